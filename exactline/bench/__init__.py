@@ -1,0 +1,1 @@
+"""Batches of lines, measured against a reference table."""

@@ -1,0 +1,1 @@
+"""Lower bounds, each with a name and a reason."""

@@ -1,0 +1,86 @@
+"""The .alb format of Otto, Otto and Scholl (2013): sections under tags such as <task times>."""
+
+import re
+from dataclasses import dataclass, field
+
+from exactline.formats.benchmark import line_at, parse_arcs
+from exactline.formats.text import located, numbered_lines, whole_number
+from exactline.problems.errors import InputError, quoted
+from exactline.problems.limits import require_size
+from exactline.problems.line import Line
+from exactline.problems.question import parse_cycle_time, parse_stations
+from exactline.problems.times import as_number
+
+_READ = ("number of tasks", "cycle time", "number of stations", "task times", "precedence relations")
+_DESCRIPTIVE = ("order strength", "end")
+
+
+@dataclass
+class _Section:
+    start: int
+    lines: list[tuple[int, str]] = field(default_factory=list)
+
+    def value(self) -> str:
+        if len(self.lines) != 1:
+            raise InputError(f"expected one value, found {len(self.lines)}")
+        return self.lines[0][1]
+
+
+def parse_alb(text: str) -> Line:
+    sections = _sections(text)
+    for tag in ("number of tasks", "task times"):
+        if tag not in sections:
+            raise InputError(f"the section <{tag}> is missing")
+    with located(f"row {sections['number of tasks'].start}"):
+        count = whole_number(sections["number of tasks"].value())
+        if count is None or count < 1:
+            raise InputError("the number of tasks must be a whole number, 1 or more")
+        require_size(tasks=count)
+    times, places = _times(sections["task times"], count)
+    arcs = parse_arcs(sections.get("precedence relations", _Section(0)).lines, count)
+    cycle_time = stations = None
+    if (section := sections.get("cycle time")) and section.lines:
+        with located(f"row {section.start}"):
+            cycle_time = as_number(parse_cycle_time(_decimal(section.value())) or 0)
+    if (section := sections.get("number of stations")) and section.lines:
+        with located(f"row {section.start}"):
+            stations = parse_stations(section.value())[0]
+    return line_at(places, times, arcs, cycle_time=cycle_time, stations=stations)
+
+
+def _sections(text: str) -> dict[str, _Section]:
+    sections: dict[str, _Section] = {}
+    tag = None
+    for number, line in numbered_lines(text):
+        if found := re.fullmatch(r"<(.*)>", line):
+            tag = " ".join(found[1].lower().split())
+            if tag == "end":
+                break
+            if tag in sections:
+                raise InputError(f"row {number}: the section {quoted(line)} appears twice")
+            sections[tag] = _Section(number)
+        elif tag in _READ or tag in _DESCRIPTIVE:
+            sections[tag].lines.append((number, line))
+        else:
+            # Ignoring setups or linked tasks would answer another question than the file asks.
+            raise InputError(f"row {number}: the section <{tag}> is not supported; remove it")
+    return sections
+
+
+def _times(section: _Section, count: int) -> tuple[list[str], list[str]]:
+    times: dict[int, tuple[str, str]] = {}
+    for number, line in section.lines:
+        parts = re.split(r"[\s:]+", line)
+        task = whole_number(parts[0])
+        if len(parts) != 2 or task is None or not 1 <= task <= count or task in times:
+            wanted = f"a new task number from 1 to {count} and its time"
+            raise InputError(f"row {number}: expected {wanted}, found {quoted(line)}")
+        times[task] = _decimal(parts[1]), f"row {number}"
+    if missing := [task for task in range(1, count + 1) if task not in times]:
+        raise InputError(f"row {section.start}: task {missing[0]} has no time in this section")
+    return [times[task][0] for task in sorted(times)], [times[task][1] for task in sorted(times)]
+
+
+def _decimal(text: str) -> str:
+    """These files write decimals with a comma."""
+    return text.replace(",", ".")

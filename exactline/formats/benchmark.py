@@ -1,0 +1,73 @@
+"""The ALWABP benchmark format (Chaves, Miralles and Lorena, 2007) and Scholl's .IN2.
+
+Both give the task count, a row of times for each task, and then arcs up to an optional "-1 -1".
+One time in each row means identical workers.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from exactline.formats.text import located, numbered_lines, whole_number
+from exactline.problems.errors import InputError, TaskError, counted, quoted
+from exactline.problems.limits import require_size
+from exactline.problems.line import Line
+
+
+def parse_benchmark(text: str) -> Line:
+    lines = numbered_lines(text)
+    number, first = next(lines)
+    count = whole_number(first)
+    if count is None or count < 1:
+        raise InputError(f"row {number}: expected the number of tasks, found {quoted(first)}")
+    with located(f"row {number}"):
+        require_size(tasks=count)
+    rows: list[list[str]] = []
+    places = []
+    for number, line in lines:
+        rows.append(line.split())
+        places.append(f"row {number}")
+        with located(places[-1]):
+            require_size(workers=len(rows[-1]))
+            if len(rows[-1]) != len(rows[0]):
+                raise InputError(
+                    f"task {len(rows)} of {count} has {counted(len(rows[-1]), 'time')}, "
+                    f"but the first has {len(rows[0])}"
+                )
+        if len(rows) == count:
+            break
+    else:
+        raise InputError(f"row {number}: the file ends after {len(rows)} of {count} tasks")
+    times = rows if len(rows[0]) > 1 else [row[0] for row in rows]
+    return line_at(places, times, parse_arcs(lines, count))
+
+
+def parse_arcs(lines: Iterable[tuple[int, str]], tasks: int) -> list[tuple[int, int]]:
+    """Read pairs of task numbers as positions. Whatever follows "-1 -1" is a comment."""
+    arcs = []
+    for number, line in lines:
+        ends = [whole_number(part) for part in re.split(r"[\s,;]+", line)]
+        if ends[:2] == [-1, -1]:
+            break
+        if len(ends) != 2 or ends[0] is None or ends[1] is None:
+            raise InputError(f"row {number}: expected two task numbers, found {quoted(line)}")
+        for end in (ends[0], ends[1]):
+            if not 1 <= end <= tasks:
+                raise InputError(f"row {number}: unknown task {end}; tasks are 1 to {tasks}")
+        arcs.append((ends[0] - 1, ends[1] - 1))
+        require_size(arcs=len(arcs))
+    return arcs
+
+
+def line_at(places: list[str], *arguments: Any, **options: Any) -> Line:
+    """Build a line, and say where a faulty task stands in the file."""
+    try:
+        return Line(*arguments, **options)
+    except TaskError as error:
+        raise InputError(f"{places[error.task]}: {error}") from None
+
+
+def format_benchmark(line: Line) -> str:
+    times = [" ".join("Inf" if t is None else str(t) for t in row) for row in line.times]
+    arcs = [f"{before + 1} {after + 1}" for before, after in line.arcs]
+    return "\n".join([str(len(times)), *times, *arcs, "-1 -1", ""])

@@ -1,0 +1,90 @@
+"""Reading a file as text, whatever encoding it was saved in."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from exactline.problems.errors import InputError
+from exactline.problems.limits import MAX_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030"]
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a place in front of the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """Read a whole file, unless it is past the size limit."""
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > MAX_FILE_BYTES
+            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+    except IsADirectoryError:
+        raise InputError("this is a folder; give a file in it") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    return data
+
+
+def decode(data: bytes, notes: list[str]) -> str:
+    """Decode text with "\\n" line ends, and note it if the encoding had to be inferred."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    half = min(len(data), 2000) // 2
+    for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if encoding is None and data[offset:2000:2].count(0) > 0.7 * half > 0:
+            encoding = name
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding or _CONTROLS.search(data.decode("latin-1")):
+            text = "\0"
+        else:
+            encoding = _code_page(data)
+            text = data.decode(encoding, errors="replace")
+            notes.append(f"The file is not UTF-8, and was read as {encoding}.")
+    if _CONTROLS.search(text):
+        raise InputError("this is a binary file, not text or a workbook")
+    # DOS editors end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _code_page(data: bytes) -> str:
+    """Choose a legacy code page. A few accents are too little to go on, and Western is likeliest."""
+    from charset_normalizer import from_bytes
+
+    western = data.decode("cp1252", errors="replace")
+    odd = re.search(r"[^\x00-\x7f]{4}|[A-Za-z][^\x00-\x7fÀ-ÿ\xa0ºª°´’–—šžœŠŽ²³][A-Za-z]|\ufffd", western)  # noqa: RUF001
+    guess = from_bytes(data[:200_000], cp_isolation=_CODE_PAGES).best() if odd else None
+    return guess.encoding if guess else "cp1252"
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Give each line that is not blank, stripped and with its number."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if line := line.strip():
+            yield number, line
+
+
+def whole_number(text: str) -> int | None:
+    """Read a count or an index, or give None."""
+    return int(text) if re.fullmatch(r"[+-]?[0-9]{1,18}", text) else None

@@ -1,0 +1,1 @@
+"""Lines, questions, plans, results, and the checker. Imports no other part."""

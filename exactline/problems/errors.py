@@ -1,0 +1,36 @@
+"""The one error that bad input raises, and helpers that keep its messages short."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place and the cause."""
+
+
+class TaskError(InputError):
+    """Bad input in one task's data, so that a reader can add where that task stands in its file."""
+
+    def __init__(self, message: str, task: int) -> None:
+        super().__init__(message, task)
+        self.task = task
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def quoted(value: object) -> str:
+    """Show a user's value in a message: in quotes, escaped, and cut if it is long."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(values: Iterable[object], most: int = 8) -> str:
+    """Quote the first few values and count the rest."""
+    items = list(values)
+    shown = ", ".join(quoted(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """Give "1 task" or "3 tasks"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

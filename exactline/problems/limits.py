@@ -1,0 +1,23 @@
+"""The stated size limits. Readers apply them before they allocate for a line."""
+
+from exactline.problems.errors import InputError
+
+MAX_TASKS = 5_000
+MAX_WORKERS = 500
+MAX_ARCS = 1_000_000
+MAX_FILE_BYTES = 100 * 2**20
+
+# Loads are sums of up to MAX_TASKS times, and stay exact in both int64 and float64.
+MAX_TIME = 10**12
+MAX_DECIMALS = 12
+
+
+def require_size(*, tasks: int = 0, workers: int = 0, arcs: int = 0) -> None:
+    """Refuse a line that is past a limit."""
+    for count, limit, what in (
+        (tasks, MAX_TASKS, "tasks"),
+        (workers, MAX_WORKERS, "workers"),
+        (arcs, MAX_ARCS, "precedences"),
+    ):
+        if count > limit:
+            raise InputError(f"too many {what}: found {count:,}, and the limit is {limit:,}")

@@ -1,0 +1,88 @@
+"""The question that is asked of a line, as it follows from the options."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import Literal
+
+from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.limits import MAX_TASKS
+from exactline.problems.line import Line
+from exactline.problems.times import parse_time
+
+Stations = int | str | tuple[int, int] | range | None
+CycleTime = int | float | str | Fraction | None
+
+
+@dataclass(frozen=True)
+class Question:
+    """What to minimise, within which limits.
+
+    Kind "2" minimises the cycle time, "1" the stations, "e" their product, and "f" only asks for
+    a plan. The letters are those of SALBP-2, SALBP-1, SALBP-E and SALBP-F.
+    """
+
+    kind: Literal["2", "1", "e", "f"]
+    fewest_stations: int
+    """A plan with fewer stations still counts as having this many."""
+    most_stations: int
+    cycle_time: Fraction | None
+
+
+def ask(line: Line, stations: Stations = None, cycle_time: CycleTime = None) -> Question:
+    """Work out the question. The line's own values apply when neither option is given."""
+    if not isinstance(line, Line):
+        raise InputError("expected a Line; exactline.read(path) makes one from a file")
+    if stations is None and cycle_time is None:
+        stations, cycle_time = line.stations, line.cycle_time
+    limit = parse_cycle_time(cycle_time)
+    staff = MAX_TASKS if line.identical else len(line.workers)
+    if stations is None:
+        if limit is not None:
+            return Question("1", 1, min(staff, len(line.tasks)), limit)
+        if line.identical:
+            raise InputError(
+                "the workers are identical, so say what is given: --stations M for the shortest "
+                "cycle time with M stations, or --cycle-time C for the fewest stations within C"
+            )
+        return Question("2", staff, staff, None)
+    fewest, most = parse_stations(stations)
+    if most is None:
+        most = min(fewest, staff)
+        return Question("2" if limit is None else "f", most, most, limit)
+    if limit is not None:
+        raise InputError("a range of --stations leaves the cycle time free; drop --cycle-time")
+    if fewest > staff:
+        raise InputError(f"--stations starts at {fewest}, with only {counted(staff, 'worker')}")
+    return Question("e", fewest, max(fewest, min(most, staff, len(line.tasks))), None)
+
+
+def parse_cycle_time(cycle_time: CycleTime) -> Fraction | None:
+    """Read the value of --cycle-time."""
+    if cycle_time is None:
+        return None
+    try:
+        time = parse_time(cycle_time)
+    except InputError as error:
+        raise InputError(f"--cycle-time: {error}") from None
+    if time is None:
+        raise InputError(f"--cycle-time: {quoted(cycle_time)} is not a number")
+    return Fraction(time)
+
+
+def parse_stations(stations: Stations) -> tuple[int, int | None]:
+    """Read the value of --stations as (M, None), or as (A, B) for a range."""
+    text = str(stations)
+    if isinstance(stations, range) and stations.step == 1:
+        text = f"{stations.start}..{stations.stop - 1}"
+    elif isinstance(stations, tuple | list) and all(isinstance(s, Integral) for s in stations):
+        text = "..".join(map(str, stations))
+    found = re.fullmatch(r"\s*(\d{1,9})\s*(?:\.\.\s*(\d{1,9})\s*)?", text)
+    if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
+        raise InputError(
+            f"--stations is {quoted(text)}; give a count of 1 or more, or a range such as 4..7"
+        )
+    if int(found[1]) > MAX_TASKS:
+        raise InputError(f"--stations is {int(found[1]):,}, and the limit is {MAX_TASKS:,}")
+    return int(found[1]), int(found[2]) if found[2] else None

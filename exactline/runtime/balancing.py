@@ -1,0 +1,120 @@
+"""The context for balancing a line.
+
+Every question comes down to trials: is there a plan with this cycle time and this many stations?
+A search answers trials and need not know which question was asked.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.line import Ints, Line
+from exactline.problems.question import Question
+from exactline.problems.times import CANNOT
+from exactline.runtime.budget import Budget
+from exactline.runtime.context import Context
+
+
+class Trial(NamedTuple):
+    """Upper limits for a plan."""
+
+    cycle_time: int
+    stations: int
+
+
+class Assignment(NamedTuple):
+    """A plan by position, as methods hand it over."""
+
+    stations: Ints
+    """Each task's station."""
+    workers: Ints
+    """Each station's worker, as a column of the line's ticks."""
+
+
+def station_loads(line: Line, assignment: Assignment) -> Ints:
+    """Add up each station's ticks."""
+    ticks = line.ticks[np.arange(len(line.tasks)), assignment.workers[assignment.stations]]
+    if (ticks == CANNOT).any():
+        raise AssertionError("a method gave a task to a worker who cannot do it")
+    # The sums are exact: the limit on times keeps them below 2**53.
+    return np.bincount(assignment.stations, ticks, len(assignment.workers)).astype(np.int64)
+
+
+class Balancing(Context[Assignment]):
+    """A question about a line, and what is known of its answer so far."""
+
+    def __init__(self, line: Line, question: Question, budget: Budget) -> None:
+        self.line = line
+        self.question = question
+        self.longest_cycle = int(line.ticks.max(axis=1).clip(0).sum())
+        """No plan that the question allows has a higher load."""
+        if question.cycle_time is not None:
+            self.longest_cycle = min(self.longest_cycle, question.cycle_time // line.tick)
+        self.stations = min(question.most_stations, len(line.tasks))
+        """No plan that the question allows has more stations with tasks."""
+        self.pool: Callable[[Assignment], None] | None = None
+        """If set, this is handed every plan that a method meets."""
+        self._least_cycle = np.zeros(question.most_stations + 1, np.int64)
+        super().__init__(budget, self.value(Trial(self.longest_cycle, self.stations)))
+
+    @property
+    def settled(self) -> bool:
+        return super().settled or (self.question.kind == "f" and self.best is not None)
+
+    def value(self, trial: Trial) -> int:
+        """Give the objective of a plan that uses a trial's limits in full."""
+        match self.question.kind:
+            case "1":
+                return trial.stations
+            case "e":
+                return trial.cycle_time * max(trial.stations, self.question.fewest_stations)
+            case _:
+                return trial.cycle_time
+
+    def trials(self, objective: int) -> list[Trial]:
+        """List the open trials, one of which any plan with at most this objective passes."""
+        match self.question.kind:
+            case "1":
+                trials = [Trial(self.longest_cycle, min(objective, self.stations))]
+            case "e":
+                counts = range(self.question.fewest_stations, self.question.most_stations + 1)
+                trials = [Trial(min(objective // m, self.longest_cycle), m) for m in counts]
+            case _:
+                trials = [Trial(min(objective, self.longest_cycle), self.stations)]
+        return [trial for trial in trials if not self.refuted(trial)]
+
+    def refuted(self, trial: Trial) -> bool:
+        """Whether it is known that no plan passes the trial."""
+        return trial.stations < 1 or trial.cycle_time < self._least_cycle[trial.stations]
+
+    def matters(self, trial: Trial) -> bool:
+        """Whether answering the trial would still improve the plan or the bound."""
+        return not self.stopped and self.value(trial) < self.objective and not self.refuted(trial)
+
+    def offer(self, assignment: Assignment) -> bool:
+        """Consider a plan, and say whether it is the best so far."""
+        cycle_time = int(station_loads(self.line, assignment).max())
+        used = int(np.count_nonzero(np.bincount(assignment.stations)))
+        if cycle_time > self.longest_cycle or used > self.stations:
+            return False
+        own = Assignment(assignment.stations.copy(), assignment.workers.copy())
+        if self.pool:
+            self.pool(own)
+        return self.keep(own, self.value(Trial(cycle_time, used)))
+
+    def refute(self, trial: Trial) -> None:
+        """Record a proof that no plan passes the trial, and so none passes a tighter one."""
+        with self.lock:
+            fewer = self._least_cycle[: trial.stations + 1]
+            np.maximum(fewer, trial.cycle_time + 1, out=fewer)
+            least = self._least_cycle
+            match self.question.kind:
+                case "1":
+                    self.raise_bound(int(np.count_nonzero(least > self.longest_cycle)))
+                case "e":
+                    counts = range(self.question.fewest_stations, len(least))
+                    left = [m * int(least[m]) for m in counts if least[m] <= self.longest_cycle]
+                    self.raise_bound(min(left, default=self.ceiling + 1))
+                case _:
+                    self.raise_bound(int(least[self.stations]))

@@ -1,0 +1,58 @@
+"""The time, work, threads and memory that a run may use."""
+
+import math
+import os
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from exactline.problems.errors import InputError, quoted
+
+MAX_THREADS = 256
+
+# What the interpreter, the libraries and the line's own tables take before any search.
+_FIXED_MEGABYTES = 400
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Limits that hold for every method."""
+
+    seconds: float = 30.0
+    threads: int = 1
+    seed: int = 0
+    work: float = math.inf
+    """Steps of the innermost loops. Unlike time, they count the same on every run."""
+    memory: int = 2**30
+    """Bytes for the search's own tables."""
+
+
+def make_budget(
+    time_limit: float,
+    threads: int | None,
+    seed: int,
+    work_limit: float | None = None,
+    memory_limit: float = 2000,
+) -> Budget:
+    """Check the user's limits."""
+    threads = min(usable_cores(), MAX_THREADS) if threads is None else threads
+    work_limit = math.inf if work_limit is None else work_limit
+    for option, value, kind, low, high, wanted in (
+        ("time-limit", time_limit, Real, 0, math.inf, "seconds, 0 or more"),
+        ("threads", threads, Integral, 1, MAX_THREADS, f"a whole number from 1 to {MAX_THREADS}"),
+        ("seed", seed, Integral, 0, 2**63 - 1, "a whole number, 0 or more"),
+        ("work-limit", work_limit, Real, 0, math.inf, "millions of steps, 0 or more"),
+        ("memory-limit", memory_limit, Real, 1, 2**30, "megabytes, 1 or more"),
+    ):
+        if not isinstance(value, kind) or not low <= value <= high:
+            raise InputError(f"--{option} is {quoted(value)}; give {wanted}")
+    megabytes = max(memory_limit - _FIXED_MEGABYTES, memory_limit / 4)
+    return Budget(
+        float(time_limit), int(threads), int(seed), work_limit * 1e6, int(megabytes * 1e6)
+    )
+
+
+def usable_cores() -> int:
+    """Count the cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,80 @@
+"""What the threads of one run share: the budget, the stop flag, the best solution and the bound."""
+
+import threading
+from collections import Counter
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from exactline.problems.line import Ints
+from exactline.runtime import clock
+from exactline.runtime.budget import Budget
+
+Solution = TypeVar("Solution")
+
+
+class Context(Generic[Solution]):
+    """A minimisation in progress. Objectives are whole numbers from 0 to `ceiling`."""
+
+    def __init__(self, budget: Budget, ceiling: int) -> None:
+        self.budget = budget
+        self.ceiling = ceiling
+        self.best: Solution | None = None
+        self.objective = ceiling + 1
+        """The best solution's objective, and above the ceiling while there is none."""
+        self.bound = 0
+        self.stop_flag: Ints = np.zeros(1, np.int64)
+        """Kernels poll this."""
+        self.interrupted = False
+        self.work = 0
+        self.successes: Counter[int] = Counter()
+        """For each thread, how often it has improved the solution or the bound."""
+        self.lock = threading.RLock()
+        self._started = clock.now()
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.budget.seconds - self.seconds, 0.0)
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.stop_flag[0])
+
+    @property
+    def settled(self) -> bool:
+        """Whether there is nothing left to search for."""
+        return self.bound >= self.objective
+
+    def stop(self) -> None:
+        self.stop_flag[0] = 1
+
+    def random(self, stream: int) -> np.random.Generator:
+        """Give random numbers that depend on the seed and the stream alone."""
+        return np.random.default_rng([self.budget.seed, stream])
+
+    def keep(self, solution: Solution, objective: int) -> bool:
+        """Keep a solution if it is the best so far, and say whether it was."""
+        with self.lock:
+            if objective >= self.objective:
+                return False
+            self.best, self.objective = solution, objective
+            self._review()
+            return True
+
+    def raise_bound(self, bound: int) -> None:
+        """Record a proof that no solution has an objective below `bound`."""
+        with self.lock:
+            if bound > self.bound:
+                self.bound = min(bound, self.ceiling + 1)
+                self._review()
+
+    def _review(self) -> None:
+        self.successes[threading.get_ident()] += 1
+        if self.bound > self.objective:
+            raise AssertionError(f"the bound {self.bound} is above a solution's {self.objective}")
+        if self.settled:
+            self.stop()

@@ -1,0 +1,126 @@
+"""The beam: the station search that finds plans.
+
+It fills the line from one end, and keeps after each station only the states with the least work
+left. A beam that never had to drop a state is a proof. Beam search for this problem goes back to
+Blum and Miralles (2011); ours enumerates whole loads where they sample tasks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactline.problems.line import Ints
+from exactline.runtime.balancing import Assignment, Balancing, Trial
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.search import beam_kernel as kernel
+from exactline.search.cuts import Cuts, make_cuts
+from exactline.search.loads import CUT, WORK, make_loads
+from exactline.search.network import BACK, FRONT, Network, Step, network_for
+from exactline.search.packing import packing_cuts, station_windows
+from exactline.search.scoring import vary
+from exactline.search.trials import SETUP_WORK, NoPlan, Search, tighten
+
+
+
+@dataclass(frozen=True)
+class Parameters:
+    width: int = parameter(1, "States kept at first. It doubles after each failure.", 1)
+    max_width: int = parameter(2**22, "The most states kept, memory permitting.", 1, 2**22)
+    second_share: float = parameter(
+        0.3, "The weight of a task's second fastest worker in the score.", 0, 1
+    )
+
+
+def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
+    """Give each thread a beam, alternately from the front and from the back."""
+    lanes = max(context.budget.threads, 2)
+    return [
+        Strand(improve(context, parameters, lane, context.budget.memory // lanes))
+        for lane in range(lanes)
+    ]
+
+
+def improve(context: Balancing, parameters: Parameters, lane: int, memory: int) -> Steps:
+    """Aim below the best plan: by shorter strides after a miss, and at last with a wider beam."""
+    network, end = network_for(context), (FRONT, BACK)[lane % 2]
+    scorings = vary(network, parameters.second_share, end, context.random(lane), lane // 2)
+    widest = min(parameters.max_width, width_within(memory, network, context.stations))
+
+    def search(trial: Trial, effort: int) -> Search:
+        width = min(parameters.width * effort, widest)
+        # Far above the bound, a single load may have to take most of the line.
+        items = network.tasks if trial.cycle_time > 10 * context.bound and not context.best else 0
+        scoring = scorings(trial)
+        return beam(network, trial, end, width, scoring, context.stop_flag, items)
+
+    return tighten(context, search)
+
+
+def width_within(memory: int, network: Network, stations: int) -> int:
+    """Give the widest beam that fits into so many bytes."""
+    return max(memory // (8 * (len(network.root(1)) + 2) * (stations + 3) + 100), 1)
+
+
+def beam(
+    network: Network,
+    trial: Trial,
+    end: int,
+    width: int,
+    scoring: kernel.Scoring,
+    stop: Ints,
+    items: int = 0,
+) -> Search:
+    """Run one beam. With rewards, it returns the plan that earns most.
+
+    `items` raises the number of candidate tasks for a load.
+    """
+    graph, staff, root = network.graph, network.staff, network.root(trial.stations)
+    windows = station_windows(network, trial)
+    if windows is None:
+        return NoPlan.REFUTED
+    items = min(max(items, 48 + 4 * network.tasks // trial.stations + width), network.tasks)
+    steps = min(1000 + 20 * items + 4 * width, 10**6)
+    loads, cuts = make_loads(graph, items, trial.cycle_time), _cuts(network, trial)
+    scratch = kernel.make_scratch(network.tasks, network.kinds, len(root))
+    parents, earned = root[None], np.zeros(1, np.int64)
+    levels: list[tuple[Ints, Ints, Ints]] = []
+    best: tuple[int, int, int] | None = None
+    while len(parents) > 0 and len(levels) < trial.stations:
+        level, done = kernel.make_level(width, len(root)), 0
+        while done < len(parents):
+            loads.status[WORK] += SETUP_WORK // 4
+            done = kernel.extend(
+                graph, staff, scoring, cuts, loads, scratch, parents, earned, done, level,
+                windows, end, len(levels), steps, SLICE, stop,
+            )  # fmt: skip
+            if loads.status[WORK] > SLICE or stop[0]:
+                yield int(loads.status[WORK])
+                loads.status[WORK] = 0
+        # With the best parents first, the next level fills early and its threshold bites.
+        slots = np.sort(level.ranking[: level.status[kernel.KEPT]]) & kernel.SLOT_MASK
+        parents, earned = level.states[slots], level.earned[slots]
+        levels.append((parents, level.parents[slots], level.kinds[slots]))
+        for slot in np.flatnonzero(~parents[:, : graph.beyond.shape[2]].any(axis=1)).tolist():
+            best = max(best or (-1, 0, 0), (int(earned[slot]), len(levels), slot))
+        if level.status[kernel.FINISHED]:
+            break
+    yield int(loads.status[WORK])
+    if best is None:
+        return NoPlan.GAVE_UP if loads.status[CUT] else NoPlan.REFUTED
+    return _trace(network, levels[: best[1]], best[2], end)
+
+
+def _cuts(network: Network, trial: Trial) -> Cuts:
+    if network.kinds > 1:
+        return make_cuts(np.zeros((0, network.tasks), np.int64), np.zeros((0, 1), np.int64))
+    prices, tops = packing_cuts(network.staff.times[0], trial.cycle_time, 5)
+    return make_cuts(prices[1:], tops[1:, None])
+
+
+def _trace(network: Network, levels: list[tuple[Ints, Ints, Ints]], slot: int, end: int) -> Assignment:
+    path = []
+    for states, parents, kinds in reversed(levels):
+        path.append(Step(kinds[slot], end, states[slot]))
+        slot = parents[slot]
+    return network.assignment(path[::-1])

@@ -1,0 +1,60 @@
+"""Sets of tasks as bits, in as many 64-bit words as the line needs."""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros as lowest
+
+from exactline.problems.line import Ints
+from exactline.runtime.kernels import inline
+
+
+@inline
+def has(bits: Ints, task: int) -> bool:
+    return bool((bits[task >> 6] >> (task & 63)) & 1)
+
+
+@inline
+def flip(bits: Ints, task: int) -> None:
+    bits[task >> 6] ^= 1 << (task & 63)
+
+
+@inline
+def members(bits: Ints, tasks: Ints) -> int:
+    """List the tasks of a set, and count them."""
+    found = 0
+    for word in range(len(bits)):
+        rest = bits[word]
+        while rest != 0:
+            tasks[found] = word << 6 | lowest(rest)
+            rest &= rest - 1
+            found += 1
+    return found
+
+
+@inline
+def copy(source: Ints, target: Ints) -> None:
+    for word in range(len(source)):
+        target[word] = source[word]
+
+
+@inline
+def equal(first: Ints, second: Ints) -> bool:
+    difference = 0
+    for word in range(len(first)):
+        difference |= first[word] ^ second[word]
+    return difference == 0
+
+
+@inline
+def digest(bits: Ints) -> int:
+    """Hash the words to a non-negative number whose low bits depend on all of them."""
+    mixed = 0
+    for word in range(len(bits)):
+        mixed = (mixed ^ bits[word] ^ (bits[word] >> 32)) * 0x2545F4914F6CDD1D
+        mixed ^= (mixed >> 29) & 0x7FFFFFFFF
+    return mixed & 0x7FFFFFFFFFFFFFFF
+
+
+def unpack(bits: Ints, tasks: int) -> np.ndarray:
+    """Turn the last axis from words into a 0 or 1 for each task."""
+    as_bytes = np.ascontiguousarray(bits, "<i8").view(np.uint8)
+    return np.unpackbits(as_bytes, axis=-1, count=tasks, bitorder="little")

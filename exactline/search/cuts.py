@@ -1,0 +1,71 @@
+"""Price cuts: the one form that every bound takes inside the search.
+
+Give each task a price, and each kind of worker a *top price* that none of their loads exceeds. If
+the tasks left cost more than the workers left can carry, the state is dead. Otherwise the next
+load must carry at least what the other workers cannot.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.line import Ints
+from exactline.runtime.kernels import helper, inline
+from exactline.search.loads import Loads, total
+from exactline.search.network import Staff, count, stations_left
+
+
+class Cuts(NamedTuple):
+    """A row for each cut."""
+
+    prices: Ints
+    tops: Ints
+    needs: Ints
+    """For the state at hand: the least price of the next load, by kind."""
+    taken: Ints
+    """How many workers of each kind the latest call of `demand` counted on."""
+
+
+def make_cuts(prices: Ints, tops: Ints) -> Cuts:
+    prices, tops = (np.array(part, np.int64, order="C") for part in (prices, tops))
+    return Cuts(prices, tops, np.zeros_like(tops), np.zeros(tops.shape[1], np.int64))
+
+
+@helper
+def demand(cuts: Cuts, row: int, staff: Staff, state: Ints, left: Ints) -> int:
+    """Work out one cut's needs for a state, and return its slack. Below 0 the state is dead."""
+    tops, taken, kinds = cuts.tops[row], cuts.taken, len(staff.times)
+    spare = -stations_left(staff, state)
+    for kind in range(kinds):
+        taken[kind] = count(staff, state, kind)
+        spare += taken[kind]
+    # With more workers than stations, the weakest stay out.
+    while True:
+        weakest = -1
+        for kind in range(kinds):
+            if taken[kind] > 0 and (weakest < 0 or tops[kind] < tops[weakest]):
+                weakest = kind
+        if spare == 0:
+            break
+        leaving = min(spare, taken[weakest])
+        taken[weakest] -= leaving
+        spare -= leaving
+    slack = 0
+    for kind in range(kinds):
+        slack += taken[kind] * tops[kind]
+    for task in left:
+        slack -= cuts.prices[row, task]
+    for kind in range(kinds):
+        cuts.needs[row, kind] = max(tops[kind], tops[weakest]) - slack
+    return slack
+
+
+@inline
+def margin(cuts: Cuts, rows: int, loads: Loads, kind: int) -> int:
+    """Give the least slack that the first cuts leave after the load at hand."""
+    least = 1 << 40
+    for row in range(rows):
+        least = min(least, total(loads, cuts.prices[row]) - cuts.needs[row, kind])
+        if least < 0:
+            break
+    return least

@@ -1,0 +1,245 @@
+"""Enumerating the maximal loads that one worker can take at one end of the line.
+
+A load is maximal when no further available task fits. Such loads lose nothing: moving a task into
+an outer station that has room keeps the precedences, and only lightens the station that it left.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.line import Ints
+from exactline.runtime.kernels import helper, inline
+from exactline.search import heap
+from exactline.search.bits import copy, flip, has
+from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
+from exactline.search.network import NEVER, Graph, Staff, place
+
+# The entries of Loads.status.
+READY, LATE, ITEMS, SIZE, STEPS, WORK, CUT, RESUME = range(8)
+
+_TASK_BITS = 13
+_TABLE_CELLS = 256
+
+
+class Loads(NamedTuple):
+    """An enumeration in progress. The load at hand is the items `chosen[: status[SIZE]]`."""
+
+    sack: Knapsack
+    worth: Ints
+    """The caller's value for each task."""
+    waiting: Ints
+    """For each task left, how many tasks left must be assigned before it, less those chosen."""
+    optional: Ints
+    """NEVER for a task that a load may leave out although it fits, and otherwise 0."""
+    overdue: Ints
+    ready: Ints
+    queue: Ints
+    chain: Ints
+    """For each task, the time of its longest chain of tasks that must share its load."""
+    time_from: Ints
+    chosen: Ints
+    # For each size of load on the way to the one at hand:
+    cursor: Ints
+    room: Ints
+    value: Ints
+    shortest_skipped: Ints
+    status: Ints
+
+
+def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
+    """Allocate for enumerations over at most `items` candidates each."""
+    tasks = len(graph.order)
+    sack = make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS)
+    loads = Loads(sack, *np.zeros((14, max(tasks + 2, 8)), np.int64))
+    # Moving one of these outwards could bring it together with a task that it must be apart from.
+    loads.optional[graph.apart] = NEVER
+    return loads
+
+
+@inline
+def _release(loads: Loads, graph: Graph, end: int, task: int, change: int) -> None:
+    for arc in range(graph.first[end, task], graph.first[end, task + 1]):
+        loads.waiting[graph.next[end, arc]] -= change
+
+
+@helper
+def open_end(
+    loads: Loads, graph: Graph, windows: Ints, state: Ints, left: Ints, end: int, station: int
+) -> None:
+    """Find the tasks that are available, and those overdue, at a station counted from one end."""
+    ready = late = 0
+    for task in left:
+        waiting = int(station < windows[end, task, 0])
+        for arc in range(graph.first[1 - end, task], graph.first[1 - end, task + 1]):
+            waiting += has(state, graph.next[1 - end, arc])
+        loads.waiting[task], loads.chain[task] = waiting, 0
+        loads.overdue[task] = station >= windows[end, task, 1]
+        late += loads.overdue[task]
+        if waiting == 0:
+            loads.ready[ready] = task
+            ready += 1
+    loads.status[READY], loads.status[LATE], loads.status[SIZE] = ready, late, 0
+    loads.status[WORK] += 3 * len(left)
+
+
+@inline
+def _priority(loads: Loads, times: Ints, task: int) -> int:
+    density = loads.worth[task] * (loads.sack.capacity + 1.0) / (times[task] + 0.001)
+    return int(min(density, 1e14)) << _TASK_BITS | task
+
+
+@helper
+def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps: int) -> None:
+    """Start on the loads of a worker with these times, giving up after so many steps.
+
+    The candidates are the tasks within reach, each after those that it waits for and otherwise by
+    value for time, so that the first load is the greedy one.
+    """
+    sack, status, queue = loads.sack, loads.status, loads.queue
+    for size in range(status[SIZE]):
+        _release(loads, graph, end, sack.tasks[loads.chosen[size]], -1)
+    queued = items = 0
+    for task in loads.ready[: status[READY]]:
+        if times[task] <= sack.capacity:
+            heap.push(queue, queued, _priority(loads, times, task))
+            queued += 1
+    while queued > 0 and items < len(sack.table) - 1:
+        task = heap.pop(queue, queued) & (1 << _TASK_BITS) - 1
+        queued -= 1
+        sack.tasks[items], sack.times[items] = task, times[task]
+        sack.values[items] = loads.worth[task]
+        items += 1
+        for arc in range(graph.first[end, task], graph.first[end, task + 1]):
+            later = graph.next[end, arc]
+            loads.waiting[later] -= 1
+            loads.chain[later] = max(loads.chain[later], loads.chain[task] + times[task])
+            within_reach = loads.chain[later] + times[later] <= sack.capacity
+            if loads.waiting[later] == 0 and within_reach and has(state, later):
+                heap.push(queue, queued, _priority(loads, times, later))
+                queued += 1
+    loads.time_from[items] = 0
+    for item in range(items - 1, -1, -1):
+        task = sack.tasks[item]
+        loads.time_from[item] = loads.time_from[item + 1] + sack.times[item]
+        for arc in range(graph.first[end, task], graph.first[end, task + 1]):
+            loads.waiting[graph.next[end, arc]] += 1
+            loads.chain[graph.next[end, arc]] = 0
+    loads.cursor[0] = loads.value[0] = 0
+    loads.room[0], loads.shortest_skipped[0] = sack.capacity, NEVER
+    status[CUT] |= queued > 0
+    status[ITEMS], status[SIZE], status[STEPS], status[RESUME] = items, 0, steps, 0
+    status[WORK] += fill(sack, items, 0.0) + 12 * items + 2 * status[READY] + 20
+
+
+@helper
+def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
+    """Move to the next maximal load that is worth at least `need`, if there is one."""
+    sack, status = loads.sack, loads.status
+    items, size, steps = status[ITEMS], status[SIZE], status[STEPS]
+    retreat, found = status[RESUME] == 1, False
+    while not found:
+        if retreat:
+            if size == 0:
+                break
+            if steps < 0:
+                status[CUT] = 1
+                break
+            size -= 1
+            _release(loads, graph, end, sack.tasks[loads.chosen[size]], -1)
+        item, room, value = loads.cursor[size], loads.room[size], loads.value[size]
+        shortest = loads.shortest_skipped[size]
+        retreat = True
+        # Stop when the rest cannot reach the need, or cannot crowd out a task that was skipped.
+        while value + most(sack, item, room) >= need and room - loads.time_from[item] < shortest:
+            steps -= 1
+            if item == items:
+                found = True
+                break
+            time, gain = sack.times[item], sack.values[item]
+            if time <= room and loads.waiting[sack.tasks[item]] == 0:
+                if_skipped = min(shortest, max(time, loads.optional[sack.tasks[item]]))
+                if value + gain + most(sack, item + 1, room - time) >= need:
+                    loads.chosen[size] = item
+                    loads.cursor[size] = loads.cursor[size + 1] = item + 1
+                    loads.shortest_skipped[size] = if_skipped
+                    size += 1
+                    loads.shortest_skipped[size] = shortest
+                    loads.room[size], loads.value[size] = room - time, value + gain
+                    _release(loads, graph, end, sack.tasks[item], 1)
+                    retreat = False
+                    steps -= 4
+                    break
+                shortest = if_skipped
+            item += 1
+    status[WORK] += status[STEPS] - steps + 10
+    status[SIZE], status[STEPS], status[RESUME] = size, steps, 1
+    return found
+
+
+@inline
+def total(loads: Loads, by_task: Ints) -> int:
+    """Add up an entry for each task of the load at hand."""
+    result = 0
+    for size in range(loads.status[SIZE]):
+        result += by_task[loads.sack.tasks[loads.chosen[size]]]
+    return result
+
+
+@helper
+def write_child(
+    loads: Loads, graph: Graph, staff: Staff, state: Ints, kind: int, end: int, child: Ints
+) -> bool:
+    """Write the state that is left after the load at hand, and say whether it is worth keeping."""
+    # An idle worker might as well stand anywhere else, unless the stations' numbers matter.
+    if (loads.status[SIZE] == 0 and not staff.numbered) or (
+        total(loads, loads.overdue) < loads.status[LATE]
+    ):
+        return False
+    copy(state, child)
+    for size in range(loads.status[SIZE]):
+        flip(child, loads.sack.tasks[loads.chosen[size]])
+    place(staff, child, kind, end)
+    for pair in range(len(graph.apart)):
+        first, second = graph.apart[pair, 0], graph.apart[pair, 1]
+        if has(state, first) != has(child, first) and has(state, second) != has(child, second):
+            return False
+    interchangeable = len(staff.times) == 1 and len(graph.apart) == 0 and not staff.numbered
+    return not (interchangeable and _dominated(loads, graph, state, child, end))
+
+
+@inline
+def _dominated(loads: Loads, graph: Graph, state: Ints, child: Ints, end: int) -> bool:
+    """Apply Jackson's rule (1956) to the load at hand. It holds for identical workers only.
+
+    Say an available task is at least as long as one in the load, and every task that waits for the
+    latter waits for it too. If it fits in the latter's place, swapping the two spoils no plan. Ties
+    go to the lower number, so a chain of swaps ends at a load that is kept.
+    """
+    sack, size = loads.sack, loads.status[SIZE]
+    loads.status[WORK] += 2 * loads.status[ITEMS]
+    for item in range(loads.status[ITEMS]):
+        outside = sack.tasks[item]
+        if loads.waiting[outside] > 0 or not has(child, outside):
+            continue
+        for chosen in loads.chosen[:size]:
+            inside, longer_by = sack.tasks[chosen], sack.times[item] - sack.times[chosen]
+            if 0 <= longer_by <= loads.room[size]:
+                lacks = adds = 0
+                for word in range(graph.beyond.shape[2]):
+                    ours, theirs = graph.beyond[end, inside, word], graph.beyond[end, outside, word]
+                    lacks |= ours & ~theirs & state[word]
+                    adds |= theirs & ~ours & state[word]
+                if lacks == 0 and (longer_by > 0 or adds != 0 or outside < inside):
+                    return True
+    return False
+
+
+@inline
+def list_left(graph: Graph, state: Ints, buffer: Ints) -> int:
+    """List a state's tasks, each after its predecessors, and count them."""
+    found = 0
+    for task in graph.order:
+        buffer[found] = task
+        found += has(state, task)
+    return found

@@ -1,0 +1,251 @@
+"""Prices for the tasks, and the dearest convex load that a worker can do.
+
+A station's load is *convex*: with two tasks it holds every task between them. The dearest convex
+load is therefore a top price in the sense of `cuts`. All prices are integers, so a negative slack
+is a proof with no rounding in it. Only the choice of prices uses floating point.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactline.problems.line import Ints
+from exactline.runtime.atomics import read_flag
+from exactline.runtime.kernels import helper, kernel
+from exactline.search.bits import has, lowest, members
+from exactline.search.cuts import Cuts, demand
+from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
+from exactline.search.network import BACK, FRONT, Graph, Staff, count
+from exactline.search.shelf import Shelf, make_shelf, put, take_dearest
+
+TOTAL = 1 << 26
+"""What the prices of the tasks left add up to."""
+
+Floats = NDArray[np.float64]
+
+_DEFLECTION = 0.75
+_AIM = 0.015
+"""Steps aim this far below a slack of 0, as a share of TOTAL."""
+_SHELF_STEPS = 5
+_SHELF_PLACES = 20
+_SEARCH_STEPS = 100_000
+"""After this many steps on one worker, the knapsack table's bound stands in for their load."""
+_TABLE_CELLS = 64
+_TABLE_REACH = 2
+"""The table covers the best tasks up to this many cycle times. The rest are bounded linearly."""
+
+
+class Pricing(NamedTuple):
+    """Working space for finding dearest loads and tuning prices."""
+
+    sack: Knapsack
+    shelf: Shelf
+    prices: Ints
+    """The prices at hand: 0 for the tasks that are gone, and for one more that pads the shelf."""
+    ranked: Ints
+    """For each kind, the tasks left that fit, by price for time. The last entry counts them."""
+    dearest: Ints
+    """For each kind, the tasks of the dearest load found last. The last entry counts them."""
+    density: Floats
+    rank: Ints
+    hulls: Ints
+    """For each depth, as bit sets: the load, all that follows it, and all that precedes it."""
+    frames: Ints
+    """For each depth: the item tried, the room left and the price so far."""
+    direction: Floats
+    gradient: Floats
+    current: Floats
+    work: Ints
+
+
+def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
+    _, tasks, words = graph.beyond.shape
+    sack = make_knapsack(tasks, cycle_time, _TABLE_CELLS)
+    shelf = make_shelf(tasks, kinds, _SHELF_PLACES)
+    ranked, dearest = np.zeros((2, kinds, tasks + 1), np.int64)
+    density, direction, gradient, current = np.zeros((4, tasks + 1))
+    shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 3), 1)
+    prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
+    return Pricing(
+        sack, shelf, prices, ranked, dearest, density, rank, hulls, frames,
+        direction, gradient, current, work,
+    )  # fmt: skip
+
+
+@helper
+def _rank(pricing: Pricing, times: Ints, prices: Ints, ranked: Ints) -> int:
+    """Sort a worker's tasks by price for time, and fill the table for the first, which it counts.
+
+    The order changes little from one price step to the next, so insertion sort is the fastest.
+    """
+    sack, density, items = pricing.sack, pricing.density, ranked[-1]
+    for item in range(items):
+        task = ranked[item]
+        own = prices[task] / times[task] if times[task] > 0 else np.inf
+        while item > 0 and density[item - 1] < own:
+            density[item], ranked[item] = density[item - 1], ranked[item - 1]
+            item -= 1
+        density[item], ranked[item] = own, task
+    density[items] = rows = time = 0
+    for item in range(items):
+        task = ranked[item]
+        pricing.rank[task] = item
+        if time <= _TABLE_REACH * sack.capacity:
+            sack.times[item], sack.values[item] = times[task], prices[task]
+            time += times[task]
+            rows += 1
+    pricing.work[0] += fill(sack, rows, density[rows]) + 3 * items
+    return rows
+
+
+@helper
+def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest: Ints) -> int:
+    """Bound the price of a worker's convex loads, exactly if the steps allow.
+
+    The tasks with the best price for time are decided first. Taking one takes all tasks between it
+    and the load along, so the conflicts that the table cannot see show up near the root.
+    """
+    sack, hulls, frames, words = pricing.sack, pricing.hulls, pricing.frames, beyond.shape[2]
+    prices = pricing.prices
+    rows = _rank(pricing, times, prices, ranked)
+    best = 0
+    for task in dearest[: dearest[-1]]:
+        best += prices[task]
+    depth = item = value = steps = 0
+    room = sack.capacity
+    while steps < _SEARCH_STEPS:
+        steps += 1
+        reach = most(sack, item, room) if item < rows else int(pricing.density[item] * room) + 1
+        if value + reach <= best or item == ranked[-1]:
+            if depth == 0:
+                pricing.work[0] += steps
+                return best
+            depth -= 1
+            item, room, value = frames[depth, 0] + 1, frames[depth, 1], frames[depth, 2]
+            continue
+        task = ranked[item]
+        item += 1
+        rest, gain = room - times[task], prices[task]
+        if rest < 0 or has(hulls[depth, 0], task):
+            continue
+        if item <= rows and value + gain + most(sack, item, rest) <= best:
+            continue
+        for word in range(words):
+            load = hulls[depth, 0, word] | (task >> 6 == word) << (task & 63)
+            after = hulls[depth, 1, word] | beyond[FRONT, task, word]
+            before = hulls[depth, 2, word] | beyond[BACK, task, word]
+            between = after & before & ~load
+            hulls[depth + 1, 0, word] = load | between
+            hulls[depth + 1, 1, word], hulls[depth + 1, 2, word] = after, before
+            while between != 0 and rest >= 0:
+                other = word << 6 | lowest(between)
+                between &= between - 1
+                # A task of an earlier rank that is not in the load was decided against.
+                rest = rest - times[other] if pricing.rank[other] >= item else -1
+                gain += prices[other]
+        steps += 2 + words
+        if rest < 0:
+            continue
+        frames[depth, 0], frames[depth, 1], frames[depth, 2] = item - 1, room, value
+        depth, room, value = depth + 1, rest, value + gain
+        if value > best:
+            best, dearest[-1] = value, members(hulls[depth, 0], dearest)
+    pricing.work[0] += steps
+    return max(most(sack, 0, sack.capacity), best)
+
+
+@helper
+def _restrict(pricing: Pricing, staff: Staff, state: Ints, left: Ints) -> None:
+    """Keep the prices and each kind's list to the tasks left.
+
+    What is left of a convex load is still convex, so the shelf stays as it is.
+    """
+    for task in range(len(pricing.prices)):
+        pricing.prices[task] = 0
+    for kind in range(len(staff.times)):
+        if count(staff, state, kind) > 0:
+            ranked, fitting = pricing.ranked[kind], 0
+            for task in left:
+                ranked[fitting] = task
+                fitting += staff.times[kind, task] <= pricing.sack.capacity
+            ranked[-1] = fitting
+            pricing.work[0] += len(left) + fitting * fitting // 8
+
+
+@helper
+def _step(pricing: Pricing, cuts: Cuts, left: Ints, slack: int, length: float) -> None:
+    """Raise the price of tasks that nobody picked, and lower that of tasks picked twice.
+
+    This is a deflected subgradient step whose size is `length` Polyak steps.
+    """
+    gradient, direction, current = pricing.gradient, pricing.direction, pricing.current
+    for task in left:
+        gradient[task] = 1.0 + slack / TOTAL
+    for kind in range(len(cuts.taken)):
+        for task in pricing.dearest[kind, : pricing.dearest[kind, -1] * (cuts.taken[kind] > 0)]:
+            gradient[task] -= cuts.taken[kind]
+    norm = 1e-9
+    for task in left:
+        direction[task] = gradient[task] + _DEFLECTION * direction[task]
+        norm += direction[task] ** 2 * ((current[task] > 0) | (direction[task] > 0))
+    size = length * (max(slack, 0) + _AIM * TOTAL) / norm
+    for task in left:
+        current[task] = max(current[task] + size * direction[task], 0.0)
+
+
+@kernel
+def tune(
+    pricing: Pricing,
+    cuts: Cuts,
+    graph: Graph,
+    staff: Staff,
+    state: Ints,
+    left: Ints,
+    length: float,
+    stop: Ints,
+) -> int:
+    """Fill every row of the cuts, stepping on from `pricing.current`.
+
+    Most steps look at the shelf alone. The full search runs when the shelf suggests that the state
+    is dead, and after every few steps that do not.
+
+    Returns the row with the least slack, -1 if one proves the state dead, or -2 if told to stop.
+    """
+    current, prices, kinds = pricing.current, pricing.prices, len(staff.times)
+    row = best = waited = 0
+    least = 1 << 62
+    _restrict(pricing, staff, state, left)
+    while row < len(cuts.prices):
+        scale, tops = 0.0, cuts.tops[row]
+        for task in left:
+            scale += current[task]
+        for task in left:
+            current[task] = current[task] * (TOTAL / scale) if scale > 0 else TOTAL / len(left)
+            cuts.prices[row, task] = prices[task] = int(current[task])
+        for kind in range(kinds):
+            if count(staff, state, kind) > 0:
+                tops[kind] = take_dearest(pricing.shelf, kind, prices, pricing.dearest[kind])
+                pricing.work[0] += 2 * len(pricing.shelf.totals)
+        slack = demand(cuts, row, staff, state, left)
+        waited += 1
+        if slack < 0 or waited > _SHELF_STEPS:
+            for kind in range(kinds):
+                if read_flag(stop):
+                    return -2
+                if count(staff, state, kind) > 0:
+                    shelved, dearest = tops[kind], pricing.dearest[kind]
+                    tops[kind] = top_price(
+                        pricing, graph.beyond, staff.times[kind], pricing.ranked[kind], dearest
+                    )
+                    if tops[kind] > shelved:
+                        put(pricing.shelf, kind, dearest)
+            slack = demand(cuts, row, staff, state, left)
+            if slack < 0:
+                return -1
+            if slack < least:
+                best, least = row, slack
+            row, waited = row + 1, 0
+        _step(pricing, cuts, left, slack, length)
+        pricing.work[0] += 3 * len(left)
+    return best

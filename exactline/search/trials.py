@@ -1,0 +1,65 @@
+"""Putting a trial to a search, and reporting the answer to the context."""
+
+import math
+from collections.abc import Callable, Generator
+from enum import Enum
+
+from exactline.runtime.balancing import Assignment, Balancing, Trial
+from exactline.runtime.strands import Steps
+
+SETUP_WORK = 30_000
+"""About what the Python around one search costs."""
+
+
+class NoPlan(Enum):
+    REFUTED = "there is provably none"
+    GAVE_UP = "a cap cut the search short"
+    OVERTAKEN = "the answer stopped mattering"
+
+
+Answer = Assignment | NoPlan
+Search = Generator[int, None, Answer]
+"""Yields the work done, and returns the answer."""
+
+
+def attempt(context: Balancing, trial: Trial, search: Search, work: float = math.inf) -> Search:
+    """Run a search for as long as its trial matters, and for at most so much work."""
+    try:
+        while context.matters(trial):
+            if work <= 0:
+                return NoPlan.GAVE_UP
+            done = next(search)
+            work -= done
+            yield done
+    except StopIteration as end:
+        answer: Answer = end.value
+        if isinstance(answer, Assignment):
+            context.offer(answer)
+        elif answer is NoPlan.REFUTED:
+            context.refute(trial)
+        return answer
+    return NoPlan.OVERTAKEN
+
+
+def tighten(context: Balancing, search: Callable[[Trial, int], Search]) -> Steps:
+    """Improve the best plan with a heuristic search that takes a trial and an effort.
+
+    It aims a stride below the best plan. A hit doubles the stride. A miss shortens it, and doubles
+    the effort too once the stride is short, so that most of the work goes into the last attempts.
+    """
+    effort, stride, looseness = 1, context.ceiling, 3
+    while not context.stopped:
+        best = context.objective
+        stride = max(min(stride, best - math.isqrt(best * (context.bound + 1))), 1)
+        target = best - stride if context.best else min(looseness * context.bound + 1, best - 1)
+        for trial in context.trials(target):
+            yield from attempt(context, trial, search(trial, effort))
+        if context.best is None:
+            effort *= 2 if target == best - 1 else 1
+            looseness, stride = min(looseness**2, best), best
+        elif context.objective <= target:
+            stride = 2 * stride if best <= context.ceiling else best
+        elif context.objective == best and context.bound <= target:
+            effort *= 2 if stride <= best // 25 + 1 else 1
+            stride = max(stride // 3, best // (50 * effort))
+        yield SETUP_WORK

@@ -1,0 +1,1 @@
+"""The entry points, which choose and combine methods."""

@@ -1,0 +1,37 @@
+"""The table of line methods.
+
+A method is a module with a frozen dataclass `Parameters` and a function `strands(context,
+parameters)`. Its strands offer plans and refute trials. A module is imported only when it is used.
+"""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any
+
+from exactline.problems.errors import InputError, quoted
+from exactline.runtime.parameters import make_parameters
+from exactline.runtime.strands import Strand
+
+LINE_METHODS = {
+    "auto": "solvers.auto",
+    "beam": "search.beam",
+    "exact": "search.exact",
+}
+
+
+def prepare(
+    table: Mapping[str, str], name: str, params: Mapping[str, object] | None, **options: object
+) -> Callable[[Any], list[Strand]]:
+    """Look up a method and check its parameters. Options that are set count as parameters."""
+    if name not in table:
+        raise InputError(f"there is no method {quoted(name)}; choose from {', '.join(table)}")
+    module = import_module(f"exactline.{table[name]}")
+    given = dict(params or {})
+    for option, value in options.items():
+        if value is None:
+            continue
+        if option not in module.Parameters.__dataclass_fields__:
+            raise InputError(f"method {name} does not take --{option}; --method model does")
+        given[option] = value
+    parameters = make_parameters(module.Parameters, given, name)
+    return lambda context: list(module.strands(context, parameters))

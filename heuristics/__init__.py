@@ -1,0 +1,1 @@
+"""Heuristics from the literature, on one shared core."""

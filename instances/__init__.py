@@ -1,0 +1,1 @@
+"""Random lines and bundled examples."""

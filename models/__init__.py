@@ -1,0 +1,1 @@
+"""Integer models, each written once and solved by CP-SAT or HiGHS."""
