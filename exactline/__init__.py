@@ -14,47 +14,90 @@ if not (Path(__file__).parent / "models").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
-    from exactline.formats.files import read, read_plan, write
-    from exactline.instances.bundled import example
-    from exactline.instances.generator import generate
-    from exactline.problems.checker import Verdict, check
+    from exactline.problems.shop import FlowShop
     from exactline.problems.errors import InputError
     from exactline.problems.line import Line
-    from exactline.problems.plan import Plan, Station
+    from exactline.solvers.custom import Model
+    from exactline.problems.shop import Operation
+    from exactline.problems.plan import Plan
     from exactline.problems.result import Result
+    from exactline.problems.plan import Rotation
+    from exactline.problems.shop import Schedule
+    from exactline.problems.plan import Station
+    from exactline.problems.checker import Verdict
+    from exactline.solvers.advice import advise
+    from exactline.solvers.bound import bound
+    from exactline.solvers.custom import build_model
+    from exactline.solvers.verify import check
+    from exactline.instances.bundled import example
+    from exactline.instances.generator import generate
+    from exactline.instances.shop_generator import generate_shop
+    from exactline.report.charts import plot
+    from exactline.formats.files import read
+    from exactline.formats.files import read_plan
+    from exactline.solvers.rotate import rotate
+    from exactline.solvers.rotate import rotate_pool
+    from exactline.solvers.schedule import schedule
     from exactline.solvers.solve import solve
+    from exactline.report.outputs import write
 
 __all__ = [
+    "FlowShop",
     "InputError",
     "Line",
+    "Model",
+    "Operation",
     "Plan",
     "Result",
+    "Rotation",
+    "Schedule",
     "Station",
     "Verdict",
+    "advise",
+    "bound",
+    "build_model",
     "check",
     "example",
     "generate",
+    "generate_shop",
+    "plot",
     "read",
     "read_plan",
+    "rotate",
+    "rotate_pool",
+    "schedule",
     "solve",
     "write",
 ]
 
 # Each name is imported on first use, so that `exactline --help` loads neither numpy nor numba.
 _HOMES = {
+    "FlowShop": "problems.shop",
     "InputError": "problems.errors",
     "Line": "problems.line",
+    "Model": "solvers.custom",
+    "Operation": "problems.shop",
     "Plan": "problems.plan",
     "Result": "problems.result",
+    "Rotation": "problems.plan",
+    "Schedule": "problems.shop",
     "Station": "problems.plan",
     "Verdict": "problems.checker",
-    "check": "problems.checker",
+    "advise": "solvers.advice",
+    "bound": "solvers.bound",
+    "build_model": "solvers.custom",
+    "check": "solvers.verify",
     "example": "instances.bundled",
     "generate": "instances.generator",
+    "generate_shop": "instances.shop_generator",
+    "plot": "report.charts",
     "read": "formats.files",
     "read_plan": "formats.files",
+    "rotate": "solvers.rotate",
+    "rotate_pool": "solvers.rotate",
+    "schedule": "solvers.schedule",
     "solve": "solvers.solve",
-    "write": "formats.files",
+    "write": "report.outputs",
 }
 
 if not TYPE_CHECKING:

@@ -8,7 +8,7 @@ from exactline.formats.text import located, numbered_lines, whole_number
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.limits import require_size
 from exactline.problems.line import Line
-from exactline.problems.question import parse_cycle_time, parse_stations
+from exactline.problems.question import parse_amount, parse_stations
 from exactline.problems.times import as_number
 
 _READ = ("number of tasks", "cycle time", "number of stations", "task times", "precedence relations")
@@ -41,7 +41,7 @@ def parse_alb(text: str) -> Line:
     cycle_time = stations = None
     if (section := sections.get("cycle time")) and section.lines:
         with located(f"row {section.start}"):
-            cycle_time = as_number(parse_cycle_time(_decimal(section.value())) or 0)
+            cycle_time = as_number(parse_amount("cycle-time", _decimal(section.value())) or 0)
     if (section := sections.get("number of stations")) and section.lines:
         with located(f"row {section.start}"):
             stations = parse_stations(section.value())[0]

@@ -1,16 +1,15 @@
 """The independent checker. It works from names, in exact arithmetic, and uses no solver code."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
-from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import CycleTime, Stations, parse_cycle_time, parse_stations
+from exactline.problems.plan import Plan, Rotation
 from exactline.problems.times import CANNOT, Number, as_number
 
 
@@ -19,8 +18,8 @@ class Verdict:
     """What the checker found. It is true when the plan is valid."""
 
     violations: tuple[str, ...]
-    cycle_time: Number | None
-    """The highest load, recomputed. None if some station's load is undefined."""
+    objective: Number | None
+    """Recomputed: the cycle time, a rotation's variety, or the makespan. None if undefined."""
 
     @property
     def valid(self) -> bool:
@@ -30,43 +29,88 @@ class Verdict:
         return self.valid
 
     def __str__(self) -> str:
-        return "\n".join(self.violations) or f"valid, with cycle time {self.cycle_time}"
+        return "\n".join(self.violations) or f"valid, with objective {self.objective}"
 
 
-def check(
-    line: Line, plan: Any, *, stations: Stations = None, cycle_time: CycleTime = None
-) -> Verdict:
-    """List every way in which a plan breaks the line's rules or the given limits.
+@dataclass(frozen=True)
+class Limits:
+    """What a plan must keep to, beside the line's own rules. None means no limit."""
 
-    Args:
-        line: The line.
-        plan: A `Plan`, a `Result`, or a dict in the shape of the result JSON.
-        stations: The most stations that may have tasks.
-        cycle_time: The highest load that a station may have.
-    """
-    if not isinstance(line, Line):
-        raise InputError("expected a Line; exactline.read(path) makes one from a file")
-    plan = as_plan(plan)
+    cycle_time: Fraction | None = None
+    stations: int | None = None
+    fewest_stations: int = 0
+    """So many identical workers are there, for the rule that everyone works."""
+    max_parallel: int | None = None
+    keep: Plan | None = None
+    max_moves: int = 0
+    mean_cycle_time: Fraction | None = None
+    mean_rate: Fraction | None = None
+
+
+def check_plan(line: Line, plan: Plan, limits: Limits) -> Verdict:
+    """List every way in which a plan breaks the line's rules or the limits."""
+    violations, cycle_time = _examine(line, plan, limits)
+    return Verdict(tuple(violations), None if cycle_time is None else as_number(cycle_time))
+
+
+def check_rotation(line: Line, rotation: Rotation, limits: Limits) -> Verdict:
+    """Check each period and the output of them all, and count the distinct worker-task pairs."""
+    violations, cycle_times = [], []
+    for number, plan in enumerate(rotation.periods, 1):
+        found, cycle_time = _examine(line, plan, limits)
+        violations += [f"period {number}: {violation}" for violation in found]
+        cycle_times += [] if cycle_time is None else [cycle_time]
+    if len(cycle_times) == len(rotation.periods):
+        mean, most = sum(cycle_times) / Fraction(len(cycle_times)), limits.mean_cycle_time
+        if most is not None and mean > most:
+            violations.append(f"the mean cycle time is {as_number(mean)}, above {as_number(most)}")
+        if limits.mean_rate is not None and all(cycle_times):
+            rate = sum(1 / time for time in cycle_times) / Fraction(len(cycle_times))
+            if rate < limits.mean_rate:
+                violations.append(f"the mean rate is {float(rate)}, below {float(limits.mean_rate)}")
+    stations = [station for plan in rotation.periods for station in plan.stations]
+    pairs = {(w, t) for station in stations for w in station.workers for t in station.tasks}
+    return Verdict(tuple(violations), len(pairs))
+
+
+def moves(line: Line, old: Plan, new: Plan) -> list[tuple[str, str, str]]:
+    """List the tasks that change worker, or station where workers are identical, with from and to."""
+
+    def owners(plan: Plan) -> dict[str, str]:
+        return {
+            task: str(number) if line.identical else ", ".join(station.workers)
+            for number, station in enumerate(plan.stations, 1)
+            for task in station.tasks
+        }
+
+    before, after = owners(old), owners(new)
+    kept = [task for task in line.tasks if task in before and task in after]
+    return [(task, before[task], after[task]) for task in kept if before[task] != after[task]]
+
+
+def _examine(line: Line, plan: Plan, limits: Limits) -> tuple[list[str], Fraction | None]:
     loads, impossible = _loads(line, plan)
     violations = [
-        *_staffing(line, plan),
+        *_staffing(line, plan, limits.max_parallel),
         *_coverage(line, plan),
         *impossible,
         *_precedences(line, plan),
-        *_load_limits(plan, loads, parse_cycle_time(cycle_time)),
-        *_station_limit(plan, stations),
+        *_load_limits(plan, loads, limits.cycle_time),
+        *_placement_rules(line, plan),
+        *_staffing_rules(line, plan, limits),
     ]
     known = [load for load in loads if load is not None]
-    highest = as_number(max(known)) if known and len(known) == len(loads) else None
-    return Verdict(tuple(violations), highest)
+    return violations, max(known) if known and len(known) == len(loads) else None
 
 
-def _staffing(line: Line, plan: Plan) -> Iterator[str]:
+def _staffing(line: Line, plan: Plan, most: int | None) -> Iterator[str]:
     known = set(line.workers)
     first_seen: dict[str, int] = {}
     for number, station in enumerate(plan.stations, 1):
-        if len(station.workers) > 1:
-            yield f"station {number} has {len(station.workers)} workers, and may have only one"
+        if most is not None and len(station.workers) > most:
+            yield f"station {number} has {len(station.workers)} workers, and may have {most}"
+        if len(set(station.workers)) < len(station.workers):
+            yield f"station {number} lists a worker twice"
         if line.identical:
             continue
         if station.tasks and not station.workers:
@@ -93,26 +137,30 @@ def _coverage(line: Line, plan: Plan) -> Iterator[str]:
 
 
 def _loads(line: Line, plan: Plan) -> tuple[list[Fraction | None], list[str]]:
-    """Recompute each station's load, and list the tasks that its worker cannot do."""
+    """Recompute each station's cycle time, and list the tasks that a worker there cannot do."""
     row = {task: index for index, task in enumerate(line.tasks)}
     column = {worker: index for index, worker in enumerate(line.workers)}
-    loads: list[Fraction | None] = []
+    cycle_times: list[Fraction | None] = []
     impossible = []
     for number, station in enumerate(plan.stations, 1):
-        name = station.workers[0] if station.workers else ""
-        worker = 0 if line.identical else column.get(name)
-        if worker is None or len(station.workers) > 1:
-            loads.append(None if station.tasks else Fraction(0))
-            continue
-        ticks = [int(line.ticks[row[task], worker]) for task in station.tasks if task in row]
-        defined = CANNOT not in ticks and len(ticks) == len(station.tasks)
-        loads.append(sum(ticks) * line.tick if defined else None)
-        impossible += [
-            f"worker {quoted(name)} at station {number} cannot do task {quoted(task)}"
-            for task in station.tasks
-            if task in row and line.ticks[row[task], worker] == CANNOT
-        ]
-    return loads, impossible
+        crew = station.workers or ("",)
+        tasks = [task for task in station.tasks if task in row]
+        loads = []
+        for name in crew if line.identical else filter(column.__contains__, crew):
+            ticks = [int(line.ticks[row[task], column.get(name, 0)]) for task in tasks]
+            loads += [] if CANNOT in ticks else [sum(ticks) * line.tick]
+            impossible += [
+                f"worker {quoted(name)} at station {number} cannot do task {quoted(task)}"
+                for task, time in zip(tasks, ticks, strict=True)
+                if time == CANNOT
+            ]
+        if station.tasks and (len(loads) < len(crew) or len(tasks) < len(station.tasks)):
+            cycle_times.append(None)
+        else:
+            # Workers side by side take alternate units, so their rates add up.
+            busy = loads and all(loads)
+            cycle_times.append(1 / Fraction(sum(1 / load for load in loads)) if busy else Fraction(0))
+    return cycle_times, impossible
 
 
 def _precedences(line: Line, plan: Plan) -> Iterator[str]:
@@ -142,9 +190,42 @@ def _load_limits(plan: Plan, loads: list[Fraction | None], limit: Fraction | Non
             yield f"{actual}, above the cycle time {as_number(limit)}"
 
 
-def _station_limit(plan: Plan, stations: Stations) -> Iterator[str]:
-    if stations is not None:
-        count, range_end = parse_stations(stations)
-        used = sum(1 for station in plan.stations if station.tasks)
-        if used > (range_end or count):
-            yield f"the plan uses {counted(used, 'station')}, and may use {range_end or count}"
+def _placement_rules(line: Line, plan: Plan) -> Iterator[str]:
+    where = {task: number for number, s in enumerate(plan.stations, 1) for task in s.tasks}
+    for task, worker in line.rules.pin:
+        if task in where and worker not in plan.stations[where[task] - 1].workers:
+            yield f"task {quoted(task)} is pinned to {quoted(worker)}, who does not do it"
+    for task, station in line.rules.at:
+        if where.get(task, station) != station:
+            yield f"task {quoted(task)} must be at station {station}, but is at {where[task]}"
+    for group in line.rules.together:
+        if len({where[task] for task in group if task in where}) > 1:
+            yield f"tasks {listed(group)} must be together, but are at different stations"
+    for group in line.rules.apart:
+        for pair in itertools.combinations(group, 2):
+            if where.get(pair[0], -1) == where.get(pair[1]):
+                yield f"tasks {listed(pair)} must be apart, but share station {where[pair[0]]}"
+
+
+def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
+    used = [number for number, station in enumerate(plan.stations, 1) if station.tasks]
+    working = {worker for number in used for worker in plan.stations[number - 1].workers}
+    # Where a task is fixed to a station, the empty stations before it are part of the line.
+    count = max(used, default=0) if line.rules.at else len(used)
+    if limits.stations is not None and count > limits.stations:
+        yield f"the plan uses {counted(count, 'station')}, and may use {limits.stations}"
+    for worker in line.rules.absent:
+        if worker in working:
+            yield f"worker {quoted(worker)} is absent, but has tasks"
+    if line.rules.everyone_works:
+        for worker in line.workers:
+            if worker not in working and worker not in line.rules.absent:
+                yield f"everyone must work, but {quoted(worker)} has no task"
+        there = max(limits.fewest_stations, len(plan.stations)) if line.identical else 0
+        if len(used) < there:
+            yield f"everyone must work, but only {len(used)} of {there} stations have tasks"
+    if limits.keep is not None:
+        present = set(line.workers) - set(line.rules.absent)
+        paid = [m for m in moves(line, limits.keep, plan) if line.identical or m[1] in present]
+        if len(paid) > limits.max_moves:
+            yield f"{counted(len(paid), 'task')} moved, and at most {limits.max_moves} may"

@@ -1,9 +1,9 @@
 """A line: its tasks, their precedences, and each worker's time for each task."""
 
+import copy
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from numbers import Integral
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from exactline.problems.errors import InputError, TaskError, counted, quoted
 from exactline.problems.limits import require_size
-from exactline.problems.times import CANNOT, Number, as_number, parse_time, to_ticks
+from exactline.problems.rules import Rules
+from exactline.problems.times import CANNOT, DistinctTimes, Number, as_number, to_ticks
 
 Ints = NDArray[np.int64]
 
@@ -33,6 +34,7 @@ class Line:
         workers: Worker names, likewise.
         cycle_time: The cycle time to ask about when no question is given.
         stations: The station count to ask about when no question is given.
+        rules: Floor rules that always hold for this line, as a dict of the keywords of `solve`.
     """
 
     tasks: tuple[str, ...]
@@ -41,6 +43,7 @@ class Line:
     precedences: tuple[tuple[str, str], ...]
     cycle_time: Number | None
     stations: int | None
+    rules: Rules
     notes: tuple[str, ...]
     """What a user should know about how the line was read."""
 
@@ -61,18 +64,22 @@ class Line:
         workers: Iterable[object] | None = None,
         cycle_time: Number | None = None,
         stations: int | None = None,
+        rules: Rules | Mapping[str, Any] | None = None,
     ) -> None:
         keyed = isinstance(times, Mapping)
         task_names, worker_names, rows = _table(times, tasks, workers)
         ticks, tick, places = _ticks(rows, task_names, worker_names)
         arcs = _arcs(precedences, task_names, by_position=not keyed)
         rounded = f"Times have more digits than fit, and were rounded to {places} decimal places."
+        rules = rules if isinstance(rules, Rules) else Rules().adding(**(rules or {}))
+        rules.require_names(task_names, worker_names)
         vars(self).update(
             tasks=task_names,
             workers=worker_names,
             precedences=tuple((task_names[a], task_names[b]) for a, b in arcs),
             cycle_time=cycle_time,
             stations=stations,
+            rules=rules,
             notes=() if places is None else (rounded,),
             ticks=ticks,
             tick=tick,
@@ -91,10 +98,34 @@ class Line:
         number = {t: as_number(t * self.tick) for t in np.unique(self.ticks).tolist()}
         return [[None if t == CANNOT else number[t] for t in row] for row in self.ticks.tolist()]
 
+    def time(self, task: str, worker: str = "") -> Number | None:
+        """Give a worker's time for a task, or None if they cannot do it."""
+        ticks = self.ticks[self.tasks.index(task), self.workers.index(worker) if self.workers else 0]
+        return None if ticks == CANNOT else as_number(int(ticks) * self.tick)
+
     def __repr__(self) -> str:
         staff = "identical workers" if self.identical else counted(len(self.workers), "worker")
         arcs = counted(len(self.arcs), "precedence")
         return f"<Line: {counted(len(self.tasks), 'task')}, {staff}, {arcs}>"
+
+
+def changed(line: Line, **fields: Any) -> Line:
+    """Copy a line with other values in some fields, which the caller keeps consistent."""
+    other = copy.copy(line)
+    vars(other).update(fields)
+    if "arcs" in fields:
+        pairs = tuple((other.tasks[a], other.tasks[b]) for a, b in other.arcs)
+        vars(other).update(precedences=pairs, order=_order(other.arcs, other.tasks))
+    return other
+
+
+def with_rules(line: Line, **options: Any) -> Line:
+    """Add floor rules to a line's own."""
+    if not isinstance(line, Line):
+        raise InputError("expected a Line; exactline.read(path) makes one from a file")
+    rules = line.rules.adding(**options)
+    rules.require_names(line.tasks, line.workers)
+    return line if rules == line.rules else changed(line, rules=rules)
 
 
 def _table(
@@ -102,7 +133,7 @@ def _table(
 ) -> tuple[tuple[str, ...], tuple[str, ...], list[Sequence[object]]]:
     """Bring any accepted form of times to task names, worker names and rows."""
     if hasattr(times, "columns"):
-        raise InputError("times is a data frame; pass frame.to_dict('index') in its place")
+        raise InputError("times is a data frame; exactline.read(frame) reads one")
     if not _is_row(times):
         raise InputError("times must be a list, a dict or an array with an entry for each task")
     require_size(tasks=len(times))
@@ -161,24 +192,10 @@ def _names(given: Iterable[object] | None, count: int, kind: str) -> tuple[str, 
     return names
 
 
-class _Distinct(dict[object, int]):
-    """Numbers each distinct cell, so that it is parsed once however often it occurs."""
-
-    def __init__(self) -> None:
-        self.times: list[Decimal | None] = []
-
-    def __missing__(self, cell: object) -> int:
-        if not isinstance(cell, str) and cell != cell:
-            return self[None]
-        self.times.append(parse_time(cell))
-        self[cell] = len(self.times) - 1
-        return self[cell]
-
-
 def _ticks(
     rows: list[Sequence[object]], tasks: tuple[str, ...], workers: tuple[str, ...]
 ) -> tuple[Ints, Fraction, int | None]:
-    distinct = _Distinct()
+    distinct = DistinctTimes()
     codes = np.empty((len(rows), max(len(workers), 1)), np.int64)
     for task, row in enumerate(rows):
         place = f"task {quoted(tasks[task])}"

@@ -15,7 +15,7 @@ class Station:
     workers: tuple[str, ...]
     tasks: tuple[str, ...]
     cycle_time: Number | None = None
-    """The station's load. A plan from elsewhere may leave it out."""
+    """The load, or for workers side by side the time between units. It may be left out."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,69 @@ class Plan:
     """The stations from the front of the line to its back."""
 
     stations: tuple[Station, ...]
+
+    @property
+    def cycle_time(self) -> Number | None:
+        """The highest of the stations' cycle times, if they are stated."""
+        times = [station.cycle_time for station in self.stations]
+        return None if None in times else max(filter(None, times), default=0)
+
+    def to_dict(self) -> dict[str, Any]:
+        stations = [
+            {"workers": list(s.workers), "tasks": list(s.tasks), "cycle_time": s.cycle_time}
+            for s in self.stations
+        ]
+        return {"stations": stations}
+
+    def rows(self) -> list[list[object]]:
+        """Lay the plan out as a table under a header."""
+        return [["station", "workers", "cycle time", "tasks"]] + [
+            [number, ", ".join(s.workers), s.cycle_time, ", ".join(s.tasks)]
+            for number, s in enumerate(self.stations, 1)
+        ]
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """A plan for each period."""
+
+    periods: tuple[Plan, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"periods": [{"cycle_time": p.cycle_time, **p.to_dict()} for p in self.periods]}
+
+    def rows(self) -> list[list[object]]:
+        return [["period", *self.periods[0].rows()[0]]] + [
+            [number, *row] for number, plan in enumerate(self.periods, 1) for row in plan.rows()[1:]
+        ]
+
+    def coverage(self) -> dict[str, dict[str, list[int]]]:
+        """For each worker, the tasks that they get to do and the periods in which they do."""
+        done: dict[str, dict[str, list[int]]] = {}
+        for number, plan in enumerate(self.periods, 1):
+            for station in plan.stations:
+                for worker in station.workers:
+                    tasks = done.setdefault(worker, {})
+                    for task in station.tasks:
+                        tasks.setdefault(task, []).append(number)
+        return done
+
+
+def as_rotation(value: Any) -> Rotation | None:
+    """Take a rotation in any of the forms that `as_plan` takes, or give None if it is not one."""
+    value = getattr(value, "plan", value)
+    periods = value.get("periods") if isinstance(value, Mapping) else getattr(value, "periods", None)
+    if periods is None:
+        return None
+    if not isinstance(periods, list | tuple) or not periods:
+        raise InputError('there is no plan here: "periods" must list a plan for each period')
+    plans = []
+    for number, period in enumerate(periods, 1):
+        try:
+            plans.append(as_plan(period))
+        except InputError as error:
+            raise InputError(f"period {number}: {error}") from None
+    return Rotation(tuple(plans))
 
 
 def as_plan(value: Any) -> Plan:

@@ -32,15 +32,14 @@ class Question:
 
 def ask(line: Line, stations: Stations = None, cycle_time: CycleTime = None) -> Question:
     """Work out the question. The line's own values apply when neither option is given."""
-    if not isinstance(line, Line):
-        raise InputError("expected a Line; exactline.read(path) makes one from a file")
     if stations is None and cycle_time is None:
         stations, cycle_time = line.stations, line.cycle_time
-    limit = parse_cycle_time(cycle_time)
-    staff = MAX_TASKS if line.identical else len(line.workers)
+    limit = parse_amount("cycle-time", cycle_time)
+    staff = MAX_TASKS if line.identical else max(len(line.workers) - len(line.rules.absent), 1)
+    useful = min(staff, len(line.tasks) + max((station for _, station in line.rules.at), default=0))
     if stations is None:
         if limit is not None:
-            return Question("1", 1, min(staff, len(line.tasks)), limit)
+            return Question("1", 1, useful, limit)
         if line.identical:
             raise InputError(
                 "the workers are identical, so say what is given: --stations M for the shortest "
@@ -55,20 +54,20 @@ def ask(line: Line, stations: Stations = None, cycle_time: CycleTime = None) -> 
         raise InputError("a range of --stations leaves the cycle time free; drop --cycle-time")
     if fewest > staff:
         raise InputError(f"--stations starts at {fewest}, with only {counted(staff, 'worker')}")
-    return Question("e", fewest, max(fewest, min(most, staff, len(line.tasks))), None)
+    return Question("e", fewest, max(fewest, min(most, useful)), None)
 
 
-def parse_cycle_time(cycle_time: CycleTime) -> Fraction | None:
-    """Read the value of --cycle-time."""
-    if cycle_time is None:
-        return None
+def parse_amount(option: str, value: CycleTime) -> Fraction | None:
+    """Read an option that takes a time or a rate, exactly as it is written."""
+    if value is None or (isinstance(value, Fraction) and value >= 0):
+        return value
     try:
-        time = parse_time(cycle_time)
+        amount = parse_time(value)
     except InputError as error:
-        raise InputError(f"--cycle-time: {error}") from None
-    if time is None:
-        raise InputError(f"--cycle-time: {quoted(cycle_time)} is not a number")
-    return Fraction(time)
+        raise InputError(f"--{option}: {error}") from None
+    if amount is None:
+        raise InputError(f"--{option}: {quoted(value)} is not a number")
+    return Fraction(amount)
 
 
 def parse_stations(stations: Stations) -> tuple[int, int | None]:
@@ -86,3 +85,10 @@ def parse_stations(stations: Stations) -> tuple[int, int | None]:
     if int(found[1]) > MAX_TASKS:
         raise InputError(f"--stations is {int(found[1]):,}, and the limit is {MAX_TASKS:,}")
     return int(found[1]), int(found[2]) if found[2] else None
+
+
+def whole_option(option: str, value: object, low: int, high: int) -> int:
+    """Check an option that takes a whole number."""
+    if not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"--{option} is {quoted(value)}; give a whole number from {low} to {high:,}")
+    return int(value)

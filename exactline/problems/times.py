@@ -62,3 +62,17 @@ def _rounded(time: Decimal) -> int:
 def as_number(value: Fraction | int) -> Number:
     """Give a whole value as an int, and any other as the float that prints as its decimal."""
     return int(value) if value.denominator == 1 else float(value)
+
+
+class DistinctTimes(dict[object, int]):
+    """Numbers each distinct cell, so that it is parsed once however often it occurs."""
+
+    def __init__(self) -> None:
+        self.times: list[Decimal | None] = []
+
+    def __missing__(self, cell: object) -> int:
+        if not isinstance(cell, str) and cell != cell:
+            return self[None]
+        self.times.append(parse_time(cell))
+        self[cell] = len(self.times) - 1
+        return self[cell]

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.problems.line import Ints, Line
+from exactline.problems.line import Line
 from exactline.problems.question import Question
-from exactline.problems.times import CANNOT
+from exactline.runtime.assignment import Assignment, station_loads
 from exactline.runtime.budget import Budget
+from exactline.runtime.constraints import Constraints
 from exactline.runtime.context import Context
 
 
@@ -23,37 +24,24 @@ class Trial(NamedTuple):
     stations: int
 
 
-class Assignment(NamedTuple):
-    """A plan by position, as methods hand it over."""
-
-    stations: Ints
-    """Each task's station."""
-    workers: Ints
-    """Each station's worker, as a column of the line's ticks."""
-
-
-def station_loads(line: Line, assignment: Assignment) -> Ints:
-    """Add up each station's ticks."""
-    ticks = line.ticks[np.arange(len(line.tasks)), assignment.workers[assignment.stations]]
-    if (ticks == CANNOT).any():
-        raise AssertionError("a method gave a task to a worker who cannot do it")
-    # The sums are exact: the limit on times keeps them below 2**53.
-    return np.bincount(assignment.stations, ticks, len(assignment.workers)).astype(np.int64)
-
-
 class Balancing(Context[Assignment]):
     """A question about a line, and what is known of its answer so far."""
 
-    def __init__(self, line: Line, question: Question, budget: Budget) -> None:
+    def __init__(
+        self, line: Line, question: Question, budget: Budget, constraints: Constraints | None = None
+    ) -> None:
         self.line = line
         self.question = question
+        self.constraints = constraints or Constraints()
         self.longest_cycle = int(line.ticks.max(axis=1).clip(0).sum())
         """No plan that the question allows has a higher load."""
         if question.cycle_time is not None:
             self.longest_cycle = min(self.longest_cycle, question.cycle_time // line.tick)
-        self.stations = min(question.most_stations, len(line.tasks))
+        self.stations = question.most_stations
+        if not self.constraints.numbered:
+            self.stations = min(self.stations, len(line.tasks))
         """No plan that the question allows has more stations with tasks."""
-        self.pool: Callable[[Assignment], None] | None = None
+        self.pool: Callable[[Assignment], object] | None = None
         """If set, this is handed every plan that a method meets."""
         self._least_cycle = np.zeros(question.most_stations + 1, np.int64)
         super().__init__(budget, self.value(Trial(self.longest_cycle, self.stations)))
@@ -94,9 +82,11 @@ class Balancing(Context[Assignment]):
 
     def offer(self, assignment: Assignment) -> bool:
         """Consider a plan, and say whether it is the best so far."""
+        if self.constraints.fewest_working:
+            assignment = self.constraints.give_everyone_work(self.line, assignment)
         cycle_time = int(station_loads(self.line, assignment).max())
-        used = int(np.count_nonzero(np.bincount(assignment.stations)))
-        if cycle_time > self.longest_cycle or used > self.stations:
+        used = self.constraints.stations_used(assignment)
+        if cycle_time > self.longest_cycle or used > self.stations or not self.constraints.allow(assignment):
             return False
         own = Assignment(assignment.stations.copy(), assignment.workers.copy())
         if self.pool:

@@ -16,6 +16,8 @@ class _Pauses:
         self.depth = 0
         self.since = 0.0
         self.total = 0.0
+        self.running = threading.Event()
+        self.running.set()
 
     def shift(self, change: int) -> None:
         with self.lock:
@@ -23,6 +25,7 @@ class _Pauses:
                 self.total += time.perf_counter() - self.since
             self.since = time.perf_counter()
             self.depth += change
+            (self.running.clear if self.depth else self.running.set)()
 
     def now(self) -> float:
         with self.lock:
@@ -35,6 +38,11 @@ _pauses = _Pauses()
 def now() -> float:
     """Seconds since some fixed moment, less those spent compiling."""
     return _pauses.now()
+
+
+def wait_for_compiler() -> None:
+    """Hold a thread while the clock stands still, so that it gets no free time."""
+    _pauses.running.wait()
 
 
 def watch_compiler() -> None:

@@ -4,6 +4,7 @@ Kernels release the interpreter lock and cannot allocate: their callers hand the
 turns off numba's reference counting, which would otherwise dominate the short loops.
 """
 
+import copy
 import hashlib
 import os
 import tempfile
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler import Compiler
 
 from exactline.runtime.clock import watch_compiler
 
@@ -34,15 +36,38 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = users_setting
 
 
-def helper(function: Function) -> Function:
+def _without_machine_code(target: Any) -> Any:
+    """Give numba's table of compiled functions a token in place of a callable."""
+    target = copy.copy(target)
+    target.get_executable = lambda *_: [].copy  # any built-in method that equals no other
+    return target
+
+
+class _LinkOnly(Compiler):  # type: ignore[misc]
+    """Leaves a helper as LLVM source, for the kernel that links it to optimise and translate.
+
+    numba would do both for each helper, and again at each level of calls, which takes twice as long
+    in all. Should numba rename these two steps, it merely goes back to doing that.
+    """
+
+    def define_pipelines(self) -> Any:
+        library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        self.state.library = library
+        self.state.targetctx = _without_machine_code(self.state.targetctx)
+        return super().define_pipelines()
+
+
+def helper(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = {"no_cpython_wrapper": True, "forceinline": forceinline, **_OPTIONS}
+    return cast(Function, numba.njit(pipeline_class=_LinkOnly, **options)(function))
 
 
 def inline(function: Function) -> Function:
     """Compile a small helper into each of its callers."""
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    return cast(Function, compiled)
+    return helper(function, forceinline=True)
 
 
 @cache

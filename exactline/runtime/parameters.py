@@ -11,9 +11,12 @@ Value = TypeVar("Value")
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def parameter(default: Value, meaning: str, low: float = 0, high: float = 10**9) -> Value:
-    """Declare a parameter, with the range that holds if it is a number."""
-    return dataclasses.field(default=default, metadata={"meaning": meaning, "range": (low, high)})
+def parameter(
+    default: Value, meaning: str, low: float = 0, high: float = 10**9, *, tuned: bool = True
+) -> Value:
+    """Declare a parameter, its range if it is a number, and whether `tune` varies it unasked."""
+    metadata = {"meaning": meaning, "range": (low, high), "tuned": tuned}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 def make_parameters(kind: type[Any], given: Mapping[str, object], method: str) -> Any:

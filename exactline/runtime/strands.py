@@ -10,6 +10,7 @@ from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from exactline.runtime.clock import wait_for_compiler
 from exactline.runtime.context import Context
 
 Steps = Generator[int, None, None]
@@ -70,6 +71,7 @@ class _Scheduler:
             finished.set()
 
     def _take(self) -> Strand | None:
+        wait_for_compiler()
         with self.lock:
             if self.context.stopped or not self.waiting:
                 return None

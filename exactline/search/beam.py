@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactline.problems.line import Ints
-from exactline.runtime.balancing import Assignment, Balancing, Trial
+from exactline.runtime.assignment import Assignment
+from exactline.runtime.balancing import Balancing, Trial
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search import beam_kernel as kernel
@@ -26,10 +27,14 @@ from exactline.search.trials import SETUP_WORK, NoPlan, Search, tighten
 @dataclass(frozen=True)
 class Parameters:
     width: int = parameter(1, "States kept at first. It doubles after each failure.", 1)
-    max_width: int = parameter(2**22, "The most states kept, memory permitting.", 1, 2**22)
+    max_width: int = parameter(2**22, "The most states kept, memory permitting.", 1, 2**22, tuned=False)
     second_share: float = parameter(
         0.3, "The weight of a task's second fastest worker in the score.", 0, 1
     )
+
+
+def refuses(context: Balancing) -> str | None:
+    return context.constraints.beyond_search
 
 
 def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
@@ -45,10 +50,10 @@ def improve(context: Balancing, parameters: Parameters, lane: int, memory: int) 
     """Aim below the best plan: by shorter strides after a miss, and at last with a wider beam."""
     network, end = network_for(context), (FRONT, BACK)[lane % 2]
     scorings = vary(network, parameters.second_share, end, context.random(lane), lane // 2)
-    widest = min(parameters.max_width, width_within(memory, network, context.stations))
 
     def search(trial: Trial, effort: int) -> Search:
-        width = min(parameters.width * effort, widest)
+        width = min(parameters.width * effort, parameters.max_width)
+        width = min(width, width_within(memory, network, trial.stations))
         # Far above the bound, a single load may have to take most of the line.
         items = network.tasks if trial.cycle_time > 10 * context.bound and not context.best else 0
         scoring = scorings(trial)

@@ -12,13 +12,16 @@ from exactline.search import heap
 from exactline.search.bits import copy, digest, equal
 from exactline.search.cuts import Cuts, demand, margin
 from exactline.search.loads import (
+    CAPPED,
     CUT,
     ITEMS,
+    READY,
     SIZE,
     WORK,
     Loads,
     advance,
     begin,
+    dominated,
     list_left,
     open_end,
     total,
@@ -31,6 +34,9 @@ UNIT = 1 << 16
 
 SLOT_BITS = 23
 SLOT_MASK = (1 << SLOT_BITS) - 1
+
+_SHORTLIST = 12
+"""Kinds tried after each state, for each unit of width. It spares narrow beams on huge lines."""
 
 # The entries of Level.status.
 KEPT, FINISHED = 0, 1
@@ -78,6 +84,8 @@ class Scratch(NamedTuple):
     """For each task, its score: as it is, without its fastest kind, and without its second."""
     without: Ints
     """For each kind, the sums of score, `fastest` and `due` without it."""
+    votes: Ints
+    queue: Ints
 
 
 def make_level(width: int, words: int) -> Level:
@@ -87,7 +95,7 @@ def make_level(width: int, words: int) -> Level:
 
 
 def make_scratch(tasks: int, kinds: int, words: int) -> Scratch:
-    shapes = (tasks + 1, words, (tasks, 3), tasks, tasks, (tasks, 3), (kinds, 3))
+    shapes = (tasks + 1, words, (tasks, 3), tasks, tasks, (tasks, 3), (kinds, 3), kinds, kinds)
     return Scratch(*(np.zeros(shape, np.int64) for shape in shapes))
 
 
@@ -140,6 +148,23 @@ def _appraise(
     for kind in range(kinds):
         without[kind, 0] += score + scoring.strength[kind]
         without[kind, 1] += work
+
+
+@helper
+def _queue_kinds(staff: Staff, scratch: Scratch, loads: Loads, state: Ints, end: int) -> int:
+    """Make a heap of the kinds that may come next, by how they suit the tasks available."""
+    votes, queued = scratch.votes, 0
+    for kind in range(len(votes)):
+        votes[kind] = 0
+    for task in loads.ready[: loads.status[READY]]:
+        for place in range(3):
+            if scratch.quickest[task, place] >= 0:
+                votes[scratch.quickest[task, place]] += scratch.scores[task, 0] >> place
+    for kind in range(len(votes)):
+        if may_stand(staff, state, kind, end):
+            heap.push(scratch.queue, queued, votes[kind] << SLOT_BITS | kind)
+            queued += 1
+    return queued
 
 
 @inline
@@ -223,11 +248,13 @@ def extend(
             demand(cuts, row, staff, state, left)
         stations = stations_left(staff, state) - 1
         capacity = stations * min(cycle_time, NEVER // max(stations, 1))
-        for kind in range(len(staff.times)):
+        queued = _queue_kinds(staff, scratch, loads, state, end)
+        shortlist = min(queued, _SHORTLIST * len(level.states))
+        status[CUT] |= shortlist < queued
+        for waiting in range(queued, queued - shortlist, -1):
             if read_flag(stop):
                 return parent
-            if not may_stand(staff, state, kind, end):
-                continue
+            kind = heap.pop(scratch.queue, waiting) & SLOT_MASK
             for task in left:
                 _value(staff, scratch, loads, task, kind)
                 loads.worth[task] += scoring.rewards[kind, task] if rewarding else 0
@@ -235,7 +262,7 @@ def extend(
             begin(loads, graph, state, staff.times[kind], end, steps)
             score = scratch.without[kind, 0] - earned[parent]
             excess = scratch.without[kind, 1] - capacity
-            need = _least_value(scratch, loads, excess)
+            need, children = _least_value(scratch, loads, excess), 0
             while True:
                 if level.status[KEPT] == len(level.states):
                     status[CUT] = 1
@@ -252,6 +279,11 @@ def extend(
                     or not write_child(loads, graph, staff, state, kind, end, scratch.child)
                 ):
                     continue
+                # Where steps run out, the load that dominates this one may never be reached.
+                trusted = children > 0 and station > 0 and not status[CAPPED]
+                if trusted and dominated(loads, graph, staff, state, scratch.child, end):
+                    continue
+                children += 1
                 gained = earned[parent] + (total(loads, scoring.rewards[kind]) if rewarding else 0)
                 keep(level, scratch.child, score - loads.value[size], gained, parent, kind)
                 status[WORK] += 40

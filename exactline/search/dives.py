@@ -13,7 +13,6 @@ from exactline.problems.line import Ints
 from exactline.runtime.balancing import Balancing, Trial
 from exactline.runtime.strands import SLICE, Steps
 from exactline.search import exact_kernel as kernel
-from exactline.search.bits import unpack
 from exactline.search.exact import Effort, Prover, Tools
 from exactline.search.network import FRONT, Step
 from exactline.search.prices import Floats
@@ -56,11 +55,11 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
             if not queue:
                 continue
             node = heapq.heappop(queue)[2]
-            left = tools.graph.order[unpack(node.step.state, network.tasks)[tools.graph.order] == 1]
-            if len(left) == 0:
+            children = _children(tools, node, depth, stop)
+            if children is None:
                 yield work
                 return network.assignment(_path(node))
-            for rank, child in _children(tools, node, depth, left, stop):
+            for rank, child in children:
                 if (key := child.step.state.tobytes()) not in seen:
                     seen.add(key)
                     heapq.heappush(queues[depth + 1], (-rank, next(tickets), child))
@@ -72,14 +71,14 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
     return NoPlan.GAVE_UP
 
 
-def _children(
-    tools: Tools, node: _Node, depth: int, left: Ints, stop: Ints
-) -> list[tuple[int, _Node]]:
+def _children(tools: Tools, node: _Node, depth: int, stop: Ints) -> list[tuple[int, _Node]] | None:
+    """Give a state's best children with their ranks, or None if it has no task left."""
     path = tools.path
     path.states[depth], path.inherited[depth] = node.step.state, node.prices
     path.status[kernel.DEPTH], path.frames[depth - 1, kernel.TOP] = depth, 0
     path.frames[depth, kernel.AT_FRONT] = node.at_front
-    kernel.enter(*tools, left, stop)
+    if tools.enter(stop) == kernel.FOUND:
+        return None
     keys, end = path.ranking[: path.frames[depth, kernel.OPEN]], int(path.frames[depth, kernel.END])
     slots, prices = keys & kernel.SLOT_MASK, path.prices[depth + 1].copy()
     at_front = node.at_front + (end == FRONT)

@@ -14,7 +14,8 @@ import numpy as np
 
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Ints
-from exactline.runtime.balancing import Assignment, Balancing, Trial
+from exactline.runtime.assignment import Assignment
+from exactline.runtime.balancing import Balancing, Trial
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search import exact_kernel as kernel
@@ -24,7 +25,6 @@ from exactline.search.memory import Memory, make_memory
 from exactline.search.network import Graph, Network, Staff, Step, network_for
 from exactline.search.packing import station_windows, packing_cuts
 from exactline.search.prices import Pricing, make_pricing
-from exactline.search.root import RootPrices
 from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt
 
 
@@ -58,6 +58,12 @@ class Tools(NamedTuple):
     memory: Memory
     path: kernel.Path
 
+    def enter(self, stop: Ints) -> int:
+        """Bound the state at hand and give it its children. If stopped, it stays INCOMPLETE."""
+        frame = self.path.frames[self.path.status[kernel.DEPTH]]
+        frame[kernel.OPEN], frame[kernel.INCOMPLETE], self.path.status[kernel.ENTERING] = 0, 1, 1
+        return kernel.search(*self, kernel.ONE_STATE, stop)
+
     def take_work(self) -> int:
         """Give the work done since the last call."""
         work = int(self.loads.status[WORK] + self.pricing.work[0])
@@ -76,7 +82,7 @@ class Prover:
         self.slots = min(max(memory // (2 * lanes * 8 * (words + 2)), 64), kernel.MOST_CHILDREN)
         self.capped = [False] * lanes
         """Whether a cap has cut each lane's search, which then can find a plan but no proof."""
-        self.roots = [RootPrices(network) for _ in range(lanes)]
+        self.root_prices = np.tile(network.fastest + 0.01, (lanes, 1))
 
     def prepare(
         self, trial: Trial, lane: int, effort: Effort, stop: Ints
@@ -87,8 +93,6 @@ class Prover:
         if windows is None:
             return None
         if network.kinds > 1:
-            if (yield from self.roots[lane].tune(trial, stop, effort.root_rounds)):
-                return None
             rows = self.parameters.pricings
             prices, tops = (np.zeros((rows, n), np.int64) for n in (network.tasks, network.kinds))
         else:
@@ -106,9 +110,8 @@ class Prover:
         )
         slots = min(self.slots, 4 * (effort.children + 2) * (trial.stations + 1))
         path = kernel.make_path(root, network.tasks, network.kinds, trial.stations, slots)
-        path.inherited[0] = self.roots[lane].prices
         self.visiting[lane] = 0
-        return Tools(
+        tools = Tools(
             network.graph,
             network.staff,
             rules,
@@ -118,6 +121,26 @@ class Prover:
             self.memory,
             path,
         )
+        if rules.tuned and (yield from self._tune_root(tools, lane, effort.root_rounds, stop)):
+            return None
+        return tools
+
+    def _tune_root(
+        self, tools: Tools, lane: int, rounds: int, stop: Ints
+    ) -> Generator[int, None, bool]:
+        """Tune the lane's last prices with ever shorter steps, and say if they prove the root dead."""
+        path, least = tools.path, np.inf
+        path.inherited[0] = self.root_prices[lane]
+        for done in range(rounds):
+            rules = tools.rules._replace(children=0, length=0.4 * 0.05 ** (done / rounds))
+            tools._replace(rules=rules).enter(stop)
+            yield tools.take_work()
+            if not path.frames[0, kernel.INCOMPLETE]:
+                return True
+            if path.frames[0, kernel.SLACK] < least:
+                least, self.root_prices[lane] = path.frames[0, kernel.SLACK], path.prices[1]
+        path.inherited[0], path.status[kernel.ENTERING] = self.root_prices[lane], 1
+        return False
 
     def search(self, trial: Trial, lane: int, stop: Ints, patience: int = 1) -> Search:
         """Answer a trial. The caps on each state's enumeration grow with `patience`."""
@@ -140,6 +163,10 @@ class Prover:
         return self.network.assignment(
             [Step(f[kernel.KIND], f[kernel.END], path.states[d + 1]) for d, f in enumerate(frames)]
         )
+
+
+def refuses(context: Balancing) -> str | None:
+    return context.constraints.beyond_search
 
 
 def strands(context: Balancing, parameters: Parameters) -> list[Strand]:

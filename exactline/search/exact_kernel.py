@@ -17,6 +17,7 @@ from exactline.search.loads import (
     Loads,
     advance,
     begin,
+    dominated,
     list_left,
     open_end,
     write_child,
@@ -29,12 +30,15 @@ PAUSED, FOUND, REFUTED, GAVE_UP = range(4)
 
 SLOT_BITS = 22
 SLOT_MASK = (1 << SLOT_BITS) - 1
+ONE_STATE = 1
+"""As the work for `search`: give the state at hand its children, and go no further."""
+
 MOST_CHILDREN = 1 << SLOT_BITS
 _LOOKS = 500
 
 # The columns of Path.frames: a state's children are the slots from BASE to TOP, of which OPEN are
 # still to be searched. END is where they are placed, and KIND is the one being searched.
-BASE, TOP, OPEN, END, KIND, INCOMPLETE, AT_FRONT = range(7)
+BASE, TOP, OPEN, END, KIND, INCOMPLETE, AT_FRONT, SLACK = range(8)
 
 # The entries of Path.status.
 DEPTH, ENTERING = range(2)
@@ -79,7 +83,7 @@ class Rules(NamedTuple):
 def make_path(root: Ints, tasks: int, kinds: int, stations: int, slots: int) -> Path:
     states = np.zeros((stations + 2, len(root)), np.int64)
     states[0] = root
-    shapes = ((stations + 2, 7), (slots, len(root)), slots, slots, tasks + 1, kinds)
+    shapes = ((stations + 2, 8), (slots, len(root)), slots, slots, tasks + 1, kinds)
     frames, children, placed, ranking, left, best = (np.zeros(s, np.int64) for s in shapes)
     (prices, inherited), status = np.zeros((2, stations + 2, tasks)), np.array([0, 1])
     return Path(states, prices, inherited, frames, children, placed, ranking, left, best, status)
@@ -125,6 +129,7 @@ def _generate(
                 slack < 0
                 or (size < len(left) and stations_left(staff, state) == 1)
                 or not write_child(loads, graph, staff, state, kind, end, child)
+                or dominated(loads, graph, staff, state, child, end)
             ):
                 continue
             status[WORK] += 50
@@ -150,8 +155,8 @@ def _generate(
     return found
 
 
-@kernel
-def enter(
+@helper
+def _enter(
     graph: Graph,
     staff: Staff,
     rules: Rules,
@@ -182,6 +187,7 @@ def enter(
         if row < 0:
             frame[INCOMPLETE] = row == -2
             return
+        frame[SLACK] = demand(cuts, row, staff, state, left)
         for task in left:
             path.prices[depth + 1, task] = cuts.prices[row, task]
     else:
@@ -273,8 +279,10 @@ def search(
             left = path.left[: list_left(graph, state, path.left)]
             if len(left) == 0:
                 return FOUND
-            enter(graph, staff, rules, cuts, pricing, loads, memory, path, left, stop)
+            _enter(graph, staff, rules, cuts, pricing, loads, memory, path, left, stop)
             status[ENTERING] = 0
+            if work == ONE_STATE:
+                break
         loads.status[WORK] += 100
         finished_elsewhere = is_dead(memory, state, cycle_time)
         if frame[OPEN] > 0 and not finished_elsewhere:

@@ -16,7 +16,7 @@ from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
 from exactline.search.network import NEVER, Graph, Staff, place
 
 # The entries of Loads.status.
-READY, LATE, ITEMS, SIZE, STEPS, WORK, CUT, RESUME = range(8)
+READY, LATE, ITEMS, SIZE, STEPS, WORK, CUT, CAPPED, RESUME = range(9)
 
 _TASK_BITS = 13
 _TABLE_CELLS = 256
@@ -51,7 +51,7 @@ def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
     """Allocate for enumerations over at most `items` candidates each."""
     tasks = len(graph.order)
     sack = make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS)
-    loads = Loads(sack, *np.zeros((14, max(tasks + 2, 8)), np.int64))
+    loads = Loads(sack, *np.zeros((14, max(tasks + 2, 9)), np.int64))
     # Moving one of these outwards could bring it together with a task that it must be apart from.
     loads.optional[graph.apart] = NEVER
     return loads
@@ -143,7 +143,7 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
             if size == 0:
                 break
             if steps < 0:
-                status[CUT] = 1
+                status[CUT] = status[CAPPED] = 1
                 break
             size -= 1
             _release(loads, graph, end, sack.tasks[loads.chosen[size]], -1)
@@ -190,7 +190,7 @@ def total(loads: Loads, by_task: Ints) -> int:
 def write_child(
     loads: Loads, graph: Graph, staff: Staff, state: Ints, kind: int, end: int, child: Ints
 ) -> bool:
-    """Write the state that is left after the load at hand, and say whether it is worth keeping."""
+    """Write the state that is left after the load at hand, and say whether it may be taken."""
     # An idle worker might as well stand anywhere else, unless the stations' numbers matter.
     if (loads.status[SIZE] == 0 and not staff.numbered) or (
         total(loads, loads.overdue) < loads.status[LATE]
@@ -204,18 +204,19 @@ def write_child(
         first, second = graph.apart[pair, 0], graph.apart[pair, 1]
         if has(state, first) != has(child, first) and has(state, second) != has(child, second):
             return False
-    interchangeable = len(staff.times) == 1 and len(graph.apart) == 0 and not staff.numbered
-    return not (interchangeable and _dominated(loads, graph, state, child, end))
+    return True
 
 
-@inline
-def _dominated(loads: Loads, graph: Graph, state: Ints, child: Ints, end: int) -> bool:
+@helper
+def dominated(loads: Loads, graph: Graph, staff: Staff, state: Ints, child: Ints, end: int) -> bool:
     """Apply Jackson's rule (1956) to the load at hand. It holds for identical workers only.
 
     Say an available task is at least as long as one in the load, and every task that waits for the
     latter waits for it too. If it fits in the latter's place, swapping the two spoils no plan. Ties
     go to the lower number, so a chain of swaps ends at a load that is kept.
     """
+    if len(staff.times) > 1 or len(graph.apart) > 0 or staff.numbered:
+        return False
     sack, size = loads.sack, loads.status[SIZE]
     loads.status[WORK] += 2 * loads.status[ITEMS]
     for item in range(loads.status[ITEMS]):

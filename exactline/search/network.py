@@ -15,13 +15,13 @@ import numpy as np
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Ints, Line
 from exactline.problems.times import CANNOT
-from exactline.runtime.balancing import Assignment, Balancing
+from exactline.runtime.assignment import Assignment
+from exactline.runtime.balancing import Balancing
+from exactline.runtime.constraints import Pairs
 from exactline.runtime.kernels import inline
 from exactline.search.bits import unpack
 
 FRONT, BACK = 0, 1
-
-Pairs = tuple[tuple[int, int], ...]
 
 NEVER = 2**61
 """The time of a task that a worker cannot do. It fits no cycle time."""
@@ -161,7 +161,7 @@ class Network:
 
 def network_for(context: Balancing) -> Network:
     """Prepare the line of a run."""
-    return network_of(context.line)
+    return network_of(context.line, context.constraints.apart, context.constraints.fixed)
 
 
 @lru_cache(maxsize=2)

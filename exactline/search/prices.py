@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from exactline.problems.line import Ints
 from exactline.runtime.atomics import read_flag
-from exactline.runtime.kernels import helper, kernel
+from exactline.runtime.kernels import helper
 from exactline.search.bits import has, lowest, members
 from exactline.search.cuts import Cuts, demand
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
@@ -194,7 +194,7 @@ def _step(pricing: Pricing, cuts: Cuts, left: Ints, slack: int, length: float) -
         current[task] = max(current[task] + size * direction[task], 0.0)
 
 
-@kernel
+@helper
 def tune(
     pricing: Pricing,
     cuts: Cuts,

@@ -4,11 +4,14 @@ import math
 from collections.abc import Callable, Generator
 from enum import Enum
 
-from exactline.runtime.balancing import Assignment, Balancing, Trial
+from exactline.runtime.assignment import Assignment
+from exactline.runtime.balancing import Balancing, Trial
 from exactline.runtime.strands import Steps
 
 SETUP_WORK = 30_000
 """About what the Python around one search costs."""
+
+_MOST_EFFORT = 1 << 24
 
 
 class NoPlan(Enum):
@@ -35,7 +38,9 @@ def attempt(context: Balancing, trial: Trial, search: Search, work: float = math
         answer: Answer = end.value
         if isinstance(answer, Assignment):
             context.offer(answer)
-        elif answer is NoPlan.REFUTED:
+            # The search does not know every floor rule, so its plan may have been turned down.
+            return NoPlan.GAVE_UP if context.matters(trial) else answer
+        if answer is NoPlan.REFUTED:
             context.refute(trial)
         return answer
     return NoPlan.OVERTAKEN
@@ -55,11 +60,11 @@ def tighten(context: Balancing, search: Callable[[Trial, int], Search]) -> Steps
         for trial in context.trials(target):
             yield from attempt(context, trial, search(trial, effort))
         if context.best is None:
-            effort *= 2 if target == best - 1 else 1
-            looseness, stride = min(looseness**2, best), best
+            effort = min(2 * effort, _MOST_EFFORT) if target == best - 1 else effort
+            looseness, stride = min(looseness * max(3, looseness // 4), best), best
         elif context.objective <= target:
             stride = 2 * stride if best <= context.ceiling else best
         elif context.objective == best and context.bound <= target:
-            effort *= 2 if stride <= best // 25 + 1 else 1
+            effort = min(2 * effort, _MOST_EFFORT) if stride <= best // 25 + 1 else effort
             stride = max(stride // 3, best // (50 * effort))
         yield SETUP_WORK

@@ -1,7 +1,7 @@
 """The table of line methods.
 
 A method is a module with a frozen dataclass `Parameters` and a function `strands(context,
-parameters)`. Its strands offer plans and refute trials. A module is imported only when it is used.
+parameters)`. Its strands offer plans and refute trials. If some options are beyond it, `refuses(context)` names the one in use. A module is imported only when it is used.
 """
 
 from collections.abc import Callable, Mapping
@@ -17,15 +17,33 @@ LINE_METHODS = {
     "beam": "search.beam",
     "exact": "search.exact",
 }
+ROTATION_METHODS: dict[str, str] = {}
+SHOP_METHODS: dict[str, str] = {}
+ALL_METHODS = (LINE_METHODS, ROTATION_METHODS, SHOP_METHODS)
+
+
+def _module(table: Mapping[str, str], name: str) -> Any:
+    if name not in table:
+        raise InputError(f"there is no method {quoted(name)}; choose from {', '.join(table)}")
+    return import_module(f"exactline.{table[name]}")
+
+
+def parameters_of(table: Mapping[str, str], name: str) -> Any:
+    """Give the dataclass of a method's parameters."""
+    return _module(table, name).Parameters
 
 
 def prepare(
-    table: Mapping[str, str], name: str, params: Mapping[str, object] | None, **options: object
+    table: Mapping[str, str],
+    name: str,
+    params: Mapping[str, object] | None,
+    context: object = None,
+    **options: object,
 ) -> Callable[[Any], list[Strand]]:
     """Look up a method and check its parameters. Options that are set count as parameters."""
-    if name not in table:
-        raise InputError(f"there is no method {quoted(name)}; choose from {', '.join(table)}")
-    module = import_module(f"exactline.{table[name]}")
+    module = _module(table, name)
+    if context is not None and (option := getattr(module, "refuses", lambda _: None)(context)):
+        raise InputError(f"method {name} cannot honour {option}; --method auto can")
     given = dict(params or {})
     for option, value in options.items():
         if value is None:

@@ -1,18 +1,19 @@
 """Balancing a line."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Unpack
 
-from exactline.bounds import counting
-from exactline.problems.errors import InputError
-from exactline.problems.line import Line
-from exactline.problems.question import CycleTime, Stations, ask
+from exactline.problems.limits import MAX_WORKERS
+from exactline.problems.line import Line, with_rules
+from exactline.problems.plan import Plan
+from exactline.problems.question import CycleTime, Stations, ask, whole_option
 from exactline.problems.result import Result
-from exactline.runtime.balancing import Balancing
+from exactline.problems.rules import RuleOptions
 from exactline.runtime.budget import make_budget
-from exactline.runtime.strands import Strand, run_alone, run_strands
+from exactline.solvers.conflict import explained
+from exactline.solvers.job import Job
 from exactline.solvers.methods import LINE_METHODS, prepare
-from exactline.solvers.outcome import result_of, to_assignment, watcher
+from exactline.solvers.outcome import Callback, watcher
 
 
 def solve(
@@ -24,14 +25,19 @@ def solve(
     seed: int = 0,
     stations: Stations = None,
     cycle_time: CycleTime = None,
+    max_parallel: int = 1,
     start: Any = None,
+    keep: Any = None,
+    max_moves: int | None = None,
     params: Mapping[str, object] | None = None,
     backend: str | None = None,
     formulation: str | None = None,
     work_limit: float | None = None,
     memory_limit: float = 2000,
-    on_progress: Callable[[Result], object] | None = None,
-) -> Result:
+    on_progress: Callback | None = None,
+    pool: Callable[[Plan], object] | None = None,
+    **rules: Unpack[RuleOptions],
+) -> Result[Plan]:
     """Find the best plan for a line, with a bound, and with a proof where time allows.
 
     Ctrl-C ends the run and returns the best plan so far, with `interrupted` set.
@@ -45,7 +51,9 @@ def solve(
         stations: At most this many stations. A range, such as "4..7" or `(4, 7)`, minimises
             stations × cycle time.
         cycle_time: Minimise the stations within this cycle time. With `stations`, any plan will do.
+        max_parallel: Up to this many workers may stand side by side at a station.
         start: A plan or result to start from. The result is never worse.
+        keep: Today's plan, from which at most `max_moves` tasks may change worker.
         params: The method's own parameters.
         backend: "cpsat" or "highs", for the methods that solve a model.
         formulation: Which model, for the method "model".
@@ -53,31 +61,25 @@ def solve(
         memory_limit: Megabytes for the whole search.
         on_progress: Called on this thread with the result so far, whenever the plan or the bound
             has improved. Return True to stop.
+        pool: Called with every plan that the method meets, good or bad, on the method's threads.
+        rules: Floor rules: `absent`, `pin`, `at`, `together`, `apart` and `everyone_works`.
     """
+    line = with_rules(line, **rules)
     question = ask(line, stations, cycle_time)
     budget = make_budget(time_limit, threads, seed, work_limit, memory_limit)
-    strands_of = prepare(LINE_METHODS, method, params, backend=backend, formulation=formulation)
-    context = Balancing(line, question, budget)
-    if start is not None and not context.offer(to_assignment(line, question, start, "--start")):
-        raise InputError("the --start plan is not valid: it has a load above the cycle time")
-    watch = watcher(context, lambda: result_of(context, method), on_progress)
-    balance(context, strands_of, watch)
+    job = Job(line, question, budget, keep, max_moves)
+    options = {"backend": backend, "formulation": formulation}
+    if whole_option("max-parallel", max_parallel, 1, MAX_WORKERS) > 1:
+        from exactline.solvers.parallel import solve_parallel
+
+        return solve_parallel(job, max_parallel, method, params, options, start, on_progress)
+    strands = prepare(LINE_METHODS, method, params, job.context, **options)
+    if pool:
+        job.context.pool = lambda found: pool(job.reduction.plan(found, question.fewest_stations))
+    if start is not None:
+        job.start_from(start)
+    watch = watcher(job.context, lambda: job.result(method), on_progress)
+    job.run(strands, watch)
     watch()
-    return result_of(context, method)
-
-
-def balance(
-    context: Balancing,
-    strands_of: Callable[[Balancing], list[Strand]],
-    watch: Callable[[], None] | None = None,
-) -> None:
-    """Start from the quick bounds, then run a method."""
-    strands: list[Strand] = []
-
-    def begin() -> None:
-        counting.apply_all(context)
-        if not context.stopped:
-            strands.extend(strands_of(context))
-
-    run_alone(context, begin)
-    run_strands(context, strands, watch)
+    result = job.result(method)
+    return explained(job, result) if result.status == "infeasible" else result

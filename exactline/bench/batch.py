@@ -1,0 +1,116 @@
+"""Running a batch: in this process, in local Dask processes, or on a Dask cluster."""
+
+import hashlib
+import importlib.util
+import itertools
+import logging
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from exactline.bench.cases import Case
+from exactline.bench.ledger import Ledger, key_of
+from exactline.bench.runs import Row, Run, Setting, failed, perform
+from exactline.formats.saving import save
+from exactline.problems.errors import InputError, quoted
+from exactline.runtime.budget import usable_cores
+
+Outcome = tuple[Row, str | None]
+Execute = Callable[[Sequence[Run]], Iterator[Outcome]]
+
+_CONNECT_SECONDS = 10
+
+
+def require_extra(module: str, purpose: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise InputError(
+            f"{purpose} needs the bench extra; "
+            'in the Exactline folder run: pip install ".[bench]" (that is, exactline[bench])'
+        )
+
+
+def run_batch(
+    cases: Sequence[Case],
+    settings: Sequence[Setting],
+    output: Path,
+    plans: Path | None,
+    execute: Execute,
+    on_row: Callable[[Row, int, int], None],
+) -> tuple[list[Row], bool]:
+    """Perform the runs that the output lacks. Give the batch's rows, and whether Ctrl-C ended it."""
+    if plans:
+        try:
+            plans.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{plans}: cannot be made: {error.strerror}") from None
+    ledger = Ledger(output)
+    runs = {key_of(run.identity()): run for run in itertools.starmap(Run, itertools.product(cases, settings))}
+    missing = [run for key, run in runs.items() if key not in ledger.rows]
+    interrupted = False
+    try:
+        for done, (row, result) in enumerate(execute(missing), len(runs) - len(missing) + 1):
+            if plans and result:
+                save(plans / _plan_name(row), result)
+            on_row(ledger.add(row), done, len(runs))
+    except KeyboardInterrupt:
+        interrupted = True
+    return [ledger.rows[key] for key in runs if key in ledger.rows], interrupted
+
+
+def _plan_name(row: Row) -> str:
+    tag = hashlib.sha256(repr(key_of(row)).encode()).hexdigest()[:8]
+    return re.sub(r"[^\w.-]+", "-", f"{row['instance']}-{row['method']}")[:150] + f"-{tag}.json"
+
+
+@contextmanager
+def executor(scheduler: str | None, processes: int | None, threads: int | None) -> Iterator[Execute]:
+    """Choose where runs happen. One at a time needs no Dask."""
+    if processes is None and scheduler is None:
+        at_once = usable_cores() // max(threads or usable_cores(), 1)
+        processes = at_once if importlib.util.find_spec("distributed") else 1
+    if scheduler is None and (processes or 1) <= 1:
+        yield lambda runs: (perform(run, run.content()) for run in runs)
+        return
+    require_extra("distributed", "--scheduler" if scheduler else "--processes")
+    from distributed import Client
+
+    connect: Any = Client
+    local = {"n_workers": processes, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    try:
+        if scheduler:
+            client = connect(scheduler, timeout=_CONNECT_SECONDS)
+        else:
+            client = connect(**local, silence_logs=logging.CRITICAL, memory_limit=0)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: cannot reach {quoted(scheduler)}: {error}") from None
+    with client:
+        yield partial(_on_dask, client)
+
+
+def _on_dask(client: Any, runs: Sequence[Run]) -> Iterator[Outcome]:
+    """Keep a few runs queued for each worker. Dask reruns those of a worker that dies."""
+    from distributed import KilledWorker, as_completed
+
+    waiting, running = iter(runs), {}
+    finished: Any = as_completed
+    finished = finished(loop=client.loop)
+    while True:
+        room = 2 * max(sum(client.nthreads().values()), 1) - len(running)
+        for run in itertools.islice(waiting, max(room, 0)):
+            future = client.submit(perform, run, run.content(), pure=False)
+            running[future] = run
+            finished.add(future)
+        if not running:
+            return
+        future = next(finished)
+        run = running.pop(future)
+        try:
+            outcome = future.result()
+        except KilledWorker:
+            outcome = failed(run, "it brought down several workers in a row"), None
+        except Exception as error:
+            raise InputError(f"the cluster failed: {error!r}; run again to resume") from None
+        yield outcome

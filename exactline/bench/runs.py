@@ -1,0 +1,183 @@
+"""One run of a batch. It carries its instance's bytes, so a worker needs no shared disk."""
+
+import itertools
+import json
+import os
+import platform
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from exactline import __version__
+from exactline.bench.cases import QUESTIONS, Case
+from exactline.formats.files import read
+from exactline.formats.settings import read_settings
+from exactline.formats.text import read_bytes, whole_number
+from exactline.problems.errors import InputError, quoted
+from exactline.problems.line import Line
+from exactline.problems.result import Result
+from exactline.problems.shop import FlowShop
+from exactline.runtime.budget import make_budget
+from exactline.solvers.methods import ALL_METHODS, parameters_of
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Setting:
+    method: str
+    params: Mapping[str, object]
+    seed: int
+    time_limit: float
+    threads: int | None
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    setting: Setting
+
+    def identity(self) -> Row:
+        """Give the columns that tell this run from any other."""
+        case, setting = self.case, self.setting
+        return {
+            "instance": case.name,
+            "question": _pairs(case.question),
+            "method": setting.method,
+            "params": _pairs(setting.params),
+            "seed": setting.seed,
+            "time_limit": f"{setting.time_limit:g}",
+            "threads": setting.threads or "all",
+            "digest": case.digest,
+        }
+
+    def content(self) -> bytes | str:
+        """Give the instance's bytes, or why they cannot be read."""
+        try:
+            return read_bytes(self.case.path)
+        except InputError as error:
+            return str(error)
+
+
+def _pairs(values: Mapping[str, object]) -> str:
+    return " ".join(f"{name}={value}" for name, value in sorted(values.items()))
+
+
+def make_settings(
+    methods: Sequence[str] | None,
+    seeds: Sequence[str] | None,
+    grid: Mapping[str, str],
+    config: Path | None,
+    time_limit: float,
+    threads: int | None,
+) -> list[Setting]:
+    """Combine the options, each of which may list values. A parameter goes to methods that have it."""
+
+    def split(texts: Sequence[str]) -> list[str]:
+        return [part.strip() for text in texts for part in text.split(",")]
+
+    chosen: list[tuple[str, Mapping[str, object]]] = [read_settings(config)] if config else []
+    unused = set(grid)
+    for method in split(methods or ["auto"] * (config is None)):
+        known = {name for kind in _parameter_kinds(method) for name in kind.__dataclass_fields__}
+        names = [name for name in grid if name.replace("-", "_") in known]
+        unused -= set(names)
+        for values in itertools.product(*(split([grid[name]]) for name in names)):
+            chosen.append((method, dict(zip(names, values, strict=True))))
+    if unused:
+        raise InputError(f"none of the methods has the parameter {quoted(min(unused))}")
+    numbers = [whole_number(seed) for seed in split(seeds or ["0"])]
+    settings = []
+    for (method, params), seed in itertools.product(chosen, numbers):
+        budget = make_budget(time_limit, threads, -1 if seed is None else seed)
+        settings.append(Setting(method, params, budget.seed, time_limit, threads))
+    return settings
+
+
+def _parameter_kinds(method: str) -> list[Any]:
+    kinds = [parameters_of(table, method) for table in ALL_METHODS if method in table]
+    if method == "bound":
+        return []
+    if not kinds:
+        names = ", ".join(dict.fromkeys(name for table in ALL_METHODS for name in table))
+        raise InputError(f"there is no method {quoted(method)}; choose from {names}, bound")
+    return kinds
+
+
+def perform(run: Run, content: bytes | str) -> tuple[Row, str | None]:
+    """Give the run's row and its result JSON. A failure becomes a row too."""
+    machine = f"{platform.node()} {platform.machine()} {os.cpu_count()} cores"
+    row = run.identity() | {"version": __version__, "machine": machine}
+    try:
+        problem, question = load(run.case, content)
+        row |= _solve(problem, question, run.setting)
+        row |= {"group": _group(run.case, problem), **_reference(run.case, problem)}
+    except Exception as error:
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        return failed(run, cause) | row, None
+    return row, row.pop("result", None)
+
+
+def failed(run: Run, cause: str) -> Row:
+    return run.identity() | {"status": "error", "group": "errors", "error": cause}
+
+
+def load(case: Case, content: bytes | str) -> tuple[Line | FlowShop, dict[str, Any]]:
+    """Read an instance, and give what is left of the question after that."""
+    if isinstance(content, str):
+        raise InputError(content)
+    question = {name: QUESTIONS[name](value) for name, value in case.question.items()}
+    reading = {name: question.pop(name) for name in ("buffers", "index") if name in question}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "instance")
+        path.write_bytes(content)
+        try:
+            return read(path, **reading), question
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"{path}: ")) from None
+
+
+def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting) -> Row:
+    import exactline
+
+    limits: Row = {"time_limit": setting.time_limit, "threads": setting.threads, "seed": setting.seed}
+    if setting.method == "bound":
+        found = exactline.bound(problem, **question, **limits)  # type: ignore[arg-type]
+        if found.interrupted:
+            raise KeyboardInterrupt
+        return {"status": "bound", "bound": found.bound, "seconds": round(found.seconds, 4)}
+    reached: dict[object, float] = {}
+
+    def note(result: Result[Any]) -> None:
+        reached.setdefault(result.objective, result.seconds)
+
+    solver: Any = exactline.rotate if "periods" in question else exactline.solve
+    solver = exactline.schedule if isinstance(problem, FlowShop) else solver
+    result = solver(problem, method=setting.method, params=setting.params, on_progress=note, **question, **limits)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    data = result.to_dict()
+    row = {key: data[key] for key in ("problem", "status", "objective", "bound", "seconds")}
+    found_after = round(reached.get(result.objective, result.seconds), 4) if result.plan else None
+    return row | {"found_after": found_after, "result": json.dumps(data)}
+
+
+def _group(case: Case, problem: Line | FlowShop) -> str:
+    if isinstance(problem, FlowShop):
+        size = [len(problem.jobs), sum(not stage.implied for stage in problem.stages)]
+    else:
+        size = [len(problem.tasks), *filter(None, [len(problem.workers)])]
+    return f"{case.name.partition('/')[0]} {'x'.join(map(str, size))}"
+
+
+def _reference(case: Case, problem: Line | FlowShop) -> Row:
+    """Give the known values as bounds on the objective."""
+    known = case.known
+    if "variety" in known:
+        return {"lower": known["variety"], "upper": known["variety"] if "proven" in known else None}
+    if "idle_upper" in known and isinstance(problem, Line):
+        work = sum(row[0] or 0 for row in problem.times)
+        return {"lower": work + known.get("idle_lower", 0), "upper": work + known["idle_upper"]}
+    return {"lower": known.get("lower"), "upper": known.get("upper")}

@@ -1,0 +1,143 @@
+"""Tuning a method's parameters with Optuna's TPE, after section 5.1 of Leite et al. (2025).
+
+They tune on one instance. We tune on several, and report on others that the tuning never saw.
+"""
+
+import dataclasses
+import random
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from exactline.bench.batch import Execute, require_extra
+from exactline.bench.cases import Case
+from exactline.bench.runs import Run, Setting, load
+from exactline.formats.json_text import FORMAT, require_format
+from exactline.formats.saving import save
+from exactline.formats.settings import format_settings
+from exactline.formats.text import located
+from exactline.problems.errors import InputError, quoted
+from exactline.problems.shop import FlowShop
+from exactline.runtime.parameters import make_parameters
+from exactline.solvers import methods
+
+_NO_PLAN = 2.0
+"""A run without a plan scores as twice the default's objective."""
+_TIME_WEIGHT = 1e-4
+"""Among equal objectives, the one that ends sooner wins by up to this much."""
+
+
+class Tuning:
+    def __init__(
+        self, cases: Sequence[Case], setting: Setting, given: Mapping[str, str], holdout: float, output: Path
+    ) -> None:
+        require_extra("optuna", "tune")
+        self.setting, self.output = setting, output
+        problems = []
+        for case in cases:
+            with located(case.path):
+                problems.append(load(case, Run(case, setting).content())[0])
+        table = methods.ROTATION_METHODS if "periods" in cases[0].question else methods.LINE_METHODS
+        table = methods.SHOP_METHODS if isinstance(problems[0], FlowShop) else table
+        self.kind = methods.parameters_of(table, setting.method)
+        self.fixed = {name: text for name, text in given.items() if ".." not in text and "," not in text}
+        make_parameters(self.kind, self.fixed, setting.method)
+        self.space = self._space({n: text for n, text in given.items() if n not in self.fixed})
+        shuffled = random.Random(setting.seed).sample(list(cases), len(cases))
+        held = min(max(round(holdout * len(cases)), holdout > 0), len(cases) - 1)
+        self.held_out, self.training = shuffled[:held], shuffled[held:]
+
+    def _space(self, ranges: Mapping[str, str]) -> dict[str, Any]:
+        """Give each tuned parameter's distribution: the user's, or one around its default."""
+        from optuna import distributions as d
+
+        types, space = get_type_hints(self.kind), {}
+        for name, text in ranges.items():
+            name, parts = name.replace("-", "_"), text.split(".." if ".." in text else ",")
+            values = [getattr(make_parameters(self.kind, {name: p}, self.setting.method), name) for p in parts]
+            if ".." in text and (len(values) != 2 or types[name] not in (int, float) or values[0] > values[1]):
+                raise InputError(f"--param {name} is {quoted(text)}; give LOW..HIGH")
+            spread = d.IntDistribution if types[name] is int else d.FloatDistribution
+            space[name] = spread(*values) if ".." in text else d.CategoricalDistribution(values)
+        for field in () if ranges else dataclasses.fields(self.kind):
+            kind, default, (low, high) = types[field.name], field.default, field.metadata["range"]
+            if field.name in self.fixed or not field.metadata["tuned"]:
+                continue
+            if get_origin(kind) is Literal or kind is bool:
+                space[field.name] = d.CategoricalDistribution(get_args(kind) or (False, True))
+            else:
+                spread = d.IntDistribution if kind is int else d.FloatDistribution
+                space[field.name] = spread(kind(max(low, default / 4)), kind(min(high, default * 4 or 4)))  # type: ignore[operator]
+        if not space:
+            raise InputError(f"method {self.setting.method} has no parameter left to tune")
+        return space
+
+    def run(self, trials: int, execute: Execute, on_trial: Callable[[int, float, Any], None]) -> dict[str, Any]:
+        """Go on up to so many trials, write the best parameters, and give them with the report."""
+        study = self._study()
+        if "defaults" not in study.user_attrs:
+            study.set_user_attr("defaults", self._measure(self.training, {}, execute))
+        defaults = study.user_attrs["defaults"]
+        while (done := sum(trial.value is not None for trial in study.trials)) < trials:
+            trial = study.ask(self.space)
+            score = self._score(self._measure(self.training, trial.params, execute), defaults)
+            study.tell(trial, score)
+            on_trial(done + 1, score, trial.params)
+        default_score = self._score(defaults, defaults)
+        best = study.best_params if study.best_value < default_score else {}
+        report = {"trials": done, "tuned_on": [case.name for case in self.training]}
+        report |= {"tuning_score": min(study.best_value / default_score, 1.0)}
+        report |= {"held_out": [case.name for case in self.held_out], "held_out_score": None}
+        if self.held_out:
+            before = self._measure(self.held_out, {}, execute)
+            after = self._measure(self.held_out, best, execute) if best else before
+            report["held_out_score"] = self._score(after, before) / self._score(before, before)
+        params = vars(make_parameters(self.kind, self.fixed | best, self.setting.method))
+        params = {name: value for name, value in params.items() if name in self.space or name in self.fixed}
+        save(self.output, format_settings(self.setting.method, params, report))
+        return {"format": FORMAT, "method": self.setting.method, "params": params, "report": report}
+
+    def _study(self) -> Any:
+        """Open the journal beside the output, so that an interrupted tuning resumes."""
+        import optuna
+        from optuna.storages.journal import JournalFileBackend
+
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        journal = self.output.with_suffix(".trials.log")
+        storage = optuna.storages.JournalStorage(JournalFileBackend(str(journal)))
+        study = optuna.create_study(storage=storage, study_name="exactline", load_if_exists=True)
+        study.sampler = optuna.samplers.TPESampler(seed=self.setting.seed + len(study.trials))
+        runs = [Run(case, self.setting).identity() for case in self.training]
+        plan = repr((runs, sorted(self.fixed.items()), sorted(self.space.items())))
+        with located(journal):
+            require_format(study.user_attrs.get("format", FORMAT))
+            if study.user_attrs.get("plan", plan) != plan:
+                raise InputError("this is another tuning's journal; delete it, or choose another -o")
+        study.set_user_attr("format", FORMAT)
+        study.set_user_attr("plan", plan)
+        return study
+
+    def _measure(self, cases: Sequence[Case], params: Mapping[str, object], execute: Execute) -> dict[str, Any]:
+        """Give each case's cost and seconds. Variety is inverted, so that lower is always better."""
+        setting = dataclasses.replace(self.setting, params={**self.fixed, **params})
+        measured = {}
+        for row, _ in execute([Run(case, setting) for case in cases]):
+            if row["status"] == "error":
+                raise InputError(f"{row['instance']}: {row['error']}")
+            cost = 1 / row["objective"] if row["problem"] == "rotation" and row["objective"] else row["objective"]
+            measured[f"{row['instance']} {row['question']}"] = cost, row["seconds"]
+        return measured
+
+    def _score(self, measured: Mapping[str, Any], defaults: Mapping[str, Any]) -> float:
+        """Give the mean cost as a share of that of the default parameters."""
+
+        def share(cost: float | None, default: float | None) -> float:
+            if cost is None or default is None:
+                return _NO_PLAN ** ((cost is None) - (default is None))
+            return cost / default if default else 1.0 + cost
+
+        return fmean(
+            share(cost, defaults[name][0]) + _TIME_WEIGHT * seconds / max(self.setting.time_limit, 1e-3)
+            for name, (cost, seconds) in measured.items()
+        )

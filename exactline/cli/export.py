@@ -1,0 +1,33 @@
+"""`exactline export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import exactline
+from exactline.cli import options as o
+
+
+@o.grouped
+def export(
+    file: o.File,
+    output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="A .mps or .lp file.")],
+    asking: o.Asking,
+    flooring: o.Flooring,
+    reading: o.Reading,
+    shop_reading: o.ShopReading,
+    formulation: o.Formulation = None,
+    max_parallel: o.MaxParallel = 1,
+) -> None:
+    """Write the integer model of a line or a flow shop as MPS or LP."""
+    from exactline.cli import running as run
+    from exactline.formats.saving import require_writable
+    from exactline.report.terminal import say
+
+    problem = run.load(file, None, reading, shop_reading)
+    require_writable(output, (".mps", ".lp"), [file])
+    arguments = vars(asking) | run.rule_arguments(flooring, problem)
+    model = exactline.build_model(problem, formulation=formulation, max_parallel=max_parallel, **arguments)
+    model.export(output)
+    say(f"Saved {output}", stderr=True)

@@ -1,0 +1,117 @@
+"""The options that commands share. A group of options reaches its command as one argument."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+File = Annotated[Path, Argument(metavar="FILE", help="A spreadsheet, or a JSON or benchmark file.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx, .html, .png or .svg."),
+]
+MaxParallel = Annotated[
+    int, Option(metavar="K", help="Let up to K workers stand side by side at a station.")
+]
+Start = Annotated[Path | None, Option(metavar="PLAN", help="Start from this plan, and never worsen it.")]
+Formulation = Annotated[str | None, Option(metavar="NAME", help="Which model; see docs/models.md.")]
+MeanCycleTime = Annotated[
+    str | None, Option(metavar="C", help="The mean of the periods' cycle times is at most C.")
+]
+MeanRate = Annotated[str | None, Option(metavar="F", help="The mean of 1 / cycle time is at least F.")]
+Texts = list[str] | None
+
+
+def _in(panel: str) -> Callable[..., Any]:
+    return lambda metavar, text, *names: Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_ask, _run, _read, _rule = map(_in, ("Question", "Search", "Reading the file", "Floor rules"))
+
+
+@dataclass(frozen=True)
+class Asking:
+    stations: Annotated[
+        str | None, _ask("M", "At most M stations. A..B minimises stations × cycle time.")
+    ] = None
+    cycle_time: Annotated[str | None, _ask("C", "No load above C. Alone, minimises stations.")] = None
+
+
+@dataclass(frozen=True)
+class Keeping:
+    keep: Annotated[Path | None, _rule("PLAN", "Stay close to this plan.")] = None
+    max_moves: Annotated[int | None, _rule("N", "With --keep: at most N tasks change worker.")] = None
+
+
+@dataclass(frozen=True)
+class Limiting:
+    time_limit: Annotated[float, _run("SECONDS", "Stop after this long.")] = 30
+    threads: Annotated[int | None, _run("N", "By default, one for each core.")] = None
+    seed: Annotated[int, _run("N", "For the random numbers.")] = 0
+
+
+@dataclass(frozen=True)
+class Running(Limiting):
+    method: Annotated[str, _run("NAME", "See docs/methods.md.")] = "auto"
+    param: Annotated[Texts, _run("NAME=VALUE", "Set one of the method's parameters.")] = None
+    config: Annotated[Path | None, _run("FILE", "Take method and parameters from tune.")] = None
+    backend: Annotated[str | None, _run("cpsat|highs", "The solver for models.")] = None
+    formulation: Annotated[str | None, _run("NAME", "Which model; see docs/models.md.")] = None
+    work_limit: Annotated[
+        float | None, _run("MILLIONS", "Stop after so many steps. With one thread, runs repeat exactly.")
+    ] = None
+    memory_limit: Annotated[float, _run("MB", "The search makes do with this much.")] = 2000
+
+
+@dataclass(frozen=True)
+class Reading:
+    sheet: Annotated[str | None, _read("NAME", "The sheet with the times.")] = None
+    task_column: Annotated[str | None, _read("NAME", "A heading or a letter.")] = None
+    time_column: Annotated[str | None, _read("NAME", "One time for each task.")] = None
+    predecessor_column: Annotated[str | None, _read("NAME", "What must come before each task.")] = None
+    worker_columns: Annotated[str | None, _read("A,B,...", "A column for each worker.")] = None
+    precedences: Annotated[Path | None, _read("FILE", "A second file with the precedences.")] = None
+    decimal: Annotated[str | None, _read(".|,", "The decimal mark.")] = None
+
+
+@dataclass(frozen=True)
+class ShopReading:
+    buffers: Annotated[
+        str | None, _read("N", "Flow shops: slots between stages. Unlimited by default; 0 is blocking.")
+    ] = None
+    index: Annotated[int | None, _read("N", "Which shop of a Taillard file.")] = None
+
+
+@dataclass(frozen=True)
+class Flooring:
+    absent: Annotated[Texts, _rule("WORKER", "This worker is away.")] = None
+    pin: Annotated[Texts, _rule("TASK=WORKER", "This worker does this task.")] = None
+    at: Annotated[Texts, _rule("TASK=STATION", "This task is at this station, from 1.")] = None
+    together: Annotated[Texts, _rule("A,B", "These tasks share a station.")] = None
+    apart: Annotated[Texts, _rule("A,B", "These tasks do not share a station.")] = None
+    everyone_works: Annotated[bool, _rule(None, "Nobody is left idle.", "--everyone-works")] = False
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of a command's dataclass arguments as options of their own."""
+    own = inspect.signature(command).parameters
+    groups = {name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)}
+    flat = [p for name, p in own.items() if name not in groups]
+    flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+        command(**values)
+
+    signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
+    vars(run)["__signature__"] = signature
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run

@@ -1,0 +1,41 @@
+"""`exactline rotate`"""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
+import exactline
+from exactline.cli import options as o
+
+
+@o.grouped
+def rotate(
+    file: o.File,
+    periods: Annotated[int, Option(metavar="T", help="How many periods the rotation has.")],
+    running: o.Running,
+    flooring: o.Flooring,
+    reading: o.Reading,
+    slack: Annotated[
+        str | None,
+        Option(metavar="R", help="The mean cycle time is at most R × the best found. Default 1.1."),
+    ] = None,
+    mean_cycle_time: o.MeanCycleTime = None,
+    mean_rate: o.MeanRate = None,
+    frontier: Annotated[
+        bool, Option("--frontier", help="Also show variety against output for several slacks.")
+    ] = False,
+    max_parallel: o.MaxParallel = 1,
+    start: o.Start = None,
+    output: o.Outputs = None,
+    as_json: o.Json = False,
+) -> None:
+    """Plan job rotation: as many different tasks for each worker as the output allows."""
+    from exactline.cli import running as run
+
+    line = run.load(file, "line", reading)
+    arguments = run.run_arguments(running) | run.rule_arguments(flooring, line)
+    arguments |= {"slack": slack, "mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
+    arguments |= {"frontier": frontier, "max_parallel": max_parallel, "start": run.load_plan(start)}
+    call = partial(exactline.rotate, line, periods=periods, **arguments)
+    run.run_and_report(line, call, as_json, output, [file, reading.precedences, running.config])

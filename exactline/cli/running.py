@@ -1,0 +1,142 @@
+"""What commands do around their call: turn options into arguments, then show and save the result."""
+
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+import exactline
+from exactline.cli.options import Flooring, Keeping, Reading, Running, ShopReading
+from exactline.formats.json_text import format_json
+from exactline.formats.references import Names
+from exactline.formats.saving import format_problem
+from exactline.formats.settings import read_settings
+from exactline.problems.errors import InputError, quoted
+from exactline.problems.line import Line
+from exactline.problems.result import Result
+from exactline.report import outputs, terminal
+
+
+def load(file: Path, kind: Any, *readings: Reading | ShopReading) -> Any:
+    """Read the problem, and say how it was read."""
+    options = {name: value for reading in readings for name, value in vars(reading).items()}
+    problem = exactline.read(file, kind=kind, **options)
+    for note in problem.notes:
+        terminal.say(note, "dim", stderr=True)
+    return problem
+
+
+def load_plan(file: Path | None) -> Any:
+    return None if file is None else exactline.read_plan(file)
+
+
+def keep_arguments(keeping: Keeping) -> dict[str, Any]:
+    return {"keep": load_plan(keeping.keep), "max_moves": keeping.max_moves}
+
+
+def name_values(texts: Sequence[str] | None, option: str = "--param") -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts or ()]
+    for name, sign, _ in pairs:
+        if not sign:
+            raise InputError(f"{option} is {quoted(name)}; give NAME=VALUE")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def run_arguments(running: Running) -> dict[str, Any]:
+    """Give the keyword arguments that `solve`, `rotate` and `schedule` share."""
+    arguments = dict(vars(running))
+    params, config = name_values(arguments.pop("param")), arguments.pop("config")
+    if config is not None:
+        method, tuned = read_settings(config)
+        if running.method not in ("auto", method):
+            raise InputError(f"{config}: these are parameters of {method}, not of {running.method}")
+        arguments["method"], params = method, tuned | params
+    return {**arguments, "params": params}
+
+
+def rule_arguments(flooring: Flooring, line: Any) -> dict[str, Any]:
+    """Split the rules' texts. A name may itself hold a comma or an equals sign."""
+    known = (line.tasks, line.workers) if isinstance(line, Line) else ((), ())
+    tasks, workers = map(Names, known)
+
+    def find(names: Names, text: str) -> str:
+        return names.find(text) or text.strip()
+
+    def pair(option: str, text: str, form: str) -> tuple[str, str]:
+        cuts = [place for place, sign in enumerate(text) if sign == "="]
+        if not cuts:
+            raise InputError(f"--{option} is {quoted(text)}; give {form}")
+        cut = next((place for place in cuts if tasks.find(text[:place])), cuts[0])
+        return find(tasks, text[:cut]), text[cut + 1 :].strip()
+
+    def group(text: str) -> list[str]:
+        parts, found = text.split(","), []
+        while parts:
+            sizes = range(len(parts), 0, -1)
+            size = next((size for size in sizes if tasks.find(",".join(parts[:size]))), 1)
+            found.append(find(tasks, ",".join(parts[:size])))
+            parts = parts[size:]
+        return found
+
+    pins = [pair("pin", text, "TASK=WORKER") for text in flooring.pin or ()]
+    return {
+        "absent": [find(workers, text) for text in flooring.absent or ()],
+        "pin": [(task, find(workers, worker)) for task, worker in pins],
+        "at": [pair("at", text, "TASK=STATION") for text in flooring.at or ()],
+        "together": [group(text) for text in flooring.together or ()],
+        "apart": [group(text) for text in flooring.apart or ()],
+        "everyone_works": flooring.everyone_works,
+    }
+
+
+def print_json(data: dict[str, Any]) -> None:
+    sys.stdout.buffer.write(format_json(data).encode())
+    sys.stdout.flush()
+
+
+def finish(found: bool, interrupted: bool = False) -> None:
+    raise typer.Exit(130 if interrupted else 0 if found else 1)
+
+
+def run_and_report(
+    problem: Any,
+    call: Callable[..., Result[Any]],
+    as_json: bool,
+    paths: Sequence[Path] | None = None,
+    inputs: Sequence[Path | None] = (),
+) -> None:
+    """Check the outputs, run with live progress, then print and save whatever was found."""
+    outputs.prepare(paths or (), [path for path in inputs if path])
+    with terminal.progress() as update:
+        result = call(on_progress=update)
+    # A second Ctrl-C must not lose what the first one kept.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    failures = []
+    for path in paths or ():
+        try:
+            outputs.write(path, problem, result)
+            terminal.say(f"Saved {path}", "dim", stderr=True)
+        except InputError as error:
+            failures.append(error)
+    if as_json:
+        print_json(result.to_dict())
+        if result.plan is None:
+            terminal.say(result.reason, stderr=True)
+    else:
+        terminal.print_result(result)
+    if failures and result.plan is not None:
+        raise failures[0]
+    finish(result.plan is not None, result.interrupted)
+
+
+def emit(problem: Any, path: Path | None, as_json: bool) -> None:
+    """Save a line or a shop, or without a path print it."""
+    if path is not None:
+        outputs.write(path, problem)
+        terminal.say(f"Saved {path}", "dim", stderr=True)
+        return
+    plain = isinstance(problem, Line) and not (as_json or problem.rules or problem.cycle_time)
+    sys.stdout.buffer.write(str(format_problem(problem, ".csv" if plain else ".json")).encode())

@@ -1,0 +1,29 @@
+"""`exactline solve`"""
+
+from functools import partial
+
+import exactline
+from exactline.cli import options as o
+
+
+@o.grouped
+def solve(
+    file: o.File,
+    asking: o.Asking,
+    running: o.Running,
+    flooring: o.Flooring,
+    keeping: o.Keeping,
+    reading: o.Reading,
+    max_parallel: o.MaxParallel = 1,
+    start: o.Start = None,
+    output: o.Outputs = None,
+    as_json: o.Json = False,
+) -> None:
+    """Balance a line: the best plan, a lower bound, and a proof where time allows."""
+    from exactline.cli import running as run
+
+    line = run.load(file, "line", reading)
+    arguments = vars(asking) | run.run_arguments(running) | run.rule_arguments(flooring, line)
+    arguments |= run.keep_arguments(keeping) | {"start": run.load_plan(start)}
+    call = partial(exactline.solve, line, max_parallel=max_parallel, **arguments)
+    run.run_and_report(line, call, as_json, output, [file, reading.precedences, running.config])

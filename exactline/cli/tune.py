@@ -1,0 +1,46 @@
+"""`exactline tune`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from exactline.cli import options as o
+from exactline.cli.bench import Batch
+
+
+@o.grouped
+def tune(
+    batch: Batch,
+    method: Annotated[str, Option(metavar="NAME", help="The method to tune.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="JSON", help="The file for --config. A rerun resumes.")
+    ] = Path("tuned.json"),
+    trials: Annotated[int, Option(min=1, help="How many sets of parameters to try in all.")] = 20,
+    holdout: Annotated[
+        float, Option(min=0, max=0.9, help="The share of the instances kept for the report.")
+    ] = 0.25,
+    param: Annotated[
+        o.Texts, Option(metavar="NAME=LOW..HIGH", help="Tune only these. NAME=VALUE fixes one.")
+    ] = None,
+    seed: Annotated[int, Option(min=0, max=2**31, help="For the split, the sampler and the runs.")] = 0,
+    as_json: o.Json = False,
+) -> None:
+    """Tune a method's parameters with Optuna, and report on instances held out."""
+    from exactline.bench import batch as batches
+    from exactline.bench.runs import Setting
+    from exactline.bench.tuning import Tuning
+    from exactline.cli import running as run
+    from exactline.formats.saving import require_writable
+    from exactline.report.batch import print_trial, print_tuning
+
+    require_writable(output, [".json"])
+    setting = Setting(method, {}, seed, batch.time_limit, batch.threads)
+    cases = batch.cases([output, output.with_suffix(".trials.log")])
+    tuning = Tuning(cases, setting, run.name_values(param), holdout, output)
+    with batches.executor(batch.scheduler, batch.processes, batch.threads) as execute:
+        outcome = tuning.run(trials, execute, print_trial)
+    if as_json:
+        run.print_json(outcome)
+    else:
+        print_tuning(outcome, output)

@@ -1,0 +1,79 @@
+"""JSON with exact numbers, a format version, and errors that name the place."""
+
+import json
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from typing import Any
+
+from exactline.problems.errors import InputError, listed, quoted
+
+FORMAT = 1
+"""The version of every JSON file that this release writes."""
+
+
+def parse_json(text: str, exact: bool = True) -> Any:
+    """Parse, and refuse a key that appears twice or a format from a later release."""
+    try:
+        data = json.loads(text, parse_float=Decimal if exact else float, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        raise InputError(f"row {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError, ArithmeticError):
+        raise InputError("the JSON is nested too deeply, or has too long a number") from None
+    if isinstance(data, dict):
+        require_format(data.get("format", FORMAT))
+    return data
+
+
+def require_format(version: object) -> None:
+    if str(version) != str(FORMAT):
+        raise InputError(
+            f"the file has format {quoted(version)}, and this release reads format {FORMAT}; "
+            "upgrade Exactline"
+        )
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the key {quoted(key)} appears twice in one object")
+        found[key] = value
+    return found
+
+
+def fields_of(value: Any, required: Collection[str], optional: Collection[str]) -> Mapping[str, Any]:
+    """Check an object's keys. A misspelt key would otherwise be left out without a word."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected an object with {listed(required or optional)}")
+    known = [*required, *optional]
+    for key in value:
+        if key not in known and key not in ("name", "description", "comment", "unit", "$schema"):
+            raise InputError(f"unknown key {quoted(key)}; the keys are {listed(known, 12)}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"the key {quoted(key)} is missing")
+    return value
+
+
+def list_of(value: Any, key: str) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{quoted(key)} must be a list")
+    return list(value)
+
+
+def format_json(data: Mapping[str, Any]) -> str:
+    """Write an object with each of its entries, and each row of its tables, on a line."""
+
+    def entry(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], list | tuple | dict):
+            return "[\n" + ",\n".join(f"    {_compact(row)}" for row in value) + "\n  ]"
+        return _compact(value)
+
+    return "{\n" + ",\n".join(f'  "{key}": {entry(value)}' for key, value in data.items()) + "\n}\n"
+
+
+def _compact(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    return text if text.isprintable() else json.dumps(value)

@@ -1,0 +1,65 @@
+"""A line as JSON: the arguments of `Line`, with tasks always referred to by name."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
+from exactline.formats.text import located
+from exactline.problems.errors import InputError
+from exactline.problems.line import Line
+from exactline.problems.question import parse_amount, parse_stations
+from exactline.problems.times import as_number
+
+_OPTIONAL = ("format", "tasks", "workers", "precedences", "cycle_time", "stations", "rules")
+
+
+def line_from_json(data: Any) -> Line:
+    if isinstance(data, Mapping) and "times" not in data and {"status", "periods", "operations"} & set(data):
+        raise InputError("this is a plan; give the line that it belongs to")
+    data = fields_of(data, ["times"], _OPTIONAL)
+    tasks, workers = (_names(data, key) for key in ("tasks", "workers"))
+    arcs = [
+        [str(end) for end in pair] if isinstance(pair, list | tuple) else pair
+        for pair in list_of(data.get("precedences") or [], "precedences")
+    ]
+    with located('"rules"'):
+        rules = data.get("rules") or {}
+        if not isinstance(rules, Mapping):
+            raise InputError('expected an object such as {"absent": ["Ana"]}')
+    cycle_time = parse_amount("cycle-time", data.get("cycle_time"))
+    stations = data.get("stations")
+    if stations is not None and parse_stations(stations)[1] is not None:
+        raise InputError('"stations" must be one whole number')
+    return Line(
+        data["times"],
+        arcs,
+        tasks=tasks,
+        workers=workers or None,
+        cycle_time=None if cycle_time is None else as_number(cycle_time),
+        stations=None if stations is None else int(stations),
+        rules=rules,
+    )
+
+
+def _names(data: Mapping[str, Any], key: str) -> list[Any] | None:
+    if data.get(key) is None:
+        return None
+    names = list_of(data[key], key)
+    if not all(isinstance(name, str | int | Decimal) for name in names):
+        raise InputError(f'"{key}" must be a list of names')
+    return names
+
+
+def format_line_json(line: Line) -> str:
+    data = {
+        "format": FORMAT,
+        "tasks": line.tasks,
+        "workers": line.workers or None,
+        "times": [row[0] for row in line.times] if line.identical else line.times,
+        "precedences": line.precedences,
+        "cycle_time": line.cycle_time,
+        "stations": line.stations,
+        "rules": line.rules.to_dict() or None,
+    }
+    return format_json({key: value for key, value in data.items() if value is not None})

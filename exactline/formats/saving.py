@@ -1,0 +1,82 @@
+"""Writing files so that a failure or Ctrl-C never leaves half of one."""
+
+import os
+import secrets
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from exactline.formats.benchmark import format_benchmark
+from exactline.formats.delimited import format_rows
+from exactline.formats.line_json import format_line_json
+from exactline.formats.shop_json import format_shop_json
+from exactline.formats.spreadsheet import line_sheets
+from exactline.formats.workbook import format_workbook
+from exactline.problems.errors import InputError
+from exactline.problems.line import Line
+from exactline.problems.shop import FlowShop
+
+LINE_SUFFIXES = (".json", ".csv", ".xlsx", ".txt", "")
+
+
+def require_writable(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
+    """Check an output path before any work is done for it."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder; give a file name")
+        if path.suffix.lower() not in suffixes:
+            kinds = ", ".join(filter(None, suffixes))
+            raise InputError(f"{path}: cannot write this kind of file; end the name in {kinds}")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist")
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path}: this is an input file; write to another")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"{path}: the file is read-only")
+        probe = _beside(path.resolve())
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def save(path: Path, content: str | bytes) -> None:
+    """Write beside the file, then put the new one in its place."""
+    if isinstance(content, str):
+        # Without the mark, Excel takes a CSV file for a legacy code page.
+        marked = path.suffix.lower() == ".csv" and not content.isascii()
+        content = content.encode("utf-8-sig" if marked else "utf-8")
+    target = path.resolve()
+    draft = _beside(target)
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.tmp")
+
+
+def format_problem(problem: Line | FlowShop, suffix: str) -> str | bytes:
+    """Give a line or a shop in the format of a suffix, unless that would lose a part of it."""
+    if isinstance(problem, FlowShop):
+        if suffix != ".json":
+            raise InputError("a flow shop is written as .json")
+        return format_shop_json(problem)
+    if suffix == ".json":
+        return format_line_json(problem)
+    if problem.rules and suffix != ".xlsx":
+        raise InputError("the line has floor rules, which only .json and .xlsx can hold")
+    if suffix == ".xlsx":
+        return format_workbook(line_sheets(problem))
+    if suffix == ".csv":
+        return format_rows(line_sheets(problem)["Line"])
+    return format_benchmark(problem)

@@ -1,0 +1,22 @@
+"""A method with its parameters, as `tune` writes it and `--config` reads it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from exactline.formats.json_text import FORMAT, fields_of, format_json, parse_json
+from exactline.formats.text import decode, located, read_bytes
+from exactline.problems.errors import InputError
+
+
+def read_settings(path: Path) -> tuple[str, dict[str, Any]]:
+    with located(path):
+        data = parse_json(decode(read_bytes(path), []), exact=False)
+        data = fields_of(data, ["method", "params"], ["format", "report"])
+        if not isinstance(data["method"], str) or not isinstance(data["params"], dict):
+            raise InputError('"method" must be a name, and "params" an object')
+    return data["method"], data["params"]
+
+
+def format_settings(method: str, params: Mapping[str, Any], report: Mapping[str, Any]) -> str:
+    return format_json({"format": FORMAT, "method": method, "params": params, "report": report})

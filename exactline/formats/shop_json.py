@@ -1,0 +1,188 @@
+"""A flow shop as JSON. The other shop readers build this shape, and have it checked here."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
+from exactline.formats.text import located
+from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.limits import require_shop_size
+from exactline.problems.line import Ints
+from exactline.problems.shop import FlowShop, Machine, Stage
+from exactline.problems.times import CANNOT, DistinctTimes, as_number, to_ticks
+
+
+def shop_from_json(data: Any) -> FlowShop:
+    data = fields_of(data, ["jobs", "stages"], ["format"])
+    jobs, entries = list_of(data["jobs"], "jobs"), list_of(data["stages"], "stages")
+    require_shop_size(jobs=len(jobs), stages=len(entries))
+    if not jobs or not entries:
+        raise InputError("a shop needs at least one job and one stage")
+    reader = _Reader(_distinct(jobs, "job"))
+    stages = []
+    for number, entry in enumerate(entries, 1):
+        name = entry.get("name", number) if isinstance(entry, Mapping) else number
+        with located(f"stage {quoted(name)}"):
+            stages.append(reader.stage(str(name), entry, number == len(entries)))
+
+    _distinct([stage.name for stage in stages], "stage")
+    if not any(stage.machines for stage in stages):
+        raise InputError("a shop needs at least one stage with machines")
+    return reader.finish(stages)
+
+
+def _distinct(values: list[Any], kind: str) -> tuple[str, ...]:
+    names, seen = tuple(map(str, values)), set()
+    for name, value in zip(names, values, strict=True):
+        if isinstance(value, list | dict) or value is None or not name.strip():
+            raise InputError(f"{quoted(value)} is not a name for a {kind}")
+        if name in seen:
+            raise InputError(f"the {kind} {quoted(name)} appears twice; give each its own name")
+        seen.add(name)
+    return tuple(name.encode(errors="replace").decode() for name in names)
+
+
+class _Reader:
+    """Holds times as codes until all are known, since the tick depends on every one of them."""
+
+    def __init__(self, jobs: tuple[str, ...]) -> None:
+        self.jobs = jobs
+        self.codes = DistinctTimes()
+        self.machines = self.setups = 0
+
+    def stage(self, name: str, entry: Any, last: bool) -> Stage:
+        entry = fields_of(entry, [], ["machines", "buffer", "transport"])
+        transport = self._time(entry.get("transport", 0), "transport")
+        if ("machines" in entry) == ("buffer" in entry):
+            raise InputError('a stage has either "machines" or "buffer"')
+        if "buffer" in entry:
+            slots = buffer_slots(entry["buffer"], len(self.jobs))
+            if slots == 0 and self.codes.times[transport]:
+                raise InputError("a buffer without slots cannot have a transport time")
+            return Stage(name, (), transport if slots else 0, slots)
+        entries = list_of(entry["machines"], "machines")
+        self.machines += len(entries)
+        require_shop_size(machines=self.machines)
+        machines = []
+        for number, machine in enumerate(entries, 1):
+            own = machine.get("name", number) if isinstance(machine, Mapping) else number
+            with located(f"machine {quoted(own)}"):
+                machines.append(self._machine(str(own), machine))
+        _distinct([machine.name for machine in machines], "machine")
+        blank = np.array([time is None for time in self.codes.times])
+        able = sum((~blank[machine.times] for machine in machines), np.zeros(len(self.jobs)))
+        if not able.all():
+            raise InputError(f"job {quoted(self.jobs[int(able.argmin())])} has no eligible machine")
+        return Stage(name, tuple(machines), self._time(0, "") if last else transport)
+
+    def _machine(self, name: str, entry: Any) -> Machine:
+        entry = fields_of(entry, ["times"], ["release", "setup", "anticipatory"])
+        times = self._row(entry["times"], '"times"')
+        release = self._time(entry.get("release", 0), "release")
+        setup = None
+        if entry.get("setup") is not None:
+            self.setups += len(self.jobs) * (len(self.jobs) + 1)
+            require_shop_size(setups=self.setups)
+            rows = self._matrix(entry["setup"], "setup")
+            setup = np.array([self._row(row, f'"setup" row {n}') for n, row in enumerate(rows)])
+        return Machine(name, times, release, setup, self._flags(entry.get("anticipatory", False)))
+
+    def _matrix(self, value: Any, key: str) -> list[Any]:
+        rows = list_of(value, key)
+        if len(rows) != len(self.jobs) + 1:
+            wanted = f"{len(self.jobs) + 1}: one before the first job, and one after each job"
+            raise InputError(f'"{key}" has {counted(len(rows), "row")}, and needs {wanted}')
+        return rows
+
+    def _sized(self, value: Any, what: str) -> list[Any]:
+        if not isinstance(value, list | tuple) or len(value) != len(self.jobs):
+            found = f"has {len(value)}" if isinstance(value, list | tuple) else "is not a list"
+            raise InputError(f"{what} needs {len(self.jobs)} entries, one for each job, but {found}")
+        return list(value)
+
+    def _row(self, value: Any, what: str) -> Ints:
+        codes: list[int] = []
+        cells = self._sized(value, what)
+        try:
+            for cell in cells:
+                codes.append(self.codes[cell])
+        except (InputError, TypeError) as error:
+            cause = error if isinstance(error, InputError) else "a time must be a single number"
+            raise InputError(f"{what}, job {quoted(self.jobs[len(codes)])}: {cause}") from None
+        return np.array(codes)
+
+    def _time(self, value: Any, key: str) -> int:
+        with located(f'"{key}"'):
+            if isinstance(value, list | dict) or self.codes.times[self.codes[value or 0]] is None:
+                raise InputError(f"{quoted(value)} is not a time")
+        return self.codes[value or 0]
+
+    def _flags(self, value: Any) -> NDArray[np.bool_] | None:
+        if value in (True, False, None):
+            return np.broadcast_to(True, (len(self.jobs) + 1, len(self.jobs))) if value else None
+        rows = self._matrix(value, "anticipatory")
+        rows = [self._sized(row, f'"anticipatory" row {n}') for n, row in enumerate(rows)]
+        if not all(cell in (True, False, None) for row in rows for cell in row):
+            raise InputError('"anticipatory" must hold only true and false')
+        return np.array(rows, bool)
+
+    def finish(self, stages: list[Stage]) -> FlowShop:
+        values, tick, places = to_ticks(self.codes.times)
+        ticks = np.array(values, np.int64)
+
+        def decoded(machine: Machine) -> Machine:
+            setup = None if machine.setup is None else ticks[machine.setup].clip(min=0)
+            times, release = ticks[machine.times], int(ticks[machine.release])
+            return replace(machine, times=times, release=release, setup=setup)
+
+        stages = [
+            replace(s, machines=tuple(map(decoded, s.machines)), transport=int(ticks[s.transport]))
+            for s in stages
+            if s.machines or s.slots
+        ]
+        notes = () if places is None else (f"Times were rounded to {places} decimal places.",)
+        return FlowShop(self.jobs, tuple(stages), tick, notes)
+
+
+def buffer_slots(value: object, jobs: int) -> int:
+    """Read a buffer's size. With a slot for every job it is unlimited."""
+    text = str(value).strip().lower()
+    if text != "unlimited" and not (text.isdecimal() and len(text) < 18):
+        raise InputError(f'a buffer is a whole number or "unlimited", not {quoted(value)}')
+    return jobs if text == "unlimited" else min(int(text), jobs)
+
+
+def with_buffers(shop: FlowShop, buffers: object) -> FlowShop:
+    """Put a buffer between each two stages of a file that does not mention any."""
+    with located("--buffers"):
+        slots = buffer_slots("unlimited" if buffers is None else buffers, len(shop.jobs))
+    stages = []
+    for stage in shop.stages[:-1]:
+        stages += [stage, Stage(f"buffer after {stage.name}", (), 0, slots, True)][: 1 + (slots > 0)]
+    return replace(shop, stages=(*stages, shop.stages[-1]))
+
+
+def format_shop_json(shop: FlowShop) -> str:
+    def numbers(ticks: Any) -> Any:
+        if np.ndim(ticks):
+            return [numbers(entry) for entry in ticks]
+        return None if ticks == CANNOT else as_number(int(ticks) * shop.tick)
+
+    def machine(m: Machine) -> dict[str, Any]:
+        entry = {"name": m.name, "release": numbers(m.release), "times": numbers(m.times)}
+        if m.setup is not None:
+            entry["setup"] = m.setup.tolist() if shop.tick == 1 else numbers(m.setup)
+            if m.anticipatory is not None:
+                entry["anticipatory"] = bool(m.anticipatory.all()) or m.anticipatory.tolist()
+        return entry
+
+    stages = [
+        {"name": stage.name, "transport": numbers(stage.transport)}
+        | ({"buffer": stage.slots} if stage.slots else {"machines": list(map(machine, stage.machines))})
+        for stage in shop.stages
+    ]
+    return format_json({"format": FORMAT, "jobs": shop.jobs, "stages": stages})

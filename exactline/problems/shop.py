@@ -1,0 +1,99 @@
+"""A hybrid flow shop, and a schedule for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.line import Ints
+from exactline.problems.times import Number
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    """All times are in ticks."""
+
+    name: str
+    times: Ints
+    """By job, or CANNOT."""
+    release: int = 0
+    setup: Ints | None = None
+    """By the job before, counted from 1 with 0 for none, and by job."""
+    anticipatory: NDArray[np.bool_] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Machines side by side, or else a buffer with so many slots."""
+
+    name: str
+    machines: tuple[Machine, ...]
+    transport: int = 0
+    slots: int = 0
+    implied: bool = False
+    """Whether this is a buffer that the file does not mention. Schedules then leave it out too."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FlowShop:
+    """Jobs that pass through stages in order. `exactline.read` makes one from a file or a dict."""
+
+    jobs: tuple[str, ...]
+    stages: tuple[Stage, ...]
+    tick: Fraction
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        stages = counted(sum(not stage.implied for stage in self.stages), "stage")
+        return f"<FlowShop: {counted(len(self.jobs), 'job')}, {stages}>"
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A job is processed from `start` to `end`, and blocks the machine until `leave`."""
+
+    job: str
+    stage: str
+    machine: str
+    start: Number
+    end: Number
+    leave: Number
+
+
+_FIELDS = [field.name for field in fields(Operation)]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Each machine's operations stand in the order in which it does them."""
+
+    operations: tuple[Operation, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"operations": [dict(vars(operation)) for operation in self.operations]}
+
+    def rows(self) -> list[list[object]]:
+        return [list(_FIELDS), *(list(vars(operation).values()) for operation in self.operations)]
+
+
+def as_schedule(value: Any) -> Schedule:
+    """Take a schedule, a result, or either in the shape of the result JSON."""
+    value = getattr(value, "plan", value)
+    entries = value.get("operations") if isinstance(value, Mapping) else getattr(value, "operations", None)
+    if not isinstance(entries, list | tuple):
+        raise InputError('there is no schedule here: a schedule has a list of "operations"')
+    operations = []
+    for number, entry in enumerate(entries, 1):
+        entry = vars(entry) if isinstance(entry, Operation) else entry
+        if not isinstance(entry, Mapping) or not set(_FIELDS) <= set(entry):
+            raise InputError(f"operation {number} must have the fields {', '.join(_FIELDS)}")
+        for key in _FIELDS[3:]:
+            if type(entry[key]) not in (int, float) or not abs(entry[key]) < 1e300:
+                raise InputError(f"operation {number}: {key} is {quoted(entry[key])}, not a number")
+        names = (str(entry[key]) for key in _FIELDS[:3])
+        operations.append(Operation(*names, *(entry[key] for key in _FIELDS[3:])))  # type: ignore[arg-type]
+    return Schedule(tuple(operations))

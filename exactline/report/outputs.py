@@ -1,0 +1,64 @@
+"""Writing a result, a line or a shop to a file whose suffix names the format."""
+
+import os
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from exactline.formats.delimited import format_rows
+from exactline.formats.json_text import format_json
+from exactline.formats.plan_sheet import plan_rows
+from exactline.formats.saving import LINE_SUFFIXES, format_problem, require_writable, save
+from exactline.formats.workbook import format_workbook
+from exactline.problems.errors import InputError
+from exactline.problems.line import Line
+from exactline.problems.result import Result
+from exactline.problems.shop import FlowShop
+
+_DRAWN = (".html", ".png", ".svg")
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_DRAWN)
+
+
+def write(
+    path: str | os.PathLike[str], problem: Line | FlowShop, result: Result[Any] | None = None
+) -> None:
+    """Save a result, or without one the line or shop itself. The file is replaced atomically.
+
+    A result can be .json, .csv, .xlsx, .html, .png or .svg. A line can be .json, .csv, .xlsx, or
+    .txt for the benchmark format. A shop is .json.
+    """
+    path = Path(path)
+    if not isinstance(problem, Line | FlowShop):
+        raise InputError("give the line or shop, and then its result: write(path, line, result)")
+    require_writable(path, LINE_SUFFIXES if result is None else RESULT_SUFFIXES)
+    suffix = path.suffix.lower()
+    save(path, format_problem(problem, suffix) if result is None else _content(problem, result, suffix))
+
+
+def prepare(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Check the outputs, and load what writes them, so that Ctrl-C need not wait for that."""
+    for path in paths:
+        require_writable(path, RESULT_SUFFIXES, inputs)
+        if path.suffix.lower() in _DRAWN:
+            import_module("exactline.report.page")
+
+
+def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str | bytes:
+    if suffix == ".json":
+        return format_json(result.to_dict())
+    if suffix == ".html":
+        from exactline.report.page import format_page
+
+        return format_page(problem, result)
+    if result.plan is None:
+        raise InputError(f"there is no plan to write as {suffix}: {result.reason}")
+    if suffix in _DRAWN:
+        from exactline.report.charts import format_figure, plot
+
+        return format_figure(plot(problem, result), suffix[1:])
+    rows = plan_rows(problem, result.plan)
+    if suffix == ".csv":
+        return format_rows(rows)
+    facts = [[key, value] for key, value in result.to_dict().items() if not isinstance(value, list | dict)]
+    return format_workbook({"Plan": rows, "Summary": [["figure", "value"], *facts]})

@@ -1,0 +1,118 @@
+"""Results in a terminal. Users' text goes in as `Text`, so it is never read as markup."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from exactline.problems.checker import Verdict
+from exactline.problems.errors import counted
+from exactline.problems.plan import Plan, Rotation
+from exactline.problems.result import Result
+from exactline.problems.shop import Schedule
+from exactline.report import words
+
+_BAR = 20
+
+
+def console(stderr: bool = False) -> Console:
+    """Make a console that breaks no sentence, and that is wide when it writes to a file."""
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    if not made.is_terminal:
+        made.width = 120
+    return made
+
+
+def say(text: object, style: str = "", stderr: bool = False) -> None:
+    console(stderr).print(Text(words.shown(text), style))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()) -> None:
+    """Print a table, with the given columns aligned to the right."""
+    table, numeric = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), set(right)
+    for column, heading in enumerate(header):
+        justify: Any = "right" if column in numeric else "left"
+        table.add_column(Text(words.shown(heading)), justify=justify, overflow="fold", no_wrap=column in numeric)
+    for row in rows:
+        table.add_row(*(c if isinstance(c, Text) else Text(words.shown(c)) for c in row))
+    console().print(table, soft_wrap=False)
+    console().print()
+
+
+def print_result(result: Result[Any]) -> None:
+    if isinstance(result.plan, Plan):
+        _print_stations(result.plan)
+    elif isinstance(result.plan, Rotation):
+        _print_rotation(result.plan)
+    elif isinstance(result.plan, Schedule):
+        _print_machines(result.plan)
+    if "frontier" in result.details:
+        rows = words.frontier_rows(result)
+        print_table(rows[0], rows[1:], range(len(rows[0])))
+    if result.plan is not None:
+        say("   ".join(f"{name} {value}" for name, value in words.figures(result)), "bold")
+    for remark in words.remarks(result):
+        say(remark)
+    say(words.verdict(result), "green" if result.status == "optimal" else "")
+
+
+def _print_stations(plan: Plan) -> None:
+    slowest, highest = set(words.bottlenecks(plan)), plan.cycle_time or 1
+    full, empty = "█·" if console().encoding.startswith("utf") else "#."
+    width = _BAR if console().width > 70 else _BAR // 2
+    rows = []
+    for number, station in enumerate(plan.stations, 1):
+        filled = round(width * (station.cycle_time or 0) / highest)
+        bar = Text(full * filled, "yellow" if number in slowest else "blue")
+        bar.append(empty * (width - filled) + (" <" if number in slowest else "  "), "default")
+        tasks = words.joined(station.tasks) or "(idle)"
+        rows.append([number, words.joined(station.workers), tasks, words.number(station.cycle_time), bar])
+    print_table(["Station", "Worker", "Tasks", "Load", ""], rows, (0, 3, 4))
+
+
+def _print_rotation(rotation: Rotation) -> None:
+    for number, plan in enumerate(rotation.periods, 1):
+        say(f"Period {number}: cycle time {words.number(plan.cycle_time)}", "bold")
+        _print_stations(plan)
+    done = sorted(rotation.coverage().items(), key=lambda entry: (len(entry[0]), entry[0]))
+    print_table(["Worker", "Different tasks"], [[worker, len(tasks)] for worker, tasks in done], [1])
+
+
+def _print_machines(schedule: Schedule) -> None:
+    rows = words.machine_rows(schedule)
+    print_table(rows[0], rows[1:], (3, 4, 5))
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[Result[Any]], None] | None]:
+    """Show the best plan and bound so far on standard error, if that is a terminal."""
+    screen = console(stderr=True)
+    if not screen.is_terminal:
+        yield None
+        return
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=screen, transient=True, redirect_stdout=False) as display:
+        task = display.add_task("Searching", total=None)
+
+        def update(result: Result[Any]) -> None:
+            state = "  ".join(f"{name} {value}" for name, value in words.figures(result)[:3])
+            state = state if result.plan else "Searching"
+            display.update(task, description=f"{state}  (Ctrl-C stops and keeps the best)")
+
+        yield update
+
+
+def print_verdict(verdict: Verdict, plan: object) -> None:
+    name = {Rotation: "variety", Schedule: "makespan"}.get(type(plan), "cycle time")
+    if verdict.valid:
+        say(f"The plan is valid, with {name} {words.number(verdict.objective)}.", "green")
+        return
+    say(f"The plan is invalid, with {counted(len(verdict.violations), 'violation')}:", "red")
+    for violation in verdict.violations:
+        say(f"- {violation}")

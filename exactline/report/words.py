@@ -1,0 +1,130 @@
+"""A result in plain words, for the terminal and for the page."""
+
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from exactline.problems.errors import counted
+from exactline.problems.plan import Plan, Rotation
+from exactline.problems.result import Result
+from exactline.problems.shop import Operation, Schedule
+from exactline.problems.times import Number
+
+_OBJECTIVES = {"1": "Stations", "e": "Stations × cycle time", "rotation": "Variety", "flowshop": "Makespan"}
+_DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def shown(text: object) -> str:
+    """Spell out the control characters of a user's text, which a terminal would obey."""
+    text = str(text)
+    if text.isprintable():
+        return text
+    return "".join(
+        repr(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") or c in _DIRECTION_MARKS else c
+        for c in text
+    )
+
+
+def number(value: Number | None) -> str:
+    """Show a short decimal as it is, and a long fraction to six digits."""
+    if value is None:
+        return "-"
+    return str(value) if isinstance(value, int) or len(str(value)) < 14 else f"{value:.6g}"
+
+
+def joined(names: Iterable[str]) -> str:
+    return ", ".join(map(shown, names))
+
+
+def objective_name(result: Result[Any]) -> str:
+    return _OBJECTIVES.get(result.problem.rpartition("-")[2], "Cycle time")
+
+
+def figures(result: Result[Any]) -> list[tuple[str, str]]:
+    """List the headline figures by name."""
+    plan, name = result.plan, objective_name(result)
+    found = [
+        (name, number(result.objective)),
+        ("Upper bound" if isinstance(plan, Rotation) else "Lower bound", number(result.bound)),
+        ("Gap", f"{result.gap or 0:.1%}"),
+    ]
+    if isinstance(plan, Plan):
+        found += [("Cycle time", number(plan.cycle_time))] * (name != "Cycle time")
+        found.append(("Efficiency", f"{efficiency(plan):.1%}"))
+    if isinstance(plan, Rotation):
+        quality = result.details["quality"]
+        found += [] if quality is None else [("Q", f"{quality:.1%}")]
+        found.append(("Mean cycle time", number(result.details["mean_cycle_time"])))
+    return found
+
+
+def efficiency(plan: Plan) -> float:
+    """Give the share of the workers' time that is spent working."""
+    work = sum(len(s.workers) * (s.cycle_time or 0) for s in plan.stations)
+    paid = sum(len(s.workers) for s in plan.stations) * (plan.cycle_time or 0)
+    return work / paid if paid else 1.0
+
+
+def bottlenecks(plan: Plan) -> list[int]:
+    highest = plan.cycle_time
+    return [n for n, s in enumerate(plan.stations, 1) if s.cycle_time == highest and s.tasks]
+
+
+def verdict(result: Result[Any]) -> str:
+    """Say what is proven, or why there is no plan."""
+    took = f"{result.seconds:.2f} s" + ", interrupted" * result.interrupted
+    if result.plan is None:
+        opening = "Proven infeasible" if result.status == "infeasible" else "Status unknown"
+        return f"{opening}: {shown(result.reason)} ({took})."
+    if result.status == "optimal":
+        return f"Proven optimal: no plan is better ({took}). The plan passed the checker."
+    room = f"a better plan could gain at most {result.gap:.1%}"
+    if result.problem.endswith("-f"):
+        return f"Feasible: this plan keeps to both limits ({took}). The plan passed the checker."
+    return f"Feasible, not proven the best: {room} ({took}). The plan passed the checker."
+
+
+def remarks(result: Result[Any]) -> list[str]:
+    """Point out the bottleneck, and the changes from the plan that was kept."""
+    plan, found = result.plan, []
+    if isinstance(plan, Plan):
+        slowest = bottlenecks(plan)
+        names = [f"{n} (worker {joined(plan.stations[n - 1].workers)})" for n in slowest[:4]]
+        more = f" and {len(slowest) - 4} more" * (len(slowest) > 4)
+        found.append(f"Bottleneck: station{'s' * (len(slowest) > 1)} {', '.join(names)}{more}.")
+    if "moves" in result.details:
+        found.append(f"{counted(len(result.details['moves']), 'task')} moved.")
+        found += [shown(f"  {m['task']}: from {m['from']} to {m['to']}") for m in result.details["moves"]]
+    return found
+
+
+def frontier_rows(result: Result[Any]) -> list[list[str]]:
+    """Lay out variety against output, under a header."""
+    return [["Slack", "Mean cycle time", "Output", "Variety", "Q"]] + [
+        [
+            number(point["slack"]),
+            f"{point['mean_cycle_time']:.6g}",
+            f"{point['output']:.1%}",
+            str(point["variety"]),
+            "-" if point["quality"] is None else f"{point['quality']:.1%}",
+        ]
+        for point in result.details["frontier"]
+    ]
+
+
+def machine_rows(schedule: Schedule) -> list[list[str]]:
+    """Lay out each machine's sequence and how it spends its time, under a header."""
+    machines: dict[tuple[str, str], list[Operation]] = {}
+    for operation in schedule.operations:
+        machines.setdefault((operation.stage, operation.machine), []).append(operation)
+    return [["Stage", "Machine", "Jobs in order", "Processing", "Blocked or waiting", "Free at"]] + [
+        [
+            shown(stage),
+            shown(machine),
+            joined(op.job for op in own),
+            f"{sum(op.end - op.start for op in own):.12g}",
+            f"{sum(op.leave - op.end for op in own):.12g}",
+            number(own[-1].leave),
+        ]
+        for (stage, machine), own in machines.items()
+    ]

@@ -1,0 +1,58 @@
+"""Checking any plan against any problem."""
+
+from typing import Any, Unpack
+
+from exactline.problems.checker import Limits, Verdict, check_plan, check_rotation
+from exactline.problems.errors import InputError
+from exactline.problems.line import with_rules
+from exactline.problems.plan import as_plan, as_rotation
+from exactline.problems.question import CycleTime, Stations, parse_amount, parse_stations
+from exactline.problems.rules import RuleOptions
+from exactline.problems.shop import FlowShop, as_schedule
+from exactline.problems.shop_checker import check_schedule
+
+
+def check(
+    problem: Any,
+    plan: Any,
+    *,
+    stations: Stations = None,
+    cycle_time: CycleTime = None,
+    max_parallel: int | None = None,
+    mean_cycle_time: CycleTime = None,
+    mean_rate: CycleTime = None,
+    keep: Any = None,
+    max_moves: int | None = None,
+    **rules: Unpack[RuleOptions],
+) -> Verdict:
+    """List every way in which a plan breaks its problem's rules or the given limits.
+
+    Args:
+        problem: A `Line` or a `FlowShop`.
+        plan: A plan, a result, or a dict in the shape of the result JSON.
+
+    The other arguments are those of `solve` and `rotate`. A limit that is left out is not checked.
+    """
+    if (keep is None) != (max_moves is None):
+        raise InputError("--keep PLAN and --max-moves N go together; give both")
+    fewest, most = (0, None) if stations is None else parse_stations(stations)
+    limits = Limits(
+        cycle_time=parse_amount("cycle-time", cycle_time),
+        stations=most or fewest or None,
+        fewest_stations=fewest,
+        max_parallel=max_parallel,
+        keep=None if keep is None else as_plan(keep),
+        max_moves=max_moves or 0,
+        mean_cycle_time=parse_amount("mean-cycle-time", mean_cycle_time),
+        mean_rate=parse_amount("mean-rate", mean_rate),
+    )
+    if isinstance(problem, FlowShop):
+        if limits != Limits() or any(rules.values()):
+            raise InputError("limits and floor rules are for lines, and this is a flow shop")
+        return check_schedule(problem, as_schedule(plan))
+    line = with_rules(problem, **rules)
+    if rotation := as_rotation(plan):
+        return check_rotation(line, rotation, limits)
+    if mean_cycle_time is not None or mean_rate is not None:
+        raise InputError("--mean-cycle-time and --mean-rate are for plans with periods")
+    return check_plan(line, as_plan(plan), limits)
