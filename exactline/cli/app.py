@@ -1,10 +1,12 @@
 """The `exactline` program. Commands import what they need when they run, so `--help` is quick."""
 
+import contextlib
+import gc
 import io
 import logging
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -57,17 +59,26 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     logging.getLogger("exactline").addHandler(_ToStandardError())
+    # Importing numba makes so many objects that collecting them would cost a tenth of a second.
+    gc.set_threshold(200_000)
     try:
         app(prog_name="exactline")
     except InputError as error:
         from exactline.report.terminal import say
 
         say(f"Error: {error}", stderr=True)
-        sys.exit(2)
-    except (KeyboardInterrupt, SystemExit) as end:
-        if getattr(end, "code", 130) != 130:
+        _leave(2)
+    except KeyboardInterrupt:
+        _leave(130)
+    except SystemExit as end:
+        if not isinstance(end.code, int) or "distributed" in sys.modules:
             raise
-        # A thread may be inside a compiler or a solver, and an orderly exit would wait for it.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(130)
+        _leave(end.code)
+
+
+def _leave(status: int) -> NoReturn:
+    """Skip the orderly exit. It is slow, and waits for any thread inside a compiler or a solver."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(status)

@@ -31,12 +31,12 @@ def say(text: object, style: str = "", stderr: bool = False) -> None:
     console(stderr).print(Text(words.shown(text), style))
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()) -> None:
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = (), fixed: Sequence[int] = ()) -> None:
     """Print a table, with the given columns aligned to the right."""
     table, numeric = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), set(right)
     for column, heading in enumerate(header):
         justify: Any = "right" if column in numeric else "left"
-        table.add_column(Text(words.shown(heading)), justify=justify, overflow="fold", no_wrap=column in numeric)
+        table.add_column(Text(words.shown(heading)), justify=justify, overflow="fold", no_wrap=column in numeric or column in fixed)
     for row in rows:
         table.add_row(*(c if isinstance(c, Text) else Text(words.shown(c)) for c in row))
     console().print(table, soft_wrap=False)
@@ -68,10 +68,10 @@ def _print_stations(plan: Plan) -> None:
     for number, station in enumerate(plan.stations, 1):
         filled = round(width * (station.cycle_time or 0) / highest)
         bar = Text(full * filled, "yellow" if number in slowest else "blue")
-        bar.append(empty * (width - filled) + (" <" if number in slowest else "  "), "default")
+        bar.append(empty * (width - filled) + (" <" * (number in slowest)), "default")
         tasks = words.joined(station.tasks) or "(idle)"
         rows.append([number, words.joined(station.workers), tasks, words.number(station.cycle_time), bar])
-    print_table(["Station", "Worker", "Tasks", "Load", ""], rows, (0, 3, 4))
+    print_table(["Station", "Worker", "Tasks", "Load", ""], rows, (0, 3), [4])
 
 
 def _print_rotation(rotation: Rotation) -> None:

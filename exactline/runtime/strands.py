@@ -18,8 +18,8 @@ Steps = Generator[int, None, None]
 SLICE = 2_000_000
 """The work that a search does between two yields."""
 
-_BENEFIT = 15 * SLICE
-"""A fading search that has found nothing is down to half its share after this much work."""
+_BENEFIT = 40 * SLICE
+"""A fading search that has found nothing is down to an eighth of its share after this much work."""
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.5
@@ -44,7 +44,7 @@ class Strand:
             self.work_at_success = self.work
         share = self.share() if callable(self.share) else self.share
         if self.fades:
-            share *= (self.work_at_success + _BENEFIT) / (self.work + _BENEFIT)
+            share *= ((self.work_at_success + _BENEFIT) / (self.work + _BENEFIT)) ** 3
         self.spent += max(work, 1) / share
 
 

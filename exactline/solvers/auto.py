@@ -28,11 +28,11 @@ def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
         return (0.1 if prover.capped[lane] else 1.0) / threads
 
     found = [
-        Strand(beam.improve(context, parameters, lane, memory // 3 // beams), 1 / beams, True)
+        Strand(beam.improve(context, parameters, lane, memory // 3 // beams), 0.6 / beams, True)
         for lane in range(beams)
     ]
     # The beams get a head start, since the others are slow while the best plan is still poor.
-    later = partial(Strand, spent=10.0 * SLICE)
+    later = partial(Strand, spent=8.0 * SLICE)
     found += [
         later(exact.descend(context, prover, lane), partial(proof_share, lane))
         for lane in range(threads)
@@ -40,7 +40,7 @@ def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
     found.append(later(exact.ascend(context, prover, threads), 0.25, True))
     if network.kinds > 1:
         found += [
-            later(dives.improve(context, prover, lane, memory // 6 // divers), 3 / divers, True)
+            later(dives.improve(context, prover, lane, memory // 6 // divers), 4 / divers, True)
             for lane in range(threads + 1, threads + 1 + divers)
         ]
     return found
