@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Option
 
-import exactline
 from exactline.cli import options as o
 
 
@@ -24,10 +23,10 @@ def export(
     from exactline.cli import running as run
     from exactline.formats.saving import require_writable
     from exactline.report.terminal import say
+    from exactline.solvers import custom
 
     problem = run.load(file, None, reading, shop_reading)
     require_writable(output, (".mps", ".lp"), [file])
     arguments = vars(asking) | run.rule_arguments(flooring, problem)
-    model = exactline.build_model(problem, formulation=formulation, max_parallel=max_parallel, **arguments)
-    model.export(output)
+    custom.export(problem, output, formulation=formulation, max_parallel=max_parallel, **arguments)
     say(f"Saved {output}", stderr=True)

@@ -113,8 +113,9 @@ def _staffing(line: Line, plan: Plan, most: int | None) -> Iterator[str]:
             yield f"station {number} lists a worker twice"
         if line.identical:
             continue
-        if station.tasks and not station.workers:
-            yield f"station {number} has tasks but no worker"
+        in_use = any(s.tasks for s in plan.stations[number:]) if line.rules.at else False
+        if not station.workers and (station.tasks or in_use):
+            yield f"station {number} has no worker"
         for worker in station.workers:
             if worker not in known:
                 yield f"station {number} has the unknown worker {quoted(worker)}"
@@ -193,8 +194,8 @@ def _load_limits(plan: Plan, loads: list[Fraction | None], limit: Fraction | Non
 def _placement_rules(line: Line, plan: Plan) -> Iterator[str]:
     where = {task: number for number, s in enumerate(plan.stations, 1) for task in s.tasks}
     for task, worker in line.rules.pin:
-        if task in where and worker not in plan.stations[where[task] - 1].workers:
-            yield f"task {quoted(task)} is pinned to {quoted(worker)}, who does not do it"
+        if task in where and (crew := plan.stations[where[task] - 1].workers) != (worker,):
+            yield f"task {quoted(task)} is pinned to {quoted(worker)}, but done by {listed(crew)}"
     for task, station in line.rules.at:
         if where.get(task, station) != station:
             yield f"task {quoted(task)} must be at station {station}, but is at {where[task]}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -15,6 +15,10 @@ from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import Schedule
 from exactline.report import words
+
+if TYPE_CHECKING:
+    from exactline.solvers.advice import Advice, Case
+    from exactline.solvers.bound import Bounds
 
 _BAR = 20
 
@@ -116,3 +120,39 @@ def print_verdict(verdict: Verdict, plan: object) -> None:
     say(f"The plan is invalid, with {counted(len(verdict.violations), 'violation')}:", "red")
     for violation in verdict.violations:
         say(f"- {violation}")
+
+
+def print_bounds(found: "Bounds") -> None:
+    rows = [
+        [entry.name, "no plan" if entry.value is None else words.number(entry.value), f"{entry.seconds:.3f}", entry.reason]
+        for entry in found.entries
+    ]
+    print_table(["Bound", "Value", "Seconds", "Why it holds"], rows, (1, 2))
+    say("Proven infeasible." if found.bound is None else f"Best lower bound: {words.number(found.bound)}", "bold")
+
+
+def print_advice(advice: "Advice") -> None:
+    if advice.today.plan is None:
+        say(words.verdict(advice.today))
+        return
+
+    def outcome(case: "Case") -> list[str]:
+        if case.cycle_time is None:
+            return ["no plan" if case.proven else "none found", "-", "yes" if case.proven else "no"]
+        change = case.cycle_time / advice.today.objective - 1 if advice.today.objective else 0
+        return [words.number(case.cycle_time), f"{change:+.1%}", "yes" if case.proven else "no"]
+
+    say(f"Cycle time today: {words.number(advice.today.objective)} ({advice.today.status})", "bold")
+    figures = ["Cycle time", "Change", "Proven"]
+    rows = [[case.worker, *outcome(case), case.reason or ""] for case in advice.absences]
+    print_table(["If absent", *figures, "Why"], rows, (1, 2))
+    if advice.trainings:
+        rows = [
+            [c.worker, c.task or "", words.number(c.time) if c.time is not None else "cannot", words.number(c.trained_time), *outcome(c)]
+            for c in advice.trainings[:10]
+        ]
+        print_table(["Train", "In task", "Time now", "Trained", *figures], rows, (2, 3, 4, 5))
+        say(f"Best training: {advice.trainings[0].worker} in {advice.trainings[0].task}.", "bold")
+    else:
+        say("No single training was found that shortens the cycle.")
+    say(f"{advice.settled} of {counted(advice.candidates, 'possible training')} were settled in the time.")

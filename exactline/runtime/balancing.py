@@ -24,7 +24,7 @@ class Trial(NamedTuple):
     stations: int
 
 
-class Balancing(Context[Assignment]):
+class Balancing(Context[Assignment, int]):
     """A question about a line, and what is known of its answer so far."""
 
     def __init__(
@@ -74,7 +74,7 @@ class Balancing(Context[Assignment]):
 
     def refuted(self, trial: Trial) -> bool:
         """Whether it is known that no plan passes the trial."""
-        return trial.stations < 1 or trial.cycle_time < self._least_cycle[trial.stations]
+        return self.value(trial) < self.bound or trial.stations < 1 or trial.cycle_time < self._least_cycle[trial.stations]
 
     def matters(self, trial: Trial) -> bool:
         """Whether answering the trial would still improve the plan or the bound."""

@@ -1,6 +1,8 @@
 """A clock that stands still while kernels are compiled or loaded from their cache."""
 
+import importlib
 import logging
+import sys
 import threading
 import time
 from typing import Any
@@ -38,6 +40,16 @@ _pauses = _Pauses()
 def now() -> float:
     """Seconds since some fixed moment, less those spent compiling."""
     return _pauses.now()
+
+
+def load(module: str) -> Any:
+    """Import a solver. That is start-up, so the clock stops for it."""
+    first = module not in sys.modules
+    _pauses.shift(first)
+    try:
+        return importlib.import_module(module)
+    finally:
+        _pauses.shift(-first)
 
 
 def wait_for_compiler() -> None:

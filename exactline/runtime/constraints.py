@@ -23,11 +23,12 @@ class Constraints:
     kept_by_station: bool = False
     """Whether those owners are stations rather than workers."""
     max_moves: int = 0
+    keep_gaps: bool = False
 
     @property
     def numbered(self) -> bool:
         """Whether the stations' numbers matter, so that empty ones must stay where they are."""
-        return bool(self.fixed or (self.kept and self.kept_by_station))
+        return bool(self.keep_gaps or self.fixed or (self.kept and self.kept_by_station))
 
     @property
     def beyond_search(self) -> str | None:

@@ -2,7 +2,8 @@
 
 import threading
 from collections import Counter
-from typing import Generic, TypeVar
+from fractions import Fraction
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -11,24 +12,27 @@ from exactline.runtime import clock
 from exactline.runtime.budget import Budget
 
 Solution = TypeVar("Solution")
+Value = TypeVar("Value", int, Fraction)
 
 
-class Context(Generic[Solution]):
-    """A minimisation in progress. Objectives are whole numbers from 0 to `ceiling`."""
+class Context(Generic[Solution, Value]):
+    """A minimisation in progress. Objectives are exact, and run from 0 to `ceiling`."""
 
-    def __init__(self, budget: Budget, ceiling: int) -> None:
+    def __init__(self, budget: Budget, ceiling: Value) -> None:
         self.budget = budget
-        self.ceiling = ceiling
+        self.ceiling: Value = ceiling
         self.best: Solution | None = None
-        self.objective = ceiling + 1
+        self.objective: Value = ceiling + 1
         """The best solution's objective, and above the ceiling while there is none."""
-        self.bound = 0
+        self.bound: Value = ceiling * 0
         self.stop_flag: Ints = np.zeros(1, np.int64)
         """Kernels poll this."""
         self.interrupted = False
         self.work = 0
         self.successes: Counter[int] = Counter()
         """For each thread, how often it has improved the solution or the bound."""
+        self.parts: list[Context[Any, Any]] = []
+        """Runs within this one, which stop when it does."""
         self.lock = threading.RLock()
         self._started = clock.now()
 
@@ -51,12 +55,14 @@ class Context(Generic[Solution]):
 
     def stop(self) -> None:
         self.stop_flag[0] = 1
+        for part in self.parts:
+            part.stop()
 
     def random(self, stream: int) -> np.random.Generator:
         """Give random numbers that depend on the seed and the stream alone."""
         return np.random.default_rng([self.budget.seed, stream])
 
-    def keep(self, solution: Solution, objective: int) -> bool:
+    def keep(self, solution: Solution, objective: Value) -> bool:
         """Keep a solution if it is the best so far, and say whether it was."""
         with self.lock:
             if objective >= self.objective:
@@ -65,7 +71,7 @@ class Context(Generic[Solution]):
             self._review()
             return True
 
-    def raise_bound(self, bound: int) -> None:
+    def raise_bound(self, bound: Value) -> None:
         """Record a proof that no solution has an objective below `bound`."""
         with self.lock:
             if bound > self.bound:

@@ -6,7 +6,7 @@ time, so a single thread does the same thing on every run.
 """
 
 import threading
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +25,7 @@ _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.5
 
 
-@dataclass
+@dataclass(eq=False)
 class Strand:
     """A search, and its claim on the threads."""
 
@@ -35,6 +35,8 @@ class Strand:
     """Whether the share shrinks for as long as the search improves nothing."""
     spent: float = 0.0
     """Work done, divided by the share. A strand that starts above 0 lets the others go first."""
+    ready: Callable[[], bool] | None = None
+    """If set, the strand joins once this is true, level with the others."""
     work: int = 0
     work_at_success: int = 0
 
@@ -49,9 +51,10 @@ class Strand:
 
 
 class _Scheduler:
-    def __init__(self, context: Context[Any], strands: Iterable[Strand]) -> None:
+    def __init__(self, context: Context[Any, Any], strands: Sequence[Strand]) -> None:
         self.context = context
-        self.waiting = list(strands)
+        self.waiting = [strand for strand in strands if not strand.ready]
+        self.dormant = [strand for strand in strands if strand.ready]
         self.lock = threading.Lock()
         self.failures: list[BaseException] = []
 
@@ -73,6 +76,10 @@ class _Scheduler:
     def _take(self) -> Strand | None:
         wait_for_compiler()
         with self.lock:
+            for strand in [strand for strand in self.dormant if strand.ready and strand.ready()]:
+                strand.spent = min((other.spent for other in self.waiting), default=0)
+                self.dormant.remove(strand)
+                self.waiting.append(strand)
             if self.context.stopped or not self.waiting:
                 return None
             behind = min(range(len(self.waiting)), key=lambda index: self.waiting[index].spent)
@@ -87,7 +94,7 @@ class _Scheduler:
 
 
 def run_strands(
-    context: Context[Any], strands: Iterable[Strand], watch: Callable[[], None] | None = None
+    context: Context[Any, Any], strands: Sequence[Strand], watch: Callable[[], None] | None = None
 ) -> None:
     """Run strands until they end, the budget is spent, or the user presses Ctrl-C.
 
@@ -117,7 +124,7 @@ def run_strands(
         raise scheduler.failures[0]
 
 
-def run_alone(context: Context[Any], job: Callable[[], object]) -> None:
+def run_alone(context: Context[Any, Any], job: Callable[[], object]) -> None:
     """Run a job off the calling thread, which could not hear Ctrl-C while it compiles."""
 
     def steps() -> Steps:

@@ -19,7 +19,7 @@ from exactline.search.cuts import Cuts, make_cuts
 from exactline.search.loads import CUT, WORK, make_loads
 from exactline.search.network import BACK, FRONT, Network, Step, network_for
 from exactline.search.packing import packing_cuts, station_windows
-from exactline.search.scoring import vary
+from exactline.search.scoring import plain, vary
 from exactline.search.trials import SETUP_WORK, NoPlan, Search, tighten
 
 
@@ -60,6 +60,21 @@ def improve(context: Balancing, parameters: Parameters, lane: int, memory: int) 
         return beam(network, trial, end, width, scoring, context.stop_flag, items)
 
     return tighten(context, search)
+
+
+def first_plan(context: Balancing, widest: int = 8) -> Steps:
+    """Find a fair plan with narrow beams from both ends, and leave all proofs to the caller."""
+    network = network_for(context)
+
+    def search(trial: Trial, effort: int) -> Search:
+        items = network.tasks * (context.best is None and trial.cycle_time > 10 * context.bound)
+        for end in (FRONT, BACK):
+            found = yield from beam(network, trial, end, effort, plain(network, trial), context.stop_flag, items)
+            if isinstance(found, Assignment):
+                return found
+        return NoPlan.GAVE_UP
+
+    return tighten(context, search, widest)
 
 
 def width_within(memory: int, network: Network, stations: int) -> int:

@@ -25,7 +25,7 @@ from exactline.search.memory import Memory, make_memory
 from exactline.search.network import Graph, Network, Staff, Step, network_for
 from exactline.search.packing import station_windows, packing_cuts
 from exactline.search.prices import Pricing, make_pricing
-from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt
+from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt, limited
 
 
 _MOST_PATIENCE = 1 << 20
@@ -199,7 +199,7 @@ def ascend(context: Balancing, prover: Prover, lane: int) -> Steps:
         target = context.bound + stride
         for trial in context.trials(target):
             search = prover.search(trial, lane, context.stop_flag, min(patience, _MOST_PATIENCE))
-            yield from attempt(context, trial, search, 10 * SLICE * patience)
+            yield from attempt(context, trial, limited(search, 10 * SLICE * patience))
         if context.bound > target:
             stride += stride // 2 + 1
         elif context.objective > target:

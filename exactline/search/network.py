@@ -105,8 +105,8 @@ class Network:
     staff: Staff
     members: list[list[int]]
     """The workers of each kind, as columns of the line's ticks."""
-    fixed: Pairs
-    """Tasks that must be at a given station, with that station."""
+    ranges: Ints | None
+    """If set, the first and last station that each task may be at."""
 
     @property
     def tasks(self) -> int:
@@ -150,13 +150,18 @@ class Network:
         # Stations that were never reached lie between the two ends. They count if numbers matter.
         staff, last = self.staff, path[-1].state
         left = (last[staff.word] >> staff.shift) & staff.mask
-        idle = np.repeat(np.arange(self.kinds), left[:-2])[: left[-2] * bool(self.fixed and back)]
+        idle = np.repeat(np.arange(self.kinds), left[:-2])[: left[-2] * (staff.numbered and bool(back))]
         kinds = [*(step.kind for step in path), *idle]
         depths = [*front, *range(len(path), len(kinds)), *back[::-1]]
         assigned_at = unpack(np.array([step.state for step in path]), self.tasks).sum(axis=0)
         unused = [iter(members) for members in self.members]
         workers = [next(unused[kinds[depth]]) for depth in depths]
         return Assignment(np.argsort(depths)[assigned_at], np.array(workers, np.int64))
+
+
+def times_of(line: Line) -> Ints:
+    """Give the times by worker and task."""
+    return np.where(line.ticks == CANNOT, NEVER, line.ticks).T
 
 
 def network_for(context: Balancing) -> Network:
@@ -167,24 +172,26 @@ def network_for(context: Balancing) -> Network:
 @lru_cache(maxsize=2)
 def network_of(line: Line, apart: Pairs = (), fixed: Pairs = ()) -> Network:
     """Prepare a line. Methods that run side by side share the result."""
-    times = np.where(line.ticks == CANNOT, NEVER, line.ticks).T
-    graph = make_graph(line.order, line.arcs, apart)
+    times, graph = times_of(line), make_graph(line.order, line.arcs, apart)
+    ranges = np.tile([0, MAX_TASKS], (len(line.tasks), 1)) if fixed else None
+    for task, station in fixed if ranges is not None else ():
+        ranges[task] = max(ranges[task, 0], station), min(ranges[task, 1], station)
     if line.identical:
-        return make_network(graph, times, [[0] * MAX_TASKS], fixed)
+        return make_network(graph, times, [[0] * MAX_TASKS], ranges)
     kinds: dict[bytes, list[int]] = {}
     for worker, row in enumerate(times):
         kinds.setdefault(row.tobytes(), []).append(worker)
     members = list(kinds.values())
-    return make_network(graph, times[[workers[0] for workers in members]], members, fixed)
+    return make_network(graph, times[[workers[0] for workers in members]], members, ranges)
 
 
 def make_network(
-    graph: Graph, times: Ints, members: list[list[int]], fixed: Pairs = (), in_order: bool = False
+    graph: Graph, times: Ints, members: list[list[int]], ranges: Ints | None = None, in_order: bool = False
 ) -> Network:
     """Join a graph with the times of each kind, and lay out the counters of a state."""
     sizes = [len(workers) for workers in members]
     fields, word, shift = [], graph.beyond.shape[2], 0
-    for bits in (size.bit_length() for size in [*sizes, sum(sizes), sum(sizes) * bool(fixed)]):
+    for bits in (size.bit_length() for size in [*sizes, sum(sizes), sum(sizes) * (ranges is not None)]):
         if shift + bits > 63:
             word, shift = word + 1, 0
         fields.append((word, shift, (1 << bits) - 1))
@@ -192,11 +199,11 @@ def make_network(
     words, shifts, masks = np.array(fields, np.int64).T.copy()
     ranking = np.argsort(times, axis=0, kind="stable").T.copy()
     times = np.array(times, np.int64, order="C")
-    staff = Staff(times, ranking, words, shifts, masks, in_order, in_order or bool(fixed))
-    return Network(graph, staff, members, fixed)
+    staff = Staff(times, ranking, words, shifts, masks, in_order, in_order or ranges is not None)
+    return Network(graph, staff, members, ranges)
 
 
-def make_graph(order: Sequence[int], arcs: Pairs, apart: Pairs = ()) -> Graph:
+def make_graph(order: Sequence[int], arcs: Sequence[Sequence[int]], apart: Pairs = ()) -> Graph:
     """Close and reduce the precedences from both ends, using Python's integers as bit sets."""
     words = (len(order) + 63) // 64
     first, following, beyond = [], [], []

@@ -53,8 +53,9 @@ def station_windows(network: Network, trial: Trial) -> Ints | None:
     if network.fastest.max() > trial.cycle_time:
         return None
     needed = (-(-network.work_beyond // max(trial.cycle_time, 1))).clip(min=1)
-    for task, station in network.fixed:
-        needed[:, task] = np.maximum(needed[:, task], [trial.stations - station, station + 1])
+    if network.ranges is not None:
+        first, last = network.ranges.T
+        needed = np.maximum(needed, [trial.stations - last, first + 1])
     _propagate(network.graph, network.fastest, trial.cycle_time, needed)
     first, last = needed[::-1] - 1, trial.stations - needed
     return None if (first > last).any() else np.stack([first, last], axis=-1)

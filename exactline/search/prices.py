@@ -156,7 +156,7 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
 
 
 @helper
-def _restrict(pricing: Pricing, staff: Staff, state: Ints, left: Ints) -> None:
+def restrict(pricing: Pricing, staff: Staff, state: Ints, left: Ints) -> None:
     """Keep the prices and each kind's list to the tasks left.
 
     What is left of a convex load is still convex, so the shelf stays as it is.
@@ -215,7 +215,7 @@ def tune(
     current, prices, kinds = pricing.current, pricing.prices, len(staff.times)
     row = best = waited = 0
     least = 1 << 62
-    _restrict(pricing, staff, state, left)
+    restrict(pricing, staff, state, left)
     while row < len(cuts.prices):
         scale, tops = 0.0, cuts.tops[row]
         for task in left:

@@ -25,15 +25,24 @@ Search = Generator[int, None, Answer]
 """Yields the work done, and returns the answer."""
 
 
-def attempt(context: Balancing, trial: Trial, search: Search, work: float = math.inf) -> Search:
-    """Run a search for as long as its trial matters, and for at most so much work."""
+def limited(search: Search, work: float) -> Search:
+    """Give a search up after so much work."""
     try:
-        while context.matters(trial):
-            if work <= 0:
-                return NoPlan.GAVE_UP
+        while work > 0:
             done = next(search)
             work -= done
             yield done
+    except StopIteration as end:
+        answer: Answer = end.value
+        return answer
+    return NoPlan.GAVE_UP
+
+
+def attempt(context: Balancing, trial: Trial, search: Search) -> Search:
+    """Run a search for as long as its trial matters."""
+    try:
+        while context.matters(trial):
+            yield next(search)
     except StopIteration as end:
         answer: Answer = end.value
         if isinstance(answer, Assignment):
@@ -46,14 +55,15 @@ def attempt(context: Balancing, trial: Trial, search: Search, work: float = math
     return NoPlan.OVERTAKEN
 
 
-def tighten(context: Balancing, search: Callable[[Trial, int], Search]) -> Steps:
+def tighten(context: Balancing, search: Callable[[Trial, int], Search], most: float = math.inf) -> Steps:
     """Improve the best plan with a heuristic search that takes a trial and an effort.
 
     It aims a stride below the best plan. A hit doubles the stride. A miss shortens it, and doubles
     the effort too once the stride is short, so that most of the work goes into the last attempts.
+    It ends when the effort would pass the `most`.
     """
     effort, stride, looseness = 1, context.ceiling, 3
-    while not context.stopped:
+    while not context.stopped and effort <= most:
         best = context.objective
         stride = max(min(stride, best - math.isqrt(best * (context.bound + 1))), 1)
         target = best - stride if context.best else min(looseness * context.bound + 1, best - 1)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exactline.bounds import counting
+from exactline.heuristics.line import keeping
 from exactline.problems.checker import Limits, moves
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_TASKS
@@ -62,6 +63,8 @@ class Job:
 
         run_alone(context, begin)
         run_strands(context, strands, watch)
+        if context.constraints.kept:
+            keeping.move_back(context)
 
     def in_units(self, objective: int) -> Number:
         """Give an objective in the line's own unit of time."""

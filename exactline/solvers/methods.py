@@ -16,6 +16,15 @@ LINE_METHODS = {
     "auto": "solvers.auto",
     "beam": "search.beam",
     "exact": "search.exact",
+    "model": "solvers.modelling",
+    "matheuristic": "heuristics.line.matheuristic",
+    "constructive": "heuristics.line.constructive",
+    "grasp": "heuristics.line.grasp",
+    "grasp-vnd": "heuristics.line.grasp_vnd",
+    "tabu": "heuristics.line.tabu",
+    "ils": "heuristics.line.ils",
+    "genetic": "heuristics.line.genetic",
+    "clustering": "heuristics.line.clustering",
 }
 ROTATION_METHODS: dict[str, str] = {}
 SHOP_METHODS: dict[str, str] = {}

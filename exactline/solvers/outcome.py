@@ -11,7 +11,7 @@ Callback = Callable[[Result[Any]], object]
 NOT_FOUND = "no plan was found within the limits; allow more time, or use --method auto"
 
 
-def status_of(context: Context[Any]) -> Status:
+def status_of(context: Context[Any, Any]) -> Status:
     proven = context.bound >= context.objective
     if context.best is None:
         return "infeasible" if proven else "unknown"
@@ -19,7 +19,7 @@ def status_of(context: Context[Any]) -> Status:
 
 
 def watcher(
-    context: Context[Any], report: Callable[[], Result[Any]], on_progress: Callback | None
+    context: Context[Any, Any], report: Callable[[], Result[Any]], on_progress: Callback | None
 ) -> Callable[[], None]:
     """Make a function that calls back if the plan or the bound has changed since the last time."""
     reported: tuple[object, object] | None = None

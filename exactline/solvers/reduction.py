@@ -128,7 +128,6 @@ def _groups(line: Line, together: list[list[int]]) -> Ints:
 
 def _folded(line: Line, group: Ints) -> Line:
     ticks = line.ticks.copy()
-    # Beside a pinned worker, others may share the station. `parallel` therefore keeps the pins.
     for task, worker in line.rules.pin:
         ticks[line.tasks.index(task), np.array(line.workers) != worker] = CANNOT
     ticks[:, [line.workers.index(worker) for worker in line.rules.absent]] = CANNOT

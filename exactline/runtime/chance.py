@@ -1,0 +1,37 @@
+"""Random numbers inside kernels. Each search owns its state, so threads do not disturb a seed."""
+
+import math
+
+import numpy as np
+
+from exactline.problems.line import Ints
+from exactline.runtime.kernels import inline
+
+
+def make_state(random: np.random.Generator) -> Ints:
+    return np.array([random.integers(2**62)])
+
+
+@inline
+def _bits(state: Ints) -> int:
+    """Give the 31 best bits of Knuth's 64-bit linear congruential generator."""
+    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    return int(state[0] >> 33) & 0x7FFFFFFF
+
+
+@inline
+def below(state: Ints, limit: int) -> int:
+    return (_bits(state) * limit) >> 31
+
+
+@inline
+def uniform(state: Ints) -> float:
+    return (_bits(state) + 0.5) / 2**31
+
+
+@inline
+def accepts(state: Ints, worsening: float, temperature: float) -> bool:
+    """Apply the Metropolis rule."""
+    if worsening > 20 * temperature:
+        return False
+    return worsening <= 0 or uniform(state) < math.exp(-worsening / temperature)

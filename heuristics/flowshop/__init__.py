@@ -1,0 +1,1 @@
+"""Heuristics for flow shops, on one shared evaluation of job orders."""

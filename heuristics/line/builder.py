@@ -1,0 +1,227 @@
+"""Building a plan station by station from priority rules: algorithms 2, 3 and 5 of Moreira (2011)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.heuristics.line.moves import Layout
+from exactline.problems.line import Ints
+from exactline.runtime.atomics import read_flag
+from exactline.runtime.chance import below
+from exactline.runtime.kernels import helper, inline, kernel
+from exactline.search.network import BACK, Graph
+from exactline.search.prices import Floats
+
+MOST_TASKS, BEST_ASSIGNMENT, LOWER_BOUND, AS_THEY_STAND = range(4)
+"""The worker rules. The last keeps the layout's order."""
+
+
+class Recipe(NamedTuple):
+    priorities: Floats
+    growth: Floats
+    end: int
+    worker_rule: int
+    alpha: float
+    """A task is drawn from those within this share of the range of priorities. 0 is greedy."""
+
+
+class Scaffold(NamedTuple):
+    """Working space. `waiting` is -1 for a task that has been assigned."""
+
+    ranking: Ints
+    waiting: Ints
+    ready: Ints
+    trying: Ints
+    taken: Ints
+    places: Ints
+    """For each kind, how many of its workers have no station yet."""
+    quickest: Ints
+    totals: Floats
+
+
+def make_scaffold(ranking: Ints) -> Scaffold:
+    tasks, kinds = ranking.shape
+    waiting, ready, trying, taken = np.zeros((4, tasks + 1), np.int64)
+    places, quickest = np.zeros(kinds, np.int64), np.zeros((tasks, 2), np.int64)
+    return Scaffold(ranking, waiting, ready, trying, taken, places, quickest, np.zeros(kinds))
+
+
+@inline
+def _pick(layout: Layout, recipe: Recipe, tasks: Ints, kind: int, room: int, cycle_time: int) -> int:
+    """Choose among the tasks that fit, and return its place in the list or -1."""
+    low, high, chosen = np.inf, -np.inf, -1
+    for place in range(len(tasks)):
+        if layout.times[tasks[place], kind] <= room:
+            priority = recipe.priorities[kind, tasks[place]] + recipe.growth[tasks[place]] * cycle_time
+            low = min(low, priority)
+            if priority > high:
+                high, chosen = priority, place
+    seen = 0
+    for place in range(len(tasks) if recipe.alpha > 0 else 0):
+        priority = recipe.priorities[kind, tasks[place]] + recipe.growth[tasks[place]] * cycle_time
+        if layout.times[tasks[place], kind] <= room and high - priority <= recipe.alpha * (high - low):
+            seen += 1
+            chosen = place if below(layout.chance, seen) == 0 else chosen
+    layout.work[0] += 2 * len(tasks) + 5
+    return chosen
+
+
+@helper
+def _fill(
+    layout: Layout, graph: Graph, recipe: Recipe, scaffold: Scaffold, ready: int, kind: int, cycle_time: int
+) -> tuple[int, int]:
+    """Take tasks while any fits. Return how many, and how many are then available in `trying`."""
+    trying, waiting, end, room, taken = scaffold.trying, scaffold.waiting, recipe.end, cycle_time, 0
+    for place in range(ready):
+        trying[place] = scaffold.ready[place]
+    while (place := _pick(layout, recipe, trying[:ready], kind, room, cycle_time)) >= 0:
+        task = scaffold.taken[taken] = trying[place]
+        ready, taken, room = ready - 1, taken + 1, room - layout.times[task, kind]
+        trying[place], waiting[task] = trying[ready], -1
+        for later in graph.next[end, graph.first[end, task] : graph.first[end, task + 1]]:
+            waiting[later] -= 1
+            if waiting[later] == 0:
+                trying[ready] = later
+                ready += 1
+    return taken, ready
+
+
+@inline
+def _undo(graph: Graph, scaffold: Scaffold, end: int, taken: int) -> None:
+    for place in range(taken - 1, -1, -1):
+        task = scaffold.taken[place]
+        scaffold.waiting[task] = 0
+        for later in graph.next[end, graph.first[end, task] : graph.first[end, task + 1]]:
+            scaffold.waiting[later] += 1
+
+
+@helper
+def _survey(layout: Layout, scaffold: Scaffold) -> None:
+    """Find each task's two fastest workers left, and the least work without each kind."""
+    totals, quickest = scaffold.totals, scaffold.quickest
+    for kind in range(len(totals)):
+        totals[kind] = 0
+    for task in range(len(quickest)):
+        found = 0
+        for rank in range(len(totals) if scaffold.waiting[task] >= 0 else 0):
+            kind = scaffold.ranking[task, rank]
+            for _ in range(min(scaffold.places[kind], 2 - found)):
+                quickest[task, found] = quickest[task, 1] = kind
+                found += 1
+            if found == 2:
+                first = quickest[task, 0]
+                totals[first] += layout.times[task, quickest[task, 1]] - layout.times[task, first]
+                break
+    layout.work[0] += 8 * len(quickest)
+
+
+@helper
+def _rate(layout: Layout, scaffold: Scaffold, rule: int, kind: int, taken: int) -> float:
+    """Rate a worker by the load that they have just taken. Lower is better."""
+    quickest, totals = scaffold.quickest, scaffold.totals
+    if rule == MOST_TASKS:
+        return -float(taken)
+    if rule == LOWER_BOUND:
+        work: float = totals[kind]
+        for task in scaffold.taken[:taken]:
+            work -= layout.times[task, quickest[task, int(quickest[task, 0] == kind)]]
+        return work
+    for other in range(len(totals)):
+        totals[other] = 0
+    top = 0.0
+    for task in range(len(quickest)):
+        if scaffold.waiting[task] >= 0:
+            best, second = quickest[task, int(quickest[task, 0] == kind)], quickest[task, 1]
+            tied = second != kind and layout.times[task, second] == layout.times[task, best]
+            best = second if tied and totals[second] < totals[best] else best
+            totals[best] += layout.times[task, best] / scaffold.places[best]
+            top = max(top, totals[best])
+    layout.work[0] += 4 * len(quickest)
+    return top
+
+
+@helper
+def _choose_worker(
+    layout: Layout, graph: Graph, recipe: Recipe, scaffold: Scaffold, ready: int, cycle_time: int
+) -> int:
+    _survey(layout, scaffold)
+    least, chosen, luck = np.inf, -1, layout.chance[0]
+    for kind in range(len(scaffold.places)):
+        if scaffold.places[kind] > 0:
+            before = layout.chance[0]
+            taken = _fill(layout, graph, recipe, scaffold, ready, kind, cycle_time)[0]
+            rating = _rate(layout, scaffold, recipe.worker_rule, kind, taken)
+            _undo(graph, scaffold, recipe.end, taken)
+            if rating < least:
+                least, chosen, luck = rating, kind, before
+    # The chosen worker's load is built again, from the same random numbers.
+    layout.chance[0] = luck
+    return chosen
+
+
+@helper
+def _build(
+    layout: Layout, graph: Graph, recipe: Recipe, scaffold: Scaffold, cycle_time: int, stop: Ints
+) -> bool:
+    """Fill the stations. Tasks that are left over end up at the last one, and make it fail."""
+    end, left, ready = recipe.end, len(layout.station), 0
+    for task in range(left):
+        scaffold.waiting[task] = graph.first[1 - end, task + 1] - graph.first[1 - end, task]
+        scaffold.ready[ready], layout.station[task] = task, (layout.stations - 1) * (end != BACK)
+        ready += scaffold.waiting[task] == 0
+    for kind in range(len(scaffold.places)):
+        scaffold.places[kind] = 0
+    for kind in layout.worker:
+        scaffold.places[kind] += 1
+    for filled in range(layout.stations):
+        if left == 0 or read_flag(stop):
+            break
+        station = layout.stations - 1 - filled if end == BACK else filled
+        if recipe.worker_rule != AS_THEY_STAND and len(scaffold.places) > 1:
+            kind = _choose_worker(layout, graph, recipe, scaffold, ready, cycle_time)
+            for place in range(len(layout.worker)):
+                unfilled = place >= layout.stations or (place < station if end == BACK else place > station)
+                if unfilled and layout.worker[place] == kind != layout.worker[station]:
+                    layout.worker[place], layout.worker[station] = layout.worker[station], kind
+        scaffold.places[layout.worker[station]] -= 1
+        taken, ready = _fill(layout, graph, recipe, scaffold, ready, layout.worker[station], cycle_time)
+        for task in scaffold.taken[:taken]:
+            layout.station[task] = station
+        for place in range(ready):
+            scaffold.ready[place] = scaffold.trying[place]
+        left -= taken
+    return left == 0
+
+
+@kernel
+def build(
+    layout: Layout,
+    graph: Graph,
+    recipe: Recipe,
+    scaffold: Scaffold,
+    low: int,
+    high: int,
+    rise: float,
+    stop: Ints,
+) -> bool:
+    """Try cycle times from `low` to `high`, each one tick or the share `rise` above the last."""
+    cycle_time = low
+    while cycle_time <= high and not read_flag(stop):
+        if _build(layout, graph, recipe, scaffold, cycle_time, stop):
+            return True
+        if cycle_time == high:
+            break
+        cycle_time = min(cycle_time + max(int(cycle_time * rise), 1), high)
+    return False
+
+
+@kernel
+def staff_greedily(layout: Layout, order: Ints) -> None:
+    """Give each station in this order the fastest worker left (algorithm 3 of Ramos, 2018)."""
+    worker = layout.worker
+    for turn in range(layout.stations):
+        station = order[turn]
+        for place in order[turn + 1 :]:
+            if layout.loads[station, worker[place]] < layout.loads[station, worker[station]]:
+                worker[place], worker[station] = worker[station], worker[place]
+        layout.load[station] = layout.loads[station, worker[station]]

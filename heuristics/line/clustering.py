@@ -1,0 +1,95 @@
+"""Clustering search (Chaves, Miralles and Lorena), after section 8.5 of Moreira (2011).
+
+Simulated annealing generates plans. Each joins the nearest cluster, whose centre moves towards it by
+path relinking. A cluster that fills up is promising, and its centre gets a descent; after several
+that fail, it is perturbed. The dissertation gives no values for the parameters, so these are ours.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactline.heuristics.line import constructive, descent, walks
+from exactline.heuristics.line.workbench import (
+    ALL_MOVES,
+    Limits,
+    Snapshot,
+    Workbench,
+    counted,
+    on_every_thread,
+    refuses,
+)
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps
+
+__all__ = ["Parameters", "refuses", "strands"]
+
+_COLDEST = 0.01
+_WORK_WEIGHT = 0.3
+
+
+@dataclass(frozen=True)
+class Parameters(Limits):
+    clusters: int = parameter(20, "How many centres there are.", 1, 1000)
+    volume: int = parameter(10, "Plans that make a cluster promising.", 1)
+    failures: int = parameter(5, "Descents without a gain before a centre is perturbed.", 1)
+    temperature: float = parameter(0.15, "At the start of each cooling, as a share of the cycle time.", 0.01, 10)
+    cooling: float = parameter(0.98, "The temperature's factor after each plan.", 0, 1)
+    steps: int = parameter(200, "Annealing steps for each task between two plans.", 1, 2000)
+
+
+@dataclass
+class Cluster:
+    centre: Snapshot
+    volume: int = 0
+    failures: int = 0
+
+
+def search(bench: Workbench, parameters: Parameters) -> Steps:
+    yield from constructive.start(bench)
+    context, tasks = bench.context, bench.network.tasks
+    walker, heat, clusters = bench.save(), parameters.temperature, list[Cluster]()
+    for _ in counted(parameters):
+        bench.restore(walker)
+        temperature, steps = heat * context.objective + 1e-9, parameters.steps * tasks
+        walks.anneal(bench.layout, bench.graph, context.objective - 1, steps, temperature, _WORK_WEIGHT)
+        bench.report()
+        walker = bench.save()
+        heat = heat * parameters.cooling if heat > _COLDEST else parameters.temperature
+        if len(clusters) < parameters.clusters:
+            clusters.append(Cluster(walker))
+        else:
+            nearest = min(clusters, key=lambda cluster: _distance(cluster.centre, walker))
+            _assimilate(bench, nearest, walker)
+            if nearest.volume >= parameters.volume:
+                _exploit(bench, nearest, parameters.failures)
+        yield bench.take_work()
+
+
+def _distance(first: Snapshot, second: Snapshot) -> int:
+    return int(np.count_nonzero(first.station != second.station) + np.count_nonzero(first.worker != second.worker))
+
+
+def _assimilate(bench: Workbench, cluster: Cluster, plan: Snapshot) -> None:
+    """Make the centre the best plan on the path from it to a new member."""
+    best = cluster.centre.station.copy()
+    bench.restore(cluster.centre)
+    walks.relink(bench.layout, bench.graph, plan.station, best)
+    bench.restore(cluster.centre._replace(station=best))
+    bench.report()
+    cluster.centre = plan if plan.cycle_time <= bench.cycle_time else bench.save()
+    cluster.volume += 1
+
+
+def _exploit(bench: Workbench, cluster: Cluster, most_failures: int) -> None:
+    bench.restore(cluster.centre)
+    if cluster.failures >= most_failures:
+        bench.perturb(bench.network.tasks)
+        cluster.failures = 0
+    else:
+        bench.descend(ALL_MOVES | descent.CHAINS)
+        cluster.failures = 0 if bench.cycle_time < cluster.centre.cycle_time else cluster.failures + 1
+    cluster.centre, cluster.volume = bench.save(), 0
+
+
+strands = on_every_thread(search)

@@ -1,0 +1,69 @@
+"""Priority-rule construction (Moreira, 2011, chapter 4).
+
+For a cycle time, each station tries every worker left with the tasks that a task rule picks, and a
+worker rule chooses among them. The cycle time rises from a lower bound until all tasks fit. There
+are 16 task rules, 3 worker rules and 2 directions. Above 400 ticks we rise in steps of 0.5%.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from exactline.heuristics.line import builder
+from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
+from exactline.heuristics.line.workbench import Limits, Workbench, counted, on_every_thread, refuses
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps
+from exactline.search.network import BACK, FRONT
+
+__all__ = ["Parameters", "construct", "refuses", "start", "strands"]
+
+WorkerRule = Literal["max-tasks", "min-best-assignment", "min-lower-bound"]
+_WORKER_RULES = dict(
+    zip(get_args(WorkerRule), (builder.MOST_TASKS, builder.BEST_ASSIGNMENT, builder.LOWER_BOUND), strict=True)
+)
+_ENDS = {"forward": FRONT, "backward": BACK}
+
+
+@dataclass(frozen=True)
+class Parameters(Limits):
+    task_rule: Literal["all", TaskRule] = parameter("all", "Which available task goes next.")
+    worker_rule: Literal["all", WorkerRule] = parameter("all", "Which worker takes the station.")
+    direction: Literal["all", "forward", "backward"] = parameter("all", "Which end is filled first.")
+
+
+def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> Steps:
+    """Try each combination of rules, the likeliest first. Threads can share them out."""
+    context = bench.context
+    task_rules = sorted(TASK_RULES, key=lambda rule: not rule.startswith(("min-d", "min-r", "max-w")))
+    combinations = [
+        (task_rule, _ENDS[direction], _WORKER_RULES[worker_rule])
+        for worker_rule, task_rule, direction in itertools.product(reversed(_WORKER_RULES), task_rules, _ENDS)
+        if parameters.task_rule in ("all", task_rule)
+        and parameters.worker_rule in ("all", worker_rule)
+        and parameters.direction in ("all", direction)
+    ]
+    own = combinations[bench.lane :: context.budget.threads] if shared else combinations
+    for _, combination in zip(counted(parameters), own, strict=False):
+        recipe = bench.recipe(*combination)
+        if context.best is None and bench.build(recipe, 2 * context.bound, rise=1.0):
+            bench.report()
+        if bench.build(recipe, context.bound, context.ceiling if context.pool else context.objective - 1):
+            bench.report()
+        yield bench.take_work()
+
+
+def start(bench: Workbench) -> Steps:
+    """Take up the user's plan, or else the best that the lower-bound worker rule builds."""
+    if bench.context.best is None:
+        rules = Parameters(iterations=max(min(32, 2_000_000 // bench.layout.times.size // 10), 1), worker_rule="min-lower-bound")
+        yield from construct(bench, rules, shared=False)
+    while not bench.load_best():
+        # Where many tasks are impossible, every greedy rule can end in a corner.
+        bench.build_near_best(bench.recipe("max-followers", int(bench.random.integers(2)), alpha=1))
+        bench.perturb(len(bench.layout.worker), task_share=0)
+        bench.descend()
+        yield bench.take_work()
+
+
+strands = on_every_thread(construct)

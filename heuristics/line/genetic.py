@@ -1,0 +1,88 @@
+"""The biased random-key genetic algorithm of Moreira, Ritt, Costa and Chaves.
+
+It follows section 8.5 of Moreira (2011). An individual is a priority for each worker and task. The
+builder decodes it, and a descent improves it. The first population holds the constructive rules. The
+shares of elite and of newcomers are ours, and we start again from the best when a run ends.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.heuristics.line import builder, constructive, descent
+from exactline.heuristics.line.priorities import TASK_RULES
+from exactline.heuristics.line.workbench import (
+    ALL_MOVES,
+    Limits,
+    Workbench,
+    counted,
+    on_every_thread,
+    refuses,
+)
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps
+from exactline.search.prices import Floats
+
+__all__ = ["Parameters", "evolve", "refuses", "strands"]
+
+
+@dataclass(frozen=True)
+class Parameters(Limits):
+    population: int = parameter(100, "Individuals, memory permitting.", 4, 10_000)
+    elite: float = parameter(0.2, "The share that lives on.", 0, 0.9)
+    newcomers: float = parameter(0.1, "The share drawn afresh in each generation.", 0, 1)
+    inheritance: float = parameter(0.5, "The chance that a key comes from the elite parent.", 0, 1)
+    generations: int = parameter(200, "The length of a run.", 1)
+    stale_generations: int = parameter(100, "A run also ends after so many without a gain.", 1)
+
+
+class Individual(NamedTuple):
+    fitness: tuple[int, int]
+    keys: Floats
+    end: int
+
+
+def evolve(bench: Workbench, parameters: Parameters) -> Steps:
+    yield from constructive.start(bench)
+    random, shape = bench.random, bench.layout.times.T.shape
+    memory = bench.context.budget.memory // bench.context.budget.threads
+    size = max(min(parameters.population, memory // (20 * bench.layout.times.size)), 4)
+    elite = max(round(parameters.elite * size), 1)
+    population: list[Individual] = []
+    age = stale = 0
+    for _ in counted(parameters):
+        children = population[:elite]
+        while len(children) < size:
+            end = int(random.integers(2))
+            if not population and len(children) < 2 * len(TASK_RULES):
+                end = len(children) % 2
+                keys = _keys_of(bench, bench.recipe(TASK_RULES[-1 - len(children) // 2], end))
+            elif not population or len(children) >= (1 - parameters.newcomers) * size:
+                keys = random.random(shape)
+            else:
+                first, second = population[random.integers(elite)], population[random.integers(size)]
+                keys = np.where(random.random(shape) < parameters.inheritance, first.keys, second.keys)
+                end = first.end
+            children.append(_decode(bench, keys, end))
+            yield bench.take_work()
+        children.sort(key=lambda individual: individual.fitness)
+        stale = stale + 1 if population and children[0].fitness >= population[0].fitness else 0
+        population, age = children, age + 1
+        if age >= parameters.generations or stale >= parameters.stale_generations:
+            population, age = [], 0
+
+
+def _keys_of(bench: Workbench, recipe: builder.Recipe) -> Floats:
+    """Turn a rule's priorities into keys from 0 to 1 that rank the tasks alike."""
+    priorities = recipe.priorities + recipe.growth * bench.context.objective
+    return np.asarray(priorities.argsort(axis=1).argsort(axis=1) / bench.network.tasks)
+
+
+def _decode(bench: Workbench, keys: Floats, end: int) -> Individual:
+    bench.build_near_best(builder.Recipe(keys, np.zeros(bench.network.tasks), end, builder.LOWER_BOUND, 0.0))
+    bench.descend(ALL_MOVES | descent.CHAINS)
+    return Individual((bench.cycle_time, int(bench.layout.load.sum())), keys, end)
+
+
+strands = on_every_thread(evolve)

@@ -1,0 +1,40 @@
+"""GRASP (Moreira, 2011, chapter 6).
+
+Each iteration builds a plan with the three positional-weight rules in turn, from either end, drawing
+each task from a restricted list. It then descends through the three shared moves. Where the paper
+raises the cycle time from a lower bound each time, we start just below the best plan.
+"""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from exactline.heuristics.line.builder import Recipe
+from exactline.heuristics.line.priorities import TASK_RULES
+from exactline.heuristics.line.workbench import Limits, Workbench, counted, on_every_thread, refuses
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps
+from exactline.search.network import BACK, FRONT
+
+__all__ = ["Parameters", "grasp", "refuses", "strands"]
+
+
+@dataclass(frozen=True)
+class Parameters(Limits):
+    alpha: float = parameter(1.0, "The restricted list's share of the range of priorities.", 0, 1)
+
+
+def grasp(
+    bench: Workbench, parameters: Parameters, bias: Callable[[Recipe], Recipe] | None = None
+) -> Steps:
+    rules = itertools.cycle(itertools.product([r for r in TASK_RULES if "weight" in r], (FRONT, BACK)))
+    if bench.load_best():
+        bench.descend()
+    for _, (rule, end) in zip(counted(parameters), rules, strict=False):
+        recipe = bench.recipe(rule, end, alpha=parameters.alpha)
+        bench.build_near_best(bias(recipe) if bias else recipe)
+        bench.descend()
+        yield bench.take_work()
+
+
+strands = on_every_thread(grasp)

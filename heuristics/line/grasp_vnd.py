@@ -1,0 +1,46 @@
+"""GRASP with variable neighbourhood descent (Ramos Torres, 2018, section 3.2).
+
+Tasks go to stations first, at their slowest times and by their number of followers, up to a
+multiple of the mean load. Workers follow greedily, the station with the most impossible tasks first.
+The thesis sweeps α and that multiple over grids that it does not give; we draw both.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactline.heuristics.line import builder
+from exactline.heuristics.line.workbench import Limits, Workbench, counted, on_every_thread, refuses
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps
+from exactline.search.network import FRONT
+
+__all__ = ["Parameters", "refuses", "strands"]
+
+
+@dataclass(frozen=True)
+class Parameters(Limits):
+    alpha: float = parameter(1.0, "The most that the restricted list's share is drawn at.", 0, 1)
+    stretch: float = parameter(0.3, "How far above the mean load a station may be filled.", 0, 10)
+
+
+def grasp_vnd(bench: Workbench, parameters: Parameters) -> Steps:
+    layout, random = bench.layout, bench.random
+    impossible = layout.times == layout.penalty
+    slowest = np.where(impossible, 0, layout.times).max(axis=1, keepdims=True)
+    anyone = layout._replace(times=np.repeat(slowest, bench.network.kinds, axis=1))
+    if bench.load_best():
+        bench.descend()
+    for _ in counted(parameters):
+        recipe = bench.recipe("max-followers", FRONT, builder.AS_THEY_STAND, random.uniform(0, parameters.alpha))
+        limit = int(max(slowest.sum() / layout.stations * random.uniform(1, 1 + parameters.stretch), slowest.max()))
+        builder.build(anyone, bench.graph, recipe, bench.scaffold, limit, limit, 0.0, bench.stop)
+        bench.refresh()
+        awkward = np.bincount(layout.station, impossible.any(axis=1), len(layout.worker))
+        builder.staff_greedily(layout, np.argsort(-awkward, kind="stable"))
+        bench.refresh()
+        bench.descend()
+        yield bench.take_work()
+
+
+strands = on_every_thread(grasp_vnd)

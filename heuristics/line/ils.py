@@ -1,0 +1,83 @@
+"""Iterated local search (Leite, Soares and Ferreira, 2025, section 4), with their tuned values.
+
+A plan from ranked positional weights is perturbed, improved by shifts and swaps of tasks, and
+accepted as in simulated annealing. The perturbation grows while nothing improves, and the search
+restarts when nothing is accepted. The paper may overrun its time by a fifth while it improves; here
+that applies to `patience`, and never to the time limit. Its known optimum is our `target`.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactline.heuristics.line import builder, descent
+from exactline.heuristics.line.workbench import (
+    Limits,
+    Snapshot,
+    Workbench,
+    counted,
+    on_every_thread,
+    refuses,
+)
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps
+from exactline.search.network import FRONT
+
+__all__ = ["Parameters", "refuses", "strands"]
+
+_TASK_MOVES = descent.SHIFTS | descent.SWAPS
+
+
+@dataclass(frozen=True)
+class Parameters(Limits):
+    cooling: float = parameter(0.9265, "The temperature's factor at each iteration.", 0, 1)
+    temperature: float = parameter(0.0543, "At first, as a share of the cycle time.", 0, 100)
+    strength: int = parameter(1, "Tens of random moves in a perturbation, at first.", 1, 1000)
+    max_strength: int = parameter(5, "The most that the strength grows to.", 1, 1000)
+    strengthen_after: int = parameter(133, "Iterations without improvement before it grows.", 1)
+    restart_after: int = parameter(938, "Iterations without an accepted change before a restart.", 1)
+    task_share: float = parameter(0.7, "The share of random moves that shift a task.", 0, 1)
+    target: float = parameter(0.0, "Stop within 0.01% of this cycle time.", 0, 10**12, tuned=False)
+    patience: float = parameter(0.0, "Stop after so many seconds, or 20% more while improving.", tuned=False)
+
+
+def ils(bench: Workbench, parameters: Parameters) -> Steps:
+    context = bench.context
+    current = _start(bench, fresh=not bench.load_best())
+    temperature = initial = parameters.temperature * min(current.cycle_time, context.ceiling)
+    strength, unimproved, unchanged, recent = parameters.strength, 0, 0, deque[bool](maxlen=50)
+    for _ in counted(parameters):
+        bench.perturb(10 * strength, parameters.task_share)
+        bench.descend(_TASK_MOVES)
+        worsening = bench.cycle_time - current.cycle_time
+        if worsening <= 0 or worsening < -temperature * math.log(1 - bench.random.random()):
+            current, unchanged = bench.save(), 0 if worsening else unchanged + 1
+        else:
+            bench.restore(current)
+            unchanged += 1
+        recent.append(worsening < 0)
+        temperature, unimproved = temperature * parameters.cooling, 0 if worsening < 0 else unimproved + 1
+        if unimproved >= parameters.strengthen_after:
+            strength, unimproved = min(strength + 1, max(parameters.max_strength, strength)), 0
+        if unchanged >= parameters.restart_after or not bench.feasible:
+            current, temperature = _start(bench, fresh=True), initial
+            strength, unchanged = parameters.strength + 1, 0
+        if context.best and context.objective * context.line.tick <= Fraction(parameters.target * 1.0001):
+            context.stop()
+        if 0 < parameters.patience * (1.2 if sum(recent) > 5 else 1) < context.seconds:
+            return
+        yield bench.take_work()
+
+
+def _start(bench: Workbench, fresh: bool) -> Snapshot:
+    """Build by positional weight with the workers in a random order, and re-order them if stuck."""
+    if fresh:
+        bench.random.shuffle(bench.layout.worker)
+        if not bench.build_near_best(bench.recipe("max-weight-mean", FRONT, builder.AS_THEY_STAND)):
+            bench.build_near_best(bench.recipe("max-weight-mean", FRONT, alpha=0.5))
+    bench.descend(_TASK_MOVES)
+    return bench.save()
+
+
+strands = on_every_thread(ils)

@@ -1,0 +1,124 @@
+"""A plan that local searches change in place, and the three moves that they all share.
+
+A move is a shift of a task to another station, a swap of two tasks, or a swap of two workers. Each
+station keeps its load for every kind of worker, so any move is priced in constant time.
+"""
+
+from typing import NamedTuple
+
+from exactline.problems.line import Ints
+from exactline.runtime.kernels import helper, inline, kernel
+from exactline.search.bits import has
+from exactline.search.network import BACK, FRONT, Graph
+
+
+class Layout(NamedTuple):
+    times: Ints
+    """By task and kind. A task that cannot be done takes `penalty`."""
+    penalty: int
+    """A power of two above any real load, so a load also counts its impossible tasks."""
+    stations: int
+    """Workers in the places beyond these have no station."""
+    station: Ints
+    worker: Ints
+    """The kind in each place."""
+    loads: Ints
+    """By place and kind."""
+    load: Ints
+    """By place, for the worker who is there."""
+    window: Ints
+    """For each task, the first and last station that its neighbours in the graph leave it."""
+    chance: Ints
+    work: Ints
+
+
+@inline
+def _set_window(layout: Layout, graph: Graph, task: int) -> None:
+    first, last = 0, layout.stations - 1
+    for arc in range(graph.first[BACK, task], graph.first[BACK, task + 1]):
+        first = max(first, layout.station[graph.next[BACK, arc]])
+    for arc in range(graph.first[FRONT, task], graph.first[FRONT, task + 1]):
+        last = min(last, layout.station[graph.next[FRONT, arc]])
+    layout.window[task, 0], layout.window[task, 1] = first, last
+
+
+@kernel
+def refresh(layout: Layout, graph: Graph) -> None:
+    """Recompute everything from `station` and `worker`."""
+    for place in range(len(layout.worker)):
+        for kind in range(layout.loads.shape[1]):
+            layout.loads[place, kind] = 0
+    for task in range(len(layout.station)):
+        _set_window(layout, graph, task)
+        loads, times = layout.loads[layout.station[task]], layout.times[task]
+        for kind in range(len(times)):
+            loads[kind] += times[kind]
+    for place in range(len(layout.worker)):
+        layout.load[place] = layout.loads[place, layout.worker[place]]
+    layout.work[0] += layout.times.size // 2 + 10 * len(layout.station)
+
+
+@helper
+def shift(layout: Layout, graph: Graph, task: int, target: int) -> None:
+    source, times = layout.station[task], layout.times[task]
+    for kind in range(len(times)):
+        layout.loads[source, kind] -= times[kind]
+        layout.loads[target, kind] += times[kind]
+    layout.station[task] = target
+    layout.load[source] -= times[layout.worker[source]]
+    layout.load[target] += times[layout.worker[target]]
+    for end in range(2):
+        for arc in range(graph.first[end, task], graph.first[end, task + 1]):
+            _set_window(layout, graph, graph.next[end, arc])
+    layout.work[0] += 20 + len(times) // 2
+
+
+@inline
+def swap_tasks(layout: Layout, graph: Graph, first: int, second: int) -> None:
+    source = layout.station[first]
+    shift(layout, graph, first, layout.station[second])
+    shift(layout, graph, second, source)
+
+
+@inline
+def swap_workers(layout: Layout, first: int, second: int) -> None:
+    worker = layout.worker
+    worker[first], worker[second] = worker[second], worker[first]
+    layout.load[first] = layout.loads[first, worker[first]]
+    layout.load[second] = layout.loads[second, worker[second]]
+
+
+@inline
+def time_at(layout: Layout, task: int, station: int) -> int:
+    return int(layout.times[task, layout.worker[station]])
+
+
+@inline
+def after_swap(layout: Layout, leaving: int, coming: int) -> int:
+    """Give the load of a task's station once another task has taken its place."""
+    station = layout.station[leaving]
+    return int(layout.load[station] - time_at(layout, leaving, station) + time_at(layout, coming, station))
+
+
+@inline
+def may_shift(layout: Layout, task: int, target: int) -> bool:
+    """Whether the precedences let a task go to another station."""
+    return bool(layout.window[task, 0] <= target <= layout.window[task, 1] and target != layout.station[task])
+
+
+@inline
+def may_swap(layout: Layout, graph: Graph, first: int, second: int) -> bool:
+    return (
+        may_shift(layout, first, layout.station[second])
+        and may_shift(layout, second, layout.station[first])
+        and not has(graph.beyond[FRONT, first], second)
+        and not has(graph.beyond[BACK, first], second)
+    )
+
+
+@inline
+def highest(layout: Layout) -> int:
+    top = 0
+    for load in layout.load:
+        top = max(top, load)
+    return top

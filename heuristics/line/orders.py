@@ -1,0 +1,101 @@
+"""Orders of the workers for the matheuristic, and the subproblem that an order leaves."""
+
+from collections.abc import Generator
+from typing import Literal
+
+import numpy as np
+
+from exactline.bounds import framing
+from exactline.models.backends.session import WORK_PER_SECOND, session_for
+from exactline.models.program import StoppedError
+from exactline.problems.line import Ints
+from exactline.runtime.assignment import Assignment, compact, padded, station_loads
+from exactline.runtime.balancing import Balancing, Trial
+from exactline.search import exact
+from exactline.search.beam import beam
+from exactline.search.network import NEVER, make_network, network_for, times_of
+from exactline.search.scoring import plain
+from exactline.search.trials import SETUP_WORK, NoPlan, limited
+
+Order = tuple[int, ...]
+Solver = Literal["search", "cpsat", "highs"]
+
+_PROOF_MEMORY = 50_000_000
+
+
+def order_of(context: Balancing, plan: Assignment) -> Order:
+    return tuple(padded(context.line, compact(plan), context.stations).workers.tolist())
+
+
+def by_workload(context: Balancing, alpha: float, random: np.random.Generator) -> Order:
+    """Give each task to one of its fastest workers, and sort the workers by load, up or down."""
+    times = times_of(context.line).astype(float)
+    able = times < NEVER
+    low, high = times.min(axis=0), np.where(able, times, 0).max(axis=0)
+    listed = able & (times <= low + alpha * (high - low))
+    chosen = (listed * random.random(times.shape)).argmax(axis=0)
+    loads = np.bincount(chosen, times[chosen, np.arange(len(chosen))], len(times))
+    busiest = np.argsort(-loads, kind="stable")[: context.stations]
+    order = np.resize(busiest, context.stations)[:: random.choice([-1, 1])]
+    return tuple(order.tolist())
+
+
+def by_station(
+    context: Balancing, alpha: float, width: int, random: np.random.Generator
+) -> Generator[int, None, Assignment | None]:
+    """Fill station after station with a narrow beam whose scores α blurs, raising the cycle time."""
+    network, end = network_for(context), int(random.integers(2))
+    cycle_time = context.objective - 1 if context.best else 2 * context.bound
+    blur, rise = random.uniform(1 - alpha / 2, 1 + alpha / 2, network.tasks), 0.02 if context.best else 1
+    while not context.stopped:
+        trial = Trial(min(cycle_time, context.longest_cycle), context.stations)
+        scoring = plain(network, trial)
+        scoring.weights[:] *= blur
+        items = network.tasks * (cycle_time > 10 * context.bound and not context.best)
+        found = yield from beam(network, trial, end, width, scoring, context.stop_flag, items)
+        if isinstance(found, Assignment):
+            return found
+        if cycle_time >= context.longest_cycle:
+            break
+        cycle_time, rise = cycle_time + int(rise * cycle_time) + 1, 2 * rise
+    return None
+
+
+def assign_tasks(
+    context: Balancing, order: Order, cutoff: int, solver: Solver, seconds: float
+) -> Generator[int, None, Assignment | None]:
+    """Find the best plan with this order that is below the cutoff, within so much effort."""
+    cutoff = min(cutoff, context.longest_cycle + 1)
+    if solver == "search":
+        return (yield from _by_search(context, np.array(order), cutoff, seconds * WORK_PER_SECOND))
+    try:
+        model = framing.build(context, "station", cutoff - 1, order)
+    except StoppedError:
+        return None
+    session = session_for(context, lambda found: context.offer(model.decode(found)), seconds=seconds, threads=1)
+    yield session.solve(model.program, solver).spent
+    plan = model.decode(session.values) if session.values else None
+    return plan if plan and station_loads(context.line, plan).max() < cutoff else None
+
+
+def _by_search(
+    context: Balancing, order: Ints, cutoff: int, work: float
+) -> Generator[int, None, Assignment | None]:
+    graph, times, stop = network_for(context).graph, times_of(context.line)[order], context.stop_flag
+    network = make_network(graph, times, [[worker] for worker in order.tolist()], in_order=True)
+    prover, best, stride = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY), None, 1
+    while cutoff > context.bound and not context.stopped:
+        trial = Trial(max(cutoff - stride, context.bound), len(order))
+        found = yield from beam(network, trial, stride.bit_length() % 2, 4, plain(network, trial), stop)
+        if found is NoPlan.GAVE_UP and stride == 1:
+            found = yield from limited(prover.search(trial, 0, stop), work)
+        yield SETUP_WORK
+        if isinstance(found, Assignment):
+            context.offer(found)
+            best, cutoff = found, int(station_loads(context.line, found).max())
+            stride = min(2 * stride, cutoff // 2 + 1)
+        elif stride == 1:
+            break
+        else:
+            stride = max(stride // 8, 1)
+    return best

@@ -1,0 +1,126 @@
+"""Tabu search, minimalist and extended (Moreira, 2011, chapter 5).
+
+It takes the best of all shifts, task swaps and worker swaps that is not tabu. Broken precedences
+and impossible tasks are allowed at prices that double while they last and halve otherwise. The
+extended variant polishes each new best plan, and alternates intensification with diversification.
+Ours adds a little of the total work to the cost, since most moves leave the cycle time as it is, and
+starts a new run from a random plan when one ends.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from exactline.heuristics.line import builder, constructive, descent
+from exactline.heuristics.line import tabu_kernel as kernel
+from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
+from exactline.heuristics.line.workbench import (
+    ALL_MOVES,
+    Limits,
+    Workbench,
+    on_every_thread,
+    refuses,
+)
+from exactline.runtime.balancing import Trial
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import SLICE, Steps
+from exactline.search.network import BACK, FRONT
+from exactline.search.packing import station_windows
+
+__all__ = ["Parameters", "refuses", "search", "strands"]
+
+
+@dataclass(frozen=True)
+class Parameters(Limits):
+    variant: Literal["extended", "minimalist"] = parameter("extended", "Which of the paper's two.")
+    run_length: int = parameter(20_000, "Iterations in a run.", 1)
+    phase_length: int = parameter(3_000, "Iterations before it intensifies or diversifies.", 1)
+    task_tenure: float = parameter(0.25, "How long a task may not return, in iterations per task.", 0, 100)
+    worker_tenure: float = parameter(0.5, "The same for a worker.", 0, 100)
+    penalty: float = parameter(60.0, "The first price of a fault, in ticks.")
+    work_weight: float = parameter(0.3, "The total work's weight in the cost. The paper has 0.", 0, 10)
+
+
+def search(bench: Workbench, parameters: Parameters) -> Steps:
+    yield from constructive.start(bench)
+    left = parameters.iterations or np.inf
+    while left > 0:
+        length = int(min(parameters.run_length, left))
+        yield from _run(bench, parameters, length)
+        left -= length
+        bench.build_near_best(bench.recipe("max-followers", int(bench.random.integers(2)), alpha=1))
+
+
+def _run(bench: Workbench, parameters: Parameters, length: int) -> Steps:
+    context, layout, tasks = bench.context, bench.layout, bench.network.tasks
+    memory, extended = kernel.make_memory(layout), parameters.variant == "extended"
+    status, phases = memory.status, itertools.cycle(itertools.product((1, -1), ("tasks", "workers")))
+    windows = station_windows(bench.network, Trial(context.objective, layout.stations))
+    memory.windows[:] = (0, layout.stations - 1) if windows is None else windows[FRONT]
+    status[kernel.BEST] = min(bench.cycle_time, context.ceiling)
+    status[kernel.TASK_TENURE] = parameters.task_tenure * tasks + 1
+    status[kernel.WORKER_TENURE] = parameters.worker_tenure * tasks + 1
+    waiting = 0.1 * context.objective / tasks
+    memory.weights[:] = parameters.penalty, parameters.penalty, parameters.work_weight, waiting
+    while (done := int(status[kernel.ITERATION])) < length:
+        phase_end = (done // parameters.phase_length + 1) * parameters.phase_length
+        until = min(done + SLICE // tasks**2 + 1, phase_end, length)
+        best = context.objective
+        below = layout.penalty if context.pool else best
+        if kernel.iterate(layout, bench.graph, memory, until, below, bench.stop):
+            bench.report()
+            if extended and bench.cycle_time < best:
+                yield from _polish(bench)
+        if extended and status[kernel.ITERATION] == phase_end:
+            _steer(bench, memory, *next(phases))
+        yield bench.take_work()
+
+
+def _rebuild(bench: Workbench, rules: tuple[TaskRule, ...], low: float, high: float) -> bool:
+    """Keep the workers' order, and take the best plan that the rules build for it (algorithm 5)."""
+    best = None
+    for rule, end in itertools.product(rules, (FRONT, BACK)):
+        if bench.build(bench.recipe(rule, end, builder.AS_THEY_STAND), low, high, 0.03):
+            bench.report()
+            best, high = bench.save(), bench.cycle_time - 1
+    if best:
+        bench.restore(best)
+    return best is not None
+
+
+def _polish(bench: Workbench) -> Steps:
+    """Rebuild for this order of workers and for nearby ones, then descend (section 5.5)."""
+    best = bench.save()
+    places = range(bench.layout.stations)
+    swaps = [(a, b) for a, b in itertools.combinations(places, 2) if b - a <= 400 // len(places) ** 2 + 1]
+    for a, b in [(0, 0), *swaps[: 20 * (bench.network.kinds > 1)]]:
+        bench.restore(best)
+        bench.layout.worker[[a, b]] = bench.layout.worker[[b, a]]
+        if _rebuild(bench, TASK_RULES if a == b else TASK_RULES[-5:-3], best.cycle_time - 1, best.cycle_time - 1):
+            best = min(best, bench.save(), key=lambda plan: plan.cycle_time)
+        yield bench.take_work()
+    bench.restore(best)
+    bench.descend(ALL_MOVES | descent.CHAINS)
+
+
+def _steer(bench: Workbench, memory: kernel.Memory, sign: int, what: str) -> None:
+    """Put tasks or workers where they have been most often, or with a sign of -1 least often."""
+    layout = bench.layout
+    if what == "tasks":
+        for task in bench.graph.order:
+            earlier = bench.graph.next[BACK, bench.graph.first[BACK, task] : bench.graph.first[BACK, task + 1]]
+            first = layout.station[earlier].max(initial=memory.windows[task, 0])
+            last = max(first, memory.windows[task, 1])
+            layout.station[task] = first + (sign * memory.task_visits[task, first : last + 1]).argmax()
+        bench.refresh()
+    else:
+        for place in range(layout.stations):
+            chosen = place + (sign * memory.worker_visits[layout.worker[place:], place]).argmax()
+            layout.worker[[place, chosen]] = layout.worker[[chosen, place]]
+        _rebuild(bench, TASK_RULES[-5:], bench.context.objective, 2 * bench.context.objective)
+    bench.descend(ALL_MOVES | descent.CHAINS)
+
+
+strands = on_every_thread(search)

@@ -1,0 +1,104 @@
+"""Random walks through the shared moves: perturbation, annealing and path relinking."""
+
+from exactline.heuristics.line.moves import (
+    Layout,
+    after_swap,
+    highest,
+    may_shift,
+    may_swap,
+    shift,
+    swap_tasks,
+    swap_workers,
+    time_at,
+)
+from exactline.problems.line import Ints
+from exactline.runtime.chance import accepts, below, uniform
+from exactline.runtime.kernels import inline, kernel
+from exactline.search.network import Graph
+
+
+@inline
+def _any_station(layout: Layout, task: int) -> int:
+    first, last = layout.window[task, 0], layout.window[task, 1]
+    return int(first + below(layout.chance, last - first + 1))
+
+
+@kernel
+def perturb(layout: Layout, graph: Graph, tries: int, task_share: float) -> None:
+    """Try so many random shifts and worker swaps, and make those that are feasible."""
+    chance, worker = layout.chance, layout.worker
+    for _ in range(tries):
+        if uniform(chance) < task_share:
+            task = below(chance, len(layout.station))
+            target = _any_station(layout, task)
+            if may_shift(layout, task, target) and time_at(layout, task, target) < layout.penalty:
+                shift(layout, graph, task, target)
+        else:
+            first, second = below(chance, layout.stations), below(chance, len(worker))
+            if max(layout.loads[first, worker[second]], layout.loads[second, worker[first]]) < layout.penalty:
+                swap_workers(layout, first, second)
+    layout.work[0] += 10 * tries
+
+
+@inline
+def _strain(load: int, target: int, work_weight: float) -> float:
+    return max(load - target, 0) + work_weight * load
+
+
+@kernel
+def anneal(
+    layout: Layout, graph: Graph, target: int, steps: int, temperature: float, work_weight: float
+) -> bool:
+    """Anneal the overload above a target, plus a little of the total work. Stop if none is left."""
+    chance, load, station, worker = layout.chance, layout.load, layout.station, layout.worker
+    overloaded = 0
+    for own in load:
+        overloaded += own > target
+    for step in range(steps):
+        if overloaded == 0:
+            layout.work[0] += 6 * step
+            return True
+        move, task, other = below(chance, 32), below(chance, len(station)), -1
+        a = station[task]
+        if move == 0:
+            b = below(chance, len(worker))
+            new_a, new_b = layout.loads[a, worker[b]], layout.loads[b, worker[a]]
+        elif move < 16:
+            b = _any_station(layout, task)
+            new_a, new_b = load[a] - time_at(layout, task, a), load[b] + time_at(layout, task, b)
+        else:
+            other = below(chance, len(station))
+            if not may_swap(layout, graph, task, other):
+                continue
+            b = station[other]
+            new_a, new_b = after_swap(layout, task, other), after_swap(layout, other, task)
+        change = _strain(new_a, target, work_weight) - _strain(load[a], target, work_weight)
+        change += _strain(new_b, target, work_weight) - _strain(load[b], target, work_weight)
+        if a != b and accepts(chance, change, temperature):
+            overloaded += int(new_a > target) + int(new_b > target)
+            overloaded -= int(load[a] > target) + int(load[b] > target)
+            if move == 0:
+                swap_workers(layout, a, b)
+            elif other < 0:
+                shift(layout, graph, task, b)
+            else:
+                swap_tasks(layout, graph, task, other)
+    layout.work[0] += 6 * steps
+    return overloaded == 0
+
+
+@kernel
+def relink(layout: Layout, graph: Graph, guide: Ints, best: Ints) -> None:
+    """Move the tasks one by one to their stations in a guide, and note the best plan on the way."""
+    station, least, moved = layout.station, highest(layout) + 1, True
+    while moved:
+        moved = False
+        for task in graph.order:
+            if may_shift(layout, task, guide[task]):
+                shift(layout, graph, task, guide[task])
+                moved = True
+                if highest(layout) < least:
+                    least = highest(layout)
+                    for each in range(len(station)):
+                        best[each] = station[each]
+        layout.work[0] += len(station)

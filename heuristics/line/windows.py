@@ -1,0 +1,114 @@
+"""Re-solving a few stations of a plan, with their workers free.
+
+A window is a run of stations around a critical one, plus a few from anywhere on the line, whose
+workers can then change places with those of the run. Its tasks form a small line of their own: each
+keeps to the stations that its neighbours outside the window leave it.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from exactline.problems.line import Ints
+from exactline.runtime.assignment import Assignment, compact, padded, station_loads
+from exactline.runtime.balancing import Balancing, Trial
+from exactline.runtime.strands import SLICE, Steps
+from exactline.search import exact
+from exactline.search.beam import beam
+from exactline.search.network import Network, make_graph, make_network, times_of
+from exactline.search.scoring import plain
+from exactline.search.trials import SETUP_WORK, Answer, NoPlan, limited
+
+_PROOF_MEMORY = 20_000_000
+_PROOF_WORK = 2 * SLICE
+_MOST_STATIONS = 16
+
+
+class Windows:
+    """One thread's plan, which it improves window by window."""
+
+    def __init__(self, context: Balancing, lane: int, size: int = 5) -> None:
+        self.context, self.random, self.line = context, context.random(2000 + lane), context.line
+        self.size = self.least_size = float(size)
+        self.arcs = np.array(self.line.arcs, np.int64).reshape(-1, 2)
+        self.rank, self.times = np.argsort(self.line.order), times_of(self.line)
+
+    def improve(self, plan: Assignment, failures: int) -> Generator[int, None, Assignment]:
+        """Relieve critical stations until so many windows in a row have failed."""
+        context, line, failed = self.context, self.line, 0
+        plan = padded(line, compact(plan), max(len(line.workers), context.stations))
+        while failed < failures and not context.stopped:
+            loads = station_loads(line, plan)
+            chosen = self._choose(plan, loads)
+            # A window without a gain is re-solved at its own level, so that the plan keeps changing.
+            level = int(loads[chosen].max()) - (self.random.random() < 0.8)
+            found = yield from self._solve(plan, chosen, level)
+            if isinstance(found, Assignment):
+                plan = found
+                context.offer(plan)
+            if level < loads.max():
+                failed = 0 if isinstance(found, Assignment) else failed + 1
+                self.size += -0.3 if isinstance(found, Assignment) else 0.05
+                self.size = min(max(self.size, self.least_size), _MOST_STATIONS)
+            yield 5 * SETUP_WORK
+        return plan
+
+    def _choose(self, plan: Assignment, loads: Ints) -> Ints:
+        random, stations = self.random, self.context.stations
+        size = min(int(self.size + random.integers(-1, 2)), stations)
+        critical = int(random.choice(np.flatnonzero(loads == loads.max())))
+        run = max(int(random.integers(size // 2, size + 1)), 1)
+        first = min(max(critical - int(random.integers(run)), 0), stations - run)
+        chosen = np.arange(first, first + run)
+        # The others are drawn by how fast their workers would be at the critical station's tasks.
+        own = self.times[:, plan.stations == critical].clip(max=loads.max() + 1).sum(axis=1)
+        merit = (own[plan.workers[:stations]] + loads[:stations]) * random.uniform(0.6, 1.4, stations)
+        merit[chosen] = np.inf
+        return np.sort(np.append(chosen, np.argsort(merit)[: size - run]))
+
+    def _solve(self, plan: Assignment, chosen: Ints, cycle_time: int) -> Generator[int, None, Answer]:
+        """Beams look for a plan, and the exact search has the last word where it is quick."""
+        tasks = np.flatnonzero(np.isin(plan.stations, chosen))
+        places = np.append(chosen, np.arange(self.context.stations, len(plan.workers))[:4])
+        if cycle_time < 0 or len(tasks) == 0:
+            return NoPlan.REFUTED
+        network, trial = self._network(plan, chosen, tasks, places), Trial(cycle_time, len(chosen))
+        stop, end = self.context.stop_flag, int(self.random.integers(2))
+        scoring = plain(network, trial)
+        scoring.weights[:] *= self.random.uniform(0.9, 1.1, len(tasks))
+        found = yield from beam(network, trial, end, 4 * len(chosen), scoring, stop)
+        if found is NoPlan.GAVE_UP and self.random.random() < 0.25:
+            prover = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY)
+            found = yield from limited(prover.search(trial, 0, stop), _PROOF_WORK)
+        if not isinstance(found, Assignment):
+            return found
+        stations, workers = plan.stations.copy(), plan.workers.copy()
+        stations[tasks] = chosen[found.stations]
+        order = np.append(found.workers, np.setdiff1d(np.arange(len(places)), found.workers))
+        workers[places] = plan.workers[places[order]]
+        return Assignment(stations, workers)
+
+    def _network(self, plan: Assignment, chosen: Ints, tasks: Ints, places: Ints) -> Network:
+        local = np.full(len(plan.stations), -1)
+        local[tasks] = np.arange(len(tasks))
+        before, after = local[self.arcs].T
+        ranges = np.tile([0, len(chosen) - 1], (len(tasks), 1))
+        entering, leaving = (before < 0) & (after >= 0), (before >= 0) & (after < 0)
+        np.maximum.at(ranges[:, 0], after[entering], np.searchsorted(chosen, plan.stations[self.arcs[entering, 0]]))
+        np.minimum.at(ranges[:, 1], before[leaving], np.searchsorted(chosen, plan.stations[self.arcs[leaving, 1]]) - 1)
+        inside = np.column_stack([before, after])[(before >= 0) & (after >= 0)]
+        graph = make_graph(np.argsort(self.rank[tasks]).tolist(), inside.tolist())
+        times = self.times[plan.workers[places]][:, tasks]
+        return make_network(graph, times, [[place] for place in range(len(places))], ranges)
+
+
+def improve(context: Balancing, lane: int) -> Steps:
+    """Work on a plan of our own, and take up the run's best whenever that is better."""
+    windows, plan = Windows(context, lane), None
+    while not context.stopped:
+        best = context.best
+        if best and (plan is None or context.objective < station_loads(context.line, plan).max()):
+            plan = best
+        if plan:
+            plan = yield from windows.improve(plan, failures=10)
+        yield SETUP_WORK

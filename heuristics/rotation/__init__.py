@@ -1,0 +1,1 @@
+"""Heuristics for crews and for job rotation."""

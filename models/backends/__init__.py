@@ -1,0 +1,1 @@
+"""Emitting a program to CP-SAT or to HiGHS, and solving it there."""

@@ -1,0 +1,91 @@
+"""CP-SAT, on which clauses and conditional rows stay native."""
+
+import math
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from exactline.models.backends.session import WORK_PER_SECOND, Session
+from exactline.models.program import Program, Row, StoppedError, Terms
+from exactline.problems.errors import InputError
+
+_EXACT_FLOATS = 2**53
+
+
+def run(program: Program, session: Session) -> None:
+    model, solver = emit(program), cp_model.CpSolver()
+    settings = solver.parameters
+    settings.max_time_in_seconds, settings.random_seed = session.seconds, session.seed
+    settings.max_deterministic_time = session.work / WORK_PER_SECOND
+    settings.num_workers = session.threads
+    settings.catch_sigint_signal = False
+    settings.linearization_level = int(program.uses_lp)
+    if 1 < session.threads < 8:
+        # With few threads, the default mix spends most of them on LPs and on neighbourhoods.
+        names = ["no_lp", "default_lp" if program.uses_lp else "quick_restart_no_lp"]
+        settings.subsolvers.extend(names)
+        settings.num_full_subsolvers = 2
+
+    def proved(bound: float) -> None:
+        if abs(bound) < _EXACT_FLOATS:
+            session.proved(round(bound))
+
+    class Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            session.found(list(self.response_proto.solution))
+
+    solver.best_bound_callback, session.interrupt = proved, solver.stop_search
+    status = solver.solve(model, Listener())
+    if status == cp_model.MODEL_INVALID:
+        raise InputError(f"CP-SAT cannot take this model ({model.validate()[:80]}); use --method auto")
+    if status == cp_model.INFEASIBLE:
+        session.proved(math.inf)
+    # Without a solution the objective and its bound read 0, and mean nothing.
+    elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        proved(solver.best_objective_bound)
+
+
+def emit(program: Program) -> Any:
+    """Write straight into the model's proto, whose literals are numbered as ours are."""
+    model = cp_model.CpModel()
+    proto = model.proto
+    for low, high in zip(program.lows, program.highs, strict=True):
+        proto.variables.add().domain.extend((low, high))
+    for number, clause in enumerate(program.clauses):
+        proto.constraints.add().bool_or.literals.extend(clause)
+        if number % 4096 == 0 and program.stopped():
+            raise StoppedError
+    for number, row in enumerate(program.rows):
+        _emit_row(program, proto.constraints.add(), row)
+        if number % 1024 == 0 and program.stopped():
+            raise StoppedError
+    for arcs in program.circuits:
+        circuit = proto.constraints.add().circuit
+        for field, values in zip((circuit.tails, circuit.heads, circuit.literals), zip(*arcs, strict=True), strict=True):
+            field.extend(values)
+    if program.objective:
+        proto.objective.offset = _emit_terms(proto.objective, program.objective)
+    if program.hint:
+        proto.solution_hint.vars.extend(list(program.hint))
+        proto.solution_hint.values.extend(list(program.hint.values()))
+    return model
+
+
+def _emit_row(program: Program, constraint: Any, row: Row) -> None:
+    constant = _emit_terms(constraint.linear, row.terms)
+    least, most = program.span(row.terms)
+    low, high = math.ceil(max(row.low, least)), math.floor(min(row.high, most))
+    if max(abs(least), abs(most)) >= 2**62:
+        raise InputError("the times are too large for CP-SAT; use --method auto")
+    # An empty range is not valid input, so one just beyond reach stands in for it.
+    low, high = (low, high) if low <= high else (most + 1, most + 1)
+    constraint.linear.domain.extend((low - constant, high - constant))
+    if row.only_if is not None:
+        constraint.enforcement_literal.append(row.only_if)
+
+
+def _emit_terms(target: Any, terms: Terms) -> int:
+    """Write terms over plain variables, and return the constant that negated literals leave."""
+    target.vars.extend([item if item >= 0 else ~item for _, item in terms])
+    target.coeffs.extend([factor if item >= 0 else -factor for factor, item in terms])
+    return sum(factor for factor, item in terms if item < 0)

@@ -1,0 +1,145 @@
+"""HiGHS, for which clauses become rows, and conditions become the tightest big-M that holds."""
+
+import math
+import re
+import tempfile
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+
+from exactline.models.backends.session import WORK_PER_SECOND, Session
+from exactline.models.program import Program, Row, StoppedError, Terms
+from exactline.problems.errors import InputError
+
+TRUSTED_COEFFICIENT = 10**7
+"""Above this, a tolerance can hide a whole tick. Solutions are then still used, but no bounds."""
+
+
+def run(program: Program, session: Session) -> None:
+    # A new instance each time, since the time limit adds up over the runs of one.
+    highs, widest = emit(program, relax=session.relax)
+    options = {
+        "time_limit": max(min(session.seconds, session.work / WORK_PER_SECOND), 1e-3),
+        "threads": session.threads,
+        "random_seed": session.seed,
+        "mip_rel_gap": 0.0,
+        "mip_feasibility_tolerance": max(min(1e-6, 0.1 / widest), 1e-8),
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    if program.hint and not session.relax:
+        columns, values = np.array(list(program.hint.items())).T
+        highs.setSolution(len(columns), columns.astype(np.int32), values.astype(float))
+
+    def proved(bound: float) -> None:
+        if widest <= TRUSTED_COEFFICIENT:
+            session.proved(bound if math.isinf(bound) else bound - 1e-6 - 1e-8 * abs(bound))
+
+    interrupted: list[bool] = []
+
+    def poll(event: Any) -> None:
+        if not session.relax and math.isfinite(event.data_out.mip_dual_bound):
+            proved(event.data_out.mip_dual_bound)
+        if interrupted:
+            event.interrupt()
+
+    session.interrupt = lambda: interrupted.append(True)
+    highs.cbMipImprovingSolution.subscribe(lambda e: session.found(e.data_out.mip_solution.tolist()))
+    (highs.cbSimplexInterrupt if session.relax else highs.cbMipInterrupt).subscribe(poll)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        session.found(highs.getSolution().col_value)
+    if status == highspy.HighsModelStatus.kInfeasible:
+        proved(math.inf)
+    elif status == highspy.HighsModelStatus.kOptimal:
+        proved(info.objective_function_value)
+
+
+def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any, float]:
+    """Give the model and its widest coefficient. With a unit, it is scaled and named for export."""
+    if program.circuits:
+        raise InputError("this formulation is for CP-SAT only; choose another --formulation")
+    starts, columns, factors, lows, highs, names = [0], [], [], [], [], []
+    for number, row in enumerate(_linear_rows(program)):
+        merged, constant = _merged(row.terms)
+        columns += merged
+        factors += merged.values()
+        starts.append(len(columns))
+        lows.append(row.low - constant)
+        highs.append(row.high - constant)
+        names.append(row.name)
+        if number % 4096 == 0 and program.stopped():
+            raise StoppedError
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(program.names), len(lows)
+    lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = program.lows, program.highs, lows, highs
+    costs, constant = _merged(program.objective)
+    # The constant rides on the variable that is always 1, since LP files cannot all hold one.
+    costs[program.true] = costs.get(program.true, 0) + constant
+    lp.col_cost_ = [costs.get(column, 0) * (unit or 1.0) for column in range(lp.num_col_)]
+    matrix = lp.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_, matrix.index_, matrix.value_ = starts, columns, factors
+    if not relax:
+        kinds = highspy.HighsVarType.kInteger, highspy.HighsVarType.kContinuous
+        lp.integrality_ = [kinds[column in program.relaxed] for column in range(lp.num_col_)]
+    if unit:
+        lp.col_names_, lp.row_names_ = _readable(program.names), _readable(names)
+    solver = highspy.Highs()
+    solver.silent()
+    if solver.passModel(lp) == highspy.HighsStatus.kError:
+        raise InputError("the times are too large for HiGHS; use --backend cpsat or --method auto")
+    return solver, max(map(abs, factors), default=1)
+
+
+def _linear_rows(program: Program) -> Iterator[Row]:
+    for clause in program.clauses:
+        yield Row([(1, literal) for literal in clause], 1, math.inf, None, "clause")
+    for row in program.rows + program.cuts:
+        if row.only_if is None:
+            yield row
+            continue
+        least, most = program.span(row.terms)
+        if row.low > least:
+            terms = [*row.terms, (math.ceil(row.low) - least, ~row.only_if)]
+            yield Row(terms, row.low, math.inf, None, row.name)
+        if row.high < most:
+            terms = [*row.terms, (math.floor(row.high) - most, ~row.only_if)]
+            yield Row(terms, -math.inf, row.high, None, row.name)
+
+
+def _merged(terms: Terms) -> tuple[dict[int, int], int]:
+    """Give each variable's coefficient, and the constant that negated literals leave."""
+    merged: dict[int, int] = {}
+    constant = 0
+    for factor, item in terms:
+        if item < 0:
+            constant, factor, item = constant + factor, -factor, ~item
+        merged[item] = merged.get(item, 0) + factor
+    return merged, constant
+
+
+def _readable(names: Sequence[str]) -> list[str]:
+    """Keep names to what every MPS and LP reader takes, and make them distinct."""
+    seen: Counter[str] = Counter()
+    readable = []
+    for name in names:
+        ascii_name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        name = re.sub(r"[^A-Za-z0-9]+", "_", ascii_name).strip("_")[:120]
+        seen[name] += 1
+        readable.append(name if seen[name] == 1 else f"{name}__{seen[name]}")
+    return readable
+
+
+def format_model(program: Program, suffix: str, unit: float) -> bytes:
+    """Give a program as .mps or .lp, with its objective multiplied by a unit."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        emit(program, unit=unit)[0].writeModel(str(path))
+        return path.read_bytes()
