@@ -14,32 +14,25 @@ if not (Path(__file__).parent / "models").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
-    from exactline.problems.shop import FlowShop
-    from exactline.problems.errors import InputError
-    from exactline.problems.line import Line
-    from exactline.solvers.custom import Model
-    from exactline.problems.shop import Operation
-    from exactline.problems.plan import Plan
-    from exactline.problems.result import Result
-    from exactline.problems.plan import Rotation
-    from exactline.problems.shop import Schedule
-    from exactline.problems.plan import Station
-    from exactline.problems.checker import Verdict
-    from exactline.solvers.advice import advise
-    from exactline.solvers.bound import bound
-    from exactline.solvers.custom import build_model
-    from exactline.solvers.verify import check
+    from exactline.formats.files import read, read_plan
     from exactline.instances.bundled import example
     from exactline.instances.generator import generate
     from exactline.instances.shop_generator import generate_shop
+    from exactline.problems.checker import Verdict
+    from exactline.problems.errors import InputError
+    from exactline.problems.line import Line
+    from exactline.problems.plan import Plan, Rotation, Station
+    from exactline.problems.result import Result
+    from exactline.problems.shop import FlowShop, Operation, Schedule
     from exactline.report.charts import plot
-    from exactline.formats.files import read
-    from exactline.formats.files import read_plan
-    from exactline.solvers.rotate import rotate
-    from exactline.solvers.rotate import rotate_pool
+    from exactline.report.outputs import write
+    from exactline.solvers.advice import advise
+    from exactline.solvers.bound import bound
+    from exactline.solvers.custom import Model, build_model
+    from exactline.solvers.rotate import rotate, rotate_pool
     from exactline.solvers.schedule import schedule
     from exactline.solvers.solve import solve
-    from exactline.report.outputs import write
+    from exactline.solvers.verify import check
 
 __all__ = [
     "FlowShop",

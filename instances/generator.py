@@ -57,7 +57,9 @@ def generate(
     times = random.integers(1, _SPREAD[variability] * base + 1, (tasks, workers)).astype(float)
     times[:, :1] = base
     spared = np.zeros((tasks, workers), bool)
-    spared[np.arange(tasks), random.permutation(workers)[np.arange(tasks) * workers // tasks]] = True
+    spared[np.arange(tasks), random.permutation(workers)[np.arange(tasks) * workers // tasks]] = (
+        True
+    )
     others = np.flatnonzero(~spared)
     count = min(round(impossible * times.size), len(others))
     times.flat[random.choice(others, count, replace=False)] = np.inf

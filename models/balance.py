@@ -75,4 +75,6 @@ class BalanceModel(ABC):
 
     def _limit_moves(self, stays: Sequence[int]) -> None:
         if stays:
-            self.program.row("moves", [(1, ~s) for s in stays], high=self.frame.constraints.max_moves)
+            self.program.row(
+                "moves", [(1, ~s) for s in stays], high=self.frame.constraints.max_moves
+            )

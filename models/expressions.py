@@ -52,7 +52,9 @@ class Constraint:
     high: float
 
     def __bool__(self) -> bool:
-        raise InputError("a constraint has no truth value; add each comparison to the model by itself")
+        raise InputError(
+            "a constraint has no truth value; add each comparison to the model by itself"
+        )
 
     def add_to(self, program: Program) -> None:
         """Scale the factors to whole numbers, which leaves the limits of 0 as they are."""

@@ -29,7 +29,9 @@ class OrderModel(BalanceModel):
             terms = [(time, self.does(task, worker)) for task, time in times[worker].items()]
             program.cut("used_for_load", [*terms, (-frame.cycle_time, literal)], high=0)
         # Where a task is fixed to a station, an idle worker ahead of a busy one counts too.
-        for (first, second), ahead in self.sequence.ahead.items() if frame.constraints.fixed else ():
+        for (first, second), ahead in (
+            self.sequence.ahead.items() if frame.constraints.fixed else ()
+        ):
             program.clause([~ahead, ~used[second], used[first]])
         return used
 

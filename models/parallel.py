@@ -11,10 +11,10 @@ from fractions import Fraction
 from exactline.models.backends.session import Backend
 from exactline.models.program import Program, require_model_size
 from exactline.models.sequence import WorkerSequence
-from exactline.problems.line import Line
+from exactline.problems.line import Ints, Line
 from exactline.problems.times import CANNOT
-from exactline.runtime.constraints import Constraints
 from exactline.runtime.crews import Crewing, station_times
+from exactline.runtime.staffing import Floor
 
 _CPSAT_GRAIN = 10**5
 _TOLERANCE = Fraction(1, 10**5)
@@ -26,25 +26,28 @@ class Period:
     def __init__(
         self,
         program: Program,
-        line: Line,
-        rules: Constraints,
-        crew: int,
+        floor: Floor,
         backend: Backend,
         cycle_times: tuple[Fraction, Fraction],
         tag: str = "",
+        posts: Ints | None = None,
     ) -> None:
-        require_model_size(WorkerSequence.size(line, crew))
+        line, crew = floor.line, floor.crew
         low, high = cycle_times
         self.line, self.grain = line, 1
         self.exact = crew == 1
         """Whether the variable `cycle_time` is never below the plan's true cycle time."""
         if crew > 1 and backend == "cpsat":
-            self.grain = max(min(_CPSAT_GRAIN, 2**60 // (crew * int(line.ticks.max(axis=1).sum()) + 1)), 2)
-        self.sequence = WorkerSequence(program, line, _usable(line, crew, high), crew, tag)
+            self.grain = max(
+                min(_CPSAT_GRAIN, 2**60 // (crew * int(line.ticks.max(axis=1).sum()) + 1)), 2
+            )
+        self.sequence = WorkerSequence(program, line, _usable(line, crew, high), crew, tag, posts)
         limits = math.floor(low * self.grain), self.in_grains(high)
-        self.cycle_time = program.variable(f"cycle_time_{tag}", *limits, relaxed=crew > 1 and backend == "highs")
+        self.cycle_time = program.variable(
+            f"cycle_time_{tag}", *limits, relaxed=crew > 1 and backend == "highs"
+        )
         self.sequence.add_loads(self.cycle_time, self.grain)
-        self.sequence.add_rules(rules)
+        self.sequence.add_rules(floor.rules)
 
     def in_grains(self, cycle_time: Fraction) -> int:
         """Give a value of the variable that admits every plan within this cycle time."""
@@ -53,7 +56,9 @@ class Period:
     def bottleneck_changes(self, crewing: Crewing) -> list[int]:
         """List literals of which one holds in every plan that is faster than this one."""
         times = station_times(self.line, crewing)
-        return self.sequence.slower_than(crewing, max(set(crewing.stations.tolist()), key=times.__getitem__))
+        return self.sequence.slower_than(
+            crewing, max(set(crewing.stations.tolist()), key=times.__getitem__)
+        )
 
 
 def _usable(line: Line, crew: int, cycle_time: Fraction) -> list[dict[int, int]]:
@@ -71,26 +76,30 @@ class ParallelModel:
     def __init__(
         self,
         program: Program,
-        line: Line,
-        rules: Constraints,
-        crew: int,
+        floor: Floor,
         backend: Backend,
         cycle_times: tuple[Fraction, Fraction],
     ) -> None:
+        require_model_size(WorkerSequence.size(floor.line, floor.crew))
         self.program = program
-        self.period = Period(program, line, rules, crew, backend, cycle_times)
+        self.period = Period(program, floor, backend, cycle_times)
         program.objective = [(1, self.period.cycle_time)]
 
     def demand_faster_than(self, cycle_time: Fraction) -> None:
         """Admit only plans below a cycle time: exactly for lone workers, and nearly for crews."""
         program, period = self.program, self.period
         sequence, scale = period.sequence, 1 / _TOLERANCE if period.grain == 1 else 1
-        limit = math.ceil(cycle_time * period.grain * scale) / scale
+        limit = math.ceil(cycle_time * period.grain * scale + 1) / scale
         program.row("faster", [(1, period.cycle_time)], high=float(limit))
         for worker, times in enumerate(sequence.times):
             alone = program.variable("alone")
             apart = [literal for pair, literal in sequence.ahead.items() if worker in pair]
-            program.row("has_company", [(1, a) for a in apart], high=len(sequence.workers) - 2, only_if=~alone)
+            program.row(
+                "has_company",
+                [(1, a) for a in apart],
+                high=len(sequence.workers) - 2,
+                only_if=~alone,
+            )
             terms = [(time, sequence.does[task][worker]) for task, time in times.items()]
             program.row("faster_alone", terms, high=math.ceil(cycle_time) - 1, only_if=alone)
 

@@ -15,8 +15,8 @@ Terms = Sequence[tuple[int, int]]
 
 Values = Sequence[float]
 
-MAX_SIZE = 4_000_000
-"""The most constraints that a model may be expected to have. It then takes about 2 GB."""
+MAX_SIZE = 1_500_000
+"""The most constraints that a model may be expected to have. Solving it then takes up to about 2 GB."""
 
 _POLL = 4096
 
@@ -27,6 +27,16 @@ class Row(NamedTuple):
     high: float
     only_if: int | None
     name: str
+
+
+class Interval(NamedTuple):
+    """From `start` for `length` to `end` + `offset`, if the literal `present` holds."""
+
+    start: int
+    length: int
+    end: int
+    offset: int
+    present: int
 
 
 class StoppedError(Exception):
@@ -46,11 +56,15 @@ class Program:
         """Rows that the rest implies. They tighten the LP, and CP-SAT goes without."""
         self.circuits: list[Sequence[tuple[int, int, int]]] = []
         """Arcs with their literals, of which the true ones form one cycle. For CP-SAT only."""
+        self.resources: list[tuple[Sequence[Interval], int]] = []
+        """Intervals, of which at most so many overlap. For CP-SAT only."""
         self.objective: Terms = ()
         self.hint: dict[int, int] = {}
         self.uses_lp = False
         """Whether CP-SAT should keep an LP relaxation. Most of these models are faster without."""
         self.stopped = stopped
+        self.sketch = False
+        """Whether only a quick LP is wanted, so that large families of weak rows may be left out."""
         self.true = self.variable("one", 1, 1)
         self.false = ~self.true
 

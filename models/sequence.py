@@ -21,11 +21,28 @@ class WorkerSequence:
     """One period's plan. With crews, workers may tie in the order, and then share a station."""
 
     def __init__(
-        self, program: Program, line: Line, times: Sequence[Mapping[int, int]], crew: int = 1, tag: str = ""
+        self,
+        program: Program,
+        line: Line,
+        times: Sequence[Mapping[int, int]],
+        crew: int = 1,
+        tag: str = "",
+        posts: Ints | None = None,
     ) -> None:
+        """With `posts`, each worker's station is given, and only the tasks are free."""
         self.program, self.line, self.times, self.crew, self.tag = program, line, times, crew, tag
         self.workers = range(len(line.workers))
-        self.ahead = self._add_order()
+        self.ahead = (
+            {}
+            if program.sketch
+            else self._add_order()
+            if posts is None
+            else self._given_order(posts)
+        )
+        self._linked = list(self.ahead)
+        if posts is not None:
+            neighbours = list(itertools.pairwise(np.argsort(posts).tolist()))
+            self._linked = neighbours + [pair[::-1] for pair in neighbours]
         self.does = [[program.false] * len(self.workers) for _ in line.tasks]
         self._by, self._before = (
             [[self._variable(f"{t}_{word}_{w}") for w in line.workers] for t in line.tasks]
@@ -39,9 +56,14 @@ class WorkerSequence:
                 program.clause([~done[later][worker], done[earlier][worker]])
 
     @staticmethod
-    def size(line: Line, crew: int = 1) -> int:
+    def size(line: Line, crew: int = 1, ordered: bool = False) -> int:
         workers = len(line.workers)
-        order = (len(line.tasks) + workers) * workers**2 * (3 if crew > 1 else 1)
+        order = (
+            (len(line.tasks) + workers)
+            * workers
+            * (2 if ordered else workers)
+            * (3 if crew > 1 else 1)
+        )
         return order + workers * (2 * len(line.arcs) + 6 * len(line.tasks))
 
     def _variable(self, name: str) -> int:
@@ -51,7 +73,9 @@ class WorkerSequence:
         program, names, ahead = self.program, self.line.workers, {}
         for first, second in itertools.permutations(self.workers, 2):
             if first < second or self.crew > 1:
-                ahead[first, second] = program.variable(f"worker_{self.tag}{names[first]}_ahead_of_{names[second]}")
+                ahead[first, second] = program.variable(
+                    f"worker_{self.tag}{names[first]}_ahead_of_{names[second]}"
+                )
             else:
                 ahead[first, second] = ~ahead[second, first]
             if first > second and self.crew > 1:
@@ -61,18 +85,25 @@ class WorkerSequence:
                 program.clause([~ahead[a, c], ahead[a, b], ahead[b, c]])
         return ahead
 
+    def _given_order(self, posts: Ints) -> dict[tuple[int, int], int]:
+        true, pairs = self.program.true, itertools.permutations(self.workers, 2)
+        return {(a, b): true if posts[a] < posts[b] else ~true for a, b in pairs}
+
     def _add_task(self, task: int) -> None:
         program, by, before, line = self.program, self._by[task], self._before[task], self.line
         for worker in self.workers:
             if task in self.times[worker]:
-                self.does[task][worker] = self._variable(f"{line.tasks[task]}_to_{line.workers[worker]}")
+                self.does[task][worker] = self._variable(
+                    f"{line.tasks[task]}_to_{line.workers[worker]}"
+                )
             does = self.does[task][worker]
             program.clause([~does, by[worker]])
             program.clause([~does, ~before[worker]])
             program.clause([does, ~by[worker], before[worker]])
             program.clause([~before[worker], by[worker]])
             program.cut("convex", [(1, does), (-1, by[worker]), (1, before[worker])], 0, 0)
-        for (first, second), ahead in self.ahead.items():
+        for first, second in self._linked:
+            ahead = self.ahead[first, second]
             program.clause([~ahead, ~by[first], before[second]])
             if self.crew > 1:
                 program.clause([ahead, ~by[second], by[first]])
@@ -100,7 +131,9 @@ class WorkerSequence:
             share, terms = program.variable(f"share_{who}", 0, grain, relaxed=True), []
             for task, time in times.items():
                 does = self.does[task][worker]
-                part = program.variable(f"share_{who}_{self.line.tasks[task]}", 0, grain, relaxed=True)
+                part = program.variable(
+                    f"share_{who}_{self.line.tasks[task]}", 0, grain, relaxed=True
+                )
                 program.row("part_of_share", [(1, part), (-1, share)], high=0)
                 program.row("full_share", [(1, part), (-1, share)], 0, only_if=does)
                 program.row("no_share", [(1, part)], high=0, only_if=~does)

@@ -42,7 +42,11 @@ class StationModel(BalanceModel):
     @staticmethod
     def size(frame: Frame, ordered: bool) -> int:
         places = int((frame.windows[:, 1] - frame.windows[:, 0] + 1).clip(min=0).sum())
-        return places * (4 + 2 * len(frame.line.arcs) // len(frame.windows) if ordered else 2 * len(frame.line.workers))
+        return places * (
+            4 + 2 * len(frame.line.arcs) // len(frame.windows)
+            if ordered
+            else 2 * len(frame.line.workers)
+        )
 
     def does(self, task: int, worker: int) -> int:
         if (task, worker) not in self._does:
@@ -67,7 +71,9 @@ class StationModel(BalanceModel):
     def _add_workers(self) -> None:
         program, line = self.program, self.frame.line
         stations = range(self.frame.stations)
-        self.stands = [[program.variable(f"worker_{w}_at_{s + 1}") for w in line.workers] for s in stations]
+        self.stands = [
+            [program.variable(f"worker_{w}_at_{s + 1}") for w in line.workers] for s in stations
+        ]
         parts: dict[tuple[int, int], list[tuple[int, int]]] = {}
         loads = [[(-1, self.cycle_time)] for _ in stations]
         for worker, name in enumerate(line.workers):
@@ -119,7 +125,9 @@ class StationModel(BalanceModel):
             program.clause([self.at[task].get(station, program.false)])
         self._limit_moves(
             [
-                self.at[task].get(owner, program.false) if rules.kept_by_station else self.does(task, owner)
+                self.at[task].get(owner, program.false)
+                if rules.kept_by_station
+                else self.does(task, owner)
                 for task, owner in rules.kept
             ]
         )

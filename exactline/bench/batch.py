@@ -47,7 +47,10 @@ def run_batch(
         except OSError as error:
             raise InputError(f"{plans}: cannot be made: {error.strerror}") from None
     ledger = Ledger(output)
-    runs = {key_of(run.identity()): run for run in itertools.starmap(Run, itertools.product(cases, settings))}
+    runs = {
+        key_of(run.identity()): run
+        for run in itertools.starmap(Run, itertools.product(cases, settings))
+    }
     missing = [run for key, run in runs.items() if key not in ledger.rows]
     interrupted = False
     try:
@@ -66,7 +69,9 @@ def _plan_name(row: Row) -> str:
 
 
 @contextmanager
-def executor(scheduler: str | None, processes: int | None, threads: int | None) -> Iterator[Execute]:
+def executor(
+    scheduler: str | None, processes: int | None, threads: int | None
+) -> Iterator[Execute]:
     """Choose where runs happen. One at a time needs no Dask."""
     if processes is None and scheduler is None:
         at_once = usable_cores() // max(threads or usable_cores(), 1)
@@ -78,7 +83,12 @@ def executor(scheduler: str | None, processes: int | None, threads: int | None) 
     from distributed import Client
 
     connect: Any = Client
-    local = {"n_workers": processes, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    local = {
+        "n_workers": processes,
+        "threads_per_worker": 1,
+        "dashboard_address": None,
+        "host": "127.0.0.1",
+    }
     try:
         if scheduler:
             client = connect(scheduler, timeout=_CONNECT_SECONDS)

@@ -60,7 +60,9 @@ def find_cases(
     question = {name.replace("-", "_"): value for name, value in question.items()}
     for name in question:
         if name not in QUESTIONS:
-            raise InputError(f"--ask: unknown option {quoted(name)}; choose from {listed(QUESTIONS, 12)}")
+            raise InputError(
+                f"--ask: unknown option {quoted(name)}; choose from {listed(QUESTIONS, 12)}"
+            )
     nearby = (path / name for path in paths for name in ("reference.csv", "instances.csv"))
     reference = reference or next(filter(Path.is_file, nearby), None)
     rows = _reference_rows(reference) if reference else {}
@@ -117,16 +119,26 @@ def _reference_rows(path: Path) -> dict[str, list[dict[str, str]]]:
         header, *body = sheet.filled_rows()
         keys = [_SYNONYMS.get(cell.lower(), cell.lower()) for cell in sheet.rows[header]]
         if not ({"file", "family"} & set(keys) and set(_VALUES) & set(keys)):
-            raise sheet.error(header, None, "expected file, or family and number, with lower and upper")
+            raise sheet.error(
+                header, None, "expected file, or family and number, with lower and upper"
+            )
         rows: dict[str, list[dict[str, str]]] = {}
         for number in body:
-            row = {key: cell for key, cell in zip(keys, sheet.rows[number], strict=False) if cell not in ("", "NA")}
+            row = {
+                key: cell
+                for key, cell in zip(keys, sheet.rows[number], strict=False)
+                if cell not in ("", "NA")
+            }
             for key in set(_VALUES) & set(row):
                 row[key] = row[key].replace(",", ".") if sheet.delimiter != "," else row[key]
                 if not re.fullmatch(r"\d+(\.\d*)?", row[key]):
-                    raise sheet.error(number, keys.index(key), f"{quoted(row[key])} is not a number")
+                    raise sheet.error(
+                        number, keys.index(key), f"{quoted(row[key])} is not a number"
+                    )
             if "min_stations" in row:
                 row["stations"] = f"{row['min_stations']}..{row.get('max_stations')}"
-            name = row.get("file") or "/".join(row[key] for key in ("family", "number") if key in row)
+            name = row.get("file") or "/".join(
+                row[key] for key in ("family", "number") if key in row
+            )
             rows.setdefault("/".join(name.lower().split("/")[-2:]), []).append(row)
     return rows

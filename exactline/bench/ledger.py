@@ -50,7 +50,9 @@ class Ledger:
         reader = csv.DictReader(io.StringIO(text))
         try:
             if tuple(reader.fieldnames or ()) != COLUMNS:
-                raise InputError("this file holds something else than bench results; choose another -o")
+                raise InputError(
+                    "this file holds something else than bench results; choose another -o"
+                )
             for record in reader:
                 require_format(record["format"])
                 row: Row = {name: from_text(record[name]) for name in COLUMNS}

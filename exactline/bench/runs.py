@@ -142,7 +142,11 @@ def load(case: Case, content: bytes | str) -> tuple[Line | FlowShop, dict[str, A
 def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting) -> Row:
     import exactline
 
-    limits: Row = {"time_limit": setting.time_limit, "threads": setting.threads, "seed": setting.seed}
+    limits: Row = {
+        "time_limit": setting.time_limit,
+        "threads": setting.threads,
+        "seed": setting.seed,
+    }
     if setting.method == "bound":
         found = exactline.bound(problem, **question, **limits)  # type: ignore[arg-type]
         if found.interrupted:
@@ -155,7 +159,14 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
 
     solver: Any = exactline.rotate if "periods" in question else exactline.solve
     solver = exactline.schedule if isinstance(problem, FlowShop) else solver
-    result = solver(problem, method=setting.method, params=setting.params, on_progress=note, **question, **limits)
+    result = solver(
+        problem,
+        method=setting.method,
+        params=setting.params,
+        on_progress=note,
+        **question,
+        **limits,
+    )
     if result.interrupted:
         raise KeyboardInterrupt
     data = result.to_dict()

@@ -17,7 +17,9 @@ def summarise(rows: Sequence[Row]) -> dict[str, Any]:
     for setting, own in _by(rows, _setting).items():
         by_group = _by(own, lambda row: row["group"])
         by_group |= {"all": own} if len(by_group) > 1 else {}
-        groups += [{"setting": setting, "group": name, **_figures(part)} for name, part in by_group.items()]
+        groups += [
+            {"setting": setting, "group": name, **_figures(part)} for name, part in by_group.items()
+        ]
     return {
         "format": 1,
         "groups": groups,
@@ -81,11 +83,19 @@ def _profile(rows: Sequence[Row]) -> dict[str, list[float | None]]:
     What is timed is reaching the best objective that any setting reached. None means never.
     """
     ratios: dict[str, list[float | None]] = defaultdict(list)
-    for rivals in _by(rows, lambda row: (row["instance"], row["question"], str(row["seed"]))).values():
+    for rivals in _by(
+        rows, lambda row: (row["instance"], row["question"], str(row["seed"]))
+    ).values():
         found = [row["objective"] for row in rivals if row["objective"] is not None]
         if found:
             best = max(found) if any(row["problem"] == "rotation" for row in rivals) else min(found)
-            times = {_setting(r): max(r["found_after"], _INSTANT) for r in rivals if r["objective"] == best}
+            times = {
+                _setting(r): max(r["found_after"], _INSTANT)
+                for r in rivals
+                if r["objective"] == best
+            }
             for setting in map(_setting, rivals):
-                ratios[setting].append(times[setting] / min(times.values()) if setting in times else None)
+                ratios[setting].append(
+                    times[setting] / min(times.values()) if setting in times else None
+                )
     return dict(ratios)

@@ -30,7 +30,12 @@ _TIME_WEIGHT = 1e-4
 
 class Tuning:
     def __init__(
-        self, cases: Sequence[Case], setting: Setting, given: Mapping[str, str], holdout: float, output: Path
+        self,
+        cases: Sequence[Case],
+        setting: Setting,
+        given: Mapping[str, str],
+        holdout: float,
+        output: Path,
     ) -> None:
         require_extra("optuna", "tune")
         self.setting, self.output = setting, output
@@ -41,7 +46,9 @@ class Tuning:
         table = methods.ROTATION_METHODS if "periods" in cases[0].question else methods.LINE_METHODS
         table = methods.SHOP_METHODS if isinstance(problems[0], FlowShop) else table
         self.kind = methods.parameters_of(table, setting.method)
-        self.fixed = {name: text for name, text in given.items() if ".." not in text and "," not in text}
+        self.fixed = {
+            name: text for name, text in given.items() if ".." not in text and "," not in text
+        }
         make_parameters(self.kind, self.fixed, setting.method)
         self.space = self._space({n: text for n, text in given.items() if n not in self.fixed})
         shuffled = random.Random(setting.seed).sample(list(cases), len(cases))
@@ -55,8 +62,13 @@ class Tuning:
         types, space = get_type_hints(self.kind), {}
         for name, text in ranges.items():
             name, parts = name.replace("-", "_"), text.split(".." if ".." in text else ",")
-            values = [getattr(make_parameters(self.kind, {name: p}, self.setting.method), name) for p in parts]
-            if ".." in text and (len(values) != 2 or types[name] not in (int, float) or values[0] > values[1]):
+            values = [
+                getattr(make_parameters(self.kind, {name: p}, self.setting.method), name)
+                for p in parts
+            ]
+            if ".." in text and (
+                len(values) != 2 or types[name] not in (int, float) or values[0] > values[1]
+            ):
                 raise InputError(f"--param {name} is {quoted(text)}; give LOW..HIGH")
             spread = d.IntDistribution if types[name] is int else d.FloatDistribution
             space[name] = spread(*values) if ".." in text else d.CategoricalDistribution(values)
@@ -68,12 +80,16 @@ class Tuning:
                 space[field.name] = d.CategoricalDistribution(get_args(kind) or (False, True))
             else:
                 spread = d.IntDistribution if kind is int else d.FloatDistribution
-                space[field.name] = spread(kind(max(low, default / 4)), kind(min(high, default * 4 or 4)))  # type: ignore[operator]
+                space[field.name] = spread(
+                    kind(max(low, default / 4)), kind(min(high, default * 4 or 4))
+                )  # type: ignore[operator]
         if not space:
             raise InputError(f"method {self.setting.method} has no parameter left to tune")
         return space
 
-    def run(self, trials: int, execute: Execute, on_trial: Callable[[int, float, Any], None]) -> dict[str, Any]:
+    def run(
+        self, trials: int, execute: Execute, on_trial: Callable[[int, float, Any], None]
+    ) -> dict[str, Any]:
         """Go on up to so many trials, write the best parameters, and give them with the report."""
         study = self._study()
         if "defaults" not in study.user_attrs:
@@ -94,7 +110,11 @@ class Tuning:
             after = self._measure(self.held_out, best, execute) if best else before
             report["held_out_score"] = self._score(after, before) / self._score(before, before)
         params = vars(make_parameters(self.kind, self.fixed | best, self.setting.method))
-        params = {name: value for name, value in params.items() if name in self.space or name in self.fixed}
+        params = {
+            name: value
+            for name, value in params.items()
+            if name in self.space or name in self.fixed
+        }
         save(self.output, format_settings(self.setting.method, params, report))
         return {"format": FORMAT, "method": self.setting.method, "params": params, "report": report}
 
@@ -113,19 +133,27 @@ class Tuning:
         with located(journal):
             require_format(study.user_attrs.get("format", FORMAT))
             if study.user_attrs.get("plan", plan) != plan:
-                raise InputError("this is another tuning's journal; delete it, or choose another -o")
+                raise InputError(
+                    "this is another tuning's journal; delete it, or choose another -o"
+                )
         study.set_user_attr("format", FORMAT)
         study.set_user_attr("plan", plan)
         return study
 
-    def _measure(self, cases: Sequence[Case], params: Mapping[str, object], execute: Execute) -> dict[str, Any]:
+    def _measure(
+        self, cases: Sequence[Case], params: Mapping[str, object], execute: Execute
+    ) -> dict[str, Any]:
         """Give each case's cost and seconds. Variety is inverted, so that lower is always better."""
         setting = dataclasses.replace(self.setting, params={**self.fixed, **params})
         measured = {}
         for row, _ in execute([Run(case, setting) for case in cases]):
             if row["status"] == "error":
                 raise InputError(f"{row['instance']}: {row['error']}")
-            cost = 1 / row["objective"] if row["problem"] == "rotation" and row["objective"] else row["objective"]
+            cost = (
+                1 / row["objective"]
+                if row["problem"] == "rotation" and row["objective"]
+                else row["objective"]
+            )
             measured[f"{row['instance']} {row['question']}"] = cost, row["seconds"]
         return measured
 
@@ -138,6 +166,7 @@ class Tuning:
             return cost / default if default else 1.0 + cost
 
         return fmean(
-            share(cost, defaults[name][0]) + _TIME_WEIGHT * seconds / max(self.setting.time_limit, 1e-3)
+            share(cost, defaults[name][0])
+            + _TIME_WEIGHT * seconds / max(self.setting.time_limit, 1e-3)
             for name, (cost, seconds) in measured.items()
         )

@@ -43,7 +43,9 @@ class _Master:
         self.tasks, self.kinds = network.tasks, network.kinds
         self.lp: Any = clock.load("highspy").Highs()
         self.lp.silent()
-        self.lp.setOptionValue("simplex_strategy", 4)  # Primal: new columns keep the basis feasible.
+        self.lp.setOptionValue(
+            "simplex_strategy", 4
+        )  # Primal: new columns keep the basis feasible.
         for low, high in [(1, np.inf)] * self.tasks + [(-np.inf, 0)] * (self.kinds + 1):
             self.lp.addRow(low, high, 0, [], [])
         limits = np.append(network.counts.clip(max=stations), stations)
@@ -60,12 +62,18 @@ class _Master:
         if key in self.seen:
             return False
         self.seen.add(key)
-        self._add(0, np.append(tasks, [self.tasks + kind, self.tasks + self.kinds]), np.ones(len(tasks) + 2, np.int64))
+        self._add(
+            0,
+            np.append(tasks, [self.tasks + kind, self.tasks + self.kinds]),
+            np.ones(len(tasks) + 2, np.int64),
+        )
         return True
 
     def solve(self) -> tuple[float, Any]:
         self.lp.run()
-        return self.lp.getInfo().objective_function_value, np.array(self.lp.getSolution().row_dual[: self.tasks]).clip(min=0)
+        return self.lp.getInfo().objective_function_value, np.array(
+            self.lp.getSolution().row_dual[: self.tasks]
+        ).clip(min=0)
 
 
 def generate(
@@ -76,7 +84,10 @@ def generate(
         return NoPlan.REFUTED
     master, root = _Master(network, trial.stations), network.root(trial.stations)
     for kind, key in sorted(known):
-        if network.staff.times[kind, tasks := np.frombuffer(key, np.int64)].sum() <= trial.cycle_time:
+        if (
+            network.staff.times[kind, tasks := np.frombuffer(key, np.int64)].sum()
+            <= trial.cycle_time
+        ):
             master.add(kind, tasks)
     pricing = make_pricing(network.graph, network.kinds, trial.cycle_time)
     cuts = make_cuts(np.zeros((1, network.tasks), np.int64), np.zeros((1, network.kinds), np.int64))
@@ -94,7 +105,12 @@ def generate(
                 return NoPlan.REFUTED
             if slack < least:
                 centre, least = prices, slack
-            if added := sum(master.add(kind, load[: load[-1]]) for kind, load in enumerate(pricing.dearest)) > 0:
+            if (
+                added := sum(
+                    master.add(kind, load[: load[-1]]) for kind, load in enumerate(pricing.dearest)
+                )
+                > 0
+            ):
                 break
         yield int(pricing.work[0]) + _LP_WORK * (network.tasks + len(master.seen)) + 50_000
         pricing.work[0] = 0

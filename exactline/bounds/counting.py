@@ -38,7 +38,7 @@ def task_counting(network: Network, trial: Trial) -> bool:
 
 def bin_packing(network: Network, trial: Trial) -> bool:
     prices, tops = packing_cuts(network.fastest, trial.cycle_time, 4)
-    return bool((prices.sum(axis=1) > trial.stations * tops).any())
+    return longest_task(network, trial) or bool((prices.sum(axis=1) > trial.stations * tops).any())
 
 
 def windows(network: Network, trial: Trial) -> bool:

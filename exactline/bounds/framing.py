@@ -24,22 +24,32 @@ def frame_for(context: Balancing, highest: int) -> Frame:
     if question.kind == "1":
         stations = max(min(stations, highest), 1)
     else:
-        cycle_time = min(cycle_time, highest // (question.fewest_stations if question.kind == "e" else 1))
+        cycle_time = min(
+            cycle_time, highest // (question.fewest_stations if question.kind == "e" else 1)
+        )
     if rules.kept_by_station and not rules.fixed:
         stations = max([stations, *(station + 1 for _, station in rules.kept)])
     windows = station_windows(network_for(context), Trial(cycle_time, stations))
     closed = np.tile([0, -1], (len(context.line.tasks), 1))
     first_and_last = closed if windows is None else windows[FRONT]
-    return Frame(context.line, question, rules, context.bound, highest, cycle_time, stations, first_and_last)
+    return Frame(
+        context.line, question, rules, context.bound, highest, cycle_time, stations, first_and_last
+    )
 
 
 def build(
-    context: Balancing, formulation: Formulation, highest: int, order: Sequence[int] | None = None
+    context: Balancing,
+    formulation: Formulation,
+    highest: int,
+    order: Sequence[int] | None = None,
+    *,
+    sketch: bool = False,
 ) -> BalanceModel:
     """Build the model of the plans with at most this objective, and with any given worker order."""
     if formulation == "order" and context.line.identical:
         raise InputError("identical workers have no order; use --formulation station")
     frame, program = frame_for(context, highest), Program(lambda: context.stopped)
+    program.sketch = sketch
     if formulation == "station" or context.line.identical or order is not None:
         return StationModel(frame, program, order)
     return OrderModel(frame, program)

@@ -7,7 +7,6 @@ import numpy as np
 from exactline.bounds.framing import build
 from exactline.models.backends.session import session_for, whole
 from exactline.models.program import Program, StoppedError
-from exactline.models.sequence import WorkerSequence
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
 from exactline.runtime.balancing import Balancing, Trial
@@ -15,7 +14,7 @@ from exactline.search.network import NEVER, Network
 from exactline.search.prices import Floats
 
 _WEIGHT_BITS = 20
-_MOST_LP_SIZE = 300_000
+_MOST_PAIRS = 10_000
 
 
 def worker_weights(times: Floats, counts: Floats, steps: int = 150) -> Floats:
@@ -49,7 +48,9 @@ def weighted_work(network: Network, trial: Trial) -> bool:
     weights = worker_weights(times, counts.astype(float))
     bits = min(_WEIGHT_BITS, NEVER.bit_length() - 2 - trial.cycle_time.bit_length())
     scaled = (weights / weights.max() * 2**bits).astype(np.int64)
-    costs = np.where(np.isinf(times), NEVER, network.staff.times.clip(max=trial.cycle_time) * scaled[:, None])
+    costs = np.where(
+        np.isinf(times), NEVER, network.staff.times.clip(max=trial.cycle_time) * scaled[:, None]
+    )
     capacity = int(np.sort(np.repeat(scaled, counts))[-trial.stations :].sum()) * trial.cycle_time
     return sum(costs.min(axis=0).tolist()) > capacity
 
@@ -64,10 +65,10 @@ def shared_work(line: Line) -> float:
 def model_lp(context: Balancing, highest: int) -> None:
     """Raise the bound to the LP value of the model of the plans with at most this objective."""
     line = context.line
-    if max(WorkerSequence.size(line), len(line.tasks) * context.stations * line.identical) > _MOST_LP_SIZE:
+    if len(line.tasks) * (context.stations if line.identical else len(line.workers)) > _MOST_PAIRS:
         return
     try:
-        program: Program = build(context, "auto", highest).program
+        program: Program = build(context, "auto", highest, sketch=True).program
     except StoppedError:
         return
     session = session_for(context, threads=1)

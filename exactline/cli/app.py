@@ -11,7 +11,19 @@ from typing import Annotated, NoReturn
 import typer
 
 import exactline
-from exactline.cli import advise, bench, bound, check, example, export, generate, rotate, schedule, solve, tune
+from exactline.cli import (
+    advise,
+    bench,
+    bound,
+    check,
+    example,
+    export,
+    generate,
+    rotate,
+    schedule,
+    solve,
+    tune,
+)
 from exactline.problems.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)

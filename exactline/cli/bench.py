@@ -13,36 +13,49 @@ from exactline.cli import options as o
 class Batch:
     """What `bench` and `tune` share: the instances, the question, and where to run."""
 
-    paths: Annotated[list[Path], Argument(metavar="FOLDER...", help="Folders or files of instances.")]
+    paths: Annotated[
+        list[Path], Argument(metavar="FOLDER...", help="Folders or files of instances.")
+    ]
     reference: Annotated[
         Path | None, Option(metavar="CSV", help="Known bounds, and perhaps the questions to ask.")
     ] = None
-    only: Annotated[o.Texts, Option(metavar="GLOB", help="Only these files, such as 'tonge/*5'.")] = None
+    only: Annotated[
+        o.Texts, Option(metavar="GLOB", help="Only these files, such as 'tonge/*5'.")
+    ] = None
     every: Annotated[int, Option(metavar="N", min=1, help="Only every Nth case.")] = 1
     ask: Annotated[
         o.Texts,
-        Option(metavar="OPTION=VALUE", help="Part of the question, such as stations=5 or buffers=0."),
+        Option(
+            metavar="OPTION=VALUE", help="Part of the question, such as stations=5 or buffers=0."
+        ),
     ] = None
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 30
-    threads: Annotated[int | None, Option(metavar="N", help="For each run. By default, all.")] = None
+    threads: Annotated[int | None, Option(metavar="N", help="For each run. By default, all.")] = (
+        None
+    )
     processes: Annotated[
         int | None, Option(metavar="N", min=1, help="Runs at once. By default, cores / threads.")
     ] = None
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = (
+        None
+    )
 
     def cases(self, skip: list[Path]) -> list[Any]:
         from exactline.bench.cases import find_cases
         from exactline.cli.running import name_values
 
         question = name_values(self.ask, "--ask")
-        return find_cases(self.paths, self.reference, self.only or [], question, skip)[:: self.every]
+        return find_cases(self.paths, self.reference, self.only or [], question, skip)[
+            :: self.every
+        ]
 
 
 @o.grouped
 def bench(
     batch: Batch,
     output: Annotated[
-        Path, Option("--output", "-o", metavar="CSV", help="Rows are added here, and a rerun resumes.")
+        Path,
+        Option("--output", "-o", metavar="CSV", help="Rows are added here, and a rerun resumes."),
     ] = Path("bench.csv"),
     method: Annotated[o.Texts, Option(metavar="NAME", help="One or more methods.")] = None,
     seed: Annotated[o.Texts, Option(metavar="N", help="One or more seeds.")] = None,
@@ -50,7 +63,9 @@ def bench(
     backend: Annotated[o.Texts, Option(metavar="NAME", help="One or more back ends.")] = None,
     formulation: Annotated[o.Texts, Option(metavar="NAME", help="One or more models.")] = None,
     config: Annotated[Path | None, Option(metavar="FILE", help="Also run what tune wrote.")] = None,
-    plans: Annotated[Path | None, Option(metavar="FOLDER", help="Keep each run's plan here.")] = None,
+    plans: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Keep each run's plan here.")
+    ] = None,
     profile: Annotated[
         Path | None, Option(metavar="IMAGE", help="Draw the performance profile as .png or .svg.")
     ] = None,

@@ -11,7 +11,9 @@ from exactline.cli import options as o
 
 
 def example(
-    name: Annotated[str | None, Argument(help="Which example. Without one, they are listed.")] = None,
+    name: Annotated[
+        str | None, Argument(help="Which example. Without one, they are listed.")
+    ] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Save as .xlsx, .csv or .json.")
     ] = None,

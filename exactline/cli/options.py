@@ -14,22 +14,30 @@ File = Annotated[Path, Argument(metavar="FILE", help="A spreadsheet, or a JSON o
 Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
 Outputs = Annotated[
     list[Path] | None,
-    Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx, .html, .png or .svg."),
+    Option(
+        "--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx, .html, .png or .svg."
+    ),
 ]
 MaxParallel = Annotated[
     int, Option(metavar="K", help="Let up to K workers stand side by side at a station.")
 ]
-Start = Annotated[Path | None, Option(metavar="PLAN", help="Start from this plan, and never worsen it.")]
+Start = Annotated[
+    Path | None, Option(metavar="PLAN", help="Start from this plan, and never worsen it.")
+]
 Formulation = Annotated[str | None, Option(metavar="NAME", help="Which model; see docs/models.md.")]
 MeanCycleTime = Annotated[
     str | None, Option(metavar="C", help="The mean of the periods' cycle times is at most C.")
 ]
-MeanRate = Annotated[str | None, Option(metavar="F", help="The mean of 1 / cycle time is at least F.")]
+MeanRate = Annotated[
+    str | None, Option(metavar="F", help="The mean of 1 / cycle time is at least F.")
+]
 Texts = list[str] | None
 
 
 def _in(panel: str) -> Callable[..., Any]:
-    return lambda metavar, text, *names: Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+    return lambda metavar, text, *names: Option(
+        *names, metavar=metavar, help=text, rich_help_panel=panel
+    )
 
 
 _ask, _run, _read, _rule = map(_in, ("Question", "Search", "Reading the file", "Floor rules"))
@@ -40,13 +48,17 @@ class Asking:
     stations: Annotated[
         str | None, _ask("M", "At most M stations. A..B minimises stations × cycle time.")
     ] = None
-    cycle_time: Annotated[str | None, _ask("C", "No load above C. Alone, minimises stations.")] = None
+    cycle_time: Annotated[str | None, _ask("C", "No load above C. Alone, minimises stations.")] = (
+        None
+    )
 
 
 @dataclass(frozen=True)
 class Keeping:
     keep: Annotated[Path | None, _rule("PLAN", "Stay close to this plan.")] = None
-    max_moves: Annotated[int | None, _rule("N", "With --keep: at most N tasks change worker.")] = None
+    max_moves: Annotated[int | None, _rule("N", "With --keep: at most N tasks change worker.")] = (
+        None
+    )
 
 
 @dataclass(frozen=True)
@@ -64,7 +76,8 @@ class Running(Limiting):
     backend: Annotated[str | None, _run("cpsat|highs", "The solver for models.")] = None
     formulation: Annotated[str | None, _run("NAME", "Which model; see docs/models.md.")] = None
     work_limit: Annotated[
-        float | None, _run("MILLIONS", "Stop after so many steps. With one thread, runs repeat exactly.")
+        float | None,
+        _run("MILLIONS", "Stop after so many steps. With one thread, runs repeat exactly."),
     ] = None
     memory_limit: Annotated[float, _run("MB", "The search makes do with this much.")] = 2000
 
@@ -74,7 +87,9 @@ class Reading:
     sheet: Annotated[str | None, _read("NAME", "The sheet with the times.")] = None
     task_column: Annotated[str | None, _read("NAME", "A heading or a letter.")] = None
     time_column: Annotated[str | None, _read("NAME", "One time for each task.")] = None
-    predecessor_column: Annotated[str | None, _read("NAME", "What must come before each task.")] = None
+    predecessor_column: Annotated[str | None, _read("NAME", "What must come before each task.")] = (
+        None
+    )
     worker_columns: Annotated[str | None, _read("A,B,...", "A column for each worker.")] = None
     precedences: Annotated[Path | None, _read("FILE", "A second file with the precedences.")] = None
     decimal: Annotated[str | None, _read(".|,", "The decimal mark.")] = None
@@ -83,7 +98,8 @@ class Reading:
 @dataclass(frozen=True)
 class ShopReading:
     buffers: Annotated[
-        str | None, _read("N", "Flow shops: slots between stages. Unlimited by default; 0 is blocking.")
+        str | None,
+        _read("N", "Flow shops: slots between stages. Unlimited by default; 0 is blocking."),
     ] = None
     index: Annotated[int | None, _read("N", "Which shop of a Taillard file.")] = None
 
@@ -101,7 +117,9 @@ class Flooring:
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of a command's dataclass arguments as options of their own."""
     own = inspect.signature(command).parameters
-    groups = {name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)}
+    groups = {
+        name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)
+    }
     flat = [p for name, p in own.items() if name not in groups]
     flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
 

@@ -25,6 +25,9 @@ def rotate(
     frontier: Annotated[
         bool, Option("--frontier", help="Also show variety against output for several slacks.")
     ] = False,
+    stations: Annotated[
+        int | None, Option(metavar="M", help="How many workers, if they are identical.")
+    ] = None,
     max_parallel: o.MaxParallel = 1,
     start: o.Start = None,
     output: o.Outputs = None,
@@ -37,5 +40,5 @@ def rotate(
     arguments = run.run_arguments(running) | run.rule_arguments(flooring, line)
     arguments |= {"slack": slack, "mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
     arguments |= {"frontier": frontier, "max_parallel": max_parallel, "start": run.load_plan(start)}
-    call = partial(exactline.rotate, line, periods=periods, **arguments)
+    call = partial(exactline.rotate, line, periods=periods, stations=stations, **arguments)
     run.run_and_report(line, call, as_json, output, [file, reading.precedences, running.config])

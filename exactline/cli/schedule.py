@@ -20,5 +20,7 @@ def schedule(
     from exactline.cli import running as run
 
     shop = run.load(file, "shop", reading, shop_reading)
-    call = partial(exactline.schedule, shop, start=run.load_plan(start), **run.run_arguments(running))
+    call = partial(
+        exactline.schedule, shop, start=run.load_plan(start), **run.run_arguments(running)
+    )
     run.run_and_report(shop, call, as_json, output, [file, running.config])

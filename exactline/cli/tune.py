@@ -14,7 +14,8 @@ def tune(
     batch: Batch,
     method: Annotated[str, Option(metavar="NAME", help="The method to tune.")],
     output: Annotated[
-        Path, Option("--output", "-o", metavar="JSON", help="The file for --config. A rerun resumes.")
+        Path,
+        Option("--output", "-o", metavar="JSON", help="The file for --config. A rerun resumes."),
     ] = Path("tuned.json"),
     trials: Annotated[int, Option(min=1, help="How many sets of parameters to try in all.")] = 20,
     holdout: Annotated[
@@ -23,7 +24,9 @@ def tune(
     param: Annotated[
         o.Texts, Option(metavar="NAME=LOW..HIGH", help="Tune only these. NAME=VALUE fixes one.")
     ] = None,
-    seed: Annotated[int, Option(min=0, max=2**31, help="For the split, the sampler and the runs.")] = 0,
+    seed: Annotated[
+        int, Option(min=0, max=2**31, help="For the split, the sampler and the runs.")
+    ] = 0,
     as_json: o.Json = False,
 ) -> None:
     """Tune a method's parameters with Optuna, and report on instances held out."""

@@ -11,7 +11,13 @@ from exactline.problems.line import Line
 from exactline.problems.question import parse_amount, parse_stations
 from exactline.problems.times import as_number
 
-_READ = ("number of tasks", "cycle time", "number of stations", "task times", "precedence relations")
+_READ = (
+    "number of tasks",
+    "cycle time",
+    "number of stations",
+    "task times",
+    "precedence relations",
+)
 _DESCRIPTIVE = ("order strength", "end")
 
 

@@ -9,7 +9,22 @@ from exactline.problems.errors import InputError, quoted
 from exactline.problems.times import parse_time
 
 _CANNOT = frozenset(
-    {"", "-", "--", "\u2013", "\u2014", "x", "×", "n/a", "na", "n.a.", "nan", "inf", "infinity", "∞"}
+    {
+        "",
+        "-",
+        "--",
+        "\u2013",
+        "\u2014",
+        "x",
+        "×",
+        "n/a",
+        "na",
+        "n.a.",
+        "nan",
+        "inf",
+        "infinity",
+        "∞",
+    }
 )
 _NUMBER = re.compile(r"([+\u2212-]?[\d.,][\d.,' \u00a0\u202f]*?(?:e[+-]?\d+)?)\s*([a-z]*\.?)", re.I)
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):(\d{2,9}(?:[.,]\d+)?)")
@@ -23,7 +38,9 @@ def is_cannot(cell: str) -> bool:
 
 def is_faulty(cell: str) -> bool:
     """Whether a cell holds a spreadsheet's error, in any language."""
-    return bool(re.fullmatch(r"#[^\W\d_¡¿][\w/ ]*[!?]|#[¡¿].*|#N/?[ADV]|#UNCOMPUTED.*|#{2,}|Err:\d+", cell))
+    return bool(
+        re.fullmatch(r"#[^\W\d_¡¿][\w/ ]*[!?]|#[¡¿].*|#N/?[ADV]|#UNCOMPUTED.*|#{2,}|Err:\d+", cell)
+    )
 
 
 def require_sound(cell: str) -> None:

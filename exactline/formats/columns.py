@@ -56,11 +56,15 @@ class Table:
         """Find the column that an option names."""
         wanted = str(name).strip()
         for spell in (str, str.casefold, lambda heading: split_unit(heading)[0].casefold()):
-            found = [c for c, heading in enumerate(self.headings) if spell(heading) == spell(wanted)]
+            found = [
+                c for c, heading in enumerate(self.headings) if spell(heading) == spell(wanted)
+            ]
             if len(found) == 1:
                 return found[0]
             if found:
-                raise self.error(f"{option}: several columns are called {quoted(name)}; use letters")
+                raise self.error(
+                    f"{option}: several columns are called {quoted(name)}; use letters"
+                )
         if wanted.isascii() and wanted.isupper() and wanted.isalpha() and len(wanted) <= 2:
             column = ord(wanted[-1]) - 65 + 26 * (ord(wanted[0]) - 64) * (len(wanted) - 1)
             if column < len(self.headings) and not self.sheet.turned:
@@ -85,7 +89,8 @@ def find_table(sheet: Sheet, hints: Hints) -> Table | None:
     rows = [
         row
         for row in itertools.islice(sheet.filled_rows(), _HEADER_SEARCH_ROWS)
-        if sum(map(bool, sheet.rows[row])) > 1 or len(sheet.rows[row]) == 2 > bool(sheet.rows[row][0])
+        if sum(map(bool, sheet.rows[row])) > 1
+        or len(sheet.rows[row]) == 2 > bool(sheet.rows[row][0])
     ]
     if not rows:
         return None
@@ -94,10 +99,14 @@ def find_table(sheet: Sheet, hints: Hints) -> Table | None:
     def merit(row: int) -> float:
         cells = [cell for cell in sheet.rows[row][:40] if cell and not cell.endswith(":")]
         roles = {Role.TASK if role in TASK_ROLES else role for role in map(role_of, cells)}
-        telling = len(roles & {Role.TASK, Role.PREDECESSORS, Role.SUCCESSORS, Role.TIME, Role.WORKER})
+        telling = len(
+            roles & {Role.TASK, Role.PREDECESSORS, Role.SUCCESSORS, Role.TIME, Role.WORKER}
+        )
         wide = 2 * sum(map(bool, sheet.rows[row])) > widest or not sheet.rows[row][0]
         numeric = any(map(looks_like_time, cells))
-        return telling + 3 * len(named & set(map(str.casefold, cells))) + 1.5 * wide - 0.75 * numeric
+        return (
+            telling + 3 * len(named & set(map(str.casefold, cells))) + 1.5 * wide - 0.75 * numeric
+        )
 
     # Task names such as "final step" sound like headings, so a later row must be clearly better.
     header = rows[0]
@@ -164,7 +173,9 @@ def time_columns(table: Table, hints: Hints, taken: set[int]) -> tuple[list[int]
     unknown = [c for c in free if table.roles[c] in (None, Role.NUMBER)]
     workers = [c for c in unknown if table.holds_times(c)]
     times = [c for c in free if table.roles[c] is Role.TIME]
-    times = [c for c in times if table.holds_times(c)] or times[: not workers or is_bare_time(table.headings[times[0]]) if times else 0]
+    times = [c for c in times if table.holds_times(c)] or times[
+        : not workers or is_bare_time(table.headings[times[0]]) if times else 0
+    ]
     # Beside other workers "Sam" is one of them, while "SAM" is the garment trade's standard minutes.
     bare = [c for c in times if is_bare_time(table.headings[c])]
     if (workers or len(bare) > 1) and bare == times:
@@ -176,7 +187,11 @@ def time_columns(table: Table, hints: Hints, taken: set[int]) -> tuple[list[int]
         raise _ambiguous(table, times, workers)
     if times:
         return times, False
-    idle = [c for c in unknown if all(map(is_cannot, table.values(c)))] if len(unknown) > len(workers) else []
+    idle = (
+        [c for c in unknown if all(map(is_cannot, table.values(c)))]
+        if len(unknown) > len(workers)
+        else []
+    )
     # Text among the workers' columns is a mistake to report, not a remark to skip.
     inside = [c for c in unknown if workers and min(workers) < c < max(workers)]
     inside = [c for c in inside if any(map(looks_like_time, table.values(c)))]

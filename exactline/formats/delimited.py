@@ -25,7 +25,10 @@ def parse_delimited(text: str, most_rows: int | None = None) -> Sheet:
     escaped = "'" in text
     try:
         for row in itertools.islice(reader, most_rows):
-            if start < reader.line_num == text.count("\n") + (text[-1] != "\n") and text.count('"') % 2:
+            if (
+                start < reader.line_num == text.count("\n") + (text[-1] != "\n")
+                and text.count('"') % 2
+            ):
                 raise csv.Error("a quotation mark is never closed")
             cells = list(map(str.strip, row))
             rows.append(list(map(from_text, cells)) if escaped else cells)

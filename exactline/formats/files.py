@@ -83,7 +83,11 @@ def read(
         else:
             problem = _from_json(content) if isinstance(content, Mapping) else content
         if kind and isinstance(problem, Line) != (kind == "line"):
-            other = "a flow shop; use exactline schedule" if kind == "line" else "a line; use exactline solve"
+            other = (
+                "a flow shop; use exactline schedule"
+                if kind == "line"
+                else "a line; use exactline solve"
+            )
             raise InputError(f"this is {other}")
         if isinstance(problem, FlowShop) and not isinstance(content, Mapping):
             problem = with_buffers(problem, buffers)
@@ -165,7 +169,9 @@ def _from_sheets(
     sheets: list[Sheet], kind: Kind | None, hints: Hints, links: tuple[str, list[Sheet]] | None
 ) -> Line | FlowShop:
     top = [plain(cell) for sheet in sheets[:1] for row in sheet.rows[:1] for cell in row]
-    if kind == "shop" or (kind is None and top[:1] == ["job"] and not links and "predecessors" not in top):
+    if kind == "shop" or (
+        kind is None and top[:1] == ["job"] and not links and "predecessors" not in top
+    ):
         shop, note = shop_from_sheets(sheets, hints)
         return replace(shop, notes=(note, *shop.notes))
     return read_sheets(sheets, hints, links)

@@ -16,7 +16,9 @@ def parse_json(text: str, exact: bool = True) -> Any:
     try:
         data = json.loads(text, parse_float=Decimal if exact else float, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
-        raise InputError(f"row {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+        raise InputError(
+            f"row {error.lineno}, column {error.colno}: not JSON: {error.msg}"
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError, ArithmeticError):
@@ -43,7 +45,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def fields_of(value: Any, required: Collection[str], optional: Collection[str]) -> Mapping[str, Any]:
+def fields_of(
+    value: Any, required: Collection[str], optional: Collection[str]
+) -> Mapping[str, Any]:
     """Check an object's keys. A misspelt key would otherwise be left out without a word."""
     if not isinstance(value, Mapping):
         raise InputError(f"expected an object with {listed(required or optional)}")

@@ -15,7 +15,11 @@ _OPTIONAL = ("format", "tasks", "workers", "precedences", "cycle_time", "station
 
 
 def line_from_json(data: Any) -> Line:
-    if isinstance(data, Mapping) and "times" not in data and {"status", "periods", "operations"} & set(data):
+    if (
+        isinstance(data, Mapping)
+        and "times" not in data
+        and {"status", "periods", "operations"} & set(data)
+    ):
         raise InputError("this is a plan; give the line that it belongs to")
     data = fields_of(data, ["times"], _OPTIONAL)
     tasks, workers = (_names(data, key) for key in ("tasks", "workers"))

@@ -7,7 +7,23 @@ from exactline.formats.cells import require_sound
 from exactline.problems.errors import InputError, quoted
 
 _NOTHING = frozenset(
-    {"", "0", "0.0", "-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nil", "nan", "null", "[]", "/"}
+    {
+        "",
+        "0",
+        "0.0",
+        "-",
+        "--",
+        "\u2013",
+        "\u2014",
+        "none",
+        "n/a",
+        "na",
+        "nil",
+        "nan",
+        "null",
+        "[]",
+        "/",
+    }
     | {"nenhum", "nenhuma", "ninguno", "ninguna", "aucun", "aucune", "keine", "keiner"}
 )
 _SEPARATORS = (r"[;\n|]", r",", r"\s*[/&+]\s*|\s+(?:and|e|y|et|und)\s+", r"\s+")

@@ -31,7 +31,9 @@ def read_rules(tables: Sequence[Table], tasks: Sequence[str], workers: Sequence[
     names = Names(tasks), Names(workers)
     rules = Rules()
     for table in tables:
-        columns = [c for c, heading in enumerate(table.headings) if not plain(heading).startswith("note")]
+        columns = [
+            c for c, heading in enumerate(table.headings) if not plain(heading).startswith("note")
+        ]
         for row in table.body:
             cells = [cell for column in columns if (cell := table.sheet.cell(row, column))]
             if cells:
@@ -51,7 +53,9 @@ def _rule(word: str, cells: list[str], tasks: Names, workers: Names) -> dict[str
     if rule == "pin" and len(cells) == 2:
         return {rule: [(task, _worker(workers, cells[1])) for task in tasks.find_all(cells[0])]}
     if rule == "at" and len(cells) == 2:
-        return {rule: [(task, whole_number(cells[1]) or cells[1]) for task in tasks.find_all(cells[0])]}
+        return {
+            rule: [(task, whole_number(cells[1]) or cells[1]) for task in tasks.find_all(cells[0])]
+        }
     raise InputError(
         f"cannot read the rule {quoted(' '.join([word, *cells]))}; the rules are: absent WORKER, "
         "pin TASK WORKER, at TASK STATION, together TASK TASK, apart TASK TASK, everyone works"

@@ -101,7 +101,9 @@ class _Reader:
     def _sized(self, value: Any, what: str) -> list[Any]:
         if not isinstance(value, list | tuple) or len(value) != len(self.jobs):
             found = f"has {len(value)}" if isinstance(value, list | tuple) else "is not a list"
-            raise InputError(f"{what} needs {len(self.jobs)} entries, one for each job, but {found}")
+            raise InputError(
+                f"{what} needs {len(self.jobs)} entries, one for each job, but {found}"
+            )
         return list(value)
 
     def _row(self, value: Any, what: str) -> Ints:
@@ -162,7 +164,9 @@ def with_buffers(shop: FlowShop, buffers: object) -> FlowShop:
         slots = buffer_slots("unlimited" if buffers is None else buffers, len(shop.jobs))
     stages = []
     for stage in shop.stages[:-1]:
-        stages += [stage, Stage(f"buffer after {stage.name}", (), 0, slots, True)][: 1 + (slots > 0)]
+        stages += [stage, Stage(f"buffer after {stage.name}", (), 0, slots, True)][
+            : 1 + (slots > 0)
+        ]
     return replace(shop, stages=(*stages, shop.stages[-1]))
 
 
@@ -182,7 +186,11 @@ def format_shop_json(shop: FlowShop) -> str:
 
     stages = [
         {"name": stage.name, "transport": numbers(stage.transport)}
-        | ({"buffer": stage.slots} if stage.slots else {"machines": list(map(machine, stage.machines))})
+        | (
+            {"buffer": stage.slots}
+            if stage.slots
+            else {"machines": list(map(machine, stage.machines))}
+        )
         for stage in shop.stages
     ]
     return format_json({"format": FORMAT, "jobs": shop.jobs, "stages": stages})

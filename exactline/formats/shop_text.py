@@ -30,7 +30,9 @@ def is_hybrid(text: str) -> bool:
 
 def parse_taillard(text: str) -> list[FlowShop]:
     """Read each shop of a file: jobs and machines, perhaps more figures, then a row for a machine."""
-    rows = [(number, line.split()) for number, line in numbered_lines(text) if not line[0].isalpha()]
+    rows = [
+        (number, line.split()) for number, line in numbered_lines(text) if not line[0].isalpha()
+    ]
     shops = []
     while rows:
         number, head = rows[0]
@@ -68,18 +70,26 @@ def shop_from_sheets(sheets: Sequence[Sheet], hints: Hints) -> tuple[FlowShop, s
     tables = [table for sheet in chosen if (table := find_table(sheet, hints))]
     if len(tables) != 1:
         names = listed(table.sheet.name for table in tables)
-        raise InputError(f"choose one of the sheets {names} with --sheet" if tables else "found no table")
+        raise InputError(
+            f"choose one of the sheets {names} with --sheet" if tables else "found no table"
+        )
     table = tables[0]
     # Here "Machine", "Station" and "Drilling time" are stages like any other heading.
-    table.roles = [role if c == 0 or not table.holds_times(c) else None for c, role in enumerate(table.roles)]
-    draft = read_table(table, hints if table.roles[0] or hints.task_column else Hints(task_column="A"))
+    table.roles = [
+        role if c == 0 or not table.holds_times(c) else None for c, role in enumerate(table.roles)
+    ]
+    draft = read_table(
+        table, hints if table.roles[0] or hints.task_column else Hints(task_column="A")
+    )
     if draft.has_links:
         raise InputError("the table has precedences, so it is a line; use exactline solve")
     stages = draft.workers or ["1"]
     for place, job, times in zip(draft.places, draft.tasks, draft.times, strict=True):
         if None in times:
             stage = quoted(stages[times.index(None)])
-            raise InputError(f"{place}: job {quoted(job)} has no time at stage {stage}; write 0 for none")
+            raise InputError(
+                f"{place}: job {quoted(job)} has no time at stage {stage}; write 0 for none"
+            )
     shop = _shop(draft.tasks, stages, list(zip(*draft.times, strict=True)), [1] * len(stages))
     note = draft.notes[0].replace(" task", " job", 1).replace("; workers ", "; stages ")
     return shop, " ".join([note, *draft.notes[1:]])
@@ -109,7 +119,12 @@ def _shop(
     jobs: Sequence[object], stages: Sequence[object], times: Sequence[Any], machines: list[int]
 ) -> FlowShop:
     entries = [
-        {"name": name, "machines": [{"name": k + 1 if count > 1 else name, "times": row} for k in range(count)]}
+        {
+            "name": name,
+            "machines": [
+                {"name": k + 1 if count > 1 else name, "times": row} for k in range(count)
+            ],
+        }
         for name, row, count in zip(stages, times, machines, strict=True)
     ]
     return shop_from_json({"jobs": list(jobs), "stages": entries})

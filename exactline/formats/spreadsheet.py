@@ -49,7 +49,9 @@ def read_sheets(
     if rules:
         draft.notes.append(f"Floor rules from sheet {listed(t.sheet.name for t in rule_tables)}.")
     times = draft.times if draft.workers else [row[0] for row in draft.times]
-    line = line_at(draft.places, times, draft.arcs, tasks=draft.tasks, workers=draft.workers, rules=rules)
+    line = line_at(
+        draft.places, times, draft.arcs, tasks=draft.tasks, workers=draft.workers, rules=rules
+    )
     return changed(line, notes=(*draft.notes, *line.notes))
 
 
@@ -86,21 +88,31 @@ def _main_table(sheets: Sequence[Sheet], tables: list[Table], hints: Hints) -> T
 
 def _upright(table: Table, hints: Hints, link_tables: list[Table]) -> Table:
     """Turn a table that has its workers as rows."""
-    first = next(c for c in range(len(table.headings)) if table.headings[c] or any(table.values(c, 5)))
+    first = next(
+        c for c in range(len(table.headings)) if table.headings[c] or any(table.values(c, 5))
+    )
     labels, headings = table.values(first, 1000), set(filter(None, table.headings[first + 1 :]))
     cited = {cell for links in link_tables for row in links.body for cell in links.sheet.rows[row]}
     corner = table.headings[first].replace("\\", "/").split("/")[0]
     sideways = (
         role_of(corner) is Role.WORKER
-        or any(plain(label).count(" ") < 2 and role_of(label) is Role.PREDECESSORS for label in labels)
+        or any(
+            plain(label).count(" ") < 2 and role_of(label) is Role.PREDECESSORS for label in labels
+        )
         or len(cited & headings) > len(cited & set(labels))
     )
-    if not sideways or table.with_role(Role.PREDECESSORS) or (len(headings) < 5 and table.with_role(Role.TIME)):
+    if (
+        not sideways
+        or table.with_role(Role.PREDECESSORS)
+        or (len(headings) < 5 and table.with_role(Role.TIME))
+    ):
         return table
     sheet = table.sheet
     if sheet.delimiter:
         for row in table.body:
-            if len(sheet.rows[row]) != len(sheet.rows[table.header]) and any(map(looks_like_time, sheet.rows[row])):
+            if len(sheet.rows[row]) != len(sheet.rows[table.header]) and any(
+                map(looks_like_time, sheet.rows[row])
+            ):
                 raise sheet.error(row, None, "the row is not as long as the header")
     rows = [cells if row >= table.header else [] for row, cells in enumerate(sheet.rows)]
     turned = replace(sheet, rows=rows).turn()
@@ -110,9 +122,13 @@ def _upright(table: Table, hints: Hints, link_tables: list[Table]) -> Table:
 
 def _link_columns(table: Table) -> tuple[int, int] | None:
     """Find the columns of the earlier and of the later tasks."""
-    words = [set(plain(heading).split()) - {"task", "tarefa", "tarea"} for heading in table.headings]
+    words = [
+        set(plain(heading).split()) - {"task", "tarefa", "tarea"} for heading in table.headings
+    ]
     tasks = table.with_role(*TASK_ROLES)
-    earlier = table.with_role(Role.PREDECESSORS) or [c for c, w in enumerate(words) if w and w <= _FROM]
+    earlier = table.with_role(Role.PREDECESSORS) or [
+        c for c, w in enumerate(words) if w and w <= _FROM
+    ]
     later = table.with_role(Role.SUCCESSORS) or [c for c, w in enumerate(words) if w and w <= _TO]
     if earlier and later:
         return earlier[0], later[0]

@@ -104,18 +104,26 @@ def _drop_other_rows(
     kept, dropped, after_total = [], [], False
     for row in table.body:
         cells, name = sheet.rows[row], sheet.cell(row, labels[0])
-        linked = any(may_refer(sheet.cell(row, c)) and not is_summary(sheet.cell(row, c)) for c in links)
+        linked = any(
+            may_refer(sheet.cell(row, c)) and not is_summary(sheet.cell(row, c)) for c in links
+        )
         if (name and name.casefold() in cited) or (linked and name and not is_signature(name)):
             kept.append(row)
             continue
         timed = any(looks_like_time(sheet.cell(row, column)) for column in columns)
-        texts = [cell for cell in cells[: max(labels + links) + 2] if cell and not looks_like_time(cell)]
+        texts = [
+            cell for cell in cells[: max(labels + links) + 2] if cell and not looks_like_time(cell)
+        ]
         is_code = coded and bool(re.search(r"\d", name)) and len(name) < 12
         total = not is_code and any(map(is_summary, texts[:1] if name else texts))
         marked = any(sheet.cell(row, c) and is_cannot(sheet.cell(row, c)) for c in columns)
         remark = not timed and not marked and not is_code
         remark = remark and (not name or coded or after_total or _is_remark(cells))
-        if total or remark or (timed and not name and not texts and _adds_up(table, kept, row, columns)):
+        if (
+            total
+            or remark
+            or (timed and not name and not texts and _adds_up(table, kept, row, columns))
+        ):
             dropped.append(row)
             after_total |= total
         else:
@@ -153,7 +161,9 @@ def _task_column(table: Table, candidates: list[int], links: list[int]) -> int:
         return candidates[0]
     ranked = sorted((faults(column), order, column) for order, column in enumerate(candidates))
     (least, _, best), (next_least, _, rival) = ranked[:2]
-    settled = table.roles[best] in (Role.ID, Role.TASK) and table.roles[rival] is not table.roles[best]
+    settled = (
+        table.roles[best] in (Role.ID, Role.TASK) and table.roles[rival] is not table.roles[best]
+    )
     if cells and least == next_least == (0, False) and not settled:
         if table.values(best) != table.values(rival):
             both = table.names([best, rival])
@@ -168,7 +178,9 @@ def _task_names(table: Table, column: int) -> list[str]:
             with located(table.sheet.place(row, column)):
                 require_sound(name)
                 if not name:
-                    raise InputError("this row has data but no task; name the task or clear the row")
+                    raise InputError(
+                        "this row has data but no task; name the task or clear the row"
+                    )
     return names
 
 
@@ -208,12 +220,16 @@ def _times(table: Table, columns: list[int], hints: Hints) -> tuple[Times, list[
                 if cell not in parsed:
                     parsed[cell] = reader.read(cell, unit)
             except InputError as error:
-                raise table.sheet.error(table.body[values.index(cell)], column, str(error)) from None
+                raise table.sheet.error(
+                    table.body[values.index(cell)], column, str(error)
+                ) from None
         times.append([parsed[cell] for cell in values])
     return [list(row) for row in zip(*times, strict=True)], reader.notes
 
 
-def _arcs(table: Table, names: list[str], before: list[int], after: list[int]) -> list[tuple[str, str]]:
+def _arcs(
+    table: Table, names: list[str], before: list[int], after: list[int]
+) -> list[tuple[str, str]]:
     known, arcs = Names(names), {}
     for column in before + after:
         for row, name, cell in zip(table.body, names, table.values(column), strict=True):
@@ -228,7 +244,9 @@ def _arcs(table: Table, names: list[str], before: list[int], after: list[int]) -
 def _widened(table: Table, long: Draft, worker_column: int) -> Draft:
     """Turn a row for each task and worker into a row for each task."""
     workers = table.values(worker_column)
-    rows, columns = ({name: i for i, name in enumerate(dict.fromkeys(names))} for names in (long.tasks, workers))
+    rows, columns = (
+        {name: i for i, name in enumerate(dict.fromkeys(names))} for names in (long.tasks, workers)
+    )
     require_size(tasks=len(rows), workers=len(columns))
     times: Times = [[None] * len(columns) for _ in rows]
     seen: dict[tuple[str, str], int] = {}
@@ -244,10 +262,14 @@ def _widened(table: Table, long: Draft, worker_column: int) -> Draft:
             raise table.sheet.error(row, None, cause)
         times[rows[task]][columns[worker]] = time
     places = dict(zip(reversed(long.tasks), reversed(long.places), strict=True))
-    return Draft(list(rows), [places[t] for t in rows], list(columns), times, long.arcs, long.has_links)
+    return Draft(
+        list(rows), [places[t] for t in rows], list(columns), times, long.arcs, long.has_links
+    )
 
 
-def _summary(table: Table, draft: Draft, columns: list[int], used: set[int], skipped: list[int]) -> str:
+def _summary(
+    table: Table, draft: Draft, columns: list[int], used: set[int], skipped: list[int]
+) -> str:
     sheet = table.sheet
     source = f" from sheet {quoted(sheet.name)}" if sheet.name else ""
     parts = [f"Read {counted(len(draft.tasks), 'task')}{source}"]
@@ -264,6 +286,8 @@ def _summary(table: Table, draft: Draft, columns: list[int], used: set[int], ski
         if any(table.roles[c] is None and table.holds_times(c) for c in ignored):
             parts[-1] += " (--worker-columns reads them as workers)"
     if skipped:
-        labels = [f"{sheet.row_name(r)} ({quoted(next(filter(None, sheet.rows[r])))})" for r in skipped]
+        labels = [
+            f"{sheet.row_name(r)} ({quoted(next(filter(None, sheet.rows[r])))})" for r in skipped
+        ]
         parts.append("skipped " + ", ".join(labels[:5]) + ", ..." * (len(labels) > 5))
     return "; ".join(parts) + "."

@@ -36,8 +36,12 @@ _TASK = _words(
 )
 _ID = _words(r"id code codigo cod kennung ref taskid")
 _NUMBER = _words(r"no nr n num number numero nummer op opn")
-_NAME = _words(r"name nome nombre nom descri\w+ beschreibung bezeichnung designation libelle details")
-_SEQUENCE = _words(r"seq\w* secuencia order ordem orden ordre reihenfolge sl sr serial lfd index unnamed")
+_NAME = _words(
+    r"name nome nombre nom descri\w+ beschreibung bezeichnung designation libelle details"
+)
+_SEQUENCE = _words(
+    r"seq\w* secuencia order ordem orden ordre reihenfolge sl sr serial lfd index unnamed"
+)
 _PREDECESSORS = _words(
     r"preds? prede\w+ preced\w+ prece antece\w+ anterior\w* anterieur\w* anteriorites? vorga?e?nger\w*"
     r" prereq\w* requisitos? depend\w+ requires"
@@ -47,7 +51,9 @@ _TIME = _words(
     r"times? durations? tasktime tempos? duracao tiempos? duracion temps durees? \w*zeit(?:en)? dauer"
     r" smv"
 )
-_UNIT = r"s|secs?|seconds?|seg|segundos?|secondes?|sek|sekunden|mins?|minut[eo]s?|minuten|h|hours?|ms"
+_UNIT = (
+    r"s|secs?|seconds?|seg|segundos?|secondes?|sek|sekunden|mins?|minut[eo]s?|minuten|h|hours?|ms"
+)
 _BARE_TIME = re.compile(rf"sam|t|ti|{_UNIT}")
 _WORKER = re.compile(
     r"(?:(?:current|assigned) )?(?:workers?|operators?|employees?|person|trabalhador(?:es|a)?"
@@ -55,7 +61,9 @@ _WORKER = re.compile(
     r"|operateurs?|travailleurs?|ouvriers?|employes?|mitarbeiter(?:in)?|arbeiter|werker)"
     r"(?: (?:name|id|atual|actual|actuel))?"
 )
-_STATION = _words(r"\w*stations? estac(?:ao|oes|ion|iones) postos? puestos? postes? arbeitsplatz ws")
+_STATION = _words(
+    r"\w*stations? estac(?:ao|oes|ion|iones) postos? puestos? postes? arbeitsplatz ws"
+)
 _NOT_A_TIME = _words(r"total cumul\w+ acumul\w+ takt\w* idle start end finish")
 _EXTRA = _words(
     r"machines? maquinas? maschinen? mc equip\w+ tools? ferramentas? herramientas? outils?"
@@ -86,7 +94,11 @@ _TRAILING_UNIT = re.compile(
 
 def plain(text: str) -> str:
     """Reduce a heading to lower-case words without accents."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", text[:200]).replace("#", " no ").replace("%", " percent ")
+    text = (
+        re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", text[:200])
+        .replace("#", " no ")
+        .replace("%", " percent ")
+    )
     letters = unicodedata.normalize("NFKD", text.casefold())
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
 
@@ -116,7 +128,9 @@ def role_of(heading: str) -> Role | None:
     if not words or len(words) > 60:
         return None
     # "Operator 3" and "OP07" are names.
-    if re.search(r"\d", core) and not any(p.search(core) for p in (_PREDECESSORS, _SUCCESSORS, _TIME, _SEQUENCE)):
+    if re.search(r"\d", core) and not any(
+        p.search(core) for p in (_PREDECESSORS, _SUCCESSORS, _TIME, _SEQUENCE)
+    ):
         return None
     task = _TASK.search(core)
     for role, found in (

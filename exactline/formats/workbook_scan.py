@@ -18,7 +18,7 @@ MAX_UNPACKED_BYTES = 200 * 2**20
 Faults = dict[str, dict[tuple[int, int], str]]
 """By sheet name, then by row and column: what is wrong with a cell, starting with "#"."""
 
-_ERROR = re.compile(rb'''\st=["']e["']''')
+_ERROR = re.compile(rb"""\st=["']e["']""")
 _UNCOMPUTED = re.compile(rb"</(?:\w+:)?f>\s*(?:<(?:\w+:)?v\s*/>|<v></v>)?\s*</(?:\w+:)?c>")
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["']([^>]*)>""")
 _FILLED = re.compile(rb"""c r=["']([A-Z]+)(\d+)["'][^>/]*>""")
@@ -39,7 +39,9 @@ def scan_zip(data: bytes) -> Faults:
         relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
         faults = {}
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
+            ".//{*}sheet"
+        ):
             relation = next(value for key, value in sheet.items() if key.endswith("}id"))
             xml = archive.read(posixpath.join("xl", targets[relation]).lstrip("/"))
             if sheet.get("state", "visible") == "visible":
@@ -81,7 +83,13 @@ def _xlsx_faults(xml: bytes) -> dict[tuple[int, int], str]:
     faults = {}
     for pattern in (_UNCOMPUTED, _ERROR):
         for found in pattern.finditer(xml):
-            cell = _CELL.match(xml, max(xml.rfind(tag, max(found.end() - 20_000, 0), found.end()) for tag in (b"<c ", b"<x:c ")))
+            cell = _CELL.match(
+                xml,
+                max(
+                    xml.rfind(tag, max(found.end() - 20_000, 0), found.end())
+                    for tag in (b"<c ", b"<x:c ")
+                ),
+            )
             if cell is None or (pattern is _UNCOMPUTED and b'"str"' in cell[3]):
                 continue
             value = re.search(rb"v>(#[^<]*)<", xml[found.end() : found.end() + 10_000])

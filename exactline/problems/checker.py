@@ -67,7 +67,9 @@ def check_rotation(line: Line, rotation: Rotation, limits: Limits) -> Verdict:
         if limits.mean_rate is not None and all(cycle_times):
             rate = sum(1 / time for time in cycle_times) / Fraction(len(cycle_times))
             if rate < limits.mean_rate:
-                violations.append(f"the mean rate is {float(rate)}, below {float(limits.mean_rate)}")
+                violations.append(
+                    f"the mean rate is {float(rate)}, below {float(limits.mean_rate)}"
+                )
     stations = [station for plan in rotation.periods for station in plan.stations]
     pairs = {(w, t) for station in stations for w in station.workers for t in station.tasks}
     return Verdict(tuple(violations), len(pairs))
@@ -160,7 +162,9 @@ def _loads(line: Line, plan: Plan) -> tuple[list[Fraction | None], list[str]]:
         else:
             # Workers side by side take alternate units, so their rates add up.
             busy = loads and all(loads)
-            cycle_times.append(1 / Fraction(sum(1 / load for load in loads)) if busy else Fraction(0))
+            cycle_times.append(
+                1 / Fraction(sum(1 / load for load in loads)) if busy else Fraction(0)
+            )
     return cycle_times, impossible
 
 
@@ -223,8 +227,9 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
             if worker not in working and worker not in line.rules.absent:
                 yield f"everyone must work, but {quoted(worker)} has no task"
         there = max(limits.fewest_stations, len(plan.stations)) if line.identical else 0
-        if len(used) < there:
-            yield f"everyone must work, but only {len(used)} of {there} stations have tasks"
+        busy = sum(len(plan.stations[number - 1].workers) or 1 for number in used)
+        if busy < there:
+            yield f"everyone must work, but only {busy} of {there} workers have tasks"
     if limits.keep is not None:
         present = set(line.workers) - set(line.rules.absent)
         paid = [m for m in moves(line, limits.keep, plan) if line.identical or m[1] in present]

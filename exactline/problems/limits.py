@@ -29,7 +29,9 @@ def require_size(*, tasks: int = 0, workers: int = 0, arcs: int = 0) -> None:
     )
 
 
-def require_shop_size(*, jobs: int = 0, stages: int = 0, machines: int = 0, setups: int = 0) -> None:
+def require_shop_size(
+    *, jobs: int = 0, stages: int = 0, machines: int = 0, setups: int = 0
+) -> None:
     """Refuse a flow shop that is past a limit."""
     _require(
         (jobs, MAX_JOBS, "jobs"),

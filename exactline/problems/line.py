@@ -100,7 +100,9 @@ class Line:
 
     def time(self, task: str, worker: str = "") -> Number | None:
         """Give a worker's time for a task, or None if they cannot do it."""
-        ticks = self.ticks[self.tasks.index(task), self.workers.index(worker) if self.workers else 0]
+        ticks = self.ticks[
+            self.tasks.index(task), self.workers.index(worker) if self.workers else 0
+        ]
         return None if ticks == CANNOT else as_number(int(ticks) * self.tick)
 
     def __repr__(self) -> str:

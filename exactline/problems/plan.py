@@ -74,7 +74,9 @@ class Rotation:
 def as_rotation(value: Any) -> Rotation | None:
     """Take a rotation in any of the forms that `as_plan` takes, or give None if it is not one."""
     value = getattr(value, "plan", value)
-    periods = value.get("periods") if isinstance(value, Mapping) else getattr(value, "periods", None)
+    periods = (
+        value.get("periods") if isinstance(value, Mapping) else getattr(value, "periods", None)
+    )
     if periods is None:
         return None
     if not isinstance(periods, list | tuple) or not periods:

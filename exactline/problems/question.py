@@ -90,5 +90,7 @@ def parse_stations(stations: Stations) -> tuple[int, int | None]:
 def whole_option(option: str, value: object, low: int, high: int) -> int:
     """Check an option that takes a whole number."""
     if not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"--{option} is {quoted(value)}; give a whole number from {low} to {high:,}")
+        raise InputError(
+            f"--{option} is {quoted(value)}; give a whole number from {low} to {high:,}"
+        )
     return int(value)

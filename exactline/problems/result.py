@@ -64,13 +64,17 @@ class Result(Generic[AnyPlan]):
             **({"reason": self.reason} if self.reason else {}),
             **({"interrupted": True} if self.interrupted else {}),
             **self.details,
-            **(self.plan.to_dict() if self.plan else {_PLAN_KEYS.get(self.problem, "stations"): []}),
+            **(
+                self.plan.to_dict() if self.plan else {_PLAN_KEYS.get(self.problem, "stations"): []}
+            ),
         }
 
     def _headline(self) -> str:
         if self.plan is None:
             return f"{self.status}: {self.reason}"
-        return f"{self.status}: objective {self.objective}, bound {self.bound}, {self.seconds:.2f} s"
+        return (
+            f"{self.status}: objective {self.objective}, bound {self.bound}, {self.seconds:.2f} s"
+        )
 
     def __str__(self) -> str:
         rows = [list(map(str, row)) for row in (self.plan.rows() if self.plan else [])]

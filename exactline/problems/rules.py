@@ -42,16 +42,22 @@ class Rules:
         names = [field.name for field in fields(self)]
         for name in options:
             if name not in names:
-                raise InputError(f"there is no option {quoted(name)}; the rules are {listed(names)}")
+                raise InputError(
+                    f"there is no option {quoted(name)}; the rules are {listed(names)}"
+                )
         absent = options.get("absent") or ()
-        absent = absent if isinstance(absent, Iterable) and not isinstance(absent, str) else [absent]
+        absent = (
+            absent if isinstance(absent, Iterable) and not isinstance(absent, str) else [absent]
+        )
         everyone_works = options.get("everyone_works") or False
         if everyone_works not in (True, False):
             raise InputError(f"everyone_works is {quoted(everyone_works)}; give true or false")
         return Rules(
             _joined(self.absent, map(str, absent)),
             _joined(self.pin, _groups(options, "pin", "pairs of a task and a worker")),
-            _joined(self.at, map(_numbered, _groups(options, "at", "pairs of a task and a station"))),
+            _joined(
+                self.at, map(_numbered, _groups(options, "at", "pairs of a task and a station"))
+            ),
             _joined(self.together, _groups(options, "together", "groups of two or more tasks")),
             _joined(self.apart, _groups(options, "apart", "groups of two or more tasks")),
             self.everyone_works or bool(everyone_works),
@@ -105,7 +111,11 @@ def _groups(options: Mapping[str, Any], name: str, wanted: str) -> Iterator[tupl
     given = given.items() if isinstance(given, Mapping) else given
     for group in given if isinstance(given, Iterable) else [given]:
         names = tuple(map(str, group)) if isinstance(group, list | tuple | set) else ()
-        if (len(names) != 2) if wanted.startswith("pairs") else (len(set(names)) < max(len(names), 2)):
+        if (
+            (len(names) != 2)
+            if wanted.startswith("pairs")
+            else (len(set(names)) < max(len(names), 2))
+        ):
             raise InputError(f"--{name} takes {wanted}, and {quoted(group)} is not one")
         yield names
 

@@ -83,7 +83,11 @@ class Schedule:
 def as_schedule(value: Any) -> Schedule:
     """Take a schedule, a result, or either in the shape of the result JSON."""
     value = getattr(value, "plan", value)
-    entries = value.get("operations") if isinstance(value, Mapping) else getattr(value, "operations", None)
+    entries = (
+        value.get("operations")
+        if isinstance(value, Mapping)
+        else getattr(value, "operations", None)
+    )
     if not isinstance(entries, list | tuple):
         raise InputError('there is no schedule here: a schedule has a list of "operations"')
     operations = []

@@ -43,7 +43,9 @@ def trace(shop: FlowShop, schedule: Schedule) -> tuple[list[dict[int, Visit]], l
             violations += _machines(shop, stage, own)
     for index, stage in enumerate(shop.stages):
         if stage.slots and not visits[index] and 0 < index < len(visits) - 1:
-            visits[index] = _waits(shop.stages[index - 1], stage, visits[index - 1], visits[index + 1])
+            visits[index] = _waits(
+                shop.stages[index - 1], stage, visits[index - 1], visits[index + 1]
+            )
         if stage.slots:
             violations += _buffer(shop, stage, visits[index])
     violations += _routes(shop, visits)
@@ -94,7 +96,9 @@ def _sequences(visits: dict[int, Visit]) -> dict[str, list[Visit]]:
     return sequences
 
 
-def _on_machine(shop: FlowShop, machine: Machine, before: Visit | None, visit: Visit) -> Iterator[str]:
+def _on_machine(
+    shop: FlowShop, machine: Machine, before: Visit | None, visit: Visit
+) -> Iterator[str]:
     time, row = int(machine.times[visit.job]), before.job + 1 if before else 0
     if machine.setup is not None:
         visit.setup = int(machine.setup[row, visit.job])
@@ -153,7 +157,11 @@ def _routes(shop: FlowShop, visits: list[dict[int, Visit]]) -> Iterator[str]:
             if visit is None and not stage.implied:
                 yield f"job {quoted(name)} has no operation at {place}"
             if visit and visit.leave < visit.end:
-                early = "is needed at the next stage before it reaches" if stage.implied else "leaves before it ends at"
+                early = (
+                    "is needed at the next stage before it reaches"
+                    if stage.implied
+                    else "leaves before it ends at"
+                )
                 yield f"job {quoted(name)} {early} {place}"
             if visit and due is not None and visit.arrival != due:
                 times = (as_number(time * shop.tick) for time in (visit.arrival, due))

@@ -23,7 +23,10 @@ _COLUMNS = {
 
 
 def print_row(row: Mapping[str, Any], done: int, total: int) -> None:
-    outcome = row["error"] or f"{number(row['objective'])}, bound {number(row['bound'])}, {row['seconds']:.2f} s"
+    outcome = (
+        row["error"]
+        or f"{number(row['objective'])}, bound {number(row['bound'])}, {row['seconds']:.2f} s"
+    )
     parts = (row["instance"], row["question"], row["method"], row["params"], row["status"], outcome)
     say(f"[{done}/{total}] {' '.join(filter(None, parts))}", stderr=True)
 
@@ -31,14 +34,23 @@ def print_row(row: Mapping[str, Any], done: int, total: int) -> None:
 def print_summary(summary: Mapping[str, Any]) -> None:
     for setting in dict.fromkeys(group["setting"] for group in summary["groups"]):
         rows = [
-            [group["group"], *("-" if group[k] is None else format(group[k], f) for k, (_, f) in _COLUMNS.items())]
+            [
+                group["group"],
+                *(
+                    "-" if group[k] is None else format(group[k], f)
+                    for k, (_, f) in _COLUMNS.items()
+                ),
+            ]
             for group in summary["groups"]
             if group["setting"] == setting
         ]
         say(setting, "bold")
         print_table(["Group", *(name for name, _ in _COLUMNS.values())], rows, range(1, 10))
     if len(summary["profile"]) > 1:
-        say("Performance profile: cases in which the best plan was reached within a factor of the fastest", "bold")
+        say(
+            "Performance profile: cases in which the best plan was reached within a factor of the fastest",
+            "bold",
+        )
         rows = [
             [setting, *(f"{_within(ratios, factor):.0%}" for factor in _FACTORS)]
             for setting, ratios in summary["profile"].items()
@@ -69,16 +81,22 @@ def save_profile(path: Path, summary: Mapping[str, Any]) -> None:
 
 
 def print_trial(done: int, score: float, params: Mapping[str, Any]) -> None:
-    values = " ".join(f"{name}={v:.4g}" if isinstance(v, float) else f"{name}={v}" for name, v in params.items())
+    values = " ".join(
+        f"{name}={v:.4g}" if isinstance(v, float) else f"{name}={v}" for name, v in params.items()
+    )
     say(f"Trial {done}: {score:.4f}  {values}", stderr=True)
 
 
 def print_tuning(outcome: Mapping[str, Any], path: Path) -> None:
     report = outcome["report"]
     print_table(["Parameter", "Value"], outcome["params"].items())
-    say(f"On the {len(report['tuned_on'])} instances tuned on: {report['tuning_score'] - 1:+.2%} against the defaults.")
+    say(
+        f"On the {len(report['tuned_on'])} instances tuned on: {report['tuning_score'] - 1:+.2%} against the defaults."
+    )
     if report["held_out"]:
-        say(f"On the {len(report['held_out'])} held out: {report['held_out_score'] - 1:+.2%}. Below 0 is better.")
+        say(
+            f"On the {len(report['held_out'])} held out: {report['held_out_score'] - 1:+.2%}. Below 0 is better."
+        )
     else:
         say("No instance was held out, so this gain may not carry over.")
     say(f"Use these parameters with --config {path}")

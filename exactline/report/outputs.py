@@ -33,7 +33,10 @@ def write(
         raise InputError("give the line or shop, and then its result: write(path, line, result)")
     require_writable(path, LINE_SUFFIXES if result is None else RESULT_SUFFIXES)
     suffix = path.suffix.lower()
-    save(path, format_problem(problem, suffix) if result is None else _content(problem, result, suffix))
+    save(
+        path,
+        format_problem(problem, suffix) if result is None else _content(problem, result, suffix),
+    )
 
 
 def prepare(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -60,5 +63,9 @@ def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str 
     rows = plan_rows(problem, result.plan)
     if suffix == ".csv":
         return format_rows(rows)
-    facts = [[key, value] for key, value in result.to_dict().items() if not isinstance(value, list | dict)]
+    facts = [
+        [key, value]
+        for key, value in result.to_dict().items()
+        if not isinstance(value, list | dict)
+    ]
     return format_workbook({"Plan": rows, "Summary": [["figure", "value"], *facts]})

@@ -35,12 +35,22 @@ def say(text: object, style: str = "", stderr: bool = False) -> None:
     console(stderr).print(Text(words.shown(text), style))
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = (), fixed: Sequence[int] = ()) -> None:
+def print_table(
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    right: Iterable[int] = (),
+    fixed: Sequence[int] = (),
+) -> None:
     """Print a table, with the given columns aligned to the right."""
     table, numeric = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), set(right)
     for column, heading in enumerate(header):
         justify: Any = "right" if column in numeric else "left"
-        table.add_column(Text(words.shown(heading)), justify=justify, overflow="fold", no_wrap=column in numeric or column in fixed)
+        table.add_column(
+            Text(words.shown(heading)),
+            justify=justify,
+            overflow="fold",
+            no_wrap=column in numeric or column in fixed,
+        )
     for row in rows:
         table.add_row(*(c if isinstance(c, Text) else Text(words.shown(c)) for c in row))
     console().print(table, soft_wrap=False)
@@ -74,7 +84,9 @@ def _print_stations(plan: Plan) -> None:
         bar = Text(full * filled, "yellow" if number in slowest else "blue")
         bar.append(empty * (width - filled) + (" <" * (number in slowest)), "default")
         tasks = words.joined(station.tasks) or "(idle)"
-        rows.append([number, words.joined(station.workers), tasks, words.number(station.cycle_time), bar])
+        rows.append(
+            [number, words.joined(station.workers), tasks, words.number(station.cycle_time), bar]
+        )
     print_table(["Station", "Worker", "Tasks", "Load", ""], rows, (0, 3), [4])
 
 
@@ -83,7 +95,9 @@ def _print_rotation(rotation: Rotation) -> None:
         say(f"Period {number}: cycle time {words.number(plan.cycle_time)}", "bold")
         _print_stations(plan)
     done = sorted(rotation.coverage().items(), key=lambda entry: (len(entry[0]), entry[0]))
-    print_table(["Worker", "Different tasks"], [[worker, len(tasks)] for worker, tasks in done], [1])
+    print_table(
+        ["Worker", "Different tasks"], [[worker, len(tasks)] for worker, tasks in done], [1]
+    )
 
 
 def _print_machines(schedule: Schedule) -> None:
@@ -124,11 +138,21 @@ def print_verdict(verdict: Verdict, plan: object) -> None:
 
 def print_bounds(found: "Bounds") -> None:
     rows = [
-        [entry.name, "no plan" if entry.value is None else words.number(entry.value), f"{entry.seconds:.3f}", entry.reason]
+        [
+            entry.name,
+            "no plan" if entry.value is None else words.number(entry.value),
+            f"{entry.seconds:.3f}",
+            entry.reason,
+        ]
         for entry in found.entries
     ]
     print_table(["Bound", "Value", "Seconds", "Why it holds"], rows, (1, 2))
-    say("Proven infeasible." if found.bound is None else f"Best lower bound: {words.number(found.bound)}", "bold")
+    say(
+        "Proven infeasible."
+        if found.bound is None
+        else f"Best lower bound: {words.number(found.bound)}",
+        "bold",
+    )
 
 
 def print_advice(advice: "Advice") -> None:
@@ -148,11 +172,19 @@ def print_advice(advice: "Advice") -> None:
     print_table(["If absent", *figures, "Why"], rows, (1, 2))
     if advice.trainings:
         rows = [
-            [c.worker, c.task or "", words.number(c.time) if c.time is not None else "cannot", words.number(c.trained_time), *outcome(c)]
+            [
+                c.worker,
+                c.task or "",
+                words.number(c.time) if c.time is not None else "cannot",
+                words.number(c.trained_time),
+                *outcome(c),
+            ]
             for c in advice.trainings[:10]
         ]
         print_table(["Train", "In task", "Time now", "Trained", *figures], rows, (2, 3, 4, 5))
         say(f"Best training: {advice.trainings[0].worker} in {advice.trainings[0].task}.", "bold")
     else:
         say("No single training was found that shortens the cycle.")
-    say(f"{advice.settled} of {counted(advice.candidates, 'possible training')} were settled in the time.")
+    say(
+        f"{advice.settled} of {counted(advice.candidates, 'possible training')} were settled in the time."
+    )

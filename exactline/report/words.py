@@ -5,12 +5,18 @@ from collections.abc import Iterable
 from typing import Any
 
 from exactline.problems.errors import counted
+from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import Operation, Schedule
 from exactline.problems.times import Number
 
-_OBJECTIVES = {"1": "Stations", "e": "Stations × cycle time", "rotation": "Variety", "flowshop": "Makespan"}
+_OBJECTIVES = {
+    "1": "Stations",
+    "e": "Stations × cycle time",
+    "rotation": "Variety",
+    "flowshop": "Makespan",
+}
 _DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
@@ -94,7 +100,9 @@ def remarks(result: Result[Any]) -> list[str]:
         found.append(f"Bottleneck: station{'s' * (len(slowest) > 1)} {', '.join(names)}{more}.")
     if "moves" in result.details:
         found.append(f"{counted(len(result.details['moves']), 'task')} moved.")
-        found += [shown(f"  {m['task']}: from {m['from']} to {m['to']}") for m in result.details["moves"]]
+        found += [
+            shown(f"  {m['task']}: from {m['from']} to {m['to']}") for m in result.details["moves"]
+        ]
     return found
 
 
@@ -117,7 +125,9 @@ def machine_rows(schedule: Schedule) -> list[list[str]]:
     machines: dict[tuple[str, str], list[Operation]] = {}
     for operation in schedule.operations:
         machines.setdefault((operation.stage, operation.machine), []).append(operation)
-    return [["Stage", "Machine", "Jobs in order", "Processing", "Blocked or waiting", "Free at"]] + [
+    return [
+        ["Stage", "Machine", "Jobs in order", "Processing", "Blocked or waiting", "Free at"]
+    ] + [
         [
             shown(stage),
             shown(machine),
@@ -128,3 +138,11 @@ def machine_rows(schedule: Schedule) -> list[list[str]]:
         ]
         for (stage, machine), own in machines.items()
     ]
+
+
+def coverage_in_order(line: Line, rotation: Rotation) -> dict[str, dict[str, list[int]]]:
+    """Give a rotation's coverage with the workers as they stand in the file."""
+    done = rotation.coverage()
+    return {
+        worker: done[worker] for worker in line.workers or sorted(done, key=int) if worker in done
+    }

@@ -74,7 +74,11 @@ class Balancing(Context[Assignment, int]):
 
     def refuted(self, trial: Trial) -> bool:
         """Whether it is known that no plan passes the trial."""
-        return self.value(trial) < self.bound or trial.stations < 1 or trial.cycle_time < self._least_cycle[trial.stations]
+        return (
+            self.value(trial) < self.bound
+            or trial.stations < 1
+            or trial.cycle_time < self._least_cycle[trial.stations]
+        )
 
     def matters(self, trial: Trial) -> bool:
         """Whether answering the trial would still improve the plan or the bound."""
@@ -86,7 +90,11 @@ class Balancing(Context[Assignment, int]):
             assignment = self.constraints.give_everyone_work(self.line, assignment)
         cycle_time = int(station_loads(self.line, assignment).max())
         used = self.constraints.stations_used(assignment)
-        if cycle_time > self.longest_cycle or used > self.stations or not self.constraints.allow(assignment):
+        if (
+            cycle_time > self.longest_cycle
+            or used > self.stations
+            or not self.constraints.allow(assignment)
+        ):
             return False
         own = Assignment(assignment.stations.copy(), assignment.workers.copy())
         if self.pool:

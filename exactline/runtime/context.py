@@ -1,7 +1,7 @@
 """What the threads of one run share: the budget, the stop flag, the best solution and the bound."""
 
 import threading
-from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
@@ -13,6 +13,14 @@ from exactline.runtime.budget import Budget
 
 Solution = TypeVar("Solution")
 Value = TypeVar("Value", int, Fraction)
+
+
+class _Successes(threading.local):
+    count = 0
+
+
+successes = _Successes()
+"""How often this thread has improved a solution or a bound."""
 
 
 class Context(Generic[Solution, Value]):
@@ -29,10 +37,11 @@ class Context(Generic[Solution, Value]):
         """Kernels poll this."""
         self.interrupted = False
         self.work = 0
-        self.successes: Counter[int] = Counter()
-        """For each thread, how often it has improved the solution or the bound."""
         self.parts: list[Context[Any, Any]] = []
-        """Runs within this one, which stop when it does."""
+        self.on_change: Callable[[], object] = bool
+        """Called after each new solution or bound."""
+        self.enough: Callable[[], bool] = bool
+        """Asked between slices of work. True ends the run early."""
         self.lock = threading.RLock()
         self._started = clock.now()
 
@@ -58,6 +67,12 @@ class Context(Generic[Solution, Value]):
         for part in self.parts:
             part.stop()
 
+    def adopt(self, part: "Context[Any, Any]") -> None:
+        """Make another run stop when this one does."""
+        self.parts.append(part)
+        if self.stopped:
+            part.stop()
+
     def random(self, stream: int) -> np.random.Generator:
         """Give random numbers that depend on the seed and the stream alone."""
         return np.random.default_rng([self.budget.seed, stream])
@@ -79,8 +94,9 @@ class Context(Generic[Solution, Value]):
                 self._review()
 
     def _review(self) -> None:
-        self.successes[threading.get_ident()] += 1
+        successes.count += 1
         if self.bound > self.objective:
             raise AssertionError(f"the bound {self.bound} is above a solution's {self.objective}")
+        self.on_change()
         if self.settled:
             self.stop()

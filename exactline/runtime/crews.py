@@ -35,13 +35,11 @@ def as_assignment(crewing: Crewing) -> Assignment:
     return Assignment(crewing.stations, np.argsort(crewing.posts))
 
 
-def tidy(crewing: Crewing, numbered: bool) -> Crewing:
-    """Close the gaps, and give each idle worker a station alone: at the end, unless one needs them."""
-    used = np.unique(crewing.stations)
-    stations, posts = crewing.stations, crewing.posts.copy()
-    idle = ~np.isin(posts, used)
-    if not numbered:
-        stations, posts = np.searchsorted(used, stations), np.searchsorted(used, posts)
+def tidy(crewing: Crewing, numbered: int) -> Crewing:
+    """Close the gaps beyond the first, numbered stations. Idle workers fill those, then the end."""
+    used = np.union1d(crewing.stations, np.arange(numbered))
+    idle = ~np.isin(crewing.posts, crewing.stations)
+    stations, posts = np.searchsorted(used, crewing.stations), np.searchsorted(used, crewing.posts)
     posts[idle] = np.setdiff1d(np.arange(len(posts) + len(used)), stations)[: idle.sum()]
     return Crewing(stations, posts)
 
@@ -53,7 +51,9 @@ def station_times(line: Line, crewing: Crewing) -> list[Fraction]:
         raise AssertionError("a method gave a task to nobody, or to a worker who cannot do it")
     # Each station's cycle time so far, as a numerator and a denominator. 1/0 stands for no crew.
     times = [(1, 0)] * (int(crewing.posts.max()) + 1)
-    for post, load in zip(crewing.posts.tolist(), (line.ticks * pairs).sum(axis=0).tolist(), strict=True):
+    for post, load in zip(
+        crewing.posts.tolist(), (line.ticks * pairs).sum(axis=0).tolist(), strict=True
+    ):
         top, bottom = times[post]
         times[post] = top * load, bottom * load + top
     return [Fraction(top, bottom) if bottom else Fraction(0) for top, bottom in times]
@@ -62,9 +62,9 @@ def station_times(line: Line, crewing: Crewing) -> list[Fraction]:
 def allowed(crewing: Crewing, rules: Constraints, crew: int) -> bool:
     """Whether a tidy plan keeps to the crew size and to the floor's rules."""
     sizes = np.bincount(crewing.posts)
-    return (
+    return bool(
         sizes.max() <= crew
-        and bool(sizes[: crewing.stations.max() + 1].all())
+        and sizes[: crewing.stations.max() + 1].all()
         and rules.allow_stations(crewing.stations)
         and np.isin(crewing.posts, crewing.stations).sum() >= rules.fewest_working
     )

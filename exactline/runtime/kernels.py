@@ -7,6 +7,7 @@ turns off numba's reference counting, which would otherwise dominate the short l
 import copy
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -82,7 +83,7 @@ def _cache_folder() -> Path | None:
     for folder in (package / "runtime", package / "search", beside / "heuristics"):
         for source in sorted(folder.rglob("*.py")):
             text = source.read_bytes()
-            if b"runtime.kernels" in text or b"import numba" in text:
+            if re.search(rb"runtime\.kernels|import numba|\(NamedTuple\)", text):
                 digest.update(text)
     for root in _cache_roots():
         folder = root / digest.hexdigest()[:16]

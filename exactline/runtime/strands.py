@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactline.runtime.clock import wait_for_compiler
-from exactline.runtime.context import Context
+from exactline.runtime.context import Context, successes
 
 Steps = Generator[int, None, None]
 
@@ -59,13 +59,12 @@ class _Scheduler:
         self.failures: list[BaseException] = []
 
     def serve(self, finished: threading.Event) -> None:
-        me = threading.get_ident()
         try:
             while strand := self._take():
-                before = self.context.successes[me]
+                before = successes.count
                 work = next(strand.steps, None)
                 if work is not None:
-                    strand.charge(work, self.context.successes[me] > before)
+                    strand.charge(work, successes.count > before)
                     self._give_back(strand, work)
         except BaseException as failure:
             self.failures.append(failure)
@@ -89,7 +88,7 @@ class _Scheduler:
         with self.lock:
             self.waiting.append(strand)
             self.context.work += work
-            if self.context.work >= self.context.budget.work:
+            if self.context.work >= self.context.budget.work or self.context.enough():
                 self.context.stop()
 
 

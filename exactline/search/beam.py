@@ -23,11 +23,12 @@ from exactline.search.scoring import plain, vary
 from exactline.search.trials import SETUP_WORK, NoPlan, Search, tighten
 
 
-
 @dataclass(frozen=True)
 class Parameters:
     width: int = parameter(1, "States kept at first. It doubles after each failure.", 1)
-    max_width: int = parameter(2**22, "The most states kept, memory permitting.", 1, 2**22, tuned=False)
+    max_width: int = parameter(
+        2**22, "The most states kept, memory permitting.", 1, 2**22, tuned=False
+    )
     second_share: float = parameter(
         0.3, "The weight of a task's second fastest worker in the score.", 0, 1
     )
@@ -69,7 +70,9 @@ def first_plan(context: Balancing, widest: int = 8) -> Steps:
     def search(trial: Trial, effort: int) -> Search:
         items = network.tasks * (context.best is None and trial.cycle_time > 10 * context.bound)
         for end in (FRONT, BACK):
-            found = yield from beam(network, trial, end, effort, plain(network, trial), context.stop_flag, items)
+            found = yield from beam(
+                network, trial, end, effort, plain(network, trial), context.stop_flag, items
+            )
             if isinstance(found, Assignment):
                 return found
         return NoPlan.GAVE_UP
@@ -138,7 +141,9 @@ def _cuts(network: Network, trial: Trial) -> Cuts:
     return make_cuts(prices[1:], tops[1:, None])
 
 
-def _trace(network: Network, levels: list[tuple[Ints, Ints, Ints]], slot: int, end: int) -> Assignment:
+def _trace(
+    network: Network, levels: list[tuple[Ints, Ints, Ints]], slot: int, end: int
+) -> Assignment:
     path = []
     for states, parents, kinds in reversed(levels):
         path.append(Step(kinds[slot], end, states[slot]))

@@ -34,7 +34,8 @@ def improve(context: Balancing, prover: Prover, lane: int, memory: int) -> Steps
     """Dive below the best plan, for longer after each miss."""
     most = min(memory // (_NODE_BYTES + prover.network.tasks), 200_000)
     return tighten(
-        context, lambda trial, effort: dive(prover, trial, lane, 4 * effort, most, context.stop_flag)
+        context,
+        lambda trial, effort: dive(prover, trial, lane, 4 * effort, most, context.stop_flag),
     )
 
 
@@ -44,7 +45,9 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
     tools = yield from prover.prepare(trial, lane, _EFFORT, stop)
     if tools is None:
         return NoPlan.REFUTED
-    root = _Node(Step(0, FRONT, tools.path.states[0].copy()), None, tools.path.inherited[0].copy(), 0)
+    root = _Node(
+        Step(0, FRONT, tools.path.states[0].copy()), None, tools.path.inherited[0].copy(), 0
+    )
     queues: list[list[tuple[int, int, _Node]]] = [[] for _ in range(trial.stations + 1)]
     queues[0].append((0, 0, root))
     seen, tickets, work = set(), itertools.count(1), 0

@@ -23,10 +23,9 @@ from exactline.search.cuts import Cuts, make_cuts
 from exactline.search.loads import WORK, Loads, make_loads
 from exactline.search.memory import Memory, make_memory
 from exactline.search.network import Graph, Network, Staff, Step, network_for
-from exactline.search.packing import station_windows, packing_cuts
+from exactline.search.packing import packing_cuts, station_windows
 from exactline.search.prices import Pricing, make_pricing
 from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt, limited
-
 
 _MOST_PATIENCE = 1 << 20
 

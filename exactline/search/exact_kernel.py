@@ -203,7 +203,20 @@ def _enter(
     for end in (first, 1 - first):
         top, keep_best = frame[TOP], frame[INCOMPLETE] == 1
         found = _generate(
-            graph, staff, rules, cuts, row, loads, memory, path, left, end, top, limit, keep_best, stop
+            graph,
+            staff,
+            rules,
+            cuts,
+            row,
+            loads,
+            memory,
+            path,
+            left,
+            end,
+            top,
+            limit,
+            keep_best,
+            stop,
         )
         cut = loads.status[CUT]
         # Of two ends with too many children, the one whose worst is worse has fewer good ones.

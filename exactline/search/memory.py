@@ -70,7 +70,9 @@ def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
     _acquire(memory)
     entry = memory.index[_cell(memory, state)] - 1
     dead = (
-        entry >= 0 and memory.cycle_times[entry] >= cycle_time and equal(state, memory.states[entry])
+        entry >= 0
+        and memory.cycle_times[entry] >= cycle_time
+        and equal(state, memory.states[entry])
     )
     swap_flag(memory.status, 0)
     return bool(dead)

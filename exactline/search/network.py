@@ -150,7 +150,9 @@ class Network:
         # Stations that were never reached lie between the two ends. They count if numbers matter.
         staff, last = self.staff, path[-1].state
         left = (last[staff.word] >> staff.shift) & staff.mask
-        idle = np.repeat(np.arange(self.kinds), left[:-2])[: left[-2] * (staff.numbered and bool(back))]
+        idle = np.repeat(np.arange(self.kinds), left[:-2])[
+            : left[-2] * (staff.numbered and bool(back))
+        ]
         kinds = [*(step.kind for step in path), *idle]
         depths = [*front, *range(len(path), len(kinds)), *back[::-1]]
         assigned_at = unpack(np.array([step.state for step in path]), self.tasks).sum(axis=0)
@@ -186,12 +188,18 @@ def network_of(line: Line, apart: Pairs = (), fixed: Pairs = ()) -> Network:
 
 
 def make_network(
-    graph: Graph, times: Ints, members: list[list[int]], ranges: Ints | None = None, in_order: bool = False
+    graph: Graph,
+    times: Ints,
+    members: list[list[int]],
+    ranges: Ints | None = None,
+    in_order: bool = False,
 ) -> Network:
     """Join a graph with the times of each kind, and lay out the counters of a state."""
     sizes = [len(workers) for workers in members]
     fields, word, shift = [], graph.beyond.shape[2], 0
-    for bits in (size.bit_length() for size in [*sizes, sum(sizes), sum(sizes) * (ranges is not None)]):
+    for bits in (
+        size.bit_length() for size in [*sizes, sum(sizes), sum(sizes) * (ranges is not None)]
+    ):
         if shift + bits > 63:
             word, shift = word + 1, 0
         fields.append((word, shift, (1 << bits) - 1))
@@ -203,7 +211,7 @@ def make_network(
     return Network(graph, staff, members, ranges)
 
 
-def make_graph(order: Sequence[int], arcs: Sequence[Sequence[int]], apart: Pairs = ()) -> Graph:
+def make_graph(order: Sequence[int], arcs: Pairs, apart: Pairs = ()) -> Graph:
     """Close and reduce the precedences from both ends, using Python's integers as bit sets."""
     words = (len(order) + 63) // 64
     first, following, beyond = [], [], []
@@ -228,6 +236,16 @@ def make_graph(order: Sequence[int], arcs: Sequence[Sequence[int]], apart: Pairs
         beyond.append([_words(bits, words) for bits in closure])
     parts = (order, first, following, beyond, np.reshape(apart, (-1, 2)))
     return Graph(*(np.array(part, np.int64) for part in parts))
+
+
+def part_of_graph(line: Line, tasks: Ints, apart: Pairs = ()) -> Graph:
+    """Give the graph among some tasks, numbered as they stand in the list."""
+    local = {task: place for place, task in enumerate(tasks.tolist())}
+    arcs, pairs = (
+        tuple((local[a], local[b]) for a, b in given if a in local and b in local)
+        for given in (line.arcs, apart)
+    )
+    return make_graph([local[task] for task in line.order if task in local], arcs, pairs)
 
 
 def _words(bits: int, words: int) -> Ints:

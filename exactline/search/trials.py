@@ -55,7 +55,9 @@ def attempt(context: Balancing, trial: Trial, search: Search) -> Search:
     return NoPlan.OVERTAKEN
 
 
-def tighten(context: Balancing, search: Callable[[Trial, int], Search], most: float = math.inf) -> Steps:
+def tighten(
+    context: Balancing, search: Callable[[Trial, int], Search], most: float = math.inf
+) -> Steps:
     """Improve the best plan with a heuristic search that takes a trial and an effort.
 
     It aims a stride below the best plan. A hit doubles the stride. A miss shortens it, and doubles

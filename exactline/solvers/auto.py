@@ -55,14 +55,21 @@ def searches(context: Balancing, parameters: Parameters, ascent: float = 0) -> l
     ]
     # The beams get a head start, since the others are slow while the best plan is still poor.
     later = partial(Strand, spent=_HEAD_START)
-    found += [later(exact.descend(context, prover, n), partial(proof_share, n)) for n in range(threads)]
+    found += [
+        later(exact.descend(context, prover, n), partial(proof_share, n)) for n in range(threads)
+    ]
     found.append(later(exact.ascend(context, prover, threads), ascent or 0.25, fades=not ascent))
     if network.kinds == 1:
         return [*found, Strand(columns.climb(context), 0.3, fades=True, spent=10 * _HEAD_START)]
     for lane in range(threads + 1, threads + 1 + divers):
-        found.append(later(dives.improve(context, prover, lane, memory // 6 // divers), 4 / divers, True))
+        found.append(
+            later(dives.improve(context, prover, lane, memory // 6 // divers), 4 / divers, True)
+        )
     if context.question.kind == "2" and context.constraints == Constraints() and not ascent:
-        found += [Strand(windows.improve(context, n), 2 / threads, ready=out_of_reach) for n in range(threads)]
+        found += [
+            Strand(windows.improve(context, n), 2 / threads, ready=out_of_reach)
+            for n in range(threads)
+        ]
     return found
 
 
@@ -73,7 +80,9 @@ def _model(context: Balancing) -> Steps:
     seconds = 1.0
     while not context.stopped:
         try:
-            yield from modelling.improve(context, modelling.Parameters(warm_start=False), 1, seconds)
+            yield from modelling.improve(
+                context, modelling.Parameters(warm_start=False), 1, seconds
+            )
         except InputError:
             return  # The line is too large for a model, and the searches go on alone.
         seconds *= 2

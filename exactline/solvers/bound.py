@@ -54,7 +54,9 @@ class Bounds:
             "bound": self.bound,
             "bounds": self.bounds,
             "seconds": round(self.seconds, 4),
-            "details": [vars(entry) | {"seconds": round(entry.seconds, 4)} for entry in self.entries],
+            "details": [
+                vars(entry) | {"seconds": round(entry.seconds, 4)} for entry in self.entries
+            ],
         }
 
 
@@ -74,7 +76,9 @@ def _columns(context: Balancing) -> None:
 def _search(context: Balancing) -> None:
     """Climb from below, and let the other searches find the plan that tells where to stop."""
     strands: list[Strand] = []
-    run_alone(context, lambda: strands.extend(auto.searches(context, auto.Parameters(), ascent=1.5)))
+    run_alone(
+        context, lambda: strands.extend(auto.searches(context, auto.Parameters(), ascent=1.5))
+    )
     run_strands(context, strands)
 
 
@@ -108,10 +112,11 @@ def bound(
     question = ask(line, stations, cycle_time)
     job = Job(line, question, make_budget(time_limit, threads, seed))
     if max_parallel != 1:
-        from exactline.solvers.parallel import parallel_bounds
+        from exactline.solvers.parallel import CrewJob, parallel_bounds
 
-        found = [Bound(*entry) for entry in parallel_bounds(job, max_parallel)]
-        return Bounds(f"{job.problem}-parallel", tuple(found), job.context.seconds)
+        crews = CrewJob(line, question, max_parallel, job.context.budget)
+        found = tuple(Bound(*entry) for entry in parallel_bounds(crews))
+        return Bounds(crews.problem, found, crews.context.seconds, crews.context.interrupted)
     return Bounds(job.problem, tuple(_each(job)), job.context.seconds, job.context.interrupted)
 
 

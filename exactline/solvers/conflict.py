@@ -30,7 +30,10 @@ def explained(job: Job, result: Result[Plan]) -> Result[Plan]:
     """Give an infeasible result its reason."""
     line, limit = job.line, job.question.cycle_time
     fastest = np.ma.masked_equal(line.ticks, CANNOT).min(axis=1)
-    rules, tasks = Rules(), [line.tasks[task] for task in np.flatnonzero(np.ma.getmaskarray(fastest))]
+    rules, tasks = (
+        Rules(),
+        [line.tasks[task] for task in np.flatnonzero(np.ma.getmaskarray(fastest))],
+    )
     if tasks:
         reason = f"nobody can do task{'s' * (len(tasks) > 1)} {listed(tasks)}"
     elif limit is not None and (longest := int(fastest.max()) * line.tick) > limit:
@@ -40,10 +43,18 @@ def explained(job: Job, result: Result[Plan]) -> Result[Plan]:
     else:
         rules, tasks = _Shrinker(job).conflict()
         reason = _describe(job, rules, tasks)
-    conflict = {"rules": [str(r) for r in rules.each()], "tasks": tasks, "workers": _able(line, tasks)}
+    conflict = {
+        "rules": [str(r) for r in rules.each()],
+        "tasks": tasks,
+        "workers": _able(line, tasks),
+    }
     details, context = {**result.details, "conflict": conflict}, job.context
     return replace(
-        result, reason=reason, details=details, seconds=context.seconds, interrupted=context.interrupted
+        result,
+        reason=reason,
+        details=details,
+        seconds=context.seconds,
+        interrupted=context.interrupted,
     )
 
 
@@ -58,7 +69,9 @@ def _describe(job: Job, rules: Rules, tasks: list[str]) -> str:
     parts.append("cannot be done" + " in their order" * (bool(line.arcs) and len(tasks) > 1))
     if line.workers:
         parts.append(f"by {listed(_able(line, tasks))}")
-    if question.kind != "1" and (line.identical or question.most_stations < len(job.context.line.workers)):
+    if question.kind != "1" and (
+        line.identical or question.most_stations < len(job.context.line.workers)
+    ):
         parts.append(f"at {counted(question.most_stations, 'station')}")
     if question.cycle_time is not None:
         parts.append(f"within the cycle time {as_number(question.cycle_time)}")
@@ -76,7 +89,9 @@ class _Shrinker:
     def conflict(self) -> tuple[Rules, list[str]]:
         line = self.job.line
         tasks = list(line.tasks)
-        rules = _union(self._shrink(list(line.rules.each()), lambda r: self._dead(_union(r), tasks)))
+        rules = _union(
+            self._shrink(list(line.rules.each()), lambda r: self._dead(_union(r), tasks))
+        )
         # With fewer tasks it gets harder for everyone to work, so that would prove nothing.
         if rules.everyone_works or self.job.reduction.limits.keep or len(tasks) > _MOST_TASKS:
             return rules, tasks
@@ -86,7 +101,9 @@ class _Shrinker:
             return [task for task in tasks if task in named or task in others]
 
         free = [task for task in tasks if task not in named]
-        return rules, with_named(self._shrink(free, lambda some: self._dead(rules, with_named(some))))
+        return rules, with_named(
+            self._shrink(free, lambda some: self._dead(rules, with_named(some)))
+        )
 
     def _shrink(self, items: list[Item], dead: Callable[[list[Item]], bool]) -> list[Item]:
         """Strike out runs of items, from half of them down to one at a time."""
@@ -111,7 +128,9 @@ class _Shrinker:
         line: Line = changed(job.line, rules=rules)
         if len(rows) < len(line.tasks):
             arcs = np.argwhere(unpack(self.order[rows], len(line.tasks))[:, rows]).tolist()
-            line = changed(line, tasks=tuple(tasks), ticks=line.ticks[rows], arcs=tuple(map(tuple, arcs)))
+            line = changed(
+                line, tasks=tuple(tasks), ticks=line.ticks[rows], arcs=tuple(map(tuple, arcs))
+            )
         # A worker who is no longer absent may take a station, unless the stations were limited.
         staff = len(job.line.workers) - len(job.line.rules.absent)
         back = len(job.line.rules.absent) - len(rules.absent)

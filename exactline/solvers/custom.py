@@ -78,7 +78,9 @@ class Model:
         on_progress: Callback | None = None,
     ) -> Result[Plan]:
         """Solve the model with all that has been added. The arguments are those of `solve`."""
-        chosen: Backend = make_parameters(modelling.Parameters, {"backend": backend}, "model").backend
+        chosen: Backend = make_parameters(
+            modelling.Parameters, {"backend": backend}, "model"
+        ).backend
         job = self._make_job(make_budget(time_limit, threads, seed))
         rules = replace(job.reduction.constraints, keep_gaps=self._numbered)
         job.reduction = replace(job.reduction, constraints=rules)
@@ -87,7 +89,10 @@ class Model:
         def steps() -> Steps:
             yield modelling.run_model(job.context, self._model, chosen, job.context.budget.threads)
 
-        job.run(lambda _: [Strand(steps())], watcher(job.context, lambda: job.result("model"), on_progress))
+        job.run(
+            lambda _: [Strand(steps())],
+            watcher(job.context, lambda: job.result("model"), on_progress),
+        )
         self._model.program.stopped = bool
         return job.result("model")
 
@@ -159,13 +164,19 @@ def export(
         from exactline.solvers.shop_modelling import exported_program
 
         if stations or cycle_time or max_parallel != 1 or any(rules.values()):
-            raise InputError("the question and the floor rules are for lines, and this is a flow shop")
+            raise InputError(
+                "the question and the floor rules are for lines, and this is a flow shop"
+            )
         _write(path, exported_program(problem, formulation), problem.tick)
     elif max_parallel != 1:
-        from exactline.solvers.parallel import exported_parallel_program
+        from exactline.solvers.parallel import CrewJob, exported_parallel_program
 
         line = with_rules(problem, **rules)
-        job = Job(line, ask(line, stations, cycle_time), Budget())
-        _write(path, exported_parallel_program(job, max_parallel, formulation), line.tick)
+        if formulation not in (None, "auto", "order"):
+            raise InputError("with --max-parallel the only formulation is order")
+        job = CrewJob(line, ask(line, stations, cycle_time), max_parallel, Budget())
+        _write(path, exported_parallel_program(job), line.tick)
     else:
-        _built(with_rules(problem, **rules), formulation, stations, cycle_time, narrowed=True).export(path)
+        _built(
+            with_rules(problem, **rules), formulation, stations, cycle_time, narrowed=True
+        ).export(path)

@@ -26,8 +26,17 @@ LINE_METHODS = {
     "genetic": "heuristics.line.genetic",
     "clustering": "heuristics.line.clustering",
 }
-ROTATION_METHODS: dict[str, str] = {}
-SHOP_METHODS: dict[str, str] = {}
+ROTATION_METHODS = {
+    name: f"heuristics.rotation.{name}" for name in ("auto", "model", "pool", "decomposition")
+}
+SHOP_METHODS = {
+    "auto": "solvers.shop_auto",
+    "model": "solvers.shop_modelling",
+    **{
+        name: f"heuristics.flowshop.{name.replace('-', '_')}"
+        for name in ("cds", "neh", "nehkk1", "pfe", "wpfe", "pf-neh", "ils")
+    },
+}
 ALL_METHODS = (LINE_METHODS, ROTATION_METHODS, SHOP_METHODS)
 
 

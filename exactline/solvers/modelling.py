@@ -30,7 +30,9 @@ def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
     return [Strand(improve(context, parameters, context.budget.threads))]
 
 
-def improve(context: Balancing, parameters: Parameters, threads: int, seconds: float = math.inf) -> Steps:
+def improve(
+    context: Balancing, parameters: Parameters, threads: int, seconds: float = math.inf
+) -> Steps:
     """Look for plans strictly below the best one. If there are none, it is optimal."""
     if parameters.warm_start:
         yield from first_plan(context)
@@ -44,7 +46,13 @@ def improve(context: Balancing, parameters: Parameters, threads: int, seconds: f
         yield run_model(context, model, parameters.backend, threads, seconds)
 
 
-def run_model(context: Balancing, model: BalanceModel, backend: Backend, threads: int, seconds: float = math.inf) -> int:
+def run_model(
+    context: Balancing,
+    model: BalanceModel,
+    backend: Backend,
+    threads: int,
+    seconds: float = math.inf,
+) -> int:
     """Solve a model, report to the context as that goes on, and return the work done."""
     session = session_for(
         context,

@@ -23,13 +23,18 @@ def watcher(
 ) -> Callable[[], None]:
     """Make a function that calls back if the plan or the bound has changed since the last time."""
     reported: tuple[object, object] | None = None
+    rest_until = 0.0
 
     def watch() -> None:
-        nonlocal reported
-        if on_progress and reported != (context.objective, context.bound):
-            reported = context.objective, context.bound
+        nonlocal reported, rest_until
+        due = context.stopped or context.seconds >= rest_until
+        if on_progress and due and reported != (context.objective, context.bound):
+            reported, started = (context.objective, context.bound), context.seconds
             try:
-                if on_progress(report()) is True:
+                result = report()
+                # Checking a large plan takes time, which the search needs more.
+                rest_until = started + 10 * (context.seconds - started)
+                if on_progress(result) is True:
                     context.stop()
             except KeyboardInterrupt:
                 context.interrupted = True

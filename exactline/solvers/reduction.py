@@ -37,7 +37,11 @@ class Reduction:
         while not stations[-1].tasks:
             stations.pop()
         names = self.line.workers
-        idle = iter(w for w in range(len(names)) if all(names[w] not in s.workers for s in stations if s.tasks))
+        idle = iter(
+            w
+            for w in range(len(names))
+            if all(names[w] not in s.workers for s in stations if s.tasks)
+        )
         kept = [s for s in stations if s.tasks or self.constraints.numbered]
         workers = [names.index(s.workers[0]) if s.tasks and names else next(idle, 0) for s in kept]
         return Assignment(self.stations_of(kept), np.array(workers))
@@ -64,7 +68,9 @@ class Reduction:
     def plan(self, assignment: Assignment, stations: int) -> Plan:
         """Name an assignment. Idle workers stand at the end, up to so many stations."""
         if self.constraints.numbered:
-            assignment = assignment._replace(workers=assignment.workers[: assignment.stations.max() + 1])
+            assignment = assignment._replace(
+                workers=assignment.workers[: assignment.stations.max() + 1]
+            )
         else:
             assignment = compact(assignment)
         assignment = padded(self.line, assignment, stations)
@@ -161,6 +167,8 @@ def _kept(
                 kept.append((task_of[task], number))
             elif set(station.workers) & set(reduced.workers) - set(line.rules.absent):
                 kept.append((task_of[task], reduced.workers.index(station.workers[0])))
-    if len({task for s in plan.stations for task in s.tasks}) < sum(len(s.tasks) for s in plan.stations):
+    if len({task for s in plan.stations for task in s.tasks}) < sum(
+        len(s.tasks) for s in plan.stations
+    ):
         raise InputError("--keep: the plan has a task twice")
     return tuple(kept)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
+from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_WORKERS
 from exactline.problems.line import Line, with_rules
 from exactline.problems.plan import Plan
@@ -67,12 +68,17 @@ def solve(
     line = with_rules(line, **rules)
     question = ask(line, stations, cycle_time)
     budget = make_budget(time_limit, threads, seed, work_limit, memory_limit)
-    job = Job(line, question, budget, keep, max_moves)
     options = {"backend": backend, "formulation": formulation}
     if whole_option("max-parallel", max_parallel, 1, MAX_WORKERS) > 1:
-        from exactline.solvers.parallel import solve_parallel
+        from exactline.solvers.parallel import CrewJob, solve_parallel
 
-        return solve_parallel(job, max_parallel, method, params, options, start, on_progress)
+        if keep is not None or max_moves is not None or pool:
+            raise InputError("--keep and pools are for serial lines; drop them or --max-parallel")
+        given = {**(params or {}), **{name: value for name, value in options.items() if value}}
+        return solve_parallel(
+            CrewJob(line, question, max_parallel, budget), method, given, start, on_progress
+        )
+    job = Job(line, question, budget, keep, max_moves)
     strands = prepare(LINE_METHODS, method, params, job.context, **options)
     if pool:
         job.context.pool = lambda found: pool(job.reduction.plan(found, question.fewest_stations))

@@ -15,6 +15,8 @@ from exactline.search.prices import Floats
 MOST_TASKS, BEST_ASSIGNMENT, LOWER_BOUND, AS_THEY_STAND = range(4)
 """The worker rules. The last keeps the layout's order."""
 
+DIFFERENCE, RATIO = 1, 2
+
 
 class Recipe(NamedTuple):
     priorities: Floats
@@ -23,6 +25,8 @@ class Recipe(NamedTuple):
     worker_rule: int
     alpha: float
     """A task is drawn from those within this share of the range of priorities. 0 is greedy."""
+    rivalry: int = 0
+    """DIFFERENCE or RATIO: add how the worker's time compares with the best other worker left."""
 
 
 class Scaffold(NamedTuple):
@@ -47,34 +51,67 @@ def make_scaffold(ranking: Ints) -> Scaffold:
 
 
 @inline
-def _pick(layout: Layout, recipe: Recipe, tasks: Ints, kind: int, room: int, cycle_time: int) -> int:
+def _priority(
+    layout: Layout, recipe: Recipe, quickest: Ints, task: int, kind: int, cycle_time: int
+) -> float:
+    priority: float = recipe.priorities[kind, task] + recipe.growth[task] * cycle_time
+    own = layout.times[task, kind]
+    if recipe.rivalry:
+        rival = min(
+            layout.times[task, quickest[task, int(quickest[task, 0] == kind)]], 2 * cycle_time
+        )
+        priority += rival - own if recipe.rivalry == DIFFERENCE else -(own + 1e-9) / (rival + 1e-9)
+    # Ties go to the shorter task.
+    return float(priority - 1e-7 * own / (cycle_time + 1))
+
+
+@inline
+def _pick(
+    layout: Layout,
+    recipe: Recipe,
+    quickest: Ints,
+    tasks: Ints,
+    kind: int,
+    room: int,
+    cycle_time: int,
+) -> int:
     """Choose among the tasks that fit, and return its place in the list or -1."""
     low, high, chosen = np.inf, -np.inf, -1
     for place in range(len(tasks)):
         if layout.times[tasks[place], kind] <= room:
-            priority = recipe.priorities[kind, tasks[place]] + recipe.growth[tasks[place]] * cycle_time
+            priority = _priority(layout, recipe, quickest, tasks[place], kind, cycle_time)
             low = min(low, priority)
             if priority > high:
                 high, chosen = priority, place
     seen = 0
     for place in range(len(tasks) if recipe.alpha > 0 else 0):
-        priority = recipe.priorities[kind, tasks[place]] + recipe.growth[tasks[place]] * cycle_time
-        if layout.times[tasks[place], kind] <= room and high - priority <= recipe.alpha * (high - low):
-            seen += 1
-            chosen = place if below(layout.chance, seen) == 0 else chosen
+        if layout.times[tasks[place], kind] <= room:
+            priority = _priority(layout, recipe, quickest, tasks[place], kind, cycle_time)
+            if high - priority <= recipe.alpha * (high - low):
+                seen += 1
+                chosen = place if below(layout.chance, seen) == 0 else chosen
     layout.work[0] += 2 * len(tasks) + 5
     return chosen
 
 
 @helper
 def _fill(
-    layout: Layout, graph: Graph, recipe: Recipe, scaffold: Scaffold, ready: int, kind: int, cycle_time: int
+    layout: Layout,
+    graph: Graph,
+    recipe: Recipe,
+    scaffold: Scaffold,
+    ready: int,
+    kind: int,
+    cycle_time: int,
 ) -> tuple[int, int]:
     """Take tasks while any fits. Return how many, and how many are then available in `trying`."""
     trying, waiting, end, room, taken = scaffold.trying, scaffold.waiting, recipe.end, cycle_time, 0
     for place in range(ready):
         trying[place] = scaffold.ready[place]
-    while (place := _pick(layout, recipe, trying[:ready], kind, room, cycle_time)) >= 0:
+    for _ in range(len(waiting)):
+        place = _pick(layout, recipe, scaffold.quickest, trying[:ready], kind, room, cycle_time)
+        if place < 0:
+            break
         task = scaffold.taken[taken] = trying[place]
         ready, taken, room = ready - 1, taken + 1, room - layout.times[task, kind]
         trying[place], waiting[task] = trying[ready], -1
@@ -144,7 +181,6 @@ def _rate(layout: Layout, scaffold: Scaffold, rule: int, kind: int, taken: int) 
 def _choose_worker(
     layout: Layout, graph: Graph, recipe: Recipe, scaffold: Scaffold, ready: int, cycle_time: int
 ) -> int:
-    _survey(layout, scaffold)
     least, chosen, luck = np.inf, -1, layout.chance[0]
     for kind in range(len(scaffold.places)):
         if scaffold.places[kind] > 0:
@@ -177,14 +213,20 @@ def _build(
         if left == 0 or read_flag(stop):
             break
         station = layout.stations - 1 - filled if end == BACK else filled
+        if recipe.worker_rule != AS_THEY_STAND or recipe.rivalry:
+            _survey(layout, scaffold)
         if recipe.worker_rule != AS_THEY_STAND and len(scaffold.places) > 1:
             kind = _choose_worker(layout, graph, recipe, scaffold, ready, cycle_time)
             for place in range(len(layout.worker)):
-                unfilled = place >= layout.stations or (place < station if end == BACK else place > station)
+                unfilled = place >= layout.stations or (
+                    place < station if end == BACK else place > station
+                )
                 if unfilled and layout.worker[place] == kind != layout.worker[station]:
                     layout.worker[place], layout.worker[station] = layout.worker[station], kind
         scaffold.places[layout.worker[station]] -= 1
-        taken, ready = _fill(layout, graph, recipe, scaffold, ready, layout.worker[station], cycle_time)
+        taken, ready = _fill(
+            layout, graph, recipe, scaffold, ready, layout.worker[station], cycle_time
+        )
         for task in scaffold.taken[:taken]:
             layout.station[task] = station
         for place in range(ready):

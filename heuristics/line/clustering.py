@@ -33,7 +33,9 @@ class Parameters(Limits):
     clusters: int = parameter(20, "How many centres there are.", 1, 1000)
     volume: int = parameter(10, "Plans that make a cluster promising.", 1)
     failures: int = parameter(5, "Descents without a gain before a centre is perturbed.", 1)
-    temperature: float = parameter(0.15, "At the start of each cooling, as a share of the cycle time.", 0.01, 10)
+    temperature: float = parameter(
+        0.15, "At the start of each cooling, as a share of the cycle time.", 0.01, 10
+    )
     cooling: float = parameter(0.98, "The temperature's factor after each plan.", 0, 1)
     steps: int = parameter(200, "Annealing steps for each task between two plans.", 1, 2000)
 
@@ -52,7 +54,9 @@ def search(bench: Workbench, parameters: Parameters) -> Steps:
     for _ in counted(parameters):
         bench.restore(walker)
         temperature, steps = heat * context.objective + 1e-9, parameters.steps * tasks
-        walks.anneal(bench.layout, bench.graph, context.objective - 1, steps, temperature, _WORK_WEIGHT)
+        walks.anneal(
+            bench.layout, bench.graph, context.objective - 1, steps, temperature, _WORK_WEIGHT
+        )
         bench.report()
         walker = bench.save()
         heat = heat * parameters.cooling if heat > _COLDEST else parameters.temperature
@@ -67,7 +71,10 @@ def search(bench: Workbench, parameters: Parameters) -> Steps:
 
 
 def _distance(first: Snapshot, second: Snapshot) -> int:
-    return int(np.count_nonzero(first.station != second.station) + np.count_nonzero(first.worker != second.worker))
+    return int(
+        np.count_nonzero(first.station != second.station)
+        + np.count_nonzero(first.worker != second.worker)
+    )
 
 
 def _assimilate(bench: Workbench, cluster: Cluster, plan: Snapshot) -> None:
@@ -88,7 +95,9 @@ def _exploit(bench: Workbench, cluster: Cluster, most_failures: int) -> None:
         cluster.failures = 0
     else:
         bench.descend(ALL_MOVES | descent.CHAINS)
-        cluster.failures = 0 if bench.cycle_time < cluster.centre.cycle_time else cluster.failures + 1
+        cluster.failures = (
+            0 if bench.cycle_time < cluster.centre.cycle_time else cluster.failures + 1
+        )
     cluster.centre, cluster.volume = bench.save(), 0
 
 

@@ -3,6 +3,8 @@
 For a cycle time, each station tries every worker left with the tasks that a task rule picks, and a
 worker rule chooses among them. The cycle time rises from a lower bound until all tasks fit. There
 are 16 task rules, 3 worker rules and 2 directions. Above 400 ticks we rise in steps of 0.5%.
+The difference and ratio rules compare a worker with the best *other* worker who is still free, where
+the dissertation compares with the best of all.
 """
 
 import itertools
@@ -20,7 +22,11 @@ __all__ = ["Parameters", "construct", "refuses", "start", "strands"]
 
 WorkerRule = Literal["max-tasks", "min-best-assignment", "min-lower-bound"]
 _WORKER_RULES = dict(
-    zip(get_args(WorkerRule), (builder.MOST_TASKS, builder.BEST_ASSIGNMENT, builder.LOWER_BOUND), strict=True)
+    zip(
+        get_args(WorkerRule),
+        (builder.MOST_TASKS, builder.BEST_ASSIGNMENT, builder.LOWER_BOUND),
+        strict=True,
+    )
 )
 _ENDS = {"forward": FRONT, "backward": BACK}
 
@@ -29,16 +35,22 @@ _ENDS = {"forward": FRONT, "backward": BACK}
 class Parameters(Limits):
     task_rule: Literal["all", TaskRule] = parameter("all", "Which available task goes next.")
     worker_rule: Literal["all", WorkerRule] = parameter("all", "Which worker takes the station.")
-    direction: Literal["all", "forward", "backward"] = parameter("all", "Which end is filled first.")
+    direction: Literal["all", "forward", "backward"] = parameter(
+        "all", "Which end is filled first."
+    )
 
 
 def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> Steps:
     """Try each combination of rules, the likeliest first. Threads can share them out."""
     context = bench.context
-    task_rules = sorted(TASK_RULES, key=lambda rule: not rule.startswith(("min-d", "min-r", "max-w")))
+    task_rules = sorted(
+        TASK_RULES, key=lambda rule: not rule.startswith(("min-d", "min-r", "max-w"))
+    )
     combinations = [
         (task_rule, _ENDS[direction], _WORKER_RULES[worker_rule])
-        for worker_rule, task_rule, direction in itertools.product(reversed(_WORKER_RULES), task_rules, _ENDS)
+        for worker_rule, task_rule, direction in itertools.product(
+            reversed(_WORKER_RULES), task_rules, _ENDS
+        )
         if parameters.task_rule in ("all", task_rule)
         and parameters.worker_rule in ("all", worker_rule)
         and parameters.direction in ("all", direction)
@@ -48,7 +60,9 @@ def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> 
         recipe = bench.recipe(*combination)
         if context.best is None and bench.build(recipe, 2 * context.bound, rise=1.0):
             bench.report()
-        if bench.build(recipe, context.bound, context.ceiling if context.pool else context.objective - 1):
+        if bench.build(
+            recipe, context.bound, context.ceiling if context.pool else context.objective - 1
+        ):
             bench.report()
         yield bench.take_work()
 
@@ -56,7 +70,10 @@ def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> 
 def start(bench: Workbench) -> Steps:
     """Take up the user's plan, or else the best that the lower-bound worker rule builds."""
     if bench.context.best is None:
-        rules = Parameters(iterations=max(min(32, 2_000_000 // bench.layout.times.size // 10), 1), worker_rule="min-lower-bound")
+        rules = Parameters(
+            iterations=max(min(32, 2_000_000 // bench.layout.times.size // 10), 1),
+            worker_rule="min-lower-bound",
+        )
         yield from construct(bench, rules, shared=False)
     while not bench.load_best():
         # Where many tasks are impossible, every greedy rule can end in a corner.

@@ -84,7 +84,10 @@ def _chain(layout: Layout, graph: Graph, task: int, top: int) -> bool:
         shift(layout, graph, task, middle)
         layout.work[0] += len(layout.station)
         for other in range(len(layout.station)):
-            if layout.station[other] == middle and load[middle] - time_at(layout, other, middle) < top:
+            if (
+                layout.station[other] == middle
+                and load[middle] - time_at(layout, other, middle) < top
+            ):
                 for target in range(layout.window[other, 0], layout.window[other, 1] + 1):
                     if target != middle and load[target] + time_at(layout, other, target) < top:
                         shift(layout, graph, other, target)
@@ -99,7 +102,9 @@ def descend(layout: Layout, graph: Graph, neighbourhoods: int, stop: Ints) -> No
     tasks, current = len(layout.station), SHIFTS
     while current <= neighbourhoods:
         top, improved = highest(layout), False
-        for item in range((layout.stations if current == WORKERS else tasks) * (current & neighbourhoods > 0)):
+        for item in range(
+            (layout.stations if current == WORKERS else tasks) * (current & neighbourhoods > 0)
+        ):
             if read_flag(stop):
                 return
             if current == SHIFTS:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactline.heuristics.line import builder, constructive, descent
-from exactline.heuristics.line.priorities import TASK_RULES
+from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
 from exactline.heuristics.line.workbench import (
     ALL_MOVES,
     Limits,
@@ -57,12 +57,17 @@ def evolve(bench: Workbench, parameters: Parameters) -> Steps:
             end = int(random.integers(2))
             if not population and len(children) < 2 * len(TASK_RULES):
                 end = len(children) % 2
-                keys = _keys_of(bench, bench.recipe(TASK_RULES[-1 - len(children) // 2], end))
+                keys = _keys_of(bench, TASK_RULES[-1 - len(children) // 2], end)
             elif not population or len(children) >= (1 - parameters.newcomers) * size:
                 keys = random.random(shape)
             else:
-                first, second = population[random.integers(elite)], population[random.integers(size)]
-                keys = np.where(random.random(shape) < parameters.inheritance, first.keys, second.keys)
+                first, second = (
+                    population[random.integers(elite)],
+                    population[random.integers(size)],
+                )
+                keys = np.where(
+                    random.random(shape) < parameters.inheritance, first.keys, second.keys
+                )
                 end = first.end
             children.append(_decode(bench, keys, end))
             yield bench.take_work()
@@ -73,14 +78,17 @@ def evolve(bench: Workbench, parameters: Parameters) -> Steps:
             population, age = [], 0
 
 
-def _keys_of(bench: Workbench, recipe: builder.Recipe) -> Floats:
+def _keys_of(bench: Workbench, rule: TaskRule, end: int) -> Floats:
     """Turn a rule's priorities into keys from 0 to 1 that rank the tasks alike."""
-    priorities = recipe.priorities + recipe.growth * bench.context.objective
+    priorities, growth = bench.priorities.of(rule, end)
+    priorities += growth * bench.context.objective
     return np.asarray(priorities.argsort(axis=1).argsort(axis=1) / bench.network.tasks)
 
 
 def _decode(bench: Workbench, keys: Floats, end: int) -> Individual:
-    bench.build_near_best(builder.Recipe(keys, np.zeros(bench.network.tasks), end, builder.LOWER_BOUND, 0.0))
+    bench.build_near_best(
+        builder.Recipe(keys, np.zeros(bench.network.tasks), end, builder.LOWER_BOUND, 0.0)
+    )
     bench.descend(ALL_MOVES | descent.CHAINS)
     return Individual((bench.cycle_time, int(bench.layout.load.sum())), keys, end)
 

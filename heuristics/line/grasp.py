@@ -27,7 +27,9 @@ class Parameters(Limits):
 def grasp(
     bench: Workbench, parameters: Parameters, bias: Callable[[Recipe], Recipe] | None = None
 ) -> Steps:
-    rules = itertools.cycle(itertools.product([r for r in TASK_RULES if "weight" in r], (FRONT, BACK)))
+    rules = itertools.cycle(
+        itertools.product([r for r in TASK_RULES if "weight" in r], (FRONT, BACK))
+    )
     if bench.load_best():
         bench.descend()
     for _, (rule, end) in zip(counted(parameters), rules, strict=False):

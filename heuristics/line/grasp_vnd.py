@@ -32,8 +32,15 @@ def grasp_vnd(bench: Workbench, parameters: Parameters) -> Steps:
     if bench.load_best():
         bench.descend()
     for _ in counted(parameters):
-        recipe = bench.recipe("max-followers", FRONT, builder.AS_THEY_STAND, random.uniform(0, parameters.alpha))
-        limit = int(max(slowest.sum() / layout.stations * random.uniform(1, 1 + parameters.stretch), slowest.max()))
+        recipe = bench.recipe(
+            "max-followers", FRONT, builder.AS_THEY_STAND, random.uniform(0, parameters.alpha)
+        )
+        limit = int(
+            max(
+                slowest.sum() / layout.stations * random.uniform(1, 1 + parameters.stretch),
+                slowest.max(),
+            )
+        )
         builder.build(anyone, bench.graph, recipe, bench.scaffold, limit, limit, 0.0, bench.stop)
         bench.refresh()
         awkward = np.bincount(layout.station, impossible.any(axis=1), len(layout.worker))

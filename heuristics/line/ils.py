@@ -36,10 +36,14 @@ class Parameters(Limits):
     strength: int = parameter(1, "Tens of random moves in a perturbation, at first.", 1, 1000)
     max_strength: int = parameter(5, "The most that the strength grows to.", 1, 1000)
     strengthen_after: int = parameter(133, "Iterations without improvement before it grows.", 1)
-    restart_after: int = parameter(938, "Iterations without an accepted change before a restart.", 1)
+    restart_after: int = parameter(
+        938, "Iterations without an accepted change before a restart.", 1
+    )
     task_share: float = parameter(0.7, "The share of random moves that shift a task.", 0, 1)
     target: float = parameter(0.0, "Stop within 0.01% of this cycle time.", 0, 10**12, tuned=False)
-    patience: float = parameter(0.0, "Stop after so many seconds, or 20% more while improving.", tuned=False)
+    patience: float = parameter(
+        0.0, "Stop after so many seconds, or 20% more while improving.", tuned=False
+    )
 
 
 def ils(bench: Workbench, parameters: Parameters) -> Steps:
@@ -57,13 +61,18 @@ def ils(bench: Workbench, parameters: Parameters) -> Steps:
             bench.restore(current)
             unchanged += 1
         recent.append(worsening < 0)
-        temperature, unimproved = temperature * parameters.cooling, 0 if worsening < 0 else unimproved + 1
+        temperature, unimproved = (
+            temperature * parameters.cooling,
+            0 if worsening < 0 else unimproved + 1,
+        )
         if unimproved >= parameters.strengthen_after:
             strength, unimproved = min(strength + 1, max(parameters.max_strength, strength)), 0
         if unchanged >= parameters.restart_after or not bench.feasible:
             current, temperature = _start(bench, fresh=True), initial
             strength, unchanged = parameters.strength + 1, 0
-        if context.best and context.objective * context.line.tick <= Fraction(parameters.target * 1.0001):
+        if context.best and context.objective * context.line.tick <= Fraction(
+            parameters.target * 1.0001
+        ):
             context.stop()
         if 0 < parameters.patience * (1.2 if sum(recent) > 5 else 1) < context.seconds:
             return

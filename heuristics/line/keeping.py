@@ -20,13 +20,19 @@ def improve(context: Balancing, lane: int = 0) -> Steps:
         urge = random.random(len(tasks))
         if best := context.best:
             loads = station_loads(context.line, best)
-            now = best.stations[tasks] if rules.kept_by_station else best.workers[best.stations[tasks]]
+            now = (
+                best.stations[tasks]
+                if rules.kept_by_station
+                else best.workers[best.stations[tasks]]
+            )
             urge += 3 * (now != owners) * (random.random(len(tasks)) < 0.9)
             urge += (loads / max(loads.max(), 1))[best.stations[tasks]] ** 4
         pinned = np.argsort(-urge)[rules.max_moves :]
         network = _pinned(context, tasks[pinned], owners[pinned], trial.stations)
         scoring, end = plain(network, trial), int(random.integers(2))
-        found = yield from beam(network, trial, end, min(effort, 16), scoring, context.stop_flag, network.tasks)
+        found = yield from beam(
+            network, trial, end, min(effort, 16), scoring, context.stop_flag, network.tasks
+        )
         return found if isinstance(found, Assignment) else found.GAVE_UP
 
     return tighten(context, search)
@@ -35,13 +41,19 @@ def improve(context: Balancing, lane: int = 0) -> Steps:
 def _pinned(context: Balancing, tasks: np.ndarray, owners: np.ndarray, stations: int) -> Network:
     whole, times = network_for(context), times_of(context.line)
     if context.constraints.kept_by_station:
-        ranges = np.tile([0, stations - 1], (whole.tasks, 1)) if whole.ranges is None else whole.ranges.copy()
+        ranges = (
+            np.tile([0, stations - 1], (whole.tasks, 1))
+            if whole.ranges is None
+            else whole.ranges.copy()
+        )
         ranges[tasks] = owners[:, None]
         return make_network(whole.graph, times, whole.members, ranges)
     own = times[owners, tasks]
     times[:, tasks] = NEVER
     times[owners, tasks] = own
-    return make_network(whole.graph, times, [[worker] for worker in range(len(times))], whole.ranges)
+    return make_network(
+        whole.graph, times, [[worker] for worker in range(len(times))], whole.ranges
+    )
 
 
 def move_back(context: Balancing) -> None:
@@ -51,10 +63,14 @@ def move_back(context: Balancing) -> None:
     while undone and (best := context.best):
         undone, limit = False, station_loads(line, best).max()
         for task, owner in rules.kept:
-            home = [owner] if rules.kept_by_station else np.flatnonzero(best.workers == owner).tolist()
+            home = (
+                [owner] if rules.kept_by_station else np.flatnonzero(best.workers == owner).tolist()
+            )
             if not home or home[0] == best.stations[task] or home[0] >= len(best.workers):
                 continue
-            plan = Assignment(np.where(np.arange(len(line.tasks)) == task, home[0], best.stations), best.workers)
+            plan = Assignment(
+                np.where(np.arange(len(line.tasks)) == task, home[0], best.stations), best.workers
+            )
             if (
                 line.ticks[task, plan.workers[home[0]]] >= 0
                 and (plan.stations[before] <= plan.stations[after]).all()

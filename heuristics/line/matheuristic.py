@@ -23,6 +23,7 @@ from exactline.runtime.assignment import Assignment, station_loads
 from exactline.runtime.balancing import Balancing
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps, Strand
+from exactline.search.beam import first_plan
 from exactline.search.trials import SETUP_WORK
 
 __all__ = ["Parameters", "refuses", "strands"]
@@ -66,22 +67,37 @@ class Record:
 
 def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
     record = Record()
-    return [Strand(Search(context, parameters, record, lane).run()) for lane in range(context.budget.threads)]
+    return [
+        Strand(Search(context, parameters, record, lane).run())
+        for lane in range(context.budget.threads)
+    ]
 
 
 class Search:
-    def __init__(self, context: Balancing, parameters: Parameters, record: Record, lane: int) -> None:
+    def __init__(
+        self, context: Balancing, parameters: Parameters, record: Record, lane: int
+    ) -> None:
         self.context, self.parameters, self.record = context, parameters, record
         self.random = context.random(lane)
-        self.windows = Windows(context, lane, max(parameters.window, 2)) if parameters.window else None
+        self.windows = (
+            Windows(context, lane, max(parameters.window, 2)) if parameters.window else None
+        )
 
     def run(self) -> Steps:
         context, parameters, record = self.context, self.parameters, self.record
+        if context.best is None and parameters.orders == "stations":
+            yield from first_plan(
+                context, parameters.width // (1 + len(context.line.tasks) // 100) + 1
+            )
         if context.best:
-            yield from self._improve((yield from self._solve(orders.order_of(context, context.best))) or context.best)
+            yield from self._improve(
+                (yield from self._solve(orders.order_of(context, context.best))) or context.best
+            )
         for _ in counted(parameters):
             choice = record.draw(self.random, context.objective)
-            plan = yield from self._construct(_ALPHAS[choice] if parameters.reactive else self.random.random())
+            plan = yield from self._construct(
+                _ALPHAS[choice] if parameters.reactive else self.random.random()
+            )
             if plan:
                 plan = yield from self._improve(plan)
             record.totals[choice] += self._cycle_time(plan) if plan else 1.2 * context.objective
@@ -104,7 +120,9 @@ class Search:
         while True:
             if self.windows:
                 plan = yield from self.windows.improve(plan, self.parameters.window_failures)
-            if self._cycle_time(plan) > context.objective or not (better := (yield from self._swap(plan))):
+            if self._cycle_time(plan) > context.objective or not (
+                better := (yield from self._swap(plan))
+            ):
                 return plan
             plan = better
 
@@ -124,7 +142,11 @@ class Search:
         if not self.record.claim(order):
             return None
         solver, effort = self.parameters.backend, self.parameters.effort
-        return (yield from orders.assign_tasks(self.context, order, self.context.objective, solver, effort))
+        return (
+            yield from orders.assign_tasks(
+                self.context, order, self.context.objective, solver, effort
+            )
+        )
 
     def _cycle_time(self, plan: Assignment) -> int:
         return int(station_loads(self.context.line, plan).max())

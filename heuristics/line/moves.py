@@ -97,13 +97,18 @@ def time_at(layout: Layout, task: int, station: int) -> int:
 def after_swap(layout: Layout, leaving: int, coming: int) -> int:
     """Give the load of a task's station once another task has taken its place."""
     station = layout.station[leaving]
-    return int(layout.load[station] - time_at(layout, leaving, station) + time_at(layout, coming, station))
+    return int(
+        layout.load[station] - time_at(layout, leaving, station) + time_at(layout, coming, station)
+    )
 
 
 @inline
 def may_shift(layout: Layout, task: int, target: int) -> bool:
     """Whether the precedences let a task go to another station."""
-    return bool(layout.window[task, 0] <= target <= layout.window[task, 1] and target != layout.station[task])
+    return bool(
+        layout.window[task, 0] <= target <= layout.window[task, 1]
+        and target != layout.station[task]
+    )
 
 
 @inline

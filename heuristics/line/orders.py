@@ -46,7 +46,10 @@ def by_station(
     """Fill station after station with a narrow beam whose scores α blurs, raising the cycle time."""
     network, end = network_for(context), int(random.integers(2))
     cycle_time = context.objective - 1 if context.best else 2 * context.bound
-    blur, rise = random.uniform(1 - alpha / 2, 1 + alpha / 2, network.tasks), 0.02 if context.best else 1
+    blur, rise = (
+        random.uniform(1 - alpha / 2, 1 + alpha / 2, network.tasks),
+        0.02 if context.best else 1,
+    )
     while not context.stopped:
         trial = Trial(min(cycle_time, context.longest_cycle), context.stations)
         scoring = plain(network, trial)
@@ -72,7 +75,9 @@ def assign_tasks(
         model = framing.build(context, "station", cutoff - 1, order)
     except StoppedError:
         return None
-    session = session_for(context, lambda found: context.offer(model.decode(found)), seconds=seconds, threads=1)
+    session = session_for(
+        context, lambda found: context.offer(model.decode(found)), seconds=seconds, threads=1
+    )
     yield session.solve(model.program, solver).spent
     plan = model.decode(session.values) if session.values else None
     return plan if plan and station_loads(context.line, plan).max() < cutoff else None
@@ -81,12 +86,18 @@ def assign_tasks(
 def _by_search(
     context: Balancing, order: Ints, cutoff: int, work: float
 ) -> Generator[int, None, Assignment | None]:
-    graph, times, stop = network_for(context).graph, times_of(context.line)[order], context.stop_flag
+    graph, times, stop = (
+        network_for(context).graph,
+        times_of(context.line)[order],
+        context.stop_flag,
+    )
     network = make_network(graph, times, [[worker] for worker in order.tolist()], in_order=True)
     prover, best, stride = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY), None, 1
     while cutoff > context.bound and not context.stopped:
         trial = Trial(max(cutoff - stride, context.bound), len(order))
-        found = yield from beam(network, trial, stride.bit_length() % 2, 4, plain(network, trial), stop)
+        found = yield from beam(
+            network, trial, stride.bit_length() % 2, 4, plain(network, trial), stop
+        )
         if found is NoPlan.GAVE_UP and stride == 1:
             found = yield from limited(prover.search(trial, 0, stop), work)
         yield SETUP_WORK

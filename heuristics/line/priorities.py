@@ -47,7 +47,9 @@ class Priorities:
             values = (self.times + 1e-9) / (network.fastest + 1e-9)
         else:
             values = self._ranks
-        return np.array(sign * np.broadcast_to(values, self.times.shape), float, order="C"), sign * growth
+        return np.array(
+            sign * np.broadcast_to(values, self.times.shape), float, order="C"
+        ), sign * growth
 
     def _time(self, measure: str) -> tuple[Floats, Floats]:
         unable = np.average(~self.able, axis=0, weights=self.network.counts)

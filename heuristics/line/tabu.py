@@ -37,10 +37,14 @@ class Parameters(Limits):
     variant: Literal["extended", "minimalist"] = parameter("extended", "Which of the paper's two.")
     run_length: int = parameter(20_000, "Iterations in a run.", 1)
     phase_length: int = parameter(3_000, "Iterations before it intensifies or diversifies.", 1)
-    task_tenure: float = parameter(0.25, "How long a task may not return, in iterations per task.", 0, 100)
+    task_tenure: float = parameter(
+        0.25, "How long a task may not return, in iterations per task.", 0, 100
+    )
     worker_tenure: float = parameter(0.5, "The same for a worker.", 0, 100)
     penalty: float = parameter(60.0, "The first price of a fault, in ticks.")
-    work_weight: float = parameter(0.3, "The total work's weight in the cost. The paper has 0.", 0, 10)
+    work_weight: float = parameter(
+        0.3, "The total work's weight in the cost. The paper has 0.", 0, 10
+    )
 
 
 def search(bench: Workbench, parameters: Parameters) -> Steps:
@@ -56,7 +60,10 @@ def search(bench: Workbench, parameters: Parameters) -> Steps:
 def _run(bench: Workbench, parameters: Parameters, length: int) -> Steps:
     context, layout, tasks = bench.context, bench.layout, bench.network.tasks
     memory, extended = kernel.make_memory(layout), parameters.variant == "extended"
-    status, phases = memory.status, itertools.cycle(itertools.product((1, -1), ("tasks", "workers")))
+    status, phases = (
+        memory.status,
+        itertools.cycle(itertools.product((1, -1), ("tasks", "workers"))),
+    )
     windows = station_windows(bench.network, Trial(context.objective, layout.stations))
     memory.windows[:] = (0, layout.stations - 1) if windows is None else windows[FRONT]
     status[kernel.BEST] = min(bench.cycle_time, context.ceiling)
@@ -94,11 +101,18 @@ def _polish(bench: Workbench) -> Steps:
     """Rebuild for this order of workers and for nearby ones, then descend (section 5.5)."""
     best = bench.save()
     places = range(bench.layout.stations)
-    swaps = [(a, b) for a, b in itertools.combinations(places, 2) if b - a <= 400 // len(places) ** 2 + 1]
+    swaps = [
+        (a, b) for a, b in itertools.combinations(places, 2) if b - a <= 400 // len(places) ** 2 + 1
+    ]
     for a, b in [(0, 0), *swaps[: 20 * (bench.network.kinds > 1)]]:
         bench.restore(best)
         bench.layout.worker[[a, b]] = bench.layout.worker[[b, a]]
-        if _rebuild(bench, TASK_RULES if a == b else TASK_RULES[-5:-3], best.cycle_time - 1, best.cycle_time - 1):
+        if _rebuild(
+            bench,
+            TASK_RULES if a == b else TASK_RULES[-5:-3],
+            best.cycle_time - 1,
+            best.cycle_time - 1,
+        ):
             best = min(best, bench.save(), key=lambda plan: plan.cycle_time)
         yield bench.take_work()
     bench.restore(best)
@@ -110,10 +124,14 @@ def _steer(bench: Workbench, memory: kernel.Memory, sign: int, what: str) -> Non
     layout = bench.layout
     if what == "tasks":
         for task in bench.graph.order:
-            earlier = bench.graph.next[BACK, bench.graph.first[BACK, task] : bench.graph.first[BACK, task + 1]]
+            earlier = bench.graph.next[
+                BACK, bench.graph.first[BACK, task] : bench.graph.first[BACK, task + 1]
+            ]
             first = layout.station[earlier].max(initial=memory.windows[task, 0])
             last = max(first, memory.windows[task, 1])
-            layout.station[task] = first + (sign * memory.task_visits[task, first : last + 1]).argmax()
+            layout.station[task] = (
+                first + (sign * memory.task_visits[task, first : last + 1]).argmax()
+            )
         bench.refresh()
     else:
         for place in range(layout.stations):

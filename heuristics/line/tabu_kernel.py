@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.heuristics.line.moves import Layout, after_swap, shift, swap_tasks, swap_workers, time_at
+from exactline.heuristics.line.moves import (
+    Layout,
+    after_swap,
+    shift,
+    swap_tasks,
+    swap_workers,
+    time_at,
+)
 from exactline.problems.line import Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper, inline, kernel
@@ -90,7 +97,13 @@ def _consider(
     tabu_until: int,
 ) -> None:
     """Keep a move if it is the best so far. A tabu move must reach a new best plan."""
-    (a, b), status, weights, top, mask = places, memory.status, memory.weights, memory.top, layout.penalty - 1
+    (a, b), status, weights, top, mask = (
+        places,
+        memory.status,
+        memory.weights,
+        memory.top,
+        layout.penalty - 1,
+    )
     rest = top[0] if a != top[0] != b else top[1] if a != top[1] != b else top[2]
     cycle_time = max(loads[0] & mask, loads[1] & mask, _real(layout, rest))
     work = (loads[0] & mask) + (loads[1] & mask) - _real(layout, a) - _real(layout, b)
@@ -99,28 +112,50 @@ def _consider(
     cost += weights[FOR_DISORDER] * disorder + weights[FOR_IMPOSSIBLE] * impossible
     if move[0] == _WORKERS:
         cost -= weights[FOR_WAITING] * (status[ITERATION] - status[LAST_WORKER_SWAP])
-    if cycle_time < status[BEST] and status[DISORDER] + disorder == 0 == status[IMPOSSIBLE] + impossible:
+    if (
+        cycle_time < status[BEST]
+        and status[DISORDER] + disorder == 0 == status[IMPOSSIBLE] + impossible
+    ):
         cost -= 1e6 * (status[BEST] + 1)
     elif tabu_until > status[ITERATION]:
         return
     if cost < memory.choice[0]:
-        memory.choice[0], memory.choice[1], memory.choice[2], memory.choice[3] = cost, move[0], move[1], move[2]
+        memory.choice[0], memory.choice[1], memory.choice[2], memory.choice[3] = (
+            cost,
+            move[0],
+            move[1],
+            move[2],
+        )
 
 
 @helper
 def _scan_task(layout: Layout, graph: Graph, memory: Memory, task: int) -> None:
-    a, disorder, windows, tabu = layout.station[task], memory.disorder, memory.windows, memory.task_tabu
+    a, disorder, windows, tabu = (
+        layout.station[task],
+        memory.disorder,
+        memory.windows,
+        memory.task_tabu,
+    )
     lighter = layout.load[a] - time_at(layout, task, a)
     for b in range(windows[task, 0], windows[task, 1] + 1):
         if b != a:
-            loads, change = (lighter, layout.load[b] + time_at(layout, task, b)), disorder[task, b] - disorder[task, a]
-            _consider(layout, memory, (np.int64(_SHIFT), task, b), (a, b), loads, change, tabu[task, b])
+            loads, change = (
+                (lighter, layout.load[b] + time_at(layout, task, b)),
+                disorder[task, b] - disorder[task, a],
+            )
+            _consider(
+                layout, memory, (np.int64(_SHIFT), task, b), (a, b), loads, change, tabu[task, b]
+            )
     for end in (FRONT, BACK):
         for other in graph.next[end, graph.first[end, task] : graph.first[end, task + 1]]:
             memory.adjacent[other] = task + 1
     for other in range(task + 1, len(layout.station)):
         b = layout.station[other]
-        if b != a and windows[task, 0] <= b <= windows[task, 1] and windows[other, 0] <= a <= windows[other, 1]:
+        if (
+            b != a
+            and windows[task, 0] <= b <= windows[task, 1]
+            and windows[other, 0] <= a <= windows[other, 1]
+        ):
             change = disorder[task, b] - disorder[task, a] + disorder[other, a] - disorder[other, b]
             # Each task's entry takes the other as standing still, which hides an arc between them.
             change += abs(a - b) * (memory.adjacent[other] == task + 1)
@@ -134,8 +169,13 @@ def _make_move(layout: Layout, graph: Graph, memory: Memory) -> None:
     status, station, worker = memory.status, layout.station, layout.worker
     move, first, second = int(memory.choice[1]), int(memory.choice[2]), int(memory.choice[3])
     if move == _WORKERS:
-        until, status[LAST_WORKER_SWAP] = status[ITERATION] + status[WORKER_TENURE], status[ITERATION]
-        memory.worker_tabu[worker[first], first] = memory.worker_tabu[worker[second], second] = until
+        until, status[LAST_WORKER_SWAP] = (
+            status[ITERATION] + status[WORKER_TENURE],
+            status[ITERATION],
+        )
+        memory.worker_tabu[worker[first], first] = memory.worker_tabu[worker[second], second] = (
+            until
+        )
         swap_workers(layout, first, second)
         return
     until = memory.task_tabu[first, station[first]] = status[ITERATION] + status[TASK_TENURE]
@@ -147,9 +187,16 @@ def _make_move(layout: Layout, graph: Graph, memory: Memory) -> None:
 
 
 @kernel
-def iterate(layout: Layout, graph: Graph, memory: Memory, until: int, below: int, stop: Ints) -> bool:
+def iterate(
+    layout: Layout, graph: Graph, memory: Memory, until: int, below: int, stop: Ints
+) -> bool:
     """Iterate up to a count, and return early with True at a feasible plan below a cycle time."""
-    status, weights, worker, tasks = memory.status, memory.weights, layout.worker, len(layout.station)
+    status, weights, worker, tasks = (
+        memory.status,
+        memory.weights,
+        layout.worker,
+        len(layout.station),
+    )
     _survey(layout, graph, memory)
     while status[ITERATION] < until:
         status[ITERATION] += 1
@@ -163,7 +210,9 @@ def iterate(layout: Layout, graph: Graph, memory: Memory, until: int, below: int
                 if worker[a] != worker[b]:
                     loads = layout.loads[a, worker[b]], layout.loads[b, worker[a]]
                     tabu = max(memory.worker_tabu[worker[a], b], memory.worker_tabu[worker[b], a])
-                    _consider(layout, memory, (np.int64(_WORKERS), a, b), (a, b), loads, np.int64(0), tabu)
+                    _consider(
+                        layout, memory, (np.int64(_WORKERS), a, b), (a, b), loads, np.int64(0), tabu
+                    )
         if memory.choice[0] < np.inf:
             _make_move(layout, graph, memory)
         _survey(layout, graph, memory)

@@ -35,7 +35,10 @@ def perturb(layout: Layout, graph: Graph, tries: int, task_share: float) -> None
                 shift(layout, graph, task, target)
         else:
             first, second = below(chance, layout.stations), below(chance, len(worker))
-            if max(layout.loads[first, worker[second]], layout.loads[second, worker[first]]) < layout.penalty:
+            if (
+                max(layout.loads[first, worker[second]], layout.loads[second, worker[first]])
+                < layout.penalty
+            ):
                 swap_workers(layout, first, second)
     layout.work[0] += 10 * tries
 

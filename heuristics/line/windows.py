@@ -15,7 +15,7 @@ from exactline.runtime.balancing import Balancing, Trial
 from exactline.runtime.strands import SLICE, Steps
 from exactline.search import exact
 from exactline.search.beam import beam
-from exactline.search.network import Network, make_graph, make_network, times_of
+from exactline.search.network import Network, make_network, part_of_graph, times_of
 from exactline.search.scoring import plain
 from exactline.search.trials import SETUP_WORK, Answer, NoPlan, limited
 
@@ -31,7 +31,7 @@ class Windows:
         self.context, self.random, self.line = context, context.random(2000 + lane), context.line
         self.size = self.least_size = float(size)
         self.arcs = np.array(self.line.arcs, np.int64).reshape(-1, 2)
-        self.rank, self.times = np.argsort(self.line.order), times_of(self.line)
+        self.times = times_of(self.line)
 
     def improve(self, plan: Assignment, failures: int) -> Generator[int, None, Assignment]:
         """Relieve critical stations until so many windows in a row have failed."""
@@ -62,11 +62,15 @@ class Windows:
         chosen = np.arange(first, first + run)
         # The others are drawn by how fast their workers would be at the critical station's tasks.
         own = self.times[:, plan.stations == critical].clip(max=loads.max() + 1).sum(axis=1)
-        merit = (own[plan.workers[:stations]] + loads[:stations]) * random.uniform(0.6, 1.4, stations)
+        merit = (own[plan.workers[:stations]] + loads[:stations]) * random.uniform(
+            0.6, 1.4, stations
+        )
         merit[chosen] = np.inf
         return np.sort(np.append(chosen, np.argsort(merit)[: size - run]))
 
-    def _solve(self, plan: Assignment, chosen: Ints, cycle_time: int) -> Generator[int, None, Answer]:
+    def _solve(
+        self, plan: Assignment, chosen: Ints, cycle_time: int
+    ) -> Generator[int, None, Answer]:
         """Beams look for a plan, and the exact search has the last word where it is quick."""
         tasks = np.flatnonzero(np.isin(plan.stations, chosen))
         places = np.append(chosen, np.arange(self.context.stations, len(plan.workers))[:4])
@@ -94,10 +98,17 @@ class Windows:
         before, after = local[self.arcs].T
         ranges = np.tile([0, len(chosen) - 1], (len(tasks), 1))
         entering, leaving = (before < 0) & (after >= 0), (before >= 0) & (after < 0)
-        np.maximum.at(ranges[:, 0], after[entering], np.searchsorted(chosen, plan.stations[self.arcs[entering, 0]]))
-        np.minimum.at(ranges[:, 1], before[leaving], np.searchsorted(chosen, plan.stations[self.arcs[leaving, 1]]) - 1)
-        inside = np.column_stack([before, after])[(before >= 0) & (after >= 0)]
-        graph = make_graph(np.argsort(self.rank[tasks]).tolist(), inside.tolist())
+        np.maximum.at(
+            ranges[:, 0],
+            after[entering],
+            np.searchsorted(chosen, plan.stations[self.arcs[entering, 0]]),
+        )
+        np.minimum.at(
+            ranges[:, 1],
+            before[leaving],
+            np.searchsorted(chosen, plan.stations[self.arcs[leaving, 1]]) - 1,
+        )
+        graph = part_of_graph(self.line, tasks)
         times = self.times[plan.workers[places]][:, tasks]
         return make_network(graph, times, [[place] for place in range(len(places))], ranges)
 

@@ -20,13 +20,16 @@ from exactline.search.network import NEVER, network_for
 
 ALL_MOVES = descent.SHIFTS | descent.SWAPS | descent.WORKERS
 
+_RIVALRIES = {"min-difference": builder.DIFFERENCE, "min-ratio": builder.RATIO}
 _PYTHON_WORK = 10_000
 _CACHED_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
 class Limits:
-    iterations: int = parameter(0, "Stop after so many on each thread. 0: at the time limit.", tuned=False)
+    iterations: int = parameter(
+        0, "Stop after so many on each thread. 0: at the time limit.", tuned=False
+    )
 
 
 def counted(limits: Limits) -> Iterator[int]:
@@ -45,7 +48,9 @@ def refuses(context: Balancing) -> str | None:
     return next((option for option, used in options.items() if used), rules.beyond_search)
 
 
-def on_every_thread(method: Callable[["Workbench", Any], Steps]) -> Callable[[Balancing, Any], list[Strand]]:
+def on_every_thread(
+    method: Callable[["Workbench", Any], Steps],
+) -> Callable[[Balancing, Any], list[Strand]]:
     """Turn a method for one workbench into the `strands` of its module."""
 
     def strands(context: Balancing, parameters: Any) -> list[Strand]:
@@ -79,9 +84,11 @@ class Workbench:
             station, worker, loads, load, window, make_state(self.random), work,
         )  # fmt: skip
         self.scaffold = builder.make_scaffold(network.staff.ranking)
-        self._priorities = Priorities(network)
+        self.priorities = Priorities(network)
         self._recipes: dict[tuple[TaskRule, int], builder.Recipe] = {}
-        self._kind = {worker: kind for kind, members in enumerate(network.members) for worker in members}
+        self._kind = {
+            worker: kind for kind, members in enumerate(network.members) for worker in members
+        }
 
     @property
     def cycle_time(self) -> int:
@@ -97,14 +104,23 @@ class Workbench:
         if self.layout.times.size * len(self._recipes) > _CACHED_CELLS * 8:
             self._recipes.clear()
         if (rule, end) not in self._recipes:
-            self._recipes[rule, end] = builder.Recipe(*self._priorities.of(rule, end), end, 0, 0.0)
-        return self._recipes[rule, end]._replace(worker_rule=worker_rule, alpha=float(alpha))
+            self._recipes[rule, end] = builder.Recipe(*self.priorities.of(rule, end), end, 0, 0.0)
+        recipe = self._recipes[rule, end]._replace(worker_rule=worker_rule, alpha=float(alpha))
+        if rule in _RIVALRIES:
+            return recipe._replace(
+                priorities=np.zeros_like(recipe.priorities), rivalry=_RIVALRIES[rule]
+            )
+        return recipe
 
-    def build(self, recipe: builder.Recipe, low: float, high: float = np.inf, rise: float = 0.005) -> bool:
+    def build(
+        self, recipe: builder.Recipe, low: float, high: float = np.inf, rise: float = 0.005
+    ) -> bool:
         """Build at the first cycle time that works. Steps are one tick, or finer than `rise`."""
         high = int(min(high, self.context.longest_cycle))
         low = min(max(int(low), self.context.bound), high)
-        built = builder.build(self.layout, self.graph, recipe, self.scaffold, low, high, rise, self.stop)
+        built = builder.build(
+            self.layout, self.graph, recipe, self.scaffold, low, high, rise, self.stop
+        )
         self.refresh()
         return built
 
@@ -113,7 +129,9 @@ class Workbench:
         if self.context.best is None:
             return self.build(recipe, self.context.bound, rise=0.5)
         best = self.context.objective
-        return self.build(recipe, 0.95 * best, 1.5 * best, 0.03) or self.build(recipe, 2 * best, rise=0.5)
+        return self.build(recipe, 0.95 * best, 1.5 * best, 0.03) or self.build(
+            recipe, 2 * best, rise=0.5
+        )
 
     def refresh(self) -> None:
         moves.refresh(self.layout, self.graph)
@@ -149,7 +167,9 @@ class Workbench:
         """Hand the plan to the run, if it is feasible and of interest."""
         if self.feasible and (self.context.pool or self.cycle_time < self.context.objective):
             unused = [iter(members) for members in self.network.members]
-            workers = [next(unused[kind]) for kind in self.layout.worker[: self.layout.stations].tolist()]
+            workers = [
+                next(unused[kind]) for kind in self.layout.worker[: self.layout.stations].tolist()
+            ]
             self.context.offer(Assignment(self.layout.station, np.array(workers)))
 
     def take_work(self) -> int:

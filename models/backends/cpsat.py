@@ -1,12 +1,13 @@
 """CP-SAT, on which clauses and conditional rows stay native."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from exactline.models.backends.session import WORK_PER_SECOND, Session
-from exactline.models.program import Program, Row, StoppedError, Terms
+from exactline.models.program import Interval, Program, Row, StoppedError, Terms
 from exactline.problems.errors import InputError
 
 _EXACT_FLOATS = 2**53
@@ -37,7 +38,9 @@ def run(program: Program, session: Session) -> None:
     solver.best_bound_callback, session.interrupt = proved, solver.stop_search
     status = solver.solve(model, Listener())
     if status == cp_model.MODEL_INVALID:
-        raise InputError(f"CP-SAT cannot take this model ({model.validate()[:80]}); use --method auto")
+        raise InputError(
+            f"CP-SAT cannot take this model ({model.validate()[:80]}); use --method auto"
+        )
     if status == cp_model.INFEASIBLE:
         session.proved(math.inf)
     # Without a solution the objective and its bound read 0, and mean nothing.
@@ -61,8 +64,12 @@ def emit(program: Program) -> Any:
             raise StoppedError
     for arcs in program.circuits:
         circuit = proto.constraints.add().circuit
-        for field, values in zip((circuit.tails, circuit.heads, circuit.literals), zip(*arcs, strict=True), strict=True):
+        for field, values in zip(
+            (circuit.tails, circuit.heads, circuit.literals), zip(*arcs, strict=True), strict=True
+        ):
             field.extend(values)
+    for intervals, capacity in program.resources:
+        _emit_resource(proto, intervals, capacity)
     if program.objective:
         proto.objective.offset = _emit_terms(proto.objective, program.objective)
     if program.hint:
@@ -82,6 +89,25 @@ def _emit_row(program: Program, constraint: Any, row: Row) -> None:
     constraint.linear.domain.extend((low - constant, high - constant))
     if row.only_if is not None:
         constraint.enforcement_literal.append(row.only_if)
+
+
+def _emit_resource(proto: Any, intervals: Sequence[Interval], capacity: int) -> None:
+    numbers = range(len(proto.constraints), len(proto.constraints) + len(intervals))
+    for interval in intervals:
+        constraint = proto.constraints.add()
+        constraint.enforcement_literal.append(interval.present)
+        parts = constraint.interval.start, constraint.interval.size, constraint.interval.end
+        for part, variable in zip(parts, interval, strict=False):
+            _emit_terms(part, [(1, variable)])
+        constraint.interval.end.offset = interval.offset
+    if capacity == 1:
+        proto.constraints.add().no_overlap.intervals.extend(list(numbers))
+        return
+    cumulative = proto.constraints.add().cumulative
+    cumulative.intervals.extend(list(numbers))
+    cumulative.capacity.offset = capacity
+    for _ in numbers:
+        cumulative.demands.add().offset = 1
 
 
 def _emit_terms(target: Any, terms: Terms) -> int:

@@ -49,7 +49,9 @@ def run(program: Program, session: Session) -> None:
             event.interrupt()
 
     session.interrupt = lambda: interrupted.append(True)
-    highs.cbMipImprovingSolution.subscribe(lambda e: session.found(e.data_out.mip_solution.tolist()))
+    highs.cbMipImprovingSolution.subscribe(
+        lambda e: session.found(e.data_out.mip_solution.tolist())
+    )
     (highs.cbSimplexInterrupt if session.relax else highs.cbMipInterrupt).subscribe(poll)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
@@ -63,7 +65,7 @@ def run(program: Program, session: Session) -> None:
 
 def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any, float]:
     """Give the model and its widest coefficient. With a unit, it is scaled and named for export."""
-    if program.circuits:
+    if program.circuits or program.resources:
         raise InputError("this formulation is for CP-SAT only; choose another --formulation")
     starts, columns, factors, lows, highs, names = [0], [], [], [], [], []
     for number, row in enumerate(_linear_rows(program)):
@@ -78,7 +80,12 @@ def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any
             raise StoppedError
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(program.names), len(lows)
-    lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = program.lows, program.highs, lows, highs
+    lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = (
+        program.lows,
+        program.highs,
+        lows,
+        highs,
+    )
     costs, constant = _merged(program.objective)
     # The constant rides on the variable that is always 1, since LP files cannot all hold one.
     costs[program.true] = costs.get(program.true, 0) + constant

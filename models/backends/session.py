@@ -75,7 +75,11 @@ class Session:
             except BaseException as failure:
                 self._failure = failure
 
-        thread, started, stop_sent = threading.Thread(target=work, daemon=True), clock.now(), math.inf
+        thread, started, stop_sent = (
+            threading.Thread(target=work, daemon=True),
+            clock.now(),
+            math.inf,
+        )
         thread.start()
         while thread.is_alive() and clock.now() < stop_sent + _GRACE_SECONDS:
             thread.join(_POLL_SECONDS)

@@ -1,0 +1,96 @@
+"""A result as one HTML page that needs nothing else, prints well, and has a table behind each chart."""
+
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from exactline import __version__
+from exactline.problems.errors import counted
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan, Rotation
+from exactline.problems.result import Result
+from exactline.problems.shop import FlowShop
+from exactline.report import charts, words
+from exactline.report.graph import draw_graph
+
+
+def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters.update(number=words.number, shown=words.shown, joined=words.joined)
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    parts: dict[str, Any] = {"kind": "none", "title": "No plan", "opening": ""}
+    if isinstance(result.plan, Plan) and isinstance(problem, Line):
+        parts = _line(problem, result.plan)
+    elif isinstance(result.plan, Rotation) and isinstance(problem, Line):
+        parts = _rotation(problem, result, result.plan)
+    elif result.plan is not None:
+        opening = f"The last job is finished at {words.number(result.objective)}."
+        parts = {"kind": "shop", "title": "Shop schedule", "opening": opening}
+        parts["machines"] = words.machine_rows(result.plan)
+    return template.render(
+        **parts,
+        plan=result.plan,
+        chart=_inline(charts.plot(problem, result)) if result.plan else None,
+        figures=words.figures(result) if result.plan else [],
+        remarks=words.remarks(result),
+        verdict=words.verdict(result),
+        rules=[str(rule) for rule in problem.rules.each()] if isinstance(problem, Line) else [],
+        notes=problem.notes,
+        version=__version__,
+    )
+
+
+def _inline(figure: Figure) -> Markup:
+    """matplotlib has escaped all text. Inside HTML, the XML preamble and namespaces can go."""
+    svg = charts.format_figure(figure, "svg").decode()
+    head, _, body = svg[svg.index("<svg") :].partition(">")
+    box = head[head.index("viewBox=") :].split('"')[1]
+    return Markup(f'<svg viewBox="{box}" aria-hidden="true">{body}')
+
+
+def _line(line: Line, plan: Plan) -> dict[str, Any]:
+    before: dict[str, list[str]] = {task: [] for task in line.tasks}
+    for earlier, later in line.precedences:
+        before[later].append(earlier)
+    busy = counted(sum(bool(station.tasks) for station in plan.stations), "station")
+    return {
+        "kind": "line",
+        "title": "Line plan",
+        "opening": f"With {busy} at work, the line finishes one unit every {words.number(plan.cycle_time)}, "
+        f"in the unit of the task times. The workers are busy for {words.efficiency(plan):.0%} of the time.",
+        "line": line,
+        "before": before,
+        "bottlenecks": words.bottlenecks(plan),
+        "graph": draw_graph(line, plan),
+        "colour": charts.colour,
+    }
+
+
+def _rotation(line: Line, result: Result[Any], rotation: Rotation) -> dict[str, Any]:
+    done, points = words.coverage_in_order(line, rotation), result.details.get("frontier")
+    posts = [
+        {
+            worker: (number, s.tasks)
+            for number, s in enumerate(plan.stations, 1)
+            for worker in s.workers
+        }
+        for plan in rotation.periods
+    ]
+    curve = points and ([100 * p["output"] for p in points], [p["variety"] for p in points])
+    return {
+        "kind": "rotation",
+        "title": "Job rotation",
+        "opening": f"Over {counted(len(posts), 'period')}, a worker gets to do "
+        f"{(result.objective or 0) / len(done):.1f} different tasks on average. "
+        "Variety counts the different pairs of a worker and a task.",
+        "done": done,
+        "posts": posts,
+        "frontier": points and words.frontier_rows(result),
+        "frontier_chart": curve
+        and _inline(charts.line_chart({"": curve}, "Output, in % of the best", "Variety")),
+    }

@@ -1,0 +1,67 @@
+"""The default method for flow shops: searches over one order of the jobs, then CP-SAT.
+
+CP-SAT can leave the space of one order, and can prove. It takes over a small shop at once. On a
+larger one it gets a thread once the searches have had most of the time.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from exactline.heuristics.flowshop import annealing, ils, pfe
+from exactline.heuristics.flowshop.nehkk1 import nehkk1
+from exactline.heuristics.flowshop.sequencer import Sequencer
+from exactline.runtime.parameters import parameter
+from exactline.runtime.scheduling import Scheduling
+from exactline.runtime.strands import Steps, Strand
+from exactline.solvers import shop_modelling
+
+_SMALL_JOBS = 12
+_USEFUL_SIZE = 60_000
+
+
+@dataclass(frozen=True)
+class Parameters:
+    temperature: float = parameter(
+        0.6, "The ILS's, in tenths of an operation's mean time.", 0, 1000
+    )
+    strength: int = parameter(6, "The jobs that the ILS reinserts at once.", 1, 1000)
+    search_share: float = parameter(0.7, "The share of the time before CP-SAT joins.", 0, 1)
+
+
+def strands(context: Scheduling, parameters: Parameters) -> list[Strand]:
+    tuned = ils.Parameters(
+        acceptance="annealing", temperature=parameters.temperature, strength=parameters.strength
+    )
+    if len(context.plant.times) <= _SMALL_JOBS:
+        return [Strand(_small(context, tuned))]
+    found = [Strand(_search(context, tuned, lane)) for lane in range(context.budget.threads)]
+    if shop_modelling.size(context) <= _USEFUL_SIZE:
+        model = shop_modelling.improve(context, shop_modelling.Parameters(), 1)
+        found.append(
+            Strand(
+                model,
+                ready=lambda: context.seconds > parameters.search_share * context.budget.seconds,
+            )
+        )
+    return found
+
+
+def _small(context: Scheduling, tuned: ils.Parameters) -> Steps:
+    yield from ils.ils(Sequencer(context, tuned), replace(tuned, iterations=300))
+    yield from shop_modelling.improve(context, shop_modelling.Parameters())
+
+
+def _search(context: Scheduling, tuned: ils.Parameters, lane: int) -> Steps:
+    plant, sequencer = context.plant, Sequencer(context, tuned, lane)
+    fitted = pfe.fitted(sequencer)
+    sequencer.makespan(fitted)
+    if len(plant.release) == len(plant.loose):
+        starts = [nehkk1(sequencer), sequencer.insert(fitted, math.ceil(0.75 * sequencer.jobs))]
+        yield from ils.ils(sequencer, tuned, min(starts, key=sequencer.makespan))
+    if plant.times.size * sequencer.jobs**2 < 10**10:
+        start = nehkk1(sequencer)
+        sequencer.makespan(start)
+        yield from (
+            ils.ils(sequencer, replace(tuned, iterations=1), start) if sequencer.jobs <= 200 else ()
+        )
+    yield from annealing.anneal(Sequencer(context, tuned, lane, by_arrival=bool(plant.loose.all())))

@@ -1,0 +1,61 @@
+"""The Python face of the flow shop kernels: one thread's view of the shop."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from exactline.heuristics.flowshop import insertion, timing
+from exactline.problems.line import Ints
+from exactline.problems.times import CANNOT
+from exactline.runtime.chance import make_state
+from exactline.runtime.parameters import parameter
+from exactline.runtime.scheduling import Scheduling
+
+_PYTHON_WORK = 5_000
+
+
+@dataclass(frozen=True)
+class Rule:
+    rule: Literal["ect", "fam"] = parameter(
+        "ect", "Earliest completion time, or first available machine."
+    )
+
+
+class Sequencer:
+    def __init__(
+        self, context: Scheduling, rule: Rule, lane: int = 0, by_arrival: bool = False
+    ) -> None:
+        self.context, self.plant, self.random = context, context.plant, context.random(lane)
+        self.desk = timing.make_desk(
+            self.plant, rule.rule == "fam", by_arrival, make_state(self.random)
+        )
+        self.jobs = len(self.plant.times)
+        able, first = self.plant.times != CANNOT, self.plant.first[:-1]
+        self.means = np.add.reduceat(self.plant.times * able, first, axis=1) / np.add.reduceat(
+            able * 1, first, axis=1
+        )
+        """Each job's mean time at each stage."""
+        self._earliest = np.zeros(self.jobs, np.int64)
+
+    def makespan(self, order: Ints) -> int:
+        """Time an order, and offer its schedule to the run."""
+        total = timing.makespan(self.plant, self.desk, order)
+        if total < self.context.objective:
+            self.context.offer(self.desk.table)
+        return total
+
+    def insert(self, order: Ints, placed: int, latest: Ints | None = None) -> Ints:
+        """Insert the jobs after the first `placed`. Those marked `latest` take the last of equal places."""
+        order, ties = order.copy(), self._earliest if latest is None else latest
+        insertion.insert_rest(self.plant, self.desk, order, placed, ties, self.context.stop_flag)
+        return order
+
+    def best_order(self) -> Ints | None:
+        """Give the order in which the run's best schedule starts its jobs."""
+        best = self.context.best
+        return None if best is None else np.lexsort((best.turn[:, 0], best.arrival[:, 0]))
+
+    def take_work(self) -> int:
+        work, self.desk.work[0] = int(self.desk.work[0]), 0
+        return work + _PYTHON_WORK

@@ -1,0 +1,124 @@
+"""Timing an order of the jobs (Miranda Lugo, 2013, section 5.1).
+
+Each job in turn goes through all stages, and at each takes the machine that a rule picks. A *front*
+is what the jobs so far leave behind: when each machine is free, and which job it had last.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.line import Ints
+from exactline.runtime.kernels import helper, inline, kernel
+from exactline.runtime.scheduling import Plant, Timetable
+
+
+class Desk(NamedTuple):
+    """Working space."""
+
+    first_available: bool
+    """The rule: the machine that is free first, or else the one that ends the job first."""
+    by_arrival: bool
+    """Whether each stage takes jobs as they arrive, and not in the one order. Needs loose stages."""
+    fronts: Ints
+    """For each length of prefix and two more: each machine's free time, then its last job plus 1."""
+    tails: Ints
+    spare: Ints
+    table: Timetable
+    chance: Ints
+    work: Ints
+
+
+def make_desk(plant: Plant, first_available: bool, by_arrival: bool, chance: Ints) -> Desk:
+    (jobs, machines), stages = plant.times.shape, len(plant.loose)
+    shapes = (jobs + 3, 2 * machines + 1), (jobs + 2, stages + 1), (3, jobs + 1), 1
+    fronts, tails, spare, work = (np.zeros(shape, np.int64) for shape in shapes)
+    table = Timetable(*np.zeros((4, jobs, stages), np.int64))
+    return Desk(first_available, by_arrival, fronts, tails, spare, table, chance, work)
+
+
+@inline
+def setup(plant: Plant, machine: int, before: int, job: int) -> int:
+    """Give the setup after job `before` - 1. It is negative if it is anticipatory."""
+    return (
+        int(plant.setups[plant.setup_of[machine], before, job])
+        if plant.setup_of[machine] >= 0
+        else 0
+    )
+
+
+@inline
+def _choose(
+    plant: Plant, desk: Desk, front: Ints, job: int, stage: int, ready: int
+) -> tuple[int, int, int]:
+    """Give the machine that the rule picks, and the job's arrival and end there."""
+    machines, least, chosen, chosen_arrival, chosen_end = len(plant.release), 1 << 62, 0, 0, 0
+    for machine in range(plant.first[stage], plant.first[stage + 1]):
+        if plant.times[job, machine] >= 0:
+            change = setup(plant, machine, front[machines + machine], job)
+            arrival = max(ready, plant.release[machine], front[machine] + max(-change, 0))
+            end = arrival + max(change, 0) + plant.times[job, machine]
+            key = max(front[machine], plant.release[machine]) if desk.first_available else end
+            if key < least:
+                least, chosen, chosen_arrival, chosen_end = key, machine, arrival, end
+    return chosen, chosen_arrival, chosen_end
+
+
+@helper
+def append(plant: Plant, desk: Desk, front: Ints, job: int, record: bool) -> None:
+    """Add a job to a front, whose last entry is the makespan."""
+    machines, ready, held = len(plant.release), 0, -1
+    for stage in range(len(plant.loose)):
+        machine, arrival, end = _choose(plant, desk, front, job, stage, ready)
+        if held >= 0:
+            front[held] = arrival - plant.transport[stage - 1]
+        front[machine], front[machines + machine] = end, job + 1
+        ready, held = end + plant.transport[stage], -1 if plant.loose[stage] else machine
+        if record:
+            desk.table.machine[job, stage], desk.table.arrival[job, stage] = machine, arrival
+            desk.table.end[job, stage] = end
+    front[-1] = max(front[-1], ready)
+    desk.work[0] += 2 * machines
+
+
+@inline
+def copy(source: Ints, target: Ints) -> None:
+    for place in range(len(source)):
+        target[place] = source[place]
+
+
+@helper
+def _time_by_arrival(plant: Plant, desk: Desk, order: Ints) -> int:
+    table, front, queue, ready = desk.table, desk.fronts[-1], desk.spare[0], desk.spare[1]
+    copy(desk.fronts[0], front)
+    for place in range(len(order)):
+        queue[place], ready[place] = order[place], 0
+    for stage in range(len(plant.loose)):
+        for place in range(len(order)):
+            job = queue[place]
+            machine, arrival, end = _choose(plant, desk, front, job, stage, ready[place])
+            front[machine], front[len(plant.release) + machine] = end, job + 1
+            table.machine[job, stage], table.turn[job, stage] = machine, place
+            table.arrival[job, stage], table.end[job, stage] = arrival, end
+            # The jobs already timed stay sorted by when they reach the next stage.
+            due = end + plant.transport[stage]
+            while place > 0 and ready[place - 1] > due:
+                queue[place], ready[place] = queue[place - 1], ready[place - 1]
+                place -= 1
+            queue[place], ready[place] = job, due
+    desk.work[0] += 4 * len(order) * len(plant.release)
+    return int(ready[len(order) - 1])
+
+
+@kernel
+def makespan(plant: Plant, desk: Desk, order: Ints) -> int:
+    """Time an order into `desk.table`."""
+    if desk.by_arrival:
+        return _time_by_arrival(plant, desk, order)
+    front = desk.fronts[-1]
+    copy(desk.fronts[0], front)
+    for place in range(len(order)):
+        append(plant, desk, front, order[place], True)
+        for stage in range(len(plant.loose)):
+            desk.table.turn[order[place], stage] = place
+    return int(front[-1])

@@ -1,0 +1,55 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import exactline
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+PROGRAM = [sys.executable, "-c", "from exactline.cli.app import main; main()"]
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public benchmarks are not in ../shared/data")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def workshop():
+    return exactline.example("workshop")
+
+
+@pytest.fixture(scope="session")
+def hard_line():
+    """A line that no method settles within a test's time."""
+    return exactline.generate(120, 20, seed=3)
+
+
+@pytest.fixture
+def cli(tmp_path):
+    def run(*arguments):
+        command = [*PROGRAM, *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Write content to a file and read it."""
+
+    def write_and_read(content, name="line.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return exactline.read(path, **options)
+
+    return write_and_read
