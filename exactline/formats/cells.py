@@ -112,7 +112,7 @@ class TimeReader:
                     f"{quoted(number)} could have a decimal comma or be in the thousands; "
                     "say which with --decimal , or --decimal ."
                 )
-            if self.decimal is None and self.assumed and not self.notes[-1:] == [_MARK_NOTE]:
+            if self.decimal is None and self.assumed and _MARK_NOTE not in self.notes:
                 self.notes.append(_MARK_NOTE)
             if self.decimal in (None, mark):
                 return number.replace(",", ".")

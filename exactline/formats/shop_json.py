@@ -57,6 +57,7 @@ class _Reader:
     def stage(self, name: str, entry: Any, last: bool) -> Stage:
         entry = fields_of(entry, [], ["machines", "buffer", "transport"])
         transport = self._time(entry.get("transport", 0), "transport")
+        transport = self._time(0, "transport") if last else transport
         if ("machines" in entry) == ("buffer" in entry):
             raise InputError('a stage has either "machines" or "buffer"')
         if "buffer" in entry:
@@ -77,7 +78,7 @@ class _Reader:
         able = sum((~blank[machine.times] for machine in machines), np.zeros(len(self.jobs)))
         if not able.all():
             raise InputError(f"job {quoted(self.jobs[int(able.argmin())])} has no eligible machine")
-        return Stage(name, tuple(machines), self._time(0, "") if last else transport)
+        return Stage(name, tuple(machines), transport)
 
     def _machine(self, name: str, entry: Any) -> Machine:
         entry = fields_of(entry, ["times"], ["release", "setup", "anticipatory"])

@@ -164,10 +164,10 @@ def _task_column(table: Table, candidates: list[int], links: list[int]) -> int:
     settled = (
         table.roles[best] in (Role.ID, Role.TASK) and table.roles[rival] is not table.roles[best]
     )
-    if cells and least == next_least == (0, False) and not settled:
-        if table.values(best) != table.values(rival):
-            both = table.names([best, rival])
-            raise table.error(f"the precedences could refer to either of {both}; use --task-column")
+    differ = table.values(best) != table.values(rival)
+    if cells and least == next_least == (0, False) and differ and not settled:
+        both = table.names([best, rival])
+        raise table.error(f"the precedences could refer to either of {both}; use --task-column")
     return best
 
 

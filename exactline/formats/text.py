@@ -74,8 +74,9 @@ def _code_page(data: bytes) -> str:
 
     western = data.decode("cp1252", errors="replace")
     odd = re.search(
-        r"[^\x00-\x7f]{4}|[A-Za-z][^\x00-\x7fÀ-ÿ\xa0ºª°´’–—šžœŠŽ²³][A-Za-z]|\ufffd", western
-    )  # noqa: RUF001
+        r"[^\x00-\x7f]{4}|[A-Za-z][^\x00-\x7fÀ-ÿ\xa0ºª°\xb4\u2019\u2013—šžœŠŽ²³][A-Za-z]|\ufffd",
+        western,
+    )
     guess = from_bytes(data[:200_000], cp_isolation=_CODE_PAGES).best() if odd else None
     return guess.encoding if guess else "cp1252"
 

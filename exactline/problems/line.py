@@ -225,7 +225,7 @@ def _arcs(
     if hasattr(precedences, "is_directed"):
         if not precedences.is_directed():
             raise InputError("the precedence graph has no directions; use a networkx.DiGraph")
-        precedences = precedences.edges()
+        precedences = list(precedences.edges())
     if isinstance(precedences, Mapping | str) or not isinstance(precedences, Iterable):
         raise InputError("precedences must be pairs (before, after) or a networkx graph")
     pairs = list(precedences)

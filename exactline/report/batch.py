@@ -90,13 +90,11 @@ def print_trial(done: int, score: float, params: Mapping[str, Any]) -> None:
 def print_tuning(outcome: Mapping[str, Any], path: Path) -> None:
     report = outcome["report"]
     print_table(["Parameter", "Value"], outcome["params"].items())
-    say(
-        f"On the {len(report['tuned_on'])} instances tuned on: {report['tuning_score'] - 1:+.2%} against the defaults."
-    )
+    count, change = len(report["tuned_on"]), report["tuning_score"] - 1
+    say(f"On the {count} instances tuned on: {change:+.2%} against the defaults.")
     if report["held_out"]:
-        say(
-            f"On the {len(report['held_out'])} held out: {report['held_out_score'] - 1:+.2%}. Below 0 is better."
-        )
+        count, change = len(report["held_out"]), report["held_out_score"] - 1
+        say(f"On the {count} held out: {change:+.2%}. Below 0 is better.")
     else:
         say("No instance was held out, so this gain may not carry over.")
     say(f"Use these parameters with --config {path}")

@@ -59,6 +59,7 @@ def _short(name: str, most: int = _LONGEST) -> str:
 
 def _arrow(start: Node, end: Node) -> str:
     if start.y == end.y:
-        return f"M{start.x + start.width / 2},{start.y} Q{(start.x + end.x) / 2:.1f},{start.y - min(abs(end.x - start.x) / 8, 40):.1f} {end.x - end.width / 2},{end.y}"
+        bend = f"{(start.x + end.x) / 2:.1f},{start.y - min(abs(end.x - start.x) / 8, 40):.1f}"
+        return f"M{start.x + start.width / 2},{start.y} Q{bend} {end.x - end.width / 2},{end.y}"
     upper, lower = start.y + _BOX / 2, end.y - _BOX / 2
     return f"M{start.x},{upper} C{start.x},{upper + 18} {end.x},{lower - 22} {end.x},{lower}"

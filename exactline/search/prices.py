@@ -82,7 +82,7 @@ def _rank(pricing: Pricing, times: Ints, prices: Ints, ranked: Ints) -> int:
     sack, density, items = pricing.sack, pricing.density, ranked[-1]
     for item in range(items):
         task = ranked[item]
-        own = prices[task] / times[task] if times[task] > 0 else np.inf
+        own = prices[task] / times[task] if times[task] > 0 else np.inf if prices[task] else 0.0
         while item > 0 and density[item - 1] < own:
             density[item], ranked[item] = density[item - 1], ranked[item - 1]
             item -= 1
@@ -219,6 +219,8 @@ def tune(
     while row < len(cuts.prices):
         scale, tops = 0.0, cuts.tops[row]
         for task in left:
+            # A price on a task that someone does in no time adds nothing but branches.
+            current[task] *= staff.times[staff.ranking[task, 0], task] > 0
             scale += current[task]
         for task in left:
             current[task] = current[task] * (TOTAL / scale) if scale > 0 else TOTAL / len(left)

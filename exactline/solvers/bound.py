@@ -84,16 +84,51 @@ def _search(context: Balancing) -> None:
 
 # Each bound with the most of the time left that it may take. Only the last builds on the others.
 _BOUNDS = (
-    ("longest task", _test(counting.longest_task), 1, "some station holds the longest task, at its fastest time"),
-    ("total work", _test(counting.total_work), 1, "the stations hold all tasks, at their fastest times"),
-    ("task counting", _test(counting.task_counting), 1, "some station holds several of the longest tasks"),
-    ("bin packing", _test(counting.bin_packing), 1, "long tasks cannot share a station, so they waste room"),
-    ("station windows", _test(counting.windows), 1, "each task needs room for all before it and all after it"),
-    ("assignment LP", _test(relaxations.weighted_work), 0.1, "the work must fit even if tasks are split among workers"),
+    (
+        "longest task",
+        _test(counting.longest_task),
+        1,
+        "some station holds the longest task, at its fastest time",
+    ),
+    (
+        "total work",
+        _test(counting.total_work),
+        1,
+        "the stations hold all tasks, at their fastest times",
+    ),
+    (
+        "task counting",
+        _test(counting.task_counting),
+        1,
+        "some station holds several of the longest tasks",
+    ),
+    (
+        "bin packing",
+        _test(counting.bin_packing),
+        1,
+        "long tasks cannot share a station, so they waste room",
+    ),
+    (
+        "station windows",
+        _test(counting.windows),
+        1,
+        "each task needs room for all before it and all after it",
+    ),
+    (
+        "assignment LP",
+        _test(relaxations.weighted_work),
+        0.1,
+        "the work must fit even if tasks are split among workers",
+    ),
     ("model LP", _model_lp, 0.2, "every plan is a solution of the model's LP relaxation"),
-    ("column generation", _columns, 0.4, "no mix of loads without gaps in the precedences covers the tasks"),
+    (
+        "column generation",
+        _columns,
+        0.4,
+        "no mix of loads without gaps in the precedences covers the tasks",
+    ),
     ("exact search", _search, 1, "the station search has refuted everything lower"),
-)  # fmt: skip
+)
 
 
 def bound(

@@ -146,6 +146,8 @@ def _built(
         for _ in first_plan(job.context):
             pass
     highest, fresh = min(job.context.objective, job.context.ceiling), Job(line, question, Budget())
+    # A user may ask for any station, even one beyond the number of tasks.
+    fresh.context.stations = question.most_stations
     return Model(lambda budget: Job(line, question, budget), build(fresh.context, chosen, highest))
 
 

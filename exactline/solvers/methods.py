@@ -1,7 +1,8 @@
-"""The table of line methods.
+"""The tables of methods.
 
 A method is a module with a frozen dataclass `Parameters` and a function `strands(context,
-parameters)`. Its strands offer plans and refute trials. If some options are beyond it, `refuses(context)` names the one in use. A module is imported only when it is used.
+parameters)`, whose strands offer plans and bounds to the context. If some options are beyond it,
+its `refuses(context)` names the one in use. A module is imported only when it is used.
 """
 
 from collections.abc import Callable, Mapping

@@ -27,6 +27,8 @@ class Recipe(NamedTuple):
     """A task is drawn from those within this share of the range of priorities. 0 is greedy."""
     rivalry: int = 0
     """DIFFERENCE or RATIO: add how the worker's time compares with the best other worker left."""
+    second_share: float = 0.3
+    """In the lower-bound rule, the weight of a task's second fastest worker."""
 
 
 class Scaffold(NamedTuple):
@@ -46,7 +48,7 @@ class Scaffold(NamedTuple):
 def make_scaffold(ranking: Ints) -> Scaffold:
     tasks, kinds = ranking.shape
     waiting, ready, trying, taken = np.zeros((4, tasks + 1), np.int64)
-    places, quickest = np.zeros(kinds, np.int64), np.zeros((tasks, 2), np.int64)
+    places, quickest = np.zeros(kinds, np.int64), np.zeros((tasks, 3), np.int64)
     return Scaffold(ranking, waiting, ready, trying, taken, places, quickest, np.zeros(kinds))
 
 
@@ -132,36 +134,57 @@ def _undo(graph: Graph, scaffold: Scaffold, end: int, taken: int) -> None:
             scaffold.waiting[later] += 1
 
 
+@inline
+def _work_without(
+    layout: Layout, recipe: Recipe, quickest: Ints, task: int, kind: int, cap: float
+) -> float:
+    """Give a task's least time once a worker of this kind is placed, blended with its next least."""
+    first = int(quickest[task, 0] == kind)
+    second = 2 if first or quickest[task, 1] == kind else 1
+    least, other = (
+        layout.times[task, quickest[task, first]],
+        layout.times[task, quickest[task, second]],
+    )
+    return float(least + recipe.second_share * max(min(other, cap) - least, 0))
+
+
 @helper
-def _survey(layout: Layout, scaffold: Scaffold) -> None:
-    """Find each task's two fastest workers left, and the least work without each kind."""
+def _survey(layout: Layout, recipe: Recipe, scaffold: Scaffold, cycle_time: int) -> None:
+    """Find each task's three fastest workers left, and what the work left grows by without each."""
     totals, quickest = scaffold.totals, scaffold.quickest
     for kind in range(len(totals)):
         totals[kind] = 0
     for task in range(len(quickest)):
+        if scaffold.waiting[task] < 0:
+            continue
         found = 0
-        for rank in range(len(totals) if scaffold.waiting[task] >= 0 else 0):
-            kind = scaffold.ranking[task, rank]
-            for _ in range(min(scaffold.places[kind], 2 - found)):
-                quickest[task, found] = quickest[task, 1] = kind
+        for kind in scaffold.ranking[task]:
+            for _ in range(min(scaffold.places[kind], 3 - found)):
+                quickest[task, found] = quickest[task, 2] = kind
+                quickest[task, 1] = kind if found == 0 else quickest[task, 1]
                 found += 1
-            if found == 2:
-                first = quickest[task, 0]
-                totals[first] += layout.times[task, quickest[task, 1]] - layout.times[task, first]
+            if found == 3:
                 break
-    layout.work[0] += 8 * len(quickest)
+        as_it_is = _work_without(layout, recipe, quickest, task, np.int64(-1), 1.5 * cycle_time)
+        for kind in quickest[task, : 1 + (quickest[task, 0] != quickest[task, 1])]:
+            totals[kind] += (
+                _work_without(layout, recipe, quickest, task, kind, 1.5 * cycle_time) - as_it_is
+            )
+    layout.work[0] += 16 * len(quickest)
 
 
 @helper
-def _rate(layout: Layout, scaffold: Scaffold, rule: int, kind: int, taken: int) -> float:
+def _rate(
+    layout: Layout, recipe: Recipe, scaffold: Scaffold, kind: int, taken: int, cycle_time: int
+) -> float:
     """Rate a worker by the load that they have just taken. Lower is better."""
-    quickest, totals = scaffold.quickest, scaffold.totals
+    quickest, totals, rule = scaffold.quickest, scaffold.totals, recipe.worker_rule
     if rule == MOST_TASKS:
         return -float(taken)
     if rule == LOWER_BOUND:
         work: float = totals[kind]
         for task in scaffold.taken[:taken]:
-            work -= layout.times[task, quickest[task, int(quickest[task, 0] == kind)]]
+            work -= _work_without(layout, recipe, quickest, task, kind, 1.5 * cycle_time)
         return work
     for other in range(len(totals)):
         totals[other] = 0
@@ -186,7 +209,7 @@ def _choose_worker(
         if scaffold.places[kind] > 0:
             before = layout.chance[0]
             taken = _fill(layout, graph, recipe, scaffold, ready, kind, cycle_time)[0]
-            rating = _rate(layout, scaffold, recipe.worker_rule, kind, taken)
+            rating = _rate(layout, recipe, scaffold, kind, taken, cycle_time)
             _undo(graph, scaffold, recipe.end, taken)
             if rating < least:
                 least, chosen, luck = rating, kind, before
@@ -214,7 +237,7 @@ def _build(
             break
         station = layout.stations - 1 - filled if end == BACK else filled
         if recipe.worker_rule != AS_THEY_STAND or recipe.rivalry:
-            _survey(layout, scaffold)
+            _survey(layout, recipe, scaffold, cycle_time)
         if recipe.worker_rule != AS_THEY_STAND and len(scaffold.places) > 1:
             kind = _choose_worker(layout, graph, recipe, scaffold, ready, cycle_time)
             for place in range(len(layout.worker)):

@@ -4,7 +4,8 @@ For a cycle time, each station tries every worker left with the tasks that a tas
 worker rule chooses among them. The cycle time rises from a lower bound until all tasks fit. There
 are 16 task rules, 3 worker rules and 2 directions. Above 400 ticks we rise in steps of 0.5%.
 The difference and ratio rules compare a worker with the best *other* worker who is still free, where
-the dissertation compares with the best of all.
+the dissertation compares with the best of all. The lower-bound rule weighs in the second fastest
+worker, as the beam does.
 """
 
 import itertools
@@ -38,6 +39,9 @@ class Parameters(Limits):
     direction: Literal["all", "forward", "backward"] = parameter(
         "all", "Which end is filled first."
     )
+    second_share: float = parameter(
+        0.3, "In min-lower-bound, the weight of the second fastest time. The paper has 0.", 0, 1
+    )
 
 
 def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> Steps:
@@ -57,7 +61,7 @@ def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> 
     ]
     own = combinations[bench.lane :: context.budget.threads] if shared else combinations
     for _, combination in zip(counted(parameters), own, strict=False):
-        recipe = bench.recipe(*combination)
+        recipe = bench.recipe(*combination)._replace(second_share=float(parameters.second_share))
         if context.best is None and bench.build(recipe, 2 * context.bound, rise=1.0):
             bench.report()
         if bench.build(

@@ -71,7 +71,7 @@ def _count_task(roster: Roster, graph: Graph, period: int, task: int, change: in
     faults = int(-1 != roster.fixed[task] != station[task])
     for pair in range(len(graph.apart)):
         first, second = graph.apart[pair, 0], graph.apart[pair, 1]
-        faults += (task == first or task == second) and station[first] == station[second]
+        faults += task in (first, second) and station[first] == station[second]
     roster.status[FAULTS] += change * faults
 
 

@@ -45,12 +45,15 @@ def workbook(sheets, edit=None):
     [
         "task,predecessors,Ana,Sam\ncut,,12.5,14\ndrill,cut,30,\npack,cut;drill,.19,0",
         ' TASK ; Predecessors ;Ana;Sam\r\ncut;-;12,5;14\r\n\r\ndrill; CUT ;30;x\r\npack;"cut, drill";0,19;0\r\n',
-        "Tarefa\tPrecedências\tAna (s)\tSam (s)\ncut\t0\t12.5\t14\ndrill\tcut\t30\t∞\npack\tcut; drill\t0.19\t0\n",
-        "Lamp line\n\nAufgabe,Beschreibung,Vorgänger,Ana,Sam,Maschine\ncut,a,,12.5,14,3\ndrill,b,cut,30,n/a,4\n"
+        "Tarefa\tPrecedências\tAna (s)\tSam (s)\ncut\t0\t12.5\t14\ndrill\tcut\t30\t∞\n"
+        "pack\tcut; drill\t0.19\t0\n",
+        "Lamp line\n\nAufgabe,Beschreibung,Vorgänger,Ana,Sam,Maschine\ncut,a,,12.5,14,3\n"
+        "drill,b,cut,30,n/a,4\n"
         "pack,c,cut drill,0.19,0,5\nSumme,,,42.69,14,\nApproved by: ____\n",
         "tâche,successeurs,Ana,Sam\ncut,drill;pack,12.5,14\ndrill,pack,30,Inf\npack,,0.19,0\n",
         "worker,cut,drill,pack\nAna,12.5,30,0.19\nSam,14,-,0\npredecessors,,cut,cut;drill\n",
-        "tarea,operario,tiempo,predecesores\ncut,Ana,12.5,\ncut,Sam,14,\ndrill,Ana,30,cut\npack,Ana,0.19,cut;drill\npack,Sam,0,\n",
+        "tarea,operario,tiempo,predecesores\ncut,Ana,12.5,\ncut,Sam,14,\ndrill,Ana,30,cut\n"
+        "pack,Ana,0.19,cut;drill\npack,Sam,0,\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -60,7 +63,8 @@ def test_tables_as_people_keep_them(read, text, encoding):
 
 def test_codes_gaps_forward_references_and_a_sam_column(read):
     line = read(
-        'Seq,Op code,Description,SAM,Current station,Predecessor\n1,OP07,hem,.19,1,"OP11,OP12"\n2,OP11,cut,0,1,0\n3,OP12,sew,1.5,2,-\n'
+        "Seq,Op code,Description,SAM,Current station,Predecessor\n"
+        '1,OP07,hem,.19,1,"OP11,OP12"\n2,OP11,cut,0,1,0\n3,OP12,sew,1.5,2,-\n'
     )
     assert (line.tasks, line.times, line.arcs) == (
         ("OP07", "OP11", "OP12"),

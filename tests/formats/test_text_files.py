@@ -7,7 +7,10 @@ from hypothesis import strategies as st
 import exactline
 from exactline import InputError, Line
 
-TAILLARD = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n 3 2 1 9 8\nprocessing times :\n1 2 3\n4 5 {}\n"
+TAILLARD = (
+    "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
+    " 3 2 1 9 8\nprocessing times :\n1 2 3\n4 5 {}\n"
+)
 
 
 def test_the_benchmark_format_as_it_occurs(read):
@@ -22,7 +25,10 @@ def test_in2_with_a_dos_comment(read):
 
 
 def test_an_alb_files_cycle_time_is_the_default(read):
-    text = "<number of tasks>\n2\n<cycle time>\n5\n<order strength>\n0,5\n<task times>\n2 4\n1 3\n<precedence relations>\n1,2\n<end>"
+    text = (
+        "<number of tasks>\n2\n<cycle time>\n5\n<order strength>\n0,5\n"
+        "<task times>\n2 4\n1 3\n<precedence relations>\n1,2\n<end>"
+    )
     line = read(text, "a.alb")
     assert (exactline.solve(line).objective, exactline.solve(line, stations=1).objective) == (2, 7)
     with pytest.raises(InputError, match="<linked tasks> is not supported"):
