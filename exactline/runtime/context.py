@@ -1,5 +1,6 @@
 """What the threads of one run share: the budget, the stop flag, the best solution and the bound."""
 
+import math
 import threading
 from collections.abc import Callable
 from fractions import Fraction
@@ -52,6 +53,17 @@ class Context(Generic[Solution, Value]):
     @property
     def seconds_left(self) -> float:
         return max(self.budget.seconds - self.seconds, 0.0)
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent. A work limit comes first, so that runs repeat."""
+        budget = self.budget
+        spent = (
+            self.work / (budget.work or 1)
+            if math.isfinite(budget.work)
+            else self.seconds / (budget.seconds or 1)
+        )
+        return min(spent, 1.0)
 
     @property
     def stopped(self) -> bool:

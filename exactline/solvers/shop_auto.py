@@ -7,7 +7,7 @@ larger one it gets a thread once the searches have had most of the time.
 import math
 from dataclasses import dataclass, replace
 
-from exactline.heuristics.flowshop import annealing, ils, pfe
+from exactline.heuristics.flowshop import ils, justification, pfe
 from exactline.heuristics.flowshop.nehkk1 import nehkk1
 from exactline.heuristics.flowshop.sequencer import Sequencer
 from exactline.runtime.parameters import parameter
@@ -16,6 +16,9 @@ from exactline.runtime.strands import Steps, Strand
 from exactline.solvers import shop_modelling
 
 _SMALL_JOBS = 12
+_INSERTION_WORK = 10**9
+"""Beyond this, building an order by insertion would take seconds that a search uses better."""
+_USEFUL_PAIRS = 600
 _USEFUL_SIZE = 60_000
 
 
@@ -35,7 +38,7 @@ def strands(context: Scheduling, parameters: Parameters) -> list[Strand]:
     if len(context.plant.times) <= _SMALL_JOBS:
         return [Strand(_small(context, tuned))]
     found = [Strand(_search(context, tuned, lane)) for lane in range(context.budget.threads)]
-    if shop_modelling.size(context) <= _USEFUL_SIZE:
+    if shop_modelling.size(context) <= _USEFUL_SIZE and context.plant.times.size <= _USEFUL_PAIRS:
         model = shop_modelling.improve(context, shop_modelling.Parameters(), 1)
         found.append(
             Strand(
@@ -53,15 +56,15 @@ def _small(context: Scheduling, tuned: ils.Parameters) -> Steps:
 
 def _search(context: Scheduling, tuned: ils.Parameters, lane: int) -> Steps:
     plant, sequencer = context.plant, Sequencer(context, tuned, lane)
-    fitted = pfe.fitted(sequencer)
-    sequencer.makespan(fitted)
-    if len(plant.release) == len(plant.loose):
-        starts = [nehkk1(sequencer), sequencer.insert(fitted, math.ceil(0.75 * sequencer.jobs))]
-        yield from ils.ils(sequencer, tuned, min(starts, key=sequencer.makespan))
-    if plant.times.size * sequencer.jobs**2 < 10**10:
-        start = nehkk1(sequencer)
-        sequencer.makespan(start)
-        yield from (
-            ils.ils(sequencer, replace(tuned, iterations=1), start) if sequencer.jobs <= 200 else ()
-        )
-    yield from annealing.anneal(Sequencer(context, tuned, lane, by_arrival=bool(plant.loose.all())))
+    starts = [pfe.fitted(sequencer)]
+    sequencer.makespan(starts[0])
+    single = len(plant.release) == len(plant.loose)
+    if single or plant.times.size * sequencer.jobs**2 < _INSERTION_WORK:
+        starts += [nehkk1(sequencer), sequencer.insert(starts[0], math.ceil(0.75 * sequencer.jobs))]
+    start = min(starts, key=sequencer.makespan)
+    if not single and justification.applies(plant):
+        yield from justification.anneal(sequencer)
+    # With parallel machines an insertion costs far more, so each iteration must do less.
+    yield from ils.ils(
+        sequencer, tuned if single else replace(tuned, strength=min(tuned.strength, 3)), start
+    )

@@ -3,7 +3,7 @@
 from exactline.heuristics.flowshop.timing import Desk, append, copy, makespan, setup
 from exactline.problems.line import Ints
 from exactline.runtime.atomics import read_flag
-from exactline.runtime.chance import accepts, below
+from exactline.runtime.chance import below
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.runtime.scheduling import Plant
 
@@ -140,31 +140,3 @@ def first_gain(plant: Plant, desk: Desk, order: Ints) -> int:
             return found
         move(order, target, source)
     return total
-
-
-@kernel
-def anneal(
-    plant: Plant, desk: Desk, order: Ints, best: Ints, steps: int, temperature: float
-) -> int:
-    """Anneal with random moves and swaps of jobs. Keep the best order, and give its makespan."""
-    least, total, chance = makespan(plant, desk, best), makespan(plant, desk, order), desk.chance
-    for _ in range(steps):
-        source, target, swap = (
-            below(chance, len(order)),
-            below(chance, len(order)),
-            below(chance, 2),
-        )
-        for attempt in range(2):
-            if swap:
-                order[source], order[target] = order[target], order[source]
-            else:
-                move(order, source, target)
-            if attempt == 0:
-                found, source, target = makespan(plant, desk, order), target, source
-                if accepts(chance, found - total, temperature):
-                    total = found
-                    break
-        if total < least:
-            least = total
-            copy(order, best)
-    return least

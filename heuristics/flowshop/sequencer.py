@@ -23,13 +23,9 @@ class Rule:
 
 
 class Sequencer:
-    def __init__(
-        self, context: Scheduling, rule: Rule, lane: int = 0, by_arrival: bool = False
-    ) -> None:
+    def __init__(self, context: Scheduling, rule: Rule, lane: int = 0) -> None:
         self.context, self.plant, self.random = context, context.plant, context.random(lane)
-        self.desk = timing.make_desk(
-            self.plant, rule.rule == "fam", by_arrival, make_state(self.random)
-        )
+        self.desk = timing.make_desk(self.plant, rule.rule == "fam", make_state(self.random))
         self.jobs = len(self.plant.times)
         able, first = self.plant.times != CANNOT, self.plant.first[:-1]
         self.means = np.add.reduceat(self.plant.times * able, first, axis=1) / np.add.reduceat(

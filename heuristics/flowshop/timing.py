@@ -18,23 +18,20 @@ class Desk(NamedTuple):
 
     first_available: bool
     """The rule: the machine that is free first, or else the one that ends the job first."""
-    by_arrival: bool
-    """Whether each stage takes jobs as they arrive, and not in the one order. Needs loose stages."""
     fronts: Ints
-    """For each length of prefix and two more: each machine's free time, then its last job plus 1."""
+    """The empty front, a prefix's and a trial's: the free times, the last jobs plus 1, the makespan."""
     tails: Ints
-    spare: Ints
     table: Timetable
     chance: Ints
     work: Ints
 
 
-def make_desk(plant: Plant, first_available: bool, by_arrival: bool, chance: Ints) -> Desk:
+def make_desk(plant: Plant, first_available: bool, chance: Ints) -> Desk:
     (jobs, machines), stages = plant.times.shape, len(plant.loose)
-    shapes = (jobs + 3, 2 * machines + 1), (jobs + 2, stages + 1), (3, jobs + 1), 1
-    fronts, tails, spare, work = (np.zeros(shape, np.int64) for shape in shapes)
+    shapes = (3, 2 * machines + 1), (jobs + 2, stages + 1), 1
+    fronts, tails, work = (np.zeros(shape, np.int64) for shape in shapes)
     table = Timetable(*np.zeros((4, jobs, stages), np.int64))
-    return Desk(first_available, by_arrival, fronts, tails, spare, table, chance, work)
+    return Desk(first_available, fronts, tails, table, chance, work)
 
 
 @inline
@@ -87,34 +84,9 @@ def copy(source: Ints, target: Ints) -> None:
         target[place] = source[place]
 
 
-@helper
-def _time_by_arrival(plant: Plant, desk: Desk, order: Ints) -> int:
-    table, front, queue, ready = desk.table, desk.fronts[-1], desk.spare[0], desk.spare[1]
-    copy(desk.fronts[0], front)
-    for place in range(len(order)):
-        queue[place], ready[place] = order[place], 0
-    for stage in range(len(plant.loose)):
-        for place in range(len(order)):
-            job = queue[place]
-            machine, arrival, end = _choose(plant, desk, front, job, stage, ready[place])
-            front[machine], front[len(plant.release) + machine] = end, job + 1
-            table.machine[job, stage], table.turn[job, stage] = machine, place
-            table.arrival[job, stage], table.end[job, stage] = arrival, end
-            # The jobs already timed stay sorted by when they reach the next stage.
-            due = end + plant.transport[stage]
-            while place > 0 and ready[place - 1] > due:
-                queue[place], ready[place] = queue[place - 1], ready[place - 1]
-                place -= 1
-            queue[place], ready[place] = job, due
-    desk.work[0] += 4 * len(order) * len(plant.release)
-    return int(ready[len(order) - 1])
-
-
 @kernel
 def makespan(plant: Plant, desk: Desk, order: Ints) -> int:
     """Time an order into `desk.table`."""
-    if desk.by_arrival:
-        return _time_by_arrival(plant, desk, order)
     front = desk.fronts[-1]
     copy(desk.fronts[0], front)
     for place in range(len(order)):

@@ -40,7 +40,7 @@ class Parameters(Limits):
         "all", "Which end is filled first."
     )
     second_share: float = parameter(
-        0.3, "In min-lower-bound, the weight of the second fastest time. The paper has 0.", 0, 1
+        0.4, "In min-lower-bound, the weight of the second fastest time. The paper has 0.", 0, 1
     )
 
 

@@ -44,7 +44,8 @@ def workbook(sheets, edit=None):
     "text",
     [
         "task,predecessors,Ana,Sam\ncut,,12.5,14\ndrill,cut,30,\npack,cut;drill,.19,0",
-        ' TASK ; Predecessors ;Ana;Sam\r\ncut;-;12,5;14\r\n\r\ndrill; CUT ;30;x\r\npack;"cut, drill";0,19;0\r\n',
+        " TASK ; Predecessors ;Ana;Sam\r\ncut;-;12,5;14\r\n\r\ndrill; CUT ;30;x\r\n"
+        'pack;"cut, drill";0,19;0\r\n',
         "Tarefa\tPrecedências\tAna (s)\tSam (s)\ncut\t0\t12.5\t14\ndrill\tcut\t30\t∞\n"
         "pack\tcut; drill\t0.19\t0\n",
         "Lamp line\n\nAufgabe,Beschreibung,Vorgänger,Ana,Sam,Maschine\ncut,a,,12.5,14,3\n"
