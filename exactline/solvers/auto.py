@@ -18,6 +18,7 @@ from exactline.search import beam, dives, exact
 from exactline.search.network import network_for
 
 _HEAD_START = 8.0 * SLICE
+_HEAD_START_PER_PAIR = 2_000
 _WIDE_GAP = 0.25
 
 
@@ -54,7 +55,7 @@ def searches(context: Balancing, parameters: Parameters, ascent: float = 0) -> l
         for lane in range(beams)
     ]
     # The beams get a head start, since the others are slow while the best plan is still poor.
-    later = partial(Strand, spent=_HEAD_START)
+    later = partial(Strand, spent=_HEAD_START + _HEAD_START_PER_PAIR * network.staff.times.size)
     found += [
         later(exact.descend(context, prover, n), partial(proof_share, n)) for n in range(threads)
     ]

@@ -66,7 +66,7 @@ class Annealer:
 def diversify(context: Rotating, lane: int) -> Steps:
     """Cool again and again from the best rotation, each time for longer and from another heat."""
     random, demand = context.random(5000 + lane), context.demand
-    rounds = 10 + demand.periods * len(context.floor.line.tasks) // 50
+    rounds = 8 + demand.periods * len(context.floor.line.tasks) // 50
     while shifts := context.best:
         costs = np.array([float(demand.cost(shift.cycle_time)) for shift in shifts])
         spare = min(
@@ -86,7 +86,7 @@ def diversify(context: Rotating, lane: int) -> Steps:
         dials[kernel.PRICE] = price = (
             3 * context.floor.line.ticks.shape[0] / context.floor.line.ticks.shape[1] + 10
         )
-        for temperature in np.geomspace(random.uniform(0.15, 0.7), 0.08, rounds):
+        for temperature in np.geomspace(random.uniform(0.1, 0.5), 0.08, rounds):
             dials[kernel.TEMPERATURE] = temperature
             # The price follows the walk, so that it keeps crossing the border of what is feasible.
             for _ in range(4):
@@ -99,7 +99,7 @@ def diversify(context: Rotating, lane: int) -> Steps:
             yield 4 * _STEPS * _WORK_PER_STEP
         for plan in annealer.best():
             context.meet(plan)
-        rounds += rounds // 4
+        rounds += rounds // 8
 
 
 def quicken(context: Staffing, lane: int) -> Steps:

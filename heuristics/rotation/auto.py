@@ -17,15 +17,12 @@ _PROVABLE_SIZE = 25_000
 
 
 def strands(context: Rotating, parameters: Parameters) -> list[Strand]:
-    floor, lanes = context.floor, range((context.budget.threads + 1) // 2)
-    found = [Strand(rewards.improve(context, lane), 0.5, fades=True) for lane in lanes]
-    found += [Strand(annealing.diversify(context, lane)) for lane in lanes]
-    if (
-        context.demand.periods * WorkerSequence.size(floor.line, floor.crew) * floor.crew
-        <= _PROVABLE_SIZE
-    ):
-        return [*found, Strand(_prove(context, parameters), 4, spent=20 * SLICE)]
-    found += [Strand(annealing.diversify(context, len(lanes)))]
+    floor, lanes = context.floor, range(context.budget.threads)
+    found = [Strand(rewards.improve(context, lane)) for lane in lanes]
+    found += [Strand(annealing.diversify(context, lane), 0.5) for lane in lanes]
+    size = context.demand.periods * WorkerSequence.size(floor.line, floor.crew)
+    if size * floor.crew <= _PROVABLE_SIZE:
+        return [*found, Strand(_prove(context, parameters), 4, spent=10 * SLICE)]
     return [*found, Strand(_recombine(context, parameters), 0.2, spent=300 * SLICE)]
 
 
