@@ -30,10 +30,10 @@ class Expression:
         return self * -1
 
     def __sub__(self, other: Any) -> "Expression":
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> "Expression":
-        return -self + other
+        return (-self).__add__(other)
 
     def __le__(self, other: Any) -> "Constraint":
         return Constraint(self - other, -math.inf, 0)

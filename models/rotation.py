@@ -114,7 +114,7 @@ class RotationModel:
             terms = [(-top, step) for top, step in zip(tops, steps, strict=True)]
             program.row("within_step", [(unit // period.grain, period.cycle_time), *terms], high=0)
             for bottom, step in zip(bottoms, steps, strict=True):
-                share = min(Fraction(unit, bottom) / -left, 1) if bottom else 1
+                share = min(Fraction(unit, bottom) / -left, Fraction(1)) if bottom else Fraction(1)
                 earned.append((math.ceil(share * _RATE_SCALE), step))
         program.row("output", earned, _RATE_SCALE)
 

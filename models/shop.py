@@ -140,7 +140,7 @@ class ShopModel(ABC):
             .argsort()
             .reshape(place.shape)
         )
-        for stage in np.flatnonzero(machine[0] < 0):
+        for stage in np.flatnonzero(machine[0] < 0).tolist():
             free = dict.fromkeys(self.site.machines_at(stage), 0)
             for job in np.argsort(turn[:, stage]):
                 machine[job, stage] = own = min(free, key=free.__getitem__)

@@ -104,7 +104,7 @@ def _on_dask(client: Any, runs: Sequence[Run]) -> Iterator[Outcome]:
     """Keep a few runs queued for each worker. Dask reruns those of a worker that dies."""
     from distributed import KilledWorker, as_completed
 
-    waiting, running = iter(runs), {}
+    waiting, running = iter(runs), dict[Any, Run]()
     finished: Any = as_completed
     finished = finished(loop=client.loop)
     while True:

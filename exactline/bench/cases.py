@@ -74,7 +74,9 @@ def find_cases(
         if only and not any(fnmatch.fnmatch(n, glob) for glob in only for n in (name, path.name)):
             continue
         keys = (name, name.removesuffix(path.suffix), path.name, path.stem)
-        found = next((rows[key.lower()] for key in keys if key.lower() in rows), [{}] * (not asks))
+        found: list[dict[str, str]] = next(
+            (rows[key.lower()] for key in keys if key.lower() in rows), [{}] * (not asks)
+        )
         for row in found:
             asked = {key: value for key, value in row.items() if key in QUESTIONS} | question
             known = {key: float(row[key]) for key in _VALUES if key in row}

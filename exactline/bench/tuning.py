@@ -73,7 +73,8 @@ class Tuning:
             spread = d.IntDistribution if types[name] is int else d.FloatDistribution
             space[name] = spread(*values) if ".." in text else d.CategoricalDistribution(values)
         for field in () if ranges else dataclasses.fields(self.kind):
-            kind, default, (low, high) = types[field.name], field.default, field.metadata["range"]
+            kind, (low, high) = types[field.name], field.metadata["range"]
+            default = getattr(self.kind, field.name)
             if field.name in self.fixed or not field.metadata["tuned"]:
                 continue
             if get_origin(kind) is Literal or kind is bool:
@@ -82,7 +83,7 @@ class Tuning:
                 spread = d.IntDistribution if kind is int else d.FloatDistribution
                 space[field.name] = spread(
                     kind(max(low, default / 4)), kind(min(high, default * 4 or 4))
-                )  # type: ignore[operator]
+                )
         if not space:
             raise InputError(f"method {self.setting.method} has no parameter left to tune")
         return space

@@ -117,7 +117,7 @@ class Flooring:
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of a command's dataclass arguments as options of their own."""
     own = inspect.signature(command).parameters
-    groups = {
+    groups: dict[str, Any] = {
         name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)
     }
     flat = [p for name, p in own.items() if name not in groups]

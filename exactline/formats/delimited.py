@@ -6,6 +6,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable
+from typing import Any
 
 from exactline.formats.sheets import Sheet, as_text, from_text, require_cells
 from exactline.formats.vocabulary import role_of
@@ -41,7 +42,7 @@ def parse_delimited(text: str, most_rows: int | None = None) -> Sheet:
     return Sheet("", rows, delimiter, numbers)
 
 
-def _reader(text: str, delimiter: str) -> "csv._reader":
+def _reader(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
 

@@ -93,9 +93,12 @@ def read(
             problem = with_buffers(problem, buffers)
         elif buffers is not None:
             raise InputError("--buffers is for flow shops in text files and spreadsheets")
-    notes += problem.notes
-    update = changed if isinstance(problem, Line) else replace
-    return update(problem, notes=tuple(notes))  # type: ignore[operator]
+    noted = (*notes, *problem.notes)
+    return (
+        changed(problem, notes=noted)
+        if isinstance(problem, Line)
+        else replace(problem, notes=noted)
+    )
 
 
 def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:

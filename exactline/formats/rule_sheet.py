@@ -69,7 +69,7 @@ def _worker(workers: Names, cell: str) -> str:
     return name
 
 
-def rule_rows(rules: Rules) -> list[list[object]]:
+def rule_rows(rules: Rules) -> list[list[Any]]:
     return [
         ["rule", "task or worker", "with"],
         *(["absent", worker] for worker in rules.absent),

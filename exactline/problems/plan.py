@@ -39,10 +39,10 @@ class Plan:
 
     def rows(self) -> list[list[object]]:
         """Lay the plan out as a table under a header."""
-        return [["station", "workers", "cycle time", "tasks"]] + [
-            [number, ", ".join(s.workers), s.cycle_time, ", ".join(s.tasks)]
-            for number, s in enumerate(self.stations, 1)
-        ]
+        rows: list[list[object]] = [["station", "workers", "cycle time", "tasks"]]
+        for number, s in enumerate(self.stations, 1):
+            rows.append([number, ", ".join(s.workers), s.cycle_time, ", ".join(s.tasks)])
+        return rows
 
 
 @dataclass(frozen=True)

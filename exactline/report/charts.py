@@ -17,8 +17,9 @@ from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
-from exactline.problems.shop import FlowShop
+from exactline.problems.shop import FlowShop, Schedule
 from exactline.problems.shop_checker import trace
+from exactline.problems.times import Number
 from exactline.report import words
 
 COLOURS = ("#56B4E9", "#E69F00", "#5FCFAE", "#F0E442", "#E0A3C5", "#BBBBBB", "#F09A62")
@@ -45,7 +46,7 @@ def plot(problem: Line | FlowShop, result: Result[Any]) -> Figure:
     if result.plan is None:
         raise InputError(f"there is no plan to draw: {result.reason}")
     if isinstance(problem, FlowShop):
-        return gantt(problem, result)
+        return gantt(problem, result.plan, result.objective or 0)
     if isinstance(result.plan, Rotation):
         return coverage(problem, result.plan)
     return loads(problem, result.plan)
@@ -142,7 +143,7 @@ def coverage(line: Line, rotation: Rotation) -> Figure:
     return figure
 
 
-def gantt(shop: FlowShop, result: Result[Any]) -> Figure:
+def gantt(shop: FlowShop, schedule: Schedule, makespan: Number) -> Figure:
     """Draw each machine's setups, processing and blocking, and the waits in buffers."""
     rows: dict[str, int] = {}
     kinds: dict[str, list[Box]] = {
@@ -151,8 +152,8 @@ def gantt(shop: FlowShop, result: Result[Any]) -> Figure:
         "Blocked": [],
         "Waiting in a buffer": [],
     }
-    names, tick, span = [], float(shop.tick), result.objective or 1
-    for stage, visits in zip(shop.stages, trace(shop, result.plan)[0], strict=True):
+    names, tick, span = [], float(shop.tick), makespan or 1
+    for stage, visits in zip(shop.stages, trace(shop, schedule)[0], strict=True):
         waits = bool(stage.slots) or not any(machine.times.any() for machine in stage.machines)
         # The slots of a large buffer share a row.
         merged = waits and len({visit.machine for visit in visits.values()}) > 4
@@ -184,7 +185,7 @@ def gantt(shop: FlowShop, result: Result[Any]) -> Figure:
         _write(axes, x, y, name)
     axes.set_yticks(range(len(rows)), [label(name, 30) for name in rows], fontsize=8)
     axes.set(xlim=(0, span * 1.01), ylim=(len(rows) - 0.4, -0.6), ylabel="Stage / machine")
-    axes.set_xlabel(f"Time. The makespan is {words.number(result.objective)}.")
+    axes.set_xlabel(f"Time. The makespan is {words.number(makespan)}.")
     if axes.collections:
         figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure

@@ -34,7 +34,7 @@ class Drawing:
 
 
 def draw_graph(line: Line, plan: Plan) -> Drawing:
-    nodes, bands, top = dict[str, Node](), [], 0.0
+    nodes, bands, top = dict[str, Node](), list[tuple[float, float, str]](), 0.0
     for index, station in enumerate(plan.stations):
         texts = [_short(task) for task in station.tasks]
         slot = max(map(len, texts), default=1) * _LETTER + 36

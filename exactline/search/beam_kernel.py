@@ -64,7 +64,7 @@ class Level(NamedTuple):
     earned: Ints
     ranking: Ints
     """A heap of score and slot, worst first."""
-    index: NDArray[np.int32]
+    lookup: NDArray[np.int32]
     """From a hash to the slot that last held such a state, to drop duplicates."""
     status: Ints
 
@@ -193,8 +193,8 @@ def _least_value(scratch: Scratch, loads: Loads, work: int) -> int:
 @helper
 def keep(level: Level, child: Ints, score: int, earned: int, parent: int, kind: int) -> None:
     """Put a child in its twin's slot, in a free one, or in the worst one's."""
-    cell = digest(child) & (len(level.index) - 1)
-    kept, twin = level.status[KEPT], level.index[cell]
+    cell = digest(child) & (len(level.lookup) - 1)
+    kept, twin = level.status[KEPT], level.lookup[cell]
     if twin < kept and equal(child, level.states[twin]):
         slot = twin
         if earned <= level.earned[slot]:
@@ -207,7 +207,7 @@ def keep(level: Level, child: Ints, score: int, earned: int, parent: int, kind: 
         slot = level.ranking[0] & SLOT_MASK
         heap.replace_top(level.ranking, kept, score << SLOT_BITS | slot)
     copy(child, level.states[slot])
-    level.parents[slot], level.kinds[slot], level.index[cell] = parent, kind, slot
+    level.parents[slot], level.kinds[slot], level.lookup[cell] = parent, kind, slot
     level.earned[slot] = earned
 
 

@@ -1,10 +1,15 @@
 """Sets of tasks as bits, in as many 64-bit words as the line needs."""
 
+from collections.abc import Callable
+
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros as lowest
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from exactline.problems.line import Ints
 from exactline.runtime.kernels import inline
+
+lowest: Callable[[int], int] = trailing_zeros
+"""The place of a word's lowest set bit."""
 
 
 @inline

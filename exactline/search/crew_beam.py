@@ -89,7 +89,7 @@ def _extend(
     for key in parents.ranking[: parents.status[KEPT]]:
         state, earned = parents.states[key & SLOT_MASK], parents.earned[key & SLOT_MASK]
         left = scratch.left[: list_left(graph, state, scratch.left)]
-        open_end(loads, graph, scratch.windows, state, left, end, np.int64(0))
+        open_end(loads, graph, scratch.windows, state, left, end, 0)
         for task in left:
             found = 0
             for worker in staff.ranking[task]:
@@ -112,7 +112,7 @@ def _extend(
             for task in left:
                 loads.worth[task] += crews.rewards[crew, task]
             loads.status[WORK] += 4 * len(left)
-            begin(loads, graph, state, crews.times[crew], end, np.int64(_STEPS))
+            begin(loads, graph, state, crews.times[crew], end, _STEPS)
             while True:
                 full = level.status[KEPT] == len(level.states)
                 need = score - earned - (level.ranking[0] >> SLOT_BITS) + 1 if full else 0

@@ -50,7 +50,7 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
     )
     queues: list[list[tuple[int, int, _Node]]] = [[] for _ in range(trial.stations + 1)]
     queues[0].append((0, 0, root))
-    seen, tickets, work = set(), itertools.count(1), 0
+    seen, tickets, work = set[bytes](), itertools.count(1), 0
     for _ in range(rounds):
         if not any(queues) or len(seen) > most:
             break

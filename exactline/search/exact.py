@@ -151,7 +151,7 @@ class Prover:
         while outcome == kernel.PAUSED:
             outcome = kernel.search(*tools, SLICE, stop)
             depth = tools.path.status[kernel.DEPTH]
-            self.capped[lane] = tools.path.frames[:depth, kernel.INCOMPLETE].any()
+            self.capped[lane] = bool(tools.path.frames[:depth, kernel.INCOMPLETE].any())
             yield tools.take_work()
         if outcome == kernel.FOUND:
             return self._trace(tools.path)

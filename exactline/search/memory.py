@@ -27,7 +27,7 @@ class Memory(NamedTuple):
 
     states: Ints
     cycle_times: Ints
-    index: NDArray[np.int32]
+    lookup: NDArray[np.int32]
     """From a hash to an entry's number plus 1. Only the first `status[_CELLS]` are in use."""
     latest: Ints
     """From a hash of the workers left to the last entry that had them."""
@@ -53,7 +53,7 @@ def _cell(memory: Memory, state: Ints) -> int:
     start, mask = digest(state), memory.status[_CELLS] - 1
     for probe in range(_PROBES):
         cell: int = (start + probe) & mask
-        entry = memory.index[cell] - 1
+        entry = memory.lookup[cell] - 1
         if entry < 0 or equal(state, memory.states[entry]):
             return cell
     return int((start + memory.status[_WRITTEN] % _PROBES) & mask)
@@ -68,7 +68,7 @@ def _acquire(memory: Memory) -> None:
 @helper
 def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
     _acquire(memory)
-    entry = memory.index[_cell(memory, state)] - 1
+    entry = memory.lookup[_cell(memory, state)] - 1
     dead = (
         entry >= 0
         and memory.cycle_times[entry] >= cycle_time
@@ -103,20 +103,20 @@ def bury(memory: Memory, state: Ints, cycle_time: int) -> None:
     """Remember that no plan completes the state within the cycle time."""
     _acquire(memory)
     status, cell = memory.status, _cell(memory, state)
-    entry = memory.index[cell] - 1
+    entry = memory.lookup[cell] - 1
     if entry >= 0 and equal(state, memory.states[entry]):
         memory.cycle_times[entry] = max(memory.cycle_times[entry], cycle_time)
     else:
         entry = status[_WRITTEN] % len(memory.states)
         copy(state, memory.states[entry])
-        memory.cycle_times[entry], memory.index[cell] = cycle_time, entry + 1
+        memory.cycle_times[entry], memory.lookup[cell] = cycle_time, entry + 1
         chain = digest(state[memory.task_words :]) & (len(memory.latest) - 1)
         memory.earlier[entry], memory.latest[chain] = memory.latest[chain], entry + 1
         status[_WRITTEN] += 1
-        if 4 * status[_WRITTEN] > status[_CELLS] and status[_CELLS] < len(memory.index):
+        if 4 * status[_WRITTEN] > status[_CELLS] and status[_CELLS] < len(memory.lookup):
             status[_CELLS] *= 2
             for cell in range(status[_CELLS]):
-                memory.index[cell] = 0
+                memory.lookup[cell] = 0
             for entry in range(min(status[_WRITTEN], len(memory.states))):
-                memory.index[_cell(memory, memory.states[entry])] = entry + 1
+                memory.lookup[_cell(memory, memory.states[entry])] = entry + 1
     swap_flag(memory.status, 0)

@@ -175,9 +175,11 @@ def network_for(context: Balancing) -> Network:
 def network_of(line: Line, apart: Pairs = (), fixed: Pairs = ()) -> Network:
     """Prepare a line. Methods that run side by side share the result."""
     times, graph = times_of(line), make_graph(line.order, line.arcs, apart)
-    ranges = np.tile([0, MAX_TASKS], (len(line.tasks), 1)) if fixed else None
-    for task, station in fixed if ranges is not None else ():
-        ranges[task] = max(ranges[task, 0], station), min(ranges[task, 1], station)
+    ranges = None
+    if fixed:
+        ranges = np.tile([0, MAX_TASKS], (len(line.tasks), 1))
+        for task, station in fixed:
+            ranges[task] = max(ranges[task, 0], station), min(ranges[task, 1], station)
     if line.identical:
         return make_network(graph, times, [[0] * MAX_TASKS], ranges)
     kinds: dict[bytes, list[int]] = {}

@@ -103,11 +103,9 @@ class _Adviser:
         self.present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent]
         # In half ticks, a median is always whole.
         self.ticks = np.where(line.ticks == CANNOT, CANNOT, 2 * line.ticks)
-        self.medians = (
-            np.ma.median(np.ma.masked_equal(self.ticks, CANNOT), axis=1)
-            .filled(CANNOT)
-            .astype(np.int64)
-        )
+        self.medians = [
+            int(np.median(row[row != CANNOT])) if row.max() != CANNOT else 0 for row in self.ticks
+        ]
 
     @property
     def has_time(self) -> bool:
@@ -154,7 +152,7 @@ class _Adviser:
         )
 
     def trainings(self, today: Result[Plan]) -> tuple[tuple[Case, ...], int, int]:
-        slow = (self.ticks == CANNOT) | (self.ticks > self.medians[:, None])
+        slow = (self.ticks == CANNOT) | (self.ticks > np.array(self.medians)[:, None])
         by_worker = (
             [(task, worker) for task in np.flatnonzero(slow[:, worker]).tolist()]
             for worker in self.present
@@ -186,7 +184,7 @@ class _Adviser:
 
     def _trained(self, pairs: list[Pair]) -> Line:
         ticks, (tasks, workers) = self.ticks.copy(), np.array(pairs).T
-        ticks[tasks, workers] = self.medians[tasks]
+        ticks[tasks, workers] = np.array(self.medians)[tasks]
         return changed(self.line, ticks=ticks, tick=self.line.tick / 2)
 
     def _uses(self, plan: Plan, pair: Pair) -> bool:
@@ -195,7 +193,7 @@ class _Adviser:
 
     def _case(self, pair: Pair, result: Result[Plan]) -> Case:
         task, worker = self.line.tasks[pair[0]], self.line.workers[pair[1]]
-        trained = as_number(int(self.medians[pair[0]]) * self.line.tick / 2)
+        trained = as_number(self.medians[pair[0]] * self.line.tick / 2)
         return Case(
             worker,
             result.objective,

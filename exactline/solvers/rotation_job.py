@@ -48,7 +48,7 @@ class RotationJob:
 
     @property
     def interrupted(self) -> bool:
-        return any(run.interrupted for run in (self.crews.context, *self._runs))
+        return self.crews.context.interrupted or any(run.interrupted for run in self._runs)
 
     def demand(self) -> Demand:
         tick = self.crews.floor.line.tick

@@ -118,12 +118,12 @@ def _anneal(board: Board, steps: int, temperature: float, reach: float) -> None:
     for _ in range(steps):
         back = int(state[2])
         _move(board, reach)
-        there = _sweep(board, np.int64(_MOVED), np.int64(_THERE), back, uniform(board.chance))
-        found = _sweep(board, np.int64(_THERE), np.int64(_BACK), 1 - back, 0.0)
+        there = _sweep(board, _MOVED, _THERE, back, uniform(board.chance))
+        found = _sweep(board, _THERE, _BACK, 1 - back, 0.0)
         if accepts(board.chance, found - state[0], temperature):
             turns = below(board.chance, 100) == 0
             if turns or (found < state[1] and not back):
-                there = _sweep(board, np.int64(_BACK), np.int64(_THERE), back, 0.0)
+                there = _sweep(board, _BACK, _THERE, back, 0.0)
             for stage in range(len(board.times)):
                 for job in range(len(board.ready)):
                     wishes[_CURRENT, stage, job] = wishes[_THERE if turns else _BACK, stage, job]

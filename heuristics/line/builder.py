@@ -165,7 +165,7 @@ def _survey(layout: Layout, recipe: Recipe, scaffold: Scaffold, cycle_time: int)
                 found += 1
             if found == 3:
                 break
-        as_it_is = _work_without(layout, recipe, quickest, task, np.int64(-1), 1.5 * cycle_time)
+        as_it_is = _work_without(layout, recipe, quickest, task, -1, 1.5 * cycle_time)
         for kind in quickest[task, : 1 + (quickest[task, 0] != quickest[task, 1])]:
             totals[kind] += (
                 _work_without(layout, recipe, quickest, task, kind, 1.5 * cycle_time) - as_it_is

@@ -49,7 +49,7 @@ class Priorities:
             values = self._ranks
         return np.array(
             sign * np.broadcast_to(values, self.times.shape), float, order="C"
-        ), sign * growth
+        ), np.asarray(sign * growth, float)
 
     def _time(self, measure: str) -> tuple[Floats, Floats]:
         unable = np.average(~self.able, axis=0, weights=self.network.counts)

@@ -143,9 +143,7 @@ def _scan_task(layout: Layout, graph: Graph, memory: Memory, task: int) -> None:
                 (lighter, layout.load[b] + time_at(layout, task, b)),
                 disorder[task, b] - disorder[task, a],
             )
-            _consider(
-                layout, memory, (np.int64(_SHIFT), task, b), (a, b), loads, change, tabu[task, b]
-            )
+            _consider(layout, memory, (_SHIFT, task, b), (a, b), loads, change, tabu[task, b])
     for end in (FRONT, BACK):
         for other in graph.next[end, graph.first[end, task] : graph.first[end, task + 1]]:
             memory.adjacent[other] = task + 1
@@ -161,7 +159,7 @@ def _scan_task(layout: Layout, graph: Graph, memory: Memory, task: int) -> None:
             change += abs(a - b) * (memory.adjacent[other] == task + 1)
             loads = after_swap(layout, task, other), after_swap(layout, other, task)
             until = max(tabu[task, b], tabu[other, a])
-            _consider(layout, memory, (np.int64(_SWAP), task, other), (a, b), loads, change, until)
+            _consider(layout, memory, (_SWAP, task, other), (a, b), loads, change, until)
 
 
 @helper
@@ -210,9 +208,7 @@ def iterate(
                 if worker[a] != worker[b]:
                     loads = layout.loads[a, worker[b]], layout.loads[b, worker[a]]
                     tabu = max(memory.worker_tabu[worker[a], b], memory.worker_tabu[worker[b], a])
-                    _consider(
-                        layout, memory, (np.int64(_WORKERS), a, b), (a, b), loads, np.int64(0), tabu
-                    )
+                    _consider(layout, memory, (_WORKERS, a, b), (a, b), loads, 0, tabu)
         if memory.choice[0] < np.inf:
             _make_move(layout, graph, memory)
         _survey(layout, graph, memory)

@@ -18,7 +18,7 @@ _PROVABLE_SIZE = 25_000
 
 def strands(context: Rotating, parameters: Parameters) -> list[Strand]:
     floor, lanes = context.floor, range(context.budget.threads)
-    found = [Strand(rewards.improve(context, lane)) for lane in lanes]
+    found = [Strand(rewards.improve(context, lane, len(lanes))) for lane in lanes]
     found += [Strand(annealing.diversify(context, lane), 0.5) for lane in lanes]
     size = context.demand.periods * WorkerSequence.size(floor.line, floor.crew)
     if size * floor.crew <= _PROVABLE_SIZE:

@@ -10,62 +10,100 @@ from exactline.heuristics.rotation.regroup import Aim, Regrouper
 from exactline.runtime.staffing import Rotating, Shift
 from exactline.runtime.strands import Steps
 
+_PACES = (4, 1, 2, 10, 1.15)
+"""How much slower than the fastest plan the varied periods of a fresh rotation are, at least."""
 
-def improve(context: Rotating, lane: int) -> Steps:
-    """Walk among rotations that are as good as the best, and put every plan met in the pool."""
-    walker, variety = _Walker(context, lane), context.floor.variety
-    current = list(context.best or ())
-    for turn in itertools.count(lane * len(current) // 2) if current else ():
+Replacing = Generator[int, None, Shift | None]
+
+
+def improve(context: Rotating, lane: int, lanes: int = 1) -> Steps:
+    """Lay out a few fresh rotations, then walk among those that are as good as the best."""
+    if not context.best:
+        return
+    walker, variety, current = _Walker(context, lane), context.floor.variety, list(context.best)
+    fastest = min(current, key=lambda shift: shift.cycle_time)
+    for varied in _varied_counts(context, fastest)[lane::lanes]:
+        yield from walker.lay_out(fastest, varied)
+    for turn in itertools.count(lane * len(current) // lanes):
+        if context.best and context.ceiling - context.objective > variety(current):
+            current = list(context.best)
         period = turn % len(current)
         others = current[:period] + current[period + 1 :]
         shift = yield from walker.replace(current[period], others, 8 + turn // len(current))
-        # Another thread may have moved on meanwhile, and the new plan may serve its rotation too.
-        if context.best and context.ceiling - context.objective > variety(current):
-            current = list(context.best)
-            others = current[:period] + current[period + 1 :]
         if (
             shift
             and variety([shift, *others]) >= variety(current)
             and context.offer([shift, *others])
         ):
             current[period] = shift
+        # Another thread may have moved on meanwhile, and the plan may serve its rotation too.
+        if shift and context.best:
+            context.offer([*context.best[:period], shift, *context.best[period + 1 :]])
+
+
+def _varied_counts(context: Rotating, fastest: Shift) -> list[int]:
+    """List how many periods might share the slack, while the others keep the fastest plan.
+
+    Under a mean rate, a slow period costs little more than a fairly slow one, so few often do best.
+    """
+    periods, longest = context.demand.periods, context.floor.longest_cycle
+    room = {
+        varied: context.demand.allowance([fastest.cycle_time] * (periods - varied), longest)
+        for varied in range(1, periods + 1)
+    }
+    counts = (
+        max((n for n in room if room[n] >= min(Fraction(pace) * fastest.cycle_time, Fraction(longest))), default=1)
+        for pace in _PACES
+    )
+    return list(dict.fromkeys(counts))
 
 
 class _Walker:
     def __init__(self, context: Rotating, lane: int) -> None:
         self.context, self.random = context, context.random(7000 + lane)
         self.regrouper = Regrouper(context.floor, self.random, context.stop_flag)
-        self.greed = [0.15, 0.15]
-        """The reward for a pair, in short runs and in whole lines. It follows what the beam can bear."""
+        self.greed: dict[tuple[bool, int], float] = {}
+        """A pair's reward, by length of run and by room. It follows what the beam can bear."""
 
-    def replace(
-        self, own: Shift, others: Sequence[Shift], width: int
-    ) -> Generator[int, None, Shift | None]:
-        """Aim at anything from a little faster than the period is now to all that the demand allows."""
-        context, random, demand = self.context, self.random, self.context.demand
-        most = demand.allowance([shift.cycle_time for shift in others], context.floor.longest_cycle)
-        wishes = most, min(most, demand.even), own.cycle_time * Fraction(random.uniform(0.93, 1))
-        roomy = most > demand.even * Fraction(11, 10)
-        cycle_time = max(
-            wishes[random.choice(3, p=[0.1, 0.9, 0] if roomy else [0.7, 0.15, 0.15])],
-            context.fastest,
-        )
-        lacking = ~np.logical_or.reduce(
-            [np.zeros_like(own.pairs), *(shift.pairs for shift in others)]
-        )
+    def lay_out(self, fastest: Shift, varied: int) -> Steps:
+        """Give so many periods new plans, each within an even share of the slack that is left."""
+        context = self.context
+        shifts = [fastest] * context.demand.periods
+        for period in range(varied):
+            done = shifts[:period] + shifts[varied:]
+            share = context.demand.allowance(
+                [s.cycle_time for s in done], context.floor.longest_cycle
+            )
+            for _ in range(3):
+                if shift := (yield from self._solve(fastest, done, share, 1, 8)):
+                    shifts[period] = shift
+                    break
+            context.offer(shifts)
+
+    def replace(self, own: Shift, others: Sequence[Shift], width: int) -> Replacing:
+        """Aim at all that the demand allows, or now and then at leaving some to other periods."""
+        context, random = self.context, self.random
+        most = context.demand.allowance([s.cycle_time for s in others], context.floor.longest_cycle)
+        cycle_time, whole = most, 0.5 if most > own.cycle_time * Fraction(6, 5) else 0.15
+        if random.random() < 0.15:
+            cycle_time, whole = own.cycle_time * Fraction(random.uniform(0.9, 1)), 1
+        width = min(width, 500) * int(random.choice([1, 4]))
+        return self._solve(own, others, max(cycle_time, context.fastest), whole, width)
+
+    def _solve(
+        self, own: Shift, others: Sequence[Shift], cycle_time: Fraction, whole: float, width: int
+    ) -> Replacing:
+        """Re-solve a run around a task that adds little variety, or else the whole line."""
+        context, random = self.context, self.random
+        lacking = ~np.logical_or.reduce([np.zeros_like(own.pairs), *(s.pairs for s in others)])
         wasted = (own.pairs & ~lacking).sum(axis=1) + 0.2
         station = int(own.crewing.stations[random.choice(len(wasted), p=wasted / wasted.sum())])
-        fresh = cycle_time < own.cycle_time or cycle_time > own.cycle_time * Fraction(12, 10)
-        run = self.regrouper.run_around(
-            own.crewing, station, 1 if cycle_time < own.cycle_time else 0.5 if fresh else 0.1
-        )
-        whole = len(run) > 7 or len(run) > int(own.crewing.stations.max())
-        reward = self.greed[whole] * 10 ** random.uniform(-0.2, 0.2)
-        aim = Aim(
-            cycle_time, lacking * context.floor.sizes[:, None] * reward, random.random() < 0.3
-        )
-        found = yield from self.regrouper.solve(
-            own.crewing, run, aim, min(width, 500) * int(random.choice([1, 4]))
-        )
-        self.greed[whole] = min(max(self.greed[whole] * (1.2 if found else 0.85), 0.03), 3)
+        run = self.regrouper.run_around(own.crewing, station, whole)
+        room = round(2 * np.log2(float(cycle_time + 1) / float(context.fastest + 1)))
+        setting = len(run) > min(7, int(own.crewing.stations.max())), room
+        greed = self.greed.get(setting, 0.15)
+        wanted = lacking * context.floor.sizes[:, None] * greed * 10 ** random.uniform(-0.2, 0.2)
+        aim = Aim(cycle_time, wanted, random.random() < 0.3)
+        found = yield from self.regrouper.solve(own.crewing, run, aim, width)
+        self.greed[setting] = min(max(greed * (1.25 if found else 0.8), 0.02), 3)
         return context.meet(found) if found else None

@@ -67,7 +67,8 @@ def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any
     """Give the model and its widest coefficient. With a unit, it is scaled and named for export."""
     if program.circuits or program.resources:
         raise InputError("this formulation is for CP-SAT only; choose another --formulation")
-    starts, columns, factors, lows, highs, names = [0], [], [], [], [], []
+    starts, columns, factors = [0], list[int](), list[float]()
+    lows, highs, names = list[float](), list[float](), list[str]()
     for number, row in enumerate(_linear_rows(program)):
         merged, constant = _merged(row.terms)
         columns += merged
@@ -80,12 +81,8 @@ def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any
             raise StoppedError
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(program.names), len(lows)
-    lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = (
-        program.lows,
-        program.highs,
-        lows,
-        highs,
-    )
+    lp.col_lower_, lp.col_upper_ = np.array([program.lows, program.highs], float)
+    lp.row_lower_, lp.row_upper_ = lows, highs
     costs, constant = _merged(program.objective)
     # The constant rides on the variable that is always 1, since LP files cannot all hold one.
     costs[program.true] = costs.get(program.true, 0) + constant
