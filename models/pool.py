@@ -30,11 +30,10 @@ class PoolModel:
         pairs = np.array([shift.pairs.ravel() for shift in pool])
         # Pairs that the same plans cover count as one variable.
         covers: Counter[tuple[int, ...]] = Counter()
-        for column, size in zip(
-            pairs.T, np.repeat(sizes, pool[0].pairs.shape[1]).tolist(), strict=True
-        ):
-            covers[tuple(np.flatnonzero(column).tolist())] += size
-        objective = [(covers.total(), program.true)]
+        weights = np.repeat(sizes, pool[0].pairs.shape[1])
+        for pair in np.flatnonzero(pairs.any(axis=0)):
+            covers[tuple(np.flatnonzero(pairs[:, pair]).tolist())] += int(weights[pair])
+        objective = [(int(weights.sum()), program.true)]
         for plans, count in covers.items():
             ever = program.variable("ever", relaxed=True)
             program.clause([~ever, *(self.picked[plan] for plan in plans)])

@@ -10,7 +10,7 @@ import exactline
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-PROGRAM = [sys.executable, "-c", "from exactline.cli.app import main; main()"]
+PROGRAM = [sys.executable, "-m", "exactline"]
 
 
 @pytest.fixture(scope="session")

@@ -131,7 +131,7 @@ def load(case: Case, content: bytes | str) -> tuple[Line | FlowShop, dict[str, A
     question = {name: QUESTIONS[name](value) for name, value in case.question.items()}
     reading = {name: question.pop(name) for name in ("buffers", "index") if name in question}
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "instance")
+        path = Path(folder, "instance" + case.path.suffix)
         path.write_bytes(content)
         try:
             return read(path, **reading), question

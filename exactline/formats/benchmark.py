@@ -1,7 +1,8 @@
 """The ALWABP benchmark format (Chaves, Miralles and Lorena, 2007) and Scholl's .IN2.
 
 Both give the task count, a row of times for each task, and then arcs up to an optional "-1 -1".
-One time in each row means identical workers.
+With one time in each row, the commas of .IN2 or its suffix mean identical workers. Without either,
+it is a line with a single worker.
 """
 
 import re
@@ -11,10 +12,10 @@ from typing import Any
 from exactline.formats.text import located, numbered_lines, whole_number
 from exactline.problems.errors import InputError, TaskError, counted, quoted
 from exactline.problems.limits import require_size
-from exactline.problems.line import Line
+from exactline.problems.line import Line, changed
 
 
-def parse_benchmark(text: str) -> Line:
+def parse_benchmark(text: str, suffix: str = "") -> Line:
     lines = numbered_lines(text)
     number, first = next(lines)
     count = whole_number(first)
@@ -38,8 +39,13 @@ def parse_benchmark(text: str) -> Line:
             break
     else:
         raise InputError(f"row {number}: the file ends after {len(rows)} of {count} tasks")
-    times = rows if len(rows[0]) > 1 else [row[0] for row in rows]
-    return line_at(places, times, parse_arcs(lines, count))
+    arcs = parse_arcs(lines, count)
+    if len(rows[0]) > 1:
+        return line_at(places, rows, arcs)
+    if suffix.lower() == ".in2" or re.search(r"\d *,", text):
+        return line_at(places, [row[0] for row in rows], arcs)
+    note = "Read as a line with one worker. For identical workers, end the file's name in .IN2."
+    return changed(line_at(places, rows, arcs), notes=(note,))
 
 
 def parse_arcs(lines: Iterable[tuple[int, str]], tasks: int) -> list[tuple[int, int]]:
@@ -69,5 +75,6 @@ def line_at(places: list[str], *arguments: Any, **options: Any) -> Line:
 
 def format_benchmark(line: Line) -> str:
     times = [" ".join("Inf" if t is None else str(t) for t in row) for row in line.times]
-    arcs = [f"{before + 1} {after + 1}" for before, after in line.arcs]
-    return "\n".join([str(len(times)), *times, *arcs, "-1 -1", ""])
+    between = "," if line.identical else " "
+    arcs = [f"{before + 1}{between}{after + 1}" for before, after in [*line.arcs, (-2, -2)]]
+    return "\n".join([str(len(times)), *times, *arcs, ""])

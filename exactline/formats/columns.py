@@ -86,17 +86,18 @@ def find_table(sheet: Sheet, hints: Hints) -> Table | None:
         for name in (hints.task_column, hints.time_column, hints.predecessor_column)
         if name is not None
     }
+    # A lone cell is a title, unless it heads the second of two columns under a blank corner.
     rows = [
         row
         for row in itertools.islice(sheet.filled_rows(), _HEADER_SEARCH_ROWS)
-        if sum(map(bool, sheet.rows[row])) > 1
-        or len(sheet.rows[row]) == 2 > bool(sheet.rows[row][0])
+        if sum(map(bool, cells := sheet.rows[row])) > 1 or (len(cells) == 2 and not cells[0])
     ]
     if not rows:
         return None
     widest = max(sum(map(bool, sheet.rows[row])) for row in rows)
 
     def merit(row: int) -> float:
+        """A header has known headings, is about as wide as the table, and holds no times."""
         cells = [cell for cell in sheet.rows[row][:40] if cell and not cell.endswith(":")]
         roles = {Role.TASK if role in TASK_ROLES else role for role in map(role_of, cells)}
         telling = len(
@@ -193,8 +194,15 @@ def time_columns(table: Table, hints: Hints, taken: set[int]) -> tuple[list[int]
         else []
     )
     # Text among the workers' columns is a mistake to report, not a remark to skip.
-    inside = [c for c in unknown if workers and min(workers) < c < max(workers)]
-    inside = [c for c in inside if any(map(looks_like_time, table.values(c)))]
+    among = [
+        c for c in range(min(workers, default=0), max(workers, default=0)) if table.headings[c]
+    ]
+    inside = [c for c in among if c in unknown and any(map(looks_like_time, table.values(c)))]
+    links = (Role.PREDECESSORS, Role.SUCCESSORS)
+    odd = [c for c in among if c not in unknown + workers and table.roles[c] not in links]
+    if odd := [c for c in odd if table.holds_times(c) and hints.predecessor_column is None]:
+        cause = f"the column {table.names(odd[:1])} stands among the workers but may not be one"
+        raise table.error(f"{cause}; name the workers with --worker-columns", odd[0])
     return sorted({*workers, *idle, *inside}), True
 
 

@@ -73,7 +73,7 @@ def read(
     with located(_name(source)):
         content = _load(source, sheet, notes)
         if isinstance(content, str):
-            content = _parse_text(content, kind, index)
+            content = _parse_text(content, Path(source).suffix, kind, index)
         elif index is not None:
             raise InputError("--index is for Taillard files")
         if isinstance(content, list):
@@ -109,8 +109,6 @@ def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:
             data = parse_json(content, exact=False)
         else:
             data = parse_plan_sheets(_sheets(content))
-        if isinstance(data, dict) and data.get("status") in ("infeasible", "unknown"):
-            raise InputError(f"this result is {data['status']}, and has no plan")
         if isinstance(data, dict) and "operations" in data:
             return as_schedule(data)
         return as_rotation(data) or as_plan(data)
@@ -144,7 +142,7 @@ def _is_json(text: str) -> bool:
     return bool(re.match(r'\s*(\{|\[\s*[\[{"\d\]])', text))
 
 
-def _parse_text(text: str, kind: Kind | None, index: int | None) -> Any:
+def _parse_text(text: str, suffix: str, kind: Kind | None, index: int | None) -> Any:
     first = text.lstrip()[:1000].partition("\n")[0].strip()
     if is_taillard(text) or (kind == "shop" and re.fullmatch(r"\d+(\s+\d+)+", first)):
         shops = parse_taillard(text)
@@ -159,8 +157,8 @@ def _parse_text(text: str, kind: Kind | None, index: int | None) -> Any:
     if re.fullmatch(r"<[a-z ]+>", first.lower()):
         return parse_alb(text)
     if re.fullmatch(r"[+-]?\d+", first):
-        is_shop = is_hybrid(text) or (kind == "shop" and not re.search(r"-1[ ,]+-1", text))
-        return parse_hybrid(text) if is_shop else parse_benchmark(text)
+        is_shop = (kind == "shop" or is_hybrid(text)) and not re.search(r"-1[ ,]+-1", text)
+        return parse_hybrid(text) if is_shop else parse_benchmark(text, suffix)
     return _sheets(text)
 
 

@@ -283,7 +283,7 @@ def _summary(
     ignored = [c for c in width if c not in used and (table.headings[c] or any(table.values(c)))]
     if ignored:
         parts.append(f"ignored {'rows' if sheet.turned else 'columns'} {table.names(ignored)}")
-        if any(table.roles[c] is None and table.holds_times(c) for c in ignored):
+        if any((draft.workers or table.roles[c] is None) and table.holds_times(c) for c in ignored):
             parts[-1] += " (--worker-columns reads them as workers)"
     if skipped:
         labels = [

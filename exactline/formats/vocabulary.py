@@ -39,9 +39,7 @@ _NUMBER = _words(r"no nr n num number numero nummer op opn")
 _NAME = _words(
     r"name nome nombre nom descri\w+ beschreibung bezeichnung designation libelle details"
 )
-_SEQUENCE = _words(
-    r"seq\w* secuencia order ordem orden ordre reihenfolge sl sr serial lfd index unnamed"
-)
+_SEQUENCE = _words(r"seq\w* secuencia order ordem orden ordre reihenfolge serial lfd index unnamed")
 _PREDECESSORS = _words(
     r"preds? prede\w+ preced\w+ prece antece\w+ anterior\w* anterieur\w* anteriorites? vorga?e?nger\w*"
     r" prereq\w* requisitos? depend\w+ requires"
@@ -66,7 +64,7 @@ _STATION = _words(
 )
 _NOT_A_TIME = _words(r"total cumul\w+ acumul\w+ takt\w* idle start end finish")
 _EXTRA = _words(
-    r"machines? maquinas? maschinen? mc equip\w+ tools? ferramentas? herramientas? outils?"
+    r"machines? maquinas? maschinen? equip\w+ tools? ferramentas? herramientas? outils?"
     r" werkzeuge? notes? notas? comments? coment\w+ commentaires? remarks? remarques? observ\w+ obs"
     r" bemerkung\w* kommentare? costs? custos? costos? costes? couts? kosten price qty quantit\w+"
     r" quantidade cantidad menge anzahl target output capacity manpower efficiency rating allowance"
@@ -140,8 +138,8 @@ def role_of(heading: str) -> Role | None:
         (Role.STATION, _STATION.search(core)),
         (Role.TIME, _TIME.search(core) or is_bare_time(heading) or re.search(r"\bSAM\b", heading)),
         (Role.WORKER, _WORKER.fullmatch(core)),
-        (Role.EXTRA, _EXTRA.search(core)),
-        (Role.SEQUENCE, _SEQUENCE.search(core) or core == "s no"),
+        (Role.EXTRA, _EXTRA.search(core) or core in ("mc", "m c")),
+        (Role.SEQUENCE, _SEQUENCE.search(core) or core in ("s no", "sl no", "sr no", "sl", "sr")),
         (Role.ID, _ID.search(core) or (task and _NUMBER.search(core))),
         (Role.NAME, _NAME.search(core)),
         (Role.TASK, task),

@@ -122,6 +122,8 @@ def _generate(
             continue
         begin(loads, graph, state, staff.times[kind], end, rules.steps)
         while advance(loads, graph, end, cuts.needs[row, kind] + wanted):
+            if read_flag(stop):
+                break
             size, slack = status[SIZE], margin(cuts, len(cuts.prices), loads, kind)
             status[WORK] += 8 * size
             child = path.children[slot]

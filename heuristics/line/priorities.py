@@ -1,7 +1,7 @@
 """The sixteen task rules of section 4.1.1 of Moreira (2011). A higher priority goes first."""
 
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class Priorities:
         ), np.asarray(sign * growth, float)
 
     def _time(self, measure: str) -> tuple[Floats, Floats]:
-        unable = np.average(~self.able, axis=0, weights=self.network.counts)
+        unable: Any = np.average(~self.able, axis=0, weights=self.network.counts)
         if measure == "fastest":
             return self.network.fastest.astype(float), 0 * unable
         if measure == "slowest":

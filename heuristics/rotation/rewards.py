@@ -52,7 +52,14 @@ def _varied_counts(context: Rotating, fastest: Shift) -> list[int]:
         for varied in range(1, periods + 1)
     }
     counts = (
-        max((n for n in room if room[n] >= min(Fraction(pace) * fastest.cycle_time, Fraction(longest))), default=1)
+        max(
+            (
+                n
+                for n in room
+                if room[n] >= min(Fraction(pace) * fastest.cycle_time, Fraction(longest))
+            ),
+            default=1,
+        )
         for pace in _PACES
     )
     return list(dict.fromkeys(counts))

@@ -161,6 +161,7 @@ def test_a_task_that_nobody_can_do_is_kept(read):
         ("task,old time,new time\na,1,2\n", "--time-column", {"time_column": "new time"}),
         ("task,time,Ana,Bea\na,1,2,3\n", "--worker-columns", {"worker_columns": "Ana,D"}),
         ("task,needs,time\na,,1\nb,a,2\n", "--predecessor-column", {"predecessor_column": "needs"}),
+        ("task,Ana,Price,Bea\na,1,2,3\n", "--worker-columns", {"worker_columns": "Ana,Price,Bea"}),
         ("thing,time\n4,1\n7,2\n", "--task-column", {"task_column": "thing"}),
         ('task,time\na,"1,250"\n', "--decimal", {"decimal": "."}),
     ],

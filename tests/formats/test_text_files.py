@@ -19,6 +19,11 @@ def test_the_benchmark_format_as_it_occurs(read):
     assert set(line.precedences) == {("3", "1"), ("2", "1"), ("3", "2")}
 
 
+def test_one_time_in_a_row_is_one_worker_unless_the_file_is_in2(read):
+    assert read("2\n2\n3\n1 2\n-1 -1\n", "7").workers == ("1",)
+    assert read("2\n6\n3\n", "a.in2").identical
+
+
 def test_in2_with_a_dos_comment(read):
     line = read(b"2\r\n6\r\n2\r\n1,2\r\n-1,-1\r\nf\x81r Gr\x94\xe1e\r\n\x1a", "A.IN2")
     assert (line.identical, line.times, line.precedences) == (True, [[6], [2]], (("1", "2"),))

@@ -1,0 +1,6 @@
+"""`python -m exactline`"""
+
+from exactline.cli.app import main
+
+if __name__ == "__main__":
+    main()

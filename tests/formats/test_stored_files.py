@@ -1,0 +1,26 @@
+"""Files of format 1, as users have them. Every later release must open these unchanged."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import exactline
+from exactline.bench.ledger import Ledger
+from exactline.formats.settings import read_settings
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("plan", ["plan.json", "plan.csv"])
+def test_lines_and_plans(plan):
+    line = exactline.read(STORED / "line.json")
+    verdict = exactline.check(line, exactline.read_plan(STORED / plan))
+    assert (line.rules.pin, line.stations) == ((("sand", "Ana"),), 2)
+    assert (verdict.valid, verdict.objective) == (True, 32.5)
+
+
+def test_tuned_parameters_and_bench_results(tmp_path):
+    assert read_settings(STORED / "tuned.json") == ("ils", {"cooling": 0.9, "strength": 2})
+    (row,) = Ledger(Path(shutil.copy(STORED / "bench.csv", tmp_path))).rows.values()
+    assert (row["status"], row["objective"]) == ("optimal", 32.5)

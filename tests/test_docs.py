@@ -1,0 +1,29 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import exactline
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_page_of_parameters_is_current():
+    printed = subprocess.check_output(
+        [sys.executable, ROOT / "scripts" / "parameters.py"], text=True
+    )
+    assert printed == (ROOT / "docs" / "parameters.md").read_text()
+
+
+def test_the_claimed_plans_are_valid(data):
+    plans = sorted((ROOT / "docs" / "plans").iterdir())
+    assert len(plans) == 13
+    for path in plans:
+        family, _, number = path.stem.rpartition("-")
+        verdict = exactline.check(
+            exactline.read(data / "alwabp" / family / number), exactline.read_plan(path)
+        )
+        assert (verdict.valid, verdict.objective) == (
+            True,
+            json.loads(path.read_text())["objective"],
+        )
