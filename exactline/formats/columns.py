@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 
 from exactline.formats.cells import is_cannot, is_faulty, looks_like_time
 from exactline.formats.sheets import Sheet
-from exactline.formats.vocabulary import TASK_ROLES, Role, is_bare_time, role_of, split_unit
+from exactline.formats.vocabulary import (
+    TASK_ROLES,
+    Role,
+    is_bare_time,
+    role_of,
+    split_unit,
+    unit_of,
+)
 from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.limits import require_size
 
@@ -119,8 +126,19 @@ def find_table(sheet: Sheet, hints: Hints) -> Table | None:
     headings = [sheet.cell(header, column) for column in range(width)]
     if body and _continues_header(headings, sheet.rows[body[0]]):
         headings = _joined(headings, sheet.rows[body.pop(0)])
+    if body and (with_units := _with_units(headings, sheet.rows[body[0]])):
+        headings, body = with_units, body[1:]
     body = [row for row in body if sheet.rows[row] != sheet.rows[header]]
     return Table(sheet, header, headings, body)
+
+
+def _with_units(headings: list[str], cells: list[str]) -> list[str] | None:
+    """Add to the headings a row that holds nothing but their units, if this is one."""
+    marks = [cell.strip("()[] -") for cell in cells]
+    if cells[0].strip("-") or not all(unit_of(mark) for mark in marks if mark):
+        return None
+    pairs = itertools.zip_longest(headings, marks, fillvalue="")
+    return [f"{heading} ({mark})" if heading and mark else heading for heading, mark in pairs]
 
 
 def _continues_header(headings: list[str], cells: list[str]) -> bool:

@@ -29,10 +29,11 @@ def parse_json(text: str, exact: bool = True) -> Any:
 
 
 def require_format(version: object) -> None:
-    if str(version) != str(FORMAT):
+    number = str(version).removesuffix(".0")
+    if number != str(FORMAT):
+        remedy = "upgrade Exactline" if number.isdigit() else "a format is a whole number"
         raise InputError(
-            f"the file has format {quoted(version)}, and this release reads format {FORMAT}; "
-            "upgrade Exactline"
+            f"the file has format {quoted(version)}, and this release reads format {FORMAT}; {remedy}"
         )
 
 

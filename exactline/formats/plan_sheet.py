@@ -106,7 +106,7 @@ def _station(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:
 
 
 def _number(cell: str, what: str, most: int) -> int:
-    number = whole_number(cell)
+    number = whole_number(cell.removesuffix(".0"))
     if number is None or not 1 <= number <= most:
         raise InputError(f"the {what} is {quoted(cell)}; give a whole number from 1 to {most:,}")
     return number

@@ -1,6 +1,7 @@
 """Cells that refer to tasks, such as "4;6", "OP11, OP12" or "3-5"."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from exactline.formats.cells import require_sound
@@ -29,9 +30,20 @@ _NOTHING = frozenset(
 _SEPARATORS = (r"[;\n|]", r",", r"\s*[/&+]\s*|\s+(?:and|e|y|et|und)\s+", r"\s+")
 
 
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def unified(names: list[str]) -> list[str]:
+    """Spell each name as at first, where later mentions differ only in case or spacing."""
+    first: dict[str, str] = {}
+    spelling = {name: first.setdefault(_folded(name), name) for name in dict.fromkeys(names)}
+    return [spelling[name] for name in names]
+
+
 def _loose(name: str) -> str:
     """Spell a name so that case, spacing and the zeros in "07" or "7.0" do not matter."""
-    name = " ".join(name.casefold().split())
+    name = _folded(name)
     number = re.fullmatch(r"0*(\d+)(?:\.0)?", name)
     return number[1] if number else name
 

@@ -25,7 +25,7 @@ def shop_from_json(data: Any) -> FlowShop:
     reader = _Reader(_distinct(jobs, "job"))
     stages = []
     for number, entry in enumerate(entries, 1):
-        name = entry.get("name", number) if isinstance(entry, Mapping) else number
+        name = _name(entry, number)
         with located(f"stage {quoted(name)}"):
             stages.append(reader.stage(str(name), entry, number == len(entries)))
 
@@ -33,6 +33,11 @@ def shop_from_json(data: Any) -> FlowShop:
     if not any(stage.machines for stage in stages):
         raise InputError("a shop needs at least one stage with machines")
     return reader.finish(stages)
+
+
+def _name(entry: object, number: int) -> object:
+    name = entry.get("name") if isinstance(entry, Mapping) else None
+    return number if name is None else name
 
 
 def _distinct(values: list[Any], kind: str) -> tuple[str, ...]:
@@ -70,7 +75,7 @@ class _Reader:
         require_shop_size(machines=self.machines)
         machines = []
         for number, machine in enumerate(entries, 1):
-            own = machine.get("name", number) if isinstance(machine, Mapping) else number
+            own = _name(machine, number)
             with located(f"machine {quoted(own)}"):
                 machines.append(self._machine(str(own), machine))
         _distinct([machine.name for machine in machines], "machine")

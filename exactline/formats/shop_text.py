@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactline.formats.columns import Hints, find_table
+from exactline.formats.columns import Hints, Table, find_table
 from exactline.formats.sheets import Sheet
 from exactline.formats.shop_json import shop_from_json
 from exactline.formats.table import read_table
 from exactline.formats.text import located, numbered_lines, whole_number
+from exactline.formats.vocabulary import TASK_ROLES, Role, plain
 from exactline.formats.workbook import find_sheet
 from exactline.problems.errors import InputError, counted, listed, quoted
 from exactline.problems.limits import require_shop_size
@@ -74,13 +75,13 @@ def shop_from_sheets(sheets: Sequence[Sheet], hints: Hints) -> tuple[FlowShop, s
             f"choose one of the sheets {names} with --sheet" if tables else "found no table"
         )
     table = tables[0]
+    jobs = _job_column(table, hints)
     # Here "Machine", "Station" and "Drilling time" are stages like any other heading.
     table.roles = [
-        role if c == 0 or not table.holds_times(c) else None for c, role in enumerate(table.roles)
+        Role.ID if c == jobs else None if table.holds_times(c) else role
+        for c, role in enumerate(table.roles)
     ]
-    draft = read_table(
-        table, hints if table.roles[0] or hints.task_column else Hints(task_column="A")
-    )
+    draft = read_table(table, hints)
     if draft.has_links:
         raise InputError("the table has precedences, so it is a line; use exactline solve")
     stages = draft.workers or ["1"]
@@ -93,6 +94,22 @@ def shop_from_sheets(sheets: Sequence[Sheet], hints: Hints) -> tuple[FlowShop, s
     shop = _shop(draft.tasks, stages, list(zip(*draft.times, strict=True)), [1] * len(stages))
     note = draft.notes[0].replace(" task", " job", 1).replace("; workers ", "; stages ")
     return shop, " ".join([note, *draft.notes[1:]])
+
+
+def _job_column(table: Table, hints: Hints) -> int:
+    """Find the jobs' names: under "job", or else in the first column unless that holds times."""
+    if hints.task_column is not None:
+        return table.find(hints.task_column, "--task-column")
+    for column, heading in enumerate(table.headings):
+        if plain(heading) in ("job", "jobs"):
+            return column
+    first = next(c for c, heading in enumerate(table.headings) if heading or any(table.values(c)))
+    numbers = [whole_number(cell) or 0 for cell in table.values(first)]
+    names_jobs = table.roles[first] in (*TASK_ROLES, Role.SEQUENCE) or not table.headings[first]
+    if not names_jobs and table.holds_times(first) and numbers != sorted(set(numbers)):
+        cause = f"the column {table.names([first])} could name the jobs or be a stage"
+        raise table.error(f"{cause}; add a column headed job, or use --task-column", first)
+    return first
 
 
 def _counts(number: int, cells: list[str], what: str) -> list[int]:

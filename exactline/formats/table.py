@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from exactline.formats.cells import TimeReader, is_cannot, looks_like_time, require_sound
 from exactline.formats.columns import Hints, Table, link_columns, task_candidates, time_columns
-from exactline.formats.references import Names, may_refer
+from exactline.formats.references import Names, may_refer, unified
 from exactline.formats.text import located
 from exactline.formats.vocabulary import Role, is_signature, is_summary, split_unit
 from exactline.problems.errors import InputError, counted, listed, quoted
@@ -47,6 +47,8 @@ def read_table(table: Table, hints: Hints) -> Draft:
         raise table.error("there is a header, but no task below it")
     task = _task_column(table, candidates, before + after)
     names = _task_names(table, task)
+    if worker is not None and len(columns) == 1:
+        names = unified(names)
     if not before + after and hints.worker_columns is None and hints.time_column is None:
         _require_no_hidden_links(table, task, names)
     times, notes = _times(table, columns, hints)
@@ -243,7 +245,7 @@ def _arcs(
 
 def _widened(table: Table, long: Draft, worker_column: int) -> Draft:
     """Turn a row for each task and worker into a row for each task."""
-    workers = table.values(worker_column)
+    workers = unified(table.values(worker_column))
     rows, columns = (
         {name: i for i, name in enumerate(dict.fromkeys(names))} for names in (long.tasks, workers)
     )

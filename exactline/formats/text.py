@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030"]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
 
 
 @contextmanager
@@ -55,6 +55,9 @@ def decode(data: bytes, notes: list[str]) -> str:
     except UnicodeDecodeError:
         if encoding or _CONTROLS.search(data.decode("latin-1")):
             text = "\0"
+        elif mended := _mended(data):
+            text = mended
+            notes.append("The file is UTF-8 but for a few bytes, which were read as cp1252.")
         else:
             encoding = _code_page(data)
             text = data.decode(encoding, errors="replace")
@@ -66,6 +69,15 @@ def decode(data: bytes, notes: list[str]) -> str:
     if not text.strip():
         raise InputError("the file is empty")
     return text
+
+
+def _mended(data: bytes) -> str | None:
+    """Decode UTF-8 into which a little legacy text was pasted."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\xc0-\u017f]", text)) <= len(stray.findall(text)):
+        return None
+    return stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _code_page(data: bytes) -> str:

@@ -68,7 +68,8 @@ def tighten(
     while not context.stopped and effort <= most:
         best = context.objective
         stride = max(min(stride, best - math.isqrt(best * (context.bound + 1))), 1)
-        target = best - stride if context.best else min(looseness * context.bound + 1, best - 1)
+        loose = looseness * max(context.bound, 1) + 1
+        target = best - stride if context.best else min(loose, best - 1)
         for trial in context.trials(target):
             yield from attempt(context, trial, search(trial, effort))
         if context.best is None:

@@ -205,3 +205,26 @@ def test_oversized_workbooks_are_refused_unread(read):
         archive.writestr("xl/worksheets/sheet1.xml", bytes(201 * 2**20))
     with pytest.raises(InputError, match="unpacks to 201 MB"):
         read(data.getvalue(), "a.xlsx")
+
+
+def test_a_long_table_may_spell_a_name_in_several_ways(read):
+    line = read("task,worker,time\nCafé,Ana,1\nCAFE\u0301,Bea,2\nglue,ana,3\n")
+    assert (line.tasks, line.workers) == (("Café", "glue"), ("Ana", "Bea"))
+    assert line.times == [[1, 2], [3, None]]
+
+
+def test_a_row_of_units_under_the_header(read):
+    line = read("task,predecessors,Ana,Bea\n,-,(min),s\ncut,,1,30\n")
+    assert (line.workers, line.times) == (("Ana", "Bea"), [[60, 30]])
+
+
+def test_legacy_text_pasted_into_utf8(read):
+    line = read("task,João,Inês\n".encode() + "café,1,2\n".encode("cp1252"))
+    assert (line.tasks, line.workers) == (("café",), ("João", "Inês"))
+
+
+def test_the_jobs_of_a_shop_need_not_come_first(read):
+    assert read("mix,bake,job\n3,2,rye\n1,4,oat\n", kind="shop").jobs == ("rye", "oat")
+    assert read("Order,mix,bake\n17,3,2\n9,1,4\n", kind="shop").jobs == ("17", "9")
+    with pytest.raises(exactline.InputError, match="--task-column"):
+        read("mix,bake\n3,2\n1,4\n", kind="shop")
