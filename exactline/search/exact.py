@@ -19,6 +19,7 @@ from exactline.runtime.balancing import Balancing, Trial
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search import exact_kernel as kernel
+from exactline.search.beam import first_plan
 from exactline.search.cuts import Cuts, make_cuts
 from exactline.search.loads import WORK, Loads, make_loads
 from exactline.search.memory import Memory, make_memory
@@ -169,11 +170,15 @@ def refuses(context: Balancing) -> str | None:
 
 
 def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
-    """Attack the best plan on every thread, and spend a little on raising the bound."""
+    """Attack the best plan on every thread, and spend a little on raising the bound.
+
+    Unless that settles the line at once, narrow beams find a plan to attack.
+    """
     lanes = context.budget.threads
     prover = Prover(network_for(context), parameters, lanes + 1, context.budget.memory)
     descents = [Strand(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
-    return [*descents, Strand(ascend(context, prover, lanes), 1)]
+    beams = Strand(first_plan(context), 10, spent=50 * SLICE)
+    return [*descents, Strand(ascend(context, prover, lanes), 1), beams]
 
 
 def descend(context: Balancing, prover: Prover, lane: int) -> Steps:

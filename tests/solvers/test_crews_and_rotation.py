@@ -55,7 +55,11 @@ def test_rotation_against_enumeration(seed):
         assert agrees(rotate(line, **options, **arguments), expected)
     if expected and seed % 2 == 0:
         result = rotate(
-            line, method=("pool", "decomposition")[seed % 4 == 2], work_limit=10, **arguments
+            line,
+            method=("pool", "decomposition")[seed % 4 == 2],
+            threads=1,
+            work_limit=30,
+            **arguments,
         )
         assert result.objective <= expected <= result.bound
 
