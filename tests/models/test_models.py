@@ -139,7 +139,7 @@ def test_a_stop_before_the_search_is_not_lost(backend):
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_a_timeout_in_presolve_keeps_our_own_plan(backend):
     line = exactline.generate(75, 19)
-    start = exactline.solve(line, work_limit=20)
+    start = exactline.solve(line, threads=1, work_limit=20)
     result = exactline.solve(line, method="model", backend=backend, start=start, time_limit=0.3)
     assert 0 < result.bound < result.objective <= start.objective
 

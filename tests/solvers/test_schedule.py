@@ -64,7 +64,7 @@ def test_auto_schedules_a_hybrid_text_file(read, buffers):
         " ".join(map(str, row)) for row in np.random.default_rng(0).integers(1, 50, (20, 3))
     )
     shop = read(f"20\n3\n2 3 2\n{rows}\n", "shop.txt", buffers=buffers)
-    result = schedule(shop, work_limit=20)
+    result = schedule(shop, threads=1, work_limit=20)
     assert len(result.plan.operations) == 60
     assert result.bound <= result.objective <= schedule(shop, method="nehkk1").objective
     assert schedule(shop, method="cds", start=result).objective <= result.objective
