@@ -55,9 +55,7 @@ def improve(context: Balancing, parameters: Parameters, lane: int, memory: int) 
     def search(trial: Trial, effort: int) -> Search:
         width = min(parameters.width * effort, parameters.max_width)
         width = min(width, width_within(memory, network, trial.stations))
-        # Far above the bound, a single load may have to take most of the line.
-        items = network.tasks if trial.cycle_time > 10 * context.bound and not context.best else 0
-        scoring = scorings(trial)
+        items, scoring = _first_items(context, network, trial), scorings(trial)
         return beam(network, trial, end, width, scoring, context.stop_flag, items)
 
     return tighten(context, search)
@@ -68,7 +66,7 @@ def first_plan(context: Balancing, widest: int = 8) -> Steps:
     network = network_for(context)
 
     def search(trial: Trial, effort: int) -> Search:
-        items = network.tasks * (context.best is None and trial.cycle_time > 10 * context.bound)
+        items = _first_items(context, network, trial)
         for end in (FRONT, BACK):
             found = yield from beam(
                 network, trial, end, effort, plain(network, trial), context.stop_flag, items
@@ -78,6 +76,12 @@ def first_plan(context: Balancing, widest: int = 8) -> Steps:
         return NoPlan.GAVE_UP
 
     return tighten(context, search, widest)
+
+
+def _first_items(context: Balancing, network: Network, trial: Trial) -> int:
+    """Open a load to all tasks, which is slow, if a first plan may need most of the line in one."""
+    loose = trial.cycle_time > max(10 * context.bound, network.fastest.sum() // 4)
+    return network.tasks if loose and context.best is None else 0
 
 
 def width_within(memory: int, network: Network, stations: int) -> int:
