@@ -14,7 +14,8 @@ if not (Path(__file__).parent / "models").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
-    from exactline.formats.files import read, read_plan
+    from exactline.formats.files import inspect, read, read_plan
+    from exactline.formats.tables.options import Doubt
     from exactline.instances.bundled import example
     from exactline.instances.generator import generate
     from exactline.instances.shop_generator import generate_shop
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from exactline.solvers.verify import check
 
 __all__ = [
+    "Doubt",
     "FlowShop",
     "InputError",
     "Line",
@@ -53,6 +55,7 @@ __all__ = [
     "example",
     "generate",
     "generate_shop",
+    "inspect",
     "plot",
     "read",
     "read_plan",
@@ -65,6 +68,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `exactline --help` loads neither numpy nor numba.
 _HOMES = {
+    "Doubt": "formats.tables.options",
     "FlowShop": "problems.shop",
     "InputError": "problems.errors",
     "Line": "problems.line",
@@ -83,6 +87,7 @@ _HOMES = {
     "example": "instances.bundled",
     "generate": "instances.generator",
     "generate_shop": "instances.shop_generator",
+    "inspect": "formats.files",
     "plot": "report.charts",
     "read": "formats.files",
     "read_plan": "formats.files",

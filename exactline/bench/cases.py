@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from exactline.formats.delimited import parse_delimited
-from exactline.formats.text import decode, located, read_bytes
-from exactline.problems.errors import InputError, listed, quoted
+from exactline.formats.grids.delimited import parse_delimited
+from exactline.formats.grids.text import decode, read_bytes
+from exactline.problems.errors import InputError, listed, located, quoted
 
 # Each part of a question, with the type that it is handed over as.
 QUESTIONS = {

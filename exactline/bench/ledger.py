@@ -6,11 +6,10 @@ import os
 from pathlib import Path
 
 from exactline.bench.runs import Row
-from exactline.formats.delimited import format_rows
+from exactline.formats.grids.delimited import format_rows
+from exactline.formats.grids.sheets import from_text
 from exactline.formats.json_text import FORMAT, require_format
-from exactline.formats.sheets import from_text
-from exactline.formats.text import located
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, located
 
 _IDENTITY = ("instance", "question", "method", "params", "seed", "time_limit", "threads", "digest")
 _NUMBERS = ("objective", "bound", "seconds", "found_after", "lower", "upper", "deviation")

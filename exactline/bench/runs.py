@@ -13,8 +13,8 @@ from typing import Any
 from exactline import __version__
 from exactline.bench.cases import QUESTIONS, Case
 from exactline.formats.files import read
+from exactline.formats.grids.text import read_bytes, whole_number
 from exactline.formats.settings import read_settings
-from exactline.formats.text import read_bytes, whole_number
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.result import Result

@@ -16,8 +16,7 @@ from exactline.bench.runs import Run, Setting, load
 from exactline.formats.json_text import FORMAT, require_format
 from exactline.formats.saving import save
 from exactline.formats.settings import format_settings
-from exactline.formats.text import located
-from exactline.problems.errors import InputError, quoted
+from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.shop import FlowShop
 from exactline.runtime.parameters import make_parameters
 from exactline.solvers import methods

@@ -19,11 +19,13 @@ from exactline.cli import (
     example,
     export,
     generate,
+    inspect,
     rotate,
     schedule,
     solve,
     tune,
 )
+from exactline.formats.tables.options import Doubt
 from exactline.problems.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
@@ -35,6 +37,7 @@ for command in (
     advise.advise,
     schedule.schedule,
     check.check,
+    inspect.inspect,
     export.export,
     example.example,
     generate.generate,
@@ -78,7 +81,10 @@ def main() -> None:
     except InputError as error:
         from exactline.report.terminal import say
 
-        say(f"Error: {error}", stderr=True)
+        command = ["exactline", *sys.argv[1:]]
+        first, *rest = error.lines(command) if isinstance(error, Doubt) else [str(error)]
+        for line in (f"Error: {first}", *rest):
+            say(line, stderr=True)
         _leave(2)
     except KeyboardInterrupt:
         _leave(130)

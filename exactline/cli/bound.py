@@ -18,7 +18,7 @@ def bound(
     from exactline.cli import running as run
     from exactline.report.terminal import print_bounds
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, asking=asking)
     arguments = vars(asking) | vars(limiting) | run.rule_arguments(flooring, line)
     found = exactline.bound(line, max_parallel=max_parallel, **arguments)
     if as_json:

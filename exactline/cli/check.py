@@ -31,7 +31,7 @@ def check(
 
     given = run.load_plan(plan)
     kind = "shop" if isinstance(given, exactline.Schedule) else "line"
-    problem = run.load(file, kind, reading, shop_reading)
+    problem = run.load(file, kind, reading, shop_reading, asking=asking)
     arguments = vars(asking) | run.rule_arguments(flooring, problem) | run.keep_arguments(keeping)
     arguments |= {"mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
     verdict = exactline.check(problem, given, max_parallel=max_parallel, **arguments)

@@ -25,7 +25,7 @@ def export(
     from exactline.report.terminal import say
     from exactline.solvers import custom
 
-    problem = run.load(file, None, reading, shop_reading)
+    problem = run.load(file, None, reading, shop_reading, asking=asking)
     require_writable(output, (".mps", ".lp"), [file])
     arguments = vars(asking) | run.rule_arguments(flooring, problem)
     custom.export(problem, output, formulation=formulation, max_parallel=max_parallel, **arguments)

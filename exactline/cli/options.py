@@ -31,6 +31,7 @@ MeanCycleTime = Annotated[
 MeanRate = Annotated[
     str | None, Option(metavar="F", help="The mean of 1 / cycle time is at least F.")
 ]
+Text = str | None
 Texts = list[str] | None
 
 
@@ -84,15 +85,24 @@ class Running(Limiting):
 
 @dataclass(frozen=True)
 class Reading:
-    sheet: Annotated[str | None, _read("NAME", "The sheet with the times.")] = None
-    task_column: Annotated[str | None, _read("NAME", "A heading or a letter.")] = None
-    time_column: Annotated[str | None, _read("NAME", "One time for each task.")] = None
-    predecessor_column: Annotated[str | None, _read("NAME", "What must come before each task.")] = (
-        None
-    )
-    worker_columns: Annotated[str | None, _read("A,B,...", "A column for each worker.")] = None
+    sheet: Annotated[Text, _read("NAME", "The sheet with the times.")] = None
+    encoding: Annotated[Text, _read("NAME", "The text's code page, such as gbk.")] = None
+    no_header: Annotated[bool, _read("", "The first row is data.", "--no-header")] = False
+    header_row: Annotated[int | None, _read("N", "The row of the headings.")] = None
+    tasks_in: Annotated[Text, _read("rows|columns", "Which way round the table is.")] = None
+    task_column: Annotated[Text, _read("NAME", "A heading, a letter, or none.")] = None
+    time_column: Annotated[Text, _read("NAME", "One time for each task.")] = None
+    worker_columns: Annotated[Text, _read("A,B,...", "A column for each worker or stage.")] = None
+    mean_columns: Annotated[Text, _read("A,B,...", "Stopwatch readings to average.")] = None
+    worker_name_column: Annotated[Text, _read("NAME", "In a long table: the workers.")] = None
+    predecessor_column: Annotated[Text, _read("NAME", "What comes before each task.")] = None
+    successor_column: Annotated[Text, _read("NAME", "What comes after each task.")] = None
     precedences: Annotated[Path | None, _read("FILE", "A second file with the precedences.")] = None
-    decimal: Annotated[str | None, _read(".|,", "The decimal mark.")] = None
+    precedence_sheets: Annotated[Text, _read("A,B,...", "The sheets with precedences.")] = None
+    pairs: Annotated[Text, _read("ORDER", "before,after or after,before.")] = None
+    skip_rows: Annotated[Text, _read("N,M,...", "These rows are no tasks.")] = None
+    keep_rows: Annotated[Text, _read("N,M,...", "These rows are tasks.")] = None
+    decimal: Annotated[Text, _read(".|,", "The decimal mark.")] = None
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def rotate(
     """Plan job rotation: as many different tasks for each worker as the output allows."""
     from exactline.cli import running as run
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, asking=o.Asking(str(stations or 1)))
     arguments = run.run_arguments(running) | run.rule_arguments(flooring, line)
     arguments |= {"slack": slack, "mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
     arguments |= {"frontier": frontier, "max_parallel": max_parallel, "start": run.load_plan(start)}

@@ -9,24 +9,31 @@ from typing import Any
 import typer
 
 import exactline
-from exactline.cli.options import Flooring, Keeping, Reading, Running, ShopReading
+from exactline.cli.options import Asking, Flooring, Keeping, Reading, Running, ShopReading
 from exactline.formats.json_text import format_json
-from exactline.formats.references import Names
 from exactline.formats.saving import format_problem
 from exactline.formats.settings import read_settings
+from exactline.formats.tables.references import Names
+from exactline.formats.tables.time_columns import ONLY_NAME
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.report import outputs, terminal
 
 
-def load(file: Path, kind: Any, *readings: Reading | ShopReading) -> Any:
+def load(
+    file: Path, kind: Any, *readings: Reading | ShopReading, asking: Asking | None = None
+) -> Any:
     """Read the problem, and say how it was read."""
     options = {name: value for reading in readings for name, value in vars(reading).items()}
-    problem = exactline.read(file, kind=kind, **options)
-    for note in problem.notes:
+    reading = exactline.inspect(file, kind=kind, **options)
+    needs_several = asking and (asking.stations not in (None, "1") or asking.cycle_time)
+    if lone := [part for part in reading.columns if part.why == ONLY_NAME and needs_several]:
+        options["time_column"] = lone[0].place
+        reading = exactline.inspect(file, kind=kind, **options)
+    for note in reading.problem.notes:
         terminal.say(note, "dim", stderr=True)
-    return problem
+    return reading.problem
 
 
 def load_plan(file: Path | None) -> Any:

@@ -22,7 +22,7 @@ def solve(
     """Balance a line: the best plan, a lower bound, and a proof where time allows."""
     from exactline.cli import running as run
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, asking=asking)
     arguments = vars(asking) | run.run_arguments(running) | run.rule_arguments(flooring, line)
     arguments |= run.keep_arguments(keeping) | {"start": run.load_plan(start)}
     call = partial(exactline.solve, line, max_parallel=max_parallel, **arguments)

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from exactline.formats.benchmark import line_at, parse_arcs
-from exactline.formats.text import located, numbered_lines, whole_number
-from exactline.problems.errors import InputError, quoted
+from exactline.formats.grids.text import numbered_lines, whole_number
+from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.limits import require_size
 from exactline.problems.line import Line
 from exactline.problems.question import parse_amount, parse_stations

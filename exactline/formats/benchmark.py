@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from exactline.formats.text import located, numbered_lines, whole_number
-from exactline.problems.errors import InputError, TaskError, counted, quoted
+from exactline.formats.grids.text import numbered_lines, whole_number
+from exactline.problems.errors import InputError, TaskError, counted, located, quoted
 from exactline.problems.limits import require_size
 from exactline.problems.line import Line, changed
 

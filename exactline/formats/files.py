@@ -2,32 +2,30 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from exactline.formats.alb import parse_alb
 from exactline.formats.benchmark import parse_benchmark
-from exactline.formats.columns import Hints
-from exactline.formats.delimited import parse_delimited
+from exactline.formats.grids.delimited import parse_delimited
+from exactline.formats.grids.sheets import Sheet
+from exactline.formats.grids.text import decode, read_bytes
+from exactline.formats.grids.workbook import frame_sheet, is_workbook, parse_workbook
 from exactline.formats.json_text import parse_json
 from exactline.formats.line_json import line_from_json
-from exactline.formats.plan_sheet import parse_plan_sheets
-from exactline.formats.sheets import Sheet
 from exactline.formats.shop_json import shop_from_json, with_buffers
-from exactline.formats.shop_text import (
-    is_hybrid,
-    is_taillard,
-    parse_hybrid,
-    parse_taillard,
-    shop_from_sheets,
-)
-from exactline.formats.spreadsheet import read_sheets
-from exactline.formats.text import decode, located, read_bytes
-from exactline.formats.vocabulary import plain
-from exactline.formats.workbook import frame_sheet, is_workbook, parse_workbook
-from exactline.problems.errors import InputError, quoted
+from exactline.formats.shop_text import is_hybrid, is_taillard, parse_hybrid, parse_taillard
+from exactline.formats.tables.line import SecondFile, read_line
+from exactline.formats.tables.options import TableOptions
+from exactline.formats.tables.plan_sheet import parse_plan_sheets
+from exactline.formats.tables.reading import Reading
+from exactline.formats.tables.shop import read_shop
+from exactline.formats.tables.vocabulary import plain, role_of
+from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.line import Line, changed
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.question import whole_option
@@ -36,75 +34,96 @@ from exactline.problems.shop import FlowShop, Schedule, as_schedule
 Kind = Literal["line", "shop"]
 
 
-def read(
-    source: Any,
-    *,
-    kind: Kind | None = None,
-    sheet: str | None = None,
-    task_column: str | None = None,
-    time_column: str | None = None,
-    predecessor_column: str | None = None,
-    worker_columns: Sequence[str] | str | None = None,
-    decimal: str | None = None,
-    precedences: Any = None,
-    buffers: int | str | None = None,
-    index: int | None = None,
-) -> Any:
+class ReadOptions(TableOptions, total=False):
+    kind: Kind | None
+    encoding: str | None
+    precedences: Any
+    buffers: int | str | None
+    index: int | None
+
+
+def read(source: Any, **options: Unpack[ReadOptions]) -> Any:
     """Read a `Line` or a `FlowShop`. Its `notes` say how a table was read.
+
+    Where a table can be read in several ways, this raises a `Doubt` with the options for each.
 
     Args:
         source: A path, a pandas data frame, or a dict in the shape of a JSON file.
         kind: "line" or "shop", where a table could be either.
-        sheet: The sheet with the times.
-        task_column: A heading or a letter, as are the other three column arguments.
-        decimal: "." or ",", where times such as 1,250 leave that open.
+        encoding: The code page of a text file.
         precedences: A second file or data frame, with the precedences.
         buffers: Slots between the stages of a shop whose file does not say. Unlimited by default.
         index: Which shop of a Taillard file with several, counted from 1.
+        options: The other reading options of the command line, such as `sheet` and `time_column`.
     """
-    if kind not in (None, "line", "shop"):
-        raise InputError(f"kind is {quoted(kind)}; give line or shop")
-    hints = Hints(sheet, task_column, time_column, predecessor_column, worker_columns, decimal)
+    return inspect(source, **options).problem
+
+
+def inspect(source: Any, **options: Unpack[ReadOptions]) -> Reading:
+    """Read as `read` does, and account for each of a table's sheets, columns and rows."""
+    if unknown := options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"there is no reading option {quoted(min(unknown))}")
+    if options.get("kind") not in (None, "line", "shop"):
+        raise InputError(f"kind is {quoted(options.get('kind'))}; give line or shop")
     notes: list[str] = []
-    links = None
-    if precedences is not None:
+    second, encoding = None, options.get("encoding")
+    if (precedences := options.get("precedences")) is not None:
         with located(_name(precedences)):
-            links = _name(precedences), _sheets(_load(precedences, None, notes))
-    with located(_name(source)):
-        content = _load(source, sheet, notes)
-        if isinstance(content, str):
-            content = _parse_text(content, Path(source).suffix, kind, index)
-        elif index is not None:
-            raise InputError("--index is for Taillard files")
-        if isinstance(content, list):
-            problem = _from_sheets(content, kind, hints, links)
-        elif hints != Hints() or links:
-            raise InputError("the options for sheets and columns are for spreadsheets only")
-        else:
-            problem = _from_json(content) if isinstance(content, Mapping) else content
-        if kind and isinstance(problem, Line) != (kind == "line"):
-            other = (
-                "a flow shop; use exactline schedule"
-                if kind == "line"
-                else "a line; use exactline solve"
-            )
-            raise InputError(f"this is {other}")
-        if isinstance(problem, FlowShop) and not isinstance(content, Mapping):
-            problem = with_buffers(problem, buffers)
-        elif buffers is not None:
-            raise InputError("--buffers is for flow shops in text files and spreadsheets")
-    noted = (*notes, *problem.notes)
-    return (
-        changed(problem, notes=noted)
-        if isinstance(problem, Line)
-        else replace(problem, notes=noted)
+            second = _name(precedences), _sheets(_load(precedences, None, encoding, notes))
+    with located(_name(source)), _within_memory():
+        content = _load(source, options.get("sheet"), encoding, notes)
+        reading = _interpret(content, source, second, options)
+    problem, noted = reading.problem, (*notes, *reading.problem.notes)
+    if isinstance(problem, Line):
+        return replace(reading, problem=changed(problem, notes=noted))
+    return replace(reading, problem=replace(problem, notes=noted))
+
+
+def _interpret(
+    content: Any, source: Any, second: SecondFile | None, options: ReadOptions
+) -> Reading:
+    kind, buffers = options.get("kind"), options.get("buffers")
+    is_hinted = bool(second) or any(
+        value not in (None, False)
+        for key, value in options.items()
+        if key in TableOptions.__annotations__
     )
+    if isinstance(content, str):
+        content = _parse_text(content, Path(source).suffix, options, is_hinted)
+    elif options.get("index") is not None:
+        raise InputError("--index is for Taillard files")
+    if isinstance(content, list):
+        reading = _from_sheets(content, options, second)
+    elif is_hinted:
+        raise InputError("the options for sheets and columns are for spreadsheets only")
+    else:
+        reading = Reading(_from_json(content) if isinstance(content, Mapping) else content)
+    problem = reading.problem
+    if kind == "line" and isinstance(problem, FlowShop):
+        raise InputError("this is a flow shop; use exactline schedule")
+    if kind == "shop" and isinstance(problem, Line):
+        raise InputError("this is a line; use exactline solve")
+    if isinstance(problem, FlowShop) and not isinstance(content, Mapping):
+        return replace(reading, problem=with_buffers(problem, buffers))
+    if buffers is not None:
+        raise InputError("--buffers is for flow shops in text files and spreadsheets")
+    return reading
+
+
+@contextmanager
+def _within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        # What was read so far hangs on the traceback, and the message needs some room too.
+        traceback.clear_frames(error.__traceback__)
+        raise InputError("there is not enough memory to read this file") from None
 
 
 def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:
     """Read a plan, a rotation or a schedule from a result file or from a spreadsheet."""
-    with located(_name(source)):
-        content = _load(source, None, [])
+    with located(_name(source)), _within_memory():
+        content = _load(source, None, None, [])
         if isinstance(content, str) and _is_json(content):
             data = parse_json(content, exact=False)
         else:
@@ -114,13 +133,18 @@ def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:
         return as_rotation(data) or as_plan(data)
 
 
+def plan_or_path(plan: Any) -> Any:
+    """Take a plan in any form, or the path of a file that holds one."""
+    return read_plan(plan) if isinstance(plan, str | os.PathLike) else plan
+
+
 def _name(source: Any) -> str:
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
     return "the data frame" if hasattr(source, "columns") else "the data"
 
 
-def _load(source: Any, sheet: str | None, notes: list[str]) -> Any:
+def _load(source: Any, sheet: str | None, encoding: str | None, notes: list[str]) -> Any:
     """Give text, a list of sheets, or a dict."""
     if isinstance(source, Mapping):
         return source
@@ -129,22 +153,23 @@ def _load(source: Any, sheet: str | None, notes: list[str]) -> Any:
     if not isinstance(source, str | os.PathLike):
         raise InputError("expected a path, a data frame or a dict")
     data = read_bytes(Path(source))
-    return parse_workbook(data, sheet) if is_workbook(data) else decode(data, notes)
+    return parse_workbook(data, sheet) if is_workbook(data) else decode(data, notes, encoding)
 
 
 def _sheets(content: Any) -> list[Sheet]:
     if isinstance(content, Mapping):
         raise InputError("expected a path or a data frame")
-    return [parse_delimited(content)] if isinstance(content, str) else list(content)
+    return [parse_delimited(content, role_of)] if isinstance(content, str) else list(content)
 
 
 def _is_json(text: str) -> bool:
     return bool(re.match(r'\s*(\{|\[\s*[\[{"\d\]])', text))
 
 
-def _parse_text(text: str, suffix: str, kind: Kind | None, index: int | None) -> Any:
+def _parse_text(text: str, suffix: str, options: ReadOptions, is_hinted: bool) -> Any:
+    kind, index = options.get("kind"), options.get("index")
     first = text.lstrip()[:1000].partition("\n")[0].strip()
-    if is_taillard(text) or (kind == "shop" and re.fullmatch(r"\d+(\s+\d+)+", first)):
+    if is_taillard(text) or (kind == "shop" and not is_hinted and _has_shop_sizes(text, first)):
         shops = parse_taillard(text)
         shop = shops[whole_option("index", 1 if index is None else index, 1, len(shops)) - 1]
         note = f"The file holds {len(shops)} shops. This is the first; --index picks another."
@@ -156,23 +181,38 @@ def _parse_text(text: str, suffix: str, kind: Kind | None, index: int | None) ->
         return data if isinstance(data, dict) else line_from_json(data)
     if re.fullmatch(r"<[a-z ]+>", first.lower()):
         return parse_alb(text)
-    if re.fullmatch(r"[+-]?\d+", first):
+    if re.fullmatch(r"[+-]?\d+", first) and not _is_bare_list(text, suffix, is_hinted):
         is_shop = (kind == "shop" or is_hybrid(text)) and not re.search(r"-1[ ,]+-1", text)
         return parse_hybrid(text) if is_shop else parse_benchmark(text, suffix)
     return _sheets(text)
+
+
+def _has_shop_sizes(text: str, first: str) -> bool:
+    """Whether the first row gives a shop's size, as opposed to starting a table of times."""
+    if not re.fullmatch(r"\d+(\s+\d+)+", first):
+        return False
+    rows = [row.split() for row in text[:100_000].split("\n") if row.strip()]
+    is_sized = rows[0][:2] == [str(len(rows[-1])), str(len(rows) - 1)]
+    return is_sized or len(set(map(len, rows))) > 1
+
+
+def _is_bare_list(text: str, suffix: str, is_hinted: bool) -> bool:
+    """Whether the text is a time in each row, the first of which is not the count of the others."""
+    rows = [row for row in map(str.strip, text[:1_000_000].split("\n")) if row]
+    if len(rows) < 2 or not all(re.fullmatch(r"\d+(\.\d+)?", row) for row in rows):
+        return False
+    return is_hinted or (suffix.lower() != ".in2" and rows[0] != str(len(rows) - 1))
 
 
 def _from_json(data: Mapping[str, Any]) -> Line | FlowShop:
     return shop_from_json(data) if "jobs" in data or "stages" in data else line_from_json(data)
 
 
-def _from_sheets(
-    sheets: list[Sheet], kind: Kind | None, hints: Hints, links: tuple[str, list[Sheet]] | None
-) -> Line | FlowShop:
+def _from_sheets(sheets: list[Sheet], options: ReadOptions, second: SecondFile | None) -> Reading:
     top = [plain(cell) for sheet in sheets[:1] for row in sheet.rows[:1] for cell in row]
-    if kind == "shop" or (
-        kind is None and top[:1] == ["job"] and not links and "predecessors" not in top
-    ):
-        shop, note = shop_from_sheets(sheets, hints)
-        return replace(shop, notes=(note, *shop.notes))
-    return read_sheets(sheets, hints, links)
+    has_jobs = top[:1] == ["job"] and not second and "predecessors" not in top
+    if options.get("kind") == "shop" and second:
+        raise InputError("--precedences is for lines, and this is read as a flow shop")
+    if options.get("kind") == "shop" or (options.get("kind") is None and has_jobs):
+        return read_shop(sheets, options)
+    return read_line(sheets, options, second)

@@ -5,11 +5,10 @@ from decimal import Decimal
 from typing import Any
 
 from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
-from exactline.formats.text import located
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, located
 from exactline.problems.line import Line
 from exactline.problems.question import parse_amount, parse_stations
-from exactline.problems.times import as_number
+from exactline.problems.times import as_number, as_whole
 
 _OPTIONAL = ("format", "tasks", "workers", "precedences", "cycle_time", "stations", "rules")
 
@@ -23,8 +22,13 @@ def line_from_json(data: Any) -> Line:
         raise InputError("this is a plan; give the line that it belongs to")
     data = fields_of(data, ["times"], _OPTIONAL)
     tasks, workers = (_names(data, key) for key in ("tasks", "workers"))
+    written = set(map(str, tasks or (data["times"] if isinstance(data["times"], Mapping) else ())))
+
+    def known_as(end: object) -> str:
+        return str(end if str(end) in written else as_whole(end))
+
     arcs = [
-        [str(end) for end in pair] if isinstance(pair, list | tuple) else pair
+        [known_as(end) for end in pair] if isinstance(pair, list | tuple) else pair
         for pair in list_of(data.get("precedences") or [], "precedences")
     ]
     with located('"rules"'):

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from exactline.formats.benchmark import format_benchmark
-from exactline.formats.delimited import format_rows
+from exactline.formats.grids.delimited import format_rows
+from exactline.formats.grids.workbook import format_workbook
 from exactline.formats.line_json import format_line_json
 from exactline.formats.shop_json import format_shop_json
-from exactline.formats.spreadsheet import line_sheets
-from exactline.formats.workbook import format_workbook
+from exactline.formats.tables.line import line_sheets
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.shop import FlowShop

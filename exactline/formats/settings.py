@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from exactline.formats.grids.text import decode, read_bytes
 from exactline.formats.json_text import FORMAT, fields_of, format_json, parse_json
-from exactline.formats.text import decode, located, read_bytes
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, located
 
 
 def read_settings(path: Path) -> tuple[str, dict[str, Any]]:

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
-from exactline.formats.text import located
-from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.errors import InputError, counted, located, quoted
 from exactline.problems.limits import require_shop_size
 from exactline.problems.line import Ints
 from exactline.problems.shop import FlowShop, Machine, Stage
-from exactline.problems.times import CANNOT, DistinctTimes, as_number, to_ticks
+from exactline.problems.times import CANNOT, DistinctTimes, as_number, as_whole, to_ticks
 
 
 def shop_from_json(data: Any) -> FlowShop:
@@ -158,7 +157,7 @@ class _Reader:
 
 def buffer_slots(value: object, jobs: int) -> int:
     """Read a buffer's size. With a slot for every job it is unlimited."""
-    text = str(value).strip().lower()
+    text = str(as_whole(value)).strip().lower()
     if text != "unlimited" and not (text.isdecimal() and len(text) < 18):
         raise InputError(f'a buffer is a whole number or "unlimited", not {quoted(value)}')
     return jobs if text == "unlimited" else min(int(text), jobs)

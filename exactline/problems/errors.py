@@ -1,10 +1,15 @@
 """The one error that bad input raises, and helpers that keep its messages short."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
+
+    def at(self, place: object) -> "InputError":
+        """Give the same error with a place in front."""
+        return InputError(f"{place}: {self}")
 
 
 class TaskError(InputError):
@@ -16,6 +21,15 @@ class TaskError(InputError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a place in front of the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(place) from None
 
 
 def quoted(value: object) -> str:

@@ -9,7 +9,7 @@ from typing import Literal
 from exactline.problems.errors import InputError, counted, quoted
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
-from exactline.problems.times import parse_time
+from exactline.problems.times import as_whole, parse_time
 
 Stations = int | str | tuple[int, int] | range | None
 CycleTime = int | float | str | Fraction | None
@@ -72,7 +72,7 @@ def parse_amount(option: str, value: CycleTime) -> Fraction | None:
 
 def parse_stations(stations: Stations) -> tuple[int, int | None]:
     """Read the value of --stations as (M, None), or as (A, B) for a range."""
-    text = str(stations)
+    text = str(as_whole(stations))
     if isinstance(stations, range) and stations.step == 1:
         text = f"{stations.start}..{stations.stop - 1}"
     elif isinstance(stations, tuple | list) and all(isinstance(s, Integral) for s in stations):
@@ -89,6 +89,7 @@ def parse_stations(stations: Stations) -> tuple[int, int | None]:
 
 def whole_option(option: str, value: object, low: int, high: int) -> int:
     """Check an option that takes a whole number."""
+    value = as_whole(value)
     if not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(
             f"--{option} is {quoted(value)}; give a whole number from {low} to {high:,}"

@@ -121,7 +121,7 @@ def _groups(options: Mapping[str, Any], name: str, wanted: str) -> Iterator[tupl
 
 
 def _numbered(pair: tuple[str, ...]) -> tuple[str, int]:
-    task, station = pair
+    task, station = pair[0], pair[1].removesuffix(".0")
     if not (station.isdecimal() and len(station) < 9 and 1 <= int(station) <= MAX_TASKS):
         raise InputError(f"--at {task}={station}: a station is a number from 1 to {MAX_TASKS:,}")
     return task, int(station)

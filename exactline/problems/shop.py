@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from exactline.problems.errors import InputError, counted, quoted
 from exactline.problems.line import Ints
-from exactline.problems.times import Number
+from exactline.problems.times import Number, as_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,14 @@ class FlowShop:
     stages: tuple[Stage, ...]
     tick: Fraction
     notes: tuple[str, ...] = ()
+
+    def times_of(self, job: int) -> dict[str, Number | None]:
+        """Give a job's least time at each stage that has machines."""
+        ticks = {s.name: [int(m.times[job]) for m in s.machines] for s in self.stages if s.machines}
+        return {
+            name: as_number(min(t for t in own if t >= 0) * self.tick)
+            for name, own in ticks.items()
+        }
 
     def __repr__(self) -> str:
         stages = counted(sum(not stage.implied for stage in self.stages), "stage")

@@ -64,6 +64,13 @@ def as_number(value: Fraction | int) -> Number:
     return int(value) if value.denominator == 1 else float(value)
 
 
+def as_whole(value: object) -> object:
+    """Give 2 for 2.0, which is how many programs write a count. Leave all else as it is."""
+    if isinstance(value, float | Decimal) and abs(float(value)) < 1e15 and value == int(value):
+        return int(value)
+    return value
+
+
 class DistinctTimes(dict[object, int]):
     """Numbers each distinct cell, so that it is parsed once however often it occurs."""
 

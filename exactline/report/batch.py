@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from exactline.formats.saving import save
+from exactline.problems.texts import escaped
 from exactline.report.terminal import print_table, say
-from exactline.report.words import number, shown
+from exactline.report.words import number
 
 _FACTORS = (1, 2, 4, 10, 100)
 _COLUMNS = {
@@ -72,7 +73,7 @@ def save_profile(path: Path, summary: Mapping[str, Any]) -> None:
     ratios = [ratio for found in summary["profile"].values() for ratio in found if ratio]
     factors = sorted({1.0, *ratios, 2 * max(ratios, default=1)})
     curves = {
-        shown(setting): (factors, [_within(found, factor) for factor in factors])
+        escaped(setting): (factors, [_within(found, factor) for factor in factors])
         for setting, found in summary["profile"].items()
     }
     figure = line_chart(curves, "Time, as a factor of the fastest", "Share of cases", steps=True)

@@ -19,6 +19,7 @@ from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop, Schedule
 from exactline.problems.shop_checker import trace
+from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 from exactline.report import words
 
@@ -37,7 +38,7 @@ def colour(index: int) -> str:
 
 def label(text: object, most: int = 24) -> str:
     """Shorten a name, and keep a pair of dollar signs from starting a formula."""
-    text = words.shown(text)
+    text = escaped(text)
     return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
+from exactline.problems.texts import escaped
 from exactline.report.charts import colour
-from exactline.report.words import joined, shown
+from exactline.report.words import joined
 
 _WIDTH, _MARGIN, _ROW, _BOX, _LETTER = 940, 130, 44, 22, 7
 _LONGEST = 18
@@ -43,7 +44,7 @@ def draw_graph(line: Line, plan: Plan) -> Drawing:
             x = _MARGIN + (place % across + 0.5) * (_WIDTH - _MARGIN) / across
             y = top + (place // across + 0.5) * _ROW + 4
             nodes[task] = Node(
-                shown(task), text, round(x, 1), y, len(text) * _LETTER + 14, colour(index)
+                escaped(task), text, round(x, 1), y, len(text) * _LETTER + 14, colour(index)
             )
         height = max(-(-len(texts) // across), 1) * _ROW + 8
         bands.append((top, height, f"{index + 1}: {_short(joined(station.workers), 13)}"))
@@ -53,7 +54,7 @@ def draw_graph(line: Line, plan: Plan) -> Drawing:
 
 
 def _short(name: str, most: int = _LONGEST) -> str:
-    name = shown(name)
+    name = escaped(name)
     return name if len(name) <= most else name[: most - 1] + "…"
 
 

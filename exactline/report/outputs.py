@@ -6,11 +6,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from exactline.formats.delimited import format_rows
+from exactline.formats.grids.delimited import format_rows
+from exactline.formats.grids.workbook import format_workbook
 from exactline.formats.json_text import format_json
-from exactline.formats.plan_sheet import plan_rows
 from exactline.formats.saving import LINE_SUFFIXES, format_problem, require_writable, save
-from exactline.formats.workbook import format_workbook
+from exactline.formats.tables.plan_sheet import plan_rows
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.result import Result

@@ -13,6 +13,7 @@ from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
+from exactline.problems.texts import escaped
 from exactline.report import charts, words
 from exactline.report.graph import draw_graph
 
@@ -21,7 +22,7 @@ def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters.update(number=words.number, shown=words.shown, joined=words.joined)
+    environment.filters.update(number=words.number, shown=escaped, joined=words.joined)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     parts: dict[str, Any] = {"kind": "none", "title": "No plan", "opening": ""}
     if isinstance(result.plan, Plan) and isinstance(problem, Line):

@@ -14,13 +14,16 @@ from exactline.problems.errors import counted
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import Schedule
+from exactline.problems.texts import escaped
 from exactline.report import words
 
 if TYPE_CHECKING:
+    from exactline.formats.tables.reading import Reading
     from exactline.solvers.advice import Advice, Case
     from exactline.solvers.bound import Bounds
 
 _BAR = 20
+_TIME_COLUMNS = 8
 
 
 def console(stderr: bool = False) -> Console:
@@ -32,7 +35,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def say(text: object, style: str = "", stderr: bool = False) -> None:
-    console(stderr).print(Text(words.shown(text), style))
+    console(stderr).print(Text(escaped(text), style))
 
 
 def print_table(
@@ -46,13 +49,13 @@ def print_table(
     for column, heading in enumerate(header):
         justify: Any = "right" if column in numeric else "left"
         table.add_column(
-            Text(words.shown(heading)),
+            Text(escaped(heading)),
             justify=justify,
             overflow="fold",
             no_wrap=column in numeric or column in fixed,
         )
     for row in rows:
-        table.add_row(*(c if isinstance(c, Text) else Text(words.shown(c)) for c in row))
+        table.add_row(*(c if isinstance(c, Text) else Text(escaped(c)) for c in row))
     console().print(table, soft_wrap=False)
     console().print()
 
@@ -134,6 +137,28 @@ def print_verdict(verdict: Verdict, plan: object) -> None:
     say(f"The plan is invalid, with {counted(len(verdict.violations), 'violation')}:", "red")
     for violation in verdict.violations:
         say(f"- {violation}")
+
+
+def print_reading(reading: "Reading") -> None:
+    for parts in (reading.sheets, reading.columns, reading.rows):
+        if parts:
+            rows = [[part.place.partition(" ")[2], *part[1:]] for part in parts]
+            print_table(
+                [parts[0].place.partition(" ")[0].capitalize(), "Name", "Role", "Why"], rows
+            )
+    tasks = reading.first_tasks()
+    keys, columns = (
+        [key for key in tasks[0] if key != "times"],
+        list(tasks[0]["times"])[:_TIME_COLUMNS],
+    )
+    rows = [
+        [words.joined(task[key]) if key == "predecessors" else task[key] for key in keys]
+        + [words.number(task["times"][column]) for column in columns]
+        for task in tasks
+    ]
+    print_table([*map(str.capitalize, keys), *columns], rows, range(len(keys), len(rows[0])))
+    for note in (repr(reading.problem).strip("<>") + ".", *reading.problem.notes):
+        say(note)
 
 
 def print_bounds(found: "Bounds") -> None:

@@ -1,6 +1,5 @@
 """A result in plain words, for the terminal and for the page."""
 
-import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +8,7 @@ from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import Operation, Schedule
+from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 
 _OBJECTIVES = {
@@ -17,18 +17,6 @@ _OBJECTIVES = {
     "rotation": "Variety",
     "flowshop": "Makespan",
 }
-_DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-
-
-def shown(text: object) -> str:
-    """Spell out the control characters of a user's text, which a terminal would obey."""
-    text = str(text)
-    if text.isprintable():
-        return text
-    return "".join(
-        repr(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") or c in _DIRECTION_MARKS else c
-        for c in text
-    )
 
 
 def number(value: Number | None) -> str:
@@ -39,7 +27,7 @@ def number(value: Number | None) -> str:
 
 
 def joined(names: Iterable[str]) -> str:
-    return ", ".join(map(shown, names))
+    return ", ".join(map(escaped, names))
 
 
 def objective_name(result: Result[Any]) -> str:
@@ -81,7 +69,7 @@ def verdict(result: Result[Any]) -> str:
     took = f"{result.seconds:.2f} s" + ", interrupted" * result.interrupted
     if result.plan is None:
         opening = "Proven infeasible" if result.status == "infeasible" else "Status unknown"
-        return f"{opening}: {shown(result.reason)} ({took})."
+        return f"{opening}: {escaped(result.reason)} ({took})."
     if result.status == "optimal":
         return f"Proven optimal: no plan is better ({took}). The plan passed the checker."
     room = f"a better plan could gain at most {result.gap:.1%}"
@@ -101,7 +89,8 @@ def remarks(result: Result[Any]) -> list[str]:
     if "moves" in result.details:
         found.append(f"{counted(len(result.details['moves']), 'task')} moved.")
         found += [
-            shown(f"  {m['task']}: from {m['from']} to {m['to']}") for m in result.details["moves"]
+            escaped(f"  {m['task']}: from {m['from']} to {m['to']}")
+            for m in result.details["moves"]
         ]
     return found
 
@@ -129,8 +118,8 @@ def machine_rows(schedule: Schedule) -> list[list[str]]:
         ["Stage", "Machine", "Jobs in order", "Processing", "Blocked or waiting", "Free at"]
     ] + [
         [
-            shown(stage),
-            shown(machine),
+            escaped(stage),
+            escaped(machine),
             joined(op.job for op in own),
             f"{sum(op.end - op.start for op in own):.12g}",
             f"{sum(op.leave - op.end for op in own):.12g}",

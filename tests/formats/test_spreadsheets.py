@@ -4,11 +4,11 @@ import zipfile
 
 import pandas as pd
 import pytest
-import xlsxwriter
 import xlwt
 
 import exactline
 from exactline import InputError
+from tests.formats.writers import workbook
 
 TIMES = [[12.5, 14], [30, None], [0.19, 0]]
 ROWS = [
@@ -26,18 +26,6 @@ def is_the_line(line, tasks=("cut", "drill", "pack"), workers=("Ana", "Sam")):
         TIMES,
         ((0, 1), (0, 2), (1, 2)),
     )
-
-
-def workbook(sheets, edit=None):
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
-        if edit:
-            edit(book)
-    return data.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -160,7 +148,11 @@ def test_a_task_that_nobody_can_do_is_kept(read):
         (workbook({"May": ROWS, "June": ROWS}), "--sheet", {"sheet": "june"}),
         ("task,old time,new time\na,1,2\n", "--time-column", {"time_column": "new time"}),
         ("task,time,Ana,Bea\na,1,2,3\n", "--worker-columns", {"worker_columns": "Ana,D"}),
-        ("task,needs,time\na,,1\nb,a,2\n", "--predecessor-column", {"predecessor_column": "needs"}),
+        (
+            "task,needs,time\na,c,1\nb,a,2\nc,,3\n",
+            "--predecessor-column",
+            {"predecessor_column": "needs"},
+        ),
         ("task,Ana,Price,Bea\na,1,2,3\n", "--worker-columns", {"worker_columns": "Ana,Price,Bea"}),
         ("thing,time\n4,1\n7,2\n", "--task-column", {"task_column": "thing"}),
         ('task,time\na,"1,250"\n', "--decimal", {"decimal": "."}),
@@ -226,5 +218,3 @@ def test_legacy_text_pasted_into_utf8(read):
 def test_the_jobs_of_a_shop_need_not_come_first(read):
     assert read("mix,bake,job\n3,2,rye\n1,4,oat\n", kind="shop").jobs == ("rye", "oat")
     assert read("Order,mix,bake\n17,3,2\n9,1,4\n", kind="shop").jobs == ("17", "9")
-    with pytest.raises(exactline.InputError, match="--task-column"):
-        read("mix,bake\n3,2\n1,4\n", kind="shop")

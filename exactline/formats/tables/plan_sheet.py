@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from exactline.formats.cells import TimeReader
+from exactline.formats.grids.sheets import Sheet
+from exactline.formats.grids.text import whole_number
 from exactline.formats.json_text import FORMAT, require_format
-from exactline.formats.sheets import Sheet
-from exactline.formats.text import located, whole_number
-from exactline.formats.vocabulary import plain
-from exactline.problems.errors import InputError, listed, quoted
+from exactline.formats.tables.cells import TimeReader
+from exactline.formats.tables.vocabulary import plain
+from exactline.problems.errors import InputError, listed, located, quoted
 from exactline.problems.limits import MAX_PERIODS, MAX_TASKS
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactline.formats.columns import Table
-from exactline.formats.references import Names
-from exactline.formats.text import located, whole_number
-from exactline.formats.vocabulary import plain
-from exactline.problems.errors import InputError, quoted
+from exactline.formats.grids.sheets import Sheet
+from exactline.formats.grids.text import whole_number
+from exactline.formats.tables.layout import find_table
+from exactline.formats.tables.references import Names
+from exactline.formats.tables.table import Table
+from exactline.formats.tables.vocabulary import plain
+from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.rules import Rules
 
 _HEADINGS = {"rule", "rules", "regra", "regla", "regle", "regel"}
@@ -23,8 +25,10 @@ _RULES = {word: rule for rule, words in _SPELLINGS.items() for word in words.spl
 _NO = {"no", "false", "0", "nao", "non", "nein"}
 
 
-def is_rule_table(table: Table) -> bool:
-    return bool(table.sheet.name) and plain(next(filter(None, table.headings))) in _HEADINGS
+def rule_table(sheet: Sheet) -> Table | None:
+    """Give the table of a workbook's sheet, if it holds rules."""
+    table = find_table(sheet, {}) if sheet.name else None
+    return table if table and plain(table.columns[0].heading) in _HEADINGS else None
 
 
 def read_rules(tables: Sequence[Table], tasks: Sequence[str], workers: Sequence[str]) -> Rules:

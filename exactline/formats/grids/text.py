@@ -3,13 +3,13 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, quoted
 from exactline.problems.limits import MAX_FILE_BYTES
 
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,15 +17,6 @@ _MARKS = (
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
-
-
-@contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put a place in front of the message of any InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -43,9 +34,41 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, notes: list[str]) -> str:
+def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
     """Decode text with "\\n" line ends, and note it if the encoding had to be inferred."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    text = _as_told(data, encoding) if encoding and not marked else _inferred(data, marked, notes)
+    if _CONTROLS.search(text):
+        raise InputError("this is a binary file, not text or a workbook")
+    # DOS editors end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = _unfenced(text)
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _as_told(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        row = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"row {row}: this is not {encoding} text; try another --encoding"
+        ) from None
+    except (LookupError, ValueError):
+        known = "utf-8, cp1252, cp1251, gbk or shift_jis"
+        raise InputError(f"--encoding is {quoted(encoding)}; give one such as {known}") from None
+
+
+def _unfenced(text: str) -> str:
+    """Blank the code fence that a pasted table came with. The rows keep their numbers."""
+    if not text.lstrip().startswith(("```", "~~~")):
+        return text
+    return re.sub(r"(?m)^[ \t]*(?:```+|~~~+)[ \t]*\w*[ \t,;]*$", "", text)
+
+
+def _inferred(data: bytes, encoding: str | None, notes: list[str]) -> str:
     half = min(len(data), 2000) // 2
     for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
         if encoding is None and data[offset:2000:2].count(0) > 0.7 * half > 0:
@@ -53,7 +76,7 @@ def decode(data: bytes, notes: list[str]) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding or _CONTROLS.search(data.decode("latin-1")):
+        if encoding not in (None, "utf-8") or _CONTROLS.search(data.decode("latin-1")):
             text = "\0"
         elif mended := _mended(data):
             text = mended
@@ -61,13 +84,10 @@ def decode(data: bytes, notes: list[str]) -> str:
         else:
             encoding = _code_page(data)
             text = data.decode(encoding, errors="replace")
-            notes.append(f"The file is not UTF-8, and was read as {encoding}.")
-    if _CONTROLS.search(text):
-        raise InputError("this is a binary file, not text or a workbook")
-    # DOS editors end a file with Ctrl-Z.
-    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if not text.strip():
-        raise InputError("the file is empty")
+            notes.append(
+                f"The file is not UTF-8, and was read as {encoding}; "
+                "if names look wrong, give --encoding."
+            )
     return text
 
 

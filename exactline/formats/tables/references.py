@@ -4,30 +4,25 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from exactline.formats.cells import require_sound
+from exactline.formats.tables.cells import require_sound
 from exactline.problems.errors import InputError, quoted
 
-_NOTHING = frozenset(
-    {
-        "",
-        "0",
-        "0.0",
-        "-",
-        "--",
-        "\u2013",
-        "\u2014",
-        "none",
-        "n/a",
-        "na",
-        "nil",
-        "nan",
-        "null",
-        "[]",
-        "/",
-    }
-    | {"nenhum", "nenhuma", "ninguno", "ninguna", "aucun", "aucune", "keine", "keiner"}
+_WORDS_FOR_NOTHING = (
+    "0 0.0 - -- \u2013 \u2014 \uff0d none n/a na nil nan null [] / nenhum nenhuma ninguno ninguna"
+    " aucun aucune keine keiner nessuno yok нет 无 なし 없음"
 )
-_SEPARATORS = (r"[;\n|]", r",", r"\s*[/&+]\s*|\s+(?:and|e|y|et|und)\s+", r"\s+")
+_NOTHING = frozenset(["", *_WORDS_FOR_NOTHING.split()])
+_SEPARATORS = (
+    r"[;\n|\uff1b]",
+    r"[,\uff0c\u3001\u060c]",
+    r"\s*[/&+]\s*|\s+(?:and|e|y|et|und)\s+",
+    r"\s+",
+)
+# A project planner's link: a task, a kind such as finish-to-start in some language, and a lag.
+_PLANNER_LINK = re.compile(
+    r"(.+?) ?(FS|EA|FD|FC|TI|SS|FF|SF|AA|EE|AE|DD|DF|CC|CF|II|TT|IT)(?: ?([+-]) ?\d[^,;]*)?"
+)
+_FINISH_TO_START = ("FS", "EA", "FD", "FC", "TI")
 
 
 def _folded(name: str) -> str:
@@ -60,6 +55,14 @@ class Names:
     def find(self, text: str) -> str | None:
         return text if text in self.exact else self.loose.get(_loose(text))
 
+    def knows(self, cell: str) -> bool:
+        """Whether all that a cell lists are known names."""
+        try:
+            self.find_all(cell)
+        except InputError:
+            return False
+        return True
+
     def find_all(self, cell: str, level: int = 0) -> list[str]:
         """Give the tasks that a cell lists. The whole of it is tried as one name first."""
         cell = cell.strip()
@@ -70,6 +73,11 @@ class Names:
         require_sound(cell)
         if cell[0] + cell[-1] in ("[]", "()", "{}", '""', "''") and len(cell) > 1:
             return self.find_all(cell[1:-1], level)
+        if (link := _PLANNER_LINK.fullmatch(cell[:200])) and (name := self.find(link[1])):
+            if link[2] not in _FINISH_TO_START or link[3] == "-":
+                cause = "lets two tasks overlap; on a line one ends before the next starts (FS)"
+                raise InputError(f"{quoted(cell)} {cause}")
+            return [name]
         if level < len(_SEPARATORS):
             parts = re.split(_SEPARATORS[level], cell)
             try:

@@ -1,0 +1,1 @@
+"""From bytes to cells: encodings, delimited text, workbooks and data frames."""

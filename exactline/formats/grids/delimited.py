@@ -1,0 +1,89 @@
+"""CSV and TSV text as a sheet, and back."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from exactline.formats.grids.sheets import Sheet, as_text, from_text, require_cells, trimmed
+from exactline.problems.errors import InputError
+
+_DELIMITERS = ",;\t|"
+_SAMPLE_ROWS = 60
+_MARKDOWN_RULE = re.compile(r":?-+:?")
+
+Rows = list[list[str]]
+
+
+def parse_delimited(text: str, is_heading: Callable[[str], object] = bool) -> Sheet:
+    """Split text into cells. A delimiter is likelier if it uncovers known headings."""
+    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)
+    delimiter = declared[1] if declared else _find_delimiter(text, is_heading)
+    if delimiter == " ":
+        text = re.sub(r"[ \t]+", " ", text).replace(" \n", "\n").rstrip(" ")
+    last_row = text.count("\n") + (text[-1] != "\n")
+    require_cells(last_row, last_row + text.count(delimiter))
+    reader = _reader(text, delimiter)
+    rows, numbers, start = [], [], 1
+    has_apostrophes, trim = "'" in text, str.strip if text.isascii() else trimmed
+    try:
+        for row in reader:
+            if start < reader.line_num == last_row and text.count('"') % 2:
+                raise csv.Error("a quotation mark is never closed")
+            cells = list(map(trim, row))
+            rows.append(list(map(from_text, cells)) if has_apostrophes else cells)
+            numbers.append(start)
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"row {start}: {error}") from None
+    if declared:
+        rows[0] = []
+    return Sheet("", _without_markdown(rows) if delimiter == "|" else rows, delimiter, numbers)
+
+
+def _reader(text: str, delimiter: str) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _without_markdown(rows: Rows) -> Rows:
+    """Take off the rule under the headings, and the empty cell before each row's first bar."""
+    rows = [[] if all(map(_MARKDOWN_RULE.fullmatch, filter(None, row))) else row for row in rows]
+    if any(row[0] for row in rows if len(row) > 1):
+        return rows
+    return [row[len(row) > 1 :] for row in rows]
+
+
+def _find_delimiter(text: str, is_heading: Callable[[str], object]) -> str:
+    """Choose the delimiter that uncovers the most known headings, then the most regular table."""
+    sample = text[:200_000]
+
+    def merit(delimiter: str) -> tuple[int, int, int]:
+        try:
+            rows = list(itertools.islice(_reader(sample, delimiter), _SAMPLE_ROWS))
+        except csv.Error:
+            return 0, 0, 0
+        rows = [row for row in rows if len(row) > 1]
+        known = max((len(set(filter(None, map(is_heading, row[:30])))) for row in rows), default=0)
+        width, count = max(Counter(map(len, rows)).items(), key=lambda w: w[::-1], default=(0, 0))
+        return min(known, 2), count, width
+
+    best = max(_DELIMITERS, key=merit)
+    # Spaces also stand inside names, so they part the cells only where nothing else does.
+    lines = [line.split() for line in sample.split("\n")[:_SAMPLE_ROWS] if line.strip()]
+    spaced = sum(len(words) > 1 for words in lines)
+    has_units = all(len(words) == 2 and words[1].isalpha() for words in lines[1:])
+    if 2 * spaced > len(lines) > 2 * merit(best)[1] - 1 and not has_units and merit(best)[0] < 2:
+        return " " if spaced > merit(best)[1] else best
+    return best
+
+
+def format_rows(rows: Iterable[Iterable[object]]) -> str:
+    """Write rows as CSV in which no text can be taken for a formula, or obeyed by a terminal."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return text.getvalue()

@@ -1,0 +1,176 @@
+"""xlsx, xls and ods workbooks and pandas data frames as sheets, and sheets as xlsx."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from exactline.formats.grids.ods import scan_ods
+from exactline.formats.grids.sheets import (
+    Markings,
+    Sheet,
+    letters,
+    require_cells,
+    same_name,
+    trimmed,
+)
+from exactline.formats.grids.xlsx import scan_xlsx, shows_percent
+from exactline.problems.errors import InputError, quoted
+
+MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_CELL_CHARACTERS = 32_767
+"""Excel's limit."""
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ISO_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLE))
+
+
+def parse_workbook(data: bytes, wanted: str | None = None) -> list[Sheet]:
+    """Give the sheets. Hidden ones come without their cells, unless they are the wanted one."""
+    import python_calamine as calamine
+
+    try:
+        markings = _scan_zip(data) if data.startswith(_ZIP) else _scan_xls(data)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return [
+            _sheet(book.get_sheet_by_name(about.name), markings.get(about.name, Markings()))
+            if about.visible == calamine.SheetVisibleEnum.Visible or same_name(about.name, wanted)
+            else Sheet(about.name, [], hidden=True)
+            for about in book.sheets_metadata
+            if about.typ == calamine.SheetTypeEnum.WorkSheet
+        ]
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except calamine.PasswordError:
+        raise InputError("the workbook has a password; save a copy without one") from None
+    except BaseException as error:  # A damaged file can make the Rust reader panic.
+        cause = "it is not complete" if isinstance(error, zipfile.BadZipFile) else quoted(error)
+        raise InputError(f"this is a binary file but no readable workbook: {cause}") from None
+
+
+def _scan_zip(data: bytes) -> dict[str, Markings]:
+    """Check the true size first: the loader allocates a sheet's whole rectangle, however empty."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > MAX_UNPACKED_BYTES:
+            limit = MAX_UNPACKED_BYTES >> 20
+            raise InputError(f"the workbook unpacks to {size >> 20:,} MB; the limit is {limit} MB")
+        if "content.xml" in archive.namelist():
+            return scan_ods(archive.read("content.xml"))
+        return scan_xlsx(archive) if "xl/workbook.xml" in archive.namelist() else {}
+
+
+def _scan_xls(data: bytes) -> dict[str, Markings]:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=data, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
+    )
+    percent = {key for key, form in book.format_map.items() if shows_percent(form.format_str or "")}
+    found = {}
+    for sheet in book.sheets():
+        markings = found[sheet.name] = Markings()
+        for row in range(sheet.nrows):
+            for column, cell in enumerate(sheet.row(row)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    markings.faults[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
+                elif book.xf_list[cell.xf_index].format_key in percent:
+                    markings.percentages.add((row, column))
+    return found
+
+
+def _sheet(source: Any, markings: Markings) -> Sheet:
+    last_row, last_column = source.end or (0, 0)
+    require_cells(last_row, (last_row + 1) * (last_column + 1))
+    texts, values = _Texts(), source.to_python(skip_empty_area=False)
+    rows = [texts.of(row) for row in values]
+    for row, column in markings.percentages:
+        if (
+            row < len(rows)
+            and column < len(rows[row])
+            and type(values[row][column]) in (int, float)
+        ):
+            rows[row][column] = f"{100 * values[row][column]:.13g}%"
+    for (row, column), fault in markings.faults.items():
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row].extend([""] * (column + 1 - len(rows[row])))
+        rows[row][column] = fault
+    return Sheet(source.name, rows, merged=source.merged_cell_ranges or markings.merged)
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    """Turn a data frame into a sheet. An index that is more than a row count becomes a column."""
+    require_cells(len(frame), frame.size)
+    if frame.index.name is not None or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(names=frame.index.name or "task", allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return Sheet("", [[_text(cell) for cell in row] for row in [list(frame.columns), *cells]])
+
+
+class _Texts(dict[object, str]):
+    """Converts each distinct number once."""
+
+    def __missing__(self, cell: object) -> str:
+        self[cell] = _text(cell)
+        return self[cell]
+
+    def of(self, row: list[object]) -> list[str]:
+        return [self[cell] if type(cell) is float else _text(cell) for cell in row]
+
+
+def _text(cell: object) -> str:
+    """Give a cell as a person would type it. Excel itself shows 15 digits."""
+    match cell:
+        case None:
+            return ""
+        case float():
+            return f"{cell:.15g}"
+        case datetime.time():
+            return _clock(
+                3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6
+            )
+        case datetime.timedelta():
+            return _clock(cell.total_seconds())
+        case list() | tuple() | set():
+            return ";".join(map(_text, cell))
+        case str() if cell.startswith("PT") and (parts := _ISO_DURATION.fullmatch(cell)):
+            return _clock(3600 * int(parts[1]) + 60 * int(parts[2]) + float(parts[3]))
+    return trimmed(str(cell))
+
+
+def _clock(seconds: float) -> str:
+    """Write a duration with its hours, minutes and seconds, which leaves no doubt about the unit."""
+    minutes, milliseconds = divmod(round(abs(seconds) * 1000), 60_000)
+    text = f"{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}".removesuffix(".000")
+    return "-" * (seconds < 0) + text
+
+
+def format_workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
+    """Write tables whose first row is a header. Text is always stored as text, never a formula."""
+    import xlsxwriter
+
+    data = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(data, options) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                for column, cell in enumerate(row):
+                    if isinstance(cell, str) and len(cell) > MAX_CELL_CHARACTERS:
+                        raise InputError(
+                            f"sheet {quoted(name)}, cell {letters(column)}{number + 1} would have "
+                            f"{len(cell):,} characters, and Excel keeps {MAX_CELL_CHARACTERS:,}; "
+                            "write .json instead"
+                        )
+                    write = sheet.write_string if isinstance(cell, str) and cell else sheet.write
+                    write(number, column, cell, bold if number == 0 else None)
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+    return data.getvalue()

@@ -1,0 +1,107 @@
+"""A look into an xlsx file before it is loaded: its true size, errors, formulas and percentages."""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+from exactline.formats.grids.sheets import UNCOMPUTED, Markings, require_cells
+
+_BUILT_IN_PERCENT_FORMATS = ("9", "10")
+
+_ERROR = re.compile(rb"""\st=["']e["']""")
+_FORMULA = re.compile(
+    rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\s[^>]*/>)\s*"
+    rb"(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v>([^<]*)</(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
+)
+_CELL = re.compile(rb"""<(?:\w+:)?c(?=\s)(?=[^>]*?\br=["']([A-Z]+)(\d+)["'])([^>]*)>""")
+_FILLED = re.compile(rb"""c r=["']([A-Z]+)(\d+)["'][^>/]*>""")
+_STYLE = re.compile(rb"""\ss=["'](\d+)["']""")
+
+
+def scan_xlsx(archive: zipfile.ZipFile) -> dict[str, Markings]:
+    """Give each sheet's markings by its name."""
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
+    sources = {}
+    for sheet in book.iterfind(".//{*}sheet"):
+        relation = next(value for key, value in sheet.items() if key.endswith("}id"))
+        xml = archive.read(posixpath.join("xl", targets[relation]).lstrip("/"))
+        if sheet.get("state", "visible") == "visible":
+            _require_size(xml)
+        sources[sheet.get("name", "")] = xml
+    formulas = {
+        name: list(_FORMULA.finditer(xml)) if b"f>" in xml else [] for name, xml in sources.items()
+    }
+    # A program that cannot calculate stores 0 for every formula, and asks for a calculation.
+    never_calculated = any(
+        settings.get("fullCalcOnLoad") in ("1", "true") for settings in book.iterfind("{*}calcPr")
+    ) and all(f[1] in (None, b"", b"0") for found in formulas.values() for f in found)
+    styles = _percent_styles(archive)
+    return {
+        name: Markings(
+            dict(_faults(xml, formulas[name], never_calculated)), _cells_in_styles(xml, styles)
+        )
+        for name, xml in sources.items()
+    }
+
+
+def shows_percent(number_format: str) -> bool:
+    return "%" in number_format
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[int]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = {
+        form.get("numFmtId")
+        for form in styles.iterfind("{*}numFmts/{*}numFmt")
+        if shows_percent(form.get("formatCode", ""))
+    }.union(_BUILT_IN_PERCENT_FORMATS)
+    used = styles.iterfind("{*}cellXfs/{*}xf")
+    return {number for number, style in enumerate(used) if style.get("numFmtId") in formats}
+
+
+def _cells_in_styles(xml: bytes, styles: set[int]) -> set[tuple[int, int]]:
+    return {
+        _position(cell)
+        for cell in (_CELL.finditer(xml) if styles else ())
+        if (style := _STYLE.search(cell[3])) and int(style[1]) in styles
+    }
+
+
+def _faults(
+    xml: bytes, formulas: list[re.Match[bytes]], never_calculated: bool
+) -> Iterator[tuple[tuple[int, int], str]]:
+    for formula in formulas:
+        cell = _cell_around(xml, formula.start()) if never_calculated or not formula[1] else None
+        # An empty text is a result like any other.
+        if cell and (formula[1] or b'"str"' not in cell[3]):
+            yield _position(cell), UNCOMPUTED
+    for error in _ERROR.finditer(xml):
+        if cell := _cell_around(xml, error.end()):
+            value = re.search(rb"v>(#[^<]*)<", xml[error.end() : error.end() + 10_000])
+            yield _position(cell), value[1].decode() if value else UNCOMPUTED
+
+
+def _cell_around(xml: bytes, offset: int) -> re.Match[bytes] | None:
+    start = max(offset - 20_000, 0)
+    found = xml.rfind(b"<c ", start, offset)
+    return _CELL.match(xml, found if found >= 0 else xml.rfind(b"<x:c ", start, offset))
+
+
+def _position(cell: re.Match[bytes]) -> tuple[int, int]:
+    return int(cell[2]) - 1, _column(cell[1])
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+
+
+def _require_size(xml: bytes) -> None:
+    if cells := _FILLED.findall(xml):
+        rows = int(cells[-1][1])
+        require_cells(rows, rows * (max(map(_column, {letters for letters, _ in cells})) + 1))

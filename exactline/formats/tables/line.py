@@ -1,0 +1,167 @@
+"""A line from the sheets of a file: which holds the times, the precedences, and the floor's rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from exactline.formats.benchmark import line_at
+from exactline.formats.grids.sheets import Sheet, find_sheet, same_name
+from exactline.formats.tables import vocabulary as words
+from exactline.formats.tables.draft import read_table
+from exactline.formats.tables.layout import upright, with_headings_settled
+from exactline.formats.tables.links import Arc, Key
+from exactline.formats.tables.main_sheet import has_times, main_table, sheet_parts
+from exactline.formats.tables.options import NONE, Choice, Doubt, TableOptions, several
+from exactline.formats.tables.pairs import Pairs, find_pairs, speaks_of, split_off_pairs
+from exactline.formats.tables.reading import LEFT_OUT, Reading
+from exactline.formats.tables.rule_sheet import read_rules, rule_rows, rule_table
+from exactline.problems.errors import InputError, counted, listed, located, quoted
+from exactline.problems.line import Line, changed
+
+Rows = list[list[object]]
+SecondFile = tuple[str, Sequence[Sheet]]
+"""The name and the sheets of a file with precedences."""
+
+
+def read_line(sheets: Sequence[Sheet], options: TableOptions, second: SecondFile | None) -> Reading:
+    rule_tables = [table for sheet in sheets if (table := rule_table(sheet))]
+    rule_sheets = [table.sheet.name for table in rule_tables]
+    table = main_table([s for s in sheets if s.name not in rule_sheets] or sheets, options)
+    others = [sheet for sheet in sheets if sheet.name not in (table.sheet.name, *rule_sheets)]
+    table, block = split_off_pairs(with_headings_settled(table, options))
+    outer = _OuterLinks(others, block, second, options)
+    draft = read_table(upright(table, options, outer.cited()), options, outer.read)
+    notes = draft.notes + outer.notes
+    if not draft.has_links:
+        notes.append(
+            "No precedences were found, so the tasks may go in any order "
+            "(--predecessor-column or --precedences says where they are)."
+        )
+    rules = read_rules(rule_tables, draft.tasks, draft.workers or [])
+    notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(rules)
+    roles = dict.fromkeys(rule_sheets, ("rules", "its first heading")) | outer.roles
+    parts = sheet_parts(sheets, table, options, roles, notes)
+    places = [draft.table.sheet.place(row) for row in draft.rows]
+    times = draft.times if draft.workers else [row[0] for row in draft.times]
+    line = line_at(places, times, draft.arcs, tasks=draft.tasks, workers=draft.workers, rules=rules)
+    line = changed(line, notes=(*notes, *line.notes))
+    return Reading(line, parts, draft.column_parts(), draft.row_parts())
+
+
+@dataclass
+class _OuterLinks:
+    """The places outside the task table that may hold precedences."""
+
+    sheets: Sequence[Sheet]
+    block: Sheet | None
+    second: SecondFile | None
+    options: TableOptions
+    notes: list[str] = field(default_factory=list)
+    roles: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def cited(self) -> set[str]:
+        """Give the cells of the narrow sheets, which tell tasks from workers."""
+        sheets = [*self.sheets, *(self.second[1] if self.second else ())]
+        narrow = [sheet for sheet in sheets if speaks_of(words.ORDER, sheet) or _is_two_wide(sheet)]
+        return {cell for sheet in narrow for row in sheet.rows for cell in row}
+
+    def read(self, keys: Sequence[Key], has_own: bool) -> tuple[list[Arc], list[Key]]:
+        self.notes, self.roles = [], {}
+        found = [
+            (f"sheet {quoted(pairs.table.sheet.name)}", pairs, pairs.arcs(self.options))
+            for pairs in self._in_sheets(keys, has_own or bool(self.second or self.block))
+        ]
+        if self.block and (pairs := find_pairs(self.block, keys, True)):
+            found.append(("beside or below the table", pairs, pairs.arcs(self.options)))
+        if self.second:
+            with located(self.second[0]):
+                pairs = _in_second_file(self.second[1], keys)
+                found.append((self.second[0], pairs, pairs.arcs(self.options)))
+        for source, pairs, arcs in found:
+            self.notes.append(
+                f"{counted(len(arcs), 'precedence')} from {source}: {pairs.description}."
+            )
+        return [arc for *_, arcs in found for arc in arcs], [pairs.key for _, pairs, _ in found]
+
+    def _in_sheets(self, keys: Sequence[Key], has_others: bool) -> list[Pairs]:
+        """Use a sheet of pairs if its words say so, or if it is the only source. Otherwise ask."""
+        if self.options.get("precedence_sheets") is not None:
+            return self._in_named_sheets(keys)
+        sure, unsure = [], []
+        for sheet in self.sheets:
+            is_other = speaks_of(words.OTHER_RELATION, sheet)
+            is_meant = speaks_of(words.ORDER, sheet) and not is_other
+            pairs = find_pairs(sheet, keys, False)
+            if pairs is None and is_meant and words.role_of(sheet.name) is words.Role.PREDECESSORS:
+                pairs = find_pairs(sheet, keys, True)
+            if pairs is None or not pairs.table.body:
+                continue
+            cells = [cell for column in pairs.columns for cell in column.cells if cell]
+            is_foreign = pairs.rows is None and 2 * pairs.key.misses(cells) > len(cells)
+            if pairs.is_headed and has_times(pairs.table):
+                unsure += [pairs] * (not has_others and not is_foreign)
+            elif (pairs.is_headed or is_meant) and not is_other:
+                sure += [pairs] * (not is_foreign or is_meant)
+            elif not is_foreign:
+                unsure.append(pairs)
+        is_only_source = len(unsure) == 1 and not (sure or has_others or unsure[0].is_headed)
+        if is_only_source and not speaks_of(words.OTHER_RELATION, unsure[0].table.sheet):
+            sure, unsure = unsure, []
+        if unsure:
+            raise _sheets_doubt(sure, unsure)
+        self.roles = {p.table.sheet.name: ("precedences", "it relates known tasks") for p in sure}
+        return sure
+
+    def _in_named_sheets(self, keys: Sequence[Key]) -> list[Pairs]:
+        def is_sheet(name: str) -> bool:
+            return any(same_name(sheet.name, name) for sheet in self.sheets)
+
+        self.roles = {
+            s.name: (LEFT_OUT, "--precedence-sheets does not name it") for s in self.sheets
+        }
+        found = []
+        for name in several(self.options.get("precedence_sheets"), is_sheet):
+            if name != NONE or is_sheet(name):
+                sheet = find_sheet(self.sheets, name, "--precedence-sheets")
+                with located(f"sheet {quoted(sheet.name)}"):
+                    found.append(_in_second_file([sheet], keys))
+                self.roles[sheet.name] = "precedences", "--precedence-sheets"
+        return found
+
+
+def _is_two_wide(sheet: Sheet) -> bool:
+    return all(sum(map(bool, row)) <= 2 for row in sheet.rows[:200])
+
+
+def _in_second_file(sheets: Sequence[Sheet], keys: Sequence[Key]) -> Pairs:
+    found = [pairs for sheet in sheets if (pairs := find_pairs(sheet, keys, len(sheets) == 1))]
+    if not found:
+        raise InputError(
+            "expected pairs of tasks, each task with its predecessors, or a 0/1 matrix"
+        )
+    ranked = sorted(
+        found, key=lambda p: (not p.is_headed, not speaks_of(words.ORDER, p.table.sheet))
+    )
+    return ranked[0]
+
+
+def _sheets_doubt(sure: list[Pairs], unsure: list[Pairs]) -> Doubt:
+    known = [pairs.table.sheet.name for pairs in sure]
+    names = [pairs.table.sheet.name for pairs in unsure]
+    choices = [
+        Choice(f"{listed(group)}: precedences", {"precedence_sheets": ",".join(known + group)})
+        for group in [[name] for name in names] + [names] * (len(names) > 1)
+    ]
+    meaning = "Something else, to be left out (--apart and --together give such rules)"
+    choices.append(Choice(meaning, {"precedence_sheets": ",".join(known) or NONE}))
+    return Doubt(f"sheet {listed(names)} relates the tasks, and may hold precedences", choices)
+
+
+def line_sheets(line: Line) -> dict[str, Rows]:
+    """Lay a line out as the sheets that `read_line` reads."""
+    before: dict[str, list[str]] = {task: [] for task in line.tasks}
+    for earlier, later in line.precedences:
+        before[later].append(earlier)
+    rows: Rows = [["task", "predecessors", *(line.workers or ["time"])]]
+    for task, times in zip(line.tasks, line.times, strict=True):
+        rows.append([task, ";".join(before[task]), *times])
+    return {"Line": rows, "Rules": rule_rows(line.rules)}
