@@ -150,7 +150,8 @@ class WorkerSequence:
             program.clause([~self.does[first][worker], ~self.does[second][worker]])
         for worker in self.workers if rules.fewest_working >= len(self.workers) else ():
             program.clause(self.tasks_of(worker))
-        for worker, stations in enumerate(self._stations_ahead() if rules.fixed else ()):
+        is_numbered = rules.fixed and not program.sketch
+        for worker, stations in enumerate(self._stations_ahead() if is_numbered else ()):
             for task, station in rules.fixed:
                 terms = [(1, literal) for literal in stations]
                 program.row("fixed", terms, station, station, only_if=self.does[task][worker])

@@ -139,11 +139,16 @@ class StationModel(BalanceModel):
             tasks = [stations[station] for stations in self.at if station in stations]
             for at in tasks:
                 program.clause([~at, literal])
-            if rules.fewest_working:
+            if rules.fewest_working or rules.may_close:
                 program.clause([~literal, *tasks])
             # Only a kept plan's station numbers make a gap in the line worth having.
             if station and (rules.fixed or rules.fewest_working or not rules.numbered):
                 program.clause([~literal, used[station - 1]])
+            elif 0 < rules.may_close <= station:
+                for earlier in (
+                    used[:station] if station == rules.may_close else [used[station - 1]]
+                ):
+                    program.clause([~literal, earlier])
         return used
 
     def decode(self, values: Values) -> Assignment:

@@ -5,6 +5,9 @@ import importlib.util
 import itertools
 import logging
 import re
+import signal
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -22,6 +25,7 @@ Outcome = tuple[Row, str | None]
 Execute = Callable[[Sequence[Run]], Iterator[Outcome]]
 
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.05
 
 
 def require_extra(module: str, purpose: str) -> None:
@@ -93,11 +97,37 @@ def executor(
         if scheduler:
             client = connect(scheduler, timeout=_CONNECT_SECONDS)
         else:
-            client = connect(**local, silence_logs=logging.CRITICAL, memory_limit=0)
+            with _deaf_to_ctrl_c():
+                client = connect(**local, silence_logs=logging.CRITICAL, memory_limit=0)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: cannot reach {quoted(scheduler)}: {error}") from None
-    with client:
+    try:
         yield partial(_on_dask, client)
+    finally:
+        # Workers that are stopped in mid-run would each report it as a failure.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        client.close()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes that start now inherit this, so that only their parent answers Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _wait_for_a_worker(client: Any) -> None:
+    if not client.nthreads():
+        message = "Waiting for workers. Start one with: dask worker %s"
+        logging.getLogger("exactline").warning(message, client.scheduler.address)
+    while not client.nthreads():
+        time.sleep(_POLL_SECONDS)
 
 
 def _on_dask(client: Any, runs: Sequence[Run]) -> Iterator[Outcome]:
@@ -115,6 +145,9 @@ def _on_dask(client: Any, runs: Sequence[Run]) -> Iterator[Outcome]:
             finished.add(future)
         if not running:
             return
+        while not finished.has_ready():
+            _wait_for_a_worker(client)
+            time.sleep(_POLL_SECONDS)
         future = next(finished)
         run = running.pop(future)
         try:

@@ -25,6 +25,14 @@ _NO_PLAN = 2.0
 """A run without a plan scores as twice the default's objective."""
 _TIME_WEIGHT = 1e-4
 """Among equal objectives, the one that ends sooner wins by up to this much."""
+_STALE_LOCK_SECONDS = 3
+
+
+def _drop_torn_end(journal: Path) -> None:
+    """Cut off an entry that a crash left half written. Its trial is then run again."""
+    data = journal.read_bytes() if journal.is_file() else b""
+    if data and not data.endswith(b"\n"):
+        save(journal, data[: data.rfind(b"\n") + 1])
 
 
 class Tuning:
@@ -121,11 +129,14 @@ class Tuning:
     def _study(self) -> Any:
         """Open the journal beside the output, so that an interrupted tuning resumes."""
         import optuna
-        from optuna.storages.journal import JournalFileBackend
+        from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         journal = self.output.with_suffix(".trials.log")
-        storage = optuna.storages.JournalStorage(JournalFileBackend(str(journal)))
+        _drop_torn_end(journal)
+        # The default lock is a symbolic link, which not every system allows.
+        lock = JournalFileOpenLock(str(journal), grace_period=_STALE_LOCK_SECONDS)
+        storage = optuna.storages.JournalStorage(JournalFileBackend(str(journal), lock))
         study = optuna.create_study(storage=storage, study_name="exactline", load_if_exists=True)
         study.sampler = optuna.samplers.TPESampler(seed=self.setting.seed + len(study.trials))
         runs = [Run(case, self.setting).identity() for case in self.training]

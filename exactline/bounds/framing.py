@@ -27,8 +27,7 @@ def frame_for(context: Balancing, highest: int) -> Frame:
         cycle_time = min(
             cycle_time, highest // (question.fewest_stations if question.kind == "e" else 1)
         )
-    if rules.kept_by_station and not rules.fixed:
-        stations = max([stations, *(station + 1 for _, station in rules.kept)])
+    stations = max(stations, rules.may_close)
     windows = station_windows(network_for(context), Trial(cycle_time, stations))
     closed = np.tile([0, -1], (len(context.line.tasks), 1))
     first_and_last = closed if windows is None else windows[FRONT]

@@ -6,9 +6,10 @@ import io
 import logging
 import os
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 import exactline
 from exactline.cli import (
@@ -28,7 +29,27 @@ from exactline.cli import (
 from exactline.formats.tables.options import Doubt
 from exactline.problems.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+class _BareFlags:
+    """Keeps typer from showing a type beside the options that take no value."""
+
+    def get_params(self, context: Any) -> Any:
+        parameters = super().get_params(context)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = " "
+        return parameters
+
+
+class _Command(_BareFlags, TyperCommand):
+    pass
+
+
+class _Program(_BareFlags, TyperGroup):
+    pass
+
+
+app = typer.Typer(cls=_Program, no_args_is_help=True, pretty_exceptions_enable=False)
 
 for command in (
     solve.solve,
@@ -44,7 +65,7 @@ for command in (
     bench.bench,
     tune.tune,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _version(wanted: bool) -> None:
@@ -85,6 +106,9 @@ def main() -> None:
         first, *rest = error.lines(command) if isinstance(error, Doubt) else [str(error)]
         for line in (f"Error: {first}", *rest):
             say(line, stderr=True)
+        _leave(2)
+    except MemoryError:
+        print("Error: there is not enough memory; try a lower --memory-limit", file=sys.stderr)
         _leave(2)
     except KeyboardInterrupt:
         _leave(130)

@@ -24,7 +24,8 @@ MaxParallel = Annotated[
 Start = Annotated[
     Path | None, Option(metavar="PLAN", help="Start from this plan, and never worsen it.")
 ]
-Formulation = Annotated[str | None, Option(metavar="NAME", help="Which model; see docs/models.md.")]
+_MODELS = "Which model: order or station, and for a flow shop circuit or precedence."
+Formulation = Annotated[str | None, Option(metavar="NAME", help=_MODELS)]
 MeanCycleTime = Annotated[
     str | None, Option(metavar="C", help="The mean of the periods' cycle times is at most C.")
 ]
@@ -71,11 +72,11 @@ class Limiting:
 
 @dataclass(frozen=True)
 class Running(Limiting):
-    method: Annotated[str, _run("NAME", "See docs/methods.md.")] = "auto"
+    method: Annotated[str, _run("NAME", "Such as model. An unknown name lists them all.")] = "auto"
     param: Annotated[Texts, _run("NAME=VALUE", "Set one of the method's parameters.")] = None
     config: Annotated[Path | None, _run("FILE", "Take method and parameters from tune.")] = None
     backend: Annotated[str | None, _run("cpsat|highs", "The solver for models.")] = None
-    formulation: Annotated[str | None, _run("NAME", "Which model; see docs/models.md.")] = None
+    formulation: Annotated[str | None, _run("NAME", _MODELS)] = None
     work_limit: Annotated[
         float | None,
         _run("MILLIONS", "Stop after so many steps. With one thread, runs repeat exactly."),

@@ -163,7 +163,7 @@ def _sheets(content: Any) -> list[Sheet]:
 
 
 def _is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(\{|\[\s*[\[{"\d\]])', text))
+    return bool(re.match(r'\s*(?://.*\n\s*)?(\{|\[\s*[\[{"\d\]])', text))
 
 
 def _parse_text(text: str, suffix: str, options: ReadOptions, is_hinted: bool) -> Any:
@@ -209,7 +209,8 @@ def _from_json(data: Mapping[str, Any]) -> Line | FlowShop:
 
 
 def _from_sheets(sheets: list[Sheet], options: ReadOptions, second: SecondFile | None) -> Reading:
-    top = [plain(cell) for sheet in sheets[:1] for row in sheet.rows[:1] for cell in row]
+    first = next((row for sheet in sheets for row in sheet.rows if any(row)), [])
+    top = list(map(plain, first))
     has_jobs = top[:1] == ["job"] and not second and "predecessors" not in top
     if options.get("kind") == "shop" and second:
         raise InputError("--precedences is for lines, and this is read as a flow shop")

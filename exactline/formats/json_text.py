@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from exactline.problems.errors import InputError, listed, quoted
@@ -10,11 +11,15 @@ from exactline.problems.errors import InputError, listed, quoted
 FORMAT = 1
 """The version of every JSON file that this release writes."""
 
+_SHARED_NUMBERS = 1 << 17
+
 
 def parse_json(text: str, exact: bool = True) -> Any:
     """Parse, and refuse a key that appears twice or a format from a later release."""
     try:
-        data = json.loads(text, parse_float=Decimal if exact else float, object_pairs_hook=_object)
+        # Equal numbers share one object, or a large file would take thirty times its size.
+        number = lru_cache(_SHARED_NUMBERS)(Decimal) if exact else float
+        data = json.loads(text, parse_float=number, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise InputError(
             f"row {error.lineno}, column {error.colno}: not JSON: {error.msg}"

@@ -9,7 +9,8 @@ from fractions import Fraction
 
 from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan, Rotation
+from exactline.problems.moves import task_moves
+from exactline.problems.plan import Plan, Rotation, Station
 from exactline.problems.times import CANNOT, Number, as_number
 
 
@@ -38,6 +39,10 @@ class Limits:
 
     cycle_time: Fraction | None = None
     stations: int | None = None
+    """Stations with tasks count. Empty ones before them count too where a task is fixed to one.
+
+    Identical workers under `keep` may leave today's stations empty, and then may add no new one.
+    """
     fewest_stations: int = 0
     """So many identical workers are there, for the rule that everyone works."""
     max_parallel: int | None = None
@@ -75,19 +80,15 @@ def check_rotation(line: Line, rotation: Rotation, limits: Limits) -> Verdict:
     return Verdict(tuple(violations), len(pairs))
 
 
-def moves(line: Line, old: Plan, new: Plan) -> list[tuple[str, str, str]]:
-    """List the tasks that change worker, or station where workers are identical, with from and to."""
-
-    def owners(plan: Plan) -> dict[str, str]:
-        return {
-            task: str(number) if line.identical else ", ".join(station.workers)
-            for number, station in enumerate(plan.stations, 1)
-            for task in station.tasks
-        }
-
-    before, after = owners(old), owners(new)
-    kept = [task for task in line.tasks if task in before and task in after]
-    return [(task, before[task], after[task]) for task in kept if before[task] != after[task]]
+def with_loads(line: Line, plan: Plan) -> Plan:
+    """Fill in a valid plan's loads, and number identical workers who have no names."""
+    loads = enumerate(zip(plan.stations, _loads(line, plan)[0], strict=True), 1)
+    return Plan(
+        tuple(
+            Station(s.workers or (str(n),) * line.identical, s.tasks, as_number(load or 0))
+            for n, (s, load) in loads
+        )
+    )
 
 
 def _examine(line: Line, plan: Plan, limits: Limits) -> tuple[list[str], Fraction | None]:
@@ -219,6 +220,10 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
     count = max(used, default=0) if line.rules.at else len(used)
     if limits.stations is not None and count > limits.stations:
         yield f"the plan uses {counted(count, 'station')}, and may use {limits.stations}"
+    if line.identical and limits.keep is not None and not line.rules.at:
+        today = max((n for n, s in enumerate(limits.keep.stations, 1) if s.tasks), default=0)
+        if max(used, default=0) > max(today, len(used)):
+            yield f"station {used[-1]} is new, while an earlier one is empty"
     for worker in line.rules.absent:
         if worker in working:
             yield f"worker {quoted(worker)} is absent, but has tasks"
@@ -232,6 +237,6 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
             yield f"everyone must work, but only {busy} of {there} workers have tasks"
     if limits.keep is not None:
         present = set(line.workers) - set(line.rules.absent)
-        paid = [m for m in moves(line, limits.keep, plan) if line.identical or m[1] in present]
+        paid = [m for m in task_moves(line, limits.keep, plan) if line.identical or m[1] in present]
         if len(paid) > limits.max_moves:
             yield f"{counted(len(paid), 'task')} moved, and at most {limits.max_moves} may"

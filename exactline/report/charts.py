@@ -22,6 +22,7 @@ from exactline.problems.shop_checker import trace
 from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 from exactline.report import words
+from exactline.solvers.verify import as_result
 
 COLOURS = ("#56B4E9", "#E69F00", "#5FCFAE", "#F0E442", "#E0A3C5", "#BBBBBB", "#F09A62")
 """Light enough that black text on each has a contrast above 7."""
@@ -44,6 +45,7 @@ def label(text: object, most: int = 24) -> str:
 
 def plot(problem: Line | FlowShop, result: Result[Any]) -> Figure:
     """Draw a result as a matplotlib figure: station loads, a rotation's coverage, or a Gantt chart."""
+    result = as_result(problem, result)
     if result.plan is None:
         raise InputError(f"there is no plan to draw: {result.reason}")
     if isinstance(problem, FlowShop):

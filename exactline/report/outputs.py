@@ -15,15 +15,14 @@ from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
+from exactline.solvers.verify import as_result
 
 _DRAWN = (".html", ".png", ".svg")
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_DRAWN)
 
 
-def write(
-    path: str | os.PathLike[str], problem: Line | FlowShop, result: Result[Any] | None = None
-) -> None:
-    """Save a result, or without one the line or shop itself. The file is replaced atomically.
+def write(path: str | os.PathLike[str], problem: Line | FlowShop, result: Any = None) -> None:
+    """Save a result or a plan, or without one the line or shop itself. The file is replaced atomically.
 
     A result can be .json, .csv, .xlsx, .html, .png or .svg. A line can be .json, .csv, .xlsx, or
     .txt for the benchmark format. A shop is .json.
@@ -32,7 +31,7 @@ def write(
     if not isinstance(problem, Line | FlowShop):
         raise InputError("give the line or shop, and then its result: write(path, line, result)")
     require_writable(path, LINE_SUFFIXES if result is None else RESULT_SUFFIXES)
-    suffix = path.suffix.lower()
+    suffix, result = path.suffix.lower(), None if result is None else as_result(problem, result)
     save(
         path,
         format_problem(problem, suffix) if result is None else _content(problem, result, suffix),

@@ -41,12 +41,12 @@ def figures(result: Result[Any]) -> list[tuple[str, str]]:
         (name, number(result.objective)),
         ("Upper bound" if isinstance(plan, Rotation) else "Lower bound", number(result.bound)),
         ("Gap", f"{result.gap or 0:.1%}"),
-    ]
+    ][: 1 if result.bound is None else 3]
     if isinstance(plan, Plan):
         found += [("Cycle time", number(plan.cycle_time))] * (name != "Cycle time")
         found.append(("Efficiency", f"{efficiency(plan):.1%}"))
     if isinstance(plan, Rotation):
-        quality = result.details["quality"]
+        quality = result.details.get("quality")
         found += [] if quality is None else [("Q", f"{quality:.1%}")]
         found.append(("Mean cycle time", number(result.details["mean_cycle_time"])))
     return found
@@ -72,6 +72,8 @@ def verdict(result: Result[Any]) -> str:
         return f"{opening}: {escaped(result.reason)} ({took})."
     if result.status == "optimal":
         return f"Proven optimal: no plan is better ({took}). The plan passed the checker."
+    if result.bound is None:
+        return "The plan passed the checker. Nothing is claimed about better ones."
     room = f"a better plan could gain at most {result.gap:.1%}"
     if result.problem.endswith("-f"):
         return f"Feasible: this plan keeps to both limits ({took}). The plan passed the checker."
@@ -92,6 +94,10 @@ def remarks(result: Result[Any]) -> list[str]:
             escaped(f"  {m['task']}: from {m['from']} to {m['to']}")
             for m in result.details["moves"]
         ]
+    if isinstance(plan, Plan) and (walks := result.details.get("worker_moves")):
+        order = joined(worker for s in plan.stations if s.tasks for worker in s.workers)
+        found.append(f"Workers change places, to stand in this order: {order}.")
+        found += [escaped(f"  {m['worker']}: from station {m['from']} to {m['to']}") for m in walks]
     return found
 
 

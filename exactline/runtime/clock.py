@@ -1,13 +1,12 @@
-"""A clock that stands still while kernels are compiled or loaded from their cache."""
+"""A clock that stands still while our own kernels are compiled or loaded from their cache."""
 
 import importlib
-import logging
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
-
-log = logging.getLogger("exactline")
 
 
 class _Pauses:
@@ -42,36 +41,21 @@ def now() -> float:
     return _pauses.now()
 
 
+@contextmanager
+def paused() -> Iterator[None]:
+    _pauses.shift(1)
+    try:
+        yield
+    finally:
+        _pauses.shift(-1)
+
+
 def load(module: str) -> Any:
     """Import a solver. That is start-up, so the clock stops for it."""
-    first = module not in sys.modules
-    _pauses.shift(first)
-    try:
+    with nullcontext() if module in sys.modules else paused():
         return importlib.import_module(module)
-    finally:
-        _pauses.shift(-first)
 
 
 def wait_for_compiler() -> None:
     """Hold a thread while the clock stands still, so that it gets no free time."""
     _pauses.running.wait()
-
-
-def watch_compiler() -> None:
-    """Pause the clock while numba works, and announce the first real compilation."""
-    from numba.core import event
-
-    announced = threading.Event()
-
-    def announce(data: Any) -> None:
-        ours = data["dispatcher"].py_func.__module__.startswith("exactline.")
-        if ours and not announced.is_set():
-            announced.set()
-            log.warning("Compiling for this machine. This happens once, and takes up to 30 s.")
-
-    def listen(kind: str, on_start: Any, on_end: Any) -> None:
-        methods = {"on_start": staticmethod(on_start), "on_end": staticmethod(on_end)}
-        event.register(kind, type("Listener", (event.Listener,), methods)())
-
-    listen("numba:compiler_lock", lambda _: _pauses.shift(1), lambda _: _pauses.shift(-1))
-    listen("numba:compile", lambda started: announce(started.data), lambda _: None)

@@ -35,6 +35,12 @@ class Constraints:
         """Name an option that breaks the maximal-load rule, so that the search cannot honour it."""
         return "--keep" if self.kept else "--everyone-works" if self.fewest_working else None
 
+    @property
+    def may_close(self) -> int:
+        """So many of today's stations may stay empty without counting, as `Limits.stations` says."""
+        by_number = self.kept_by_station and not self.fixed
+        return max((station + 1 for _, station in self.kept if by_number), default=0)
+
     def stations_used(self, assignment: Assignment) -> int:
         sizes = np.bincount(assignment.stations)
         return len(sizes) if self.fixed else int(np.count_nonzero(sizes))
@@ -45,10 +51,12 @@ class Constraints:
         return sum(int(owners[task] != owner) for task, owner in self.kept)
 
     def allow(self, assignment: Assignment) -> bool:
-        if self.fewest_working:
-            sizes = np.bincount(assignment.stations)
-            if np.count_nonzero(sizes) < max(self.fewest_working, len(sizes) * self.numbered):
-                return False
+        sizes = np.bincount(assignment.stations)
+        has_gaps = self.numbered and not sizes.all()
+        if has_gaps and (self.fewest_working or 0 < self.may_close < len(sizes)):
+            return False
+        if np.count_nonzero(sizes) < self.fewest_working:
+            return False
         return self.allow_stations(assignment.stations) and self.moves(assignment) <= self.max_moves
 
     def allow_stations(self, stations: Ints) -> bool:
@@ -60,6 +68,9 @@ class Constraints:
         """Hand each idle worker the task that they do fastest among those that can move to them."""
         if not self.numbered:
             assignment = compact(assignment)
+        assignment = assignment._replace(
+            workers=assignment.workers[: assignment.stations.max() + 1]
+        )
         stations, workers = padded(line, assignment, self.fewest_working)
         position, places = stations.astype(float), np.arange(len(workers), dtype=float)
         before, after = np.array(line.arcs, np.int64).reshape(-1, 2).T

@@ -5,36 +5,91 @@ turns off numba's reference counting, which would otherwise dominate the short l
 """
 
 import copy
-import hashlib
-import os
-import re
-import tempfile
+import logging
 from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+from numba.core.caching import NullCache
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.errors import NumbaError
 
-from exactline.runtime.clock import watch_compiler
+from exactline.problems.errors import InputError
+from exactline.runtime import clock, kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
-watch_compiler()
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says so when the first of our kernels is really compiled, as opposed to loaded."""
+
+    is_done = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("exactline.") and not self.is_done:
+            self.is_done = True
+            message = "Compiling for this machine. This happens once, and takes up to 30 s."
+            logging.getLogger("exactline").warning(message)
+
+    def on_end(self, ended: Any) -> None:
+        """There is nothing to say at the end."""
+
+
+event.register("numba:compile", _Announcer())
+
+
+@contextmanager
+def _settings(**values: object) -> Iterator[None]:
+    """Change numba's settings for a moment, so that the user's own functions are not affected."""
+    users = {name: getattr(numba.config, name) for name in values}
+    vars(numba.config).update(values)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(users)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code between runs."""
-    folder = _cache_folder()
-    # numba reads the setting when it decorates, so the user's own functions are not affected.
-    users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = users_setting
+    dispatcher, folder = _jit(function), kernel_cache.cache_folder()
+    if folder is not None:
+        with _settings(CACHE_DIR=str(folder)), suppress(RuntimeError):
+            dispatcher.enable_caching()
+    dispatcher.compile = partial(_compile, dispatcher, dispatcher.compile)
+    return cast(Function, dispatcher)
+
+
+def _jit(function: Callable[..., Any], **options: object) -> Any:
+    if numba.config.DISABLE_JIT:
+        raise InputError("the search must be compiled, which NUMBA_DISABLE_JIT forbids; unset it")
+    return numba.njit(**options, **_OPTIONS)(function)
+
+
+def _compile(dispatcher: Any, compile_or_load: Callable[[Any], Any], signature: Any) -> Any:
+    """Rebuild a cache that is damaged, and do without one that cannot be written."""
+    with clock.paused(), global_compiler_lock:
+        is_intact = kernel_cache.is_intact(kernel_cache.files_of(dispatcher))
+        for is_fresh in (False, True) if is_intact else (True,):
+            if is_fresh and not kernel_cache.discard(kernel_cache.files_of(dispatcher)):
+                break
+            try:
+                compiled = compile_or_load(signature)
+            except NumbaError:
+                raise
+            except Exception:  # A damaged pickle can raise anything.
+                continue
+            if dispatcher.stats.cache_misses:
+                kernel_cache.seal(kernel_cache.files_of(dispatcher))
+            return compiled
+        dispatcher._cache = NullCache()
+        return compile_or_load(signature)
 
 
 def _without_machine_code(target: Any) -> Any:
@@ -62,53 +117,10 @@ class _LinkOnly(Compiler):  # type: ignore[misc]
 
 def helper(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    options = {"no_cpython_wrapper": True, "forceinline": forceinline, **_OPTIONS}
-    return cast(Function, numba.njit(pipeline_class=_LinkOnly, **options)(function))
+    options = {"no_cpython_wrapper": True, "forceinline": forceinline, "pipeline_class": _LinkOnly}
+    return cast(Function, _jit(function, **options))
 
 
 def inline(function: Function) -> Function:
     """Compile a small helper into each of its callers."""
     return helper(function, forceinline=True)
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """Find a writable folder, named after the kernels' sources.
-
-    numba itself notices edits to a kernel's own file only, not to the helpers that it calls.
-    """
-    package = Path(__file__).parent.parent
-    beside = package if (package / "heuristics").is_dir() else package.parent
-    digest = hashlib.sha256(numba.__version__.encode())
-    for folder in (package / "runtime", package / "search", beside / "heuristics"):
-        for source in sorted(folder.rglob("*.py")):
-            text = source.read_bytes()
-            if re.search(rb"runtime\.kernels|import numba|\(NamedTuple\)", text):
-                digest.update(text)
-    for root in _cache_roots():
-        folder = root / digest.hexdigest()[:16]
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
-
-
-def _cache_roots() -> Iterator[Path]:
-    for variable in ("EXACTLINE_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
-        if os.environ.get(variable):
-            yield Path(os.environ[variable], "exactline")
-    if (home := os.path.expanduser("~")) != "~":  # noqa: PTH111 (Path.home raises without a home)
-        yield Path(home, ".cache", "exactline")
-    # Cached code gets run, so a folder in the shared temporary space must be ours alone.
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    try:
-        shared = Path(tempfile.gettempdir(), f"exactline-{user}")
-        shared.mkdir(mode=0o700, exist_ok=True)
-        status = shared.lstat()
-    except OSError:
-        return
-    if os.name == "nt" or (status.st_uid == user and not status.st_mode & 0o077):
-        yield shared

@@ -8,10 +8,12 @@ time, so a single thread does the same thing on every run.
 import threading
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from exactline.runtime.clock import wait_for_compiler
 from exactline.runtime.context import Context, successes
+from exactline.runtime.threads import start
 
 Steps = Generator[int, None, None]
 
@@ -103,7 +105,7 @@ def run_strands(
     threads = [threading.Event() for _ in scheduler.waiting[: context.budget.threads]]
     try:
         for finished in threads:
-            threading.Thread(target=scheduler.serve, args=(finished,), daemon=True).start()
+            start(partial(scheduler.serve, finished), context.stop)
         for finished in threads:
             while not finished.wait(_POLL_SECONDS):
                 if context.seconds_left == 0:

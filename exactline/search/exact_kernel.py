@@ -24,7 +24,7 @@ from exactline.search.loads import (
 )
 from exactline.search.memory import Memory, bury, holds_dead, is_dead
 from exactline.search.network import Graph, Staff, may_stand, stations_left
-from exactline.search.prices import TOTAL, Floats, Pricing, tune
+from exactline.search.prices import Floats, Pricing, tune
 
 PAUSED, FOUND, REFUTED, GAVE_UP = range(4)
 
@@ -179,13 +179,16 @@ def _enter(
     if rules.tuned:
         if holds_dead(memory, state, loads.sack.capacity, _LOOKS):
             return
-        scale, inherited = 0.0, path.inherited[depth]
+        inherited, before, after = path.inherited[depth], 0.0, 0.0
         for task in left:
             pricing.current[task], pricing.direction[task] = inherited[task], 0.0
-            scale += inherited[task] / TOTAL
+            before += inherited[task]
         row = tune(pricing, cuts, graph, staff, state, left, rules.length, stop)
         for task in left:
-            inherited[task] = pricing.current[task] * scale
+            after += pricing.current[task]
+        # These tasks keep their share of the total, which would otherwise drift over many siblings.
+        for task in left:
+            inherited[task] = pricing.current[task] * (before / max(after, 1.0))
         if row < 0:
             frame[INCOMPLETE] = row == -2
             return

@@ -30,7 +30,6 @@ _AIM = 0.015
 _SHELF_STEPS = 5
 _SHELF_PLACES = 20
 _SEARCH_STEPS = 100_000
-"""After this many steps on one worker, the knapsack table's bound stands in for their load."""
 _TABLE_CELLS = 64
 _TABLE_REACH = 2
 """The table covers the best tasks up to this many cycle times. The rest are bounded linearly."""
@@ -57,6 +56,8 @@ class Pricing(NamedTuple):
     gradient: Floats
     current: Floats
     work: Ints
+    steps: int
+    """After this many on one worker, the knapsack table's bound stands in for their load."""
 
 
 def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
@@ -69,7 +70,7 @@ def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
     return Pricing(
         sack, shelf, prices, ranked, dearest, density, rank, hulls, frames,
-        direction, gradient, current, work,
+        direction, gradient, current, work, _SEARCH_STEPS,
     )  # fmt: skip
 
 
@@ -114,7 +115,7 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
         best += prices[task]
     depth = item = value = steps = 0
     room = sack.capacity
-    while steps < _SEARCH_STEPS:
+    while steps < pricing.steps:
         steps += 1
         reach = most(sack, item, room) if item < rows else int(pricing.density[item] * room) + 1
         if value + reach <= best or item == ranked[-1]:
@@ -223,7 +224,7 @@ def tune(
             current[task] *= staff.times[staff.ranking[task, 0], task] > 0
             scale += current[task]
         for task in left:
-            current[task] = current[task] * (TOTAL / scale) if scale > 0 else TOTAL / len(left)
+            current[task] = current[task] * (TOTAL / scale) if scale > 1e-9 else TOTAL / len(left)
             cuts.prices[row, task] = prices[task] = int(current[task])
         for kind in range(kinds):
             if count(staff, state, kind) > 0:

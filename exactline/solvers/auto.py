@@ -30,7 +30,8 @@ class Parameters(beam.Parameters, exact.Parameters):
 def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
     found, rules = searches(context, parameters), context.constraints
     if rules.beyond_search:
-        found.append(Strand(_model(context), spent=_HEAD_START))
+        head_start = min(_HEAD_START, _HEAD_START_PER_PAIR * context.line.ticks.size)
+        found.append(Strand(_model(context), spent=head_start))
     if rules.kept:
         found.append(Strand(keeping.improve(context), 2, fades=True))
     return found

@@ -15,6 +15,7 @@ from exactline.problems.plan import Plan
 from exactline.problems.result import Result
 from exactline.problems.rules import Rules
 from exactline.problems.times import CANNOT, as_number
+from exactline.runtime.balancing import Balancing
 from exactline.search.bits import unpack
 from exactline.search.network import FRONT, make_graph
 from exactline.solvers.job import Job
@@ -29,11 +30,11 @@ _MOST_TASKS = 300
 def explained(job: Job, result: Result[Plan]) -> Result[Plan]:
     """Give an infeasible result its reason."""
     line, limit = job.line, job.question.cycle_time
+    details = dict(result.details)
     fastest = np.ma.masked_equal(line.ticks, CANNOT).min(axis=1)
-    rules, tasks = (
-        Rules(),
-        [line.tasks[task] for task in np.flatnonzero(np.ma.getmaskarray(fastest))],
-    )
+    rules = Rules()
+    tasks = [line.tasks[task] for task in np.flatnonzero(np.ma.getmaskarray(fastest))]
+    unhurried = _without_cycle_time(job) if limit is not None and not tasks else None
     if tasks:
         reason = f"nobody can do task{'s' * (len(tasks) > 1)} {listed(tasks)}"
     elif limit is not None and (longest := int(fastest.max()) * line.tick) > limit:
@@ -41,14 +42,20 @@ def explained(job: Job, result: Result[Plan]) -> Result[Plan]:
         reason = f"task {quoted(tasks[0])} takes {as_number(longest)}, "
         reason += f"which is above the cycle time {as_number(limit)}"
     else:
-        rules, tasks = _Shrinker(job).conflict()
-        reason = _describe(job, rules, tasks)
-    conflict = {
-        "rules": [str(r) for r in rules.each()],
+        # Where there is no plan at any cycle time, the cycle time is not to blame.
+        culprit = unhurried if unhurried and _has_no_plan(unhurried) else job
+        rules, tasks = _Shrinker(culprit, job.context).conflict()
+        reason = _describe(culprit, rules, tasks)
+    if unhurried and unhurried.context.best:
+        details["best_cycle_time"] = unhurried.in_units(unhurried.context.objective)
+        reason += _best_cycle_time(job, unhurried)
+    named = {*rules.absent, *(worker for _, worker in rules.pin), *_able(line, rules, tasks)}
+    details["conflict"] = {
+        "rules": [str(rule) for rule in rules.each()],
         "tasks": tasks,
-        "workers": _able(line, tasks),
+        "workers": [worker for worker in line.workers if worker in named],
     }
-    details, context = {**result.details, "conflict": conflict}, job.context
+    context = job.context
     return replace(
         result,
         reason=reason,
@@ -58,32 +65,86 @@ def explained(job: Job, result: Result[Plan]) -> Result[Plan]:
     )
 
 
-def _able(line: Line, tasks: list[str]) -> list[str]:
-    able = (line.ticks[[line.tasks.index(task) for task in tasks]] != CANNOT).any(axis=0)
-    return [worker for worker, can in zip(line.workers, able, strict=False) if can]
+def _without_cycle_time(job: Job) -> Job:
+    """Look for the least cycle time under all the other limits."""
+    question, limits = job.question, job.reduction.limits
+    fewest = question.fewest_stations if job.line.identical else question.most_stations
+    question = replace(question, kind="2", fewest_stations=fewest, cycle_time=None)
+    seconds = 0 if job.context.interrupted else min(job.context.seconds_left / 2, _MOST_SECONDS)
+    budget = replace(job.context.budget, seconds=seconds)
+    other = Job(job.line, question, budget, limits.keep, limits.max_moves if limits.keep else None)
+    other.context.raise_bound(min(job.context.longest_cycle, other.context.ceiling))
+    other.run(prepare(LINE_METHODS, "auto", None))
+    job.context.interrupted |= other.context.interrupted
+    return other
+
+
+def _has_no_plan(job: Job) -> bool:
+    return job.context.best is None and job.context.settled
+
+
+def _best_cycle_time(job: Job, unhurried: Job) -> str:
+    context, line = unhurried.context, unhurried.context.line
+    best, bound = map(unhurried.in_units, (context.objective, context.bound))
+    words = f"; the best cycle time is {best}"
+    if not context.settled:
+        words = f"; the best cycle time found is {best}, and none is below {bound}"
+    staff = job.question.most_stations if line.identical else len(line.workers)
+    work = int(np.ma.masked_equal(line.ticks, CANNOT).min(axis=1).sum())
+    if staff > 1 and work * line.tick <= staff * (job.question.cycle_time or 0):
+        words += "; workers side by side (--max-parallel) might be faster"
+    return words
+
+
+def _able(line: Line, rules: Rules, tasks: list[str]) -> list[str]:
+    """List the workers who can, and may, do any of the tasks."""
+    return [
+        worker
+        for column, worker in enumerate(line.workers)
+        if worker not in rules.absent
+        and any(
+            line.ticks[row, column] != CANNOT
+            and all(pinned == worker for name, pinned in rules.pin if name == line.tasks[row])
+            for row in map(line.tasks.index, tasks[:_MOST_TASKS])
+        )
+    ]
 
 
 def _describe(job: Job, rules: Rules, tasks: list[str]) -> str:
     line, question, limits = job.line, job.question, job.reduction.limits
-    parts = ["the tasks" if len(tasks) == len(line.tasks) > 8 else f"tasks {listed(tasks)}"]
-    parts.append("cannot be done" + " in their order" * (bool(line.arcs) and len(tasks) > 1))
-    if line.workers:
-        parts.append(f"by {listed(_able(line, tasks))}")
-    if question.kind != "1" and (
-        line.identical or question.most_stations < len(job.context.line.workers)
-    ):
+    able = _able(line, rules, tasks)
+    if line.workers and len(tasks) == 1 and not able:
+        return _why_nobody(line, rules, tasks[0])
+    names = f"task{'s' * (len(tasks) > 1)} {listed(tasks)}"
+    parts = ["the tasks" if len(tasks) == len(line.tasks) > 8 else names, "cannot be done"]
+    parts += ["in their order"] * (bool(line.arcs) and len(tasks) > 1 and not rules.apart)
+    staff = len(job.context.line.workers)
+    if question.most_stations < (staff or len(tasks)):
         parts.append(f"at {counted(question.most_stations, 'station')}")
     if question.cycle_time is not None:
         parts.append(f"within the cycle time {as_number(question.cycle_time)}")
     if limits.keep:
         parts.append(f"with --max-moves {limits.max_moves}")
-    return " ".join(parts) + (f", given {rules}" if rules else "")
+    reason = " ".join(parts) + (f", given {rules}" if rules else "")
+    if 0 < len(able) < staff and not rules:
+        reason += f", as only {listed(able)} can do them"
+    return reason
+
+
+def _why_nobody(line: Line, rules: Rules, task: str) -> str:
+    pinned = [worker for name, worker in rules.pin if name == task]
+    if len(pinned) > 1:
+        return f"task {quoted(task)} is pinned to each of {listed(pinned)}"
+    if pinned:
+        cause = "is absent" if pinned[0] in rules.absent else "cannot do it"
+        return f"task {quoted(task)} is pinned to {quoted(pinned[0])}, who {cause}"
+    return f"everybody who can do task {quoted(task)} is absent: {listed(rules.absent)}"
 
 
 class _Shrinker:
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.deadline = job.context.seconds + min(job.context.seconds_left, _MOST_SECONDS)
+    def __init__(self, job: Job, run: Balancing) -> None:
+        self.job, self.run = job, run
+        self.deadline = run.seconds + min(run.seconds_left, _MOST_SECONDS)
         self.order = make_graph(job.line.order, job.line.arcs).beyond[FRONT]
 
     def conflict(self) -> tuple[Rules, list[str]]:
@@ -117,7 +178,7 @@ class _Shrinker:
         return items
 
     def _seconds_left(self) -> float:
-        return 0 if self.job.context.interrupted else self.deadline - self.job.context.seconds
+        return 0 if self.run.interrupted else self.deadline - self.run.seconds
 
     def _dead(self, rules: Rules, tasks: list[str]) -> bool:
         """Whether these tasks, in the order that they have in the whole line, have no plan."""
@@ -138,10 +199,10 @@ class _Shrinker:
         question = replace(job.question, kind="f", most_stations=most)
         budget = replace(job.context.budget, seconds=min(self._seconds_left(), 0.5), threads=1)
         limits: Any = job.reduction.limits
-        part = Job(line, question, budget, limits.keep, limits.keep and limits.max_moves)
+        part = Job(line, question, budget, limits.keep, limits.max_moves if limits.keep else None)
         part.run(prepare(LINE_METHODS, "auto", None))
-        job.context.interrupted |= part.context.interrupted
-        return part.context.best is None and part.context.settled
+        self.run.interrupted |= part.context.interrupted
+        return _has_no_plan(part)
 
 
 def _union(rules: Sequence[Rules]) -> Rules:

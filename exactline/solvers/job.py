@@ -5,10 +5,11 @@ from typing import Any
 
 from exactline.bounds import counting
 from exactline.heuristics.line import keeping
-from exactline.problems.checker import Limits, moves
+from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
+from exactline.problems.moves import task_moves, worker_moves
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.question import Question, whole_option
 from exactline.problems.result import Result
@@ -77,7 +78,6 @@ class Job:
             best, objective, bound = context.best, context.objective, context.bound
             status, seconds = status_of(context), context.seconds
         plan = self.reduction.plan(best, self.question.fewest_stations) if best else None
-        changes = moves(self.line, keep, plan) if keep and plan else None
         return Result(
             problem=self.problem,
             method=method,
@@ -88,9 +88,15 @@ class Job:
             plan=plan,
             reason=None if best else NOT_FOUND if status == "unknown" else "there is no plan",
             interrupted=context.interrupted,
-            details={} if changes is None else {"moves": [_move(*change) for change in changes]},
+            details=_changes(self.line, keep, plan) if keep and plan else {},
         )
 
 
-def _move(task: str, old: str, new: str) -> dict[str, str]:
-    return {"task": task, "from": old, "to": new}
+def _changes(line: Line, old: Plan, new: Plan) -> dict[str, Any]:
+    tasks, workers = task_moves(line, old, new), [] if line.identical else worker_moves(old, new)
+    return {
+        "moves": [dict(zip(("task", "from", "to"), move, strict=True)) for move in tasks],
+        "worker_moves": [
+            dict(zip(("worker", "from", "to"), move, strict=True)) for move in workers
+        ],
+    }

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Unpack
 
+from exactline.formats.files import plan_or_path
 from exactline.heuristics.rotation import solving
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line, with_rules
@@ -62,7 +63,7 @@ def rotate(
 
     The other arguments are those of `solve`.
     """
-    line = with_rules(line, **rules)
+    line, start = with_rules(line, **rules), plan_or_path(start)
     budget = make_budget(time_limit, threads, seed, work_limit, memory_limit)
     crews = CrewJob(line, ask(line, stations), max_parallel, budget, "rotation")
     job = RotationJob(crews, periods, slack, mean_cycle_time, mean_rate, method)
@@ -72,8 +73,8 @@ def rotate(
     if not job.find_fastest(shifts):
         return job.without_rotation()
     context = job.begin(job.demand(), 0.5 if frontier else 1)
-    if len(shifts) > 1 and not context.offer(shifts):
-        raise InputError("the --start rotation has other periods, or does not meet the demand")
+    if len(shifts) > 1:
+        job.start_from(context, shifts)
     watch = watcher(context, lambda: job.result(context), on_progress)
     run_strands(context, strands(context), watch)
     points = _frontier(job, context, strands) if frontier else None
@@ -123,7 +124,7 @@ def rotate_pool(
 
     The status, the bound and the slack all refer to these plans alone.
     """
-    line, given = with_rules(line, **rules), [as_plan(plan) for plan in plans]
+    line, given = with_rules(line, **rules), [as_plan(plan_or_path(plan)) for plan in plans]
     if not given:
         raise InputError("the pool is empty; give at least one plan")
     chosen = make_parameters(Parameters, {"backend": backend}, "pool").backend

@@ -1,5 +1,6 @@
 """One rotation, from its demand and its fastest plan to its checked result."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -95,6 +96,22 @@ class RotationJob:
             context.stop()
         self._runs.append(context)
         return context
+
+    def start_from(self, context: Rotating, shifts: Sequence[Shift]) -> None:
+        """Take a user's rotation. A slack is relative to the best plan, which may be better by now."""
+        if len(shifts) != self.periods:
+            raise InputError(f"the --start rotation has {len(shifts)} periods, not {self.periods}")
+        if context.offer([context.meet(shift.crewing) for shift in shifts]):
+            return
+        if self.rate is not None or self.cycle_time is not None:
+            raise InputError("the --start rotation does not meet the demand")
+        logging.getLogger("exactline").warning(
+            "The --start rotation is slower than the slack allows beside the best plan found. "
+            "It is used as far as it fits; --mean-cycle-time sets a demand that does not move."
+        )
+        kept, fastest = sorted(shifts, key=lambda s: s.cycle_time), self.crews.context.best
+        while not context.offer([*kept, *[fastest] * (self.periods - len(kept))]):
+            kept.pop()
 
     def without_rotation(self) -> Result[Rotation]:
         """Say that there is no plan at all, or none that is fast enough, and what the best is."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from exactline.bounds.shops import makespan_bounds
+from exactline.formats.files import plan_or_path
 from exactline.problems.errors import InputError
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop, Operation, Schedule, as_schedule
@@ -45,7 +46,7 @@ def schedule(
     bounds = makespan_bounds(context.site)
     context.raise_bound(max(bounds.values()))
     if start is not None:
-        context.offer(_timetable(context.site, as_schedule(start)))
+        context.offer(_timetable(context.site, as_schedule(plan_or_path(start))))
 
     def result() -> Result[Schedule]:
         with context.lock:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
+from exactline.formats.files import plan_or_path
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_WORKERS
 from exactline.problems.line import Line, with_rules
@@ -45,7 +46,7 @@ def solve(
 
     Args:
         line: The line.
-        method: See docs/methods.md.
+        method: "auto", or a method such as "exact", "model" or "matheuristic".
         time_limit: Seconds, not counting one-off compilation.
         threads: By default, the cores that this process may use.
         seed: For the methods that draw random numbers.
@@ -53,7 +54,7 @@ def solve(
             stations × cycle time.
         cycle_time: Minimise the stations within this cycle time. With `stations`, any plan will do.
         max_parallel: Up to this many workers may stand side by side at a station.
-        start: A plan or result to start from. The result is never worse.
+        start: A plan, a result or the path of one to start from. The result is never worse.
         keep: Today's plan, from which at most `max_moves` tasks may change worker.
         params: The method's own parameters.
         backend: "cpsat" or "highs", for the methods that solve a model.
@@ -65,7 +66,7 @@ def solve(
         pool: Called with every plan that the method meets, good or bad, on the method's threads.
         rules: Floor rules: `absent`, `pin`, `at`, `together`, `apart` and `everyone_works`.
     """
-    line = with_rules(line, **rules)
+    line, start, keep = with_rules(line, **rules), plan_or_path(start), plan_or_path(keep)
     question = ask(line, stations, cycle_time)
     budget = make_budget(time_limit, threads, seed, work_limit, memory_limit)
     options = {"backend": backend, "formulation": formulation}

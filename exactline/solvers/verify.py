@@ -1,15 +1,39 @@
 """Checking any plan against any problem."""
 
+from statistics import fmean
 from typing import Any, Unpack
 
-from exactline.problems.checker import Limits, Verdict, check_plan, check_rotation
+from exactline.formats.files import plan_or_path
+from exactline.problems.checker import Limits, Verdict, check_plan, check_rotation, with_loads
 from exactline.problems.errors import InputError
 from exactline.problems.line import with_rules
-from exactline.problems.plan import as_plan, as_rotation
+from exactline.problems.plan import Rotation, as_plan, as_rotation
 from exactline.problems.question import CycleTime, Stations, parse_amount, parse_stations
+from exactline.problems.result import Result
 from exactline.problems.rules import RuleOptions
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
+
+
+def as_result(problem: Any, plan: Any) -> Result[Any]:
+    """Give a plan from anywhere as a checked result, with its loads filled in and no bound."""
+    plan = plan_or_path(plan)
+    if isinstance(plan, Result):
+        return plan
+    if not (verdict := check(problem, plan)):
+        raise InputError(f"the plan is not valid: {'; '.join(verdict.violations[:3])}")
+    details: dict[str, Any] = {}
+    if isinstance(problem, FlowShop):
+        name, plan = "flowshop", as_schedule(plan)
+    elif rotation := as_rotation(plan):
+        name, plan = "rotation", Rotation(tuple(with_loads(problem, p) for p in rotation.periods))
+        details["mean_cycle_time"] = fmean(period.cycle_time for period in plan.periods)
+    else:
+        name, plan = (
+            "salbp-2" if problem.identical else "alwabp-2",
+            with_loads(problem, as_plan(plan)),
+        )
+    return Result(name, "given", "feasible", verdict.objective, None, 0.0, plan, details=details)
 
 
 def check(
@@ -33,6 +57,7 @@ def check(
 
     The other arguments are those of `solve` and `rotate`. A limit that is left out is not checked.
     """
+    plan, keep = plan_or_path(plan), plan_or_path(keep)
     if (keep is None) != (max_moves is None):
         raise InputError("--keep PLAN and --max-moves N go together; give both")
     fewest, most = (0, None) if stations is None else parse_stations(stations)

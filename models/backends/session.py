@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from exactline.models.program import Program, StoppedError, Values
-from exactline.runtime import clock
+from exactline.runtime import clock, threads
 from exactline.runtime.context import Context
 
 Backend = Literal["cpsat", "highs"]
@@ -75,12 +75,8 @@ class Session:
             except BaseException as failure:
                 self._failure = failure
 
-        thread, started, stop_sent = (
-            threading.Thread(target=work, daemon=True),
-            clock.now(),
-            math.inf,
-        )
-        thread.start()
+        started, stop_sent = clock.now(), math.inf
+        thread = threads.start(work, lambda: self.interrupt())
         while thread.is_alive() and clock.now() < stop_sent + _GRACE_SECONDS:
             thread.join(_POLL_SECONDS)
             if self.stopped() or self._failure or clock.now() > started + self.seconds:

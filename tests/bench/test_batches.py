@@ -1,9 +1,12 @@
 import csv
 import importlib.util
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -13,6 +16,7 @@ from exactline.bench import batch
 from exactline.bench.cases import find_cases
 from exactline.bench.runs import Setting
 from exactline.bench.summary import summarise
+from tests.conftest import PROGRAM
 
 
 @pytest.fixture
@@ -117,6 +121,8 @@ def test_a_killed_worker_loses_no_row_and_repeats_none(tmp_path, hard_line):
 def test_tuning_resumes_and_its_file_is_read(cli, folder, tmp_path):
     arguments = ["tune", folder, "--method", "grasp", "--param", "iterations=3", "--json"]
     assert cli(*arguments, "--trials", 2).stderr.count("Trial") == 2
+    with (tmp_path / "tuned.trials.log").open("a") as journal:
+        journal.write('{"op_code": 4, "wor')
     resumed = cli(*arguments, "--trials", 3)
     assert resumed.stderr.count("Trial") == 1
     report = json.loads(resumed.stdout)["report"]
@@ -135,3 +141,37 @@ def test_without_the_extra_a_plain_batch_runs_and_the_rest_says_what_to_install(
         batch.executor("tcp://127.0.0.1:1", None, 1),
     ):
         pass
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_among_processes_is_quiet(tmp_path, hard_line):
+    exactline.write(tmp_path / "line.json", hard_line)
+    options = ["--processes", "2", "--threads", "1", "--time-limit", "1", "--method", "beam"]
+    process = subprocess.Popen(
+        [*PROGRAM, "bench", "line.json", *options, "--seed", ",".join(map(str, range(20)))],
+        cwd=tmp_path,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    assert any("feasible" in row for row in process.stderr)
+    os.killpg(process.pid, signal.SIGINT)
+    rest = process.communicate(timeout=60)[1]
+    assert process.returncode == 130
+    assert all("feasible" in row for row in rest.splitlines())
+
+
+def test_a_cluster_without_workers_says_that_it_waits(caplog):
+    from distributed import Client, LocalCluster
+
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "processes": False,
+        "protocol": "tcp",
+    }
+    with LocalCluster(n_workers=0, **local) as cluster, Client(cluster) as client:
+        threading.Timer(0.3, cluster.scale, [1]).start()
+        batch._wait_for_a_worker(client)
+    assert "Waiting for workers" in caplog.text

@@ -1,4 +1,5 @@
 import json
+import shlex
 import signal
 import subprocess
 import sys
@@ -100,3 +101,25 @@ def test_help_loads_nothing_heavy():
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
         == "set()\n"
     )
+
+
+def test_help_is_written_for_an_installed_user(cli):
+    for command in ([], ["solve"], ["export"]):
+        text = cli(*command, "--help").stdout
+        assert ("--help" in text, "bool" in text, "docs/" in text) == (True, False, False)
+
+
+def test_a_doubt_gives_command_lines_that_run(cli, tmp_path):
+    (tmp_path / "my line.csv").write_text("task,Model A,Model B\ncut,3,0\nsew,4,5\nbag,2,2\n")
+    asked = cli("solve", "my line.csv", "--stations", 2, "--json")
+    commands = [shlex.split(row) for row in asked.stderr.splitlines() if "exactline solve" in row]
+    assert (asked.returncode, asked.stdout, len(commands)) == (2, "", 3)
+    assert json.loads(cli(*commands[0][1:]).stdout)["objective"] == 5
+    doubt = json.loads(cli("inspect", "my line.csv", "--json").stdout)
+    shown = cli("inspect", "my line.csv", *doubt["choices"][0]["arguments"]).stdout
+    assert "--time-column does not name it" in shown
+
+
+def test_a_lone_worker_stands_for_everybody_where_several_are_asked_for(cli, tmp_path):
+    (tmp_path / "line.csv").write_text("task,predecessors,Arbeitsinhalt\ncut,,3\nsew,cut,4\n")
+    assert json.loads(cli("solve", "line.csv", "--stations", 2, "--json").stdout)["objective"] == 4

@@ -119,3 +119,12 @@ def test_the_pool_model_takes_the_users_plans(backend):
 def test_two_demands_are_refused(workshop):
     with pytest.raises(InputError, match="only one of"):
         rotate(workshop, periods=2, slack=1.1, mean_rate=0.01)
+
+
+def test_a_start_that_a_better_plan_has_made_too_slow_is_not_refused():
+    line = Line([[1, 2], [2, 1]])
+    slow = {"stations": [{"workers": ["1"], "tasks": ["2"]}, {"workers": ["2"], "tasks": ["1"]}]}
+    result = rotate(line, periods=2, start={"periods": [slow, slow]})
+    assert (result.status, result.details["mean_cycle_time"]) == ("optimal", 1)
+    with pytest.raises(InputError, match="does not meet the demand"):
+        rotate(line, periods=2, mean_cycle_time=1, start={"periods": [slow, slow]})

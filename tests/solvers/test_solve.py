@@ -148,3 +148,44 @@ def test_generated_lines_have_a_plan_however_much_is_impossible(seed):
     assert solve(
         exactline.generate(12, 1 + seed, impossible=0.9, order_strength=0.9, seed=seed)
     ).plan
+
+
+@pytest.mark.parametrize(
+    ("rules", "reason"),
+    [
+        ({"pin": {"sew": "Bo"}}, "task 'sew' is pinned to 'Bo', who cannot do it"),
+        ({"pin": {"cut": "Bo"}, "absent": "Bo"}, "task 'cut' is pinned to 'Bo', who is absent"),
+        ({"absent": "Ana"}, "everybody who can do task 'sew' is absent: 'Ana'"),
+    ],
+)
+def test_a_conflict_names_the_cause(rules, reason):
+    line = Line({"cut": {"Ana": 1, "Bo": 2, "Cy": 2}, "sew": {"Ana": 3}})
+    assert solve(line, **rules).reason == reason
+    assert solve(line, cycle_time=50, **rules).reason == reason
+
+
+def test_an_impossible_cycle_time_says_what_the_best_is():
+    result = solve(Line([[4, 4], [4, 4], [4, 4]]), cycle_time=7)
+    assert (result.status, result.details["best_cycle_time"]) == ("infeasible", 8)
+    assert "the best cycle time is 8; workers side by side" in result.reason
+
+
+def test_workers_who_change_places_are_listed():
+    times = {"a": {"X": 9, "Y": 1}, "b": {"X": 1, "Y": 9}, "c": {"Z": 1}}
+    line = Line(times, [("a", "b"), ("b", "c")])
+    today = {
+        "stations": [{"workers": [w], "tasks": [t]} for w, t in zip("XYZ", "abc", strict=True)]
+    }
+    result = solve(line, keep=today, max_moves=2)
+    assert result.details["worker_moves"] == [{"worker": "X", "from": 1, "to": 2}]
+
+
+def test_plans_may_be_given_as_paths_and_written_without_a_result(workshop, tmp_path):
+    exactline.write(tmp_path / "plan.csv", workshop, best := solve(workshop))
+    assert (
+        solve(workshop, start=str(tmp_path / "plan.csv"), time_limit=0).objective == best.objective
+    )
+    exactline.write(tmp_path / "plan.html", workshop, exactline.read_plan(tmp_path / "plan.csv"))
+    assert f"one unit every {best.objective}" in (tmp_path / "plan.html").read_text()
+    with pytest.raises(InputError, match="not valid"):
+        exactline.write(tmp_path / "plan.html", workshop, {"stations": []})

@@ -1,0 +1,42 @@
+"""What changes from one plan to another."""
+
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan
+
+
+def task_moves(line: Line, old: Plan, new: Plan) -> list[tuple[str, str, str]]:
+    """List the tasks that change worker, or station where workers are identical, with from and to."""
+
+    def owners(plan: Plan) -> dict[str, str]:
+        return {
+            task: str(number) if line.identical else ", ".join(station.workers)
+            for number, station in enumerate(plan.stations, 1)
+            for task in station.tasks
+        }
+
+    before, after = owners(old), owners(new)
+    kept = [task for task in line.tasks if task in before and task in after]
+    return [(task, before[task], after[task]) for task in kept if before[task] != after[task]]
+
+
+def worker_moves(old: Plan, new: Plan) -> list[tuple[str, int, int]]:
+    """List the fewest workers who must walk for the new order, with their old and new stations.
+
+    The others keep their order, although their stations' numbers may shift.
+    """
+    before, after = (
+        {w: number for number, s in enumerate(plan.stations, 1) if s.tasks for w in s.workers}
+        for plan in (old, new)
+    )
+    runs: list[list[str]] = []
+    for worker in filter(before.__contains__, after):
+        earlier = [run for run in runs if before[run[-1]] <= before[worker]]
+        runs.append(
+            [*max(earlier, key=lambda run: _staying(run, before, after), default=[]), worker]
+        )
+    staying = max(runs, key=lambda run: _staying(run, before, after), default=[])
+    return [(w, before[w], after[w]) for w in after if w in before and w not in staying]
+
+
+def _staying(run: list[str], before: dict[str, int], after: dict[str, int]) -> tuple[int, int]:
+    return len(run), sum(before[worker] == after[worker] for worker in run)

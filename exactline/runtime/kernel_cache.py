@@ -1,0 +1,93 @@
+"""Where compiled kernels are kept between runs, and how damage to them is noticed."""
+
+import contextlib
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+
+def files_of(dispatcher: Any) -> list[Path]:
+    """List what the cache holds for one kernel."""
+    folder, function = dispatcher.stats.cache_path, dispatcher.py_func
+    stem = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
+    return list(Path(folder).glob(f"{stem}-*")) if folder else []
+
+
+def is_intact(files: list[Path]) -> bool:
+    """Compare machine code with its checksum. numba would run whatever a damaged file holds."""
+    sums = (path for path in files if path.suffix == ".sum")
+    try:
+        return all(path.read_bytes() == _checksum(path.with_suffix(".nbc")) for path in sums)
+    except OSError:
+        return False
+
+
+def seal(files: list[Path]) -> None:
+    with contextlib.suppress(OSError):
+        for path in files:
+            if path.suffix == ".nbc":
+                path.with_suffix(".sum").write_bytes(_checksum(path))
+
+
+def discard(files: list[Path]) -> bool:
+    """Delete cached files, and say whether that worked."""
+    try:
+        for path in files:
+            path.unlink(missing_ok=True)
+    except OSError:
+        return False
+    return True
+
+
+def _checksum(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()
+
+
+@cache
+def cache_folder() -> Path | None:
+    """Find a writable folder, named after the kernels' sources.
+
+    numba itself notices edits to a kernel's own file only, not to the helpers that it calls.
+    """
+    package = Path(__file__).parent.parent
+    beside = package if (package / "heuristics").is_dir() else package.parent
+    digest = hashlib.sha256(numba.__version__.encode())
+    for folder in (package / "runtime", package / "search", beside / "heuristics"):
+        for source in sorted(folder.rglob("*.py")):
+            text = source.read_bytes()
+            if re.search(rb"runtime\.kernels|import numba|\(NamedTuple\)", text):
+                digest.update(text)
+    for root in _cache_roots():
+        folder = root / digest.hexdigest()[:16]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _cache_roots() -> Iterator[Path]:
+    for variable in ("EXACTLINE_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        if os.environ.get(variable):
+            yield Path(os.environ[variable], "exactline")
+    if (home := os.path.expanduser("~")) != "~":  # noqa: PTH111 (Path.home raises without a home)
+        yield Path(home, ".cache", "exactline")
+    # Cached code gets run, so a folder in the shared temporary space must be ours alone.
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    try:
+        shared = Path(tempfile.gettempdir(), f"exactline-{user}")
+        shared.mkdir(mode=0o700, exist_ok=True)
+        status = shared.lstat()
+    except OSError:
+        return
+    if os.name == "nt" or (status.st_uid == user and not status.st_mode & 0o077):
+        yield shared

@@ -1,0 +1,84 @@
+"""Each cap of the search, forced small. A search that was cut short may give up, but proves nothing."""
+
+import numpy as np
+import pytest
+
+import exactline
+from exactline.runtime.balancing import Trial
+from exactline.search import beam, exact, exact_kernel, prices
+from exactline.search.network import BACK, FRONT, network_of
+from exactline.search.scoring import plain
+from exactline.search.trials import NoPlan
+from tests.oracles import random_line
+from tests.search.test_against_enumeration import answer
+
+STOP = np.zeros(1, np.int64)
+
+
+def case(seed):
+    """Give a line and its tightest trial that has a plan. CP-SAT shares nothing with the caps."""
+    line = random_line(seed, (12, 14), (4, 4), seed % 4 == 0, impossible=0, top=60)
+    best = exactline.solve(
+        line, stations=4, method="model", threads=1, params={"warm_start": False}
+    )
+    return network_of(line), Trial(int(best.objective / line.tick), 4)
+
+
+@pytest.fixture(scope="module")
+def cases():
+    return [case(seed) for seed in range(40)]
+
+
+def outcome(prover, trial, children=5000, steps=200_000):
+    tools = answer(prover.prepare(trial, 0, exact.Effort(2, steps, children, True), STOP))
+    return exact_kernel.REFUTED if tools is None else exact_kernel.search(*tools, 10**12, STOP)
+
+
+@pytest.mark.parametrize(
+    "cap",
+    [{"children": 1}, {"children": 2}, {"steps": 3}, {"steps": 25}, {"slots": 10}, {"slots": 24}],
+)
+def test_a_capped_state_leaves_no_state_above_it_dead(cases, cap):
+    outcomes = set()
+    for network, trial in cases:
+        prover = exact.Prover(network, exact.Parameters(pricings=1), 1, 10**6)
+        slots, prover.slots = prover.slots, cap.get("slots", prover.slots)
+        outcomes.add(outcome(prover, trial, **{k: v for k, v in cap.items() if k != "slots"}))
+        prover.slots = slots
+        assert outcome(prover, trial) == exact_kernel.FOUND
+    assert exact_kernel.GAVE_UP in outcomes
+    assert exact_kernel.REFUTED not in outcomes
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("_SEARCH_STEPS", 2), ("_TABLE_CELLS", 2), ("_SHELF_PLACES", 1)]
+)
+def test_a_capped_price_is_still_a_top_price(cases, monkeypatch, name, value):
+    monkeypatch.setattr(prices, name, value)
+    for network, trial in cases:
+        prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
+        assert outcome(prover, trial) == exact_kernel.FOUND
+
+
+@pytest.mark.parametrize("items", [1, 3, 100])
+def test_a_capped_beam_refutes_nothing(cases, monkeypatch, items):
+    make_loads = beam.make_loads
+    monkeypatch.setattr(beam, "make_loads", lambda graph, _, time: make_loads(graph, items, time))
+    width = 1 if items == 100 else 10_000
+    answers = [
+        answer(beam.beam(network, trial, end, width, plain(network, trial), STOP))
+        for network, trial in cases
+        for end in (FRONT, BACK)
+    ]
+    assert any(found is NoPlan.GAVE_UP for found in answers)
+    assert not any(found is NoPlan.REFUTED for found in answers)
+
+
+def test_prices_keep_their_scale_over_many_siblings(cases):
+    network, trial = cases[1]
+    prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
+    tools = answer(prover.prepare(trial, 0, exact.Effort(2, 1000, 10, True), STOP))
+    before = tools.path.inherited[0].sum()
+    for _ in range(300):
+        tools.enter(STOP)
+    assert tools.path.inherited[0].sum() == pytest.approx(before)
