@@ -27,13 +27,13 @@ if TYPE_CHECKING:
     from exactline.problems.shop import FlowShop, Operation, Schedule
     from exactline.report.charts import plot
     from exactline.report.outputs import write
-    from exactline.solvers.advice import advise
+    from exactline.solvers.advise import advise
     from exactline.solvers.bound import bound
-    from exactline.solvers.custom import Model, build_model
-    from exactline.solvers.rotate import rotate, rotate_pool
-    from exactline.solvers.schedule import schedule
+    from exactline.solvers.check import check
+    from exactline.solvers.line.custom import Model, build_model
+    from exactline.solvers.rotation.solve import rotate, rotate_pool
+    from exactline.solvers.shop.solve import schedule
     from exactline.solvers.solve import solve
-    from exactline.solvers.verify import check
 
 __all__ = [
     "Doubt",
@@ -72,7 +72,7 @@ _HOMES = {
     "FlowShop": "problems.shop",
     "InputError": "problems.errors",
     "Line": "problems.line",
-    "Model": "solvers.custom",
+    "Model": "solvers.line.custom",
     "Operation": "problems.shop",
     "Plan": "problems.plan",
     "Result": "problems.result",
@@ -80,10 +80,10 @@ _HOMES = {
     "Schedule": "problems.shop",
     "Station": "problems.plan",
     "Verdict": "problems.checker",
-    "advise": "solvers.advice",
+    "advise": "solvers.advise",
     "bound": "solvers.bound",
-    "build_model": "solvers.custom",
-    "check": "solvers.verify",
+    "build_model": "solvers.line.custom",
+    "check": "solvers.check",
     "example": "instances.bundled",
     "generate": "instances.generator",
     "generate_shop": "instances.shop_generator",
@@ -91,9 +91,9 @@ _HOMES = {
     "plot": "report.charts",
     "read": "formats.files",
     "read_plan": "formats.files",
-    "rotate": "solvers.rotate",
-    "rotate_pool": "solvers.rotate",
-    "schedule": "solvers.schedule",
+    "rotate": "solvers.rotation.solve",
+    "rotate_pool": "solvers.rotation.solve",
+    "schedule": "solvers.shop.solve",
     "solve": "solvers.solve",
     "write": "report.outputs",
 }

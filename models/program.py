@@ -106,6 +106,14 @@ class Program:
         """So many of the literals are true."""
         self.row(name, [(1, literal) for literal in literals if literal != self.false], low, high)
 
+    def at_most(self, name: str, terms: Terms, cap: int) -> None:
+        """The weights of the true literals add up to at most the cap."""
+        weights = [weight for weight, _ in terms]
+        if weights == [1, 1] and cap == 1:
+            self.clause([~literal for _, literal in terms])
+        elif sum(weights) > cap:
+            self.row(name, terms, high=cap)
+
     def suggest(self, literal: int, value: int | bool) -> None:
         """Add to the warm start."""
         self.hint[max(literal, ~literal)] = int(value) if literal >= 0 else 1 - int(value)

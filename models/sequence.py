@@ -11,10 +11,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from exactline.contexts.constraints import Constraints
+from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.models.program import Program, Values, holds
-from exactline.problems.line import Ints, Line
-from exactline.runtime.constraints import Constraints
-from exactline.runtime.crews import Crewing
+from exactline.problems.arrays import Ints
+from exactline.problems.line import Line
 
 
 class WorkerSequence:
@@ -146,8 +147,10 @@ class WorkerSequence:
     def add_rules(self, rules: Constraints) -> None:
         """Add the floor's rules, except the limit on moves."""
         program = self.program
-        for (first, second), worker in itertools.product(rules.apart, self.workers):
-            program.clause([~self.does[first][worker], ~self.does[second][worker]])
+        for limit, worker in itertools.product(rules.load_limits, self.workers):
+            program.at_most(
+                "limit", [(w, self.does[t][worker]) for t, w in limit.weights], limit.cap
+            )
         for worker in self.workers if rules.fewest_working >= len(self.workers) else ():
             program.clause(self.tasks_of(worker))
         is_numbered = rules.fixed and not program.sketch
@@ -168,26 +171,26 @@ class WorkerSequence:
             program.row("station_ahead", terms, high=first, only_if=~counts)
         return [[ahead[other, w] for other in self.workers if other != w] for w in self.workers]
 
-    def slower_than(self, crewing: Crewing, station: int) -> list[int]:
+    def slower_than(self, assignment: CrewAssignment, station: int) -> list[int]:
         """List literals of which one holds unless this crew again has at least these tasks."""
-        tasks = np.flatnonzero(crewing.stations == station).tolist()
-        crew = crewing.posts == station
+        tasks = np.flatnonzero(assignment.stations == station).tolist()
+        crew = assignment.posts == station
         lacks = [~self.does[task][int(crew.argmax())] for task in tasks]
         return lacks + [~does if crew[w] else does for w, does in enumerate(self.does[tasks[0]])]
 
-    def decode(self, values: Values) -> Crewing:
+    def decode(self, values: Values) -> CrewAssignment:
         ranks = np.zeros(len(self.workers), np.int64)
         for (_, second), ahead in self.ahead.items():
             ranks[second] += holds(values, ahead)
         posts: Ints = np.unique(ranks, return_inverse=True)[1]
         owners = [[holds(values, does) for does in row].index(True) for row in self.does]
-        return Crewing(posts[owners], posts)
+        return CrewAssignment(posts[owners], posts)
 
-    def suggest(self, crewing: Crewing) -> None:
-        program, posts = self.program, crewing.posts.tolist()
+    def suggest(self, assignment: CrewAssignment) -> None:
+        program, posts = self.program, assignment.posts.tolist()
         for (first, second), ahead in self.ahead.items():
             program.suggest(ahead, posts[first] < posts[second])
-        for task, station in enumerate(crewing.stations.tolist()):
+        for task, station in enumerate(assignment.stations.tolist()):
             for worker, post in enumerate(posts):
                 program.suggest(self._by[task][worker], station <= post)
                 program.suggest(self._before[task][worker], station < post)

@@ -4,18 +4,18 @@ import dataclasses
 from typing import get_type_hints
 
 from exactline.runtime.parameters import accepted
-from exactline.solvers.methods import ALL_METHODS, parameters_of
+from exactline.solvers.tables import TABLES
 
 print("# Parameters\n")
 print("Set them with `--param NAME=VALUE`, or with `params={...}` in Python.")
 print("`python scripts/parameters.py` writes this page.")
-for command, table in zip(("solve", "rotate", "schedule"), ALL_METHODS, strict=True):
+for command, table in TABLES.items():
     print(
         f"\n## {command}\n\n| method | parameter | default | meaning | values |\n"
         "| --- | --- | --- | --- | --- |"
     )
     for method in table:
-        kind = parameters_of(table, method)
+        kind = table.parameters(method)
         for field in dataclasses.fields(kind):
             values = accepted(get_type_hints(kind)[field.name], *field.metadata["range"])
             default = str(field.default).lower()

@@ -206,3 +206,10 @@ def _makespan(stages, n, choice):
         if before == repr((arrival, end)):
             return max(end[-1])
     return float("inf")
+
+
+EXACT_METHODS = [
+    {"method": "auto"},
+    {"method": "model", "backend": "cpsat"},
+    {"method": "model", "backend": "highs"},
+]

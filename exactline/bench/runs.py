@@ -20,7 +20,7 @@ from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import make_budget
-from exactline.solvers.methods import ALL_METHODS, parameters_of
+from exactline.solvers.tables import TABLES
 
 Row = dict[str, Any]
 
@@ -97,11 +97,11 @@ def make_settings(
 
 
 def _parameter_kinds(method: str) -> list[Any]:
-    kinds = [parameters_of(table, method) for table in ALL_METHODS if method in table]
+    kinds = [table.parameters(method) for table in TABLES.values() if method in table]
     if method == "bound":
         return []
     if not kinds:
-        names = ", ".join(dict.fromkeys(name for table in ALL_METHODS for name in table))
+        names = ", ".join(dict.fromkeys(name for table in TABLES.values() for name in table))
         raise InputError(f"there is no method {quoted(method)}; choose from {names}, bound")
     return kinds
 

@@ -19,7 +19,7 @@ from exactline.formats.settings import format_settings
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.shop import FlowShop
 from exactline.runtime.parameters import make_parameters
-from exactline.solvers import methods
+from exactline.solvers.tables import TABLES
 
 _NO_PLAN = 2.0
 """A run without a plan scores as twice the default's objective."""
@@ -50,9 +50,12 @@ class Tuning:
         for case in cases:
             with located(case.path):
                 problems.append(load(case, Run(case, setting).content())[0])
-        table = methods.ROTATION_METHODS if "periods" in cases[0].question else methods.LINE_METHODS
-        table = methods.SHOP_METHODS if isinstance(problems[0], FlowShop) else table
-        self.kind = methods.parameters_of(table, setting.method)
+        question, command = cases[0].question, "solve"
+        if isinstance(problems[0], FlowShop):
+            command = "schedule"
+        elif "periods" in question:
+            command = "rotate"
+        self.kind = TABLES[command].parameters(setting.method)
         self.fixed = {
             name: text for name, text in given.items() if ".." not in text and "," not in text
         }

@@ -8,7 +8,7 @@ from exactline.cli import options as o
 def advise(
     file: o.File,
     limiting: o.Limiting,
-    flooring: o.Flooring,
+    rules: o.FloorRules,
     reading: o.Reading,
     as_json: o.Json = False,
 ) -> None:
@@ -17,7 +17,7 @@ def advise(
     from exactline.report.terminal import print_advice
 
     line = run.load(file, "line", reading)
-    advice = exactline.advise(line, **vars(limiting) | run.rule_arguments(flooring, line))
+    advice = exactline.advise(line, **vars(limiting) | run.rule_arguments(rules, line))
     if as_json:
         run.print_json(advice.to_dict())
     else:

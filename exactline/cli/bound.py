@@ -9,7 +9,7 @@ def bound(
     file: o.File,
     asking: o.Asking,
     limiting: o.Limiting,
-    flooring: o.Flooring,
+    rules: o.FloorRules,
     reading: o.Reading,
     max_parallel: o.MaxParallel = 1,
     as_json: o.Json = False,
@@ -19,7 +19,7 @@ def bound(
     from exactline.report.terminal import print_bounds
 
     line = run.load(file, "line", reading, asking=asking)
-    arguments = vars(asking) | vars(limiting) | run.rule_arguments(flooring, line)
+    arguments = vars(asking) | vars(limiting) | run.rule_arguments(rules, line)
     found = exactline.bound(line, max_parallel=max_parallel, **arguments)
     if as_json:
         run.print_json(found.to_dict())

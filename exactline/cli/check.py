@@ -14,7 +14,7 @@ def check(
     file: o.File,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")],
     asking: o.Asking,
-    flooring: o.Flooring,
+    rules: o.FloorRules,
     keeping: o.Keeping,
     reading: o.Reading,
     shop_reading: o.ShopReading,
@@ -32,7 +32,7 @@ def check(
     given = run.load_plan(plan)
     kind = "shop" if isinstance(given, exactline.Schedule) else "line"
     problem = run.load(file, kind, reading, shop_reading, asking=asking)
-    arguments = vars(asking) | run.rule_arguments(flooring, problem) | run.keep_arguments(keeping)
+    arguments = vars(asking) | run.rule_arguments(rules, problem) | run.keep_arguments(keeping)
     arguments |= {"mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
     verdict = exactline.check(problem, given, max_parallel=max_parallel, **arguments)
     if as_json:

@@ -13,7 +13,7 @@ def export(
     file: o.File,
     output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="A .mps or .lp file.")],
     asking: o.Asking,
-    flooring: o.Flooring,
+    rules: o.FloorRules,
     reading: o.Reading,
     shop_reading: o.ShopReading,
     formulation: o.Formulation = None,
@@ -23,10 +23,10 @@ def export(
     from exactline.cli import running as run
     from exactline.formats.saving import require_writable
     from exactline.report.terminal import say
-    from exactline.solvers import custom
+    from exactline.solvers.export import export as export_model
 
     problem = run.load(file, None, reading, shop_reading, asking=asking)
     require_writable(output, (".mps", ".lp"), [file])
-    arguments = vars(asking) | run.rule_arguments(flooring, problem)
-    custom.export(problem, output, formulation=formulation, max_parallel=max_parallel, **arguments)
+    arguments = vars(asking) | run.rule_arguments(rules, problem)
+    export_model(problem, output, formulation=formulation, max_parallel=max_parallel, **arguments)
     say(f"Saved {output}", stderr=True)

@@ -6,9 +6,11 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+from exactline.problems.rules import RULES, Rule
 
 File = Annotated[Path, Argument(metavar="FILE", help="A spreadsheet, or a JSON or benchmark file.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
@@ -115,14 +117,15 @@ class ShopReading:
     index: Annotated[int | None, _read("N", "Which shop of a Taillard file.")] = None
 
 
-@dataclass(frozen=True)
-class Flooring:
-    absent: Annotated[Texts, _rule("WORKER", "This worker is away.")] = None
-    pin: Annotated[Texts, _rule("TASK=WORKER", "This worker does this task.")] = None
-    at: Annotated[Texts, _rule("TASK=STATION", "This task is at this station, from 1.")] = None
-    together: Annotated[Texts, _rule("A,B", "These tasks share a station.")] = None
-    apart: Annotated[Texts, _rule("A,B", "These tasks do not share a station.")] = None
-    everyone_works: Annotated[bool, _rule(None, "Nobody is left idle.", "--everyone-works")] = False
+def _rule_field(rule: Rule) -> tuple[str, Any, Any]:
+    kind, default = (Texts, None) if rule.operands else (bool, False)
+    return rule.name, Annotated[kind, _rule(rule.form or None, rule.help, rule.option)], default
+
+
+if TYPE_CHECKING:
+    FloorRules = Any
+else:
+    FloorRules = dataclasses.make_dataclass("FloorRules", map(_rule_field, RULES.values()))
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -14,7 +14,7 @@ def rotate(
     file: o.File,
     periods: Annotated[int, Option(metavar="T", help="How many periods the rotation has.")],
     running: o.Running,
-    flooring: o.Flooring,
+    rules: o.FloorRules,
     reading: o.Reading,
     slack: Annotated[
         str | None,
@@ -37,7 +37,7 @@ def rotate(
     from exactline.cli import running as run
 
     line = run.load(file, "line", reading, asking=o.Asking(str(stations or 1)))
-    arguments = run.run_arguments(running) | run.rule_arguments(flooring, line)
+    arguments = run.run_arguments(running) | run.rule_arguments(rules, line)
     arguments |= {"slack": slack, "mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
     arguments |= {"frontier": frontier, "max_parallel": max_parallel, "start": run.load_plan(start)}
     call = partial(exactline.rotate, line, periods=periods, stations=stations, **arguments)

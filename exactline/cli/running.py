@@ -3,21 +3,24 @@
 import signal
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import typer
 
 import exactline
-from exactline.cli.options import Asking, Flooring, Keeping, Reading, Running, ShopReading
+from exactline.cli.options import Asking, FloorRules, Keeping, Reading, Running, ShopReading
 from exactline.formats.json_text import format_json
 from exactline.formats.saving import format_problem
 from exactline.formats.settings import read_settings
+from exactline.formats.tables.options import several
 from exactline.formats.tables.references import Names
 from exactline.formats.tables.time_columns import ONLY_NAME
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.result import Result
+from exactline.problems.rules import RULES, Rule
 from exactline.report import outputs, terminal
 
 
@@ -64,38 +67,30 @@ def run_arguments(running: Running) -> dict[str, Any]:
     return {**arguments, "params": params}
 
 
-def rule_arguments(flooring: Flooring, line: Any) -> dict[str, Any]:
+def rule_arguments(rules: FloorRules, line: Any) -> dict[str, Any]:
     """Split the rules' texts. A name may itself hold a comma or an equals sign."""
     known = (line.tasks, line.workers) if isinstance(line, Line) else ((), ())
-    tasks, workers = map(Names, known)
+    names = dict(zip(("task", "worker"), map(Names, known), strict=True))
 
-    def find(names: Names, text: str) -> str:
-        return names.find(text) or text.strip()
+    def find(operand: str, text: str) -> str | None:
+        return names[operand].find(text) if operand in names else None
 
-    def pair(option: str, text: str, form: str) -> tuple[str, str]:
-        cuts = [place for place, sign in enumerate(text) if sign == "="]
-        if not cuts:
-            raise InputError(f"--{option} is {quoted(text)}; give {form}")
-        cut = next((place for place in cuts if tasks.find(text[:place])), cuts[0])
-        return find(tasks, text[:cut]), text[cut + 1 :].strip()
+    def entry(rule: Rule, text: str) -> object:
+        first, parts = rule.operands[0], [text]
+        if rule.is_group:
+            parts = several(text, partial(find, first))
+        elif len(rule.operands) > 1:
+            cuts = [place for place, sign in enumerate(text) if sign == "="]
+            if not cuts:
+                raise InputError(f"{rule.option} is {quoted(text)}; give {rule.form}")
+            cut = next((place for place in cuts if find(first, text[:place])), cuts[0])
+            parts = [text[:cut], text[cut + 1 :]]
+        found = [find(kind, part) or part.strip() for kind, part in rule.operands_of(tuple(parts))]
+        return found if rule.is_group or len(found) > 1 else found[0]
 
-    def group(text: str) -> list[str]:
-        parts, found = text.split(","), []
-        while parts:
-            sizes = range(len(parts), 0, -1)
-            size = next((size for size in sizes if tasks.find(",".join(parts[:size]))), 1)
-            found.append(find(tasks, ",".join(parts[:size])))
-            parts = parts[size:]
-        return found
-
-    pins = [pair("pin", text, "TASK=WORKER") for text in flooring.pin or ()]
     return {
-        "absent": [find(workers, text) for text in flooring.absent or ()],
-        "pin": [(task, find(workers, worker)) for task, worker in pins],
-        "at": [pair("at", text, "TASK=STATION") for text in flooring.at or ()],
-        "together": [group(text) for text in flooring.together or ()],
-        "apart": [group(text) for text in flooring.apart or ()],
-        "everyone_works": flooring.everyone_works,
+        name: [entry(RULES[name], text) for text in given] if isinstance(given, list) else given
+        for name, given in vars(rules).items()
     }
 
 

@@ -11,7 +11,7 @@ def solve(
     file: o.File,
     asking: o.Asking,
     running: o.Running,
-    flooring: o.Flooring,
+    rules: o.FloorRules,
     keeping: o.Keeping,
     reading: o.Reading,
     max_parallel: o.MaxParallel = 1,
@@ -23,7 +23,7 @@ def solve(
     from exactline.cli import running as run
 
     line = run.load(file, "line", reading, asking=asking)
-    arguments = vars(asking) | run.run_arguments(running) | run.rule_arguments(flooring, line)
+    arguments = vars(asking) | run.run_arguments(running) | run.rule_arguments(rules, line)
     arguments |= run.keep_arguments(keeping) | {"start": run.load_plan(start)}
     call = partial(exactline.solve, line, max_parallel=max_parallel, **arguments)
     run.run_and_report(line, call, as_json, output, [file, reading.precedences, running.config])

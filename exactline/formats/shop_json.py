@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
+from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, counted, located, quoted
 from exactline.problems.limits import require_shop_size
-from exactline.problems.line import Ints
 from exactline.problems.shop import FlowShop, Machine, Stage
 from exactline.problems.times import CANNOT, DistinctTimes, as_number, as_whole, to_ticks
 

@@ -10,14 +10,12 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, TaskError, counted, quoted
 from exactline.problems.limits import require_size
 from exactline.problems.rules import Rules
 from exactline.problems.times import CANNOT, DistinctTimes, Number, as_number, to_ticks
-
-Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

@@ -18,13 +18,13 @@ class Printable(Protocol):
     def rows(self) -> list[list[object]]: ...
 
 
-AnyPlan = TypeVar("AnyPlan", bound=Printable, covariant=True)
+PlanType = TypeVar("PlanType", bound=Printable, covariant=True)
 
 _PLAN_KEYS = {"rotation": "periods", "flowshop": "operations"}
 
 
 @dataclass(frozen=True)
-class Result(Generic[AnyPlan]):
+class Result(Generic[PlanType]):
     """The best plan, a valid bound, and whether they are proven to meet."""
 
     problem: str
@@ -35,7 +35,7 @@ class Result(Generic[AnyPlan]):
     bound: Number | None
     """No plan has a better objective. None when there is provably no plan."""
     seconds: float
-    plan: AnyPlan | None
+    plan: PlanType | None
     reason: str | None = None
     """Why there is no plan."""
     interrupted: bool = False

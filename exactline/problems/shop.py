@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, counted, quoted
-from exactline.problems.line import Ints
 from exactline.problems.times import Number, as_number
 
 

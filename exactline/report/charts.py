@@ -22,7 +22,7 @@ from exactline.problems.shop_checker import trace
 from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 from exactline.report import words
-from exactline.solvers.verify import as_result
+from exactline.solvers.check import as_result
 
 COLOURS = ("#56B4E9", "#E69F00", "#5FCFAE", "#F0E442", "#E0A3C5", "#BBBBBB", "#F09A62")
 """Light enough that black text on each has a contrast above 7."""

@@ -15,7 +15,7 @@ from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
-from exactline.solvers.verify import as_result
+from exactline.solvers.check import as_result
 
 _DRAWN = (".html", ".png", ".svg")
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_DRAWN)

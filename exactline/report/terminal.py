@@ -19,8 +19,8 @@ from exactline.report import words
 
 if TYPE_CHECKING:
     from exactline.formats.tables.reading import Reading
-    from exactline.solvers.advice import Advice, Case
-    from exactline.solvers.bound import Bounds
+    from exactline.problems.bounds import Bounds
+    from exactline.solvers.advise import Advice, Case
 
 _BAR = 20
 _TIME_COLUMNS = 8

@@ -6,16 +6,14 @@ from typing import Any
 from exactline.problems.errors import counted
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation
+from exactline.problems.question import QUESTIONS, AnyPlan
 from exactline.problems.result import Result
 from exactline.problems.shop import Operation, Schedule
 from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 
-_OBJECTIVES = {
-    "1": "Stations",
-    "e": "Stations × cycle time",
-    "rotation": "Variety",
-    "flowshop": "Makespan",
+_OBJECTIVES = {"rotation": "Variety", "flowshop": "Makespan"} | {
+    code: question.objective_name for code, question in QUESTIONS.items()
 }
 
 
@@ -75,7 +73,7 @@ def verdict(result: Result[Any]) -> str:
     if result.bound is None:
         return "The plan passed the checker. Nothing is claimed about better ones."
     room = f"a better plan could gain at most {result.gap:.1%}"
-    if result.problem.endswith("-f"):
+    if result.problem.endswith(f"-{AnyPlan.code}"):
         return f"Feasible: this plan keeps to both limits ({took}). The plan passed the checker."
     return f"Feasible, not proven the best: {room} ({took}). The plan passed the checker."
 

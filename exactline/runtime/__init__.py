@@ -1,1 +1,1 @@
-"""What every method shares: clock, stop flag, best plan, bound, threads and kernels."""
+"""What every run shares: budget, clock, strands and kernels. It knows no problem."""

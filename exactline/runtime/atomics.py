@@ -6,7 +6,7 @@ from typing import Any
 import numba
 from numba.extending import intrinsic
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 
 
 def _read(typing: Any, cell: Any) -> Any:

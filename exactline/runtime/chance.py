@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import inline
 
 

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime import clock
 from exactline.runtime.budget import Budget
 

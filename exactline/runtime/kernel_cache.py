@@ -12,6 +12,8 @@ from typing import Any
 
 import numba
 
+_WITH_KERNELS = ("runtime", "contexts", "search", "bounds")
+
 
 def files_of(dispatcher: Any) -> list[Path]:
     """List what the cache holds for one kernel."""
@@ -59,10 +61,10 @@ def cache_folder() -> Path | None:
     package = Path(__file__).parent.parent
     beside = package if (package / "heuristics").is_dir() else package.parent
     digest = hashlib.sha256(numba.__version__.encode())
-    for folder in (package / "runtime", package / "search", beside / "heuristics"):
+    for folder in (*(package / name for name in _WITH_KERNELS), beside / "heuristics"):
         for source in sorted(folder.rglob("*.py")):
             text = source.read_bytes()
-            if re.search(rb"runtime\.kernels|import numba|\(NamedTuple\)", text):
+            if re.search(rb"SLICE = |runtime\.kernels|import numba|\(NamedTuple\)", text):
                 digest.update(text)
     for root in _cache_roots():
         folder = root / digest.hexdigest()[:16]

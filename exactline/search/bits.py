@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import inline
 
 lowest: Callable[[int], int] = trailing_zeros

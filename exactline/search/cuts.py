@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper, inline
 from exactline.search.loads import Loads, total
 from exactline.search.network import Staff, count, stations_left

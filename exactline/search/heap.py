@@ -1,6 +1,6 @@
 """A binary heap of integers in a given array, largest first."""
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import inline
 
 

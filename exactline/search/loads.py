@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper, inline
 from exactline.search import heap
 from exactline.search.bits import copy, flip, has
@@ -45,15 +45,18 @@ class Loads(NamedTuple):
     value: Ints
     shortest_skipped: Ints
     status: Ints
+    used: Ints
+    """For each limit on a load, the weight so far."""
 
 
 def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
     """Allocate for enumerations over at most `items` candidates each."""
     tasks = len(graph.order)
     sack = make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS)
-    loads = Loads(sack, *np.zeros((14, max(tasks + 2, 9)), np.int64))
-    # Moving one of these outwards could bring it together with a task that it must be apart from.
-    loads.optional[graph.apart] = NEVER
+    rows = np.zeros((14, max(tasks + 2, 9)), np.int64)
+    loads = Loads._make([sack, *rows, np.zeros(len(graph.limits.caps), np.int64)])
+    # Moving one of these outwards could break a limit there.
+    loads.optional[np.flatnonzero(np.diff(graph.limits.first))] = NEVER
     return loads
 
 
@@ -200,11 +203,14 @@ def write_child(
     for size in range(loads.status[SIZE]):
         flip(child, loads.sack.tasks[loads.chosen[size]])
     place(staff, child, kind, end)
-    for pair in range(len(graph.apart)):
-        first, second = graph.apart[pair, 0], graph.apart[pair, 1]
-        if has(state, first) != has(child, first) and has(state, second) != has(child, second):
-            return False
-    return True
+    limits, is_allowed = graph.limits, True
+    for change in (1, -1):
+        for size in range(loads.status[SIZE] if len(limits.caps) > 0 else 0):
+            task = loads.sack.tasks[loads.chosen[size]]
+            for entry in range(limits.first[task], limits.first[task + 1]):
+                loads.used[limits.limit[entry]] += change * limits.weight[entry]
+                is_allowed &= loads.used[limits.limit[entry]] <= limits.caps[limits.limit[entry]]
+    return is_allowed
 
 
 @helper
@@ -215,7 +221,7 @@ def dominated(loads: Loads, graph: Graph, staff: Staff, state: Ints, child: Ints
     latter waits for it too. If it fits in the latter's place, swapping the two spoils no plan. Ties
     go to the lower number, so a chain of swaps ends at a load that is kept.
     """
-    if len(staff.times) > 1 or len(graph.apart) > 0 or staff.numbered:
+    if len(staff.times) > 1 or len(graph.limits.caps) > 0 or staff.numbered:
         return False
     sack, size = loads.sack, loads.status[SIZE]
     loads.status[WORK] += 2 * loads.status[ITEMS]

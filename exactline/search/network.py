@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactline.contexts.assignment import Assignment
+from exactline.contexts.constraints import Pairs
+from exactline.contexts.line import LineContext
+from exactline.contexts.load_limits import LimitArrays, LoadLimit, limit_arrays
+from exactline.problems.arrays import Ints
 from exactline.problems.limits import MAX_TASKS
-from exactline.problems.line import Ints, Line
+from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
-from exactline.runtime.assignment import Assignment
-from exactline.runtime.balancing import Balancing
-from exactline.runtime.constraints import Pairs
 from exactline.runtime.kernels import inline
 from exactline.search.bits import unpack
 
@@ -37,8 +39,7 @@ class Graph(NamedTuple):
     next: Ints
     beyond: Ints
     """By end and task, the bit set of all tasks that wait for it, directly or not."""
-    apart: Ints
-    """Pairs of tasks that may not share a station."""
+    limits: LimitArrays
 
 
 class Staff(NamedTuple):
@@ -166,15 +167,15 @@ def times_of(line: Line) -> Ints:
     return np.where(line.ticks == CANNOT, NEVER, line.ticks).T
 
 
-def network_for(context: Balancing) -> Network:
+def network_for(context: LineContext) -> Network:
     """Prepare the line of a run."""
-    return network_of(context.line, context.constraints.apart, context.constraints.fixed)
+    return network_of(context.line, context.constraints.load_limits, context.constraints.fixed)
 
 
 @lru_cache(maxsize=2)
-def network_of(line: Line, apart: Pairs = (), fixed: Pairs = ()) -> Network:
+def network_of(line: Line, limits: tuple[LoadLimit, ...] = (), fixed: Pairs = ()) -> Network:
     """Prepare a line. Methods that run side by side share the result."""
-    times, graph = times_of(line), make_graph(line.order, line.arcs, apart)
+    times, graph = times_of(line), make_graph(line.order, line.arcs, limits)
     ranges = None
     if fixed:
         ranges = np.tile([0, MAX_TASKS], (len(line.tasks), 1))
@@ -213,7 +214,7 @@ def make_network(
     return Network(graph, staff, members, ranges)
 
 
-def make_graph(order: Sequence[int], arcs: Pairs, apart: Pairs = ()) -> Graph:
+def make_graph(order: Sequence[int], arcs: Pairs, limits: tuple[LoadLimit, ...] = ()) -> Graph:
     """Close and reduce the precedences from both ends, using Python's integers as bit sets."""
     words = (len(order) + 63) // 64
     first, following, beyond = [], [], []
@@ -236,18 +237,16 @@ def make_graph(order: Sequence[int], arcs: Pairs, apart: Pairs = ()) -> Graph:
         first.append(np.cumsum([0, *map(len, direct)]))
         following.append([later for tasks in direct for later in tasks])
         beyond.append([_words(bits, words) for bits in closure])
-    parts = (order, first, following, beyond, np.reshape(apart, (-1, 2)))
-    return Graph(*(np.array(part, np.int64) for part in parts))
+    parts = [np.array(part, np.int64) for part in (order, first, following, beyond)]
+    return Graph._make([*parts, limit_arrays(limits, len(order))])
 
 
-def part_of_graph(line: Line, tasks: Ints, apart: Pairs = ()) -> Graph:
+def part_of_graph(line: Line, tasks: Ints, limits: tuple[LoadLimit, ...] = ()) -> Graph:
     """Give the graph among some tasks, numbered as they stand in the list."""
     local = {task: place for place, task in enumerate(tasks.tolist())}
-    arcs, pairs = (
-        tuple((local[a], local[b]) for a, b in given if a in local and b in local)
-        for given in (line.arcs, apart)
-    )
-    return make_graph([local[task] for task in line.order if task in local], arcs, pairs)
+    arcs = tuple((local[a], local[b]) for a, b in line.arcs if a in local and b in local)
+    order = [local[task] for task in line.order if task in local]
+    return make_graph(order, arcs, tuple(limit.among(local) for limit in limits))
 
 
 def _words(bits: int, words: int) -> Ints:

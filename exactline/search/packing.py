@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from exactline.problems.line import Ints
-from exactline.runtime.balancing import Trial
+from exactline.problems.arrays import Ints
+from exactline.problems.question import Trial
 from exactline.runtime.kernels import kernel
 from exactline.search.network import FRONT, Graph, Network
 

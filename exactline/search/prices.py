@@ -8,27 +8,25 @@ is a proof with no rounding in it. Only the choice of prices uses floating point
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper
 from exactline.search.bits import has, lowest, members
 from exactline.search.cuts import Cuts, demand
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
 from exactline.search.network import BACK, FRONT, Graph, Staff, count
-from exactline.search.shelf import Shelf, make_shelf, put, take_dearest
+from exactline.search.recent_loads import RecentLoads, make_recent_loads, put, take_dearest
 
 TOTAL = 1 << 26
 """What the prices of the tasks left add up to."""
 
-Floats = NDArray[np.float64]
 
 _DEFLECTION = 0.75
 _AIM = 0.015
 """Steps aim this far below a slack of 0, as a share of TOTAL."""
-_SHELF_STEPS = 5
-_SHELF_PLACES = 20
+_RECENT_STEPS = 5
+_RECENT_LOADS = 20
 _SEARCH_STEPS = 100_000
 _TABLE_CELLS = 64
 _TABLE_REACH = 2
@@ -39,9 +37,9 @@ class Pricing(NamedTuple):
     """Working space for finding dearest loads and tuning prices."""
 
     sack: Knapsack
-    shelf: Shelf
+    recent: RecentLoads
     prices: Ints
-    """The prices at hand: 0 for the tasks that are gone, and for one more that pads the shelf."""
+    """The prices at hand: 0 for the tasks that are gone, and for one more that pads the recent loads."""
     ranked: Ints
     """For each kind, the tasks left that fit, by price for time. The last entry counts them."""
     dearest: Ints
@@ -63,13 +61,13 @@ class Pricing(NamedTuple):
 def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
     _, tasks, words = graph.beyond.shape
     sack = make_knapsack(tasks, cycle_time, _TABLE_CELLS)
-    shelf = make_shelf(tasks, kinds, _SHELF_PLACES)
+    recent = make_recent_loads(tasks, kinds, _RECENT_LOADS)
     ranked, dearest = np.zeros((2, kinds, tasks + 1), np.int64)
     density, direction, gradient, current = np.zeros((4, tasks + 1))
     shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 3), 1)
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
     return Pricing(
-        sack, shelf, prices, ranked, dearest, density, rank, hulls, frames,
+        sack, recent, prices, ranked, dearest, density, rank, hulls, frames,
         direction, gradient, current, work, _SEARCH_STEPS,
     )  # fmt: skip
 
@@ -160,7 +158,7 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
 def restrict(pricing: Pricing, staff: Staff, state: Ints, left: Ints) -> None:
     """Keep the prices and each kind's list to the tasks left.
 
-    What is left of a convex load is still convex, so the shelf stays as it is.
+    What is left of a convex load is still convex, so the recent loads stay as they are.
     """
     for task in range(len(pricing.prices)):
         pricing.prices[task] = 0
@@ -208,7 +206,7 @@ def tune(
 ) -> int:
     """Fill every row of the cuts, stepping on from `pricing.current`.
 
-    Most steps look at the shelf alone. The full search runs when the shelf suggests that the state
+    Most steps look at the recent loads alone. The full search runs when they suggest that the state
     is dead, and after every few steps that do not.
 
     Returns the row with the least slack, -1 if one proves the state dead, or -2 if told to stop.
@@ -228,21 +226,21 @@ def tune(
             cuts.prices[row, task] = prices[task] = int(current[task])
         for kind in range(kinds):
             if count(staff, state, kind) > 0:
-                tops[kind] = take_dearest(pricing.shelf, kind, prices, pricing.dearest[kind])
-                pricing.work[0] += 2 * len(pricing.shelf.totals)
+                tops[kind] = take_dearest(pricing.recent, kind, prices, pricing.dearest[kind])
+                pricing.work[0] += 2 * len(pricing.recent.totals)
         slack = demand(cuts, row, staff, state, left)
         waited += 1
-        if slack < 0 or waited > _SHELF_STEPS:
+        if slack < 0 or waited > _RECENT_STEPS:
             for kind in range(kinds):
                 if read_flag(stop):
                     return -2
                 if count(staff, state, kind) > 0:
-                    shelved, dearest = tops[kind], pricing.dearest[kind]
+                    kept, dearest = tops[kind], pricing.dearest[kind]
                     tops[kind] = top_price(
                         pricing, graph.beyond, staff.times[kind], pricing.ranked[kind], dearest
                     )
-                    if tops[kind] > shelved:
-                        put(pricing.shelf, kind, dearest)
+                    if tops[kind] > kept:
+                        put(pricing.recent, kind, dearest)
             slack = demand(cuts, row, staff, state, left)
             if slack < 0:
                 return -1

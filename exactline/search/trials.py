@@ -4,13 +4,18 @@ import math
 from collections.abc import Callable, Generator
 from enum import Enum
 
-from exactline.runtime.assignment import Assignment
-from exactline.runtime.balancing import Balancing, Trial
+from exactline.contexts.assignment import Assignment
+from exactline.contexts.line import LineContext
+from exactline.problems.question import Trial
 from exactline.runtime.strands import Steps
 
 SETUP_WORK = 30_000
 """About what the Python around one search costs."""
 
+_SHORT_STRIDE = 25
+"""After a miss within 1 / this of the best plan, a wider search helps more than a shorter stride."""
+_LEAST_STRIDE = 50
+"""Strides stay above 1 / this of the best plan, over the effort, so that tiny gains come last."""
 _MOST_EFFORT = 1 << 24
 
 
@@ -38,7 +43,7 @@ def limited(search: Search, work: float) -> Search:
     return NoPlan.GAVE_UP
 
 
-def attempt(context: Balancing, trial: Trial, search: Search) -> Search:
+def attempt(context: LineContext, trial: Trial, search: Search) -> Search:
     """Run a search for as long as its trial matters."""
     try:
         while context.matters(trial):
@@ -56,7 +61,7 @@ def attempt(context: Balancing, trial: Trial, search: Search) -> Search:
 
 
 def tighten(
-    context: Balancing, search: Callable[[Trial, int], Search], most: float = math.inf
+    context: LineContext, search: Callable[[Trial, int], Search], most: float = math.inf
 ) -> Steps:
     """Improve the best plan with a heuristic search that takes a trial and an effort.
 
@@ -78,6 +83,8 @@ def tighten(
         elif context.objective <= target:
             stride = 2 * stride if best <= context.ceiling else best
         elif context.objective == best and context.bound <= target:
-            effort = min(2 * effort, _MOST_EFFORT) if stride <= best // 25 + 1 else effort
-            stride = max(stride // 3, best // (50 * effort))
+            effort = (
+                min(2 * effort, _MOST_EFFORT) if stride <= best // _SHORT_STRIDE + 1 else effort
+            )
+            stride = max(stride // 3, best // (_LEAST_STRIDE * effort))
         yield SETUP_WORK

@@ -1,1 +1,1 @@
-"""The entry points, which choose and combine methods."""
+"""From options to a checked result. Each problem has a folder; the rest serves several."""

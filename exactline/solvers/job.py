@@ -1,83 +1,95 @@
-"""One question about one line, from its options to its checked result."""
+"""The steps of a run, which are the same for every problem.
 
+Options make a job, which checks and reduces the problem and sets up a context. A method's strands
+work on that context. The job then names the best plan, and passes it through the checker.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Generic
 
-from exactline.bounds import counting
-from exactline.heuristics.line import keeping
-from exactline.problems.checker import Limits
-from exactline.problems.errors import InputError
-from exactline.problems.limits import MAX_TASKS
-from exactline.problems.line import Line
-from exactline.problems.moves import task_moves, worker_moves
-from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import Question, whole_option
-from exactline.problems.result import Result
-from exactline.problems.times import Number, as_number
-from exactline.runtime.balancing import Balancing
-from exactline.runtime.budget import Budget
+from exactline.formats.files import plan_or_path
+from exactline.problems.result import PlanType, Result, Status
+from exactline.problems.times import Number
+from exactline.runtime.context import Context
 from exactline.runtime.strands import Strand, run_alone, run_strands
-from exactline.solvers.outcome import NOT_FOUND, status_of
-from exactline.solvers.reduction import reduce
+from exactline.solvers.methods import Method
 
-Method = Callable[[Balancing], list[Strand]]
+Callback = Callable[[Result[Any]], object]
+
+_REST = 10
+"""Checking a large plan takes time. The callback rests for so many times as long as it took."""
+
+_REASONS = {
+    "unknown": "no plan was found within the limits; allow more time, or use --method auto",
+    "infeasible": "no plan keeps to the rules",
+}
 
 
-class Job:
-    def __init__(
-        self,
-        line: Line,
-        question: Question,
-        budget: Budget,
-        keep: Any = None,
-        max_moves: int | None = None,
-    ) -> None:
-        if (keep is None) != (max_moves is None):
-            raise InputError("--keep PLAN and --max-moves N go together; give both")
-        self.line, self.question = line, question
-        limits = Limits(
-            cycle_time=question.cycle_time,
-            stations=question.most_stations,
-            fewest_stations=question.fewest_stations,
-            max_parallel=1,
-            keep=None if keep is None else as_plan(keep),
-            max_moves=whole_option("max-moves", max_moves or 0, 0, 1000 * MAX_TASKS),
-        )
-        self.reduction = reduce(line, limits)
-        self.context = Balancing(self.reduction.line, question, budget, self.reduction.constraints)
+class Job(ABC, Generic[PlanType]):
+    problem: str
+    """The result's name for what is solved."""
+    context: Context[Any, Any]
 
-    @property
-    def problem(self) -> str:
-        return f"{'salbp' if self.line.identical else 'alwabp'}-{self.question.kind}"
-
+    @abstractmethod
     def start_from(self, plan: Any) -> None:
-        self.context.offer(self.reduction.assignment(as_plan(plan), "--start"))
+        """Check a user's plan, and offer it to the context."""
+
+    @abstractmethod
+    def quick_bounds(self) -> None:
+        """Raise the bound as far as takes next to no time."""
+
+    @abstractmethod
+    def named(self, best: Any) -> PlanType:
+        """Turn what the context holds into a plan that has passed the checker."""
+
+    @abstractmethod
+    def in_units(self, objective: Any) -> Number:
+        """Give an objective as the user counts it."""
+
+    def details(self, best: Any, plan: Any) -> dict[str, Any]:
+        """Give the result's further figures."""
+        return {}
+
+    def explained(self, result: Result[PlanType]) -> Result[PlanType]:
+        """Give an infeasible result its reason."""
+        return result
+
+    def solve(
+        self,
+        method: Method,
+        start: Any = None,
+        on_progress: Callback | None = None,
+        explain: bool = True,
+    ) -> Result[PlanType]:
+        if start is not None:
+            self.start_from(plan_or_path(start))
+        watch = self._watcher(method.name, on_progress)
+        self.run(method, watch)
+        watch()
+        result = self.result(method.name)
+        return self.explained(result) if explain and result.status == "infeasible" else result
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
-        """Start from the quick bounds, then run a method."""
         context, strands = self.context, list[Strand]()
 
         def begin() -> None:
-            counting.apply_all(context)
+            self.quick_bounds()
             if not context.stopped:
-                strands.extend(method(context))
+                strands.extend(method.strands(context))
 
         run_alone(context, begin)
         run_strands(context, strands, watch)
-        if context.constraints.kept:
-            keeping.move_back(context)
 
-    def in_units(self, objective: int) -> Number:
-        """Give an objective in the line's own unit of time."""
-        return objective if self.question.kind == "1" else as_number(objective * self.line.tick)
-
-    def result(self, method: str) -> Result[Plan]:
+    def result(self, method: str) -> Result[PlanType]:
         """Describe the run as it stands."""
-        context, keep = self.context, self.reduction.limits.keep
+        context = self.context
         with context.lock:
             best, objective, bound = context.best, context.objective, context.bound
-            status, seconds = status_of(context), context.seconds
-        plan = self.reduction.plan(best, self.question.fewest_stations) if best else None
+        status: Status = "optimal" if bound >= objective else "feasible"
+        if best is None:
+            status = "infeasible" if bound >= objective else "unknown"
+        seconds, plan = self.seconds, self.named(best) if best else None
         return Result(
             problem=self.problem,
             method=method,
@@ -86,17 +98,31 @@ class Job:
             bound=None if status == "infeasible" else self.in_units(bound),
             seconds=seconds,
             plan=plan,
-            reason=None if best else NOT_FOUND if status == "unknown" else "there is no plan",
+            reason=_REASONS.get(status),
             interrupted=context.interrupted,
-            details=_changes(self.line, keep, plan) if keep and plan else {},
+            details=self.details(best, plan),
         )
 
+    @property
+    def seconds(self) -> float:
+        return self.context.seconds
 
-def _changes(line: Line, old: Plan, new: Plan) -> dict[str, Any]:
-    tasks, workers = task_moves(line, old, new), [] if line.identical else worker_moves(old, new)
-    return {
-        "moves": [dict(zip(("task", "from", "to"), move, strict=True)) for move in tasks],
-        "worker_moves": [
-            dict(zip(("worker", "from", "to"), move, strict=True)) for move in workers
-        ],
-    }
+    def _watcher(self, method: str, on_progress: Callback | None) -> Callable[[], None]:
+        """Make a function that calls back if the plan or the bound has changed since the last time."""
+        context, reported, rest_until = self.context, None, 0.0
+
+        def watch() -> None:
+            nonlocal reported, rest_until
+            is_due = context.stopped or context.seconds >= rest_until
+            if on_progress and is_due and reported != (context.objective, context.bound):
+                reported, started = (context.objective, context.bound), context.seconds
+                try:
+                    result = self.result(method)
+                    rest_until = started + _REST * (context.seconds - started)
+                    if on_progress(result) is True:
+                        context.stop()
+                except KeyboardInterrupt:
+                    context.interrupted = True
+                    context.stop()
+
+        return watch

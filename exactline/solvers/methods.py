@@ -1,4 +1,4 @@
-"""The tables of methods.
+"""A problem's table of methods.
 
 A method is a module with a frozen dataclass `Parameters` and a function `strands(context,
 parameters)`, whose strands offer plans and bounds to the context. If some options are beyond it,
@@ -7,68 +7,48 @@ its `refuses(context)` names the one in use. A module is imported only when it i
 
 from collections.abc import Callable, Mapping
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactline.problems.errors import InputError, quoted
 from exactline.runtime.parameters import make_parameters
 from exactline.runtime.strands import Strand
 
-LINE_METHODS = {
-    "auto": "solvers.auto",
-    "beam": "search.beam",
-    "exact": "search.exact",
-    "model": "solvers.modelling",
-    "matheuristic": "heuristics.line.matheuristic",
-    "constructive": "heuristics.line.constructive",
-    "grasp": "heuristics.line.grasp",
-    "grasp-vnd": "heuristics.line.grasp_vnd",
-    "tabu": "heuristics.line.tabu",
-    "ils": "heuristics.line.ils",
-    "genetic": "heuristics.line.genetic",
-    "clustering": "heuristics.line.clustering",
-}
-ROTATION_METHODS = {
-    name: f"heuristics.rotation.{name}" for name in ("auto", "model", "pool", "decomposition")
-}
-SHOP_METHODS = {
-    "auto": "solvers.shop_auto",
-    "model": "solvers.shop_modelling",
-    **{
-        name: f"heuristics.flowshop.{name.replace('-', '_')}"
-        for name in ("cds", "neh", "nehkk1", "pfe", "wpfe", "pf-neh", "ils")
-    },
-}
-ALL_METHODS = (LINE_METHODS, ROTATION_METHODS, SHOP_METHODS)
+
+class Method(NamedTuple):
+    """A method with its parameters, ready to run."""
+
+    name: str
+    strands: Callable[[Any], list[Strand]]
 
 
-def _module(table: Mapping[str, str], name: str) -> Any:
-    if name not in table:
-        raise InputError(f"there is no method {quoted(name)}; choose from {', '.join(table)}")
-    return import_module(f"exactline.{table[name]}")
+class MethodTable(dict[str, str]):
+    """From a method's name to its module."""
 
+    def parameters(self, name: str) -> Any:
+        """Give the dataclass of a method's parameters."""
+        return self._module(name).Parameters
 
-def parameters_of(table: Mapping[str, str], name: str) -> Any:
-    """Give the dataclass of a method's parameters."""
-    return _module(table, name).Parameters
+    def choose(
+        self,
+        name: str,
+        params: Mapping[str, object] | None = None,
+        context: object = None,
+        **options: object,
+    ) -> Method:
+        """Look up a method and check its parameters. Options that are set count as parameters."""
+        module, given = self._module(name), dict(params or {})
+        if context and (option := getattr(module, "refuses", lambda _: None)(context)):
+            raise InputError(f"method {name} cannot honour {option}; --method auto can")
+        for option, value in options.items():
+            if value is None:
+                continue
+            if option not in module.Parameters.__dataclass_fields__:
+                raise InputError(f"method {name} does not take --{option}; --method model does")
+            given[option] = value
+        parameters = make_parameters(module.Parameters, given, name)
+        return Method(name, lambda context: list(module.strands(context, parameters)))
 
-
-def prepare(
-    table: Mapping[str, str],
-    name: str,
-    params: Mapping[str, object] | None,
-    context: object = None,
-    **options: object,
-) -> Callable[[Any], list[Strand]]:
-    """Look up a method and check its parameters. Options that are set count as parameters."""
-    module = _module(table, name)
-    if context is not None and (option := getattr(module, "refuses", lambda _: None)(context)):
-        raise InputError(f"method {name} cannot honour {option}; --method auto can")
-    given = dict(params or {})
-    for option, value in options.items():
-        if value is None:
-            continue
-        if option not in module.Parameters.__dataclass_fields__:
-            raise InputError(f"method {name} does not take --{option}; --method model does")
-        given[option] = value
-    parameters = make_parameters(module.Parameters, given, name)
-    return lambda context: list(module.strands(context, parameters))
+    def _module(self, name: str) -> Any:
+        if name not in self:
+            raise InputError(f"there is no method {quoted(name)}; choose from {', '.join(self)}")
+        return import_module(f"exactline.{self[name]}")

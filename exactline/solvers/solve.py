@@ -1,9 +1,8 @@
-"""Balancing a line."""
+"""Balancing a line, with or without crews."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
-from exactline.formats.files import plan_or_path
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_WORKERS
 from exactline.problems.line import Line, with_rules
@@ -12,10 +11,11 @@ from exactline.problems.question import CycleTime, Stations, ask, whole_option
 from exactline.problems.result import Result
 from exactline.problems.rules import RuleOptions
 from exactline.runtime.budget import make_budget
-from exactline.solvers.conflict import explained
-from exactline.solvers.job import Job
-from exactline.solvers.methods import LINE_METHODS, prepare
-from exactline.solvers.outcome import Callback, watcher
+from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.crews.solve import solve_crews
+from exactline.solvers.job import Callback
+from exactline.solvers.line.job import LineJob
+from exactline.solvers.line.solve import solve_line
 
 
 def solve(
@@ -66,27 +66,14 @@ def solve(
         pool: Called with every plan that the method meets, good or bad, on the method's threads.
         rules: Floor rules: `absent`, `pin`, `at`, `together`, `apart` and `everyone_works`.
     """
-    line, start, keep = with_rules(line, **rules), plan_or_path(start), plan_or_path(keep)
+    line = with_rules(line, **rules)
     question = ask(line, stations, cycle_time)
     budget = make_budget(time_limit, threads, seed, work_limit, memory_limit)
     options = {"backend": backend, "formulation": formulation}
-    if whole_option("max-parallel", max_parallel, 1, MAX_WORKERS) > 1:
-        from exactline.solvers.parallel import CrewJob, solve_parallel
-
-        if keep is not None or max_moves is not None or pool:
-            raise InputError("--keep and pools are for serial lines; drop them or --max-parallel")
-        given = {**(params or {}), **{name: value for name, value in options.items() if value}}
-        return solve_parallel(
-            CrewJob(line, question, max_parallel, budget), method, given, start, on_progress
-        )
-    job = Job(line, question, budget, keep, max_moves)
-    strands = prepare(LINE_METHODS, method, params, job.context, **options)
-    if pool:
-        job.context.pool = lambda found: pool(job.reduction.plan(found, question.fewest_stations))
-    if start is not None:
-        job.start_from(start)
-    watch = watcher(job.context, lambda: job.result(method), on_progress)
-    job.run(strands, watch)
-    watch()
-    result = job.result(method)
-    return explained(job, result) if result.status == "infeasible" else result
+    if whole_option("max-parallel", max_parallel, 1, MAX_WORKERS) == 1:
+        job = LineJob(line, question, budget, keep, max_moves)
+        return solve_line(job, method, params, start, on_progress, pool, **options)
+    if keep is not None or max_moves is not None or pool:
+        raise InputError("--keep and pools are for serial lines; drop them or --max-parallel")
+    crews = CrewJob(line, question, max_parallel, budget)
+    return solve_crews(crews, method, params, start, on_progress, **options)

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exactline.heuristics.line.moves import Layout
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.chance import below
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.network import BACK, Graph
-from exactline.search.prices import Floats
 
 MOST_TASKS, BEST_ASSIGNMENT, LOWER_BOUND, AS_THEY_STAND = range(4)
 """The worker rules. The last keeps the layout's order."""
@@ -31,7 +30,7 @@ class Recipe(NamedTuple):
     """In the lower-bound rule, the weight of a task's second fastest worker."""
 
 
-class Scaffold(NamedTuple):
+class BuildScratch(NamedTuple):
     """Working space. `waiting` is -1 for a task that has been assigned."""
 
     ranking: Ints
@@ -45,11 +44,11 @@ class Scaffold(NamedTuple):
     totals: Floats
 
 
-def make_scaffold(ranking: Ints) -> Scaffold:
+def make_scratch(ranking: Ints) -> BuildScratch:
     tasks, kinds = ranking.shape
     waiting, ready, trying, taken = np.zeros((4, tasks + 1), np.int64)
     places, quickest = np.zeros(kinds, np.int64), np.zeros((tasks, 3), np.int64)
-    return Scaffold(ranking, waiting, ready, trying, taken, places, quickest, np.zeros(kinds))
+    return BuildScratch(ranking, waiting, ready, trying, taken, places, quickest, np.zeros(kinds))
 
 
 @inline
@@ -101,20 +100,20 @@ def _fill(
     layout: Layout,
     graph: Graph,
     recipe: Recipe,
-    scaffold: Scaffold,
+    scratch: BuildScratch,
     ready: int,
     kind: int,
     cycle_time: int,
 ) -> tuple[int, int]:
     """Take tasks while any fits. Return how many, and how many are then available in `trying`."""
-    trying, waiting, end, room, taken = scaffold.trying, scaffold.waiting, recipe.end, cycle_time, 0
+    trying, waiting, end, room, taken = scratch.trying, scratch.waiting, recipe.end, cycle_time, 0
     for place in range(ready):
-        trying[place] = scaffold.ready[place]
+        trying[place] = scratch.ready[place]
     for _ in range(len(waiting)):
-        place = _pick(layout, recipe, scaffold.quickest, trying[:ready], kind, room, cycle_time)
+        place = _pick(layout, recipe, scratch.quickest, trying[:ready], kind, room, cycle_time)
         if place < 0:
             break
-        task = scaffold.taken[taken] = trying[place]
+        task = scratch.taken[taken] = trying[place]
         ready, taken, room = ready - 1, taken + 1, room - layout.times[task, kind]
         trying[place], waiting[task] = trying[ready], -1
         for later in graph.next[end, graph.first[end, task] : graph.first[end, task + 1]]:
@@ -126,12 +125,12 @@ def _fill(
 
 
 @inline
-def _undo(graph: Graph, scaffold: Scaffold, end: int, taken: int) -> None:
+def _undo(graph: Graph, scratch: BuildScratch, end: int, taken: int) -> None:
     for place in range(taken - 1, -1, -1):
-        task = scaffold.taken[place]
-        scaffold.waiting[task] = 0
+        task = scratch.taken[place]
+        scratch.waiting[task] = 0
         for later in graph.next[end, graph.first[end, task] : graph.first[end, task + 1]]:
-            scaffold.waiting[later] += 1
+            scratch.waiting[later] += 1
 
 
 @inline
@@ -149,17 +148,17 @@ def _work_without(
 
 
 @helper
-def _survey(layout: Layout, recipe: Recipe, scaffold: Scaffold, cycle_time: int) -> None:
+def _survey(layout: Layout, recipe: Recipe, scratch: BuildScratch, cycle_time: int) -> None:
     """Find each task's three fastest workers left, and what the work left grows by without each."""
-    totals, quickest = scaffold.totals, scaffold.quickest
+    totals, quickest = scratch.totals, scratch.quickest
     for kind in range(len(totals)):
         totals[kind] = 0
     for task in range(len(quickest)):
-        if scaffold.waiting[task] < 0:
+        if scratch.waiting[task] < 0:
             continue
         found = 0
-        for kind in scaffold.ranking[task]:
-            for _ in range(min(scaffold.places[kind], 3 - found)):
+        for kind in scratch.ranking[task]:
+            for _ in range(min(scratch.places[kind], 3 - found)):
                 quickest[task, found] = quickest[task, 2] = kind
                 quickest[task, 1] = kind if found == 0 else quickest[task, 1]
                 found += 1
@@ -175,26 +174,26 @@ def _survey(layout: Layout, recipe: Recipe, scaffold: Scaffold, cycle_time: int)
 
 @helper
 def _rate(
-    layout: Layout, recipe: Recipe, scaffold: Scaffold, kind: int, taken: int, cycle_time: int
+    layout: Layout, recipe: Recipe, scratch: BuildScratch, kind: int, taken: int, cycle_time: int
 ) -> float:
     """Rate a worker by the load that they have just taken. Lower is better."""
-    quickest, totals, rule = scaffold.quickest, scaffold.totals, recipe.worker_rule
+    quickest, totals, rule = scratch.quickest, scratch.totals, recipe.worker_rule
     if rule == MOST_TASKS:
         return -float(taken)
     if rule == LOWER_BOUND:
         work: float = totals[kind]
-        for task in scaffold.taken[:taken]:
+        for task in scratch.taken[:taken]:
             work -= _work_without(layout, recipe, quickest, task, kind, 1.5 * cycle_time)
         return work
     for other in range(len(totals)):
         totals[other] = 0
     top = 0.0
     for task in range(len(quickest)):
-        if scaffold.waiting[task] >= 0:
+        if scratch.waiting[task] >= 0:
             best, second = quickest[task, int(quickest[task, 0] == kind)], quickest[task, 1]
             tied = second != kind and layout.times[task, second] == layout.times[task, best]
             best = second if tied and totals[second] < totals[best] else best
-            totals[best] += layout.times[task, best] / scaffold.places[best]
+            totals[best] += layout.times[task, best] / scratch.places[best]
             top = max(top, totals[best])
     layout.work[0] += 4 * len(quickest)
     return top
@@ -202,15 +201,15 @@ def _rate(
 
 @helper
 def _choose_worker(
-    layout: Layout, graph: Graph, recipe: Recipe, scaffold: Scaffold, ready: int, cycle_time: int
+    layout: Layout, graph: Graph, recipe: Recipe, scratch: BuildScratch, ready: int, cycle_time: int
 ) -> int:
     least, chosen, luck = np.inf, -1, layout.chance[0]
-    for kind in range(len(scaffold.places)):
-        if scaffold.places[kind] > 0:
+    for kind in range(len(scratch.places)):
+        if scratch.places[kind] > 0:
             before = layout.chance[0]
-            taken = _fill(layout, graph, recipe, scaffold, ready, kind, cycle_time)[0]
-            rating = _rate(layout, recipe, scaffold, kind, taken, cycle_time)
-            _undo(graph, scaffold, recipe.end, taken)
+            taken = _fill(layout, graph, recipe, scratch, ready, kind, cycle_time)[0]
+            rating = _rate(layout, recipe, scratch, kind, taken, cycle_time)
+            _undo(graph, scratch, recipe.end, taken)
             if rating < least:
                 least, chosen, luck = rating, kind, before
     # The chosen worker's load is built again, from the same random numbers.
@@ -220,40 +219,40 @@ def _choose_worker(
 
 @helper
 def _build(
-    layout: Layout, graph: Graph, recipe: Recipe, scaffold: Scaffold, cycle_time: int, stop: Ints
+    layout: Layout, graph: Graph, recipe: Recipe, scratch: BuildScratch, cycle_time: int, stop: Ints
 ) -> bool:
     """Fill the stations. Tasks that are left over end up at the last one, and make it fail."""
     end, left, ready = recipe.end, len(layout.station), 0
     for task in range(left):
-        scaffold.waiting[task] = graph.first[1 - end, task + 1] - graph.first[1 - end, task]
-        scaffold.ready[ready], layout.station[task] = task, (layout.stations - 1) * (end != BACK)
-        ready += scaffold.waiting[task] == 0
-    for kind in range(len(scaffold.places)):
-        scaffold.places[kind] = 0
+        scratch.waiting[task] = graph.first[1 - end, task + 1] - graph.first[1 - end, task]
+        scratch.ready[ready], layout.station[task] = task, (layout.stations - 1) * (end != BACK)
+        ready += scratch.waiting[task] == 0
+    for kind in range(len(scratch.places)):
+        scratch.places[kind] = 0
     for kind in layout.worker:
-        scaffold.places[kind] += 1
+        scratch.places[kind] += 1
     for filled in range(layout.stations):
         if left == 0 or read_flag(stop):
             break
         station = layout.stations - 1 - filled if end == BACK else filled
         if recipe.worker_rule != AS_THEY_STAND or recipe.rivalry:
-            _survey(layout, recipe, scaffold, cycle_time)
-        if recipe.worker_rule != AS_THEY_STAND and len(scaffold.places) > 1:
-            kind = _choose_worker(layout, graph, recipe, scaffold, ready, cycle_time)
+            _survey(layout, recipe, scratch, cycle_time)
+        if recipe.worker_rule != AS_THEY_STAND and len(scratch.places) > 1:
+            kind = _choose_worker(layout, graph, recipe, scratch, ready, cycle_time)
             for place in range(len(layout.worker)):
                 unfilled = place >= layout.stations or (
                     place < station if end == BACK else place > station
                 )
                 if unfilled and layout.worker[place] == kind != layout.worker[station]:
                     layout.worker[place], layout.worker[station] = layout.worker[station], kind
-        scaffold.places[layout.worker[station]] -= 1
+        scratch.places[layout.worker[station]] -= 1
         taken, ready = _fill(
-            layout, graph, recipe, scaffold, ready, layout.worker[station], cycle_time
+            layout, graph, recipe, scratch, ready, layout.worker[station], cycle_time
         )
-        for task in scaffold.taken[:taken]:
+        for task in scratch.taken[:taken]:
             layout.station[task] = station
         for place in range(ready):
-            scaffold.ready[place] = scaffold.trying[place]
+            scratch.ready[place] = scratch.trying[place]
         left -= taken
     return left == 0
 
@@ -263,7 +262,7 @@ def build(
     layout: Layout,
     graph: Graph,
     recipe: Recipe,
-    scaffold: Scaffold,
+    scratch: BuildScratch,
     low: int,
     high: int,
     rise: float,
@@ -272,7 +271,7 @@ def build(
     """Try cycle times from `low` to `high`, each one tick or the share `rise` above the last."""
     cycle_time = low
     while cycle_time <= high and not read_flag(stop):
-        if _build(layout, graph, recipe, scaffold, cycle_time, stop):
+        if _build(layout, graph, recipe, scratch, cycle_time, stop):
             return True
         if cycle_time == high:
             break

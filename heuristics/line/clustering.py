@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactline.heuristics.line import constructive, descent, walks
-from exactline.heuristics.line.workbench import (
+from exactline.heuristics.line.local_search import (
     ALL_MOVES,
     Limits,
+    LocalSearch,
     Snapshot,
-    Workbench,
     counted,
     on_every_thread,
     refuses,
@@ -47,27 +47,27 @@ class Cluster:
     failures: int = 0
 
 
-def search(bench: Workbench, parameters: Parameters) -> Steps:
-    yield from constructive.start(bench)
-    context, tasks = bench.context, bench.network.tasks
-    walker, heat, clusters = bench.save(), parameters.temperature, list[Cluster]()
+def search(local: LocalSearch, parameters: Parameters) -> Steps:
+    yield from constructive.start(local)
+    context, tasks = local.context, local.network.tasks
+    walker, heat, clusters = local.save(), parameters.temperature, list[Cluster]()
     for _ in counted(parameters):
-        bench.restore(walker)
+        local.restore(walker)
         temperature, steps = heat * context.objective + 1e-9, parameters.steps * tasks
         walks.anneal(
-            bench.layout, bench.graph, context.objective - 1, steps, temperature, _WORK_WEIGHT
+            local.layout, local.graph, context.objective - 1, steps, temperature, _WORK_WEIGHT
         )
-        bench.report()
-        walker = bench.save()
+        local.report()
+        walker = local.save()
         heat = heat * parameters.cooling if heat > _COLDEST else parameters.temperature
         if len(clusters) < parameters.clusters:
             clusters.append(Cluster(walker))
         else:
             nearest = min(clusters, key=lambda cluster: _distance(cluster.centre, walker))
-            _assimilate(bench, nearest, walker)
+            _assimilate(local, nearest, walker)
             if nearest.volume >= parameters.volume:
-                _exploit(bench, nearest, parameters.failures)
-        yield bench.take_work()
+                _exploit(local, nearest, parameters.failures)
+        yield local.take_work()
 
 
 def _distance(first: Snapshot, second: Snapshot) -> int:
@@ -77,28 +77,28 @@ def _distance(first: Snapshot, second: Snapshot) -> int:
     )
 
 
-def _assimilate(bench: Workbench, cluster: Cluster, plan: Snapshot) -> None:
+def _assimilate(local: LocalSearch, cluster: Cluster, plan: Snapshot) -> None:
     """Make the centre the best plan on the path from it to a new member."""
     best = cluster.centre.station.copy()
-    bench.restore(cluster.centre)
-    walks.relink(bench.layout, bench.graph, plan.station, best)
-    bench.restore(cluster.centre._replace(station=best))
-    bench.report()
-    cluster.centre = plan if plan.cycle_time <= bench.cycle_time else bench.save()
+    local.restore(cluster.centre)
+    walks.relink(local.layout, local.graph, plan.station, best)
+    local.restore(cluster.centre._replace(station=best))
+    local.report()
+    cluster.centre = plan if plan.cycle_time <= local.cycle_time else local.save()
     cluster.volume += 1
 
 
-def _exploit(bench: Workbench, cluster: Cluster, most_failures: int) -> None:
-    bench.restore(cluster.centre)
+def _exploit(local: LocalSearch, cluster: Cluster, most_failures: int) -> None:
+    local.restore(cluster.centre)
     if cluster.failures >= most_failures:
-        bench.perturb(bench.network.tasks)
+        local.perturb(local.network.tasks)
         cluster.failures = 0
     else:
-        bench.descend(ALL_MOVES | descent.CHAINS)
+        local.descend(ALL_MOVES | descent.CHAINS)
         cluster.failures = (
-            0 if bench.cycle_time < cluster.centre.cycle_time else cluster.failures + 1
+            0 if local.cycle_time < cluster.centre.cycle_time else cluster.failures + 1
         )
-    cluster.centre, cluster.volume = bench.save(), 0
+    cluster.centre, cluster.volume = local.save(), 0
 
 
 strands = on_every_thread(search)

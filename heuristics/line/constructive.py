@@ -13,8 +13,14 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from exactline.heuristics.line import builder
+from exactline.heuristics.line.local_search import (
+    Limits,
+    LocalSearch,
+    counted,
+    on_every_thread,
+    refuses,
+)
 from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
-from exactline.heuristics.line.workbench import Limits, Workbench, counted, on_every_thread, refuses
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps
 from exactline.search.network import BACK, FRONT
@@ -44,9 +50,9 @@ class Parameters(Limits):
     )
 
 
-def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> Steps:
+def construct(local: LocalSearch, parameters: Parameters, shared: bool = True) -> Steps:
     """Try each combination of rules, the likeliest first. Threads can share them out."""
-    context = bench.context
+    context = local.context
     task_rules = sorted(
         TASK_RULES, key=lambda rule: not rule.startswith(("min-d", "min-r", "max-w"))
     )
@@ -59,32 +65,32 @@ def construct(bench: Workbench, parameters: Parameters, shared: bool = True) -> 
         and parameters.worker_rule in ("all", worker_rule)
         and parameters.direction in ("all", direction)
     ]
-    own = combinations[bench.lane :: context.budget.threads] if shared else combinations
+    own = combinations[local.lane :: context.budget.threads] if shared else combinations
     for _, combination in zip(counted(parameters), own, strict=False):
-        recipe = bench.recipe(*combination)._replace(second_share=float(parameters.second_share))
-        if context.best is None and bench.build(recipe, 2 * context.bound, rise=1.0):
-            bench.report()
-        if bench.build(
+        recipe = local.recipe(*combination)._replace(second_share=float(parameters.second_share))
+        if context.best is None and local.build(recipe, 2 * context.bound, rise=1.0):
+            local.report()
+        if local.build(
             recipe, context.bound, context.ceiling if context.pool else context.objective - 1
         ):
-            bench.report()
-        yield bench.take_work()
+            local.report()
+        yield local.take_work()
 
 
-def start(bench: Workbench) -> Steps:
+def start(local: LocalSearch) -> Steps:
     """Take up the user's plan, or else the best that the lower-bound worker rule builds."""
-    if bench.context.best is None:
+    if local.context.best is None:
         rules = Parameters(
-            iterations=max(min(32, 2_000_000 // bench.layout.times.size // 10), 1),
+            iterations=max(min(32, 2_000_000 // local.layout.times.size // 10), 1),
             worker_rule="min-lower-bound",
         )
-        yield from construct(bench, rules, shared=False)
-    while not bench.load_best():
+        yield from construct(local, rules, shared=False)
+    while not local.load_best():
         # Where many tasks are impossible, every greedy rule can end in a corner.
-        bench.build_near_best(bench.recipe("max-followers", int(bench.random.integers(2)), alpha=1))
-        bench.perturb(len(bench.layout.worker), task_share=0)
-        bench.descend()
-        yield bench.take_work()
+        local.build_near_best(local.recipe("max-followers", int(local.random.integers(2)), alpha=1))
+        local.perturb(len(local.layout.worker), task_share=0)
+        local.descend()
+        yield local.take_work()
 
 
 strands = on_every_thread(construct)

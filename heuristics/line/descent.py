@@ -14,7 +14,7 @@ from exactline.heuristics.line.moves import (
     swap_workers,
     time_at,
 )
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.network import Graph

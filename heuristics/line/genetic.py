@@ -11,18 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from exactline.heuristics.line import builder, constructive, descent
-from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
-from exactline.heuristics.line.workbench import (
+from exactline.heuristics.line.local_search import (
     ALL_MOVES,
     Limits,
-    Workbench,
+    LocalSearch,
     counted,
     on_every_thread,
     refuses,
 )
+from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
+from exactline.problems.arrays import Floats
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps
-from exactline.search.prices import Floats
 
 __all__ = ["Parameters", "evolve", "refuses", "strands"]
 
@@ -43,11 +43,11 @@ class Individual(NamedTuple):
     end: int
 
 
-def evolve(bench: Workbench, parameters: Parameters) -> Steps:
-    yield from constructive.start(bench)
-    random, shape = bench.random, bench.layout.times.T.shape
-    memory = bench.context.budget.memory // bench.context.budget.threads
-    size = max(min(parameters.population, memory // (20 * bench.layout.times.size)), 4)
+def evolve(local: LocalSearch, parameters: Parameters) -> Steps:
+    yield from constructive.start(local)
+    random, shape = local.random, local.layout.times.T.shape
+    memory = local.context.budget.memory // local.context.budget.threads
+    size = max(min(parameters.population, memory // (20 * local.layout.times.size)), 4)
     elite = max(round(parameters.elite * size), 1)
     population: list[Individual] = []
     age = stale = 0
@@ -57,7 +57,7 @@ def evolve(bench: Workbench, parameters: Parameters) -> Steps:
             end = int(random.integers(2))
             if not population and len(children) < 2 * len(TASK_RULES):
                 end = len(children) % 2
-                keys = _keys_of(bench, TASK_RULES[-1 - len(children) // 2], end)
+                keys = _keys_of(local, TASK_RULES[-1 - len(children) // 2], end)
             elif not population or len(children) >= (1 - parameters.newcomers) * size:
                 keys = random.random(shape)
             else:
@@ -69,8 +69,8 @@ def evolve(bench: Workbench, parameters: Parameters) -> Steps:
                     random.random(shape) < parameters.inheritance, first.keys, second.keys
                 )
                 end = first.end
-            children.append(_decode(bench, keys, end))
-            yield bench.take_work()
+            children.append(_decode(local, keys, end))
+            yield local.take_work()
         children.sort(key=lambda individual: individual.fitness)
         stale = stale + 1 if population and children[0].fitness >= population[0].fitness else 0
         population, age = children, age + 1
@@ -78,19 +78,19 @@ def evolve(bench: Workbench, parameters: Parameters) -> Steps:
             population, age = [], 0
 
 
-def _keys_of(bench: Workbench, rule: TaskRule, end: int) -> Floats:
+def _keys_of(local: LocalSearch, rule: TaskRule, end: int) -> Floats:
     """Turn a rule's priorities into keys from 0 to 1 that rank the tasks alike."""
-    priorities, growth = bench.priorities.of(rule, end)
-    priorities += growth * bench.context.objective
-    return np.asarray(priorities.argsort(axis=1).argsort(axis=1) / bench.network.tasks)
+    priorities, growth = local.priorities.of(rule, end)
+    priorities += growth * local.context.objective
+    return np.asarray(priorities.argsort(axis=1).argsort(axis=1) / local.network.tasks)
 
 
-def _decode(bench: Workbench, keys: Floats, end: int) -> Individual:
-    bench.build_near_best(
-        builder.Recipe(keys, np.zeros(bench.network.tasks), end, builder.LOWER_BOUND, 0.0)
+def _decode(local: LocalSearch, keys: Floats, end: int) -> Individual:
+    local.build_near_best(
+        builder.Recipe(keys, np.zeros(local.network.tasks), end, builder.LOWER_BOUND, 0.0)
     )
-    bench.descend(ALL_MOVES | descent.CHAINS)
-    return Individual((bench.cycle_time, int(bench.layout.load.sum())), keys, end)
+    local.descend(ALL_MOVES | descent.CHAINS)
+    return Individual((local.cycle_time, int(local.layout.load.sum())), keys, end)
 
 
 strands = on_every_thread(evolve)

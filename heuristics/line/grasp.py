@@ -10,8 +10,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from exactline.heuristics.line.builder import Recipe
+from exactline.heuristics.line.local_search import (
+    Limits,
+    LocalSearch,
+    counted,
+    on_every_thread,
+    refuses,
+)
 from exactline.heuristics.line.priorities import TASK_RULES
-from exactline.heuristics.line.workbench import Limits, Workbench, counted, on_every_thread, refuses
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps
 from exactline.search.network import BACK, FRONT
@@ -25,18 +31,18 @@ class Parameters(Limits):
 
 
 def grasp(
-    bench: Workbench, parameters: Parameters, bias: Callable[[Recipe], Recipe] | None = None
+    local: LocalSearch, parameters: Parameters, bias: Callable[[Recipe], Recipe] | None = None
 ) -> Steps:
     rules = itertools.cycle(
         itertools.product([r for r in TASK_RULES if "weight" in r], (FRONT, BACK))
     )
-    if bench.load_best():
-        bench.descend()
+    if local.load_best():
+        local.descend()
     for _, (rule, end) in zip(counted(parameters), rules, strict=False):
-        recipe = bench.recipe(rule, end, alpha=parameters.alpha)
-        bench.build_near_best(bias(recipe) if bias else recipe)
-        bench.descend()
-        yield bench.take_work()
+        recipe = local.recipe(rule, end, alpha=parameters.alpha)
+        local.build_near_best(bias(recipe) if bias else recipe)
+        local.descend()
+        yield local.take_work()
 
 
 strands = on_every_thread(grasp)

@@ -10,7 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactline.heuristics.line import builder
-from exactline.heuristics.line.workbench import Limits, Workbench, counted, on_every_thread, refuses
+from exactline.heuristics.line.local_search import (
+    Limits,
+    LocalSearch,
+    counted,
+    on_every_thread,
+    refuses,
+)
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps
 from exactline.search.network import FRONT
@@ -24,15 +30,15 @@ class Parameters(Limits):
     stretch: float = parameter(0.3, "How far above the mean load a station may be filled.", 0, 10)
 
 
-def grasp_vnd(bench: Workbench, parameters: Parameters) -> Steps:
-    layout, random = bench.layout, bench.random
+def grasp_vnd(local: LocalSearch, parameters: Parameters) -> Steps:
+    layout, random = local.layout, local.random
     impossible = layout.times == layout.penalty
     slowest = np.where(impossible, 0, layout.times).max(axis=1, keepdims=True)
-    anyone = layout._replace(times=np.repeat(slowest, bench.network.kinds, axis=1))
-    if bench.load_best():
-        bench.descend()
+    anyone = layout._replace(times=np.repeat(slowest, local.network.kinds, axis=1))
+    if local.load_best():
+        local.descend()
     for _ in counted(parameters):
-        recipe = bench.recipe(
+        recipe = local.recipe(
             "max-followers", FRONT, builder.AS_THEY_STAND, random.uniform(0, parameters.alpha)
         )
         limit = int(
@@ -41,13 +47,13 @@ def grasp_vnd(bench: Workbench, parameters: Parameters) -> Steps:
                 slowest.max(),
             )
         )
-        builder.build(anyone, bench.graph, recipe, bench.scaffold, limit, limit, 0.0, bench.stop)
-        bench.refresh()
+        builder.build(anyone, local.graph, recipe, local.scratch, limit, limit, 0.0, local.stop)
+        local.refresh()
         awkward = np.bincount(layout.station, impossible.any(axis=1), len(layout.worker))
         builder.staff_greedily(layout, np.argsort(-awkward, kind="stable"))
-        bench.refresh()
-        bench.descend()
-        yield bench.take_work()
+        local.refresh()
+        local.descend()
+        yield local.take_work()
 
 
 strands = on_every_thread(grasp_vnd)

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactline.heuristics.line import builder, descent
-from exactline.heuristics.line.workbench import (
+from exactline.heuristics.line.local_search import (
     Limits,
+    LocalSearch,
     Snapshot,
-    Workbench,
     counted,
     on_every_thread,
     refuses,
@@ -46,19 +46,19 @@ class Parameters(Limits):
     )
 
 
-def ils(bench: Workbench, parameters: Parameters) -> Steps:
-    context = bench.context
-    current = _start(bench, fresh=not bench.load_best())
+def ils(local: LocalSearch, parameters: Parameters) -> Steps:
+    context = local.context
+    current = _start(local, fresh=not local.load_best())
     temperature = initial = parameters.temperature * min(current.cycle_time, context.ceiling)
     strength, unimproved, unchanged, recent = parameters.strength, 0, 0, deque[bool](maxlen=50)
     for _ in counted(parameters):
-        bench.perturb(10 * strength, parameters.task_share)
-        bench.descend(_TASK_MOVES)
-        worsening = bench.cycle_time - current.cycle_time
-        if worsening <= 0 or worsening < -temperature * math.log(1 - bench.random.random()):
-            current, unchanged = bench.save(), 0 if worsening else unchanged + 1
+        local.perturb(10 * strength, parameters.task_share)
+        local.descend(_TASK_MOVES)
+        worsening = local.cycle_time - current.cycle_time
+        if worsening <= 0 or worsening < -temperature * math.log(1 - local.random.random()):
+            current, unchanged = local.save(), 0 if worsening else unchanged + 1
         else:
-            bench.restore(current)
+            local.restore(current)
             unchanged += 1
         recent.append(worsening < 0)
         temperature, unimproved = (
@@ -67,8 +67,8 @@ def ils(bench: Workbench, parameters: Parameters) -> Steps:
         )
         if unimproved >= parameters.strengthen_after:
             strength, unimproved = min(strength + 1, max(parameters.max_strength, strength)), 0
-        if unchanged >= parameters.restart_after or not bench.feasible:
-            current, temperature = _start(bench, fresh=True), initial
+        if unchanged >= parameters.restart_after or not local.feasible:
+            current, temperature = _start(local, fresh=True), initial
             strength, unchanged = parameters.strength + 1, 0
         if context.best and context.objective * context.line.tick <= Fraction(
             parameters.target * 1.0001
@@ -76,17 +76,17 @@ def ils(bench: Workbench, parameters: Parameters) -> Steps:
             context.stop()
         if 0 < parameters.patience * (1.2 if sum(recent) > 5 else 1) < context.seconds:
             return
-        yield bench.take_work()
+        yield local.take_work()
 
 
-def _start(bench: Workbench, fresh: bool) -> Snapshot:
+def _start(local: LocalSearch, fresh: bool) -> Snapshot:
     """Build by positional weight with the workers in a random order, and re-order them if stuck."""
     if fresh:
-        bench.random.shuffle(bench.layout.worker)
-        if not bench.build_near_best(bench.recipe("max-weight-mean", FRONT, builder.AS_THEY_STAND)):
-            bench.build_near_best(bench.recipe("max-weight-mean", FRONT, alpha=0.5))
-    bench.descend(_TASK_MOVES)
-    return bench.save()
+        local.random.shuffle(local.layout.worker)
+        if not local.build_near_best(local.recipe("max-weight-mean", FRONT, builder.AS_THEY_STAND)):
+            local.build_near_best(local.recipe("max-weight-mean", FRONT, alpha=0.5))
+    local.descend(_TASK_MOVES)
+    return local.save()
 
 
 strands = on_every_thread(ils)

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from exactline.runtime.assignment import Assignment, station_loads
-from exactline.runtime.balancing import Balancing, Trial
+from exactline.contexts.assignment import Assignment, station_loads
+from exactline.contexts.line import LineContext
+from exactline.problems.question import Trial
 from exactline.runtime.strands import Steps
-from exactline.search.beam import beam
+from exactline.search.beam.beam import beam
+from exactline.search.beam.scoring import plain
 from exactline.search.network import NEVER, Network, make_network, network_for, times_of
-from exactline.search.scoring import plain
 from exactline.search.trials import Search, tighten
 
 
-def improve(context: Balancing, lane: int = 0) -> Steps:
+def improve(context: LineContext, lane: int = 0) -> Steps:
     rules, random = context.constraints, context.random(3000 + lane)
     tasks, owners = np.array(rules.kept).T
 
@@ -38,7 +39,7 @@ def improve(context: Balancing, lane: int = 0) -> Steps:
     return tighten(context, search)
 
 
-def _pinned(context: Balancing, tasks: np.ndarray, owners: np.ndarray, stations: int) -> Network:
+def _pinned(context: LineContext, tasks: np.ndarray, owners: np.ndarray, stations: int) -> Network:
     whole, times = network_for(context), times_of(context.line)
     if context.constraints.kept_by_station:
         ranges = (
@@ -56,7 +57,7 @@ def _pinned(context: Balancing, tasks: np.ndarray, owners: np.ndarray, stations:
     )
 
 
-def move_back(context: Balancing) -> None:
+def move_back(context: LineContext) -> None:
     """Undo every move of the best plan that the objective does not need."""
     rules, line, undone = context.constraints, context.line, True
     before, after = np.array(line.arcs, np.int64).reshape(-1, 2).T

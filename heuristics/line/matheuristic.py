@@ -16,14 +16,14 @@ from typing import Literal
 
 import numpy as np
 
+from exactline.contexts.assignment import Assignment, station_loads
+from exactline.contexts.line import LineContext
 from exactline.heuristics.line import orders
+from exactline.heuristics.line.local_search import Limits, counted, refuses
 from exactline.heuristics.line.windows import Windows
-from exactline.heuristics.line.workbench import Limits, counted, refuses
-from exactline.runtime.assignment import Assignment, station_loads
-from exactline.runtime.balancing import Balancing
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps, Strand
-from exactline.search.beam import first_plan
+from exactline.search.beam.beam import first_plan
 from exactline.search.trials import SETUP_WORK
 
 __all__ = ["Parameters", "refuses", "strands"]
@@ -65,7 +65,7 @@ class Record:
         return int(random.choice(len(_ALPHAS), p=merit / merit.sum()))
 
 
-def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
+def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
     record = Record()
     return [
         Strand(Search(context, parameters, record, lane).run())
@@ -75,7 +75,7 @@ def strands(context: Balancing, parameters: Parameters) -> list[Strand]:
 
 class Search:
     def __init__(
-        self, context: Balancing, parameters: Parameters, record: Record, lane: int
+        self, context: LineContext, parameters: Parameters, record: Record, lane: int
     ) -> None:
         self.context, self.parameters, self.record = context, parameters, record
         self.random = context.random(lane)

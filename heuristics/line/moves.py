@@ -6,7 +6,7 @@ station keeps its load for every kind of worker, so any move is priced in consta
 
 from typing import NamedTuple
 
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.bits import has
 from exactline.search.network import BACK, FRONT, Graph

@@ -5,16 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from exactline.bounds import framing
+from exactline.contexts.assignment import Assignment, compact, padded, station_loads
+from exactline.contexts.line import LineContext
 from exactline.models.backends.session import WORK_PER_SECOND, session_for
+from exactline.models.line.build import build_line_model
 from exactline.models.program import StoppedError
-from exactline.problems.line import Ints
-from exactline.runtime.assignment import Assignment, compact, padded, station_loads
-from exactline.runtime.balancing import Balancing, Trial
-from exactline.search import exact
-from exactline.search.beam import beam
+from exactline.problems.arrays import Ints
+from exactline.problems.question import Trial
+from exactline.search.beam.beam import beam, first_items
+from exactline.search.beam.scoring import plain
+from exactline.search.exact import exact
 from exactline.search.network import NEVER, make_network, network_for, times_of
-from exactline.search.scoring import plain
 from exactline.search.trials import SETUP_WORK, NoPlan, limited
 
 Order = tuple[int, ...]
@@ -23,11 +24,11 @@ Solver = Literal["search", "cpsat", "highs"]
 _PROOF_MEMORY = 50_000_000
 
 
-def order_of(context: Balancing, plan: Assignment) -> Order:
+def order_of(context: LineContext, plan: Assignment) -> Order:
     return tuple(padded(context.line, compact(plan), context.stations).workers.tolist())
 
 
-def by_workload(context: Balancing, alpha: float, random: np.random.Generator) -> Order:
+def by_workload(context: LineContext, alpha: float, random: np.random.Generator) -> Order:
     """Give each task to one of its fastest workers, and sort the workers by load, up or down."""
     times = times_of(context.line).astype(float)
     able = times < NEVER
@@ -41,7 +42,7 @@ def by_workload(context: Balancing, alpha: float, random: np.random.Generator) -
 
 
 def by_station(
-    context: Balancing, alpha: float, width: int, random: np.random.Generator
+    context: LineContext, alpha: float, width: int, random: np.random.Generator
 ) -> Generator[int, None, Assignment | None]:
     """Fill station after station with a narrow beam whose scores α blurs, raising the cycle time."""
     network, end = network_for(context), int(random.integers(2))
@@ -54,7 +55,7 @@ def by_station(
         trial = Trial(min(cycle_time, context.longest_cycle), context.stations)
         scoring = plain(network, trial)
         scoring.weights[:] *= blur
-        items = network.tasks * (cycle_time > 10 * context.bound and not context.best)
+        items = first_items(context, network, trial)
         found = yield from beam(network, trial, end, width, scoring, context.stop_flag, items)
         if isinstance(found, Assignment):
             return found
@@ -65,14 +66,14 @@ def by_station(
 
 
 def assign_tasks(
-    context: Balancing, order: Order, cutoff: int, solver: Solver, seconds: float
+    context: LineContext, order: Order, cutoff: int, solver: Solver, seconds: float
 ) -> Generator[int, None, Assignment | None]:
     """Find the best plan with this order that is below the cutoff, within so much effort."""
     cutoff = min(cutoff, context.longest_cycle + 1)
     if solver == "search":
         return (yield from _by_search(context, np.array(order), cutoff, seconds * WORK_PER_SECOND))
     try:
-        model = framing.build(context, "station", cutoff - 1, order)
+        model = build_line_model(context, "station", cutoff - 1, order)
     except StoppedError:
         return None
     session = session_for(
@@ -84,7 +85,7 @@ def assign_tasks(
 
 
 def _by_search(
-    context: Balancing, order: Ints, cutoff: int, work: float
+    context: LineContext, order: Ints, cutoff: int, work: float
 ) -> Generator[int, None, Assignment | None]:
     graph, times, stop = (
         network_for(context).graph,

@@ -5,9 +5,9 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from exactline.problems.arrays import Floats
 from exactline.search.bits import unpack
 from exactline.search.network import NEVER, Network
-from exactline.search.prices import Floats
 
 TaskRule = Literal[
     "max-followers", "max-direct-followers",

@@ -15,15 +15,15 @@ import numpy as np
 
 from exactline.heuristics.line import builder, constructive, descent
 from exactline.heuristics.line import tabu_kernel as kernel
-from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
-from exactline.heuristics.line.workbench import (
+from exactline.heuristics.line.local_search import (
     ALL_MOVES,
     Limits,
-    Workbench,
+    LocalSearch,
     on_every_thread,
     refuses,
 )
-from exactline.runtime.balancing import Trial
+from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
+from exactline.problems.question import Trial
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import SLICE, Steps
 from exactline.search.network import BACK, FRONT
@@ -47,26 +47,26 @@ class Parameters(Limits):
     )
 
 
-def search(bench: Workbench, parameters: Parameters) -> Steps:
-    yield from constructive.start(bench)
+def search(local: LocalSearch, parameters: Parameters) -> Steps:
+    yield from constructive.start(local)
     left = parameters.iterations or np.inf
     while left > 0:
         length = int(min(parameters.run_length, left))
-        yield from _run(bench, parameters, length)
+        yield from _run(local, parameters, length)
         left -= length
-        bench.build_near_best(bench.recipe("max-followers", int(bench.random.integers(2)), alpha=1))
+        local.build_near_best(local.recipe("max-followers", int(local.random.integers(2)), alpha=1))
 
 
-def _run(bench: Workbench, parameters: Parameters, length: int) -> Steps:
-    context, layout, tasks = bench.context, bench.layout, bench.network.tasks
+def _run(local: LocalSearch, parameters: Parameters, length: int) -> Steps:
+    context, layout, tasks = local.context, local.layout, local.network.tasks
     memory, extended = kernel.make_memory(layout), parameters.variant == "extended"
     status, phases = (
         memory.status,
         itertools.cycle(itertools.product((1, -1), ("tasks", "workers"))),
     )
-    windows = station_windows(bench.network, Trial(context.objective, layout.stations))
+    windows = station_windows(local.network, Trial(context.objective, layout.stations))
     memory.windows[:] = (0, layout.stations - 1) if windows is None else windows[FRONT]
-    status[kernel.BEST] = min(bench.cycle_time, context.ceiling)
+    status[kernel.BEST] = min(local.cycle_time, context.ceiling)
     status[kernel.TASK_TENURE] = parameters.task_tenure * tasks + 1
     status[kernel.WORKER_TENURE] = parameters.worker_tenure * tasks + 1
     waiting = 0.1 * context.objective / tasks
@@ -76,69 +76,69 @@ def _run(bench: Workbench, parameters: Parameters, length: int) -> Steps:
         until = min(done + SLICE // tasks**2 + 1, phase_end, length)
         best = context.objective
         below = layout.penalty if context.pool else best
-        if kernel.iterate(layout, bench.graph, memory, until, below, bench.stop):
-            bench.report()
-            if extended and bench.cycle_time < best:
-                yield from _polish(bench)
+        if kernel.iterate(layout, local.graph, memory, until, below, local.stop):
+            local.report()
+            if extended and local.cycle_time < best:
+                yield from _polish(local)
         if extended and status[kernel.ITERATION] == phase_end:
-            _steer(bench, memory, *next(phases))
-        yield bench.take_work()
+            _steer(local, memory, *next(phases))
+        yield local.take_work()
 
 
-def _rebuild(bench: Workbench, rules: tuple[TaskRule, ...], low: float, high: float) -> bool:
+def _rebuild(local: LocalSearch, rules: tuple[TaskRule, ...], low: float, high: float) -> bool:
     """Keep the workers' order, and take the best plan that the rules build for it (algorithm 5)."""
     best = None
     for rule, end in itertools.product(rules, (FRONT, BACK)):
-        if bench.build(bench.recipe(rule, end, builder.AS_THEY_STAND), low, high, 0.03):
-            bench.report()
-            best, high = bench.save(), bench.cycle_time - 1
+        if local.build(local.recipe(rule, end, builder.AS_THEY_STAND), low, high, 0.03):
+            local.report()
+            best, high = local.save(), local.cycle_time - 1
     if best:
-        bench.restore(best)
+        local.restore(best)
     return best is not None
 
 
-def _polish(bench: Workbench) -> Steps:
+def _polish(local: LocalSearch) -> Steps:
     """Rebuild for this order of workers and for nearby ones, then descend (section 5.5)."""
-    best = bench.save()
-    places = range(bench.layout.stations)
+    best = local.save()
+    places = range(local.layout.stations)
     swaps = [
         (a, b) for a, b in itertools.combinations(places, 2) if b - a <= 400 // len(places) ** 2 + 1
     ]
-    for a, b in [(0, 0), *swaps[: 20 * (bench.network.kinds > 1)]]:
-        bench.restore(best)
-        bench.layout.worker[[a, b]] = bench.layout.worker[[b, a]]
+    for a, b in [(0, 0), *swaps[: 20 * (local.network.kinds > 1)]]:
+        local.restore(best)
+        local.layout.worker[[a, b]] = local.layout.worker[[b, a]]
         if _rebuild(
-            bench,
+            local,
             TASK_RULES if a == b else TASK_RULES[-5:-3],
             best.cycle_time - 1,
             best.cycle_time - 1,
         ):
-            best = min(best, bench.save(), key=lambda plan: plan.cycle_time)
-        yield bench.take_work()
-    bench.restore(best)
-    bench.descend(ALL_MOVES | descent.CHAINS)
+            best = min(best, local.save(), key=lambda plan: plan.cycle_time)
+        yield local.take_work()
+    local.restore(best)
+    local.descend(ALL_MOVES | descent.CHAINS)
 
 
-def _steer(bench: Workbench, memory: kernel.Memory, sign: int, what: str) -> None:
+def _steer(local: LocalSearch, memory: kernel.Memory, sign: int, what: str) -> None:
     """Put tasks or workers where they have been most often, or with a sign of -1 least often."""
-    layout = bench.layout
+    layout = local.layout
     if what == "tasks":
-        for task in bench.graph.order:
-            earlier = bench.graph.next[
-                BACK, bench.graph.first[BACK, task] : bench.graph.first[BACK, task + 1]
+        for task in local.graph.order:
+            earlier = local.graph.next[
+                BACK, local.graph.first[BACK, task] : local.graph.first[BACK, task + 1]
             ]
             first = layout.station[earlier].max(initial=memory.windows[task, 0])
             last = max(first, memory.windows[task, 1])
             layout.station[task] = (
                 first + (sign * memory.task_visits[task, first : last + 1]).argmax()
             )
-        bench.refresh()
+        local.refresh()
     else:
         for place in range(layout.stations):
             chosen = place + (sign * memory.worker_visits[layout.worker[place:], place]).argmax()
             layout.worker[[place, chosen]] = layout.worker[[chosen, place]]
-        _rebuild(bench, TASK_RULES[-5:], bench.context.objective, 2 * bench.context.objective)
-    bench.descend(ALL_MOVES | descent.CHAINS)
+        _rebuild(local, TASK_RULES[-5:], local.context.objective, 2 * local.context.objective)
+    local.descend(ALL_MOVES | descent.CHAINS)
 
 
 strands = on_every_thread(search)

@@ -12,11 +12,10 @@ from exactline.heuristics.line.moves import (
     swap_workers,
     time_at,
 )
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.network import BACK, FRONT, Graph
-from exactline.search.prices import Floats
 
 # The entries of Memory.status, and of Memory.weights.
 ITERATION, LAST_WORKER_SWAP, DISORDER, IMPOSSIBLE, BEST, TASK_TENURE, WORKER_TENURE = range(7)

@@ -11,7 +11,7 @@ from exactline.heuristics.line.moves import (
     swap_workers,
     time_at,
 )
-from exactline.problems.line import Ints
+from exactline.problems.arrays import Ints
 from exactline.runtime.chance import accepts, below, uniform
 from exactline.runtime.kernels import inline, kernel
 from exactline.search.network import Graph

@@ -9,25 +9,34 @@ from collections.abc import Generator
 
 import numpy as np
 
-from exactline.problems.line import Ints
-from exactline.runtime.assignment import Assignment, compact, padded, station_loads
-from exactline.runtime.balancing import Balancing, Trial
+from exactline.contexts.assignment import Assignment, compact, padded, station_loads
+from exactline.contexts.line import LineContext
+from exactline.problems.arrays import Ints
+from exactline.problems.question import Trial
 from exactline.runtime.strands import SLICE, Steps
-from exactline.search import exact
-from exactline.search.beam import beam
+from exactline.search.beam.beam import beam
+from exactline.search.beam.scoring import plain
+from exactline.search.exact import exact
 from exactline.search.network import Network, make_network, part_of_graph, times_of
-from exactline.search.scoring import plain
 from exactline.search.trials import SETUP_WORK, Answer, NoPlan, limited
 
 _PROOF_MEMORY = 20_000_000
 _PROOF_WORK = 2 * SLICE
+_GAIN_SHARE = 0.8
+"""The share of windows that aim lower. The others keep their level, so the plan keeps changing."""
+_PROOF_SHARE = 0.25
+"""The share of the beam's misses that the exact search, which is far slower, tries again."""
+_SHRINK, _GROW = -0.3, 0.05
+"""A window's size in stations after a hit and a miss. Larger ones gain more often, and take longer."""
+_BLUR = 0.4
+"""The noise in choosing far stations. Without it, the same ones would be chosen each time."""
 _MOST_STATIONS = 16
 
 
 class Windows:
     """One thread's plan, which it improves window by window."""
 
-    def __init__(self, context: Balancing, lane: int, size: int = 5) -> None:
+    def __init__(self, context: LineContext, lane: int, size: int = 5) -> None:
         self.context, self.random, self.line = context, context.random(2000 + lane), context.line
         self.size = self.least_size = float(size)
         self.arcs = np.array(self.line.arcs, np.int64).reshape(-1, 2)
@@ -40,15 +49,14 @@ class Windows:
         while failed < failures and not context.stopped:
             loads = station_loads(line, plan)
             chosen = self._choose(plan, loads)
-            # A window without a gain is re-solved at its own level, so that the plan keeps changing.
-            level = int(loads[chosen].max()) - (self.random.random() < 0.8)
+            level = int(loads[chosen].max()) - (self.random.random() < _GAIN_SHARE)
             found = yield from self._solve(plan, chosen, level)
             if isinstance(found, Assignment):
                 plan = found
                 context.offer(plan)
             if level < loads.max():
                 failed = 0 if isinstance(found, Assignment) else failed + 1
-                self.size += -0.3 if isinstance(found, Assignment) else 0.05
+                self.size += _SHRINK if isinstance(found, Assignment) else _GROW
                 self.size = min(max(self.size, self.least_size), _MOST_STATIONS)
             yield 5 * SETUP_WORK
         return plan
@@ -63,7 +71,7 @@ class Windows:
         # The others are drawn by how fast their workers would be at the critical station's tasks.
         own = self.times[:, plan.stations == critical].clip(max=loads.max() + 1).sum(axis=1)
         merit = (own[plan.workers[:stations]] + loads[:stations]) * random.uniform(
-            0.6, 1.4, stations
+            1 - _BLUR, 1 + _BLUR, stations
         )
         merit[chosen] = np.inf
         return np.sort(np.append(chosen, np.argsort(merit)[: size - run]))
@@ -81,7 +89,7 @@ class Windows:
         scoring = plain(network, trial)
         scoring.weights[:] *= self.random.uniform(0.9, 1.1, len(tasks))
         found = yield from beam(network, trial, end, 4 * len(chosen), scoring, stop)
-        if found is NoPlan.GAVE_UP and self.random.random() < 0.25:
+        if found is NoPlan.GAVE_UP and self.random.random() < _PROOF_SHARE:
             prover = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY)
             found = yield from limited(prover.search(trial, 0, stop), _PROOF_WORK)
         if not isinstance(found, Assignment):
@@ -113,7 +121,7 @@ class Windows:
         return make_network(graph, times, [[place] for place in range(len(places))], ranges)
 
 
-def improve(context: Balancing, lane: int) -> Steps:
+def improve(context: LineContext, lane: int) -> Steps:
     """Work on a plan of our own, and take up the run's best whenever that is better."""
     windows, plan = Windows(context, lane), None
     while not context.stopped:

@@ -6,22 +6,29 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactline.heuristics.rotation.regroup import Aim, Regrouper
-from exactline.runtime.staffing import Rotating, Shift
+from exactline.contexts.crews import TimedAssignment
+from exactline.contexts.rotation import RotationContext
+from exactline.heuristics.crews.regroup import Aim, Regrouper
 from exactline.runtime.strands import Steps
 
 _PACES = (4, 1, 2, 10, 1.15)
 """How much slower than the fastest plan the varied periods of a fresh rotation are, at least."""
 
-Replacing = Generator[int, None, Shift | None]
+_SAVING_SHARE = 0.15
+"""How often a period aims to be faster, which leaves slack for the others to vary."""
+_ONLY_WANTED_SHARE = 0.3
+"""How often pairs that the rotation has are ruled out. That gains most, and fails most."""
+_FIRST_GREED, _LEAST_GREED, _MOST_GREED = 0.15, 0.02, 3
+"""A new pair's reward. Too high a one makes the beam miss the cycle time."""
+Replacing = Generator[int, None, TimedAssignment | None]
 
 
-def improve(context: Rotating, lane: int, lanes: int = 1) -> Steps:
+def improve(context: RotationContext, lane: int, lanes: int = 1) -> Steps:
     """Lay out a few fresh rotations, then walk among those that are as good as the best."""
     if not context.best:
         return
-    walker, variety, current = _Walker(context, lane), context.floor.variety, list(context.best)
-    fastest = min(current, key=lambda shift: shift.cycle_time)
+    walker, variety, current = _Walker(context, lane), context.crew_line.variety, list(context.best)
+    fastest = min(current, key=lambda timed: timed.cycle_time)
     for varied in _varied_counts(context, fastest)[lane::lanes]:
         yield from walker.lay_out(fastest, varied)
     for turn in itertools.count(lane * len(current) // lanes):
@@ -29,24 +36,24 @@ def improve(context: Rotating, lane: int, lanes: int = 1) -> Steps:
             current = list(context.best)
         period = turn % len(current)
         others = current[:period] + current[period + 1 :]
-        shift = yield from walker.replace(current[period], others, 8 + turn // len(current))
+        timed = yield from walker.replace(current[period], others, 8 + turn // len(current))
         if (
-            shift
-            and variety([shift, *others]) >= variety(current)
-            and context.offer([shift, *others])
+            timed
+            and variety([timed, *others]) >= variety(current)
+            and context.offer([timed, *others])
         ):
-            current[period] = shift
+            current[period] = timed
         # Another thread may have moved on meanwhile, and the plan may serve its rotation too.
-        if shift and context.best:
-            context.offer([*context.best[:period], shift, *context.best[period + 1 :]])
+        if timed and context.best:
+            context.offer([*context.best[:period], timed, *context.best[period + 1 :]])
 
 
-def _varied_counts(context: Rotating, fastest: Shift) -> list[int]:
+def _varied_counts(context: RotationContext, fastest: TimedAssignment) -> list[int]:
     """List how many periods might share the slack, while the others keep the fastest plan.
 
     Under a mean rate, a slow period costs little more than a fairly slow one, so few often do best.
     """
-    periods, longest = context.demand.periods, context.floor.longest_cycle
+    periods, longest = context.demand.periods, context.crew_line.longest_cycle
     room = {
         varied: context.demand.allowance([fastest.cycle_time] * (periods - varied), longest)
         for varied in range(1, periods + 1)
@@ -66,51 +73,62 @@ def _varied_counts(context: Rotating, fastest: Shift) -> list[int]:
 
 
 class _Walker:
-    def __init__(self, context: Rotating, lane: int) -> None:
+    def __init__(self, context: RotationContext, lane: int) -> None:
         self.context, self.random = context, context.random(7000 + lane)
-        self.regrouper = Regrouper(context.floor, self.random, context.stop_flag)
+        self.regrouper = Regrouper(context.crew_line, self.random, context.stop_flag)
         self.greed: dict[tuple[bool, int], float] = {}
         """A pair's reward, by length of run and by room. It follows what the beam can bear."""
 
-    def lay_out(self, fastest: Shift, varied: int) -> Steps:
+    def lay_out(self, fastest: TimedAssignment, varied: int) -> Steps:
         """Give so many periods new plans, each within an even share of the slack that is left."""
         context = self.context
-        shifts = [fastest] * context.demand.periods
+        plans = [fastest] * context.demand.periods
         for period in range(varied):
-            done = shifts[:period] + shifts[varied:]
+            done = plans[:period] + plans[varied:]
             share = context.demand.allowance(
-                [s.cycle_time for s in done], context.floor.longest_cycle
+                [s.cycle_time for s in done], context.crew_line.longest_cycle
             )
             for _ in range(3):
-                if shift := (yield from self._solve(fastest, done, share, 1, 8)):
-                    shifts[period] = shift
+                if timed := (yield from self._solve(fastest, done, share, 1, 8)):
+                    plans[period] = timed
                     break
-            context.offer(shifts)
+            context.offer(plans)
 
-    def replace(self, own: Shift, others: Sequence[Shift], width: int) -> Replacing:
+    def replace(
+        self, own: TimedAssignment, others: Sequence[TimedAssignment], width: int
+    ) -> Replacing:
         """Aim at all that the demand allows, or now and then at leaving some to other periods."""
         context, random = self.context, self.random
-        most = context.demand.allowance([s.cycle_time for s in others], context.floor.longest_cycle)
+        most = context.demand.allowance(
+            [s.cycle_time for s in others], context.crew_line.longest_cycle
+        )
         cycle_time, whole = most, 0.5 if most > own.cycle_time * Fraction(6, 5) else 0.15
-        if random.random() < 0.15:
+        if random.random() < _SAVING_SHARE:
             cycle_time, whole = own.cycle_time * Fraction(random.uniform(0.9, 1)), 1
         width = min(width, 500) * int(random.choice([1, 4]))
         return self._solve(own, others, max(cycle_time, context.fastest), whole, width)
 
     def _solve(
-        self, own: Shift, others: Sequence[Shift], cycle_time: Fraction, whole: float, width: int
+        self,
+        own: TimedAssignment,
+        others: Sequence[TimedAssignment],
+        cycle_time: Fraction,
+        whole: float,
+        width: int,
     ) -> Replacing:
         """Re-solve a run around a task that adds little variety, or else the whole line."""
         context, random = self.context, self.random
         lacking = ~np.logical_or.reduce([np.zeros_like(own.pairs), *(s.pairs for s in others)])
         wasted = (own.pairs & ~lacking).sum(axis=1) + 0.2
-        station = int(own.crewing.stations[random.choice(len(wasted), p=wasted / wasted.sum())])
-        run = self.regrouper.run_around(own.crewing, station, whole)
+        station = int(own.assignment.stations[random.choice(len(wasted), p=wasted / wasted.sum())])
+        run = self.regrouper.run_around(own.assignment, station, whole)
         room = round(2 * np.log2(float(cycle_time + 1) / float(context.fastest + 1)))
-        setting = len(run) > min(7, int(own.crewing.stations.max())), room
-        greed = self.greed.get(setting, 0.15)
-        wanted = lacking * context.floor.sizes[:, None] * greed * 10 ** random.uniform(-0.2, 0.2)
-        aim = Aim(cycle_time, wanted, random.random() < 0.3)
-        found = yield from self.regrouper.solve(own.crewing, run, aim, width)
-        self.greed[setting] = min(max(greed * (1.25 if found else 0.8), 0.02), 3)
+        setting = len(run) > min(7, int(own.assignment.stations.max())), room
+        greed = self.greed.get(setting, _FIRST_GREED)
+        wanted = (
+            lacking * context.crew_line.sizes[:, None] * greed * 10 ** random.uniform(-0.2, 0.2)
+        )
+        aim = Aim(cycle_time, wanted, random.random() < _ONLY_WANTED_SHARE)
+        found = yield from self.regrouper.solve(own.assignment, run, aim, width)
+        self.greed[setting] = min(max(greed * (1.25 if found else 0.8), _LEAST_GREED), _MOST_GREED)
         return context.meet(found) if found else None

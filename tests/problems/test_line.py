@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactline import InputError, Line, solve
+from exactline.problems.rules import RULES, RuleOptions
 
 
 def test_lists_dicts_arrays_and_graphs_give_the_same_line():
@@ -58,3 +59,7 @@ def test_times_with_too_many_digits_are_rounded_with_a_note():
 def test_bad_lines_are_refused(times, arcs, words):
     with pytest.raises(InputError, match=words):
         Line(times, arcs)
+
+
+def test_every_declared_rule_is_a_keyword():
+    assert list(RULES) == list(RuleOptions.__annotations__)

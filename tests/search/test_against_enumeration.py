@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import exactline
-from exactline.bounds import counting, relaxations
-from exactline.runtime.balancing import Trial
-from exactline.search import exact
+from exactline.bounds.line import counting, relaxations
+from exactline.problems.question import Trial
+from exactline.search.exact import exact
 from exactline.search.network import network_of
 from exactline.search.packing import packing_cuts
 from exactline.search.trials import NoPlan

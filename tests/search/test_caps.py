@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 import exactline
-from exactline.runtime.balancing import Trial
-from exactline.search import beam, exact, exact_kernel, prices
+from exactline.problems.question import Trial
+from exactline.search import prices
+from exactline.search.beam import beam
+from exactline.search.beam.scoring import plain
+from exactline.search.exact import exact
+from exactline.search.exact import kernel as exact_kernel
 from exactline.search.network import BACK, FRONT, network_of
-from exactline.search.scoring import plain
 from exactline.search.trials import NoPlan
 from tests.oracles import random_line
 from tests.search.test_against_enumeration import answer
@@ -30,8 +33,8 @@ def cases():
 
 
 def outcome(prover, trial, children=5000, steps=200_000):
-    tools = answer(prover.prepare(trial, 0, exact.Effort(2, steps, children, True), STOP))
-    return exact_kernel.REFUTED if tools is None else exact_kernel.search(*tools, 10**12, STOP)
+    workspace = answer(prover.prepare(trial, 0, exact.Effort(2, steps, children, True), STOP))
+    return exact_kernel.REFUTED if workspace is None else exact_kernel.search(workspace, 10**12)
 
 
 @pytest.mark.parametrize(
@@ -51,7 +54,7 @@ def test_a_capped_state_leaves_no_state_above_it_dead(cases, cap):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("_SEARCH_STEPS", 2), ("_TABLE_CELLS", 2), ("_SHELF_PLACES", 1)]
+    ("name", "value"), [("_SEARCH_STEPS", 2), ("_TABLE_CELLS", 2), ("_RECENT_LOADS", 1)]
 )
 def test_a_capped_price_is_still_a_top_price(cases, monkeypatch, name, value):
     monkeypatch.setattr(prices, name, value)
@@ -77,8 +80,8 @@ def test_a_capped_beam_refutes_nothing(cases, monkeypatch, items):
 def test_prices_keep_their_scale_over_many_siblings(cases):
     network, trial = cases[1]
     prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
-    tools = answer(prover.prepare(trial, 0, exact.Effort(2, 1000, 10, True), STOP))
-    before = tools.path.inherited[0].sum()
+    workspace = answer(prover.prepare(trial, 0, exact.Effort(2, 1000, 10, True), STOP))
+    before = workspace.path.inherited[0].sum()
     for _ in range(300):
-        tools.enter(STOP)
-    assert tools.path.inherited[0].sum() == pytest.approx(before)
+        exact_kernel.enter(workspace)
+    assert workspace.path.inherited[0].sum() == pytest.approx(before)

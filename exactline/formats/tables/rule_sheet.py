@@ -1,27 +1,19 @@
 """The optional sheet of floor rules: a rule in each row, followed by what it is about."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
 from exactline.formats.grids.sheets import Sheet
-from exactline.formats.grids.text import whole_number
 from exactline.formats.tables.layout import find_table
 from exactline.formats.tables.references import Names
 from exactline.formats.tables.table import Table
 from exactline.formats.tables.vocabulary import plain
 from exactline.problems.errors import InputError, located, quoted
-from exactline.problems.rules import Rules
+from exactline.problems.rules import RULES, Rules
 
 _HEADINGS = {"rule", "rules", "regra", "regla", "regle", "regel"}
-_SPELLINGS = {
-    "absent": "absent ausente abwesend",
-    "pin": "pin pinned fixar fijar affecter zuordnen",
-    "at": "at station estacao estacion poste",
-    "together": "together juntas juntos ensemble zusammen",
-    "apart": "apart separadas separados separees getrennt",
-    "everyone_works": "everyone todos tous alle",
-}
-_RULES = {word: rule for rule, words in _SPELLINGS.items() for word in words.split()}
+_BY_WORD = {word: rule for rule in RULES.values() for word in rule.spellings.split()}
 _NO = {"no", "false", "0", "nao", "non", "nein"}
 
 
@@ -47,23 +39,29 @@ def read_rules(tables: Sequence[Table], tasks: Sequence[str], workers: Sequence[
 
 
 def _rule(word: str, cells: list[str], tasks: Names, workers: Names) -> dict[str, Any]:
-    rule = _RULES.get(plain(word).partition(" ")[0])
-    if rule == "everyone_works":
-        return {rule: not (cells and plain(cells[0]) in _NO)}
-    if rule == "absent" and cells:
-        return {rule: [_worker(workers, cell) for cell in cells]}
-    if rule in ("together", "apart"):
-        return {rule: [[task for cell in cells for task in tasks.find_all(cell)]]}
-    if rule == "pin" and len(cells) == 2:
-        return {rule: [(task, _worker(workers, cells[1])) for task in tasks.find_all(cells[0])]}
-    if rule == "at" and len(cells) == 2:
-        return {
-            rule: [(task, whole_number(cells[1]) or cells[1]) for task in tasks.find_all(cells[0])]
-        }
-    raise InputError(
-        f"cannot read the rule {quoted(' '.join([word, *cells]))}; the rules are: absent WORKER, "
-        "pin TASK WORKER, at TASK STATION, together TASK TASK, apart TASK TASK, everyone works"
+    """Read one row. A cell may list several tasks, each of which then gets the rule."""
+    rule = _BY_WORD.get(plain(word).partition(" ")[0])
+    if rule and not rule.operands:
+        return {rule.name: not (cells and plain(cells[0]) in _NO)}
+
+    def values(operand: str, cell: str) -> list[str]:
+        if operand == "task":
+            return tasks.find_all(cell)
+        return [_worker(workers, cell) if operand == "worker" else cell]
+
+    if rule and len(rule.operands) == 1 and cells:
+        names = [name for cell in cells for name in values(rule.operands[0], cell)]
+        return {rule.name: [names] if rule.is_group else names}
+    if rule and len(rule.operands) == len(cells):
+        return {rule.name: list(itertools.product(*map(values, rule.operands, cells)))}
+    forms = (
+        " ".join(
+            [rule.name.replace("_", " "), *map(str.upper, rule.operands * (1 + rule.is_group))]
+        )
+        for rule in RULES.values()
     )
+    row = quoted(" ".join([word, *cells]))
+    raise InputError(f"cannot read the rule {row}; the rules are: {', '.join(forms)}")
 
 
 def _worker(workers: Names, cell: str) -> str:
@@ -74,12 +72,8 @@ def _worker(workers: Names, cell: str) -> str:
 
 
 def rule_rows(rules: Rules) -> list[list[Any]]:
-    return [
-        ["rule", "task or worker", "with"],
-        *(["absent", worker] for worker in rules.absent),
-        *(["pin", *pair] for pair in rules.pin),
-        *(["at", *pair] for pair in rules.at),
-        *(["together", *tasks] for tasks in rules.together),
-        *(["apart", *tasks] for tasks in rules.apart),
-        *[["everyone works"]] * rules.everyone_works,
-    ]
+    rows = (
+        [rule.name.replace("_", " "), *(part for _, part in rule.operands_of(entry))]
+        for rule, entry in rules.entries()
+    )
+    return [["rule", "task or worker", "with"], *rows]

@@ -1,0 +1,1 @@
+"""Bounds for a serial line."""

@@ -1,0 +1,136 @@
+"""Column generation over convex loads: the exact search's relaxation, solved to the end.
+
+The LP covers every task with loads and asks how many times over the workers would be needed. It
+only steers: its duals become whole-number prices, and the proof is the price cut that they give.
+"""
+
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+
+from exactline.contexts.line import LineContext
+from exactline.problems.arrays import Ints
+from exactline.problems.question import Trial
+from exactline.runtime import clock
+from exactline.runtime.kernels import kernel
+from exactline.runtime.strands import Steps
+from exactline.search.cuts import Cuts, demand, make_cuts
+from exactline.search.network import Graph, Network, Staff, network_for
+from exactline.search.prices import TOTAL, Pricing, make_pricing, restrict, top_price
+from exactline.search.trials import NoPlan, attempt
+
+_SMOOTHING = 0.7
+_LP_WORK = 30
+"""For each row and column of the LP, at each solve."""
+
+
+@kernel
+def _price(pricing: Pricing, cuts: Cuts, graph: Graph, staff: Staff, root: Ints) -> int:
+    """Find each kind's dearest load at the cut's prices, and return the cut's slack."""
+    restrict(pricing, staff, root, graph.order)
+    for task in graph.order:
+        pricing.prices[task] = cuts.prices[0, task]
+    for kind in range(len(staff.times)):
+        ranked, dearest = pricing.ranked[kind], pricing.dearest[kind]
+        cuts.tops[0, kind] = top_price(pricing, graph.beyond, staff.times[kind], ranked, dearest)
+    return demand(cuts, 0, staff, root, graph.order)
+
+
+class _Master:
+    """Minimise the factor by which the workers and the stations must be multiplied."""
+
+    def __init__(self, network: Network, stations: int) -> None:
+        self.tasks, self.kinds = network.tasks, network.kinds
+        self.lp: Any = clock.load("highspy").Highs()
+        self.lp.silent()
+        self.lp.setOptionValue(
+            "simplex_strategy", 4
+        )  # Primal: new columns keep the basis feasible.
+        for low, high in [(1, np.inf)] * self.tasks + [(-np.inf, 0)] * (self.kinds + 1):
+            self.lp.addRow(low, high, 0, [], [])
+        limits = np.append(network.counts.clip(max=stations), stations)
+        self._add(1, self.tasks + np.arange(self.kinds + 1), -limits)
+        self.seen: set[tuple[int, bytes]] = set()
+        for task in range(self.tasks):
+            self.add(int(network.staff.ranking[task, 0]), np.array([task]))
+
+    def _add(self, cost: float, rows: Ints, factors: Ints) -> None:
+        self.lp.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), factors.astype(float))
+
+    def add(self, kind: int, tasks: Ints) -> bool:
+        key = kind, np.sort(tasks).tobytes()
+        if key in self.seen:
+            return False
+        self.seen.add(key)
+        self._add(
+            0,
+            np.append(tasks, [self.tasks + kind, self.tasks + self.kinds]),
+            np.ones(len(tasks) + 2, np.int64),
+        )
+        return True
+
+    def solve(self) -> tuple[float, Any]:
+        self.lp.run()
+        return self.lp.getInfo().objective_function_value, np.array(
+            self.lp.getSolution().row_dual[: self.tasks]
+        ).clip(min=0)
+
+
+def generate(
+    network: Network, trial: Trial, stop: Ints, known: set[tuple[int, bytes]]
+) -> Generator[int, None, NoPlan]:
+    """Add loads until the prices refute the trial or the LP fits. `known` carries loads over."""
+    if network.fastest.max() > trial.cycle_time:
+        return NoPlan.REFUTED
+    master, root = _Master(network, trial.stations), network.root(trial.stations)
+    for kind, key in sorted(known):
+        if (
+            network.staff.times[kind, tasks := np.frombuffer(key, np.int64)].sum()
+            <= trial.cycle_time
+        ):
+            master.add(kind, tasks)
+    pricing = make_pricing(network.graph, network.kinds, trial.cycle_time)
+    cuts = make_cuts(np.zeros((1, network.tasks), np.int64), np.zeros((1, network.kinds), np.int64))
+    centre, least = (network.fastest + 0.01) / (network.fastest + 0.01).sum(), np.inf
+    while not stop[0]:
+        factor, duals = master.solve()
+        added = False
+        # Prices between the LP's and the best so far converge faster. The LP's own come last.
+        for smoothing in (_SMOOTHING, 0.0) if factor > 1 + 1e-7 else ():
+            prices = smoothing * centre + (1 - smoothing) * duals / duals.sum()
+            cuts.prices[0] = prices * TOTAL
+            slack = _price(pricing, cuts, network.graph, network.staff, root)
+            if slack < 0:
+                known.update(master.seen)
+                return NoPlan.REFUTED
+            if slack < least:
+                centre, least = prices, slack
+            if (
+                added := sum(
+                    master.add(kind, load[: load[-1]]) for kind, load in enumerate(pricing.dearest)
+                )
+                > 0
+            ):
+                break
+        yield int(pricing.work[0]) + _LP_WORK * (network.tasks + len(master.seen)) + 50_000
+        pricing.work[0] = 0
+        if not added:
+            break
+    known.update(master.seen)
+    return NoPlan.GAVE_UP
+
+
+def climb(context: LineContext) -> Steps:
+    """Raise the bound as far as the relaxation goes."""
+    network, known = network_for(context), set[tuple[int, bytes]]()
+    stride, passed = context.bound // 8, context.objective
+    while context.bound < min(passed, context.objective) and not context.stopped:
+        target = min(context.bound + stride, (context.bound + min(passed, context.objective)) // 2)
+        for trial in context.trials(target):
+            search = generate(network, trial, context.stop_flag, known)
+            if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
+                passed = target
+                break
+        stride = 2 * stride + 1
+        yield 1

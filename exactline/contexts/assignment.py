@@ -1,0 +1,39 @@
+"""A plan by position, as methods hand it over."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.arrays import Ints
+from exactline.problems.line import Line
+from exactline.problems.times import CANNOT
+
+
+class Assignment(NamedTuple):
+    stations: Ints
+    """Each task's station."""
+    workers: Ints
+    """Each station's worker, as a column of the line's ticks."""
+
+
+def station_loads(line: Line, assignment: Assignment) -> Ints:
+    """Add up each station's ticks."""
+    ticks = line.ticks[np.arange(len(line.tasks)), assignment.workers[assignment.stations]]
+    if (ticks == CANNOT).any():
+        raise AssertionError("a method gave a task to a worker who cannot do it")
+    # The sums are exact: the limit on times keeps them below 2**53.
+    return np.bincount(assignment.stations, ticks, len(assignment.workers)).astype(np.int64)
+
+
+def compact(assignment: Assignment) -> Assignment:
+    """Leave out the stations without tasks."""
+    used, stations = np.unique(assignment.stations, return_inverse=True)
+    return Assignment(stations, assignment.workers[used])
+
+
+def padded(line: Line, assignment: Assignment, stations: int) -> Assignment:
+    """Put idle workers at the end, up to so many stations."""
+    missing = max(stations - len(assignment.workers), 0)
+    idle = np.setdiff1d(np.arange(len(line.workers)), assignment.workers)[:missing]
+    extra = np.zeros(missing, np.int64) if line.identical else idle
+    return Assignment(assignment.stations, np.append(assignment.workers, extra))

@@ -1,0 +1,96 @@
+"""The floor rules that cannot be folded into the line itself, by position."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactline.contexts.assignment import Assignment, compact, padded
+from exactline.contexts.load_limits import LoadLimit
+from exactline.problems.arrays import Ints
+from exactline.problems.line import Line
+from exactline.problems.times import CANNOT
+
+Pairs = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class Constraints:
+    load_limits: tuple[LoadLimit, ...] = ()
+    fixed: Pairs = ()
+    """Tasks with their stations, counted from 0."""
+    fewest_working: int = 0
+    """If not 0, at least so many workers have tasks, and no station before the last is empty."""
+    kept: Pairs = ()
+    """Tasks with the owner that they had. Each pair that does not hold is a move."""
+    kept_by_station: bool = False
+    """Whether those owners are stations rather than workers."""
+    max_moves: int = 0
+    keep_gaps: bool = False
+
+    @property
+    def numbered(self) -> bool:
+        """Whether the stations' numbers matter, so that empty ones must stay where they are."""
+        return bool(self.keep_gaps or self.fixed or (self.kept and self.kept_by_station))
+
+    @property
+    def beyond_search(self) -> str | None:
+        """Name an option that breaks the maximal-load rule, so that the search cannot honour it."""
+        return "--keep" if self.kept else "--everyone-works" if self.fewest_working else None
+
+    @property
+    def may_close(self) -> int:
+        """So many of today's stations may stay empty without counting, as `Limits.stations` says."""
+        by_number = self.kept_by_station and not self.fixed
+        return max((station + 1 for _, station in self.kept if by_number), default=0)
+
+    def stations_used(self, assignment: Assignment) -> int:
+        sizes = np.bincount(assignment.stations)
+        return len(sizes) if self.fixed else int(np.count_nonzero(sizes))
+
+    def moves(self, assignment: Assignment) -> int:
+        stations = assignment.stations
+        owners = stations if self.kept_by_station else assignment.workers[stations]
+        return sum(int(owners[task] != owner) for task, owner in self.kept)
+
+    def allow(self, assignment: Assignment) -> bool:
+        sizes = np.bincount(assignment.stations)
+        has_gaps = self.numbered and not sizes.all()
+        if has_gaps and (self.fewest_working or 0 < self.may_close < len(sizes)):
+            return False
+        if np.count_nonzero(sizes) < self.fewest_working:
+            return False
+        return self.allow_stations(assignment.stations) and self.moves(assignment) <= self.max_moves
+
+    def allow_stations(self, stations: Ints) -> bool:
+        return all(limit.allows(stations) for limit in self.load_limits) and all(
+            stations[task] == station for task, station in self.fixed
+        )
+
+    def give_everyone_work(self, line: Line, assignment: Assignment) -> Assignment:
+        """Hand each idle worker the task that they do fastest among those that can move to them."""
+        if not self.numbered:
+            assignment = compact(assignment)
+        assignment = assignment._replace(
+            workers=assignment.workers[: assignment.stations.max() + 1]
+        )
+        stations, workers = padded(line, assignment, self.fewest_working)
+        position, places = stations.astype(float), np.arange(len(workers), dtype=float)
+        before, after = np.array(line.arcs, np.int64).reshape(-1, 2).T
+        for idle in np.setdiff1d(np.arange(len(workers)), stations):
+            earliest, latest = np.full(len(position), -1.0), np.full(len(position), np.inf)
+            np.maximum.at(earliest, after, position[before])
+            np.minimum.at(latest, before, position[after])
+            # Unless numbers matter, the idle worker can step in anywhere between two stations.
+            room = (earliest <= idle) & (idle <= latest) if self.numbered else earliest < latest
+            times = line.ticks[:, workers[idle]]
+            movable = room & (np.bincount(stations)[stations] > 1) & (times != CANNOT)
+            movable[[task for task, _ in self.fixed]] = False
+            if movable.any():
+                task = np.flatnonzero(movable)[times[movable].argmin()]
+                if not self.numbered:
+                    above = places[places > earliest[task]].min(initial=earliest[task] + 1)
+                    places[idle] = (earliest[task] + above) / 2
+                stations = np.where(np.arange(len(stations)) == task, idle, stations)
+                position[task] = places[idle]
+        order = np.argsort(places, kind="stable")
+        return Assignment(np.argsort(order)[stations], workers[order])

@@ -1,0 +1,86 @@
+"""The context for job rotation, and the demand that a rotation must meet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.contexts.crews import CrewLine, TimedAssignment
+from exactline.runtime.budget import Budget
+from exactline.runtime.context import Context
+
+_MOST_PLANS = 20_000
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The output that a rotation must reach, as a limit on the sum of its periods' costs.
+
+    A period costs its cycle time or, where a mean rate is asked for, minus its rate.
+    """
+
+    periods: int
+    even: Fraction
+    """The cycle time in ticks that just meets the demand if every period has it."""
+    by_rate: bool = False
+
+    @property
+    def limit(self) -> Fraction:
+        return self.periods * (-1 / self.even if self.by_rate else self.even)
+
+    def cost(self, cycle_time: Fraction) -> Fraction:
+        """A period that takes no time meets any rate by itself."""
+        return cycle_time if not self.by_rate else -1 / cycle_time if cycle_time else self.limit
+
+    def allowance(self, others: Sequence[Fraction], longest: int) -> Fraction:
+        """Give the highest mean for the periods that are left, beside these cycle times."""
+        left = (self.limit - sum(map(self.cost, others))) / (self.periods - len(others))
+        return min(
+            left if not self.by_rate else -1 / left if left < 0 else Fraction(longest),
+            Fraction(longest),
+        )
+
+    def met(self, cycle_times: Sequence[Fraction]) -> bool:
+        return sum(map(self.cost, cycle_times)) <= self.limit
+
+
+Periods = tuple[TimedAssignment, ...]
+
+
+class RotationContext(Context[Periods, int]):
+    """The most variety. As a minimisation: the fewest of all worker-task pairs left undone."""
+
+    def __init__(
+        self, crew_line: CrewLine, demand: Demand, fastest: Fraction, budget: Budget
+    ) -> None:
+        super().__init__(budget, int(crew_line.sizes.sum()) * len(crew_line.line.workers))
+        self.crew_line, self.demand = crew_line, demand
+        self.fastest = fastest
+        """No plan has a lower cycle time."""
+        self.slowest = demand.allowance([fastest] * (demand.periods - 1), crew_line.longest_cycle)
+        """No rotation that meets the demand has a period with a higher cycle time."""
+        self.pool: dict[bytes, TimedAssignment] = {}
+        """The fastest plan met for each set of pairs."""
+
+    def meet(self, assignment: CrewAssignment) -> TimedAssignment | None:
+        """Add a plan to the pool, unless it is a duplicate or too slow to be chosen."""
+        timed = self.crew_line.timed(assignment)
+        if timed and timed.cycle_time <= self.slowest:
+            with self.lock:
+                self.pool.setdefault(np.packbits(timed.pairs).tobytes(), timed)
+                if (
+                    len(self.pool) * timed.pairs.size > self.budget.memory // 16
+                    or len(self.pool) > _MOST_PLANS
+                ):
+                    del self.pool[next(iter(self.pool))]
+        return timed
+
+    def offer(self, plans: Sequence[TimedAssignment | None]) -> bool:
+        """Consider a rotation, and say whether it meets the demand."""
+        valid = tuple(timed for timed in plans if timed)
+        if len(valid) != self.demand.periods or not self.demand.met([s.cycle_time for s in valid]):
+            return False
+        self.keep(valid, self.ceiling - self.crew_line.variety(valid))
+        return True

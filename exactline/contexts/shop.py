@@ -1,0 +1,164 @@
+"""The context for a flow shop, and the shop as its methods see it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.arrays import Ints
+from exactline.problems.errors import InputError
+from exactline.problems.shop import FlowShop, Machine
+from exactline.problems.times import CANNOT
+from exactline.runtime.budget import Budget
+from exactline.runtime.context import Context
+
+
+class ShopArrays(NamedTuple):
+    """A shop as arrays. A buffer's slots are machines that take no time.
+
+    An unlimited buffer between two stages is no stage here: it makes the one before it *loose*, so
+    that jobs leave when they end.
+    """
+
+    first: Ints
+    """Stage s has the machines from `first[s]` up to `first[s + 1]`."""
+    transport: Ints
+    loose: Ints
+    times: Ints
+    """By job and machine, or CANNOT."""
+    release: Ints
+    setup_of: Ints
+    """Each machine's matrix in `setups`, or -1."""
+    setups: Ints
+    """By matrix, job before (from 1, with 0 for none) and job. Anticipatory ones are negative."""
+
+
+class Timetable(NamedTuple):
+    """A schedule by job and stage of the arrays."""
+
+    machine: Ints
+    turn: Ints
+    """Sorts the jobs of each machine into their order."""
+    arrival: Ints
+    end: Ints
+
+    @property
+    def makespan(self) -> int:
+        return int(self.end[:, -1].max())
+
+
+@dataclass(frozen=True)
+class ShopLayout:
+    shop: FlowShop
+    arrays: ShopArrays
+    stages: list[int]
+    """The shop's stage for each of the arrays's."""
+    machines: list[Machine]
+
+    def machines_at(self, stage: int) -> range:
+        return range(self.arrays.first[stage], self.arrays.first[stage + 1])
+
+    def setup(self, machine: int, before: int, job: int) -> tuple[int, int]:
+        """Give the setup's part before the job's arrival and its part after. `before` may be -1."""
+        matrix = self.arrays.setup_of[machine]
+        time = int(self.arrays.setups[matrix, before + 1, job]) if matrix >= 0 else 0
+        return max(-time, 0), max(time, 0)
+
+
+def layout_of(shop: FlowShop) -> ShopLayout:
+    jobs, kept, machines, first = len(shop.jobs), list[int](), list[Machine](), [0]
+    transport, loose = list[int](), list[bool]()
+    for index, stage in enumerate(shop.stages):
+        if stage.slots >= jobs and 0 < index < len(shop.stages) - 1:
+            transport[-1], loose[-1] = transport[-1] + stage.transport, True
+            continue
+        machines += stage.machines or [
+            Machine(str(n + 1), np.zeros(jobs, np.int64)) for n in range(stage.slots)
+        ]
+        kept, first = [*kept, index], [*first, len(machines)]
+        transport, loose = [*transport, stage.transport], [*loose, index == len(shop.stages) - 1]
+    matrices = [
+        np.where(False if m.anticipatory is None else m.anticipatory, -m.setup, m.setup)
+        for m in machines
+        if m.setup is not None and m.setup.any()
+    ]
+    has_setups = np.array([m.setup is not None and m.setup.any() for m in machines])
+    parts = (
+        first,
+        transport,
+        loose,
+        np.array([machine.times for machine in machines]).T,
+        [machine.release for machine in machines],
+        np.where(has_setups, has_setups.cumsum() - 1, -1),
+        matrices or np.zeros((0, 1, 1)),
+    )
+    return ShopLayout(
+        shop, ShopArrays(*(np.array(part, np.int64, order="C") for part in parts)), kept, machines
+    )
+
+
+class ShopContext(Context[Timetable, int]):
+    """The least makespan."""
+
+    def __init__(self, shop: FlowShop, budget: Budget) -> None:
+        self.layout = layout = layout_of(shop)
+        self.arrays = arrays = layout.arrays
+        longest = (
+            int(arrays.times.max())
+            + int(abs(arrays.setups).max(initial=0))
+            + int(arrays.transport.max())
+        )
+        ceiling = int(arrays.release.max()) + len(shop.jobs) * len(layout.stages) * longest
+        if ceiling >= 2**58:
+            raise InputError("the shop's times have too many digits for its size; round them")
+        super().__init__(budget, ceiling)
+
+    def offer(self, timetable: Timetable) -> bool:
+        return timetable.makespan < self.objective and self.keep(
+            Timetable(*(part.copy() for part in timetable)), timetable.makespan
+        )
+
+
+def earliest(layout: ShopLayout, machine: Ints, turn: Ints) -> Timetable | None:
+    """Time the given sequences as early as they can be. None means that they deadlock."""
+    arrays, (jobs, stages) = layout.arrays, machine.shape
+    visits = []
+    for stage in range(stages):
+        last: dict[int, int] = {}
+        for job in np.argsort(turn[:, stage], kind="stable").tolist():
+            own = int(machine[job, stage])
+            before, last[own] = last.get(own, -1), job
+            early, late = layout.setup(own, before, job)
+            if arrays.times[job, own] == CANNOT:
+                return None
+            visits.append(
+                (
+                    job,
+                    stage,
+                    before,
+                    early,
+                    late + int(arrays.times[job, own]),
+                    int(arrays.release[own]),
+                )
+            )
+    visits.sort(key=lambda visit: turn[visit[:2]])
+    transport, loose = arrays.transport.tolist(), arrays.loose.tolist()
+    arrival, end = ([[0] * stages for _ in range(jobs)] for _ in range(2))
+    for _ in range(len(visits) + 1):
+        changed = False
+        for job, stage, before, early, stay, release in visits:
+            free = (
+                0
+                if before < 0
+                else end[before][stage]
+                if loose[stage]
+                else arrival[before][stage + 1] - transport[stage]
+            )
+            due = max(
+                release, free + early, end[job][stage - 1] + transport[stage - 1] if stage else 0
+            )
+            if due + stay > end[job][stage] or due > arrival[job][stage]:
+                arrival[job][stage], end[job][stage], changed = due, due + stay, True
+        if not changed:
+            return Timetable(machine, turn, np.array(arrival), np.array(end))
+    return None

@@ -1,0 +1,49 @@
+"""Lower bounds as a user gets them: each with a name and a reason."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from exactline.problems.result import RESULT_FORMAT
+from exactline.problems.times import Number
+
+
+@dataclass(frozen=True)
+class Bound:
+    name: str
+    value: Number | None
+    """None if it proves that there is no plan."""
+    seconds: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Every bound that was reached in the time."""
+
+    problem: str
+    entries: tuple[Bound, ...]
+    seconds: float
+    interrupted: bool = False
+
+    @property
+    def bounds(self) -> dict[str, Number | None]:
+        return {entry.name: entry.value for entry in self.entries}
+
+    @property
+    def bound(self) -> Number | None:
+        """The best of them. None means that there is provably no plan."""
+        values = list(self.bounds.values())
+        return None if None in values else max(filter(None, values), default=0)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            "problem": self.problem,
+            **({"status": "infeasible"} if self.bound is None else {}),
+            "bound": self.bound,
+            "bounds": self.bounds,
+            "seconds": round(self.seconds, 4),
+            "details": [
+                vars(entry) | {"seconds": round(entry.seconds, 4)} for entry in self.entries
+            ],
+        }

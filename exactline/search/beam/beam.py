@@ -1,0 +1,166 @@
+"""The beam: the station search that finds plans.
+
+It fills the line from one end, and keeps after each station only the states with the least work
+left. A beam that never had to drop a state is a proof. Beam search for this problem goes back to
+Blum and Miralles (2011); ours enumerates whole loads where they sample tasks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactline.contexts.assignment import Assignment
+from exactline.contexts.line import LineContext
+from exactline.problems.arrays import Ints
+from exactline.problems.question import Trial
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.search.beam import kernel
+from exactline.search.beam.scoring import plain, vary
+from exactline.search.cuts import Cuts, make_cuts
+from exactline.search.loads import CUT, WORK, make_loads
+from exactline.search.network import BACK, FRONT, Network, Step, network_for
+from exactline.search.packing import packing_cuts, station_windows
+from exactline.search.trials import SETUP_WORK, NoPlan, Search, tighten
+
+# A load is chosen from so many tasks, in so many steps. More finds better loads, more slowly.
+_ITEMS, _ITEMS_PER_TASK = 48, 4
+_STEPS, _STEPS_PER_ITEM, _STEPS_PER_STATE, _MOST_STEPS = 1000, 20, 4, 10**6
+_PACKING_CUTS = 5
+_LOOSE = 10
+"""A cycle time of so many times the bound is loose, and one load may need any task."""
+
+
+@dataclass(frozen=True)
+class Parameters:
+    width: int = parameter(1, "States kept at first. It doubles after each failure.", 1)
+    max_width: int = parameter(
+        2**22, "The most states kept, memory permitting.", 1, 2**22, tuned=False
+    )
+    second_share: float = parameter(
+        kernel.SECOND_SHARE, "The weight of a task's second fastest worker in the score.", 0, 1
+    )
+
+
+def refuses(context: LineContext) -> str | None:
+    return context.constraints.beyond_search
+
+
+def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
+    """Give each thread a beam, alternately from the front and from the back."""
+    lanes = max(context.budget.threads, 2)
+    return [
+        Strand(improve(context, parameters, lane, context.budget.memory // lanes))
+        for lane in range(lanes)
+    ]
+
+
+def improve(context: LineContext, parameters: Parameters, lane: int, memory: int) -> Steps:
+    """Aim below the best plan: by shorter strides after a miss, and at last with a wider beam."""
+    network, end = network_for(context), (FRONT, BACK)[lane % 2]
+    scorings = vary(network, parameters.second_share, end, context.random(lane), lane // 2)
+
+    def search(trial: Trial, effort: int) -> Search:
+        width = min(parameters.width * effort, parameters.max_width)
+        width = min(width, width_within(memory, network, trial.stations))
+        items, scoring = first_items(context, network, trial), scorings(trial)
+        return beam(network, trial, end, width, scoring, context.stop_flag, items)
+
+    return tighten(context, search)
+
+
+def first_plan(context: LineContext, widest: int = 8) -> Steps:
+    """Find a fair plan with narrow beams from both ends, and leave all proofs to the caller."""
+    network = network_for(context)
+
+    def search(trial: Trial, effort: int) -> Search:
+        items = first_items(context, network, trial)
+        for end in (FRONT, BACK):
+            found = yield from beam(
+                network, trial, end, effort, plain(network, trial), context.stop_flag, items
+            )
+            if isinstance(found, Assignment):
+                return found
+        return NoPlan.GAVE_UP
+
+    return tighten(context, search, widest)
+
+
+def first_items(context: LineContext, network: Network, trial: Trial) -> int:
+    """Open a load to all tasks, which is slow, if a first plan may need most of the line in one."""
+    loose = trial.cycle_time > max(_LOOSE * context.bound, network.fastest.sum() // 4)
+    return network.tasks if loose and context.best is None else 0
+
+
+def candidates(tasks: int, stations: int) -> int:
+    """Say how many tasks a load is chosen from."""
+    return _ITEMS + _ITEMS_PER_TASK * tasks // stations
+
+
+def width_within(memory: int, network: Network, stations: int) -> int:
+    """Give the widest beam that fits into so many bytes."""
+    return max(memory // (8 * (len(network.root(1)) + 2) * (stations + 3) + 100), 1)
+
+
+def beam(
+    network: Network,
+    trial: Trial,
+    end: int,
+    width: int,
+    scoring: kernel.Scoring,
+    stop: Ints,
+    items: int = 0,
+) -> Search:
+    """Run one beam. With rewards, it returns the plan that earns most.
+
+    `items` raises the number of candidate tasks for a load.
+    """
+    graph, staff, root = network.graph, network.staff, network.root(trial.stations)
+    windows = station_windows(network, trial)
+    if windows is None:
+        return NoPlan.REFUTED
+    items = min(max(items, candidates(network.tasks, trial.stations) + width), network.tasks)
+    steps = min(_STEPS + _STEPS_PER_ITEM * items + _STEPS_PER_STATE * width, _MOST_STEPS)
+    loads, cuts = make_loads(graph, items, trial.cycle_time), _cuts(network, trial)
+    scratch = kernel.make_scratch(network.tasks, network.kinds, len(root))
+    space = kernel.Workspace(graph, staff, scoring, cuts, loads, scratch, windows, end, steps, stop)
+    parents, earned = root[None], np.zeros(1, np.int64)
+    levels: list[tuple[Ints, Ints, Ints]] = []
+    best: tuple[int, int, int] | None = None
+    while len(parents) > 0 and len(levels) < trial.stations:
+        level, done = kernel.make_level(width, len(root)), 0
+        while done < len(parents):
+            loads.status[WORK] += SETUP_WORK // 4
+            done = kernel.extend(space, parents, earned, done, level, len(levels))
+            if loads.status[WORK] > SLICE or stop[0]:
+                yield int(loads.status[WORK])
+                loads.status[WORK] = 0
+        # With the best parents first, the next level fills early and its threshold bites.
+        slots = np.sort(level.ranking[: level.status[kernel.KEPT]]) & kernel.SLOT_MASK
+        parents, earned = level.states[slots], level.earned[slots]
+        levels.append((parents, level.parents[slots], level.kinds[slots]))
+        for slot in np.flatnonzero(~parents[:, : graph.beyond.shape[2]].any(axis=1)).tolist():
+            best = max(best or (-1, 0, 0), (int(earned[slot]), len(levels), slot))
+        if level.status[kernel.FINISHED]:
+            break
+    yield int(loads.status[WORK])
+    if best is None:
+        return NoPlan.GAVE_UP if loads.status[CUT] else NoPlan.REFUTED
+    return _trace(network, levels[: best[1]], best[2], end)
+
+
+def _cuts(network: Network, trial: Trial) -> Cuts:
+    if network.kinds > 1:
+        return make_cuts(np.zeros((0, network.tasks), np.int64), np.zeros((0, 1), np.int64))
+    prices, tops = packing_cuts(network.staff.times[0], trial.cycle_time, _PACKING_CUTS)
+    return make_cuts(prices[1:], tops[1:, None])
+
+
+def _trace(
+    network: Network, levels: list[tuple[Ints, Ints, Ints]], slot: int, end: int
+) -> Assignment:
+    path = []
+    for states, parents, kinds in reversed(levels):
+        path.append(Step(kinds[slot], end, states[slot]))
+        slot = parents[slot]
+    return network.assignment(path[::-1])

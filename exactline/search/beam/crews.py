@@ -1,0 +1,196 @@
+"""The beam with a crew in place of one worker.
+
+A crew whose workers take fixed shares α of the units is at most as slow as one worker who takes
+Σ α² × time for each task, and exactly that fast at the best shares. So its loads are enumerated like
+any worker's. States are compared with those that have used as many workers.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.problems.arrays import Floats, Ints
+from exactline.runtime.atomics import read_flag
+from exactline.runtime.kernels import helper, kernel
+from exactline.search.beam.beam import candidates
+from exactline.search.beam.kernel import (
+    KEPT,
+    SECOND_SHARE,
+    SLOT_BITS,
+    SLOT_MASK,
+    UNABLE,
+    UNIT,
+    Level,
+    keep,
+    make_level,
+)
+from exactline.search.bits import unpack
+from exactline.search.loads import (
+    SIZE,
+    WORK,
+    Loads,
+    advance,
+    begin,
+    list_left,
+    make_loads,
+    open_end,
+    total,
+    write_child,
+)
+from exactline.search.network import BACK, NEVER, Graph, Network, Staff, count, place, stations_left
+
+_STEPS = 1500
+_ORIGIN = 1 << 32
+
+
+class Crews(NamedTuple):
+    """The candidate crews of one size. The network's kinds are single workers."""
+
+    members: Ints
+    times: Ints
+    rewards: Ints
+
+
+class _Scratch(NamedTuple):
+    weights: Floats
+    windows: Ints
+    left: Ints
+    fastest: Ints
+    quickest: Ints
+    child: Ints
+    in_crew: Ints
+
+
+@helper
+def _value(staff: Staff, loads: Loads, scratch: _Scratch, left: Ints) -> tuple[int, int]:
+    """Score each task among the workers outside the crew. Give the total, and the least work."""
+    cycle_time, score, work = loads.sack.capacity, 0, 0
+    cap = UNABLE * cycle_time + 1
+    for task in left:
+        first = second = NEVER
+        for worker in scratch.quickest[task]:
+            if worker < 0 or second < NEVER:
+                break
+            if not scratch.in_crew[worker]:
+                time = staff.times[worker, task]
+                first, second = min(first, time), max(first, time)
+        blend = (1 - SECOND_SHARE) * min(first, cap) + SECOND_SHARE * min(second, cap)
+        loads.worth[task] = blend * scratch.weights[task]
+        scratch.fastest[task] = min(first, (len(staff.times) + 1) * (cycle_time + 1))
+        score, work = score + loads.worth[task], work + scratch.fastest[task]
+    return score, work
+
+
+class _Workspace(NamedTuple):
+    graph: Graph
+    staff: Staff
+    loads: Loads
+    scratch: _Scratch
+    end: int
+    stop: Ints
+
+
+@kernel
+def _extend(space: _Workspace, crews: Crews, parents: Level, origin: int, level: Level) -> None:
+    """Give each state each crew whose workers are left, and keep the best children."""
+    graph, staff, loads, scratch, end, stop = space
+    for key in parents.ranking[: parents.status[KEPT]]:
+        state, earned = parents.states[key & SLOT_MASK], parents.earned[key & SLOT_MASK]
+        left = scratch.left[: list_left(graph, state, scratch.left)]
+        open_end(loads, graph, scratch.windows, state, left, end, 0)
+        for task in left:
+            found = 0
+            for worker in staff.ranking[task]:
+                if found < scratch.quickest.shape[1] - 1:
+                    scratch.quickest[task, found] = worker
+                    found += count(staff, state, worker)
+            scratch.quickest[task, found] = -1
+        capacity = (stations_left(staff, state) - crews.members.shape[1]) * loads.sack.capacity
+        for crew, members in enumerate(crews.members):
+            free = len(left) > 0 and not read_flag(stop)
+            for worker in members:
+                free &= count(staff, state, worker) > 0
+            if not free:
+                continue
+            for worker in range(len(staff.times)):
+                scratch.in_crew[worker] = 0
+            for worker in members:
+                scratch.in_crew[worker] = 1
+            score, work = _value(staff, loads, scratch, left)
+            for task in left:
+                loads.worth[task] += crews.rewards[crew, task]
+            loads.status[WORK] += 4 * len(left)
+            begin(loads, graph, state, crews.times[crew], end, _STEPS)
+            while True:
+                full = level.status[KEPT] == len(level.states)
+                need = score - earned - (level.ranking[0] >> SLOT_BITS) + 1 if full else 0
+                if not advance(loads, graph, end, need):
+                    break
+                fits = work - total(loads, scratch.fastest) <= capacity
+                if fits and write_child(loads, graph, staff, state, members[0], end, scratch.child):
+                    for worker in members[1:]:
+                        place(staff, scratch.child, worker, end)
+                    rank = score - earned - loads.value[loads.status[SIZE]]
+                    gained = earned + total(loads, crews.rewards[crew])
+                    keep(level, scratch.child, rank, gained, origin + (key & SLOT_MASK), crew)
+
+
+def crew_beam(
+    network: Network,
+    crews: list[Crews],
+    cycle_time: int,
+    end: int,
+    width: int,
+    blur: Floats,
+    stop: Ints,
+) -> Generator[int, None, CrewAssignment | None]:
+    """Find the plan that earns most. `crews` lists the candidates by size, from single workers up."""
+    graph, tasks, workers, root = (
+        network.graph,
+        network.tasks,
+        network.kinds,
+        network.root(network.kinds),
+    )
+    loads = make_loads(graph, candidates(len(crews) * tasks, workers), cycle_time)
+    windows = np.tile([0, workers], (2, tasks, 1))
+    buffers = (
+        np.zeros(n, np.int64)
+        for n in (tasks + 1, tasks, (tasks, len(crews) + 3), len(root), workers)
+    )
+    scratch = _Scratch(blur * UNIT / (cycle_time + 1), windows, *buffers)
+    levels = [make_level(width, len(root)) for _ in range(workers + 1)]
+    levels[0].states[0], levels[0].earned[0], levels[0].ranking[0], levels[0].status[KEPT] = (
+        root,
+        0,
+        0,
+        1,
+    )
+    space, finished = _Workspace(graph, network.staff, loads, scratch, end, stop), []
+    for used, level in enumerate(levels):
+        kept = level.status[KEPT]
+        level.ranking[:kept].sort()
+        done = ~level.states[:kept, : graph.beyond.shape[2]].any(axis=1)
+        finished += [(level.earned[slot], used, slot) for slot in np.flatnonzero(done).tolist()]
+        for own, target in zip(crews, levels[used + 1 :], strict=False):
+            _extend(space, own, level, used * _ORIGIN, target)
+        yield int(loads.status[WORK]) + 5_000
+        loads.status[WORK] = 0
+    return _trace(levels, crews, *max(finished)[1:], tasks, end) if finished else None
+
+
+def _trace(
+    levels: list[Level], crews: list[Crews], used: int, slot: int, tasks: int, end: int
+) -> CrewAssignment:
+    """Walk back from a finished state. Workers who were not needed get a station beyond all."""
+    stations, posts, steps = np.zeros(tasks, np.int64), np.full(len(levels) - 1, -1), 0
+    while used > 0:
+        level = levels[used]
+        before, parent = divmod(int(level.parents[slot]), _ORIGIN)
+        stations[unpack(levels[before].states[parent] ^ level.states[slot], tasks) == 1] = steps
+        posts[crews[used - before - 1].members[level.kinds[slot]]] = steps
+        used, slot, steps = before, parent, steps + 1
+    if end == BACK:
+        return CrewAssignment(stations, np.where(posts < 0, steps, posts))
+    return CrewAssignment(steps - 1 - stations, np.where(posts < 0, steps, steps - 1 - posts))

@@ -1,0 +1,55 @@
+"""The beam's score. Runs take turns among a few variants, since each has lines that it suits."""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from exactline.problems.arrays import Floats
+from exactline.problems.question import Trial
+from exactline.search.beam.kernel import SECOND_SHARE, UNIT, Scoring
+from exactline.search.network import Network
+
+# For identical workers most loads leave no idle time, and only the tie-break tells states apart.
+# Each pair is how much extra a task counts for being long, and for having much work wait for it.
+_EMPHASES = ((0.1, 0.02), (0.02, 0.1), (0.3, 0.0), (0.02, 0.005), (0.1, 0.3))
+_NOISE = 0.01
+"""Enough to break ties another way at each run, and too little to change the score's sense."""
+
+
+def plain(network: Network, trial: Trial, second_share: float = SECOND_SHARE) -> Scoring:
+    """Score a state by the work left alone."""
+    weights = np.full(network.tasks, UNIT / (trial.cycle_time + 1))
+    rewards = np.zeros((0, network.tasks), np.int64)
+    return Scoring(weights, float(second_share), np.zeros(network.kinds, np.int64), rewards)
+
+
+def vary(
+    network: Network, second_share: float, end: int, random: np.random.Generator, start: int
+) -> Callable[[Trial], Scoring]:
+    """Make a function that gives the next variant at each call."""
+    turns = itertools.count(start)
+    fastest, urgency = network.fastest, network.work_beyond[end] / (network.work_beyond.max() + 1)
+    efficiency = _efficiency(network)
+
+    def scoring(trial: Trial) -> Scoring:
+        turn, base = next(turns), plain(network, trial, second_share)
+        weights = base.weights * (1 + random.uniform(0, _NOISE, network.tasks))
+        if network.kinds == 1:
+            long, urgent = _EMPHASES[turn % len(_EMPHASES)]
+            length = (fastest / (trial.cycle_time + 1)).clip(max=1)
+            return base._replace(weights=weights * (1 + long * length + urgent * urgency))
+        strength = UNIT * efficiency * (turn % 2)
+        return base._replace(weights=weights, strength=strength.astype(np.int64))
+
+    return scoring
+
+
+def _efficiency(network: Network) -> Floats:
+    """Estimate the share of a cycle time that each kind takes off the work left.
+
+    Without it, the beam would spend its fast workers first and be left with the slow ones.
+    """
+    suited = max(3 * network.tasks // int(network.counts.sum()), 1)
+    efficiency = (network.fastest + 0.01) / (network.staff.times + 0.01)
+    return np.asarray(np.sort(efficiency, axis=1)[:, -suited:].mean(axis=1))

@@ -1,0 +1,102 @@
+"""Dives: the exact search's states in cyclic best-first order, to find plans.
+
+Depth-first order stays under its first mistake for long. Here each depth keeps a queue, and the
+depths take turns to expand their state with the most slack (Kao, Sewell and Jacobson, 2009). A
+state costs a hundred times as much as in the beam, but its prices see the precedences.
+"""
+
+import heapq
+import itertools
+from typing import NamedTuple
+
+from exactline.contexts.line import LineContext
+from exactline.problems.arrays import Floats, Ints
+from exactline.problems.question import Trial
+from exactline.runtime.strands import SLICE, Steps
+from exactline.search.exact import kernel
+from exactline.search.exact.exact import Effort, Prover
+from exactline.search.exact.kernel import Workspace
+from exactline.search.network import FRONT, Step
+from exactline.search.trials import NoPlan, Search, tighten
+
+_EFFORT = Effort(root_rounds=3, steps=20_000, children=32, depth_first=False)
+_NODE_BYTES = 700
+_PYTHON_WORK = 10_000
+
+
+class _Node(NamedTuple):
+    step: Step
+    parent: "_Node | None"
+    prices: Floats
+    at_front: int
+
+
+def improve(context: LineContext, prover: Prover, lane: int, memory: int) -> Steps:
+    """Dive below the best plan, for longer after each miss."""
+    most = min(memory // (_NODE_BYTES + prover.network.tasks), 200_000)
+    return tighten(
+        context,
+        lambda trial, effort: dive(prover, trial, lane, 4 * effort, most, context.stop_flag),
+    )
+
+
+def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: Ints) -> Search:
+    """Cycle through the depths so many times, or until the most states are queued."""
+    network = prover.network
+    workspace = yield from prover.prepare(trial, lane, _EFFORT, stop)
+    if workspace is None:
+        return NoPlan.REFUTED
+    root = _Node(
+        Step(0, FRONT, workspace.path.states[0].copy()), None, workspace.path.inherited[0].copy(), 0
+    )
+    queues: list[list[tuple[int, int, _Node]]] = [[] for _ in range(trial.stations + 1)]
+    queues[0].append((0, 0, root))
+    seen, tickets, work = set[bytes](), itertools.count(1), 0
+    for _ in range(rounds):
+        if not any(queues) or len(seen) > most:
+            break
+        for depth, queue in enumerate(queues):
+            if not queue:
+                continue
+            node = heapq.heappop(queue)[2]
+            children = _children(workspace, node, depth)
+            if children is None:
+                yield work
+                return network.assignment(_path(node))
+            for rank, child in children:
+                if (key := child.step.state.tobytes()) not in seen:
+                    seen.add(key)
+                    heapq.heappush(queues[depth + 1], (-rank, next(tickets), child))
+            work += kernel.take_work(workspace) + _PYTHON_WORK
+            if work > SLICE:
+                yield work
+                work = 0
+    yield work
+    return NoPlan.GAVE_UP
+
+
+def _children(workspace: Workspace, node: _Node, depth: int) -> list[tuple[int, _Node]] | None:
+    """Give a state's best children with their ranks, or None if it has no task left."""
+    path = workspace.path
+    path.states[depth], path.inherited[depth] = node.step.state, node.prices
+    path.status[kernel.DEPTH], path.frames[depth - 1, kernel.TOP] = depth, 0
+    path.frames[depth, kernel.AT_FRONT] = node.at_front
+    if kernel.enter(workspace) == kernel.FOUND:
+        return None
+    keys, end = path.ranking[: path.frames[depth, kernel.OPEN]], int(path.frames[depth, kernel.END])
+    slots, prices = keys & kernel.SLOT_MASK, path.prices[depth + 1].copy()
+    at_front = node.at_front + (end == FRONT)
+    return [
+        (key >> kernel.SLOT_BITS, _Node(Step(kind, end, state), node, prices, at_front))
+        for key, kind, state in zip(
+            keys.tolist(), path.kinds[slots].tolist(), path.children[slots], strict=True
+        )
+    ]
+
+
+def _path(node: _Node) -> list[Step]:
+    steps = []
+    while node.parent is not None:
+        steps.append(node.step)
+        node = node.parent
+    return steps[::-1]

@@ -1,0 +1,122 @@
+"""The dead states, shared by all threads.
+
+A state that is dead at one cycle time is dead at every lower one, so entries outlive a trial. They
+hold full states, never bare hashes. When the memory is full the oldest entry makes way, which costs
+time and cannot spoil a proof.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactline.problems.arrays import Ints
+from exactline.runtime.atomics import swap_flag
+from exactline.runtime.kernels import helper, inline
+from exactline.search.bits import copy, digest, equal
+
+_LOCK, _WRITTEN, _CELLS = range(3)
+_PROBES = 4
+
+# Growing the index for more entries than this would hold up a stop for too long.
+_MOST_ENTRIES = 1 << 23
+
+
+class Memory(NamedTuple):
+    """A ring of entries. Pages that are never written cost nothing, so all is allocated at once."""
+
+    states: Ints
+    cycle_times: Ints
+    lookup: NDArray[np.int32]
+    """From a hash to an entry's number plus 1. Only the first `status[_CELLS]` are in use."""
+    latest: Ints
+    """From a hash of the workers left to the last entry that had them."""
+    earlier: Ints
+    """For each entry, the one before it in that chain."""
+    task_words: int
+    status: Ints
+
+
+def make_memory(task_words: int, words: int, size: int) -> Memory:
+    """Allocate at most `size` bytes for states of so many words."""
+    entries = min(max(size // (8 * words + 32), 2), _MOST_ENTRIES)
+    cells = 1 << (4 * entries).bit_length() - 1
+    states, index = np.zeros((entries, words), np.int64), np.zeros(cells, np.int32)
+    cycle_times, earlier = np.zeros((2, entries), np.int64)
+    latest, status = np.zeros(min(cells, 1 << 17), np.int64), np.array([0, 0, min(cells, 1024)])
+    return Memory(states, cycle_times, index, latest, earlier, task_words, status)
+
+
+@inline
+def _cell(memory: Memory, state: Ints) -> int:
+    """Find the state's cell of the index, or else the one that it should take."""
+    start, mask = digest(state), memory.status[_CELLS] - 1
+    for probe in range(_PROBES):
+        cell: int = (start + probe) & mask
+        entry = memory.lookup[cell] - 1
+        if entry < 0 or equal(state, memory.states[entry]):
+            return cell
+    return int((start + memory.status[_WRITTEN] % _PROBES) & mask)
+
+
+@inline
+def _acquire(memory: Memory) -> None:
+    while swap_flag(memory.status, 1):
+        pass
+
+
+@helper
+def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
+    _acquire(memory)
+    entry = memory.lookup[_cell(memory, state)] - 1
+    dead = (
+        entry >= 0
+        and memory.cycle_times[entry] >= cycle_time
+        and equal(state, memory.states[entry])
+    )
+    swap_flag(memory.status, 0)
+    return bool(dead)
+
+
+@helper
+def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int) -> bool:
+    """Whether a recent dead state had the same workers left, and no task that this one lacks.
+
+    Any plan for this state would serve that one with some tasks struck out, so there is none.
+    """
+    _acquire(memory)
+    words, dead = memory.task_words, False
+    entry = memory.latest[digest(state[words:]) & (len(memory.latest) - 1)] - 1
+    while entry >= 0 and looks > 0 and not dead:
+        extra = 0
+        for word in range(words):
+            extra |= memory.states[entry, word] & ~state[word]
+        if extra == 0 and memory.cycle_times[entry] >= cycle_time:
+            dead = equal(state[words:], memory.states[entry, words:])
+        entry, looks = memory.earlier[entry] - 1, looks - 1
+    swap_flag(memory.status, 0)
+    return dead
+
+
+@helper
+def mark_dead(memory: Memory, state: Ints, cycle_time: int) -> None:
+    """Remember that no plan completes the state within the cycle time."""
+    _acquire(memory)
+    status, cell = memory.status, _cell(memory, state)
+    entry = memory.lookup[cell] - 1
+    if entry >= 0 and equal(state, memory.states[entry]):
+        memory.cycle_times[entry] = max(memory.cycle_times[entry], cycle_time)
+    else:
+        entry = status[_WRITTEN] % len(memory.states)
+        copy(state, memory.states[entry])
+        memory.cycle_times[entry], memory.lookup[cell] = cycle_time, entry + 1
+        chain = digest(state[memory.task_words :]) & (len(memory.latest) - 1)
+        memory.earlier[entry], memory.latest[chain] = memory.latest[chain], entry + 1
+        status[_WRITTEN] += 1
+        if 4 * status[_WRITTEN] > status[_CELLS] and status[_CELLS] < len(memory.lookup):
+            status[_CELLS] *= 2
+            for cell in range(status[_CELLS]):
+                memory.lookup[cell] = 0
+            for entry in range(min(status[_WRITTEN], len(memory.states))):
+                memory.lookup[_cell(memory, memory.states[entry])] = entry + 1
+    swap_flag(memory.status, 0)

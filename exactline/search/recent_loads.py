@@ -1,0 +1,65 @@
+"""The dearest loads found lately, which stand in for a full search in most price steps.
+
+They only steer the prices. No bound rests on them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactline.problems.arrays import Ints
+from exactline.runtime.kernels import helper
+
+
+class RecentLoads(NamedTuple):
+    """A fixed number of places for each kind of worker."""
+
+    tasks: NDArray[np.uint16]
+    """By kind, position in the load, and place. Short loads are padded with a task of no price."""
+    sizes: Ints
+    """By kind and place."""
+    used: Ints
+    """By kind and place: when the load was last the dearest."""
+    totals: Ints
+    clock: Ints
+
+
+def make_recent_loads(tasks: int, kinds: int, places: int) -> RecentLoads:
+    longest = min(tasks, 4 * tasks // kinds + 16)
+    sizes, used = np.zeros((2, kinds, places), np.int64)
+    kept = np.full((kinds, longest, places), tasks, np.uint16)
+    return RecentLoads(kept, sizes, used, np.zeros(places, np.int64), np.zeros(1, np.int64))
+
+
+@helper
+def take_dearest(recent: RecentLoads, kind: int, prices: Ints, dearest: Ints) -> int:
+    """Copy a kind's dearest load, with its size in the last entry, and return its price."""
+    tasks, totals, sizes = recent.tasks[kind], recent.totals, recent.sizes[kind]
+    longest = best = 0
+    for place in range(len(totals)):
+        totals[place] = 0
+        longest = max(longest, sizes[place])
+    for position in range(longest):
+        for place in range(len(totals)):
+            totals[place] += prices[tasks[position, place]]
+    for place in range(len(totals)):
+        best = max(best, totals[place] << 10 | place)
+    place = best & 1023
+    recent.clock[0] += 1
+    recent.used[kind, place], dearest[-1] = recent.clock[0], sizes[place]
+    for position in range(sizes[place]):
+        dearest[position] = tasks[position, place]
+    return best >> 10
+
+
+@helper
+def put(recent: RecentLoads, kind: int, load: Ints) -> None:
+    """Keep a load in place of the one that has gone unused for longest."""
+    tasks, used, oldest = recent.tasks[kind], recent.used[kind], 0
+    for place in range(len(used)):
+        if used[place] < used[oldest]:
+            oldest = place
+    used[oldest], recent.sizes[kind, oldest] = recent.clock[0], min(load[-1], len(tasks))
+    for position in range(len(tasks)):
+        tasks[position, oldest] = load[position] if position < load[-1] else len(load) - 1

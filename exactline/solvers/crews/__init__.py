@@ -1,0 +1,1 @@
+"""Balancing a line with workers side by side."""

@@ -1,0 +1,5 @@
+"""The methods for a line with crews."""
+
+from exactline.solvers.methods import MethodTable
+
+METHODS = MethodTable({name: f"solvers.crews.{name}" for name in ("auto", "beam", "model")})

@@ -1,0 +1,1 @@
+"""Balancing a line with one worker at each station."""

@@ -1,0 +1,219 @@
+"""Why there is no plan: a small set of rules, tasks and workers that conflict.
+
+Rules, then tasks, are struck out for as long as the rest is still proven to have no plan.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from exactline.contexts.line import LineContext
+from exactline.problems.errors import counted, listed, quoted
+from exactline.problems.line import Line, changed
+from exactline.problems.plan import Plan
+from exactline.problems.question import AnyPlan, Question
+from exactline.problems.result import Result
+from exactline.problems.rules import Rules
+from exactline.problems.times import CANNOT, as_number
+from exactline.search.bits import unpack
+from exactline.search.network import FRONT, make_graph
+from exactline.solvers.line.methods import METHODS
+
+if TYPE_CHECKING:
+    from exactline.solvers.line.job import LineJob
+
+Item = TypeVar("Item")
+
+_MOST_SECONDS = 5.0
+_MOST_TASKS = 300
+
+
+def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
+    """Give an infeasible result its reason."""
+    line, limit = job.line, job.question.cycle_time
+    details = dict(result.details)
+    fastest = np.ma.masked_equal(line.ticks, CANNOT).min(axis=1)
+    rules = Rules()
+    tasks = [line.tasks[task] for task in np.flatnonzero(np.ma.getmaskarray(fastest))]
+    unhurried = _without_cycle_time(job) if limit is not None and not tasks else None
+    if tasks:
+        reason = f"nobody can do task{'s' * (len(tasks) > 1)} {listed(tasks)}"
+    elif limit is not None and (longest := int(fastest.max()) * line.tick) > limit:
+        tasks = [line.tasks[int(fastest.argmax())]]
+        reason = f"task {quoted(tasks[0])} takes {as_number(longest)}, "
+        reason += f"which is above the cycle time {as_number(limit)}"
+    else:
+        # Where there is no plan at any cycle time, the cycle time is not to blame.
+        culprit = unhurried if unhurried and _has_no_plan(unhurried) else job
+        rules, tasks = _Shrinker(culprit, job.context).conflict()
+        reason = _describe(culprit, rules, tasks)
+    if unhurried and unhurried.context.best:
+        details["best_cycle_time"] = unhurried.in_units(unhurried.context.objective)
+        reason += _best_cycle_time(job, unhurried)
+    named = {*rules.named("worker"), *_able(line, rules, tasks)}
+    details["conflict"] = {
+        "rules": [str(rule) for rule in rules.each()],
+        "tasks": tasks,
+        "workers": [worker for worker in line.workers if worker in named],
+    }
+    context = job.context
+    return replace(
+        result,
+        reason=reason,
+        details=details,
+        seconds=context.seconds,
+        interrupted=context.interrupted,
+    )
+
+
+def _without_cycle_time(job: LineJob) -> LineJob:
+    """Look for the least cycle time under all the other limits."""
+    question = job.question
+    fewest = question.fewest_stations if job.line.identical else question.most_stations
+    question = Question(fewest, question.most_stations)
+    seconds = 0 if job.context.interrupted else min(job.context.seconds_left / 2, _MOST_SECONDS)
+    budget = replace(job.context.budget, seconds=seconds)
+    other = job.variant(job.line, question, budget)
+    other.context.raise_bound(min(job.context.longest_cycle, other.context.ceiling))
+    other.run(METHODS.choose("auto"))
+    job.context.interrupted |= other.context.interrupted
+    return other
+
+
+def _has_no_plan(job: LineJob) -> bool:
+    return job.context.best is None and job.context.settled
+
+
+def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
+    context, line = unhurried.context, unhurried.context.line
+    best, bound = map(unhurried.in_units, (context.objective, context.bound))
+    words = f"; the best cycle time is {best}"
+    if not context.settled:
+        words = f"; the best cycle time found is {best}, and none is below {bound}"
+    staff = job.question.most_stations if line.identical else len(line.workers)
+    work = int(np.ma.masked_equal(line.ticks, CANNOT).min(axis=1).sum())
+    if staff > 1:
+        least = work * line.tick / staff
+        words += "; crews of workers side by side (--max-parallel) might "
+        is_in_reach = least <= (job.question.cycle_time or 0)
+        words += "reach it" if is_in_reach else f"come closer, but not below {float(least):.4g}"
+    return words
+
+
+def _able(line: Line, rules: Rules, tasks: list[str]) -> list[str]:
+    """List the workers who can, and may, do any of the tasks."""
+    return [
+        worker
+        for column, worker in enumerate(line.workers)
+        if worker not in rules.absent
+        and any(
+            line.ticks[row, column] != CANNOT
+            and all(pinned == worker for name, pinned in rules.pin if name == line.tasks[row])
+            for row in map(line.tasks.index, tasks[:_MOST_TASKS])
+        )
+    ]
+
+
+def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
+    line, question, limits = job.line, job.question, job.reduction.limits
+    able = _able(line, rules, tasks)
+    if line.workers and len(tasks) == 1 and not able:
+        return _why_nobody(line, rules, tasks[0])
+    names = f"task{'s' * (len(tasks) > 1)} {listed(tasks)}"
+    parts = ["the tasks" if len(tasks) == len(line.tasks) > 8 else names, "cannot be done"]
+    parts += ["in their order"] * (bool(line.arcs) and len(tasks) > 1 and not rules)
+    staff = len(job.context.line.workers)
+    if question.most_stations < (staff or len(tasks)):
+        parts.append(f"at {counted(question.most_stations, 'station')}")
+    if question.cycle_time is not None:
+        parts.append(f"within the cycle time {as_number(question.cycle_time)}")
+    if limits.keep:
+        parts.append(f"with --max-moves {limits.max_moves}")
+    reason = " ".join(parts) + (f", given {rules}" if rules else "")
+    if 0 < len(able) < staff and not rules:
+        reason += f", as only {listed(able)} can do them"
+    return reason
+
+
+def _why_nobody(line: Line, rules: Rules, task: str) -> str:
+    pinned = [worker for name, worker in rules.pin if name == task]
+    if len(pinned) > 1:
+        return f"task {quoted(task)} is pinned to each of {listed(pinned)}"
+    if pinned:
+        cause = "is absent" if pinned[0] in rules.absent else "cannot do it"
+        return f"task {quoted(task)} is pinned to {quoted(pinned[0])}, who {cause}"
+    return f"everybody who can do task {quoted(task)} is absent: {listed(rules.absent)}"
+
+
+class _Shrinker:
+    def __init__(self, job: LineJob, run: LineContext) -> None:
+        self.job, self.run = job, run
+        self.deadline = run.seconds + min(run.seconds_left, _MOST_SECONDS)
+        self.order = make_graph(job.line.order, job.line.arcs).beyond[FRONT]
+
+    def conflict(self) -> tuple[Rules, list[str]]:
+        line = self.job.line
+        tasks = list(line.tasks)
+        rules = _union(
+            self._shrink(list(line.rules.each()), lambda r: self._dead(_union(r), tasks))
+        )
+        # With fewer tasks it gets harder for everyone to work, so that would prove nothing.
+        if rules.everyone_works or self.job.reduction.limits.keep or len(tasks) > _MOST_TASKS:
+            return rules, tasks
+        named = set(rules.named("task"))
+
+        def with_named(others: Sequence[str]) -> list[str]:
+            return [task for task in tasks if task in named or task in others]
+
+        free = [task for task in tasks if task not in named]
+        return rules, with_named(
+            self._shrink(free, lambda some: self._dead(rules, with_named(some)))
+        )
+
+    def _shrink(self, items: list[Item], dead: Callable[[list[Item]], bool]) -> list[Item]:
+        """Strike out runs of items, from half of them down to one at a time."""
+        size = len(items)
+        while size > 0:
+            start = 0
+            while start < len(items) and self._seconds_left() > 0:
+                rest = items[:start] + items[start + size :]
+                items, start = (rest, start) if dead(rest) else (items, start + size)
+            size //= 2
+        return items
+
+    def _seconds_left(self) -> float:
+        return 0 if self.run.interrupted else self.deadline - self.run.seconds
+
+    def _dead(self, rules: Rules, tasks: list[str]) -> bool:
+        """Whether these tasks, in the order that they have in the whole line, have no plan."""
+        if not tasks:
+            return False
+        job = self.job
+        rows = [job.line.tasks.index(task) for task in tasks]
+        line: Line = changed(job.line, rules=rules)
+        if len(rows) < len(line.tasks):
+            arcs = np.argwhere(unpack(self.order[rows], len(line.tasks))[:, rows]).tolist()
+            line = changed(
+                line, tasks=tuple(tasks), ticks=line.ticks[rows], arcs=tuple(map(tuple, arcs))
+            )
+        # A worker who is no longer absent may take a station, unless the stations were limited.
+        staff = len(job.line.workers) - len(job.line.rules.absent)
+        back = len(job.line.rules.absent) - len(rules.absent)
+        most = job.question.most_stations + back * (job.question.most_stations >= staff)
+        question = AnyPlan(job.question.fewest_stations, most, job.question.cycle_time)
+        budget = replace(job.context.budget, seconds=min(self._seconds_left(), 0.5), threads=1)
+        part = job.variant(line, question, budget)
+        part.run(METHODS.choose("auto"))
+        self.run.interrupted |= part.context.interrupted
+        return _has_no_plan(part)
+
+
+def _union(rules: Sequence[Rules]) -> Rules:
+    union = Rules()
+    for rule in rules:
+        union = union.adding(**rule.to_dict())
+    return union

@@ -1,0 +1,20 @@
+"""The methods for a serial line."""
+
+from exactline.solvers.methods import MethodTable
+
+METHODS = MethodTable(
+    {
+        "auto": "solvers.line.auto",
+        "beam": "search.beam.beam",
+        "exact": "search.exact.exact",
+        "model": "solvers.line.model",
+        "matheuristic": "heuristics.line.matheuristic",
+        "constructive": "heuristics.line.constructive",
+        "grasp": "heuristics.line.grasp",
+        "grasp-vnd": "heuristics.line.grasp_vnd",
+        "tabu": "heuristics.line.tabu",
+        "ils": "heuristics.line.ils",
+        "genetic": "heuristics.line.genetic",
+        "clustering": "heuristics.line.clustering",
+    }
+)

@@ -1,0 +1,97 @@
+"""`--method model`: an integer model on CP-SAT or HiGHS.
+
+A few narrow beams first find a plan, which shrinks the model. They refute nothing, so any proof
+beyond the quick bounds is the model's own.
+"""
+
+import math
+from dataclasses import dataclass
+
+from exactline.contexts.line import LineContext
+from exactline.models.backends.session import Backend, session_for, whole
+from exactline.models.line.base import LineModel
+from exactline.models.line.build import Formulation, build_line_model
+from exactline.models.program import Program, StoppedError
+from exactline.runtime.parameters import make_parameters, parameter
+from exactline.runtime.strands import Steps, Strand
+from exactline.search.beam.beam import first_plan
+
+_MOST_LP_PAIRS = 10_000
+"""Beyond so many pairs of a task and a worker, the model's LP takes longer than it is worth."""
+
+
+@dataclass(frozen=True)
+class Parameters:
+    backend: Backend = parameter("cpsat", "The solver.")
+    formulation: Formulation = parameter(
+        "auto", "The textbook station model, or the compact order model, which auto prefers."
+    )
+    warm_start: bool = parameter(True, "Whether narrow beams find a plan first.")
+
+
+def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
+    return [Strand(improve(context, parameters, context.budget.threads))]
+
+
+def improve(
+    context: LineContext, parameters: Parameters, threads: int, seconds: float = math.inf
+) -> Steps:
+    """Look for plans strictly below the best one. If there are none, it is optimal."""
+    if parameters.warm_start:
+        yield from first_plan(context)
+    try:
+        model = build_line_model(context, parameters.formulation, context.objective - 1)
+    except StoppedError:
+        return
+    if context.best:
+        model.suggest(context.best)
+    if not context.stopped:
+        yield run_model(context, model, parameters.backend, threads, seconds)
+
+
+def run_model(
+    context: LineContext,
+    model: LineModel,
+    backend: Backend,
+    threads: int,
+    seconds: float = math.inf,
+) -> int:
+    """Solve a model, report to the context as that goes on, and return the work done."""
+    session = session_for(
+        context,
+        lambda values: context.offer(model.decode(values)),
+        lambda bound: context.raise_bound(whole(bound, model.scope.highest)),
+        seconds=seconds,
+        threads=threads,
+    )
+    return session.solve(model.program, backend).spent
+
+
+def relax(context: LineContext) -> None:
+    """Raise the bound to the LP value of the model."""
+    line, highest = context.line, context.ceiling
+    if (
+        len(line.tasks) * (context.stations if line.identical else len(line.workers))
+        > _MOST_LP_PAIRS
+    ):
+        return
+    try:
+        program = build_line_model(context, "auto", highest, sketch=True).program
+    except StoppedError:
+        return
+    session = session_for(context, threads=1)
+    session.relax = True
+    if session.solve(program, "highs").bound > -math.inf:
+        context.raise_bound(whole(session.bound, highest))
+
+
+def exported(context: LineContext, formulation: str | None) -> Program:
+    """Build the model of the plans that are as good as a quick first one."""
+    chosen = make_parameters(
+        Parameters, {"formulation": formulation or "auto"}, "model"
+    ).formulation
+    fresh = LineContext(context.line, context.question, context.budget, context.constraints)
+    fresh.stations = context.question.most_stations
+    for _ in first_plan(context):
+        pass
+    return build_line_model(fresh, chosen, min(context.objective, context.ceiling)).program

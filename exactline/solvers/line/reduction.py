@@ -1,0 +1,179 @@
+"""Folding floor rules into a smaller line that methods solve, and unfolding its plans.
+
+Absent workers are dropped, a pinned task becomes impossible for everyone else, and tasks that go
+together become one, along with all tasks between them. The other rules become constraints.
+"""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from exactline.contexts.assignment import Assignment, compact, padded, station_loads
+from exactline.contexts.constraints import Constraints
+from exactline.contexts.load_limits import LoadLimit
+from exactline.problems.arrays import Ints
+from exactline.problems.checker import Limits, check_plan
+from exactline.problems.errors import InputError, quoted
+from exactline.problems.line import Line, changed
+from exactline.problems.plan import Plan, Station
+from exactline.problems.rules import Rules
+from exactline.problems.times import CANNOT, as_number
+
+
+@dataclass(frozen=True)
+class Reduction:
+    original: Line
+    line: Line
+    group: Ints
+    """For each of the original's tasks, the task that it has become part of."""
+    limits: Limits
+    constraints: Constraints
+
+    def assignment(self, plan: Plan, option: str) -> Assignment:
+        """Take a user's plan with one worker at each station."""
+        plan = self.accept(plan, option, replace(self.limits, max_parallel=1))
+        stations = list(plan.stations)
+        while not stations[-1].tasks:
+            stations.pop()
+        names = self.line.workers
+        idle = iter(
+            w
+            for w in range(len(names))
+            if all(names[w] not in s.workers for s in stations if s.tasks)
+        )
+        kept = [s for s in stations if s.tasks or self.constraints.numbered]
+        workers = [names.index(s.workers[0]) if s.tasks and names else next(idle, 0) for s in kept]
+        return Assignment(self.stations_of(kept), np.array(workers))
+
+    def accept(self, plan: Plan, option: str, limits: Limits) -> Plan:
+        """Check a user's plan, whatever loads it states and however it orders a station's tasks."""
+        rank = {self.original.tasks[task]: place for place, task in enumerate(self.original.order)}
+        plan = Plan(
+            tuple(
+                Station(s.workers, tuple(sorted(s.tasks, key=lambda task: rank.get(task, 0))))
+                for s in plan.stations
+            )
+        )
+        if not (verdict := check_plan(self.original, plan, limits)):
+            raise InputError(f"the {option} plan is not valid: {'; '.join(verdict.violations[:3])}")
+        return plan
+
+    def stations_of(self, stations: Sequence[Station]) -> Ints:
+        place = {task: number for number, s in enumerate(stations) for task in s.tasks}
+        found = np.zeros(len(self.line.tasks), np.int64)
+        found[self.group] = [place[task] for task in self.original.tasks]
+        return found
+
+    def plan(self, assignment: Assignment, stations: int) -> Plan:
+        """Name an assignment. Idle workers stand at the end, up to so many stations."""
+        if self.constraints.numbered:
+            assignment = assignment._replace(
+                workers=assignment.workers[: assignment.stations.max() + 1]
+            )
+        else:
+            assignment = compact(assignment)
+        assignment = padded(self.line, assignment, stations)
+        loads = station_loads(self.line, assignment).tolist()
+        return self.named(assignment.stations, assignment.workers[:, None].tolist(), loads)
+
+    def named(
+        self, stations: Ints, crews: Sequence[Sequence[int]], ticks: Sequence[int | Fraction]
+    ) -> Plan:
+        """Name a plan, and pass it through the checker. Identical workers are numbered in turn."""
+        tasks: list[list[str]] = [[] for _ in crews]
+        for task in self.original.order:
+            tasks[stations[self.group[task]]].append(self.original.tasks[task])
+        numbers, names = itertools.count(1), self.line.workers
+        plan = Plan(
+            tuple(
+                Station(
+                    tuple(names[worker] if names else str(next(numbers)) for worker in crew),
+                    tuple(own),
+                    as_number(time * self.line.tick),
+                )
+                for crew, own, time in zip(crews, tasks, ticks, strict=True)
+            )
+        )
+        if not (verdict := check_plan(self.original, plan, self.limits)):
+            raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
+        return plan
+
+
+def reduce(line: Line, limits: Limits) -> Reduction:
+    rules, position = line.rules, {task: index for index, task in enumerate(line.tasks)}
+    group = _groups(line, [[position[task] for task in tasks] for tasks in rules.together])
+    task_of = {task: int(group[index]) for task, index in position.items()}
+    reduced = _folded(line, group) if rules else line
+    staff = limits.fewest_stations if line.identical else len(reduced.workers)
+    constraints = Constraints(
+        load_limits=tuple(
+            LoadLimit("--apart", tuple(Counter(task_of[task] for task in tasks).items()), 1)
+            for tasks in rules.apart
+        ),
+        fixed=tuple((task_of[task], station - 1) for task, station in rules.at),
+        fewest_working=max(staff, 1) * rules.everyone_works,
+        kept=_kept(reduced, line, task_of, limits.keep) if limits.keep else (),
+        kept_by_station=line.identical,
+        max_moves=limits.max_moves,
+    )
+    return Reduction(line, reduced, group, limits, constraints)
+
+
+def _groups(line: Line, together: list[list[int]]) -> Ints:
+    """Tie each group into a cycle. The strong components are then what must share a station."""
+    group = np.arange(len(line.tasks))
+    if together:
+        import networkx as nx
+
+        graph = nx.DiGraph(line.arcs)
+        for tasks in together:
+            nx.add_cycle(graph, tasks)
+        for component in nx.strongly_connected_components(graph):
+            group[list(component)] = min(component)
+    return np.unique(group, return_inverse=True)[1]
+
+
+def _folded(line: Line, group: Ints) -> Line:
+    ticks = line.ticks.copy()
+    for task, worker in line.rules.pin:
+        ticks[line.tasks.index(task), np.array(line.workers) != worker] = CANNOT
+    ticks[:, [line.workers.index(worker) for worker in line.rules.absent]] = CANNOT
+    present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent] or [0]
+    merged, blocked = np.zeros((2, group.max() + 1, len(present)), np.int64)
+    np.add.at(merged, group, ticks[:, present])
+    np.add.at(blocked, group, ticks[:, present] == CANNOT)
+    arcs = {(int(group[a]), int(group[b])) for a, b in line.arcs if group[a] != group[b]}
+    return changed(
+        line,
+        tasks=tuple(line.tasks[task] for task in np.unique(group, return_index=True)[1]),
+        workers=tuple(line.workers[worker] for worker in present if line.workers),
+        ticks=np.where(blocked, CANNOT, merged),
+        arcs=tuple(sorted(arcs)),
+        rules=Rules(),
+    )
+
+
+def _kept(
+    reduced: Line, line: Line, task_of: dict[str, int], plan: Plan
+) -> tuple[tuple[int, int], ...]:
+    """Pair tasks with their owners. Those of a worker who is absent or gone move for free."""
+    kept = []
+    for number, station in enumerate(plan.stations):
+        if len(station.workers) > 1:
+            raise InputError(f"--keep: station {number + 1} has several workers, and may have one")
+        for task in station.tasks:
+            if task not in task_of:
+                raise InputError(f"--keep: the plan has the unknown task {quoted(task)}")
+            if line.identical:
+                kept.append((task_of[task], number))
+            elif set(station.workers) & set(reduced.workers) - set(line.rules.absent):
+                kept.append((task_of[task], reduced.workers.index(station.workers[0])))
+    if len({task for s in plan.stations for task in s.tasks}) < sum(
+        len(s.tasks) for s in plan.stations
+    ):
+        raise InputError("--keep: the plan has a task twice")
+    return tuple(kept)

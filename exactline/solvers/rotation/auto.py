@@ -1,0 +1,49 @@
+"""The default method for rotation.
+
+The papers' weak point was a pool made without a thought for variety. Here the beam is rewarded for
+the pairs still lacking, annealing works on all periods at once, and the pool model recombines what
+they meet. Where the full model is small enough to prove anything, it has a thread of its own.
+"""
+
+from exactline.contexts.rotation import RotationContext
+from exactline.heuristics.rotation import annealing, rewards
+from exactline.models.sequence import WorkerSequence
+from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.solvers.rotation import model
+from exactline.solvers.rotation.model import Parameters
+
+__all__ = ["Parameters", "strands"]
+
+_ANNEALING_SHARE, _PROOF_SHARE, _POOL_SHARE = 0.5, 4, 0.2
+"""Beside the beam's 1. A model that can prove ends the run, so it gets most."""
+_PROOF_DELAY, _POOL_DELAY = 10 * SLICE, 300 * SLICE
+"""The full model needs a fair rotation to start from, and the pool model a full pool."""
+_PROVABLE_SIZE = 25_000
+
+
+def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
+    crew_line, lanes = context.crew_line, range(context.budget.threads)
+    found = [Strand(rewards.improve(context, lane, len(lanes))) for lane in lanes]
+    found += [Strand(annealing.diversify(context, lane), _ANNEALING_SHARE) for lane in lanes]
+    size = context.demand.periods * WorkerSequence.size(crew_line.line, crew_line.crew)
+    if size * crew_line.crew <= _PROVABLE_SIZE:
+        return [*found, Strand(_prove(context, parameters), _PROOF_SHARE, spent=_PROOF_DELAY)]
+    return [*found, Strand(_recombine(context, parameters), _POOL_SHARE, spent=_POOL_DELAY)]
+
+
+def _prove(context: RotationContext, parameters: Parameters) -> Steps:
+    """On a single thread the model takes turns with the others, each twice as long as the last."""
+    threads = context.budget.threads
+    seconds = 1.0 if threads == 1 else context.seconds_left
+    while not context.stopped:
+        yield from model.solve_all_periods(
+            context, parameters.backend, seconds, max(threads - 1, 1)
+        )
+        seconds *= 2
+        yield SLICE
+
+
+def _recombine(context: RotationContext, parameters: Parameters) -> Steps:
+    while not context.stopped:
+        yield from model.solve_pool(context, parameters.backend, max(context.seconds / 4, 0.5), 1)
+        yield SLICE

@@ -1,0 +1,191 @@
+"""One rotation, from its demand and its fastest plan to its checked result."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from exactline.bounds.rotation import most_variety
+from exactline.contexts.crews import TimedAssignment
+from exactline.contexts.rotation import Demand, Periods, RotationContext
+from exactline.problems.checker import check_rotation
+from exactline.problems.errors import InputError
+from exactline.problems.limits import MAX_PERIODS
+from exactline.problems.plan import Rotation, as_plan, as_rotation
+from exactline.problems.question import CycleTime, parse_amount, whole_option
+from exactline.problems.result import Result
+from exactline.problems.times import Number, as_number
+from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.crews.methods import METHODS as CREW_METHODS
+from exactline.solvers.job import Job
+
+_FASTEST_SHARE = 0.3
+"""The share of the budget after which the search for the fastest plan ends, if it meets the demand."""
+
+
+class RotationJob(Job[Rotation]):
+    """Its context exists once `begin` has been called, since the demand may rest on the fastest plan."""
+
+    problem = "rotation"
+    context: RotationContext
+
+    def __init__(
+        self,
+        crews: CrewJob,
+        periods: int,
+        slack: CycleTime,
+        mean_cycle_time: CycleTime,
+        mean_rate: CycleTime,
+    ) -> None:
+        if sum(value is not None for value in (slack, mean_cycle_time, mean_rate)) > 1:
+            raise InputError("give only one of --slack, --mean-cycle-time and --mean-rate")
+        self.crews = crews
+        self.periods = whole_option("periods", periods, 1, MAX_PERIODS)
+        self.cycle_time = parse_amount("mean-cycle-time", mean_cycle_time)
+        self.rate = parse_amount("mean-rate", mean_rate)
+        self.slack = parse_amount("slack", slack)
+        if self.slack is not None and self.slack < 1:
+            raise InputError(
+                "--slack is a factor of the best cycle time; give 1 or more, such as 1.1"
+            )
+        if self.rate == 0:
+            raise InputError("--mean-rate must be above 0")
+        self._runs: list[RotationContext] = []
+
+    @property
+    def interrupted(self) -> bool:
+        return self.crews.context.interrupted or any(run.interrupted for run in self._runs)
+
+    def demand(self) -> Demand:
+        tick = self.crews.crew_line.line.tick
+        if self.rate is not None:
+            return Demand(self.periods, 1 / self.rate / tick, by_rate=True)
+        if self.cycle_time is not None:
+            return Demand(self.periods, self.cycle_time / tick)
+        return self.demand_at(self.slack or Fraction(11, 10))
+
+    def demand_at(self, slack: Fraction) -> Demand:
+        return Demand(self.periods, slack * self.crews.context.objective)
+
+    def find_fastest(self, known: Sequence[TimedAssignment]) -> bool:
+        """Search for the fastest plan, and say whether repeating it meets the demand."""
+        context, budget = self.crews.context, self.crews.context.budget
+        for timed in known:
+            context.keep(timed, timed.cycle_time)
+
+        def met() -> bool:
+            return context.best is not None and context.objective <= self.demand().even
+
+        # With a fixed demand, a faster plan only helps a little, and with crews proofs are rare.
+        relative = self.rate is None and self.cycle_time is None
+        share = _FASTEST_SHARE / (1 if relative else 2 if self.crews.crew_line.crew == 1 else 4)
+        context.enough = lambda: (
+            met()
+            and (context.seconds > share * budget.seconds or context.work > share * budget.work)
+        )
+        if not context.stopped:
+            self.crews.run(CREW_METHODS.choose("auto"))
+        return met()
+
+    def begin(self, demand: Demand, share: float) -> RotationContext:
+        """Start a run on a share of the budget that is left, from the fastest plan in each period."""
+        first = self.crews.context
+        work = first.budget.work - first.work - sum(run.work for run in self._runs)
+        budget = replace(
+            first.budget, seconds=share * first.seconds_left, work=share * max(work, 0)
+        )
+        context = RotationContext(self.crews.crew_line, demand, first.bound, budget)
+        context.offer([first.best and context.meet(first.best.assignment)] * self.periods)
+        if self.interrupted:
+            context.stop()
+            context.interrupted = True
+        self._runs.append(context)
+        self.context = context
+        return context
+
+    def periods_of(self, start: Any) -> list[TimedAssignment]:
+        """Check a user's rotation, or single plan."""
+        given = () if start is None else (as_rotation(start) or Rotation((as_plan(start),))).periods
+        return [self.crews.assignment_of(plan, "--start") for plan in given]
+
+    def quick_bounds(self) -> None:
+        self.context.raise_bound(self.context.ceiling - most_variety(self.context))
+
+    def start_from(self, plan: Any) -> None:
+        """Take a user's rotation. A slack is relative to the best plan, which may be better by now."""
+        context, plans = self.context, self.periods_of(plan)
+        if len(plans) == 1:
+            return
+        if len(plans) != self.periods:
+            raise InputError(f"the --start rotation has {len(plans)} periods, not {self.periods}")
+        if context.offer([context.meet(timed.assignment) for timed in plans]):
+            return
+        if self.rate is not None or self.cycle_time is not None:
+            raise InputError("the --start rotation does not meet the demand")
+        logging.getLogger("exactline").warning(
+            "The --start rotation is slower than the slack allows beside the best plan found. "
+            "It is used as far as it fits; --mean-cycle-time sets a demand that does not move."
+        )
+        kept, fastest = sorted(plans, key=lambda s: s.cycle_time), self.crews.context.best
+        while not context.offer([*kept, *[fastest] * (self.periods - len(kept))]):
+            kept.pop()
+
+    def without_rotation(self, method: str) -> Result[Rotation]:
+        """Say that there is no plan at all, or none that is fast enough, and what the best is."""
+        crews, context = self.crews, self.crews.context
+        failure: Result[Any] = crews.result(method)
+        failure = crews.explained(failure) if failure.status == "infeasible" else failure
+        failure = replace(failure, problem="rotation", objective=None, bound=None, plan=None)
+        if context.best is None:
+            return failure
+        best, proven = (
+            context.objective * crews.crew_line.line.tick,
+            context.bound > self.demand().even,
+        )
+        reason = f"the demand {'cannot be' if proven else 'was not'} met: the best "
+        reason += f"{'that can be' if context.settled else 'found'} is a mean cycle time of "
+        reason += f"{as_number(best):.10g}, which is a mean rate of {float(1 / best):.6g}"
+        details = {**failure.details, "best_cycle_time": as_number(best)}
+        return replace(
+            failure, status="infeasible" if proven else "unknown", reason=reason, details=details
+        )
+
+    @property
+    def seconds(self) -> float:
+        return self.crews.seconds
+
+    def in_units(self, objective: int) -> Number:
+        return self.context.ceiling - objective
+
+    def named(self, best: Periods) -> Rotation:
+        crews, demand = self.crews, self.context.demand
+        rotation, even = (
+            Rotation(tuple(map(crews.named, best))),
+            demand.even * crews.crew_line.line.tick,
+        )
+        output = {"mean_rate": 1 / even} if demand.by_rate else {"mean_cycle_time": even}
+        limits = replace(crews.reduction.limits, **output)  # type: ignore[arg-type]
+        verdict = check_rotation(crews.reduction.original, rotation, limits)
+        if not verdict or verdict.objective != crews.crew_line.variety(best):
+            raise AssertionError(f"a method made a rotation that fails the checker: {verdict}")
+        return rotation
+
+    def details(self, best: Periods, plan: Rotation) -> dict[str, Any]:
+        crews, demand, tick = self.crews, self.context.demand, self.crews.crew_line.line.tick
+        times, even = [timed.cycle_time * tick for timed in best], demand.even * tick
+        limit = float(1 / even) if demand.by_rate else as_number(even)
+        return {
+            "quality": self._quality(crews.crew_line.variety(best)),
+            "mean_cycle_time": as_number(sum(times) / Fraction(len(times))),
+            "mean_rate": float(sum(1 / t for t in times) / len(times)) if all(times) else None,
+            "mean_rate_limit" if demand.by_rate else "mean_cycle_time_limit": limit,
+            "best_cycle_time": crews.in_units(crews.context.objective),
+            "max_parallel": crews.crew_line.crew,
+        }
+
+    def _quality(self, variety: int) -> float | None:
+        """Araújo's Q: 0 for one plan throughout, and 1 for the most that a serial line can reach."""
+        tasks = len(self.crews.reduction.original.tasks)
+        turns = min(self.periods, len(self.crews.crew_line.line.workers)) - 1
+        return (variety - tasks) / (turns * tasks) if turns else None

@@ -1,0 +1,7 @@
+"""The methods for job rotation."""
+
+from exactline.solvers.methods import MethodTable
+
+METHODS = MethodTable(
+    {name: f"solvers.rotation.{name}" for name in ("auto", "model", "pool", "decomposition")}
+)

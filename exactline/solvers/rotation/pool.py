@@ -1,0 +1,91 @@
+"""`rotate --method pool`: the hybrid of Moreira (2011, section 7.2) and Araújo, Costa and Miralles.
+
+The line's heuristics fill a pool, the pool model picks a plan for each period, and two model-based
+local searches follow: all periods with each task at most one station from where it is, then each
+period by itself. Both keep the workers in place. We add the beam to the papers' sources of plans.
+"""
+
+import contextlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from exactline.contexts.assignment import Assignment, station_loads
+from exactline.contexts.crew_assignment import with_crews, without_crews
+from exactline.contexts.line import LineContext
+from exactline.contexts.rotation import RotationContext
+from exactline.heuristics.line import constructive, genetic, grasp, tabu
+from exactline.heuristics.line.builder import Recipe
+from exactline.heuristics.line.local_search import LocalSearch, refuses
+from exactline.heuristics.rotation import rewards
+from exactline.problems.errors import InputError
+from exactline.problems.question import Question
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps, Strand, run_strands
+from exactline.solvers.rotation import model
+
+
+@dataclass(frozen=True)
+class Parameters(model.Parameters):
+    filling: float = parameter(0.4, "The share of the time that goes into filling the pool.", 0, 1)
+    local_search: bool = parameter(True, "Whether the two local searches follow.")
+
+
+def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
+    return [Strand(_run(context, parameters))]
+
+
+def _run(context: RotationContext, parameters: Parameters) -> Steps:
+    backend, periods = parameters.backend, range(context.demand.periods)
+    yield _fill(context, parameters.filling)
+    yield from model.solve_pool(
+        context, backend, context.seconds_left / (1 + parameters.local_search)
+    )
+    if not parameters.local_search:
+        return
+    with contextlib.suppress(InputError):  # On a huge line, the models are too large.
+        yield from model.solve_near(context, backend, periods, 1, context.seconds_left / 2)
+        for period in periods:
+            seconds = context.seconds_left / (len(periods) - period)
+            yield from model.solve_near(context, backend, [period], None, seconds)
+
+
+def _fill(context: RotationContext, share: float) -> int:
+    """Run the sources side by side, and return the work that they did."""
+    crew_line, workers = context.crew_line, len(context.crew_line.line.workers)
+    budget = replace(
+        context.budget, seconds=share * context.seconds_left, work=share * context.budget.work
+    )
+    serial = LineContext(crew_line.line, Question(workers, workers), budget, crew_line.rules)
+    uses = np.zeros(crew_line.line.ticks.shape)
+
+    def collect(plan: Assignment) -> None:
+        if int(station_loads(crew_line.line, plan).max()) <= context.slowest:
+            size, timed = len(context.pool), context.meet(with_crews(plan, workers))
+            if timed and len(context.pool) > size:
+                uses[timed.pairs] += 1
+
+    sources = [rewards.improve(context, 0)]
+    context.adopt(serial)
+    if not refuses(serial):
+        searches = [LocalSearch(serial, lane) for lane in range(4)]
+        firsts = [members[0] for members in searches[0].network.members]
+
+        def penalised(recipe: Recipe) -> Recipe:
+            """A pair that k plans of the pool have is 1 + k times less attractive."""
+            priorities = recipe.priorities + recipe.growth * serial.objective
+            return recipe._replace(
+                priorities=priorities / (1 + uses.T[firsts]), growth=0 * recipe.growth
+            )
+
+        serial.pool = collect
+        for timed in (context.best or ())[: crew_line.crew == 1]:
+            serial.offer(without_crews(timed.assignment))
+        sources += [
+            constructive.construct(searches[0], constructive.Parameters(), shared=False),
+            grasp.grasp(searches[1], grasp.Parameters(alpha=0.5), penalised),
+            tabu.search(searches[2], tabu.Parameters()),
+            genetic.evolve(searches[3], genetic.Parameters()),
+        ]
+    run_strands(serial, [Strand(steps) for steps in sources])
+    return serial.work

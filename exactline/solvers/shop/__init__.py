@@ -1,0 +1,1 @@
+"""Scheduling a hybrid flow shop."""

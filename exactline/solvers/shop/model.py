@@ -1,0 +1,96 @@
+"""`schedule --method model`: an integer model on CP-SAT or HiGHS, started from NEHKK1's schedule."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from exactline.bounds.shop import reach
+from exactline.contexts.shop import ShopContext
+from exactline.heuristics.shop.nehkk1 import nehkk1
+from exactline.heuristics.shop.sequencer import Rule, Sequencer
+from exactline.models.backends.session import Backend, session_for, whole
+from exactline.models.program import Program, StoppedError, Values, require_model_size
+from exactline.models.shop.base import ShopModel
+from exactline.models.shop.circuit import CircuitModel
+from exactline.models.shop.precedence import PrecedenceModel
+from exactline.problems.errors import InputError
+from exactline.runtime.parameters import make_parameters, parameter
+from exactline.runtime.strands import Steps, Strand
+
+
+@dataclass(frozen=True)
+class Parameters:
+    backend: Backend = parameter("cpsat", "The solver.")
+    formulation: Literal["auto", "precedence", "circuit"] = parameter(
+        "auto", "The thesis's MILP, or circuits for CP-SAT, which auto prefers there."
+    )
+
+    def __post_init__(self) -> None:
+        if self.backend == "highs" and self.formulation == "circuit":
+            raise InputError("the circuit formulation is for CP-SAT; use --formulation precedence")
+
+    @property
+    def circuits(self) -> bool:
+        return self.backend == "cpsat" and self.formulation != "precedence"
+
+
+def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+    require_model_size(size(context, parameters.circuits))
+
+    def steps() -> Steps:
+        _start(context)
+        yield from improve(context, parameters)
+
+    return [Strand(steps())]
+
+
+def size(context: ShopContext, circuits: bool = True) -> int:
+    able = (context.arrays.times >= 0).sum(axis=0)
+    sequenced = (context.arrays.setup_of >= 0) | (not circuits)
+    return int(3 * (able**2)[sequenced].sum() + 5 * able.sum())
+
+
+def _start(context: ShopContext) -> None:
+    sequencer = Sequencer(context, Rule())
+    sequencer.makespan(nehkk1(sequencer))
+
+
+def _build(context: ShopContext, parameters: Parameters) -> ShopModel:
+    require_model_size(size(context, parameters.circuits))
+    heads, _, tails, _ = reach(context.layout)
+    kind = CircuitModel if parameters.circuits else PrecedenceModel
+    makespans = context.bound, min(context.objective, context.ceiling)
+    return kind(Program(lambda: context.stopped), context.layout, heads, tails, makespans)
+
+
+def improve(
+    context: ShopContext,
+    parameters: Parameters,
+    threads: int | None = None,
+    seconds: float = math.inf,
+) -> Steps:
+    try:
+        model = _build(context, parameters)
+    except StoppedError:
+        return
+    if context.best:
+        model.suggest(context.best)
+
+    def found(values: Values) -> None:
+        if timetable := model.decode(values):
+            context.offer(timetable)
+
+    def proved(bound: float) -> None:
+        context.raise_bound(min(whole(bound, context.ceiling), context.objective))
+
+    session = session_for(context, found, proved, seconds=seconds, threads=threads)
+    yield session.solve(model.program, parameters.backend).spent
+
+
+def exported(context: ShopContext, formulation: str | None) -> Program:
+    parameters = make_parameters(
+        Parameters, {"backend": "highs", "formulation": formulation or "auto"}, "model"
+    )
+    require_model_size(size(context, circuits=False))
+    _start(context)
+    return _build(context, parameters).program

@@ -1,0 +1,8 @@
+"""Every problem's table of methods, by the command that offers it."""
+
+from exactline.solvers.crews.methods import METHODS as CREWS
+from exactline.solvers.line.methods import METHODS as LINE
+from exactline.solvers.rotation.methods import METHODS as ROTATION
+from exactline.solvers.shop.methods import METHODS as SHOP
+
+TABLES = {"solve": LINE, "solve --max-parallel": CREWS, "rotate": ROTATION, "schedule": SHOP}

@@ -1,0 +1,1 @@
+"""Heuristics for a line with crews."""

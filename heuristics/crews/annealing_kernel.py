@@ -1,0 +1,283 @@
+"""Simulated annealing over the plans of several periods, with crews and the floor's rules.
+
+Each period has a target cycle time, and the targets together just meet the demand. The energy is
+the overload above the targets and the broken rules, at a price, less the variety. A move touches
+two stations of one period. It is made, priced, and undone from a journal if it is turned down.
+"""
+
+from typing import NamedTuple
+
+from exactline.problems.arrays import Floats, Ints
+from exactline.runtime.chance import accepts, below, uniform
+from exactline.runtime.kernels import helper, inline, kernel
+from exactline.search.network import BACK, FRONT, Graph
+
+# The entries of Walk.status, and of Walk.settings.
+VARIETY, FAULTS, OVERLOADED, ENTRIES, BEST = range(5)
+PRICE, TEMPERATURE, FOR_VARIETY, FOR_WORK = range(4)
+
+_FAULT = 0.15
+"""A broken rule weighs as much as a station that is overloaded by this share."""
+_TOLERANCE = 1 + 1e-12
+
+
+class Walk(NamedTuple):
+    times: Floats
+    unable: Ints
+    sizes: Ints
+    fixed: Ints
+    """Each task's station by rule, or -1."""
+    crew: int
+    numbered: int
+    """So many stations at the front need a worker, to keep their numbers."""
+    everyone: bool
+    by_rate: bool
+    station: Ints
+    """By period and task."""
+    post: Ints
+    """By period and worker."""
+    load: Floats
+    members: Ints
+    """By period and station: its workers. The last entry counts them, the one before its tasks."""
+    used: Ints
+    """By period, station and limit on a load: the weight there."""
+    cover: Ints
+    """By task and worker: in how many periods."""
+    target: Floats
+    journal: Ints
+    best_station: Ints
+    best_post: Ints
+    status: Ints
+    settings: Floats
+    chance: Ints
+
+
+@inline
+def _pair(walk: Walk, period: int, task: int, worker: int, change: int) -> None:
+    before = walk.cover[task, worker]
+    walk.cover[task, worker] = before + change
+    walk.status[VARIETY] += walk.sizes[task] * (int(before + change > 0) - int(before > 0))
+    walk.status[FAULTS] += change * walk.unable[task, worker]
+    walk.load[period, worker] += change * walk.times[task, worker]
+
+
+@helper
+def _count_task(walk: Walk, graph: Graph, period: int, task: int, change: int) -> None:
+    """Add a task to the totals of its station, or take it off them."""
+    station = walk.station[period]
+    members = walk.members[period, station[task]]
+    members[-2] += change
+    for member in range(members[-1]):
+        _pair(walk, period, task, members[member], change)
+    faults = int(-1 != walk.fixed[task] != station[task])
+    limits, used = graph.limits, walk.used[period, station[task]]
+    for entry in range(limits.first[task], limits.first[task + 1]):
+        limit = limits.limit[entry]
+        walk.status[FAULTS] -= used[limit] > limits.caps[limit]
+        used[limit] += change * limits.weight[entry]
+        walk.status[FAULTS] += used[limit] > limits.caps[limit]
+    walk.status[FAULTS] += change * faults
+
+
+@helper
+def _move(walk: Walk, graph: Graph, period: int, item: int, target: int) -> None:
+    """Move a task, or the worker ~item, and note in the journal where it was."""
+    entry = walk.journal[walk.status[ENTRIES]]
+    walk.status[ENTRIES] += 1
+    station = walk.station[period]
+    if item >= 0:
+        entry[0], entry[1] = item, station[item]
+        for change in (-1, 1):
+            _count_task(walk, graph, period, item, change)
+            station[item] = target
+        return
+    worker = ~item
+    source = walk.post[period, worker]
+    entry[0], entry[1], walk.post[period, worker] = item, source, target
+    old, new = walk.members[period, source], walk.members[period, target]
+    for member in range(old[-1]):
+        if old[member] == worker:
+            old[member] = old[old[-1] - 1]
+    old[-1] -= 1
+    new[new[-1]] = worker
+    new[-1] += 1
+    for task in range(len(station)):
+        if station[task] == source or station[task] == target:
+            _pair(walk, period, task, worker, 1 if station[task] == target else -1)
+
+
+@inline
+def _cycle_time(walk: Walk, period: int, station: int) -> float:
+    members, rate = walk.members[period, station], 0.0
+    for member in range(members[-1]):
+        rate += 1 / (walk.load[period, members[member]] + 1e-300)
+    return 1 / rate if members[-1] > 0 else 0.0
+
+
+@helper
+def _strain(walk: Walk, period: int, station: int) -> tuple[float, int]:
+    """Give what a station adds to the energy before the price, and whether it is at fault."""
+    members = walk.members[period, station]
+    use = _cycle_time(walk, period, station) / walk.target[period]
+    faults = members[-1] * (walk.everyone and members[-2] == 0)
+    faults += station < walk.numbered and members[-1] == 0
+    strain = max(use - 1, 0.0) + _FAULT * faults + walk.settings[FOR_WORK] * use * members[-1]
+    return strain, int(faults > 0 or use > _TOLERANCE)
+
+
+@inline
+def _window(graph: Graph, station: Ints, task: int, stations: int) -> tuple[int, int]:
+    first, last = 0, stations - 1
+    for arc in range(graph.first[BACK, task], graph.first[BACK, task + 1]):
+        first = max(first, station[graph.next[BACK, arc]])
+    for arc in range(graph.first[FRONT, task], graph.first[FRONT, task + 1]):
+        last = min(last, station[graph.next[FRONT, arc]])
+    return first, last
+
+
+@helper
+def _exchange(walk: Walk, graph: Graph, period: int, task: int, b: int, swap: bool) -> None:
+    """Shift a task. For a swap, send back a random task of that station that may go."""
+    station, a, tasks = walk.station[period], walk.station[period, task], len(walk.fixed)
+    _move(walk, graph, period, task, b)
+    start = below(walk.chance, tasks)
+    for offset in range(tasks * swap):
+        other = start + offset - tasks * (start + offset >= tasks)
+        if station[other] == b and other != task:
+            first, last = _window(graph, station, other, walk.post.shape[1])
+            if first <= a <= last:
+                _move(walk, graph, period, other, a)
+                return
+
+
+@helper
+def _restaff(walk: Walk, graph: Graph, period: int, worker: int, b: int, move: int) -> None:
+    """Swap a worker with one of another station, or send them there, perhaps with some tasks."""
+    station, a = walk.station[period], walk.post[period, worker]
+    here, there = walk.members[period, a], walk.members[period, b]
+    if move == 0:
+        if there[-1] > 0:
+            _move(walk, graph, period, ~there[below(walk.chance, there[-1])], a)
+            _move(walk, graph, period, ~worker, b)
+        return
+    neighbours = True
+    for between in range(min(a, b) + 1, max(a, b)):
+        neighbours &= walk.members[period, between, -2] == 0
+    alone = here[-1] == 1 and here[-2] > 0
+    if there[-1] >= walk.crew or (alone and not neighbours):
+        return
+    _move(walk, graph, period, ~worker, b)
+    # The last worker takes all tasks along. One of a crew may take the nearer part of them.
+    share = 1.0 if alone else uniform(walk.chance) * (neighbours and move == 2)
+    wanted, tasks = int(share * here[-2] + 0.5), len(station)
+    for place in range(tasks):
+        task = graph.order[place if b < a else tasks - 1 - place]
+        if wanted > 0 and station[task] == a:
+            _move(walk, graph, period, task, b)
+            wanted -= 1
+
+
+@helper
+def _try_move(walk: Walk, graph: Graph) -> None:
+    chance, status, settings = walk.chance, walk.status, walk.settings
+    periods, stations = walk.post.shape
+    period, move = below(chance, periods), below(chance, 32)
+    if move < 26:
+        item = below(chance, len(walk.fixed))
+        a = walk.station[period, item]
+        first, last = _window(graph, walk.station[period], item, stations)
+        b = first + below(chance, last - first + 1)
+        if walk.members[period, b, -1] == 0:
+            return
+    else:
+        item = below(chance, stations)
+        a = walk.post[period, item]
+        b = (
+            below(chance, stations)
+            if move < 29
+            else min(max(a + below(chance, 7) - 3, 0), stations - 1)
+        )
+    if a == b:
+        return
+    variety, faults, status[ENTRIES] = status[VARIETY], status[FAULTS], 0
+    (old_a, bad_a), (old_b, bad_b) = _strain(walk, period, a), _strain(walk, period, b)
+    if move < 26:
+        _exchange(walk, graph, period, item, b, move >= 16)
+    else:
+        _restaff(walk, graph, period, item, b, 0 if move < 28 else 1 + (move > 29))
+    (new_a, worse_a), (new_b, worse_b) = _strain(walk, period, a), _strain(walk, period, b)
+    strain = new_a + new_b - old_a - old_b + _FAULT * (status[FAULTS] - faults)
+    change = settings[PRICE] * strain - settings[FOR_VARIETY] * (status[VARIETY] - variety)
+    if accepts(chance, change, settings[TEMPERATURE]):
+        status[OVERLOADED] += worse_a + worse_b - bad_a - bad_b
+        return
+    for entry in range(status[ENTRIES] - 1, -1, -1):
+        _move(walk, graph, period, walk.journal[entry, 0], walk.journal[entry, 1])
+
+
+@helper
+def _period_strain(walk: Walk, period: int) -> tuple[float, int, float]:
+    total, overloaded, slowest = 0.0, 0, 0.0
+    for station in range(walk.post.shape[1]):
+        strain, bad = _strain(walk, period, station)
+        total, overloaded = total + strain, overloaded + bad
+        slowest = max(slowest, _cycle_time(walk, period, station))
+    return total, overloaded, slowest
+
+
+@helper
+def _try_retarget(walk: Walk) -> None:
+    """Set one period's target to about what it needs, and let another make up the difference."""
+    chance, target = walk.chance, walk.target
+    first, second = below(chance, len(target)), below(chance, len(target))
+    if first == second:
+        return
+    old_first, old_second = target[first], target[second]
+    (before_a, bad_a, wanted), (before_b, bad_b, _) = (
+        _period_strain(walk, first),
+        _period_strain(walk, second),
+    )
+    wanted = wanted if below(chance, 2) else old_first * (0.97 + 0.06 * uniform(chance))
+    rest = (
+        1 / (1 / old_first + 1 / old_second - 1 / wanted)
+        if walk.by_rate
+        else old_first + old_second - wanted
+    )
+    if not (wanted > 0 and 0 < rest < 1e18):
+        return
+    target[first], target[second] = wanted, rest
+    (after_a, worse_a, _), (after_b, worse_b, _) = (
+        _period_strain(walk, first),
+        _period_strain(walk, second),
+    )
+    if accepts(
+        chance,
+        walk.settings[PRICE] * (after_a + after_b - before_a - before_b),
+        walk.settings[TEMPERATURE],
+    ):
+        walk.status[OVERLOADED] += worse_a + worse_b - bad_a - bad_b
+    else:
+        target[first], target[second] = old_first, old_second
+
+
+@kernel
+def anneal(walk: Walk, graph: Graph, steps: int) -> int:
+    """Take so many steps, note the best feasible state, and count the steps that were feasible."""
+    status, feasible = walk.status, 0
+    status[OVERLOADED] = 0
+    for period in range(len(walk.target)):
+        status[OVERLOADED] += _period_strain(walk, period)[1]
+    for step in range(steps):
+        if step % 128 == 0:
+            _try_retarget(walk)
+        _try_move(walk, graph)
+        if status[OVERLOADED] == 0 == status[FAULTS]:
+            feasible += 1
+            if status[VARIETY] > status[BEST]:
+                status[BEST] = status[VARIETY]
+                for period in range(len(walk.target)):
+                    for task in range(len(walk.fixed)):
+                        walk.best_station[period, task] = walk.station[period, task]
+                    for worker in range(walk.post.shape[1]):
+                        walk.best_post[period, worker] = walk.post[period, worker]
+    return feasible

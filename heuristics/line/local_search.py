@@ -1,0 +1,174 @@
+"""The Python face of the shared kernels: one thread's plan, and what can be done to it."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactline.contexts.assignment import Assignment, compact, padded
+from exactline.contexts.line import LineContext
+from exactline.heuristics.line import builder, descent, moves, walks
+from exactline.heuristics.line.priorities import Priorities, TaskRule
+from exactline.problems.arrays import Ints
+from exactline.problems.errors import InputError
+from exactline.runtime.chance import make_state
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Steps, Strand
+from exactline.search.network import NEVER, network_for
+
+ALL_MOVES = descent.SHIFTS | descent.SWAPS | descent.WORKERS
+
+_RIVALRIES = {"min-difference": builder.DIFFERENCE, "min-ratio": builder.RATIO}
+_PYTHON_WORK = 10_000
+_CACHED_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    iterations: int = parameter(
+        0, "Stop after so many on each thread. 0: at the time limit.", tuned=False
+    )
+
+
+def counted(limits: Limits) -> Iterator[int]:
+    return iter(range(limits.iterations)) if limits.iterations else itertools.count()
+
+
+def refuses(context: LineContext) -> str | None:
+    """These heuristics minimise the cycle time, and know only the rules that fold into the line."""
+    rules = context.constraints
+    if not context.question.minimises_cycle_time:
+        return context.question.options
+    options = [limit.option for limit in rules.load_limits] + ["--at"] * bool(rules.fixed)
+    return next(iter(options), rules.beyond_search)
+
+
+def on_every_thread(
+    method: Callable[["LocalSearch", Any], Steps],
+) -> Callable[[LineContext, Any], list[Strand]]:
+    """Turn a method for one local search into the `strands` of its module."""
+
+    def strands(context: LineContext, parameters: Any) -> list[Strand]:
+        lanes = range(context.budget.threads)
+        return [Strand(method(LocalSearch(context, lane), parameters)) for lane in lanes]
+
+    return strands
+
+
+class Snapshot(NamedTuple):
+    cycle_time: int
+    """At or above the layout's penalty if the plan is not feasible."""
+    station: Ints
+    worker: Ints
+
+
+class LocalSearch:
+    def __init__(self, context: LineContext, lane: int) -> None:
+        self.context, self.lane, self.random = context, lane, context.random(1000 + lane)
+        self.network = network = network_for(context)
+        self.graph, self.stop = network.graph, context.stop_flag
+        times = network.staff.times.T
+        penalty = 1 << int(np.where(times < NEVER, times, 0).max(axis=1).sum()).bit_length()
+        if penalty * network.tasks >= NEVER:
+            raise InputError("the times have too many digits for this method; use --method auto")
+        worker = np.repeat(np.arange(network.kinds), network.counts.clip(max=context.stations))
+        shapes = (network.tasks, (len(worker), network.kinds), len(worker), (network.tasks, 2), 1)
+        station, loads, load, window, work = (np.zeros(shape, np.int64) for shape in shapes)
+        self.layout = moves.Layout(
+            np.ascontiguousarray(times.clip(max=penalty)), penalty, context.stations,
+            station, worker, loads, load, window, make_state(self.random), work,
+        )  # fmt: skip
+        self.scratch = builder.make_scratch(network.staff.ranking)
+        self.priorities = Priorities(network)
+        self._recipes: dict[tuple[TaskRule, int], builder.Recipe] = {}
+        self._kind = {
+            worker: kind for kind, members in enumerate(network.members) for worker in members
+        }
+
+    @property
+    def cycle_time(self) -> int:
+        return int(self.layout.load.max())
+
+    @property
+    def feasible(self) -> bool:
+        return self.cycle_time < self.layout.penalty
+
+    def recipe(
+        self, rule: TaskRule, end: int, worker_rule: int = builder.LOWER_BOUND, alpha: float = 0
+    ) -> builder.Recipe:
+        if self.layout.times.size * len(self._recipes) > _CACHED_CELLS * 8:
+            self._recipes.clear()
+        if (rule, end) not in self._recipes:
+            self._recipes[rule, end] = builder.Recipe(*self.priorities.of(rule, end), end, 0, 0.0)
+        recipe = self._recipes[rule, end]._replace(worker_rule=worker_rule, alpha=float(alpha))
+        if rule in _RIVALRIES:
+            return recipe._replace(
+                priorities=np.zeros_like(recipe.priorities), rivalry=_RIVALRIES[rule]
+            )
+        return recipe
+
+    def build(
+        self, recipe: builder.Recipe, low: float, high: float = np.inf, rise: float = 0.005
+    ) -> bool:
+        """Build at the first cycle time that works. Steps are one tick, or finer than `rise`."""
+        high = int(min(high, self.context.longest_cycle))
+        low = min(max(int(low), self.context.bound), high)
+        built = builder.build(
+            self.layout, self.graph, recipe, self.scratch, low, high, rise, self.stop
+        )
+        self.refresh()
+        return built
+
+    def build_near_best(self, recipe: builder.Recipe) -> bool:
+        """Build in coarse steps from a little below the best plan, as repeated starts must."""
+        if self.context.best is None:
+            return self.build(recipe, self.context.bound, rise=0.5)
+        best = self.context.objective
+        return self.build(recipe, 0.95 * best, 1.5 * best, 0.03) or self.build(
+            recipe, 2 * best, rise=0.5
+        )
+
+    def refresh(self) -> None:
+        moves.refresh(self.layout, self.graph)
+
+    def descend(self, neighbourhoods: int = ALL_MOVES) -> None:
+        """Report the plan, improve it to a local optimum, and report that."""
+        self.report()
+        descent.descend(self.layout, self.graph, neighbourhoods, self.stop)
+        self.report()
+
+    def perturb(self, tries: int, task_share: float = 0.7) -> None:
+        walks.perturb(self.layout, self.graph, tries, float(task_share))
+
+    def save(self) -> Snapshot:
+        return Snapshot(self.cycle_time, self.layout.station.copy(), self.layout.worker.copy())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.layout.station[:], self.layout.worker[:] = snapshot.station, snapshot.worker
+        self.refresh()
+
+    def load_best(self) -> bool:
+        """Take up the run's best plan, if there is one."""
+        if (best := self.context.best) is None:
+            return False
+        best = padded(self.context.line, compact(best), self.layout.stations)
+        kinds = [self._kind[worker] for worker in best.workers.tolist()]
+        spare = np.bincount(self.layout.worker) - np.bincount(kinds, minlength=self.network.kinds)
+        worker = np.append(kinds, np.repeat(np.arange(self.network.kinds), spare))
+        self.restore(Snapshot(0, best.stations, worker))
+        return True
+
+    def report(self) -> None:
+        """Hand the plan to the run, if it is feasible and of interest."""
+        if self.feasible and (self.context.pool or self.cycle_time < self.context.objective):
+            unused = [iter(members) for members in self.network.members]
+            workers = [
+                next(unused[kind]) for kind in self.layout.worker[: self.layout.stations].tolist()
+            ]
+            self.context.offer(Assignment(self.layout.station, np.array(workers)))
+
+    def take_work(self) -> int:
+        work, self.layout.work[0] = int(self.layout.work[0]), 0
+        return work + _PYTHON_WORK

@@ -1,0 +1,25 @@
+"""Campbell, Dudek and Smith (1970): Johnson's rule on two machines made of the first and last stages.
+
+As in Miranda Lugo (2013, section 5.2), a job's time at a stage is its mean over the machines.
+"""
+
+import numpy as np
+
+from exactline.contexts.shop import ShopContext
+from exactline.heuristics.shop.sequencer import Rule as Parameters
+from exactline.heuristics.shop.sequencer import Sequencer
+from exactline.runtime.strands import Steps, Strand
+
+__all__ = ["Parameters", "strands"]
+
+
+def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+    return [Strand(_cds(Sequencer(context, parameters)))]
+
+
+def _cds(sequencer: Sequencer) -> Steps:
+    means = sequencer.means
+    for size in range(1, max(means.shape[1], 2)):
+        first, second = means[:, :size].sum(axis=1), means[:, -size:].sum(axis=1)
+        sequencer.makespan(np.lexsort((np.where(first < second, first, -second), first >= second)))
+        yield sequencer.take_work()

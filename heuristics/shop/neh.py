@@ -1,0 +1,32 @@
+"""Nawaz, Enscore and Ham (1983): insert the jobs, longest first, each at its best place."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from exactline.contexts.shop import ShopContext
+from exactline.heuristics.shop.sequencer import Rule as Parameters
+from exactline.heuristics.shop.sequencer import Sequencer
+from exactline.problems.arrays import Ints
+from exactline.runtime.strands import Steps, Strand
+
+__all__ = ["Parameters", "once", "strands"]
+
+
+def once(
+    context: ShopContext, parameters: Parameters, build: Callable[[Sequencer], Ints]
+) -> list[Strand]:
+    """Run a method that builds one order."""
+
+    def steps() -> Steps:
+        sequencer = Sequencer(context, parameters)
+        sequencer.makespan(build(sequencer))
+        yield sequencer.take_work()
+
+    return [Strand(steps())]
+
+
+def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+    return once(
+        context, parameters, lambda s: s.insert(np.argsort(-s.means.sum(axis=1), kind="stable"), 1)
+    )

@@ -1,0 +1,24 @@
+"""NEH with the order and the tie-break of Kalczynski and Kamburowski (2008)."""
+
+import numpy as np
+
+from exactline.contexts.shop import ShopContext
+from exactline.heuristics.shop.neh import Parameters, once
+from exactline.heuristics.shop.sequencer import Sequencer
+from exactline.problems.arrays import Ints
+from exactline.runtime.strands import Strand
+
+__all__ = ["Parameters", "nehkk1", "strands"]
+
+
+def nehkk1(sequencer: Sequencer) -> Ints:
+    stages = sequencer.means.shape[1]
+    weights = (stages - 1) * (stages - 2) / 2 + np.arange(stages)
+    early, late = sequencer.means @ weights[::-1], sequencer.means @ weights
+    return sequencer.insert(
+        np.argsort(-np.minimum(early, late), kind="stable"), 1, (early > late) * 1
+    )
+
+
+def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+    return once(context, parameters, nehkk1)

@@ -1,0 +1,24 @@
+"""PF-NEH (Pan and Wang, 2012): keep the start of the fitted order, and insert only the rest."""
+
+import math
+from dataclasses import dataclass
+
+from exactline.contexts.shop import ShopContext
+from exactline.heuristics.shop.neh import once
+from exactline.heuristics.shop.pfe import fitted
+from exactline.heuristics.shop.sequencer import Rule
+from exactline.runtime.parameters import parameter
+from exactline.runtime.strands import Strand
+
+
+@dataclass(frozen=True)
+class Parameters(Rule):
+    kept: float = parameter(
+        0.25, "The share that stays as fitted. The thesis tries 0.25 to 0.75.", 0, 1
+    )
+
+
+def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+    return once(
+        context, parameters, lambda s: s.insert(fitted(s), math.ceil(parameters.kept * s.jobs))
+    )

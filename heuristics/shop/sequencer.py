@@ -1,0 +1,57 @@
+"""The Python face of the flow shop kernels: one thread's view of the shop."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from exactline.contexts.shop import ShopContext
+from exactline.heuristics.shop import insertion, timing
+from exactline.problems.arrays import Ints
+from exactline.problems.times import CANNOT
+from exactline.runtime.chance import make_state
+from exactline.runtime.parameters import parameter
+
+_PYTHON_WORK = 5_000
+
+
+@dataclass(frozen=True)
+class Rule:
+    rule: Literal["ect", "fam"] = parameter(
+        "ect", "Earliest completion time, or first available machine."
+    )
+
+
+class Sequencer:
+    def __init__(self, context: ShopContext, rule: Rule, lane: int = 0) -> None:
+        self.context, self.arrays, self.random = context, context.arrays, context.random(lane)
+        self.desk = timing.make_desk(self.arrays, rule.rule == "fam", make_state(self.random))
+        self.jobs = len(self.arrays.times)
+        able, first = self.arrays.times != CANNOT, self.arrays.first[:-1]
+        self.means = np.add.reduceat(self.arrays.times * able, first, axis=1) / np.add.reduceat(
+            able * 1, first, axis=1
+        )
+        """Each job's mean time at each stage."""
+        self._earliest = np.zeros(self.jobs, np.int64)
+
+    def makespan(self, order: Ints) -> int:
+        """Time an order, and offer its schedule to the run."""
+        total = timing.makespan(self.arrays, self.desk, order)
+        if total < self.context.objective:
+            self.context.offer(self.desk.table)
+        return total
+
+    def insert(self, order: Ints, placed: int, latest: Ints | None = None) -> Ints:
+        """Insert the jobs after the first `placed`. Those marked `latest` take the last of equal places."""
+        order, ties = order.copy(), self._earliest if latest is None else latest
+        insertion.insert_rest(self.arrays, self.desk, order, placed, ties, self.context.stop_flag)
+        return order
+
+    def best_order(self) -> Ints | None:
+        """Give the order in which the run's best schedule starts its jobs."""
+        best = self.context.best
+        return None if best is None else np.lexsort((best.turn[:, 0], best.arrival[:, 0]))
+
+    def take_work(self) -> int:
+        work, self.desk.work[0] = int(self.desk.work[0]), 0
+        return work + _PYTHON_WORK

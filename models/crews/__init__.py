@@ -1,0 +1,1 @@
+"""The formulation of a line with crews."""

@@ -1,0 +1,109 @@
+"""A line with up to K workers side by side at a station.
+
+Araújo, Costa and Miralles linearise each worker's rate with a big-M. We use the workers' shares of
+the units, which need none (see `WorkerSequence.add_loads`). Rounding and tolerances only ever admit
+too much, so the model's bounds are valid, and a plan that fails the exact check is cut off.
+"""
+
+import math
+from fractions import Fraction
+
+from exactline.contexts.crew_assignment import CrewAssignment, station_times
+from exactline.contexts.crews import CrewLine
+from exactline.models.backends.session import Backend
+from exactline.models.program import Program, require_model_size
+from exactline.models.sequence import WorkerSequence
+from exactline.problems.arrays import Ints
+from exactline.problems.line import Line
+from exactline.problems.times import CANNOT
+
+_CPSAT_GRAIN = 10**5
+_TOLERANCE = Fraction(1, 10**5)
+
+
+class PeriodModel:
+    """A plan whose cycle time, in 1 / grain ticks, lies within a range."""
+
+    def __init__(
+        self,
+        program: Program,
+        crew_line: CrewLine,
+        backend: Backend,
+        cycle_times: tuple[Fraction, Fraction],
+        tag: str = "",
+        posts: Ints | None = None,
+    ) -> None:
+        line, crew = crew_line.line, crew_line.crew
+        low, high = cycle_times
+        self.line, self.grain = line, 1
+        self.exact = crew == 1
+        """Whether the variable `cycle_time` is never below the plan's true cycle time."""
+        if crew > 1 and backend == "cpsat":
+            self.grain = max(
+                min(_CPSAT_GRAIN, 2**60 // (crew * int(line.ticks.max(axis=1).sum()) + 1)), 2
+            )
+        self.sequence = WorkerSequence(program, line, _usable(line, crew, high), crew, tag, posts)
+        limits = math.floor(low * self.grain), self.in_grains(high)
+        self.cycle_time = program.variable(
+            f"cycle_time_{tag}", *limits, relaxed=crew > 1 and backend == "highs"
+        )
+        self.sequence.add_loads(self.cycle_time, self.grain)
+        self.sequence.add_rules(crew_line.rules)
+
+    def in_grains(self, cycle_time: Fraction) -> int:
+        """Give a value of the variable that admits every plan within this cycle time."""
+        return math.floor(cycle_time) if self.exact else math.ceil(cycle_time * self.grain)
+
+    def bottleneck_changes(self, assignment: CrewAssignment) -> list[int]:
+        """List literals of which one holds in every plan that is faster than this one."""
+        times = station_times(self.line, assignment)
+        return self.sequence.slower_than(
+            assignment, max(set(assignment.stations.tolist()), key=times.__getitem__)
+        )
+
+
+def _usable(line: Line, crew: int, cycle_time: Fraction) -> list[dict[int, int]]:
+    """Leave out the pairs that cannot be. In a crew, even the slowest worker adds to the rate."""
+    longest = cycle_time if crew == 1 else math.inf
+    return [
+        {task: time for task, time in enumerate(column) if time != CANNOT and time <= longest}
+        for column in line.ticks.T.tolist()
+    ]
+
+
+class CrewModel:
+    """The least cycle time, within a range."""
+
+    def __init__(
+        self,
+        program: Program,
+        crew_line: CrewLine,
+        backend: Backend,
+        cycle_times: tuple[Fraction, Fraction],
+    ) -> None:
+        require_model_size(WorkerSequence.size(crew_line.line, crew_line.crew))
+        self.program = program
+        self.period = PeriodModel(program, crew_line, backend, cycle_times)
+        program.objective = [(1, self.period.cycle_time)]
+
+    def demand_faster_than(self, cycle_time: Fraction) -> None:
+        """Admit only plans below a cycle time: exactly for lone workers, and nearly for crews."""
+        program, period = self.program, self.period
+        sequence, scale = period.sequence, 1 / _TOLERANCE if period.grain == 1 else 1
+        limit = math.ceil(cycle_time * period.grain * scale + 1) / scale
+        program.row("faster", [(1, period.cycle_time)], high=float(limit))
+        for worker, times in enumerate(sequence.times):
+            alone = program.variable("alone")
+            apart = [literal for pair, literal in sequence.ahead.items() if worker in pair]
+            program.row(
+                "has_company",
+                [(1, a) for a in apart],
+                high=len(sequence.workers) - 2,
+                only_if=~alone,
+            )
+            terms = [(time, sequence.does[task][worker]) for task, time in times.items()]
+            program.row("faster_alone", terms, high=math.ceil(cycle_time) - 1, only_if=alone)
+
+    def proven(self, bound: float) -> Fraction:
+        """Turn the solver's bound into ticks, with a margin for its tolerances."""
+        return Fraction(bound) / self.period.grain * (1 - _TOLERANCE * (self.period.grain == 1))

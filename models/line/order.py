@@ -1,0 +1,47 @@
+"""The compact model of a line whose workers differ: a worker sequence, and the question about it."""
+
+from exactline.contexts.assignment import Assignment
+from exactline.contexts.crew_assignment import with_crews, without_crews
+from exactline.models.line.base import LineModel, Scope
+from exactline.models.program import Program, Values, require_model_size
+from exactline.models.sequence import WorkerSequence
+
+
+class OrderModel(LineModel):
+    def __init__(self, scope: Scope, program: Program) -> None:
+        super().__init__(scope, program)
+        line, rules = scope.line, scope.constraints
+        require_model_size(WorkerSequence.size(line))
+        times = [scope.times(worker) for worker in range(len(line.workers))]
+        self.sequence = WorkerSequence(program, line, times)
+        self.sequence.add_loads(self.cycle_time)
+        self.sequence.add_rules(rules)
+        self._limit_moves([self.does(task, worker) for task, worker in rules.kept])
+        everyone = scope.question.minimises_cycle_time and scope.question.most_stations >= len(
+            times
+        )
+        self._add_objective([program.true] * len(times) if everyone else self._add_use(times))
+
+    def _add_use(self, times: list[dict[int, int]]) -> list[int]:
+        program, scope = self.program, self.scope
+        used = [program.variable(f"worker_{name}_used") for name in scope.line.workers]
+        for worker, literal in enumerate(used):
+            for does in self.sequence.tasks_of(worker):
+                program.clause([~does, literal])
+            terms = [(time, self.does(task, worker)) for task, time in times[worker].items()]
+            program.cut("used_for_load", [*terms, (-scope.cycle_time, literal)], high=0)
+        # Where a task is fixed to a station, an idle worker ahead of a busy one counts too.
+        for (first, second), ahead in (
+            self.sequence.ahead.items() if scope.constraints.fixed else ()
+        ):
+            program.clause([~ahead, ~used[second], used[first]])
+        return used
+
+    def does(self, task: int, worker: int) -> int:
+        return self.sequence.does[task][worker]
+
+    def decode(self, values: Values) -> Assignment:
+        return without_crews(self.sequence.decode(values))
+
+    def suggest(self, assignment: Assignment) -> None:
+        self.sequence.suggest(with_crews(assignment, len(self.scope.line.workers)))

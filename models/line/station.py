@@ -1,0 +1,166 @@
+"""The textbook models, with a variable for each task and station.
+
+With times by worker this is the model of Miralles et al. (2007) as section 2.3.1 of Moreira (2011)
+gives it, with a variable for each station, worker and task. With identical workers it is SALBP
+(section 2.2 there). With the workers' order given, it is the matheuristic's subproblem. Variables
+outside a task's station window, and pairs that exceed the cycle time, are left out.
+"""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactline.contexts.assignment import Assignment
+from exactline.models.line.base import LineModel, Scope
+from exactline.models.program import Program, Values, holds, require_model_size
+
+
+class StationModel(LineModel):
+    def __init__(self, scope: Scope, program: Program, order: Sequence[int] | None = None) -> None:
+        super().__init__(scope, program)
+        line = scope.line
+        self.order = [0] * scope.stations if line.identical else order
+        require_model_size(self.size(scope, self.order is not None))
+        self.at = [
+            {s: program.variable(f"task_{name}_at_{s + 1}") for s in range(first, last + 1)}
+            for name, (first, last) in zip(line.tasks, scope.windows.tolist(), strict=True)
+        ]
+        self.stands: list[list[int]] = []
+        self._by_worker: dict[tuple[int, int], list[int]] = {}
+        self._does: dict[tuple[int, int], int] = {}
+        for name, stations in zip(line.tasks, self.at, strict=True):
+            program.count(f"assign_{name}", stations.values(), 1, 1)
+        if self.order is None:
+            self._add_workers()
+            self._add_precedences_by_number()
+        else:
+            self._add_loads(self.order)
+            self._add_precedences_by_station()
+        self._add_rules()
+        self._add_objective(self._add_use())
+
+    @staticmethod
+    def size(scope: Scope, ordered: bool) -> int:
+        places = int((scope.windows[:, 1] - scope.windows[:, 0] + 1).clip(min=0).sum())
+        return places * (
+            4 + 2 * len(scope.line.arcs) // len(scope.windows)
+            if ordered
+            else 2 * len(scope.line.workers)
+        )
+
+    def does(self, task: int, worker: int) -> int:
+        if (task, worker) not in self._does:
+            line = self.scope.line
+            literal = self.program.variable(f"{line.workers[worker]}_does_{line.tasks[task]}")
+            parts = [(-1, part) for part in self._by_worker.get((task, worker), [])]
+            self.program.row("does", [(1, literal), *parts], 0, 0)
+            self._does[task, worker] = literal
+        return self._does[task, worker]
+
+    def _add_loads(self, order: Sequence[int]) -> None:
+        times = {worker: self.scope.times(worker) for worker in set(order)}
+        for station, worker in enumerate(order):
+            terms = [(-1, self.cycle_time)]
+            for task, stations in enumerate(self.at):
+                if station in stations and task in times[worker]:
+                    terms.append((times[worker][task], stations[station]))
+                elif station in stations:
+                    self.program.clause([~stations[station]])
+            self.program.row(f"load_{station + 1}", terms, high=0)
+
+    def _add_workers(self) -> None:
+        program, line = self.program, self.scope.line
+        stations = range(self.scope.stations)
+        self.stands = [
+            [program.variable(f"worker_{w}_at_{s + 1}") for w in line.workers] for s in stations
+        ]
+        parts: dict[tuple[int, int], list[tuple[int, int]]] = {}
+        loads = [[(-1, self.cycle_time)] for _ in stations]
+        for worker, name in enumerate(line.workers):
+            program.count(f"place_{name}", (row[worker] for row in self.stands), 0, 1)
+            for task, time in self.scope.times(worker).items():
+                for station in self.at[task]:
+                    does = program.variable(f"task_{line.tasks[task]}_by_{name}_at_{station + 1}")
+                    program.clause([~does, self.stands[station][worker]])
+                    loads[station].append((time, does))
+                    parts.setdefault((task, station), []).append((-1, does))
+                    self._by_worker.setdefault((task, worker), []).append(does)
+        for station in stations:
+            program.count(f"staff_{station + 1}", self.stands[station], 1, 1)
+            program.row(f"load_{station + 1}", loads[station], high=0)
+        for task, places in enumerate(self.at):
+            for station, at in places.items():
+                terms = [(1, at), *parts.get((task, station), [])]
+                program.row(f"someone_{line.tasks[task]}_{station + 1}", terms, 0, 0)
+
+    def _add_precedences_by_number(self) -> None:
+        names = self.scope.line.tasks
+        for before, after in self.scope.line.arcs:
+            terms = [*self.at[after].items(), *((-s, at) for s, at in self.at[before].items())]
+            self.program.row(f"order_{names[before]}_{names[after]}", terms, 0)
+
+    def _add_precedences_by_station(self) -> None:
+        """If a task is done by some station, so are its predecessors. This has the tighter LP."""
+        program, line = self.program, self.scope.line
+        done = []
+        for name, stations in zip(line.tasks, self.at, strict=True):
+            so_far, own = program.false, {}
+            for station, at in stations.items():
+                own[station] = program.variable(f"task_{name}_by_{station + 1}", relaxed=True)
+                program.row(f"done_{name}", [(1, own[station]), (-1, so_far), (-1, at)], 0, 0)
+                so_far = own[station]
+            done.append(own)
+        for before, after in line.arcs:
+            last = max(done[before], default=0)
+            for station, literal in done[after].items():
+                if station < last:
+                    program.clause([~literal, done[before].get(station, program.false)])
+
+    def _add_rules(self) -> None:
+        program, rules = self.program, self.scope.constraints
+        for limit, station in itertools.product(rules.load_limits, range(self.scope.stations)):
+            there = [(w, self.at[t][station]) for t, w in limit.weights if station in self.at[t]]
+            program.at_most("limit", there, limit.cap)
+        for task, station in rules.fixed:
+            program.clause([self.at[task].get(station, program.false)])
+        self._limit_moves(
+            [
+                self.at[task].get(owner, program.false)
+                if rules.kept_by_station
+                else self.does(task, owner)
+                for task, owner in rules.kept
+            ]
+        )
+
+    def _add_use(self) -> list[int]:
+        program, rules = self.program, self.scope.constraints
+        used = [program.variable(f"station_{s + 1}_used") for s in range(self.scope.stations)]
+        for station, literal in enumerate(used):
+            tasks = [stations[station] for stations in self.at if station in stations]
+            for at in tasks:
+                program.clause([~at, literal])
+            if rules.fewest_working or rules.may_close:
+                program.clause([~literal, *tasks])
+            # Only a kept plan's station numbers make a gap in the line worth having.
+            if station and (rules.fixed or rules.fewest_working or not rules.numbered):
+                program.clause([~literal, used[station - 1]])
+            elif 0 < rules.may_close <= station:
+                for earlier in (
+                    used[:station] if station == rules.may_close else [used[station - 1]]
+                ):
+                    program.clause([~literal, earlier])
+        return used
+
+    def decode(self, values: Values) -> Assignment:
+        stations = [max(places, key=lambda s: values[places[s]]) for places in self.at]
+        workers = self.order or [[holds(values, y) for y in row].index(True) for row in self.stands]
+        return Assignment(np.array(stations), np.array(workers))
+
+    def suggest(self, assignment: Assignment) -> None:
+        for places, station in zip(self.at, assignment.stations, strict=True):
+            for place, at in places.items():
+                self.program.suggest(at, place == station)
+        for row, worker in zip(self.stands, assignment.workers, strict=False):
+            for candidate, stands in enumerate(row):
+                self.program.suggest(stands, candidate == worker)

@@ -1,0 +1,146 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import exactline
+from exactline.contexts.assignment import station_loads
+from exactline.contexts.line import LineContext
+from exactline.heuristics.line import orders, walks
+from exactline.heuristics.line.local_search import LocalSearch
+from exactline.heuristics.line.priorities import TASK_RULES
+from exactline.heuristics.line.windows import Windows
+from exactline.problems.question import ask
+from exactline.runtime.budget import Budget
+from tests.oracles import all_plans, optimum, random_line
+from tests.search.test_against_enumeration import answer
+
+METHODS = (
+    "constructive",
+    "grasp",
+    "grasp-vnd",
+    "tabu",
+    "ils",
+    "genetic",
+    "clustering",
+    "matheuristic",
+)
+
+
+def context_of(line):
+    return LineContext(line, ask(line), Budget())
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_heuristic_never_claims_more_than_is_so(method):
+    reached = feasible = 0
+    for seed in range(24):
+        line = random_line(seed, workers=(2, 4), identical=seed % 6 == 0)
+        question = {"stations": 2} if seed % 3 == 0 else {}
+        best = optimum(all_plans(line, 2), **question)
+        result = exactline.solve(line, method=method, threads=1, work_limit=2, **question)
+        if result.plan is None:
+            nobody = any(all(time is None for time in row) for row in line.times)
+            assert result.status == ("infeasible" if nobody else "unknown")
+        else:
+            assert result.bound <= best <= result.objective
+            assert (result.status == "optimal") == (result.bound == result.objective)
+        feasible, reached = (
+            feasible + (best is not None),
+            reached + (best is not None and result.objective == best),
+        )
+    assert reached >= 0.8 * feasible
+
+
+@pytest.mark.parametrize("method", (*METHODS, "beam", "exact", "auto"))
+def test_runs_repeat_keep_their_start_and_fill_a_pool(method):
+    line = exactline.generate(40, 8, seed=1)
+    options = {"method": method, "threads": 1, "seed": 7, "work_limit": 10}
+    assert exactline.solve(line, **options).plan == exactline.solve(line, **options).plan
+    start, pool = exactline.solve(line, work_limit=30, threads=1), []
+    assert (
+        exactline.solve(line, start=start, pool=pool.append, **options).objective <= start.objective
+    )
+    assert pool
+    assert all(exactline.check(line, plan) for plan in pool[:20])
+
+
+def test_each_combination_of_rules_builds_and_all_is_their_best(workshop):
+    singles = [
+        exactline.solve(
+            workshop,
+            method="constructive",
+            params=dict(zip(("task_rule", "worker_rule", "direction"), c, strict=True)),
+            threads=1,
+        ).objective
+        for c in itertools.product(
+            TASK_RULES,
+            ("max-tasks", "min-best-assignment", "min-lower-bound"),
+            ("forward", "backward"),
+        )
+    ]
+    assert len(singles) == 96
+    assert exactline.solve(workshop, method="constructive").objective <= min(singles)
+
+
+def test_incremental_loads_match_a_recount():
+    bench = LocalSearch(context_of(exactline.generate(30, 5)), 0)
+    assert bench.build(bench.recipe("min-rank", 0), 0)
+    walks.anneal(bench.layout, bench.graph, 0, 5000, 50.0, 0.1)
+    bench.perturb(100)
+    bench.descend(15)
+    kept = [array.copy() for array in (bench.layout.loads, bench.layout.load, bench.layout.window)]
+    bench.refresh()
+    assert all(
+        map(np.array_equal, kept, (bench.layout.loads, bench.layout.load, bench.layout.window))
+    )
+
+
+@pytest.mark.parametrize("solver", ["search", "cpsat", "highs"])
+@pytest.mark.parametrize("seed", range(10))
+def test_an_orders_subproblem_is_solved_exactly(solver, seed):
+    line = random_line(seed, tasks=(4, 6), workers=(3, 3), impossible=0.15)
+    context, order = context_of(line), (2, 0, 1)
+    in_order = (
+        p for p in all_plans(line) if all(int(w) - 1 == order[p.place[t]] for t, w in p.pairs)
+    )
+    plan = answer(orders.assign_tasks(context, order, context.ceiling + 1, solver, 10))
+    assert optimum(in_order) == (plan and int(station_loads(line, plan).max()) * line.tick)
+
+
+def test_the_plain_matheuristic_solves_no_order_twice(monkeypatch, workshop):
+    solved, assign = [], orders.assign_tasks
+    monkeypatch.setattr(
+        orders,
+        "assign_tasks",
+        lambda c, order, *rest: solved.append(order) or assign(c, order, *rest),
+    )
+    params = {"orders": "workload", "reactive": False, "window": 0, "iterations": 30}
+    assert exactline.solve(workshop, method="matheuristic", params=params).plan
+    assert len(solved) == len(set(solved)) > 15
+
+
+def test_windows_improve_a_plan_and_keep_its_precedences():
+    line = exactline.generate(80, 16, order_strength=0.5)
+    bench = LocalSearch(context := context_of(line), 0)
+    bench.build(bench.recipe("max-mean", 0), 0)
+    bench.report()
+    before, plans = context.objective, []
+    context.pool = plans.append
+    answer(Windows(context, 0).improve(context.best, 5))
+    assert context.objective < before
+    assert all(plan.stations[a] <= plan.stations[b] for plan in plans for a, b in line.arcs)
+
+
+def test_bad_parameters_and_options_are_refused(workshop):
+    for options, words in (
+        ({"params": {"colour": 1}}, "its parameters are iterations, variant"),
+        ({"params": {"variant": "big"}}, "one of extended, minimalist"),
+        ({"params": {"run_length": 0}}, "a whole number from 1"),
+        ({"cycle_time": 200}, "auto can"),
+        ({"apart": [("polish", "fold box")]}, "cannot honour --apart"),
+        ({"backend": "highs"}, "model does"),
+        ({"max_parallel": 2}, "cannot honour --max-parallel"),
+    ):
+        with pytest.raises(exactline.InputError, match=words):
+            exactline.solve(workshop, method="tabu", **options)
