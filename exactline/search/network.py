@@ -16,7 +16,7 @@ from exactline.contexts.assignment import Assignment
 from exactline.contexts.constraints import Pairs
 from exactline.contexts.line import LineContext
 from exactline.contexts.load_limits import LimitArrays, LoadLimit, limit_arrays
-from exactline.problems.arrays import Ints
+from exactline.problems.arrays import Floats, Ints
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
@@ -98,7 +98,7 @@ class Step(NamedTuple):
     """What was left after it."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Network:
     """A line prepared for searching."""
 
@@ -108,6 +108,8 @@ class Network:
     """The workers of each kind, as columns of the line's ticks."""
     ranges: Ints | None
     """If set, the first and last station that each task may be at."""
+    lp_prices: Floats | None = None
+    """Each kind's price in the assignment LP, once that has been solved."""
 
     @property
     def tasks(self) -> int:

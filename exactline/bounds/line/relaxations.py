@@ -6,28 +6,63 @@ from exactline.problems.arrays import Floats
 from exactline.problems.line import Line
 from exactline.problems.question import Trial
 from exactline.problems.times import CANNOT
+from exactline.runtime.kernels import kernel
 from exactline.search.network import NEVER, Network
 
 _WEIGHT_BITS = 20
+_MOST_STEPS, _MOST_WORK = 3000, 300_000_000
+"""For the LP's prices. More steps come closer to its optimum, by ever less."""
+_FIRST_STEP, _LAST_STEP = 0.1, 0.0002
 
 
-def worker_weights(times: Floats, counts: Floats, steps: int = 150) -> Floats:
+@kernel
+def _ascend(times: Floats, counts: Floats, weights: Floats, steps: int, first_step: float) -> None:
+    """Improve the first row of the weights. The other two are working space."""
+    best, current, loads, most = weights[0], weights[1], weights[2], -1.0
+    for step in range(steps):
+        capacity = value = 0.0
+        for kind in range(len(counts)):
+            current[kind] = best[kind] if step == 0 else current[kind]
+            capacity, loads[kind] = capacity + current[kind] * counts[kind], 0.0
+        for task in range(len(times)):
+            chosen, least = 0, np.inf
+            for kind in range(len(counts)):
+                cost = current[kind] * times[task, kind]
+                chosen, least = (kind, cost) if cost < least else (chosen, least)
+            loads[chosen] += times[task, chosen] / counts[chosen]
+            value += least / capacity
+        length = first_step * (_LAST_STEP / first_step) ** (step / steps)
+        for kind in range(len(counts)):
+            best[kind] = current[kind] / capacity if value > most else best[kind]
+            current[kind] *= (1 + length * min(loads[kind] / (value + 1e-9) - 1, 3.0)) / capacity
+        most = max(most, value)
+
+
+def worker_weights(times: Floats, counts: Floats, start: Floats | None = None) -> Floats:
     """Solve the dual of the assignment LP by multiplicative updates: overloaded kinds get dearer.
 
     `times` is by kind and task, and infinite where a task cannot be done. The weights add up to 1.
     """
-    weights, best, best_weights = np.ones(len(counts)), -1.0, np.ones(len(counts))
-    steps = min(steps, 10 + 20_000_000 // times.size)
-    for step in range(steps):
-        weights /= weights @ counts
-        costs = weights[:, None] * times
-        chosen = costs.argmin(axis=0)
-        own = times[chosen, np.arange(times.shape[1])]
-        if (value := float(weights[chosen] @ own)) > best:
-            best, best_weights = value, weights.copy()
-        loads = np.bincount(chosen, own, len(counts)) / counts
-        weights *= np.exp(np.tanh(loads / (value + 1e-9) - 1) * 0.3 * 0.01 ** (step / steps))
-    return best_weights
+    weights, steps = np.ones((3, len(counts))), min(_MOST_STEPS, _MOST_WORK // times.size)
+    first_step = _FIRST_STEP
+    if start is not None:
+        weights[0], steps, first_step = start, steps // 8, _FIRST_STEP / 2
+    _ascend(np.ascontiguousarray(times.T), counts, weights, steps, first_step)
+    return np.asarray(weights[0])
+
+
+def worker_prices(network: Network) -> Floats:
+    """Give what a tick of each kind is worth in the assignment LP. It is worked out once."""
+    if network.lp_prices is None:
+        times = np.where(network.staff.times == NEVER, np.inf, network.staff.times)
+        network.lp_prices = worker_weights(times, network.counts.astype(float))
+    return network.lp_prices
+
+
+def task_prices(network: Network) -> Floats:
+    """Give the LP's price of each task, which is a good start for the price bound."""
+    prices = worker_prices(network)
+    return np.asarray((network.staff.times * (prices / prices.mean())[:, None]).min(axis=0) + 0.01)
 
 
 def weighted_work(network: Network, trial: Trial) -> bool:
@@ -37,14 +72,16 @@ def weighted_work(network: Network, trial: Trial) -> bool:
     """
     if network.fastest.max() > trial.cycle_time:
         return True
-    times = np.where(network.staff.times > trial.cycle_time, np.inf, network.staff.times)
-    counts = network.counts.clip(max=trial.stations)
-    weights = worker_weights(times, counts.astype(float))
+    times, weights = network.staff.times, worker_prices(network)
+    counts, is_too_long = network.counts.clip(max=trial.stations), times > trial.cycle_time
+    chosen = (times * weights[:, None]).argmin(axis=0)
+    if is_too_long[chosen, np.arange(network.tasks)].any():
+        weights = worker_weights(
+            np.where(is_too_long, np.inf, times), counts.astype(float), weights
+        )
     bits = min(_WEIGHT_BITS, NEVER.bit_length() - 2 - trial.cycle_time.bit_length())
     scaled = (weights / weights.max() * 2**bits).astype(np.int64)
-    costs = np.where(
-        np.isinf(times), NEVER, network.staff.times.clip(max=trial.cycle_time) * scaled[:, None]
-    )
+    costs = np.where(is_too_long, NEVER, times.clip(max=trial.cycle_time) * scaled[:, None])
     capacity = int(np.sort(np.repeat(scaled, counts))[-trial.stations :].sum()) * trial.cycle_time
     return sum(costs.min(axis=0).tolist()) > capacity
 

@@ -8,6 +8,7 @@ METHODS = MethodTable(
         "beam": "search.beam.beam",
         "exact": "search.exact.exact",
         "model": "solvers.line.model",
+        "annealing": "heuristics.line.annealing.annealing",
         "matheuristic": "heuristics.line.matheuristic",
         "constructive": "heuristics.line.constructive",
         "grasp": "heuristics.line.grasp",

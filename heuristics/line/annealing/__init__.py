@@ -1,0 +1,1 @@
+"""Simulated annealing for lines of any size."""

@@ -1,0 +1,145 @@
+"""Setting up the annealer for a line, and its first plan."""
+
+from typing import Any
+
+import numpy as np
+
+from exactline.bounds.line.relaxations import worker_prices
+from exactline.contexts.assignment import Assignment, compact, padded
+from exactline.contexts.line import LineContext
+from exactline.heuristics.line.annealing import kernel
+from exactline.heuristics.line.annealing.walk import BEST, FINE, LEVEL, MOVES, Terms, Walk
+from exactline.problems.arrays import Floats, Ints
+from exactline.problems.times import CANNOT
+from exactline.runtime.chance import make_state
+from exactline.search.network import BACK, FRONT, Graph, network_for
+
+_UNABLE = 2
+"""An impossible task takes so many of the longest times. Less lets the walk pass, and stay there."""
+_LEAST_SPREAD = 0.1
+"""Where workers hardly differ, energies are measured in this share of a task's time."""
+
+
+def make_terms(context: LineContext, stations: int, pricing: float) -> Terms:
+    """`pricing` is how far the workers' prices follow those of the assignment LP, from 0 to 1."""
+    line, rules, network = context.line, context.constraints, network_for(context)
+    ticks = np.tile(line.ticks, stations) if line.identical else line.ticks
+    able, unable = ticks != CANNOT, float(_UNABLE * ticks.max() + 1)
+    times, price = np.where(able, ticks, unable), np.ones(ticks.shape[1])
+    if pricing and not line.identical:
+        for members, own in zip(network.members, worker_prices(network), strict=True):
+            price[members] = own
+        price = (price / price.mean()).clip(min=0.2) ** pricing
+    ranked = np.argsort(np.where(able, times * price, np.inf), axis=1)
+    stays = np.zeros(ticks.shape if rules.kept else (0, 0), np.int32)
+    for task, owner in rules.kept:
+        stays[task, owner : owner + 1] += 1
+    earliest, latest = _ranges(network.graph, network.ranges, stations)
+    means = [np.mean([weight for _, weight in limit.weights]) for limit in rules.load_limits]
+    return Terms(
+        times=np.ascontiguousarray(times),
+        unable=unable,
+        longest=float(times.min(axis=1).max()),
+        quickest=np.ascontiguousarray(np.c_[ranked, able.sum(axis=1)], np.int32),
+        price=price,
+        earliest=earliest,
+        latest=latest,
+        stations=stations,
+        has_rules=bool(rules.load_limits or rules.kept or rules.fewest_working),
+        stays=stays,
+        max_moves=rules.max_moves,
+        fills_all=rules.fewest_working >= stations,
+        limit_scale=1 / np.array(means, float),
+    )
+
+
+def _ranges(graph: Graph, given: Ints | None, stations: int) -> tuple[Ints, Ints]:
+    """Give each task's first and last station, within those of all that come before and after it."""
+    tasks = len(graph.order)
+    if given is None:
+        return np.zeros(tasks, np.int64), np.full(tasks, stations - 1)
+    last = given[:, 1].clip(max=stations - 1)
+    return _along(graph, BACK, given[:, 0], 0 * last), -_along(graph, FRONT, -last, 0 * last)
+
+
+def _along(graph: Graph, end: int, least: Ints | Floats, extra: Ints | Floats) -> Any:
+    """Raise each task's value to that of any task that it follows from an end, plus its extra."""
+    values, first, neighbours = least.tolist(), graph.first[end].tolist(), graph.next[end].tolist()
+    more = extra.tolist()
+    for task in graph.order.tolist()[:: 1 if end == BACK else -1]:
+        for other in neighbours[first[task] : first[task + 1]]:
+            values[task] = max(values[task], values[other] + more[task])
+    return np.array(values)
+
+
+def usual_times(terms: Terms) -> Floats:
+    """Give each task's time for a worker who is quicker than three in four."""
+    tasks = np.arange(len(terms.times))
+    usual = terms.quickest[tasks, terms.quickest[:, -1] // 4]
+    return np.asarray(terms.times[tasks, usual] * terms.price[usual])
+
+
+def energy_scale(terms: Terms) -> float:
+    """Give what a task's usual time is above its best, which is what moves gain and lose."""
+    usual, best = usual_times(terms).mean(), (terms.times * terms.price).min(axis=1).mean()
+    return float(max(usual - best, _LEAST_SPREAD * usual, 0.1))
+
+
+def spread_out(context: LineContext, terms: Terms, random: np.random.Generator) -> Assignment:
+    """Spread every chain of tasks evenly along the line, or start from today's plan if there is one."""
+    graph, rules = network_for(context).graph, context.constraints
+    sizes, workers = usual_times(terms) + 1, random.permutation(len(terms.price))
+    before, after = (_along(graph, end, sizes, sizes) - sizes / 2 for end in (BACK, FRONT))
+    order = np.argsort(before / (before + after))
+    stations = np.zeros(len(order), np.int64)
+    stations[order] = (sizes[order].cumsum() - sizes[order] / 2) / sizes.sum() * terms.stations
+    if rules.kept:
+        owners = [] if rules.kept_by_station else [owner for _, owner in rules.kept]
+        workers = np.array(list(dict.fromkeys([*owners, *range(len(workers))])))
+        stations[:] = 0
+        for task, owner in rules.kept:
+            stations[task] = owner if rules.kept_by_station else np.argmax(workers == owner)
+    stations = _along(graph, BACK, stations.clip(terms.earliest, terms.latest), 0 * stations)
+    return Assignment(stations, workers)
+
+
+def taken_up(context: LineContext, terms: Terms, plan: Assignment) -> Assignment | None:
+    """Give a plan of the run with a place for every worker, if it fits into the stations."""
+    plan = plan if context.constraints.numbered else compact(plan)
+    if plan.stations.max() >= terms.stations:
+        return None
+    if context.line.identical:
+        return Assignment(plan.stations, np.arange(terms.stations))
+    return padded(context.line, plan, len(terms.price))
+
+
+def make_walk(
+    context: LineContext, terms: Terms, start: Assignment, random: np.random.Generator
+) -> Walk:
+    graph, (tasks, workers) = network_for(context).graph, terms.times.shape
+    walk = Walk(
+        graph=graph,
+        terms=terms,
+        worker=np.zeros(tasks, np.int32),
+        tasks=np.zeros((workers, tasks), np.int32),
+        size=np.zeros(workers, np.int32),
+        slot=np.zeros(tasks, np.int32),
+        station=np.argsort(start.workers).astype(np.int32),
+        worker_at=start.workers.astype(np.int32),
+        load=np.zeros(workers),
+        weight=terms.price.copy(),
+        used=np.zeros((workers, len(graph.limits.caps)), np.int64),
+        # A trade moves a task at most four times, and a push adds a few steps.
+        journal=np.zeros((4 * tasks + 100, 2), np.int32),
+        levels=np.zeros(6),
+        counts=np.zeros(4, np.int64),
+        chance=make_state(random),
+    )
+    walk.counts[MOVES] = len(context.constraints.kept)
+    kernel.hand_out(walk, walk.worker_at[start.stations])
+    walk.levels[[BEST, LEVEL, FINE]] = (
+        np.inf,
+        max(walk.load.sum() / terms.stations, 1),
+        energy_scale(terms),
+    )
+    return walk
