@@ -20,6 +20,9 @@ from exactline.problems.arrays import Ints
 from exactline.problems.line import Line
 from exactline.runtime.context import Context
 
+_SERIAL_SHARE = 0.6
+"""Of the time, for the best serial plan. In the rest, crews are formed from that one."""
+
 
 @dataclass(frozen=True, eq=False)
 class TimedAssignment:
@@ -66,6 +69,7 @@ class CrewContext(Context[TimedAssignment, Fraction]):
         super().__init__(serial.budget, Fraction(crew_line.longest_cycle))
         self.crew_line, self.serial = crew_line, serial
         self.adopt(serial)
+        serial.horizon = _SERIAL_SHARE if crew_line.crew > 1 else 1
         serial.on_change = self._learn
 
     def _learn(self) -> None:

@@ -38,6 +38,8 @@ class Context(Generic[Solution, Value]):
         """Kernels poll this."""
         self.interrupted = False
         self.work = 0
+        self.horizon = 1.0
+        """The share of the budget by which a schedule should have run its course."""
         self.parts: list[Context[Any, Any]] = []
         self.on_change: Callable[[], object] = bool
         """Called after each new solution or bound."""
@@ -56,14 +58,14 @@ class Context(Generic[Solution, Value]):
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is spent. A work limit comes first, so that runs repeat."""
+        """The way to the horizon, from 0 to 1. A work limit comes first, so that runs repeat."""
         budget = self.budget
         spent = (
             self.work / (budget.work or 1)
             if math.isfinite(budget.work)
             else self.seconds / (budget.seconds or 1)
         )
-        return min(spent, 1.0)
+        return min(spent / self.horizon, 1.0)
 
     @property
     def stopped(self) -> bool:
@@ -78,6 +80,11 @@ class Context(Generic[Solution, Value]):
         self.stop_flag[0] = 1
         for part in self.parts:
             part.stop()
+
+    def add_work(self, work: int) -> None:
+        self.work += work
+        for part in self.parts:
+            part.add_work(work)
 
     def adopt(self, part: "Context[Any, Any]") -> None:
         """Make another run stop when this one does."""

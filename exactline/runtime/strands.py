@@ -39,6 +39,8 @@ class Strand:
     """Work done, divided by the share. A strand that starts above 0 lets the others go first."""
     ready: Callable[[], bool] | None = None
     """If set, the strand joins once this is true, level with the others."""
+    assists: bool = False
+    """Whether it ends as soon as all strands that do not assist have."""
     work: int = 0
     work_at_success: int = 0
 
@@ -57,6 +59,7 @@ class _Scheduler:
         self.context = context
         self.waiting = [strand for strand in strands if not strand.ready]
         self.dormant = [strand for strand in strands if strand.ready]
+        self.leading = sum(not strand.assists for strand in strands)
         self.lock = threading.Lock()
         self.failures: list[BaseException] = []
 
@@ -68,6 +71,9 @@ class _Scheduler:
                 if work is not None:
                     strand.charge(work, successes.count > before)
                     self._give_back(strand, work)
+                elif not strand.assists:
+                    with self.lock:
+                        self.leading -= 1
         except BaseException as failure:
             self.failures.append(failure)
             self.context.stop()
@@ -81,7 +87,7 @@ class _Scheduler:
                 strand.spent = min((other.spent for other in self.waiting), default=0)
                 self.dormant.remove(strand)
                 self.waiting.append(strand)
-            if self.context.stopped or not self.waiting:
+            if self.context.stopped or not self.waiting or not self.leading:
                 return None
             behind = min(range(len(self.waiting)), key=lambda index: self.waiting[index].spent)
             return self.waiting.pop(behind)
@@ -89,7 +95,7 @@ class _Scheduler:
     def _give_back(self, strand: Strand, work: int) -> None:
         with self.lock:
             self.waiting.append(strand)
-            self.context.work += work
+            self.context.add_work(work)
             if self.context.work >= self.context.budget.work or self.context.enough():
                 self.context.stop()
 

@@ -28,7 +28,8 @@ _AIM = 0.015
 _RECENT_STEPS = 5
 _RECENT_LOADS = 20
 _SEARCH_STEPS = 100_000
-_TABLE_CELLS = 64
+_TABLE_CELLS, _MOST_CELLS, _USUAL_LOAD = 64, 1024, 5
+"""Each task loses up to a cell by rounding, so a load of more tasks than usual needs a finer table."""
 _TABLE_REACH = 2
 """The table covers the best tasks up to this many cycle times. The rest are bounded linearly."""
 
@@ -60,7 +61,8 @@ class Pricing(NamedTuple):
 
 def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
     _, tasks, words = graph.beyond.shape
-    sack = make_knapsack(tasks, cycle_time, _TABLE_CELLS)
+    fineness = max(tasks / kinds / _USUAL_LOAD, 1) ** 3 if kinds > 1 else 1
+    sack = make_knapsack(tasks, cycle_time, min(int(_TABLE_CELLS * fineness), _MOST_CELLS))
     recent = make_recent_loads(tasks, kinds, _RECENT_LOADS)
     ranked, dearest = np.zeros((2, kinds, tasks + 1), np.int64)
     density, direction, gradient, current = np.zeros((4, tasks + 1))

@@ -3,12 +3,14 @@
 GRASP builds an order of the workers. With that order fixed, the tasks are assigned exactly, cut off
 at the best plan. Swaps of two workers then improve the order, and no order is solved twice.
 
-Beyond the thesis: α is chosen by how well each value has done, orders are built station by station,
-and windows of stations are re-solved with their workers free. For the thesis's own variant, set
+Beyond the thesis: orders come from the annealer, each with a plan to start from, or are built station
+by station, with an α that is chosen by how well each value has done. Windows of stations are re-solved
+with their workers free, which is all that a large line allows. For the thesis's own variant, set
 `orders=workload`, `reactive=false` and `window=0`.
 """
 
 import itertools
+import math
 import threading
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ import numpy as np
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import orders
+from exactline.heuristics.line.annealing import annealing
 from exactline.heuristics.line.local_search import Limits, counted, refuses
 from exactline.heuristics.line.windows import Windows
 from exactline.runtime.parameters import parameter
@@ -30,12 +33,20 @@ __all__ = ["Parameters", "refuses", "strands"]
 
 _ALPHAS = (0.05, 0.1, 0.2, 0.4, 0.7, 1.0)
 _SWAPS_WITH_WINDOWS = 10
+_WHOLE_TASKS = 120
+"""With more tasks, an order's subproblem is not solved in useful time, and windows stand in for it."""
+_NEAR_BEST = 1.05
+"""An order whose plan is further behind the best one is not worth solving."""
+_ANNEALING_SHARE = 0.9
+"""Of the time that is left for the last order. The rest is for its subproblem."""
 
 
 @dataclass(frozen=True)
 class Parameters(Limits):
     backend: orders.Solver = parameter("search", "What solves an order's subproblem.", tuned=False)
-    orders: Literal["stations", "workload"] = parameter("stations", "How orders are built.")
+    orders: Literal["annealing", "stations", "workload"] = parameter(
+        "annealing", "How orders are built."
+    )
     reactive: bool = parameter(True, "Whether α follows its record, or is drawn evenly.")
     width: int = parameter(32, "The beam's width when orders are built by station.", 1, 10_000)
     window: int = parameter(5, "The fewest stations in a window. 0: no windows.", 0, 16)
@@ -78,13 +89,19 @@ class Search:
         self, context: LineContext, parameters: Parameters, record: Record, lane: int
     ) -> None:
         self.context, self.parameters, self.record = context, parameters, record
-        self.random = context.random(lane)
+        self.random, self.annealer = (
+            context.random(lane),
+            annealing.Annealer(context, annealing.Parameters(), lane),
+        )
         self.windows = (
             Windows(context, lane, max(parameters.window, 2)) if parameters.window else None
         )
 
     def run(self) -> Steps:
         context, parameters, record = self.context, self.parameters, self.record
+        if parameters.orders == "annealing":
+            yield from self._annealed()
+            return
         if context.best is None and parameters.orders == "stations":
             yield from first_plan(
                 context, parameters.width // (1 + len(context.line.tasks) // 100) + 1
@@ -103,6 +120,23 @@ class Search:
             record.totals[choice] += self._cycle_time(plan) if plan else 1.2 * context.objective
             record.uses[choice] += 1
             yield SETUP_WORK
+
+    def _annealed(self) -> Steps:
+        context, runs = (
+            self.context,
+            zip(counted(self.parameters), self.annealer.schedule(), strict=False),
+        )
+        if context.best:
+            yield from self._improve(context.best)
+        for _, (length, start) in runs:
+            plan = yield from self.annealer.run(length, start, _ANNEALING_SHARE)
+            if plan and self._cycle_time(plan) <= _NEAR_BEST * context.objective:
+                yield from self._improve(
+                    (yield from self._solve(orders.order_of(context, plan))) or plan
+                )
+            while length == math.inf and context.best:
+                yield from self._improve(context.best)
+                yield SETUP_WORK
 
     def _construct(self, alpha: float) -> Generator[int, None, Assignment | None]:
         context, built = self.context, None
@@ -139,7 +173,8 @@ class Search:
         return None
 
     def _solve(self, order: orders.Order) -> Generator[int, None, Assignment | None]:
-        if not self.record.claim(order):
+        is_too_large = self.windows and len(self.context.line.tasks) > _WHOLE_TASKS
+        if (is_too_large and self.parameters.orders == "annealing") or not self.record.claim(order):
             return None
         solver, effort = self.parameters.backend, self.parameters.effort
         return (

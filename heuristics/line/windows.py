@@ -33,6 +33,12 @@ _BLUR = 0.4
 _MOST_STATIONS = 16
 
 
+def refuses(context: LineContext) -> str | None:
+    if not context.question.minimises_cycle_time:
+        return context.question.options
+    return context.constraints.beyond_search
+
+
 class Windows:
     """One thread's plan, which it improves window by window."""
 
@@ -45,7 +51,8 @@ class Windows:
     def improve(self, plan: Assignment, failures: int) -> Generator[int, None, Assignment]:
         """Relieve critical stations until so many windows in a row have failed."""
         context, line, failed = self.context, self.line, 0
-        plan = padded(line, compact(plan), max(len(line.workers), context.stations))
+        plan = plan if context.constraints.numbered else compact(plan)
+        plan = padded(line, plan, max(len(line.workers), context.stations))
         while failed < failures and not context.stopped:
             loads = station_loads(line, plan)
             chosen = self._choose(plan, loads)
@@ -116,7 +123,10 @@ class Windows:
             before[leaving],
             np.searchsorted(chosen, plan.stations[self.arcs[leaving, 1]]) - 1,
         )
-        graph = part_of_graph(self.line, tasks)
+        for task, station in self.context.constraints.fixed:
+            if local[task] >= 0:
+                ranges[local[task]] = np.searchsorted(chosen, station)
+        graph = part_of_graph(self.line, tasks, self.context.constraints.load_limits)
         times = self.times[plan.workers[places]][:, tasks]
         return make_network(graph, times, [[place] for place in range(len(places))], ranges)
 

@@ -59,6 +59,11 @@ def worker_prices(network: Network) -> Floats:
     return network.lp_prices
 
 
+def least_mean_load(network: Network) -> float:
+    """Give the LP's value, as a guide. `weighted_work` proves it."""
+    return float((network.staff.times * worker_prices(network)[:, None]).min(axis=0).sum())
+
+
 def task_prices(network: Network) -> Floats:
     """Give the LP's price of each task, which is a good start for the price bound."""
     prices = worker_prices(network)
@@ -91,3 +96,8 @@ def shared_work(line: Line) -> float:
     times = np.where(line.ticks == CANNOT, np.inf, line.ticks).T
     weights = worker_weights(times, np.ones(len(times)))
     return float((weights[:, None] * times).min(axis=0).sum() / weights.sum()) * (1 - 1e-9)
+
+
+def work_of(network: Network) -> int:
+    """Give the work that solving the LP counts as."""
+    return min(_MOST_STEPS * network.staff.times.size, _MOST_WORK) // 3

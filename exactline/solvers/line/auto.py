@@ -1,35 +1,39 @@
-"""The default method: beams, dives and the exact search side by side, on one plan and bound.
+"""The default method: annealing, beams, dives and the exact search side by side, on one plan and bound.
 
-The searches for plans lose their share of the threads for as long as they find nothing. So a small
-line soon gives all its time to the proof, and a large one to whatever still improves it. Some
-searches join only when the others have not settled the line, which spares small lines their start-up.
+Time goes to whichever is gaining: a search for plans loses its share of the threads for as long as it
+finds nothing. So a small line soon gives all its time to the proof. The larger the line, the more the
+annealer keeps for good, since it gains in long runs and a proof is out of reach. Some searches join
+only when the others have not settled the line, which spares small lines their start-up.
 """
 
 from dataclasses import dataclass
 from functools import partial
 
-from exactline.bounds.line import columns
-from exactline.contexts.constraints import Constraints
+from exactline.bounds.line import columns, pricing
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import keeping, windows
+from exactline.heuristics.line.annealing import annealing
 from exactline.problems.errors import InputError
-from exactline.problems.question import Question
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
 from exactline.search.exact import dives, exact
 from exactline.search.network import network_for
 
-_HEAD_START = 8.0 * SLICE
-_HEAD_START_PER_PAIR = 2_000
-_BEAM_SHARE, _DIVE_SHARE, _WINDOW_SHARE, _KEEPING_SHARE = 0.6, 4, 2, 2
-"""The searches for plans, beside the proof's 1. Most of them fade, so they start high."""
-_ASCENT_SHARE, _COLUMN_SHARE = 0.25, 0.3
+_HEAD_START, _HEAD_START_PER_PAIR = 8.0 * SLICE, 2_000
+"""The beams go first, since the others are slow while the best plan is still poor."""
+_PROVABLE_TASKS, _LARGE_TASKS = 110, 200
+"""Between these sizes, the time passes from the proof to the annealer."""
+
+# Shares beside the proof's 1. Those that fade start high.
+_BEAM_SHARE, _DIVE_SHARE, _WINDOW_SHARE, _KEEPING_SHARE = 0.6, 4, 1, 2
+_HELPER_SHARE, _ANNEALING_SHARE = 0.6, 8
+"""The annealer's on a line that may be proven, where it fades, and on a large one."""
+_ASCENT_SHARE, _LARGE_ASCENT_SHARE, _COLUMN_SHARE = 0.25, 1.5, 0.3
 """Raising the bound from below only pays where the proof from above does not end in time."""
 _CAPPED_SHARE = 0.1
-"""What is left of the proof's share once a cap has cut it, so that it can only find plans."""
-_PATIENCE = 200 * SLICE
-"""The work after which a wide gap means that a proof is out of reach."""
-_WIDE_GAP = 0.25
+"""What is left of the proof's share once a cap has cut it, or on a large line."""
+_PATIENCE, _WIDE_GAP = 200 * SLICE, 0.25
+"""After so much work, so wide a gap means that a proof is out of reach."""
 
 
 @dataclass(frozen=True)
@@ -48,13 +52,17 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
 
 
 def searches(context: LineContext, parameters: Parameters, ascent: float = 0) -> list[Strand]:
-    """List the station searches. With `ascent`, raising the bound has that share for good."""
+    """List the searches that need no model. With `ascent`, raising the bound has that share for good."""
     network, threads, memory = network_for(context), context.budget.threads, context.budget.memory
     beams, divers = max(threads, 2), (threads + 1) // 2
     prover = exact.Prover(network, parameters, threads + 1 + divers, memory // 2)
+    # With identical workers the bounds are nearly tight, so even a large line is often proven.
+    size = 0 if network.kinds == 1 or ascent else _largeness(network.tasks)
+    head_start = _HEAD_START + _HEAD_START_PER_PAIR * network.staff.times.size
+    later = partial(Strand, spent=head_start)
 
     def proof_share(lane: int) -> float:
-        return (_CAPPED_SHARE if prover.capped[lane] else 1.0) / threads
+        return (_CAPPED_SHARE if prover.capped[lane] else max(1 - size, _CAPPED_SHARE)) / threads
 
     def out_of_reach() -> bool:
         """Whether a proof is hopeless for now, so that the time is better spent on the plan."""
@@ -67,33 +75,54 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
         )
         for lane in range(beams)
     ]
-    # The beams get a head start, since the others are slow while the best plan is still poor.
-    later = partial(Strand, spent=_HEAD_START + _HEAD_START_PER_PAIR * network.staff.times.size)
-    found += [
-        later(exact.descend(context, prover, n), partial(proof_share, n)) for n in range(threads)
-    ]
-    found.append(
-        later(exact.ascend(context, prover, threads), ascent or _ASCENT_SHARE, fades=not ascent)
-    )
-    if network.kinds == 1:
-        return [
-            *found,
-            Strand(columns.climb(context), _COLUMN_SHARE, fades=True, spent=10 * _HEAD_START),
-        ]
-    for lane in range(threads + 1, threads + 1 + divers):
-        found.append(
-            later(
-                dives.improve(context, prover, lane, memory // 6 // divers),
-                _DIVE_SHARE / divers,
-                True,
-            )
-        )
-    if type(context.question) is Question and context.constraints == Constraints() and not ascent:
+    found += _annealers(context, size, head_start)
+    if size < 1:
         found += [
-            Strand(windows.improve(context, n), _WINDOW_SHARE / threads, ready=out_of_reach)
+            later(exact.descend(context, prover, n), partial(proof_share, n))
             for n in range(threads)
         ]
+    if size > 0:
+        found.append(
+            Strand(
+                pricing.climb(context, prover, threads),
+                max(size * _LARGE_ASCENT_SHARE, _ASCENT_SHARE),
+            )
+        )
+    else:
+        found.append(
+            later(exact.ascend(context, prover, threads), ascent or _ASCENT_SHARE, fades=not ascent)
+        )
+    if network.kinds == 1:
+        return [*found, Strand(columns.climb(context), _COLUMN_SHARE, True, 10 * _HEAD_START)]
+    for lane in range(threads + 1, threads + 1 + divers) if size < 1 else ():
+        steps = dives.improve(context, prover, lane, memory // 6 // divers)
+        found.append(later(steps, _DIVE_SHARE / divers, True))
+    if not windows.refuses(context) and not ascent:
+        is_ready = (lambda: context.progress >= 1) if size == 1 else out_of_reach
+        found += [
+            Strand(
+                windows.improve(context, lane), _WINDOW_SHARE / threads, size < 1, ready=is_ready
+            )
+            for lane in range(threads)
+        ]
     return found
+
+
+def _largeness(tasks: int) -> float:
+    return min(max((tasks - _PROVABLE_TASKS) / (_LARGE_TASKS - _PROVABLE_TASKS), 0), 1)
+
+
+def _annealers(context: LineContext, size: float, head_start: float) -> list[Strand]:
+    parameters, threads = annealing.Parameters(), context.budget.threads
+    if size == 0:
+        steps = annealing.improve(context, parameters, 0, is_helper=True)
+        return [Strand(steps, _HELPER_SHARE, True, ready=lambda: context.work > 2 * head_start)]
+    # The first lane keeps a thread to itself, and the others share theirs with the bound.
+    share = (_HELPER_SHARE + size * _ANNEALING_SHARE) / threads
+    return [
+        Strand(annealing.improve(context, parameters, lane, size < 1), share * (1 if lane else 1.5))
+        for lane in range(threads)
+    ]
 
 
 def _model(context: LineContext) -> Steps:

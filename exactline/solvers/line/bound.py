@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from exactline.bounds.line import columns, counting, relaxations
+from exactline.bounds.line import columns, counting, pricing, relaxations
 from exactline.contexts.line import LineContext
 from exactline.problems.bounds import Bound
 from exactline.runtime.strands import Strand, run_alone, run_strands
@@ -23,6 +23,11 @@ def _model_lp(context: LineContext) -> None:
 def _columns(context: LineContext) -> None:
     run_alone(context, partial(counting.apply_all, context))
     run_strands(context, [Strand(columns.climb(context))])
+
+
+def _prices(context: LineContext) -> None:
+    run_alone(context, partial(counting.apply_all, context))
+    run_strands(context, [Strand(pricing.at_the_root(context))])
 
 
 def _search(context: LineContext) -> None:
@@ -76,8 +81,14 @@ _BOUNDS = (
     (
         "column generation",
         _columns,
-        0.4,
+        0.25,
         "no mix of loads without gaps in the precedences covers the tasks",
+    ),
+    (
+        "task prices",
+        _prices,
+        0.4,
+        "at some prices for the tasks, the workers cannot carry them all",
     ),
     ("exact search", _search, 1, "the station search has refuted everything lower"),
 )

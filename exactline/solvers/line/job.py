@@ -18,8 +18,10 @@ from exactline.problems.question import Question, whole_option
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
+from exactline.runtime.strands import Strand
 from exactline.solvers.job import Job
 from exactline.solvers.line import conflict
+from exactline.solvers.line.assistants import assistants
 from exactline.solvers.line.reduction import reduce
 from exactline.solvers.methods import Method
 
@@ -66,7 +68,11 @@ class LineJob(Job[Plan]):
         counting.apply_all(self.context)
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
-        super().run(method, watch)
+        def strands(context: LineContext) -> list[Strand]:
+            own = method.strands(context)
+            return own if method.name == "auto" else own + assistants(context, own)
+
+        super().run(method._replace(strands=strands), watch)
         if self.context.constraints.kept:
             keeping.move_back(self.context)
 

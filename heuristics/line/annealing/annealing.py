@@ -8,12 +8,13 @@ the time that is left.
 
 import itertools
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment
+from exactline.bounds.line.relaxations import least_mean_load
+from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line.annealing import kernel, setup
 from exactline.heuristics.line.annealing.moves import Mix
@@ -21,9 +22,11 @@ from exactline.heuristics.line.annealing.walk import BEST, Terms, Walk
 from exactline.problems.question import FewestStations
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.search.network import network_for
 
 # Runs, in steps for each task. Longer ones end lower, and find their first good plan later.
 _FIRST_RUN, _RUN_GROWTH, _LONGEST_RUN = 200, 5, 50_000
+_SLOW_GROWTH = 1.6
 _LAST_RUN = (8, 3)
 """By lane: a run takes all the time that is left, if that is less than so many of its lengths."""
 
@@ -40,6 +43,8 @@ _ALLOWANCE, _TRADE_ALLOWANCE = 0.5, 2
 """In units of the energy. More follows up more moves that start badly."""
 _USUAL_LOAD = 20
 """Trades take time in proportion to a station's tasks, so with more than these they get rarer."""
+_TIGHT = 0.7, 0.88
+"""The LP's prices mislead where its bound is below the first share of the plan, and hold from the second."""
 _LEAST_ROUND = 2000
 _STEP_WORK, _TASK_WORK = 70, 5
 """What a step costs, and what each task of a station adds to that."""
@@ -71,20 +76,9 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
 def improve(
     context: LineContext, parameters: Parameters, lane: int, is_helper: bool = False
 ) -> Steps:
-    """Anneal again and again. As a helper of a proof, leave the time limit out of the schedule."""
-    annealer, length, share = Annealer(context, parameters, lane), float(_FIRST_RUN), 0.0
-    for turn in itertools.count(lane):
-        started, is_longest = context.progress, length == _LONGEST_RUN
-        is_last = not (is_helper or is_longest) and 1 - started < share * _LAST_RUN[lane % 2]
-        # Fewer stations are tried one count after another, so there is no last run.
-        is_last &= context.question.minimises_cycle_time
-        start = context.best if turn % 2 and (is_longest or is_helper) else None
-        yield from annealer.run(math.inf if is_last else length, start)
-        growth = min(_RUN_GROWTH, _LONGEST_RUN / length)
-        growth = growth**0.5 if is_helper or not context.question.minimises_cycle_time else growth
-        if annealer.has_improved and not context.question.minimises_cycle_time:
-            growth = 1
-        length, share = min(length * growth, _LONGEST_RUN), growth * (context.progress - started)
+    annealer = Annealer(context, parameters, lane)
+    for length, start in annealer.schedule(is_helper):
+        yield from annealer.run(length, start)
 
 
 class Annealer:
@@ -96,8 +90,30 @@ class Annealer:
             parameters,
             context.random(8000 + lane),
         )
-        self.has_improved = False
+        self.lane, self.has_improved = lane, False
         """Whether the latest run has found the best plan so far."""
+
+    def schedule(self, is_helper: bool = False) -> Iterator[tuple[float, Assignment | None]]:
+        """Give each run's length and start. A helper of a proof has only a part of the time, and no last run."""
+        context, length, share = self.context, float(_FIRST_RUN), 0.0
+        # Counts of stations are tried one after another, each until it has a plan.
+        is_stepwise = not context.question.minimises_cycle_time
+        for turn in itertools.count(self.lane):
+            started, is_repeated = context.progress, is_helper or length == _LONGEST_RUN
+            is_last = 0 < 1 - started < share * _LAST_RUN[self.lane % 2]
+            is_last &= not (is_repeated or is_stepwise)
+            yield (
+                math.inf if is_last else length,
+                context.best if turn % 2 and is_repeated else None,
+            )
+            growth = min(
+                _SLOW_GROWTH if is_helper or is_stepwise else _RUN_GROWTH, _LONGEST_RUN / length
+            )
+            growth = 1 if is_stepwise and self.has_improved else growth
+            length, share = (
+                min(length * growth, _LONGEST_RUN),
+                growth * (context.progress - started),
+            )
 
     def run(self, length: float, start: Assignment | None = None, share: float = 1.0) -> Run:
         """Cool once, from a plan or afresh, and give the run's best plan.
@@ -152,13 +168,11 @@ class Annealer:
         )
         if isinstance(context.question, FewestStations) and context.best is None:
             stations = min(stations, 2 * context.bound + 1) if context.line.identical else stations
-        # The LP's prices are right as far as its bound is tight.
-        tightness = (
-            context.bound / context.objective
-            if context.best and context.question.minimises_cycle_time
-            else 0
-        )
-        terms = setup.make_terms(context, stations, float(np.clip(5 * tightness - 3.5, 0, 1)))
+        tightness = 0.0
+        if context.best and not context.line.identical:
+            loads = station_loads(context.line, context.best)
+            tightness = least_mean_load(network_for(context)) / max(loads.max(), 1)
+        terms = setup.make_terms(context, stations, float(np.interp(tightness, _TIGHT, (0, 1))))
         return terms if (terms.earliest <= terms.latest).all() else None
 
     def _mix(self, terms: Terms, scale: float) -> Mix:

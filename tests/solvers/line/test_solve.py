@@ -120,7 +120,7 @@ def test_bad_options_are_refused(options, words):
 
 def test_every_named_bound_is_listed_and_valid(workshop):
     found = exactline.bound(workshop)
-    assert len(found.bounds) == 9
+    assert len(found.bounds) == 10
     assert found.bounds["total work"] < found.bounds["column generation"] <= found.bound
     assert found.bound == solve(workshop).objective
 
