@@ -114,6 +114,13 @@ class Program:
         elif sum(weights) > cap:
             self.row(name, terms, high=cap)
 
+    def any_of(self, name: str, literals: Iterable[int]) -> int:
+        """Give a literal that is true if any of these is. Otherwise it is free."""
+        result = self.variable(name)
+        for literal in literals:
+            self.clause([~literal, result])
+        return result
+
     def suggest(self, literal: int, value: int | bool) -> None:
         """Add to the warm start."""
         self.hint[max(literal, ~literal)] = int(value) if literal >= 0 else 1 - int(value)

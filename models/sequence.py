@@ -13,6 +13,7 @@ import numpy as np
 
 from exactline.contexts.constraints import Constraints
 from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.models.limits import add_limits
 from exactline.models.program import Program, Values, holds
 from exactline.problems.arrays import Ints
 from exactline.problems.line import Line
@@ -147,17 +148,39 @@ class WorkerSequence:
     def add_rules(self, rules: Constraints) -> None:
         """Add the floor's rules, except the limit on moves."""
         program = self.program
-        for limit, worker in itertools.product(rules.load_limits, self.workers):
-            program.at_most(
-                "limit", [(w, self.does[t][worker]) for t, w in limit.weights], limit.cap
-            )
+        add_limits(
+            program, rules.limits, [(w, [row[w] for row in self.does]) for w in self.workers]
+        )
+        if rules.order and not program.sketch:
+            busy = self.busy()
+            for first, second in itertools.combinations(rules.order, 2):
+                program.clause([~busy[first], ~busy[second], ~self.ahead[second, first]])
         for worker in self.workers if rules.fewest_working >= len(self.workers) else ():
             program.clause(self.tasks_of(worker))
-        is_numbered = rules.fixed and not program.sketch
+        is_numbered = rules.zones and not program.sketch
         for worker, stations in enumerate(self._stations_ahead() if is_numbered else ()):
-            for task, station in rules.fixed:
+            for task, first, last in rules.zones:
                 terms = [(1, literal) for literal in stations]
-                program.row("fixed", terms, station, station, only_if=self.does[task][worker])
+                program.row("zone", terms, first, last, only_if=self.does[task][worker])
+
+    def busy(self) -> list[int]:
+        """Give for each worker a literal that is true if they have a task."""
+        return [self.program.any_of("busy", self.tasks_of(worker)) for worker in self.workers]
+
+    def limit_stations(self, most: int, counts_idle: bool) -> None:
+        """Cap the stations with tasks. Idle workers count only ahead of a busy one, and only if asked."""
+        program, busy = self.program, self.busy()
+        for worker, stations in enumerate(self._stations_ahead() if counts_idle else ()):
+            program.row("stations", [(1, s) for s in stations], high=most - 1, only_if=busy[worker])
+        leads = [program.variable("leads_station") for _ in self.workers]
+        for worker in self.workers:
+            # A busy worker leads their station, unless one of a lower number is there too.
+            beside = [program.variable("beside") for _ in range(worker)]
+            for other, literal in enumerate(beside):
+                program.clause([~literal, ~self.ahead[worker, other]])
+                program.clause([~literal, ~self.ahead[other, worker]])
+            program.clause([~busy[worker], leads[worker], *beside])
+        program.count("stations", leads, 0, most)
 
     def _stations_ahead(self) -> list[list[int]]:
         """List for each worker the literals that count the stations ahead of theirs."""

@@ -17,6 +17,7 @@ QUESTIONS = {
     "cycle_time": str,
     "max_parallel": int,
     "periods": int,
+    "polish": str,
     "slack": str,
     "mean_cycle_time": str,
     "mean_rate": str,

@@ -159,6 +159,10 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
 
     solver: Any = exactline.rotate if "periods" in question else exactline.solve
     solver = exactline.schedule if isinstance(problem, FlowShop) else solver
+    if solver is exactline.solve:
+        wants_polish = str(question.get("polish", "no")).lower() in ("yes", "true", "1")
+        limits["no_polish"] = not wants_polish
+    question = {name: value for name, value in question.items() if name != "polish"}
     result = solver(
         problem,
         method=setting.method,

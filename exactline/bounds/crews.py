@@ -31,3 +31,9 @@ def cycle_time_bounds(crew_line: CrewLine) -> Iterator[tuple[str, Fraction, str]
     yield "total work", Fraction(int(fastest[:, 0].sum()), ticks.shape[1]), reason
     reason = "the work must fit even if tasks are split freely among workers"
     yield "assignment LP", Fraction(math.floor(shared_work(crew_line.line) * 1000), 1000), reason
+
+
+def fewest_workers(crew_line: CrewLine, takt: Fraction) -> int:
+    """Bound the workers for a takt in ticks: they do all tasks, at best at their fastest times."""
+    work = int(np.ma.masked_equal(crew_line.line.ticks, CANNOT).min(axis=1).filled(0).sum())
+    return max(math.ceil(work / takt) if takt else 1, crew_line.rules.fewest_working, 1)

@@ -1,5 +1,9 @@
 """`exactline advise`"""
 
+from typing import Annotated
+
+from typer import Option
+
 import exactline
 from exactline.cli import options as o
 
@@ -10,14 +14,22 @@ def advise(
     limiting: o.Limiting,
     rules: o.FloorRules,
     reading: o.Reading,
+    cycle_time: Annotated[
+        o.Text, Option(metavar="C", help="Also say who can keep this takt.")
+    ] = None,
+    demand: o.Demand = None,
+    max_parallel: o.MaxParallel = 1,
     as_json: o.Json = False,
 ) -> None:
     """Find what each worker's absence costs, and which training would help most."""
     from exactline.cli import running as run
-    from exactline.report.terminal import print_advice
+    from exactline.report.advice import print_advice
 
     line = run.load(file, "line", reading)
-    advice = exactline.advise(line, **vars(limiting) | run.rule_arguments(rules, line))
+    arguments = vars(limiting) | run.rule_arguments(rules, line)
+    advice = exactline.advise(
+        line, cycle_time=cycle_time, demand=demand, max_parallel=max_parallel, **arguments
+    )
     if as_json:
         run.print_json(advice.to_dict())
     else:

@@ -22,7 +22,9 @@ def example(
 ) -> None:
     """List the bundled examples, or print, save or solve one. -o line.xlsx gives a template."""
     from exactline.cli import running as run
-    from exactline.instances.bundled import EXAMPLES
+    from exactline.formats.grids.workbook import format_workbook
+    from exactline.formats.saving import require_writable, save
+    from exactline.instances.bundled import EXAMPLES, example_sheets
     from exactline.report.terminal import print_table, say
 
     if name is None and not (output or solve):
@@ -31,7 +33,15 @@ def example(
         return
     name = name or ("workshop" if solve else "template")
     problem = exactline.example(name)
-    if output or not solve:
+    if output and output.suffix.lower() == ".xlsx" and (sheets := example_sheets(name)):
+        require_writable(output, [".xlsx"])
+        cells = {
+            s.name: [[int(c) if c.isdecimal() else c for c in row] for row in s.rows]
+            for s in sheets
+        }
+        save(output, format_workbook(cells))
+        say(f"Saved {output}", "dim", stderr=True)
+    elif output or not solve:
         run.emit(problem, output, as_json)
     if solve:
         solver = exactline.solve if isinstance(problem, exactline.Line) else exactline.schedule

@@ -34,6 +34,14 @@ MeanCycleTime = Annotated[
 MeanRate = Annotated[
     str | None, Option(metavar="F", help="The mean of 1 / cycle time is at least F.")
 ]
+Demand = Annotated[
+    str | None,
+    Option(
+        metavar="N/TIME",
+        help="Units in a working time, such as 480/8h. It sets the takt.",
+        rich_help_panel="Question",
+    ),
+]
 Text = str | None
 Texts = list[str] | None
 
@@ -52,9 +60,10 @@ class Asking:
     stations: Annotated[
         str | None, _ask("M", "At most M stations. A..B minimises stations × cycle time.")
     ] = None
-    cycle_time: Annotated[str | None, _ask("C", "No load above C. Alone, minimises stations.")] = (
-        None
-    )
+    cycle_time: Annotated[
+        Text, _ask("C", "No load above C, such as 160s. Alone, minimises stations.")
+    ] = None
+    demand: Demand = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,9 @@ class Keeping:
     max_moves: Annotated[int | None, _rule("N", "With --keep: at most N tasks change worker.")] = (
         None
     )
+    keep_order: Annotated[
+        bool, _rule("", "With --keep: workers stay in today's order.", "--keep-order")
+    ] = False
 
 
 @dataclass(frozen=True)
@@ -106,6 +118,16 @@ class Reading:
     skip_rows: Annotated[Text, _read("N,M,...", "These rows are no tasks.")] = None
     keep_rows: Annotated[Text, _read("N,M,...", "These rows are tasks.")] = None
     decimal: Annotated[Text, _read(".|,", "The decimal mark.")] = None
+    unit: Annotated[Text, _read("s|min|h", "The unit of plain numbers.")] = None
+    mix: Annotated[Text, _read("A=75,B=25", "These columns are product models, in this mix.")] = (
+        None
+    )
+    skills: Annotated[
+        Text, _read("FILE", "A file or sheet with each worker's pace in percent.")
+    ] = None
+    levels: Annotated[Text, _read("1=50,2=75,...", "The percent for each grade of skill.")] = None
+    workers_in: Annotated[Text, _read("rows|columns", "Which way round the skills are.")] = None
+    skip_skills: Annotated[Text, _read("A,B,...", "Skills that this line does not use.")] = None
 
 
 @dataclass(frozen=True)
@@ -118,7 +140,7 @@ class ShopReading:
 
 
 def _rule_field(rule: Rule) -> tuple[str, Any, Any]:
-    kind, default = (Texts, None) if rule.operands else (bool, False)
+    kind, default = (Texts if rule.repeats else Text, None) if rule.operands else (bool, False)
     return rule.name, Annotated[kind, _rule(rule.form or None, rule.help, rule.option)], default
 
 

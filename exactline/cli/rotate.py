@@ -22,11 +22,12 @@ def rotate(
     ] = None,
     mean_cycle_time: o.MeanCycleTime = None,
     mean_rate: o.MeanRate = None,
+    demand: o.Demand = None,
     frontier: Annotated[
         bool, Option("--frontier", help="Also show variety against output for several slacks.")
     ] = False,
     stations: Annotated[
-        int | None, Option(metavar="M", help="How many workers, if they are identical.")
+        int | None, Option(metavar="M", help="At most M stations, or M identical workers.")
     ] = None,
     max_parallel: o.MaxParallel = 1,
     start: o.Start = None,
@@ -40,5 +41,7 @@ def rotate(
     arguments = run.run_arguments(running) | run.rule_arguments(rules, line)
     arguments |= {"slack": slack, "mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
     arguments |= {"frontier": frontier, "max_parallel": max_parallel, "start": run.load_plan(start)}
-    call = partial(exactline.rotate, line, periods=periods, stations=stations, **arguments)
-    run.run_and_report(line, call, as_json, output, [file, reading.precedences, running.config])
+    call = partial(
+        exactline.rotate, line, periods=periods, stations=stations, demand=demand, **arguments
+    )
+    run.run_and_report(line, call, as_json, output, run.inputs(file, reading, running.config))

@@ -30,7 +30,9 @@ def load(
     """Read the problem, and say how it was read."""
     options = {name: value for reading in readings for name, value in vars(reading).items()}
     reading = exactline.inspect(file, kind=kind, **options)
-    needs_several = asking and (asking.stations not in (None, "1") or asking.cycle_time)
+    needs_several = asking and (
+        asking.stations not in (None, "1") or asking.cycle_time or asking.demand
+    )
     if lone := [part for part in reading.columns if part.why == ONLY_NAME and needs_several]:
         options["time_column"] = lone[0].place
         reading = exactline.inspect(file, kind=kind, **options)
@@ -43,8 +45,13 @@ def load_plan(file: Path | None) -> Any:
     return None if file is None else exactline.read_plan(file)
 
 
+def inputs(file: Path, reading: Reading, *others: Path | None) -> list[Path | None]:
+    """List the files that no output may replace."""
+    return [file, reading.precedences, Path(reading.skills) if reading.skills else None, *others]
+
+
 def keep_arguments(keeping: Keeping) -> dict[str, Any]:
-    return {"keep": load_plan(keeping.keep), "max_moves": keeping.max_moves}
+    return vars(keeping) | {"keep": load_plan(keeping.keep)}
 
 
 def name_values(texts: Sequence[str] | None, option: str = "--param") -> dict[str, str]:
@@ -69,8 +76,10 @@ def run_arguments(running: Running) -> dict[str, Any]:
 
 def rule_arguments(rules: FloorRules, line: Any) -> dict[str, Any]:
     """Split the rules' texts. A name may itself hold a comma or an equals sign."""
-    known = (line.tasks, line.workers) if isinstance(line, Line) else ((), ())
-    names = dict(zip(("task", "worker"), map(Names, known), strict=True))
+    known = (
+        (line.tasks, line.workers, line.machine_types) if isinstance(line, Line) else ((), (), ())
+    )
+    names = dict(zip(("task", "worker", "machine"), map(Names, known), strict=True))
 
     def find(operand: str, text: str) -> str | None:
         return names[operand].find(text) if operand in names else None
@@ -140,5 +149,7 @@ def emit(problem: Any, path: Path | None, as_json: bool) -> None:
         outputs.write(path, problem)
         terminal.say(f"Saved {path}", "dim", stderr=True)
         return
-    plain = isinstance(problem, Line) and not (as_json or problem.rules or problem.cycle_time)
+    plain = isinstance(problem, Line) and not (
+        as_json or problem.rules or problem.cycle_time or problem.mix
+    )
     sys.stdout.buffer.write(str(format_problem(problem, ".csv" if plain else ".json")).encode())

@@ -1,6 +1,9 @@
 """`exactline solve`"""
 
 from functools import partial
+from typing import Annotated
+
+from typer import Option
 
 import exactline
 from exactline.cli import options as o
@@ -16,6 +19,9 @@ def solve(
     reading: o.Reading,
     max_parallel: o.MaxParallel = 1,
     start: o.Start = None,
+    no_polish: Annotated[
+        bool, Option("--no-polish", help="Leave ties between plans as they fall.")
+    ] = False,
     output: o.Outputs = None,
     as_json: o.Json = False,
 ) -> None:
@@ -25,5 +31,7 @@ def solve(
     line = run.load(file, "line", reading, asking=asking)
     arguments = vars(asking) | run.run_arguments(running) | run.rule_arguments(rules, line)
     arguments |= run.keep_arguments(keeping) | {"start": run.load_plan(start)}
-    call = partial(exactline.solve, line, max_parallel=max_parallel, **arguments)
-    run.run_and_report(line, call, as_json, output, [file, reading.precedences, running.config])
+    call = partial(
+        exactline.solve, line, max_parallel=max_parallel, no_polish=no_polish, **arguments
+    )
+    run.run_and_report(line, call, as_json, output, run.inputs(file, reading, running.config))

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, padded
-from exactline.contexts.load_limits import LoadLimit
+from exactline.contexts.station_limits import NO_LIMITS, StationLimits
 from exactline.problems.arrays import Ints
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
 
 Pairs = tuple[tuple[int, int], ...]
+Zones = tuple[tuple[int, int, int], ...]
 
 
 @dataclass(frozen=True)
 class Constraints:
-    load_limits: tuple[LoadLimit, ...] = ()
-    fixed: Pairs = ()
-    """Tasks with their stations, counted from 0."""
+    limits: StationLimits = NO_LIMITS
+    zones: Zones = ()
+    """Tasks with their first and last stations, counted from 0."""
     fewest_working: int = 0
     """If not 0, at least so many workers have tasks, and no station before the last is empty."""
     kept: Pairs = ()
@@ -25,27 +26,35 @@ class Constraints:
     kept_by_station: bool = False
     """Whether those owners are stations rather than workers."""
     max_moves: int = 0
+    order: tuple[int, ...] = ()
+    """Workers who stand in this order, as far as they have tasks."""
     keep_gaps: bool = False
 
     @property
     def numbered(self) -> bool:
         """Whether the stations' numbers matter, so that empty ones must stay where they are."""
-        return bool(self.keep_gaps or self.fixed or (self.kept and self.kept_by_station))
+        return bool(self.keep_gaps or self.zones or (self.kept and self.kept_by_station))
 
     @property
     def beyond_search(self) -> str | None:
         """Name an option that breaks the maximal-load rule, so that the search cannot honour it."""
-        return "--keep" if self.kept else "--everyone-works" if self.fewest_working else None
+        return (
+            "--keep"
+            if self.kept or self.order
+            else "--everyone-works"
+            if self.fewest_working
+            else None
+        )
 
     @property
     def may_close(self) -> int:
         """So many of today's stations may stay empty without counting, as `Limits.stations` says."""
-        by_number = self.kept_by_station and not self.fixed
+        by_number = self.kept_by_station and not self.zones
         return max((station + 1 for _, station in self.kept if by_number), default=0)
 
     def stations_used(self, assignment: Assignment) -> int:
         sizes = np.bincount(assignment.stations)
-        return len(sizes) if self.fixed else int(np.count_nonzero(sizes))
+        return len(sizes) if self.zones else int(np.count_nonzero(sizes))
 
     def moves(self, assignment: Assignment) -> int:
         stations = assignment.stations
@@ -59,12 +68,18 @@ class Constraints:
             return False
         if np.count_nonzero(sizes) < self.fewest_working:
             return False
-        return self.allow_stations(assignment.stations) and self.moves(assignment) <= self.max_moves
-
-    def allow_stations(self, stations: Ints) -> bool:
-        return all(limit.allows(stations) for limit in self.load_limits) and all(
-            stations[task] == station for task, station in self.fixed
+        stations, workers = assignment
+        return (
+            self.allow_places(stations, workers[np.flatnonzero(sizes)].tolist())
+            and self.moves(assignment) <= self.max_moves
+            and self.limits.allow(np.arange(len(stations)), stations, workers[stations])
         )
+
+    def allow_places(self, stations: Ints, busy: list[int]) -> bool:
+        """Check the zones, and the order of the workers who have tasks."""
+        ranks = [self.order.index(worker) for worker in busy if worker in self.order]
+        in_zones = all(first <= stations[task] <= last for task, first, last in self.zones)
+        return in_zones and ranks == sorted(ranks)
 
     def give_everyone_work(self, line: Line, assignment: Assignment) -> Assignment:
         """Hand each idle worker the task that they do fastest among those that can move to them."""
@@ -84,7 +99,7 @@ class Constraints:
             room = (earliest <= idle) & (idle <= latest) if self.numbered else earliest < latest
             times = line.ticks[:, workers[idle]]
             movable = room & (np.bincount(stations)[stations] > 1) & (times != CANNOT)
-            movable[[task for task, _ in self.fixed]] = False
+            movable[[task for task, _, _ in self.zones]] = False
             if movable.any():
                 task = np.flatnonzero(movable)[times[movable].argmin()]
                 if not self.numbered:

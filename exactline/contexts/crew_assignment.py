@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.contexts.assignment import Assignment
-from exactline.contexts.constraints import Constraints
 from exactline.problems.arrays import Ints
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
@@ -61,14 +60,3 @@ def station_times(line: Line, assignment: CrewAssignment) -> list[Fraction]:
         top, bottom = times[post]
         times[post] = top * load, bottom * load + top
     return [Fraction(top, bottom) if bottom else Fraction(0) for top, bottom in times]
-
-
-def allowed(assignment: CrewAssignment, rules: Constraints, crew: int) -> bool:
-    """Whether a tidy plan keeps to the crew size and to the floor's rules."""
-    sizes = np.bincount(assignment.posts)
-    return bool(
-        sizes.max() <= crew
-        and sizes[: assignment.stations.max() + 1].all()
-        and rules.allow_stations(assignment.stations)
-        and np.isin(assignment.posts, assignment.stations).sum() >= rules.fewest_working
-    )

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from exactline.contexts.constraints import Constraints
 from exactline.contexts.crew_assignment import (
     CrewAssignment,
-    allowed,
     station_times,
     tidy,
     with_crews,
@@ -32,6 +31,11 @@ class TimedAssignment:
     cycle_time: Fraction
     pairs: NDArray[np.bool_]
 
+    @property
+    def workers(self) -> int:
+        """Count those who have tasks."""
+        return int(self.pairs.any(axis=0).sum())
+
 
 @dataclass(frozen=True)
 class CrewLine:
@@ -42,6 +46,18 @@ class CrewLine:
     crew: int
     sizes: Ints
     """How many of the user's tasks each task stands for, since tasks that go together are merged."""
+    strain: Ints
+    """Each task's, in whole units."""
+    most_stations: int
+    most_workers: int
+    """Who have tasks."""
+    kept: tuple[tuple[int, frozenset[int]], ...] = ()
+    """Tasks with the crews that they had. Each that gets another is a move."""
+
+    @property
+    def numbered(self) -> int:
+        """So many stations at the front must keep their numbers, even if they are empty."""
+        return max((first + 1 for _, first, _ in self.rules.zones), default=0)
 
     def variety(self, plans: Sequence[TimedAssignment]) -> int:
         return int(np.logical_or.reduce([timed.pairs for timed in plans]).sum(axis=1) @ self.sizes)
@@ -52,13 +68,35 @@ class CrewLine:
 
     def timed(self, assignment: CrewAssignment) -> TimedAssignment | None:
         """Measure a plan, or give None if it breaks a rule."""
-        assignment = tidy(
-            assignment, max((station + 1 for _, station in self.rules.fixed), default=0)
-        )
-        if not allowed(assignment, self.rules, self.crew):
+        assignment = tidy(assignment, self.numbered)
+        if not self._allows(assignment):
             return None
         return TimedAssignment(
             assignment, max(station_times(self.line, assignment)), assignment.pairs()
+        )
+
+    def moves(self, assignment: CrewAssignment) -> int:
+        stations, posts = assignment
+        return sum(
+            crew != set(np.flatnonzero(posts == stations[t]).tolist()) for t, crew in self.kept
+        )
+
+    def _allows(self, assignment: CrewAssignment) -> bool:
+        (stations, posts), rules = assignment, self.rules
+        sizes, (tasks, workers) = np.bincount(posts), np.nonzero(assignment.pairs())
+        # Workers side by side are in any order.
+        ranks = {worker: rank for rank, worker in enumerate(rules.order)}
+        busy = sorted(
+            set(workers.tolist()), key=lambda worker: (posts[worker], ranks.get(worker, 0))
+        )
+        return bool(
+            sizes.max() <= self.crew
+            and sizes[: stations.max() + 1].all()
+            and stations.max() < self.most_stations
+            and rules.fewest_working <= len(busy) <= self.most_workers
+            and rules.allow_places(stations, busy)
+            and self.moves(assignment) <= rules.max_moves
+            and rules.limits.allow(tasks, workers, workers)
         )
 
 
@@ -77,7 +115,7 @@ class CrewContext(Context[TimedAssignment, Fraction]):
         serial, crew = self.serial, self.crew_line.crew
         if serial.best and serial.objective < self.objective:
             self.offer(with_crews(serial.best, len(self.crew_line.line.workers)))
-        if crew == 1 or not self.crew_line.rules.fewest_working:
+        if crew == 1 or not (self.crew_line.rules.fewest_working or serial.constraints.kept):
             has_no_plan = serial.bound > serial.ceiling
             self.raise_bound(Fraction(serial.bound, 1 if has_no_plan else crew))
 
@@ -85,3 +123,12 @@ class CrewContext(Context[TimedAssignment, Fraction]):
         if timed := self.crew_line.timed(assignment):
             self.keep(timed, timed.cycle_time)
         return timed
+
+    def settle_for(self, cycle_time: Fraction) -> None:
+        """End the run once it is known whether a plan is within this cycle time."""
+
+        def decide() -> None:
+            if self.bound > cycle_time or (self.best and self.objective <= cycle_time):
+                self.stop()
+
+        self.on_change = decide

@@ -15,7 +15,7 @@ _MOST_PLANS = 20_000
 
 
 @dataclass(frozen=True)
-class Demand:
+class MeanDemand:
     """The output that a rotation must reach, as a limit on the sum of its periods' costs.
 
     A period costs its cycle time or, where a mean rate is asked for, minus its rate.
@@ -53,7 +53,7 @@ class RotationContext(Context[Periods, int]):
     """The most variety. As a minimisation: the fewest of all worker-task pairs left undone."""
 
     def __init__(
-        self, crew_line: CrewLine, demand: Demand, fastest: Fraction, budget: Budget
+        self, crew_line: CrewLine, demand: MeanDemand, fastest: Fraction, budget: Budget
     ) -> None:
         super().__init__(budget, int(crew_line.sizes.sum()) * len(crew_line.line.workers))
         self.crew_line, self.demand = crew_line, demand
@@ -63,6 +63,15 @@ class RotationContext(Context[Periods, int]):
         """No rotation that meets the demand has a period with a higher cycle time."""
         self.pool: dict[bytes, TimedAssignment] = {}
         """The fastest plan met for each set of pairs."""
+        self.plain: Periods = ()
+        """The fastest plan in every period. It meets the demand, but may strain somebody too much."""
+        self.most_strain: int | None = None
+        """For each worker, summed over the periods."""
+
+    def spares(self, plans: Sequence[TimedAssignment]) -> bool:
+        """Whether nobody is above the cap on mean strain."""
+        most, strain = self.most_strain, self.crew_line.strain
+        return most is None or bool(np.max(sum(strain @ timed.pairs for timed in plans)) <= most)
 
     def meet(self, assignment: CrewAssignment) -> TimedAssignment | None:
         """Add a plan to the pool, unless it is a duplicate or too slow to be chosen."""
@@ -81,6 +90,8 @@ class RotationContext(Context[Periods, int]):
         """Consider a rotation, and say whether it meets the demand."""
         valid = tuple(timed for timed in plans if timed)
         if len(valid) != self.demand.periods or not self.demand.met([s.cycle_time for s in valid]):
+            return False
+        if not self.spares(valid):
             return False
         self.keep(valid, self.ceiling - self.crew_line.variety(valid))
         return True

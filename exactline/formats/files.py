@@ -12,29 +12,31 @@ from typing import Any, Literal, Unpack
 from exactline.formats.alb import parse_alb
 from exactline.formats.benchmark import parse_benchmark
 from exactline.formats.grids.delimited import parse_delimited
-from exactline.formats.grids.sheets import Sheet
+from exactline.formats.grids.sheets import Sheet, same_name
 from exactline.formats.grids.text import decode, read_bytes
 from exactline.formats.grids.workbook import frame_sheet, is_workbook, parse_workbook
 from exactline.formats.json_text import parse_json
 from exactline.formats.line_json import line_from_json
 from exactline.formats.shop_json import shop_from_json, with_buffers
 from exactline.formats.shop_text import is_hybrid, is_taillard, parse_hybrid, parse_taillard
-from exactline.formats.tables.line import SecondFile, read_line
-from exactline.formats.tables.options import TableOptions
+from exactline.formats.tables.line import read_line
+from exactline.formats.tables.options import HERE, LineOptions, PlantOptions, TableOptions
 from exactline.formats.tables.plan_sheet import parse_plan_sheets
 from exactline.formats.tables.reading import Reading
 from exactline.formats.tables.shop import read_shop
+from exactline.formats.tables.skill_sources import SecondFile, is_none, with_skill_file
 from exactline.formats.tables.vocabulary import plain, role_of
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.line import Line, changed
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.question import whole_option
 from exactline.problems.shop import FlowShop, Schedule, as_schedule
+from exactline.problems.units import parse_unit
 
 Kind = Literal["line", "shop"]
 
 
-class ReadOptions(TableOptions, total=False):
+class ReadOptions(LineOptions, total=False):
     kind: Kind | None
     encoding: str | None
     precedences: Any
@@ -52,6 +54,10 @@ def read(source: Any, **options: Unpack[ReadOptions]) -> Any:
         kind: "line" or "shop", where a table could be either.
         encoding: The code page of a text file.
         precedences: A second file or data frame, with the precedences.
+        skills: A file or a data frame of each worker's pace, or the name of a sheet with it.
+        levels: The percent for each grade of skill, such as `{1: 50, 2: 75, 3: 100}`.
+        unit: "s", "min" or "h", for plain numbers where the file does not say.
+        mix: The columns that are product models, with their weights, such as `{"A": 75, "B": 25}`.
         buffers: Slots between the stages of a shop whose file does not say. Unlimited by default.
         index: Which shop of a Taillard file with several, counted from 1.
         options: The other reading options of the command line, such as `sheet` and `time_column`.
@@ -72,15 +78,48 @@ def inspect(source: Any, **options: Unpack[ReadOptions]) -> Reading:
             second = _name(precedences), _sheets(_load(precedences, None, encoding, notes))
     with located(_name(source)), _within_memory():
         content = _load(source, options.get("sheet"), encoding, notes)
-        reading = _interpret(content, source, second, options)
+        skills = _skill_file(source, content, options, notes)
+        reading = _interpret(content, source, second, skills, options)
     problem, noted = reading.problem, (*notes, *reading.problem.notes)
     if isinstance(problem, Line):
         return replace(reading, problem=changed(problem, notes=noted))
     return replace(reading, problem=replace(problem, notes=noted))
 
 
+def _skill_file(
+    source: Any, content: Any, options: ReadOptions, notes: list[str]
+) -> SecondFile | None:
+    """Load the skills, unless they are in the line's own file."""
+    skills = options.get("skills")
+    if skills is None or is_none(skills):
+        return None
+    if isinstance(skills, str | os.PathLike):
+        sheets = content if isinstance(content, list) else []
+        is_sheet = any(same_name(sheet.name, os.fspath(skills)) for sheet in sheets)
+        if (
+            skills == HERE
+            or is_sheet
+            or os.path.realpath(skills) == os.path.realpath(_name(source))
+        ):
+            return None
+    with located(_name(skills)):
+        return _name(skills), _sheets(_load(skills, None, options.get("encoding"), notes))
+
+
+def _with_plant(line: Line, skills: SecondFile | None, options: PlantOptions) -> Line:
+    """Apply the options for any line to one that does not come from a table."""
+    line = changed(line, unit=line.unit or parse_unit(options.get("unit")))
+    if not skills and options.get("skills") is not None and not is_none(options.get("skills")):
+        raise InputError("--skills: this file holds no skills; name the file that does")
+    return with_skill_file(line, skills, options) if skills else line
+
+
 def _interpret(
-    content: Any, source: Any, second: SecondFile | None, options: ReadOptions
+    content: Any,
+    source: Any,
+    second: SecondFile | None,
+    skills: SecondFile | None,
+    options: ReadOptions,
 ) -> Reading:
     kind, buffers = options.get("kind"), options.get("buffers")
     is_hinted = bool(second) or any(
@@ -93,12 +132,20 @@ def _interpret(
     elif options.get("index") is not None:
         raise InputError("--index is for Taillard files")
     if isinstance(content, list):
-        reading = _from_sheets(content, options, second)
+        reading = _from_sheets(content, options, second, skills)
     elif is_hinted:
         raise InputError("the options for sheets and columns are for spreadsheets only")
     else:
-        reading = Reading(_from_json(content) if isinstance(content, Mapping) else content)
+        read = _from_json(content) if isinstance(content, Mapping) else content
+        reading = Reading(_with_plant(read, skills, options) if isinstance(read, Line) else read)
     problem = reading.problem
+    if isinstance(problem, FlowShop) and any(
+        options.get(key) is not None for key in ("skills", "mix")
+    ):
+        raise InputError("--skills and --mix are for lines, and this is read as a flow shop")
+    is_rated = isinstance(problem, Line) and problem.workers
+    if options.get("levels") is not None and options.get("skills") is None and not is_rated:
+        raise InputError("--levels needs a skill table; give --skills FILE")
     if kind == "line" and isinstance(problem, FlowShop):
         raise InputError("this is a flow shop; use exactline schedule")
     if kind == "shop" and isinstance(problem, Line):
@@ -208,12 +255,14 @@ def _from_json(data: Mapping[str, Any]) -> Line | FlowShop:
     return shop_from_json(data) if "jobs" in data or "stages" in data else line_from_json(data)
 
 
-def _from_sheets(sheets: list[Sheet], options: ReadOptions, second: SecondFile | None) -> Reading:
+def _from_sheets(
+    sheets: list[Sheet], options: ReadOptions, second: SecondFile | None, skills: SecondFile | None
+) -> Reading:
     first = next((row for sheet in sheets for row in sheet.rows if any(row)), [])
     top = list(map(plain, first))
-    has_jobs = top[:1] == ["job"] and not second and "predecessors" not in top
+    has_jobs = top[:1] == ["job"] and not (second or skills) and "predecessors" not in top
     if options.get("kind") == "shop" and second:
         raise InputError("--precedences is for lines, and this is read as a flow shop")
     if options.get("kind") == "shop" or (options.get("kind") is None and has_jobs):
         return read_shop(sheets, options)
-    return read_line(sheets, options, second)
+    return read_line(sheets, options, second, skills)

@@ -9,7 +9,9 @@ from typing import Any
 from exactline.problems.errors import InputError, listed, quoted
 
 FORMAT = 1
-"""The version of every JSON file that this release writes."""
+"""The version of every file that this release writes, but for the lines below."""
+PLANT_FORMAT = 2
+"""Of a line with fields or rules that a reader of format 1 would not know."""
 
 _SHARED_NUMBERS = 1 << 17
 
@@ -29,16 +31,16 @@ def parse_json(text: str, exact: bool = True) -> Any:
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("the JSON is nested too deeply, or has too long a number") from None
     if isinstance(data, dict):
-        require_format(data.get("format", FORMAT))
+        require_format(data.get("format", FORMAT), PLANT_FORMAT if "times" in data else FORMAT)
     return data
 
 
-def require_format(version: object) -> None:
+def require_format(version: object, latest: int = FORMAT) -> None:
     number = str(version).removesuffix(".0")
-    if number != str(FORMAT):
+    if number not in map(str, range(1, latest + 1)):
         remedy = "upgrade Exactline" if number.isdigit() else "a format is a whole number"
         raise InputError(
-            f"the file has format {quoted(version)}, and this release reads format {FORMAT}; {remedy}"
+            f"the file has format {quoted(version)}, and this release reads format {latest}; {remedy}"
         )
 
 

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
+from exactline.formats.json_text import FORMAT, PLANT_FORMAT, fields_of, format_json, list_of
 from exactline.problems.errors import InputError, located
 from exactline.problems.line import Line
-from exactline.problems.question import parse_amount, parse_stations
+from exactline.problems.question import parse_stations
 from exactline.problems.times import as_number, as_whole
+from exactline.problems.units import SECONDS, parse_duration, unit_of
 
 _OPTIONAL = ("format", "tasks", "workers", "precedences", "cycle_time", "stations", "rules")
+_PLANT = ("descriptions", "machines", "strain", "mix", "model_times", "skills_by_machine")
 
 
 def line_from_json(data: Any) -> Line:
@@ -20,7 +22,7 @@ def line_from_json(data: Any) -> Line:
         and {"status", "periods", "operations"} & set(data)
     ):
         raise InputError("this is a plan; give the line that it belongs to")
-    data = fields_of(data, ["times"], _OPTIONAL)
+    data = fields_of(data, ["times"], _OPTIONAL + _PLANT)
     tasks, workers = (_names(data, key) for key in ("tasks", "workers"))
     written = set(map(str, tasks or (data["times"] if isinstance(data["times"], Mapping) else ())))
 
@@ -35,7 +37,9 @@ def line_from_json(data: Any) -> Line:
         rules = data.get("rules") or {}
         if not isinstance(rules, Mapping):
             raise InputError('expected an object such as {"absent": ["Ana"]}')
-    cycle_time = parse_amount("cycle-time", data.get("cycle_time"))
+    # Format 1 lets "unit" be any remark.
+    unit = found if (found := unit_of(str(data.get("unit")))) in SECONDS else None
+    cycle_time = parse_duration("cycle-time", data.get("cycle_time"), unit)
     stations = data.get("stations")
     if stations is not None and parse_stations(stations)[1] is not None:
         raise InputError('"stations" must be one whole number')
@@ -47,6 +51,8 @@ def line_from_json(data: Any) -> Line:
         cycle_time=None if cycle_time is None else as_number(cycle_time),
         stations=None if stations is None else int(stations),
         rules=rules,
+        unit=unit,
+        **{key: data[key] for key in _PLANT if key in data},
     )
 
 
@@ -60,14 +66,29 @@ def _names(data: Mapping[str, Any], key: str) -> list[Any] | None:
 
 
 def format_line_json(line: Line) -> str:
+    def rows(times: list[list[Any]]) -> list[Any]:
+        return [row[0] for row in times] if line.identical else times
+
+    plant = {
+        "descriptions": line.descriptions or None,
+        "machines": line.machines or None,
+        "skills_by_machine": line.skills_by_machine or None,
+        "strain": line.strain or None,
+        "mix": line.mix and line.mix.weights,
+        "model_times": line.mix and {model: rows(own) for model, own in line.mix.times().items()},
+    }
+    has_zones = any(isinstance(at, str) for _, at in line.rules.at)
+    is_plant = any(plant.values()) or has_zones
     data = {
-        "format": FORMAT,
+        "format": PLANT_FORMAT if is_plant else FORMAT,
+        "unit": line.unit,
         "tasks": line.tasks,
         "workers": line.workers or None,
-        "times": [row[0] for row in line.times] if line.identical else line.times,
+        "times": rows(line.times),
         "precedences": line.precedences,
         "cycle_time": line.cycle_time,
         "stations": line.stations,
+        **plant,
         "rules": line.rules.to_dict() or None,
     }
     return format_json({key: value for key, value in data.items() if value is not None})

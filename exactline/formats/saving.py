@@ -73,6 +73,8 @@ def format_problem(problem: Line | FlowShop, suffix: str) -> str | bytes:
         return format_shop_json(problem)
     if suffix == ".json":
         return format_line_json(problem)
+    if problem.mix:
+        raise InputError("the line has product models, which only .json can hold")
     if problem.rules and suffix != ".xlsx":
         raise InputError("the line has floor rules, which only .json and .xlsx can hold")
     if suffix == ".xlsx":

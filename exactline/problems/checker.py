@@ -10,8 +10,11 @@ from fractions import Fraction
 from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.line import Line
 from exactline.problems.moves import task_moves
+from exactline.problems.needs import Needs, with_needs
 from exactline.problems.plan import Plan, Rotation, Station
+from exactline.problems.rules import zone_of
 from exactline.problems.times import CANNOT, Number, as_number
+from exactline.problems.units import parse_amount, parse_duration
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Limits:
     max_parallel: int | None = None
     keep: Plan | None = None
     max_moves: int = 0
+    keep_order: bool = False
     mean_cycle_time: Fraction | None = None
     mean_rate: Fraction | None = None
 
@@ -75,6 +79,7 @@ def check_rotation(line: Line, rotation: Rotation, limits: Limits) -> Verdict:
                 violations.append(
                     f"the mean rate is {float(rate)}, below {float(limits.mean_rate)}"
                 )
+    violations += _mean_strain(line, rotation)
     stations = [station for plan in rotation.periods for station in plan.stations]
     pairs = {(w, t) for station in stations for w in station.workers for t in station.tasks}
     return Verdict(tuple(violations), len(pairs))
@@ -83,12 +88,11 @@ def check_rotation(line: Line, rotation: Rotation, limits: Limits) -> Verdict:
 def with_loads(line: Line, plan: Plan) -> Plan:
     """Fill in a valid plan's loads, and number identical workers who have no names."""
     loads = enumerate(zip(plan.stations, _loads(line, plan)[0], strict=True), 1)
-    return Plan(
-        tuple(
-            Station(s.workers or (str(n),) * line.identical, s.tasks, as_number(load or 0))
-            for n, (s, load) in loads
-        )
+    stations = (
+        Station(s.workers or (str(n),) * line.identical, s.tasks, as_number(load or 0))
+        for n, (s, load) in loads
     )
+    return with_needs(line, Plan(tuple(stations)))
 
 
 def _examine(line: Line, plan: Plan, limits: Limits) -> tuple[list[str], Fraction | None]:
@@ -101,6 +105,9 @@ def _examine(line: Line, plan: Plan, limits: Limits) -> tuple[list[str], Fractio
         *_load_limits(plan, loads, limits.cycle_time),
         *_placement_rules(line, plan),
         *_staffing_rules(line, plan, limits),
+        *_worker_order(line, plan, limits),
+        *_machines(line, plan),
+        *_strain_and_models(line, plan),
     ]
     known = [load for load in loads if load is not None]
     return violations, max(known) if known and len(known) == len(loads) else None
@@ -202,7 +209,8 @@ def _placement_rules(line: Line, plan: Plan) -> Iterator[str]:
         if task in where and (crew := plan.stations[where[task] - 1].workers) != (worker,):
             yield f"task {quoted(task)} is pinned to {quoted(worker)}, but done by {listed(crew)}"
     for task, station in line.rules.at:
-        if where.get(task, station) != station:
+        first, last = zone_of(station)
+        if not first <= where.get(task, first) <= last:
             yield f"task {quoted(task)} must be at station {station}, but is at {where[task]}"
     for group in line.rules.together:
         if len({where[task] for task in group if task in where}) > 1:
@@ -237,6 +245,67 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
             yield f"everyone must work, but only {busy} of {there} workers have tasks"
     if limits.keep is not None:
         present = set(line.workers) - set(line.rules.absent)
-        paid = [m for m in task_moves(line, limits.keep, plan) if line.identical or m[1] in present]
+        left = (s for s in limits.keep.stations if not s.workers or set(s.workers) - present)
+        free = {task for station in left for task in station.tasks if not line.identical}
+        paid = [move for move in task_moves(line, limits.keep, plan) if move[0] not in free]
         if len(paid) > limits.max_moves:
             yield f"{counted(len(paid), 'task')} moved, and at most {limits.max_moves} may"
+
+
+def _worker_order(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
+    if limits.keep is None or not limits.keep_order or line.identical:
+        return
+    today, new = (
+        {w: number for number, s in enumerate(each.stations) if s.tasks for w in s.workers}
+        for each in (limits.keep, plan)
+    )
+    staying = sorted(today.keys() & new.keys(), key=lambda worker: (new[worker], today[worker]))
+    for first, second in itertools.pairwise(staying):
+        if today[first] > today[second]:
+            yield f"worker {quoted(first)} stands before {quoted(second)}, against today's order"
+
+
+def _machines(line: Line, plan: Plan) -> Iterator[str]:
+    most, users, needs = line.rules.max_machines, Counter[str](), Needs(line)
+    for number, station in enumerate(plan.stations if line.machines else (), 1):
+        used = needs.machines(station)
+        users.update(dict.fromkeys(used, max(len(station.workers), 1)))
+        if most is not None and len(used) > most:
+            yield f"station {number} needs the machines {listed(used)}, and may have {counted(most, 'type')}"
+    for machine, stock in line.rules.machines:
+        if users[machine] > stock:
+            count = counted(users[machine], "worker")
+            yield f"machine {quoted(machine)} is used by {count}, and the stock is {stock}"
+
+
+def _strain_and_models(line: Line, plan: Plan) -> Iterator[str]:
+    most_strain, needs = parse_amount("max-strain", line.rules.max_strain), Needs(line)
+    most_load = parse_duration("max-model-load", line.rules.max_model_load, line.unit)
+    for number, station in enumerate(plan.stations, 1):
+        if most_strain is not None and (strain := needs.strain(station)) > most_strain:
+            yield f"station {number} has a strain of {as_number(strain)}, above {as_number(most_strain)}"
+        for model, load in needs.model_loads(station).items():
+            if most_load is not None and load > most_load:
+                actual = (
+                    f"station {number} has a load of {as_number(load)} for model {quoted(model)}"
+                )
+                yield f"{actual}, above {as_number(most_load)}"
+
+
+def mean_strains(line: Line, rotation: Rotation) -> dict[str, Fraction]:
+    """Give each worker's mean over the periods. Identical workers without names go by station."""
+    means: dict[str, Fraction] = {}
+    needs = Needs(line)
+    for plan in rotation.periods:
+        for number, station in enumerate(plan.stations, 1):
+            for worker in station.workers or (str(number),):
+                means[worker] = means.get(worker, 0) + needs.strain(station) / len(rotation.periods)
+    return means
+
+
+def _mean_strain(line: Line, rotation: Rotation) -> Iterator[str]:
+    if (most := parse_amount("max-mean-strain", line.rules.max_mean_strain)) is None:
+        return
+    for worker, mean in mean_strains(line, rotation).items():
+        if mean > most:
+            yield f"worker {quoted(worker)} has a mean strain of {as_number(mean)}, above {as_number(most)}"

@@ -1,21 +1,35 @@
 """A line: its tasks, their precedences, and each worker's time for each task."""
 
 import copy
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from graphlib import CycleError, TopologicalSorter
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from exactline.problems.arrays import Ints
-from exactline.problems.errors import InputError, TaskError, counted, quoted
+from exactline.problems.errors import InputError, counted
 from exactline.problems.limits import require_size
+from exactline.problems.line_input import (
+    arcs_of,
+    machines_of,
+    order_of,
+    strain_of,
+    table_of,
+    texts_of,
+    ticks_of,
+)
+from exactline.problems.mix import Mix, mix_of
 from exactline.problems.rules import Rules
-from exactline.problems.times import CANNOT, DistinctTimes, Number, as_number, to_ticks
+from exactline.problems.times import CANNOT, Number, as_number
+from exactline.problems.units import parse_duration, parse_unit
+
+_SOURCES = {
+    "machines": "a column of machines",
+    "strain": "a column of strain in numbers",
+    "mix": "product models (--mix)",
+}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -33,6 +47,13 @@ class Line:
         cycle_time: The cycle time to ask about when no question is given.
         stations: The station count to ask about when no question is given.
         rules: Floor rules that always hold for this line, as a dict of the keywords of `solve`.
+        unit: "s", "min" or "h", the unit of the times. A demand needs it.
+        descriptions: Free text for each task, as a list or a dict by task.
+        machines: Each task's type of machine, likewise. Blank or "manual" means none.
+        strain: Each task's ergonomic points for one unit, likewise.
+        mix: The weight of each product model. `times` are then the means over that mix.
+        model_times: For each of these models, its own times in the form of `times`.
+        skills_by_machine: Whether workers are trained on types of machine, rather than on tasks.
     """
 
     tasks: tuple[str, ...]
@@ -42,6 +63,12 @@ class Line:
     cycle_time: Number | None
     stations: int | None
     rules: Rules
+    unit: str | None
+    descriptions: tuple[str, ...]
+    """One for each task, or none at all. So it is with `machines` and `strain`."""
+    machines: tuple[str, ...]
+    strain: tuple[Number, ...]
+    skills_by_machine: bool
     notes: tuple[str, ...]
     """What a user should know about how the line was read."""
 
@@ -49,6 +76,7 @@ class Line:
     ticks: Ints = field(repr=False)
     """Times by task and worker as multiples of `tick`, or CANNOT. Identical workers: one column."""
     tick: Fraction
+    mix: Mix | None
     arcs: tuple[tuple[int, int], ...]
     order: tuple[int, ...]
     """Every task after its predecessors."""
@@ -63,14 +91,20 @@ class Line:
         cycle_time: Number | None = None,
         stations: int | None = None,
         rules: Rules | Mapping[str, Any] | None = None,
+        unit: str | None = None,
+        descriptions: Any = None,
+        machines: Any = None,
+        strain: Any = None,
+        mix: Mapping[str, Number] | str | None = None,
+        model_times: Mapping[str, Any] | None = None,
+        skills_by_machine: bool = False,
     ) -> None:
         keyed = isinstance(times, Mapping)
-        task_names, worker_names, rows = _table(times, tasks, workers)
-        ticks, tick, places = _ticks(rows, task_names, worker_names)
-        arcs = _arcs(precedences, task_names, by_position=not keyed)
+        task_names, worker_names, rows = table_of(times, tasks, workers)
+        ticks, tick, places = ticks_of(rows, task_names, worker_names)
+        arcs = arcs_of(precedences, task_names, by_position=not keyed)
         rounded = f"Times have more digits than fit, and were rounded to {places} decimal places."
         rules = rules if isinstance(rules, Rules) else Rules().adding(**(rules or {}))
-        rules.require_names(task_names, worker_names)
         vars(self).update(
             tasks=task_names,
             workers=worker_names,
@@ -82,8 +116,19 @@ class Line:
             ticks=ticks,
             tick=tick,
             arcs=arcs,
-            order=_order(arcs, task_names),
+            order=order_of(arcs, task_names),
+            unit=parse_unit(unit),
+            descriptions=texts_of(descriptions, task_names, "descriptions"),
+            machines=machines_of(machines, task_names),
+            strain=strain_of(strain, task_names),
+            mix=mix_of(mix, model_times, task_names, worker_names),
+            skills_by_machine=bool(skills_by_machine),
         )
+        _require_rules_fit(self)
+
+    @property
+    def machine_types(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, self.machines)))
 
     @property
     def identical(self) -> bool:
@@ -115,7 +160,7 @@ def changed(line: Line, **fields: Any) -> Line:
     vars(other).update(fields)
     if "arcs" in fields:
         pairs = tuple((other.tasks[a], other.tasks[b]) for a, b in other.arcs)
-        vars(other).update(precedences=pairs, order=_order(other.arcs, other.tasks))
+        vars(other).update(precedences=pairs, order=order_of(other.arcs, other.tasks))
     return other
 
 
@@ -124,143 +169,40 @@ def with_rules(line: Line, **options: Any) -> Line:
     if not isinstance(line, Line):
         raise InputError("expected a Line; exactline.read(path) makes one from a file")
     rules = line.rules.adding(**options)
-    rules.require_names(line.tasks, line.workers)
-    return line if rules == line.rules else changed(line, rules=rules)
+    line = line if rules == line.rules else changed(line, rules=rules)
+    _require_rules_fit(line)
+    return line
 
 
-def _table(
-    times: Any, tasks: Iterable[object] | None, workers: Iterable[object] | None
-) -> tuple[tuple[str, ...], tuple[str, ...], list[Sequence[object]]]:
-    """Bring any accepted form of times to task names, worker names and rows."""
-    if hasattr(times, "columns"):
-        raise InputError("times is a data frame; exactline.read(frame) reads one")
-    if not _is_row(times):
-        raise InputError("times must be a list, a dict or an array with an entry for each task")
-    require_size(tasks=len(times))
-    if len(times) == 0:
-        raise InputError("the line has no tasks")
-    if isinstance(times, Mapping):
-        if tasks is not None:
-            raise InputError("the keys of times name the tasks already; leave out tasks")
-        tasks, times = list(times), list(times.values())
-    rows = list(times)
-    task_names = _names(tasks, len(rows), "task")
-    for task, row in enumerate(rows):
-        if (_is_row(row), isinstance(row, Mapping)) != (
-            _is_row(rows[0]),
-            isinstance(rows[0], Mapping),
-        ):
-            cause = "has its times in another form than the first task"
-            raise TaskError(f"task {quoted(task_names[task])} {cause}", task)
-    if not _is_row(rows[0]):
-        if workers is not None:
-            raise InputError("workers are named, but each task has a single time")
-        return task_names, (), [[time] for time in rows]
-    if isinstance(rows[0], Mapping):
-        keys = list(dict.fromkeys(key for row in rows for key in row))
-        workers = keys if workers is None else list(workers)
-        require_size(workers=len(workers))
-        if strangers := [key for key in keys if key not in workers]:
-            raise InputError(f"times has the worker {quoted(strangers[0])}, who is not in workers")
-        rows = [[row.get(key) for key in workers] for row in rows]
-    require_size(workers=len(rows[0]))
-    if len(rows[0]) == 0:
-        raise InputError("the line has no workers")
-    return task_names, _names(workers, len(rows[0]), "worker"), rows
+def for_one_plan(line: Line, **options: Any) -> Line:
+    """Add floor rules where there is no rotation. The line's own cap on mean strain then rests."""
+    if options.get("max_mean_strain") is not None:
+        raise InputError("--max-mean-strain is for rotate; --max-strain caps a single plan")
+    return with_rules(line, **options)
 
 
-def _is_row(value: object) -> bool:
-    return hasattr(value, "__len__") and not isinstance(value, str | bytes)
+def _require_rules_fit(line: Line) -> None:
+    for rule, _ in line.rules.entries():
+        if rule.needs and not getattr(line, rule.needs):
+            raise InputError(f"{rule.option} needs {_SOURCES[rule.needs]}, and the line has none")
+    line.rules.require_names(line.tasks, line.workers, line.machine_types)
+    parse_duration("max-model-load", line.rules.max_model_load, line.unit)
 
 
-def _names(given: Iterable[object] | None, count: int, kind: str) -> tuple[str, ...]:
-    names = tuple(map(str, range(1, count + 1) if given is None else given))
-    if len(names) != count:
-        raise InputError(f"there are times for {counted(count, kind)}, but {len(names)} names")
-    seen: Counter[str] = Counter()
-    for position, name in enumerate(names):
-        seen[name] += 1
-        if not name.strip():
-            problem = f"{kind} number {position + 1} has no name"
-        elif seen[name] > 1:
-            problem = f"the {kind} {quoted(name)} appears twice; give each its own name"
-        elif any("\ud800" <= character <= "\udfff" for character in name):
-            problem = f"the name of {kind} number {position + 1} is not valid Unicode"
-        else:
-            continue
-        raise TaskError(problem, position) if kind == "task" else InputError(problem)
-    return names
+def part_of(line: Line, rows: Sequence[int], arcs: Iterable[tuple[int, int]]) -> Line:
+    """Keep some tasks, with these precedences among them."""
+    columns = {
+        name: tuple(values[row] for row in rows if values)
+        for name in ("tasks", "descriptions", "machines", "strain")
+        for values in [getattr(line, name)]
+    }
+    mix = line.mix and replace(line.mix, ticks=line.mix.ticks[:, rows])
+    return changed(line, **columns, ticks=line.ticks[list(rows)], mix=mix, arcs=tuple(arcs))
 
 
-def _ticks(
-    rows: list[Sequence[object]], tasks: tuple[str, ...], workers: tuple[str, ...]
-) -> tuple[Ints, Fraction, int | None]:
-    distinct = DistinctTimes()
-    codes = np.empty((len(rows), max(len(workers), 1)), np.int64)
-    for task, row in enumerate(rows):
-        place = f"task {quoted(tasks[task])}"
-        if len(row) != codes.shape[1]:
-            found = counted(len(row), "time")
-            raise TaskError(f"{place} has {found}, but the first has {codes.shape[1]}", task)
-        done: list[int] = []
-        try:
-            for cell in row:
-                done.append(distinct[cell])
-        except (InputError, TypeError) as error:
-            place += f", worker {quoted(workers[len(done)])}" if workers else ""
-            cause = error if isinstance(error, InputError) else "a time must be a single number"
-            raise TaskError(f"{place}: {cause}", task) from None
-        codes[task] = done
-    values, tick, places = to_ticks(distinct.times)
-    ticks = np.array(values, np.int64)[codes]
-    ticks.flags.writeable = False
-    return ticks, tick, places
-
-
-def _arcs(
-    precedences: Any, tasks: tuple[str, ...], by_position: bool
-) -> tuple[tuple[int, int], ...]:
-    if hasattr(precedences, "is_directed"):
-        if not precedences.is_directed():
-            raise InputError("the precedence graph has no directions; use a networkx.DiGraph")
-        precedences = list(precedences.edges())
-    if isinstance(precedences, Mapping | str) or not isinstance(precedences, Iterable):
-        raise InputError("precedences must be pairs (before, after) or a networkx graph")
-    pairs = list(precedences)
-    require_size(arcs=len(pairs))
-    position = {name: task for task, name in enumerate(tasks)}
-
-    def find(end: object) -> int | None:
-        if by_position and isinstance(end, Integral):
-            return int(end) if 0 <= int(end) < len(tasks) else None
-        return position.get(str(end))
-
-    arcs = set()
-    for pair in pairs:
-        if not _is_row(pair) or isinstance(pair, Mapping | set) or len(pair) != 2:
-            raise InputError(f"the precedence {quoted(pair)} is not a pair (before, after)")
-        before, after = find(pair[0]), find(pair[1])
-        if before is None or after is None:
-            unknown = pair[0] if before is None else pair[1]
-            problem = f"unknown task {quoted(unknown)} in the precedence "
-            problem += f"{quoted(pair[0])} before {quoted(pair[1])}"
-            if by_position and isinstance(unknown, Integral):
-                problem += "; integers are positions counted from 0, and strings are names"
-            raise InputError(problem) if after is None else TaskError(problem, after)
-        arcs.add((before, after))
-    return tuple(sorted(arcs))
-
-
-def _order(arcs: tuple[tuple[int, int], ...], tasks: tuple[str, ...]) -> tuple[int, ...]:
-    if all(before < after for before, after in arcs):
-        return tuple(range(len(tasks)))
-    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(tasks)), ()))
-    for before, after in arcs:
-        sorter.add(after, before)
-    try:
-        return tuple(sorter.static_order())
-    except CycleError as error:
-        cycle = error.args[1]
-        names = [quoted(tasks[task]) for task in cycle]
-        shown = " -> ".join(names if len(names) <= 30 else [*names[:20], "...", *names[-5:]])
-        raise TaskError(f"the precedences form a cycle: {shown}", cycle[0]) from None
+def with_staff(line: Line, count: int) -> Line:
+    """Give so many identical workers numbers for names."""
+    require_size(workers=count)
+    mix = line.mix and replace(line.mix, ticks=np.tile(line.mix.ticks, count))
+    workers = tuple(str(number + 1) for number in range(count))
+    return changed(line, workers=workers, ticks=np.tile(line.ticks, count), mix=mix)

@@ -9,7 +9,7 @@ def task_moves(line: Line, old: Plan, new: Plan) -> list[tuple[str, str, str]]:
 
     def owners(plan: Plan) -> dict[str, str]:
         return {
-            task: str(number) if line.identical else ", ".join(station.workers)
+            task: str(number) if line.identical else ", ".join(sorted(station.workers))
             for number, station in enumerate(plan.stations, 1)
             for task in station.tasks
         }

@@ -1,7 +1,7 @@
 """A plan: who stands where along the line, and what they do there."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from exactline.problems.errors import InputError, quoted
@@ -17,6 +17,35 @@ class Station:
     cycle_time: Number | None = None
     """The load, or for workers side by side the time between units. It may be left out."""
 
+    # What follows from the tasks, where the line has it. A plan that is read needs none of it.
+    descriptions: Mapping[str, str] | None = field(default=None, compare=False, repr=False)
+    machines: tuple[str, ...] | None = field(default=None, compare=False, repr=False)
+    strain: Number | None = field(default=None, compare=False, repr=False)
+    model_loads: Mapping[str, Number] | None = field(default=None, compare=False, repr=False)
+    """Of workers side by side, the highest."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            key: list(value) if isinstance(value, tuple) else value
+            for key, value in vars(self).items()
+            if value is not None or key == "cycle_time"
+        }
+
+    def task_labels(self) -> list[str]:
+        texts = self.descriptions or {}
+        return [f"{task} ({texts[task]})" if task in texts else task for task in self.tasks]
+
+    def needs(self) -> dict[str, object]:
+        """Give the machines, the strain and each model's load, under their headings."""
+        found: dict[str, object] = {}
+        if self.machines is not None:
+            found["machines"] = ", ".join(self.machines)
+        if self.strain is not None:
+            found["strain"] = self.strain
+        return found | {
+            f"load of {model}": load for model, load in (self.model_loads or {}).items()
+        }
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -31,17 +60,15 @@ class Plan:
         return None if None in times else max(filter(None, times), default=0)
 
     def to_dict(self) -> dict[str, Any]:
-        stations = [
-            {"workers": list(s.workers), "tasks": list(s.tasks), "cycle_time": s.cycle_time}
-            for s in self.stations
-        ]
-        return {"stations": stations}
+        return {"stations": [station.to_dict() for station in self.stations]}
 
     def rows(self) -> list[list[object]]:
         """Lay the plan out as a table under a header."""
         rows: list[list[object]] = [["station", "workers", "cycle time", "tasks"]]
+        rows[0] += self.stations[0].needs() if self.stations else ()
         for number, s in enumerate(self.stations, 1):
-            rows.append([number, ", ".join(s.workers), s.cycle_time, ", ".join(s.tasks)])
+            tasks = ", ".join(s.task_labels())
+            rows.append([number, ", ".join(s.workers), s.cycle_time, tasks, *s.needs().values()])
         return rows
 
 

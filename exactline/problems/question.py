@@ -10,10 +10,12 @@ from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, counted, quoted
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
-from exactline.problems.times import as_whole, parse_time
+from exactline.problems.rules import zone_of
+from exactline.problems.times import as_whole
+from exactline.problems.units import Amount, takt_or
 
 Stations = int | str | tuple[int, int] | range | None
-CycleTime = int | float | str | Fraction | None
+CycleTime = Amount
 
 
 class Trial(NamedTuple):
@@ -113,13 +115,17 @@ class LeastProduct(Question):
 QUESTIONS = {kind.code: kind for kind in (Question, AnyPlan, FewestStations, LeastProduct)}
 
 
-def ask(line: Line, stations: Stations = None, cycle_time: CycleTime = None) -> Question:
+def ask(
+    line: Line, stations: Stations = None, cycle_time: CycleTime = None, demand: str | None = None
+) -> Question:
     """Work out the question. The line's own values apply when neither option is given."""
-    if stations is None and cycle_time is None:
+    if stations is None and cycle_time is None and demand is None:
         stations, cycle_time = line.stations, line.cycle_time
-    limit = parse_amount("cycle-time", cycle_time)
+    limit = takt_or("cycle-time", cycle_time, demand, line.unit)
     staff = MAX_TASKS if line.identical else max(len(line.workers) - len(line.rules.absent), 1)
-    useful = min(staff, len(line.tasks) + max((station for _, station in line.rules.at), default=0))
+    useful = min(
+        staff, len(line.tasks) + max((zone_of(at)[0] for _, at in line.rules.at), default=0)
+    )
     if stations is None:
         if limit is not None:
             return FewestStations(1, useful, limit)
@@ -138,19 +144,6 @@ def ask(line: Line, stations: Stations = None, cycle_time: CycleTime = None) -> 
     if fewest > staff:
         raise InputError(f"--stations starts at {fewest}, with only {counted(staff, 'worker')}")
     return LeastProduct(fewest, max(fewest, min(most, useful)))
-
-
-def parse_amount(option: str, value: CycleTime) -> Fraction | None:
-    """Read an option that takes a time or a rate, exactly as it is written."""
-    if value is None or (isinstance(value, Fraction) and value >= 0):
-        return value
-    try:
-        amount = parse_time(value)
-    except InputError as error:
-        raise InputError(f"--{option}: {error}") from None
-    if amount is None:
-        raise InputError(f"--{option}: {quoted(value)} is not a number")
-    return Fraction(amount)
 
 
 def parse_stations(stations: Stations) -> tuple[int, int | None]:

@@ -5,25 +5,40 @@ Options, the JSON form, the rules sheet and the conflict finder all follow from 
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
 from typing import Any, Literal, TypedDict
 
 from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.limits import MAX_TASKS
+from exactline.problems.times import Number, as_number
+from exactline.problems.units import Amount, parse_amount, parse_duration
 
-Operand = Literal["task", "worker", "station"]
+Operand = Literal["task", "worker", "machine", "station", "count", "points", "time"]
+
+_NUMBERS = ("count", "points", "time")
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A kind of rule. Without operands it is a switch. Otherwise a line may have many of it."""
+    """A kind of rule. Without operands it is a switch, and with one number a limit. The others repeat."""
 
     help: str
     spellings: str
-    """The words that start its row in a rules sheet, in several languages."""
+    """The words that start its row in a rules sheet in several languages, beside its name."""
     operands: tuple[Operand, ...] = ()
     is_group: bool = False
     """Whether its one operand stands two or more times."""
+    needs: str = ""
+    """The field of the line that it is about, where a line may lack that."""
     name: str = ""
+
+    @property
+    def is_limit(self) -> bool:
+        return len(self.operands) == 1 and self.operands[0] in _NUMBERS
+
+    @property
+    def repeats(self) -> bool:
+        return bool(self.operands) and not self.is_limit
 
     @property
     def option(self) -> str:
@@ -54,32 +69,55 @@ class Rule:
             if len(self.operands) == 1 and not self.is_group:
                 yield str(entry)
                 continue
-            parts = tuple(map(str, entry)) if isinstance(entry, list | tuple | set) else ()
+            parts = tuple(map(_text, entry)) if isinstance(entry, list | tuple | set) else ()
             if self.is_group and len(set(parts)) < max(len(parts), 2):
                 raise self._refusal(entry, f"groups of two or more {self.operands[0]}s")
             if not self.is_group and len(parts) != len(self.operands):
                 raise self._refusal(entry, f"pairs of a {' and a '.join(self.operands)}")
-            yield tuple(
-                self._value(operand, text, parts) for operand, text in self.operands_of(parts)
-            )
+            yield tuple(self.value(kind, text, parts) for kind, text in self.operands_of(parts))
 
-    def _value(self, operand: Operand, text: str, entry: tuple[str, ...]) -> object:
-        if operand != "station":
+    def value(self, operand: Operand, text: str, entry: object) -> object:
+        """Check one part of an entry. A time keeps its unit until the line's is known."""
+        option = self.option.removeprefix("--")
+        if operand == "time":
+            amount = parse_duration(option, text, "s")
+            is_plain = amount == parse_duration(option, text, "h")
+            return as_number(amount or 0) if is_plain else text
+        if operand == "points":
+            return as_number(parse_amount(option, text) or 0)
+        if operand not in ("station", "count"):
             return text
-        text = text.removesuffix(".0")
-        if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MAX_TASKS):
+        ends = [end.strip().removesuffix(".0") for end in text.split("..", operand == "station")]
+        numbers = [int(end) if end.isdecimal() and len(end) < 9 else -1 for end in ends]
+        lowest = int(operand == "station")
+        if not lowest <= numbers[0] <= numbers[-1] <= MAX_TASKS:
+            wanted = f"a {operand} is a number from {lowest} to {MAX_TASKS:,}"
             raise InputError(
-                f"{self.wording(entry)}: a station is a number from 1 to {MAX_TASKS:,}"
+                f"{self.wording(entry)}: {wanted}{', or a range such as 2..3' * lowest}"
             )
-        return int(text)
+        return numbers[0] if numbers[0] == numbers[-1] else f"{numbers[0]}..{numbers[-1]}"
 
     def _refusal(self, entry: object, wanted: str) -> InputError:
         return InputError(f"{self.option} takes {wanted}, and {quoted(entry)} is not one")
 
 
-def _declare(help: str, spellings: str, *operands: Operand, is_group: bool = False) -> Any:
-    rule = Rule(help, spellings, operands, is_group)
-    return field(default=() if operands else False, metadata={"rule": rule})
+def _text(part: object) -> str:
+    """Spell a range of stations as the option does, in whatever form it comes."""
+    if isinstance(part, range) and part:
+        part = part[0], part[-1]
+    return "..".join(map(str, part)) if isinstance(part, list | tuple) else str(part)
+
+
+def zone_of(at: int | str) -> tuple[int, int]:
+    """Give the first and the last station that a task may be at."""
+    ends = str(at).split("..")
+    return int(ends[0]), int(ends[-1])
+
+
+def _declare(help: str, spellings: str, *operands: Operand, **more: Any) -> Any:
+    rule = Rule(help, spellings, operands, **more)
+    default = () if rule.repeats else None if rule.is_limit else False
+    return field(default=default, metadata={"rule": rule})
 
 
 class RuleOptions(TypedDict, total=False):
@@ -87,10 +125,15 @@ class RuleOptions(TypedDict, total=False):
 
     absent: Iterable[object] | str
     pin: Mapping[Any, object] | Iterable[Sequence[object]]
-    at: Mapping[Any, int] | Iterable[Sequence[object]]
+    at: Mapping[Any, object] | Iterable[Sequence[object]]
     together: Iterable[Sequence[object]]
     apart: Iterable[Sequence[object]]
     everyone_works: bool
+    max_machines: int | None
+    machines: Mapping[Any, int] | Iterable[Sequence[object]]
+    max_strain: Amount
+    max_mean_strain: Amount
+    max_model_load: Amount
 
 
 @dataclass(frozen=True)
@@ -101,9 +144,9 @@ class Rules:
     pin: tuple[tuple[str, str], ...] = _declare(
         "This worker does this task.", "pin pinned fixar fijar affecter zuordnen", "task", "worker"
     )
-    at: tuple[tuple[str, int], ...] = _declare(
-        "This task is at this station, from 1.",
-        "at station estacao estacion poste",
+    at: tuple[tuple[str, int | str], ...] = _declare(
+        "This task is at this station, from 1, or in a range such as 2..3.",
+        "at station zone zona estacao estacion poste",
         "task",
         "station",
     )
@@ -120,12 +163,31 @@ class Rules:
         is_group=True,
     )
     everyone_works: bool = _declare("Nobody is left idle.", "everyone todos tous alle")
+    max_machines: int | None = _declare(
+        "No worker uses more types of machine.", "", "count", needs="machines"
+    )
+    machines: tuple[tuple[str, int], ...] = _declare(
+        "At most so many workers use this type of machine.",
+        "machine stock maquinas maschinen",
+        "machine",
+        "count",
+        needs="machines",
+    )
+    max_strain: Number | None = _declare(
+        "No station's strain adds up to more.", "", "points", needs="strain"
+    )
+    max_mean_strain: Number | None = _declare(
+        "In a rotation, no worker's mean strain is higher.", "", "points", needs="strain"
+    )
+    max_model_load: Number | str | None = _declare(
+        "With --mix: no single model's load at a station is higher.", "", "time", needs="mix"
+    )
 
     def __bool__(self) -> bool:
         return self != Rules()
 
     def adding(self, **options: Any) -> "Rules":
-        """Add rules, in any of the forms of `RuleOptions`."""
+        """Add rules, in any of the forms of `RuleOptions`. A limit or a stock replaces the old one."""
         values: dict[str, Any] = {}
         for name, given in options.items():
             if name not in RULES:
@@ -133,8 +195,13 @@ class Rules:
                     f"there is no option {quoted(name)}; the rules are {listed(RULES)}"
                 )
             known, rule = getattr(self, name), RULES[name]
-            if rule.operands:
-                values[name] = tuple(dict.fromkeys([*known, *rule.entries(given or ())]))
+            if rule.is_limit:
+                text = str(as_number(given) if isinstance(given, Fraction) else given)
+                values[name] = known if given is None else rule.value(rule.operands[0], text, text)
+            elif rule.repeats:
+                entries = dict.fromkeys([*known, *rule.entries(given or ())])
+                is_stock = rule.operands[-1] == "count"
+                values[name] = tuple(dict(list(entries)).items() if is_stock else entries)
             elif (given or False) in (True, False):
                 values[name] = known or bool(given)
             else:
@@ -144,27 +211,29 @@ class Rules:
     def entries(self) -> Iterator[tuple[Rule, Any]]:
         for name, value in self.to_dict().items():
             yield from (
-                (RULES[name], entry) for entry in (value if RULES[name].operands else [value])
+                (RULES[name], entry) for entry in (value if RULES[name].repeats else [value])
             )
 
     def each(self) -> Iterator["Rules"]:
         """Give every rule by itself, as the conflict finder strikes them out."""
         for rule, entry in self.entries():
-            yield Rules(**{rule.name: (entry,) if rule.operands else entry})  # type: ignore[arg-type]
+            yield Rules(**{rule.name: (entry,) if rule.repeats else entry})  # type: ignore[arg-type]
 
     def named(self, operand: Operand) -> list[str]:
         """List the tasks, or the workers, that the rules are about."""
         parts = (part for rule, entry in self.entries() for part in rule.operands_of(entry))
         return [name for kind, name in parts if kind == operand]
 
-    def require_names(self, tasks: Sequence[str], workers: Sequence[str]) -> None:
-        """Refuse rules about tasks or workers that the line does not have."""
+    def require_names(
+        self, tasks: Sequence[str], workers: Sequence[str], machines: Sequence[str]
+    ) -> None:
+        """Refuse rules about tasks, workers or machines that the line does not have."""
         if not workers and self.named("worker"):
             options = " and ".join(r.option for r in RULES.values() if "worker" in r.operands)
             raise InputError(
                 f"{options} need workers with names; where workers are identical, use --stations and --at"
             )
-        known = {"task": tasks, "worker": workers}
+        known = {"task": tasks, "worker": workers, "machine": machines}
         for rule, entry in self.entries():
             for kind, name in rule.operands_of(entry):
                 if kind in known and name not in known[kind]:
@@ -172,7 +241,11 @@ class Rules:
                     raise InputError(f"{rule.wording(entry)}: {cause}")
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value}
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if value or (value is not None and RULES[name].is_limit)
+        }
 
     def __str__(self) -> str:
         return " ".join(rule.wording(entry) for rule, entry in self.entries())

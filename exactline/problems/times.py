@@ -14,6 +14,9 @@ Number = int | float
 CANNOT = -1
 """The ticks of a task that a worker cannot do."""
 
+MEAN_PLACES = Decimal("0.000001")
+"""A mean of times is rounded to this."""
+
 _CANNOT_WORDS = frozenset({"", "-", "x", "n/a", "inf", "+inf", "infinity", "∞"})
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
 

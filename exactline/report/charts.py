@@ -97,7 +97,11 @@ def loads(line: Line, plan: Plan) -> Figure:
     _boxes(axes, boxes, facecolors=colours)
     axes.axhline(top, color="black", linestyle="--", linewidth=1.2)
     axes.text(
-        0.55, top * 1.01, f"cycle time {words.number(plan.cycle_time)}", va="bottom", weight="bold"
+        0.55,
+        top * 1.01,
+        f"cycle time {words.duration(plan.cycle_time, line.unit)}",
+        va="bottom",
+        weight="bold",
     )
     if count <= 50:
         names = [label(", ".join(s.workers), max(letters, 12)) for s in plan.stations]
@@ -106,7 +110,9 @@ def loads(line: Line, plan: Plan) -> Figure:
         axes.set_xticks(
             range(1, count + 1), ticks, rotation=90 * crowded, fontsize=9 if count < 25 else 7
         )
-    axes.set(xlim=(0.5, count + 0.5), ylim=(0, top * 1.1), ylabel="Load")
+    axes.set(
+        xlim=(0.5, count + 0.5), ylim=(0, top * 1.1), ylabel=words.with_unit("Load", line.unit)
+    )
     axes.set_xlabel("Station and worker" if count <= 50 else "Station")
     return figure
 

@@ -67,4 +67,7 @@ def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str 
         for key, value in result.to_dict().items()
         if not isinstance(value, list | dict)
     ]
-    return format_workbook({"Plan": rows, "Summary": [["figure", "value"], *facts]})
+    facts += [[f"demand {key}", value] for key, value in result.details.get("demand", {}).items()]
+    sheets = {"Plan": rows, "Summary": [["figure", "value"], *facts]}
+    has_needs = isinstance(problem, Line) and (problem.machines or problem.strain or problem.mix)
+    return format_workbook(sheets | ({"Stations": result.plan.rows()} if has_needs else {}))

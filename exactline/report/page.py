@@ -59,11 +59,14 @@ def _line(line: Line, plan: Plan) -> dict[str, Any]:
     for earlier, later in line.precedences:
         before[later].append(earlier)
     busy = counted(sum(bool(station.tasks) for station in plan.stations), "station")
+    pace = words.duration(plan.cycle_time, line.unit) + ", in the unit of the task times" * (
+        not line.unit
+    )
     return {
         "kind": "line",
         "title": "Line plan",
-        "opening": f"With {busy} at work, the line finishes one unit every {words.number(plan.cycle_time)}, "
-        f"in the unit of the task times. The workers are busy for {words.efficiency(plan):.0%} of the time.",
+        "opening": f"With {busy} at work, the line finishes one unit every {pace}. "
+        f"The workers are busy for {words.efficiency(plan):.0%} of the time.",
         "line": line,
         "before": before,
         "bottlenecks": words.bottlenecks(plan),
@@ -76,7 +79,7 @@ def _rotation(line: Line, result: Result[Any], rotation: Rotation) -> dict[str, 
     done, points = words.coverage_in_order(line, rotation), result.details.get("frontier")
     posts = [
         {
-            worker: (number, s.tasks)
+            worker: (number, s.task_labels())
             for number, s in enumerate(plan.stations, 1)
             for worker in s.workers
         }

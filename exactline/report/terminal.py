@@ -20,7 +20,6 @@ from exactline.report import words
 if TYPE_CHECKING:
     from exactline.formats.tables.reading import Reading
     from exactline.problems.bounds import Bounds
-    from exactline.solvers.advise import Advice, Case
 
 _BAR = 20
 _TIME_COLUMNS = 8
@@ -62,9 +61,9 @@ def print_table(
 
 def print_result(result: Result[Any]) -> None:
     if isinstance(result.plan, Plan):
-        _print_stations(result.plan)
+        _print_stations(result.plan, result.details.get("unit"))
     elif isinstance(result.plan, Rotation):
-        _print_rotation(result.plan)
+        _print_rotation(result.plan, result.details.get("unit"))
     elif isinstance(result.plan, Schedule):
         _print_machines(result.plan)
     if "frontier" in result.details:
@@ -77,7 +76,7 @@ def print_result(result: Result[Any]) -> None:
     say(words.verdict(result), "green" if result.status == "optimal" else "")
 
 
-def _print_stations(plan: Plan) -> None:
+def _print_stations(plan: Plan, unit: str | None) -> None:
     slowest, highest = set(words.bottlenecks(plan)), plan.cycle_time or 1
     full, empty = "█·" if console().encoding.startswith("utf") else "#."
     width = _BAR if console().width > 70 else _BAR // 2
@@ -86,17 +85,28 @@ def _print_stations(plan: Plan) -> None:
         filled = round(width * (station.cycle_time or 0) / highest)
         bar = Text(full * filled, "yellow" if number in slowest else "blue")
         bar.append(empty * (width - filled) + (" <" * (number in slowest)), "default")
-        tasks = words.joined(station.tasks) or "(idle)"
+        # Descriptions are long, so each gets a row.
+        between = Text("\n" if station.descriptions else ", ")
+        tasks = between.join(Text(escaped(task)) for task in station.task_labels() or ["(idle)"])
         rows.append(
             [number, words.joined(station.workers), tasks, words.number(station.cycle_time), bar]
         )
-    print_table(["Station", "Worker", "Tasks", "Load", ""], rows, (0, 3), [4])
+    print_table(
+        ["Station", "Worker", "Tasks", words.with_unit("Load", unit), ""], rows, (0, 3), [4]
+    )
+    if needs := [heading[0].upper() + heading[1:] for heading in plan.stations[0].needs()]:
+        rows = [
+            [n, words.joined(s.workers), *s.needs().values()]
+            for n, s in enumerate(plan.stations, 1)
+        ]
+        figures = [n for n, cell in enumerate(rows[0]) if isinstance(cell, int | float)]
+        print_table(["Station", "Worker", *needs], rows, figures)
 
 
-def _print_rotation(rotation: Rotation) -> None:
+def _print_rotation(rotation: Rotation, unit: str | None) -> None:
     for number, plan in enumerate(rotation.periods, 1):
-        say(f"Period {number}: cycle time {words.number(plan.cycle_time)}", "bold")
-        _print_stations(plan)
+        say(f"Period {number}: cycle time {words.duration(plan.cycle_time, unit)}", "bold")
+        _print_stations(plan, unit)
     done = sorted(rotation.coverage().items(), key=lambda entry: (len(entry[0]), entry[0]))
     print_table(
         ["Worker", "Different tasks"], [[worker, len(tasks)] for worker, tasks in done], [1]
@@ -177,39 +187,4 @@ def print_bounds(found: "Bounds") -> None:
         if found.bound is None
         else f"Best lower bound: {words.number(found.bound)}",
         "bold",
-    )
-
-
-def print_advice(advice: "Advice") -> None:
-    if advice.today.plan is None:
-        say(words.verdict(advice.today))
-        return
-
-    def outcome(case: "Case") -> list[str]:
-        if case.cycle_time is None:
-            return ["no plan" if case.proven else "none found", "-", "yes" if case.proven else "no"]
-        change = case.cycle_time / advice.today.objective - 1 if advice.today.objective else 0
-        return [words.number(case.cycle_time), f"{change:+.1%}", "yes" if case.proven else "no"]
-
-    say(f"Cycle time today: {words.number(advice.today.objective)} ({advice.today.status})", "bold")
-    figures = ["Cycle time", "Change", "Proven"]
-    rows = [[case.worker, *outcome(case), case.reason or ""] for case in advice.absences]
-    print_table(["If absent", *figures, "Why"], rows, (1, 2))
-    if advice.trainings:
-        rows = [
-            [
-                c.worker,
-                c.task or "",
-                words.number(c.time) if c.time is not None else "cannot",
-                words.number(c.trained_time),
-                *outcome(c),
-            ]
-            for c in advice.trainings[:10]
-        ]
-        print_table(["Train", "In task", "Time now", "Trained", *figures], rows, (2, 3, 4, 5))
-        say(f"Best training: {advice.trainings[0].worker} in {advice.trainings[0].task}.", "bold")
-    else:
-        say("No single training was found that shortens the cycle.")
-    say(
-        f"{advice.settled} of {counted(advice.candidates, 'possible training')} were settled in the time."
     )

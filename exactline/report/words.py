@@ -15,6 +15,12 @@ from exactline.problems.times import Number
 _OBJECTIVES = {"rotation": "Variety", "flowshop": "Makespan"} | {
     code: question.objective_name for code, question in QUESTIONS.items()
 }
+_TIES = {
+    "cycle time": "the least cycle time",
+    "moved tasks": "the fewest moved tasks",
+    "moved workers": "the fewest moved workers",
+    "squared loads": "the most even loads",
+}
 
 
 def number(value: Number | None) -> str:
@@ -24,29 +30,53 @@ def number(value: Number | None) -> str:
     return str(value) if isinstance(value, int) or len(str(value)) < 14 else f"{value:.6g}"
 
 
+def duration(value: Number | None, unit: str | None) -> str:
+    return f"{number(value)} {unit}" if unit and value is not None else number(value)
+
+
+def with_unit(heading: str, unit: str | None) -> str:
+    return f"{heading} ({unit})" if unit else heading
+
+
 def joined(names: Iterable[str]) -> str:
     return ", ".join(map(escaped, names))
 
 
 def objective_name(result: Result[Any]) -> str:
+    if result.problem.endswith("-1-parallel"):
+        return "Workers"
     return _OBJECTIVES.get(result.problem.rpartition("-")[2], "Cycle time")
 
 
 def figures(result: Result[Any]) -> list[tuple[str, str]]:
     """List the headline figures by name."""
     plan, name = result.plan, objective_name(result)
+    unit = result.details.get("unit")
+    own = unit if name == "Cycle time" else None
     found = [
-        (name, number(result.objective)),
-        ("Upper bound" if isinstance(plan, Rotation) else "Lower bound", number(result.bound)),
+        (name, duration(result.objective, own)),
+        (
+            "Upper bound" if isinstance(plan, Rotation) else "Lower bound",
+            duration(result.bound, own),
+        ),
         ("Gap", f"{result.gap or 0:.1%}"),
     ][: 1 if result.bound is None else 3]
     if isinstance(plan, Plan):
-        found += [("Cycle time", number(plan.cycle_time))] * (name != "Cycle time")
+        found += [("Cycle time", duration(plan.cycle_time, unit))] * (name != "Cycle time")
         found.append(("Efficiency", f"{efficiency(plan):.1%}"))
     if isinstance(plan, Rotation):
         quality = result.details.get("quality")
         found += [] if quality is None else [("Q", f"{quality:.1%}")]
-        found.append(("Mean cycle time", number(result.details["mean_cycle_time"])))
+        found.append(("Mean cycle time", duration(result.details["mean_cycle_time"], unit)))
+    if "units_per_hour" in result.details:
+        found.append(
+            (
+                "Units per hour",
+                f"{result.details['units_per_hour']:.4g}"
+                if result.details["units_per_hour"] < 100
+                else f"{result.details['units_per_hour']:.1f}",
+            )
+        )
     return found
 
 
@@ -80,7 +110,10 @@ def verdict(result: Result[Any]) -> str:
 
 def remarks(result: Result[Any]) -> list[str]:
     """Point out the bottleneck, and the changes from the plan that was kept."""
-    plan, found = result.plan, []
+    plan, found = result.plan, [*demand_remarks(result), *_tie_remarks(result)]
+    if strains := result.details.get("mean_strain"):
+        most = max(strains, key=strains.get)
+        found.append(f"The highest mean strain is {strains[most]:.4g}, for worker {escaped(most)}.")
     if isinstance(plan, Plan):
         slowest = bottlenecks(plan)
         names = [f"{n} (worker {joined(plan.stations[n - 1].workers)})" for n in slowest[:4]]
@@ -97,6 +130,31 @@ def remarks(result: Result[Any]) -> list[str]:
         found.append(f"Workers change places, to stand in this order: {order}.")
         found += [escaped(f"  {m['worker']}: from station {m['from']} to {m['to']}") for m in walks]
     return found
+
+
+def demand_remarks(result: Result[Any]) -> list[str]:
+    demand = result.details.get("demand", {})
+    if "made" not in demand:
+        return []
+    takt, surplus = duration(round(demand["takt"], 3), result.details["unit"]), demand["surplus"]
+    outcome = (
+        f"met, with {surplus:.1f} units to spare"
+        if surplus >= 0
+        else f"missed by {-surplus:.1f} units"
+    )
+    who = "the line makes" if result.plan else "the fastest plan found makes"
+    return [
+        f"The demand of {number(demand['units'])} (a takt of {takt}) is {outcome}: "
+        f"{who} {demand['made']:.1f}."
+    ]
+
+
+def _tie_remarks(result: Result[Any]) -> list[str]:
+    ties = [
+        f"{_TIES[tie['aim']]} ({'proven' if tie['proven'] else 'the best found'})"
+        for tie in result.details.get("ties", ())
+    ]
+    return [f"Among plans that tie, this has {', then '.join(ties)}."] * bool(ties)
 
 
 def frontier_rows(result: Result[Any]) -> list[list[str]]:

@@ -35,7 +35,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         module = started.data["dispatcher"].py_func.__module__ or ""
         if module.startswith("exactline.") and not self.is_done:
             self.is_done = True
-            message = "Compiling for this machine. This happens once, and takes up to 30 s."
+            message = "Compiling for this machine. This happens once, and takes up to a minute."
             logging.getLogger("exactline").warning(message)
 
     def on_end(self, ended: Any) -> None:

@@ -23,6 +23,14 @@ def flip(bits: Ints, task: int) -> None:
 
 
 @inline
+def bit_count(word: int) -> int:
+    found = 0
+    while word != 0:
+        word, found = word & (word - 1), found + 1
+    return found
+
+
+@inline
 def members(bits: Ints, tasks: Ints) -> int:
     """List the tasks of a set, and count them."""
     found = 0

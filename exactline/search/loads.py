@@ -1,7 +1,8 @@
 """Enumerating the maximal loads that one worker can take at one end of the line.
 
 A load is maximal when no further available task fits. Such loads lose nothing: moving a task into
-an outer station that has room keeps the precedences, and only lightens the station that it left.
+an outer station that has room keeps the precedences, and only lightens the station that it left. A
+task fits only if it keeps to the limits on a station, and takes no further machine from the stock.
 """
 
 from typing import NamedTuple
@@ -11,12 +12,12 @@ import numpy as np
 from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper, inline
 from exactline.search import heap
-from exactline.search.bits import copy, flip, has
+from exactline.search.bits import bit_count, copy, flip, has, lowest
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
-from exactline.search.network import NEVER, Graph, Staff, place
+from exactline.search.network import NEVER, Graph, Staff, count, place
 
-# The entries of Loads.status.
-READY, LATE, ITEMS, SIZE, STEPS, WORK, CUT, CAPPED, RESUME = range(9)
+# The entries of Loads.status. The last two are types of machine, as bits.
+READY, LATE, ITEMS, SIZE, STEPS, WORK, CUT, CAPPED, RESUME, COLUMN, STOCKED, SOLD_OUT = range(12)
 
 _TASK_BITS = 13
 _TABLE_CELLS = 256
@@ -44,6 +45,7 @@ class Loads(NamedTuple):
     room: Ints
     value: Ints
     shortest_skipped: Ints
+    machines: Ints
     status: Ints
     used: Ints
     """For each limit on a load, the weight so far."""
@@ -53,10 +55,10 @@ def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
     """Allocate for enumerations over at most `items` candidates each."""
     tasks = len(graph.order)
     sack = make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS)
-    rows = np.zeros((14, max(tasks + 2, 9)), np.int64)
+    rows = np.zeros((15, max(tasks + 2, 12)), np.int64)
     loads = Loads._make([sack, *rows, np.zeros(len(graph.limits.caps), np.int64)])
-    # Moving one of these outwards could break a limit there.
-    loads.optional[np.flatnonzero(np.diff(graph.limits.first))] = NEVER
+    # Whether one of these fits is not a matter of time alone.
+    loads.optional[np.flatnonzero(np.diff(graph.limits.first) | graph.limits.machines)] = NEVER
     return loads
 
 
@@ -84,6 +86,56 @@ def open_end(
             ready += 1
     loads.status[READY], loads.status[LATE], loads.status[SIZE] = ready, late, 0
     loads.status[WORK] += 3 * len(left)
+
+
+@inline
+def assign_worker(loads: Loads, graph: Graph, staff: Staff, state: Ints, kind: int) -> None:
+    """Say whose loads come next, as far as the limits need to know. `begin` follows."""
+    stocked = sold_out = 0
+    for machine in range(len(graph.limits.stock)):
+        if graph.limits.stock[machine] >= 0:
+            stocked |= 1 << machine
+            sold_out |= (count(staff, state, len(staff.times) + 2 + machine) == 0) << machine
+    loads.status[COLUMN], loads.status[STOCKED] = staff.column[kind], stocked
+    loads.status[SOLD_OUT] = sold_out
+    for limit in range(len(loads.used)):
+        loads.used[limit] = 0
+
+
+@inline
+def _weigh(loads: Loads, graph: Graph, task: int, change: int) -> None:
+    limits = graph.limits
+    for entry in range(limits.first[task], limits.first[task + 1]):
+        loads.used[limits.limit[entry]] += change * limits.weight[entry, loads.status[COLUMN]]
+
+
+@inline
+def _keeps_limits(loads: Loads, graph: Graph, task: int, size: int, barred: int) -> bool:
+    """Whether the load of so many tasks can take one more, which needs none of the barred machines."""
+    limits = graph.limits
+    fits = limits.machines[task] & barred == 0
+    fits &= bit_count(loads.machines[size] | limits.machines[task]) <= limits.most_machines
+    for entry in range(limits.first[task], limits.first[task + 1]):
+        limit = limits.limit[entry]
+        fits &= loads.used[limit] + limits.weight[entry, loads.status[COLUMN]] <= limits.caps[limit]
+    return bool(fits)
+
+
+@inline
+def _is_maximal(loads: Loads, graph: Graph, size: int) -> bool:
+    """Whether none of the tasks that limits made optional would still fit."""
+    sack, chosen = loads.sack, 0
+    barred = loads.status[STOCKED] & ~loads.machines[size]
+    for item in range(loads.status[ITEMS]):
+        if chosen < size and loads.chosen[chosen] == item:
+            chosen += 1
+        elif (
+            sack.times[item] <= loads.room[size]
+            and loads.waiting[sack.tasks[item]] == 0
+            and _keeps_limits(loads, graph, sack.tasks[item], size, barred)
+        ):
+            return False
+    return True
 
 
 @inline
@@ -128,7 +180,7 @@ def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps:
         for arc in range(graph.first[end, task], graph.first[end, task + 1]):
             loads.waiting[graph.next[end, arc]] += 1
             loads.chain[graph.next[end, arc]] = 0
-    loads.cursor[0] = loads.value[0] = 0
+    loads.cursor[0] = loads.value[0] = loads.machines[0] = 0
     loads.room[0], loads.shortest_skipped[0] = sack.capacity, NEVER
     status[CUT] |= queued > 0
     status[ITEMS], status[SIZE], status[STEPS], status[RESUME] = items, 0, steps, 0
@@ -140,7 +192,7 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
     """Move to the next maximal load that is worth at least `need`, if there is one."""
     sack, status = loads.sack, loads.status
     items, size, steps = status[ITEMS], status[SIZE], status[STEPS]
-    retreat, found = status[RESUME] == 1, False
+    retreat, found, is_limited = status[RESUME] == 1, False, graph.limits.any
     while not found:
         if retreat:
             if size == 0:
@@ -150,6 +202,8 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
                 break
             size -= 1
             _release(loads, graph, end, sack.tasks[loads.chosen[size]], -1)
+            if is_limited:
+                _weigh(loads, graph, sack.tasks[loads.chosen[size]], -1)
         item, room, value = loads.cursor[size], loads.room[size], loads.value[size]
         shortest = loads.shortest_skipped[size]
         retreat = True
@@ -157,15 +211,26 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
         while value + most(sack, item, room) >= need and room - loads.time_from[item] < shortest:
             steps -= 1
             if item == items:
-                found = True
+                found = not is_limited or _is_maximal(loads, graph, size)
                 break
             time, gain = sack.times[item], sack.values[item]
-            if time <= room and loads.waiting[sack.tasks[item]] == 0:
+            if (
+                time <= room
+                and loads.waiting[sack.tasks[item]] == 0
+                and (
+                    not is_limited
+                    or _keeps_limits(loads, graph, sack.tasks[item], size, status[SOLD_OUT])
+                )
+            ):
                 if_skipped = min(shortest, max(time, loads.optional[sack.tasks[item]]))
                 if value + gain + most(sack, item + 1, room - time) >= need:
                     loads.chosen[size] = item
                     loads.cursor[size] = loads.cursor[size + 1] = item + 1
                     loads.shortest_skipped[size] = if_skipped
+                    if is_limited:
+                        _weigh(loads, graph, sack.tasks[item], 1)
+                        machines = graph.limits.machines[sack.tasks[item]]
+                        loads.machines[size + 1] = loads.machines[size] | machines
                     size += 1
                     loads.shortest_skipped[size] = shortest
                     loads.room[size], loads.value[size] = room - time, value + gain
@@ -203,14 +268,19 @@ def write_child(
     for size in range(loads.status[SIZE]):
         flip(child, loads.sack.tasks[loads.chosen[size]])
     place(staff, child, kind, end)
-    limits, is_allowed = graph.limits, True
-    for change in (1, -1):
-        for size in range(loads.status[SIZE] if len(limits.caps) > 0 else 0):
-            task = loads.sack.tasks[loads.chosen[size]]
-            for entry in range(limits.first[task], limits.first[task + 1]):
-                loads.used[limits.limit[entry]] += change * limits.weight[entry]
-                is_allowed &= loads.used[limits.limit[entry]] <= limits.caps[limits.limit[entry]]
-    return is_allowed
+    return take_machines(loads, staff, child)
+
+
+@inline
+def take_machines(loads: Loads, staff: Staff, child: Ints) -> bool:
+    """Take one worker's machines for the load at hand from a state's stock, if it has them."""
+    taken = loads.machines[loads.status[SIZE]] & loads.status[STOCKED]
+    while taken != 0:
+        counter, taken = len(staff.times) + 2 + lowest(taken), taken & (taken - 1)
+        if count(staff, child, counter) == 0:
+            return False
+        child[staff.word[counter]] -= 1 << staff.shift[counter]
+    return True
 
 
 @helper
@@ -221,7 +291,7 @@ def dominated(loads: Loads, graph: Graph, staff: Staff, state: Ints, child: Ints
     latter waits for it too. If it fits in the latter's place, swapping the two spoils no plan. Ties
     go to the lower number, so a chain of swaps ends at a load that is kept.
     """
-    if len(staff.times) > 1 or len(graph.limits.caps) > 0 or staff.numbered:
+    if len(staff.times) > 1 or graph.limits.any or staff.numbered:
         return False
     sack, size = loads.sack, loads.status[SIZE]
     loads.status[WORK] += 2 * loads.status[ITEMS]

@@ -2,7 +2,8 @@
 
 Workers with identical times form one *kind* with a count, which makes SALBP the case of one kind.
 A *state* is a row of words: a bit for each task left, then a small counter for each kind's workers
-left, one for the stations left, and one for the stations filled at the front if that matters.
+left, one for the stations left, one for the stations filled at the front if that matters, and one for
+each type of machine in stock.
 """
 
 from collections.abc import Sequence
@@ -13,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactline.contexts.assignment import Assignment
-from exactline.contexts.constraints import Pairs
+from exactline.contexts.constraints import Pairs, Zones
 from exactline.contexts.line import LineContext
-from exactline.contexts.load_limits import LimitArrays, LoadLimit, limit_arrays
+from exactline.contexts.station_limits import NO_LIMITS, LimitArrays, StationLimits
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
@@ -49,6 +50,8 @@ class Staff(NamedTuple):
     """By kind and task."""
     ranking: Ints
     """For each task, the kinds from fastest to slowest."""
+    column: Ints
+    """Each kind's, in the weights of the limits."""
     word: Ints
     shift: Ints
     mask: Ints
@@ -143,6 +146,7 @@ class Network:
         state = np.zeros(staff.word[-1] + 1, np.int64)
         state[:words] = _words((1 << self.tasks) - 1, words)
         counters = np.append(self.counts.clip(max=stations), [min(stations, self.counts.sum()), 0])
+        counters = np.append(counters, self.graph.limits.stock.clip(min=0))
         np.add.at(state, staff.word, counters << staff.shift)
         return state
 
@@ -153,8 +157,8 @@ class Network:
         # Stations that were never reached lie between the two ends. They count if numbers matter.
         staff, last = self.staff, path[-1].state
         left = (last[staff.word] >> staff.shift) & staff.mask
-        idle = np.repeat(np.arange(self.kinds), left[:-2])[
-            : left[-2] * (staff.numbered and bool(back))
+        idle = np.repeat(np.arange(self.kinds), left[: self.kinds])[
+            : left[self.kinds] * (staff.numbered and bool(back))
         ]
         kinds = [*(step.kind for step in path), *idle]
         depths = [*front, *range(len(path), len(kinds)), *back[::-1]]
@@ -171,23 +175,24 @@ def times_of(line: Line) -> Ints:
 
 def network_for(context: LineContext) -> Network:
     """Prepare the line of a run."""
-    return network_of(context.line, context.constraints.load_limits, context.constraints.fixed)
+    return network_of(context.line, context.constraints.limits, context.constraints.zones)
 
 
 @lru_cache(maxsize=2)
-def network_of(line: Line, limits: tuple[LoadLimit, ...] = (), fixed: Pairs = ()) -> Network:
+def network_of(line: Line, limits: StationLimits = NO_LIMITS, zones: Zones = ()) -> Network:
     """Prepare a line. Methods that run side by side share the result."""
     times, graph = times_of(line), make_graph(line.order, line.arcs, limits)
     ranges = None
-    if fixed:
+    if zones:
         ranges = np.tile([0, MAX_TASKS], (len(line.tasks), 1))
-        for task, station in fixed:
-            ranges[task] = max(ranges[task, 0], station), min(ranges[task, 1], station)
+        for task, first, last in zones:
+            ranges[task] = max(ranges[task, 0], first), min(ranges[task, 1], last)
     if line.identical:
         return make_network(graph, times, [[0] * MAX_TASKS], ranges)
     kinds: dict[bytes, list[int]] = {}
     for worker, row in enumerate(times):
-        kinds.setdefault(row.tobytes(), []).append(worker)
+        weights = graph.limits.weight[:, min(worker, graph.limits.weight.shape[1] - 1)]
+        kinds.setdefault(row.tobytes() + weights.tobytes(), []).append(worker)
     members = list(kinds.values())
     return make_network(graph, times[[workers[0] for workers in members]], members, ranges)
 
@@ -198,13 +203,20 @@ def make_network(
     members: list[list[int]],
     ranges: Ints | None = None,
     in_order: bool = False,
+    workers: Ints | None = None,
 ) -> Network:
-    """Join a graph with the times of each kind, and lay out the counters of a state."""
-    sizes = [len(workers) for workers in members]
+    """Join a graph with the times of each kind, and lay out the counters of a state.
+
+    `workers` are the kinds' columns in the line, where the members are numbered otherwise.
+    """
+    sizes = [len(own) for own in members]
+    totals = [
+        sum(sizes),
+        sum(sizes) * (ranges is not None),
+        *graph.limits.stock.clip(min=0).tolist(),
+    ]
     fields, word, shift = [], graph.beyond.shape[2], 0
-    for bits in (
-        size.bit_length() for size in [*sizes, sum(sizes), sum(sizes) * (ranges is not None)]
-    ):
+    for bits in (size.bit_length() for size in [*sizes, *totals]):
         if shift + bits > 63:
             word, shift = word + 1, 0
         fields.append((word, shift, (1 << bits) - 1))
@@ -212,11 +224,15 @@ def make_network(
     words, shifts, masks = np.array(fields, np.int64).T.copy()
     ranking = np.argsort(times, axis=0, kind="stable").T.copy()
     times = np.array(times, np.int64, order="C")
-    staff = Staff(times, ranking, words, shifts, masks, in_order, in_order or ranges is not None)
+    workers = np.array([own[0] for own in members]) if workers is None else workers
+    columns = workers.clip(max=graph.limits.weight.shape[1] - 1)
+    staff = Staff(
+        times, ranking, columns, words, shifts, masks, in_order, in_order or ranges is not None
+    )
     return Network(graph, staff, members, ranges)
 
 
-def make_graph(order: Sequence[int], arcs: Pairs, limits: tuple[LoadLimit, ...] = ()) -> Graph:
+def make_graph(order: Sequence[int], arcs: Pairs, limits: StationLimits = NO_LIMITS) -> Graph:
     """Close and reduce the precedences from both ends, using Python's integers as bit sets."""
     words = (len(order) + 63) // 64
     first, following, beyond = [], [], []
@@ -240,15 +256,15 @@ def make_graph(order: Sequence[int], arcs: Pairs, limits: tuple[LoadLimit, ...] 
         following.append([later for tasks in direct for later in tasks])
         beyond.append([_words(bits, words) for bits in closure])
     parts = [np.array(part, np.int64) for part in (order, first, following, beyond)]
-    return Graph._make([*parts, limit_arrays(limits, len(order))])
+    return Graph._make([*parts, limits.arrays(len(order))])
 
 
-def part_of_graph(line: Line, tasks: Ints, limits: tuple[LoadLimit, ...] = ()) -> Graph:
-    """Give the graph among some tasks, numbered as they stand in the list."""
+def part_of_graph(line: Line, tasks: Ints, limits: StationLimits = NO_LIMITS) -> Graph:
+    """Give the graph among some tasks, numbered as they stand in the list and in the limits."""
     local = {task: place for place, task in enumerate(tasks.tolist())}
     arcs = tuple((local[a], local[b]) for a, b in line.arcs if a in local and b in local)
     order = [local[task] for task in line.order if task in local]
-    return make_graph(order, arcs, tuple(limit.among(local) for limit in limits))
+    return make_graph(order, arcs, limits)
 
 
 def _words(bits: int, words: int) -> Ints:

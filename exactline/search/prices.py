@@ -12,7 +12,7 @@ import numpy as np
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper
-from exactline.search.bits import has, lowest, members
+from exactline.search.bits import bit_count, has, lowest, members
 from exactline.search.cuts import Cuts, demand
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
 from exactline.search.network import BACK, FRONT, Graph, Staff, count
@@ -34,6 +34,30 @@ _TABLE_REACH = 2
 """The table covers the best tasks up to this many cycle times. The rest are bounded linearly."""
 
 
+class SimpleLimits(NamedTuple):
+    """The limits that a dearest load keeps to. Leaving out the others can only raise a top price."""
+
+    machines: Ints
+    most_machines: int
+    weights: Ints
+    cap: int
+
+
+def _simple_limits(graph: Graph) -> SimpleLimits:
+    """Take the machines, and the limit on a sum that needs the most stations."""
+    limits, tasks = graph.limits, len(graph.order)
+    weights, cap = np.zeros(tasks, np.int64), 0
+    if len(limits.caps) > 0:
+        least = limits.weight.min(axis=1)
+        tightest = (np.bincount(limits.limit, least) / (limits.caps + 1e-9)).argmax()
+        owners, is_its = (
+            np.repeat(np.arange(tasks), np.diff(limits.first)),
+            limits.limit == tightest,
+        )
+        weights[owners[is_its]], cap = least[is_its], int(limits.caps[tightest])
+    return SimpleLimits(limits.machines, limits.most_machines, weights, cap)
+
+
 class Pricing(NamedTuple):
     """Working space for finding dearest loads and tuning prices."""
 
@@ -50,13 +74,14 @@ class Pricing(NamedTuple):
     hulls: Ints
     """For each depth, as bit sets: the load, all that follows it, and all that precedes it."""
     frames: Ints
-    """For each depth: the item tried, the room left and the price so far."""
+    """For each depth: the item tried, the room left, the price so far, the machines and the weight left."""
     direction: Floats
     gradient: Floats
     current: Floats
     work: Ints
     steps: int
     """After this many on one worker, the knapsack table's bound stands in for their load."""
+    limits: SimpleLimits
 
 
 def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
@@ -66,11 +91,11 @@ def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
     recent = make_recent_loads(tasks, kinds, _RECENT_LOADS)
     ranked, dearest = np.zeros((2, kinds, tasks + 1), np.int64)
     density, direction, gradient, current = np.zeros((4, tasks + 1))
-    shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 3), 1)
+    shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 5), 1)
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
     return Pricing(
         sack, recent, prices, ranked, dearest, density, rank, hulls, frames,
-        direction, gradient, current, work, _SEARCH_STEPS,
+        direction, gradient, current, work, _SEARCH_STEPS, _simple_limits(graph),
     )  # fmt: skip
 
 
@@ -114,7 +139,8 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
     for task in dearest[: dearest[-1]]:
         best += prices[task]
     depth = item = value = steps = 0
-    room = sack.capacity
+    limits = pricing.limits
+    room, machines, spare = sack.capacity, 0, limits.cap
     while steps < pricing.steps:
         steps += 1
         reach = most(sack, item, room) if item < rows else int(pricing.density[item] * room) + 1
@@ -124,6 +150,7 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
                 return best
             depth -= 1
             item, room, value = frames[depth, 0] + 1, frames[depth, 1], frames[depth, 2]
+            machines, spare = frames[depth, 3], frames[depth, 4]
             continue
         task = ranked[item]
         item += 1
@@ -132,6 +159,7 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
             continue
         if item <= rows and value + gain + most(sack, item, rest) <= best:
             continue
+        needed, lighter = machines | limits.machines[task], spare - limits.weights[task]
         for word in range(words):
             load = hulls[depth, 0, word] | (task >> 6 == word) << (task & 63)
             after = hulls[depth, 1, word] | beyond[FRONT, task, word]
@@ -145,9 +173,11 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
                 # A task of an earlier rank that is not in the load was decided against.
                 rest = rest - times[other] if pricing.rank[other] >= item else -1
                 gain += prices[other]
+                needed, lighter = needed | limits.machines[other], lighter - limits.weights[other]
         steps += 2 + words
-        if rest < 0:
+        if rest < 0 or lighter < 0 or bit_count(needed) > limits.most_machines:
             continue
+        frames[depth, 3], frames[depth, 4], machines, spare = machines, spare, needed, lighter
         frames[depth, 0], frames[depth, 1], frames[depth, 2] = item - 1, room, value
         depth, room, value = depth + 1, rest, value + gain
         if value > best:

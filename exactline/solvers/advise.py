@@ -4,34 +4,38 @@ There is a possible training for nearly half of all worker-task pairs. They are 
 a whole group of trainings together cannot beat the best so far, none of them can alone.
 """
 
+import math
 from collections import deque
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Unpack
 
-import numpy as np
-
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line, changed, with_rules
+from exactline.problems.line import Line, changed, for_one_plan
 from exactline.problems.plan import Plan
-from exactline.problems.question import AnyPlan, Question, ask
+from exactline.problems.question import AnyPlan, CycleTime, Question, ask
 from exactline.problems.result import RESULT_FORMAT, Result
 from exactline.problems.rules import RuleOptions
-from exactline.problems.times import CANNOT, Number, as_number
+from exactline.problems.times import Number, as_number
+from exactline.problems.units import takt_or
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.context import Context
+from exactline.solvers.balancing import METHODS, job_for
+from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line.job import LineJob
-from exactline.solvers.line.methods import METHODS
+from exactline.solvers.output import with_output
+from exactline.solvers.takt.job import TaktJob
+from exactline.solvers.training import Trainer, Training
 
 _LISTED = 3
 """The search for trainings makes sure of so many best ones."""
-
-Pair = tuple[int, int]
+_LEAST_GAIN = Fraction(1, 10**4)
+"""With crews, cycle times are fractions. A smaller gain than this share counts as none."""
 
 
 @dataclass(frozen=True)
 class Case:
-    """The line with one worker absent, or with one trained in one task."""
+    """The line with one worker absent, or with one trained in a task or on a type of machine."""
 
     worker: str
     cycle_time: Number | None
@@ -40,6 +44,11 @@ class Case:
     task: str | None = None
     time: Number | None = None
     trained_time: Number | None = None
+    machine: str | None = None
+    meets_takt: bool | None = None
+    """With a takt: whether a plan keeps it. None if that was not settled."""
+    workers: int | None = None
+    """With a takt: the fewest workers that were found to keep it."""
 
 
 @dataclass(frozen=True)
@@ -53,16 +62,25 @@ class Advice:
     settled: int
     """How many of the possible trainings were solved, or proven not to be among the best."""
     interrupted: bool
+    takt: Number | None = None
+    workers: int | None = None
+    """The fewest workers that were found to keep the takt today."""
 
     def to_dict(self) -> dict[str, Any]:
-        absent = ("worker", "cycle_time", "proven", "reason")
+        about_takt = () if self.takt is None else ("meets_takt", "workers")
+        absent = ("worker", "cycle_time", "proven", "reason", *about_takt)
+        trained = ("worker", "cycle_time", "proven", "task", "time", "trained_time", *about_takt)
+        figures = self.today.details
         return {
             "format": RESULT_FORMAT,
             "status": self.today.status,
             "cycle_time": self.today.objective,
+            **{key: figures[key] for key in ("unit", "units_per_hour", "demand") if key in figures},
+            **({"takt": self.takt, "workers": self.workers} if about_takt else {}),
             "absences": [{key: vars(case)[key] for key in absent} for case in self.absences],
             "trainings": [
-                {k: v for k, v in vars(case).items() if k != "reason"} for case in self.trainings
+                {key: vars(case)[key] for key in (*trained, *["machine"] * bool(case.machine))}
+                for case in self.trainings
             ],
             "candidates": self.candidates,
             "settled": self.settled,
@@ -75,59 +93,91 @@ def advise(
     time_limit: float = 30,
     threads: int | None = None,
     seed: int = 0,
+    cycle_time: CycleTime = None,
+    demand: str | None = None,
+    max_parallel: int = 1,
     **rules: Unpack[RuleOptions],
 ) -> Advice:
     """Find what each worker's absence costs, and which single training shortens the cycle most.
 
     A training brings a task that a worker cannot do, or does slowly, to the median time of those who
-    can do it. The time limit is for everything together.
+    can do it. Where skills are by type of machine, it does so for all tasks on one type. With a cycle
+    time or a demand, each case also says whether that takt is kept, and by how few workers. The time
+    limit is for everything together.
     """
-    line = with_rules(line, **rules)
+    line = for_one_plan(line, **rules)
     if line.identical:
         raise InputError("advise needs times by worker, and this line has one time for each task")
-    adviser = _Adviser(
-        changed(line, stations=None, cycle_time=None), make_budget(time_limit, threads, seed)
+    takt = takt_or("cycle-time", cycle_time, demand, line.unit)
+    line, budget = (
+        changed(line, stations=None, cycle_time=None),
+        make_budget(time_limit, threads, seed),
     )
-    today = adviser.solve(adviser.line, 0.2)
+    adviser = _Adviser(line, budget, max_parallel, takt)
+    today = with_output(adviser.solve(line, 0.2), line, demand)
+    shown = None if takt is None else as_number(takt)
     if today.plan is None:
-        return Advice(today, (), (), 0, 0, adviser.clock.interrupted)
+        return Advice(today, (), (), 0, 0, adviser.clock.interrupted, shown)
+    workers = adviser.case("", line, today, 0.1).workers
     absences = adviser.absences()
     trainings, candidates, settled = adviser.trainings(today)
-    return Advice(today, absences, trainings, candidates, settled, adviser.clock.interrupted)
+    return Advice(
+        today, absences, trainings, candidates, settled, adviser.clock.interrupted, shown, workers
+    )
 
 
 class _Adviser:
-    def __init__(self, line: Line, budget: Budget) -> None:
+    def __init__(self, line: Line, budget: Budget, crew: int, takt: Fraction | None) -> None:
         self.line, self.clock = line, Context[None, int](budget, 0)
+        self.crew, self.takt, self.trainer = crew, takt, Trainer(line)
         self.present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent]
-        # In half ticks, a median is always whole.
-        self.ticks = np.where(line.ticks == CANNOT, CANNOT, 2 * line.ticks)
-        self.medians = [
-            int(np.median(row[row != CANNOT])) if row.max() != CANNOT else 0 for row in self.ticks
-        ]
 
     @property
     def has_time(self) -> bool:
         return self.clock.seconds_left > 0 and not self.clock.interrupted
 
-    def solve(
-        self,
-        line: Line,
-        share: float,
-        below: Fraction | None = None,
-        kind: type[Question] = Question,
-    ) -> Result[Plan]:
-        """Solve within a share of the time left, among the plans below a cycle time."""
-        staff = ask(line).most_stations
-        question = kind(staff, staff, None if below is None else below - line.tick)
+    def _job(self, line: Line, question: Question, share: float) -> LineJob | CrewJob | TaktJob:
         budget = replace(self.clock.budget, seconds=share * self.clock.seconds_left)
-        job = LineJob(line, question, budget)
-        job.run(METHODS.choose("auto"))
-        result = job.result("auto")
-        if result.status == "infeasible" and below is None:
-            result = job.explained(result)
+        return job_for(line, question, self.crew, budget)
+
+    def _run(self, job: LineJob | CrewJob | TaktJob, explain: bool = False) -> Result[Plan]:
+        result = job.solve(METHODS[type(job)].choose("auto"), explain=explain)
         self.clock.interrupted |= job.context.interrupted
         return result
+
+    def solve(self, line: Line, share: float) -> Result[Plan]:
+        """Look for the least cycle time, within a share of the time left."""
+        return self._run(self._job(line, ask(line), share), explain=True)
+
+    def beat(self, line: Line, share: float, to_beat: Fraction, any_will_do: bool) -> Result[Plan]:
+        """Look among the plans below a cycle time."""
+        staff = ask(line).most_stations
+        if self.crew == 1:
+            kind = AnyPlan if any_will_do else Question
+            below = (math.ceil(to_beat / line.tick) - 1) * line.tick
+            return self._run(self._job(line, kind(staff, staff, below), share))
+        job, below = self._job(line, ask(line), share), to_beat * (1 - _LEAST_GAIN)
+        if any_will_do and isinstance(job, CrewJob):
+            job.context.settle_for(below / line.tick)
+        result = self._run(job)
+        if result.objective is not None and result.objective <= below:
+            return result
+        is_proven = result.bound is None or result.bound > below
+        return replace(result, plan=None, status="infeasible" if is_proven else "unknown")
+
+    def case(self, worker: str, line: Line, result: Result[Plan], share: float) -> Case:
+        """Describe a line's least cycle time, and how the line fares against the takt."""
+        is_proven = result.status in ("optimal", "infeasible")
+        case = Case(worker, result.objective, is_proven, result.reason)
+        if self.takt is None:
+            return case
+        if result.plan is None or (result.objective or 0) > float(self.takt):
+            is_missed = result.bound is None or result.bound > float(self.takt)
+            return replace(case, meets_takt=False if is_missed else None)
+        fewest = self._run(self._job(line, ask(line, cycle_time=self.takt), share)).plan
+        plans = filter(None, [result.plan, fewest])
+        counts = (sum(len(s.workers) for s in plan.stations if s.tasks) for plan in plans)
+        return replace(case, meets_takt=True, workers=min(counts))
 
     def absences(self) -> tuple[Case, ...]:
         """An absent worker's pinned tasks go to whoever can do them."""
@@ -138,25 +188,14 @@ class _Adviser:
                 continue
             pins = tuple(pin for pin in rules.pin if pin[1] != worker)
             line = changed(self.line, rules=replace(rules, pin=pins).adding(absent=[worker]))
-            result = self.solve(line, 1 / (2 * len(self.present) - done))
-            cases.append(
-                Case(
-                    worker,
-                    result.objective,
-                    result.status in ("optimal", "infeasible"),
-                    result.reason,
-                )
-            )
+            share = 1 / (2 * len(self.present) - done) / (1 if self.takt is None else 2)
+            cases.append(self.case(worker, line, self.solve(line, share), share))
         return tuple(
             sorted(cases, key=lambda case: (case.cycle_time is not None, -(case.cycle_time or 0)))
         )
 
     def trainings(self, today: Result[Plan]) -> tuple[tuple[Case, ...], int, int]:
-        slow = (self.ticks == CANNOT) | (self.ticks > np.array(self.medians)[:, None])
-        by_worker = (
-            [(task, worker) for task in np.flatnonzero(slow[:, worker]).tolist()]
-            for worker in self.present
-        )
+        by_worker = map(self.trainer.trainings_of, self.present)
         groups, found, settled = deque(filter(None, by_worker)), list[Case](), 0
         candidates = sum(map(len, groups))
         while groups and self.has_time:
@@ -167,39 +206,33 @@ class _Adviser:
             if to_beat == 0:
                 return tuple(found), candidates, candidates
             share = 1 / min(len(groups) + 2, 12)
-            result = self.solve(
-                self._trained(group), share, to_beat, AnyPlan if len(group) > 1 else Question
-            )
+            line = self.trainer.after(group)
+            result = self.beat(line, share, to_beat, len(group) > 1)
             if result.status == "infeasible" or len(group) == 1:
                 settled += len(group) * (result.status in ("optimal", "infeasible"))
-                found += [self._case(group[0], result)] if result.plan else []
+                found += [self._trained(group[0], line, result, share)] if result.plan else []
                 found.sort(key=lambda case: case.cycle_time or 0)
                 continue
             # The trainings that the group's plan relies on are the likeliest, so they go first.
-            used = [pair for pair in group if result.plan and self._uses(result.plan, pair)]
+            used = [
+                training for training in group if result.plan and self._uses(result.plan, training)
+            ]
             first = used if 0 < len(used) < len(group) else group[: len(group) // 2]
-            groups.append([pair for pair in group if pair not in first])
+            groups.append([training for training in group if training not in first])
             (groups.appendleft if result.plan else groups.append)(first)
         return tuple(found), candidates, settled
 
-    def _trained(self, pairs: list[Pair]) -> Line:
-        ticks, (tasks, workers) = self.ticks.copy(), np.array(pairs).T
-        ticks[tasks, workers] = np.array(self.medians)[tasks]
-        return changed(self.line, ticks=ticks, tick=self.line.tick / 2)
-
-    def _uses(self, plan: Plan, pair: Pair) -> bool:
-        task, worker = self.line.tasks[pair[0]], self.line.workers[pair[1]]
-        return any(task in station.tasks and worker in station.workers for station in plan.stations)
-
-    def _case(self, pair: Pair, result: Result[Plan]) -> Case:
-        task, worker = self.line.tasks[pair[0]], self.line.workers[pair[1]]
-        trained = as_number(self.medians[pair[0]] * self.line.tick / 2)
-        return Case(
-            worker,
-            result.objective,
-            result.status == "optimal",
-            None,
-            task,
-            self.line.time(task, worker),
-            trained,
+    def _uses(self, plan: Plan, training: Training) -> bool:
+        worker, tasks = (
+            self.line.workers[training.worker],
+            {self.line.tasks[t] for t in training.tasks},
         )
+        return any(worker in s.workers and tasks & set(s.tasks) for s in plan.stations)
+
+    def _trained(self, training: Training, line: Line, result: Result[Plan], share: float) -> Case:
+        worker, task = line.workers[training.worker], line.tasks[training.tasks[0]]
+        case = self.case(worker, line, result, share / 2)
+        if training.machine:
+            return replace(case, machine=training.machine)
+        times = self.line.time(task, worker), line.time(task, worker)
+        return replace(case, task=task, time=times[0], trained_time=times[1])

@@ -3,14 +3,16 @@
 from typing import Unpack
 
 from exactline.problems.bounds import Bounds
-from exactline.problems.line import Line, with_rules
+from exactline.problems.line import Line, for_one_plan
 from exactline.problems.question import CycleTime, Stations, ask
 from exactline.problems.rules import RuleOptions
 from exactline.runtime.budget import make_budget
+from exactline.solvers.balancing import job_for
 from exactline.solvers.crews import bound as crew_bounds
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line import bound as line_bounds
 from exactline.solvers.line.job import LineJob
+from exactline.solvers.takt import bound as takt_bounds
 
 
 def bound(
@@ -21,18 +23,17 @@ def bound(
     seed: int = 0,
     stations: Stations = None,
     cycle_time: CycleTime = None,
+    demand: str | None = None,
     max_parallel: int = 1,
     **rules: Unpack[RuleOptions],
 ) -> Bounds:
     """Compute lower bounds on the objective. The arguments are those of `solve`."""
-    line = with_rules(line, **rules)
-    question = ask(line, stations, cycle_time)
-    budget = make_budget(time_limit, threads, seed)
-    job: LineJob | CrewJob
-    if max_parallel == 1:
-        found = tuple(line_bounds.named_bounds(job := LineJob(line, question, budget)))
+    line, budget = for_one_plan(line, **rules), make_budget(time_limit, threads, seed)
+    job = job_for(line, ask(line, stations, cycle_time, demand), max_parallel, budget)
+    if isinstance(job, LineJob):
+        found = tuple(line_bounds.named_bounds(job))
+    elif isinstance(job, CrewJob):
+        found = tuple(crew_bounds.named_bounds(job))
     else:
-        found = tuple(
-            crew_bounds.named_bounds(job := CrewJob(line, question, max_parallel, budget))
-        )
+        found = tuple(takt_bounds.named_bounds(job))
     return Bounds(job.problem, found, job.seconds, job.context.interrupted)

@@ -1,18 +1,22 @@
 """Checking any plan against any problem."""
 
+from dataclasses import replace
 from statistics import fmean
 from typing import Any, Unpack
 
 from exactline.formats.files import plan_or_path
 from exactline.problems.checker import Limits, Verdict, check_plan, check_rotation, with_loads
 from exactline.problems.errors import InputError
-from exactline.problems.line import with_rules
+from exactline.problems.line import for_one_plan, with_rules
 from exactline.problems.plan import Rotation, as_plan, as_rotation
-from exactline.problems.question import CycleTime, Stations, parse_amount, parse_stations
+from exactline.problems.question import CycleTime, Stations, parse_stations
 from exactline.problems.result import Result
 from exactline.problems.rules import RuleOptions
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
+from exactline.problems.units import parse_amount, takt_or
+from exactline.solvers.keeping import keeping
+from exactline.solvers.output import with_output
 
 
 def as_result(problem: Any, plan: Any) -> Result[Any]:
@@ -33,7 +37,8 @@ def as_result(problem: Any, plan: Any) -> Result[Any]:
             "salbp-2" if problem.identical else "alwabp-2",
             with_loads(problem, as_plan(plan)),
         )
-    return Result(name, "given", "feasible", verdict.objective, None, 0.0, plan, details=details)
+    result = Result(name, "given", "feasible", verdict.objective, None, 0.0, plan, details=details)
+    return result if isinstance(problem, FlowShop) else with_output(result, problem)
 
 
 def check(
@@ -42,11 +47,13 @@ def check(
     *,
     stations: Stations = None,
     cycle_time: CycleTime = None,
+    demand: str | None = None,
     max_parallel: int | None = None,
     mean_cycle_time: CycleTime = None,
     mean_rate: CycleTime = None,
     keep: Any = None,
     max_moves: int | None = None,
+    keep_order: bool = False,
     **rules: Unpack[RuleOptions],
 ) -> Verdict:
     """List every way in which a plan breaks its problem's rules or the given limits.
@@ -57,27 +64,26 @@ def check(
 
     The other arguments are those of `solve` and `rotate`. A limit that is left out is not checked.
     """
-    plan, keep = plan_or_path(plan), plan_or_path(keep)
-    if (keep is None) != (max_moves is None):
-        raise InputError("--keep PLAN and --max-moves N go together; give both")
+    plan, unit = plan_or_path(plan), getattr(problem, "unit", None)
+    rotation = None if isinstance(problem, FlowShop) else as_rotation(plan)
     fewest, most = (0, None) if stations is None else parse_stations(stations)
-    limits = Limits(
-        cycle_time=parse_amount("cycle-time", cycle_time),
+    limits = replace(
+        keeping(keep, max_moves, keep_order),
+        cycle_time=takt_or("cycle-time", cycle_time, None if rotation else demand, unit),
         stations=most or fewest or None,
         fewest_stations=fewest,
         max_parallel=max_parallel,
-        keep=None if keep is None else as_plan(keep),
-        max_moves=max_moves or 0,
-        mean_cycle_time=parse_amount("mean-cycle-time", mean_cycle_time),
+        mean_cycle_time=takt_or(
+            "mean-cycle-time", mean_cycle_time, demand if rotation else None, unit
+        ),
         mean_rate=parse_amount("mean-rate", mean_rate),
     )
     if isinstance(problem, FlowShop):
         if limits != Limits() or any(rules.values()):
             raise InputError("limits and floor rules are for lines, and this is a flow shop")
         return check_schedule(problem, as_schedule(plan))
-    line = with_rules(problem, **rules)
-    if rotation := as_rotation(plan):
-        return check_rotation(line, rotation, limits)
+    if rotation:
+        return check_rotation(with_rules(problem, **rules), rotation, limits)
     if mean_cycle_time is not None or mean_rate is not None:
         raise InputError("--mean-cycle-time and --mean-rate are for plans with periods")
-    return check_plan(line, as_plan(plan), limits)
+    return check_plan(for_one_plan(problem, **rules), as_plan(plan), limits)

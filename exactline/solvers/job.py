@@ -6,11 +6,13 @@ work on that context. The job then names the best plan, and passes it through th
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Generic
 
 from exactline.formats.files import plan_or_path
 from exactline.problems.result import PlanType, Result, Status
 from exactline.problems.times import Number
+from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 from exactline.runtime.strands import Strand, run_alone, run_strands
 from exactline.solvers.methods import Method
@@ -30,6 +32,7 @@ class Job(ABC, Generic[PlanType]):
     problem: str
     """The result's name for what is solved."""
     context: Context[Any, Any]
+    _told_to_stop = False
 
     @abstractmethod
     def start_from(self, plan: Any) -> None:
@@ -55,19 +58,32 @@ class Job(ABC, Generic[PlanType]):
         """Give an infeasible result its reason."""
         return result
 
+    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
+        """Swap the best plan for a better one that ties with it, and say what was proven."""
+        return []
+
     def solve(
         self,
         method: Method,
         start: Any = None,
         on_progress: Callback | None = None,
         explain: bool = True,
+        polish: Budget | None = None,
     ) -> Result[PlanType]:
+        """Run a method. `polish` is the whole budget, of which ties get what the run leaves."""
         if start is not None:
             self.start_from(plan_or_path(start))
         watch = self._watcher(method.name, on_progress)
         self.run(method, watch)
+        is_polished = (
+            self.context.best is not None
+            and not self.context.interrupted
+            and not self._told_to_stop
+        )
+        ties = self.break_ties(polish) if polish and is_polished else []
         watch()
         result = self.result(method.name)
+        result = replace(result, details={**result.details, "ties": ties}) if ties else result
         return self.explained(result) if explain and result.status == "infeasible" else result
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
@@ -120,6 +136,7 @@ class Job(ABC, Generic[PlanType]):
                     result = self.result(method)
                     rest_until = started + _REST * (context.seconds - started)
                     if on_progress(result) is True:
+                        self._told_to_stop = True
                         context.stop()
                 except KeyboardInterrupt:
                     context.interrupted = True

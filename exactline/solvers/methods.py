@@ -19,6 +19,8 @@ class Method(NamedTuple):
 
     name: str
     strands: Callable[[Any], list[Strand]]
+    works_alone: bool = False
+    """Whether it has constraints of its own, which no other search would keep."""
 
 
 class MethodTable(dict[str, str]):

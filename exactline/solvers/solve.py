@@ -4,18 +4,18 @@ from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 from exactline.problems.errors import InputError
-from exactline.problems.limits import MAX_WORKERS
-from exactline.problems.line import Line, with_rules
+from exactline.problems.line import Line, for_one_plan
 from exactline.problems.plan import Plan
-from exactline.problems.question import CycleTime, Stations, ask, whole_option
+from exactline.problems.question import CycleTime, FewestStations, Stations, ask
 from exactline.problems.result import Result
 from exactline.problems.rules import RuleOptions
 from exactline.runtime.budget import make_budget
-from exactline.solvers.crews.job import CrewJob
-from exactline.solvers.crews.solve import solve_crews
+from exactline.solvers.balancing import METHODS, job_for
 from exactline.solvers.job import Callback
+from exactline.solvers.keeping import keeping
 from exactline.solvers.line.job import LineJob
-from exactline.solvers.line.solve import solve_line
+from exactline.solvers.output import with_output
+from exactline.solvers.ties import for_first_aim
 
 
 def solve(
@@ -27,10 +27,13 @@ def solve(
     seed: int = 0,
     stations: Stations = None,
     cycle_time: CycleTime = None,
+    demand: str | None = None,
     max_parallel: int = 1,
     start: Any = None,
     keep: Any = None,
     max_moves: int | None = None,
+    keep_order: bool = False,
+    no_polish: bool = False,
     params: Mapping[str, object] | None = None,
     backend: str | None = None,
     formulation: str | None = None,
@@ -53,9 +56,13 @@ def solve(
         stations: At most this many stations. A range, such as "4..7" or `(4, 7)`, minimises
             stations × cycle time.
         cycle_time: Minimise the stations within this cycle time. With `stations`, any plan will do.
-        max_parallel: Up to this many workers may stand side by side at a station.
+        demand: Units in a working time, such as "480/8h". Its takt acts as `cycle_time`.
+        max_parallel: Up to this many workers may stand side by side at a station. With a cycle time
+            or a demand, the workers who have tasks are minimised.
         start: A plan, a result or the path of one to start from. The result is never worse.
         keep: Today's plan, from which at most `max_moves` tasks may change worker.
+        keep_order: With `keep`, the workers who remain stay in today's order.
+        no_polish: Leave ties as they fall. Otherwise `details["ties"]` says how they were broken.
         params: The method's own parameters.
         backend: "cpsat" or "highs", for the methods that solve a model.
         formulation: Which model, for the method "model".
@@ -64,16 +71,24 @@ def solve(
         on_progress: Called on this thread with the result so far, whenever the plan or the bound
             has improved. Return True to stop.
         pool: Called with every plan that the method meets, good or bad, on the method's threads.
-        rules: Floor rules: `absent`, `pin`, `at`, `together`, `apart` and `everyone_works`.
+        rules: Floor rules, as `RuleOptions` lists them.
     """
-    line = with_rules(line, **rules)
-    question = ask(line, stations, cycle_time)
-    budget = make_budget(time_limit, threads, seed, work_limit, memory_limit)
+    line, today = for_one_plan(line, **rules), keeping(keep, max_moves, keep_order)
+    question = ask(line, stations, cycle_time, demand)
+    whole = make_budget(time_limit, threads, seed, work_limit, memory_limit)
+    counts_workers = isinstance(question, FewestStations) or (
+        max_parallel != 1 and question.cycle_time is not None
+    )
+    budget = whole if no_polish else for_first_aim(whole, counts_workers or keep is not None)
+    job = job_for(line, question, max_parallel, budget, today)
+    if isinstance(job, LineJob):
+        job.context.pool = pool and (lambda found: pool(job.named(found)))
+    elif pool:
+        raise InputError("pools are for serial lines; drop the pool or --max-parallel")
+    elif method not in METHODS[type(job)]:
+        able = ", ".join(METHODS[type(job)])
+        raise InputError(f"method {method} cannot honour --max-parallel; {able} can")
     options = {"backend": backend, "formulation": formulation}
-    if whole_option("max-parallel", max_parallel, 1, MAX_WORKERS) == 1:
-        job = LineJob(line, question, budget, keep, max_moves)
-        return solve_line(job, method, params, start, on_progress, pool, **options)
-    if keep is not None or max_moves is not None or pool:
-        raise InputError("--keep and pools are for serial lines; drop them or --max-parallel")
-    crews = CrewJob(line, question, max_parallel, budget)
-    return solve_crews(crews, method, params, start, on_progress, **options)
+    chosen = METHODS[type(job)].choose(method, params, job.context, **options)
+    result = job.solve(chosen, start, on_progress, polish=None if no_polish else whole)
+    return with_output(result, line, demand)

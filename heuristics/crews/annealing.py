@@ -11,6 +11,7 @@ from exactline.problems.times import CANNOT
 from exactline.runtime.chance import make_state
 from exactline.runtime.strands import Steps
 from exactline.search.network import network_of
+from exactline.search.tally import make_tally
 
 STEPS = 10_000
 WORK_PER_STEP = 30
@@ -24,36 +25,51 @@ class Annealer:
         targets: Sequence[float],
         by_rate: bool,
         random: np.random.Generator,
+        most_strain: float = np.inf,
     ) -> None:
         line, rules = crew_line.line, crew_line.rules
         (tasks, workers), unable = line.ticks.shape, line.ticks == CANNOT
-        self.graph = network_of(line, rules.load_limits, rules.fixed).graph
         station, post = (
             np.array(part) for part in zip(*(timed.assignment for timed in plans), strict=True)
         )
         times = np.where(unable, line.ticks.max(axis=1, keepdims=True), line.ticks).astype(float)
-        members, fixed = (
-            np.zeros((len(plans), workers, crew_line.crew + 3), np.int64),
-            np.full(tasks, -1),
-        )
+        members = np.zeros((len(plans), workers, crew_line.crew + 3), np.int64)
         for period, worker in np.ndindex(post.shape):
             own = members[period, post[period, worker]]
             own[own[-1]], own[-1] = worker, own[-1] + 1
-        members[:, :, -2] = [np.bincount(row, minlength=workers) for row in station]
-        for task, number in rules.fixed:
-            fixed[task] = number
-        used = np.zeros((len(plans), workers, len(rules.load_limits)), np.int64)
-        for number, limit in enumerate(rules.load_limits):
-            for task, weight in limit.weights:
-                used[np.arange(len(plans)), station[:, task], number] += weight
-        cover = np.sum([timed.pairs for timed in plans], axis=0)
-        self.walk = kernel.Walk(
-            times, unable.astype(np.int64), crew_line.sizes, fixed, crew_line.crew, int(fixed.max()) + 1,
-            rules.fewest_working > 0, by_rate, station, post,
-            np.array([(times * timed.pairs).sum(axis=0) for timed in plans]), members, used, cover,
-            np.maximum(targets, 1e-9), np.zeros((2 * tasks + 8, 2), np.int64), station.copy(), post.copy(),
-            np.array([crew_line.variety(plans), 0, 0, 0, 0]), np.zeros(4), make_state(random),
-        )  # fmt: skip
+        network = network_of(line, rules.limits, rules.zones)
+        usual = max(crew_line.strain.mean(), 1e-9)
+        self.graph, self.walk = (
+            network.graph,
+            kernel.Walk(
+                times=times,
+                unable=unable.astype(np.int64),
+                sizes=crew_line.sizes,
+                zones=np.tile([0, workers], (tasks, 1))
+                if network.ranges is None
+                else network.ranges,
+                crew=crew_line.crew,
+                numbered=crew_line.numbered,
+                everyone=rules.fewest_working > 0,
+                by_rate=by_rate,
+                station=station,
+                post=post,
+                load=np.zeros(post.shape),
+                members=members,
+                tally=make_tally(network.graph.limits, workers, len(plans)),
+                strain=crew_line.strain / usual,
+                spare_strain=np.full(workers, most_strain / usual),
+                cover=np.zeros((tasks, workers), np.int64),
+                target=np.maximum(targets, 1e-9),
+                journal=np.zeros((2 * tasks + 8, 2), np.int64),
+                best_station=station.copy(),
+                best_post=post.copy(),
+                status=np.zeros(5, np.int64),
+                settings=np.zeros(4),
+                chance=make_state(random),
+            ),
+        )
+        kernel.count_all(self.walk, self.graph)
 
     def run(self, steps: int = STEPS) -> float:
         """Anneal, and give the share of the steps that were feasible."""

@@ -5,12 +5,14 @@ the overload above the targets and the broken rules, at a price, less the variet
 two stations of one period. It is made, priced, and undone from a journal if it is turned down.
 """
 
+import math
 from typing import NamedTuple
 
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.chance import accepts, below, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.network import BACK, FRONT, Graph
+from exactline.search.tally import Tally, count
 
 # The entries of Walk.status, and of Walk.settings.
 VARIETY, FAULTS, OVERLOADED, ENTRIES, BEST = range(5)
@@ -25,8 +27,8 @@ class Walk(NamedTuple):
     times: Floats
     unable: Ints
     sizes: Ints
-    fixed: Ints
-    """Each task's station by rule, or -1."""
+    zones: Ints
+    """Each task's first and last station."""
     crew: int
     numbered: int
     """So many stations at the front need a worker, to keep their numbers."""
@@ -39,8 +41,11 @@ class Walk(NamedTuple):
     load: Floats
     members: Ints
     """By period and station: its workers. The last entry counts them, the one before its tasks."""
-    used: Ints
-    """By period, station and limit on a load: the weight there."""
+    tally: Tally
+    strain: Floats
+    """Each task's, in a task's mean strain."""
+    spare_strain: Floats
+    """What each worker may still take on, over all periods."""
     cover: Ints
     """By task and worker: in how many periods."""
     target: Floats
@@ -53,12 +58,23 @@ class Walk(NamedTuple):
 
 
 @inline
+def _overstrain(walk: Walk, worker: int) -> int:
+    """Count a fault for each task's worth of strain too much."""
+    return math.ceil(max(-walk.spare_strain[worker] - 1e-7, 0.0))
+
+
+@helper
 def _pair(walk: Walk, period: int, task: int, worker: int, change: int) -> None:
     before = walk.cover[task, worker]
     walk.cover[task, worker] = before + change
     walk.status[VARIETY] += walk.sizes[task] * (int(before + change > 0) - int(before > 0))
     walk.status[FAULTS] += change * walk.unable[task, worker]
     walk.load[period, worker] += change * walk.times[task, worker]
+    walk.status[FAULTS] += count(walk.tally, period, task, worker, change) - _overstrain(
+        walk, worker
+    )
+    walk.spare_strain[worker] -= change * walk.strain[task]
+    walk.status[FAULTS] += _overstrain(walk, worker)
 
 
 @helper
@@ -69,14 +85,8 @@ def _count_task(walk: Walk, graph: Graph, period: int, task: int, change: int) -
     members[-2] += change
     for member in range(members[-1]):
         _pair(walk, period, task, members[member], change)
-    faults = int(-1 != walk.fixed[task] != station[task])
-    limits, used = graph.limits, walk.used[period, station[task]]
-    for entry in range(limits.first[task], limits.first[task + 1]):
-        limit = limits.limit[entry]
-        walk.status[FAULTS] -= used[limit] > limits.caps[limit]
-        used[limit] += change * limits.weight[entry]
-        walk.status[FAULTS] += used[limit] > limits.caps[limit]
-    walk.status[FAULTS] += change * faults
+    is_outside = not walk.zones[task, 0] <= station[task] <= walk.zones[task, 1]
+    walk.status[FAULTS] += change * is_outside
 
 
 @helper
@@ -115,14 +125,14 @@ def _cycle_time(walk: Walk, period: int, station: int) -> float:
 
 
 @helper
-def _strain(walk: Walk, period: int, station: int) -> tuple[float, int]:
+def _pressure(walk: Walk, period: int, station: int) -> tuple[float, int]:
     """Give what a station adds to the energy before the price, and whether it is at fault."""
     members = walk.members[period, station]
     use = _cycle_time(walk, period, station) / walk.target[period]
     faults = members[-1] * (walk.everyone and members[-2] == 0)
     faults += station < walk.numbered and members[-1] == 0
-    strain = max(use - 1, 0.0) + _FAULT * faults + walk.settings[FOR_WORK] * use * members[-1]
-    return strain, int(faults > 0 or use > _TOLERANCE)
+    pressure = max(use - 1, 0.0) + _FAULT * faults + walk.settings[FOR_WORK] * use * members[-1]
+    return pressure, int(faults > 0 or use > _TOLERANCE)
 
 
 @inline
@@ -138,7 +148,7 @@ def _window(graph: Graph, station: Ints, task: int, stations: int) -> tuple[int,
 @helper
 def _exchange(walk: Walk, graph: Graph, period: int, task: int, b: int, swap: bool) -> None:
     """Shift a task. For a swap, send back a random task of that station that may go."""
-    station, a, tasks = walk.station[period], walk.station[period, task], len(walk.fixed)
+    station, a, tasks = walk.station[period], walk.station[period, task], len(walk.zones)
     _move(walk, graph, period, task, b)
     start = below(walk.chance, tasks)
     for offset in range(tasks * swap):
@@ -183,7 +193,7 @@ def _try_move(walk: Walk, graph: Graph) -> None:
     periods, stations = walk.post.shape
     period, move = below(chance, periods), below(chance, 32)
     if move < 26:
-        item = below(chance, len(walk.fixed))
+        item = below(chance, len(walk.zones))
         a = walk.station[period, item]
         first, last = _window(graph, walk.station[period], item, stations)
         b = first + below(chance, last - first + 1)
@@ -200,14 +210,14 @@ def _try_move(walk: Walk, graph: Graph) -> None:
     if a == b:
         return
     variety, faults, status[ENTRIES] = status[VARIETY], status[FAULTS], 0
-    (old_a, bad_a), (old_b, bad_b) = _strain(walk, period, a), _strain(walk, period, b)
+    (old_a, bad_a), (old_b, bad_b) = _pressure(walk, period, a), _pressure(walk, period, b)
     if move < 26:
         _exchange(walk, graph, period, item, b, move >= 16)
     else:
         _restaff(walk, graph, period, item, b, 0 if move < 28 else 1 + (move > 29))
-    (new_a, worse_a), (new_b, worse_b) = _strain(walk, period, a), _strain(walk, period, b)
-    strain = new_a + new_b - old_a - old_b + _FAULT * (status[FAULTS] - faults)
-    change = settings[PRICE] * strain - settings[FOR_VARIETY] * (status[VARIETY] - variety)
+    (new_a, worse_a), (new_b, worse_b) = _pressure(walk, period, a), _pressure(walk, period, b)
+    pressure = new_a + new_b - old_a - old_b + _FAULT * (status[FAULTS] - faults)
+    change = settings[PRICE] * pressure - settings[FOR_VARIETY] * (status[VARIETY] - variety)
     if accepts(chance, change, settings[TEMPERATURE]):
         status[OVERLOADED] += worse_a + worse_b - bad_a - bad_b
         return
@@ -216,11 +226,11 @@ def _try_move(walk: Walk, graph: Graph) -> None:
 
 
 @helper
-def _period_strain(walk: Walk, period: int) -> tuple[float, int, float]:
+def _period_pressure(walk: Walk, period: int) -> tuple[float, int, float]:
     total, overloaded, slowest = 0.0, 0, 0.0
     for station in range(walk.post.shape[1]):
-        strain, bad = _strain(walk, period, station)
-        total, overloaded = total + strain, overloaded + bad
+        pressure, bad = _pressure(walk, period, station)
+        total, overloaded = total + pressure, overloaded + bad
         slowest = max(slowest, _cycle_time(walk, period, station))
     return total, overloaded, slowest
 
@@ -234,8 +244,8 @@ def _try_retarget(walk: Walk) -> None:
         return
     old_first, old_second = target[first], target[second]
     (before_a, bad_a, wanted), (before_b, bad_b, _) = (
-        _period_strain(walk, first),
-        _period_strain(walk, second),
+        _period_pressure(walk, first),
+        _period_pressure(walk, second),
     )
     wanted = wanted if below(chance, 2) else old_first * (0.97 + 0.06 * uniform(chance))
     rest = (
@@ -247,8 +257,8 @@ def _try_retarget(walk: Walk) -> None:
         return
     target[first], target[second] = wanted, rest
     (after_a, worse_a, _), (after_b, worse_b, _) = (
-        _period_strain(walk, first),
-        _period_strain(walk, second),
+        _period_pressure(walk, first),
+        _period_pressure(walk, second),
     )
     if accepts(
         chance,
@@ -266,7 +276,7 @@ def anneal(walk: Walk, graph: Graph, steps: int) -> int:
     status, feasible = walk.status, 0
     status[OVERLOADED] = 0
     for period in range(len(walk.target)):
-        status[OVERLOADED] += _period_strain(walk, period)[1]
+        status[OVERLOADED] += _period_pressure(walk, period)[1]
     for step in range(steps):
         if step % 128 == 0:
             _try_retarget(walk)
@@ -276,8 +286,16 @@ def anneal(walk: Walk, graph: Graph, steps: int) -> int:
             if status[VARIETY] > status[BEST]:
                 status[BEST] = status[VARIETY]
                 for period in range(len(walk.target)):
-                    for task in range(len(walk.fixed)):
+                    for task in range(len(walk.zones)):
                         walk.best_station[period, task] = walk.station[period, task]
                     for worker in range(walk.post.shape[1]):
                         walk.best_post[period, worker] = walk.post[period, worker]
     return feasible
+
+
+@kernel
+def count_all(walk: Walk, graph: Graph) -> None:
+    """Add every task to the totals of a walk that has none yet."""
+    for period in range(len(walk.target)):
+        for task in range(len(walk.zones)):
+            _count_task(walk, graph, period, task, 1)

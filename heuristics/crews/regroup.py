@@ -45,6 +45,10 @@ class Aim:
     """By task and worker: the reward, where 1 is worth as much as a task's mean share of the work."""
     only_wanted: bool = False
     """Whether to rule out the other pairs, wherever a task has any wanted one."""
+    saves_workers: bool = False
+    """Whether to take the plan with the fewest workers."""
+    most_idle: int = _MOST_WORKERS
+    """So many of the idle workers may join."""
 
 
 class Regrouper:
@@ -66,7 +70,9 @@ class Regrouper:
         """Re-solve a run with its own workers and the idle ones."""
         line, rules, random = self.crew_line.line, self.crew_line.rules, self.random
         tasks = np.flatnonzero((plan.stations >= run.start) & (plan.stations < run.stop))
-        idle = np.flatnonzero(plan.posts > plan.stations.max())[:_MOST_WORKERS]
+        idle = np.flatnonzero(plan.posts > plan.stations.max())
+        room = min(aim.most_idle, self.crew_line.most_workers - len(plan.posts) + len(idle))
+        idle = random.permutation(idle)[:room] if len(idle) > room else idle
         workers = np.append(
             np.flatnonzero((plan.posts >= run.start) & (plan.posts < run.stop)), idle
         )
@@ -77,21 +83,21 @@ class Regrouper:
         wanted = np.zeros(times.shape) if aim.wanted is None else aim.wanted.T[workers][:, tasks]
         rewards = np.ascontiguousarray(wanted * UNIT * min(len(workers) / len(tasks), 1), np.int64)
         ranges = np.tile([0, len(workers) - 1], (len(plan.stations), 1))
-        for task, station in rules.fixed:
-            ranges[task] = station - run.start
-        graph, singles = (
-            part_of_graph(line, tasks, rules.load_limits),
-            [[n] for n in range(len(workers))],
-        )
+        for task, first, last in rules.zones:
+            ranges[task] = first - run.start, last - run.start
+        outside = np.nonzero(plan.pairs() & ~np.isin(np.arange(len(ranges)), tasks)[:, None])
+        limits = rules.limits.among(tasks, rules.limits.in_use(*outside).sum(axis=0))
+        graph, singles = part_of_graph(line, tasks, limits), [[n] for n in range(len(workers))]
         blur, end = random.uniform(0.9, 1.1, len(tasks)), int(random.integers(2))
         width = max(min(width, width * _FULL_WIDTH_PAIRS // times.size), 1)
         # Only the serial beam knows the stations' numbers, so it takes its turn where they matter.
-        if self.crew_line.crew > 1 and not (rules.fixed and random.random() < 0.5):
+        if self.crew_line.crew > 1 and not (rules.zones and random.random() < 0.5):
             scale = max(_PRECISION // math.ceil(aim.cycle_time + 1), 1)
             network = make_network(
                 graph,
                 np.where(times < NEVER, times.clip(max=NEVER // scale) * scale, NEVER),
                 singles,
+                workers=workers,
             )
             crews = [
                 self._crews(network, rewards, size)
@@ -99,7 +105,7 @@ class Regrouper:
             ]
             limit = math.floor(aim.cycle_time * scale)
             found = yield from crew_beam(
-                network, crews, limit, end, (width + 3) // 4, blur, self.stop
+                network, crews, limit, end, (width + 3) // 4, blur, self.stop, aim.saves_workers
             )
         else:
             trial = Trial(math.floor(aim.cycle_time), len(workers))
@@ -107,7 +113,9 @@ class Regrouper:
                 times[(wanted == 0) & ((wanted > 0) & (times <= trial.cycle_time)).any(axis=0)] = (
                     NEVER
                 )
-            network = make_network(graph, times, singles, ranges[tasks] if rules.fixed else None)
+            network = make_network(
+                graph, times, singles, ranges[tasks] if rules.zones else None, workers=workers
+            )
             scoring = plain(network, trial)
             scoring = scoring._replace(weights=scoring.weights * blur, rewards=rewards)
             serial = yield from beam(network, trial, end, width, scoring, self.stop)

@@ -41,7 +41,7 @@ def refuses(context: LineContext) -> str | None:
     rules = context.constraints
     if not context.question.minimises_cycle_time:
         return context.question.options
-    options = [limit.option for limit in rules.load_limits] + ["--at"] * bool(rules.fixed)
+    options = rules.limits.options + ["--at"] * bool(rules.zones)
     return next(iter(options), rules.beyond_search)
 
 

@@ -20,16 +20,15 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.line import LineContext
-from exactline.heuristics.line import orders
+from exactline.heuristics.line import local_search, orders, windows
 from exactline.heuristics.line.annealing import annealing
-from exactline.heuristics.line.local_search import Limits, counted, refuses
+from exactline.heuristics.line.local_search import Limits, counted
 from exactline.heuristics.line.windows import Windows
+from exactline.problems.errors import InputError
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps, Strand
 from exactline.search.beam.beam import first_plan
 from exactline.search.trials import SETUP_WORK
-
-__all__ = ["Parameters", "refuses", "strands"]
 
 _ALPHAS = (0.05, 0.1, 0.2, 0.4, 0.7, 1.0)
 _SWAPS_WITH_WINDOWS = 10
@@ -77,6 +76,8 @@ class Record:
 
 
 def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
+    if parameters.orders != "annealing" and (option := local_search.refuses(context)):
+        raise InputError(f"method matheuristic honours {option} only with orders=annealing")
     record = Record()
     return [
         Strand(Search(context, parameters, record, lane).run())
@@ -94,7 +95,9 @@ class Search:
             annealing.Annealer(context, annealing.Parameters(), lane),
         )
         self.windows = (
-            Windows(context, lane, max(parameters.window, 2)) if parameters.window else None
+            Windows(context, lane, max(parameters.window, 2))
+            if parameters.window and not windows.refuses(context)
+            else None
         )
 
     def run(self) -> Steps:
@@ -126,10 +129,14 @@ class Search:
             self.context,
             zip(counted(self.parameters), self.annealer.schedule(), strict=False),
         )
-        if context.best:
+        # A subproblem minimises the cycle time, and knows nothing of today's plan or of idle workers.
+        has_subproblem = not windows.refuses(context)
+        if context.best and has_subproblem:
             yield from self._improve(context.best)
         for _, (length, start) in runs:
             plan = yield from self.annealer.run(length, start, _ANNEALING_SHARE)
+            if not has_subproblem:
+                continue
             if plan and self._cycle_time(plan) <= _NEAR_BEST * context.objective:
                 yield from self._improve(
                     (yield from self._solve(orders.order_of(context, plan))) or plan

@@ -25,7 +25,8 @@ _PROOF_MEMORY = 50_000_000
 
 
 def order_of(context: LineContext, plan: Assignment) -> Order:
-    return tuple(padded(context.line, compact(plan), context.stations).workers.tolist())
+    plan = plan if context.constraints.numbered else compact(plan)
+    return tuple(padded(context.line, plan, context.stations).workers[: context.stations].tolist())
 
 
 def by_workload(context: LineContext, alpha: float, random: np.random.Generator) -> Order:
@@ -92,7 +93,13 @@ def _by_search(
         times_of(context.line)[order],
         context.stop_flag,
     )
-    network = make_network(graph, times, [[worker] for worker in order.tolist()], in_order=True)
+    network = make_network(
+        graph,
+        times,
+        [[worker] for worker in order.tolist()],
+        network_for(context).ranges,
+        in_order=True,
+    )
     prover, best, stride = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY), None, 1
     while cutoff > context.bound and not context.stopped:
         trial = Trial(max(cutoff - stride, context.bound), len(order))

@@ -123,12 +123,17 @@ class Windows:
             before[leaving],
             np.searchsorted(chosen, plan.stations[self.arcs[leaving, 1]]) - 1,
         )
-        for task, station in self.context.constraints.fixed:
-            if local[task] >= 0:
-                ranges[local[task]] = np.searchsorted(chosen, station)
-        graph = part_of_graph(self.line, tasks, self.context.constraints.load_limits)
+        rules = self.context.constraints
+        for task, first, last in (zone for zone in rules.zones if local[zone[0]] >= 0):
+            own = ranges[local[task]]
+            own[0] = max(own[0], np.searchsorted(chosen, first))
+            own[1] = min(own[1], np.searchsorted(chosen, last, side="right") - 1)
+        others = np.flatnonzero(local < 0)
+        taken = rules.limits.in_use(others, plan.stations[others]).sum(axis=0)
+        graph = part_of_graph(self.line, tasks, rules.limits.among(tasks, taken))
         times = self.times[plan.workers[places]][:, tasks]
-        return make_network(graph, times, [[place] for place in range(len(places))], ranges)
+        members = [[place] for place in range(len(places))]
+        return make_network(graph, times, members, ranges, workers=plan.workers[places])
 
 
 def improve(context: LineContext, lane: int) -> Steps:

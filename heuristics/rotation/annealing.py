@@ -17,7 +17,7 @@ def diversify(context: RotationContext, lane: int) -> Steps:
     """Cool again and again from the best rotation, each time for longer and from another heat."""
     random, demand = context.random(5000 + lane), context.demand
     rounds = 8 + demand.periods * len(context.crew_line.line.tasks) // 50
-    while plans := context.best:
+    while plans := context.best or context.plain:
         costs = np.array([float(demand.cost(timed.cycle_time)) for timed in plans])
         spare = min(
             float(demand.limit) - costs.sum(),
@@ -30,6 +30,7 @@ def diversify(context: RotationContext, lane: int) -> Steps:
             -1 / targets if demand.by_rate else targets,
             demand.by_rate,
             random,
+            np.inf if context.most_strain is None else context.most_strain,
         )
         settings, status = annealer.walk.settings, annealer.walk.status
         settings[kernel.FOR_VARIETY], settings[kernel.FOR_WORK] = 1, random.choice([0, 0.01, 0.03])

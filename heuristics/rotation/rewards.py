@@ -9,7 +9,7 @@ import numpy as np
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.rotation import RotationContext
 from exactline.heuristics.crews.regroup import Aim, Regrouper
-from exactline.runtime.strands import Steps
+from exactline.runtime.strands import SLICE, Steps
 
 _PACES = (4, 1, 2, 10, 1.15)
 """How much slower than the fastest plan the varied periods of a fresh rotation are, at least."""
@@ -25,8 +25,8 @@ Replacing = Generator[int, None, TimedAssignment | None]
 
 def improve(context: RotationContext, lane: int, lanes: int = 1) -> Steps:
     """Lay out a few fresh rotations, then walk among those that are as good as the best."""
-    if not context.best:
-        return
+    while not context.best:
+        yield SLICE
     walker, variety, current = _Walker(context, lane), context.crew_line.variety, list(context.best)
     fastest = min(current, key=lambda timed: timed.cycle_time)
     for varied in _varied_counts(context, fastest)[lane::lanes]:

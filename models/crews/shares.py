@@ -11,7 +11,7 @@ from fractions import Fraction
 from exactline.contexts.crew_assignment import CrewAssignment, station_times
 from exactline.contexts.crews import CrewLine
 from exactline.models.backends.session import Backend
-from exactline.models.program import Program, require_model_size
+from exactline.models.program import Program, Values, require_model_size
 from exactline.models.sequence import WorkerSequence
 from exactline.problems.arrays import Ints
 from exactline.problems.line import Line
@@ -49,6 +49,22 @@ class PeriodModel:
         )
         self.sequence.add_loads(self.cycle_time, self.grain)
         self.sequence.add_rules(crew_line.rules)
+        self._add_crew_rules(crew_line)
+
+    def _add_crew_rules(self, crew_line: CrewLine) -> None:
+        sequence, program, staff = self.sequence, self.sequence.program, len(self.line.workers)
+        if crew_line.most_stations < staff:
+            sequence.limit_stations(crew_line.most_stations, bool(crew_line.rules.zones))
+        if crew_line.most_workers < staff:
+            program.count("workers", sequence.busy(), 0, crew_line.most_workers)
+        moves = [
+            program.any_of(
+                "moves",
+                [~does if w in crew else does for w, does in enumerate(sequence.does[task])],
+            )
+            for task, crew in crew_line.kept
+        ]
+        program.at_most("moves", [(1, move) for move in moves], crew_line.rules.max_moves)
 
     def in_grains(self, cycle_time: Fraction) -> int:
         """Give a value of the variable that admits every plan within this cycle time."""
@@ -107,3 +123,22 @@ class CrewModel:
     def proven(self, bound: float) -> Fraction:
         """Turn the solver's bound into ticks, with a margin for its tolerances."""
         return Fraction(bound) / self.period.grain * (1 - _TOLERANCE * (self.period.grain == 1))
+
+
+class TaktModel:
+    """The fewest workers with tasks, within a takt."""
+
+    def __init__(
+        self, program: Program, crew_line: CrewLine, backend: Backend, takt: Fraction
+    ) -> None:
+        require_model_size(WorkerSequence.size(crew_line.line, crew_line.crew))
+        highest = min(takt, Fraction(crew_line.longest_cycle))
+        self.program = program
+        self.period = PeriodModel(program, crew_line, backend, (Fraction(0), highest))
+        program.objective = [(1, busy) for busy in self.period.sequence.busy()]
+
+    def decode(self, values: Values) -> CrewAssignment:
+        return self.period.sequence.decode(values)
+
+    def cut_off(self, too_slow: CrewAssignment) -> None:
+        self.program.clause(self.period.bottleneck_changes(too_slow))

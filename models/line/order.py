@@ -32,7 +32,7 @@ class OrderModel(LineModel):
             program.cut("used_for_load", [*terms, (-scope.cycle_time, literal)], high=0)
         # Where a task is fixed to a station, an idle worker ahead of a busy one counts too.
         for (first, second), ahead in (
-            self.sequence.ahead.items() if scope.constraints.fixed else ()
+            self.sequence.ahead.items() if scope.constraints.zones else ()
         ):
             program.clause([~ahead, ~used[second], used[first]])
         return used

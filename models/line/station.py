@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactline.contexts.assignment import Assignment
+from exactline.models.limits import add_limits
 from exactline.models.line.base import LineModel, Scope
 from exactline.models.program import Program, Values, holds, require_model_size
 
@@ -119,11 +120,23 @@ class StationModel(LineModel):
 
     def _add_rules(self) -> None:
         program, rules = self.program, self.scope.constraints
-        for limit, station in itertools.product(rules.load_limits, range(self.scope.stations)):
-            there = [(w, self.at[t][station]) for t, w in limit.weights if station in self.at[t]]
-            program.at_most("limit", there, limit.cap)
-        for task, station in rules.fixed:
-            program.clause([self.at[task].get(station, program.false)])
+        for task, first, last in rules.zones:
+            program.clause(
+                [at for station, at in self.at[task].items() if first <= station <= last]
+            )
+        stations = range(self.scope.stations)
+        holders = [
+            [places.get(station, program.false) for places in self.at] for station in stations
+        ]
+        workers: Sequence[int] | None = self.order
+        if workers is None and rules.limits:
+            workers = range(len(self.scope.line.workers))
+            holders = [
+                [self.does(task, worker) for task in range(len(self.at))] for worker in workers
+            ]
+        add_limits(program, rules.limits, list(zip(workers or (), holders, strict=False)))
+        if rules.order and self.order is None:
+            self._add_order(rules.order)
         self._limit_moves(
             [
                 self.at[task].get(owner, program.false)
@@ -132,6 +145,16 @@ class StationModel(LineModel):
                 for task, owner in rules.kept
             ]
         )
+
+    def _add_order(self, order: Sequence[int]) -> None:
+        program, busy = self.program, {}
+        for worker in order:
+            busy[worker] = program.any_of(
+                "busy", [self.does(t, worker) for t in range(len(self.at))]
+            )
+        for first, second in itertools.combinations(order, 2):
+            for early, late in itertools.combinations(self.stands, 2):
+                program.clause([~busy[first], ~busy[second], ~early[second], ~late[first]])
 
     def _add_use(self) -> list[int]:
         program, rules = self.program, self.scope.constraints
@@ -143,7 +166,7 @@ class StationModel(LineModel):
             if rules.fewest_working or rules.may_close:
                 program.clause([~literal, *tasks])
             # Only a kept plan's station numbers make a gap in the line worth having.
-            if station and (rules.fixed or rules.fewest_working or not rules.numbered):
+            if station and (rules.zones or rules.fewest_working or not rules.numbered):
                 program.clause([~literal, used[station - 1]])
             elif 0 < rules.may_close <= station:
                 for earlier in (

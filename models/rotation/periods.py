@@ -64,6 +64,8 @@ class RotationModel:
             for t in range(count)
         ]
         self._add_variety(fixed)
+        if context.most_strain is not None:
+            self._add_strain(fixed, context.most_strain)
         if count > 1:
             left = demand.limit - sum(demand.cost(timed.cycle_time) for timed in fixed)
             (self._add_rates if demand.by_rate else self._add_cycle_times)(left)
@@ -94,6 +96,17 @@ class RotationModel:
             program.count("ever", own, 0, len(self.periods) * self.context.crew_line.crew)
             undone += [(-int(sizes[task]), ever) for ever in own]
         program.objective, program.uses_lp = undone, True
+
+    def _add_strain(self, fixed: Sequence[TimedAssignment], most: int) -> None:
+        line, strain = self.context.crew_line.line, self.context.crew_line.strain
+        for worker in range(len(line.workers)):
+            borne = sum(int(strain @ timed.pairs[:, worker]) for timed in fixed)
+            terms = [
+                (points, period.sequence.does[task][worker])
+                for period in self.periods
+                for task, points in enumerate(strain.tolist())
+            ]
+            self.program.at_most("mean_strain", terms, most - borne)
 
     def _add_cycle_times(self, left: Fraction) -> None:
         first = self.periods[0]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactline.contexts.crews import TimedAssignment
-from exactline.contexts.rotation import Demand
+from exactline.contexts.rotation import MeanDemand
 from exactline.models.program import Program, Values
 from exactline.problems.arrays import Ints
 
@@ -19,7 +19,7 @@ _COST_SCALE = 10**6
 
 class PoolModel:
     def __init__(
-        self, program: Program, pool: Sequence[TimedAssignment], demand: Demand, sizes: Ints
+        self, program: Program, pool: Sequence[TimedAssignment], demand: MeanDemand, sizes: Ints
     ) -> None:
         self.program, self.pool, periods = program, pool, demand.periods
         self.picked = [program.variable(f"plan_{n + 1}") for n in range(len(pool))]
@@ -41,7 +41,7 @@ class PoolModel:
             objective.append((-count, ever))
         program.objective, program.uses_lp = objective, True
 
-    def _add_output(self, demand: Demand) -> None:
+    def _add_output(self, demand: MeanDemand) -> None:
         costs = [demand.cost(timed.cycle_time) for timed in self.pool]
         spread = max(costs) - min(costs)
         whole = all(cost.denominator == 1 for cost in costs) and spread <= _COST_SCALE

@@ -113,10 +113,10 @@ def test_a_doubt_gives_command_lines_that_run(cli, tmp_path):
     (tmp_path / "my line.csv").write_text("task,Model A,Model B\ncut,3,0\nsew,4,5\nbag,2,2\n")
     asked = cli("solve", "my line.csv", "--stations", 2, "--json")
     commands = [shlex.split(row) for row in asked.stderr.splitlines() if "exactline solve" in row]
-    assert (asked.returncode, asked.stdout, len(commands)) == (2, "", 3)
-    assert json.loads(cli(*commands[0][1:]).stdout)["objective"] == 5
+    assert (asked.returncode, asked.stdout, len(commands)) == (2, "", 4)
+    assert json.loads(cli(*commands[1][1:]).stdout)["objective"] == 5
     doubt = json.loads(cli("inspect", "my line.csv", "--json").stdout)
-    shown = cli("inspect", "my line.csv", *doubt["choices"][0]["arguments"]).stdout
+    shown = cli("inspect", "my line.csv", *doubt["choices"][1]["arguments"]).stdout
     assert "--time-column does not name it" in shown
 
 

@@ -1,4 +1,4 @@
-"""Files of format 1, as users have them. Every later release must open these unchanged."""
+"""Files of each format, as users have them. Every later release must open these unchanged."""
 
 import shutil
 from pathlib import Path
@@ -24,3 +24,10 @@ def test_tuned_parameters_and_bench_results(tmp_path):
     assert read_settings(STORED / "tuned.json") == ("ils", {"cooling": 0.9, "strength": 2})
     (row,) = Ledger(Path(shutil.copy(STORED / "bench.csv", tmp_path))).rows.values()
     assert (row["status"], row["objective"]) == ("optimal", 32.5)
+
+
+def test_a_plant_of_format_2():
+    line = exactline.read(STORED / "plant.json")
+    assert (line.unit, line.machines, line.strain) == ("s", ("saw", ""), (2, 1.5))
+    assert (line.rules.at, line.rules.machines) == ((("sand", "1..2"),), (("saw", 1),))
+    assert exactline.solve(line).plan.stations[0].model_loads == {"oak": 40, "pine": 20}

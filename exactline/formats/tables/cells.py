@@ -8,9 +8,9 @@ from decimal import Decimal
 from functools import lru_cache
 
 from exactline.formats.tables.options import Choice, Doubt
-from exactline.formats.tables.vocabulary import unit_of
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.times import parse_time
+from exactline.problems.units import SECONDS, unit_of
 
 _CANNOT_WORDS = "- -- \u2013 \u2014 \uff0d x × n/a na n.a. nan inf infinity ∞"
 _CANNOT = frozenset(["", *_CANNOT_WORDS.split()])
@@ -20,7 +20,7 @@ _NUMBER = re.compile(
 )
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):(\d{2,9}(?:[.,]\d+)?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_SECONDS = {"ms": Decimal("0.001"), "s": Decimal(1), "min": Decimal(60), "h": Decimal(3600)}
+_SECONDS = {unit: Decimal(size.numerator) / size.denominator for unit, size in SECONDS.items()}
 
 
 def is_cannot(cell: str) -> bool:
@@ -118,6 +118,7 @@ class TimeReader:
         self.decimal = decimal or ("".join(marks) if len(marks) == 1 else None)
         self.assumed = "," if delimiter == ";" else None
         self.to_seconds = "clock" in units or len(units - {None}) > 1
+        self.unit = "s" if self.to_seconds else next(iter((units - {None}) & set(_SECONDS)), None)
         if self.to_seconds:
             meanings = f" ({'; '.join(sorted(clocks))})" if clocks else ""
             self.notes.append(f"Times were converted to seconds{meanings}.")
@@ -138,7 +139,9 @@ class TimeReader:
         if time and self.to_seconds:
             unit = unit or heading_unit
             if unit is None:
-                raise InputError(f"{quoted(cell)} has no unit, while other times do; add one")
+                raise InputError(
+                    f"{quoted(cell)} has no unit, while other times do; add one, or give --unit"
+                )
             if unit not in _SECONDS:
                 raise InputError(
                     f"{quoted(cell)} is in days, while other times are not; convert it"

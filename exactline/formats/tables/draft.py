@@ -2,30 +2,34 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from exactline.formats.tables import links as linking
 from exactline.formats.tables import rows, tasks
 from exactline.formats.tables.layout import require_even_rows
 from exactline.formats.tables.links import Arc, Key
-from exactline.formats.tables.options import TableOptions
+from exactline.formats.tables.options import LineOptions
+from exactline.formats.tables.plant_columns import plant_columns, read_plant
 from exactline.formats.tables.reading import LEFT_OUT, Part
 from exactline.formats.tables.references import unified
 from exactline.formats.tables.table import Column, Table, labels
+from exactline.formats.tables.time_cells import Times, read_times
 from exactline.formats.tables.time_columns import (
     ONLY_NAME,
     TimeColumns,
-    Times,
     chosen_times,
     line_times,
-    read_times,
     stage_times,
 )
-from exactline.formats.tables.vocabulary import Role, split_unit
+from exactline.formats.tables.vocabulary import STANDARD_MINUTES, Role, mentions, split_unit
 from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.limits import MAX_TASKS, require_size
+from exactline.problems.mix import parse_weights, weighted_mean
 
 OuterLinks = Callable[[Sequence[Key], bool], tuple[list[Arc], list[Key]]]
 """Reads the precedences outside a table, told whether it has its own. Gives what they refer to, too."""
+
+IDENTICAL = ", so the workers are identical"
 
 _ANNOUNCED = {
     Role.STATION: "today's station",
@@ -47,6 +51,8 @@ class Draft:
     times: Times = field(default_factory=list)
     arcs: list[Arc] = field(default_factory=list)
     has_links: bool = False
+    plant: dict[str, Any] = field(default_factory=dict)
+    """Further arguments of the `Line`, such as its unit and its machines."""
     roles: dict[int, tuple[str, str]] = field(default_factory=dict)
     """Each column's role and the reason, by its index."""
     notes: list[str] = field(default_factory=list)
@@ -71,7 +77,7 @@ class Draft:
         ]
 
 
-def read_table(table: Table, options: TableOptions, outer: OuterLinks | None) -> Draft:
+def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> Draft:
     """Read a line, or a shop if there can be no precedences outside the table."""
     is_shop = outer is None
     table = _task_rows(table, options, is_shop)
@@ -84,7 +90,7 @@ def read_table(table: Table, options: TableOptions, outer: OuterLinks | None) ->
     candidates = _candidates(table, options, taken, is_shop)
     if not candidates and options.get("task_column") is None and table.columns[0] not in taken:
         candidates = tasks.numbers_as_names(table, link_columns, is_shop)
-    is_wide = chosen is not None and chosen.kind == "worker"
+    is_wide = chosen is not None and chosen.kind in ("worker", "model")
     long = None if is_wide else tasks.long_form(table, candidates, options, is_shop)
     if long is None:
         require_size(tasks=len(table.body) if len(table.body) > MAX_TASKS + 1000 else 0)
@@ -104,6 +110,10 @@ def read_table(table: Table, options: TableOptions, outer: OuterLinks | None) ->
         and any(c.entries for c in link_columns)
     ):
         raise table.error("the table has precedences, so it is a line; use exactline solve")
+    free = [column for column in draft.free_columns() if not chosen or column not in chosen.columns]
+    plant = {} if is_shop else plant_columns(free)
+    for role, column in plant.items():
+        draft.give([column], role, "its heading")
     others = [column for column in candidates if not chosen or column not in chosen.columns]
     draft.give(others, LEFT_OUT, "another name or number for the tasks")
     if chosen is None and is_shop and not long:
@@ -116,16 +126,17 @@ def read_table(table: Table, options: TableOptions, outer: OuterLinks | None) ->
     if task:
         tasks.require_names(table, task, "job" if is_shop else "task")
     _read_times(draft, names, chosen, long[1] if long else None, options, is_shop)
+    draft.plant |= read_plant(plant, draft.rows, options.get("decimal"), draft.notes)
     return draft
 
 
 def _candidates(
-    table: Table, options: TableOptions, taken: Sequence[Column], is_shop: bool
+    table: Table, options: LineOptions, taken: Sequence[Column], is_shop: bool
 ) -> list[Column]:
     return (tasks.job_candidates if is_shop else tasks.task_candidates)(table, options, taken)
 
 
-def _task_rows(table: Table, options: TableOptions, is_shop: bool) -> Table:
+def _task_rows(table: Table, options: LineOptions, is_shop: bool) -> Table:
     """Leave out the rows that an option or their label rules out."""
     skipped = rows.chosen_rows(table, options, "skip-rows")
     table = table.without(dict.fromkeys(skipped, "--skip-rows"))
@@ -147,7 +158,7 @@ def _task_rows(table: Table, options: TableOptions, is_shop: bool) -> Table:
     return table
 
 
-def _why_tasks(column: Column | None, options: TableOptions) -> str:
+def _why_tasks(column: Column | None, options: LineOptions) -> str:
     if options.get("task_column") is not None:
         return "--task-column"
     return "its heading" if column and column.announced else "it tells the rows apart"
@@ -159,7 +170,7 @@ def _read_links(
     names: list[str],
     headed: list[linking.Link] | None,
     outer: OuterLinks,
-    options: TableOptions,
+    options: LineOptions,
 ) -> None:
     table, links = draft.table, headed or []
     for key in keys if headed is None else ():
@@ -192,12 +203,16 @@ def _read_times(
     names: list[str],
     chosen: TimeColumns,
     worker: Column | None,
-    options: TableOptions,
+    options: LineOptions,
     is_shop: bool,
 ) -> None:
     table = draft.table
     draft.tasks, draft.rows = names, table.body
-    draft.times, notes = read_times(table, chosen, options.get("decimal"))
+    draft.times, reader = read_times(table, chosen, options)
+    in_minutes = chosen.kind == "time" and mentions(STANDARD_MINUTES, chosen.columns[0].heading)
+    draft.plant["unit"] = reader.unit or ("min" if in_minutes else None)
+    if chosen.kind == "model":
+        _mix(draft, chosen, parse_weights(options.get("mix")))
     if worker is not None:
         _widen(draft, worker)
     elif chosen.kind in ("worker", "stage"):
@@ -215,7 +230,16 @@ def _read_times(
         draft.give(
             [column], LEFT_OUT, chosen.passed_over.get(column) or _why_left_out(column, chosen)
         )
-    draft.notes = [_summary(draft, chosen, is_shop), *draft.notes, *notes]
+    draft.notes = [_summary(draft, chosen, is_shop), *draft.notes, *reader.notes]
+
+
+def _mix(draft: Draft, chosen: TimeColumns, weights: dict[str, Any]) -> None:
+    """Keep each model's times, and make their weighted mean the task's."""
+    headings = [split_unit(column.heading)[0] for column in chosen.columns]
+    names = headings if all(headings) and len(set(headings)) == len(headings) else list(weights)
+    draft.plant["mix"] = dict(zip(names, weights.values(), strict=True))
+    draft.plant["model_times"] = dict(zip(names, zip(*draft.times, strict=True), strict=True))
+    draft.times = [[weighted_mean(row, weights)] for row in draft.times]
 
 
 def _why_left_out(column: Column, chosen: TimeColumns) -> str:
@@ -266,7 +290,7 @@ def _summary(draft: Draft, chosen: TimeColumns, is_shop: bool) -> str:
     else:
         own = f"times in {chosen.columns[0].label}"
         times = own if chosen.kind == "time" else f"the mean of {labels(chosen.columns)}"
-        parts.append(times + ", so the workers are identical" * (not is_shop))
+        parts.append(times + IDENTICAL * (not is_shop))
     if ignored := [column for column in table.columns if draft.roles[column.index][0] == LEFT_OUT]:
         parts.append(f"ignored {'rows' if sheet.turned else 'columns'} {labels(ignored)}")
     titles = sum(row < (table.header or 0) for row in table.left_out)

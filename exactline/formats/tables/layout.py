@@ -21,9 +21,9 @@ from exactline.formats.tables.vocabulary import (
     role_of,
     series_stem,
     split_unit,
-    unit_of,
 )
 from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.units import unit_of
 
 _HEADER_SEARCH_ROWS = 60
 

@@ -2,31 +2,55 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 from exactline.formats.benchmark import line_at
 from exactline.formats.grids.sheets import Sheet, find_sheet, same_name
 from exactline.formats.tables import vocabulary as words
-from exactline.formats.tables.draft import read_table
+from exactline.formats.tables.draft import IDENTICAL, read_table
 from exactline.formats.tables.layout import upright, with_headings_settled
 from exactline.formats.tables.links import Arc, Key
 from exactline.formats.tables.main_sheet import has_times, main_table, sheet_parts
-from exactline.formats.tables.options import NONE, Choice, Doubt, TableOptions, several
+from exactline.formats.tables.options import NONE, Choice, Doubt, LineOptions, TableOptions, several
 from exactline.formats.tables.pairs import Pairs, find_pairs, speaks_of, split_off_pairs
 from exactline.formats.tables.reading import LEFT_OUT, Reading
-from exactline.formats.tables.rule_sheet import read_rules, rule_rows, rule_table
+from exactline.formats.tables.rule_sheet import (
+    read_settings,
+    rule_rows,
+    rule_table,
+    with_sheet_rules,
+)
+from exactline.formats.tables.skill_sources import (
+    SecondFile,
+    is_none,
+    ratings_beside,
+    skill_sheet,
+    with_skill_file,
+)
+from exactline.formats.tables.skills import with_skills
 from exactline.problems.errors import InputError, counted, listed, located, quoted
 from exactline.problems.line import Line, changed
+from exactline.problems.line_input import MANUAL
 
 Rows = list[list[object]]
-SecondFile = tuple[str, Sequence[Sheet]]
-"""The name and the sheets of a file with precedences."""
 
 
-def read_line(sheets: Sequence[Sheet], options: TableOptions, second: SecondFile | None) -> Reading:
+def read_line(
+    sheets: Sequence[Sheet],
+    options: LineOptions,
+    second: SecondFile | None,
+    skills: SecondFile | None = None,
+) -> Reading:
+    """Read a workbook. `skills` is a file of them, where `options` does not name one of these sheets."""
     rule_tables = [table for sheet in sheets if (table := rule_table(sheet))]
+    given = {name: value for name, value in options.items() if value is not None}
+    options = cast(LineOptions, read_settings(rule_tables) | given)
     rule_sheets = [table.sheet.name for table in rule_tables]
-    table = main_table([s for s in sheets if s.name not in rule_sheets] or sheets, options)
-    others = [sheet for sheet in sheets if sheet.name not in (table.sheet.name, *rule_sheets)]
+    rest = [sheet for sheet in sheets if sheet.name not in rule_sheets] or sheets
+    rated = None if skills else skill_sheet(rest, options)
+    rest = [sheet for sheet in rest if sheet is not rated]
+    table = main_table(rest, options)
+    others = [sheet for sheet in rest if sheet.name != table.sheet.name]
     table, block = split_off_pairs(with_headings_settled(table, options))
     outer = _OuterLinks(others, block, second, options)
     draft = read_table(upright(table, options, outer.cited()), options, outer.read)
@@ -36,13 +60,24 @@ def read_line(sheets: Sequence[Sheet], options: TableOptions, second: SecondFile
             "No precedences were found, so the tasks may go in any order "
             "(--predecessor-column or --precedences says where they are)."
         )
-    rules = read_rules(rule_tables, draft.tasks, draft.workers or [])
-    notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(rules)
-    roles = dict.fromkeys(rule_sheets, ("rules", "its first heading")) | outer.roles
-    parts = sheet_parts(sheets, table, options, roles, notes)
     places = [draft.table.sheet.place(row) for row in draft.rows]
     times = draft.times if draft.workers else [row[0] for row in draft.times]
-    line = line_at(places, times, draft.arcs, tasks=draft.tasks, workers=draft.workers, rules=rules)
+    line = line_at(
+        places, times, draft.arcs, tasks=draft.tasks, workers=draft.workers, **draft.plant
+    )
+    roles = dict.fromkeys(rule_sheets, ("rules", "its first heading")) | outer.roles
+    wanted = options.get("skills")
+    if skills:
+        line = with_skill_file(line, skills, options)
+    elif rated and (wanted is not None or line.identical) and not is_none(wanted):
+        line = with_skills(line, rated, options)
+        roles[rated.name] = "skills", "its name" if wanted is None else "--skills"
+    elif wanted is not None and not is_none(wanted):
+        line = with_skills(line, ratings_beside(draft), options)
+    notes[0] = notes[0].replace(IDENTICAL, "" if line.workers else IDENTICAL)
+    line = with_sheet_rules(line, rule_tables)
+    notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(line.rules)
+    parts = sheet_parts(sheets, table, options, roles, notes)
     line = changed(line, notes=(*notes, *line.notes))
     return Reading(line, parts, draft.column_parts(), draft.row_parts())
 
@@ -161,7 +196,14 @@ def line_sheets(line: Line) -> dict[str, Rows]:
     before: dict[str, list[str]] = {task: [] for task in line.tasks}
     for earlier, later in line.precedences:
         before[later].append(earlier)
-    rows: Rows = [["task", "predecessors", *(line.workers or ["time"])]]
-    for task, times in zip(line.tasks, line.times, strict=True):
-        rows.append([task, ";".join(before[task]), *times])
+    unit = f" ({line.unit})" if line.unit else ""
+    plant = {"description": line.descriptions, "machine": line.machines, "strain": line.strain}
+    plant = {heading: cells for heading, cells in plant.items() if cells}
+    if line.machines:
+        plant["machine"] = tuple(machine or MANUAL for machine in line.machines)
+    rows: Rows = [
+        ["task", *plant, "predecessors", *(name + unit for name in line.workers or ["time"])]
+    ]
+    for task, times, *cells in zip(line.tasks, line.times, *plant.values(), strict=True):
+        rows.append([task, *cells, ";".join(before[task]), *times])
     return {"Line": rows, "Rules": rule_rows(line.rules)}

@@ -10,6 +10,9 @@ from exactline.problems.result import RESULT_FORMAT
 NONE = "none"
 """As a column or a sheet: there is no such one."""
 
+HERE = "here"
+"""As the skills: they stand in the table of tasks, beside the standard times."""
+
 Several = Sequence[str] | str
 
 
@@ -32,6 +35,21 @@ class TableOptions(TypedDict, total=False):
     skip_rows: Sequence[int | str] | str | None
     keep_rows: Sequence[int | str] | str | None
     decimal: str | None
+    mix: Mapping[str, float] | str | None
+
+
+class PlantOptions(TypedDict, total=False):
+    """What may be said about a line in any format."""
+
+    unit: str | None
+    skills: Any
+    levels: Mapping[Any, float] | str | None
+    workers_in: Literal["rows", "columns"] | None
+    skip_skills: Several | None
+
+
+class LineOptions(TableOptions, PlantOptions, total=False):
+    pass
 
 
 class Choice(NamedTuple):

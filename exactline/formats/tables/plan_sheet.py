@@ -25,17 +25,31 @@ def plan_rows(line: Any, plan: Plan | Rotation | Schedule) -> Rows:
     if isinstance(plan, Schedule):
         rows = plan.rows()
     elif isinstance(plan, Plan):
-        rows = [["station", "worker", "task", "time"], *_task_rows(line, plan)]
+        rows = [["station", "worker", "task", "time", *_about(line)], *_task_rows(line, plan)]
     else:
-        rows = [["period", "station", "worker", "task", "time"]]
+        rows = [["period", "station", "worker", "task", "time", *_about(line)]]
         for number, period in enumerate(plan.periods, 1):
             rows += [[number, *row] for row in _task_rows(line, period)]
     return [[*row, FORMAT if number else "format"] for number, row in enumerate(rows)]
 
 
+def _about(line: Line) -> dict[str, Sequence[object]]:
+    """Give what the line knows about each task, under its heading."""
+    columns: dict[str, Sequence[object]] = {
+        "unit": [line.unit] * len(line.tasks) * bool(line.unit),
+        "description": line.descriptions,
+        "machine": line.machines,
+        "strain": line.strain,
+    }
+    return {heading: cells for heading, cells in columns.items() if cells}
+
+
 def _task_rows(line: Line, plan: Plan) -> Rows:
+    columns = _about(line).values()
+    about = {task: cells for task, *cells in zip(line.tasks, *columns, strict=True)}
+    about[""] = [None] * len(columns)
     return [
-        [number, worker, task, line.time(task, worker) if task else None]
+        [number, worker, task, line.time(task, worker) if task else None, *about[task]]
         for number, station in enumerate(plan.stations, 1)
         for worker in station.workers
         for task in station.tasks or [""]

@@ -9,14 +9,14 @@ from exactline.formats.tables import vocabulary as words
 from exactline.formats.tables.draft import Draft, read_table
 from exactline.formats.tables.layout import turned, upright, with_headings_settled
 from exactline.formats.tables.main_sheet import main_table, sheet_parts
-from exactline.formats.tables.options import Choice, TableOptions
+from exactline.formats.tables.options import Choice, LineOptions
 from exactline.formats.tables.reading import Reading
 from exactline.formats.tables.references import unified
 from exactline.formats.tables.table import Table
 from exactline.problems.errors import quoted
 
 
-def read_shop(sheets: Sequence[Sheet], options: TableOptions) -> Reading:
+def read_shop(sheets: Sequence[Sheet], options: LineOptions) -> Reading:
     table = with_headings_settled(main_table(sheets, options, is_shop=True), options)
     draft = read_table(_jobs_down(table, options), options, None)
     stages = draft.workers or ["1"]
@@ -32,7 +32,7 @@ def read_shop(sheets: Sequence[Sheet], options: TableOptions) -> Reading:
     return Reading(shop, parts, draft.column_parts(), draft.row_parts())
 
 
-def _jobs_down(table: Table, options: TableOptions) -> Table:
+def _jobs_down(table: Table, options: LineOptions) -> Table:
     """Turn a table that has a row for each machine, as textbooks print it."""
     if options.get("tasks_in") is not None:
         return upright(table, options, set())

@@ -2,30 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Literal
 
 from exactline.formats.tables import figures
 from exactline.formats.tables import vocabulary as words
-from exactline.formats.tables.cells import TimeReader, is_cannot, require_sound
-from exactline.formats.tables.options import Choice, Doubt, TableOptions
+from exactline.formats.tables.cells import is_cannot
+from exactline.formats.tables.options import HERE, Choice, Doubt, TableOptions
 from exactline.formats.tables.table import Column, Table, handles, labels
-from exactline.formats.tables.vocabulary import Role, is_bare_time, mentions, split_unit
-from exactline.problems.errors import InputError, located
+from exactline.formats.tables.vocabulary import Role, is_bare_time, mentions
+from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_WORKERS, require_size
-
-Times = list[list[Decimal | None]]
+from exactline.problems.mix import parse_weights
 
 ONLY_NAME = "the only column of times, under what may be a name"
 """Such a worker stands for everybody if the question needs several."""
 
 _MOST_SINGLE_CHOICES = 8
-_MEAN_PLACES = Decimal("0.000001")
 
 
 @dataclass
 class TimeColumns:
-    kind: Literal["time", "worker", "reading", "stage"]
+    kind: Literal["time", "worker", "reading", "model", "stage"]
     columns: list[Column]
     why: str
     passed_over: dict[Column, str] = field(default_factory=dict)
@@ -43,6 +40,9 @@ def chosen_times(table: Table, options: TableOptions) -> TimeColumns | None:
     if (names := options.get("mean_columns")) is not None:
         columns = table.find_all(names, "--mean-columns")
         found.append(TimeColumns("reading", columns, "--mean-columns"))
+    if (mix := options.get("mix")) is not None:
+        columns = [table.find(model, "--mix") for model in parse_weights(mix)]
+        found.append(TimeColumns("model", columns, "--mix"))
     if len(found) > 1:
         raise InputError(f"give {found[0].why} or {found[1].why}, not both")
     return found[0] if found else None
@@ -125,13 +125,17 @@ def _beside_a_time(
     if len(rated) > 1 and len(rivals) < 2:
         bare = Table(table.sheet, table.header, [""] * len(table.headings), table.body)
         if all(map(figures.is_percent, rated)) or figures.as_ratings(bare, rated, True):
-            question = f"the columns {labels(rated)} look like skill ratings, which cannot be used"
+            question = f"the columns {labels(rated)} look like skill ratings"
             meaning = f"Leave them out, and give everybody the times in {headed[0].label}"
-            raise table.doubt(question, [Choice(meaning, {"time_column": headed[0].handle})])
+            standard = {"time_column": headed[0].handle}
+            skills = Choice("They are the workers' skills", standard | {"skills": HERE})
+            raise table.doubt(question, [skills, Choice(meaning, standard)])
     if len(headed) > 1 or is_unsure or (len(rivals) > 1 and not is_long):
         question = f"the columns {labels(_in_order(headed + rivals))} could each hold the times"
         groups = [rivals if len(rivals) > 1 else _in_order(headed + rivals)]
-        raise table.doubt(question, _choices(headed + rivals, [] if is_long else groups))
+        choices = _choices(headed + rivals, [] if is_long else groups)
+        models = [c for c in everything if mentions(words.PRODUCT, c.heading) and not is_long]
+        raise table.doubt(question, [*_as_mix(models), *choices])
     explained.pop(headed[0], None)
     passed = dict.fromkeys(rivals, f"the times are in {headed[0].label}") | explained
     return TimeColumns("time", headed, "its heading", passed)
@@ -167,7 +171,10 @@ def _lone_column(column: Column, passed: dict[Column, str], is_long: bool) -> Ti
     if (has_gaps or is_person) and not is_long:
         return TimeColumns("worker", [column], "times under a name", passed)
     # This is how a line with one worker is written.
-    if column.heading.istitle() and column.table.headings[:-1] == ["task", "predecessors"]:
+    if column.heading.istitle() and (headings := column.table.headings)[:1] + headings[-2:-1] == [
+        "task",
+        "predecessors",
+    ]:
         return TimeColumns("worker", [column], ONLY_NAME, passed)
     return TimeColumns("time", [column], "the only column that can hold them", passed)
 
@@ -190,7 +197,8 @@ def _require_workers(
         raise table.doubt(question, [mean, *_choices(singles, [series])])
     if why := figures.as_models(table, alike if len(alike) > 1 else numeric):
         question = f"the columns {labels(columns)} may be product models rather than workers: {why}"
-        raise table.doubt(question, _choices(numeric, [usual, *[columns] * bool(odd)]))
+        choices = _choices(numeric, [usual, *[columns] * bool(odd)])
+        raise table.doubt(question, [*_as_mix(alike), *choices])
     if odd:
         column, why = next(iter(odd.items()))
         question = f"the column {column.label} may not be a worker: it {why}"
@@ -213,9 +221,17 @@ def _choices(singles: Sequence[Column], groups: Sequence[Sequence[Column]]) -> l
     ]
 
 
+def _as_mix(models: Sequence[Column]) -> list[Choice]:
+    mix = ",".join(f"{column.handle}=1" for column in models)
+    meaning = "They are product models (put in each one's share of the output)"
+    return [Choice(meaning, {"mix": mix})] * (len(models) > 1)
+
+
 def _ratings_doubt(table: Table, columns: list[Column], why: str, is_long: bool) -> Doubt:
     option = "time_column" if is_long or len(columns) == 1 else "worker_columns"
-    meaning = "If they are ratings, put times in their place. If they are times after all"
+    meaning = (
+        "Ratings go in --skills FILE, beside a table of standard times. If they are times after all"
+    )
     return table.doubt(
         f"{labels(columns)} seem to hold skill ratings rather than times: {why}",
         [Choice(meaning, {option: handles(columns[:1] if is_long else columns)})],
@@ -251,35 +267,3 @@ def stage_times(table: Table, free: Sequence[Column]) -> TimeColumns:
         ]
         raise table.doubt(f"{labels(odd)} may hold something else than a stage's times", choices)
     return TimeColumns("stage", stages, "times under a stage's name", passed)
-
-
-def read_times(table: Table, found: TimeColumns, decimal: str | None) -> tuple[Times, list[str]]:
-    """Give a row of exact times for each row of the table, and notes on how they were read."""
-    require_size(workers=len(found.columns))
-    units = [split_unit(column.heading)[1] for column in found.columns]
-    distinct: dict[str | None, set[str]] = {unit: set() for unit in units}
-    for unit, column in zip(units, found.columns, strict=True):
-        distinct[unit].update(column.cells)
-    reader = TimeReader(distinct, table.sheet.delimiter, decimal, found.why.startswith("--"))
-    known: dict[str | None, dict[str, Decimal | None]] = {unit: {} for unit in units}
-    by_column = []
-    for unit, column in zip(units, found.columns, strict=True):
-        if table.header is not None:
-            with located(table.sheet.place(table.header, column.index)):
-                require_sound(column.heading)
-        parsed = known[unit]
-        for cell in dict.fromkeys(column.cells):
-            try:
-                if cell not in parsed:
-                    parsed[cell] = reader.read(cell, unit)
-            except InputError as error:
-                row = table.body[column.cells.index(cell)]
-                raise error.at(table.sheet.place(row, column.index)) from None
-        by_column.append([parsed[cell] for cell in column.cells])
-    times = [list(row) for row in zip(*by_column, strict=True)]
-    return [[_mean(row)] for row in times] if found.kind == "reading" else times, reader.notes
-
-
-def _mean(readings: list[Decimal | None]) -> Decimal | None:
-    taken = [time for time in readings if time is not None]
-    return (sum(taken, Decimal(0)) / len(taken)).quantize(_MEAN_PLACES) if taken else None

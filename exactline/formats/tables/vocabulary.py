@@ -8,6 +8,8 @@ import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
+from exactline.problems.units import SPELLINGS, unit_of
+
 
 class Role(Enum):
     """What a column holds. Those that can name tasks come first, the likeliest at the top."""
@@ -70,14 +72,7 @@ _TIME = _words(
     r" время длительность трудоемкость thoi.gian الوقت الزمن",
     "时间 工时 時間 工時 工数 시간",
 )
-_UNITS = {
-    "ms": "ms",
-    "s": "s|secs?|seconds?|seg|segundos?|secondes?|sek|sekunden|сек|秒",
-    "min": "mins?|minut[eo]s?|minuten|мин|分|分钟",
-    "h": "h|hrs?|hours?|h?h:mm",
-    "d": "days?",
-}
-_UNIT = "|".join(_UNITS[unit] for unit in ("ms", "s", "min", "h")).replace("hrs?", "hrs")
+_UNIT = "|".join(SPELLINGS[unit] for unit in ("ms", "s", "min", "h")).replace("hrs?", "hrs")
 _BARE_TIME = re.compile(rf"sam|t|ti|{_UNIT}")
 _WORKER = re.compile(
     r"(?:(?:current|assigned) )?(?:workers?|operators?|employees?|person|trabalhador(?:es|a)?"
@@ -98,7 +93,7 @@ _EXTRA = _words(
     r" level grade attachments? parts? materials? date average mean median media promedio moyenne"
     r" unit units unidade unidad unite einheit pcs hr required percent rank risk"
     r" variance varianz varianza variancia deviation stdev stddev sigma demand demanda demande bedarf"
-    r" nachfrage ergonomics? strain summe gesamt",
+    r" nachfrage ergonom\w* strain esforco esfuerzo penibilite \w*belastung summe gesamt",
     "合计 合計 总计 平均 备注 備考 成本",
 )
 _SUMMARY = re.compile(
@@ -133,6 +128,17 @@ RATING = _words(
     r" percent",
     "技能 效率 熟练",
 )
+SKILLS = _words(
+    r"skills? skillmatrix competen\w+ kompetenz\w* qualifi\w+ polyvalence polivalencia habilidad\w*",
+    "技能",
+)
+DESCRIPTION = _words(r"descri\w+ beschreibung bezeichnung designation libelle details", "描述 说明")
+MACHINE = _words(
+    r"machines? maquinas? maschine\w* mc m.c macchina makine maszyna mesin станок", "机器 设备 設備"
+)
+TOOL = _words(r"equip\w+ tools? ferramentas? herramientas? outils? werkzeuge? betriebsmittel")
+STRAIN = _words(r"strain ergo ergonom\w* esforco esfuerzo penibilite \w*belastung")
+STANDARD_MINUTES = _words(r"sam smv")
 NO_STAGE = _words(
     r"due deadline release priority weight qty quantit\w+ menge costs? price profit demand total sum"
     r" date delivery penalty size"
@@ -174,12 +180,6 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     if not found or found.start() == 0 or (found[2] and role_of(heading) is not Role.TIME):
         return heading, None
     return heading[: found.start()], unit_of(found[1] or found[2])
-
-
-def unit_of(word: str) -> str | None:
-    """Give "ms", "s", "min", "h" or "d" for any spelling of a unit of time."""
-    word = word.lower().rstrip(".")
-    return next((unit for unit, words in _UNITS.items() if re.fullmatch(words, word)), None)
 
 
 @lru_cache(maxsize=4096)

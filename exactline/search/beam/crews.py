@@ -32,10 +32,12 @@ from exactline.search.loads import (
     WORK,
     Loads,
     advance,
+    assign_worker,
     begin,
     list_left,
     make_loads,
     open_end,
+    take_machines,
     total,
     write_child,
 )
@@ -122,6 +124,7 @@ def _extend(space: _Workspace, crews: Crews, parents: Level, origin: int, level:
             for task in left:
                 loads.worth[task] += crews.rewards[crew, task]
             loads.status[WORK] += 4 * len(left)
+            assign_worker(loads, graph, staff, state, members[0])
             begin(loads, graph, state, crews.times[crew], end, _STEPS)
             while True:
                 full = level.status[KEPT] == len(level.states)
@@ -131,10 +134,12 @@ def _extend(space: _Workspace, crews: Crews, parents: Level, origin: int, level:
                 fits = work - total(loads, scratch.fastest) <= capacity
                 if fits and write_child(loads, graph, staff, state, members[0], end, scratch.child):
                     for worker in members[1:]:
+                        fits &= take_machines(loads, staff, scratch.child)
                         place(staff, scratch.child, worker, end)
                     rank = score - earned - loads.value[loads.status[SIZE]]
                     gained = earned + total(loads, crews.rewards[crew])
-                    keep(level, scratch.child, rank, gained, origin + (key & SLOT_MASK), crew)
+                    if fits:
+                        keep(level, scratch.child, rank, gained, origin + (key & SLOT_MASK), crew)
 
 
 def crew_beam(
@@ -145,8 +150,9 @@ def crew_beam(
     width: int,
     blur: Floats,
     stop: Ints,
+    saves_workers: bool = False,
 ) -> Generator[int, None, CrewAssignment | None]:
-    """Find the plan that earns most. `crews` lists the candidates by size, from single workers up."""
+    """Find the plan that earns most, or has the fewest workers. `crews` lists the candidates by size."""
     graph, tasks, workers, root = (
         network.graph,
         network.tasks,
@@ -173,6 +179,8 @@ def crew_beam(
         level.ranking[:kept].sort()
         done = ~level.states[:kept, : graph.beyond.shape[2]].any(axis=1)
         finished += [(level.earned[slot], used, slot) for slot in np.flatnonzero(done).tolist()]
+        if finished and saves_workers:
+            break
         for own, target in zip(crews, levels[used + 1 :], strict=False):
             _extend(space, own, level, used * _ORIGIN, target)
         yield int(loads.status[WORK]) + 5_000

@@ -21,6 +21,7 @@ from exactline.search.loads import (
     WORK,
     Loads,
     advance,
+    assign_worker,
     begin,
     dominated,
     list_left,
@@ -267,6 +268,7 @@ def extend(
                 _value(staff, scratch, loads, task, kind)
                 loads.worth[task] += scoring.rewards[kind, task] if rewarding else 0
             status[WORK] += len(left)
+            assign_worker(loads, graph, staff, state, kind)
             begin(loads, graph, state, staff.times[kind], end, steps)
             score = scratch.without[kind, 0] - earned[parent]
             excess = scratch.without[kind, 1] - capacity

@@ -17,6 +17,7 @@ from exactline.search.loads import (
     WORK,
     Loads,
     advance,
+    assign_worker,
     begin,
     dominated,
     list_left,
@@ -126,6 +127,7 @@ def _generate(space: Workspace, row: int, left: Ints, end: int, limit: int) -> i
     for kind in range(len(staff.times)):
         if not may_stand(staff, state, kind, end):
             continue
+        assign_worker(loads, graph, staff, state, kind)
         begin(loads, graph, state, staff.times[kind], end, settings.steps)
         while advance(loads, graph, end, cuts.needs[row, kind] + wanted):
             if read_flag(stop):

@@ -1,5 +1,6 @@
 """One line with crews, from its options to its checked result."""
 
+import contextlib
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -9,43 +10,27 @@ import numpy as np
 from exactline.bounds.crews import cycle_time_bounds
 from exactline.contexts.crew_assignment import CrewAssignment, station_times
 from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
+from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
-from exactline.problems.limits import MAX_WORKERS, require_size
-from exactline.problems.line import Line, changed
+from exactline.problems.limits import MAX_WORKERS
+from exactline.problems.line import Line, with_staff
 from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import Question, ask, whole_option
+from exactline.problems.question import Question, whole_option
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
+from exactline.solvers.crews import ties
 from exactline.solvers.job import Job
+from exactline.solvers.keeping import FREE, move_details, today_stations
 from exactline.solvers.line.job import LineJob
-
-
-def staffed(line: Line, question: Question, what: str) -> Line:
-    """Give identical workers numbers for names. There are as many as --stations says."""
-    everyone = line.identical or question.most_stations >= len(line.workers) - len(
-        line.rules.absent
-    )
-    if type(question) is not Question or not everyone:
-        raise InputError(
-            f"{what} uses all workers for the least cycle time; drop --cycle-time, and give "
-            "--stations only as the number of identical workers"
-        )
-    if not line.identical:
-        return changed(line, stations=None, cycle_time=None)
-    require_size(workers=question.most_stations)
-    workers = tuple(str(number + 1) for number in range(question.most_stations))
-    return changed(
-        line,
-        workers=workers,
-        ticks=np.tile(line.ticks, len(workers)),
-        stations=None,
-        cycle_time=None,
-    )
+from exactline.solvers.line.station_limits import strain_steps
 
 
 class CrewJob(Job[Plan]):
-    """The least cycle time with up to `crew` workers at a station."""
+    """The least cycle time with up to `crew` workers at a station.
+
+    The question's stations are a limit or, for identical workers, their number.
+    """
 
     context: CrewContext
 
@@ -55,18 +40,51 @@ class CrewJob(Job[Plan]):
         question: Question,
         crew: int,
         budget: Budget,
-        what: str = "--max-parallel",
+        today: Limits = FREE,
+        most_workers: int = MAX_WORKERS,
     ) -> None:
+        if type(question) is not Question:
+            raise InputError("with crews or a rotation, --stations is one number, not a range")
+        if today.keep and line.identical:
+            raise InputError("--keep with --max-parallel needs workers with names")
         self.problem = f"{'salbp' if line.identical else 'alwabp'}-2-parallel"
-        line = staffed(line, question, what)
-        self.serial = LineJob(line, ask(line), budget)
-        reduction = self.serial.reduction
-        crew = min(whole_option("max-parallel", crew, 1, MAX_WORKERS), len(reduction.line.workers))
-        self.reduction = replace(reduction, limits=replace(reduction.limits, max_parallel=crew))
+        self.question = question
+        self.line = line = with_staff(line, question.most_stations) if line.identical else line
+        had_crews = today.keep is not None and any(len(s.workers) > 1 for s in today.keep.stations)
+        if had_crews and today.keep_order:
+            raise InputError("--keep-order needs a plan with one worker at each station")
+        stations = question.most_stations
+        alone = stations if line.rules.at else min(stations, most_workers)
+        self.serial = LineJob(line, Question(alone, alone), budget, FREE if had_crews else today)
+        reduction, staff = self.serial.reduction, len(self.serial.context.line.workers)
+        crew = min(whole_option("max-parallel", crew, 1, MAX_WORKERS), staff)
+        limits = replace(today, stations=stations, max_parallel=crew)
+        self.reduction = replace(reduction, limits=limits)
+        strain, self.strain_step = strain_steps(line, reduction.group)
         self.crew_line = CrewLine(
-            reduction.line, reduction.constraints, crew, np.bincount(reduction.group)
+            reduction.line,
+            replace(reduction.constraints, kept=(), max_moves=today.max_moves),
+            crew,
+            sizes=np.bincount(reduction.group),
+            strain=strain,
+            most_stations=stations,
+            most_workers=most_workers,
+            kept=self._kept(today.keep) if today.keep else (),
         )
         self.context = CrewContext(self.crew_line, self.serial.context)
+
+    def _kept(self, today: Plan) -> tuple[tuple[int, frozenset[int]], ...]:
+        """Pair tasks with their crews. Those of a crew that has lost a worker move for free."""
+        names, place = self.reduction.line.workers, today_stations(self.line, today)
+        return tuple(
+            (int(self.reduction.group[task]), frozenset(map(names.index, crew)))
+            for task, station in place.items()
+            if (crew := today.stations[station].workers) and set(crew) <= set(names)
+        )
+
+    def narrowed(self, budget: Budget, most_workers: int, max_moves: int) -> "CrewJob":
+        today = replace(self.reduction.limits, max_moves=max_moves)
+        return CrewJob(self.line, self.question, self.crew_line.crew, budget, today, most_workers)
 
     def start_from(self, plan: Any) -> None:
         self.context.offer(self.assignment_of(as_plan(plan), "--start").assignment)
@@ -75,6 +93,9 @@ class CrewJob(Job[Plan]):
         for _, ticks, _ in cycle_time_bounds(self.crew_line):
             self.context.raise_bound(ticks)
         self.serial.quick_bounds()
+        if today := self.reduction.limits.keep:
+            with contextlib.suppress(InputError):
+                self.start_from(today)
 
     def assignment_of(self, plan: Plan, option: str) -> TimedAssignment:
         """Take a user's plan."""
@@ -105,9 +126,14 @@ class CrewJob(Job[Plan]):
         return as_number(ticks * self.crew_line.line.tick)
 
     def details(self, best: TimedAssignment | None, plan: Plan | None) -> dict[str, Any]:
-        return {"max_parallel": self.crew_line.crew}
+        moves = move_details(self.line, self.reduction.limits.keep, plan)
+        return {"max_parallel": self.crew_line.crew, **moves}
+
+    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
+        return ties.break_ties(self, self, budget)
 
     def explained(self, result: Result[Any]) -> Result[Any]:
         """Crews cannot do what single workers cannot, so the serial line's reason holds."""
-        has_own_reason = self.crew_line.rules.fewest_working and self.crew_line.crew > 1
+        crew_line = self.crew_line
+        has_own_reason = (crew_line.rules.fewest_working and crew_line.crew > 1) or crew_line.kept
         return result if has_own_reason else self.serial.explained(result)

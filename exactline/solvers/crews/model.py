@@ -63,9 +63,13 @@ def improve(context: CrewContext, backend: Backend, threads: int, is_alone: bool
         seconds *= 2
 
 
-def exported(context: CrewContext, formulation: str | None) -> Program:
+def require_order(formulation: str | None) -> None:
     if formulation not in (None, "auto", "order"):
         raise InputError("with --max-parallel the only formulation is order")
+
+
+def exported(context: CrewContext, formulation: str | None) -> Program:
+    require_order(formulation)
     for _ in beam.first_plan(context.serial):
         pass
     cycle_times = Fraction(0), min(context.objective, context.ceiling)

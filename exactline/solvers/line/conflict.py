@@ -13,7 +13,8 @@ import numpy as np
 
 from exactline.contexts.line import LineContext
 from exactline.problems.errors import counted, listed, quoted
-from exactline.problems.line import Line, changed
+from exactline.problems.limits import MAX_TASKS
+from exactline.problems.line import Line, changed, part_of
 from exactline.problems.plan import Plan
 from exactline.problems.question import AnyPlan, Question
 from exactline.problems.result import Result
@@ -42,6 +43,10 @@ def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
     unhurried = _without_cycle_time(job) if limit is not None and not tasks else None
     if tasks:
         reason = f"nobody can do task{'s' * (len(tasks) > 1)} {listed(tasks)}"
+        machines = {line.machines[line.tasks.index(task)] for task in tasks if line.machines}
+        reason += f", on the machine {listed(sorted(machines))}" * (
+            bool(machines) and "" not in machines
+        )
     elif limit is not None and (longest := int(fastest.max()) * line.tick) > limit:
         tasks = [line.tasks[int(fastest.argmax())]]
         reason = f"task {quoted(tasks[0])} takes {as_number(longest)}, "
@@ -132,7 +137,8 @@ def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
     if question.cycle_time is not None:
         parts.append(f"within the cycle time {as_number(question.cycle_time)}")
     if limits.keep:
-        parts.append(f"with --max-moves {limits.max_moves}")
+        kept = [f"--max-moves {limits.max_moves}"] * (limits.max_moves < MAX_TASKS)
+        parts.append("with " + " ".join(kept + ["--keep-order"] * limits.keep_order or ["--keep"]))
     reason = " ".join(parts) + (f", given {rules}" if rules else "")
     if 0 < len(able) < staff and not rules:
         reason += f", as only {listed(able)} can do them"
@@ -197,9 +203,7 @@ class _Shrinker:
         line: Line = changed(job.line, rules=rules)
         if len(rows) < len(line.tasks):
             arcs = np.argwhere(unpack(self.order[rows], len(line.tasks))[:, rows]).tolist()
-            line = changed(
-                line, tasks=tuple(tasks), ticks=line.ticks[rows], arcs=tuple(map(tuple, arcs))
-            )
+            line = part_of(line, rows, ((before, after) for before, after in arcs))
         # A worker who is no longer absent may take a station, unless the stations were limited.
         staff = len(job.line.workers) - len(job.line.rules.absent)
         back = len(job.line.rules.absent) - len(rules.absent)

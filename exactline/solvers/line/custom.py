@@ -88,7 +88,7 @@ class Model:
 
         # The conflict finder knows nothing of the constraints that were added.
         method = Method("model", lambda _: [Strand(steps())])
-        result = job.solve(method, None, on_progress, explain=False)
+        result = job.solve(method._replace(works_alone=True), None, on_progress, explain=False)
         self._model.program.stopped = bool
         return result
 

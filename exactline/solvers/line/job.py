@@ -1,26 +1,26 @@
 """One question about one line, from its options to its checked result."""
 
+import copy
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from exactline.bounds.line import counting
 from exactline.contexts.assignment import Assignment
+from exactline.contexts.constraints import Constraints
 from exactline.contexts.line import LineContext
-from exactline.formats.files import plan_or_path
 from exactline.heuristics.line import keeping
 from exactline.problems.checker import Limits
-from exactline.problems.errors import InputError
-from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
-from exactline.problems.moves import task_moves, worker_moves
 from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import Question, whole_option
+from exactline.problems.question import Question
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
 from exactline.runtime.strands import Strand
 from exactline.solvers.job import Job
-from exactline.solvers.line import conflict
+from exactline.solvers.keeping import FREE, move_details
+from exactline.solvers.line import conflict, ties
 from exactline.solvers.line.assistants import assistants
 from exactline.solvers.line.reduction import reduce
 from exactline.solvers.methods import Method
@@ -34,20 +34,16 @@ class LineJob(Job[Plan]):
         line: Line,
         question: Question,
         budget: Budget,
-        keep: Any = None,
-        max_moves: int | None = None,
+        today: Limits = FREE,
     ) -> None:
-        if (keep is None) != (max_moves is None):
-            raise InputError("--keep PLAN and --max-moves N go together; give both")
         self.line, self.question = line, question
         self.problem = f"{'salbp' if line.identical else 'alwabp'}-{question.code}"
-        limits = Limits(
+        limits = replace(
+            today,
             cycle_time=question.cycle_time,
             stations=question.most_stations,
             fewest_stations=question.fewest_stations,
             max_parallel=1,
-            keep=None if keep is None else as_plan(plan_or_path(keep)),
-            max_moves=whole_option("max-moves", max_moves or 0, 0, 1000 * MAX_TASKS),
         )
         self.reduction = reduce(line, limits)
         self.context = LineContext(
@@ -56,10 +52,14 @@ class LineJob(Job[Plan]):
 
     def variant(self, line: Line, question: Question, budget: Budget) -> "LineJob":
         """Make a job that stays as close to today's plan as this one must."""
-        limits = self.reduction.limits
-        return LineJob(
-            line, question, budget, limits.keep, limits.max_moves if limits.keep else None
-        )
+        return LineJob(line, question, budget, self.reduction.limits)
+
+    def narrowed(self, question: Question, budget: Budget, constraints: Constraints) -> "LineJob":
+        """Make a job on the same reduced line, with tighter limits."""
+        other = copy.copy(self)
+        other.question = question
+        other.context = LineContext(self.context.line, question, budget, constraints)
+        return other
 
     def start_from(self, plan: Any) -> None:
         self.context.offer(self.reduction.assignment(as_plan(plan), "--start"))
@@ -70,7 +70,11 @@ class LineJob(Job[Plan]):
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
         def strands(context: LineContext) -> list[Strand]:
             own = method.strands(context)
-            return own if method.name == "auto" else own + assistants(context, own)
+            return (
+                own
+                if method.name == "auto" or method.works_alone
+                else own + assistants(context, own)
+            )
 
         super().run(method._replace(strands=strands), watch)
         if self.context.constraints.kept:
@@ -83,17 +87,10 @@ class LineJob(Job[Plan]):
         return as_number(objective * self.question.unit(self.line.tick))
 
     def details(self, best: Assignment | None, plan: Plan | None) -> dict[str, Any]:
-        if not (plan and (today := self.reduction.limits.keep)):
-            return {}
-        workers = [] if self.line.identical else worker_moves(today, plan)
-        return {
-            "moves": [_move("task", *move) for move in task_moves(self.line, today, plan)],
-            "worker_moves": [_move("worker", *move) for move in workers],
-        }
+        return move_details(self.line, self.reduction.limits.keep, plan)
+
+    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
+        return ties.break_ties(self, budget)
 
     def explained(self, result: Result[Plan]) -> Result[Plan]:
         return conflict.explained(self, result)
-
-
-def _move(what: str, name: str, old: object, new: object) -> dict[str, object]:
-    return {what: name, "from": old, "to": new}

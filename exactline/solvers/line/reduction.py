@@ -5,7 +5,6 @@ together become one, along with all tasks between them. The other rules become c
 """
 
 import itertools
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -14,14 +13,16 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, padded, station_loads
 from exactline.contexts.constraints import Constraints
-from exactline.contexts.load_limits import LoadLimit
 from exactline.problems.arrays import Ints
 from exactline.problems.checker import Limits, check_plan
-from exactline.problems.errors import InputError, quoted
+from exactline.problems.errors import InputError
 from exactline.problems.line import Line, changed
+from exactline.problems.needs import with_needs
 from exactline.problems.plan import Plan, Station
-from exactline.problems.rules import Rules
+from exactline.problems.rules import Rules, zone_of
 from exactline.problems.times import CANNOT, as_number
+from exactline.solvers.keeping import today_stations
+from exactline.solvers.line.station_limits import station_limits
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Reduction:
         )
         if not (verdict := check_plan(self.original, plan, self.limits)):
             raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
-        return plan
+        return with_needs(self.original, plan)
 
 
 def reduce(line: Line, limits: Limits) -> Reduction:
@@ -110,15 +111,15 @@ def reduce(line: Line, limits: Limits) -> Reduction:
     reduced = _folded(line, group) if rules else line
     staff = limits.fewest_stations if line.identical else len(reduced.workers)
     constraints = Constraints(
-        load_limits=tuple(
-            LoadLimit("--apart", tuple(Counter(task_of[task] for task in tasks).items()), 1)
-            for tasks in rules.apart
+        limits=station_limits(line, group, _present(line)),
+        zones=tuple(
+            (task_of[task], zone_of(at)[0] - 1, zone_of(at)[1] - 1) for task, at in rules.at
         ),
-        fixed=tuple((task_of[task], station - 1) for task, station in rules.at),
         fewest_working=max(staff, 1) * rules.everyone_works,
-        kept=_kept(reduced, line, task_of, limits.keep) if limits.keep else (),
+        kept=_kept(reduced, line, group, limits.keep) if limits.keep else (),
         kept_by_station=line.identical,
         max_moves=limits.max_moves,
+        order=today_order(reduced, limits.keep) if limits.keep and limits.keep_order else (),
     )
     return Reduction(line, reduced, group, limits, constraints)
 
@@ -137,12 +138,16 @@ def _groups(line: Line, together: list[list[int]]) -> Ints:
     return np.unique(group, return_inverse=True)[1]
 
 
+def _present(line: Line) -> list[int]:
+    return [w for w, name in enumerate(line.workers) if name not in line.rules.absent] or [0]
+
+
 def _folded(line: Line, group: Ints) -> Line:
     ticks = line.ticks.copy()
     for task, worker in line.rules.pin:
         ticks[line.tasks.index(task), np.array(line.workers) != worker] = CANNOT
     ticks[:, [line.workers.index(worker) for worker in line.rules.absent]] = CANNOT
-    present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent] or [0]
+    present = _present(line)
     merged, blocked = np.zeros((2, group.max() + 1, len(present)), np.int64)
     np.add.at(merged, group, ticks[:, present])
     np.add.at(blocked, group, ticks[:, present] == CANNOT)
@@ -157,23 +162,22 @@ def _folded(line: Line, group: Ints) -> Line:
     )
 
 
-def _kept(
-    reduced: Line, line: Line, task_of: dict[str, int], plan: Plan
-) -> tuple[tuple[int, int], ...]:
+def _kept(reduced: Line, line: Line, group: Ints, plan: Plan) -> tuple[tuple[int, int], ...]:
     """Pair tasks with their owners. Those of a worker who is absent or gone move for free."""
-    kept = []
-    for number, station in enumerate(plan.stations):
+    for number, station in enumerate(plan.stations, 1):
         if len(station.workers) > 1:
-            raise InputError(f"--keep: station {number + 1} has several workers, and may have one")
-        for task in station.tasks:
-            if task not in task_of:
-                raise InputError(f"--keep: the plan has the unknown task {quoted(task)}")
-            if line.identical:
-                kept.append((task_of[task], number))
-            elif set(station.workers) & set(reduced.workers) - set(line.rules.absent):
-                kept.append((task_of[task], reduced.workers.index(station.workers[0])))
-    if len({task for s in plan.stations for task in s.tasks}) < sum(
-        len(s.tasks) for s in plan.stations
-    ):
-        raise InputError("--keep: the plan has a task twice")
+            raise InputError(f"--keep: station {number} has several workers, and may have one")
+    kept = []
+    for task, number in today_stations(line, plan).items():
+        crew = plan.stations[number].workers
+        if line.identical:
+            kept.append((int(group[task]), number))
+        elif set(crew) & set(reduced.workers) - set(line.rules.absent):
+            kept.append((int(group[task]), reduced.workers.index(crew[0])))
     return tuple(kept)
+
+
+def today_order(line: Line, plan: Plan) -> tuple[int, ...]:
+    """List the workers who have tasks in a plan, and are still there."""
+    busy = (worker for station in plan.stations if station.tasks for worker in station.workers)
+    return tuple(dict.fromkeys(line.workers.index(w) for w in busy if w in line.workers))

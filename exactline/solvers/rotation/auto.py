@@ -9,6 +9,7 @@ from exactline.contexts.rotation import RotationContext
 from exactline.heuristics.rotation import annealing, rewards
 from exactline.models.sequence import WorkerSequence
 from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.solvers.exactly import in_turns
 from exactline.solvers.rotation import model
 from exactline.solvers.rotation.model import Parameters
 
@@ -28,19 +29,17 @@ def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
     size = context.demand.periods * WorkerSequence.size(crew_line.line, crew_line.crew)
     if size * crew_line.crew <= _PROVABLE_SIZE:
         return [*found, Strand(_prove(context, parameters), _PROOF_SHARE, spent=_PROOF_DELAY)]
+    if context.most_strain is not None:
+        return found
     return [*found, Strand(_recombine(context, parameters), _POOL_SHARE, spent=_POOL_DELAY)]
 
 
 def _prove(context: RotationContext, parameters: Parameters) -> Steps:
-    """On a single thread the model takes turns with the others, each twice as long as the last."""
-    threads = context.budget.threads
-    seconds = 1.0 if threads == 1 else context.seconds_left
-    while not context.stopped:
-        yield from model.solve_all_periods(
-            context, parameters.backend, seconds, max(threads - 1, 1)
-        )
-        seconds *= 2
-        yield SLICE
+    threads = max(context.budget.threads - 1, 1)
+    return in_turns(
+        context,
+        lambda seconds: model.solve_all_periods(context, parameters.backend, seconds, threads),
+    )
 
 
 def _recombine(context: RotationContext, parameters: Parameters) -> Steps:

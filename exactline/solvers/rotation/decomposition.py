@@ -6,9 +6,14 @@ even share of the slack that is left.
 
 from exactline.contexts.rotation import RotationContext
 from exactline.runtime.strands import Steps, Strand
+from exactline.solvers.rotation.job import RotationJob
 from exactline.solvers.rotation.model import Parameters, solve_next_period
 
 __all__ = ["Parameters", "strands"]
+
+
+def refuses(job: RotationJob) -> str | None:
+    return None if job.most_strain is None else "--max-mean-strain"
 
 
 def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:

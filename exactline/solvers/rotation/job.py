@@ -1,6 +1,7 @@
 """One rotation, from its demand and its fastest plan to its checked result."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -8,14 +9,16 @@ from typing import Any
 
 from exactline.bounds.rotation import most_variety
 from exactline.contexts.crews import TimedAssignment
-from exactline.contexts.rotation import Demand, Periods, RotationContext
-from exactline.problems.checker import check_rotation
-from exactline.problems.errors import InputError
+from exactline.contexts.rotation import MeanDemand, Periods, RotationContext
+from exactline.problems.checker import check_rotation, mean_strains
+from exactline.problems.errors import InputError, counted
 from exactline.problems.limits import MAX_PERIODS
 from exactline.problems.plan import Rotation, as_plan, as_rotation
-from exactline.problems.question import CycleTime, parse_amount, whole_option
+from exactline.problems.question import CycleTime, whole_option
 from exactline.problems.result import Result
+from exactline.problems.rules import Rules
 from exactline.problems.times import Number, as_number
+from exactline.problems.units import parse_amount, parse_duration
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
 from exactline.solvers.job import Job
@@ -39,10 +42,12 @@ class RotationJob(Job[Rotation]):
         mean_rate: CycleTime,
     ) -> None:
         if sum(value is not None for value in (slack, mean_cycle_time, mean_rate)) > 1:
-            raise InputError("give only one of --slack, --mean-cycle-time and --mean-rate")
+            raise InputError(
+                "give only one of --slack, --mean-cycle-time (or --demand) and --mean-rate"
+            )
         self.crews = crews
         self.periods = whole_option("periods", periods, 1, MAX_PERIODS)
-        self.cycle_time = parse_amount("mean-cycle-time", mean_cycle_time)
+        self.cycle_time = parse_duration("mean-cycle-time", mean_cycle_time, crews.line.unit)
         self.rate = parse_amount("mean-rate", mean_rate)
         self.slack = parse_amount("slack", slack)
         if self.slack is not None and self.slack < 1:
@@ -51,22 +56,25 @@ class RotationJob(Job[Rotation]):
             )
         if self.rate == 0:
             raise InputError("--mean-rate must be above 0")
+        mean = parse_amount("max-mean-strain", crews.line.rules.max_mean_strain)
+        self.most_strain = None if mean is None else mean * self.periods // crews.strain_step
+        """For each worker over all periods, in the steps of the crew line."""
         self._runs: list[RotationContext] = []
 
     @property
     def interrupted(self) -> bool:
         return self.crews.context.interrupted or any(run.interrupted for run in self._runs)
 
-    def demand(self) -> Demand:
+    def demand(self) -> MeanDemand:
         tick = self.crews.crew_line.line.tick
         if self.rate is not None:
-            return Demand(self.periods, 1 / self.rate / tick, by_rate=True)
+            return MeanDemand(self.periods, 1 / self.rate / tick, by_rate=True)
         if self.cycle_time is not None:
-            return Demand(self.periods, self.cycle_time / tick)
+            return MeanDemand(self.periods, self.cycle_time / tick)
         return self.demand_at(self.slack or Fraction(11, 10))
 
-    def demand_at(self, slack: Fraction) -> Demand:
-        return Demand(self.periods, slack * self.crews.context.objective)
+    def demand_at(self, slack: Fraction) -> MeanDemand:
+        return MeanDemand(self.periods, slack * self.crews.context.objective)
 
     def find_fastest(self, known: Sequence[TimedAssignment]) -> bool:
         """Search for the fastest plan, and say whether repeating it meets the demand."""
@@ -89,7 +97,7 @@ class RotationJob(Job[Rotation]):
             self.crews.run(CREW_METHODS.choose("auto"))
         return met()
 
-    def begin(self, demand: Demand, share: float) -> RotationContext:
+    def begin(self, demand: MeanDemand, share: float) -> RotationContext:
         """Start a run on a share of the budget that is left, from the fastest plan in each period."""
         first = self.crews.context
         work = first.budget.work - first.work - sum(run.work for run in self._runs)
@@ -97,7 +105,10 @@ class RotationJob(Job[Rotation]):
             first.budget, seconds=share * first.seconds_left, work=share * max(work, 0)
         )
         context = RotationContext(self.crews.crew_line, demand, first.bound, budget)
-        context.offer([first.best and context.meet(first.best.assignment)] * self.periods)
+        context.most_strain = self.most_strain
+        if first.best:
+            context.plain = (context.meet(first.best.assignment) or first.best,) * self.periods
+            context.offer(context.plain)
         if self.interrupted:
             context.stop()
             context.interrupted = True
@@ -111,7 +122,23 @@ class RotationJob(Job[Rotation]):
         return [self.crews.assignment_of(plan, "--start") for plan in given]
 
     def quick_bounds(self) -> None:
-        self.context.raise_bound(self.context.ceiling - most_variety(self.context))
+        context, strain = self.context, self.crews.crew_line.strain
+        context.raise_bound(context.ceiling - most_variety(context))
+        staff = len(context.crew_line.line.workers)
+        most = math.inf if self.most_strain is None else self.most_strain
+        if strain.max() > most or self.periods * int(strain.sum()) > staff * most:
+            context.raise_bound(context.ceiling + 1)
+
+    def explained(self, result: Result[Rotation]) -> Result[Rotation]:
+        """The fastest plan meets the demand, so only the cap on mean strain can be to blame."""
+        line, staff = self.crews.line, len(self.crews.crew_line.line.workers)
+        rule = str(Rules(max_mean_strain=line.rules.max_mean_strain))
+        reason = (
+            f"no rotation of {counted(self.periods, 'period')} meets the demand, given {rule}; "
+        )
+        reason += f"shared evenly, the strain is {sum(line.strain) / staff:.4g} for each worker"
+        conflict = {"rules": [rule], "tasks": [], "workers": []}
+        return replace(result, reason=reason, details={**result.details, "conflict": conflict})
 
     def start_from(self, plan: Any) -> None:
         """Take a user's rotation. A slack is relative to the best plan, which may be better by now."""
@@ -122,6 +149,8 @@ class RotationJob(Job[Rotation]):
             raise InputError(f"the --start rotation has {len(plans)} periods, not {self.periods}")
         if context.offer([context.meet(timed.assignment) for timed in plans]):
             return
+        if not context.spares(plans):
+            raise InputError("the --start rotation is above --max-mean-strain")
         if self.rate is not None or self.cycle_time is not None:
             raise InputError("the --start rotation does not meet the demand")
         logging.getLogger("exactline").warning(
@@ -129,7 +158,7 @@ class RotationJob(Job[Rotation]):
             "It is used as far as it fits; --mean-cycle-time sets a demand that does not move."
         )
         kept, fastest = sorted(plans, key=lambda s: s.cycle_time), self.crews.context.best
-        while not context.offer([*kept, *[fastest] * (self.periods - len(kept))]):
+        while kept and not context.offer([*kept, *[fastest] * (self.periods - len(kept))]):
             kept.pop()
 
     def without_rotation(self, method: str) -> Result[Rotation]:
@@ -172,7 +201,9 @@ class RotationJob(Job[Rotation]):
             raise AssertionError(f"a method made a rotation that fails the checker: {verdict}")
         return rotation
 
-    def details(self, best: Periods, plan: Rotation) -> dict[str, Any]:
+    def details(self, best: Periods | None, plan: Rotation) -> dict[str, Any]:
+        if best is None:
+            return {}
         crews, demand, tick = self.crews, self.context.demand, self.crews.crew_line.line.tick
         times, even = [timed.cycle_time * tick for timed in best], demand.even * tick
         limit = float(1 / even) if demand.by_rate else as_number(even)
@@ -183,6 +214,15 @@ class RotationJob(Job[Rotation]):
             "mean_rate_limit" if demand.by_rate else "mean_cycle_time_limit": limit,
             "best_cycle_time": crews.in_units(crews.context.objective),
             "max_parallel": crews.crew_line.crew,
+            **(
+                {
+                    "mean_strain": {
+                        w: as_number(mean) for w, mean in mean_strains(crews.line, plan).items()
+                    }
+                }
+                if crews.line.strain
+                else {}
+            ),
         }
 
     def _quality(self, variety: int) -> float | None:

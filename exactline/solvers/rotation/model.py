@@ -1,7 +1,7 @@
 """`rotate --method model`, the full model of all periods, and the smaller models that others use."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +9,13 @@ import numpy as np
 
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.rotation import RotationContext
-from exactline.models.backends.session import Backend, session_for, whole
-from exactline.models.program import Program, StoppedError, Values
+from exactline.models.backends.session import Backend
+from exactline.models.program import Program, StoppedError
 from exactline.models.rotation.periods import RotationModel
 from exactline.models.rotation.pool import PoolModel
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps, Strand
+from exactline.solvers.exactly import solve_exactly
 
 _POOL_ENTRIES = 150_000
 """About how many pairs the plans of one pool model may have in all."""
@@ -27,41 +28,6 @@ class Parameters:
 
 def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
     return [Strand(solve_all_periods(context, parameters.backend))]
-
-
-def _solve_exactly(
-    context: RotationContext,
-    model: RotationModel | PoolModel,
-    accept: Callable[[Any], bool],
-    backend: Backend,
-    proves: bool,
-    seconds: float,
-    threads: int | None,
-) -> Steps:
-    """Solve, and solve again for as long as solutions that fail the exact check are cut off."""
-    deadline = context.seconds + seconds
-    while not context.stopped and context.seconds < deadline:
-        failed: list[Any] = []
-
-        def found(values: Values, failed: list[Any] = failed) -> None:
-            if not accept(solution := model.decode(values)):
-                failed.append(solution)
-
-        def proved(bound: float) -> None:
-            context.raise_bound(whole(bound, context.ceiling))
-
-        session = session_for(
-            context,
-            found,
-            proved if proves else None,
-            seconds=deadline - context.seconds,
-            threads=threads,
-        )
-        yield session.solve(model.program, backend).spent
-        if not failed:
-            return
-        for solution in failed:
-            model.cut_off(solution)
 
 
 def solve_all_periods(
@@ -81,7 +47,7 @@ def solve_all_periods(
     def accept(plans: Any) -> bool:
         return context.offer([context.meet(plan) for plan in plans])
 
-    yield from _solve_exactly(context, model, accept, backend, True, seconds, threads)
+    yield from solve_exactly(context, model, accept, backend, True, seconds, threads)
 
 
 def solve_near(
@@ -111,7 +77,7 @@ def solve_near(
     def accept(plans: Any) -> bool:
         return context.offer([*fixed, *map(context.meet, plans)])
 
-    yield from _solve_exactly(context, model, accept, backend, False, seconds, None)
+    yield from solve_exactly(context, model, accept, backend, False, seconds, None)
 
 
 def solve_next_period(
@@ -140,7 +106,7 @@ def solve_next_period(
         context.offer(chosen)
         return True
 
-    yield from _solve_exactly(context, model, accept, backend, False, seconds, None)
+    yield from solve_exactly(context, model, accept, backend, False, seconds, None)
 
 
 def solve_pool(
@@ -159,7 +125,7 @@ def solve_pool(
     except StoppedError:
         return
     model.suggest(context.best or ())
-    yield from _solve_exactly(
+    yield from solve_exactly(
         context, model, context.offer, backend, pool is not None, seconds, threads
     )
 

@@ -14,15 +14,18 @@ from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.crew_assignment import with_crews, without_crews
 from exactline.contexts.line import LineContext
 from exactline.contexts.rotation import RotationContext
-from exactline.heuristics.line import constructive, genetic, grasp, tabu
+from exactline.heuristics.line import constructive, genetic, grasp, local_search, tabu
 from exactline.heuristics.line.builder import Recipe
-from exactline.heuristics.line.local_search import LocalSearch, refuses
+from exactline.heuristics.line.local_search import LocalSearch
 from exactline.heuristics.rotation import rewards
 from exactline.problems.errors import InputError
 from exactline.problems.question import Question
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps, Strand, run_strands
 from exactline.solvers.rotation import model
+from exactline.solvers.rotation.decomposition import refuses
+
+__all__ = ["Parameters", "refuses", "strands"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def _fill(context: RotationContext, share: float) -> int:
 
     sources = [rewards.improve(context, 0)]
     context.adopt(serial)
-    if not refuses(serial):
+    if not local_search.refuses(serial):
         searches = [LocalSearch(serial, lane) for lane in range(4)]
         firsts = [members[0] for members in searches[0].network.members]
 

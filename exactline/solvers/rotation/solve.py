@@ -8,17 +8,19 @@ from typing import Any, Unpack
 from exactline.contexts.rotation import RotationContext
 from exactline.formats.files import plan_or_path
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line, with_rules
+from exactline.problems.line import Line, changed, with_rules
 from exactline.problems.plan import Rotation, as_plan
-from exactline.problems.question import CycleTime, ask
+from exactline.problems.question import CycleTime, Question, ask
 from exactline.problems.result import Result
 from exactline.problems.rules import RuleOptions
+from exactline.problems.units import takt_or
 from exactline.runtime.budget import make_budget
 from exactline.runtime.parameters import make_parameters
 from exactline.runtime.strands import Strand
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.job import Callback
 from exactline.solvers.methods import Method
+from exactline.solvers.output import with_output
 from exactline.solvers.rotation import model
 from exactline.solvers.rotation.job import RotationJob
 from exactline.solvers.rotation.methods import METHODS
@@ -34,6 +36,7 @@ def rotate(
     slack: CycleTime = None,
     mean_cycle_time: CycleTime = None,
     mean_rate: CycleTime = None,
+    demand: str | None = None,
     max_parallel: int = 1,
     frontier: bool = False,
     stations: int | str | None = None,
@@ -52,29 +55,40 @@ def rotate(
 ) -> Result[Rotation]:
     """Find a plan for each period, with the most distinct pairs of a worker and a task.
 
-    The result's bound is an upper one. Give at most one of the three demands on the output.
+    The result's bound is an upper one. Give at most one of the four demands on the output.
 
     Args:
         periods: How many periods.
         slack: The mean cycle time is at most this factor of the best found. By default 1.1.
         mean_cycle_time: The mean of the periods' cycle times is at most this.
         mean_rate: The mean of 1 / cycle time is at least this.
+        demand: Units in a working time, such as "480/8h". Its takt acts as `mean_cycle_time`.
         frontier: Also work out variety against output for several slacks, as `details["frontier"]`.
-        stations: How many workers there are, if they are identical.
+        stations: At most so many stations or, if the workers are identical, their number.
         start: A rotation or a single plan to start from.
 
     The other arguments are those of `solve`.
     """
     line, start = with_rules(line, **rules), plan_or_path(start)
     budget = make_budget(time_limit, threads, seed, work_limit, memory_limit)
-    crews = CrewJob(line, ask(line, stations), max_parallel, budget, "rotation")
-    job = RotationJob(crews, periods, slack, mean_cycle_time, mean_rate)
-    chosen = METHODS.choose(method, params, backend=backend, formulation=formulation)
+    crews = CrewJob(line, _question(line, stations), max_parallel, budget)
+    takt = takt_or("mean-cycle-time", mean_cycle_time, demand, line.unit)
+    job = RotationJob(crews, periods, slack, takt, mean_rate)
+    chosen = METHODS.choose(method, params, job, backend=backend, formulation=formulation)
     if not job.find_fastest(job.periods_of(start)):
-        return job.without_rotation(method)
+        return with_output(job.without_rotation(method), line, demand)
     job.begin(job.demand(), _SHARE_BEFORE_FRONTIER if frontier else 1)
     result = job.solve(chosen, start, on_progress)
-    return _with_frontier(job, chosen) if frontier else result
+    return with_output(
+        _with_frontier(job, chosen) if frontier and result.plan else result, line, demand
+    )
+
+
+def _question(line: Line, stations: int | str | None) -> Question:
+    """A rotation has its own demands, so the line's cycle time is not asked about."""
+    if line.identical and stations is None and line.stations is None:
+        raise InputError("the workers are identical, so give their number with --stations")
+    return ask(changed(line, cycle_time=None), stations)
 
 
 def _with_frontier(job: RotationJob, method: Method) -> Result[Rotation]:
@@ -95,7 +109,11 @@ def _with_frontier(job: RotationJob, method: Method) -> Result[Rotation]:
             job.context.offer(other.best or ())
         results.append(job.result(method.name))
     *points, result = results
-    frontier = [_point(float(slack), point) for slack, point in zip(_FRONTIER, points, strict=True)]
+    frontier = [
+        _point(float(slack), point)
+        for slack, point in zip(_FRONTIER, points, strict=True)
+        if point.plan
+    ]
     return replace(
         result, interrupted=job.interrupted, details={**result.details, "frontier": frontier}
     )
@@ -137,11 +155,11 @@ def rotate_pool(
     chosen = make_parameters(model.Parameters, {"backend": backend}, "pool").backend
     crew = max((len(station.workers) for plan in given for station in plan.stations), default=1)
     workers = max(sum(len(station.workers) for station in plan.stations) for plan in given)
-    question = ask(line, workers if line.identical else None)
-    crews = CrewJob(
-        line, question, max(crew, 1), make_budget(time_limit, threads, seed), "rotation"
-    )
+    question = _question(line, workers if line.identical else None)
+    crews = CrewJob(line, question, max(crew, 1), make_budget(time_limit, threads, seed))
     job = RotationJob(crews, periods, slack, mean_cycle_time, mean_rate)
+    if job.most_strain is not None:
+        raise InputError("a pool cannot honour --max-mean-strain; rotate can")
     pool = [
         crews.assignment_of(plan, f"pool's number {number}") for number, plan in enumerate(given, 1)
     ]

@@ -94,7 +94,7 @@ class Annealer:
         """Whether the latest run has found the best plan so far."""
 
     def schedule(self, is_helper: bool = False) -> Iterator[tuple[float, Assignment | None]]:
-        """Give each run's length and start. A helper of a proof has only a part of the time, and no last run."""
+        """Give each run's length and start. A proof's helper has only a part of the time, so no last run."""
         context, length, share = self.context, float(_FIRST_RUN), 0.0
         # Counts of stations are tried one after another, each until it has a plan.
         is_stepwise = not context.question.minimises_cycle_time
@@ -176,12 +176,14 @@ class Annealer:
         return terms if (terms.earliest <= terms.latest).all() else None
 
     def _mix(self, terms: Terms, scale: float) -> Mix:
-        parameters, context = self.parameters, self.context
+        parameters, context, rules = self.parameters, self.context, self.context.constraints
         load = len(terms.times) / terms.stations
-        rarity, may_reorder = min(_USUAL_LOAD / load, 1), not context.constraints.numbered
+        rarity, may_reorder = min(_USUAL_LOAD / load, 1), not (rules.numbered or rules.order)
         return Mix(
             slides=float(parameters.slides * may_reorder),
-            trades=float(parameters.trades * rarity * (not context.line.identical)),
+            trades=float(
+                parameters.trades * rarity * (not (context.line.identical or rules.order))
+            ),
             splits=float(parameters.splits * rarity * may_reorder),
             far=float(parameters.far * (not context.line.identical)),
             allowance=_ALLOWANCE * scale,

@@ -93,7 +93,7 @@ def anneal(walk: Walk, mix: Mix, stage: Stage, best: Best) -> None:
 
 @inline
 def _keeps_rules(walk: Walk) -> bool:
-    return bool(walk.counts[FAULTS] == 0 and walk.counts[MOVES] <= walk.terms.max_moves)
+    return bool(walk.counts[FAULTS] == 0 and walk.counts[MOVES] <= 0)
 
 
 @helper
@@ -103,7 +103,6 @@ def _note(walk: Walk, best: Best) -> None:
     for station in range(walk.terms.stations):
         worker = walk.worker_at[station]
         peak = worker if walk.load[worker] > walk.load[peak] else peak
-        is_valid &= walk.size[worker] > 0 or not walk.terms.fills_all
     walk.counts[PEAK] = peak
     if is_valid and walk.load[peak] < walk.levels[BEST]:
         walk.levels[BEST] = walk.load[peak]
@@ -115,22 +114,17 @@ def _note(walk: Walk, best: Best) -> None:
 
 @helper
 def _follow(walk: Walk, stage: Stage) -> None:
-    levels, stations, over, total, empty = walk.levels, walk.terms.stations, 0, 0.0, 0
+    levels, stations, over, total = walk.levels, walk.terms.stations, 0, 0.0
     for station in range(stations):
         worker = walk.worker_at[station]
         is_over = walk.load[worker] > levels[TARGET]
         weight = walk.weight[worker] * (_GROWTH if is_over else _DECAY)
         walk.weight[worker] = max(min(weight, stage.most_weight), walk.terms.price[worker])
-        over, total, empty = (
-            over + is_over,
-            total + walk.load[worker],
-            empty + (walk.size[worker] == 0),
-        )
+        over, total = over + is_over, total + walk.load[worker]
     level = levels[LEVEL] * (1 + _TARGET_STEP * (over / stations - stage.overloaded))
     levels[LEVEL] = min(
         level, levels[BEST] - 1, _HIGHEST_TARGET * total / stations + walk.terms.longest
     )
     levels[TARGET] = math.floor(levels[LEVEL])
-    is_kept = _keeps_rules(walk) and not (empty > 0 and walk.terms.fills_all)
-    fine = levels[FINE] * (_FINE_DECAY if is_kept else _FINE_GROWTH)
+    fine = levels[FINE] * (_FINE_DECAY if _keeps_rules(walk) else _FINE_GROWTH)
     levels[FINE] = min(max(fine, stage.temperature), _MOST_FINE * stage.temperature)

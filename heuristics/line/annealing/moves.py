@@ -6,6 +6,8 @@ import numpy as np
 
 from exactline.heuristics.line.annealing.walk import (
     CHANGE,
+    FAULTS,
+    MOVES,
     STEPS_TAKEN,
     TARGET,
     TEMPERATURE,
@@ -95,7 +97,9 @@ def _priced(walk: Walk, task: int, worker: int) -> float:
 
 @inline
 def _is_pressed(walk: Walk, worker: int, allowed: float) -> bool:
-    is_over = walk.load[worker] > walk.levels[TARGET] or walk.terms.has_rules
+    is_over = (
+        walk.load[worker] > walk.levels[TARGET] or walk.counts[FAULTS] > 0 or walk.counts[MOVES] > 0
+    )
     return bool(walk.levels[CHANGE] > allowed and is_over and walk.size[worker] > 0)
 
 

@@ -8,11 +8,22 @@ from exactline.bounds.line.relaxations import worker_prices
 from exactline.contexts.assignment import Assignment, compact, padded
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line.annealing import kernel
-from exactline.heuristics.line.annealing.walk import BEST, FINE, LEVEL, MOVES, Terms, Walk
+from exactline.heuristics.line.annealing.walk import (
+    BEST,
+    FAULTS,
+    FINE,
+    LEVEL,
+    MOVES,
+    Arcs,
+    Rules,
+    Terms,
+    Walk,
+)
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.times import CANNOT
 from exactline.runtime.chance import make_state
 from exactline.search.network import BACK, FRONT, Graph, network_for
+from exactline.search.tally import make_tally
 
 _UNABLE = 2
 """An impossible task takes so many of the longest times. Less lets the walk pass, and stay there."""
@@ -22,7 +33,7 @@ _LEAST_SPREAD = 0.1
 
 def make_terms(context: LineContext, stations: int, pricing: float) -> Terms:
     """`pricing` is how far the workers' prices follow those of the assignment LP, from 0 to 1."""
-    line, rules, network = context.line, context.constraints, network_for(context)
+    line, network = context.line, network_for(context)
     ticks = np.tile(line.ticks, stations) if line.identical else line.ticks
     able, unable = ticks != CANNOT, float(_UNABLE * ticks.max() + 1)
     times, price = np.where(able, ticks, unable), np.ones(ticks.shape[1])
@@ -31,11 +42,7 @@ def make_terms(context: LineContext, stations: int, pricing: float) -> Terms:
             price[members] = own
         price = (price / price.mean()).clip(min=0.2) ** pricing
     ranked = np.argsort(np.where(able, times * price, np.inf), axis=1)
-    stays = np.zeros(ticks.shape if rules.kept else (0, 0), np.int32)
-    for task, owner in rules.kept:
-        stays[task, owner : owner + 1] += 1
     earliest, latest = _ranges(network.graph, network.ranges, stations)
-    means = [np.mean([weight for _, weight in limit.weights]) for limit in rules.load_limits]
     return Terms(
         times=np.ascontiguousarray(times),
         unable=unable,
@@ -45,11 +52,6 @@ def make_terms(context: LineContext, stations: int, pricing: float) -> Terms:
         earliest=earliest,
         latest=latest,
         stations=stations,
-        has_rules=bool(rules.load_limits or rules.kept or rules.fewest_working),
-        stays=stays,
-        max_moves=rules.max_moves,
-        fills_all=rules.fewest_working >= stations,
-        limit_scale=1 / np.array(means, float),
     )
 
 
@@ -93,9 +95,9 @@ def spread_out(context: LineContext, terms: Terms, random: np.random.Generator) 
     order = np.argsort(before / (before + after))
     stations = np.zeros(len(order), np.int64)
     stations[order] = (sizes[order].cumsum() - sizes[order] / 2) / sizes.sum() * terms.stations
-    if rules.kept:
+    if rules.kept or rules.order:
         owners = [] if rules.kept_by_station else [owner for _, owner in rules.kept]
-        workers = np.array(list(dict.fromkeys([*owners, *range(len(workers))])))
+        workers = np.array(list(dict.fromkeys([*rules.order, *owners, *range(len(workers))])))
         stations[:] = 0
         for task, owner in rules.kept:
             stations[task] = owner if rules.kept_by_station else np.argmax(workers == owner)
@@ -113,13 +115,26 @@ def taken_up(context: LineContext, terms: Terms, plan: Assignment) -> Assignment
     return padded(context.line, plan, len(terms.price))
 
 
+def _rules(context: LineContext, terms: Terms) -> Rules | None:
+    given = context.constraints
+    if not (given.limits or given.kept or given.fewest_working):
+        return None
+    stays = np.zeros(terms.times.shape if given.kept else (0, 0), np.int32)
+    for task, owner in given.kept:
+        stays[task, owner : owner + 1] += 1
+    tally = make_tally(network_for(context).graph.limits, len(terms.price))
+    return Rules(tally, stays, given.fewest_working >= terms.stations)
+
+
 def make_walk(
     context: LineContext, terms: Terms, start: Assignment, random: np.random.Generator
 ) -> Walk:
     graph, (tasks, workers) = network_for(context).graph, terms.times.shape
+    rules = _rules(context, terms)
     walk = Walk(
-        graph=graph,
+        graph=Arcs(graph.first.astype(np.int32), graph.next.astype(np.int32)),
         terms=terms,
+        rules=rules,
         worker=np.zeros(tasks, np.int32),
         tasks=np.zeros((workers, tasks), np.int32),
         size=np.zeros(workers, np.int32),
@@ -128,14 +143,14 @@ def make_walk(
         worker_at=start.workers.astype(np.int32),
         load=np.zeros(workers),
         weight=terms.price.copy(),
-        used=np.zeros((workers, len(graph.limits.caps)), np.int64),
         # A trade moves a task at most four times, and a push adds a few steps.
         journal=np.zeros((4 * tasks + 100, 2), np.int32),
         levels=np.zeros(6),
         counts=np.zeros(4, np.int64),
         chance=make_state(random),
     )
-    walk.counts[MOVES] = len(context.constraints.kept)
+    walk.counts[MOVES] = len(context.constraints.kept) - context.constraints.max_moves
+    walk.counts[FAULTS] = terms.stations if rules and rules.fills_all else 0
     kernel.hand_out(walk, walk.worker_at[start.stations])
     walk.levels[[BEST, LEVEL, FINE]] = (
         np.inf,

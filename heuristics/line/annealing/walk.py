@@ -10,15 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.problems.arrays import Floats, Ints
-from exactline.runtime.kernels import helper, inline
-from exactline.search.network import BACK, FRONT, Graph
+from exactline.runtime.kernels import inline
+from exactline.search.network import BACK, FRONT
+from exactline.search.tally import Tally, breach, count
 
 Small = NDArray[np.int32]
 
 # The entries of Walk.levels. TARGET is LEVEL in whole ticks, and CHANGE the move's energy so far.
 TEMPERATURE, LEVEL, TARGET, CHANGE, BEST, FINE = range(6)
 
-# The entries of Walk.counts. PEAK is a worker who had the highest load lately.
+# The entries of Walk.counts. MOVES are those beyond the limit. PEAK is a worker who had the
+# highest load lately.
 STEPS_TAKEN, FAULTS, MOVES, PEAK = range(4)
 
 _NARROW = 12
@@ -27,6 +29,13 @@ _REACH = 2
 """A task that is pushed may go so many stations further. More finds quicker workers, and pushes more."""
 _MOST_PUSHED = 20
 """Longer pushes are almost never accepted."""
+
+
+class Arcs(NamedTuple):
+    """The two arrays of the graph that the walk needs. Fewer arrays make its kernels compile sooner."""
+
+    first: Small
+    next: Small
 
 
 class Terms(NamedTuple):
@@ -44,19 +53,23 @@ class Terms(NamedTuple):
     latest: Ints
     """Each task's range of stations. Workers beyond the last station are idle."""
     stations: int
-    has_rules: bool
+
+
+class Rules(NamedTuple):
+    """What the walk is fined for."""
+
+    tally: Tally
     stays: Small
     """By task and worker: how many moves from today's plan that spares. It may have no rows."""
-    max_moves: int
     fills_all: bool
     """Whether every station needs a task."""
-    limit_scale: Floats
-    """For each limit on a load: the excess that counts as one broken rule."""
 
 
 class Walk(NamedTuple):
-    graph: Graph
+    graph: Arcs
     terms: Terms
+    rules: Rules | None
+    """With None, the kernels are compiled without any code for rules."""
     worker: Small
     """Each task's."""
     tasks: Small
@@ -69,8 +82,6 @@ class Walk(NamedTuple):
     worker_at: Small
     load: Floats
     weight: Floats
-    used: Ints
-    """By worker and limit on a load."""
     journal: Small
     """Each step's task, and the worker who had it."""
     levels: Floats
@@ -87,46 +98,35 @@ def load_cost(walk: Walk, worker: int, more: float) -> float:
 
 
 @inline
-def _excess(amount: int, cap: int, scale: float) -> float:
-    """Breaking a limit at all counts, and so does by how much."""
-    return 0.5 + (amount - cap) * scale / 2 if amount > cap else 0.0
-
-
-@helper
-def _rule_cost(walk: Walk, task: int, worker: int, sign: int) -> float:
-    """Give the change of the fine if a worker gains or loses a task."""
-    limits, terms, broken = walk.graph.limits, walk.terms, 0.0
-    for entry in range(limits.first[task], limits.first[task + 1]):
-        limit = limits.limit[entry]
-        used, cap, scale = walk.used[worker, limit], limits.caps[limit], terms.limit_scale[limit]
-        broken += _excess(used + sign * limits.weight[entry], cap, scale) - _excess(
-            used, cap, scale
-        )
-    if len(terms.stays) > 0:
-        over = walk.counts[MOVES] - terms.max_moves
-        broken += max(over - sign * terms.stays[task, worker], 0) - max(over, 0)
-    if terms.fills_all and walk.size[worker] == (sign < 0):
-        broken -= sign
-    return float(broken * walk.levels[FINE])
+def _breach(
+    rules: Rules | None, counts: Ints, task: int, worker: int, size: int, sign: int
+) -> float:
+    if rules is None:
+        return 0.0
+    more = breach(rules.tally, task, worker, sign) - sign * (rules.fills_all and size == (sign < 0))
+    if len(rules.stays) > 0:
+        more += max(counts[MOVES] - sign * rules.stays[task, worker], 0) - max(counts[MOVES], 0)
+    return float(more)
 
 
 @inline
 def task_cost(walk: Walk, task: int, worker: int, sign: int) -> float:
     """Give the change of energy if a worker gains a task, or with a sign of -1 loses it."""
     cost = load_cost(walk, worker, sign * walk.terms.times[task, worker])
-    return cost + _rule_cost(walk, task, worker, sign) if walk.terms.has_rules else cost
+    more = _breach(walk.rules, walk.counts, task, worker, walk.size[worker], sign)
+    return cost + more * walk.levels[FINE] if more != 0 else cost
 
 
-@helper
-def _count_rules(walk: Walk, task: int, worker: int, sign: int) -> None:
-    limits, counts = walk.graph.limits, walk.counts
-    for entry in range(limits.first[task], limits.first[task + 1]):
-        limit = limits.limit[entry]
-        counts[FAULTS] -= walk.used[worker, limit] > limits.caps[limit]
-        walk.used[worker, limit] += sign * limits.weight[entry]
-        counts[FAULTS] += walk.used[worker, limit] > limits.caps[limit]
-    if len(walk.terms.stays) > 0:
-        counts[MOVES] -= sign * walk.terms.stays[task, worker]
+@inline
+def _count_rules(
+    rules: Rules | None, counts: Ints, task: int, worker: int, size: int, sign: int
+) -> None:
+    if rules is None:
+        return
+    counts[FAULTS] += count(rules.tally, 0, task, worker, sign)
+    counts[FAULTS] -= sign * (rules.fills_all and size == (sign > 0))
+    if len(rules.stays) > 0:
+        counts[MOVES] -= sign * rules.stays[task, worker]
 
 
 @inline
@@ -134,8 +134,7 @@ def _count(walk: Walk, task: int, worker: int, sign: int) -> None:
     time = walk.terms.times[task, worker]
     walk.load[worker] += sign * time
     walk.counts[FAULTS] += sign * (time >= walk.terms.unable)
-    if walk.terms.has_rules:
-        _count_rules(walk, task, worker, sign)
+    _count_rules(walk.rules, walk.counts, task, worker, walk.size[worker], sign)
 
 
 @inline

@@ -60,7 +60,7 @@ def test_codes_gaps_forward_references_and_a_sam_column(read):
         [[0.19], [0], [1.5]],
         ((1, 0), (2, 0)),
     )
-    assert "ignored columns 'Seq', 'Description', 'Current station'" in line.notes[0]
+    assert "ignored columns 'Seq', 'Current station'" in line.notes[0]
 
 
 def test_a_workbook_with_a_title_merged_cells_and_other_sheets(read):

@@ -1,0 +1,125 @@
+"""Limits on what one worker may hold, beside the time.
+
+A limit on a sum gives tasks weights, and caps them: strain, a product model's load, or 1 for each of
+the tasks that must be apart. Another limit caps the types of machine. All of these are hereditary: a
+part of an allowed load is allowed. A stock of machines is different, since the workers share it.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.arrays import Ints
+
+UNLIMITED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class SumLimit:
+    option: str
+    tasks: Ints
+    weights: Ints
+    """For each of these tasks, by worker. A single column holds for all workers."""
+    cap: int
+
+    def terms(self, worker: int) -> list[tuple[int, int]]:
+        """Pair the tasks with their weights for a worker."""
+        own = self.weights[:, min(worker, self.weights.shape[1] - 1)]
+        return list(zip(self.tasks.tolist(), own.tolist(), strict=True))
+
+
+class LimitArrays(NamedTuple):
+    """The limits for kernels. Task t has the entries from `first[t]` up to `first[t + 1]`."""
+
+    first: Ints
+    limit: Ints
+    weight: Ints
+    """By entry and worker, or with a single column."""
+    caps: Ints
+    machines: Ints
+    most_machines: int
+    stock: Ints
+    any: bool
+
+
+@dataclass(frozen=True, eq=False)
+class StationLimits:
+    sums: tuple[SumLimit, ...] = ()
+    machines: Ints | None = None
+    """Each task's types of machine, as bits, if a rule is about them."""
+    most_machines: int = 64
+    stock: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """By type: how many workers may use it, or UNLIMITED."""
+
+    def __bool__(self) -> bool:
+        return bool(self.options)
+
+    @property
+    def options(self) -> list[str]:
+        """Name what sets these limits."""
+        machines = "--machines" if (self.stock != UNLIMITED).any() else "--max-machines"
+        return [limit.option for limit in self.sums] + [machines] * (self.machines is not None)
+
+    @cached_property
+    def tasks_on(self) -> list[list[int]]:
+        """List the tasks of each type of machine."""
+        masks = self.machines if self.machines is not None else np.zeros(0, np.int64)
+        return [np.flatnonzero(masks >> bit & 1).tolist() for bit in range(len(self.stock))]
+
+    def in_use(self, tasks: Ints, holders: Ints) -> Ints:
+        """Give a 0 or 1 by holder and type of machine, where each of the holders does their task."""
+        masks = np.zeros(holders.max(initial=0) + 1, np.int64)
+        if self.machines is not None:
+            np.bitwise_or.at(masks, holders, self.machines[tasks])
+        return np.asarray(masks[:, None] >> np.arange(len(self.stock)) & 1)
+
+    def allow(self, tasks: Ints, holders: Ints, workers: Ints) -> bool:
+        """Check pairs of a task and its holder: a station, or one worker of a crew."""
+        for limit in self.sums:
+            rows = np.searchsorted(limit.tasks, tasks).clip(max=len(limit.tasks) - 1)
+            weights = limit.weights[rows, workers.clip(max=limit.weights.shape[1] - 1)]
+            if np.bincount(holders, weights * (limit.tasks[rows] == tasks)).max() > limit.cap:
+                return False
+        if self.machines is None:
+            return True
+        used = self.in_use(tasks, holders)
+        is_stocked = (self.stock == UNLIMITED) | (used.sum(axis=0) <= self.stock)
+        return bool(is_stocked.all() and used.sum(axis=1).max() <= self.most_machines)
+
+    def among(self, tasks: Ints, taken: Ints | int = 0) -> "StationLimits":
+        """Keep to some tasks, in rising order, while so many machines are taken by the others."""
+        sums = []
+        for limit in self.sums:
+            kept = np.isin(limit.tasks, tasks)
+            own = replace(
+                limit, tasks=np.searchsorted(tasks, limit.tasks[kept]), weights=limit.weights[kept]
+            )
+            sums += [own] * bool(kept.any())
+        stock = np.where(self.stock == UNLIMITED, UNLIMITED, (self.stock - taken).clip(min=0))
+        machines = None if self.machines is None else self.machines[tasks]
+        return StationLimits(tuple(sums), machines, self.most_machines, stock)
+
+    def arrays(self, tasks: int) -> LimitArrays:
+        columns = max((limit.weights.shape[1] for limit in self.sums), default=1)
+        none = np.zeros(0, np.int64)
+        task = np.concatenate([none, *(limit.tasks for limit in self.sums)])
+        number = np.repeat(
+            np.arange(len(self.sums)), [len(limit.tasks) for limit in self.sums] or none
+        )
+        weights = (np.broadcast_to(s.weights, (len(s.tasks), columns)) for s in self.sums)
+        order = np.argsort(task, kind="stable")
+        return LimitArrays(
+            first=np.searchsorted(task[order], np.arange(tasks + 1)),
+            limit=number[order],
+            weight=np.ascontiguousarray(np.vstack([none.reshape(0, columns), *weights])[order]),
+            caps=np.array([limit.cap for limit in self.sums], np.int64),
+            machines=np.zeros(tasks, np.int64) if self.machines is None else self.machines,
+            most_machines=self.most_machines,
+            stock=self.stock,
+            any=bool(self),
+        )
+
+
+NO_LIMITS = StationLimits()

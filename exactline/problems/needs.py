@@ -1,0 +1,53 @@
+"""What follows from a station's tasks: its machines, its strain, and each model's load.
+
+Like the checker, which uses it, this works from names and in exact arithmetic.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan, Station
+from exactline.problems.times import as_number
+
+
+class Needs:
+    """Unknown tasks and workers are passed over."""
+
+    def __init__(self, line: Line) -> None:
+        self.line = line
+        self._row = {task: row for row, task in enumerate(line.tasks)}
+
+    def _rows(self, station: Station) -> list[int]:
+        return [self._row[task] for task in station.tasks if task in self._row]
+
+    def machines(self, station: Station) -> tuple[str, ...]:
+        used = (self.line.machines[row] for row in self._rows(station))
+        return tuple(dict.fromkeys(filter(None, used)))
+
+    def strain(self, station: Station) -> Fraction:
+        return sum((Fraction(str(self.line.strain[r])) for r in self._rows(station)), Fraction())
+
+    def model_loads(self, station: Station) -> dict[str, Fraction]:
+        mix, workers = self.line.mix, self.line.workers
+        if mix is None:
+            return {}
+        crew = [workers.index(w) for w in station.workers if w in workers] if workers else [0]
+        loads = mix.ticks[:, self._rows(station)][:, :, crew].sum(axis=1).max(axis=1, initial=0)
+        return {m: int(load) * mix.tick for m, load in zip(mix.weights, loads, strict=True)}
+
+    def filled_in(self, station: Station) -> Station:
+        line, loads = self.line, self.model_loads(station)
+        rows = self._rows(station) if line.descriptions else []
+        texts = {line.tasks[row]: line.descriptions[row] for row in rows if line.descriptions[row]}
+        return replace(
+            station,
+            descriptions=texts if line.descriptions else None,
+            machines=self.machines(station) if line.machines else None,
+            strain=as_number(self.strain(station)) if line.strain else None,
+            model_loads={model: as_number(load) for model, load in loads.items()} or None,
+        )
+
+
+def with_needs(line: Line, plan: Plan) -> Plan:
+    return Plan(tuple(map(Needs(line).filled_in, plan.stations)))

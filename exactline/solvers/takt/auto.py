@@ -1,0 +1,24 @@
+"""The default method for a takt: all searches, and the model where it may prove something."""
+
+from exactline.contexts.takt import TaktContext
+from exactline.runtime.strands import Strand
+from exactline.solvers.crews import auto as crew_auto
+from exactline.solvers.crews.beam import HEAD_START
+from exactline.solvers.crews.model import Parameters
+from exactline.solvers.exactly import in_turns
+from exactline.solvers.line import auto as line_auto
+from exactline.solvers.takt import model
+from exactline.solvers.takt.beam import regrouping
+
+__all__ = ["Parameters", "strands"]
+
+
+def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:
+    found = regrouping(context) + crew_auto.searches(context.fastest)
+    found += line_auto.strands(context.serial, line_auto.Parameters())
+    if crew_auto.may_be_proven(context.crew_line):
+        steps = in_turns(
+            context, lambda seconds: model.solve(context, parameters.backend, seconds, 1)
+        )
+        found.append(Strand(steps, crew_auto.MODEL_SHARE, spent=HEAD_START))
+    return found

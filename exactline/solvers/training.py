@@ -1,0 +1,55 @@
+"""The possible trainings of a line's workers, and the line as it would be after some of them."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.arrays import Ints
+from exactline.problems.line import Line, changed
+from exactline.problems.times import CANNOT
+
+
+class Training(NamedTuple):
+    worker: int
+    tasks: tuple[int, ...]
+    """One task, or those on a type of machine that the worker is slow at."""
+    machine: str | None = None
+
+
+class Trainer:
+    """A training brings a worker to the median time of those who can do the task."""
+
+    def __init__(self, line: Line) -> None:
+        # In half ticks, a median is always whole.
+        ticks = np.where(line.ticks == CANNOT, CANNOT, 2 * line.ticks)
+        mix = line.mix and replace(line.mix, ticks=2 * line.mix.ticks, tick=line.mix.tick / 2)
+        self.line = changed(line, ticks=ticks, tick=line.tick / 2, mix=mix)
+        self.medians = self._medians(ticks)
+
+    def _medians(self, ticks: Ints) -> Ints:
+        rows = (row[own != CANNOT] for row, own in zip(ticks, self.line.ticks, strict=True))
+        return np.array([np.median(row) if len(row) else 0 for row in rows], np.int64)
+
+    def trainings_of(self, worker: int) -> list[Training]:
+        line, own = self.line, self.line.ticks[:, worker]
+        slow = np.flatnonzero((own == CANNOT) | (own > self.medians)).tolist()
+        by_machine: dict[str | int, list[int]] = {}
+        for task in slow:
+            machine = line.machines[task] if line.skills_by_machine and line.machines else ""
+            by_machine.setdefault(machine or task, []).append(task)
+        return [
+            Training(worker, tuple(tasks), key if isinstance(key, str) else None)
+            for key, tasks in by_machine.items()
+        ]
+
+    def after(self, trainings: list[Training]) -> Line:
+        tasks, workers = np.array([(task, t.worker) for t in trainings for task in t.tasks]).T
+        ticks, mix = self.line.ticks.copy(), self.line.mix
+        ticks[tasks, workers] = self.medians[tasks]
+        if mix:
+            models = mix.ticks.copy()
+            for model in models:
+                model[tasks, workers] = self._medians(model)[tasks]
+            mix = replace(mix, ticks=models)
+        return changed(self.line, ticks=ticks, mix=mix)

@@ -1,0 +1,36 @@
+"""Keeping a takt with fewer workers: re-solve the whole line, or a run of its stations."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.contexts.takt import TaktContext
+from exactline.heuristics.crews.regroup import Aim, Regrouper
+from exactline.runtime.strands import Steps
+
+_AFRESH_EVERY = 8
+"""Every so many attempts start from nothing, with all workers to choose from."""
+_WHOLE_SHARE = 0.3
+_FIRST_WIDTH, _WIDENING, _MOST_WIDTH = 8, 4, 2000
+
+
+def improve(context: TaktContext, lane: int) -> Steps:
+    random, (tasks, workers) = context.random(8000 + lane), context.crew_line.line.ticks.shape
+    regrouper, current = Regrouper(context.crew_line, random, context.stop_flag), None
+    nothing = CrewAssignment(np.zeros(tasks, np.int64), np.arange(workers))
+    for attempt in itertools.count():
+        if context.best and (current is None or context.objective < current.workers):
+            current = context.best
+        aim = Aim(context.takt, saves_workers=True)
+        if current is None or attempt % _AFRESH_EVERY == 0:
+            plan, run, aim = nothing, range(1), replace(aim, most_idle=workers)
+        else:
+            plan = current.assignment
+            run = regrouper.run_around(plan, int(random.choice(plan.stations)), _WHOLE_SHARE)
+        width = min(_FIRST_WIDTH + _WIDENING * attempt, _MOST_WIDTH)
+        found = yield from regrouper.solve(plan, run, aim, width)
+        timed = context.offer(found) if found else None
+        if timed and (current is None or timed.workers <= current.workers):
+            current = timed
