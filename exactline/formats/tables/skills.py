@@ -92,17 +92,21 @@ def with_skills(line: Line, sheet: Sheet, options: PlantOptions) -> Line:
 def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ratings:
     if workers_in not in (None, "rows", "columns"):
         raise InputError(f"--workers-in is {quoted(workers_in)}; give rows or columns")
-    # Ratings can look like the numbers of tasks, so only a column that comes before them may name those.
+    # Ratings can look like the numbers of tasks, so few columns of numbers may name those.
     leading = [
         c
-        for n, c in enumerate(table.columns[:4])
+        for n, c in enumerate(table.columns)
         if n == 0 or not c.is_numeric or c.announced in TASK_ROLES
     ]
     down = max(leading, key=lambda column: subjects.count(column.cells) - 0.5 * column.is_running)
     if (workers_in or _workers_in(table, down, subjects)) == "columns":
         table = _turned_about(table, down)
-    others = [column for column in table.columns[1:] if subjects.find(column.heading) is None]
-    leading = [table.columns[0], *others]
+    table = _without_totals(
+        table, next((c for c in table.columns if not c.is_numeric), table.columns[0])
+    )
+    leading = [column for column in table.columns if subjects.find(column.heading) is None]
+    if not leading:
+        raise table.error("no column of the skill table names the workers")
     texts = [column for column in leading if column.is_key and not column.is_numeric]
     named = [c for c in texts if c.announced in (Role.WORKER, Role.NAME)]
     names = (named or texts or leading)[0]
@@ -111,13 +115,13 @@ def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ra
     if not names.is_key:
         twice = next(name for name in names.cells if names.cells.count(name) > 1)
         raise table.error(f"the worker {quoted(twice)} appears twice; give each their own name")
-    rest = [column for column in table.columns[1:] if column is not names]
+    rest = [column for column in table.columns if column is not names]
     return _Ratings(table, names.cells, [(c, subjects.find(c.heading)) for c in rest])
 
 
 def _workers_in(table: Table, down: Column, subjects: _Subjects) -> str:
     across, along = (
-        subjects.count([c.heading for c in table.columns[1:]]),
+        subjects.count([c.heading for c in table.columns if c is not down]),
         subjects.count(down.cells),
     )
     if not across and not along:
@@ -138,20 +142,21 @@ def _workers_in(table: Table, down: Column, subjects: _Subjects) -> str:
     )
 
 
+def _without_totals(table: Table, names: Column) -> Table:
+    rows = zip(table.body, names.cells, strict=True)
+    return table.without({row: "a total" for row, name in rows if words.is_summary(name)})
+
+
 def _turned_about(table: Table, subjects: Column) -> Table:
     """Turn a table with a column for each worker. The columns that describe the tasks stay behind."""
-    table = table.without(
-        {
-            r: "a total"
-            for r, cell in zip(table.body, subjects.cells, strict=True)
-            if words.is_summary(cell)
-        }
-    )
+    table = _without_totals(table, subjects)
     sheet = table.sheet.turn()
     workers = [
         column.index
         for column in table.columns
-        if column.index > subjects.index
+        if column.index != subjects.index
+        and not (column.is_running and column.index < subjects.index)
+        and (column.is_numeric or all(len(cell) < 4 for cell in column.cells))
         and column.heading
         and (
             column.announced is None

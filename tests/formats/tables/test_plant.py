@@ -35,6 +35,9 @@ def test_the_columns_about_tasks(read):
     ("skills", "options"),
     [
         (BY_MACHINE, {}),
+        (BY_MACHINE + "Total,100,200,175\n", {}),
+        ("manual,lockstitch,overlock,worker\n100,80,100,Ana\n75,120,,Bo\n", {}),
+        ("Ana,Bo,machine\n100,,overlock\n80,120,lockstitch\n100,75,manual\n", {}),
         ("machine,Ana,Bo\noverlock,100%,0\nlockstitch,80%,120%\nmanual,100%,75%\n", {}),
         ("task,description,Ana,Bo\nA,Join,100,-\nB,Hem,80,120\nC,Fold,100,75\n", {}),
         ("No.,Name,Team,Join yoke,Hem,Fold\n1,Ana,red,100,80,100\n2,Bo,red,,120,75\n", {}),
