@@ -26,14 +26,17 @@ if TYPE_CHECKING:
     from exactline.problems.result import Result
     from exactline.problems.shop import FlowShop, Operation, Schedule
     from exactline.report.charts import plot
+    from exactline.report.graph import draw_precedences
     from exactline.report.outputs import write
+    from exactline.runtime.strands import stopped_by
     from exactline.solvers.advise import advise
     from exactline.solvers.bound import bound
-    from exactline.solvers.check import check
+    from exactline.solvers.check import check, review
     from exactline.solvers.line.custom import Model, build_model
     from exactline.solvers.rotation.solve import rotate, rotate_pool
     from exactline.solvers.shop.solve import schedule
     from exactline.solvers.solve import solve
+    from exactline.solvers.workspace import Workspace
 
 __all__ = [
     "Doubt",
@@ -48,10 +51,12 @@ __all__ = [
     "Schedule",
     "Station",
     "Verdict",
+    "Workspace",
     "advise",
     "bound",
     "build_model",
     "check",
+    "draw_precedences",
     "example",
     "generate",
     "generate_shop",
@@ -59,10 +64,12 @@ __all__ = [
     "plot",
     "read",
     "read_plan",
+    "review",
     "rotate",
     "rotate_pool",
     "schedule",
     "solve",
+    "stopped_by",
     "write",
 ]
 
@@ -80,10 +87,12 @@ _HOMES = {
     "Schedule": "problems.shop",
     "Station": "problems.plan",
     "Verdict": "problems.checker",
+    "Workspace": "solvers.workspace",
     "advise": "solvers.advise",
     "bound": "solvers.bound",
     "build_model": "solvers.line.custom",
     "check": "solvers.check",
+    "draw_precedences": "report.graph",
     "example": "instances.bundled",
     "generate": "instances.generator",
     "generate_shop": "instances.shop_generator",
@@ -91,10 +100,12 @@ _HOMES = {
     "plot": "report.charts",
     "read": "formats.files",
     "read_plan": "formats.files",
+    "review": "solvers.check",
     "rotate": "solvers.rotation.solve",
     "rotate_pool": "solvers.rotation.solve",
     "schedule": "solvers.shop.solve",
     "solve": "solvers.solve",
+    "stopped_by": "runtime.strands",
     "write": "report.outputs",
 }
 

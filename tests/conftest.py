@@ -1,3 +1,5 @@
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -53,3 +55,12 @@ def read(tmp_path):
         return exactline.read(path, **options)
 
     return write_and_read
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    for name in ("chromium", "chromium-browser", "google-chrome"):
+        if path := shutil.which(name):
+            return path
+    give_up = pytest.fail if os.environ.get("EXACTLINE_REQUIRE_BROWSER") else pytest.skip
+    return give_up("Chromium is not installed")

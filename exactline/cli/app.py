@@ -23,6 +23,7 @@ from exactline.cli import (
     inspect,
     rotate,
     schedule,
+    serve,
     solve,
     tune,
 )
@@ -52,6 +53,7 @@ class _Program(_BareFlags, TyperGroup):
 app = typer.Typer(cls=_Program, no_args_is_help=True, pretty_exceptions_enable=False)
 
 for command in (
+    serve.serve,
     solve.solve,
     bound.bound,
     rotate.rotate,

@@ -112,6 +112,9 @@ class Reading:
     worker_name_column: Annotated[Text, _read("NAME", "In a long table: the workers.")] = None
     predecessor_column: Annotated[Text, _read("NAME", "What comes before each task.")] = None
     successor_column: Annotated[Text, _read("NAME", "What comes after each task.")] = None
+    description_column: Annotated[Text, _read("NAME", "Free text about each task.")] = None
+    machine_column: Annotated[Text, _read("NAME", "Each task's type of machine.")] = None
+    strain_column: Annotated[Text, _read("NAME", "Each task's ergonomic points.")] = None
     precedences: Annotated[Path | None, _read("FILE", "A second file with the precedences.")] = None
     precedence_sheets: Annotated[Text, _read("A,B,...", "The sheets with precedences.")] = None
     pairs: Annotated[Text, _read("ORDER", "before,after or after,before.")] = None

@@ -112,6 +112,18 @@ def finish(found: bool, interrupted: bool = False) -> None:
     raise typer.Exit(130 if interrupted else 0 if found else 1)
 
 
+def save_all(paths: Sequence[Path] | None, problem: Any, result: Any) -> list[InputError]:
+    """Write what can be written, and list the failures."""
+    failures = []
+    for path in paths or ():
+        try:
+            outputs.write(path, problem, result)
+            terminal.say(f"Saved {path}", "dim", stderr=True)
+        except InputError as error:
+            failures.append(error)
+    return failures
+
+
 def run_and_report(
     problem: Any,
     call: Callable[..., Result[Any]],
@@ -125,13 +137,7 @@ def run_and_report(
         result = call(on_progress=update)
     # A second Ctrl-C must not lose what the first one kept.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    failures = []
-    for path in paths or ():
-        try:
-            outputs.write(path, problem, result)
-            terminal.say(f"Saved {path}", "dim", stderr=True)
-        except InputError as error:
-            failures.append(error)
+    failures = save_all(paths, problem, result)
     if as_json:
         print_json(result.to_dict())
         if result.plan is None:

@@ -26,6 +26,7 @@ from exactline.formats.tables.reading import Reading
 from exactline.formats.tables.shop import read_shop
 from exactline.formats.tables.skill_sources import SecondFile, is_none, with_skill_file
 from exactline.formats.tables.vocabulary import plain, role_of
+from exactline.formats.workspace_json import KEY, unused_options, workspace_part
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.line import Line, changed
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
@@ -173,11 +174,22 @@ def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:
         content = _load(source, None, None, [])
         if isinstance(content, str) and _is_json(content):
             data = parse_json(content, exact=False)
+            data = workspace_part(data).get("plan", data)
         else:
             data = parse_plan_sheets(_sheets(content))
         if isinstance(data, dict) and "operations" in data:
             return as_schedule(data)
         return as_rotation(data) or as_plan(data)
+
+
+def read_workspace(source: str | os.PathLike[str]) -> Mapping[str, Any]:
+    """Give a saved workspace's options and plans. Any other file has none."""
+    with located(_name(source)), _within_memory():
+        data = read_bytes(Path(source))
+        text = (
+            decode(data, [], None) if f'"{KEY}"'.encode() in data and not is_workbook(data) else ""
+        )
+        return workspace_part(parse_json(text, exact=False)) if _is_json(text) else {}
 
 
 def plan_or_path(plan: Any) -> Any:
@@ -252,7 +264,11 @@ def _is_bare_list(text: str, suffix: str, is_hinted: bool) -> bool:
 
 
 def _from_json(data: Mapping[str, Any]) -> Line | FlowShop:
-    return shop_from_json(data) if "jobs" in data or "stages" in data else line_from_json(data)
+    notes, own = unused_options(data), {key: data[key] for key in data if key != KEY}
+    if "jobs" in own or "stages" in own:
+        return shop_from_json(own)
+    line = line_from_json(own)
+    return changed(line, notes=(*line.notes, *notes))
 
 
 def _from_sheets(

@@ -11,7 +11,7 @@ from exactline.problems.errors import InputError, listed, quoted
 FORMAT = 1
 """The version of every file that this release writes, but for the lines below."""
 PLANT_FORMAT = 2
-"""Of a line with fields or rules that a reader of format 1 would not know."""
+"""Of a workspace, and of a line with fields or rules that a reader of format 1 would not know."""
 
 _SHARED_NUMBERS = 1 << 17
 
@@ -31,7 +31,10 @@ def parse_json(text: str, exact: bool = True) -> Any:
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("the JSON is nested too deeply, or has too long a number") from None
     if isinstance(data, dict):
-        require_format(data.get("format", FORMAT), PLANT_FORMAT if "times" in data else FORMAT)
+        require_format(
+            data.get("format", FORMAT),
+            PLANT_FORMAT if {"times", "workspace"} & set(data) else FORMAT,
+        )
     return data
 
 

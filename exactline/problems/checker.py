@@ -86,10 +86,14 @@ def check_rotation(line: Line, rotation: Rotation, limits: Limits) -> Verdict:
 
 
 def with_loads(line: Line, plan: Plan) -> Plan:
-    """Fill in a valid plan's loads, and number identical workers who have no names."""
+    """Fill in a plan's loads, as far as it has them, and number identical workers who have no names."""
     loads = enumerate(zip(plan.stations, _loads(line, plan)[0], strict=True), 1)
     stations = (
-        Station(s.workers or (str(n),) * line.identical, s.tasks, as_number(load or 0))
+        Station(
+            s.workers or (str(n),) * line.identical,
+            s.tasks,
+            None if load is None else as_number(load),
+        )
         for n, (s, load) in loads
     )
     return with_needs(line, Plan(tuple(stations)))

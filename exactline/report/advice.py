@@ -1,41 +1,50 @@
-"""Advice in a terminal."""
+"""Advice in words and tables, for the terminal, the page and spreadsheets."""
 
 from exactline.problems.errors import counted
 from exactline.report import words
-from exactline.report.terminal import print_table, say
 from exactline.solvers.advise import Advice, Case
 
 _LISTED_TRAININGS = 10
 
 
-def print_advice(advice: Advice) -> None:
+def opening(advice: Advice) -> list[str]:
     today, unit = advice.today, advice.today.details.get("unit")
     if today.plan is None:
-        say(words.verdict(today))
-        return
-    say(f"Cycle time today: {words.duration(today.objective, unit)} ({today.status})", "bold")
-    for remark in words.demand_remarks(today):
-        say(remark)
-    figures = [words.with_unit("Cycle time", unit), "Change", "Proven"]
+        return [words.verdict(today)]
+    found = [f"Cycle time today: {words.duration(today.objective, unit)} ({today.status})"]
     if advice.takt is not None:
-        figures.append("Workers for the takt")
         staff = counted(advice.workers, "worker") if advice.workers else "no plan that was found"
-        say(f"The takt of {words.duration(advice.takt, unit)} is kept by {staff}.")
-    rows = [[case.worker, *_outcome(advice, case), case.reason or ""] for case in advice.absences]
-    print_table(["If absent", *figures, "Why"], rows, (1, 2))
-    if advice.trainings:
-        rows = [[*_training(c), *_outcome(advice, c)] for c in advice.trainings[:_LISTED_TRAININGS]]
-        subject = (
-            "On machine or task" if any(case.machine for case in advice.trainings) else "In task"
-        )
-        print_table(["Train", subject, "Time now", "Trained", *figures], rows, (2, 3, 4, 5))
-        best = advice.trainings[0]
+        found.append(f"The takt of {words.duration(advice.takt, unit)} is kept by {staff}.")
+    return found + words.demand_remarks(today)
+
+
+def tables(advice: Advice) -> dict[str, list[list[str]]]:
+    """Give the tables that have rows, each under its header."""
+    figures = [words.with_unit("Cycle time", advice.today.details.get("unit")), "Change", "Proven"]
+    figures += ["Workers for the takt"] * (advice.takt is not None)
+    subject = "On machine or task" if any(case.machine for case in advice.trainings) else "In task"
+    found = {
+        "Absences": [
+            ["If absent", *figures, "Why"],
+            *([c.worker, *_outcome(advice, c), c.reason or ""] for c in advice.absences),
+        ],
+        "Trainings": [
+            ["Train", subject, "Time now", "Trained", *figures],
+            *([*_training(c), *_outcome(advice, c)] for c in advice.trainings[:_LISTED_TRAININGS]),
+        ],
+    }
+    return {name: rows for name, rows in found.items() if rows[1:]}
+
+
+def closing(advice: Advice) -> list[str]:
+    if advice.today.plan is None:
+        return []
+    found = "No single training was found that shortens the cycle."
+    for best in advice.trainings[:1]:
         subject = f"on the machine {best.machine}" if best.machine else f"in {best.task}"
-        say(f"Best training: {best.worker} {subject}.", "bold")
-    else:
-        say("No single training was found that shortens the cycle.")
+        found = f"Best training: {best.worker} {subject}."
     possible = counted(advice.candidates, "possible training")
-    say(f"{advice.settled} of {possible} were settled in the time.")
+    return [found, f"{advice.settled} of {possible} were settled in the time."]
 
 
 def _training(case: Case) -> list[str]:

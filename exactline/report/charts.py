@@ -1,7 +1,4 @@
-"""Charts. Colours are those of Okabe and Ito (2008), which stay apart under colour blindness.
-
-No meaning rests on colour alone, and no label is ever read as mathematics.
-"""
+"""Charts. No meaning rests on colour alone, and no label is ever read as mathematics."""
 
 import io
 import warnings
@@ -12,6 +9,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
@@ -22,19 +20,18 @@ from exactline.problems.shop_checker import trace
 from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 from exactline.report import words
+from exactline.report.fonts import use_fitting_fonts
+from exactline.report.palette import colour
 from exactline.solvers.check import as_result
 
-COLOURS = ("#56B4E9", "#E69F00", "#5FCFAE", "#F0E442", "#E0A3C5", "#BBBBBB", "#F09A62")
-"""Light enough that black text on each has a contrast above 7."""
 _DARK = ("#0072B2", "#D55E00", "#007A59", "#A8477F", "#000000")
 _WIDTH = 9.5
+_LETTERS = 112
+"""So many small letters fit across a chart."""
+_MOST_LABELLED = 120
 
 Box = tuple[float, float, float, float]
 """Left, bottom, width and height."""
-
-
-def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
 
 
 def label(text: object, most: int = 24) -> str:
@@ -52,7 +49,7 @@ def plot(problem: Line | FlowShop, result: Result[Any]) -> Figure:
         return gantt(problem, result.plan, result.objective or 0)
     if isinstance(result.plan, Rotation):
         return coverage(problem, result.plan)
-    return loads(problem, result.plan)
+    return loads(problem, result.plan, result.details.get("takt"))
 
 
 class _Chart(Figure):
@@ -79,41 +76,51 @@ def _write(axes: Axes, x: float, y: float, text: str, size: float = 8) -> None:
     axes.text(x, y, text, ha="center", va="center", fontsize=size).set_in_layout(False)
 
 
-def loads(line: Line, plan: Plan) -> Figure:
-    """Draw the yamazumi: each station's tasks stacked up against the cycle time."""
-    figure, axes = _axes(5)
-    count, top = len(plan.stations), plan.cycle_time or 1
-    letters, boxes, colours = int(115 / count), list[Box](), []
+def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
+    """Draw the yamazumi: each station's tasks with their times, against the cycle time or the takt.
+
+    The stations lie across the page, which leaves room for names on a line of any length.
+    """
+    count, limit = len(plan.stations), takt or plan.cycle_time
+    figure, axes = _axes(1.3 + count * (0.5 if count <= 16 else 0.27))
+    top = 1.1 * max(limit or 0, *(s.cycle_time or 0 for s in plan.stations)) or 1
+    boxes, colours = list[Box](), []
     for index, station in enumerate(plan.stations):
-        times = [float(line.time(task, station.workers[0]) or 0) for task in station.tasks]
+        times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
         # With workers side by side, each task takes its share of the station's cycle time.
-        scale, bottom = (station.cycle_time or 0) / (sum(times) or 1), 0.0
+        scale, left = (station.cycle_time or sum(times)) / (sum(times) or 1), 0.0
         for task, time in zip(station.tasks, times, strict=True):
-            boxes.append((index + 0.56, bottom, 0.88, time * scale))
+            boxes.append((left, index + 0.58, time * scale, 0.84))
             colours.append(colour(index))
-            if time * scale > 0.036 * top and letters >= min(len(task), 5):
-                _write(axes, index + 1, bottom + time * scale / 2, label(task, letters))
-            bottom += time * scale
-    _boxes(axes, boxes, facecolors=colours)
-    axes.axhline(top, color="black", linestyle="--", linewidth=1.2)
-    axes.text(
-        0.55,
-        top * 1.01,
-        f"cycle time {words.duration(plan.cycle_time, line.unit)}",
-        va="bottom",
-        weight="bold",
-    )
-    if count <= 50:
-        names = [label(", ".join(s.workers), max(letters, 12)) for s in plan.stations]
-        crowded = max(map(len, names)) > letters
-        ticks = [f"{n}{': ' if crowded else chr(10)}{name}" for n, name in enumerate(names, 1)]
-        axes.set_xticks(
-            range(1, count + 1), ticks, rotation=90 * crowded, fontsize=9 if count < 25 else 7
+            letters, amount = int(_LETTERS * time * scale / top), f"{time:.4g}"
+            if letters >= max(min(len(task), 4), len(amount)) and count <= _MOST_LABELLED:
+                _write(
+                    axes,
+                    left + time * scale / 2,
+                    index + 1,
+                    f"{label(task, letters)}\n{amount}",
+                    8 if count <= 16 else 6,
+                )
+            left += time * scale
+        total = (
+            "idle"
+            if not station.tasks
+            else "cannot do"
+            if station.cycle_time is None
+            else f"{station.cycle_time:.5g}"
         )
-    axes.set(
-        xlim=(0.5, count + 0.5), ylim=(0, top * 1.1), ylabel=words.with_unit("Load", line.unit)
-    )
-    axes.set_xlabel("Station and worker" if count <= 50 else "Station")
+        if count <= _MOST_LABELLED:
+            axes.text(top, index + 1, total, ha="right", va="center", weight="bold", fontsize=9)
+    _boxes(axes, boxes, facecolors=colours)
+    if limit is not None:
+        axes.axvline(limit, color="black", linestyle="--", linewidth=1.2)
+        name = f"{'takt' if takt else 'cycle time'} {words.duration(round(limit, 3), line.unit)}"
+        axes.text(limit, 0.45, name, ha="center", va="bottom", weight="bold")
+    if count <= _MOST_LABELLED:
+        names = (f"{n}: {label(', '.join(s.workers))}" for n, s in enumerate(plan.stations, 1))
+        axes.set_yticks(range(1, count + 1), list(names), fontsize=9)
+    axes.set(xlim=(0, top), ylim=(count + 0.5, 0.5), ylabel="Station")
+    axes.set_xlabel(words.with_unit("Load", line.unit))
     return figure
 
 
@@ -153,9 +160,9 @@ def coverage(line: Line, rotation: Rotation) -> Figure:
 
 
 def gantt(shop: FlowShop, schedule: Schedule, makespan: Number) -> Figure:
-    """Draw each machine's setups, processing and blocking, and the waits in buffers."""
+    """Draw each machine's setups, processing and blocking, and the waits in buffers, coloured by job."""
     rows: dict[str, int] = {}
-    kinds: dict[str, list[Box]] = {
+    kinds: dict[str, list[tuple[Box, int]]] = {
         "Setup": [],
         "Processing": [],
         "Blocked": [],
@@ -178,25 +185,29 @@ def gantt(shop: FlowShop, schedule: Schedule, makespan: Number) -> Figure:
             if stage.implied and leave == end:
                 continue
             y = rows.setdefault(name, len(rows)) - 0.35
-            kinds["Setup"].append((start - visit.setup * tick, y, visit.setup * tick, 0.7))
-            kinds["Processing"].append((start, y, end - start, 0.7))
-            kinds["Waiting in a buffer" if waits else "Blocked"].append((end, y, leave - end, 0.7))
+            for kind, left, right in (
+                ("Setup", start - visit.setup * tick, start),
+                ("Processing", start, end),
+                ("Waiting in a buffer" if waits else "Blocked", end, leave),
+            ):
+                kinds[kind] += [((left, y, right - left, 0.7), visit.job)] * (right > left)
             width = leave - end if waits and not merged else end - start
             if width > span * 0.009 * (len(shop.jobs[visit.job][:10]) + 0.3):
                 names.append((start + width / 2, y + 0.35, label(shop.jobs[visit.job], 10)))
     figure, axes = _axes(1.5 + 0.32 * len(rows))
-    for (kind, boxes), shade, hatch in zip(
-        kinds.items(), (3, 0, 6, 2), ("///", "", "xxx", ".."), strict=True
-    ):
-        if boxes := [box for box in boxes if box[2] > 0]:
-            _boxes(axes, boxes, facecolors=colour(shade), hatch=hatch, label=kind)
+    keys = []
+    for (kind, shown), hatch in zip(kinds.items(), ("///", "", "xxx", ".."), strict=True):
+        if shown:
+            shades = [colour(job) for _, job in shown]
+            _boxes(axes, [box for box, _ in shown], facecolors=shades, hatch=hatch)
+            keys.append(Patch(facecolor="white", edgecolor="black", hatch=hatch, label=kind))
     for x, y, name in names:
         _write(axes, x, y, name)
     axes.set_yticks(range(len(rows)), [label(name, 30) for name in rows], fontsize=8)
     axes.set(xlim=(0, span * 1.01), ylim=(len(rows) - 0.4, -0.6), ylabel="Stage / machine")
     axes.set_xlabel(f"Time. The makespan is {words.number(makespan)}.")
     if axes.collections:
-        figure.legend(loc="outside upper center", ncols=4, frameon=False)
+        figure.legend(handles=keys, loc="outside upper center", ncols=4, frameon=False)
     return figure
 
 
@@ -221,6 +232,8 @@ def line_chart(
 def format_figure(figure: Figure, kind: str) -> bytes:
     """Render as "png" or "svg". In SVG, text stays text, in the reader's own fonts."""
     data = io.BytesIO()
+    if kind == "png":
+        use_fitting_fonts(figure)
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "exactline", "hatch.linewidth": 0.4}
     with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings(

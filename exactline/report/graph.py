@@ -1,66 +1,116 @@
-"""Laying out the precedence graph: a band for each station, with its tasks in the order they are done."""
+"""The precedence graph as SVG: a whole line, or what surrounds one task or station."""
 
-from dataclasses import dataclass
+import itertools
+import unicodedata
+from collections.abc import Iterator
+from html import escape
+from typing import Any
 
+import networkx as nx
+
+from exactline.formats.files import plan_or_path
+from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan
+from exactline.problems.plan import as_plan
 from exactline.problems.texts import escaped
-from exactline.report.charts import colour
-from exactline.report.words import joined
+from exactline.report.layers import lay_out
+from exactline.report.palette import colour
 
-_WIDTH, _MARGIN, _ROW, _BOX, _LETTER = 940, 130, 44, 22, 7
+WHOLE_GRAPH_TASKS = 60
+"""A larger line is unreadable as a whole, and is shown station by station."""
+
+_MOST_NEIGHBOURS = 24
+_ROW, _BOX, _LETTER, _MARGIN = 62, 36, 7, 6
 _LONGEST = 18
 
 
-@dataclass(frozen=True)
-class Node:
-    task: str
-    text: str
-    x: float
-    y: float
-    width: float
-    colour: str
+def draw_precedences(
+    line: Line, plan: Any = None, *, task: str | None = None, station: int | None = None
+) -> str:
+    """Draw the precedences as SVG, coloured by a plan's stations. Implied arrows are left out.
+
+    With `task`, or `station` counted from 1, only that is drawn with its nearest neighbours.
+    """
+    stations = () if plan is None else as_plan(plan_or_path(plan)).stations
+    place = {name: number for number, own in enumerate(stations, 1) for name in own.tasks}
+    focus = [
+        t for t in line.tasks if t == task or (task is None and station in (None, place.get(t)))
+    ]
+    if not focus:
+        raise InputError(
+            f"there is no task {quoted(task)}" if task else f"station {station} has no tasks"
+        )
+    graph = _around(line, focus, 2 if task else 1)
+    described = dict(zip(line.tasks, line.descriptions, strict=False))
+    texts = {
+        name: (
+            _short(f"{name} {described.get(name, '')}".strip()),
+            f"station {place[name]}" if name in place else "",
+        )
+        for name in graph
+    }
+    widths = {
+        name: _LETTER * max(_length(top), len(bottom) - 1) + 12
+        for name, (top, bottom) in texts.items()
+    }
+    layout = lay_out(graph, widths)
+    parts = [
+        f'<path d="{" ".join(_arrow(route))}" fill="none" stroke="#444" marker-end="url(#tip)"/>'
+        for route in layout.routes
+    ]
+    for name, (top, bottom) in texts.items():
+        (x, layer), width, is_focus = layout.places[name], widths[name], name in focus
+        fill, y = colour(place.get(name, 1) - 1) if is_focus else "#fff", layer * _ROW
+        parts.append(
+            f"<g><title>{escape(escaped(name))}</title>"
+            f'<rect x="{x - width / 2:.1f}" y="{y}" width="{width}" height="{_BOX}" rx="5" '
+            f'fill="{fill}" stroke="#111"/>'
+            f'<text x="{x}" y="{y + (15 if bottom else 22)}">{escape(top)}</text>'
+            f'<text x="{x}" y="{y + 29}" font-size="10">{bottom}</text></g>'
+        )
+    width = round(layout.width) + 2 * _MARGIN
+    height = max(layer for _, layer in layout.places.values()) * _ROW + _BOX + 2 * _MARGIN
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="-{_MARGIN} -{_MARGIN} {width} {height}" '
+        'font-family="sans-serif" font-size="12" text-anchor="middle">'
+        '<marker id="tip" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="7" markerHeight="7" '
+        f'orient="auto"><path d="M0,0L8,4L0,8z" fill="#333"/></marker>{"".join(parts)}</svg>'
+    )
 
 
-@dataclass(frozen=True)
-class Drawing:
-    height: float
-    bands: list[tuple[float, float, str]]
-    """Top, height and title."""
-    nodes: list[Node]
-    arrows: list[str]
-    """As SVG paths."""
-    width: int = _WIDTH
-    box: int = _BOX
+def _around(line: Line, focus: list[str], reach: int) -> nx.DiGraph:
+    whole = nx.DiGraph(line.precedences)
+    whole.add_nodes_from(focus)
+    near = [
+        (steps, name)
+        for side in (whole, whole.reverse(copy=False))
+        for steps, names in enumerate(itertools.islice(nx.bfs_layers(side, focus), reach + 1))
+        for name in names
+        if steps
+    ]
+    shown = {*focus, *(name for _, name in sorted(near)[:_MOST_NEIGHBOURS])}
+    graph = nx.DiGraph()
+    graph.add_nodes_from(name for name in line.tasks if name in shown)
+    graph.add_edges_from(arc for arc in line.precedences if shown.issuperset(arc))
+    needed = nx.transitive_reduction(graph)
+    graph.remove_edges_from([arc for arc in graph.edges if not needed.has_edge(*arc)])
+    return graph
 
 
-def draw_graph(line: Line, plan: Plan) -> Drawing:
-    nodes, bands, top = dict[str, Node](), list[tuple[float, float, str]](), 0.0
-    for index, station in enumerate(plan.stations):
-        texts = [_short(task) for task in station.tasks]
-        slot = max(map(len, texts), default=1) * _LETTER + 36
-        across = min(len(texts), (_WIDTH - _MARGIN) // slot) or 1
-        for place, (task, text) in enumerate(zip(station.tasks, texts, strict=True)):
-            x = _MARGIN + (place % across + 0.5) * (_WIDTH - _MARGIN) / across
-            y = top + (place // across + 0.5) * _ROW + 4
-            nodes[task] = Node(
-                escaped(task), text, round(x, 1), y, len(text) * _LETTER + 14, colour(index)
-            )
-        height = max(-(-len(texts) // across), 1) * _ROW + 8
-        bands.append((top, height, f"{index + 1}: {_short(joined(station.workers), 13)}"))
-        top += height
-    arrows = [_arrow(nodes[before], nodes[after]) for before, after in line.precedences[:10_000]]
-    return Drawing(top, bands, list(nodes.values()), arrows)
-
-
-def _short(name: str, most: int = _LONGEST) -> str:
+def _short(name: str) -> str:
     name = escaped(name)
-    return name if len(name) <= most else name[: most - 1] + "…"
+    return name if len(name) <= _LONGEST else name[: _LONGEST - 1] + "…"
 
 
-def _arrow(start: Node, end: Node) -> str:
-    if start.y == end.y:
-        bend = f"{(start.x + end.x) / 2:.1f},{start.y - min(abs(end.x - start.x) / 8, 40):.1f}"
-        return f"M{start.x + start.width / 2},{start.y} Q{bend} {end.x - end.width / 2},{end.y}"
-    upper, lower = start.y + _BOX / 2, end.y - _BOX / 2
-    return f"M{start.x},{upper} C{start.x},{upper + 18} {end.x},{lower - 22} {end.x},{lower}"
+def _length(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+def _arrow(route: list[tuple[float, int]]) -> Iterator[str]:
+    """Run straight down through each layer, and bend only between layers."""
+    yield f"M{route[0][0]},{route[0][1] * _ROW + _BOX}"
+    for (x, layer), (next_x, _) in itertools.pairwise(route):
+        top, bottom = layer * _ROW + _BOX, (layer + 1) * _ROW
+        middle = (top + bottom) / 2
+        yield f"V{top} C{x},{middle} {next_x},{middle - 4} {next_x},{bottom}"

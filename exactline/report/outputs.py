@@ -1,7 +1,7 @@
 """Writing a result, a line or a shop to a file whose suffix names the format."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -19,36 +19,80 @@ from exactline.solvers.check import as_result
 
 _DRAWN = (".html", ".png", ".svg")
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_DRAWN)
+ADVICE_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 
 
 def write(path: str | os.PathLike[str], problem: Line | FlowShop, result: Any = None) -> None:
     """Save a result or a plan, or without one the line or shop itself. The file is replaced atomically.
 
     A result can be .json, .csv, .xlsx, .html, .png or .svg. A line can be .json, .csv, .xlsx, or
-    .txt for the benchmark format. A shop is .json.
+    .txt for the benchmark format. A shop is .json. Advice is any of the first four.
     """
     path = Path(path)
     if not isinstance(problem, Line | FlowShop):
         raise InputError("give the line or shop, and then its result: write(path, line, result)")
+    if hasattr(result, "absences"):
+        require_writable(path, ADVICE_SUFFIXES)
+        return save(path, _advice(problem, result, path.suffix.lower()))
     require_writable(path, LINE_SUFFIXES if result is None else RESULT_SUFFIXES)
     suffix, result = path.suffix.lower(), None if result is None else as_result(problem, result)
-    save(
+    return save(
         path,
         format_problem(problem, suffix) if result is None else _content(problem, result, suffix),
     )
 
 
-def prepare(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
+def prepare(
+    paths: Iterable[Path], inputs: Iterable[Path], suffixes: Collection[str] = RESULT_SUFFIXES
+) -> None:
     """Check the outputs, and load what writes them, so that Ctrl-C need not wait for that."""
+    inputs = list(inputs)
     for path in paths:
-        require_writable(path, RESULT_SUFFIXES, inputs)
+        require_writable(path, suffixes, inputs)
         if path.suffix.lower() in _DRAWN:
             import_module("exactline.report.page")
+
+
+def _advice(line: Any, advice: Any, suffix: str) -> str | bytes:
+    from exactline.report.advice import opening, tables
+
+    if suffix == ".json":
+        return format_json(advice.to_dict())
+    if suffix == ".html":
+        from exactline.report.page import format_advice
+
+        return format_advice(line, advice)
+    sheets = {"Today": [[sentence] for sentence in opening(advice)], **tables(advice)}
+    if suffix == ".xlsx":
+        return format_workbook(sheets)
+    return format_rows([row for rows in sheets.values() for row in (*rows, [])])
+
+
+def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
+    """An invalid plan can be laid out, as long as it is a plan of this line."""
+    if not (faults := result.details.get("violations")):
+        return
+    if isinstance(problem, Line):
+        plans = getattr(result.plan, "periods", [result.plan])
+        tasks, workers = set(problem.tasks), set(problem.workers)
+        if all(
+            plan.stations
+            and all(
+                s.workers
+                and tasks >= set(s.tasks)
+                and (problem.identical or workers >= set(s.workers))
+                for s in plan.stations
+            )
+            for plan in plans
+        ):
+            return
+    raise InputError(f"the plan cannot be laid out: {'; '.join(faults[:3])}")
 
 
 def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str | bytes:
     if suffix == ".json":
         return format_json(result.to_dict())
+    _require_known_names(problem, result)
     if suffix == ".html":
         from exactline.report.page import format_page
 

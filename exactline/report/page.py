@@ -1,7 +1,10 @@
 """A result as one HTML page that needs nothing else, prints well, and has a table behind each chart."""
 
+import datetime
+import re
+from collections.abc import Sequence
 from importlib.resources import files
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 from markupsafe import Markup
@@ -15,15 +18,42 @@ from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
 from exactline.problems.texts import escaped
 from exactline.report import charts, words
-from exactline.report.graph import draw_graph
+from exactline.report.cards import worker_cards
+from exactline.report.graph import WHOLE_GRAPH_TASKS, draw_precedences
+
+if TYPE_CHECKING:
+    from exactline.solvers.advise import Advice
+
+_MOST_GRAPHS = 100
 
 
-def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
+def _render(problem: Line | FlowShop, result: Result[Any], **parts: Any) -> str:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters.update(number=words.number, shown=escaped, joined=words.joined)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    own = [str(rule) for rule in problem.rules.each()] if isinstance(problem, Line) else []
+    return template.render(
+        **parts,
+        date=datetime.date.today().isoformat(),
+        unit=result.details.get("unit"),
+        rules=result.details.get("rules", own),
+        violations=result.details.get("violations", ()),
+        notes=problem.notes,
+        version=__version__,
+    )
+
+
+def format_advice(line: Line, advice: "Advice") -> str:
+    from exactline.report.advice import closing, opening, tables
+
+    first, *remarks = opening(advice) + closing(advice)
+    parts = {"kind": "advice", "title": "Advice", "opening": first, "tables": tables(advice)}
+    return _render(line, advice.today, **parts, remarks=remarks, verdict="", figures=[], cards=[])
+
+
+def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
     parts: dict[str, Any] = {"kind": "none", "title": "No plan", "opening": ""}
     if isinstance(result.plan, Plan) and isinstance(problem, Line):
         parts = _line(problem, result.plan)
@@ -33,16 +63,18 @@ def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
         opening = f"The last job is finished at {words.number(result.objective)}."
         parts = {"kind": "shop", "title": "Shop schedule", "opening": opening}
         parts["machines"] = words.machine_rows(result.plan)
-    return template.render(
+    return _render(
+        problem,
+        result,
         **parts,
         plan=result.plan,
         chart=_inline(charts.plot(problem, result)) if result.plan else None,
         figures=words.figures(result) if result.plan else [],
         remarks=words.remarks(result),
         verdict=words.verdict(result),
-        rules=[str(rule) for rule in problem.rules.each()] if isinstance(problem, Line) else [],
-        notes=problem.notes,
-        version=__version__,
+        cards=worker_cards(problem, result.plan)
+        if isinstance(problem, Line) and result.plan
+        else [],
     )
 
 
@@ -70,8 +102,27 @@ def _line(line: Line, plan: Plan) -> dict[str, Any]:
         "line": line,
         "before": before,
         "bottlenecks": words.bottlenecks(plan),
-        "graph": draw_graph(line, plan),
-        "colour": charts.colour,
+        "graphs": _graphs(line, plan),
+    }
+
+
+def _graphs(line: Line, plan: Plan) -> dict[int | None, Markup]:
+    """Draw the whole line, or else each station. All text in the drawings is escaped."""
+    busy = [
+        number for number, s in enumerate(plan.stations, 1) if 0 < len(s.tasks) <= WHOLE_GRAPH_TASKS
+    ]
+    parts: Sequence[int | None] = (
+        [None] if len(line.tasks) <= WHOLE_GRAPH_TASKS else busy[:_MOST_GRAPHS]
+    )
+    drawn = {number: draw_precedences(line, plan, station=number) for number in parts}
+    # Inside HTML, the namespace can go, and each drawing needs a marker of its own.
+    return {
+        number: Markup(
+            re.sub(r' xmlns="[^"]*"', ' aria-hidden="true"', svg, count=1)
+            .replace('id="tip"', f'id="tip{number}"')
+            .replace('"url(#tip)"', f'"url(#tip{number})"')
+        )
+        for number, svg in drawn.items()
     }
 
 

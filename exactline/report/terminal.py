@@ -20,6 +20,7 @@ from exactline.report import words
 if TYPE_CHECKING:
     from exactline.formats.tables.reading import Reading
     from exactline.problems.bounds import Bounds
+    from exactline.solvers.advise import Advice
 
 _BAR = 20
 _TIME_COLUMNS = 8
@@ -139,7 +140,15 @@ def progress() -> Iterator[Callable[[Result[Any]], None] | None]:
         yield update
 
 
-def print_verdict(verdict: Verdict, plan: object) -> None:
+def print_verdict(result: Result[Any]) -> None:
+    """Show a checked plan's loads, and what is wrong with it."""
+    plan, verdict = result.plan, Verdict(tuple(result.details["violations"]), result.objective)
+    if isinstance(plan, Plan) and plan.stations:
+        _print_stations(plan, result.details.get("unit"))
+    elif isinstance(plan, Rotation) and all(period.stations for period in plan.periods):
+        _print_rotation(plan, result.details.get("unit"))
+    for remark in words.demand_remarks(result):
+        say(remark)
     name = {Rotation: "variety", Schedule: "makespan"}.get(type(plan), "cycle time")
     if verdict.valid:
         say(f"The plan is valid, with {name} {words.number(verdict.objective)}.", "green")
@@ -188,3 +197,14 @@ def print_bounds(found: "Bounds") -> None:
         else f"Best lower bound: {words.number(found.bound)}",
         "bold",
     )
+
+
+def print_advice(advice: "Advice") -> None:
+    from exactline.report.advice import closing, opening, tables
+
+    for sentence in opening(advice):
+        say(sentence, "bold")
+    for name, (header, *rows) in tables(advice).items():
+        print_table(header, rows, (1, 2) if name == "Absences" else (2, 3, 4, 5))
+    for sentence in closing(advice):
+        say(sentence)

@@ -98,6 +98,8 @@ def verdict(result: Result[Any]) -> str:
     if result.plan is None:
         opening = "Proven infeasible" if result.status == "infeasible" else "Status unknown"
         return f"{opening}: {escaped(result.reason)} ({took})."
+    if faults := result.details.get("violations"):
+        return f"The plan is invalid, with {counted(len(faults), 'violation')}."
     if result.status == "optimal":
         return f"Proven optimal: no plan is better ({took}). The plan passed the checker."
     if result.bound is None:
@@ -114,8 +116,7 @@ def remarks(result: Result[Any]) -> list[str]:
     if strains := result.details.get("mean_strain"):
         most = max(strains, key=strains.get)
         found.append(f"The highest mean strain is {strains[most]:.4g}, for worker {escaped(most)}.")
-    if isinstance(plan, Plan):
-        slowest = bottlenecks(plan)
+    if isinstance(plan, Plan) and (slowest := bottlenecks(plan)):
         names = [f"{n} (worker {joined(plan.stations[n - 1].workers)})" for n in slowest[:4]]
         more = f" and {len(slowest) - 4} more" * (len(slowest) > 4)
         found.append(f"Bottleneck: station{'s' * (len(slowest) > 1)} {', '.join(names)}{more}.")

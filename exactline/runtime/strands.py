@@ -6,7 +6,9 @@ time, so a single thread does the same thing on every run.
 """
 
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -100,6 +102,24 @@ class _Scheduler:
                 self.context.stop()
 
 
+_stop_event: ContextVar[threading.Event | None] = ContextVar("stop_event", default=None)
+
+
+@contextmanager
+def stopped_by(event: threading.Event) -> Iterator[None]:
+    """Let another thread end the searches that this one starts, as Ctrl-C would, by setting an event."""
+    token = _stop_event.set(event)
+    try:
+        yield
+    finally:
+        _stop_event.reset(token)
+
+
+def _heed_stop() -> None:
+    if (event := _stop_event.get()) and event.is_set():
+        raise KeyboardInterrupt
+
+
 def run_strands(
     context: Context[Any, Any], strands: Sequence[Strand], watch: Callable[[], None] | None = None
 ) -> None:
@@ -114,6 +134,7 @@ def run_strands(
             start(partial(scheduler.serve, finished), context.stop)
         for finished in threads:
             while not finished.wait(_POLL_SECONDS):
+                _heed_stop()
                 if context.seconds_left == 0:
                     context.stop()
                 if watch:

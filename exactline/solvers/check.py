@@ -10,12 +10,12 @@ from exactline.problems.errors import InputError
 from exactline.problems.line import for_one_plan, with_rules
 from exactline.problems.plan import Rotation, as_plan, as_rotation
 from exactline.problems.question import CycleTime, Stations, parse_stations
-from exactline.problems.result import Result
-from exactline.problems.rules import RuleOptions
+from exactline.problems.result import Result, Status
+from exactline.problems.rules import RULES, RuleOptions
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
 from exactline.problems.units import parse_amount, takt_or
-from exactline.solvers.keeping import keeping
+from exactline.solvers.keeping import keeping, move_details
 from exactline.solvers.output import with_output
 
 
@@ -24,21 +24,35 @@ def as_result(problem: Any, plan: Any) -> Result[Any]:
     plan = plan_or_path(plan)
     if isinstance(plan, Result):
         return plan
-    if not (verdict := check(problem, plan)):
-        raise InputError(f"the plan is not valid: {'; '.join(verdict.violations[:3])}")
-    details: dict[str, Any] = {}
+    result = review(problem, plan)
+    if faults := result.details["violations"]:
+        raise InputError(f"the plan is not valid: {'; '.join(faults[:3])}")
+    return result
+
+
+def review(problem: Any, plan: Any, *, today: Any = None, **limits: Any) -> Result[Any]:
+    """Check any plan, and give it with its loads as a result that can be shown or written.
+
+    `details["violations"]` lists what is wrong, and the status is then `unknown`. With `today`, the
+    details also list the moves from that plan. The other arguments are those of `check`.
+    """
+    plan, today = plan_or_path(plan), plan_or_path(today or limits.get("keep"))
+    verdict = check(problem, plan, **limits)
+    status: Status = "feasible" if verdict else "unknown"
+    details: dict[str, Any] = {"violations": list(verdict.violations)}
+    result: Result[Any] = Result("flowshop", "given", status, verdict.objective, None, 0.0, None)
     if isinstance(problem, FlowShop):
-        name, plan = "flowshop", as_schedule(plan)
-    elif rotation := as_rotation(plan):
-        name, plan = "rotation", Rotation(tuple(with_loads(problem, p) for p in rotation.periods))
-        details["mean_cycle_time"] = fmean(period.cycle_time for period in plan.periods)
+        return replace(result, plan=as_schedule(plan), details=details)
+    line = with_rules(problem, **{name: limits[name] for name in RULES if name in limits})
+    asked = {name: value for name, value in limits.items() if name not in RULES}
+    if rotation := as_rotation(plan):
+        name, plan = "rotation", Rotation(tuple(with_loads(line, p) for p in rotation.periods))
+        times = [period.cycle_time for period in plan.periods]
+        details["mean_cycle_time"] = None if None in times else fmean(times)
     else:
-        name, plan = (
-            "salbp-2" if problem.identical else "alwabp-2",
-            with_loads(problem, as_plan(plan)),
-        )
-    result = Result(name, "given", "feasible", verdict.objective, None, 0.0, plan, details=details)
-    return result if isinstance(problem, FlowShop) else with_output(result, problem)
+        name, plan = "salbp-2" if line.identical else "alwabp-2", with_loads(line, as_plan(plan))
+        details |= move_details(line, today and as_plan(today), plan)
+    return with_output(replace(result, problem=name, plan=plan, details=details), line, **asked)
 
 
 def check(

@@ -91,4 +91,15 @@ def solve(
     options = {"backend": backend, "formulation": formulation}
     chosen = METHODS[type(job)].choose(method, params, job.context, **options)
     result = job.solve(chosen, start, on_progress, polish=None if no_polish else whole)
-    return with_output(result, line, demand)
+    if stations is None and cycle_time is None and demand is None:
+        stations, cycle_time = line.stations, line.cycle_time
+    kept = {"keep": keep, "max_moves": max_moves, "keep_order": keep_order}
+    return with_output(
+        result,
+        line,
+        demand,
+        stations=stations,
+        cycle_time=cycle_time,
+        max_parallel=max_parallel,
+        **kept,
+    )

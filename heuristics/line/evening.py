@@ -18,7 +18,7 @@ from exactline.search.even_loads import least_squares
 
 _MOST_SWAP_TASKS = 300
 """Swaps are weighed among so many tasks at a time, from neighbouring stations."""
-_MOST_SEARCHED_TASKS = 20
+_MOST_SEARCHED_TASKS = 16
 
 
 class Evening:

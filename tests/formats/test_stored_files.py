@@ -31,3 +31,14 @@ def test_a_plant_of_format_2():
     assert (line.unit, line.machines, line.strain) == ("s", ("saw", ""), (2, 1.5))
     assert (line.rules.at, line.rules.machines) == ((("sand", "1..2"),), (("saw", 1),))
     assert exactline.solve(line).plan.stations[0].model_loads == {"oak": 40, "pine": 20}
+
+
+def test_a_workspace_of_format_2():
+    work = exactline.Workspace.open(STORED / "workspace.json")
+    assert (work.options["demand"], work.options["max_strain"], work.options["max_moves"]) == (
+        "60/h",
+        3,
+        2,
+    )
+    assert (work.review().objective, work.review().details["moves"]) == (35, [])
+    assert exactline.read(STORED / "workspace.json").cycle_time == 60

@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import zipfile
 
@@ -71,12 +70,7 @@ def test_the_terminal_obeys_no_name(capsys):
     assert "[bold]x" in shown
 
 
-def test_pages_in_a_real_browser(cases, tmp_path):
-    browser = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if browser is None:
-        pytest.skip("Chromium is not installed")
+def test_pages_in_a_real_browser(cases, chromium, tmp_path):
     flags = [
         "--headless",
         "--disable-gpu",
@@ -91,7 +85,7 @@ def test_pages_in_a_real_browser(cases, tmp_path):
     ):
         exactline.write(page := tmp_path / "plan.html", problem, result)
         dom = subprocess.run(
-            [browser, *flags, "--dump-dom", page.as_uri()],
+            [chromium, *flags, "--dump-dom", page.as_uri()],
             capture_output=True,
             text=True,
             timeout=60,

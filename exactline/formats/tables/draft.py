@@ -9,8 +9,8 @@ from exactline.formats.tables import rows, tasks
 from exactline.formats.tables.layout import require_even_rows
 from exactline.formats.tables.links import Arc, Key
 from exactline.formats.tables.options import LineOptions
-from exactline.formats.tables.plant_columns import plant_columns, read_plant
-from exactline.formats.tables.reading import LEFT_OUT, Part
+from exactline.formats.tables.plant_columns import named_columns, plant_columns, read_plant
+from exactline.formats.tables.reading import FIRST_TASKS, LEFT_OUT, Part
 from exactline.formats.tables.references import unified
 from exactline.formats.tables.table import Column, Table, labels
 from exactline.formats.tables.time_cells import Times, read_times
@@ -69,6 +69,10 @@ class Draft:
         name = self.table.sheet.column_name
         return [Part(name(c.index), c.heading, *self.roles[c.index]) for c in self.table.columns]
 
+    def first_cells(self) -> list[list[str]]:
+        rows = self.table.body[:FIRST_TASKS]
+        return [[self.table.sheet.cell(row, c.index) for c in self.table.columns] for row in rows]
+
     def row_parts(self) -> list[Part]:
         table = self.table
         return [
@@ -111,9 +115,11 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
     ):
         raise table.error("the table has precedences, so it is a line; use exactline solve")
     free = [column for column in draft.free_columns() if not chosen or column not in chosen.columns]
-    plant = {} if is_shop else plant_columns(free)
+    named = named_columns(table, options)
+    found = {} if is_shop else plant_columns([c for c in free if c not in named.values()]) | named
+    plant = {role: column for role, column in found.items() if column}
     for role, column in plant.items():
-        draft.give([column], role, "its heading")
+        draft.give([column], role, f"--{role}-column" if role in named else "its heading")
     others = [column for column in candidates if not chosen or column not in chosen.columns]
     draft.give(others, LEFT_OUT, "another name or number for the tasks")
     if chosen is None and is_shop and not long:

@@ -79,7 +79,7 @@ def read_line(
     notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(line.rules)
     parts = sheet_parts(sheets, table, options, roles, notes)
     line = changed(line, notes=(*notes, *line.notes))
-    return Reading(line, parts, draft.column_parts(), draft.row_parts())
+    return Reading(line, parts, draft.column_parts(), draft.row_parts(), draft.first_cells())
 
 
 @dataclass

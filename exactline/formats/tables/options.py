@@ -30,6 +30,9 @@ class TableOptions(TypedDict, total=False):
     worker_name_column: str | None
     predecessor_column: str | None
     successor_column: str | None
+    description_column: str | None
+    machine_column: str | None
+    strain_column: str | None
     precedence_sheets: Several | None
     pairs: Literal["before,after", "after,before"] | None
     skip_rows: Sequence[int | str] | str | None

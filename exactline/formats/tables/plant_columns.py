@@ -1,16 +1,28 @@
 """The columns that say more about each task: its description, its machine and its strain."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 from exactline.formats.tables import vocabulary as words
 from exactline.formats.tables.cells import TimeReader, is_cannot, is_faulty
+from exactline.formats.tables.options import NONE
 from exactline.formats.tables.references import may_refer, unified
-from exactline.formats.tables.table import Column
+from exactline.formats.tables.table import Column, Table
 from exactline.formats.tables.vocabulary import Role, mentions
 from exactline.problems.errors import InputError, quoted
 
 DESCRIPTION, MACHINE, STRAIN = "description", "machine", "strain"
+
+
+def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column | None]:
+    """Give the columns that the options name. None stands for "there is none"."""
+    names = {role: options.get(f"{role}_column") for role in (DESCRIPTION, MACHINE, STRAIN)}
+    return {
+        role: None if name == NONE and not table.has(name) else table.find(name, f"--{role}-column")
+        for role, name in names.items()
+        if name is not None
+    }
 
 
 def plant_columns(free: Sequence[Column]) -> dict[str, Column]:

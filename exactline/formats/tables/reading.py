@@ -3,13 +3,32 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from exactline.formats.tables.options import NONE
+from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.result import RESULT_FORMAT
 from exactline.problems.shop import FlowShop
 
 LEFT_OUT = "left out"
 
-_FIRST_TASKS = 5
+FIRST_TASKS = 5
+
+_SINGLE_ROLES = {
+    "task": "task_column",
+    "job": "task_column",
+    "predecessors": "predecessor_column",
+    "successors": "successor_column",
+    "description": "description_column",
+    "machine": "machine_column",
+    "strain": "strain_column",
+}
+_TIME_ROLES = {
+    "time": "time_column",
+    "worker": "worker_columns",
+    "stage": "worker_columns",
+    "reading": "mean_columns",
+    "model": "mix",
+}
 
 
 class Part(NamedTuple):
@@ -30,6 +49,29 @@ class Reading:
     columns: list[Part] = field(default_factory=list)
     rows: list[Part] = field(default_factory=list)
     """The rows that were left out."""
+    cells: list[list[str]] = field(default_factory=list)
+    """The first rows, with a cell for each of the `columns`."""
+
+    def options_for(self, place: str, role: str) -> dict[str, Any]:
+        """Give the reading options that put a column in a role. None takes an option back."""
+        old = next((part.role for part in self.columns if part.place == place), None)
+        if old is None or role not in (*_SINGLE_ROLES, *_TIME_ROLES, LEFT_OUT):
+            raise InputError(f"{quoted(place)} cannot be given the role {quoted(role)}")
+        options: dict[str, Any] = {_SINGLE_ROLES[old]: NONE} if old in _SINGLE_ROLES else {}
+        options |= {_SINGLE_ROLES[role]: place} if role in _SINGLE_ROLES else {}
+        others = [part for part in self.columns if part.role in _TIME_ROLES and part.place != place]
+        kind = role if role in _TIME_ROLES else others[0].role if others else None
+        if kind is None:
+            raise InputError(
+                "this is the only column of times; give that role to another one first"
+            )
+        # Columns that already hold times stay with a new one, unless that is everybody's time.
+        places = [part.place for part in others if role != "time"] + [place] * (role == kind)
+        places = [part.place for part in self.columns if part.place in places]
+        if kind == "model" and role != kind and old != kind:
+            return options
+        value = ",".join(f"{name}=1" if kind == "model" else name for name in places)
+        return options | dict.fromkeys(_TIME_ROLES.values()) | {_TIME_ROLES[kind]: value}
 
     def first_tasks(self) -> list[dict[str, Any]]:
         """Give the first few tasks, or jobs, as they were understood."""
@@ -37,7 +79,7 @@ class Reading:
         if isinstance(problem, FlowShop):
             return [
                 {"job": job, "times": problem.times_of(number)}
-                for number, job in enumerate(problem.jobs[:_FIRST_TASKS])
+                for number, job in enumerate(problem.jobs[:FIRST_TASKS])
             ]
         return [
             {
@@ -45,7 +87,7 @@ class Reading:
                 "predecessors": [before for before, after in problem.precedences if after == task],
                 "times": {w or "time": problem.time(task, w) for w in problem.workers or [""]},
             }
-            for task in problem.tasks[:_FIRST_TASKS]
+            for task in problem.tasks[:FIRST_TASKS]
         ]
 
     def to_dict(self) -> dict[str, Any]:

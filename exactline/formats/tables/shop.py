@@ -29,7 +29,7 @@ def read_shop(sheets: Sequence[Sheet], options: LineOptions) -> Reading:
     shop = plain_shop(draft.tasks, stages, list(zip(*draft.times, strict=True)), [1] * len(stages))
     parts = sheet_parts(sheets, table, options, {}, draft.notes)
     shop = replace(shop, notes=(*draft.notes, *shop.notes))
-    return Reading(shop, parts, draft.column_parts(), draft.row_parts())
+    return Reading(shop, parts, draft.column_parts(), draft.row_parts(), draft.first_cells())
 
 
 def _jobs_down(table: Table, options: LineOptions) -> Table:

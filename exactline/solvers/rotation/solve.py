@@ -79,8 +79,10 @@ def rotate(
         return with_output(job.without_rotation(method), line, demand)
     job.begin(job.demand(), _SHARE_BEFORE_FRONTIER if frontier else 1)
     result = job.solve(chosen, start, on_progress)
+    result = _with_frontier(job, chosen) if frontier and result.plan else result
+    demands = {"slack": slack, "mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
     return with_output(
-        _with_frontier(job, chosen) if frontier and result.plan else result, line, demand
+        result, line, demand, stations=stations, max_parallel=max_parallel, **demands
     )
 
 

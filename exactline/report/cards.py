@@ -1,0 +1,52 @@
+"""A card for each worker: their tasks in order, and who stands before and after them."""
+
+from dataclasses import dataclass
+
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan, Rotation
+from exactline.problems.times import Number
+from exactline.report.palette import colour
+
+
+@dataclass(frozen=True)
+class Post:
+    """A worker's place in one plan."""
+
+    period: int | None
+    station: int
+    colour: str
+    before: tuple[str, ...]
+    beside: tuple[str, ...]
+    after: tuple[str, ...]
+    tasks: list[tuple[str, str, str, Number | None]]
+    """Each with its description, its machine and this worker's time."""
+
+
+def worker_cards(line: Line, plan: Plan | Rotation) -> dict[str, list[Post]]:
+    descriptions, machines = (
+        dict(zip(line.tasks, texts, strict=False)) for texts in (line.descriptions, line.machines)
+    )
+    periods = dict(enumerate(plan.periods, 1)) if isinstance(plan, Rotation) else {0: plan}
+    cards: dict[str, list[Post]] = {}
+    for period, own in periods.items():
+        for index, station in enumerate(own.stations):
+            earlier, later = (
+                [s.workers for s in side if s.tasks] or [()]
+                for side in (own.stations[:index], own.stations[index + 1 :])
+            )
+            for worker in station.workers:
+                tasks = [
+                    (
+                        task,
+                        descriptions.get(task, ""),
+                        machines.get(task, ""),
+                        line.time(task, worker),
+                    )
+                    for task in station.tasks
+                ]
+                beside = tuple(other for other in station.workers if other != worker)
+                post = Post(
+                    period or None, index + 1, colour(index), earlier[-1], beside, later[0], tasks
+                )
+                cards.setdefault(worker, []).append(post)
+    return cards

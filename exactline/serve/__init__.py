@@ -1,0 +1,1 @@
+"""The workspace in the browser. It uses the public library alone."""

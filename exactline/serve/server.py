@@ -1,0 +1,57 @@
+"""Starting the server, and compiling the search behind it."""
+
+import secrets
+import socket
+import tempfile
+import threading
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+
+import exactline
+from exactline.serve.desk import Desk
+from exactline.serve.guard import Guard
+from exactline.serve.routes import make_app
+
+_HOST = "127.0.0.1"
+_WARM_UP_DELAY = 1.5
+"""Seconds for the page to load, before the compiler takes a core."""
+
+
+def serve(file: Path | None, port: int, open_browser: bool) -> None:
+    with tempfile.TemporaryDirectory(prefix="exactline-") as folder, _listen(port) as listener:
+        desk, token, port = Desk(Path(folder)), secrets.token_urlsafe(24), listener.getsockname()[1]
+        if file is not None:
+            desk.open_path(file)
+        address = f"http://{_HOST}:{port}/?token={token}"
+        print(address, flush=True)
+        _later(_WARM_UP_DELAY, _warm_up)
+        if open_browser:
+            _later(0, lambda: webbrowser.open(address))
+        app = Guard(make_app(desk), port, token)
+        config = uvicorn.Config(
+            app, log_level="warning", lifespan="off", ws="none", proxy_headers=False
+        )
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((_HOST, port))
+    except OSError as error:
+        raise exactline.InputError(f"--port {port}: {error.strerror}; 0 picks a free one") from None
+    # Otherwise each answer's body waits for the browser to acknowledge its head.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _later(seconds: float, job: Callable[[], object]) -> None:
+    timer = threading.Timer(seconds, job)
+    timer.daemon = True
+    timer.start()
+
+
+def _warm_up() -> None:
+    exactline.solve(exactline.example("sewing"), time_limit=0.3, threads=1, no_polish=True)

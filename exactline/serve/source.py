@@ -1,0 +1,56 @@
+"""The files that the user has opened, and how they are read."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import exactline
+
+PARTS = ("line", "skills", "precedences")
+SETTINGS = ("sheet", "header_row", "tasks_in", "encoding", "unit", "mix", "levels", "buffers")
+"""The reading options that the page may set as it likes. None of them names a file."""
+
+_numbers = itertools.count()
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    path: Path
+
+
+def store(folder: Path, name: str, data: bytes) -> Upload:
+    """Keep a file under a name of our own. Only one format goes by its suffix."""
+    path = folder / f"{next(_numbers)}{'.in2' if name.lower().endswith('.in2') else '.data'}"
+    path.write_bytes(data)
+    return Upload(name[:200] or "The pasted table", path)
+
+
+@dataclass(frozen=True)
+class Source:
+    files: Mapping[str, Upload] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    reading: Any = None
+    doubt: exactline.Doubt | None = None
+    error: str | None = None
+
+    def read(self) -> "Source":
+        """Give the same files with a reading, a doubt or an error."""
+        paths: dict[str, Any] = {part: file.path for part, file in self.files.items()}
+        blank = Source(self.files, self.options)
+        try:
+            return replace(
+                blank, reading=exactline.inspect(paths.pop("line"), **{**self.options, **paths})
+            )
+        except exactline.Doubt as doubt:
+            return replace(blank, doubt=doubt)
+        except exactline.InputError as error:
+            return replace(blank, error=self.named(str(error)))
+
+    def named(self, text: str) -> str:
+        """Call the files as the user does."""
+        for file in self.files.values():
+            text = text.replace(str(file.path), file.name)
+        return text

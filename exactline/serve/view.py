@@ -1,0 +1,88 @@
+"""All that the page shows, as one value. A reloaded page asks for it again, and so loses nothing."""
+
+from dataclasses import replace
+from typing import Any
+
+from exactline import Line, Plan, Workspace
+from exactline.serve.desk import Desk
+from exactline.serve.editing import Editor
+from exactline.serve.source import SETTINGS, Source
+
+
+def view(desk: Desk) -> dict[str, Any]:
+    (source, work, result, advice), run = desk.now, desk.run
+    if run and run.what == "solve":
+        result = run.found
+    shown = {
+        "version": desk.version,
+        "running": run and run.what,
+        "failure": desk.failure,
+        "canUndo": bool(desk.earlier),
+        "canRedo": bool(desk.later),
+        "source": _source(source),
+        "result": result and _without_plan(result.to_dict()),
+        "advice": advice and advice.to_dict(),
+    }
+    if work is None:
+        return shown
+    if run and result and result.plan:
+        work = replace(work, plan=result.plan)
+    return shown | {
+        "line": _line(work.problem) if isinstance(work.problem, Line) else None,
+        "options": dict(work.options),
+        "hasToday": work.today is not None,
+        "plan": _plan(work) if work.plan else None,
+    }
+
+
+def _without_plan(result: dict[str, Any]) -> dict[str, Any]:
+    return {k: v for k, v in result.items() if k not in ("stations", "periods", "operations")}
+
+
+def _source(source: Source) -> dict[str, Any] | None:
+    if not source.files:
+        return None
+    reading, doubt = source.reading, source.doubt
+    return {
+        "name": source.files["line"].name,
+        "error": source.error,
+        "settings": {name: source.options.get(name) for name in SETTINGS},
+        "doubt": doubt
+        and {
+            "question": source.named(doubt.question),
+            "choices": [
+                f"{choice.meaning} ({' '.join(choice.arguments())})" for choice in doubt.choices
+            ],
+        },
+        "summary": reading and repr(reading.problem).strip("<>"),
+        "columns": reading and [column._asdict() for column in reading.columns],
+        "cells": reading and reading.cells,
+        "notes": reading and list(map(source.named, reading.problem.notes)),
+    }
+
+
+def _line(line: Line) -> dict[str, Any]:
+    return {
+        "tasks": line.tasks,
+        "workers": line.workers,
+        "descriptions": line.descriptions,
+        "machines": line.machines,
+        "machineTypes": line.machine_types,
+        "hasStrain": bool(line.strain),
+        "hasMix": line.mix is not None,
+        "unit": line.unit,
+    }
+
+
+def _plan(work: Workspace) -> dict[str, Any]:
+    """Give the checker's account of the plan, with the times that the chart is drawn from."""
+    review, line = work.review(), work.problem
+    shown = review.to_dict()
+    if isinstance(review.plan, Plan):
+        spare = Editor(line, review.plan, work.options.get("absent", ())).stations[
+            len(review.plan.stations) :
+        ]
+        shown["stations"] += [station.to_dict() | {"cycle_time": 0} for station in spare]
+        for station in shown["stations"]:
+            station["times"] = [line.time(task, station["workers"][0]) for task in station["tasks"]]
+    return shown

@@ -1,0 +1,107 @@
+"""The workspace in a real browser."""
+
+import re
+
+import pytest
+
+import exactline
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+MODELS = "task,predecessors,Model A,Model B\ncut,,10,12\n<b>sew</b>,cut,20,\n"
+MODELS += "press,<b>sew</b>,8,9\npack,press,12,11\n"
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+
+
+def solve(page, button="Solve"):
+    with page.expect_response("**/api/solve"):
+        press(page, button)
+    expect(page.locator("#verdict")).not_to_contain_text(re.compile("Starting|Searching|Set the"))
+    expect(page.locator("#solve")).to_have_text("Solve")
+
+
+def station_of(page, task):
+    return page.locator(".station", has=page.get_by_role("button", name=f"{task},"))
+
+
+def test_the_whole_path(page, cli, tmp_path):
+    (tmp_path / "models.csv").write_text(MODELS)
+    page.set_input_files("#file", tmp_path / "models.csv")
+    press(page, "product models")
+    page.fill("#stations", "2")
+    solve(page)
+    expect(page.locator("#verdict")).to_contain_text("Proven optimal")
+    expect(station_of(page, "<b>sew</b>")).to_have_attribute("data-station", "0")
+
+    page.get_by_role("button", name="cut,").hover()
+    page.mouse.down()
+    page.locator(".station").nth(1).hover()
+    expect(page.locator(".station").nth(1)).to_have_class(re.compile("refused"))
+    page.mouse.up()
+    expect(page.locator("#violations")).to_contain_text("'cut' must come before")
+    press(page, "Undo")
+    expect(page.locator("#violations")).to_have_count(0)
+
+    page.get_by_role("button", name="press,").press("Enter")
+    page.get_by_role("button", name="Put here, station 1: load 29.5, allowed").press("Enter")
+    expect(station_of(page, "press")).to_have_attribute("data-station", "0")
+    expect(page.get_by_role("button", name="press,")).to_be_focused()
+    page.keyboard.press("Enter")
+    press(page, "Lock this task")
+    solve(page)
+    page.reload()
+    expect(page.locator(".figures")).to_contain_text("Cycle time29.5")
+
+    for button, name in (("Save workspace", "saved.json"), ("plan.csv", "plan.csv")):
+        with page.expect_download() as download:
+            press(page, button)
+        download.value.save_as(tmp_path / name)
+    assert (
+        cli("check", "saved.json").returncode
+        == cli("check", "saved.json", "plan.csv").returncode
+        == 0
+    )
+    assert exactline.solve(exactline.read(tmp_path / "saved.json")).objective == 29.5
+    page.click("#opening summary")
+    press(page, "Desk lamp")
+    page.set_input_files("#file", tmp_path / "saved.json")
+    expect(page.get_by_role("button", name="press, 8.5, station 1, locked")).to_be_visible()
+
+
+def open_example(page, name):
+    page.wait_for_selector("#undo")
+    page.evaluate("document.getElementById('opening').open = true")
+    press(page, name)
+
+
+def test_an_absence_takes_two_clicks(page):
+    open_example(page, "Desk lamp")
+    solve(page)
+    page.get_by_role("checkbox", name="Femi").check()
+    solve(page, "Rebalance with few moves")
+    expect(page.locator("#moves")).to_contain_text("moves from Femi")
+    expect(page.locator("#violations")).to_have_count(0)
+
+
+def test_pasted_cells_a_changed_role_and_a_rotation(page):
+    page.wait_for_selector("#undo")
+    page.evaluate("document.getElementById('opening').open = true")
+    page.fill("#pasted", "task\tAna\tBo\tCy\ncut\t10\t12\t9\nsew\t11\t10\t14\n")
+    press(page, "Read the cells")
+    page.get_by_role("combobox", name="Cy").select_option("left out")
+    expect(page.locator("#reading h2")).to_contain_text("2 workers")
+    page.fill("#periods", "2")
+    solve(page)
+    expect(page.get_by_role("table", name="Each worker's day")).to_contain_text("Period 2")
+    press(page, "Get advice")
+    expect(page.get_by_role("table", name="What an absence costs")).to_contain_text("Ana")
+
+
+def test_a_schedule(page):
+    open_example(page, "Bakery")
+    solve(page)
+    expect(page.locator(".figures")).to_contain_text("Makespan")
+    expect(page.get_by_role("img", name="Gantt")).not_to_have_js_property("naturalWidth", 0)
