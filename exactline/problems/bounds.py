@@ -24,6 +24,8 @@ class Bounds:
     entries: tuple[Bound, ...]
     seconds: float
     interrupted: bool = False
+    unit: str | None = None
+    """Of the bounds, if they are times in a known one."""
 
     @property
     def bounds(self) -> dict[str, Number | None]:
@@ -39,6 +41,7 @@ class Bounds:
         return {
             "format": RESULT_FORMAT,
             "problem": self.problem,
+            **({"unit": self.unit} if self.unit else {}),
             **({"status": "infeasible"} if self.bound is None else {}),
             "bound": self.bound,
             "bounds": self.bounds,

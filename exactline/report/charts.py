@@ -89,7 +89,7 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
         times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
         # With workers side by side, each task takes its share of the station's cycle time.
         scale, left = (station.cycle_time or sum(times)) / (sum(times) or 1), 0.0
-        for task, time in zip(station.tasks, times, strict=True):
+        for task, name, time in zip(station.tasks, station.task_labels(), times, strict=True):
             boxes.append((left, index + 0.58, time * scale, 0.84))
             colours.append(colour(index))
             letters, amount = int(_LETTERS * time * scale / top), f"{time:.4g}"
@@ -98,7 +98,7 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
                     axes,
                     left + time * scale / 2,
                     index + 1,
-                    f"{label(task, letters)}\n{amount}",
+                    f"{label(name if len(name) <= letters else task, letters)}\n{amount}",
                     8 if count <= 16 else 6,
                 )
             left += time * scale
@@ -114,8 +114,8 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
     _boxes(axes, boxes, facecolors=colours)
     if limit is not None:
         axes.axvline(limit, color="black", linestyle="--", linewidth=1.2)
-        name = f"{'takt' if takt else 'cycle time'} {words.duration(round(limit, 3), line.unit)}"
-        axes.text(limit, 0.45, name, ha="center", va="bottom", weight="bold")
+        title = f"{'takt' if takt else 'cycle time'} {words.duration(round(limit, 3), line.unit)}"
+        axes.text(limit, 0.45, title, ha="center", va="bottom", weight="bold")
     if count <= _MOST_LABELLED:
         names = (f"{n}: {label(', '.join(s.workers))}" for n, s in enumerate(plan.stations, 1))
         axes.set_yticks(range(1, count + 1), list(names), fontsize=9)

@@ -194,7 +194,7 @@ def print_bounds(found: "Bounds") -> None:
     say(
         "Proven infeasible."
         if found.bound is None
-        else f"Best lower bound: {words.number(found.bound)}",
+        else f"Best lower bound: {words.duration(found.bound, found.unit)}",
         "bold",
     )
 

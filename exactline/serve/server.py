@@ -1,7 +1,9 @@
 """Starting the server, and compiling the search behind it."""
 
 import secrets
+import signal
 import socket
+import sys
 import tempfile
 import threading
 import webbrowser
@@ -21,6 +23,8 @@ _WARM_UP_DELAY = 1.5
 
 
 def serve(file: Path | None, port: int, open_browser: bool) -> None:
+    # Leave in order when told to end, so that the uploads are deleted.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with tempfile.TemporaryDirectory(prefix="exactline-") as folder, _listen(port) as listener:
         desk, token, port = Desk(Path(folder)), secrets.token_urlsafe(24), listener.getsockname()[1]
         if file is not None:

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from exactline.problems.bounds import Bounds
 from exactline.problems.line import Line, for_one_plan
-from exactline.problems.question import CycleTime, Stations, ask
+from exactline.problems.question import CycleTime, FewestStations, Stations, ask
 from exactline.problems.rules import RuleOptions
 from exactline.runtime.budget import make_budget
 from exactline.solvers.balancing import job_for
@@ -13,6 +13,7 @@ from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line import bound as line_bounds
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.takt import bound as takt_bounds
+from exactline.solvers.takt.job import TaktJob
 
 
 def bound(
@@ -36,4 +37,7 @@ def bound(
         found = tuple(crew_bounds.named_bounds(job))
     else:
         found = tuple(takt_bounds.named_bounds(job))
-    return Bounds(job.problem, found, job.seconds, job.context.interrupted)
+    counts = isinstance(job, TaktJob) or isinstance(job.question, FewestStations)
+    return Bounds(
+        job.problem, found, job.seconds, job.context.interrupted, None if counts else line.unit
+    )

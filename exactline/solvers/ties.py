@@ -1,5 +1,6 @@
 """What breaking ties has in common, with crews and without: its aims, and its share of the budget."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -17,6 +18,8 @@ MOVED_WORKERS, SQUARED_LOADS = "moved workers", "squared loads"
 _EVEN_RESERVE, _SEARCH_RESERVE = 0.01, 0.2
 """The shares that the first aim must leave: for even loads alone, and for further searches."""
 _MOST_EVEN_SHARE = 0.1
+_FREE_STEPS = 300
+"""Enough to even out a small line under any work limit."""
 
 
 def for_first_aim(budget: Budget, has_searches: bool) -> Budget:
@@ -49,11 +52,12 @@ class TieBreak:
         self.work += job.context.work
         self.context.interrupted |= job.context.interrupted
 
-    def evening_is_over(self) -> Callable[[], bool]:
-        """Start the clock of the last step."""
-        context, limit = self.context, self.budget.seconds
+    def evening_is_over(self, step: int) -> Callable[[], bool]:
+        """Start the clock of the last aim. Each asking counts as a `step` of work, so that runs repeat."""
+        context, limit, askings = self.context, self.budget.seconds, itertools.count()
         deadline = min(context.seconds + _MOST_EVEN_SHARE * limit, limit)
-        return lambda: context.interrupted or context.seconds >= deadline
+        most = _FREE_STEPS + _MOST_EVEN_SHARE * self.budget.work / step
+        return lambda: context.interrupted or context.seconds >= deadline or next(askings) > most
 
     def settle(self, aim: str, is_proven: bool) -> None:
         self.proven[aim] = is_proven and all(self.proven.values())

@@ -131,11 +131,12 @@ class Search:
         )
         # A subproblem minimises the cycle time, and knows nothing of today's plan or of idle workers.
         has_subproblem = not windows.refuses(context)
-        if context.best and has_subproblem:
+        if context.best and has_subproblem and len(context.line.tasks) <= _WHOLE_TASKS:
             yield from self._improve(context.best)
         for _, (length, start) in runs:
             plan = yield from self.annealer.run(length, start, _ANNEALING_SHARE)
-            if not has_subproblem:
+            # On a large line, windows gain much less than the next run will, so they wait for the last.
+            if not has_subproblem or (len(context.line.tasks) > _WHOLE_TASKS and length < math.inf):
                 continue
             if plan and self._cycle_time(plan) <= _NEAR_BEST * context.objective:
                 yield from self._improve(

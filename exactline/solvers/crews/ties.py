@@ -70,7 +70,7 @@ class _CrewTieBreak(ties.TieBreak):
         self.settle(ties.MOVED_TASKS, is_proven or moves == 0)
 
     def even_out(self) -> None:
-        crew_line, is_over = self.crews.crew_line, self.evening_is_over()
+        crew_line, is_over = self.crews.crew_line, self.evening_is_over(self.crews.line.ticks.size)
         while better := next(_more_even(crew_line, self.best, is_over), None):
             self.take(better)
         self.settle(ties.SQUARED_LOADS, False)

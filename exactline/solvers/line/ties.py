@@ -119,7 +119,7 @@ class _LineTieBreak(ties.TieBreak):
             self.rules,
             self.trial(),
             lambda plan: not self.today or self.walkers(plan) <= most,
-            self.evening_is_over(),
+            self.evening_is_over(self.context.line.ticks.size),
         )
         plan, is_proven = evening.improve(self.best)
         self.take(plan)

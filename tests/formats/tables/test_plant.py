@@ -170,3 +170,22 @@ def test_advice_speaks_of_machines_crews_and_the_takt(rated):
         rated(BY_MACHINE.replace(",,120", ",50,40")), max_parallel=2, threads=1
     )
     assert (with_crews.trainings[0].worker, with_crews.trainings[0].machine) == ("Bo", "Overlock")
+
+
+@pytest.mark.parametrize(
+    "role",
+    ["task", "description", "predecessors", "machine", "strain", "worker", "time", "left out"],
+)
+@pytest.mark.parametrize("column", "BCDEFG")
+def test_a_column_takes_the_role_that_it_is_given_or_is_refused(tmp_path, column, role):
+    path = tmp_path / "line.csv"
+    path.write_text(
+        "code,description,machine,strain,predecessors,Ana,Bo\nA,Join,saw,2,,30,33\nB,Hem,awl,1.5,A,20,17\n"
+    )
+    options = exactline.inspect(path).options_for(f"column {column}", role)
+    try:
+        columns = exactline.inspect(path, **options).columns
+    except exactline.InputError:
+        assert role in ("task", "predecessors", "worker", "time")
+    else:
+        assert columns["ABCDEFG".index(column)].role == role
