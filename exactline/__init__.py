@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from exactline.solvers.rotation.solve import rotate, rotate_pool
     from exactline.solvers.shop.solve import schedule
     from exactline.solvers.solve import solve
+    from exactline.solvers.verify import verify
     from exactline.solvers.workspace import Workspace
 
 __all__ = [
@@ -70,6 +71,7 @@ __all__ = [
     "schedule",
     "solve",
     "stopped_by",
+    "verify",
     "write",
 ]
 
@@ -106,6 +108,7 @@ _HOMES = {
     "schedule": "solvers.shop.solve",
     "solve": "solvers.solve",
     "stopped_by": "runtime.strands",
+    "verify": "solvers.verify",
     "write": "report.outputs",
 }
 

@@ -26,6 +26,7 @@ from exactline.cli import (
     serve,
     solve,
     tune,
+    verify,
 )
 from exactline.formats.tables.options import Doubt
 from exactline.problems.errors import InputError
@@ -60,6 +61,7 @@ for command in (
     advise.advise,
     schedule.schedule,
     check.check,
+    verify.verify,
     inspect.inspect,
     export.export,
     example.example,

@@ -12,7 +12,7 @@ import typer
 import exactline
 from exactline.cli.options import Asking, FloorRules, Keeping, Reading, Running, ShopReading
 from exactline.formats.json_text import format_json
-from exactline.formats.saving import format_problem
+from exactline.formats.saving import format_problem, require_writable
 from exactline.formats.settings import read_settings
 from exactline.formats.tables.options import several
 from exactline.formats.tables.references import Names
@@ -48,6 +48,12 @@ def load_plan(file: Path | None) -> Any:
 def inputs(file: Path, reading: Reading, *others: Path | None) -> list[Path | None]:
     """List the files that no output may replace."""
     return [file, reading.precedences, Path(reading.skills) if reading.skills else None, *others]
+
+
+def require_own_file(proof: Path, inputs: Sequence[Path | None], results: Sequence[Path]) -> None:
+    require_writable(proof, None, filter(None, inputs))
+    if proof.resolve() in map(Path.resolve, results):
+        raise InputError(f"{proof}: --proof and --output need a file each")
 
 
 def keep_arguments(keeping: Keeping) -> dict[str, Any]:
@@ -138,13 +144,17 @@ def run_and_report(
     # A second Ctrl-C must not lose what the first one kept.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     failures = save_all(paths, problem, result)
+    if "error" in (proof := result.details.get("proof", {})):
+        failures.append(InputError(proof["error"]))
+    elif proof:
+        terminal.say(f"Saved the proof as {proof['file']}", "dim", stderr=True)
     if as_json:
         print_json(result.to_dict())
         if result.plan is None:
             terminal.say(result.reason, stderr=True)
     else:
         terminal.print_result(result)
-    if failures and result.plan is not None:
+    if failures and (result.plan is not None or "error" in proof):
         raise failures[0]
     finish(result.plan is not None, result.interrupted)
 

@@ -1,6 +1,7 @@
 """`exactline solve`"""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -22,6 +23,12 @@ def solve(
     no_polish: Annotated[
         bool, Option("--no-polish", help="Leave ties between plans as they fall.")
     ] = False,
+    proof: Annotated[
+        Path | None,
+        Option(
+            "--proof", metavar="PROOF", help="Also write a certificate of the bound, for verify."
+        ),
+    ] = None,
     output: o.Outputs = None,
     as_json: o.Json = False,
 ) -> None:
@@ -32,6 +39,14 @@ def solve(
     arguments = vars(asking) | run.run_arguments(running) | run.rule_arguments(rules, line)
     arguments |= run.keep_arguments(keeping) | {"start": run.load_plan(start)}
     call = partial(
-        exactline.solve, line, max_parallel=max_parallel, no_polish=no_polish, **arguments
+        exactline.solve,
+        line,
+        max_parallel=max_parallel,
+        no_polish=no_polish,
+        proof=proof,
+        **arguments,
     )
-    run.run_and_report(line, call, as_json, output, run.inputs(file, reading, running.config))
+    inputs = run.inputs(file, reading, running.config)
+    if proof:
+        run.require_own_file(proof, [*inputs, start], output or ())
+    run.run_and_report(line, call, as_json, output, inputs)

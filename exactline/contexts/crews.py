@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,15 @@ from exactline.runtime.context import Context
 
 _SERIAL_SHARE = 0.6
 """Of the time, for the best serial plan. In the rest, crews are formed from that one."""
+
+
+class CrewTrial(NamedTuple):
+    """Is there a plan within this cycle time, in which at most so many workers have tasks?"""
+
+    cycle_time: Fraction
+    workers: int
+    strict: bool
+    """Whether the plan must be faster than that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +133,13 @@ class CrewContext(Context[TimedAssignment, Fraction]):
         if timed := self.crew_line.timed(assignment):
             self.keep(timed, timed.cycle_time)
         return timed
+
+    def matters(self, trial: CrewTrial) -> bool:
+        """Whether answering a strict trial would still improve the plan or the bound."""
+        return not self.stopped and self.bound < trial.cycle_time <= self.objective
+
+    def refute(self, trial: CrewTrial) -> None:
+        self.raise_bound(trial.cycle_time)
 
     def settle_for(self, cycle_time: Fraction) -> None:
         """End the run once it is known whether a plan is within this cycle time."""

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from exactline.contexts.crew_assignment import CrewAssignment, with_crews
-from exactline.contexts.crews import CrewContext, TimedAssignment
+from exactline.contexts.crews import CrewContext, CrewTrial, TimedAssignment
 from exactline.contexts.line import LineContext
 from exactline.runtime.context import Context
 
@@ -40,3 +40,10 @@ class TaktContext(Context[TimedAssignment, int]):
         self.keep(timed, timed.workers)
         self.fastest.stop()
         return timed
+
+    def matters(self, trial: CrewTrial) -> bool:
+        """Whether answering a trial at the takt would still improve the plan or the bound."""
+        return not self.stopped and self.bound <= trial.workers < self.objective
+
+    def refute(self, trial: CrewTrial) -> None:
+        self.raise_bound(trial.workers + 1)

@@ -2,8 +2,10 @@
 
 import os
 import secrets
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from exactline.formats.benchmark import format_benchmark
 from exactline.formats.grids.delimited import format_rows
@@ -18,12 +20,14 @@ from exactline.problems.shop import FlowShop
 LINE_SUFFIXES = (".json", ".csv", ".xlsx", ".txt", "")
 
 
-def require_writable(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
-    """Check an output path before any work is done for it."""
+def require_writable(
+    path: Path, suffixes: Collection[str] | None, inputs: Iterable[Path] = ()
+) -> None:
+    """Check an output path before any work is done for it. With no suffixes given, any will do."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder; give a file name")
-        if path.suffix.lower() not in suffixes:
+        if suffixes is not None and path.suffix.lower() not in suffixes:
             kinds = ", ".join(filter(None, suffixes))
             raise InputError(f"{path}: cannot write this kind of file; end the name in {kinds}")
         if not path.parent.is_dir():
@@ -40,16 +44,22 @@ def require_writable(path: Path, suffixes: Collection[str], inputs: Iterable[Pat
 
 
 def save(path: Path, content: str | bytes) -> None:
-    """Write beside the file, then put the new one in its place."""
     if isinstance(content, str):
         # Without the mark, Excel takes a CSV file for a legacy code page.
         marked = path.suffix.lower() == ".csv" and not content.isascii()
         content = content.encode("utf-8-sig" if marked else "utf-8")
+    with replacing(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write beside the file, then put the new one in its place."""
     target = path.resolve()
     draft = _beside(target)
     try:
         with draft.open("xb") as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -20,6 +20,7 @@ from exactline.report import words
 if TYPE_CHECKING:
     from exactline.formats.tables.reading import Reading
     from exactline.problems.bounds import Bounds
+    from exactline.proofs.verifier import Verification
     from exactline.solvers.advise import Advice
 
 _BAR = 20
@@ -156,6 +157,22 @@ def print_verdict(result: Result[Any]) -> None:
     say(f"The plan is invalid, with {counted(len(verdict.violations), 'violation')}:", "red")
     for violation in verdict.violations:
         say(f"- {violation}")
+
+
+def print_verification(found: "Verification", unit: str | None) -> None:
+    if not found:
+        say(f"The proof does not hold: {found.reason}.", "red")
+        return
+    below = (
+        ""
+        if found.bound is None
+        else f" with a cycle time below {words.duration(found.bound, unit)}"
+    )
+    checked = counted(found.states, "state")
+    say(
+        f"The proof holds ({checked}): with one worker at each station, there is no plan{below}.",
+        "green",
+    )
 
 
 def print_reading(reading: "Reading") -> None:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numba
 
-_WITH_KERNELS = ("runtime", "contexts", "search", "bounds")
+_WITH_KERNELS = ("runtime", "contexts", "search", "bounds", "proofs")
 
 
 def files_of(dispatcher: Any) -> list[Path]:
@@ -64,7 +64,9 @@ def cache_folder() -> Path | None:
     for folder in (*(package / name for name in _WITH_KERNELS), beside / "heuristics"):
         for source in sorted(folder.rglob("*.py")):
             text = source.read_bytes()
-            if re.search(rb"SLICE = |runtime\.kernels|import numba|\(NamedTuple\)", text):
+            if re.search(
+                rb"SLICE = |runtime\.kernels|import numba|@compilable|\(NamedTuple\)", text
+            ):
                 digest.update(text)
     for root in _cache_roots():
         folder = root / digest.hexdigest()[:16]

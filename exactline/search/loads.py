@@ -18,6 +18,8 @@ from exactline.search.network import NEVER, Graph, Staff, count, place
 
 # The entries of Loads.status. The last two are types of machine, as bits.
 READY, LATE, ITEMS, SIZE, STEPS, WORK, CUT, CAPPED, RESUME, COLUMN, STOCKED, SOLD_OUT = range(12)
+EVERY_LOAD = 12
+"""A further entry: NEVER to list the loads that are not maximal too, and otherwise 0."""
 
 _TASK_BITS = 13
 _TABLE_CELLS = 256
@@ -55,7 +57,7 @@ def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
     """Allocate for enumerations over at most `items` candidates each."""
     tasks = len(graph.order)
     sack = make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS)
-    rows = np.zeros((15, max(tasks + 2, 12)), np.int64)
+    rows = np.zeros((15, max(tasks + 2, EVERY_LOAD + 1)), np.int64)
     loads = Loads._make([sack, *rows, np.zeros(len(graph.limits.caps), np.int64)])
     # Whether one of these fits is not a matter of time alone.
     loads.optional[np.flatnonzero(np.diff(graph.limits.first) | graph.limits.machines)] = NEVER
@@ -191,7 +193,7 @@ def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps:
 def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
     """Move to the next maximal load that is worth at least `need`, if there is one."""
     sack, status = loads.sack, loads.status
-    items, size, steps = status[ITEMS], status[SIZE], status[STEPS]
+    items, size, steps, every_load = status[ITEMS], status[SIZE], status[STEPS], status[EVERY_LOAD]
     retreat, found, is_limited = status[RESUME] == 1, False, graph.limits.any
     while not found:
         if retreat:
@@ -211,7 +213,7 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
         while value + most(sack, item, room) >= need and room - loads.time_from[item] < shortest:
             steps -= 1
             if item == items:
-                found = not is_limited or _is_maximal(loads, graph, size)
+                found = not is_limited or every_load > 0 or _is_maximal(loads, graph, size)
                 break
             time, gain = sack.times[item], sack.values[item]
             if (
@@ -222,7 +224,7 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
                     or _keeps_limits(loads, graph, sack.tasks[item], size, status[SOLD_OUT])
                 )
             ):
-                if_skipped = min(shortest, max(time, loads.optional[sack.tasks[item]]))
+                if_skipped = min(shortest, max(time, loads.optional[sack.tasks[item]] | every_load))
                 if value + gain + most(sack, item + 1, room - time) >= need:
                     loads.chosen[size] = item
                     loads.cursor[size] = loads.cursor[size + 1] = item + 1

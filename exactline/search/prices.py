@@ -11,7 +11,7 @@ import numpy as np
 
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
-from exactline.runtime.kernels import helper
+from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import bit_count, has, lowest, members
 from exactline.search.cuts import Cuts, demand
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
@@ -25,7 +25,8 @@ TOTAL = 1 << 26
 _DEFLECTION = 0.75
 _AIM = 0.015
 """Steps aim this far below a slack of 0, as a share of TOTAL."""
-_RECENT_STEPS = 5
+RECENT_STEPS = 5
+"""Price steps that look at recent loads alone, between two full searches."""
 _RECENT_LOADS = 20
 _SEARCH_STEPS = 100_000
 _TABLE_CELLS, _MOST_CELLS, _USUAL_LOAD = 64, 1024, 5
@@ -84,11 +85,16 @@ class Pricing(NamedTuple):
     limits: SimpleLimits
 
 
-def make_pricing(graph: Graph, kinds: int, cycle_time: int) -> Pricing:
-    _, tasks, words = graph.beyond.shape
-    fineness = max(tasks / kinds / _USUAL_LOAD, 1) ** 3 if kinds > 1 else 1
-    sack = make_knapsack(tasks, cycle_time, min(int(_TABLE_CELLS * fineness), _MOST_CELLS))
-    recent = make_recent_loads(tasks, kinds, _RECENT_LOADS)
+def table_cells(tasks: int, stations: int) -> int:
+    fineness = max(tasks / stations / _USUAL_LOAD, 1) ** 3 if stations > 1 else 1
+    return min(int(_TABLE_CELLS * fineness), _MOST_CELLS)
+
+
+def make_pricing(graph: Graph, kinds: int, cycle_time: int, stations: int = 0) -> Pricing:
+    """Allocate for so many kinds. A usual load is 1 / `stations` of the tasks, or 1 / `kinds`."""
+    (_, tasks, words), stations = graph.beyond.shape, stations or kinds
+    sack = make_knapsack(tasks, cycle_time, table_cells(tasks, stations))
+    recent = make_recent_loads(tasks, kinds, stations, _RECENT_LOADS)
     ranked, dearest = np.zeros((2, kinds, tasks + 1), np.int64)
     density, direction, gradient, current = np.zeros((4, tasks + 1))
     shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 5), 1)
@@ -126,8 +132,10 @@ def _rank(pricing: Pricing, times: Ints, prices: Ints, ranked: Ints) -> int:
 
 
 @helper
-def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest: Ints) -> int:
-    """Bound the price of a worker's convex loads, exactly if the steps allow.
+def top_price(
+    pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest: Ints, best: int
+) -> int:
+    """Bound the price of a worker's convex loads, exactly if the steps allow and it is above `best`.
 
     The tasks with the best price for time are decided first. Taking one takes all tasks between it
     and the load along, so the conflicts that the table cannot see show up near the root.
@@ -135,9 +143,6 @@ def top_price(pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest
     sack, hulls, frames, words = pricing.sack, pricing.hulls, pricing.frames, beyond.shape[2]
     prices = pricing.prices
     rows = _rank(pricing, times, prices, ranked)
-    best = 0
-    for task in dearest[: dearest[-1]]:
-        best += prices[task]
     depth = item = value = steps = 0
     limits = pricing.limits
     room, machines, spare = sack.capacity, 0, limits.cap
@@ -196,26 +201,45 @@ def restrict(pricing: Pricing, staff: Staff, state: Ints, left: Ints) -> None:
         pricing.prices[task] = 0
     for kind in range(len(staff.times)):
         if count(staff, state, kind) > 0:
-            ranked, fitting = pricing.ranked[kind], 0
-            for task in left:
-                ranked[fitting] = task
-                fitting += staff.times[kind, task] <= pricing.sack.capacity
-            ranked[-1] = fitting
-            pricing.work[0] += len(left) + fitting * fitting // 8
+            list_fitting(pricing, staff.times[kind], left, pricing.ranked[kind])
+
+
+@inline
+def list_fitting(pricing: Pricing, times: Ints, tasks: Ints, ranked: Ints) -> None:
+    fitting = 0
+    for task in tasks:
+        ranked[fitting] = task
+        fitting += times[task] <= pricing.sack.capacity
+    ranked[-1] = fitting
+    pricing.work[0] += len(tasks) + fitting * fitting // 8
+
+
+@inline
+def set_prices(pricing: Pricing, staff: Staff, left: Ints, prices: Ints, grain: int) -> None:
+    """Scale the current prices to TOTAL, and round them down to multiples of 2 ** `grain`."""
+    current, scale = pricing.current, 0.0
+    for task in left:
+        # A price on a task that someone does in no time adds nothing but branches.
+        current[task] *= staff.times[staff.ranking[task, 0], task] > 0
+        scale += current[task]
+    for task in left:
+        current[task] = current[task] * (TOTAL / scale) if scale > 1e-9 else TOTAL / len(left)
+        prices[task] = pricing.prices[task] = int(current[task]) >> grain << grain
 
 
 @helper
-def _step(pricing: Pricing, cuts: Cuts, left: Ints, slack: int, length: float) -> None:
+def step(pricing: Pricing, taken: Ints | Floats, left: Ints, slack: int, length: float) -> None:
     """Raise the price of tasks that nobody picked, and lower that of tasks picked twice.
 
-    This is a deflected subgradient step whose size is `length` Polyak steps.
+    Each kind's dearest load is `taken` so many times. This is a deflected subgradient step whose
+    size is `length` Polyak steps.
     """
     gradient, direction, current = pricing.gradient, pricing.direction, pricing.current
     for task in left:
         gradient[task] = 1.0 + slack / TOTAL
-    for kind in range(len(cuts.taken)):
-        for task in pricing.dearest[kind, : pricing.dearest[kind, -1] * (cuts.taken[kind] > 0)]:
-            gradient[task] -= cuts.taken[kind]
+    for kind in range(len(taken)):
+        for task in pricing.dearest[kind, : pricing.dearest[kind, -1] * (taken[kind] > 0)]:
+            gradient[task] -= taken[kind]
     norm = 1e-9
     for task in left:
         direction[task] = gradient[task] + _DEFLECTION * direction[task]
@@ -234,6 +258,7 @@ def tune(
     state: Ints,
     left: Ints,
     length: float,
+    grain: int,
     stop: Ints,
 ) -> int:
     """Fill every row of the cuts, stepping on from `pricing.current`.
@@ -241,44 +266,43 @@ def tune(
     Most steps look at the recent loads alone. The full search runs when they suggest that the state
     is dead, and after every few steps that do not.
 
-    Returns the row with the least slack, -1 if one proves the state dead, or -2 if told to stop.
+    Returns the row with the least slack, or -1 if told to stop. A negative slack ends the tuning.
     """
-    current, prices, kinds = pricing.current, pricing.prices, len(staff.times)
+    prices, kinds = pricing.prices, len(staff.times)
     row = best = waited = 0
     least = 1 << 62
     restrict(pricing, staff, state, left)
     while row < len(cuts.prices):
-        scale, tops = 0.0, cuts.tops[row]
-        for task in left:
-            # A price on a task that someone does in no time adds nothing but branches.
-            current[task] *= staff.times[staff.ranking[task, 0], task] > 0
-            scale += current[task]
-        for task in left:
-            current[task] = current[task] * (TOTAL / scale) if scale > 1e-9 else TOTAL / len(left)
-            cuts.prices[row, task] = prices[task] = int(current[task])
+        tops = cuts.tops[row]
+        set_prices(pricing, staff, left, cuts.prices[row], grain)
         for kind in range(kinds):
             if count(staff, state, kind) > 0:
                 tops[kind] = take_dearest(pricing.recent, kind, prices, pricing.dearest[kind])
                 pricing.work[0] += 2 * len(pricing.recent.totals)
         slack = demand(cuts, row, staff, state, left)
         waited += 1
-        if slack < 0 or waited > _RECENT_STEPS:
+        if slack < 0 or waited > RECENT_STEPS:
             for kind in range(kinds):
                 if read_flag(stop):
-                    return -2
+                    return -1
                 if count(staff, state, kind) > 0:
                     kept, dearest = tops[kind], pricing.dearest[kind]
                     tops[kind] = top_price(
-                        pricing, graph.beyond, staff.times[kind], pricing.ranked[kind], dearest
+                        pricing,
+                        graph.beyond,
+                        staff.times[kind],
+                        pricing.ranked[kind],
+                        dearest,
+                        kept,
                     )
                     if tops[kind] > kept:
                         put(pricing.recent, kind, dearest)
             slack = demand(cuts, row, staff, state, left)
             if slack < 0:
-                return -1
+                return row
             if slack < least:
                 best, least = row, slack
             row, waited = row + 1, 0
-        _step(pricing, cuts, left, slack, length)
+        step(pricing, cuts.taken, left, slack, length)
         pricing.work[0] += 3 * len(left)
     return best

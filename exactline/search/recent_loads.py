@@ -25,8 +25,8 @@ class RecentLoads(NamedTuple):
     clock: Ints
 
 
-def make_recent_loads(tasks: int, kinds: int, places: int) -> RecentLoads:
-    longest = min(tasks, 4 * tasks // kinds + 16)
+def make_recent_loads(tasks: int, kinds: int, stations: int, places: int) -> RecentLoads:
+    longest = min(tasks, 4 * tasks // stations + 16)
     sizes, used = np.zeros((2, kinds, places), np.int64)
     kept = np.full((kinds, longest, places), tasks, np.uint16)
     return RecentLoads(kept, sizes, used, np.zeros(places, np.int64), np.zeros(1, np.int64))

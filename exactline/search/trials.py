@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Generator
 from enum import Enum
+from typing import Protocol, TypeVar
 
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
@@ -30,7 +31,25 @@ Search = Generator[int, None, Answer]
 """Yields the work done, and returns the answer."""
 
 
-def limited(search: Search, work: float) -> Search:
+_Trial = TypeVar("_Trial", contravariant=True)
+_Found = TypeVar("_Found", contravariant=True)
+Found = TypeVar("Found")
+Asked = TypeVar("Asked")
+
+
+class Asker(Protocol[_Trial, _Found]):
+    """A context that puts trials, with or without crews."""
+
+    def matters(self, trial: _Trial, /) -> bool: ...
+
+    def offer(self, assignment: _Found, /) -> object: ...
+
+    def refute(self, trial: _Trial, /) -> None: ...
+
+
+def limited(
+    search: Generator[int, None, Found | NoPlan], work: float
+) -> Generator[int, None, Found | NoPlan]:
     """Give a search up after so much work."""
     try:
         while work > 0:
@@ -38,19 +57,21 @@ def limited(search: Search, work: float) -> Search:
             work -= done
             yield done
     except StopIteration as end:
-        answer: Answer = end.value
+        answer: Found | NoPlan = end.value
         return answer
     return NoPlan.GAVE_UP
 
 
-def attempt(context: LineContext, trial: Trial, search: Search) -> Search:
+def attempt(
+    context: Asker[Asked, Found], trial: Asked, search: Generator[int, None, Found | NoPlan]
+) -> Generator[int, None, Found | NoPlan]:
     """Run a search for as long as its trial matters."""
     try:
         while context.matters(trial):
             yield next(search)
     except StopIteration as end:
-        answer: Answer = end.value
-        if isinstance(answer, Assignment):
+        answer: Found | NoPlan = end.value
+        if not isinstance(answer, NoPlan):
             context.offer(answer)
             # The search does not know every floor rule, so its plan may have been turned down.
             return NoPlan.GAVE_UP if context.matters(trial) else answer

@@ -1,6 +1,8 @@
 """Balancing a line, with or without crews."""
 
 from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any, Unpack
 
 from exactline.problems.errors import InputError
@@ -34,6 +36,7 @@ def solve(
     max_moves: int | None = None,
     keep_order: bool = False,
     no_polish: bool = False,
+    proof: str | PathLike[str] | None = None,
     params: Mapping[str, object] | None = None,
     backend: str | None = None,
     formulation: str | None = None,
@@ -63,6 +66,8 @@ def solve(
         keep: Today's plan, from which at most `max_moves` tasks may change worker.
         keep_order: With `keep`, the workers who remain stay in today's order.
         no_polish: Leave ties as they fall. Otherwise `details["ties"]` says how they were broken.
+        proof: A file for a certificate of the result's bound, which `verify` checks. It is for the
+            least cycle time without rules. `details["proof"]` has its size, or the error in writing it.
         params: The method's own parameters.
         backend: "cpsat" or "highs", for the methods that solve a model.
         formulation: Which model, for the method "model".
@@ -80,16 +85,23 @@ def solve(
         max_parallel != 1 and question.cycle_time is not None
     )
     budget = whole if no_polish else for_first_aim(whole, counts_workers or keep is not None)
-    job = job_for(line, question, max_parallel, budget, today)
+    if proof is None:
+        job = job_for(line, question, max_parallel, budget, today)
+    else:
+        from exactline.solvers.line.proof import ProofJob, require_provable
+
+        require_provable(line, question, max_parallel, today)
+        job = ProofJob(line, question, budget, Path(proof))
+    methods = METHODS[LineJob if isinstance(job, LineJob) else type(job)]
     if isinstance(job, LineJob):
         job.context.pool = pool and (lambda found: pool(job.named(found)))
     elif pool:
         raise InputError("pools are for serial lines; drop the pool or --max-parallel")
-    elif method not in METHODS[type(job)]:
-        able = ", ".join(METHODS[type(job)])
+    elif method not in methods:
+        able = ", ".join(methods)
         raise InputError(f"method {method} cannot honour --max-parallel; {able} can")
     options = {"backend": backend, "formulation": formulation}
-    chosen = METHODS[type(job)].choose(method, params, job.context, **options)
+    chosen = methods.choose(method, params, job.context, **options)
     result = job.solve(chosen, start, on_progress, polish=None if no_polish else whole)
     if stations is None and cycle_time is None and demand is None:
         stations, cycle_time = line.stations, line.cycle_time

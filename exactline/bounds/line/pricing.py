@@ -28,7 +28,11 @@ def climb(context: LineContext, prover: exact.Prover | None = None, lane: int = 
 
 def _prover(context: LineContext) -> exact.Prover:
     return exact.Prover(
-        network_for(context), exact.Parameters(), 1, min(_MEMORY, context.budget.memory)
+        network_for(context),
+        exact.Parameters(),
+        1,
+        min(_MEMORY, context.budget.memory),
+        context.logbook,
     )
 
 

@@ -22,6 +22,7 @@ from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam.beam import first_plan
 from exactline.search.cuts import make_cuts
 from exactline.search.exact import kernel
+from exactline.search.exact.journal import NO_JOURNAL, Logbook
 from exactline.search.exact.kernel import Workspace
 from exactline.search.exact.memory import make_memory
 from exactline.search.loads import make_loads
@@ -30,7 +31,7 @@ from exactline.search.packing import packing_cuts, station_windows
 from exactline.search.prices import make_pricing
 from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt, limited
 
-_MOST_PATIENCE = 1 << 20
+MOST_PATIENCE = 1 << 20
 
 # What a search may spend at first. Each grows with the patience, after a search that hit a cap.
 # Higher caps prove more lines in one go, and let a hopeless state hold a thread for longer.
@@ -63,11 +64,26 @@ class Effort(NamedTuple):
     depth_first: bool
 
 
-class Prover:
-    """What the exact searches of one line share."""
+def root_steps(rounds: int) -> list[float]:
+    """Give the length of the price steps in each round at the root."""
+    return [_ROOT_STEP * _ROOT_COOLING ** (done / rounds) for done in range(rounds)]
 
-    def __init__(self, network: Network, parameters: Parameters, lanes: int, memory: int) -> None:
-        self.network, self.parameters = network, parameters
+
+class Prover:
+    """What the exact searches of one line share.
+
+    With a logbook they use only the rules that a verifier knows: prices, subsets and maximal loads.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        parameters: Parameters,
+        lanes: int,
+        memory: int,
+        logbook: Logbook | None = None,
+    ) -> None:
+        self.network, self.parameters, self.logbook = network, parameters, logbook
         words = len(network.root(1))
         self.memory = make_memory(network.graph.beyond.shape[2], words, memory // 2)
         self.visiting = np.zeros((lanes, MAX_TASKS + 2), np.int64)
@@ -80,18 +96,20 @@ class Prover:
         self, trial: Trial, lane: int, effort: Effort, stop: Ints
     ) -> Generator[int, None, Workspace | None]:
         """Set up a search. None means that the root is dead."""
-        network, root = self.network, self.network.root(trial.stations)
-        windows = station_windows(network, trial)
+        network, logbook = self.network, self.logbook
+        trial = trial._replace(stations=int(network.counts.sum())) if logbook else trial
+        root, is_tuned = network.root(trial.stations), network.kinds > 1 or logbook is not None
+        windows = self._windows(trial, root)
         if windows is None:
             return None
-        if network.kinds > 1:
+        if is_tuned:
             rows = self.parameters.pricings
             prices, tops = (np.zeros((rows, n), np.int64) for n in (network.tasks, network.kinds))
         else:
             prices, tops = packing_cuts(network.staff.times[0], trial.cycle_time, _PACKING_CUTS)
         settings = kernel.Settings(
             windows,
-            network.kinds > 1,
+            is_tuned,
             self.parameters.step_length,
             min(effort.steps, _STEPS_PER_STATE // network.kinds),
             effort.children,
@@ -111,11 +129,24 @@ class Prover:
             make_loads(network.graph, network.tasks, trial.cycle_time),
             self.memory,
             path,
+            logbook.journal(len(prices)) if logbook else NO_JOURNAL,
             stop,
         )
         if settings.tuned and (yield from self._tune_root(workspace, lane, effort.root_rounds)):
+            if logbook:
+                logbook.enter_root(workspace.journal, trial.cycle_time)
             return None
         return workspace
+
+    def _windows(self, trial: Trial, root: Ints) -> Ints | None:
+        """Give the tasks' windows, or None if one has no station. A proof's are wide open."""
+        network = self.network
+        if self.logbook is None:
+            return station_windows(network, trial)
+        if network.fastest.max() <= trial.cycle_time:
+            return np.tile([0, trial.stations], (2, network.tasks, 1))
+        self.logbook.enter_too_long(int(network.fastest.argmax()), root, trial.cycle_time)
+        return None
 
     def _tune_root(
         self, workspace: Workspace, lane: int, rounds: int
@@ -123,10 +154,8 @@ class Prover:
         """Tune the lane's last prices with ever shorter steps, and say if they prove the root dead."""
         path, least = workspace.path, np.inf
         path.inherited[0] = self.root_prices[lane]
-        for done in range(rounds):
-            settings = workspace.settings._replace(
-                children=0, length=_ROOT_STEP * _ROOT_COOLING ** (done / rounds)
-            )
+        for length in root_steps(rounds):
+            settings = workspace.settings._replace(children=0, length=length)
             kernel.enter(workspace._replace(settings=settings))
             yield kernel.take_work(workspace)
             if not path.frames[0, kernel.INCOMPLETE]:
@@ -148,6 +177,10 @@ class Prover:
             outcome = kernel.search(workspace, SLICE)
             depth = workspace.path.status[kernel.DEPTH]
             self.capped[lane] = bool(workspace.path.frames[:depth, kernel.INCOMPLETE].any())
+            if self.logbook:
+                self.logbook.pass_on()
+                if outcome == kernel.REFUTED:
+                    self.logbook.refuted(trial.cycle_time)
             yield kernel.take_work(workspace)
         if outcome == kernel.FOUND:
             return self._trace(workspace.path)
@@ -170,7 +203,9 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
     Unless that settles the line at once, narrow beams find a plan to attack.
     """
     lanes = context.budget.threads
-    prover = Prover(network_for(context), parameters, lanes + 1, context.budget.memory)
+    prover = Prover(
+        network_for(context), parameters, lanes + 1, context.budget.memory, context.logbook
+    )
     descents = [Strand(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
     beams = Strand(first_plan(context), 10, spent=50 * SLICE)
     return [*descents, Strand(ascend(context, prover, lanes), 1), beams]
@@ -183,7 +218,7 @@ def descend(context: LineContext, prover: Prover, lane: int) -> Steps:
         for trial in context.trials(context.objective - 1):
             search = prover.search(trial, lane, context.stop_flag, patience)
             if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
-                patience = min(4 * patience, _MOST_PATIENCE)
+                patience = min(4 * patience, MOST_PATIENCE)
         yield SETUP_WORK
 
 
@@ -197,7 +232,7 @@ def ascend(context: LineContext, prover: Prover, lane: int) -> Steps:
         stride = min(stride, (context.objective - context.bound) // 4, context.bound // 4)
         target = context.bound + stride
         for trial in context.trials(target):
-            search = prover.search(trial, lane, context.stop_flag, min(patience, _MOST_PATIENCE))
+            search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
             yield from attempt(context, trial, limited(search, _ASCENT_WORK * patience))
         if context.bound > target:
             stride += stride // 2 + 1

@@ -10,6 +10,14 @@ from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search import heap
 from exactline.search.bits import copy, digest
 from exactline.search.cuts import Cuts, demand, margin
+from exactline.search.exact.journal import (
+    BY_CHILDREN,
+    BY_PRICES,
+    Journal,
+    draft_cuts,
+    draft_subset,
+    enter_draft,
+)
 from exactline.search.exact.memory import Memory, holds_dead, is_dead, mark_dead
 from exactline.search.loads import (
     CUT,
@@ -35,7 +43,7 @@ ONE_STATE = 1
 """As the work for `search`: give the state at hand its children, and go no further."""
 
 MOST_CHILDREN = 1 << SLOT_BITS
-_LOOKS = 500
+LOOKS = 500
 """Recent dead states to compare with. More find more subsets, and hold the lock for longer."""
 
 # The columns of Path.frames: a state's children are the slots from BASE to TOP, of which OPEN are
@@ -102,6 +110,7 @@ class Workspace(NamedTuple):
     loads: Loads
     memory: Memory
     path: Path
+    journal: Journal
     stop: Ints
 
 
@@ -112,7 +121,7 @@ def _generate(space: Workspace, row: int, left: Ints, end: int, limit: int) -> i
     Past the limit it marks the loads as CUT. It then goes on and keeps the best, unless the other end
     has a complete list already.
     """
-    graph, staff, settings, cuts, _, loads, memory, path, stop = space
+    graph, staff, settings, cuts, _, loads, memory, path, _, stop = space
     depth, status = path.status[DEPTH], loads.status
     base, keep_best = path.frames[depth, TOP], path.frames[depth, INCOMPLETE] == 1
     worst_first = path.ranking[base:]
@@ -139,7 +148,7 @@ def _generate(space: Workspace, row: int, left: Ints, end: int, limit: int) -> i
                 slack < 0
                 or (size < len(left) and stations_left(staff, state) == 1)
                 or not write_child(loads, graph, staff, state, kind, end, child)
-                or dominated(loads, graph, staff, state, child, end)
+                or (not settings.tuned and dominated(loads, graph, staff, state, child, end))
             ):
                 continue
             status[WORK] += 50
@@ -168,29 +177,36 @@ def _generate(space: Workspace, row: int, left: Ints, end: int, limit: int) -> i
 @helper
 def _enter(space: Workspace, left: Ints) -> None:
     """Bound the state at hand, and give it the children of the end that has fewer."""
-    graph, staff, settings, cuts, pricing, loads, memory, path, stop = space
-    depth = path.status[DEPTH]
+    graph, staff, settings, cuts, pricing, loads, memory, path, journal, stop = space
+    depth, cycle_time = path.status[DEPTH], loads.sack.capacity
     state, frame = path.states[depth], path.frames[depth]
     base = frame[BASE] = frame[TOP] = path.frames[depth - 1, TOP] if depth else 0
     frame[OPEN] = frame[INCOMPLETE] = row = 0
     frame[KIND] = -1
     if settings.tuned:
-        if holds_dead(memory, state, loads.sack.capacity, _LOOKS):
+        if holds_dead(memory, state, cycle_time, LOOKS, path.states[depth + 1]):
+            if journal.is_kept:
+                draft_subset(journal, staff, depth, state, cycle_time, path.states[depth + 1])
             return
         inherited, before, after = path.inherited[depth], 0.0, 0.0
         for task in left:
             pricing.current[task], pricing.direction[task] = inherited[task], 0.0
             before += inherited[task]
-        row = tune(pricing, cuts, graph, staff, state, left, settings.length, stop)
+        grain = journal.grain if depth else 0
+        row = tune(pricing, cuts, graph, staff, state, left, settings.length, grain, stop)
         for task in left:
             after += pricing.current[task]
         # These tasks keep their share of the total, which would otherwise drift over many siblings.
         for task in left:
             inherited[task] = pricing.current[task] * (before / max(after, 1.0))
         if row < 0:
-            frame[INCOMPLETE] = row == -2
+            frame[INCOMPLETE] = 1
             return
         frame[SLACK] = demand(cuts, row, staff, state, left)
+        if frame[SLACK] < 0:
+            if journal.is_kept:
+                draft_cuts(journal, staff, depth, state, cycle_time, BY_PRICES, cuts, row)
+            return
         for task in left:
             path.prices[depth + 1, task] = cuts.prices[row, task]
     else:
@@ -217,6 +233,8 @@ def _enter(space: Workspace, left: Ints) -> None:
             if found <= 1:
                 break
     _order_children(path, path.ranking[start : start + frame[OPEN]], base, settings.by_kind)
+    if journal.is_kept:
+        draft_cuts(journal, staff, depth, state, cycle_time, BY_CHILDREN + frame[END], cuts, row)
 
 
 @inline
@@ -260,8 +278,8 @@ def _next_child(settings: Settings, path: Path, depth: int) -> int:
 
 @kernel
 def search(space: Workspace, work: int) -> int:
-    """Go on with the search until it has an outcome or the work is done."""
-    graph, _, settings, _, pricing, loads, memory, path, stop = space
+    """Go on with the search until it has an outcome, the work is done or the journal is full."""
+    graph, _, settings, _, pricing, loads, memory, path, journal, stop = space
     cycle_time, status = loads.sack.capacity, path.status
     while loads.status[WORK] + pricing.work[0] < work and not read_flag(stop):
         depth = status[DEPTH]
@@ -288,6 +306,8 @@ def search(space: Workspace, work: int) -> int:
                 status[DEPTH], status[ENTERING] = depth + 1, 1
             continue
         dead = finished_elsewhere or not frame[INCOMPLETE]
+        if dead and journal.is_kept and not finished_elsewhere and not enter_draft(journal, depth):
+            break
         if dead:
             mark_dead(memory, state, cycle_time)
         if depth == 0:

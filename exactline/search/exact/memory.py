@@ -79,10 +79,11 @@ def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
 
 
 @helper
-def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int) -> bool:
+def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int, smaller: Ints) -> bool:
     """Whether a recent dead state had the same workers left, and no task that this one lacks.
 
     Any plan for this state would serve that one with some tasks struck out, so there is none.
+    That state is copied into `smaller`.
     """
     _acquire(memory)
     words, dead = memory.task_words, False
@@ -93,6 +94,7 @@ def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int) -> bool
             extra |= memory.states[entry, word] & ~state[word]
         if extra == 0 and memory.cycle_times[entry] >= cycle_time:
             dead = equal(state[words:], memory.states[entry, words:])
+            copy(memory.states[entry], smaller)
         entry, looks = memory.earlier[entry] - 1, looks - 1
     swap_flag(memory.status, 0)
     return dead

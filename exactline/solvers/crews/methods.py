@@ -2,4 +2,6 @@
 
 from exactline.solvers.methods import MethodTable
 
-METHODS = MethodTable({name: f"solvers.crews.{name}" for name in ("auto", "beam", "model")})
+METHODS = MethodTable(
+    {name: f"solvers.crews.{name}" for name in ("auto", "beam", "exact", "model")}
+)

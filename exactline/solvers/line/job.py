@@ -70,11 +70,8 @@ class LineJob(Job[Plan]):
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
         def strands(context: LineContext) -> list[Strand]:
             own = method.strands(context)
-            return (
-                own
-                if method.name == "auto" or method.works_alone
-                else own + assistants(context, own)
-            )
+            is_complete = method.name == "auto" or method.works_alone
+            return own + ([] if is_complete else assistants(context, own))
 
         super().run(method._replace(strands=strands), watch)
         if self.context.constraints.kept:

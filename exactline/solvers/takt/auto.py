@@ -3,20 +3,24 @@
 from exactline.contexts.takt import TaktContext
 from exactline.runtime.strands import Strand
 from exactline.solvers.crews import auto as crew_auto
+from exactline.solvers.crews.auto import Parameters
 from exactline.solvers.crews.beam import HEAD_START
-from exactline.solvers.crews.model import Parameters
 from exactline.solvers.exactly import in_turns
 from exactline.solvers.line import auto as line_auto
-from exactline.solvers.takt import model
+from exactline.solvers.takt import exact, model
 from exactline.solvers.takt.beam import regrouping
 
 __all__ = ["Parameters", "strands"]
+
+_PROOF_SHARE = 4
 
 
 def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:
     found = regrouping(context) + crew_auto.searches(context.fastest)
     found += line_auto.strands(context.serial, line_auto.Parameters())
-    if crew_auto.may_be_proven(context.crew_line):
+    if crew_auto.may_be_searched(context.crew_line):
+        found += exact.proofs(context, parameters, context.budget.memory // 2, _PROOF_SHARE)
+    if crew_auto.needs_model(context.crew_line):
         steps = in_turns(
             context, lambda seconds: model.solve(context, parameters.backend, seconds, 1)
         )

@@ -2,4 +2,4 @@
 
 from exactline.solvers.methods import MethodTable
 
-METHODS = MethodTable({name: f"solvers.takt.{name}" for name in ("auto", "beam", "model")})
+METHODS = MethodTable({name: f"solvers.takt.{name}" for name in ("auto", "beam", "exact", "model")})

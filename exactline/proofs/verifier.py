@@ -1,0 +1,156 @@
+"""Verifying a proof against a line. Start here to audit the verifier."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from exactline.problems.arrays import Ints
+from exactline.problems.errors import InputError
+from exactline.problems.line import Line
+from exactline.problems.times import CANNOT, Number, as_number
+from exactline.proofs import states
+from exactline.proofs.format import ProofReader, fingerprint, most_states, state_words
+from exactline.proofs.loads import BACK, FRONT, NEVER, Desk, Facts
+from exactline.proofs.sets import CHAINS, Accepted, is_accepted
+
+_FAULTS = {
+    states.NO_SUBSET: "it rests on a smaller state that has not been shown to be dead",
+    states.DEARER_LOAD: "a worker has a load above their top price",
+    states.PRICES_FIT: "its workers can carry the prices of its tasks",
+    states.LIVING_CHILD: "it has a child that has not been shown to be dead",
+    states.TOO_LONG: f"checking it takes more than {states.MAX_STEPS:,} steps",
+}
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What the verifier found. It is true when the proof holds."""
+
+    valid: bool
+    bound: Number | None = None
+    """No plan has a lower cycle time. None if the proof does not hold, or shows that there is no plan."""
+    states: int = 0
+    """How many were accepted."""
+    reason: str | None = None
+    """Why the proof does not hold."""
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": 1, **vars(self), "infeasible": self.valid and self.bound is None}
+
+
+def verify_proof(
+    line: Line, file: BinaryIO, check_records: Callable[..., tuple[int, int]] = states.check_records
+) -> Verification:
+    """Check a proof. `check_records` may be the compiled form of the default."""
+    proof = ProofReader(file)
+    if line.identical or proof.line != fingerprint(line):
+        return Verification(
+            False, reason="it was written for a line with other times or precedences"
+        )
+    facts, desk = _facts(line), _desk(line, proof.cells)
+    accepted = _room_for(1024, line)
+    for block in proof.blocks():
+        at = 0
+        while at < len(block):
+            if accepted.size[0] + 1 == len(accepted.states):
+                _enlarge(accepted, most_states(line))
+            finding, at = check_records(facts, desk, accepted, block, at)
+            count = int(accepted.size[0])
+            if finding == states.MALFORMED:
+                raise InputError(f"state {count + 1:,} of the proof is malformed")
+            if finding != states.HOLDS:
+                return Verification(False, None, count, f"state {count + 1:,}: {_FAULTS[finding]}")
+    bound, count = proof.claimed_bound(), int(accepted.size[0])
+    if bound > NEVER or (bound > 0 and not is_accepted(accepted, facts.root, bound - 1)):
+        return Verification(
+            False, None, count, "it does not show the whole line to be dead below its bound"
+        )
+    longest_load = sum(
+        max(row, default=0) for row in np.where(line.ticks == CANNOT, 0, line.ticks).tolist()
+    )
+    return Verification(True, None if bound > longest_load else as_number(bound * line.tick), count)
+
+
+def _facts(line: Line) -> Facts:
+    (tasks, workers), words = line.ticks.shape, state_words(line)
+    times = np.where(line.ticks == CANNOT, NEVER, line.ticks).T.copy()
+    order, waits_for = (
+        np.array([line.order, line.order[::-1]], np.int64),
+        np.zeros((2, tasks, words), np.int64),
+    )
+    for end, arcs in ((FRONT, line.arcs), (BACK, [arc[::-1] for arc in line.arcs])):
+        direct: list[list[int]] = [[] for _ in range(tasks)]
+        for first, second in arcs:
+            direct[second].append(first)
+        for task in order[end]:
+            waits_for[end, task] = np.bitwise_or.reduce(waits_for[end, direct[task]]) | _bits(
+                direct[task], words
+            )
+    firsts: dict[bytes, int] = {}
+    twins = np.array([firsts.setdefault(row.tobytes(), worker) for worker, row in enumerate(times)])
+    return Facts(
+        times,
+        order,
+        waits_for,
+        twins,
+        _bits(range(tasks + workers), words),
+        _bits(range(tasks), words),
+    )
+
+
+def _bits(members: Iterable[int], words: int) -> Ints:
+    bits = np.zeros(words, np.int64)
+    for member in members:
+        bits[member // 32] |= 1 << member % 32
+    return bits
+
+
+def _desk(line: Line, cells: int) -> Desk:
+    (tasks, workers), words, cuts = line.ticks.shape, state_words(line), states.MAX_CUTS
+
+    def zeros(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
+    return Desk(
+        state=zeros(words),
+        tasks=zeros(tasks),
+        workers=zeros(workers),
+        prices=zeros(cuts, tasks),
+        tops=zeros(cuts, workers),
+        slacks=zeros(cuts),
+        items=zeros(tasks + 1),
+        position=zeros(tasks),
+        time_from=zeros(tasks + 1),
+        table=np.zeros((tasks + 1, cells), np.int32),
+        stack=zeros(tasks + 1, 3),
+        sets=zeros(tasks + 2, 3, words),
+        child=zeros(words),
+        steps_left=zeros(1),
+    )
+
+
+def _room_for(entries: int, line: Line) -> Accepted:
+    bits, earlier = np.zeros((entries, state_words(line)), np.uint32), np.zeros(entries, np.uint32)
+    return Accepted(
+        bits,
+        np.zeros(entries, np.int64),
+        earlier,
+        np.zeros(CHAINS, np.uint32),
+        np.zeros(1, np.int64),
+    )
+
+
+def _enlarge(accepted: Accepted, most: int) -> None:
+    """Double the table, in place."""
+    if accepted.size[0] >= most:
+        raise InputError(
+            f"the proof has more than {most:,} states, which is the limit for this line"
+        )
+    entries = min(2 * len(accepted.states), most + 1)
+    for array in (accepted.states, accepted.cycle_times, accepted.earlier):
+        array.resize((entries, *array.shape[1:]), refcheck=False)

@@ -1,0 +1,174 @@
+"""The price bound with crews.
+
+Single workers are priced as on a serial line. A crew only matters where it has a dearer load than its
+workers have apart. Few crews do, so the search for that load starts from their sum and ends soon.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactline.problems.arrays import Ints
+from exactline.runtime.atomics import read_flag
+from exactline.runtime.kernels import helper, inline
+from exactline.search.crews.roster import Roster, blend_times, is_free
+from exactline.search.crews.values import (
+    STATION,
+    Packing,
+    cover_all,
+    make_packing,
+    share_out,
+    value_left,
+)
+from exactline.search.network import Graph, Network, Staff
+from exactline.search.prices import (
+    RECENT_STEPS,
+    Pricing,
+    list_fitting,
+    make_pricing,
+    set_prices,
+    step,
+    top_price,
+)
+from exactline.search.recent_loads import put, take_dearest
+
+DEAD, STOPPED = -1, -2
+
+_REMEMBERED = 10
+"""A crew takes part in the quick price steps for so many full searches after it last mattered."""
+
+
+class CrewPricing(NamedTuple):
+    """Working space, and the cuts of the state at hand."""
+
+    pricing: Pricing
+    """It has a row for each crew, and a spare one."""
+    packing: Packing
+    free: Ints
+    """The crews that the state can form."""
+    notable: Ints
+    """Those among them that the LP sees."""
+    credit: Ints
+    """By crew: for how many more full searches it is notable."""
+    blended: Ints
+    # By cut:
+    prices: Ints
+    tops: Ints
+    values: Ints
+    slacks: Ints
+
+
+def make_crew_pricing(network: Network, roster: Roster, stations: int, cuts: int) -> CrewPricing:
+    crews, tasks, kinds = len(roster.members), network.tasks, network.kinds
+    shapes = crews, crews, crews, tasks, (cuts, tasks), (cuts, crews), (cuts, kinds + 2), cuts
+    pricing = make_pricing(network.graph, crews + 1, roster.capacity, stations)
+    arrays = (np.zeros(shape, np.int64) for shape in shapes)
+    return CrewPricing._make([pricing, make_packing(kinds, crews), *arrays])
+
+
+@inline
+def list_free(space: CrewPricing, roster: Roster, staff: Staff, state: Ints) -> int:
+    found = 0
+    for crew in range(len(roster.members)):
+        space.free[found] = crew
+        found += is_free(roster, staff, state, crew)
+    return found
+
+
+@helper
+def _crew_top(
+    space: CrewPricing, graph: Graph, staff: Staff, roster: Roster, crew: int, least: int
+) -> int:
+    """Bound the price of a crew's loads, or give `least` if that is higher."""
+    pricing, (first, end) = space.pricing, roster.blend_range[crew]
+    ranked, dearest = pricing.ranked[crew], pricing.dearest[crew]
+    if first == end:
+        return top_price(pricing, graph.beyond, roster.times[crew], ranked, dearest, least)
+    spare, tasks = len(roster.members), pricing.ranked[-1]
+    loose = top_price(
+        pricing, graph.beyond, roster.times[crew], ranked, pricing.dearest[spare], least
+    )
+    top = least
+    for blend in range(first, end if loose > least else first):
+        blend_times(roster, staff, crew, blend, ranked[: ranked[-1]], space.blended)
+        list_fitting(pricing, space.blended, ranked[: ranked[-1]], tasks)
+        top = top_price(pricing, graph.beyond, space.blended, tasks, dearest, top)
+    return min(top, loose)
+
+
+@helper
+def _search_all(
+    space: CrewPricing, graph: Graph, staff: Staff, roster: Roster, free: Ints, row: int, stop: Ints
+) -> bool:
+    """Give every crew its top price, unless told to stop."""
+    pricing, tops = space.pricing, space.tops[row]
+    for crew in free:
+        if read_flag(stop):
+            return False
+        members, apart = roster.members[crew, : roster.sizes[crew]], -1
+        if len(members) > 1:
+            apart = (1 - len(members)) * space.values[row, STATION]
+            for kind in members:
+                apart += tops[kind]
+        recent = tops[crew] if space.credit[crew] > 0 else 0
+        least = max(recent, apart)
+        tops[crew] = _crew_top(space, graph, staff, roster, crew, least)
+        if tops[crew] > least:
+            put(pricing.recent, crew, pricing.dearest[crew])
+        space.credit[crew] = _REMEMBERED if tops[crew] > apart else max(space.credit[crew] - 1, 0)
+    return True
+
+
+@inline
+def _list_notable(space: CrewPricing, free: Ints, least_credit: int) -> int:
+    found = 0
+    for crew in free:
+        space.notable[found] = crew
+        found += space.credit[crew] >= least_credit
+    return found
+
+
+@helper
+def tune(
+    space: CrewPricing,
+    graph: Graph,
+    staff: Staff,
+    roster: Roster,
+    state: Ints,
+    left: Ints,
+    length: float,
+    stop: Ints,
+) -> int:
+    """Fill every cut, stepping on from the current prices. Give the tightest, DEAD or STOPPED."""
+    pricing, packing = space.pricing, space.packing
+    free = space.free[: list_free(space, roster, staff, state)]
+    for task in range(len(pricing.prices)):
+        pricing.prices[task], pricing.direction[task] = 0, 0.0
+    for kind in range(len(staff.times)):
+        space.credit[kind] = _REMEMBERED
+    for crew in free:
+        list_fitting(pricing, roster.times[crew], left, pricing.ranked[crew])
+    row = best = waited = 0
+    while row < len(space.slacks):
+        tops, values, total = space.tops[row], space.values[row], 0
+        set_prices(pricing, staff, left, space.prices[row], 0)
+        for task in left:
+            total += pricing.prices[task]
+        notable = space.notable[: _list_notable(space, free, 1)]
+        for crew in notable:
+            tops[crew] = take_dearest(pricing.recent, crew, pricing.prices, pricing.dearest[crew])
+        pricing.work[0] += 40 * len(notable) + 3 * len(left) + len(free)
+        pricing.work[0] += share_out(packing, roster, staff, state, notable, tops, values)
+        slack, waited = value_left(staff, state, values) - total, waited + 1
+        if slack < 0 or waited > RECENT_STEPS:
+            if not _search_all(space, graph, staff, roster, free, row, stop):
+                return STOPPED
+            notable = space.notable[: _list_notable(space, free, _REMEMBERED)]
+            pricing.work[0] += share_out(packing, roster, staff, state, notable, tops, values)
+            cover_all(roster, free, tops, values)
+            slack = space.slacks[row] = value_left(staff, state, values) - total
+            if slack < 0:
+                return DEAD
+            best, row, waited = row if slack < space.slacks[best] else best, row + 1, 0
+        step(pricing, packing.taken, left, slack, length)
+    return best

@@ -1,0 +1,70 @@
+"""`--method exact` with crews: the exact search, from above the best plan and from below the bound."""
+
+import math
+from fractions import Fraction
+
+from exactline.contexts.crews import CrewContext, CrewTrial
+from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.search.beam import beam
+from exactline.search.crews.exact import MOST_PAIRS, CrewProver, Parameters, size_of
+from exactline.search.exact.exact import MOST_PATIENCE
+from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
+
+__all__ = ["Parameters", "ascend", "descend", "refuses", "strands"]
+
+_ASCENT_WORK = 10 * SLICE
+"""What a step upwards may take at first, before a shorter one is tried."""
+_CLOSE = Fraction(1, 200)
+"""Within this share of the best plan, refuting it costs hardly more than another step upwards."""
+
+
+def refuses(context: CrewContext) -> str | None:
+    is_too_large = size_of(context.crew_line) > MOST_PAIRS
+    return f"--max-parallel {context.crew_line.crew} on so large a line" if is_too_large else None
+
+
+def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
+    lanes = context.budget.threads
+    prover = CrewProver(context.crew_line, parameters, lanes + 1, context.budget.memory)
+    descents = [Strand(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
+    beams = Strand(beam.first_plan(context.serial), 10, spent=5 * SLICE)
+    return [*descents, Strand(ascend(context, prover, lanes), 1), beams]
+
+
+def _below(context: CrewContext, cycle_time: Fraction) -> CrewTrial:
+    return CrewTrial(cycle_time, context.crew_line.most_workers, strict=True)
+
+
+def descend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
+    """Look for a plan that is faster than the best one, until there provably is none."""
+    patience = 1
+    while not context.stopped:
+        trial = _below(context, context.objective)
+        search = prover.search(trial, lane, context.stop_flag, patience)
+        if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
+            patience = min(4 * patience, MOST_PATIENCE)
+        yield SETUP_WORK
+
+
+def ascend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
+    """Refute ever higher cycle times. A step that proves too long is given up for a shorter one."""
+    patience, stride = 1, context.ceiling + 1
+    while not context.stopped:
+        gap = context.objective - context.bound
+        stride = min(stride, gap / 3, context.bound / 4 or gap)
+        is_close = gap <= _CLOSE * context.objective
+        target = context.objective if is_close else _rounded_up(context.bound + stride)
+        trial = _below(context, min(target, context.objective))
+        search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
+        yield from attempt(context, trial, limited(search, _ASCENT_WORK * patience))
+        if context.bound >= target:
+            stride *= Fraction(3, 2)
+        elif context.objective >= target:
+            stride, patience = stride / 3, 2 * patience
+        yield SETUP_WORK
+
+
+def _rounded_up(ticks: Fraction) -> Fraction:
+    """Keep to four digits, so that bounds are easy to read."""
+    unit = Fraction(10) ** (math.floor(math.log10(ticks or 1)) - 3)
+    return math.ceil(ticks / unit) * unit

@@ -1,0 +1,177 @@
+"""Solving a line while writing a certificate of the bound.
+
+The method runs as usual, on a job of its own, and its exact searches keep a logbook. Bounds from
+elsewhere leave no record, so the exact search proves those again. The result has the certified bound.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from exactline.bounds.line import relaxations
+from exactline.contexts.line import LineContext
+from exactline.formats.saving import replacing, require_writable
+from exactline.problems.checker import Limits
+from exactline.problems.errors import InputError
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan
+from exactline.problems.question import Question, Trial
+from exactline.problems.result import Result
+from exactline.proofs.format import Numbers, ProofWriter, most_states
+from exactline.runtime.budget import Budget
+from exactline.runtime.strands import SLICE, Steps, Strand, run_strands
+from exactline.search.exact.exact import MOST_PATIENCE, Parameters, Prover
+from exactline.search.exact.journal import Logbook
+from exactline.search.network import NEVER, network_for
+from exactline.search.prices import table_cells
+from exactline.search.trials import SETUP_WORK, NoPlan, limited
+from exactline.solvers.line.job import LineJob
+from exactline.solvers.methods import Method
+
+_METHOD_SHARE = 0.95
+"""Of the budget. The rest is for certifying bounds that left no record."""
+_EARLY_SHARE = 0.2
+"""For certifying the quick bounds beside the method, in case Ctrl-C ends the run."""
+_FIRST_WORK = 10 * SLICE
+"""What certifying a bound may take at first, before a lower one is tried."""
+_FULL = 0.9
+"""The run ends at this share of the verifier's limit, which leaves room for the last records."""
+
+
+def require_provable(line: Line, question: Question, max_parallel: int, today: Limits) -> None:
+    """Refuse, by name, whatever a proof cannot be about."""
+    # A line's own cap on mean strain is for rotations, and rests here.
+    beyond = [rule.option for rule, _ in replace(line.rules, max_mean_strain=None).entries()]
+    beyond += ["--keep"] * (today.keep is not None) + ["--max-parallel"] * (max_parallel != 1)
+    beyond += ["--cycle-time or --demand"] * (question.cycle_time is not None)
+    is_limited = question.code == "e" or (
+        question.code != "1" and question.most_stations < len(line.workers)
+    )
+    beyond += ["--stations"] * is_limited + ["identical workers"] * line.identical
+    if beyond:
+        raise InputError(
+            "--proof is for the least cycle time of a serial line whose workers differ, and cannot "
+            f"take {', '.join(dict.fromkeys(beyond))}"
+        )
+
+
+class ProofJob(LineJob):
+    """Its context has the method's plans, and only the bounds that are certified."""
+
+    def __init__(self, line: Line, question: Question, budget: Budget, path: Path) -> None:
+        require_writable(path, None)
+        super().__init__(line, question, budget)
+        share = replace(
+            budget, seconds=_METHOD_SHARE * budget.seconds, work=_METHOD_SHARE * budget.work
+        )
+        self.path, self.free = path, LineJob(line, question, share)
+        self.context.adopt(self.free.context)
+        self.free.context.on_change = self._learn
+        self._writer: ProofWriter | None = None
+        self._is_closed = False
+        self._failure: OSError | None = None
+        self._outcome: dict[str, Any] = {}
+
+    def _learn(self) -> None:
+        if (best := self.free.context.best) is not None:
+            self.context.keep(best, self.free.context.objective)
+
+    def start_from(self, plan: Any) -> None:
+        self.free.start_from(plan)
+
+    def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
+        """A failure to write is reported with the result, so that the plan is not lost."""
+        network = network_for(self.context)
+        self.logbook = self.free.context.logbook = Logbook(network, self._write, self._certify)
+        self.free.context.pool = self.context.pool
+        try:
+            with replacing(self.path) as file:
+                self._writer = ProofWriter(
+                    file, self.line, table_cells(network.tasks, network.kinds)
+                )
+                self._search(method, watch)
+                self._finish(self._writer)
+                self._outcome = {
+                    "file": str(self.path),
+                    "states": self.logbook.records,
+                    "bytes": file.tell(),
+                }
+        except InputError as error:
+            if self._failure is None and not self._outcome:
+                raise
+            self._outcome = {"file": str(self.path), "error": str(error)}
+
+    def _search(self, method: Method, watch: Callable[[], None] | None) -> None:
+        context, free = self.context, self.free.context
+
+        def strands(free: LineContext) -> list[Strand]:
+            early = Strand(self._catch_up(self._prover(1), 0, free), _EARLY_SHARE, assists=True)
+            return [*method.strands(free), early]
+
+        self.free.run(method._replace(strands=strands), watch)
+        context.work, context.interrupted = free.work, context.interrupted or free.interrupted
+        if not context.interrupted and context.bound < free.bound:
+            prover = self._prover(context.budget.threads)
+            lanes = range(context.budget.threads)
+            run_strands(context, [Strand(self._catch_up(prover, n, context)) for n in lanes], watch)
+
+    def _prover(self, lanes: int) -> Prover:
+        memory = self.context.budget.memory // 4
+        return Prover(self.logbook.network, Parameters(), lanes, memory, self.logbook)
+
+    def _catch_up(self, prover: Prover, lane: int, during: LineContext) -> Steps:
+        """Certify the method's bound, in shorter strides if it will not go in one."""
+        context, free, network = self.context, self.free.context, prover.network
+        if network.lp_prices is not None and network.fastest.max() < NEVER:
+            prover.root_prices[lane] = relaxations.task_prices(network)
+        stride, patience = context.ceiling, 1
+        while context.bound < free.bound and not during.stopped:
+            trial = Trial(min(context.bound + stride, free.bound - 1), context.stations)
+            search = prover.search(trial, lane, during.stop_flag, min(patience, MOST_PATIENCE))
+            answer = yield from limited(search, _FIRST_WORK * patience)
+            if not isinstance(answer, NoPlan):
+                raise AssertionError(f"there is a plan below the bound {free.bound}")
+            if answer is NoPlan.REFUTED:
+                stride = 2 * stride + 1
+            else:
+                stride, patience = max(trial.cycle_time - context.bound, 0) * 3 // 4, 2 * patience
+            yield SETUP_WORK
+
+    def _certify(self, cycle_time: int) -> None:
+        with self.context.lock:
+            if not self._is_closed:
+                self.context.refute(Trial(cycle_time, self.context.stations))
+
+    def _write(self, block: Numbers) -> None:
+        if self._writer is None or self._failure:
+            return
+        try:
+            self._writer.add_block(block)
+        except OSError as error:
+            self._failure = error
+        if self.logbook.records > _FULL * most_states(self.line) and not self.context.stopped:
+            logging.getLogger("exactline").warning(
+                "The proof has reached its size limit, so the search ends."
+            )
+            self.context.stop()
+
+    def _finish(self, writer: ProofWriter) -> None:
+        """Close the proof. A thread that is slow to stop can then add nothing, nor raise the bound."""
+        with self.context.lock:
+            bound, self._is_closed = self.context.bound, True
+        self.logbook.pass_on(at_least=1)
+        self._writer = None
+        try:
+            writer.finish(bound)
+        except OSError as error:
+            self._failure = error
+        if self._failure:
+            raise self._failure
+
+    def details(self, best: Any, plan: Plan | None) -> dict[str, Any]:
+        return {"proof": self._outcome} if self._outcome else {}
+
+    def explained(self, result: Result[Plan]) -> Result[Plan]:
+        return self.free.explained(result)
