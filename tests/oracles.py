@@ -1,6 +1,8 @@
 """Small random problems, and their answers by full enumeration. No solver code is used here."""
 
+import functools
 import itertools
+import math
 import random
 from fractions import Fraction
 from typing import NamedTuple
@@ -105,6 +107,41 @@ def optimum(plans, stations=None, cycle_time=None):
     if cycle_time is not None and stations is None:
         return min((p.stations for p in plans), default=None)
     return min((p.cycle_time for p in plans), default=None)
+
+
+def least_cycle_time(line, crew, stations, hires):
+    """Try every load for every crew at the first station, and so on."""
+    times, everything = line.times, (1 << len(line.tasks)) - 1
+    done_sets = [
+        s for s in range(everything + 1) if all(s >> a & 1 >= s >> b & 1 for a, b in line.arcs)
+    ]
+
+    @functools.cache
+    def cycle_time(load, team):
+        own = [[row[w] for t, row in enumerate(times) if load >> t & 1] for w in team]
+        if any(None in each for each in own):
+            return math.inf
+        return _crew_time(list(map(sum, own))) if len(own) > 1 else sum(own[0])
+
+    @functools.cache
+    def best(done, free, stations):
+        if done == everything:
+            return 0
+        room = min(crew, hires - len(line.workers) + len(free)) * (stations > 0)
+        return min(
+            (
+                max(own, best(after, free - set(team), stations - 1))
+                for size in range(1, room + 1)
+                for team in itertools.combinations(sorted(free), size)
+                for after in done_sets
+                if after & done == done != after
+                and (own := cycle_time(after ^ done, team)) < math.inf
+            ),
+            default=math.inf,
+        )
+
+    found = best(0, frozenset(range(len(line.workers))), stations)
+    return None if found == math.inf else found
 
 
 def random_question(seed, line, staff):

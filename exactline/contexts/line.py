@@ -17,7 +17,7 @@ from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 
 if TYPE_CHECKING:
-    from exactline.search.exact.journal import Logbook
+    from exactline.search.exact.logbook import Logbook
 
 
 class LineContext(Context[Assignment, int]):

@@ -50,6 +50,8 @@ class Desk(NamedTuple):
     items: Ints
     """The tasks that a search decides, in that order."""
     position: Ints
+    unsorted: NDArray[np.int32]
+    """The prices, times and numbers of the tasks that are being sorted."""
     time_from: Ints
     table: NDArray[np.int32]
     stack: Ints
@@ -92,18 +94,30 @@ def _sort_by_rate(
     desk: Desk, times: Ints, prices: Ints, left: Ints, cycle_time: int, fine: int
 ) -> int:
     """List and count the tasks that fit and have a price, the highest price for time first."""
-    items, count = desk.items, 0
+    own_prices, own_times, own_tasks, count = (
+        desk.unsorted[0],
+        desk.unsorted[1],
+        desk.unsorted[2],
+        0,
+    )
     for task in left:
         desk.position[task] = len(times)
         if times[task] <= cycle_time and prices[task] > 0:
-            place, price, time = count, prices[task], times[task] >> fine
-            while place > 0 and prices[items[place - 1]] * time < price * (
-                times[items[place - 1]] >> fine
-            ):
-                items[place], place = items[place - 1], place - 1
-            items[place], count = task, count + 1
-    for place in range(count):
-        desk.position[items[place]] = place
+            own_prices[count], own_times[count], own_tasks[count] = (
+                prices[task],
+                times[task] >> fine,
+                task,
+            )
+            count += 1
+    for this in range(count):
+        ahead = 0
+        for other in range(count):
+            lead = (
+                np.int64(own_prices[other]) * own_times[this]
+                - np.int64(own_prices[this]) * own_times[other]
+            )
+            ahead += lead + (other < this) > 0
+        desk.items[ahead], desk.position[own_tasks[this]] = own_tasks[this], ahead
     return count
 
 
@@ -122,6 +136,9 @@ def has_dearer_load(
         _sort_by_rate(desk, times, prices, left, cycle_time, fine),
         (cycle_time >> shift) + 1,
     )
+    best = desk.items[0]
+    if count == 0 or _at_rate(prices[best], times[best] >> fine, cycle_time >> fine) <= top:
+        return False
     # The table has the best items, for about two loads. The others fetch the next one's rate at most.
     rows = tabled = 0
     while rows < count and tabled <= 2 * cycle_time:

@@ -125,6 +125,7 @@ def _desk(line: Line, cells: int) -> Desk:
         slacks=zeros(cuts),
         items=zeros(tasks + 1),
         position=zeros(tasks),
+        unsorted=np.zeros((3, tasks), np.int32),
         time_from=zeros(tasks + 1),
         table=np.zeros((tasks + 1, cells), np.int32),
         stack=zeros(tasks + 1, 3),

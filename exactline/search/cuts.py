@@ -24,11 +24,14 @@ class Cuts(NamedTuple):
     """For the state at hand: the least price of the next load, by kind."""
     taken: Ints
     """How many workers of each kind the latest call of `demand` counted on."""
+    bites: Ints
+    """By cut: 1 once it has ruled out a load."""
 
 
 def make_cuts(prices: Ints, tops: Ints) -> Cuts:
     prices, tops = (np.array(part, np.int64, order="C") for part in (prices, tops))
-    return Cuts(prices, tops, np.zeros_like(tops), np.zeros(tops.shape[1], np.int64))
+    bites, taken = (np.zeros(size, np.int64) for size in tops.shape)
+    return Cuts(prices, tops, np.zeros_like(tops), taken, bites)
 
 
 @helper
@@ -67,5 +70,6 @@ def margin(cuts: Cuts, rows: int, loads: Loads, kind: int) -> int:
     for row in range(rows):
         least = min(least, total(loads, cuts.prices[row]) - cuts.needs[row, kind])
         if least < 0:
+            cuts.bites[row] = 1
             break
     return least

@@ -9,7 +9,7 @@ from exactline.proofs import states
 from exactline.proofs.verifier import Verification, verify_proof
 from exactline.runtime.kernels import kernel
 
-_check_records = kernel(states.check_records)
+check_records = kernel(states.check_records)
 
 
 def verify(line: Line, proof: str | PathLike[str]) -> Verification:
@@ -22,6 +22,6 @@ def verify(line: Line, proof: str | PathLike[str]) -> Verification:
     with located(proof):
         try:
             with Path(proof).open("rb") as file:
-                return verify_proof(line, file, _check_records)
+                return verify_proof(line, file, check_records)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}") from None

@@ -1,7 +1,5 @@
 """The exact search with crews, alone and in exact fractions, against enumeration."""
 
-import functools
-import itertools
 import random
 from fractions import Fraction
 
@@ -21,7 +19,7 @@ from exactline.search.crews.roster import share_blends
 from exactline.search.trials import NoPlan
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.keeping import keeping
-from tests.oracles import all_plans, random_line, random_rules
+from tests.oracles import all_plans, least_cycle_time, random_line, random_rules
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 from tests.search.test_against_enumeration import answer
 
@@ -53,41 +51,6 @@ def assert_sharp(crew_line, best, workers=99, pricings=5):
             assert timed.cycle_time < limit if strict else timed.cycle_time <= limit
         else:
             assert found is NoPlan.REFUTED
-
-
-def least_cycle_time(line, crew, stations, hires):
-    """Try every load for every crew at the first station, and so on."""
-    times, everything = line.times, (1 << len(line.tasks)) - 1
-    done_sets = [
-        s for s in range(everything + 1) if all(s >> a & 1 >= s >> b & 1 for a, b in line.arcs)
-    ]
-
-    @functools.cache
-    def cycle_time(load, team):
-        own = [[row[w] for t, row in enumerate(times) if load >> t & 1] for w in team]
-        if any(None in each for each in own):
-            return np.inf
-        return 1 / sum(Fraction(1, sum(each)) for each in own) if all(map(sum, own)) else 0
-
-    @functools.cache
-    def best(done, free, stations):
-        if done == everything:
-            return 0
-        room = min(crew, hires - len(line.workers) + len(free)) * (stations > 0)
-        return min(
-            (
-                max(own, best(after, free - set(team), stations - 1))
-                for size in range(1, room + 1)
-                for team in itertools.combinations(sorted(free), size)
-                for after in done_sets
-                if after & done == done != after
-                and (own := cycle_time(after ^ done, team)) < np.inf
-            ),
-            default=np.inf,
-        )
-
-    found = best(0, frozenset(range(len(line.workers))), stations)
-    return None if found == np.inf else found
 
 
 @pytest.mark.parametrize("seed", range(40))

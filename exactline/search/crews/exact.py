@@ -1,33 +1,29 @@
 """The exact search with crews: depth first, with the dead states remembered.
 
 A child gives a load to a set of workers, at either end of the line. Cycle times are fractions, so a
-trial asks for a plan strictly below one. A state costs several times as much as on a serial line,
-which is why the walk between states can be left to Python.
+trial asks for a plan strictly below one.
 """
 
 import threading
 from collections.abc import Generator
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewLine, CrewTrial
-from exactline.problems.arrays import Floats, Ints
-from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import SLICE
+from exactline.problems.arrays import Ints
 from exactline.search.bits import unpack
 from exactline.search.crews import kernel
 from exactline.search.crews.floor import make_floor
 from exactline.search.crews.pace import make_pace
-from exactline.search.crews.prices import DEAD, STOPPED, make_crew_pricing
+from exactline.search.crews.prices import make_crew_pricing
 from exactline.search.crews.roster import HIRES, STATIONS, at_pace, count_crews, make_roster
-from exactline.search.exact.exact import root_steps
-from exactline.search.exact.kernel import SLOT_BITS, SLOT_MASK
+from exactline.search.crews.walk import EMPTY, Step, Walk
+from exactline.search.exact.exact import Parameters
+from exactline.search.exact.kernel import SLOT_MASK
 from exactline.search.exact.memory import Memory, make_memory
-from exactline.search.loads import LATE, WORK, make_loads
+from exactline.search.loads import make_loads
 from exactline.search.network import BACK, FRONT, Network, make_network, network_of, times_of
 from exactline.search.trials import NoPlan
 
@@ -38,24 +34,6 @@ MOST_PAIRS = 1_000_000
 _ROOT_ROUNDS, _MOST_ROOT_ROUNDS = 12, 200
 _STEPS, _MOST_STEPS = 200_000, 50_000_000
 _CHILDREN = 5_000
-
-_PYTHON_WORK = 8_000
-"""About what the Python around one state costs."""
-_EMPTY = -1
-"""In place of a crew, at a station without tasks."""
-
-
-@dataclass(frozen=True)
-class Parameters:
-    pricings: int = parameter(5, "Full searches for the dearest loads at each state.", 1, 100)
-    step_length: float = parameter(0.18, "The length of a price step, in Polyak steps.", 0.001, 4)
-
-
-class _Step(NamedTuple):
-    crew: int
-    end: int
-    state: Ints
-    """What was left after it."""
 
 
 CrewSearch = Generator[int, None, CrewAssignment | NoPlan]
@@ -102,7 +80,7 @@ class CrewProver:
         limits = crew_line.most_stations, min(workers, staff), crew_line.rules.max_moves
         return np.append(self.network.root(staff), limits)
 
-    def memory_for(self, trial: CrewTrial) -> tuple[Memory, int]:
+    def _memory_for(self, trial: CrewTrial) -> tuple[Memory, int]:
         """Give the memory, and a whole number that orders this pace among the others in it."""
         pace = trial.cycle_time, trial.strict
         number = int(trial.cycle_time * 2**61 / (self.crew_line.longest_cycle + 1))
@@ -118,9 +96,10 @@ class CrewProver:
         trial = trial._replace(
             cycle_time=min(trial.cycle_time, Fraction(self.crew_line.longest_cycle + 1))
         )
-        walk, root = _Walk(self, trial, stop, patience), self.root(trial.workers)
-        if (walk.space.roster.times.min(axis=0) > walk.space.roster.capacity).any():
+        root, space = self.root(trial.workers), self._workspace(trial, stop, patience)
+        if (space.roster.times.min(axis=0) > space.roster.capacity).any():
             return NoPlan.REFUTED
+        walk = Walk(space, self.parameters.step_length, self.visiting)
         rounds = min(_ROOT_ROUNDS * patience, _MOST_ROOT_ROUNDS)
         if (yield from walk.tune_root(root, self.root_prices[lane], rounds)):
             return NoPlan.REFUTED
@@ -128,7 +107,34 @@ class CrewProver:
         yield walk.take_work()
         return path if isinstance(path, NoPlan) else self._assignment(path)
 
-    def _assignment(self, path: list[_Step]) -> CrewAssignment:
+    def _workspace(self, trial: CrewTrial, stop: Ints, patience: int) -> kernel.Workspace:
+        network, crew, root = self.network, self.crew_line.crew, self.root(trial.workers)
+        pace = make_pace(trial.cycle_time, trial.strict, crew)
+        roster, stations = (
+            at_pace(self.roster, network, pace),
+            int(min(root[STATIONS], root[HIRES])),
+        )
+        slots = min(_CHILDREN * patience, self.most_children) + 1
+        shapes = (slots, len(root)), slots, slots, kernel.STEPS + 1
+        children = kernel.Children._make(np.zeros(shape, np.int64) for shape in shapes)
+        children.status[kernel.STEPS] = min(_STEPS * patience, _MOST_STEPS)
+        return kernel.Workspace(
+            network.graph,
+            network.staff,
+            roster,
+            self.floor,
+            pace,
+            make_crew_pricing(network, roster, max(stations, 2), self.parameters.pricings),
+            make_loads(network.graph, network.tasks, roster.capacity),
+            children,
+            *self._memory_for(trial),
+            left=np.zeros(network.tasks + 1, np.int64),
+            sums=np.zeros((crew, len(network.graph.limits.caps)), np.int64),
+            times=np.zeros(crew, np.int64),
+            stop=stop,
+        )
+
+    def _assignment(self, path: list[Step]) -> CrewAssignment:
         """Turn a path into a plan. Idle workers get a station beyond all."""
         network = self.network
         front, back = ([d for d, s in enumerate(path) if s.end == end] for end in (FRONT, BACK))
@@ -136,155 +142,7 @@ class CrewProver:
         assigned_at = unpack(np.array([step.state for step in path]), network.tasks).sum(axis=0)
         posts, unused = np.full(network.counts.sum(), len(path)), [iter(m) for m in network.members]
         for step, station in zip(path, station_of, strict=True):
-            size = 0 if step.crew == _EMPTY else self.roster.sizes[step.crew]
+            size = 0 if step.crew == EMPTY else self.roster.sizes[step.crew]
             for kind in self.roster.members[step.crew, :size]:
                 posts[next(unused[kind])] = station
         return CrewAssignment(station_of[assigned_at], posts)
-
-
-class _Walk:
-    """One search of one trial."""
-
-    def __init__(self, prover: CrewProver, trial: CrewTrial, stop: Ints, patience: int) -> None:
-        network, crew = prover.network, prover.crew_line.crew
-        pace = make_pace(trial.cycle_time, trial.strict, crew)
-        roster, root = at_pace(prover.roster, network, pace), prover.root(trial.workers)
-        self.prover, self.work = prover, 0
-        self.most = min(_CHILDREN * patience, prover.most_children)
-        shapes = (self.most + 1, len(root)), self.most + 1, self.most + 1, 6
-        children = kernel.Children._make(np.zeros(shape, np.int64) for shape in shapes)
-        children.status[kernel.STEPS] = min(_STEPS * patience, _MOST_STEPS)
-        stations = max(min(root[STATIONS], root[HIRES]), 2)
-        self.space = kernel.Workspace(
-            network.graph,
-            network.staff,
-            roster,
-            prover.floor,
-            pace,
-            make_crew_pricing(network, roster, int(stations), prover.parameters.pricings),
-            make_loads(network.graph, network.tasks, roster.capacity),
-            children,
-            *prover.memory_for(trial),
-            left=np.zeros(network.tasks + 1, np.int64),
-            sums=np.zeros((crew, len(network.graph.limits.caps)), np.int64),
-            times=np.zeros(crew, np.int64),
-            stop=stop,
-        )
-
-    def take_work(self) -> int:
-        """Give the work done since the last call."""
-        work, self.work = self._work_done(), 0
-        self.space.loads.status[WORK] = self.space.cuts.pricing.work[0] = 0
-        return work
-
-    def _work_done(self) -> int:
-        return int(self.work + self.space.loads.status[WORK] + self.space.cuts.pricing.work[0])
-
-    def tune_root(self, root: Ints, prices: Floats, rounds: int) -> Generator[int, None, bool]:
-        """Improve the prices with ever shorter steps, and say if they prove the root dead."""
-        cuts, least = self.space.cuts, np.inf
-        cuts.pricing.current[:-1] = prices
-        for length in root_steps(rounds):
-            row = kernel.bound(self.space, root, length)
-            yield self.take_work() + _PYTHON_WORK
-            if row < 0:
-                return row == DEAD
-            if cuts.slacks[row] < least:
-                least, prices[:] = cuts.slacks[row], cuts.prices[row]
-        return False
-
-    def visit(
-        self, state: Ints, prices: Floats, end: int
-    ) -> Generator[int, None, list[_Step] | NoPlan]:
-        """Find the steps that complete a state. `prices` are tuned, for the next sibling to inherit."""
-        space, tasks = self.space, len(prices)
-        is_left, current = unpack(state, tasks) == 1, space.cuts.pricing.current[:-1]
-        if not is_left.any():
-            return []
-        self.work += _PYTHON_WORK
-        if self._work_done() > SLICE // 4:
-            yield self.take_work()
-        current[:] = prices
-        row = kernel.bound(space, state, self.prover.parameters.step_length)
-        # These tasks keep their share of the total, which would otherwise drift over many siblings.
-        prices[is_left] = current[is_left] * (
-            prices[is_left].sum() / max(current[is_left].sum(), 1)
-        )
-        is_complete = row != STOPPED
-        if row >= 0:
-            own, inherited, previous = space.cuts.prices[row].astype(float), prices, None
-            steps, is_complete = self._children(state, row, end)
-            for step in self._in_turn(steps):
-                inherited, previous = inherited if step.crew == previous else own.copy(), step.crew
-                rest = yield from self.visit(step.state, inherited, step.end)
-                if isinstance(rest, list):
-                    return [step, *rest]
-                is_complete &= rest is NoPlan.REFUTED
-                if space.stop[0]:
-                    return NoPlan.GAVE_UP
-        if not is_complete:
-            return NoPlan.GAVE_UP
-        kernel.bury(space.memory, state, space.trial)
-        return NoPlan.REFUTED
-
-    def _children(self, state: Ints, row: int, first: int) -> tuple["_Steps", bool]:
-        """Give the children of the end that has fewer, and say whether they are all."""
-        space, floor, status = self.space, self.space.floor, self.space.children.status
-        status[kernel.MOST], status[kernel.KEEP_BEST] = self.most, True
-        is_complete = kernel.branch(space, state, row, first)
-        steps = self._found(first)
-        if floor.numbered:
-            return self._with_empty_station(state, steps), is_complete
-        if not is_complete or len(steps.crews) > 1:
-            status[kernel.MOST] = len(steps.crews) - 1 if is_complete else self.most
-            status[kernel.KEEP_BEST] = False
-            if kernel.branch(space, state, row, 1 - first):
-                return self._found(1 - first), True
-        return steps, is_complete
-
-    def _found(self, end: int) -> "_Steps":
-        """Copy the children, best first. Those of one crew go in a row, to inherit each other's prices."""
-        children = self.space.children
-        keys = children.ranking[: children.status[kernel.FOUND]]
-        slots, best = keys & SLOT_MASK, np.zeros(len(self.space.roster.members), np.int64)
-        crews = children.crews[slots]
-        np.minimum.at(best, crews, keys >> SLOT_BITS)
-        order = np.lexsort((keys, crews, best[crews]))
-        return _Steps(crews[order], end, children.states[slots[order]])
-
-    def _with_empty_station(self, state: Ints, steps: "_Steps") -> "_Steps":
-        """Add the child in which the station keeps its number with an idle worker, whoever that is."""
-        floor, staff, people = self.space.floor, self.space.staff, self.prover.network.kinds
-        child = state.copy()
-        child[staff.word[people]] -= 1 << staff.shift[people]
-        left = child[staff.word[people]] >> staff.shift[people] & staff.mask[people]
-        child[STATIONS], child[HIRES] = child[STATIONS] - 1, min(child[HIRES], left)
-        if (
-            floor.everyone_works
-            or floor.stations - child[STATIONS] >= floor.numbered
-            or self.space.loads.status[LATE]
-            or min(child[STATIONS], child[HIRES]) == 0
-        ):
-            return steps
-        return _Steps(np.append(steps.crews, _EMPTY), FRONT, np.vstack([steps.states, child]))
-
-    def _in_turn(self, steps: "_Steps") -> Generator[_Step, None, None]:
-        """Go through the children, but put off those that another search is in."""
-        visiting, postponed = self.prover.visiting, []
-        for crew, state in zip(steps.crews, steps.states, strict=True):
-            step, key = _Step(crew, steps.end, state), state.tobytes()
-            if key in visiting:
-                postponed.append(step)
-                continue
-            visiting.add(key)
-            try:
-                yield step
-            finally:
-                visiting.discard(key)
-        yield from postponed
-
-
-class _Steps(NamedTuple):
-    crews: Ints
-    end: int
-    states: Ints

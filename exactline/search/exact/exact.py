@@ -22,8 +22,9 @@ from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam.beam import first_plan
 from exactline.search.cuts import make_cuts
 from exactline.search.exact import kernel
-from exactline.search.exact.journal import NO_JOURNAL, Logbook
+from exactline.search.exact.journal import NO_JOURNAL
 from exactline.search.exact.kernel import Workspace
+from exactline.search.exact.logbook import Logbook
 from exactline.search.exact.memory import make_memory
 from exactline.search.loads import make_loads
 from exactline.search.network import Network, Step, network_for
@@ -99,7 +100,7 @@ class Prover:
         network, logbook = self.network, self.logbook
         trial = trial._replace(stations=int(network.counts.sum())) if logbook else trial
         root, is_tuned = network.root(trial.stations), network.kinds > 1 or logbook is not None
-        windows = self._windows(trial, root)
+        windows = self._windows(trial)
         if windows is None:
             return None
         if is_tuned:
@@ -138,14 +139,14 @@ class Prover:
             return None
         return workspace
 
-    def _windows(self, trial: Trial, root: Ints) -> Ints | None:
+    def _windows(self, trial: Trial) -> Ints | None:
         """Give the tasks' windows, or None if one has no station. A proof's are wide open."""
         network = self.network
         if self.logbook is None:
             return station_windows(network, trial)
         if network.fastest.max() <= trial.cycle_time:
             return np.tile([0, trial.stations], (2, network.tasks, 1))
-        self.logbook.enter_too_long(int(network.fastest.argmax()), root, trial.cycle_time)
+        self.logbook.enter_longest_task(trial.cycle_time)
         return None
 
     def _tune_root(

@@ -5,8 +5,6 @@ shared buffer just before the state is marked dead. So it follows the records of
 whichever thread found those.
 """
 
-import threading
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +14,14 @@ from exactline.problems.arrays import Ints
 from exactline.runtime.atomics import swap_flag
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.bits import has
-from exactline.search.cuts import Cuts, make_cuts
-from exactline.search.network import Network, Staff, count
-from exactline.search.prices import TOTAL
+from exactline.search.cuts import Cuts
+from exactline.search.network import Staff, count
 
 BY_SUBSET, BY_PRICES, BY_CHILDREN = range(3)
 """The last is for the front, and one more for the back."""
 
-_LOCK, _USED, _RECORDS = range(3)
-_BUFFER = 1 << 20
-_MEAN_PRICE = 256
-"""Below the root, prices are rounded to about this size. Finer ones prune better, and pack worse."""
+# The entries of Journal.status.
+_LOCK, USED, RECORDS = range(3)
 
 Numbers = NDArray[np.uint32]
 
@@ -60,16 +55,12 @@ def _has_worker(journal: Journal, staff: Staff, state: Ints, worker: int) -> boo
 
 @helper
 def _begin(
-    journal: Journal, staff: Staff, depth: int, state: Ints, rule: int, cycle_time: int, cuts: int
+    journal: Journal, staff: Staff, depth: int, state: Ints, rule: int, cycle_time: int
 ) -> int:
     """Draft what all records start with, and give the place after it."""
     record, tasks, workers = journal.drafts[depth], staff.times.shape[1], len(journal.kinds)
-    record[1], record[2], record[3], record[4] = (
-        rule,
-        cycle_time & 0xFFFFFFFF,
-        cycle_time >> 32,
-        cuts,
-    )
+    record[1], record[4] = rule, 0
+    record[2], record[3] = cycle_time & 0xFFFFFFFF, cycle_time >> 32
     for bit in range(tasks + workers):
         is_left = (
             has(state, bit) if bit < tasks else _has_worker(journal, staff, state, bit - tasks)
@@ -85,7 +76,7 @@ def draft_subset(
     """Draft that a state is dead because one with fewer of its tasks is."""
     record, at = (
         journal.drafts[depth],
-        _begin(journal, staff, depth, state, BY_SUBSET, cycle_time, 0),
+        _begin(journal, staff, depth, state, BY_SUBSET, cycle_time),
     )
     record[0] = 2 * at - 6
     for word in range(at - 5):
@@ -105,11 +96,15 @@ def draft_cuts(
     cuts: Cuts,
     best: int,
 ) -> None:
-    """Draft that a state is dead by its best cut, or by its children under all cuts."""
-    rows, grain = 1 if rule == BY_PRICES else len(cuts.prices), journal.grain if depth else 0
-    record, at = journal.drafts[depth], _begin(journal, staff, depth, state, rule, cycle_time, rows)
-    for turn in range(rows):
+    """Draft that a state is dead by its best cut, or by its children under that and the cuts that bit."""
+    record, at = journal.drafts[depth], _begin(journal, staff, depth, state, rule, cycle_time)
+    grain = journal.grain if depth else 0
+    for turn in range(len(cuts.prices)):
         row = (best + turn) % len(cuts.prices)
+        is_needed, cuts.bites[row] = turn == 0 or (rule != BY_PRICES and cuts.bites[row] > 0), 0
+        if not is_needed:
+            continue
+        record[4] += 1
         for task in range(staff.times.shape[1]):
             record[at] = cuts.prices[row, task] >> grain
             at += has(state, task)
@@ -125,84 +120,28 @@ def enter_draft(journal: Journal, depth: int) -> bool:
     record, status = journal.drafts[depth], journal.status
     while swap_flag(status, 1):
         pass
-    fits = status[_USED] + record[0] <= len(journal.buffer)
+    fits = status[USED] + record[0] <= len(journal.buffer)
     if fits:
         for place in range(record[0]):
-            journal.buffer[status[_USED] + place] = record[1 + place]
-        status[_USED], status[_RECORDS] = status[_USED] + record[0], status[_RECORDS] + 1
+            journal.buffer[status[USED] + place] = record[1 + place]
+        status[USED], status[RECORDS] = status[USED] + record[0], status[RECORDS] + 1
     swap_flag(status, 0)
     return bool(fits)
 
 
 @kernel
-def _enter_root(journal: Journal) -> bool:
+def enter_root(journal: Journal) -> bool:
     return enter_draft(journal, 0)
 
 
 @kernel
-def _draft_root(journal: Journal, staff: Staff, root: Ints, cycle_time: int, cuts: Cuts) -> None:
-    draft_cuts(journal, staff, 0, root, cycle_time, BY_PRICES, cuts, 0)
-
-
-@kernel
-def _empty(journal: Journal, block: Numbers) -> int:
+def empty(journal: Journal, block: Numbers) -> int:
+    """Move the buffer's numbers into a block, and count them."""
     while swap_flag(journal.status, 1):
         pass
-    used: int = journal.status[_USED]
+    used: int = journal.status[USED]
     for place in range(used):
         block[place] = journal.buffer[place]
-    journal.status[_USED] = 0
+    journal.status[USED] = 0
     swap_flag(journal.status, 0)
     return used
-
-
-class Logbook:
-    """Collects the records of all exact searches of a line, and hands them on in blocks."""
-
-    def __init__(
-        self, network: Network, write: Callable[[Numbers], None], refuted: Callable[[int], None]
-    ) -> None:
-        self.network, self._write = network, write
-        self.refuted = refuted
-        """Call this with each cycle time for which the records show that there is no plan."""
-        kinds, twins_after = np.zeros((2, network.counts.sum()), np.int64)
-        for kind, workers in enumerate(network.members):
-            kinds[workers], twins_after[workers] = kind, np.arange(len(workers))[::-1]
-        grain = (TOTAL // (2 * _MEAN_PRICE * network.tasks)).bit_length()
-        buffer, self._block = np.zeros((2, _BUFFER), np.uint32)
-        self._shared = Journal(
-            True, buffer, np.zeros(3, np.int64), NO_JOURNAL.drafts, kinds, twins_after, grain
-        )
-        self._lock = threading.Lock()
-
-    @property
-    def records(self) -> int:
-        return int(self._shared.status[_RECORDS])
-
-    def journal(self, cuts: int) -> Journal:
-        """Make the journal for one search, whose states have so many cuts."""
-        tasks, workers = self.network.tasks, len(self._shared.kinds)
-        return self._shared._replace(
-            drafts=np.zeros((workers + 2, 8 + (cuts + 1) * (tasks + workers)), np.uint32)
-        )
-
-    def pass_on(self, at_least: int = _BUFFER // 4) -> None:
-        """Hand on the buffer if it holds so many numbers. The longest record fits the rest."""
-        with self._lock:
-            if self._shared.status[_USED] >= at_least:
-                self._write(self._block[: _empty(self._shared, self._block)])
-
-    def enter_root(self, journal: Journal, cycle_time: int) -> None:
-        """Record the root's draft."""
-        while not _enter_root(journal):
-            self.pass_on()
-        self.refuted(cycle_time)
-
-    def enter_too_long(self, task: int, root: Ints, cycle_time: int) -> None:
-        """Record that nobody does a task within the cycle time: it alone has a price."""
-        journal, network = self.journal(1), self.network
-        cuts = make_cuts(
-            np.eye(1, network.tasks, task, np.int64), np.zeros((1, network.kinds), np.int64)
-        )
-        _draft_root(journal, network.staff, root, cycle_time, cuts)
-        self.enter_root(journal, cycle_time)

@@ -18,8 +18,7 @@ _SEARCHABLE_PAIRS = 300_000
 _ANNEALING_SHARE = 0.15
 MODEL_SHARE = 2
 _ASCENT_SHARE, _DESCENT_SHARE = 0.6, 1
-_NARROW_GAP = 0.03
-"""Until the bound is this close, the attack on the best plan fades."""
+"""The attack on the best plan fades, since the bound reaches that plan in the end anyway."""
 
 
 @dataclass(frozen=True)

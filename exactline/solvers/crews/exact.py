@@ -6,8 +6,8 @@ from fractions import Fraction
 from exactline.contexts.crews import CrewContext, CrewTrial
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
-from exactline.search.crews.exact import MOST_PAIRS, CrewProver, Parameters, size_of
-from exactline.search.exact.exact import MOST_PATIENCE
+from exactline.search.crews.exact import MOST_PAIRS, CrewProver, size_of
+from exactline.search.exact.exact import MOST_PATIENCE, Parameters
 from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
 
 __all__ = ["Parameters", "ascend", "descend", "refuses", "strands"]

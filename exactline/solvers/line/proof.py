@@ -10,21 +10,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from exactline.bounds.line import relaxations
-from exactline.contexts.line import LineContext
+import numpy as np
+
 from exactline.formats.saving import replacing, require_writable
 from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.question import Question, Trial
+from exactline.problems.question import FewestStations, LeastProduct, Question, Trial
 from exactline.problems.result import Result
 from exactline.proofs.format import Numbers, ProofWriter, most_states
 from exactline.runtime.budget import Budget
 from exactline.runtime.strands import SLICE, Steps, Strand, run_strands
 from exactline.search.exact.exact import MOST_PATIENCE, Parameters, Prover
-from exactline.search.exact.journal import Logbook
-from exactline.search.network import NEVER, network_for
+from exactline.search.exact.logbook import Logbook
+from exactline.search.network import network_for
 from exactline.search.prices import table_cells
 from exactline.search.trials import SETUP_WORK, NoPlan, limited
 from exactline.solvers.line.job import LineJob
@@ -32,8 +32,6 @@ from exactline.solvers.methods import Method
 
 _METHOD_SHARE = 0.95
 """Of the budget. The rest is for certifying bounds that left no record."""
-_EARLY_SHARE = 0.2
-"""For certifying the quick bounds beside the method, in case Ctrl-C ends the run."""
 _FIRST_WORK = 10 * SLICE
 """What certifying a bound may take at first, before a lower one is tried."""
 _FULL = 0.9
@@ -46,8 +44,9 @@ def require_provable(line: Line, question: Question, max_parallel: int, today: L
     beyond = [rule.option for rule, _ in replace(line.rules, max_mean_strain=None).entries()]
     beyond += ["--keep"] * (today.keep is not None) + ["--max-parallel"] * (max_parallel != 1)
     beyond += ["--cycle-time or --demand"] * (question.cycle_time is not None)
-    is_limited = question.code == "e" or (
-        question.code != "1" and question.most_stations < len(line.workers)
+    staff = len(line.workers) - len(line.rules.absent)
+    is_limited = isinstance(question, LeastProduct) or (
+        not isinstance(question, FewestStations) and question.most_stations < staff
     )
     beyond += ["--stations"] * is_limited + ["identical workers"] * line.identical
     if beyond:
@@ -104,32 +103,26 @@ class ProofJob(LineJob):
             self._outcome = {"file": str(self.path), "error": str(error)}
 
     def _search(self, method: Method, watch: Callable[[], None] | None) -> None:
-        context, free = self.context, self.free.context
-
-        def strands(free: LineContext) -> list[Strand]:
-            early = Strand(self._catch_up(self._prover(1), 0, free), _EARLY_SHARE, assists=True)
-            return [*method.strands(free), early]
-
-        self.free.run(method._replace(strands=strands), watch)
+        context, free, network = self.context, self.free.context, self.logbook.network
+        if network.fastest.max() > 0:
+            self.logbook.enter_longest_task(min(int(network.fastest.max()) - 1, context.ceiling))
+        self.logbook.enter_weighted_work(np.ones(network.kinds), context.ceiling)
+        self.free.run(method, watch)
         context.work, context.interrupted = free.work, context.interrupted or free.interrupted
-        if not context.interrupted and context.bound < free.bound:
-            prover = self._prover(context.budget.threads)
-            lanes = range(context.budget.threads)
-            run_strands(context, [Strand(self._catch_up(prover, n, context)) for n in lanes], watch)
+        if context.bound < free.bound and network.lp_prices is not None:
+            self.logbook.enter_weighted_work(network.lp_prices, context.ceiling)
+        if context.bound < free.bound and not context.interrupted:
+            lanes, memory = context.budget.threads, context.budget.memory // 4
+            prover = Prover(network, Parameters(), lanes, memory, self.logbook)
+            run_strands(context, [Strand(self._catch_up(prover, n)) for n in range(lanes)], watch)
 
-    def _prover(self, lanes: int) -> Prover:
-        memory = self.context.budget.memory // 4
-        return Prover(self.logbook.network, Parameters(), lanes, memory, self.logbook)
-
-    def _catch_up(self, prover: Prover, lane: int, during: LineContext) -> Steps:
+    def _catch_up(self, prover: Prover, lane: int) -> Steps:
         """Certify the method's bound, in shorter strides if it will not go in one."""
-        context, free, network = self.context, self.free.context, prover.network
-        if network.lp_prices is not None and network.fastest.max() < NEVER:
-            prover.root_prices[lane] = relaxations.task_prices(network)
+        context, free = self.context, self.free.context
         stride, patience = context.ceiling, 1
-        while context.bound < free.bound and not during.stopped:
+        while context.bound < free.bound and not context.stopped:
             trial = Trial(min(context.bound + stride, free.bound - 1), context.stations)
-            search = prover.search(trial, lane, during.stop_flag, min(patience, MOST_PATIENCE))
+            search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
             answer = yield from limited(search, _FIRST_WORK * patience)
             if not isinstance(answer, NoPlan):
                 raise AssertionError(f"there is a plan below the bound {free.bound}")
@@ -161,7 +154,7 @@ class ProofJob(LineJob):
         """Close the proof. A thread that is slow to stop can then add nothing, nor raise the bound."""
         with self.context.lock:
             bound, self._is_closed = self.context.bound, True
-        self.logbook.pass_on(at_least=1)
+        self.logbook.pass_on(is_last=True)
         self._writer = None
         try:
             writer.finish(bound)

@@ -6,8 +6,8 @@ from exactline.contexts.crews import CrewTrial
 from exactline.contexts.takt import TaktContext
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
-from exactline.search.crews.exact import CrewProver, Parameters
-from exactline.search.exact.exact import MOST_PATIENCE
+from exactline.search.crews.exact import CrewProver
+from exactline.search.exact.exact import MOST_PATIENCE, Parameters
 from exactline.search.trials import SETUP_WORK, NoPlan, attempt
 from exactline.solvers.crews import exact as crew_exact
 

@@ -1,0 +1,90 @@
+"""Collecting the records of all exact searches of a line, and handing them on in blocks."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from exactline.problems.arrays import Floats, Ints
+from exactline.search.exact.journal import (
+    BY_PRICES,
+    NO_JOURNAL,
+    RECORDS,
+    USED,
+    Journal,
+    Numbers,
+    empty,
+    enter_root,
+)
+from exactline.search.network import NEVER, Network
+from exactline.search.prices import TOTAL
+
+_BUFFER = 1 << 20
+_MEAN_PRICE = 256
+"""Below the root, prices are rounded to about this size. Finer ones prune better, and pack worse."""
+
+
+class Logbook:
+    def __init__(
+        self, network: Network, write: Callable[[Numbers], None], refuted: Callable[[int], None]
+    ) -> None:
+        self.network, self._write = network, write
+        self.refuted = refuted
+        """Call this with each cycle time for which the records show that there is no plan."""
+        kinds, twins_after = np.zeros((2, network.counts.sum()), np.int64)
+        for kind, workers in enumerate(network.members):
+            kinds[workers], twins_after[workers] = kind, np.arange(len(workers))[::-1]
+        buffer, self._block = np.zeros((2, _BUFFER), np.uint32)
+        grain = (TOTAL // (2 * _MEAN_PRICE * network.tasks)).bit_length()
+        status = np.zeros(3, np.int64)
+        self._shared = Journal(True, buffer, status, NO_JOURNAL.drafts, kinds, twins_after, grain)
+        self._lock, self._direct = threading.Lock(), 0
+
+    @property
+    def records(self) -> int:
+        return int(self._shared.status[RECORDS]) + self._direct
+
+    def journal(self, cuts: int) -> Journal:
+        """Make the journal for one search, whose states have so many cuts."""
+        workers = len(self._shared.kinds)
+        longest = 8 + (cuts + 1) * (self.network.tasks + workers)
+        return self._shared._replace(drafts=np.zeros((workers + 2, longest), np.uint32))
+
+    def pass_on(self, is_last: bool = False) -> None:
+        """Hand on the buffer once it is a quarter full. The longest record fits the rest."""
+        with self._lock:
+            if self._shared.status[USED] > (0 if is_last else _BUFFER // 4):
+                self._write(self._block[: empty(self._shared, self._block)])
+
+    def enter_root(self, own: Journal, cycle_time: int) -> None:
+        """Record a search's draft for the whole line."""
+        while not enter_root(own):
+            self.pass_on()
+        self.refuted(cycle_time)
+
+    def enter_longest_task(self, cycle_time: int) -> None:
+        """Record that nobody does the longest task within the cycle time: it alone has a price."""
+        prices = np.eye(1, self.network.tasks, int(self.network.fastest.argmax()), np.int64)[0]
+        self._enter_cut(cycle_time, prices, np.zeros(self.network.kinds, np.int64))
+
+    def enter_weighted_work(self, weights: Floats, longest_cycle: int) -> None:
+        """Record the bound from a price for each kind's time. Each task costs the least that it can."""
+        # A verifier may keep as few as 31 bits of a time.
+        times, lost = self.network.staff.times, max(longest_cycle.bit_length() - 31, 0)
+        costs = np.where(times < NEVER, (times >> lost << lost) * weights[:, None], np.inf).min(
+            axis=0
+        )
+        if 0 < costs.sum() < np.inf:
+            prices = (costs * (TOTAL / costs.sum())).astype(np.int64)
+            rates = weights * (TOTAL / costs.sum()) * (1 + 1e-9)
+            cycle_time = min(int((prices.sum() - 1) / (rates @ self.network.counts)), longest_cycle)
+            self._enter_cut(cycle_time, prices, (rates * cycle_time).astype(np.int64))
+
+    def _enter_cut(self, cycle_time: int, prices: Ints, tops: Ints) -> None:
+        whole, rest = divmod(len(prices) + len(self._shared.kinds), 32)
+        root = [2**32 - 1] * whole + [2**rest - 1] * (rest > 0)
+        head = [BY_PRICES, cycle_time % 2**32, cycle_time >> 32, 1, *root]
+        with self._lock:
+            self._direct += 1
+            self._write(np.concatenate([head, prices, tops[self._shared.kinds]]).astype(np.uint32))
+        self.refuted(cycle_time)
