@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import exactline
 
 ROOT = Path(__file__).parents[1]
@@ -27,3 +29,10 @@ def test_the_claimed_plans_are_valid(data):
             True,
             json.loads(path.read_text())["objective"],
         )
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("tonge/66", 66), ("wee-mag/77", 18)])
+def test_the_lines_that_contradict_the_published_table_are_certified(data, tmp_path, name, optimum):
+    line = exactline.read(data / "alwabp" / name)
+    result = exactline.solve(line, proof=tmp_path / "proof", time_limit=300)
+    assert exactline.verify(line, tmp_path / "proof").bound == result.objective == optimum

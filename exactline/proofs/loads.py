@@ -18,6 +18,9 @@ PRICE_LIMIT = 1 << 30
 """The prices of a cut add up to less than this, so the table fits 32 bits."""
 FRONT, BACK = 0, 1
 
+_FINE = 1 << 31
+"""Rates use times below this, so that a product with a price cannot overflow."""
+
 
 class Facts(NamedTuple):
     """The line. All of it comes from the user's file."""
@@ -56,7 +59,7 @@ class Desk(NamedTuple):
     table: NDArray[np.int32]
     stack: Ints
     sets: Ints
-    """For each depth: the load, and all that waits for it from the front and from the back."""
+    """For each depth: the load, and all that precedes it, and all that follows it."""
     child: Ints
     steps_left: Ints
 
@@ -94,31 +97,41 @@ def _sort_by_rate(
     desk: Desk, times: Ints, prices: Ints, left: Ints, cycle_time: int, fine: int
 ) -> int:
     """List and count the tasks that fit and have a price, the highest price for time first."""
-    own_prices, own_times, own_tasks, count = (
-        desk.unsorted[0],
-        desk.unsorted[1],
-        desk.unsorted[2],
-        0,
-    )
+    own_prices, own_times, own_tasks = desk.unsorted[0], desk.unsorted[1], desk.unsorted[2]
+    count = 0
     for task in left:
         desk.position[task] = len(times)
         if times[task] <= cycle_time and prices[task] > 0:
-            own_prices[count], own_times[count], own_tasks[count] = (
-                prices[task],
-                times[task] >> fine,
-                task,
-            )
+            own_prices[count], own_times[count] = prices[task], times[task] >> fine
+            own_tasks[count] = task
             count += 1
     for this in range(count):
-        ahead = 0
+        price, time, ahead = np.int64(own_prices[this]), np.int64(own_times[this]), 0
         for other in range(count):
-            lead = (
-                np.int64(own_prices[other]) * own_times[this]
-                - np.int64(own_prices[this]) * own_times[other]
-            )
-            ahead += lead + (other < this) > 0
+            # Among equal rates, the earlier task is ahead.
+            ahead += own_prices[other] * time + (other < this) > price * own_times[other]
         desk.items[ahead], desk.position[own_tasks[this]] = own_tasks[this], ahead
     return count
+
+
+@compilable
+def _table_the_best(desk: Desk, times: Ints, prices: Ints, count: int, cycle_time: int) -> int:
+    """Fill the table for about two loads' worth of the sorted items, and count those.
+
+    All further items fetch the rate of the first of them at most.
+    """
+    fine, shift = _shift(cycle_time, _FINE), _shift(cycle_time, desk.table.shape[1])
+    rows = tabled = 0
+    while rows < count and tabled <= 2 * cycle_time:
+        tabled, rows = tabled + times[desk.items[rows]], rows + 1
+    price, time, cells = 0, 1, (cycle_time >> shift) + 1
+    if rows < count:
+        price, time = prices[desk.items[rows]], times[desk.items[rows]] >> fine
+    for cell in range(cells):
+        most_room = ((cell + 1) << shift) - 1
+        desk.table[rows, cell] = _at_rate(price, time, most_room >> fine)
+    _fill(desk, times, prices, rows, shift, cells)
+    return rows
 
 
 @compilable
@@ -130,25 +143,12 @@ def has_dearer_load(
     A convex load holds every task left that lies between two of its own, as any station's load does.
     """
     times, sets, stack = facts.times[worker], desk.sets, desk.stack
-    # Rates use times of 31 bits, so that a product with a price cannot overflow.
-    fine, shift = _shift(cycle_time, 1 << 31), _shift(cycle_time, desk.table.shape[1])
-    count, cells = (
-        _sort_by_rate(desk, times, prices, left, cycle_time, fine),
-        (cycle_time >> shift) + 1,
-    )
+    fine, shift = _shift(cycle_time, _FINE), _shift(cycle_time, desk.table.shape[1])
+    count = _sort_by_rate(desk, times, prices, left, cycle_time, fine)
     best = desk.items[0]
     if count == 0 or _at_rate(prices[best], times[best] >> fine, cycle_time >> fine) <= top:
         return False
-    # The table has the best items, for about two loads. The others fetch the next one's rate at most.
-    rows = tabled = 0
-    while rows < count and tabled <= 2 * cycle_time:
-        tabled, rows = tabled + times[desk.items[rows]], rows + 1
-    price, time = (
-        (prices[desk.items[rows]], times[desk.items[rows]] >> fine) if rows < count else (0, 1)
-    )
-    for cell in range(cells):
-        desk.table[rows, cell] = _at_rate(price, time, ((cell + 1 << shift) - 1) >> fine)
-    _fill(desk, times, prices, rows, shift, cells)
+    rows = _table_the_best(desk, times, prices, count, cycle_time)
 
     for word in range(len(desk.state)):
         sets[0, 0, word] = sets[0, 1, word] = sets[0, 2, word] = 0
@@ -176,12 +176,9 @@ def has_dearer_load(
             continue
         for word in range(len(desk.state)):
             load = sets[depth, 0, word] | (task >> 5 == word) << (task & 31)
-            before = sets[depth + 1, 1, word] = (
-                sets[depth, 1, word] | facts.waits_for[FRONT, task, word]
-            )
-            after = sets[depth + 1, 2, word] = (
-                sets[depth, 2, word] | facts.waits_for[BACK, task, word]
-            )
+            before = sets[depth, 1, word] | facts.waits_for[FRONT, task, word]
+            after = sets[depth, 2, word] | facts.waits_for[BACK, task, word]
+            sets[depth + 1, 1, word], sets[depth + 1, 2, word] = before, after
             between = before & after & desk.state[word] & ~load
             sets[depth + 1, 0, word] = load | between
             while between != 0 and rest >= 0:
@@ -242,10 +239,8 @@ def has_living_child(
     A maximal load has a task, and no further task that is ready would fit. Out of steps, it says yes.
     """
     times, prices, stack, child = facts.times[worker], desk.prices[0], desk.stack, desk.child
-    count, shift = (
-        _list_within_reach(facts, desk, times, end, cycle_time),
-        _shift(cycle_time, desk.table.shape[1]),
-    )
+    count = _list_within_reach(facts, desk, times, end, cycle_time)
+    shift = _shift(cycle_time, desk.table.shape[1])
     for cell in range(desk.table.shape[1]):
         desk.table[count, cell] = 0
     _fill(desk, times, prices, count, shift, (cycle_time >> shift) + 1)

@@ -70,37 +70,26 @@ def verify_proof(
         return Verification(
             False, None, count, "it does not show the whole line to be dead below its bound"
         )
-    longest_load = sum(
-        max(row, default=0) for row in np.where(line.ticks == CANNOT, 0, line.ticks).tolist()
-    )
+    longest_load = int(np.where(line.ticks == CANNOT, 0, line.ticks).max(axis=1).sum())
     return Verification(True, None if bound > longest_load else as_number(bound * line.tick), count)
 
 
 def _facts(line: Line) -> Facts:
     (tasks, workers), words = line.ticks.shape, state_words(line)
     times = np.where(line.ticks == CANNOT, NEVER, line.ticks).T.copy()
-    order, waits_for = (
-        np.array([line.order, line.order[::-1]], np.int64),
-        np.zeros((2, tasks, words), np.int64),
-    )
+    order = np.array([line.order, line.order[::-1]], np.int64)
+    waits_for = np.zeros((2, tasks, words), np.int64)
     for end, arcs in ((FRONT, line.arcs), (BACK, [arc[::-1] for arc in line.arcs])):
         direct: list[list[int]] = [[] for _ in range(tasks)]
         for first, second in arcs:
             direct[second].append(first)
         for task in order[end]:
-            waits_for[end, task] = np.bitwise_or.reduce(waits_for[end, direct[task]]) | _bits(
-                direct[task], words
-            )
+            indirect = np.bitwise_or.reduce(waits_for[end, direct[task]])
+            waits_for[end, task] = _bits(direct[task], words) | indirect
     firsts: dict[bytes, int] = {}
     twins = np.array([firsts.setdefault(row.tobytes(), worker) for worker, row in enumerate(times)])
-    return Facts(
-        times,
-        order,
-        waits_for,
-        twins,
-        _bits(range(tasks + workers), words),
-        _bits(range(tasks), words),
-    )
+    root, all_tasks = _bits(range(tasks + workers), words), _bits(range(tasks), words)
+    return Facts(times, order, waits_for, twins, root, all_tasks)
 
 
 def _bits(members: Iterable[int], words: int) -> Ints:
@@ -136,13 +125,12 @@ def _desk(line: Line, cells: int) -> Desk:
 
 
 def _room_for(entries: int, line: Line) -> Accepted:
-    bits, earlier = np.zeros((entries, state_words(line)), np.uint32), np.zeros(entries, np.uint32)
     return Accepted(
-        bits,
-        np.zeros(entries, np.int64),
-        earlier,
-        np.zeros(CHAINS, np.uint32),
-        np.zeros(1, np.int64),
+        states=np.zeros((entries, state_words(line)), np.uint32),
+        cycle_times=np.zeros(entries, np.int64),
+        earlier=np.zeros(entries, np.uint32),
+        latest=np.zeros(CHAINS, np.uint32),
+        size=np.zeros(1, np.int64),
     )
 
 

@@ -117,7 +117,8 @@ def remarks(result: Result[Any]) -> list[str]:
         most = max(strains, key=strains.get)
         found.append(f"The highest mean strain is {strains[most]:.4g}, for worker {escaped(most)}.")
     if isinstance(plan, Plan) and (slowest := bottlenecks(plan)):
-        names = [f"{n} (worker {joined(plan.stations[n - 1].workers)})" for n in slowest[:4]]
+        crews = {n: plan.stations[n - 1].workers for n in slowest[:4]}
+        names = [f"{n} (worker{'s' * (len(own) > 1)} {joined(own)})" for n, own in crews.items()]
         more = f" and {len(slowest) - 4} more" * (len(slowest) > 4)
         found.append(f"Bottleneck: station{'s' * (len(slowest) > 1)} {', '.join(names)}{more}.")
     if "moves" in result.details:

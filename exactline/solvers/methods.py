@@ -6,10 +6,10 @@ its `refuses(context)` names the one in use. A module is imported only when it i
 """
 
 from collections.abc import Callable, Mapping
-from importlib import import_module
 from typing import Any, NamedTuple
 
 from exactline.problems.errors import InputError, quoted
+from exactline.runtime import clock
 from exactline.runtime.parameters import make_parameters
 from exactline.runtime.strands import Strand
 
@@ -53,4 +53,4 @@ class MethodTable(dict[str, str]):
     def _module(self, name: str) -> Any:
         if name not in self:
             raise InputError(f"there is no method {quoted(name)}; choose from {', '.join(self)}")
-        return import_module(f"exactline.{self[name]}")
+        return clock.load(f"exactline.{self[name]}")

@@ -42,3 +42,8 @@ def test_a_workspace_of_format_2():
     )
     assert (work.review().objective, work.review().details["moves"]) == (35, [])
     assert exactline.read(STORED / "workspace.json").cycle_time == 60
+
+
+def test_a_proof_of_format_1():
+    found = exactline.verify(exactline.read(STORED / "proven.json"), STORED / "proven.proof")
+    assert (found.valid, found.bound) == (True, 62)

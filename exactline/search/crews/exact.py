@@ -31,7 +31,7 @@ MOST_PAIRS = 1_000_000
 """Of a crew and a task. The tables of each search take about 100 bytes for each."""
 
 # What a search may spend at first. Each grows with the patience, after a search that hit a cap.
-_ROOT_ROUNDS, _MOST_ROOT_ROUNDS = 12, 200
+_ROOT_ROUNDS, _MOST_ROOT_ROUNDS = 12, 36
 _STEPS, _MOST_STEPS = 200_000, 50_000_000
 _CHILDREN = 5_000
 
@@ -91,7 +91,9 @@ class CrewProver:
                 self._trials = {number: pace}
             return self._memory, number
 
-    def search(self, trial: CrewTrial, lane: int, stop: Ints, patience: int = 1) -> CrewSearch:
+    def search(
+        self, trial: CrewTrial, lane: int, stop: Ints, patience: int = 1, branches: bool = True
+    ) -> CrewSearch:
         """Answer a trial. The caps on each state's enumeration grow with `patience`."""
         trial = trial._replace(
             cycle_time=min(trial.cycle_time, Fraction(self.crew_line.longest_cycle + 1))
@@ -100,9 +102,11 @@ class CrewProver:
         if (space.roster.times.min(axis=0) > space.roster.capacity).any():
             return NoPlan.REFUTED
         walk = Walk(space, self.parameters.step_length, self.visiting)
-        rounds = min(_ROOT_ROUNDS * patience, _MOST_ROOT_ROUNDS)
+        rounds = min(_ROOT_ROUNDS * patience, _MOST_ROOT_ROUNDS, self.network.tasks // 2 + 1)
         if (yield from walk.tune_root(root, self.root_prices[lane], rounds)):
             return NoPlan.REFUTED
+        if not branches:
+            return NoPlan.GAVE_UP
         path = yield from walk.visit(root, self.root_prices[lane].copy(), FRONT)
         yield walk.take_work()
         return path if isinstance(path, NoPlan) else self._assignment(path)

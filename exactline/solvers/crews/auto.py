@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from exactline.contexts.crews import CrewContext, CrewLine
 from exactline.heuristics.crews import annealing
 from exactline.models.sequence import WorkerSequence
-from exactline.runtime.strands import Strand
-from exactline.search.crews.exact import CrewProver, size_of
+from exactline.runtime.strands import SLICE, Strand
+from exactline.search.crews.exact import size_of
 from exactline.solvers.crews import exact, model
 from exactline.solvers.crews.beam import HEAD_START, regrouping
 from exactline.solvers.line import auto
@@ -15,10 +15,12 @@ _PROVABLE_SIZE = 15_000
 """A model with more constraints proves nothing in the time, and would only take a thread."""
 _SEARCHABLE_PAIRS = 300_000
 """With more pairs of a crew and a task, one round of prices would hold a thread for seconds."""
+_HEAD_START_PER_PAIR = 20_000
+"""Of a task and a worker. The serial search goes first, but on a tiny line not for long."""
 _ANNEALING_SHARE = 0.15
 MODEL_SHARE = 2
-_ASCENT_SHARE, _DESCENT_SHARE = 0.6, 1
-"""The attack on the best plan fades, since the bound reaches that plan in the end anyway."""
+_PROOF_TASKS = 80
+"""On a line with more tasks, the exact search leaves ever more of the time to the plan."""
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,15 @@ def needs_model(crew_line: CrewLine) -> bool:
 
 def _proofs(context: CrewContext, parameters: Parameters) -> list[Strand]:
     lanes = context.budget.threads
-    prover = CrewProver(context.crew_line, parameters, lanes + 1, context.budget.memory // 3)
-    start = min(HEAD_START, 20_000 * context.crew_line.line.ticks.size)
+    prover = exact.make_prover(context.crew_line, parameters, lanes + 1, context.budget.memory // 3)
+    start = min(HEAD_START, _HEAD_START_PER_PAIR * context.crew_line.line.ticks.size)
+    share = min(_PROOF_TASKS / len(context.crew_line.line.tasks), 1)
+    # The attack on the best plan fades, since the bound reaches that plan in the end anyway.
     found = [
-        Strand(exact.descend(context, prover, lane), _DESCENT_SHARE / lanes, True, start)
+        Strand(exact.descend(context, prover, lane), share / lanes, True, start)
         for lane in range(lanes)
     ]
-    return [*found, Strand(exact.ascend(context, prover, lanes), _ASCENT_SHARE, spent=start)]
+    return [*found, Strand(exact.ascend(context, prover, lanes), share, spent=start + SLICE)]
 
 
 def searches(context: CrewContext) -> list[Strand]:

@@ -5,8 +5,11 @@ from fractions import Fraction
 
 from exactline.bounds.crews import cycle_time_bounds
 from exactline.problems.bounds import Bound
+from exactline.runtime.strands import Strand
+from exactline.solvers.crews import auto, exact
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS
+from exactline.solvers.methods import Method
 
 
 def named_bounds(job: CrewJob) -> Iterator[Bound]:
@@ -18,6 +21,11 @@ def named_bounds(job: CrewJob) -> Iterator[Bound]:
 
     for found in cycle_time_bounds(job.crew_line):
         yield entry(*found)
+        before = context.seconds
+    if auto.may_be_searched(job.crew_line):
+        job.run(Method("task prices", lambda context: [Strand(exact.at_the_root(context))]))
+        reason = "at some prices for the tasks, no choice of crews can carry them all"
+        yield entry("task prices", context.bound, reason)
         before = context.seconds
     job.run(METHODS.choose("auto"))
     yield entry("exact search", context.bound, "the searches have refuted everything lower")

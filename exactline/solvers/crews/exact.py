@@ -3,17 +3,18 @@
 import math
 from fractions import Fraction
 
-from exactline.contexts.crews import CrewContext, CrewTrial
+from exactline.bounds.line import relaxations
+from exactline.contexts.crews import CrewContext, CrewLine, CrewTrial
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
 from exactline.search.crews.exact import MOST_PAIRS, CrewProver, size_of
 from exactline.search.exact.exact import MOST_PATIENCE, Parameters
 from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
 
-__all__ = ["Parameters", "ascend", "descend", "refuses", "strands"]
+__all__ = ["Parameters", "ascend", "at_the_root", "descend", "make_prover", "refuses", "strands"]
 
-_ASCENT_WORK = 10 * SLICE
-"""What a step upwards may take at first, before a shorter one is tried."""
+_ASCENT_WORK, _ASCENT_WORK_PER_PAIR = 10 * SLICE, 1500
+"""What a step upwards may take at first, before a shorter one is tried. It covers the root's prices."""
 _CLOSE = Fraction(1, 200)
 """Within this share of the best plan, refuting it costs hardly more than another step upwards."""
 
@@ -25,10 +26,17 @@ def refuses(context: CrewContext) -> str | None:
 
 def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
     lanes = context.budget.threads
-    prover = CrewProver(context.crew_line, parameters, lanes + 1, context.budget.memory)
+    prover = make_prover(context.crew_line, parameters, lanes + 1, context.budget.memory)
     descents = [Strand(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
     beams = Strand(beam.first_plan(context.serial), 10, spent=5 * SLICE)
     return [*descents, Strand(ascend(context, prover, lanes), 1), beams]
+
+
+def make_prover(crew_line: CrewLine, parameters: Parameters, lanes: int, memory: int) -> CrewProver:
+    """Start from the assignment LP's prices. The quick bounds have seen that each task can be done."""
+    prover = CrewProver(crew_line, parameters, lanes, memory)
+    prover.root_prices[:] = relaxations.task_prices(prover.network)
+    return prover
 
 
 def _below(context: CrewContext, cycle_time: Fraction) -> CrewTrial:
@@ -49,6 +57,7 @@ def descend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
 def ascend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
     """Refute ever higher cycle times. A step that proves too long is given up for a shorter one."""
     patience, stride = 1, context.ceiling + 1
+    work = _ASCENT_WORK + _ASCENT_WORK_PER_PAIR * prover.roster.alone.size
     while not context.stopped:
         gap = context.objective - context.bound
         stride = min(stride, gap / 3, context.bound / 4 or gap)
@@ -56,12 +65,23 @@ def ascend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
         target = context.objective if is_close else _rounded_up(context.bound + stride)
         trial = _below(context, min(target, context.objective))
         search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
-        yield from attempt(context, trial, limited(search, _ASCENT_WORK * patience))
+        yield from attempt(context, trial, limited(search, work * patience))
         if context.bound >= target:
             stride *= Fraction(3, 2)
         elif context.objective >= target:
-            stride, patience = stride / 3, 2 * patience
+            stride, patience = stride / 2, 2 * patience
         yield SETUP_WORK
+
+
+def at_the_root(context: CrewContext) -> Steps:
+    """Raise the bound by prices alone, in ever shorter strides."""
+    prover = make_prover(context.crew_line, Parameters(), 1, 0)
+    stride = context.bound / 4
+    while stride > _CLOSE * context.bound and not context.stopped:
+        trial = _below(context, min(_rounded_up(context.bound + stride), context.objective))
+        search = prover.search(trial, 0, context.stop_flag, MOST_PATIENCE, branches=False)
+        if (yield from attempt(context, trial, search)) is not NoPlan.REFUTED:
+            stride /= 2
 
 
 def _rounded_up(ticks: Fraction) -> Fraction:

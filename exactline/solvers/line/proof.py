@@ -57,7 +57,7 @@ def require_provable(line: Line, question: Question, max_parallel: int, today: L
 
 
 class ProofJob(LineJob):
-    """Its context has the method's plans, and only the bounds that are certified."""
+    """Its context has the method's plans, and only certified bounds. The method runs on `inner`."""
 
     def __init__(self, line: Line, question: Question, budget: Budget, path: Path) -> None:
         require_writable(path, None)
@@ -65,26 +65,27 @@ class ProofJob(LineJob):
         share = replace(
             budget, seconds=_METHOD_SHARE * budget.seconds, work=_METHOD_SHARE * budget.work
         )
-        self.path, self.free = path, LineJob(line, question, share)
-        self.context.adopt(self.free.context)
-        self.free.context.on_change = self._learn
+        self.path, self.inner = path, LineJob(line, question, share)
+        self.context.adopt(self.inner.context)
+        self.inner.context.on_change = self._learn
+        self.logbook = Logbook(network_for(self.context), self._write, self._certify)
+        self.inner.context.logbook = self.logbook
         self._writer: ProofWriter | None = None
         self._is_closed = False
         self._failure: OSError | None = None
         self._outcome: dict[str, Any] = {}
 
     def _learn(self) -> None:
-        if (best := self.free.context.best) is not None:
-            self.context.keep(best, self.free.context.objective)
+        if (best := self.inner.context.best) is not None:
+            self.context.keep(best, self.inner.context.objective)
 
     def start_from(self, plan: Any) -> None:
-        self.free.start_from(plan)
+        self.inner.start_from(plan)
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
         """A failure to write is reported with the result, so that the plan is not lost."""
-        network = network_for(self.context)
-        self.logbook = self.free.context.logbook = Logbook(network, self._write, self._certify)
-        self.free.context.pool = self.context.pool
+        network = self.logbook.network
+        self.inner.context.pool = self.context.pool
         try:
             with replacing(self.path) as file:
                 self._writer = ProofWriter(
@@ -103,29 +104,29 @@ class ProofJob(LineJob):
             self._outcome = {"file": str(self.path), "error": str(error)}
 
     def _search(self, method: Method, watch: Callable[[], None] | None) -> None:
-        context, free, network = self.context, self.free.context, self.logbook.network
+        context, inner, network = self.context, self.inner.context, self.logbook.network
         if network.fastest.max() > 0:
             self.logbook.enter_longest_task(min(int(network.fastest.max()) - 1, context.ceiling))
         self.logbook.enter_weighted_work(np.ones(network.kinds), context.ceiling)
-        self.free.run(method, watch)
-        context.work, context.interrupted = free.work, context.interrupted or free.interrupted
-        if context.bound < free.bound and network.lp_prices is not None:
+        self.inner.run(method, watch)
+        context.work, context.interrupted = inner.work, context.interrupted or inner.interrupted
+        if context.bound < inner.bound and network.lp_prices is not None:
             self.logbook.enter_weighted_work(network.lp_prices, context.ceiling)
-        if context.bound < free.bound and not context.interrupted:
+        if context.bound < inner.bound and not context.interrupted:
             lanes, memory = context.budget.threads, context.budget.memory // 4
             prover = Prover(network, Parameters(), lanes, memory, self.logbook)
             run_strands(context, [Strand(self._catch_up(prover, n)) for n in range(lanes)], watch)
 
     def _catch_up(self, prover: Prover, lane: int) -> Steps:
         """Certify the method's bound, in shorter strides if it will not go in one."""
-        context, free = self.context, self.free.context
+        context, inner = self.context, self.inner.context
         stride, patience = context.ceiling, 1
-        while context.bound < free.bound and not context.stopped:
-            trial = Trial(min(context.bound + stride, free.bound - 1), context.stations)
+        while context.bound < inner.bound and not context.stopped:
+            trial = Trial(min(context.bound + stride, inner.bound - 1), context.stations)
             search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
             answer = yield from limited(search, _FIRST_WORK * patience)
             if not isinstance(answer, NoPlan):
-                raise AssertionError(f"there is a plan below the bound {free.bound}")
+                raise AssertionError(f"there is a plan below the bound {inner.bound}")
             if answer is NoPlan.REFUTED:
                 stride = 2 * stride + 1
             else:
@@ -167,4 +168,4 @@ class ProofJob(LineJob):
         return {"proof": self._outcome} if self._outcome else {}
 
     def explained(self, result: Result[Plan]) -> Result[Plan]:
-        return self.free.explained(result)
+        return self.inner.explained(result)

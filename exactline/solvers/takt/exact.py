@@ -26,7 +26,7 @@ def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:
 def proofs(context: TaktContext, parameters: Parameters, memory: int, share: float) -> list[Strand]:
     """Try one worker fewer than the best plan has on every thread, and as few as the bound allows."""
     lanes = context.budget.threads
-    prover = CrewProver(context.crew_line, parameters, lanes + 1, memory)
+    prover = crew_exact.make_prover(context.crew_line, parameters, lanes + 1, memory)
     found = [
         Strand(_try(context, prover, lane, lambda: context.objective - 1), share / 2 / lanes)
         for lane in range(lanes)

@@ -12,7 +12,8 @@ CREWS = {"threads": 1, "time_limit": 20, "max_parallel": 2}
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"method": "model"}, {"method": "model", "backend": "highs"}]
+    "options",
+    [{}, {"method": "exact"}, {"method": "model"}, {"method": "model", "backend": "highs"}],
 )
 def test_the_fewest_workers_and_then_the_least_cycle_time(options):
     for seed in range(20):
