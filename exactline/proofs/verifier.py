@@ -50,7 +50,7 @@ def verify_proof(
     proof = ProofReader(file)
     if line.identical or proof.line != fingerprint(line):
         return Verification(
-            False, reason="it was written for a line with other times or precedences"
+            False, reason="it is for a line with other times or precedences, or in another order"
         )
     facts, desk = _facts(line), _desk(line, proof.cells)
     accepted = _room_for(1024, line)
