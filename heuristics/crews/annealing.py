@@ -56,6 +56,7 @@ class Annealer:
                 post=post,
                 load=np.zeros(post.shape),
                 members=members,
+                is_limited=bool(rules.limits or most_strain < np.inf),
                 tally=make_tally(network.graph.limits, workers, len(plans)),
                 strain=crew_line.strain / usual,
                 spare_strain=np.full(workers, most_strain / usual),

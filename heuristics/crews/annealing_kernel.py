@@ -41,6 +41,8 @@ class Walk(NamedTuple):
     load: Floats
     members: Ints
     """By period and station: its workers. The last entry counts them, the one before its tasks."""
+    is_limited: bool
+    """Whether the tally or the strain has anything to count."""
     tally: Tally
     strain: Floats
     """Each task's, in a task's mean strain."""
@@ -63,13 +65,15 @@ def _overstrain(walk: Walk, worker: int) -> int:
     return math.ceil(max(-walk.spare_strain[worker] - 1e-7, 0.0))
 
 
-@helper
+@inline
 def _pair(walk: Walk, period: int, task: int, worker: int, change: int) -> None:
     before = walk.cover[task, worker]
     walk.cover[task, worker] = before + change
     walk.status[VARIETY] += walk.sizes[task] * (int(before + change > 0) - int(before > 0))
     walk.status[FAULTS] += change * walk.unable[task, worker]
     walk.load[period, worker] += change * walk.times[task, worker]
+    if not walk.is_limited:
+        return
     walk.status[FAULTS] += count(walk.tally, period, task, worker, change) - _overstrain(
         walk, worker
     )
@@ -77,8 +81,8 @@ def _pair(walk: Walk, period: int, task: int, worker: int, change: int) -> None:
     walk.status[FAULTS] += _overstrain(walk, worker)
 
 
-@helper
-def _count_task(walk: Walk, graph: Graph, period: int, task: int, change: int) -> None:
+@inline
+def _count_task(walk: Walk, period: int, task: int, change: int) -> None:
     """Add a task to the totals of its station, or take it off them."""
     station = walk.station[period]
     members = walk.members[period, station[task]]
@@ -89,8 +93,8 @@ def _count_task(walk: Walk, graph: Graph, period: int, task: int, change: int) -
     walk.status[FAULTS] += change * is_outside
 
 
-@helper
-def _move(walk: Walk, graph: Graph, period: int, item: int, target: int) -> None:
+@inline
+def _move(walk: Walk, period: int, item: int, target: int) -> None:
     """Move a task, or the worker ~item, and note in the journal where it was."""
     entry = walk.journal[walk.status[ENTRIES]]
     walk.status[ENTRIES] += 1
@@ -98,7 +102,7 @@ def _move(walk: Walk, graph: Graph, period: int, item: int, target: int) -> None
     if item >= 0:
         entry[0], entry[1] = item, station[item]
         for change in (-1, 1):
-            _count_task(walk, graph, period, item, change)
+            _count_task(walk, period, item, change)
             station[item] = target
         return
     worker = ~item
@@ -124,7 +128,7 @@ def _cycle_time(walk: Walk, period: int, station: int) -> float:
     return 1 / rate if members[-1] > 0 else 0.0
 
 
-@helper
+@inline
 def _pressure(walk: Walk, period: int, station: int) -> tuple[float, int]:
     """Give what a station adds to the energy before the price, and whether it is at fault."""
     members = walk.members[period, station]
@@ -145,18 +149,18 @@ def _window(graph: Graph, station: Ints, task: int, stations: int) -> tuple[int,
     return first, last
 
 
-@helper
+@inline
 def _exchange(walk: Walk, graph: Graph, period: int, task: int, b: int, swap: bool) -> None:
     """Shift a task. For a swap, send back a random task of that station that may go."""
     station, a, tasks = walk.station[period], walk.station[period, task], len(walk.zones)
-    _move(walk, graph, period, task, b)
+    _move(walk, period, task, b)
     start = below(walk.chance, tasks)
     for offset in range(tasks * swap):
         other = start + offset - tasks * (start + offset >= tasks)
         if station[other] == b and other != task:
             first, last = _window(graph, station, other, walk.post.shape[1])
             if first <= a <= last:
-                _move(walk, graph, period, other, a)
+                _move(walk, period, other, a)
                 return
 
 
@@ -167,8 +171,8 @@ def _restaff(walk: Walk, graph: Graph, period: int, worker: int, b: int, move: i
     here, there = walk.members[period, a], walk.members[period, b]
     if move == 0:
         if there[-1] > 0:
-            _move(walk, graph, period, ~there[below(walk.chance, there[-1])], a)
-            _move(walk, graph, period, ~worker, b)
+            _move(walk, period, ~there[below(walk.chance, there[-1])], a)
+            _move(walk, period, ~worker, b)
         return
     neighbours = True
     for between in range(min(a, b) + 1, max(a, b)):
@@ -176,18 +180,18 @@ def _restaff(walk: Walk, graph: Graph, period: int, worker: int, b: int, move: i
     alone = here[-1] == 1 and here[-2] > 0
     if there[-1] >= walk.crew or (alone and not neighbours):
         return
-    _move(walk, graph, period, ~worker, b)
+    _move(walk, period, ~worker, b)
     # The last worker takes all tasks along. One of a crew may take the nearer part of them.
     share = 1.0 if alone else uniform(walk.chance) * (neighbours and move == 2)
     wanted, tasks = int(share * here[-2] + 0.5), len(station)
     for place in range(tasks):
         task = graph.order[place if b < a else tasks - 1 - place]
         if wanted > 0 and station[task] == a:
-            _move(walk, graph, period, task, b)
+            _move(walk, period, task, b)
             wanted -= 1
 
 
-@helper
+@inline
 def _try_move(walk: Walk, graph: Graph) -> None:
     chance, status, settings = walk.chance, walk.status, walk.settings
     periods, stations = walk.post.shape
@@ -222,7 +226,7 @@ def _try_move(walk: Walk, graph: Graph) -> None:
         status[OVERLOADED] += worse_a + worse_b - bad_a - bad_b
         return
     for entry in range(status[ENTRIES] - 1, -1, -1):
-        _move(walk, graph, period, walk.journal[entry, 0], walk.journal[entry, 1])
+        _move(walk, period, walk.journal[entry, 0], walk.journal[entry, 1])
 
 
 @helper
@@ -298,4 +302,4 @@ def count_all(walk: Walk, graph: Graph) -> None:
     """Add every task to the totals of a walk that has none yet."""
     for period in range(len(walk.target)):
         for task in range(len(walk.zones)):
-            _count_task(walk, graph, period, task, 1)
+            _count_task(walk, period, task, 1)
