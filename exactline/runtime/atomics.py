@@ -7,6 +7,7 @@ import numba
 from numba.extending import intrinsic
 
 from exactline.problems.arrays import Ints
+from exactline.runtime.kernels import inline
 
 
 def _read(typing: Any, cell: Any) -> Any:
@@ -30,3 +31,15 @@ read_flag: Callable[[Ints], int] = intrinsic(_read)
 
 swap_flag: Callable[[Ints, int], int] = intrinsic(_swap)
 """Replace an array's first element and return the old value, in one step."""
+
+
+@inline
+def lock(status: Ints) -> None:
+    """Wait until an array's first entry is 0, and set it. Only for locks that are held briefly."""
+    while swap_flag(status, 1):
+        pass
+
+
+@inline
+def unlock(status: Ints) -> None:
+    swap_flag(status, 0)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.problems.arrays import Ints
-from exactline.runtime.atomics import swap_flag
+from exactline.runtime.atomics import lock, unlock
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.bits import has
 from exactline.search.cuts import Cuts
@@ -118,14 +118,13 @@ def draft_cuts(
 def enter_draft(journal: Journal, depth: int) -> bool:
     """Put a draft into the buffer, if that has room."""
     record, status = journal.drafts[depth], journal.status
-    while swap_flag(status, 1):
-        pass
+    lock(status)
     fits = status[USED] + record[0] <= len(journal.buffer)
     if fits:
         for place in range(record[0]):
             journal.buffer[status[USED] + place] = record[1 + place]
         status[USED], status[RECORDS] = status[USED] + record[0], status[RECORDS] + 1
-    swap_flag(status, 0)
+    unlock(status)
     return bool(fits)
 
 
@@ -137,11 +136,10 @@ def enter_root(journal: Journal) -> bool:
 @kernel
 def empty(journal: Journal, block: Numbers) -> int:
     """Move the buffer's numbers into a block, and count them."""
-    while swap_flag(journal.status, 1):
-        pass
+    lock(journal.status)
     used: int = journal.status[USED]
     for place in range(used):
         block[place] = journal.buffer[place]
     journal.status[USED] = 0
-    swap_flag(journal.status, 0)
+    unlock(journal.status)
     return used

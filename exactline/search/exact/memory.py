@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.problems.arrays import Ints
-from exactline.runtime.atomics import swap_flag
+from exactline.runtime.atomics import lock, unlock
 from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import copy, digest, equal
 
@@ -59,22 +59,16 @@ def _cell(memory: Memory, state: Ints) -> int:
     return int((start + memory.status[_WRITTEN] % _PROBES) & mask)
 
 
-@inline
-def _acquire(memory: Memory) -> None:
-    while swap_flag(memory.status, 1):
-        pass
-
-
 @helper
 def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
-    _acquire(memory)
+    lock(memory.status)
     entry = memory.lookup[_cell(memory, state)] - 1
     dead = (
         entry >= 0
         and memory.cycle_times[entry] >= cycle_time
         and equal(state, memory.states[entry])
     )
-    swap_flag(memory.status, 0)
+    unlock(memory.status)
     return bool(dead)
 
 
@@ -85,7 +79,7 @@ def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int, smaller
     Any plan for this state would serve that one with some tasks struck out, so there is none.
     That state is copied into `smaller`.
     """
-    _acquire(memory)
+    lock(memory.status)
     words, dead = memory.task_words, False
     entry = memory.latest[digest(state[words:]) & (len(memory.latest) - 1)] - 1
     while entry >= 0 and looks > 0 and not dead:
@@ -96,14 +90,14 @@ def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int, smaller
             dead = equal(state[words:], memory.states[entry, words:])
             copy(memory.states[entry], smaller)
         entry, looks = memory.earlier[entry] - 1, looks - 1
-    swap_flag(memory.status, 0)
+    unlock(memory.status)
     return dead
 
 
 @helper
 def mark_dead(memory: Memory, state: Ints, cycle_time: int) -> None:
     """Remember that no plan completes the state within the cycle time."""
-    _acquire(memory)
+    lock(memory.status)
     status, cell = memory.status, _cell(memory, state)
     entry = memory.lookup[cell] - 1
     if entry >= 0 and equal(state, memory.states[entry]):
@@ -121,4 +115,4 @@ def mark_dead(memory: Memory, state: Ints, cycle_time: int) -> None:
                 memory.lookup[cell] = 0
             for entry in range(min(status[_WRITTEN], len(memory.states))):
                 memory.lookup[_cell(memory, memory.states[entry])] = entry + 1
-    swap_flag(memory.status, 0)
+    unlock(memory.status)
