@@ -29,15 +29,15 @@ if TYPE_CHECKING:
     from exactline.report.graph import draw_precedences
     from exactline.report.outputs import write
     from exactline.runtime.strands import stopped_by
-    from exactline.solvers.advise import advise
-    from exactline.solvers.bound import bound
-    from exactline.solvers.check import check, review
-    from exactline.solvers.line.custom import Model, build_model
-    from exactline.solvers.rotation.solve import rotate, rotate_pool
-    from exactline.solvers.shop.solve import schedule
-    from exactline.solvers.solve import solve
-    from exactline.solvers.verify import verify
-    from exactline.solvers.workspace import Workspace
+    from exactline.solvers.commands.advise import advise
+    from exactline.solvers.commands.bound import bound
+    from exactline.solvers.commands.build_model import Model, build_model
+    from exactline.solvers.commands.check import check, review
+    from exactline.solvers.commands.rotate import rotate, rotate_pool
+    from exactline.solvers.commands.schedule import schedule
+    from exactline.solvers.commands.solve import solve
+    from exactline.solvers.commands.verify import verify
+    from exactline.solvers.commands.workspace import Workspace
 
 __all__ = [
     "Doubt",
@@ -81,7 +81,7 @@ _HOMES = {
     "FlowShop": "problems.shop",
     "InputError": "problems.errors",
     "Line": "problems.line",
-    "Model": "solvers.line.custom",
+    "Model": "solvers.commands.build_model",
     "Operation": "problems.shop",
     "Plan": "problems.plan",
     "Result": "problems.result",
@@ -89,11 +89,11 @@ _HOMES = {
     "Schedule": "problems.shop",
     "Station": "problems.plan",
     "Verdict": "problems.checker",
-    "Workspace": "solvers.workspace",
-    "advise": "solvers.advise",
-    "bound": "solvers.bound",
-    "build_model": "solvers.line.custom",
-    "check": "solvers.check",
+    "Workspace": "solvers.commands.workspace",
+    "advise": "solvers.commands.advise",
+    "bound": "solvers.commands.bound",
+    "build_model": "solvers.commands.build_model",
+    "check": "solvers.commands.check",
     "draw_precedences": "report.graph",
     "example": "instances.bundled",
     "generate": "instances.generator",
@@ -102,13 +102,13 @@ _HOMES = {
     "plot": "report.charts",
     "read": "formats.files",
     "read_plan": "formats.files",
-    "review": "solvers.check",
-    "rotate": "solvers.rotation.solve",
-    "rotate_pool": "solvers.rotation.solve",
-    "schedule": "solvers.shop.solve",
-    "solve": "solvers.solve",
+    "review": "solvers.commands.check",
+    "rotate": "solvers.commands.rotate",
+    "rotate_pool": "solvers.commands.rotate",
+    "schedule": "solvers.commands.schedule",
+    "solve": "solvers.commands.solve",
     "stopped_by": "runtime.strands",
-    "verify": "solvers.verify",
+    "verify": "solvers.commands.verify",
     "write": "report.outputs",
 }
 

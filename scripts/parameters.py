@@ -4,7 +4,7 @@ import dataclasses
 from typing import get_type_hints
 
 from exactline.runtime.parameters import accepted
-from exactline.solvers.tables import TABLES
+from exactline.solvers.commands.method_tables import TABLES
 
 print("# Parameters\n")
 print("Set them with `--param NAME=VALUE`, or with `params={...}` in Python.")

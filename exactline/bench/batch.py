@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from exactline.bench.cases import Case
+from exactline.bench.cases import BenchCase
 from exactline.bench.ledger import Ledger, key_of
 from exactline.bench.runs import Row, Run, Setting, failed, perform
 from exactline.formats.saving import save
@@ -37,7 +37,7 @@ def require_extra(module: str, purpose: str) -> None:
 
 
 def run_batch(
-    cases: Sequence[Case],
+    cases: Sequence[BenchCase],
     settings: Sequence[Setting],
     output: Path,
     plans: Path | None,

@@ -40,7 +40,7 @@ _NOT_INSTANCES = (".md", ".html", ".png", ".svg", ".pdf", ".py", ".log", ".tmp")
 
 
 @dataclass(frozen=True)
-class Case:
+class BenchCase:
     name: str
     """The file's folder and name, which stay the same wherever the batch is started from."""
     path: Path
@@ -56,7 +56,7 @@ def find_cases(
     only: Sequence[str],
     question: Mapping[str, str],
     skip: Sequence[Path] = (),
-) -> list[Case]:
+) -> list[BenchCase]:
     """Pair files with the rows of the reference table, which by default is a folder's own."""
     question = {name.replace("-", "_"): value for name, value in question.items()}
     for name in question:
@@ -82,7 +82,7 @@ def find_cases(
             asked = {key: value for key, value in row.items() if key in QUESTIONS} | question
             known = {key: float(row[key]) for key in _VALUES if key in row}
             known |= {"proven": 1} if row.get("proven") == "1" else {}
-            cases.append(Case(name, path, _digest(path), asked, known))
+            cases.append(BenchCase(name, path, _digest(path), asked, known))
     if not cases:
         raise InputError(f"{listed(paths)}: found no instance to run")
     return cases

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from exactline import __version__
-from exactline.bench.cases import QUESTIONS, Case
+from exactline.bench.cases import QUESTIONS, BenchCase
 from exactline.formats.files import read
 from exactline.formats.grids.text import read_bytes, whole_number
 from exactline.formats.settings import read_settings
@@ -20,7 +20,7 @@ from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import make_budget
-from exactline.solvers.tables import TABLES
+from exactline.solvers.commands.method_tables import TABLES
 
 Row = dict[str, Any]
 
@@ -36,7 +36,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class Run:
-    case: Case
+    case: BenchCase
     setting: Setting
 
     def identity(self) -> Row:
@@ -124,7 +124,7 @@ def failed(run: Run, cause: str) -> Row:
     return run.identity() | {"status": "error", "group": "errors", "error": cause}
 
 
-def load(case: Case, content: bytes | str) -> tuple[Line | FlowShop, dict[str, Any]]:
+def load(case: BenchCase, content: bytes | str) -> tuple[Line | FlowShop, dict[str, Any]]:
     """Read an instance, and give what is left of the question after that."""
     if isinstance(content, str):
         raise InputError(content)
@@ -179,7 +179,7 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
     return row | {"found_after": found_after, "result": json.dumps(data)}
 
 
-def _group(case: Case, problem: Line | FlowShop) -> str:
+def _group(case: BenchCase, problem: Line | FlowShop) -> str:
     if isinstance(problem, FlowShop):
         size = [len(problem.jobs), sum(not stage.implied for stage in problem.stages)]
     else:
@@ -187,7 +187,7 @@ def _group(case: Case, problem: Line | FlowShop) -> str:
     return f"{case.name.partition('/')[0]} {'x'.join(map(str, size))}"
 
 
-def _reference(case: Case, problem: Line | FlowShop) -> Row:
+def _reference(case: BenchCase, problem: Line | FlowShop) -> Row:
     """Give the known values as bounds on the objective."""
     known = case.known
     if "variety" in known:

@@ -11,7 +11,7 @@ from statistics import fmean
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from exactline.bench.batch import Execute, require_extra
-from exactline.bench.cases import Case
+from exactline.bench.cases import BenchCase
 from exactline.bench.runs import Run, Setting, load
 from exactline.formats.json_text import FORMAT, require_format
 from exactline.formats.saving import save
@@ -19,7 +19,7 @@ from exactline.formats.settings import format_settings
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.shop import FlowShop
 from exactline.runtime.parameters import make_parameters
-from exactline.solvers.tables import TABLES
+from exactline.solvers.commands.method_tables import TABLES
 
 _NO_PLAN = 2.0
 """A run without a plan scores as twice the default's objective."""
@@ -38,7 +38,7 @@ def _drop_torn_end(journal: Path) -> None:
 class Tuning:
     def __init__(
         self,
-        cases: Sequence[Case],
+        cases: Sequence[BenchCase],
         setting: Setting,
         given: Mapping[str, str],
         holdout: float,
@@ -155,7 +155,7 @@ class Tuning:
         return study
 
     def _measure(
-        self, cases: Sequence[Case], params: Mapping[str, object], execute: Execute
+        self, cases: Sequence[BenchCase], params: Mapping[str, object], execute: Execute
     ) -> dict[str, Any]:
         """Give each case's cost and seconds. Variety is inverted, so that lower is always better."""
         setting = dataclasses.replace(self.setting, params={**self.fixed, **params})

@@ -23,7 +23,7 @@ def export(
     from exactline.cli import running as run
     from exactline.formats.saving import require_writable
     from exactline.report.terminal import say
-    from exactline.solvers.export import export as export_model
+    from exactline.solvers.commands.export import export as export_model
 
     problem = run.load(file, None, reading, shop_reading, asking=asking)
     require_writable(output, (".mps", ".lp"), [file])

@@ -14,9 +14,9 @@ from exactline.cli.options import Asking, FloorRules, Keeping, Reading, Running,
 from exactline.formats.json_text import format_json
 from exactline.formats.saving import format_problem, require_writable
 from exactline.formats.settings import read_settings
+from exactline.formats.tables.content.references import Names
 from exactline.formats.tables.options import several
-from exactline.formats.tables.references import Names
-from exactline.formats.tables.time_columns import ONLY_NAME
+from exactline.formats.tables.roles.time_columns import ONLY_NAME
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.result import Result

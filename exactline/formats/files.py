@@ -19,13 +19,13 @@ from exactline.formats.json_text import parse_json
 from exactline.formats.line_json import line_from_json
 from exactline.formats.shop_json import shop_from_json, with_buffers
 from exactline.formats.shop_text import is_hybrid, is_taillard, parse_hybrid, parse_taillard
+from exactline.formats.tables.content.vocabulary import plain, role_of
 from exactline.formats.tables.line import read_line
 from exactline.formats.tables.options import HERE, LineOptions, PlantOptions, TableOptions
-from exactline.formats.tables.plan_sheet import parse_plan_sheets
 from exactline.formats.tables.reading import Reading
+from exactline.formats.tables.sheets.plan_sheet import parse_plan_sheets
+from exactline.formats.tables.sheets.skill_sources import SecondFile, is_none, with_skill_file
 from exactline.formats.tables.shop import read_shop
-from exactline.formats.tables.skill_sources import SecondFile, is_none, with_skill_file
-from exactline.formats.tables.vocabulary import plain, role_of
 from exactline.formats.workspace_json import KEY, unused_options, workspace_part
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.line import Line, changed

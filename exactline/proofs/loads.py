@@ -38,7 +38,7 @@ class Facts(NamedTuple):
     all_tasks: Ints
 
 
-class Desk(NamedTuple):
+class Scratch(NamedTuple):
     """The record at hand, and working space."""
 
     state: Ints
@@ -74,7 +74,7 @@ def _shift(cycle_time: int, cells: int) -> int:
 
 
 @compilable
-def _fill(desk: Desk, times: Ints, prices: Ints, rows: int, shift: int, cells: int) -> None:
+def _fill(desk: Scratch, times: Ints, prices: Ints, rows: int, shift: int, cells: int) -> None:
     """Compute, from the given last row, the most that the items from each on can fetch in any room."""
     for item in range(rows - 1, -1, -1):
         size, price = times[desk.items[item]] >> shift, np.int32(prices[desk.items[item]])
@@ -94,7 +94,7 @@ def _at_rate(price: int, time: int, room: int) -> int:
 
 @compilable
 def _sort_by_rate(
-    desk: Desk, times: Ints, prices: Ints, left: Ints, cycle_time: int, fine: int
+    desk: Scratch, times: Ints, prices: Ints, left: Ints, cycle_time: int, fine: int
 ) -> int:
     """List and count the tasks that fit and have a price, the highest price for time first."""
     own_prices, own_times, own_tasks = desk.unsorted[0], desk.unsorted[1], desk.unsorted[2]
@@ -115,7 +115,7 @@ def _sort_by_rate(
 
 
 @compilable
-def _table_the_best(desk: Desk, times: Ints, prices: Ints, count: int, cycle_time: int) -> int:
+def _table_the_best(desk: Scratch, times: Ints, prices: Ints, count: int, cycle_time: int) -> int:
     """Fill the table for about two loads' worth of the sorted items, and count those.
 
     All further items fetch the rate of the first of them at most.
@@ -136,7 +136,7 @@ def _table_the_best(desk: Desk, times: Ints, prices: Ints, count: int, cycle_tim
 
 @compilable
 def has_dearer_load(
-    facts: Facts, desk: Desk, left: Ints, worker: int, prices: Ints, top: int, cycle_time: int
+    facts: Facts, desk: Scratch, left: Ints, worker: int, prices: Ints, top: int, cycle_time: int
 ) -> bool:
     """Whether a convex load within the cycle time costs more than `top`. Out of steps, it says yes.
 
@@ -202,7 +202,7 @@ def _is_ready(facts: Facts, left: Ints, end: int, task: int) -> bool:
 
 
 @compilable
-def _list_within_reach(facts: Facts, desk: Desk, times: Ints, end: int, cycle_time: int) -> int:
+def _list_within_reach(facts: Facts, desk: Scratch, times: Ints, end: int, cycle_time: int) -> int:
     """List and count the tasks that fit one load along with all that they wait for, in that order."""
     beyond, count = desk.child, 0
     for word in range(len(beyond)):
@@ -219,7 +219,7 @@ def _list_within_reach(facts: Facts, desk: Desk, times: Ints, end: int, cycle_ti
 
 
 @compilable
-def _is_cut_off(desk: Desk, depth: int, worker: int, cuts: int) -> bool:
+def _is_cut_off(desk: Scratch, depth: int, worker: int, cuts: int) -> bool:
     """Whether the load on the stack leaves more, by some cut's prices, than the other workers carry."""
     for cut in range(cuts):
         slack = desk.slacks[cut] - desk.tops[cut, worker]
@@ -232,7 +232,13 @@ def _is_cut_off(desk: Desk, depth: int, worker: int, cuts: int) -> bool:
 
 @compilable
 def has_living_child(
-    facts: Facts, desk: Desk, accepted: Accepted, worker: int, end: int, cuts: int, cycle_time: int
+    facts: Facts,
+    desk: Scratch,
+    accepted: Accepted,
+    worker: int,
+    end: int,
+    cuts: int,
+    cycle_time: int,
 ) -> bool:
     """Whether the worker has a maximal load at this end whose child is not known to be dead.
 
@@ -283,7 +289,7 @@ def has_living_child(
 
 
 @compilable
-def _is_dead(facts: Facts, desk: Desk, accepted: Accepted, cycle_time: int) -> bool:
+def _is_dead(facts: Facts, desk: Scratch, accepted: Accepted, cycle_time: int) -> bool:
     """A child is dead if it has been accepted, or has tasks and no worker."""
     if is_accepted(accepted, desk.child, cycle_time):
         return True

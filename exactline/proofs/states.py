@@ -10,8 +10,8 @@ from exactline.proofs.loads import (
     FRONT,
     NEVER,
     PRICE_LIMIT,
-    Desk,
     Facts,
+    Scratch,
     has_dearer_load,
     has_living_child,
 )
@@ -29,7 +29,7 @@ _STEPS_PER_CALL = 1 << 24
 
 
 def check_records(
-    facts: Facts, desk: Desk, accepted: Accepted, block: Ints, at: int
+    facts: Facts, desk: Scratch, accepted: Accepted, block: Ints, at: int
 ) -> tuple[int, int]:
     """Accept records from a place in a block on. Give HOLDS or the fault, and the place reached."""
     steps = 0
@@ -45,7 +45,7 @@ def check_records(
 
 
 @compilable
-def _check_record(facts: Facts, desk: Desk, accepted: Accepted, record: Ints) -> tuple[int, int]:
+def _check_record(facts: Facts, desk: Scratch, accepted: Accepted, record: Ints) -> tuple[int, int]:
     """Check the record at the front of some numbers, and give its length."""
     words, (workers, tasks) = len(desk.state), facts.times.shape
     if len(record) < 4 + words or record[0] > BY_BACK or record[2] >= NEVER >> 32:
@@ -91,7 +91,9 @@ def _check_record(facts: Facts, desk: Desk, accepted: Accepted, record: Ints) ->
 
 
 @compilable
-def _check_subset(facts: Facts, desk: Desk, accepted: Accepted, body: Ints, cycle_time: int) -> int:
+def _check_subset(
+    facts: Facts, desk: Scratch, accepted: Accepted, body: Ints, cycle_time: int
+) -> int:
     """The state less some of its tasks is dead already."""
     for word in range(len(body)):
         desk.child[word] = desk.state[word] & ~body[word]
@@ -102,7 +104,7 @@ def _check_subset(facts: Facts, desk: Desk, accepted: Accepted, body: Ints, cycl
 
 @compilable
 def _check_cuts(
-    facts: Facts, desk: Desk, left: Ints, staff: Ints, body: Ints, cycle_time: int
+    facts: Facts, desk: Scratch, left: Ints, staff: Ints, body: Ints, cycle_time: int
 ) -> int:
     """Read each cut, check its top prices, and work out its slack."""
     size = len(left) + len(staff)
@@ -124,7 +126,13 @@ def _check_cuts(
 
 @compilable
 def _check_children(
-    facts: Facts, desk: Desk, accepted: Accepted, staff: Ints, end: int, cuts: int, cycle_time: int
+    facts: Facts,
+    desk: Scratch,
+    accepted: Accepted,
+    staff: Ints,
+    end: int,
+    cuts: int,
+    cycle_time: int,
 ) -> int:
     """Whoever takes the station at this end, the rest is dead. Of twins, the first stands for all."""
     for place, worker in enumerate(staff):

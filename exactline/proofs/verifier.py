@@ -12,7 +12,7 @@ from exactline.problems.line import Line
 from exactline.problems.times import CANNOT, Number, as_number
 from exactline.proofs import states
 from exactline.proofs.format import ProofReader, fingerprint, most_states, state_words
-from exactline.proofs.loads import BACK, FRONT, NEVER, Desk, Facts
+from exactline.proofs.loads import BACK, FRONT, NEVER, Facts, Scratch
 from exactline.proofs.sets import CHAINS, Accepted, is_accepted
 
 _FAULTS = {
@@ -99,13 +99,13 @@ def _bits(members: Iterable[int], words: int) -> Ints:
     return bits
 
 
-def _desk(line: Line, cells: int) -> Desk:
+def _desk(line: Line, cells: int) -> Scratch:
     (tasks, workers), words, cuts = line.ticks.shape, state_words(line), states.MAX_CUTS
 
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
 
-    return Desk(
+    return Scratch(
         state=zeros(words),
         tasks=zeros(tasks),
         workers=zeros(workers),

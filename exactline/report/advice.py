@@ -2,7 +2,7 @@
 
 from exactline.problems.errors import counted
 from exactline.report import words
-from exactline.solvers.advise import Advice, Case
+from exactline.solvers.commands.advise import Advice, Case
 
 _LISTED_TRAININGS = 10
 

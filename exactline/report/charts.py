@@ -22,7 +22,7 @@ from exactline.problems.times import Number
 from exactline.report import words
 from exactline.report.fonts import use_fitting_fonts
 from exactline.report.palette import colour
-from exactline.solvers.check import as_result
+from exactline.solvers.commands.check import as_result
 
 _DARK = ("#0072B2", "#D55E00", "#007A59", "#A8477F", "#000000")
 _WIDTH = 9.5

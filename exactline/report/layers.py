@@ -14,7 +14,7 @@ _GAP, _ARC_WIDTH = 14, 2
 _SWEEPS = 8
 
 
-class Layout(NamedTuple):
+class GraphLayout(NamedTuple):
     places: dict[Hashable, tuple[float, int]]
     """Each node's centre and layer."""
     routes: list[list[tuple[float, int]]]
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     width: float
 
 
-def lay_out(graph: nx.DiGraph, widths: Mapping[str, float]) -> Layout:
+def lay_out(graph: nx.DiGraph, widths: Mapping[str, float]) -> GraphLayout:
     depth = _depths(graph)
     chains = [
         [start, *((start, end, layer) for layer in range(depth[start] + 1, depth[end])), end]
@@ -56,7 +56,7 @@ def lay_out(graph: nx.DiGraph, widths: Mapping[str, float]) -> Layout:
     left = min(centres[node] - sizes[node] / 2 for node in steps)
     places = {node: (round(centres[node] - left, 1), depth[node]) for node in steps}
     width = max(places[node][0] + sizes[node] / 2 for node in steps)
-    return Layout(places, [[places[node] for node in chain] for chain in chains], width)
+    return GraphLayout(places, [[places[node] for node in chain] for chain in chains], width)
 
 
 def _depths(graph: nx.DiGraph) -> dict[Hashable, int]:

@@ -10,12 +10,12 @@ from exactline.formats.grids.delimited import format_rows
 from exactline.formats.grids.workbook import format_workbook
 from exactline.formats.json_text import format_json
 from exactline.formats.saving import LINE_SUFFIXES, format_problem, require_writable, save
-from exactline.formats.tables.plan_sheet import plan_rows
+from exactline.formats.tables.sheets.plan_sheet import plan_rows
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
-from exactline.solvers.check import as_result
+from exactline.solvers.commands.check import as_result
 
 _DRAWN = (".html", ".png", ".svg")
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_DRAWN)

@@ -22,7 +22,7 @@ from exactline.report.cards import worker_cards
 from exactline.report.graph import WHOLE_GRAPH_TASKS, draw_precedences
 
 if TYPE_CHECKING:
-    from exactline.solvers.advise import Advice
+    from exactline.solvers.commands.advise import Advice
 
 _MOST_GRAPHS = 100
 

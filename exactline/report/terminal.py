@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from exactline.formats.tables.reading import Reading
     from exactline.problems.bounds import Bounds
     from exactline.proofs.verifier import Verification
-    from exactline.solvers.advise import Advice
+    from exactline.solvers.commands.advise import Advice
 
 _BAR = 20
 _TIME_COLUMNS = 8

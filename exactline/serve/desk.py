@@ -9,7 +9,7 @@ import exactline
 from exactline import InputError, Line, Plan, Result, Workspace
 from exactline.serve import source as sources
 from exactline.serve.editing import Editor
-from exactline.serve.running import Run
+from exactline.serve.running import Runner
 from exactline.serve.source import Source, Upload
 
 _MOST_UNDOS = 200
@@ -17,7 +17,7 @@ _RESULTS = ("json", "csv", "xlsx", "html", "png", "svg")
 _ADVICE = ("json", "csv", "xlsx", "html")
 
 
-class Step(NamedTuple):
+class Snapshot(NamedTuple):
     """A state that undo returns to. The result is the solver's, for as long as it is about this plan."""
 
     source: Source
@@ -29,8 +29,8 @@ class Step(NamedTuple):
 class Desk:
     def __init__(self, folder: Path) -> None:
         self.folder, self.lock = folder, threading.RLock()
-        self.now, self.earlier, self.later = Step(Source()), list[Step](), list[Step]()
-        self.run: Run | None = None
+        self.now, self.earlier, self.later = Snapshot(Source()), list[Snapshot](), list[Snapshot]()
+        self.run: Runner | None = None
         self.failure: str | None = None
         self.version = 0
 
@@ -51,7 +51,7 @@ class Desk:
         if self.run is not None:
             raise InputError("a search is running; stop it first")
 
-    def _go(self, step: Step) -> None:
+    def _go(self, step: Snapshot) -> None:
         self._require_idle()
         self.earlier, self.later = [*self.earlier[-_MOST_UNDOS:], self.now], []
         self.now, self.failure, self.version = step, None, self.version + 1
@@ -65,7 +65,7 @@ class Desk:
     def redo(self) -> None:
         self._travel(self.later, self.earlier)
 
-    def _travel(self, ahead: list[Step], behind: list[Step]) -> None:
+    def _travel(self, ahead: list[Snapshot], behind: list[Snapshot]) -> None:
         self._require_idle()
         if ahead:
             behind.append(self.now)
@@ -84,7 +84,7 @@ class Desk:
             source, work = Source(source.files, error=source.named(str(error))), None
         if source.error and self.now.work:
             raise InputError(source.error)
-        self._go(Step(source, work))
+        self._go(Snapshot(source, work))
 
     def open_path(self, path: Path) -> None:
         """Open the file that the command names."""
@@ -183,25 +183,25 @@ class Desk:
             self.set_today()
             work = self.work
 
-        def finish(run: Run) -> None:
+        def finish(run: Runner) -> None:
             self.run = None
             if run.found is not None:
                 plan = run.found.plan or work.plan
                 self._go(self.now._replace(work=replace(work, plan=plan), result=run.found))
             self.failure = run.error
 
-        self.run = Run("solve", lambda note: work.solve(few_moves, note), finish, self.lock)
+        self.run = Runner("solve", lambda note: work.solve(few_moves, note), finish, self.lock)
 
     def advise(self) -> None:
         self._require_idle()
         work = self.work
 
-        def finish(run: Run) -> None:
+        def finish(run: Runner) -> None:
             self.run = None
             self._go(self.now._replace(advice=run.found))
             self.failure = run.error
 
-        self.run = Run("advise", lambda _: work.advise(), finish, self.lock)
+        self.run = Runner("advise", lambda _: work.advise(), finish, self.lock)
 
     def stop(self) -> None:
         if self.run is not None:

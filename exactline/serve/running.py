@@ -8,14 +8,14 @@ from typing import Any
 import exactline
 
 
-class Run:
+class Runner:
     """`search` is given a callback for its progress. `finish` is called with the lock held."""
 
     def __init__(
         self,
         what: str,
         search: Callable[[Callable[[Any], None]], Any],
-        finish: Callable[["Run"], None],
+        finish: Callable[["Runner"], None],
         lock: threading.RLock,
     ) -> None:
         self.what, self.stop = what, threading.Event()

@@ -1,1 +1,1 @@
-"""From options to a checked result. Each problem has a folder; the rest serves several."""
+"""From a request to a checked result: `commands` asks, each problem has a folder, `steps` is shared."""

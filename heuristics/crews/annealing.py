@@ -17,7 +17,7 @@ STEPS = 10_000
 WORK_PER_STEP = 30
 
 
-class Annealer:
+class CrewAnnealer:
     def __init__(
         self,
         crew_line: CrewLine,
@@ -41,7 +41,7 @@ class Annealer:
         usual = max(crew_line.strain.mean(), 1e-9)
         self.graph, self.walk = (
             network.graph,
-            kernel.Walk(
+            kernel.CrewWalk(
                 times=times,
                 unable=unable.astype(np.int64),
                 sizes=crew_line.sizes,
@@ -91,7 +91,7 @@ def shorten_cycle(context: CrewContext, lane: int) -> Steps:
         yield STEPS
         if not (best := context.best):
             continue
-        annealer = Annealer(context.crew_line, [best], [0.0], False, random)
+        annealer = CrewAnnealer(context.crew_line, [best], [0.0], False, random)
         walk = annealer.walk
         walk.settings[kernel.PRICE], walk.settings[kernel.FOR_WORK] = 1, random.choice([0.05, 0.2])
         for temperature in np.geomspace(10 ** random.uniform(-2.3, -1), 0.002, rounds):

@@ -12,7 +12,7 @@ import numpy as np
 from exactline.heuristics.line import constructive, descent, walks
 from exactline.heuristics.line.local_search import (
     ALL_MOVES,
-    Limits,
+    Effort,
     LocalSearch,
     Snapshot,
     counted,
@@ -29,7 +29,7 @@ _WORK_WEIGHT = 0.3
 
 
 @dataclass(frozen=True)
-class Parameters(Limits):
+class Parameters(Effort):
     clusters: int = parameter(20, "How many centres there are.", 1, 1000)
     volume: int = parameter(10, "Plans that make a cluster promising.", 1)
     failures: int = parameter(5, "Descents without a gain before a centre is perturbed.", 1)

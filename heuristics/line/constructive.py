@@ -14,7 +14,7 @@ from typing import Literal, get_args
 
 from exactline.heuristics.line import builder
 from exactline.heuristics.line.local_search import (
-    Limits,
+    Effort,
     LocalSearch,
     counted,
     on_every_thread,
@@ -39,7 +39,7 @@ _ENDS = {"forward": FRONT, "backward": BACK}
 
 
 @dataclass(frozen=True)
-class Parameters(Limits):
+class Parameters(Effort):
     task_rule: Literal["all", TaskRule] = parameter("all", "Which available task goes next.")
     worker_rule: Literal["all", WorkerRule] = parameter("all", "Which worker takes the station.")
     direction: Literal["all", "forward", "backward"] = parameter(

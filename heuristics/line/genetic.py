@@ -13,7 +13,7 @@ import numpy as np
 from exactline.heuristics.line import builder, constructive, descent
 from exactline.heuristics.line.local_search import (
     ALL_MOVES,
-    Limits,
+    Effort,
     LocalSearch,
     counted,
     on_every_thread,
@@ -28,7 +28,7 @@ __all__ = ["Parameters", "evolve", "refuses", "strands"]
 
 
 @dataclass(frozen=True)
-class Parameters(Limits):
+class Parameters(Effort):
     population: int = parameter(100, "Individuals, memory permitting.", 4, 10_000)
     elite: float = parameter(0.2, "The share that lives on.", 0, 0.9)
     newcomers: float = parameter(0.1, "The share drawn afresh in each generation.", 0, 1)

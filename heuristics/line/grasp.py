@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from exactline.heuristics.line.builder import Recipe
 from exactline.heuristics.line.local_search import (
-    Limits,
+    Effort,
     LocalSearch,
     counted,
     on_every_thread,
@@ -26,7 +26,7 @@ __all__ = ["Parameters", "grasp", "refuses", "strands"]
 
 
 @dataclass(frozen=True)
-class Parameters(Limits):
+class Parameters(Effort):
     alpha: float = parameter(1.0, "The restricted list's share of the range of priorities.", 0, 1)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactline.heuristics.line import builder
 from exactline.heuristics.line.local_search import (
-    Limits,
+    Effort,
     LocalSearch,
     counted,
     on_every_thread,
@@ -25,7 +25,7 @@ __all__ = ["Parameters", "refuses", "strands"]
 
 
 @dataclass(frozen=True)
-class Parameters(Limits):
+class Parameters(Effort):
     alpha: float = parameter(1.0, "The most that the restricted list's share is drawn at.", 0, 1)
     stretch: float = parameter(0.3, "How far above the mean load a station may be filled.", 0, 10)
 

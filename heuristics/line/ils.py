@@ -13,7 +13,7 @@ from fractions import Fraction
 
 from exactline.heuristics.line import builder, descent
 from exactline.heuristics.line.local_search import (
-    Limits,
+    Effort,
     LocalSearch,
     Snapshot,
     counted,
@@ -30,7 +30,7 @@ _TASK_MOVES = descent.SHIFTS | descent.SWAPS
 
 
 @dataclass(frozen=True)
-class Parameters(Limits):
+class Parameters(Effort):
     cooling: float = parameter(0.9265, "The temperature's factor at each iteration.", 0, 1)
     temperature: float = parameter(0.0543, "At first, as a share of the cycle time.", 0, 100)
     strength: int = parameter(1, "Tens of random moves in a perturbation, at first.", 1, 1000)

@@ -26,13 +26,13 @@ _CACHED_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Limits:
+class Effort:
     iterations: int = parameter(
         0, "Stop after so many on each thread. 0: at the time limit.", tuned=False
     )
 
 
-def counted(limits: Limits) -> Iterator[int]:
+def counted(limits: Effort) -> Iterator[int]:
     return iter(range(limits.iterations)) if limits.iterations else itertools.count()
 
 

@@ -17,7 +17,7 @@ from exactline.heuristics.line import builder, constructive, descent
 from exactline.heuristics.line import tabu_kernel as kernel
 from exactline.heuristics.line.local_search import (
     ALL_MOVES,
-    Limits,
+    Effort,
     LocalSearch,
     on_every_thread,
     refuses,
@@ -33,7 +33,7 @@ __all__ = ["Parameters", "refuses", "search", "strands"]
 
 
 @dataclass(frozen=True)
-class Parameters(Limits):
+class Parameters(Effort):
     variant: Literal["extended", "minimalist"] = parameter("extended", "Which of the paper's two.")
     run_length: int = parameter(20_000, "Iterations in a run.", 1)
     phase_length: int = parameter(3_000, "Iterations before it intensifies or diversifies.", 1)
@@ -119,7 +119,7 @@ def _polish(local: LocalSearch) -> Steps:
     local.descend(ALL_MOVES | descent.CHAINS)
 
 
-def _steer(local: LocalSearch, memory: kernel.Memory, sign: int, what: str) -> None:
+def _steer(local: LocalSearch, memory: kernel.TabuList, sign: int, what: str) -> None:
     """Put tasks or workers where they have been most often, or with a sign of -1 least often."""
     layout = local.layout
     if what == "tasks":

@@ -24,7 +24,7 @@ FOR_DISORDER, FOR_IMPOSSIBLE, FOR_WORK, FOR_WAITING = range(4)
 _SHIFT, _SWAP, _WORKERS = range(3)
 
 
-class Memory(NamedTuple):
+class TabuList(NamedTuple):
     windows: Ints
     """The stations that each task may be moved to."""
     task_tabu: Ints
@@ -44,12 +44,12 @@ class Memory(NamedTuple):
     """The best move so far: its cost, its kind, and its two arguments."""
 
 
-def make_memory(layout: Layout) -> Memory:
+def make_memory(layout: Layout) -> TabuList:
     tasks, kinds = layout.times.shape
     task_tabu, task_visits, disorder = np.zeros((3, tasks, layout.stations), np.int64)
     worker_tabu, worker_visits = np.zeros((2, kinds, len(layout.worker)), np.int64)
     windows, adjacent, top, status = (np.zeros(n, np.int64) for n in ((tasks, 2), tasks, 3, 7))
-    return Memory(
+    return TabuList(
         windows, task_tabu, worker_tabu, task_visits, worker_visits, disorder, adjacent, top,
         status, np.zeros(4), np.zeros(4),
     )  # fmt: skip
@@ -61,7 +61,7 @@ def _real(layout: Layout, place: int) -> int:
 
 
 @helper
-def _survey(layout: Layout, graph: Graph, memory: Memory) -> None:
+def _survey(layout: Layout, graph: Graph, memory: TabuList) -> None:
     """Measure the plan's faults, and what each task's would be elsewhere."""
     status, top = memory.status, memory.top
     status[DISORDER] = status[IMPOSSIBLE] = 0
@@ -88,7 +88,7 @@ def _survey(layout: Layout, graph: Graph, memory: Memory) -> None:
 @inline
 def _consider(
     layout: Layout,
-    memory: Memory,
+    memory: TabuList,
     move: tuple[int, int, int],
     places: tuple[int, int],
     loads: tuple[int, int],
@@ -128,7 +128,7 @@ def _consider(
 
 
 @helper
-def _scan_task(layout: Layout, graph: Graph, memory: Memory, task: int) -> None:
+def _scan_task(layout: Layout, graph: Graph, memory: TabuList, task: int) -> None:
     a, disorder, windows, tabu = (
         layout.station[task],
         memory.disorder,
@@ -162,7 +162,7 @@ def _scan_task(layout: Layout, graph: Graph, memory: Memory, task: int) -> None:
 
 
 @helper
-def _make_move(layout: Layout, graph: Graph, memory: Memory) -> None:
+def _make_move(layout: Layout, graph: Graph, memory: TabuList) -> None:
     status, station, worker = memory.status, layout.station, layout.worker
     move, first, second = int(memory.choice[1]), int(memory.choice[2]), int(memory.choice[3])
     if move == _WORKERS:
@@ -185,7 +185,7 @@ def _make_move(layout: Layout, graph: Graph, memory: Memory) -> None:
 
 @kernel
 def iterate(
-    layout: Layout, graph: Graph, memory: Memory, until: int, below: int, stop: Ints
+    layout: Layout, graph: Graph, memory: TabuList, until: int, below: int, stop: Ints
 ) -> bool:
     """Iterate up to a count, and return early with True at a feasible plan below a cycle time."""
     status, weights, worker, tasks = (

@@ -6,7 +6,7 @@ As in Miranda Lugo (2013, section 5.2), a job's time at a stage is its mean over
 import numpy as np
 
 from exactline.contexts.shop import ShopContext
-from exactline.heuristics.shop.sequencer import Rule as Parameters
+from exactline.heuristics.shop.sequencer import MachineRule as Parameters
 from exactline.heuristics.shop.sequencer import Sequencer
 from exactline.runtime.strands import Steps, Strand
 

@@ -14,14 +14,14 @@ import numpy as np
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop import insertion
 from exactline.heuristics.shop.nehkk1 import nehkk1
-from exactline.heuristics.shop.sequencer import Rule, Sequencer
+from exactline.heuristics.shop.sequencer import MachineRule, Sequencer
 from exactline.problems.arrays import Ints
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps, Strand
 
 
 @dataclass(frozen=True)
-class Parameters(Rule):
+class Parameters(MachineRule):
     perturbation: Literal["neh", "giant-leap", "geiger"] = parameter(
         "neh", "How an order is shaken."
     )

@@ -1,7 +1,7 @@
 """Finding a job's best place in an order, and the searches that are built on that."""
 
 from exactline.contexts.shop import ShopArrays
-from exactline.heuristics.shop.timing import Desk, append, copy, makespan, setup
+from exactline.heuristics.shop.timing import TimingSpace, append, copy, makespan, setup
 from exactline.problems.arrays import Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.chance import below
@@ -19,7 +19,7 @@ def move(order: Ints, source: int, target: int) -> None:
 
 
 @helper
-def _fill_tails(arrays: ShopArrays, desk: Desk, order: Ints) -> None:
+def _fill_tails(arrays: ShopArrays, desk: TimingSpace, order: Ints) -> None:
     """With one machine a stage, the makespan is the most of: a machine's free time plus its tail.
 
     This extends Taillard's speed-up (1990) to blocking, setups, transport and releases. Row p holds
@@ -61,7 +61,7 @@ def _append_plainly(arrays: ShopArrays, source: Ints, target: Ints, job: int) ->
 
 @helper
 def best_place(
-    arrays: ShopArrays, desk: Desk, order: Ints, job: int, latest: bool
+    arrays: ShopArrays, desk: TimingSpace, order: Ints, job: int, latest: bool
 ) -> tuple[int, int]:
     """Give the best place for a job and its makespan. The prefix is timed once for all places."""
     stages, prefix, trial = len(arrays.loose), desk.fronts[-2], desk.fronts[-1]
@@ -100,7 +100,7 @@ def best_place(
 
 @kernel
 def insert_rest(
-    arrays: ShopArrays, desk: Desk, order: Ints, placed: int, latest: Ints, stop: Ints
+    arrays: ShopArrays, desk: TimingSpace, order: Ints, placed: int, latest: Ints, stop: Ints
 ) -> None:
     """Give each job after the first `placed` its best place in turn, as NEH does."""
     for size in range(placed, len(order)):
@@ -115,7 +115,7 @@ def insert_rest(
 
 @kernel
 def reinsert_each(
-    arrays: ShopArrays, desk: Desk, order: Ints, jobs: Ints, repeat: bool, stop: Ints
+    arrays: ShopArrays, desk: TimingSpace, order: Ints, jobs: Ints, repeat: bool, stop: Ints
 ) -> int:
     """Give each of the jobs its best place, once or until that gains nothing."""
     total, last, unimproved, turn = makespan(arrays, desk, order), len(order) - 1, 0, 0
@@ -131,7 +131,7 @@ def reinsert_each(
 
 
 @kernel
-def first_gain(arrays: ShopArrays, desk: Desk, order: Ints) -> int:
+def first_gain(arrays: ShopArrays, desk: TimingSpace, order: Ints) -> int:
     """Try each job at one random place, and stop at the first gain."""
     total = makespan(arrays, desk, order)
     for source in range(len(order)):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from exactline.contexts.shop import ShopContext
-from exactline.heuristics.shop.sequencer import Rule as Parameters
+from exactline.heuristics.shop.sequencer import MachineRule as Parameters
 from exactline.heuristics.shop.sequencer import Sequencer
 from exactline.problems.arrays import Ints
 from exactline.runtime.strands import Steps, Strand

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.neh import once
 from exactline.heuristics.shop.pfe import fitted
-from exactline.heuristics.shop.sequencer import Rule
+from exactline.heuristics.shop.sequencer import MachineRule
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Strand
 
 
 @dataclass(frozen=True)
-class Parameters(Rule):
+class Parameters(MachineRule):
     kept: float = parameter(
         0.25, "The share that stays as fitted. The thesis tries 0.25 to 0.75.", 0, 1
     )

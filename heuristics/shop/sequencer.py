@@ -16,14 +16,14 @@ _PYTHON_WORK = 5_000
 
 
 @dataclass(frozen=True)
-class Rule:
+class MachineRule:
     rule: Literal["ect", "fam"] = parameter(
         "ect", "Earliest completion time, or first available machine."
     )
 
 
 class Sequencer:
-    def __init__(self, context: ShopContext, rule: Rule, lane: int = 0) -> None:
+    def __init__(self, context: ShopContext, rule: MachineRule, lane: int = 0) -> None:
         self.context, self.arrays, self.random = context, context.arrays, context.random(lane)
         self.desk = timing.make_desk(self.arrays, rule.rule == "fam", make_state(self.random))
         self.jobs = len(self.arrays.times)

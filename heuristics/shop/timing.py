@@ -13,7 +13,7 @@ from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper, inline, kernel
 
 
-class Desk(NamedTuple):
+class TimingSpace(NamedTuple):
     """Working space."""
 
     first_available: bool
@@ -26,12 +26,12 @@ class Desk(NamedTuple):
     work: Ints
 
 
-def make_desk(arrays: ShopArrays, first_available: bool, chance: Ints) -> Desk:
+def make_desk(arrays: ShopArrays, first_available: bool, chance: Ints) -> TimingSpace:
     (jobs, machines), stages = arrays.times.shape, len(arrays.loose)
     shapes = (3, 2 * machines + 1), (jobs + 2, stages + 1), 1
     fronts, tails, work = (np.zeros(shape, np.int64) for shape in shapes)
     table = Timetable(*np.zeros((4, jobs, stages), np.int64))
-    return Desk(first_available, fronts, tails, table, chance, work)
+    return TimingSpace(first_available, fronts, tails, table, chance, work)
 
 
 @inline
@@ -46,7 +46,7 @@ def setup(arrays: ShopArrays, machine: int, before: int, job: int) -> int:
 
 @inline
 def _choose(
-    arrays: ShopArrays, desk: Desk, front: Ints, job: int, stage: int, ready: int
+    arrays: ShopArrays, desk: TimingSpace, front: Ints, job: int, stage: int, ready: int
 ) -> tuple[int, int, int]:
     """Give the machine that the rule picks, and the job's arrival and end there."""
     machines, least, chosen, chosen_arrival, chosen_end = len(arrays.release), 1 << 62, 0, 0, 0
@@ -62,7 +62,7 @@ def _choose(
 
 
 @helper
-def append(arrays: ShopArrays, desk: Desk, front: Ints, job: int, record: bool) -> None:
+def append(arrays: ShopArrays, desk: TimingSpace, front: Ints, job: int, record: bool) -> None:
     """Add a job to a front, whose last entry is the makespan."""
     machines, ready, held = len(arrays.release), 0, -1
     for stage in range(len(arrays.loose)):
@@ -85,7 +85,7 @@ def copy(source: Ints, target: Ints) -> None:
 
 
 @kernel
-def makespan(arrays: ShopArrays, desk: Desk, order: Ints) -> int:
+def makespan(arrays: ShopArrays, desk: TimingSpace, order: Ints) -> int:
     """Time an order into `desk.table`."""
     front = desk.fronts[-1]
     copy(desk.fronts[0], front)

@@ -24,7 +24,7 @@ from exactline.search.exact import exact
 from exactline.search.exact.logbook import Logbook
 from exactline.search.network import network_of
 from exactline.search.trials import NoPlan
-from exactline.solvers.verify import check_records
+from exactline.solvers.commands.verify import check_records
 from tests.oracles import least_cycle_time, random_line
 from tests.proofs.records import BACK, FRONT, PRICES, SUBSET, Record, holds, parse, written
 from tests.search.test_against_enumeration import answer

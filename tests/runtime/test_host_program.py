@@ -14,7 +14,8 @@ from exactline.runtime import clock
 BOUND = """
 import exactline
 from exactline.search.network import network_of
-from exactline.search.packing import Trial, station_windows
+from exactline.search.packing import Trial
+from exactline.search.packing import station_windows
 print(station_windows(network_of(exactline.Line([3, 4], [(0, 1)])), Trial(4, 2))[0].tolist())
 """
 

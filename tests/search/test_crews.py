@@ -18,7 +18,7 @@ from exactline.search.crews.pace import keeps_pace, make_pace
 from exactline.search.crews.roster import share_blends
 from exactline.search.trials import NoPlan
 from exactline.solvers.crews.job import CrewJob
-from exactline.solvers.keeping import keeping
+from exactline.solvers.steps.keeping import keeping
 from tests.oracles import all_plans, least_cycle_time, random_line, random_rules
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 from tests.search.test_against_enumeration import answer

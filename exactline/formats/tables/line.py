@@ -6,28 +6,28 @@ from typing import cast
 
 from exactline.formats.benchmark import line_at
 from exactline.formats.grids.sheets import Sheet, find_sheet, same_name
-from exactline.formats.tables import vocabulary as words
-from exactline.formats.tables.draft import IDENTICAL, read_table
-from exactline.formats.tables.layout import upright, with_headings_settled
-from exactline.formats.tables.links import Arc, Key
-from exactline.formats.tables.main_sheet import has_times, main_table, sheet_parts
+from exactline.formats.tables.content import vocabulary as words
+from exactline.formats.tables.layout.finding import upright, with_headings_settled
 from exactline.formats.tables.options import NONE, Choice, Doubt, LineOptions, TableOptions, several
-from exactline.formats.tables.pairs import Pairs, find_pairs, speaks_of, split_off_pairs
 from exactline.formats.tables.reading import LEFT_OUT, Reading
-from exactline.formats.tables.rule_sheet import (
+from exactline.formats.tables.roles.draft import IDENTICAL, read_table
+from exactline.formats.tables.roles.links import Arc, Key
+from exactline.formats.tables.sheets.main_sheet import has_times, main_table, sheet_parts
+from exactline.formats.tables.sheets.pairs import Pairs, find_pairs, speaks_of, split_off_pairs
+from exactline.formats.tables.sheets.rule_sheet import (
     read_settings,
     rule_rows,
     rule_table,
     with_sheet_rules,
 )
-from exactline.formats.tables.skill_sources import (
+from exactline.formats.tables.sheets.skill_sources import (
     SecondFile,
     is_none,
     ratings_beside,
     skill_sheet,
     with_skill_file,
 )
-from exactline.formats.tables.skills import with_skills
+from exactline.formats.tables.sheets.skills import with_skills
 from exactline.problems.errors import InputError, counted, listed, located, quoted
 from exactline.problems.line import Line, changed
 from exactline.problems.line_input import MANUAL

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from exactline.formats.grids.sheets import Sheet
 from exactline.formats.shop_text import plain_shop
-from exactline.formats.tables import vocabulary as words
-from exactline.formats.tables.draft import Draft, read_table
-from exactline.formats.tables.layout import turned, upright, with_headings_settled
-from exactline.formats.tables.main_sheet import main_table, sheet_parts
+from exactline.formats.tables.content import vocabulary as words
+from exactline.formats.tables.content.references import unified
+from exactline.formats.tables.layout.finding import turned, upright, with_headings_settled
+from exactline.formats.tables.layout.table import Table
 from exactline.formats.tables.options import Choice, LineOptions
 from exactline.formats.tables.reading import Reading
-from exactline.formats.tables.references import unified
-from exactline.formats.tables.table import Table
+from exactline.formats.tables.roles.draft import Draft, read_table
+from exactline.formats.tables.sheets.main_sheet import main_table, sheet_parts
 from exactline.problems.errors import quoted
 
 

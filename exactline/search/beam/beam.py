@@ -123,7 +123,7 @@ def beam(
     steps = min(_STEPS + _STEPS_PER_ITEM * items + _STEPS_PER_STATE * width, _MOST_STEPS)
     loads, cuts = make_loads(graph, items, trial.cycle_time), _cuts(network, trial)
     scratch = kernel.make_scratch(network.tasks, network.kinds, len(root))
-    space = kernel.Workspace(graph, staff, scoring, cuts, loads, scratch, windows, end, steps, stop)
+    space = kernel.BeamSpace(graph, staff, scoring, cuts, loads, scratch, windows, end, steps, stop)
     parents, earned = root[None], np.zeros(1, np.int64)
     levels: list[tuple[Ints, Ints, Ints]] = []
     best: tuple[int, int, int] | None = None

@@ -218,7 +218,7 @@ def keep(level: Level, child: Ints, score: int, earned: int, parent: int, kind: 
     level.earned[slot] = earned
 
 
-class Workspace(NamedTuple):
+class BeamSpace(NamedTuple):
     """All that one beam works with."""
 
     graph: Graph
@@ -236,7 +236,7 @@ class Workspace(NamedTuple):
 
 @kernel
 def extend(
-    space: Workspace, parents: Ints, earned: Ints, start: int, level: Level, station: int
+    space: BeamSpace, parents: Ints, earned: Ints, start: int, level: Level, station: int
 ) -> int:
     """Extend the parents from `start` on for a slice of work, and return the next one.
 

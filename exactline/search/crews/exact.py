@@ -15,11 +15,11 @@ from exactline.contexts.crews import CrewLine, CrewTrial
 from exactline.problems.arrays import Ints
 from exactline.search.bits import unpack
 from exactline.search.crews import kernel
+from exactline.search.crews.descent import EMPTY, CrewDescent, CrewStep
 from exactline.search.crews.floor import make_floor
 from exactline.search.crews.pace import make_pace
 from exactline.search.crews.prices import make_crew_pricing
 from exactline.search.crews.roster import HIRES, STATIONS, at_pace, count_crews, make_roster
-from exactline.search.crews.walk import EMPTY, Step, Walk
 from exactline.search.exact.exact import Parameters
 from exactline.search.exact.kernel import SLOT_MASK
 from exactline.search.exact.memory import Memory, make_memory
@@ -101,17 +101,17 @@ class CrewProver:
         root, space = self.root(trial.workers), self._workspace(trial, stop, patience)
         if (space.roster.times.min(axis=0) > space.roster.capacity).any():
             return NoPlan.REFUTED
-        walk = Walk(space, self.parameters.step_length, self.visiting)
+        descent = CrewDescent(space, self.parameters.step_length, self.visiting)
         rounds = min(_ROOT_ROUNDS * patience, _MOST_ROOT_ROUNDS, self.network.tasks // 2 + 1)
-        if (yield from walk.tune_root(root, self.root_prices[lane], rounds)):
+        if (yield from descent.tune_root(root, self.root_prices[lane], rounds)):
             return NoPlan.REFUTED
         if not branches:
             return NoPlan.GAVE_UP
-        path = yield from walk.visit(root, self.root_prices[lane].copy(), FRONT)
-        yield walk.take_work()
+        path = yield from descent.visit(root, self.root_prices[lane].copy(), FRONT)
+        yield descent.take_work()
         return path if isinstance(path, NoPlan) else self._assignment(path)
 
-    def _workspace(self, trial: CrewTrial, stop: Ints, patience: int) -> kernel.Workspace:
+    def _workspace(self, trial: CrewTrial, stop: Ints, patience: int) -> kernel.CrewSpace:
         network, crew, root = self.network, self.crew_line.crew, self.root(trial.workers)
         pace = make_pace(trial.cycle_time, trial.strict, crew)
         roster, stations = (
@@ -122,7 +122,7 @@ class CrewProver:
         shapes = (slots, len(root)), slots, slots, kernel.STEPS + 1
         children = kernel.Children._make(np.zeros(shape, np.int64) for shape in shapes)
         children.status[kernel.STEPS] = min(_STEPS * patience, _MOST_STEPS)
-        return kernel.Workspace(
+        return kernel.CrewSpace(
             network.graph,
             network.staff,
             roster,
@@ -138,7 +138,7 @@ class CrewProver:
             stop=stop,
         )
 
-    def _assignment(self, path: list[Step]) -> CrewAssignment:
+    def _assignment(self, path: list[CrewStep]) -> CrewAssignment:
         """Turn a path into a plan. Idle workers get a station beyond all."""
         network = self.network
         front, back = ([d for d, s in enumerate(path) if s.end == end] for end in (FRONT, BACK))

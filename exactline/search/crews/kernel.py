@@ -50,7 +50,7 @@ class Children(NamedTuple):
 FOUND, MOST, SLOT, WANTED, KEEP_BEST, STEPS = range(6)
 
 
-class Workspace(NamedTuple):
+class CrewSpace(NamedTuple):
     """All that one search works with."""
 
     graph: Graph
@@ -73,7 +73,7 @@ class Workspace(NamedTuple):
 
 
 @kernel
-def bound(space: Workspace, state: Ints, length: float) -> int:
+def bound(space: CrewSpace, state: Ints, length: float) -> int:
     """Tune a state's cuts. Give the tightest, DEAD or STOPPED."""
     memory, left = space.memory, space.left[: list_left(space.graph, state, space.left)]
     if is_dead(memory, state, space.trial):
@@ -92,7 +92,7 @@ def bury(memory: Memory, state: Ints, trial: int) -> None:
 
 
 @inline
-def _add(space: Workspace, members: Ints, task: int, sign: int) -> bool:
+def _add(space: CrewSpace, members: Ints, task: int, sign: int) -> bool:
     """Add a task to each member's sums, or take it off. Say whether they keep to their limits."""
     limits, staff, within = space.graph.limits, space.staff, True
     for place in range(len(members)):
@@ -105,7 +105,7 @@ def _add(space: Workspace, members: Ints, task: int, sign: int) -> bool:
 
 
 @inline
-def _crew_can_do(space: Workspace, members: Ints) -> bool:
+def _crew_can_do(space: CrewSpace, members: Ints) -> bool:
     """Measure the load at hand exactly."""
     loads, within = space.loads, True
     for place in range(len(members)):
@@ -118,7 +118,7 @@ def _crew_can_do(space: Workspace, members: Ints) -> bool:
 
 
 @inline
-def _easiest_blend(space: Workspace, crew: int) -> int:
+def _easiest_blend(space: CrewSpace, crew: int) -> int:
     """Name one blend that the load fits, so that it is listed only once."""
     roster, easiest, least = space.roster, _NO_BLEND, np.inf
     for blend in range(roster.blend_range[crew, 0], roster.blend_range[crew, 1]):
@@ -131,7 +131,7 @@ def _easiest_blend(space: Workspace, crew: int) -> int:
 
 
 @helper
-def _is_dominated(space: Workspace, crew: int, left: Ints, child: Ints) -> bool:
+def _is_dominated(space: CrewSpace, crew: int, left: Ints, child: Ints) -> bool:
     """Whether the crew could take a further task, or do its load without its slowest worker."""
     loads, limits = space.loads, space.graph.limits
     members = space.roster.members[crew, : space.roster.sizes[crew]]
@@ -155,7 +155,7 @@ def _is_dominated(space: Workspace, crew: int, left: Ints, child: Ints) -> bool:
 
 
 @inline
-def _slack(space: Workspace, crew: int) -> int:
+def _slack(space: CrewSpace, crew: int) -> int:
     """Give the least slack that the cuts leave after the load at hand."""
     cuts, least = space.cuts, 1 << 33
     for row in range(len(cuts.slacks)):
@@ -182,7 +182,7 @@ def _keep(children: Children, crew: int, rank: int) -> bool:
 
 @helper
 def _add_children(
-    space: Workspace, state: Ints, left: Ints, end: int, crew: int, blend: int, need: int
+    space: CrewSpace, state: Ints, left: Ints, end: int, crew: int, blend: int, need: int
 ) -> None:
     """Go through the loads that have been begun, and keep those that the crew really can do."""
     graph, staff, roster, floor = space.graph, space.staff, space.roster, space.floor
@@ -219,7 +219,7 @@ def _add_children(
 
 
 @kernel
-def branch(space: Workspace, state: Ints, row: int, end: int) -> bool:
+def branch(space: CrewSpace, state: Ints, row: int, end: int) -> bool:
     """List the living children at one end of the state that was bounded last. Say if that is all."""
     graph, staff, roster, floor = space.graph, space.staff, space.roster, space.floor
     cuts, loads, status = space.cuts, space.loads, space.children.status

@@ -15,7 +15,7 @@ from exactline.problems.question import Trial
 from exactline.runtime.strands import SLICE, Steps
 from exactline.search.exact import kernel
 from exactline.search.exact.exact import Effort, Prover
-from exactline.search.exact.kernel import Workspace
+from exactline.search.exact.kernel import ExactSpace
 from exactline.search.network import FRONT, Step
 from exactline.search.trials import NoPlan, Search, tighten
 
@@ -75,7 +75,7 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
     return NoPlan.GAVE_UP
 
 
-def _children(workspace: Workspace, node: _Node, depth: int) -> list[tuple[int, _Node]] | None:
+def _children(workspace: ExactSpace, node: _Node, depth: int) -> list[tuple[int, _Node]] | None:
     """Give a state's best children with their ranks, or None if it has no task left."""
     path = workspace.path
     path.states[depth], path.inherited[depth] = node.step.state, node.prices

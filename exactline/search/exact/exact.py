@@ -23,7 +23,7 @@ from exactline.search.beam.beam import first_plan
 from exactline.search.cuts import make_cuts
 from exactline.search.exact import kernel
 from exactline.search.exact.journal import NO_JOURNAL
-from exactline.search.exact.kernel import Workspace
+from exactline.search.exact.kernel import ExactSpace
 from exactline.search.exact.logbook import Logbook
 from exactline.search.exact.memory import make_memory
 from exactline.search.loads import make_loads
@@ -95,7 +95,7 @@ class Prover:
 
     def prepare(
         self, trial: Trial, lane: int, effort: Effort, stop: Ints
-    ) -> Generator[int, None, Workspace | None]:
+    ) -> Generator[int, None, ExactSpace | None]:
         """Set up a search. None means that the root is dead."""
         network, logbook = self.network, self.logbook
         trial = trial._replace(stations=int(network.counts.sum())) if logbook else trial
@@ -121,7 +121,7 @@ class Prover:
         slots = min(self.slots, 4 * (effort.children + 2) * (trial.stations + 1))
         path = kernel.make_path(root, network.tasks, network.kinds, trial.stations, slots)
         self.visiting[lane] = 0
-        workspace = Workspace(
+        workspace = ExactSpace(
             network.graph,
             network.staff,
             settings,
@@ -150,7 +150,7 @@ class Prover:
         return None
 
     def _tune_root(
-        self, workspace: Workspace, lane: int, rounds: int
+        self, workspace: ExactSpace, lane: int, rounds: int
     ) -> Generator[int, None, bool]:
         """Tune the lane's last prices with ever shorter steps, and say if they prove the root dead."""
         path, least = workspace.path, np.inf

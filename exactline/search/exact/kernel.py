@@ -99,7 +99,7 @@ def make_path(root: Ints, tasks: int, kinds: int, stations: int, slots: int) -> 
     return Path(states, prices, inherited, frames, children, placed, ranking, left, best, status)
 
 
-class Workspace(NamedTuple):
+class ExactSpace(NamedTuple):
     """All that one search works with."""
 
     graph: Graph
@@ -115,7 +115,7 @@ class Workspace(NamedTuple):
 
 
 @helper
-def _generate(space: Workspace, row: int, left: Ints, end: int, limit: int) -> int:
+def _generate(space: ExactSpace, row: int, left: Ints, end: int, limit: int) -> int:
     """Write the living children at one end into the slots above the state's others, and count them.
 
     Past the limit it marks the loads as CUT. It then goes on and keeps the best, unless the other end
@@ -175,7 +175,7 @@ def _generate(space: Workspace, row: int, left: Ints, end: int, limit: int) -> i
 
 
 @helper
-def _enter(space: Workspace, left: Ints) -> None:
+def _enter(space: ExactSpace, left: Ints) -> None:
     """Bound the state at hand, and give it the children of the end that has fewer."""
     graph, staff, settings, cuts, pricing, loads, memory, path, journal, stop = space
     depth, cycle_time = path.status[DEPTH], loads.sack.capacity
@@ -277,7 +277,7 @@ def _next_child(settings: Settings, path: Path, depth: int) -> int:
 
 
 @kernel
-def search(space: Workspace, work: int) -> int:
+def search(space: ExactSpace, work: int) -> int:
     """Go on with the search until it has an outcome, the work is done or the journal is full."""
     graph, _, settings, _, pricing, loads, memory, path, journal, stop = space
     cycle_time, status = loads.sack.capacity, path.status
@@ -318,14 +318,14 @@ def search(space: Workspace, work: int) -> int:
     return PAUSED
 
 
-def enter(space: Workspace) -> int:
+def enter(space: ExactSpace) -> int:
     """Bound the state at hand and give it its children. If stopped, it stays INCOMPLETE."""
     frame = space.path.frames[space.path.status[DEPTH]]
     frame[OPEN], frame[INCOMPLETE], space.path.status[ENTERING] = 0, 1, 1
     return search(space, ONE_STATE)
 
 
-def take_work(space: Workspace) -> int:
+def take_work(space: ExactSpace) -> int:
     """Give the work done since the last call."""
     work = int(space.loads.status[WORK] + space.pricing.work[0])
     space.loads.status[WORK] = space.pricing.work[0] = 0

@@ -9,7 +9,7 @@ from exactline.runtime.strands import Strand
 from exactline.solvers.crews import auto, exact
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS
-from exactline.solvers.methods import Method
+from exactline.solvers.steps.methods import Method
 
 
 def named_bounds(job: CrewJob) -> Iterator[Bound]:

@@ -20,10 +20,10 @@ from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
 from exactline.solvers.crews import ties
-from exactline.solvers.job import Job
-from exactline.solvers.keeping import FREE, move_details, today_stations
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.station_limits import strain_steps
+from exactline.solvers.steps.job import Job
+from exactline.solvers.steps.keeping import FREE, move_details, today_stations
 
 
 class CrewJob(Job[Plan]):

@@ -14,9 +14,9 @@ from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
 from exactline.problems.plan import Plan
 from exactline.problems.times import CANNOT
 from exactline.runtime.budget import Budget
-from exactline.solvers import ties
 from exactline.solvers.crews.methods import METHODS
-from exactline.solvers.job import Job
+from exactline.solvers.steps import ties
+from exactline.solvers.steps.job import Job
 
 if TYPE_CHECKING:
     from exactline.solvers.crews.job import CrewJob

@@ -18,12 +18,12 @@ from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
 from exactline.runtime.strands import Strand
-from exactline.solvers.job import Job
-from exactline.solvers.keeping import FREE, move_details
 from exactline.solvers.line import conflict, ties
 from exactline.solvers.line.assistants import assistants
 from exactline.solvers.line.reduction import reduce
-from exactline.solvers.methods import Method
+from exactline.solvers.steps.job import Job
+from exactline.solvers.steps.keeping import FREE, move_details
+from exactline.solvers.steps.methods import Method
 
 
 class LineJob(Job[Plan]):

@@ -1,6 +1,6 @@
 """The methods for a serial line."""
 
-from exactline.solvers.methods import MethodTable
+from exactline.solvers.steps.methods import MethodTable
 
 METHODS = MethodTable(
     {

@@ -28,7 +28,7 @@ from exactline.search.network import network_for
 from exactline.search.prices import table_cells
 from exactline.search.trials import SETUP_WORK, NoPlan, limited
 from exactline.solvers.line.job import LineJob
-from exactline.solvers.methods import Method
+from exactline.solvers.steps.methods import Method
 
 _METHOD_SHARE = 0.95
 """Of the budget. The rest is for certifying bounds that left no record."""

@@ -21,8 +21,8 @@ from exactline.problems.needs import with_needs
 from exactline.problems.plan import Plan, Station
 from exactline.problems.rules import Rules, zone_of
 from exactline.problems.times import CANNOT, as_number
-from exactline.solvers.keeping import today_stations
 from exactline.solvers.line.station_limits import station_limits
+from exactline.solvers.steps.keeping import today_stations
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from exactline.contexts.line import LineContext
 from exactline.heuristics.line.evening import Evening
 from exactline.problems.question import AnyPlan, FewestStations, LeastProduct, Question, Trial
 from exactline.runtime.budget import Budget
-from exactline.solvers import ties
 from exactline.solvers.line.methods import METHODS
 from exactline.solvers.line.reduction import today_order
+from exactline.solvers.steps import ties
 
 if TYPE_CHECKING:
     from exactline.solvers.line.job import LineJob

@@ -9,9 +9,9 @@ from exactline.contexts.rotation import RotationContext
 from exactline.heuristics.rotation import annealing, rewards
 from exactline.models.sequence import WorkerSequence
 from exactline.runtime.strands import SLICE, Steps, Strand
-from exactline.solvers.exactly import in_turns
 from exactline.solvers.rotation import model
 from exactline.solvers.rotation.model import Parameters
+from exactline.solvers.steps.exactly import in_turns
 
 __all__ = ["Parameters", "strands"]
 

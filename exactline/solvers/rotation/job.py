@@ -21,7 +21,7 @@ from exactline.problems.times import Number, as_number
 from exactline.problems.units import parse_amount, parse_duration
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
-from exactline.solvers.job import Job
+from exactline.solvers.steps.job import Job
 
 _FASTEST_SHARE = 0.3
 """The share of the budget after which the search for the fastest plan ends, if it meets the demand."""

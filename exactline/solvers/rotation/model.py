@@ -15,7 +15,7 @@ from exactline.models.rotation.periods import RotationModel
 from exactline.models.rotation.pool import PoolModel
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import Steps, Strand
-from exactline.solvers.exactly import solve_exactly
+from exactline.solvers.steps.exactly import solve_exactly
 
 _POOL_ENTRIES = 150_000
 """About how many pairs the plans of one pool model may have in all."""

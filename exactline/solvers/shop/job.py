@@ -13,7 +13,7 @@ from exactline.problems.shop import FlowShop, Operation, Schedule, as_schedule
 from exactline.problems.shop_checker import check_schedule, trace
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
-from exactline.solvers.job import Job
+from exactline.solvers.steps.job import Job
 
 Visit = tuple[int, str, int, int, int]
 """Job, machine, start, end and leave."""

@@ -1,6 +1,6 @@
 """The methods for a flow shop."""
 
-from exactline.solvers.methods import MethodTable
+from exactline.solvers.steps.methods import MethodTable
 
 _HEURISTICS = ("cds", "neh", "nehkk1", "pfe", "wpfe", "pf-neh", "ils")
 

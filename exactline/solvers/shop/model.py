@@ -7,7 +7,7 @@ from typing import Literal
 from exactline.bounds.shop import reach
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.nehkk1 import nehkk1
-from exactline.heuristics.shop.sequencer import Rule, Sequencer
+from exactline.heuristics.shop.sequencer import MachineRule, Sequencer
 from exactline.models.backends.session import Backend, session_for, whole
 from exactline.models.program import Program, StoppedError, Values, require_model_size
 from exactline.models.shop.base import ShopModel
@@ -51,7 +51,7 @@ def size(context: ShopContext, circuits: bool = True) -> int:
 
 
 def _start(context: ShopContext) -> None:
-    sequencer = Sequencer(context, Rule())
+    sequencer = Sequencer(context, MachineRule())
     sequencer.makespan(nehkk1(sequencer))
 
 

@@ -5,8 +5,8 @@ from exactline.runtime.strands import Strand
 from exactline.solvers.crews import auto as crew_auto
 from exactline.solvers.crews.auto import Parameters
 from exactline.solvers.crews.beam import HEAD_START
-from exactline.solvers.exactly import in_turns
 from exactline.solvers.line import auto as line_auto
+from exactline.solvers.steps.exactly import in_turns
 from exactline.solvers.takt import exact, model
 from exactline.solvers.takt.beam import regrouping
 

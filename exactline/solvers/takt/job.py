@@ -21,8 +21,8 @@ from exactline.runtime.budget import Budget
 from exactline.solvers.crews import ties
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
-from exactline.solvers.job import Job
-from exactline.solvers.keeping import FREE
+from exactline.solvers.steps.job import Job
+from exactline.solvers.steps.keeping import FREE
 
 _MOST_REASON_SECONDS = 5.0
 

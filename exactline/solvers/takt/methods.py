@@ -1,5 +1,5 @@
 """The methods for the fewest workers with crews."""
 
-from exactline.solvers.methods import MethodTable
+from exactline.solvers.steps.methods import MethodTable
 
 METHODS = MethodTable({name: f"solvers.takt.{name}" for name in ("auto", "beam", "exact", "model")})

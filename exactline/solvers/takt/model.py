@@ -9,7 +9,7 @@ from exactline.models.crews.shares import TaktModel
 from exactline.models.program import Program, StoppedError
 from exactline.runtime.strands import Steps, Strand
 from exactline.solvers.crews.model import Parameters, require_order
-from exactline.solvers.exactly import solve_exactly
+from exactline.solvers.steps.exactly import solve_exactly
 
 __all__ = ["Parameters", "exported", "solve", "strands"]
 

@@ -17,7 +17,7 @@ from exactline.bounds.line.relaxations import least_mean_load
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line.annealing import kernel, setup
-from exactline.heuristics.line.annealing.moves import Mix
+from exactline.heuristics.line.annealing.moves import MoveShares
 from exactline.heuristics.line.annealing.walk import BEST, Terms, Walk
 from exactline.problems.question import FewestStations
 from exactline.runtime.parameters import parameter
@@ -175,11 +175,11 @@ class Annealer:
         terms = setup.make_terms(context, stations, float(np.interp(tightness, _TIGHT, (0, 1))))
         return terms if (terms.earliest <= terms.latest).all() else None
 
-    def _mix(self, terms: Terms, scale: float) -> Mix:
+    def _mix(self, terms: Terms, scale: float) -> MoveShares:
         parameters, context, rules = self.parameters, self.context, self.context.constraints
         load = len(terms.times) / terms.stations
         rarity, may_reorder = min(_USUAL_LOAD / load, 1), not (rules.numbered or rules.order)
-        return Mix(
+        return MoveShares(
             slides=float(parameters.slides * may_reorder),
             trades=float(
                 parameters.trades * rarity * (not (context.line.identical or rules.order))
@@ -191,12 +191,12 @@ class Annealer:
             order_heat=float(parameters.order_heat),
         )
 
-    def _stage(self, done: float, scale: float, steps: int, rounds: int) -> kernel.Stage:
+    def _stage(self, done: float, scale: float, steps: int, rounds: int) -> kernel.Phase:
         hot, cold = self.parameters.hot, self.parameters.cold
         finish = _FINISH_COOLING ** (max(done - _FINISH, 0) / (1 - _FINISH))
         temperature = scale * hot * (cold / hot) ** done * finish
         most_weight = _FIRST_WEIGHT * (_LAST_WEIGHT / _FIRST_WEIGHT) ** (done**3)
-        return kernel.Stage(temperature, _OVERLOADED * (1 - done**2), most_weight, steps, rounds)
+        return kernel.Phase(temperature, _OVERLOADED * (1 - done**2), most_weight, steps, rounds)
 
     def _assignment(self, best: kernel.Best) -> Assignment:
         workers = best.worker_at.astype(np.int64)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.heuristics.line.annealing.moves import Mix, move_task, slide, split, trade
+from exactline.heuristics.line.annealing.moves import MoveShares, move_task, slide, split, trade
 from exactline.heuristics.line.annealing.walk import (
     BEST,
     CHANGE,
@@ -40,7 +40,7 @@ _RISES = -np.log((np.arange(4096) + 0.5) / 4096)
 """The rises in energy that the Metropolis rule accepts, at a temperature of 1, all equally likely."""
 
 
-class Stage(NamedTuple):
+class Phase(NamedTuple):
     """Where the schedule stands."""
 
     temperature: float
@@ -66,7 +66,7 @@ def hand_out(walk: Walk, workers: Small) -> None:
 
 
 @kernel
-def anneal(walk: Walk, mix: Mix, stage: Stage, best: Best) -> None:
+def anneal(walk: Walk, mix: MoveShares, stage: Phase, best: Best) -> None:
     """Take a stage's steps, and keep the best plan that is met."""
     chance, levels = walk.chance, walk.levels
     levels[TEMPERATURE] = stage.temperature
@@ -113,7 +113,7 @@ def _note(walk: Walk, best: Best) -> None:
 
 
 @helper
-def _follow(walk: Walk, stage: Stage) -> None:
+def _follow(walk: Walk, stage: Phase) -> None:
     levels, stations, over, total = walk.levels, walk.terms.stations, 0, 0.0
     for station in range(stations):
         worker = walk.worker_at[station]

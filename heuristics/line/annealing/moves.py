@@ -41,7 +41,7 @@ _SPLIT_DRAWS = 6
 """The busiest of so many stations is split, and the lightest of so many is closed for it."""
 
 
-class Mix(NamedTuple):
+class MoveShares(NamedTuple):
     """The share of each move. The rest move a task."""
 
     slides: float
@@ -57,7 +57,7 @@ class Mix(NamedTuple):
 
 
 @inline
-def move_task(walk: Walk, mix: Mix, allowed: float) -> bool:
+def move_task(walk: Walk, mix: MoveShares, allowed: float) -> bool:
     """Move a task, more likely one of an overloaded worker. Its receiver may pass on others."""
     terms, chance = walk.terms, walk.chance
     task = below(chance, len(walk.worker))
@@ -156,7 +156,7 @@ def _takeover(walk: Walk, worker: int, newcomer: int) -> float:
 
 
 @helper
-def trade(walk: Walk, mix: Mix, allowed: float) -> bool:
+def trade(walk: Walk, mix: MoveShares, allowed: float) -> bool:
     """Let two workers trade stations. Tasks that suit a newcomer badly move on, and others come."""
     chance, levels, journal = walk.chance, walk.levels, walk.journal
     first = walk.worker_at[below(chance, walk.terms.stations)]

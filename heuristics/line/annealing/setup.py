@@ -15,7 +15,7 @@ from exactline.heuristics.line.annealing.walk import (
     LEVEL,
     MOVES,
     Arcs,
-    Rules,
+    Fines,
     Terms,
     Walk,
 )
@@ -115,7 +115,7 @@ def taken_up(context: LineContext, terms: Terms, plan: Assignment) -> Assignment
     return padded(context.line, plan, len(terms.price))
 
 
-def _rules(context: LineContext, terms: Terms) -> Rules | None:
+def _rules(context: LineContext, terms: Terms) -> Fines | None:
     given = context.constraints
     if not (given.limits or given.kept or given.fewest_working):
         return None
@@ -123,7 +123,7 @@ def _rules(context: LineContext, terms: Terms) -> Rules | None:
     for task, owner in given.kept:
         stays[task, owner : owner + 1] += 1
     tally = make_tally(network_for(context).graph.limits, len(terms.price))
-    return Rules(tally, stays, given.fewest_working >= terms.stations)
+    return Fines(tally, stays, given.fewest_working >= terms.stations)
 
 
 def make_walk(

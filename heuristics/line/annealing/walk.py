@@ -55,7 +55,7 @@ class Terms(NamedTuple):
     stations: int
 
 
-class Rules(NamedTuple):
+class Fines(NamedTuple):
     """What the walk is fined for."""
 
     tally: Tally
@@ -68,7 +68,7 @@ class Rules(NamedTuple):
 class Walk(NamedTuple):
     graph: Arcs
     terms: Terms
-    rules: Rules | None
+    rules: Fines | None
     """With None, the kernels are compiled without any code for rules."""
     worker: Small
     """Each task's."""
@@ -99,7 +99,7 @@ def load_cost(walk: Walk, worker: int, more: float) -> float:
 
 @inline
 def _breach(
-    rules: Rules | None, counts: Ints, task: int, worker: int, size: int, sign: int
+    rules: Fines | None, counts: Ints, task: int, worker: int, size: int, sign: int
 ) -> float:
     if rules is None:
         return 0.0
@@ -119,7 +119,7 @@ def task_cost(walk: Walk, task: int, worker: int, sign: int) -> float:
 
 @inline
 def _count_rules(
-    rules: Rules | None, counts: Ints, task: int, worker: int, size: int, sign: int
+    rules: Fines | None, counts: Ints, task: int, worker: int, size: int, sign: int
 ) -> None:
     if rules is None:
         return

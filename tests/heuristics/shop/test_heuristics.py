@@ -6,7 +6,7 @@ import pytest
 import exactline
 from exactline import schedule
 from exactline.contexts.shop import ShopContext
-from exactline.heuristics.shop.sequencer import Rule, Sequencer
+from exactline.heuristics.shop.sequencer import MachineRule, Sequencer
 from exactline.runtime.budget import Budget
 from tests.oracles import random_shop
 
@@ -14,7 +14,7 @@ from tests.oracles import random_shop
 @pytest.mark.parametrize("seed", range(40))
 def test_fast_insertion_finds_the_best_place(seed):
     shop = exactline.read(random_shop(seed, jobs=(6, 6), stages=(2, 5), widest=1 + (seed % 4 == 0)))
-    sequencer = Sequencer(ShopContext(shop, Budget()), Rule())
+    sequencer = Sequencer(ShopContext(shop, Budget()), MachineRule())
     places = (np.insert(np.arange(5), place, 5) for place in range(6))
     assert sequencer.makespan(sequencer.insert(np.arange(6), 5)) == min(
         map(sequencer.makespan, places)

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import exactline
-from exactline.solvers.export import export
+from exactline.solvers.commands.export import export
 from tests.oracles import agrees, optimum, random_question
 from tests.plants import order_of, plant_plans, random_plant, tasks_by_worker, walkers
 

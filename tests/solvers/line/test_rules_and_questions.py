@@ -7,7 +7,7 @@ import highspy
 import pytest
 
 import exactline
-from exactline.solvers.export import export
+from exactline.solvers.commands.export import export
 from tests.oracles import random_line
 
 RULES = [

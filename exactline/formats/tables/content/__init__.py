@@ -1,0 +1,1 @@
+"""Step 1: what a single cell or heading says, wherever it stands."""

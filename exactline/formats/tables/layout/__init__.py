@@ -1,0 +1,1 @@
+"""Step 2: where the table is in a sheet, and which way round."""

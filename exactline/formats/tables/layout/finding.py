@@ -1,0 +1,259 @@
+"""Finding the table in a sheet: where its headings are, if it has any, and which way round it is."""
+
+import itertools
+from collections.abc import Set
+from dataclasses import replace
+
+from exactline.formats.grids.sheets import Sheet
+from exactline.formats.tables.content.cells import is_cannot, is_faulty, looks_like_time
+from exactline.formats.tables.content.references import may_refer
+from exactline.formats.tables.content.vocabulary import (
+    PERSON,
+    TASK_ROLES,
+    Role,
+    is_signature,
+    is_summary,
+    mentions,
+    mentions_task,
+    plain,
+    role_of,
+    series_stem,
+    split_unit,
+)
+from exactline.formats.tables.layout.table import SAMPLE_ROWS, Table
+from exactline.formats.tables.options import Choice, TableOptions
+from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.units import unit_of
+
+_HEADER_SEARCH_ROWS = 60
+
+
+def find_table(sheet: Sheet, options: TableOptions) -> Table | None:
+    """Take the row that is most like a header for one. `with_headings_settled` may take that back."""
+    sheet = _unmerged(sheet)
+    filled = list(itertools.islice(sheet.filled_rows(), _HEADER_SEARCH_ROWS))
+    if (wanted := options.get("header_row")) is not None:
+        if options.get("no_header"):
+            raise InputError("give --header-row or --no-header, not both")
+        rows = [row for row in sheet.filled_rows() if sheet.row_label(row) == str(wanted)]
+        if not rows:
+            raise InputError(f"--header-row: there is nothing in row {quoted(wanted)}")
+        return _headed(sheet, rows[0])
+    # A lone cell is a title, unless it heads the second of two columns under a blank corner.
+    rows = [
+        row
+        for row in filled
+        if sum(map(bool, cells := sheet.rows[row])) > 1 or (len(cells) == 2 and not cells[0])
+    ] or filled
+    if not rows:
+        return None
+    if options.get("no_header"):
+        return headless(sheet, rows[0])
+    return _headed(sheet, _likeliest_header(sheet, rows, options))
+
+
+def headless(sheet: Sheet, first: int) -> Table:
+    body = list(sheet.filled_rows(first))
+    return _table(sheet, None, [""] * max(len(sheet.rows[row]) for row in body), body)
+
+
+def _table(sheet: Sheet, header: int | None, headings: list[str], body: list[int]) -> Table:
+    top = body[0] if header is None else header
+    titles = list(itertools.takewhile(lambda row: row < top, sheet.filled_rows()))
+    captions = [sheet.name, *(cell for row in titles for cell in sheet.rows[row] if cell)]
+    return Table(sheet, header, headings, body, captions, dict.fromkeys(titles, "above the table"))
+
+
+def _unmerged(sheet: Sheet) -> Sheet:
+    """A merged time holds for every cell. A merged title or heading holds down, not across."""
+    if not sheet.merged:
+        return sheet
+    rows = [list(row) for row in sheet.rows]
+    for (top, left), (bottom, right) in sheet.merged:
+        value = sheet.cell(top, left) if top < len(rows) else ""
+        last = right if looks_like_time(value) or is_faulty(value) else left
+        for cells in rows[top : bottom + 1]:
+            cells[left : last + 1] = [value] * len(cells[left : last + 1])
+    return replace(sheet, rows=rows, merged=())
+
+
+def _likeliest_header(sheet: Sheet, rows: list[int], options: TableOptions) -> int:
+    keys = ("task_column", "time_column", "predecessor_column")
+    named = {str(options.get(key)).strip().casefold() for key in keys if options.get(key)}
+    # A single letter is more likely to be a column's letter, and a task's name, than a heading.
+    named = {name for name in named if len(name) > 1 and name != "none"}
+    widest = max(sum(map(bool, sheet.rows[row])) for row in rows)
+
+    def merit(row: int) -> float:
+        """A header has known headings, is about as wide as the table, and holds no times."""
+        cells = [cell for cell in sheet.rows[row][:40] if cell and not cell.endswith(":")]
+        roles = {Role.TASK if role in TASK_ROLES else role for role in map(role_of, cells)}
+        telling = roles & {Role.TASK, Role.PREDECESSORS, Role.SUCCESSORS, Role.TIME, Role.WORKER}
+        wide = 2 * sum(map(bool, sheet.rows[row])) > widest or not sheet.rows[row][0]
+        numeric = any(map(looks_like_time, cells))
+        asked_for = named & set(map(str.casefold, cells))
+        return len(telling) + 3 * len(asked_for) + 1.5 * wide - 0.75 * numeric
+
+    # Task names such as "final step" sound like headings, so a later row must be clearly better.
+    header = rows[0]
+    for row in rows[1:]:
+        if merit(row) > merit(header) and (merit(header) < 1.75 or merit(row) >= 3.5):
+            header = row
+    # A row of data, such as a closing remark, must not pass for the header of nothing.
+    has_times = any(any(map(looks_like_time, sheet.rows[row])) for row in rows if row > header)
+    return header if has_times or merit(header) >= 3.5 else rows[0]
+
+
+def _headed(sheet: Sheet, header: int) -> Table:
+    body = list(sheet.filled_rows(header + 1))
+    width = max(len(sheet.rows[row]) for row in [header, *body[: 50 * SAMPLE_ROWS]])
+    headings, spanning = [sheet.cell(header, column) for column in range(width)], []
+    if body and _continues_header(headings, sheet.rows[body[0]]):
+        lower = sheet.rows[body.pop(0)]
+        pairs = zip(headings, lower, strict=False)
+        spanning = [above for above, below in pairs if below not in ("", above)]
+        headings = _joined(headings, lower)
+    if body and (with_units := _with_units(headings, sheet.rows[body[0]])):
+        headings, body = with_units, body[1:]
+    table = _table(sheet, header, headings, body)
+    table.captions += filter(None, spanning)
+    repeats = [row for row in body if sheet.rows[row] == sheet.rows[header]]
+    is_data = all(map(looks_like_time, filter(None, sheet.rows[header])))
+    return table if is_data else table.without(dict.fromkeys(repeats, "repeats the headings"))
+
+
+def _with_units(headings: list[str], cells: list[str]) -> list[str] | None:
+    """Add to the headings a row that holds nothing but their units, if this is one."""
+    marks = [cell.strip("()[] -") for cell in cells]
+    if cells[0].strip("-") or not all(unit_of(mark) for mark in marks if mark):
+        return None
+    pairs = itertools.zip_longest(headings, marks, fillvalue="")
+    return [f"{heading} ({mark})" if heading and mark else heading for heading, mark in pairs]
+
+
+def _continues_header(headings: list[str], cells: list[str]) -> bool:
+    """Whether a row names the columns under a heading that spans them."""
+    pairs = list(zip(headings, cells, strict=False))
+    tasks = [cell in ("", heading) for heading, cell in pairs if role_of(heading) in TASK_ROLES]
+    return bool(tasks) and all(tasks) and any(cell and not heading for heading, cell in pairs)
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    headings, unit = [], None
+    for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
+        unit = split_unit(above)[1] if above else unit
+        own = below and below != above
+        headings.append(f"{below} ({unit})" if own and unit else below or above)
+    return headings
+
+
+def with_headings_settled(table: Table, options: TableOptions) -> Table:
+    """Give the first task back, if it was taken for the headings."""
+    if table.header is None or options.get("header_row") is not None:
+        return table
+    sheet = table.sheet
+    over_numbers = [column.heading for column in table.columns if column.is_numeric]
+    over_text = [column.heading for column in table.columns if not column.is_numeric]
+    numbers = [cell for cell in over_numbers if looks_like_time(cell)]
+    if not numbers or not all(looks_like_time(cell) or is_cannot(cell) for cell in over_numbers):
+        return table
+    above = [row for row in table.left_out if any(map(looks_like_time, sheet.rows[row][1:]))]
+    alike = [row for row in above if len(sheet.rows[row]) >= len(sheet.rows[table.header]) - 1]
+    bare = headless(sheet, min([*alike, table.header]))
+    first, corner = bare.columns[0], table.columns[0].heading
+    is_cited = may_refer(corner) and any(
+        corner in cell.replace(";", " ").replace(",", " ").split() or corner == cell
+        for column in table.columns[1:]
+        if not column.is_numeric
+        for cell in column.entries
+    )
+    is_telling = any(role_of(cell) and series_stem(cell) is None for cell in over_text)
+    is_numbering = numbers in ([str(n + start) for n in range(len(numbers))] for start in (0, 1))
+    if is_cited or (first.is_running and first.cells[0] and len(first.cells) > 1):
+        return bare
+    if not corner or (is_telling and (len(over_text) > 1 or " " not in corner or is_numbering)):
+        return table
+    if is_numbering and len(numbers) > 1:
+        return table
+    looks_like_badges = len(set(numbers)) == len(numbers) > 1 and all(map(str.isdigit, numbers))
+    is_in_series = series_stem(corner) is not None and series_stem(corner) in map(
+        series_stem, table.columns[0].entries
+    )
+    if not over_text or is_in_series or not (looks_like_badges or is_telling):
+        return bare
+    row = sheet.row_label(table.header)
+    raise table.doubt(
+        "this row could hold the headings or the first task",
+        [
+            Choice("It is data", {"no_header": True}),
+            Choice("It is the header", {"header_row": row}),
+        ],
+    )
+
+
+def upright(table: Table, options: TableOptions, cited: Set[str]) -> Table:
+    """Turn a table that has a column for each task. `cited` are the names in other sheets."""
+    wanted = options.get("tasks_in")
+    if wanted not in (None, "rows", "columns"):
+        raise InputError(f"--tasks-in is {quoted(wanted)}; give rows or columns")
+    is_sideways = wanted == "columns" or (wanted is None and _is_sideways(table, cited))
+    return turned(table) if is_sideways else table
+
+
+def _is_sideways(table: Table, cited: Set[str]) -> bool:
+    first, *others = table.columns
+    if table.header is None or table.announcing(Role.PREDECESSORS) or not others:
+        return False
+    if len(others) < 5 and table.announcing(Role.TIME):
+        return False
+    labels, headings = first.cells[:1000], [column.heading for column in others]
+    short = [role_of(label) for label in labels if plain(label).count(" ") < 2]
+    corner = first.heading.replace("\\", "/").split("/")[0]
+    if role_of(corner) is Role.WORKER:
+        return not any(c.announced in TASK_ROLES and not c.is_numeric for c in others[:3])
+    numbered = all(series_stem(label) is not None for label in labels)
+    return (
+        Role.PREDECESSORS in short
+        or (short == [Role.TIME] and len(labels) == 1 < len(others))
+        or len(set(headings) & cited) > max(len(set(c.cells) & cited) for c in table.columns[:3])
+        or (len(others) > 1 and all(mentions_task(h) and series_stem(h) for h in headings))
+        or (numbered and all(mentions(PERSON, x) and len(x) > 5 for x in labels) and not corner)
+    )
+
+
+def turned(table: Table) -> Table:
+    sheet, top = table.sheet, table.body[0] if table.header is None else table.header
+    for row in table.body if sheet.delimiter else ():
+        cells = sheet.rows[row]
+        if len(cells) != len(sheet.rows[top]) and any(map(looks_like_time, cells)):
+            raise sheet.error(row, None, "the row is not as long as the header")
+    rows = [cells if row >= top else [] for row, cells in enumerate(sheet.rows)]
+    sheet, first = replace(sheet, rows=rows).turn(), table.columns[0].index
+    if table.header is None:
+        return headless(sheet, first)
+    captions = [*table.captions, sheet.rows[first][top]]
+    sheet.rows[first][top] = "task"
+    return Table(sheet, first, sheet.rows[first], list(sheet.filled_rows(first + 1)), captions)
+
+
+def require_even_rows(table: Table) -> None:
+    """In a text file, a cell too many or too few shifts times to the wrong workers."""
+    sheet = table.sheet
+    if not sheet.delimiter or sheet.turned or not table.body:
+        return
+    top = sheet.rows[table.body[0] if table.header is None else table.header]
+    width = max((c.index + 1 for c in table.columns if c.heading), default=len(top))
+    # With spaces between the cells, a blank last cell cannot be written.
+    is_open = sheet.delimiter == " " and table.columns[-1].announced is Role.PREDECESSORS
+    for row in table.body:
+        cells = sheet.rows[row]
+        short = len(cells) < width - is_open and not is_remark(cells)
+        if short or (len(cells) > len(top) and any(cells[width:])):
+            first = "first" if table.header is None else "header"
+            cause = f"the row has {counted(len(cells), 'cell')}, but the {first} has {width}"
+            raise sheet.error(row, None, cause)
+
+
+def is_remark(cells: list[str]) -> bool:
+    label = next(cell for cell in cells if cell)
+    return is_summary(label) or is_signature(label) or label.startswith("# ")

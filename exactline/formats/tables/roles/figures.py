@@ -1,0 +1,207 @@
+"""Signs that columns of numbers are not workers' times. Each test gives its reason, or None.
+
+Numbers do not say what they measure, and headings come in any language. But sums, ratings,
+stopwatch readings and product models each leave a pattern that people's times do not have.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactline.formats.tables.content import vocabulary as words
+from exactline.formats.tables.content.cells import has_unit, is_percentage
+from exactline.formats.tables.content.vocabulary import mentions, series_stem, split_unit
+from exactline.formats.tables.layout.table import SAMPLE_ROWS, Column, Numbers, Table, numbers_of
+
+_LEAST_ROWS = 3
+"""In fewer rows, any pattern may be chance."""
+SURE_ROWS = 5
+"""In so many rows, an exact formula is no chance."""
+_FAR_OFF = 6
+"""No worker is this many times as fast or as slow as the others at nearly every task."""
+_READING_SPREAD = 0.45
+"""Readings of one task seldom differ by more than this share of their mean."""
+_TOP_GRADE = 5
+
+
+def _sample(columns: Sequence[Column]) -> Numbers:
+    return numbers_of(columns)[:SAMPLE_ROWS]
+
+
+def _close(first: Numbers, second: Numbers | float, rounding: float = 0.005) -> bool:
+    return bool(np.allclose(first, second, rounding, 1e-9))
+
+
+def computed_columns(columns: Sequence[Column]) -> dict[Column, str]:
+    """Find the columns that follow from the others by a formula."""
+    if len(columns) < 2:
+        return {}
+    values, found = _sample(columns), {}
+    # A row of totals, which may still be at either end, often leaves such a column blank.
+    is_gappy = np.isnan(values).sum(axis=1) > 0
+    is_gappy[1:-1] = False
+    values = np.nan_to_num(values[~is_gappy])
+    if len(values) < _LEAST_ROWS or not values[:, 0].std():
+        return {}
+    # Workers whose times are a standard time by a rating are sums and means of each other.
+    is_proportional = np.linalg.matrix_rank(values) < 2
+    for place in {0, len(columns) - 1} if len(columns) > 2 and not is_proportional else ():
+        own, others = values[:, place], np.delete(values, place, axis=1)
+        if _close(own, others.sum(axis=1)):
+            found[columns[place]] = "the sum of the other columns"
+        elif place and _close(own, others.sum(axis=1) / (others > 0).sum(axis=1).clip(min=1)):
+            found[columns[place]] = "the mean of the other columns"
+    for place in range(1, min(len(columns), 12)):
+        for source in range(place):
+            if formula := _formula(values[:, place], values[:, source]):
+                found.setdefault(columns[place], f"{formula} {columns[source].label}")
+    return found
+
+
+def _formula(own: Numbers, source: Numbers) -> str | None:
+    if len(set(source.tolist())) < _LEAST_ROWS:
+        return None
+    if _close(np.diff(own), source[1:]) and _close(own[:1], source[:1]):
+        return "the running total of"
+    if any(_close(own, source * factor) for factor in (60, 1 / 60, 1000, 1 / 1000, 3600, 1 / 3600)):
+        return "another unit for"
+    if (
+        len(own) >= SURE_ROWS
+        and _close(own * source, float(np.median(own * source)), 0.02)
+        and own.all()
+    ):
+        return "a rate that follows from"
+    return None
+
+
+def is_percent(column: Column) -> bool:
+    marked = sum(map(is_percentage, column.entries))
+    return "%" in column.heading or 2 * marked > len(column.entries)
+
+
+def odd_columns(columns: Sequence[Column]) -> dict[Column, str]:
+    """Find the columns that differ in kind from the rest, or that are headed as figures are."""
+    values, found = _sample(columns), {}
+    varying = sum(len(set(column.entries)) > 1 for column in columns)
+    named = sum(words.could_be_name(column.heading) for column in columns)
+    ordered, counts = np.sort(np.where(values > 0, values, np.inf)), (values > 0).sum(axis=1)
+    typical = ordered[np.arange(len(values)), (counts - 1) // 2]
+    for place, column in enumerate(columns):
+        # Of two columns, each is measured against the other.
+        ratios = values[:, place] / np.fmax(
+            values[:, 1 - place] if len(columns) == 2 else typical, 1e-12
+        )
+        ratios, heading = ratios[(ratios > 0) & (ratios < 1e11)], column.heading
+        has_own_unit = bool(split_unit(heading)[1]) or any(map(has_unit, column.entries[:1]))
+        is_far = max(np.sum(ratios > _FAR_OFF), np.sum(ratios < 1 / _FAR_OFF)) > 0.8 * len(ratios)
+        if is_percent(column):
+            found[column] = "holds percentages"
+        elif mentions(words.PERSON, heading) or has_own_unit:
+            continue
+        elif not heading:
+            found[column] = "has no heading"
+        elif len(ratios) >= _LEAST_ROWS and is_far:
+            found[column] = "has numbers of another size than the rest"
+        elif len(column.entries) >= SURE_ROWS and len(set(column.entries)) == 1 and varying:
+            found[column] = "is the same in every row"
+        elif len(column.entries) > SURE_ROWS and _is_lone_counter(column, columns):
+            found[column] = "counts the rows"
+        elif words.has_other_unit(heading):
+            found[column] = "has a unit that is not one of time"
+        elif " " in heading and named and not words.could_be_name(heading):
+            found[column] = "is not headed like a name"
+    return found
+
+
+def _is_lone_counter(column: Column, columns: Sequence[Column]) -> bool:
+    def is_even(other: Column) -> bool:
+        return len(set(np.diff(other.numbers[:SAMPLE_ROWS]).tolist())) == 1
+
+    return column.is_running and sum(map(is_even, columns)) == 1
+
+
+def as_ratings(table: Table, columns: Sequence[Column], has_links: bool) -> str | None:
+    """Say why the columns look like skill ratings, by which the slowest worker would be fastest."""
+    names = table.columns[0].entries
+    if all(map(is_percent, columns)) or 2 * sum(map(is_percentage, names)) > len(names) > 0:
+        return "they are percentages"
+    texts = [*table.captions, *(column.heading for column in table.columns)]
+    if words.mentions_time(*texts) or any(has_unit(c) for c in columns[0].entries):
+        return None
+    values = _sample(columns)
+    values = values[~np.isnan(values)]
+    rated = values[values > 0]
+    if len(rated) < 4:
+        return None
+    are_grades = not (values % 1).any() and values.max() <= _TOP_GRADE
+    are_percent = rated.min() >= 20 and rated.max() <= 160
+    are_factors = rated.min() >= 0.2 and rated.max() <= 1.6
+    corner = table.columns[0].heading
+    if mentions(words.RATING, *table.captions, corner) and (
+        are_grades or are_percent or are_factors
+    ):
+        return "the sheet speaks of skills"
+    if len(columns) > 1 and all(mentions(words.RATING, column.heading) for column in columns):
+        return "their headings speak of skills"
+    if len(columns) < 2 or len(values) < 9:
+        return None
+    if are_grades and set(values.tolist()) == {0, 1}:
+        return "they are all 0 or 1"
+    if are_grades and len(values) >= (40 if has_links else 12) and len(columns) > 2:
+        return f"they are all whole numbers up to {_TOP_GRADE}"
+    if are_percent and (
+        np.mean(rated == 100) >= 0.2
+        or (not (rated % 5).any() and 100 in rated and rated.min() >= 40)
+    ):
+        return "they gather around 100"
+    return "they gather around 1" if are_factors and np.mean(rated == 1) >= 0.25 else None
+
+
+def as_readings(table: Table, columns: Sequence[Column]) -> str | None:
+    """Say why the columns look like stopwatch readings of the same work."""
+    stem = _common_stem(columns)
+    if stem is None or mentions(words.PERSON, stem) or mentions(words.PRODUCT, stem):
+        return None
+    if mentions(words.OBSERVATION, stem, *table.captions * (not stem)) or words.mentions_time(stem):
+        return "their headings say so"
+    values = _sample(columns)
+    is_numbered = all(any(map(str.isdigit, column.heading)) for column in columns)
+    is_short = len(values) < _LEAST_ROWS or len(columns) < (2 if stem else 3)
+    if not is_numbered or is_short or not (values > 0).all():
+        return None
+    spread = np.ptp(values, axis=1) / values.mean(axis=1)
+    # A worker is faster or slower than the others throughout, and a reading is not.
+    pace = (values / values.mean(axis=1, keepdims=True)).mean(axis=0)
+    is_level = np.ptp(pace) < 0.15 and np.median(spread) <= _READING_SPREAD
+    means = values.mean(axis=1)
+    is_level &= np.ptp(means) > 2 * np.median(spread) * means.mean()
+    return "they are numbered, and nearly equal in each row" if is_level else None
+
+
+def as_models(table: Table, columns: Sequence[Column]) -> str | None:
+    """Say why the columns look like product models."""
+    headings = [column.heading for column in columns]
+    if 2 * sum(mentions(words.PERSON, heading) for heading in headings) > len(headings):
+        return None
+    if 2 * sum(mentions(words.PRODUCT, heading) for heading in headings) > len(headings):
+        return "their headings say so"
+    values = _sample(columns)
+    skipped = int(((values == 0).any(axis=1) & (values > 0).any(axis=1)).sum())
+    distinct = [len(set(row[row > 0].tolist())) for row in values]
+    is_shared = 2 * distinct.count(1) > len(values) >= SURE_ROWS
+    if (skipped > 1 and 10 * skipped >= len(values)) or (skipped and is_shared):
+        return "some have 0 for a task that takes others time"
+    stem = _common_stem(columns)
+    is_bare = not stem or (len(stem) == 1 and stem not in "mv")
+    if stem is not None and not is_bare and not words.are_initialled_names(headings):
+        return "they are a series, and nothing says that it is one of people"
+    if stem is not None and mentions(words.PRODUCT, *table.captions[1:]) and len(stem) < 2:
+        return "the sheet speaks of products"
+    return None
+
+
+def _common_stem(columns: Sequence[Column]) -> str | None:
+    """Give the stem of the numbered headings, if most of them share one."""
+    stems = [series_stem(column.heading) for column in columns]
+    stem = max(stems, key=lambda stem: (stem is not None, stems.count(stem)))
+    return stem if stems.count(stem) > max(len(stems) / 2, 1) else None

@@ -1,0 +1,95 @@
+"""The columns that say more about each task: its description, its machine and its strain."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from exactline.formats.tables.content import vocabulary as words
+from exactline.formats.tables.content.cells import TimeReader, is_cannot, is_faulty
+from exactline.formats.tables.content.references import may_refer, unified
+from exactline.formats.tables.content.vocabulary import Role, mentions
+from exactline.formats.tables.layout.table import Column, Table
+from exactline.formats.tables.options import NONE
+from exactline.problems.errors import InputError, quoted
+
+DESCRIPTION, MACHINE, STRAIN = "description", "machine", "strain"
+
+
+def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column | None]:
+    """Give the columns that the options name. None stands for "there is none"."""
+    names = {role: options.get(f"{role}_column") for role in (DESCRIPTION, MACHINE, STRAIN)}
+    return {
+        role: None if name == NONE and not table.has(name) else table.find(name, f"--{role}-column")
+        for role, name in names.items()
+        if name is not None
+    }
+
+
+def plant_columns(free: Sequence[Column]) -> dict[str, Column]:
+    """Find the columns by their headings, among those that have no other role."""
+    filled = [column for column in free if column.has_data]
+    texts = [column for column in filled if not column.is_numeric]
+    extras = [
+        c for c in filled if c.announced is Role.EXTRA or (c.announced is None and c in texts)
+    ]
+    # A column such as "Machine cost" or "No. of machines" has numbers, and names no type.
+    types = [
+        c for c in extras if c in texts or " " not in words.plain(c.heading).removesuffix(" type")
+    ]
+    found = {
+        DESCRIPTION: [
+            c
+            for c in texts
+            if mentions(words.DESCRIPTION, c.heading) and c.announced is not Role.EXTRA
+        ]
+        + [c for c in texts if c.announced in (Role.NAME, Role.TASK)],
+        MACHINE: [
+            c for kind in (words.MACHINE, words.TOOL) for c in types if mentions(kind, c.heading)
+        ],
+        STRAIN: [c for c in extras if c.is_numeric and mentions(words.STRAIN, c.heading)],
+    }
+    return {role: columns[0] for role, columns in found.items() if columns}
+
+
+def read_plant(
+    columns: dict[str, Column], rows: Sequence[int], decimal: str | None, notes: list[str]
+) -> dict[str, list[object]]:
+    """Read the tasks' rows, as the arguments of `Line`."""
+    cells = {
+        role: [column.table.sheet.cell(row, column.index) for row in rows]
+        for role, column in columns.items()
+    }
+    found: dict[str, list[object]] = {}
+    if DESCRIPTION in cells:
+        found["descriptions"] = list(cells[DESCRIPTION])
+    try:
+        if MACHINE in cells:
+            _require_sound(columns[MACHINE], rows, cells[MACHINE])
+            found["machines"] = [name * may_refer(name) for name in unified(cells[MACHINE])]
+        if STRAIN in cells:
+            found["strain"] = list(_points(columns[STRAIN], rows, cells[STRAIN], decimal))
+    except InputError as error:
+        # The line can still be balanced. A rule that needs the column is refused without it.
+        notes.append(f"A column was left out: {error}.")
+    return found
+
+
+def _require_sound(column: Column, rows: Sequence[int], cells: list[str]) -> None:
+    for row, cell in zip(rows, cells, strict=True):
+        if is_faulty(cell):
+            raise column.table.sheet.error(row, column.index, f"the machine is the error {cell}")
+
+
+def _points(
+    column: Column, rows: Sequence[int], cells: list[str], decimal: str | None
+) -> list[Decimal | None]:
+    sheet, points = column.table.sheet, []
+    reader = TimeReader({None: set(cells)}, sheet.delimiter, decimal)
+    for row, cell in zip(rows, cells, strict=True):
+        try:
+            points.append(None if is_cannot(cell) else reader.read(cell, None))
+        except InputError:
+            raise sheet.error(
+                row, column.index, f"the strain {quoted(cell)} is not a number of 0 or more"
+            ) from None
+    return points

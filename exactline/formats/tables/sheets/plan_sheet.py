@@ -1,0 +1,126 @@
+"""Plans as spreadsheets that people can edit: a row for each task, or for each operation."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from exactline.formats.grids.sheets import Sheet
+from exactline.formats.grids.text import whole_number
+from exactline.formats.json_text import FORMAT, require_format
+from exactline.formats.tables.content.cells import TimeReader
+from exactline.formats.tables.content.vocabulary import plain
+from exactline.problems.errors import InputError, listed, located, quoted
+from exactline.problems.limits import MAX_PERIODS, MAX_TASKS
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan, Rotation
+from exactline.problems.shop import Schedule
+
+Rows = list[list[object]]
+
+_TIMES = ("start", "end", "leave")
+
+
+def plan_rows(line: Any, plan: Plan | Rotation | Schedule) -> Rows:
+    """Lay a plan out. Workers side by side each get their rows, and an idle one a row without task."""
+    if isinstance(plan, Schedule):
+        rows = plan.rows()
+    elif isinstance(plan, Plan):
+        rows = [["station", "worker", "task", "time", *_about(line)], *_task_rows(line, plan)]
+    else:
+        rows = [["period", "station", "worker", "task", "time", *_about(line)]]
+        for number, period in enumerate(plan.periods, 1):
+            rows += [[number, *row] for row in _task_rows(line, period)]
+    return [[*row, FORMAT if number else "format"] for number, row in enumerate(rows)]
+
+
+def _about(line: Line) -> dict[str, Sequence[object]]:
+    """Give what the line knows about each task, under its heading."""
+    columns: dict[str, Sequence[object]] = {
+        "unit": [line.unit] * len(line.tasks) * bool(line.unit),
+        "description": line.descriptions,
+        "machine": line.machines,
+        "strain": line.strain,
+    }
+    return {heading: cells for heading, cells in columns.items() if cells}
+
+
+def _task_rows(line: Line, plan: Plan) -> Rows:
+    columns = _about(line).values()
+    about = {task: cells for task, *cells in zip(line.tasks, *columns, strict=True)}
+    about[""] = [None] * len(columns)
+    return [
+        [number, worker, task, line.time(task, worker) if task else None, *about[task]]
+        for number, station in enumerate(plan.stations, 1)
+        for worker in station.workers
+        for task in station.tasks or [""]
+    ]
+
+
+def parse_plan_sheets(sheets: Sequence[Sheet]) -> dict[str, Any]:
+    """Give the first sheet that holds a plan in the shape of the result JSON."""
+    for sheet in sheets:
+        for header in list(sheet.filled_rows())[:30]:
+            headings = [plain(cell).removesuffix("s") for cell in sheet.rows[header]]
+            is_schedule = {"job", "stage", "machine", *_TIMES} <= set(headings)
+            if is_schedule or {"station", "task"} <= set(headings):
+                records = {
+                    row: {key: sheet.cell(row, c) for c, key in reversed(list(enumerate(headings)))}
+                    for row in sheet.filled_rows(header + 1)
+                }
+                for record in records.values():
+                    require_format(record.get("format") or FORMAT)
+                return (_operations if is_schedule else _periods)(sheet, records)
+    raise InputError("found no plan; it has the columns station, worker and task")
+
+
+def _operations(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, Any]:
+    cells = {record[key] for record in records.values() for key in _TIMES}
+    reader, operations = TimeReader({None: cells}, sheet.delimiter, None), []
+    for row, record in records.items():
+        with located(sheet.place(row)):
+            times = {key: reader.read(record[key], None) for key in _TIMES}
+            if None in times.values():
+                raise InputError("an operation needs a start, an end and a leave time")
+        operations.append(record | {key: float(time or 0) for key, time in times.items()})
+    return {"operations": operations}
+
+
+def _periods(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, Any]:
+    periods: dict[int, dict[int, list[tuple[str, str]]]] = {}
+    for row, record in records.items():
+        with located(sheet.place(row)):
+            period = _number(record.get("period", "1"), "period", MAX_PERIODS)
+            station = _number(record["station"], "station", MAX_TASKS)
+        pair = record.get("worker", ""), record["task"]
+        periods.setdefault(period, {}).setdefault(station, []).append(pair)
+    if not periods:
+        raise InputError("the plan has a header but no rows")
+    plans: list[dict[str, Any]] = [{"stations": []} for _ in range(max(periods))]
+    for period, stations in periods.items():
+        for station in range(1, max(stations) + 1):
+            with located(f"station {station}" + f" of period {period}" * (len(plans) > 1)):
+                plans[period - 1]["stations"].append(_station(stations.get(station, [])))
+    return {"periods": plans} if any("period" in r for r in records.values()) else plans[0]
+
+
+def _station(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:
+    """Gather a station's rows. Several workers stand side by side, so each needs all its tasks."""
+    workers = list(dict.fromkeys(worker for worker, _ in pairs if worker))
+    tasks = [task for _, task in pairs if task]
+    if len(workers) < 2:
+        return {"workers": workers, "tasks": tasks}
+    tasks = list(dict.fromkeys(tasks))
+    for worker, task in itertools.product(workers, tasks):
+        if (worker, task) not in pairs:
+            raise InputError(
+                f"it has the workers {listed(workers)}, but no row gives {quoted(worker)} the task "
+                f"{quoted(task)}; to move a task, change both its station and its worker"
+            )
+    return {"workers": workers, "tasks": tasks}
+
+
+def _number(cell: str, what: str, most: int) -> int:
+    number = whole_number(cell.removesuffix(".0"))
+    if number is None or not 1 <= number <= most:
+        raise InputError(f"the {what} is {quoted(cell)}; give a whole number from 1 to {most:,}")
+    return number

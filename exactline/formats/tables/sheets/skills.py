@@ -1,0 +1,203 @@
+"""A skill table: workers against tasks or types of machine, either way round."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from exactline.formats.grids.sheets import Sheet
+from exactline.formats.tables.content import vocabulary as words
+from exactline.formats.tables.content.references import Names
+from exactline.formats.tables.content.vocabulary import TASK_ROLES, Role
+from exactline.formats.tables.layout.finding import find_table
+from exactline.formats.tables.layout.table import Column, Table, labels
+from exactline.formats.tables.options import Choice, PlantOptions, several
+from exactline.formats.tables.roles.tasks import require_names
+from exactline.formats.tables.sheets.paces import read_paces
+from exactline.problems.errors import InputError, listed, quoted
+from exactline.problems.limits import require_size
+from exactline.problems.line import Line
+from exactline.problems.line_input import MANUAL
+from exactline.problems.skills import with_paces
+
+Subject = int | str
+"""What a rating is for: a task by its position, or a type of machine by its name, "" for manual."""
+
+
+class _Subjects:
+    """Finds tasks by name or description, and types of machine."""
+
+    def __init__(self, line: Line) -> None:
+        texts = Counter(line.descriptions)
+        self.meanings: dict[str, Subject] = {
+            **{
+                text: task
+                for task, text in enumerate(line.descriptions)
+                if texts[text] == 1 and text
+            },
+            MANUAL: "",
+            **{machine: machine for machine in line.machine_types},
+            **{name: task for task, name in enumerate(line.tasks)},
+        }
+        self.names = Names(self.meanings)
+
+    def find(self, text: str) -> Subject | None:
+        bare = re.sub(r"\s*[(\[]?%[)\]]?$", "", text)
+        name = self.names.find(text) or self.names.find(bare)
+        return None if name is None else self.meanings[name]
+
+    def count(self, texts: Sequence[str]) -> int:
+        return len({self.find(text) for text in texts} - {None})
+
+
+@dataclass
+class _Ratings:
+    table: Table
+    """With a row for each worker."""
+    workers: list[str]
+    subjects: list[tuple[Column, Subject | None]]
+
+
+def with_skills(line: Line, sheet: Sheet, options: PlantOptions) -> Line:
+    """Give a line of standard times its workers."""
+    if not line.identical:
+        raise InputError(
+            "--skills needs one standard time for each task, and the line has times by worker; "
+            "--time-column picks one"
+        )
+    table = find_table(sheet, {})
+    if table is None or len(table.columns) < 2 or not table.body:
+        raise InputError("found no skill table; one has a header such as worker,lockstitch,manual")
+    subjects = _Subjects(line)
+    ratings = _by_worker(table, subjects, options.get("workers_in"))
+    rated = _known(ratings, options)
+    rows = read_paces(ratings.table, list(rated.values()), options.get("levels"))
+    paces = dict(zip(rated, rows, strict=True))
+    by_machine = any(isinstance(subject, str) for subject in paces)
+    notes = [f"Skills by {'machine' if by_machine else 'task'}, for {listed(ratings.workers)}."]
+    machines = line.machines or [""] * len(line.tasks)
+    unrated = [t for t, machine in enumerate(machines) if t not in paces and machine not in paces]
+    if by_machine and unrated and not any(machines[task] for task in unrated):
+        paces[""] = [Decimal(100)] * len(ratings.workers)
+        notes.append("The skills have no column manual, so all do manual tasks at standard pace.")
+    elif unrated:
+        task = next((task for task in unrated if machines[task] and by_machine), unrated[0])
+        about = f", or for its machine {quoted(machines[task])}" * bool(machines[task])
+        raise table.error(f"the skills have no rating for task {quoted(line.tasks[task])}{about}")
+    by_task = [paces[task if task in paces else machine] for task, machine in enumerate(machines)]
+    return with_paces(line, ratings.workers, by_task, by_machine, notes)
+
+
+def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ratings:
+    if workers_in not in (None, "rows", "columns"):
+        raise InputError(f"--workers-in is {quoted(workers_in)}; give rows or columns")
+    # Ratings can look like the numbers of tasks, so few columns of numbers may name those.
+    leading = [
+        c
+        for n, c in enumerate(table.columns)
+        if n == 0 or not c.is_numeric or c.announced in TASK_ROLES
+    ]
+    down = max(leading, key=lambda column: subjects.count(column.cells) - 0.5 * column.is_running)
+    if (workers_in or _workers_in(table, down, subjects)) == "columns":
+        table = _turned_about(table, down)
+    table = _without_totals(
+        table, next((c for c in table.columns if not c.is_numeric), table.columns[0])
+    )
+    leading = [column for column in table.columns if subjects.find(column.heading) is None]
+    if not leading:
+        raise table.error("no column of the skill table names the workers")
+    texts = [column for column in leading if column.is_key and not column.is_numeric]
+    named = [c for c in texts if c.announced in (Role.WORKER, Role.NAME)]
+    names = (named or texts or leading)[0]
+    require_names(table, names, "worker")
+    require_size(workers=len(names.cells))
+    if not names.is_key:
+        twice = next(name for name in names.cells if names.cells.count(name) > 1)
+        raise table.error(f"the worker {quoted(twice)} appears twice; give each their own name")
+    rest = [column for column in table.columns if column is not names]
+    return _Ratings(table, names.cells, [(c, subjects.find(c.heading)) for c in rest])
+
+
+def _workers_in(table: Table, down: Column, subjects: _Subjects) -> str:
+    across, along = (
+        subjects.count([c.heading for c in table.columns if c is not down]),
+        subjects.count(down.cells),
+    )
+    if not across and not along:
+        raise table.error("the skill table names none of the line's tasks or machines")
+    corner = re.split(r"[/\\]", down.heading)[0]
+    if not along or (across and words.mentions(words.PERSON, corner)):
+        return "rows"
+    if not across or words.mentions_task(corner) or words.mentions(words.MACHINE, corner):
+        return "columns"
+    if across != along:
+        return "rows" if across > along else "columns"
+    raise table.doubt(
+        "the rows of the skill table could be its workers, and so could the columns",
+        [
+            Choice(f"The workers are in the {way}", {"workers_in": way})
+            for way in ("rows", "columns")
+        ],
+    )
+
+
+def _without_totals(table: Table, names: Column) -> Table:
+    rows = zip(table.body, names.cells, strict=True)
+    return table.without({row: "a total" for row, name in rows if words.is_summary(name)})
+
+
+def _turned_about(table: Table, subjects: Column) -> Table:
+    """Turn a table with a column for each worker. The columns that describe the tasks stay behind."""
+    table = _without_totals(table, subjects)
+    sheet = table.sheet.turn()
+    workers = [
+        column.index
+        for column in table.columns
+        if column.index != subjects.index
+        and not (column.is_running and column.index < subjects.index)
+        and (column.is_numeric or all(len(cell) < 4 for cell in column.cells))
+        and column.heading
+        and (
+            column.announced is None
+            or (words.is_bare_time(column.heading) and not column.heading.isupper())
+        )
+    ]
+    header = table.header or 0
+    headings = [
+        sheet.cell(subjects.index, row) * (row in table.body)
+        for row in range(len(table.sheet.rows))
+    ]
+    headings[header] = "worker"
+    kept = {header, *table.body}
+    rows = [[cell * (n in kept) for n, cell in enumerate(row)] for row in sheet.rows]
+    return Table(replace(sheet, rows=rows), subjects.index, headings, workers)
+
+
+def _known(ratings: _Ratings, options: PlantOptions) -> dict[Subject, Column]:
+    """Give each subject's column. Ratings for something that the line lacks may be a slip, so ask."""
+    table, known = ratings.table, dict[Subject, Column]()
+    skipped = {
+        table.find(name, "--skip-skills") for name in several(options.get("skip_skills"), table.has)
+    }
+    strangers = []
+    for column, subject in ratings.subjects:
+        if column in skipped:
+            continue
+        if subject is None:
+            is_rated = column.is_numeric or all(len(cell) < 3 for cell in column.cells)
+            is_remark = (
+                column.announced is not None
+                and not words.mentions_task(column.heading)
+                and not words.mentions(words.MACHINE, column.heading)
+            )
+            strangers += [column] * (is_rated and column.has_data and not is_remark)
+        elif known.setdefault(subject, column) is not column:
+            raise table.error(f"the skills rate {column.label} twice")
+    if strangers:
+        names = ",".join(column.handle for column in [*skipped, *strangers])
+        raise table.doubt(
+            f"the skill table has the unknown task or machine {labels(strangers)}",
+            [Choice("Correct the name or, if the line does not need it", {"skip_skills": names})],
+        )
+    return known

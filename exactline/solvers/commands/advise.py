@@ -1,0 +1,238 @@
+"""Two questions answered by re-solving: what an absence costs, and which training helps most.
+
+There is a possible training for nearly half of all worker-task pairs. They are tested in groups: if
+a whole group of trainings together cannot beat the best so far, none of them can alone.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Unpack
+
+from exactline.problems.errors import InputError
+from exactline.problems.line import Line, changed, for_one_plan
+from exactline.problems.plan import Plan
+from exactline.problems.question import AnyPlan, CycleTime, Question, ask
+from exactline.problems.result import RESULT_FORMAT, Result
+from exactline.problems.rules import RuleOptions
+from exactline.problems.times import Number, as_number
+from exactline.problems.units import takt_or
+from exactline.runtime.budget import Budget, make_budget
+from exactline.runtime.context import Context
+from exactline.solvers.commands.balancing import METHODS, job_for
+from exactline.solvers.commands.training import Trainer, Training
+from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.line.job import LineJob
+from exactline.solvers.steps.output import with_output
+from exactline.solvers.takt.job import TaktJob
+
+_LISTED = 3
+"""The search for trainings makes sure of so many best ones."""
+_LEAST_GAIN = Fraction(1, 10**4)
+"""With crews, cycle times are fractions. A smaller gain than this share counts as none."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """The line with one worker absent, or with one trained in a task or on a type of machine."""
+
+    worker: str
+    cycle_time: Number | None
+    proven: bool
+    reason: str | None = None
+    task: str | None = None
+    time: Number | None = None
+    trained_time: Number | None = None
+    machine: str | None = None
+    meets_takt: bool | None = None
+    """With a takt: whether a plan keeps it. None if that was not settled."""
+    workers: int | None = None
+    """With a takt: the fewest workers that were found to keep it."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    today: Result[Plan]
+    absences: tuple[Case, ...]
+    """The costliest first."""
+    trainings: tuple[Case, ...]
+    """Those found to shorten the cycle, the best first."""
+    candidates: int
+    settled: int
+    """How many of the possible trainings were solved, or proven not to be among the best."""
+    interrupted: bool
+    takt: Number | None = None
+    workers: int | None = None
+    """The fewest workers that were found to keep the takt today."""
+
+    def to_dict(self) -> dict[str, Any]:
+        about_takt = () if self.takt is None else ("meets_takt", "workers")
+        absent = ("worker", "cycle_time", "proven", "reason", *about_takt)
+        trained = ("worker", "cycle_time", "proven", "task", "time", "trained_time", *about_takt)
+        figures = self.today.details
+        return {
+            "format": RESULT_FORMAT,
+            "status": self.today.status,
+            "cycle_time": self.today.objective,
+            **{key: figures[key] for key in ("unit", "units_per_hour", "demand") if key in figures},
+            **({"takt": self.takt, "workers": self.workers} if about_takt else {}),
+            "absences": [{key: vars(case)[key] for key in absent} for case in self.absences],
+            "trainings": [
+                {key: vars(case)[key] for key in (*trained, *["machine"] * bool(case.machine))}
+                for case in self.trainings
+            ],
+            "candidates": self.candidates,
+            "settled": self.settled,
+        }
+
+
+def advise(
+    line: Line,
+    *,
+    time_limit: float = 30,
+    threads: int | None = None,
+    seed: int = 0,
+    cycle_time: CycleTime = None,
+    demand: str | None = None,
+    max_parallel: int = 1,
+    **rules: Unpack[RuleOptions],
+) -> Advice:
+    """Find what each worker's absence costs, and which single training shortens the cycle most.
+
+    A training brings a task that a worker cannot do, or does slowly, to the median time of those who
+    can do it. Where skills are by type of machine, it does so for all tasks on one type. With a cycle
+    time or a demand, each case also says whether that takt is kept, and by how few workers. The time
+    limit is for everything together.
+    """
+    line = for_one_plan(line, **rules)
+    if line.identical:
+        raise InputError("advise needs times by worker, and this line has one time for each task")
+    takt = takt_or("cycle-time", cycle_time, demand, line.unit)
+    line, budget = (
+        changed(line, stations=None, cycle_time=None),
+        make_budget(time_limit, threads, seed),
+    )
+    adviser = _Adviser(line, budget, max_parallel, takt)
+    today = with_output(adviser.solve(line, 0.2), line, demand)
+    shown = None if takt is None else as_number(takt)
+    if today.plan is None:
+        return Advice(today, (), (), 0, 0, adviser.clock.interrupted, shown)
+    workers = adviser.case("", line, today, 0.1).workers
+    absences = adviser.absences()
+    trainings, candidates, settled = adviser.trainings(today)
+    return Advice(
+        today, absences, trainings, candidates, settled, adviser.clock.interrupted, shown, workers
+    )
+
+
+class _Adviser:
+    def __init__(self, line: Line, budget: Budget, crew: int, takt: Fraction | None) -> None:
+        self.line, self.clock = line, Context[None, int](budget, 0)
+        self.crew, self.takt, self.trainer = crew, takt, Trainer(line)
+        self.present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent]
+
+    @property
+    def has_time(self) -> bool:
+        return self.clock.seconds_left > 0 and not self.clock.interrupted
+
+    def _job(self, line: Line, question: Question, share: float) -> LineJob | CrewJob | TaktJob:
+        budget = replace(self.clock.budget, seconds=share * self.clock.seconds_left)
+        return job_for(line, question, self.crew, budget)
+
+    def _run(self, job: LineJob | CrewJob | TaktJob, explain: bool = False) -> Result[Plan]:
+        result = job.solve(METHODS[type(job)].choose("auto"), explain=explain)
+        self.clock.interrupted |= job.context.interrupted
+        return result
+
+    def solve(self, line: Line, share: float) -> Result[Plan]:
+        """Look for the least cycle time, within a share of the time left."""
+        return self._run(self._job(line, ask(line), share), explain=True)
+
+    def beat(self, line: Line, share: float, to_beat: Fraction, any_will_do: bool) -> Result[Plan]:
+        """Look among the plans below a cycle time."""
+        staff = ask(line).most_stations
+        if self.crew == 1:
+            kind = AnyPlan if any_will_do else Question
+            below = (math.ceil(to_beat / line.tick) - 1) * line.tick
+            return self._run(self._job(line, kind(staff, staff, below), share))
+        job, below = self._job(line, ask(line), share), to_beat * (1 - _LEAST_GAIN)
+        if any_will_do and isinstance(job, CrewJob):
+            job.context.settle_for(below / line.tick)
+        result = self._run(job)
+        if result.objective is not None and result.objective <= below:
+            return result
+        is_proven = result.bound is None or result.bound > below
+        return replace(result, plan=None, status="infeasible" if is_proven else "unknown")
+
+    def case(self, worker: str, line: Line, result: Result[Plan], share: float) -> Case:
+        """Describe a line's least cycle time, and how the line fares against the takt."""
+        is_proven = result.status in ("optimal", "infeasible")
+        case = Case(worker, result.objective, is_proven, result.reason)
+        if self.takt is None:
+            return case
+        if result.plan is None or (result.objective or 0) > float(self.takt):
+            is_missed = result.bound is None or result.bound > float(self.takt)
+            return replace(case, meets_takt=False if is_missed else None)
+        fewest = self._run(self._job(line, ask(line, cycle_time=self.takt), share)).plan
+        plans = filter(None, [result.plan, fewest])
+        counts = (sum(len(s.workers) for s in plan.stations if s.tasks) for plan in plans)
+        return replace(case, meets_takt=True, workers=min(counts))
+
+    def absences(self) -> tuple[Case, ...]:
+        """An absent worker's pinned tasks go to whoever can do them."""
+        cases, rules = [], self.line.rules
+        for done, worker in enumerate(self.line.workers[w] for w in self.present):
+            if not self.has_time:
+                cases.append(Case(worker, None, False, "there was no time left"))
+                continue
+            pins = tuple(pin for pin in rules.pin if pin[1] != worker)
+            line = changed(self.line, rules=replace(rules, pin=pins).adding(absent=[worker]))
+            share = 1 / (2 * len(self.present) - done) / (1 if self.takt is None else 2)
+            cases.append(self.case(worker, line, self.solve(line, share), share))
+        return tuple(
+            sorted(cases, key=lambda case: (case.cycle_time is not None, -(case.cycle_time or 0)))
+        )
+
+    def trainings(self, today: Result[Plan]) -> tuple[tuple[Case, ...], int, int]:
+        by_worker = map(self.trainer.trainings_of, self.present)
+        groups, found, settled = deque(filter(None, by_worker)), list[Case](), 0
+        candidates = sum(map(len, groups))
+        while groups and self.has_time:
+            group = groups.popleft()
+            to_beat = Fraction(
+                str(found[_LISTED - 1].cycle_time if len(found) >= _LISTED else today.objective)
+            )
+            if to_beat == 0:
+                return tuple(found), candidates, candidates
+            share = 1 / min(len(groups) + 2, 12)
+            line = self.trainer.after(group)
+            result = self.beat(line, share, to_beat, len(group) > 1)
+            if result.status == "infeasible" or len(group) == 1:
+                settled += len(group) * (result.status in ("optimal", "infeasible"))
+                found += [self._trained(group[0], line, result, share)] if result.plan else []
+                found.sort(key=lambda case: case.cycle_time or 0)
+                continue
+            # The trainings that the group's plan relies on are the likeliest, so they go first.
+            used = [
+                training for training in group if result.plan and self._uses(result.plan, training)
+            ]
+            first = used if 0 < len(used) < len(group) else group[: len(group) // 2]
+            groups.append([training for training in group if training not in first])
+            (groups.appendleft if result.plan else groups.append)(first)
+        return tuple(found), candidates, settled
+
+    def _uses(self, plan: Plan, training: Training) -> bool:
+        worker, tasks = (
+            self.line.workers[training.worker],
+            {self.line.tasks[t] for t in training.tasks},
+        )
+        return any(worker in s.workers and tasks & set(s.tasks) for s in plan.stations)
+
+    def _trained(self, training: Training, line: Line, result: Result[Plan], share: float) -> Case:
+        worker, task = line.workers[training.worker], line.tasks[training.tasks[0]]
+        case = self.case(worker, line, result, share / 2)
+        if training.machine:
+            return replace(case, machine=training.machine)
+        times = self.line.time(task, worker), line.time(task, worker)
+        return replace(case, task=task, time=times[0], trained_time=times[1])

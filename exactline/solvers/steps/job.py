@@ -1,0 +1,145 @@
+"""The steps of a run, which are the same for every problem.
+
+Options make a job, which checks and reduces the problem and sets up a context. A method's strands
+work on that context. The job then names the best plan, and passes it through the checker.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Generic
+
+from exactline.formats.files import plan_or_path
+from exactline.problems.result import PlanType, Result, Status
+from exactline.problems.times import Number
+from exactline.runtime.budget import Budget
+from exactline.runtime.context import Context
+from exactline.runtime.strands import Strand, run_alone, run_strands
+from exactline.solvers.steps.methods import Method
+
+Callback = Callable[[Result[Any]], object]
+
+_REST = 10
+"""Checking a large plan takes time. The callback rests for so many times as long as it took."""
+
+_REASONS = {
+    "unknown": "no plan was found within the limits; allow more time, or use --method auto",
+    "infeasible": "no plan keeps to the rules",
+}
+
+
+class Job(ABC, Generic[PlanType]):
+    problem: str
+    """The result's name for what is solved."""
+    context: Context[Any, Any]
+    _told_to_stop = False
+
+    @abstractmethod
+    def start_from(self, plan: Any) -> None:
+        """Check a user's plan, and offer it to the context."""
+
+    @abstractmethod
+    def quick_bounds(self) -> None:
+        """Raise the bound as far as takes next to no time."""
+
+    @abstractmethod
+    def named(self, best: Any) -> PlanType:
+        """Turn what the context holds into a plan that has passed the checker."""
+
+    @abstractmethod
+    def in_units(self, objective: Any) -> Number:
+        """Give an objective as the user counts it."""
+
+    def details(self, best: Any, plan: Any) -> dict[str, Any]:
+        """Give the result's further figures."""
+        return {}
+
+    def explained(self, result: Result[PlanType]) -> Result[PlanType]:
+        """Give an infeasible result its reason."""
+        return result
+
+    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
+        """Swap the best plan for a better one that ties with it, and say what was proven."""
+        return []
+
+    def solve(
+        self,
+        method: Method,
+        start: Any = None,
+        on_progress: Callback | None = None,
+        explain: bool = True,
+        polish: Budget | None = None,
+    ) -> Result[PlanType]:
+        """Run a method. `polish` is the whole budget, of which ties get what the run leaves."""
+        if start is not None:
+            self.start_from(plan_or_path(start))
+        watch = self._watcher(method.name, on_progress)
+        self.run(method, watch)
+        is_polished = (
+            self.context.best is not None
+            and not self.context.interrupted
+            and not self._told_to_stop
+        )
+        ties = self.break_ties(polish) if polish and is_polished else []
+        watch()
+        result = self.result(method.name)
+        result = replace(result, details={**result.details, "ties": ties}) if ties else result
+        return self.explained(result) if explain and result.status == "infeasible" else result
+
+    def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
+        context, strands = self.context, list[Strand]()
+
+        def begin() -> None:
+            self.quick_bounds()
+            if not context.stopped:
+                strands.extend(method.strands(context))
+
+        run_alone(context, begin)
+        run_strands(context, strands, watch)
+
+    def result(self, method: str) -> Result[PlanType]:
+        """Describe the run as it stands."""
+        context = self.context
+        with context.lock:
+            best, objective, bound = context.best, context.objective, context.bound
+        status: Status = "optimal" if bound >= objective else "feasible"
+        if best is None:
+            status = "infeasible" if bound >= objective else "unknown"
+        seconds, plan = self.seconds, self.named(best) if best else None
+        return Result(
+            problem=self.problem,
+            method=method,
+            status=status,
+            objective=self.in_units(objective) if best else None,
+            bound=None if status == "infeasible" else self.in_units(bound),
+            seconds=seconds,
+            plan=plan,
+            reason=_REASONS.get(status),
+            interrupted=context.interrupted,
+            details=self.details(best, plan),
+        )
+
+    @property
+    def seconds(self) -> float:
+        return self.context.seconds
+
+    def _watcher(self, method: str, on_progress: Callback | None) -> Callable[[], None]:
+        """Make a function that calls back if the plan or the bound has changed since the last time."""
+        context, reported, rest_until = self.context, None, 0.0
+
+        def watch() -> None:
+            nonlocal reported, rest_until
+            is_due = context.stopped or context.seconds >= rest_until
+            if on_progress and is_due and reported != (context.objective, context.bound):
+                reported, started = (context.objective, context.bound), context.seconds
+                try:
+                    result = self.result(method)
+                    rest_until = started + _REST * (context.seconds - started)
+                    if on_progress(result) is True:
+                        self._told_to_stop = True
+                        context.stop()
+                except KeyboardInterrupt:
+                    context.interrupted = True
+                    context.stop()
+
+        return watch
