@@ -16,20 +16,24 @@ if not (Path(__file__).parent / "models").is_dir():
 if TYPE_CHECKING:
     from exactline.formats.files import inspect, read, read_plan
     from exactline.formats.tables.options import Doubt
+    from exactline.formats.tables.reading import Reading
     from exactline.instances.bundled import example
     from exactline.instances.generator import generate
     from exactline.instances.shop_generator import generate_shop
+    from exactline.problems.bounds import Bounds
     from exactline.problems.checker import Verdict
     from exactline.problems.errors import InputError
     from exactline.problems.line import Line
     from exactline.problems.plan import Plan, Rotation, Station
+    from exactline.problems.request import Request
     from exactline.problems.result import Result
     from exactline.problems.shop import FlowShop, Operation, Schedule
+    from exactline.proofs.verifier import Verification
     from exactline.report.charts import plot
     from exactline.report.graph import draw_precedences
     from exactline.report.outputs import write
     from exactline.runtime.strands import stopped_by
-    from exactline.solvers.commands.advise import advise
+    from exactline.solvers.commands.advise import Advice, advise
     from exactline.solvers.commands.bound import bound
     from exactline.solvers.commands.build_model import Model, build_model
     from exactline.solvers.commands.check import check, review
@@ -40,6 +44,8 @@ if TYPE_CHECKING:
     from exactline.solvers.commands.workspace import Workspace
 
 __all__ = [
+    "Advice",
+    "Bounds",
     "Doubt",
     "FlowShop",
     "InputError",
@@ -47,11 +53,14 @@ __all__ = [
     "Model",
     "Operation",
     "Plan",
+    "Reading",
+    "Request",
     "Result",
     "Rotation",
     "Schedule",
     "Station",
     "Verdict",
+    "Verification",
     "Workspace",
     "advise",
     "bound",
@@ -77,6 +86,8 @@ __all__ = [
 
 # Each name is imported on first use, so that `exactline --help` loads neither numpy nor numba.
 _HOMES = {
+    "Advice": "solvers.commands.advise",
+    "Bounds": "problems.bounds",
     "Doubt": "formats.tables.options",
     "FlowShop": "problems.shop",
     "InputError": "problems.errors",
@@ -84,11 +95,14 @@ _HOMES = {
     "Model": "solvers.commands.build_model",
     "Operation": "problems.shop",
     "Plan": "problems.plan",
+    "Reading": "formats.tables.reading",
+    "Request": "problems.request",
     "Result": "problems.result",
     "Rotation": "problems.plan",
     "Schedule": "problems.shop",
     "Station": "problems.plan",
     "Verdict": "problems.checker",
+    "Verification": "proofs.verifier",
     "Workspace": "solvers.commands.workspace",
     "advise": "solvers.commands.advise",
     "bound": "solvers.commands.bound",

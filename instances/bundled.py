@@ -2,12 +2,14 @@
 
 import csv
 from importlib.resources import as_file, files
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple, overload
 
 from exactline.formats.files import read
 from exactline.formats.grids.sheets import Sheet
 from exactline.formats.tables.line import read_line
 from exactline.problems.errors import InputError, quoted
+from exactline.problems.line import Line
+from exactline.problems.shop import FlowShop
 
 
 class Example(NamedTuple):
@@ -30,7 +32,13 @@ EXAMPLES = {
 }
 
 
-def example(name: str = "workshop") -> Any:
+@overload
+def example(name: Literal["workshop", "template", "sewing", "stool"] = "workshop") -> Line: ...
+@overload
+def example(name: Literal["bakery"]) -> FlowShop: ...
+@overload
+def example(name: str) -> Line | FlowShop: ...
+def example(name: str = "workshop") -> Line | FlowShop:
     """Give a bundled `Line` or `FlowShop`: "workshop", "template", "sewing", "stool" or "bakery"."""
     if name not in EXAMPLES:
         raise InputError(f"there is no example {quoted(name)}; choose from {', '.join(EXAMPLES)}")

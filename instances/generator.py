@@ -11,12 +11,14 @@ from numbers import Integral, Real
 import numpy as np
 
 from exactline.problems.errors import InputError, quoted
+from exactline.problems.keywords import checked_keywords
 from exactline.problems.limits import MAX_TIME, require_size
 from exactline.problems.line import Line
 
 _SPREAD = {"low": 1, "high": 3}
 
 
+@checked_keywords
 def generate(
     tasks: int = 30,
     workers: int = 5,

@@ -9,14 +9,16 @@ import numpy as np
 
 from exactline.formats.shop_json import shop_from_json
 from exactline.problems.errors import InputError, quoted
+from exactline.problems.keywords import checked_keywords
 from exactline.problems.limits import MAX_JOBS, MAX_STAGES, require_shop_size
-from exactline.problems.question import whole_option
 from exactline.problems.shop import FlowShop
+from exactline.problems.values import whole_option
 
 _JOBS = {"A": (5, 7, 9, 11), "B": (50, 100)}
 _STAGES = {"A": (3, 5, 7), "B": (7, 9, 11)}
 
 
+@checked_keywords
 def generate_shop(
     family: str = "A", *, jobs: int | None = None, stages: int | None = None, seed: int = 0
 ) -> FlowShop:

@@ -60,8 +60,8 @@ class Program:
         """Intervals, of which at most so many overlap. For CP-SAT only."""
         self.objective: Terms = ()
         self.hint: dict[int, int] = {}
-        self.uses_lp = False
-        """Whether CP-SAT should keep an LP relaxation. Most of these models are faster without."""
+        self.lp_level = 0
+        """What CP-SAT puts into its LP: 0 for nothing, 1 for plain rows, 2 for conditional ones too."""
         self.stopped = stopped
         self.sketch = False
         """Whether only a quick LP is wanted, so that large families of weak rows may be left out."""
@@ -152,5 +152,5 @@ def require_model_size(constraints: int) -> None:
     if constraints > MAX_SIZE:
         raise InputError(
             f"the model would have about {constraints:,} constraints, and the limit is "
-            f"{MAX_SIZE:,}; --method auto needs no model"
+            f"{MAX_SIZE:,}; exactline solve with --method=auto needs no model"
         )

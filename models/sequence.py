@@ -127,6 +127,8 @@ class WorkerSequence:
                 terms = [(time, self.does[task][worker]) for task, time in times.items()]
                 program.row(name + self.line.workers[worker], [*terms, (-1, cycle_time)], high=0)
             return
+        # Without the conditional rows in its LP, CP-SAT would try the shares grain by grain.
+        program.lp_level = 2
         shares: list[list[tuple[int, int]]] = [[] for _ in self.does]
         for worker, times in enumerate(self.times):
             who = self.tag + self.line.workers[worker]
@@ -157,6 +159,11 @@ class WorkerSequence:
                 program.clause([~busy[first], ~busy[second], ~self.ahead[second, first]])
         for worker in self.workers if rules.fewest_working >= len(self.workers) else ():
             program.clause(self.tasks_of(worker))
+        if 0 < rules.fewest_working < len(self.workers):
+            # Nobody who is idle stands ahead of somebody who is not.
+            busy = self.busy()
+            for (first, second), ahead in self.ahead.items():
+                program.clause([*self.tasks_of(first), ~ahead, ~busy[second]])
         is_numbered = rules.zones and not program.sketch
         for worker, stations in enumerate(self._stations_ahead() if is_numbered else ()):
             for task, first, last in rules.zones:

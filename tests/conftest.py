@@ -1,7 +1,9 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -15,11 +17,19 @@ settings.load_profile("seeded")
 PROGRAM = [sys.executable, "-m", "exactline"]
 
 
+@contextmanager
+def refused(words):
+    """Expect bad input, whose message has these words where a terminal shows it."""
+    with pytest.raises(exactline.InputError) as error:
+        yield
+    assert re.search(words, error.value.message.for_terminal()), error.value
+
+
 @pytest.fixture(scope="session")
 def data():
-    folder = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("EXACTLINE_DATA", Path(__file__).parents[2] / "shared" / "data"))
     if not folder.is_dir():
-        pytest.skip("the public benchmarks are not in ../shared/data")
+        pytest.skip("the public benchmarks are not in EXACTLINE_DATA or ../shared/data")
     return folder
 
 

@@ -1,4 +1,7 @@
+import doctest
 import json
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -36,3 +39,41 @@ def test_the_lines_that_contradict_the_published_table_are_certified(data, tmp_p
     line = exactline.read(data / "alwabp" / name)
     result = exactline.solve(line, proof=tmp_path / "proof", time_limit=300)
     assert exactline.verify(line, tmp_path / "proof").bound == result.objective == optimum
+
+
+def test_the_planners_tutorial(cli, tmp_path):
+    text = (ROOT / "docs" / "tutorial-planner.md").read_text()
+    name, table = re.search(r'```csv title="(.*?)"\n(.*?)```', text, re.S).groups()
+    (tmp_path / name).write_text(table)
+    steps = re.findall(r"```console\n\$ exactline (.*?)\n(.*?)```", text, re.S)
+    assert len(steps) >= 4
+    for command, shown in steps:
+        printed = cli(*shlex.split(command)).stdout
+        assert [line for line in shown.splitlines() if line not in printed] == [], printed
+
+
+def test_the_researchers_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = ROOT / "docs" / "tutorial-researcher.md"
+    failed, tried = doctest.testfile(str(page), module_relative=False)
+    assert (failed, tried > 10) == (0, True)
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: .*\.(\w+)$", (ROOT / "docs" / "reference.md").read_text(), re.M)
+    assert set(exactline.__all__) <= set(listed)
+
+
+def test_the_data_is_laid_out_from_a_clone(tmp_path):
+    clone = tmp_path / "sources" / "ALWABP"
+    for family in ("heskia", "roszieg", "tonge", "wee-mag"):
+        (clone / "instances" / family).mkdir(parents=True)
+        for number in range(1, 81):
+            (clone / "instances" / family / str(number)).write_text(f"1\n{number} 99\n")
+    (clone / "data").mkdir()
+    (clone / "data" / "instances.csv").write_text("name,num,LB,UB\ntonge,5,4,5\ntonge,66,65,65\n")
+    script = [sys.executable, ROOT / "scripts" / "lay_out_data.py"]
+    assert "Skipped mrpritt/RoboticALBP" in subprocess.check_output(script, cwd=tmp_path, text=True)
+    folder = tmp_path / "data" / "alwabp"
+    assert exactline.read(folder / "tonge" / "5").times == [[5, 99]]
+    assert (folder / "reference.csv").read_text().split()[1:] == ["tonge,5,4,5", "tonge,66,66,66"]

@@ -15,9 +15,12 @@ from exactline.bench.cases import QUESTIONS, BenchCase
 from exactline.formats.files import read
 from exactline.formats.grids.text import read_bytes, whole_number
 from exactline.formats.settings import read_settings
+from exactline.formats.tables.options import Doubt
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
+from exactline.problems.messages import Message
 from exactline.problems.result import Result
+from exactline.problems.search_settings import SearchSettings
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import make_budget
 from exactline.solvers.commands.method_tables import TABLES
@@ -91,7 +94,7 @@ def make_settings(
     numbers = [whole_number(seed) for seed in split(seeds or ["0"])]
     settings = []
     for (method, params), seed in itertools.product(chosen, numbers):
-        budget = make_budget(time_limit, threads, -1 if seed is None else seed)
+        budget = make_budget(SearchSettings(time_limit, threads, -1 if seed is None else seed))
         settings.append(Setting(method, params, budget.seed, time_limit, threads))
     return settings
 
@@ -115,9 +118,17 @@ def perform(run: Run, content: bytes | str) -> tuple[Row, str | None]:
         row |= _solve(problem, question, run.setting)
         row |= {"group": _group(run.case, problem), **_reference(run.case, problem)}
     except Exception as error:
-        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        cause = (
+            in_terminal(error)
+            if isinstance(error, InputError)
+            else f"{type(error).__name__}: {error}"
+        )
         return failed(run, cause) | row, None
     return row, row.pop("result", None)
+
+
+def in_terminal(error: InputError) -> str:
+    return "\n".join(error.lines()) if isinstance(error, Doubt) else error.message.for_terminal()
 
 
 def failed(run: Run, cause: str) -> Row:
@@ -136,11 +147,16 @@ def load(case: BenchCase, content: bytes | str) -> tuple[Line | FlowShop, dict[s
         try:
             return read(path, **reading), question
         except InputError as error:
-            raise InputError(str(error).removeprefix(f"{path}: ")) from None
+            raise InputError(
+                Message.literal(in_terminal(error).removeprefix(f"{path}: "))
+            ) from None
 
 
 def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting) -> Row:
-    import exactline
+    from exactline.solvers.commands.bound import bound
+    from exactline.solvers.commands.rotate import rotate
+    from exactline.solvers.commands.schedule import schedule
+    from exactline.solvers.commands.solve import solve
 
     limits: Row = {
         "time_limit": setting.time_limit,
@@ -148,7 +164,7 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
         "seed": setting.seed,
     }
     if setting.method == "bound":
-        found = exactline.bound(problem, **question, **limits)  # type: ignore[arg-type]
+        found = bound(problem, **question, **limits)
         if found.interrupted:
             raise KeyboardInterrupt
         return {"status": "bound", "bound": found.bound, "seconds": round(found.seconds, 4)}
@@ -157,9 +173,9 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
     def note(result: Result[Any]) -> None:
         reached.setdefault(result.objective, result.seconds)
 
-    solver: Any = exactline.rotate if "periods" in question else exactline.solve
-    solver = exactline.schedule if isinstance(problem, FlowShop) else solver
-    if solver is exactline.solve:
+    solver: Any = rotate if "periods" in question else solve
+    solver = schedule if isinstance(problem, FlowShop) else solver
+    if solver is solve:
         wants_polish = str(question.get("polish", "no")).lower() in ("yes", "true", "1")
         limits["no_polish"] = not wants_polish
     question = {name: value for name, value in question.items() if name != "polish"}

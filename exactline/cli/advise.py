@@ -12,14 +12,9 @@ from exactline.cli import options as o
 @o.grouped
 def advise(
     file: o.File,
+    asked: o.AskingForTakt,
     limiting: o.Limiting,
-    rules: o.FloorRules,
-    reading: o.Reading,
-    cycle_time: Annotated[
-        o.Text, Option(metavar="C", help="Also say who can keep this takt.")
-    ] = None,
-    demand: o.Demand = None,
-    max_parallel: o.MaxParallel = 1,
+    reading: o.ReadingLine,
     output: Annotated[
         list[Path] | None,
         Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx or .html."),
@@ -32,11 +27,8 @@ def advise(
     from exactline.report.terminal import print_advice
 
     line = run.load(file, "line", reading)
-    outputs.prepare(output or (), filter(None, run.inputs(file, reading)), outputs.ADVICE_SUFFIXES)
-    arguments = vars(limiting) | run.rule_arguments(rules, line)
-    advice = exactline.advise(
-        line, cycle_time=cycle_time, demand=demand, max_parallel=max_parallel, **arguments
-    )
+    outputs.prepare(output or (), run.inputs(file, reading), outputs.ADVICE_SUFFIXES)
+    advice = exactline.advise(line, **run.asked_arguments(asked, line), **limiting)
     if as_json:
         run.print_json(advice.to_dict())
     else:

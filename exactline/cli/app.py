@@ -30,6 +30,7 @@ from exactline.cli import (
 )
 from exactline.formats.tables.options import Doubt
 from exactline.problems.errors import InputError
+from exactline.problems.messages import Message
 
 
 class _BareFlags:
@@ -91,7 +92,8 @@ class _ToStandardError(logging.Handler):
     """Looks the stream up each time, since live progress swaps it."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)
+        text = record.msg.for_terminal() if isinstance(record.msg, Message) else record.getMessage()
+        print(text, file=sys.stderr)
 
 
 def main() -> None:
@@ -107,7 +109,9 @@ def main() -> None:
         from exactline.report.terminal import say
 
         command = ["exactline", *sys.argv[1:]]
-        first, *rest = error.lines(command) if isinstance(error, Doubt) else [str(error)]
+        first, *rest = (
+            error.lines(command) if isinstance(error, Doubt) else [error.message.for_terminal()]
+        )
         for line in (f"Error: {first}", *rest):
             say(line, stderr=True)
         _leave(2)

@@ -3,29 +3,23 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import exactline
 from exactline.cli import options as o
+from exactline.problems.result import about
 
 
 @o.grouped
 def check(
     file: o.File,
-    asking: o.Asking,
-    rules: o.FloorRules,
-    keeping: o.Keeping,
-    reading: o.Reading,
-    shop_reading: o.ShopReading,
+    asked: o.AskingForPlan,
+    means: o.AskingForMeans,
+    reading: o.ReadingAny,
     plan: Annotated[
         Path | None,
         Argument(metavar="PLAN", help="As .json, .csv or .xlsx. A saved workspace has its own."),
     ] = None,
-    max_parallel: Annotated[
-        int | None, Option(metavar="K", help="At most K workers stand at a station.")
-    ] = None,
-    mean_cycle_time: o.MeanCycleTime = None,
-    mean_rate: o.MeanRate = None,
     output: o.Outputs = None,
     as_json: o.Json = False,
 ) -> None:
@@ -34,18 +28,15 @@ def check(
     from exactline.report import outputs
     from exactline.report.terminal import print_verdict
 
-    given = run.load_plan(plan or file)
+    given = exactline.read_plan(plan or file)
     kind = "shop" if isinstance(given, exactline.Schedule) else "line"
-    problem = run.load(file, kind, reading, shop_reading, asking=asking)
-    arguments = vars(asking) | run.rule_arguments(rules, problem) | run.keep_arguments(keeping)
-    arguments |= {"mean_cycle_time": mean_cycle_time, "mean_rate": mean_rate}
-    outputs.prepare(output or (), filter(None, run.inputs(file, reading, plan, keeping.keep)))
-    result = exactline.review(problem, given, max_parallel=max_parallel, **arguments)
-    faults = result.details["violations"]
+    problem = run.load(file, kind, reading)
+    outputs.prepare(output or (), run.inputs(file, reading, plan, asked["keep"]))
+    result = exactline.review(problem, given, **run.asked_arguments(asked, problem), **means)
+    faults = list(result.violations)
     if as_json:
-        run.print_json(
-            {"format": 1, "valid": not faults, "violations": faults, "objective": result.objective}
-        )
+        found = {"valid": not faults, "violations": faults, "objective": result.objective}
+        run.print_json({"format": 1, **about(result.question, result.assumptions), **found})
     else:
         print_verdict(result)
     if failures := run.save_all(output, problem, result):

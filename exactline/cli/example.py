@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -44,5 +44,5 @@ def example(
     elif output or not solve:
         run.emit(problem, output, as_json)
     if solve:
-        solver = exactline.solve if isinstance(problem, exactline.Line) else exactline.schedule
+        solver: Any = exactline.solve if isinstance(problem, exactline.Line) else exactline.schedule
         run.run_and_report(problem, partial(solver, problem), as_json)

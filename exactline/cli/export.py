@@ -12,12 +12,9 @@ from exactline.cli import options as o
 def export(
     file: o.File,
     output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="A .mps or .lp file.")],
-    asking: o.Asking,
-    rules: o.FloorRules,
-    reading: o.Reading,
-    shop_reading: o.ShopReading,
-    formulation: o.Formulation = None,
-    max_parallel: o.MaxParallel = 1,
+    asked: o.AskingForPlan,
+    model: o.Formulating,
+    reading: o.ReadingAny,
 ) -> None:
     """Write the integer model of a line or a flow shop as MPS or LP."""
     from exactline.cli import running as run
@@ -25,8 +22,7 @@ def export(
     from exactline.report.terminal import say
     from exactline.solvers.commands.export import export as export_model
 
-    problem = run.load(file, None, reading, shop_reading, asking=asking)
+    problem = run.load(file, None, reading)
     require_writable(output, (".mps", ".lp"), [file])
-    arguments = vars(asking) | run.rule_arguments(rules, problem)
-    export_model(problem, output, formulation=formulation, max_parallel=max_parallel, **arguments)
+    export_model(problem, output, **model, **run.asked_arguments(asked, problem))
     say(f"Saved {output}", stderr=True)

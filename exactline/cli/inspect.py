@@ -11,8 +11,7 @@ from exactline.cli import options as o
 @o.grouped
 def inspect(
     file: o.File,
-    reading: o.Reading,
-    shop_reading: o.ShopReading,
+    reading: o.ReadingAny,
     kind: Annotated[
         str | None, Option(metavar="line|shop", help="What a table is, where it could be either.")
     ] = None,
@@ -22,7 +21,7 @@ def inspect(
     from exactline.cli import running as run
     from exactline.report.terminal import print_reading
 
-    options: dict[str, Any] = vars(reading) | vars(shop_reading) | {"kind": kind}
+    options: dict[str, Any] = reading | {"kind": kind}
     try:
         found = exactline.inspect(file, **options)
     except exactline.Doubt as doubt:

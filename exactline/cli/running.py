@@ -10,54 +10,37 @@ from typing import Any
 import typer
 
 import exactline
-from exactline.cli.options import Asking, FloorRules, Keeping, Reading, Running, ShopReading
+from exactline.cli.options import Values
 from exactline.formats.json_text import format_json
 from exactline.formats.saving import format_problem, require_writable
 from exactline.formats.settings import read_settings
 from exactline.formats.tables.content.references import Names
 from exactline.formats.tables.options import several
-from exactline.formats.tables.roles.time_columns import ONLY_NAME
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
+from exactline.problems.messages import Message
 from exactline.problems.result import Result
 from exactline.problems.rules import RULES, Rule
 from exactline.report import outputs, terminal
 
 
-def load(
-    file: Path, kind: Any, *readings: Reading | ShopReading, asking: Asking | None = None
-) -> Any:
+def load(file: Path, kind: Any, reading: Values) -> Any:
     """Read the problem, and say how it was read."""
-    options = {name: value for reading in readings for name, value in vars(reading).items()}
-    reading = exactline.inspect(file, kind=kind, **options)
-    needs_several = asking and (
-        asking.stations not in (None, "1") or asking.cycle_time or asking.demand
-    )
-    if lone := [part for part in reading.columns if part.why == ONLY_NAME and needs_several]:
-        options["time_column"] = lone[0].place
-        reading = exactline.inspect(file, kind=kind, **options)
-    for note in reading.problem.notes:
+    problem = exactline.read(file, kind=kind, **reading)
+    for note in problem.notes:
         terminal.say(note, "dim", stderr=True)
-    return reading.problem
+    return problem
 
 
-def load_plan(file: Path | None) -> Any:
-    return None if file is None else exactline.read_plan(file)
-
-
-def inputs(file: Path, reading: Reading, *others: Path | None) -> list[Path | None]:
+def inputs(file: Path, reading: Values, *others: Path | str | None) -> list[Path]:
     """List the files that no output may replace."""
-    return [file, reading.precedences, Path(reading.skills) if reading.skills else None, *others]
+    return [Path(p) for p in (file, reading["precedences"], reading["skills"], *others) if p]
 
 
 def require_own_file(proof: Path, inputs: Sequence[Path | None], results: Sequence[Path]) -> None:
     require_writable(proof, None, filter(None, inputs))
     if proof.resolve() in map(Path.resolve, results):
         raise InputError(f"{proof}: --proof and --output need a file each")
-
-
-def keep_arguments(keeping: Keeping) -> dict[str, Any]:
-    return vars(keeping) | {"keep": load_plan(keeping.keep)}
 
 
 def name_values(texts: Sequence[str] | None, option: str = "--param") -> dict[str, str]:
@@ -68,19 +51,20 @@ def name_values(texts: Sequence[str] | None, option: str = "--param") -> dict[st
     return {name.strip(): value for name, _, value in pairs}
 
 
-def run_arguments(running: Running) -> dict[str, Any]:
+def search_arguments(search: Values, param: Sequence[str] | None, config: Path | None) -> Values:
     """Give the keyword arguments that `solve`, `rotate` and `schedule` share."""
-    arguments = dict(vars(running))
-    params, config = name_values(arguments.pop("param")), arguments.pop("config")
+    method, params = search["method"], name_values(param)
     if config is not None:
         method, tuned = read_settings(config)
-        if running.method not in ("auto", method):
-            raise InputError(f"{config}: these are parameters of {method}, not of {running.method}")
-        arguments["method"], params = method, tuned | params
-    return {**arguments, "params": params}
+        if search["method"] not in ("auto", method):
+            raise InputError(
+                f"{config}: these are parameters of {method}, not of {search['method']}"
+            )
+        params = tuned | params
+    return search | {"method": method, "params": params}
 
 
-def rule_arguments(rules: FloorRules, line: Any) -> dict[str, Any]:
+def asked_arguments(asked: Values, line: Any) -> Values:
     """Split the rules' texts. A name may itself hold a comma or an equals sign."""
     known = (
         (line.tasks, line.workers, line.machine_types) if isinstance(line, Line) else ((), (), ())
@@ -105,7 +89,7 @@ def rule_arguments(rules: FloorRules, line: Any) -> dict[str, Any]:
 
     return {
         name: [entry(RULES[name], text) for text in given] if isinstance(given, list) else given
-        for name, given in vars(rules).items()
+        for name, given in asked.items()
     }
 
 
@@ -144,17 +128,18 @@ def run_and_report(
     # A second Ctrl-C must not lose what the first one kept.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     failures = save_all(paths, problem, result)
-    if "error" in (proof := result.details.get("proof", {})):
-        failures.append(InputError(proof["error"]))
-    elif proof:
-        terminal.say(f"Saved the proof as {proof['file']}", "dim", stderr=True)
+    proof_error = result.proof and result.proof.error
+    if proof_error:
+        failures.append(InputError(proof_error))
+    elif result.proof:
+        terminal.say(f"Saved the proof as {result.proof.file}", "dim", stderr=True)
     if as_json:
         print_json(result.to_dict())
         if result.plan is None:
-            terminal.say(result.reason, stderr=True)
+            terminal.say(Message(result.reason or ""), stderr=True)
     else:
         terminal.print_result(result)
-    if failures and (result.plan is not None or "error" in proof):
+    if failures and (result.plan is not None or proof_error):
         raise failures[0]
     finish(result.plan is not None, result.interrupted)
 

@@ -9,9 +9,10 @@ from exactline.cli import options as o
 @o.grouped
 def schedule(
     file: o.File,
-    running: o.Running,
-    shop_reading: o.ShopReading,
-    reading: o.Reading,
+    search: o.Searching,
+    reading: o.ReadingAny,
+    param: o.Params = None,
+    config: o.Config = None,
     start: o.Start = None,
     output: o.Outputs = None,
     as_json: o.Json = False,
@@ -19,8 +20,8 @@ def schedule(
     """Schedule a hybrid flow shop to the least makespan."""
     from exactline.cli import running as run
 
-    shop = run.load(file, "shop", reading, shop_reading)
+    shop = run.load(file, "shop", reading)
     call = partial(
-        exactline.schedule, shop, start=run.load_plan(start), **run.run_arguments(running)
+        exactline.schedule, shop, start=start, **run.search_arguments(search, param, config)
     )
-    run.run_and_report(shop, call, as_json, output, [file, running.config])
+    run.run_and_report(shop, call, as_json, output, [file, config])

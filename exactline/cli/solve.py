@@ -13,12 +13,11 @@ from exactline.cli import options as o
 @o.grouped
 def solve(
     file: o.File,
-    asking: o.Asking,
-    running: o.Running,
-    rules: o.FloorRules,
-    keeping: o.Keeping,
-    reading: o.Reading,
-    max_parallel: o.MaxParallel = 1,
+    asked: o.AskingForPlan,
+    search: o.Searching,
+    reading: o.ReadingLine,
+    param: o.Params = None,
+    config: o.Config = None,
     start: o.Start = None,
     no_polish: Annotated[
         bool, Option("--no-polish", help="Leave ties between plans as they fall.")
@@ -35,18 +34,12 @@ def solve(
     """Balance a line: the best plan, a lower bound, and a proof where time allows."""
     from exactline.cli import running as run
 
-    line = run.load(file, "line", reading, asking=asking)
-    arguments = vars(asking) | run.run_arguments(running) | run.rule_arguments(rules, line)
-    arguments |= run.keep_arguments(keeping) | {"start": run.load_plan(start)}
+    line = run.load(file, "line", reading)
+    arguments = run.asked_arguments(asked, line) | run.search_arguments(search, param, config)
     call = partial(
-        exactline.solve,
-        line,
-        max_parallel=max_parallel,
-        no_polish=no_polish,
-        proof=proof,
-        **arguments,
+        exactline.solve, line, start=start, no_polish=no_polish, proof=proof, **arguments
     )
-    inputs = run.inputs(file, reading, running.config)
+    inputs = run.inputs(file, reading, config)
     if proof:
         run.require_own_file(proof, [*inputs, start], output or ())
     run.run_and_report(line, call, as_json, output, inputs)

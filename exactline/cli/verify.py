@@ -13,7 +13,7 @@ from exactline.cli import options as o
 def verify(
     file: o.File,
     proof: Annotated[Path, Argument(metavar="PROOF", help="As solve --proof wrote it.")],
-    reading: o.Reading,
+    reading: o.ReadingLine,
     as_json: o.Json = False,
 ) -> None:
     """Check the proof of a lower bound against the line, without trusting the search."""

@@ -104,6 +104,7 @@ class CrewLine:
             and sizes[: stations.max() + 1].all()
             and stations.max() < self.most_stations
             and rules.fewest_working <= len(busy) <= self.most_workers
+            and not (rules.fewest_working and not np.bincount(stations).all())
             and rules.allow_places(stations, busy)
             and self.moves(assignment) <= rules.max_moves
             and rules.limits.allow(tasks, workers, workers)

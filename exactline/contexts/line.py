@@ -5,7 +5,6 @@ A search answers trials and need not know which question was asked.
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +14,6 @@ from exactline.problems.line import Line
 from exactline.problems.question import AnyPlan, Question, Trial
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
-
-if TYPE_CHECKING:
-    from exactline.search.exact.logbook import Logbook
 
 
 class LineContext(Context[Assignment, int]):
@@ -39,8 +35,6 @@ class LineContext(Context[Assignment, int]):
         """No plan that the question allows has more stations with tasks."""
         self.pool: Callable[[Assignment], object] | None = None
         """If set, this is handed every plan that a method meets."""
-        self.logbook: Logbook | None = None
-        """If set, the exact searches of the whole line write their proofs into it."""
         self._least_cycle = np.zeros(question.most_stations + 1, np.int64)
         super().__init__(budget, question.objective(self.widest))
 

@@ -8,9 +8,9 @@ from exactline.formats.grids.text import numbered_lines, whole_number
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.limits import require_size
 from exactline.problems.line import Line
-from exactline.problems.question import parse_stations
 from exactline.problems.times import as_number
 from exactline.problems.units import parse_amount
+from exactline.problems.values import parse_stations
 
 _READ = (
     "number of tasks",

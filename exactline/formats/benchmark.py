@@ -2,7 +2,7 @@
 
 Both give the task count, a row of times for each task, and then arcs up to an optional "-1 -1".
 With one time in each row, the commas of .IN2 or its suffix mean identical workers. Without either,
-it is a line with a single worker.
+it is a line with a single worker, who stands for everybody if the question needs several.
 """
 
 import re
@@ -44,8 +44,8 @@ def parse_benchmark(text: str, suffix: str = "") -> Line:
         return line_at(places, rows, arcs)
     if suffix.lower() == ".in2" or re.search(r"\d *,", text):
         return line_at(places, [row[0] for row in rows], arcs)
-    note = "Read as a line with one worker. For identical workers, end the file's name in .IN2."
-    return changed(line_at(places, rows, arcs), notes=(note,))
+    note = "Read as a line with one worker, who stands for everybody if several are asked for."
+    return changed(line_at(places, rows, arcs), notes=(note,), stands_for_all=True)
 
 
 def parse_arcs(lines: Iterable[tuple[int, str]], tasks: int) -> list[tuple[int, int]]:
@@ -70,7 +70,7 @@ def line_at(places: list[str], *arguments: Any, **options: Any) -> Line:
     try:
         return Line(*arguments, **options)
     except TaskError as error:
-        raise InputError(f"{places[error.task]}: {error}") from None
+        raise error.at(places[error.task]) from None
 
 
 def format_benchmark(line: Line) -> str:

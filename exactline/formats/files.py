@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Unpack, overload
 
 from exactline.formats.alb import parse_alb
 from exactline.formats.benchmark import parse_benchmark
@@ -21,31 +21,40 @@ from exactline.formats.shop_json import shop_from_json, with_buffers
 from exactline.formats.shop_text import is_hybrid, is_taillard, parse_hybrid, parse_taillard
 from exactline.formats.tables.content.vocabulary import plain, role_of
 from exactline.formats.tables.line import read_line
-from exactline.formats.tables.options import HERE, LineOptions, PlantOptions, TableOptions
+from exactline.formats.tables.options import HERE, PlantOptions, ReadOptions, TableOptions
 from exactline.formats.tables.reading import Reading
 from exactline.formats.tables.sheets.plan_sheet import parse_plan_sheets
 from exactline.formats.tables.sheets.skill_sources import SecondFile, is_none, with_skill_file
 from exactline.formats.tables.shop import read_shop
-from exactline.formats.workspace_json import KEY, unused_options, workspace_part
+from exactline.formats.workspace_json import KEY, saved_request, workspace_part
 from exactline.problems.errors import InputError, located, quoted
+from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, changed
+from exactline.problems.messages import Message
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
-from exactline.problems.question import whole_option
 from exactline.problems.shop import FlowShop, Schedule, as_schedule
 from exactline.problems.units import parse_unit
+from exactline.problems.values import whole_option
 
 Kind = Literal["line", "shop"]
 
 
-class ReadOptions(LineOptions, total=False):
-    kind: Kind | None
-    encoding: str | None
-    precedences: Any
-    buffers: int | str | None
-    index: int | None
+Source = str | os.PathLike[str] | Mapping[str, Any] | object
+"""A path, a dict in the shape of a JSON file, or a pandas data frame."""
 
 
-def read(source: Any, **options: Unpack[ReadOptions]) -> Any:
+@overload
+def read(source: Source, *, kind: Literal["line"], **options: Unpack[ReadOptions]) -> Line: ...
+@overload
+def read(source: Source, *, kind: Literal["shop"], **options: Unpack[ReadOptions]) -> FlowShop: ...
+@overload
+def read(
+    source: Source, *, kind: Kind | None = None, **options: Unpack[ReadOptions]
+) -> Line | FlowShop: ...
+@checked_keywords
+def read(
+    source: Source, *, kind: Kind | None = None, **options: Unpack[ReadOptions]
+) -> Line | FlowShop:
     """Read a `Line` or a `FlowShop`. Its `notes` say how a table was read.
 
     Where a table can be read in several ways, this raises a `Doubt` with the options for each.
@@ -53,25 +62,18 @@ def read(source: Any, **options: Unpack[ReadOptions]) -> Any:
     Args:
         source: A path, a pandas data frame, or a dict in the shape of a JSON file.
         kind: "line" or "shop", where a table could be either.
-        encoding: The code page of a text file.
-        precedences: A second file or data frame, with the precedences.
-        skills: A file or a data frame of each worker's pace, or the name of a sheet with it.
-        levels: The percent for each grade of skill, such as `{1: 50, 2: 75, 3: 100}`.
-        unit: "s", "min" or "h", for plain numbers where the file does not say.
-        mix: The columns that are product models, with their weights, such as `{"A": 75, "B": 25}`.
-        buffers: Slots between the stages of a shop whose file does not say. Unlimited by default.
-        index: Which shop of a Taillard file with several, counted from 1.
-        options: The other reading options of the command line, such as `sheet` and `time_column`.
+        **options: The reading options of the command line, such as `sheet` and `time_column`.
+            `precedences` and `skills` may be data frames, and `levels` and `mix` dicts, as in
+            `{1: 50, 2: 75}` and `{"A": 75, "B": 25}`.
     """
-    return inspect(source, **options).problem
+    return inspect(source, kind=kind, **options).problem
 
 
-def inspect(source: Any, **options: Unpack[ReadOptions]) -> Reading:
+@checked_keywords
+def inspect(source: Source, *, kind: Kind | None = None, **options: Unpack[ReadOptions]) -> Reading:
     """Read as `read` does, and account for each of a table's sheets, columns and rows."""
-    if unknown := options.keys() - ReadOptions.__annotations__.keys():
-        raise TypeError(f"there is no reading option {quoted(min(unknown))}")
-    if options.get("kind") not in (None, "line", "shop"):
-        raise InputError(f"kind is {quoted(options.get('kind'))}; give line or shop")
+    if kind not in (None, "line", "shop"):
+        raise InputError(f"--kind is {quoted(kind)}; give line or shop")
     notes: list[str] = []
     second, encoding = None, options.get("encoding")
     if (precedences := options.get("precedences")) is not None:
@@ -80,8 +82,8 @@ def inspect(source: Any, **options: Unpack[ReadOptions]) -> Reading:
     with located(_name(source)), _within_memory():
         content = _load(source, options.get("sheet"), encoding, notes)
         skills = _skill_file(source, content, options, notes)
-        reading = _interpret(content, source, second, skills, options)
-    problem, noted = reading.problem, (*notes, *reading.problem.notes)
+        reading = _interpret(content, source, second, skills, kind, options)
+    problem, noted = reading.problem, tuple(map(Message, (*notes, *reading.problem.notes)))
     if isinstance(problem, Line):
         return replace(reading, problem=changed(problem, notes=noted))
     return replace(reading, problem=replace(problem, notes=noted))
@@ -120,20 +122,21 @@ def _interpret(
     source: Any,
     second: SecondFile | None,
     skills: SecondFile | None,
+    kind: Kind | None,
     options: ReadOptions,
 ) -> Reading:
-    kind, buffers = options.get("kind"), options.get("buffers")
+    buffers = options.get("buffers")
     is_hinted = bool(second) or any(
         value not in (None, False)
         for key, value in options.items()
         if key in TableOptions.__annotations__
     )
     if isinstance(content, str):
-        content = _parse_text(content, Path(source).suffix, options, is_hinted)
+        content = _parse_text(content, Path(source).suffix, kind, options.get("index"), is_hinted)
     elif options.get("index") is not None:
         raise InputError("--index is for Taillard files")
     if isinstance(content, list):
-        reading = _from_sheets(content, options, second, skills)
+        reading = _from_sheets(content, kind, options, second, skills)
     elif is_hinted:
         raise InputError("the options for sheets and columns are for spreadsheets only")
     else:
@@ -168,6 +171,7 @@ def _within_memory() -> Iterator[None]:
         raise InputError("there is not enough memory to read this file") from None
 
 
+@checked_keywords
 def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:
     """Read a plan, a rotation or a schedule from a result file or from a spreadsheet."""
     with located(_name(source)), _within_memory():
@@ -225,8 +229,9 @@ def _is_json(text: str) -> bool:
     return bool(re.match(r'\s*(?://.*\n\s*)?(\{|\[\s*[\[{"\d\]])', text))
 
 
-def _parse_text(text: str, suffix: str, options: ReadOptions, is_hinted: bool) -> Any:
-    kind, index = options.get("kind"), options.get("index")
+def _parse_text(
+    text: str, suffix: str, kind: Kind | None, index: int | None, is_hinted: bool
+) -> Any:
     first = text.lstrip()[:1000].partition("\n")[0].strip()
     if is_taillard(text) or (kind == "shop" and not is_hinted and _has_shop_sizes(text, first)):
         shops = parse_taillard(text)
@@ -264,21 +269,24 @@ def _is_bare_list(text: str, suffix: str, is_hinted: bool) -> bool:
 
 
 def _from_json(data: Mapping[str, Any]) -> Line | FlowShop:
-    notes, own = unused_options(data), {key: data[key] for key in data if key != KEY}
+    own = {key: data[key] for key in data if key != KEY}
     if "jobs" in own or "stages" in own:
         return shop_from_json(own)
-    line = line_from_json(own)
-    return changed(line, notes=(*line.notes, *notes))
+    return changed(line_from_json(own), saved_request=saved_request(data))
 
 
 def _from_sheets(
-    sheets: list[Sheet], options: ReadOptions, second: SecondFile | None, skills: SecondFile | None
+    sheets: list[Sheet],
+    kind: Kind | None,
+    options: ReadOptions,
+    second: SecondFile | None,
+    skills: SecondFile | None,
 ) -> Reading:
     first = next((row for sheet in sheets for row in sheet.rows if any(row)), [])
     top = list(map(plain, first))
     has_jobs = top[:1] == ["job"] and not (second or skills) and "predecessors" not in top
-    if options.get("kind") == "shop" and second:
+    if kind == "shop" and second:
         raise InputError("--precedences is for lines, and this is read as a flow shop")
-    if options.get("kind") == "shop" or (options.get("kind") is None and has_jobs):
+    if kind == "shop" or (kind is None and has_jobs):
         return read_shop(sheets, options)
     return read_line(sheets, options, second, skills)

@@ -7,9 +7,9 @@ from typing import Any
 from exactline.formats.json_text import FORMAT, PLANT_FORMAT, fields_of, format_json, list_of
 from exactline.problems.errors import InputError, located
 from exactline.problems.line import Line
-from exactline.problems.question import parse_stations
 from exactline.problems.times import as_number, as_whole
 from exactline.problems.units import SECONDS, parse_duration, unit_of
+from exactline.problems.values import parse_stations
 
 _OPTIONAL = ("format", "tasks", "workers", "precedences", "cycle_time", "stations", "rules")
 _PLANT = ("descriptions", "machines", "strain", "mix", "model_times", "skills_by_machine")

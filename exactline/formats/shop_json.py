@@ -11,8 +11,17 @@ from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, counted, located, quoted
 from exactline.problems.limits import require_shop_size
+from exactline.problems.messages import Mention
 from exactline.problems.shop import FlowShop, Machine, Stage
-from exactline.problems.times import CANNOT, DistinctTimes, as_number, as_whole, to_ticks
+from exactline.problems.times import (
+    CANNOT,
+    DistinctTimes,
+    as_number,
+    as_whole,
+    rounding_assumption,
+    rounding_note,
+    to_ticks,
+)
 
 
 def shop_from_json(data: Any) -> FlowShop:
@@ -151,8 +160,9 @@ class _Reader:
             for s in stages
             if s.machines or s.slots
         ]
-        notes = () if places is None else (f"Times were rounded to {places} decimal places.",)
-        return FlowShop(self.jobs, tuple(stages), tick, notes)
+        return FlowShop(
+            self.jobs, tuple(stages), tick, rounding_note(places), rounding_assumption(places)
+        )
 
 
 def buffer_slots(value: object, jobs: int) -> int:
@@ -165,7 +175,7 @@ def buffer_slots(value: object, jobs: int) -> int:
 
 def with_buffers(shop: FlowShop, buffers: object) -> FlowShop:
     """Put a buffer between each two stages of a file that does not mention any."""
-    with located("--buffers"):
+    with located(Mention("buffers")):
         slots = buffer_slots("unlimited" if buffers is None else buffers, len(shop.jobs))
     stages = []
     for stage in shop.stages[:-1]:

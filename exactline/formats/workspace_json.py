@@ -2,17 +2,22 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from exactline.formats.json_text import PLANT_FORMAT, fields_of, format_json
 from exactline.formats.line_json import format_line_json
 from exactline.formats.shop_json import format_shop_json
 from exactline.problems.errors import InputError, located
+from exactline.problems.keywords import require_known
 from exactline.problems.line import Line
+from exactline.problems.request import ASKED, Request
 from exactline.problems.result import Printable
 from exactline.problems.shop import FlowShop
 
 KEY = "workspace"
+SAVED_FIELDS = tuple(name for name in ASKED if name not in ("keep", "mean_cycle_time", "mean_rate"))
+"""What a workspace's options may hold of a request, beside the rules."""
 
 
 def format_workspace(
@@ -39,10 +44,12 @@ def workspace_part(data: Any) -> Mapping[str, Any]:
     return part
 
 
-def unused_options(data: Mapping[str, Any]) -> tuple[str, ...]:
-    """Note the saved options that a line cannot carry by itself."""
-    options = workspace_part(data).get("options", {})
-    names = [name for name in ("max_parallel", "periods") if options.get(name, 1) != 1]
-    names += ["stations"] * (".." in str(options.get("stations")))
-    given = " ".join(f"--{name.replace('_', '-')} {options[name]}" for name in names)
-    return (f"This workspace was saved with {given}; a command needs that again.",) * bool(names)
+def saved_request(data: Mapping[str, Any]) -> Request | None:
+    """Give what a saved workspace asks. A limit on moves counts only beside a plan of today."""
+    if not (part := workspace_part(data)):
+        return None
+    with located(f'"{KEY}"'):
+        given = {k: v for k, v in part["options"].items() if k != "time_limit" and v != ""}
+        require_known(given, SAVED_FIELDS)
+        request = Request(**given, keep=part.get("today"))
+    return request if request.keep else replace(request, max_moves=None, keep_order=False)

@@ -1,14 +1,17 @@
 """Lower bounds as a user gets them: each with a name and a reason."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from exactline.problems.result import RESULT_FORMAT
+from exactline.problems.request import Request
+from exactline.problems.result import RESULT_FORMAT, about
 from exactline.problems.times import Number
 
 
 @dataclass(frozen=True)
 class Bound:
+    """One bound, and why it holds."""
+
     name: str
     value: Number | None
     """None if it proves that there is no plan."""
@@ -26,9 +29,14 @@ class Bounds:
     interrupted: bool = False
     unit: str | None = None
     """Of the bounds, if they are times in a known one."""
+    request: Request = field(default_factory=Request)
+    question: str = ""
+    """What the bounds are about, in a plain sentence."""
+    assumptions: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> dict[str, Number | None]:
+        """Each bound's value by its name."""
         return {entry.name: entry.value for entry in self.entries}
 
     @property
@@ -41,6 +49,7 @@ class Bounds:
         return {
             "format": RESULT_FORMAT,
             "problem": self.problem,
+            **about(self.question, self.assumptions),
             **({"unit": self.unit} if self.unit else {}),
             **({"status": "infeasible"} if self.bound is None else {}),
             "bound": self.bound,

@@ -243,15 +243,16 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
         for worker in line.workers:
             if worker not in working and worker not in line.rules.absent:
                 yield f"everyone must work, but {quoted(worker)} has no task"
-        there = max(limits.fewest_stations, len(plan.stations)) if line.identical else 0
-        busy = sum(len(plan.stations[number - 1].workers) or 1 for number in used)
+        standing = [len(station.workers) or 1 for station in plan.stations]
+        there = max(limits.fewest_stations, sum(standing)) if line.identical else 0
+        busy = sum(standing[number - 1] for number in used)
         if busy < there:
             yield f"everyone must work, but only {busy} of {there} workers have tasks"
     if limits.keep is not None:
         present = set(line.workers) - set(line.rules.absent)
         left = (s for s in limits.keep.stations if not s.workers or set(s.workers) - present)
         free = {task for station in left for task in station.tasks if not line.identical}
-        paid = [move for move in task_moves(line, limits.keep, plan) if move[0] not in free]
+        paid = [move for move in task_moves(line, limits.keep, plan) if move.task not in free]
         if len(paid) > limits.max_moves:
             yield f"{counted(len(paid), 'task')} moved, and at most {limits.max_moves} may"
 

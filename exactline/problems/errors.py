@@ -3,24 +3,36 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from exactline.problems.messages import Mention, Message, Piece
+
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
 
+    def __init__(self, *parts: Piece) -> None:
+        self.message = Message(*parts)
+        """With its `fields`, and worded `for_terminal()` or `for_page()`."""
+        super().__init__(self.message)
+
     def at(self, place: object) -> "InputError":
         """Give the same error with a place in front."""
-        return InputError(f"{place}: {self}")
+        return InputError(placed(place, self.message))
 
 
 class TaskError(InputError):
     """Bad input in one task's data, so that a reader can add where that task stands in its file."""
 
     def __init__(self, message: str, task: int) -> None:
-        super().__init__(message, task)
-        self.task = task
+        super().__init__(message)
+        self.task, self.args = task, (self.message, task)
 
     def __str__(self) -> str:
-        return str(self.args[0])
+        return self.message
+
+
+def placed(place: object, message: str) -> Message:
+    """Put a field in front of a message, or a place that is the user's text."""
+    return Message(place if isinstance(place, Mention) else Message.literal(place), ": ", message)
 
 
 @contextmanager

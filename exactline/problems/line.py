@@ -1,16 +1,19 @@
 """A line: its tasks, their precedences, and each worker's time for each task."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from exactline.problems.arrays import Ints
-from exactline.problems.errors import InputError, counted
+from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.keywords import checked_keywords
 from exactline.problems.limits import require_size
+from exactline.problems.line_changes import LineData, Time
 from exactline.problems.line_input import (
     arcs_of,
     machines_of,
@@ -21,8 +24,11 @@ from exactline.problems.line_input import (
     ticks_of,
 )
 from exactline.problems.mix import Mix, mix_of
+from exactline.problems.plan import Plan, Rotation
+from exactline.problems.request import Request
 from exactline.problems.rules import Rules
-from exactline.problems.times import CANNOT, Number, as_number
+from exactline.problems.skills import paced
+from exactline.problems.times import CANNOT, Number, as_number, rounding_assumption, rounding_note
 from exactline.problems.units import parse_duration, parse_unit
 
 _SOURCES = {
@@ -71,6 +77,10 @@ class Line:
     skills_by_machine: bool
     notes: tuple[str, ...]
     """What a user should know about how the line was read."""
+    assumptions: tuple[str, ...]
+    """What every result for this line rests on, and its file does not show."""
+    saved_request: Request | None
+    """What the workspace that the line was read from asks, beside the rules."""
 
     # The form that the rest of the package computes with. It is not part of the public interface.
     ticks: Ints = field(repr=False)
@@ -80,7 +90,12 @@ class Line:
     arcs: tuple[tuple[int, int], ...]
     order: tuple[int, ...]
     """Every task after its predecessors."""
+    stands_for_all: bool
+    """Whether the only worker may be no more than a heading over everybody's times."""
+    standard: "Line | None"
+    """The standard times, where the workers' times were worked out from their skills."""
 
+    @checked_keywords
     def __init__(
         self,
         times: Any,
@@ -103,7 +118,6 @@ class Line:
         task_names, worker_names, rows = table_of(times, tasks, workers)
         ticks, tick, places = ticks_of(rows, task_names, worker_names)
         arcs = arcs_of(precedences, task_names, by_position=not keyed)
-        rounded = f"Times have more digits than fit, and were rounded to {places} decimal places."
         rules = rules if isinstance(rules, Rules) else Rules().adding(**(rules or {}))
         vars(self).update(
             tasks=task_names,
@@ -112,7 +126,11 @@ class Line:
             cycle_time=cycle_time,
             stations=stations,
             rules=rules,
-            notes=() if places is None else (rounded,),
+            notes=rounding_note(places),
+            assumptions=rounding_assumption(places),
+            saved_request=None,
+            stands_for_all=False,
+            standard=None,
             ticks=ticks,
             tick=tick,
             arcs=arcs,
@@ -143,15 +161,117 @@ class Line:
 
     def time(self, task: str, worker: str = "") -> Number | None:
         """Give a worker's time for a task, or None if they cannot do it."""
-        ticks = self.ticks[
-            self.tasks.index(task), self.workers.index(worker) if self.workers else 0
-        ]
+        is_named = self.workers and not self.stands_for_all
+        ticks = self.ticks[self.tasks.index(task), self.workers.index(worker) if is_named else 0]
         return None if ticks == CANNOT else as_number(int(ticks) * self.tick)
+
+    def with_time(self, task: str, worker: str | None, time: Time) -> "Line":
+        """Copy the line with one time changed. None as the time means that the worker cannot do it.
+
+        Among identical workers, the worker is None. With product models, give a dict of their
+        times, or one mean time that is shared out as before.
+        """
+        return self._edited(lambda data: data.set_time(task, worker, time))
+
+    @checked_keywords
+    def with_task(
+        self,
+        task: str,
+        times: Time | Mapping[str, Time],
+        *,
+        after: Iterable[str] | str = (),
+        before: Iterable[str] | str = (),
+        description: str | None = None,
+        machine: str | None = None,
+        strain: Number | None = None,
+    ) -> "Line":
+        """Copy the line with one more task. `times` is everybody's time, or a dict by worker."""
+        about = {"descriptions": description, "machines": machine, "strain": strain}
+
+        def add(data: LineData) -> None:
+            data.add_task(str(task), times, about)
+            data.precedences += [(other, str(task)) for other in _names(after)]
+            data.precedences += [(str(task), other) for other in _names(before)]
+
+        return self._edited(add)
+
+    def without_task(self, task: str) -> "Line":
+        """Copy the line without a task and its rules. What came before it stays before what followed."""
+        return self._edited(lambda data: data.remove_task(str(task)))
+
+    def with_precedence(self, before: str, after: str) -> "Line":
+        """Copy the line with one task waiting for another."""
+        return self._edited(lambda data: data.precedences.append((str(before), str(after))))
+
+    def without_precedence(self, before: str, after: str) -> "Line":
+        """Copy the line without one of its `precedences`."""
+        return self._edited(lambda data: data.remove_precedence(str(before), str(after)))
+
+    @checked_keywords
+    def with_worker(
+        self, worker: str, times: Mapping[str, Time] | None = None, *, like: str | None = None
+    ) -> "Line":
+        """Copy the line with one more worker, who has these times by task.
+
+        They cannot do the other tasks, or do them `like` a worker of the line.
+        """
+        return self._edited(lambda data: data.add_worker(str(worker), times or {}, like))
+
+    def without_worker(self, worker: str) -> "Line":
+        """Copy the line without a worker and the rules about them."""
+        return self._edited(lambda data: data.remove_worker(str(worker)))
+
+    @checked_keywords
+    def with_skill(
+        self, worker: str, subject: str, pace: Number | None, *, of: str | None = None
+    ) -> "Line":
+        """Copy the line with a worker's new pace for a task, a type of machine, or "manual".
+
+        The pace is in percent of standard, and None or 0 means that they cannot do it. Only a line
+        that was read with a skill table knows its standard times. Otherwise, `of` names the worker
+        whose times count as 100 percent.
+        """
+        standard = self.standard if of is None and pace else self
+        if standard is None:
+            raise InputError("the line has no standard times; give of=WORKER, whose pace is 100")
+        source = of if pace else worker
+        return self._edited(
+            lambda data: data.set_skill(worker, subject, pace, standard._data(), source)
+        )
+
+    def _data(self) -> LineData:
+        return LineData(
+            tasks=list(self.tasks),
+            workers=list(self.workers),
+            times=self.times,
+            model_times=self.mix.times() if self.mix else {},
+            mix=self.mix.weights if self.mix else None,
+            precedences=list(self.precedences),
+            descriptions=list(self.descriptions),
+            machines=list(self.machines),
+            strain=list(self.strain),
+            rules=self.rules,
+        )
+
+    def _edited(self, change: Callable[[LineData], None]) -> "Line":
+        change(data := self._data())
+        new = Line(**data.arguments(), unit=self.unit, skills_by_machine=self.skills_by_machine)
+        kept = ("cycle_time", "stations", "notes", "saved_request", "standard")
+        return changed(
+            new,
+            **{name: getattr(self, name) for name in kept},
+            assumptions=tuple(dict.fromkeys(self.assumptions + new.assumptions)),
+            stands_for_all=self.stands_for_all and new.workers == self.workers,
+        )
 
     def __repr__(self) -> str:
         staff = "identical workers" if self.identical else counted(len(self.workers), "worker")
         arcs = counted(len(self.arcs), "precedence")
         return f"<Line: {counted(len(self.tasks), 'task')}, {staff}, {arcs}>"
+
+
+def _names(given: Iterable[str] | str) -> list[str]:
+    return [given] if isinstance(given, str) else list(map(str, given))
 
 
 def changed(line: Line, **fields: Any) -> Line:
@@ -164,21 +284,14 @@ def changed(line: Line, **fields: Any) -> Line:
     return other
 
 
-def with_rules(line: Line, **options: Any) -> Line:
+def with_rules(line: object, **options: Any) -> Line:
     """Add floor rules to a line's own."""
     if not isinstance(line, Line):
         raise InputError("expected a Line; exactline.read(path) makes one from a file")
     rules = line.rules.adding(**options)
-    line = line if rules == line.rules else changed(line, rules=rules)
-    _require_rules_fit(line)
-    return line
-
-
-def for_one_plan(line: Line, **options: Any) -> Line:
-    """Add floor rules where there is no rotation. The line's own cap on mean strain then rests."""
-    if options.get("max_mean_strain") is not None:
-        raise InputError("--max-mean-strain is for rotate; --max-strain caps a single plan")
-    return with_rules(line, **options)
+    ruled = line if rules == line.rules else changed(line, rules=rules)
+    _require_rules_fit(ruled)
+    return ruled
 
 
 def _require_rules_fit(line: Line) -> None:
@@ -200,9 +313,59 @@ def part_of(line: Line, rows: Sequence[int], arcs: Iterable[tuple[int, int]]) ->
     return changed(line, **columns, ticks=line.ticks[list(rows)], mix=mix, arcs=tuple(arcs))
 
 
+def as_identical(line: Line) -> Line:
+    """Take a lone worker who stands for all as everybody, unless a rule is about them."""
+    if not line.stands_for_all or line.rules.named("worker"):
+        return line
+    assumed = (
+        f"The workers are taken as identical, each with the times of {quoted(line.workers[0])}."
+    )
+    return changed(line, workers=(), stands_for_all=False, assumptions=(*line.assumptions, assumed))
+
+
+def as_planned(line: Line, plan: object) -> Line:
+    """Do so if a plan or a rotation has other workers than that one."""
+    plans = plan.periods if isinstance(plan, Rotation) else [plan] if isinstance(plan, Plan) else []
+    has_others = any(s.workers != line.workers for each in plans for s in each.stations)
+    return as_identical(line) if has_others else line
+
+
 def with_staff(line: Line, count: int) -> Line:
     """Give so many identical workers numbers for names."""
     require_size(workers=count)
     mix = line.mix and replace(line.mix, ticks=np.tile(line.mix.ticks, count))
     workers = tuple(str(number + 1) for number in range(count))
     return changed(line, workers=workers, ticks=np.tile(line.ticks, count), mix=mix)
+
+
+def with_paces(
+    line: Line,
+    workers: Sequence[str],
+    paces: Sequence[Sequence[Decimal | None]],
+    by_machine: bool,
+    notes: Sequence[str],
+) -> Line:
+    """Give a line of standard times its workers, from their paces by task and worker."""
+
+    def table(standards: list[list[Any]]) -> list[list[Decimal | None]]:
+        return [
+            [paced(time, pace) for pace in row]
+            for (time,), row in zip(standards, paces, strict=True)
+        ]
+
+    models = {model: table(own) for model, own in line.mix.times().items()} if line.mix else None
+    weights = line.mix.weights if line.mix else None
+    rated = Line(
+        table(line.times), tasks=line.tasks, workers=workers, mix=weights, model_times=models
+    )
+    return changed(
+        line,
+        workers=rated.workers,
+        ticks=rated.ticks,
+        tick=rated.tick,
+        mix=rated.mix,
+        skills_by_machine=by_machine,
+        standard=line,
+        notes=(*line.notes, *notes, *rated.notes),
+        assumptions=line.assumptions + rated.assumptions,
+    )

@@ -1,10 +1,11 @@
 """What changes from one plan to another."""
 
 from exactline.problems.line import Line
+from exactline.problems.outcomes import TaskMove, WorkerMove
 from exactline.problems.plan import Plan
 
 
-def task_moves(line: Line, old: Plan, new: Plan) -> list[tuple[str, str, str]]:
+def task_moves(line: Line, old: Plan, new: Plan) -> tuple[TaskMove, ...]:
     """List the tasks that change worker, or station where workers are identical, with from and to."""
 
     def owners(plan: Plan) -> dict[str, str]:
@@ -16,10 +17,10 @@ def task_moves(line: Line, old: Plan, new: Plan) -> list[tuple[str, str, str]]:
 
     before, after = owners(old), owners(new)
     kept = [task for task in line.tasks if task in before and task in after]
-    return [(task, before[task], after[task]) for task in kept if before[task] != after[task]]
+    return tuple(TaskMove(t, before[t], after[t]) for t in kept if before[t] != after[t])
 
 
-def worker_moves(old: Plan, new: Plan) -> list[tuple[str, int, int]]:
+def worker_moves(old: Plan, new: Plan) -> tuple[WorkerMove, ...]:
     """List the fewest workers who must walk for the new order, with their old and new stations.
 
     The others keep their order, although their stations' numbers may shift.
@@ -35,7 +36,9 @@ def worker_moves(old: Plan, new: Plan) -> list[tuple[str, int, int]]:
             [*max(earlier, key=lambda run: _staying(run, before, after), default=[]), worker]
         )
     staying = max(runs, key=lambda run: _staying(run, before, after), default=[])
-    return [(w, before[w], after[w]) for w in after if w in before and w not in staying]
+    return tuple(
+        WorkerMove(w, before[w], after[w]) for w in after if w in before and w not in staying
+    )
 
 
 def _staying(run: list[str], before: dict[str, int], after: dict[str, int]) -> tuple[int, int]:

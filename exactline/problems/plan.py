@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from exactline.problems.errors import InputError, quoted
@@ -59,6 +60,10 @@ class Plan:
         times = [station.cycle_time for station in self.stations]
         return None if None in times else max(filter(None, times), default=0)
 
+    def without_loads(self) -> "Plan":
+        """Keep only who does what, and where."""
+        return Plan(tuple(Station(s.workers, s.tasks) for s in self.stations))
+
     def to_dict(self) -> dict[str, Any]:
         return {"stations": [station.to_dict() for station in self.stations]}
 
@@ -113,7 +118,7 @@ def as_rotation(value: Any) -> Rotation | None:
         try:
             plans.append(as_plan(period))
         except InputError as error:
-            raise InputError(f"period {number}: {error}") from None
+            raise error.at(f"period {number}") from None
     return Rotation(tuple(plans))
 
 
@@ -135,7 +140,7 @@ def _station(entry: object, number: int) -> Station:
     if not isinstance(entry, Mapping) or "tasks" not in entry:
         raise InputError(f'station {number} must be like {{"workers": [...], "tasks": [...]}}')
     load = entry.get("cycle_time")
-    if load is not None and (isinstance(load, bool) or not isinstance(load, int | float)):
+    if load is not None and (isinstance(load, bool) or not isinstance(load, int | float | Decimal)):
         raise InputError(f"station {number}: the cycle_time {quoted(load)} is not a number")
 
     def names(key: str) -> tuple[str, ...]:
@@ -146,4 +151,6 @@ def _station(entry: object, number: int) -> Station:
             raise InputError(f'station {number}: "{key}" must be a list of names')
         return tuple(map(str, values))
 
-    return Station(names("workers"), names("tasks"), load)
+    return Station(
+        names("workers"), names("tasks"), float(load) if isinstance(load, Decimal) else load
+    )

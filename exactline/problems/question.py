@@ -1,21 +1,17 @@
-"""The question that is asked of a line, as it follows from the options."""
+"""The question that is asked of a line, as it follows from a request."""
 
-import re
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Integral
 from typing import ClassVar, NamedTuple
 
 from exactline.problems.arrays import Ints
-from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.errors import InputError, counted
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
+from exactline.problems.request import Request
 from exactline.problems.rules import zone_of
-from exactline.problems.times import as_whole
-from exactline.problems.units import Amount, takt_or
-
-Stations = int | str | tuple[int, int] | range | None
-CycleTime = Amount
+from exactline.problems.units import takt_or
+from exactline.problems.values import parse_stations
 
 
 class Trial(NamedTuple):
@@ -115,13 +111,12 @@ class LeastProduct(Question):
 QUESTIONS = {kind.code: kind for kind in (Question, AnyPlan, FewestStations, LeastProduct)}
 
 
-def ask(
-    line: Line, stations: Stations = None, cycle_time: CycleTime = None, demand: str | None = None
-) -> Question:
-    """Work out the question. The line's own values apply when neither option is given."""
-    if stations is None and cycle_time is None and demand is None:
-        stations, cycle_time = line.stations, line.cycle_time
-    limit = takt_or("cycle-time", cycle_time, demand, line.unit)
+def ask(line: Line, request: Request) -> Question:
+    """Work out what a request minimises."""
+    stations, limit = (
+        request.stations,
+        takt_or("cycle-time", request.cycle_time, request.demand, line.unit),
+    )
     staff = MAX_TASKS if line.identical else max(len(line.workers) - len(line.rules.absent), 1)
     useful = min(
         staff, len(line.tasks) + max((zone_of(at)[0] for _, at in line.rules.at), default=0)
@@ -131,8 +126,8 @@ def ask(
             return FewestStations(1, useful, limit)
         if line.identical:
             raise InputError(
-                "the workers are identical, so say what is given: --stations M for the shortest "
-                "cycle time with M stations, or --cycle-time C for the fewest stations within C"
+                "the workers are identical, so give --stations M for the least cycle time with so "
+                "many, or --cycle-time C for the fewest stations within that time"
             )
         return Question(staff, staff)
     fewest, most = parse_stations(stations)
@@ -144,30 +139,3 @@ def ask(
     if fewest > staff:
         raise InputError(f"--stations starts at {fewest}, with only {counted(staff, 'worker')}")
     return LeastProduct(fewest, max(fewest, min(most, useful)))
-
-
-def parse_stations(stations: Stations) -> tuple[int, int | None]:
-    """Read the value of --stations as (M, None), or as (A, B) for a range."""
-    text = str(as_whole(stations))
-    if isinstance(stations, range) and stations.step == 1:
-        text = f"{stations.start}..{stations.stop - 1}"
-    elif isinstance(stations, tuple | list) and all(isinstance(s, Integral) for s in stations):
-        text = "..".join(map(str, stations))
-    found = re.fullmatch(r"\s*(\d{1,9})\s*(?:\.\.\s*(\d{1,9})\s*)?", text)
-    if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
-        raise InputError(
-            f"--stations is {quoted(text)}; give a count of 1 or more, or a range such as 4..7"
-        )
-    if int(found[1]) > MAX_TASKS:
-        raise InputError(f"--stations is {int(found[1]):,}, and the limit is {MAX_TASKS:,}")
-    return int(found[1]), int(found[2]) if found[2] else None
-
-
-def whole_option(option: str, value: object, low: int, high: int) -> int:
-    """Check an option that takes a whole number."""
-    value = as_whole(value)
-    if not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(
-            f"--{option} is {quoted(value)}; give a whole number from {low} to {high:,}"
-        )
-    return int(value)

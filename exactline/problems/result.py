@@ -1,10 +1,22 @@
 """What a run found."""
 
 import html
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
+from exactline.problems.messages import Message
+from exactline.problems.outcomes import (
+    Conflict,
+    DemandOutcome,
+    FrontierPoint,
+    Outcome,
+    ProofFile,
+    TaskMove,
+    Tie,
+    WorkerMove,
+)
+from exactline.problems.request import Request
 from exactline.problems.times import Number
 
 RESULT_FORMAT = 1
@@ -28,10 +40,12 @@ class Result(Generic[PlanType]):
     """The best plan, a valid bound, and whether they are proven to meet."""
 
     problem: str
+    """The problem's name in the literature, such as "alwabp-2"."""
     method: str
     status: Status
     """`optimal` and `infeasible` are proven. `unknown` means no plan and no proof."""
     objective: Number | None
+    """What the question minimises or, for a rotation, the variety."""
     bound: Number | None
     """No plan has a better objective. None when there is provably no plan."""
     seconds: float
@@ -41,7 +55,73 @@ class Result(Generic[PlanType]):
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
     details: Mapping[str, Any] = field(default_factory=dict)
-    """Further figures that only some questions have, by their names in the result JSON."""
+    """The further figures below once more, as the result JSON has them."""
+
+    _: KW_ONLY
+    request: Request = field(default_factory=Request)
+    """What was asked, with the line's own rules and saved question worked in."""
+    question: str = ""
+    """What was solved, in a plain sentence."""
+    assumptions: tuple[str, ...] = ()
+    """What the result rests on, and the file does not show."""
+
+    # Further figures. Each is None, or empty, where the question does not have it.
+    unit: str | None = None
+    """Of the times."""
+    takt: Number | None = None
+    """The cycle time that was asked for, or that meets the demand."""
+    units_per_hour: Number | None = None
+    """The plan's output, where the unit is known."""
+    demand: DemandOutcome | None = None
+    """Whether the demand is met, and by how much."""
+    max_parallel: int | None = None
+    """The largest crew that was tried."""
+    moves: tuple[TaskMove, ...] | None = None
+    """The tasks that moved from today's plan."""
+    worker_moves: tuple[WorkerMove, ...] | None = None
+    """The fewest workers who must walk for the new order."""
+    ties: tuple[Tie, ...] = ()
+    """How plans that tie on the objective were told apart."""
+    violations: tuple[str, ...] = ()
+    """What is wrong with a plan that was given to `review`."""
+    conflict: Conflict | None = None
+    """What makes the question infeasible."""
+    best_cycle_time: Number | None = None
+    """The least that was found, in a rotation or where a takt is out of reach."""
+    proof: ProofFile | None = None
+    """The certificate that was asked for."""
+    quality: float | None = None
+    """A rotation's Q: 0 for one plan throughout, and 1 for the most that a serial line can reach."""
+    mean_cycle_time: Number | None = None
+    """Over a rotation's periods."""
+    mean_rate: float | None = None
+    """The mean of 1 / cycle time over a rotation's periods."""
+    mean_cycle_time_limit: Number | None = None
+    """What the rotation had to stay within."""
+    mean_rate_limit: float | None = None
+    """What the rotation had to reach."""
+    mean_strain: Mapping[str, Number] | None = None
+    """Each worker's, over a rotation's periods."""
+    frontier: tuple[FrontierPoint, ...] | None = None
+    """Variety against output, if `rotate` was asked for it."""
+    bounds: Mapping[str, Number] | None = None
+    """A flow shop's quick bounds, by name."""
+
+    def __post_init__(self) -> None:
+        """Spell the further figures out in `details`."""
+        always = {"violations"} if self.method == "given" else set()
+        if self.problem == "rotation" and self.plan:
+            always |= {"mean_cycle_time"} if always else {"quality", "mean_rate"}
+        found = {
+            f.name: _as_json(value)
+            for f in fields(self)
+            if f.kw_only and f.name != "request"
+            for value in [getattr(self, f.name)]
+            if value != f.default or f.name in always
+        }
+        if rules := [mention.for_terminal() for mention in self.request.mentions()]:
+            found["rules"] = rules
+        object.__setattr__(self, "details", {**self.details, **found})
 
     @property
     def gap(self) -> float | None:
@@ -61,7 +141,7 @@ class Result(Generic[PlanType]):
             "bound": self.bound,
             "gap": self.gap,
             "seconds": round(self.seconds, 4),
-            **({"reason": self.reason} if self.reason else {}),
+            **({"reason": Message(self.reason).for_page()} if self.reason else {}),
             **({"interrupted": True} if self.interrupted else {}),
             **self.details,
             **(
@@ -70,17 +150,16 @@ class Result(Generic[PlanType]):
         }
 
     def _headline(self) -> str:
+        status = self.status + provided(self.assumptions)
         if self.plan is None:
-            return f"{self.status}: {self.reason}"
-        return (
-            f"{self.status}: objective {self.objective}, bound {self.bound}, {self.seconds:.2f} s"
-        )
+            return f"{status}: {self.reason}"
+        return f"{status}: objective {self.objective}, bound {self.bound}, {self.seconds:.2f} s"
 
     def __str__(self) -> str:
         rows = [list(map(str, row)) for row in (self.plan.rows() if self.plan else [])]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return "\n".join([self._headline(), *table])
+        return "\n".join([self._headline(), *filter(None, [self.question]), *table])
 
     def _repr_html_(self) -> str:
         """Show the result as a table in a notebook."""
@@ -91,5 +170,22 @@ class Result(Generic[PlanType]):
         )
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self._headline())}</p>'
-            f"<table>{''.join(rows)}</table></div>"
+            f"<p>{html.escape(self.question)}</p><table>{''.join(rows)}</table></div>"
         )
+
+
+def provided(assumptions: Sequence[str]) -> str:
+    """Give the clause ", if ..." that follows a verdict, or nothing without assumptions."""
+    clauses = (sentence[0].lower() + sentence[1:].removesuffix(".") for sentence in assumptions)
+    return f", if {', and if '.join(clauses)}" * bool(assumptions)
+
+
+def about(question: str, assumptions: Sequence[str]) -> dict[str, Any]:
+    """Give the keys by which any JSON output says what it answers."""
+    return {"question": question, **({"assumptions": list(assumptions)} if assumptions else {})}
+
+
+def _as_json(value: object) -> object:
+    if isinstance(value, tuple):
+        return list(map(_as_json, value))
+    return value.to_dict() if isinstance(value, Outcome) else value

@@ -3,15 +3,19 @@
 Options, the JSON form, the rules sheet and the conflict finder all follow from the declarations.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, TypedDict
 
-from exactline.problems.errors import InputError, listed, quoted
+from exactline.problems.errors import InputError, counted, listed, quoted
+from exactline.problems.fields import Field, declare, register_fields_of
+from exactline.problems.keywords import require_known
 from exactline.problems.limits import MAX_TASKS
+from exactline.problems.messages import Mention
 from exactline.problems.times import Number, as_number
 from exactline.problems.units import Amount, parse_amount, parse_duration
+from exactline.problems.values import switch_option
 
 Operand = Literal["task", "worker", "machine", "station", "count", "points", "time"]
 
@@ -19,18 +23,16 @@ _NUMBERS = ("count", "points", "time")
 
 
 @dataclass(frozen=True)
-class Rule:
+class Rule(Field):
     """A kind of rule. Without operands it is a switch, and with one number a limit. The others repeat."""
 
-    help: str
-    spellings: str
+    spellings: str = ""
     """The words that start its row in a rules sheet in several languages, beside its name."""
     operands: tuple[Operand, ...] = ()
     is_group: bool = False
     """Whether its one operand stands two or more times."""
     needs: str = ""
     """The field of the line that it is about, where a line may lack that."""
-    name: str = ""
 
     @property
     def is_limit(self) -> bool:
@@ -40,15 +42,6 @@ class Rule:
     def repeats(self) -> bool:
         return bool(self.operands) and not self.is_limit
 
-    @property
-    def option(self) -> str:
-        return "--" + self.name.replace("_", "-")
-
-    @property
-    def form(self) -> str:
-        """How the option's value is written."""
-        return "A,B" if self.is_group else "=".join(map(str.upper, self.operands))
-
     def operands_of(self, entry: Any) -> list[tuple[Operand, Any]]:
         """Pair each part of one entry with what it names."""
         if self.is_group:
@@ -56,9 +49,14 @@ class Rule:
         parts = entry if isinstance(entry, tuple) else [entry]
         return list(zip(self.operands, parts, strict=False))
 
-    def wording(self, entry: Any) -> str:
+    def as_arguments(self, entry: Any) -> str:
         parts = (str(part) for _, part in self.operands_of(entry))
         return f"{self.option} {(',' if self.is_group else '=').join(parts)}".rstrip()
+
+    def as_keyword(self, entry: Any) -> str:
+        if self.repeats:
+            entry = dict([entry]) if len(self.operands) == 2 else [entry]
+        return super().as_keyword(entry)
 
     def entries(self, given: Any) -> Iterator[Any]:
         """Check what a caller gives for a rule that has operands, in any of the accepted forms."""
@@ -74,9 +72,9 @@ class Rule:
                 raise self._refusal(entry, f"groups of two or more {self.operands[0]}s")
             if not self.is_group and len(parts) != len(self.operands):
                 raise self._refusal(entry, f"pairs of a {' and a '.join(self.operands)}")
-            yield tuple(self.value(kind, text, parts) for kind, text in self.operands_of(parts))
+            yield tuple(self.value(kind, text) for kind, text in self.operands_of(parts))
 
-    def value(self, operand: Operand, text: str, entry: object) -> object:
+    def value(self, operand: Operand, text: str) -> object:
         """Check one part of an entry. A time keeps its unit until the line's is known."""
         option = self.option.removeprefix("--")
         if operand == "time":
@@ -93,7 +91,7 @@ class Rule:
         if not lowest <= numbers[0] <= numbers[-1] <= MAX_TASKS:
             wanted = f"a {operand} is a number from {lowest} to {MAX_TASKS:,}"
             raise InputError(
-                f"{self.wording(entry)}: {wanted}{', or a range such as 2..3' * lowest}"
+                f"{self.option} has {quoted(text)}, but {wanted}{', or a range such as 2..3' * lowest}"
             )
         return numbers[0] if numbers[0] == numbers[-1] else f"{numbers[0]}..{numbers[-1]}"
 
@@ -114,10 +112,31 @@ def zone_of(at: int | str) -> tuple[int, int]:
     return int(ends[0]), int(ends[-1])
 
 
-def _declare(help: str, spellings: str, *operands: Operand, **more: Any) -> Any:
-    rule = Rule(help, spellings, operands, **more)
-    default = () if rule.repeats else None if rule.is_limit else False
-    return field(default=default, metadata={"rule": rule})
+def called(operand: Operand, part: object) -> str:
+    """Say a part of a rule in a sentence, where a bare number would not be taken for a name."""
+    if operand in ("task", "worker") and str(part).isdecimal():
+        return f"{operand} {part}"
+    return str(part).replace("..", " to ") if operand == "station" else str(part)
+
+
+def _declare(
+    label: str,
+    help: str,
+    phrase: str | Callable[[Any], str],
+    spellings: str,
+    *operands: Operand,
+    **more: Any,
+) -> Any:
+    """A phrase that is text has a {} for each operand."""
+
+    def filled_in(entry: Any) -> str:
+        parts = [called(kind, part) for kind, part in rule.operands_of(entry)]
+        return str(phrase).format(*[" and ".join(parts)] if rule.is_group else parts)
+
+    form = "A,B" if more.get("is_group") else "=".join(map(str.upper, operands))
+    words = phrase if callable(phrase) else filled_in
+    rule = Rule(label, help, form, phrase=words, spellings=spellings, operands=operands, **more)
+    return declare(replace(rule, default=() if rule.repeats else None if rule.is_limit else False))
 
 
 class RuleOptions(TypedDict, total=False):
@@ -140,48 +159,96 @@ class RuleOptions(TypedDict, total=False):
 class Rules:
     """The rules of one line, by the names of tasks and workers. They are true when there are any."""
 
-    absent: tuple[str, ...] = _declare("This worker is away.", "absent ausente abwesend", "worker")
-    pin: tuple[tuple[str, str], ...] = _declare(
-        "This worker does this task.", "pin pinned fixar fijar affecter zuordnen", "task", "worker"
+    absent: tuple[str, ...] = _declare(
+        "Who is absent", "This worker is away.", "{} absent", "absent ausente abwesend", "worker"
     )
+    """Workers who are away, as `["Ana"]`."""
+    pin: tuple[tuple[str, str], ...] = _declare(
+        "Give a task to a worker",
+        "This worker does this task.",
+        "{} done by {}",
+        "pin pinned fixar fijar affecter zuordnen",
+        "task",
+        "worker",
+    )
+    """Tasks with the only worker who may do them, as `{"saw": "Ana"}`."""
     at: tuple[tuple[str, int | str], ...] = _declare(
+        "Keep a task at stations",
         "This task is at this station, from 1, or in a range such as 2..3.",
+        "{} at station {}",
         "at station zone zona estacao estacion poste",
         "task",
         "station",
     )
+    """Tasks with their station or range of stations, as `{"oil": 2, "pack": (3, 4)}`."""
     together: tuple[tuple[str, ...], ...] = _declare(
+        "Keep tasks together",
         "These tasks share a station.",
+        "{} together",
         "together juntas juntos ensemble zusammen",
         "task",
         is_group=True,
     )
+    """Groups of tasks that share a station, as `[("saw", "sand")]`."""
     apart: tuple[tuple[str, ...], ...] = _declare(
+        "Keep tasks apart",
         "These tasks do not share a station.",
+        "{} apart",
         "apart separadas separados separees getrennt",
         "task",
         is_group=True,
     )
-    everyone_works: bool = _declare("Nobody is left idle.", "everyone todos tous alle")
-    max_machines: int | None = _declare(
-        "No worker uses more types of machine.", "", "count", needs="machines"
+    """Groups of tasks of which no two share a station."""
+    everyone_works: bool = _declare(
+        "Everyone works", "Nobody is left idle.", "everyone at work", "everyone todos tous alle"
     )
+    """Whether every worker who is present must have a task."""
+    max_machines: int | None = _declare(
+        "Machine types for each worker",
+        "No worker uses more types of machine.",
+        lambda most: f"at most {counted(most, 'type')} of machine for each worker",
+        "",
+        "count",
+        needs="machines",
+    )
+    """No worker uses more types of machine."""
     machines: tuple[tuple[str, int], ...] = _declare(
+        "Stock",
         "At most so many workers use this type of machine.",
+        lambda entry: counted(entry[1], f"{entry[0]} machine"),
         "machine stock maquinas maschinen",
         "machine",
         "count",
         needs="machines",
     )
+    """The stock of each type of machine, as `{"overlock": 3}`."""
     max_strain: Number | None = _declare(
-        "No station's strain adds up to more.", "", "points", needs="strain"
+        "Most strain at a station",
+        "No station's strain adds up to more.",
+        "a strain of at most {} at each station",
+        "",
+        "points",
+        needs="strain",
     )
+    """No station's strain adds up to more."""
     max_mean_strain: Number | None = _declare(
-        "In a rotation, no worker's mean strain is higher.", "", "points", needs="strain"
+        "Most mean strain in a rotation",
+        "In a rotation, no worker's mean strain is higher.",
+        "a mean strain of at most {} for each worker",
+        "",
+        "points",
+        needs="strain",
     )
+    """In a rotation, no worker's mean strain is higher."""
     max_model_load: Number | str | None = _declare(
-        "With --mix: no single model's load at a station is higher.", "", "time", needs="mix"
+        "Most load of one model",
+        "With --mix: no single model's load at a station is higher.",
+        "a load of at most {} for any one model",
+        "",
+        "time",
+        needs="mix",
     )
+    """No single product model's load at a station is higher."""
 
     def __bool__(self) -> bool:
         return self != Rules()
@@ -189,23 +256,18 @@ class Rules:
     def adding(self, **options: Any) -> "Rules":
         """Add rules, in any of the forms of `RuleOptions`. A limit or a stock replaces the old one."""
         values: dict[str, Any] = {}
+        require_known(options, RULES)
         for name, given in options.items():
-            if name not in RULES:
-                raise InputError(
-                    f"there is no option {quoted(name)}; the rules are {listed(RULES)}"
-                )
             known, rule = getattr(self, name), RULES[name]
             if rule.is_limit:
                 text = str(as_number(given) if isinstance(given, Fraction) else given)
-                values[name] = known if given is None else rule.value(rule.operands[0], text, text)
+                values[name] = known if given is None else rule.value(rule.operands[0], text)
             elif rule.repeats:
                 entries = dict.fromkeys([*known, *rule.entries(given or ())])
                 is_stock = rule.operands[-1] == "count"
                 values[name] = tuple(dict(list(entries)).items() if is_stock else entries)
-            elif (given or False) in (True, False):
-                values[name] = known or bool(given)
             else:
-                raise InputError(f"{name} is {quoted(given)}; give true or false")
+                values[name] = switch_option(rule.option[2:], given) or known
         return replace(self, **values)
 
     def entries(self) -> Iterator[tuple[Rule, Any]]:
@@ -213,6 +275,20 @@ class Rules:
             yield from (
                 (RULES[name], entry) for entry in (value if RULES[name].repeats else [value])
             )
+
+    def mentions(self) -> list[Mention]:
+        return [Mention(rule.name, entry) for rule, entry in self.entries()]
+
+    def without(self, operand: Operand, name: str) -> "Rules":
+        """Take a task or a worker out of the rules, and drop those that then say nothing."""
+        kept = NO_RULES
+        for rule, entry in self.entries():
+            parts = rule.operands_of(entry)
+            rest = tuple(part for kind, part in parts if (kind, part) != (operand, name))
+            if len(rest) == len(parts) or (rule.is_group and len(rest) > 1):
+                entry = rest if rule.is_group else entry
+                kept = kept.adding(**{rule.name: [entry] if rule.repeats else entry})
+        return kept
 
     def each(self) -> Iterator["Rules"]:
         """Give every rule by itself, as the conflict finder strikes them out."""
@@ -238,7 +314,7 @@ class Rules:
             for kind, name in rule.operands_of(entry):
                 if kind in known and name not in known[kind]:
                     cause = f"unknown {kind} {quoted(name)}; the {kind}s are {listed(known[kind])}"
-                    raise InputError(f"{rule.wording(entry)}: {cause}")
+                    raise InputError(Mention(rule.name, entry), f": {cause}")
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -248,7 +324,8 @@ class Rules:
         }
 
     def __str__(self) -> str:
-        return " ".join(rule.wording(entry) for rule, entry in self.entries())
+        return " ".join(rule.as_arguments(entry) for rule, entry in self.entries())
 
 
-RULES = {f.name: replace(f.metadata["rule"], name=f.name) for f in fields(Rules)}
+RULES: dict[str, Rule] = register_fields_of(Rules)
+NO_RULES = Rules()

@@ -46,6 +46,9 @@ class FlowShop:
     stages: tuple[Stage, ...]
     tick: Fraction
     notes: tuple[str, ...] = ()
+    """What a user should know about how the shop was read."""
+    assumptions: tuple[str, ...] = ()
+    """What every result for this shop rests on, and its file does not show."""
 
     def times_of(self, job: int) -> dict[str, Number | None]:
         """Give a job's least time at each stage that has machines."""

@@ -57,6 +57,20 @@ def to_ticks(times: Sequence[Decimal | None]) -> tuple[list[int], Fraction, int 
     return ticks, Fraction(divisor, 10**places), places if places < needed else None
 
 
+def rounding_note(places: int | None) -> tuple[str, ...]:
+    note = f"Times have more digits than fit, and were rounded to {places} decimal places."
+    return () if places is None else (note,)
+
+
+def rounding_assumption(places: int | None) -> tuple[str, ...]:
+    """Own up to it if times were rounded, since the file as written may have another answer."""
+    if places is None:
+        return ()
+    return (
+        f"The times, which have more digits than fit, may be rounded to {places} decimal places.",
+    )
+
+
 def _rounded(time: Decimal) -> int:
     """Round to the nearest whole number, but never turn work into none."""
     return int(time.to_integral_value(ROUND_UP if time < 1 else None))

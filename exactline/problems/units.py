@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactline.problems.errors import InputError, quoted
-from exactline.problems.times import parse_time
+from exactline.problems.times import Number, as_number, parse_time
 
 Amount = int | float | str | Fraction | None
 
@@ -40,7 +40,7 @@ def parse_amount(option: str, value: Amount) -> Fraction | None:
     try:
         amount = parse_time(str(value).replace(",", ".") if has_decimal_comma else value)
     except InputError as error:
-        raise InputError(f"--{option}: {error}") from None
+        raise InputError(f"--{option}: ", error.message) from None
     if amount is None:
         raise InputError(f"--{option}: {quoted(value)} is not a number")
     return Fraction(amount)
@@ -51,7 +51,19 @@ def parse_duration(option: str, value: Amount, unit: str | None) -> Fraction | N
     seconds = _seconds(option, value) if isinstance(value, str) else None
     if seconds is None:
         return parse_amount(option, value)
-    return seconds / _known(unit, f"--{option} {value}")
+    return seconds / _known(unit, f"--{option} as {quoted(value)}")
+
+
+def normal_amount(option: str, value: Amount) -> Number | Fraction:
+    """Give a plain number in one form, however it was written. What no float holds stays a fraction."""
+    amount = parse_amount(option, value) or Fraction(0)
+    return as_number(amount) if Fraction(str(as_number(amount))) == amount else amount
+
+
+def normal_time(option: str, value: Amount) -> Number | Fraction | str:
+    """Check a time. One with a unit stays text, until the line's unit is known."""
+    has_unit = isinstance(value, str) and _seconds(option, value) is not None
+    return str(value).strip() if has_unit else normal_amount(option, value)
 
 
 def _seconds(option: str, text: str) -> Fraction | None:
@@ -67,7 +79,7 @@ def _seconds(option: str, text: str) -> Fraction | None:
 
 def _known(unit: str | None, asker: str) -> Fraction:
     if unit is None:
-        raise InputError(f"{asker} needs the unit of the line's times; add --unit s, min or h")
+        raise InputError(f"{asker} needs the unit of the line's times; give --unit as s, min or h")
     return SECONDS[unit]
 
 

@@ -80,11 +80,11 @@ class ProofReader:
             header = None
         if not isinstance(header, dict) or header.get("kind") != _KIND:
             raise InputError("this is not a proof; exactline solve --proof writes one")
-        if header.get("format") != PROOF_FORMAT:
+        if header.get("format") != PROOF_FORMAT or header.get("format") is True:
             found = quoted(header.get("format"))
             raise InputError(f"the proof has format {found}, and this release reads {PROOF_FORMAT}")
         cells = header.get("cells")
-        if not isinstance(cells, int) or not 1 <= cells <= MAX_CELLS:
+        if type(cells) is not int or not 1 <= cells <= MAX_CELLS:
             raise InputError(f"the proof's cells are {quoted(cells)}, and must be 1 to {MAX_CELLS}")
         self.line, self.cells = header.get("line"), cells
 

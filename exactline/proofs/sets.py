@@ -15,6 +15,7 @@ from exactline.problems.arrays import Ints
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CHAINS = 1 << 22
+PRIME = 2_147_483_647
 
 _PLACES = np.zeros(37, np.int64)
 _PLACES[[2**place % 37 for place in range(32)]] = range(32)
@@ -49,20 +50,42 @@ class Accepted(NamedTuple):
     earlier: NDArray[np.uint32]
     latest: NDArray[np.uint32]
     size: Ints
+    factor: int
+    """Of the hash. It is drawn for each run, so that no proof can be made to fill one chain."""
 
 
 @compilable
-def _chain(state: Ints) -> int:
+def _chain(accepted: Accepted, state: Ints) -> int:
     mixed = 0
     for word in state:
-        mixed = (mixed * 1_000_003 + word) % 2_147_483_647
+        for half in (word & 0xFFFF, word >> 16):
+            mixed = (mixed + half) * accepted.factor % PRIME
     return mixed % CHAINS
 
 
 @compilable
+def _entry_of(accepted: Accepted, state: Ints, chain: int) -> int:
+    entry = int(accepted.latest[chain])
+    while entry > 0:
+        is_same = True
+        for word in range(len(state)):
+            is_same &= accepted.states[entry, word] == state[word]
+        if is_same:
+            break
+        entry = int(accepted.earlier[entry])
+    return entry
+
+
+@compilable
 def accept(accepted: Accepted, state: Ints, cycle_time: int) -> None:
+    """Every record is counted, but a state that is repeated stands in its chain only once."""
     accepted.size[0] += 1
-    entry, chain = accepted.size[0], _chain(state)
+    chain = _chain(accepted, state)
+    known = _entry_of(accepted, state, chain)
+    if known > 0:
+        accepted.cycle_times[known] = max(accepted.cycle_times[known], cycle_time)
+        return
+    entry = accepted.size[0]
     for word in range(len(state)):
         accepted.states[entry, word] = state[word]
     accepted.cycle_times[entry] = cycle_time
@@ -72,12 +95,5 @@ def accept(accepted: Accepted, state: Ints, cycle_time: int) -> None:
 @compilable
 def is_accepted(accepted: Accepted, state: Ints, cycle_time: int) -> bool:
     """Whether the state is known to be dead at this cycle time, or at a higher one."""
-    entry = accepted.latest[_chain(state)]
-    while entry > 0:
-        is_same = accepted.cycle_times[entry] >= cycle_time
-        for word in range(len(state)):
-            is_same &= accepted.states[entry, word] == state[word]
-        if is_same:
-            return True
-        entry = accepted.earlier[entry]
-    return False
+    entry = _entry_of(accepted, state, _chain(accepted, state))
+    return bool(entry > 0 and accepted.cycle_times[entry] >= cycle_time)

@@ -29,39 +29,41 @@ _STEPS_PER_CALL = 1 << 24
 
 
 def check_records(
-    facts: Facts, desk: Scratch, accepted: Accepted, block: Ints, at: int
+    facts: Facts, scratch: Scratch, accepted: Accepted, block: Ints, at: int
 ) -> tuple[int, int]:
     """Accept records from a place in a block on. Give HOLDS or the fault, and the place reached."""
     steps = 0
     while (
         at < len(block) and steps < _STEPS_PER_CALL and accepted.size[0] + 1 < len(accepted.states)
     ):
-        desk.steps_left[0] = MAX_STEPS
-        finding, length = _check_record(facts, desk, accepted, block[at:])
+        scratch.steps_left[0] = MAX_STEPS
+        finding, length = _check_record(facts, scratch, accepted, block[at:])
         if finding != HOLDS:
-            return (finding if desk.steps_left[0] > 0 else TOO_LONG), at
-        at, steps = at + length, steps + MAX_STEPS - desk.steps_left[0] + length
+            return (finding if scratch.steps_left[0] > 0 else TOO_LONG), at
+        at, steps = at + length, steps + MAX_STEPS - scratch.steps_left[0] + length
     return HOLDS, at
 
 
 @compilable
-def _check_record(facts: Facts, desk: Scratch, accepted: Accepted, record: Ints) -> tuple[int, int]:
+def _check_record(
+    facts: Facts, scratch: Scratch, accepted: Accepted, record: Ints
+) -> tuple[int, int]:
     """Check the record at the front of some numbers, and give its length."""
-    words, (workers, tasks) = len(desk.state), facts.times.shape
+    words, (workers, tasks) = len(scratch.state), facts.times.shape
     if len(record) < 4 + words or record[0] > BY_BACK or record[2] >= NEVER >> 32:
         return MALFORMED, 0
     rule, cycle_time, cuts = record[0], record[1] + (record[2] << 32), record[3]
     for word in range(words):
-        desk.state[word] = record[4 + word]
-        if desk.state[word] & ~facts.root[word]:
+        scratch.state[word] = record[4 + word]
+        if scratch.state[word] & ~facts.root[word]:
             return MALFORMED, 0
     tasks_left = workers_left = 0
     for task in range(tasks):
-        desk.tasks[tasks_left] = task
-        tasks_left += has(desk.state, task)
+        scratch.tasks[tasks_left] = task
+        tasks_left += has(scratch.state, task)
     for worker in range(workers):
-        desk.workers[workers_left] = worker
-        workers_left += has(desk.state, tasks + worker)
+        scratch.workers[workers_left] = worker
+        workers_left += has(scratch.state, tasks + worker)
     length = 4 + words + (words if rule == BY_SUBSET else cuts * (tasks_left + workers_left))
     if (
         length > len(record)
@@ -72,54 +74,54 @@ def _check_record(facts: Facts, desk: Scratch, accepted: Accepted, record: Ints)
         return MALFORMED, 0
 
     left, staff, body = (
-        desk.tasks[:tasks_left],
-        desk.workers[:workers_left],
+        scratch.tasks[:tasks_left],
+        scratch.workers[:workers_left],
         record[4 + words : length],
     )
     if rule == BY_SUBSET:
-        finding = _check_subset(facts, desk, accepted, body, cycle_time)
+        finding = _check_subset(facts, scratch, accepted, body, cycle_time)
     else:
-        finding = _check_cuts(facts, desk, left, staff, body, cycle_time)
-    if finding == HOLDS and rule == BY_PRICES and desk.slacks[0] >= 0:
+        finding = _check_cuts(facts, scratch, left, staff, body, cycle_time)
+    if finding == HOLDS and rule == BY_PRICES and scratch.slacks[0] >= 0:
         finding = PRICES_FIT
     if finding == HOLDS and rule >= BY_FRONT:
         end = FRONT if rule == BY_FRONT else BACK
-        finding = _check_children(facts, desk, accepted, staff, end, cuts, cycle_time)
+        finding = _check_children(facts, scratch, accepted, staff, end, cuts, cycle_time)
     if finding == HOLDS:
-        accept(accepted, desk.state, cycle_time)
+        accept(accepted, scratch.state, cycle_time)
     return finding, length
 
 
 @compilable
 def _check_subset(
-    facts: Facts, desk: Scratch, accepted: Accepted, body: Ints, cycle_time: int
+    facts: Facts, scratch: Scratch, accepted: Accepted, body: Ints, cycle_time: int
 ) -> int:
     """The state less some of its tasks is dead already."""
     for word in range(len(body)):
-        desk.child[word] = desk.state[word] & ~body[word]
+        scratch.child[word] = scratch.state[word] & ~body[word]
         if body[word] & ~facts.all_tasks[word]:
             return MALFORMED
-    return HOLDS if is_accepted(accepted, desk.child, cycle_time) else NO_SUBSET
+    return HOLDS if is_accepted(accepted, scratch.child, cycle_time) else NO_SUBSET
 
 
 @compilable
 def _check_cuts(
-    facts: Facts, desk: Scratch, left: Ints, staff: Ints, body: Ints, cycle_time: int
+    facts: Facts, scratch: Scratch, left: Ints, staff: Ints, body: Ints, cycle_time: int
 ) -> int:
     """Read each cut, check its top prices, and work out its slack."""
     size = len(left) + len(staff)
     for cut in range(len(body) // size):
-        prices, total = desk.prices[cut], 0
+        prices, total = scratch.prices[cut], 0
         for place, task in enumerate(left):
             prices[task] = body[cut * size + place]
             total += prices[task]
         if total >= PRICE_LIMIT:
             return MALFORMED
-        desk.slacks[cut] = -total
+        scratch.slacks[cut] = -total
         for place, worker in enumerate(staff):
-            top = desk.tops[cut, worker] = body[cut * size + len(left) + place]
-            desk.slacks[cut] += top
-            if has_dearer_load(facts, desk, left, worker, prices, top, cycle_time):
+            top = scratch.tops[cut, worker] = body[cut * size + len(left) + place]
+            scratch.slacks[cut] += top
+            if has_dearer_load(facts, scratch, left, worker, prices, top, cycle_time):
                 return DEARER_LOAD
     return HOLDS
 
@@ -127,7 +129,7 @@ def _check_cuts(
 @compilable
 def _check_children(
     facts: Facts,
-    desk: Scratch,
+    scratch: Scratch,
     accepted: Accepted,
     staff: Ints,
     end: int,
@@ -139,6 +141,6 @@ def _check_children(
         is_first = True
         for earlier in staff[:place]:
             is_first &= facts.first_twin[earlier] != facts.first_twin[worker]
-        if is_first and has_living_child(facts, desk, accepted, worker, end, cuts, cycle_time):
+        if is_first and has_living_child(facts, scratch, accepted, worker, end, cuts, cycle_time):
             return LIVING_CHILD
     return HOLDS

@@ -1,19 +1,21 @@
 """Verifying a proof against a line. Start here to audit the verifier."""
 
+import secrets
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, ClassVar
 
 import numpy as np
 
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
+from exactline.problems.result import about
 from exactline.problems.times import CANNOT, Number, as_number
 from exactline.proofs import states
 from exactline.proofs.format import ProofReader, fingerprint, most_states, state_words
 from exactline.proofs.loads import BACK, FRONT, NEVER, Facts, Scratch
-from exactline.proofs.sets import CHAINS, Accepted, is_accepted
+from exactline.proofs.sets import CHAINS, PRIME, Accepted, is_accepted
 
 _FAULTS = {
     states.NO_SUBSET: "it rests on a smaller state that has not been shown to be dead",
@@ -35,12 +37,18 @@ class Verification:
     """How many were accepted."""
     reason: str | None = None
     """Why the proof does not hold."""
+    assumptions: tuple[str, ...] = ()
+    """Those of the line. The proof is about the line as it was read, and so rests on them too."""
+
+    question: ClassVar[str] = "The least cycle time, with one worker at each station and no rules."
 
     def __bool__(self) -> bool:
         return self.valid
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": 1, **vars(self), "infeasible": self.valid and self.bound is None}
+        found = {name: getattr(self, name) for name in ("valid", "bound", "states", "reason")}
+        found["infeasible"] = self.valid and self.bound is None
+        return {"format": 1, **about(self.question, self.assumptions), **found}
 
 
 def verify_proof(
@@ -52,14 +60,14 @@ def verify_proof(
         return Verification(
             False, reason="it is for a line with other times or precedences, or in another order"
         )
-    facts, desk = _facts(line), _desk(line, proof.cells)
+    facts, scratch = _facts(line), _scratch(line, proof.cells)
     accepted = _room_for(1024, line)
     for block in proof.blocks():
         at = 0
         while at < len(block):
             if accepted.size[0] + 1 == len(accepted.states):
                 _enlarge(accepted, most_states(line))
-            finding, at = check_records(facts, desk, accepted, block, at)
+            finding, at = check_records(facts, scratch, accepted, block, at)
             count = int(accepted.size[0])
             if finding == states.MALFORMED:
                 raise InputError(f"state {count + 1:,} of the proof is malformed")
@@ -71,7 +79,8 @@ def verify_proof(
             False, None, count, "it does not show the whole line to be dead below its bound"
         )
     longest_load = int(np.where(line.ticks == CANNOT, 0, line.ticks).max(axis=1).sum())
-    return Verification(True, None if bound > longest_load else as_number(bound * line.tick), count)
+    proven = None if bound > longest_load else as_number(bound * line.tick)
+    return Verification(True, proven, count, assumptions=line.assumptions)
 
 
 def _facts(line: Line) -> Facts:
@@ -99,7 +108,7 @@ def _bits(members: Iterable[int], words: int) -> Ints:
     return bits
 
 
-def _desk(line: Line, cells: int) -> Scratch:
+def _scratch(line: Line, cells: int) -> Scratch:
     (tasks, workers), words, cuts = line.ticks.shape, state_words(line), states.MAX_CUTS
 
     def zeros(*shape: int) -> Ints:
@@ -131,6 +140,7 @@ def _room_for(entries: int, line: Line) -> Accepted:
         earlier=np.zeros(entries, np.uint32),
         latest=np.zeros(CHAINS, np.uint32),
         size=np.zeros(1, np.int64),
+        factor=PRIME // 2 + secrets.randbelow(PRIME // 2),
     )
 
 

@@ -1,6 +1,8 @@
 """Advice in words and tables, for the terminal, the page and spreadsheets."""
 
 from exactline.problems.errors import counted
+from exactline.problems.messages import Message
+from exactline.problems.result import provided
 from exactline.report import words
 from exactline.solvers.commands.advise import Advice, Case
 
@@ -8,10 +10,12 @@ _LISTED_TRAININGS = 10
 
 
 def opening(advice: Advice) -> list[str]:
-    today, unit = advice.today, advice.today.details.get("unit")
+    today, unit = advice.today, advice.today.unit
     if today.plan is None:
-        return [words.verdict(today)]
-    found = [f"Cycle time today: {words.duration(today.objective, unit)} ({today.status})"]
+        return [words.verdict(today), words.asked(today.question)]
+    status = today.status + provided(today.assumptions)
+    found = [f"Cycle time today: {words.duration(today.objective, unit)} ({status})"]
+    found.append(words.asked(today.question))
     if advice.takt is not None:
         staff = counted(advice.workers, "worker") if advice.workers else "no plan that was found"
         found.append(f"The takt of {words.duration(advice.takt, unit)} is kept by {staff}.")
@@ -20,13 +24,16 @@ def opening(advice: Advice) -> list[str]:
 
 def tables(advice: Advice) -> dict[str, list[list[str]]]:
     """Give the tables that have rows, each under its header."""
-    figures = [words.with_unit("Cycle time", advice.today.details.get("unit")), "Change", "Proven"]
+    figures = [words.with_unit("Cycle time", advice.today.unit), "Change", "Proven"]
     figures += ["Workers for the takt"] * (advice.takt is not None)
     subject = "On machine or task" if any(case.machine for case in advice.trainings) else "In task"
     found = {
         "Absences": [
             ["If absent", *figures, "Why"],
-            *([c.worker, *_outcome(advice, c), c.reason or ""] for c in advice.absences),
+            *(
+                [c.worker, *_outcome(advice, c), Message(c.reason or "").for_page()]
+                for c in advice.absences
+            ),
         ],
         "Trainings": [
             ["Train", subject, "Time now", "Trained", *figures],

@@ -1,6 +1,7 @@
 """Charts. No meaning rests on colour alone, and no label is ever read as mathematics."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line
+from exactline.problems.line import Line, as_planned
 from exactline.problems.plan import Plan, Rotation
-from exactline.problems.result import Result
+from exactline.problems.result import Result, provided
 from exactline.problems.shop import FlowShop, Schedule
 from exactline.problems.shop_checker import trace
 from exactline.problems.texts import escaped
@@ -42,14 +43,24 @@ def label(text: object, most: int = 24) -> str:
 
 def plot(problem: Line | FlowShop, result: Result[Any]) -> Figure:
     """Draw a result as a matplotlib figure: station loads, a rotation's coverage, or a Gantt chart."""
-    result = as_result(problem, result)
+    return chart(problem, as_result(problem, result), is_captioned=True)
+
+
+def chart(problem: Line | FlowShop, result: Result[Any], is_captioned: bool) -> Figure:
+    """A chart that stands alone has a caption, which says what was solved."""
     if result.plan is None:
-        raise InputError(f"there is no plan to draw: {result.reason}")
+        raise InputError("there is no plan to draw: ", result.reason or "")
     if isinstance(problem, FlowShop):
-        return gantt(problem, result.plan, result.objective or 0)
-    if isinstance(result.plan, Rotation):
-        return coverage(problem, result.plan)
-    return loads(problem, result.plan, result.details.get("takt"))
+        figure = gantt(problem, result.plan, result.objective or 0)
+    elif isinstance(result.plan, Rotation):
+        figure = coverage(as_planned(problem, result.plan), result.plan)
+    else:
+        figure = loads(problem, result.plan, result.takt)
+    if is_captioned and result.method != "given":
+        caption = f"{result.question} Status: {result.status}{provided(result.assumptions)}."
+        rows = textwrap.wrap(caption, _LETTERS, max_lines=3)
+        figure.supxlabel("\n".join(label(row, _LETTERS) for row in rows), fontsize=9)
+    return figure
 
 
 class _Chart(Figure):

@@ -10,6 +10,7 @@ import networkx as nx
 
 from exactline.formats.files import plan_or_path
 from exactline.problems.errors import InputError, quoted
+from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line
 from exactline.problems.plan import as_plan
 from exactline.problems.texts import escaped
@@ -24,6 +25,7 @@ _ROW, _BOX, _LETTER, _MARGIN = 62, 36, 7, 6
 _LONGEST = 18
 
 
+@checked_keywords
 def draw_precedences(
     line: Line, plan: Any = None, *, task: str | None = None, station: int | None = None
 ) -> str:

@@ -12,7 +12,7 @@ from exactline.formats.json_text import format_json
 from exactline.formats.saving import LINE_SUFFIXES, format_problem, require_writable, save
 from exactline.formats.tables.sheets.plan_sheet import plan_rows
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line
+from exactline.problems.line import Line, as_planned
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
 from exactline.solvers.commands.check import as_result
@@ -70,7 +70,7 @@ def _advice(line: Any, advice: Any, suffix: str) -> str | bytes:
 
 def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
     """An invalid plan can be laid out, as long as it is a plan of this line."""
-    if not (faults := result.details.get("violations")):
+    if not (faults := result.violations):
         return
     if isinstance(problem, Line):
         plans = getattr(result.plan, "periods", [result.plan])
@@ -92,13 +92,14 @@ def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
 def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str | bytes:
     if suffix == ".json":
         return format_json(result.to_dict())
+    problem = as_planned(problem, result.plan) if isinstance(problem, Line) else problem
     _require_known_names(problem, result)
     if suffix == ".html":
         from exactline.report.page import format_page
 
         return format_page(problem, result)
     if result.plan is None:
-        raise InputError(f"there is no plan to write as {suffix}: {result.reason}")
+        raise InputError(f"there is no plan to write as {suffix}: ", result.reason or "")
     if suffix in _DRAWN:
         from exactline.report.charts import format_figure, plot
 
@@ -112,6 +113,7 @@ def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str 
         if not isinstance(value, list | dict)
     ]
     facts += [[f"demand {key}", value] for key, value in result.details.get("demand", {}).items()]
+    facts += [["assumption", sentence] for sentence in result.assumptions]
     sheets = {"Plan": rows, "Summary": [["figure", "value"], *facts]}
     has_needs = isinstance(problem, Line) and (problem.machines or problem.strain or problem.mix)
     return format_workbook(sheets | ({"Stations": result.plan.rows()} if has_needs else {}))

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from exactline import __version__
 from exactline.problems.errors import counted
 from exactline.problems.line import Line
+from exactline.problems.messages import Message
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
@@ -33,14 +34,13 @@ def _render(problem: Line | FlowShop, result: Result[Any], **parts: Any) -> str:
     )
     environment.filters.update(number=words.number, shown=escaped, joined=words.joined)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
-    own = [str(rule) for rule in problem.rules.each()] if isinstance(problem, Line) else []
     return template.render(
         **parts,
         date=datetime.date.today().isoformat(),
-        unit=result.details.get("unit"),
-        rules=result.details.get("rules", own),
-        violations=result.details.get("violations", ()),
-        notes=problem.notes,
+        unit=result.unit,
+        rules=[mention.for_page() for mention in result.request.rules.mentions()],
+        violations=result.violations,
+        notes=[Message(note).for_page() for note in problem.notes],
         version=__version__,
     )
 
@@ -68,9 +68,9 @@ def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
         result,
         **parts,
         plan=result.plan,
-        chart=_inline(charts.plot(problem, result)) if result.plan else None,
+        chart=_inline(charts.chart(problem, result, is_captioned=False)) if result.plan else None,
         figures=words.figures(result) if result.plan else [],
-        remarks=words.remarks(result),
+        remarks=[words.asked(result.question), *words.remarks(result)],
         verdict=words.verdict(result),
         cards=worker_cards(problem, result.plan)
         if isinstance(problem, Line) and result.plan
@@ -127,7 +127,7 @@ def _graphs(line: Line, plan: Plan) -> dict[int | None, Markup]:
 
 
 def _rotation(line: Line, result: Result[Any], rotation: Rotation) -> dict[str, Any]:
-    done, points = words.coverage_in_order(line, rotation), result.details.get("frontier")
+    done, points = words.coverage_in_order(line, rotation), result.frontier
     posts = [
         {
             worker: (number, s.task_labels())
@@ -136,7 +136,7 @@ def _rotation(line: Line, result: Result[Any], rotation: Rotation) -> dict[str, 
         }
         for plan in rotation.periods
     ]
-    curve = points and ([100 * p["output"] for p in points], [p["variety"] for p in points])
+    curve = points and ([100 * p.output for p in points], [p.variety for p in points])
     return {
         "kind": "rotation",
         "title": "Job rotation",

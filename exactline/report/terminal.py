@@ -11,8 +11,9 @@ from rich.text import Text
 
 from exactline.problems.checker import Verdict
 from exactline.problems.errors import counted
+from exactline.problems.messages import Message
 from exactline.problems.plan import Plan, Rotation
-from exactline.problems.result import Result
+from exactline.problems.result import Result, provided
 from exactline.problems.shop import Schedule
 from exactline.problems.texts import escaped
 from exactline.report import words
@@ -36,7 +37,8 @@ def console(stderr: bool = False) -> Console:
 
 
 def say(text: object, style: str = "", stderr: bool = False) -> None:
-    console(stderr).print(Text(escaped(text), style))
+    shown = text.for_terminal() if isinstance(text, Message) else text
+    console(stderr).print(Text(escaped(shown), style))
 
 
 def print_table(
@@ -63,19 +65,20 @@ def print_table(
 
 def print_result(result: Result[Any]) -> None:
     if isinstance(result.plan, Plan):
-        _print_stations(result.plan, result.details.get("unit"))
+        _print_stations(result.plan, result.unit)
     elif isinstance(result.plan, Rotation):
-        _print_rotation(result.plan, result.details.get("unit"))
+        _print_rotation(result.plan, result.unit)
     elif isinstance(result.plan, Schedule):
         _print_machines(result.plan)
-    if "frontier" in result.details:
+    if result.frontier is not None:
         rows = words.frontier_rows(result)
         print_table(rows[0], rows[1:], range(len(rows[0])))
     if result.plan is not None:
         say("   ".join(f"{name} {value}" for name, value in words.figures(result)), "bold")
     for remark in words.remarks(result):
         say(remark)
-    say(words.verdict(result), "green" if result.status == "optimal" else "")
+    say(words.asked(result.question))
+    say(words.verdict(result, Message.for_terminal), "green" if result.status == "optimal" else "")
 
 
 def _print_stations(plan: Plan, unit: str | None) -> None:
@@ -143,18 +146,20 @@ def progress() -> Iterator[Callable[[Result[Any]], None] | None]:
 
 def print_verdict(result: Result[Any]) -> None:
     """Show a checked plan's loads, and what is wrong with it."""
-    plan, verdict = result.plan, Verdict(tuple(result.details["violations"]), result.objective)
+    plan, verdict = result.plan, Verdict(result.violations, result.objective)
     if isinstance(plan, Plan) and plan.stations:
-        _print_stations(plan, result.details.get("unit"))
+        _print_stations(plan, result.unit)
     elif isinstance(plan, Rotation) and all(period.stations for period in plan.periods):
-        _print_rotation(plan, result.details.get("unit"))
+        _print_rotation(plan, result.unit)
     for remark in words.demand_remarks(result):
         say(remark)
     name = {Rotation: "variety", Schedule: "makespan"}.get(type(plan), "cycle time")
+    say(words.asked(result.question))
+    ifs = provided(result.assumptions)
     if verdict.valid:
-        say(f"The plan is valid, with {name} {words.number(verdict.objective)}.", "green")
+        say(f"The plan is valid, with {name} {words.number(verdict.objective)}{ifs}.", "green")
         return
-    say(f"The plan is invalid, with {counted(len(verdict.violations), 'violation')}:", "red")
+    say(f"The plan is invalid, with {counted(len(verdict.violations), 'violation')}{ifs}:", "red")
     for violation in verdict.violations:
         say(f"- {violation}")
 
@@ -170,7 +175,8 @@ def print_verification(found: "Verification", unit: str | None) -> None:
     )
     checked = counted(found.states, "state")
     say(
-        f"The proof holds ({checked}): with one worker at each station, there is no plan{below}.",
+        f"The proof holds ({checked}): with one worker at each station, there is no plan"
+        f"{below}{provided(found.assumptions)}.",
         "green",
     )
 
@@ -193,7 +199,8 @@ def print_reading(reading: "Reading") -> None:
         for task in tasks
     ]
     print_table([*map(str.capitalize, keys), *columns], rows, range(len(keys), len(rows[0])))
-    for note in (repr(reading.problem).strip("<>") + ".", *reading.problem.notes):
+    assumed = [f"Assumed: {sentence}" for sentence in reading.problem.assumptions]
+    for note in (repr(reading.problem).strip("<>") + ".", *reading.problem.notes, *assumed):
         say(note)
 
 
@@ -208,11 +215,10 @@ def print_bounds(found: "Bounds") -> None:
         for entry in found.entries
     ]
     print_table(["Bound", "Value", "Seconds", "Why it holds"], rows, (1, 2))
+    best = f"Best lower bound: {words.duration(found.bound, found.unit)}"
+    say(words.asked(found.question))
     say(
-        "Proven infeasible."
-        if found.bound is None
-        else f"Best lower bound: {words.duration(found.bound, found.unit)}",
-        "bold",
+        ("Proven infeasible" if found.bound is None else best) + provided(found.assumptions), "bold"
     )
 
 

@@ -1,13 +1,14 @@
 """A result in plain words, for the terminal and for the page."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from exactline.problems.errors import counted
 from exactline.problems.line import Line
+from exactline.problems.messages import Message
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.question import QUESTIONS, AnyPlan
-from exactline.problems.result import Result
+from exactline.problems.result import Result, provided
 from exactline.problems.shop import Operation, Schedule
 from exactline.problems.texts import escaped
 from exactline.problems.times import Number
@@ -51,7 +52,7 @@ def objective_name(result: Result[Any]) -> str:
 def figures(result: Result[Any]) -> list[tuple[str, str]]:
     """List the headline figures by name."""
     plan, name = result.plan, objective_name(result)
-    unit = result.details.get("unit")
+    unit = result.unit
     own = unit if name == "Cycle time" else None
     found = [
         (name, duration(result.objective, own)),
@@ -65,18 +66,11 @@ def figures(result: Result[Any]) -> list[tuple[str, str]]:
         found += [("Cycle time", duration(plan.cycle_time, unit))] * (name != "Cycle time")
         found.append(("Efficiency", f"{efficiency(plan):.1%}"))
     if isinstance(plan, Rotation):
-        quality = result.details.get("quality")
+        quality = result.quality
         found += [] if quality is None else [("Q", f"{quality:.1%}")]
-        found.append(("Mean cycle time", duration(result.details["mean_cycle_time"], unit)))
-    if "units_per_hour" in result.details:
-        found.append(
-            (
-                "Units per hour",
-                f"{result.details['units_per_hour']:.4g}"
-                if result.details["units_per_hour"] < 100
-                else f"{result.details['units_per_hour']:.1f}",
-            )
-        )
+        found.append(("Mean cycle time", duration(result.mean_cycle_time, unit)))
+    if (output := result.units_per_hour) is not None:
+        found.append(("Units per hour", f"{output:.4g}" if output < 100 else f"{output:.1f}"))
     return found
 
 
@@ -92,53 +86,58 @@ def bottlenecks(plan: Plan) -> list[int]:
     return [n for n, s in enumerate(plan.stations, 1) if s.cycle_time == highest and s.tasks]
 
 
-def verdict(result: Result[Any]) -> str:
-    """Say what is proven, or why there is no plan."""
+def verdict(result: Result[Any], worded: Callable[[Message], str] = Message.for_page) -> str:
+    """Say what is proven, or why there is no plan, and on what that rests."""
     took = f"{result.seconds:.2f} s" + ", interrupted" * result.interrupted
+    ifs = escaped(provided(result.assumptions))
     if result.plan is None:
         opening = "Proven infeasible" if result.status == "infeasible" else "Status unknown"
-        return f"{opening}: {escaped(result.reason)} ({took})."
-    if faults := result.details.get("violations"):
-        return f"The plan is invalid, with {counted(len(faults), 'violation')}."
-    if result.status == "optimal":
-        return f"Proven optimal: no plan is better ({took}). The plan passed the checker."
+        return f"{opening}{ifs}: {escaped(worded(Message(result.reason or '')))} ({took})."
+    if result.violations:
+        return f"The plan is invalid{ifs}, with {counted(len(result.violations), 'violation')}."
     if result.bound is None:
-        return "The plan passed the checker. Nothing is claimed about better ones."
-    room = f"a better plan could gain at most {result.gap:.1%}"
-    if result.problem.endswith(f"-{AnyPlan.code}"):
-        return f"Feasible: this plan keeps to both limits ({took}). The plan passed the checker."
-    return f"Feasible, not proven the best: {room} ({took}). The plan passed the checker."
+        return f"The plan passed the checker{ifs}. Nothing is claimed about better ones."
+    if result.status == "optimal":
+        claim = f"Proven optimal{ifs}: no plan is better for this question"
+    elif result.problem.endswith(f"-{AnyPlan.code}"):
+        claim = f"Feasible{ifs}: this plan keeps to both limits"
+    else:
+        claim = (
+            f"Feasible, not proven the best{ifs}: a better plan could gain at most {result.gap:.1%}"
+        )
+    return f"{claim} ({took}). The plan passed the checker."
+
+
+def asked(question: str) -> str:
+    return f"Question: {escaped(question)}"
 
 
 def remarks(result: Result[Any]) -> list[str]:
     """Point out the bottleneck, and the changes from the plan that was kept."""
     plan, found = result.plan, [*demand_remarks(result), *_tie_remarks(result)]
-    if strains := result.details.get("mean_strain"):
-        most = max(strains, key=strains.get)
+    if strains := result.mean_strain:
+        most = max(strains, key=strains.__getitem__)
         found.append(f"The highest mean strain is {strains[most]:.4g}, for worker {escaped(most)}.")
     if isinstance(plan, Plan) and (slowest := bottlenecks(plan)):
         crews = {n: plan.stations[n - 1].workers for n in slowest[:4]}
         names = [f"{n} (worker{'s' * (len(own) > 1)} {joined(own)})" for n, own in crews.items()]
         more = f" and {len(slowest) - 4} more" * (len(slowest) > 4)
         found.append(f"Bottleneck: station{'s' * (len(slowest) > 1)} {', '.join(names)}{more}.")
-    if "moves" in result.details:
-        found.append(f"{counted(len(result.details['moves']), 'task')} moved.")
-        found += [
-            escaped(f"  {m['task']}: from {m['from']} to {m['to']}")
-            for m in result.details["moves"]
-        ]
-    if isinstance(plan, Plan) and (walks := result.details.get("worker_moves")):
+    if result.moves is not None:
+        found.append(f"{counted(len(result.moves), 'task')} moved.")
+        found += [escaped(f"  {m.task}: from {m.before} to {m.after}") for m in result.moves]
+    if isinstance(plan, Plan) and (walks := result.worker_moves):
         order = joined(worker for s in plan.stations if s.tasks for worker in s.workers)
         found.append(f"Workers change places, to stand in this order: {order}.")
-        found += [escaped(f"  {m['worker']}: from station {m['from']} to {m['to']}") for m in walks]
+        found += [escaped(f"  {m.worker}: from station {m.before} to {m.after}") for m in walks]
     return found
 
 
 def demand_remarks(result: Result[Any]) -> list[str]:
-    demand = result.details.get("demand", {})
-    if "made" not in demand:
+    demand = result.demand
+    if demand is None or demand.surplus is None:
         return []
-    takt, surplus = duration(round(demand["takt"], 3), result.details["unit"]), demand["surplus"]
+    takt, surplus = duration(round(demand.takt, 3), result.unit), demand.surplus
     outcome = (
         f"met, with {surplus:.1f} units to spare"
         if surplus >= 0
@@ -146,15 +145,14 @@ def demand_remarks(result: Result[Any]) -> list[str]:
     )
     who = "the line makes" if result.plan else "the fastest plan found makes"
     return [
-        f"The demand of {number(demand['units'])} (a takt of {takt}) is {outcome}: "
-        f"{who} {demand['made']:.1f}."
+        f"The demand of {number(demand.units)} (a takt of {takt}) is {outcome}: "
+        f"{who} {demand.made:.1f}."
     ]
 
 
 def _tie_remarks(result: Result[Any]) -> list[str]:
     ties = [
-        f"{_TIES[tie['aim']]} ({'proven' if tie['proven'] else 'the best found'})"
-        for tie in result.details.get("ties", ())
+        f"{_TIES[tie.aim]} ({'proven' if tie.proven else 'the best found'})" for tie in result.ties
     ]
     return [f"Among plans that tie, this has {', then '.join(ties)}."] * bool(ties)
 
@@ -163,13 +161,13 @@ def frontier_rows(result: Result[Any]) -> list[list[str]]:
     """Lay out variety against output, under a header."""
     return [["Slack", "Mean cycle time", "Output", "Variety", "Q"]] + [
         [
-            number(point["slack"]),
-            f"{point['mean_cycle_time']:.6g}",
-            f"{point['output']:.1%}",
-            str(point["variety"]),
-            "-" if point["quality"] is None else f"{point['quality']:.1%}",
+            number(point.slack),
+            f"{point.mean_cycle_time:.6g}",
+            f"{point.output:.1%}",
+            str(point.variety),
+            "-" if point.quality is None else f"{point.quality:.1%}",
         ]
-        for point in result.details["frontier"]
+        for point in result.frontier or ()
     ]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from exactline.problems.errors import InputError, quoted
+from exactline.problems.search_settings import SearchSettings
 
 MAX_THREADS = 256
 
@@ -26,16 +27,11 @@ class Budget:
     """Bytes for the search's own tables."""
 
 
-def make_budget(
-    time_limit: float,
-    threads: int | None,
-    seed: int,
-    work_limit: float | None = None,
-    memory_limit: float = 2000,
-) -> Budget:
+def make_budget(search: SearchSettings) -> Budget:
     """Check the user's limits."""
-    threads = min(usable_cores(), MAX_THREADS) if threads is None else threads
-    work_limit = math.inf if work_limit is None else work_limit
+    time_limit, seed, memory_limit = search.time_limit, search.seed, search.memory_limit
+    threads = min(usable_cores(), MAX_THREADS) if search.threads is None else search.threads
+    work_limit = math.inf if search.work_limit is None else search.work_limit
     for option, value, kind, low, high, wanted in (
         ("time-limit", time_limit, Real, 0, math.inf, "seconds, 0 or more"),
         ("threads", threads, Integral, 1, MAX_THREADS, f"a whole number from 1 to {MAX_THREADS}"),

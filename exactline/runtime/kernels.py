@@ -35,7 +35,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         module = started.data["dispatcher"].py_func.__module__ or ""
         if module.startswith("exactline.") and not self.is_done:
             self.is_done = True
-            message = "Compiling for this machine. This happens once, and takes up to a minute."
+            message = (
+                "Compiling this search for this machine, which takes up to a minute. It is kept."
+            )
             logging.getLogger("exactline").warning(message)
 
     def on_end(self, ended: Any) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import exactline
-from exactline import InputError, Line, Plan, Result, Workspace
+from exactline import InputError, Line, Plan, Request, Result, Workspace
 from exactline.serve import source as sources
 from exactline.serve.editing import Editor
 from exactline.serve.running import Runner
@@ -23,7 +23,15 @@ class Snapshot(NamedTuple):
     source: Source
     work: Workspace | None = None
     result: Result[Any] | None = None
-    advice: Any = None
+    advice: exactline.Advice | None = None
+
+
+def _request(work: Workspace, few_moves: bool | None = None) -> Request | None:
+    """Give None for options that are not yet a whole request. Solving then says what is amiss."""
+    try:
+        return work.request(few_moves)
+    except InputError:
+        return None
 
 
 class Desk:
@@ -45,7 +53,7 @@ class Desk:
         work = self.work
         if not (isinstance(work.plan, Plan) and isinstance(work.problem, Line)):
             raise InputError("there is no plan to edit; solve first")
-        return Editor(work.problem, work.plan, work.options.get("absent", ()))
+        return Editor(work.line, work.plan, work.options.get("absent", ()))
 
     def _require_idle(self) -> None:
         if self.run is not None:
@@ -77,11 +85,10 @@ class Desk:
         self._require_idle()
         source = source.read()
         try:
-            work = source.reading and Workspace.open(
-                source.files["line"].path, source.reading.problem
-            )
+            path, reading = source.files["line"].path, source.reading
+            work = Workspace.open(path, reading.problem) if reading else None
         except InputError as error:
-            source, work = Source(source.files, error=source.named(str(error))), None
+            source, work = Source(source.files, error=source.named(error.message.for_page())), None
         if source.error and self.now.work:
             raise InputError(source.error)
         self._go(Snapshot(source, work))
@@ -108,7 +115,7 @@ class Desk:
         try:
             today = exactline.review(self.work.problem, file.path).plan
         except InputError as error:
-            raise InputError(Source({"today": file}).named(str(error))) from None
+            raise InputError(Source({"today": file}).named(error.message.for_page())) from None
         self._change(plan=today, today=today if isinstance(today, Plan) else None)
 
     def _read_with(self, options: dict[str, Any]) -> None:
@@ -122,19 +129,28 @@ class Desk:
             self._read_with(dict(self.now.source.doubt.choices[choice].options))
 
     def set_role(self, column: str, role: str) -> None:
+        if self.now.source.reading is None:
+            raise InputError("open a file first")
         self._read_with(self.now.source.reading.options_for(column, role))
 
-    def set_reading(self, name: str, value: str) -> None:
+    def set_reading(self, name: str, value: str | bool) -> None:
         if name not in sources.SETTINGS:
             raise InputError("there is no such reading option")
-        self._read_with({name: str(value).strip() or None})
+        self._read_with({name: (value if isinstance(value, bool) else str(value).strip()) or None})
 
     # Editing
 
     def set_options(self, options: dict[str, Any]) -> None:
-        self._go(
-            self.now._replace(work=self.work.with_options(**options), result=None, advice=None)
-        )
+        self._ask(self.work.with_options(**options))
+
+    def _ask(self, work: Workspace) -> None:
+        """Go on to another request. What was found stays for as long as it answers that one."""
+        result, advice = self.now.result, self.now.advice
+        if _request(work) is None or _request(work) != _request(self.work):
+            advice = None
+        if result and result.request != _request(work, result.request.limits_moves or None):
+            result = None
+        self._go(self.now._replace(work=work, result=result, advice=advice))
 
     def move_task(self, task: str, station: int) -> None:
         self._change(plan=self.editor.with_task_at(task, station))
@@ -151,7 +167,7 @@ class Desk:
             "at": [(task, at) for task, at in zones if task not in tasks or isinstance(at, str)],
         }
         for number, station in enumerate(self.editor.stations if locked else (), 1):
-            is_named = len(station.workers) == 1 and not self.work.problem.identical
+            is_named = len(station.workers) == 1 and not self.work.line.identical
             name, value = ("pin", station.workers[0]) if is_named else ("at", number)
             rules[name] += [(task, value) for task in station.tasks if task in tasks]
         self.set_options(rules)
@@ -159,24 +175,24 @@ class Desk:
     def set_today(self) -> None:
         if not isinstance(self.work.plan, Plan):
             raise InputError("there is no plan yet; solve first")
-        self._go(self.now._replace(work=replace(self.work, today=self.work.plan)))
+        self._ask(replace(self.work, today=self.work.plan))
 
     def targets(self, task: str) -> list[dict[str, Any]]:
         """Say for each station what its load would be with the task, and what would then be wrong."""
         with self.lock:
             work, editor, found = replace(self.work, today=None), self.editor, []
-        known = set(work.review().details["violations"])
+        known = set(work.review().violations)
         for place in range(len(editor.stations)):
             result = replace(work, plan=editor.with_task_at(task, place)).review()
             stations = result.to_dict()["stations"]
             load = next(s["cycle_time"] for s in stations if task in s["tasks"])
-            faults = [text for text in result.details["violations"] if text not in known]
+            faults = [text for text in result.violations if text not in known]
             found.append({"load": load, "faults": faults[:3]})
         return found
 
     # Searching
 
-    def solve(self, few_moves: bool = False) -> None:
+    def solve(self, few_moves: bool | None = None) -> None:
         self._require_idle()
         work = self.work
         if few_moves and work.today is None:
@@ -211,12 +227,15 @@ class Desk:
 
     def graph(self, task: str | None, station: int | None) -> str:
         plan = self.work.plan if isinstance(self.work.plan, Plan) else None
-        return exactline.draw_precedences(self.work.problem, plan, task=task, station=station)
+        return exactline.draw_precedences(self.work.line, plan, task=task, station=station)
 
     def output(self, name: str) -> bytes:
         """Give one of a fixed list of files."""
         work, result, path = self.work, self.now.result, self.folder / name
         if name == "workspace.json":
+            # The file asks what the result on the screen answers.
+            if result and result.request.limits_moves:
+                work = work.with_options(max_moves=result.request.max_moves, periods=None)
             work.save(path)
         elif name in (f"plan.{suffix}" for suffix in _RESULTS) and work.plan:
             exactline.write(path, work.problem, result if result and result.plan else work.review())

@@ -134,7 +134,7 @@ def _answering(handler: Handler) -> Handler:
         except _TooLargeError as error:
             return _json({"error": str(error)}, 413)
         except exactline.InputError as error:
-            return _json({"error": str(error)}, 400)
+            return _json({"error": error.message.for_page()}, 400)
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
             logging.getLogger("exactline").warning("A request failed: %r", error)
             return _json({"error": "the request was not understood; reload the page"}, 400)

@@ -28,7 +28,7 @@ class Runner:
                 with exactline.stopped_by(self.stop):
                     self.found = search(self._note)
             except exactline.InputError as error:
-                self.error = str(error)
+                self.error = error.message.for_page()
             except Exception as error:
                 logging.getLogger("exactline").exception("The search failed.")
                 self.error = f"the search failed: {error!r}"

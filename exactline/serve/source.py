@@ -9,7 +9,7 @@ from typing import Any
 import exactline
 
 PARTS = ("line", "skills", "precedences")
-SETTINGS = ("sheet", "header_row", "tasks_in", "encoding", "unit", "mix", "levels", "buffers")
+SETTINGS = exactline.Reading.form()
 """The reading options that the page may set as it likes. None of them names a file."""
 
 _numbers = itertools.count()
@@ -32,7 +32,7 @@ def store(folder: Path, name: str, data: bytes) -> Upload:
 class Source:
     files: Mapping[str, Upload] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
-    reading: Any = None
+    reading: exactline.Reading | None = None
     doubt: exactline.Doubt | None = None
     error: str | None = None
 
@@ -47,7 +47,7 @@ class Source:
         except exactline.Doubt as doubt:
             return replace(blank, doubt=doubt)
         except exactline.InputError as error:
-            return replace(blank, error=self.named(str(error)))
+            return replace(blank, error=self.named(error.message.for_page()))
 
     def named(self, text: str) -> str:
         """Call the files as the user does."""

@@ -1,9 +1,10 @@
 """All that the page shows, as one value. A reloaded page asks for it again, and so loses nothing."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from exactline import Line, Plan, Workspace
+from exactline import InputError, Line, Plan, Workspace
 from exactline.serve.desk import Desk
 from exactline.serve.editing import Editor
 from exactline.serve.source import SETTINGS, Source
@@ -28,7 +29,8 @@ def view(desk: Desk) -> dict[str, Any]:
     if run and result and result.plan:
         work = replace(work, plan=result.plan)
     return shown | {
-        "line": _line(work.problem) if isinstance(work.problem, Line) else None,
+        "line": _line(work.line) if isinstance(work.problem, Line) else None,
+        "form": work.form(),
         "options": dict(work.options),
         "hasToday": work.today is not None,
         "plan": _plan(work) if work.plan else None,
@@ -47,18 +49,32 @@ def _source(source: Source) -> dict[str, Any] | None:
         "name": source.files["line"].name,
         "error": source.error,
         "settings": {name: source.options.get(name) for name in SETTINGS},
+        "form": SETTINGS,
         "doubt": doubt
         and {
-            "question": source.named(doubt.question),
-            "choices": [
-                f"{choice.meaning} ({' '.join(choice.arguments())})" for choice in doubt.choices
-            ],
+            "question": source.named(_plain(doubt.question)),
+            "choices": [_choice(*choice) for choice in doubt.choices],
         },
         "summary": reading and repr(reading.problem).strip("<>"),
-        "columns": reading and [column._asdict() for column in reading.columns],
+        "columns": reading and [column.for_page() for column in reading.columns],
         "cells": reading and reading.cells,
-        "notes": reading and list(map(source.named, reading.problem.notes)),
+        "notes": reading and [source.named(_plain(note)) for note in reading.problem.notes],
     }
+
+
+def _plain(text: str) -> str:
+    """Word a message of the library for the page."""
+    return InputError(text).message.for_page()
+
+
+def _choice(meaning: str, options: Mapping[str, Any]) -> str:
+    """Show the values that the user may want to correct afterwards."""
+    shown = [
+        f"{SETTINGS[name]['label']}: {options[name]}"
+        for name in ("mix", "levels")
+        if name in options
+    ]
+    return _plain(meaning) + "".join(f" ({text})" for text in shown)
 
 
 def _line(line: Line) -> dict[str, Any]:
@@ -76,9 +92,10 @@ def _line(line: Line) -> dict[str, Any]:
 
 def _plan(work: Workspace) -> dict[str, Any]:
     """Give the checker's account of the plan, with the times that the chart is drawn from."""
-    review, line = work.review(), work.problem
+    review = work.review()
     shown = review.to_dict()
     if isinstance(review.plan, Plan):
+        line = work.line
         spare = Editor(line, review.plan, work.options.get("absent", ())).stations[
             len(review.plan.stations) :
         ]

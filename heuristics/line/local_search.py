@@ -72,7 +72,7 @@ class LocalSearch:
         times = network.staff.times.T
         penalty = 1 << int(np.where(times < NEVER, times, 0).max(axis=1).sum()).bit_length()
         if penalty * network.tasks >= NEVER:
-            raise InputError("the times have too many digits for this method; use --method auto")
+            raise InputError("the times have too many digits for this method; use --method=auto")
         worker = np.repeat(np.arange(network.kinds), network.counts.clip(max=context.stations))
         shapes = (network.tasks, (len(worker), network.kinds), len(worker), (network.tasks, 2), 1)
         station, loads, load, window, work = (np.zeros(shape, np.int64) for shape in shapes)

@@ -20,10 +20,10 @@ def run(program: Program, session: Session) -> None:
     settings.max_deterministic_time = session.work / WORK_PER_SECOND
     settings.num_workers = session.threads
     settings.catch_sigint_signal = False
-    settings.linearization_level = int(program.uses_lp)
+    settings.linearization_level = program.lp_level
     if 1 < session.threads < 8:
         # With few threads, the default mix spends most of them on LPs and on neighbourhoods.
-        names = ["no_lp", "default_lp" if program.uses_lp else "quick_restart_no_lp"]
+        names = ["no_lp", ("quick_restart_no_lp", "default_lp", "max_lp")[program.lp_level]]
         settings.subsolvers.extend(names)
         settings.num_full_subsolvers = 2
 
@@ -39,7 +39,7 @@ def run(program: Program, session: Session) -> None:
     status = solver.solve(model, Listener())
     if status == cp_model.MODEL_INVALID:
         raise InputError(
-            f"CP-SAT cannot take this model ({model.validate()[:80]}); use --method auto"
+            f"CP-SAT cannot take this model ({model.validate()[:80]}); use --method=auto"
         )
     if status == cp_model.INFEASIBLE:
         session.proved(math.inf)
@@ -83,7 +83,7 @@ def _emit_row(program: Program, constraint: Any, row: Row) -> None:
     least, most = program.span(row.terms)
     low, high = math.ceil(max(row.low, least)), math.floor(min(row.high, most))
     if max(abs(least), abs(most)) >= 2**62:
-        raise InputError("the times are too large for CP-SAT; use --method auto")
+        raise InputError("the times are too large for CP-SAT; use --method=auto")
     # An empty range is not valid input, so one just beyond reach stands in for it.
     low, high = (low, high) if low <= high else (most + 1, most + 1)
     constraint.linear.domain.extend((low - constant, high - constant))

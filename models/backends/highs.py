@@ -98,7 +98,7 @@ def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any
     solver = highspy.Highs()
     solver.silent()
     if solver.passModel(lp) == highspy.HighsStatus.kError:
-        raise InputError("the times are too large for HiGHS; use --backend cpsat or --method auto")
+        raise InputError("the times are too large for HiGHS; use --backend=cpsat or --method=auto")
     return solver, max(map(abs, factors), default=1)
 
 

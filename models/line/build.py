@@ -43,7 +43,7 @@ def build_line_model(
 ) -> LineModel:
     """Build the model of the plans with at most this objective, and with any given worker order."""
     if formulation == "order" and context.line.identical:
-        raise InputError("identical workers have no order; use --formulation station")
+        raise InputError("identical workers have no order; use --formulation=station")
     scope, program = scope_for(context, highest), Program(lambda: context.stopped)
     program.sketch = sketch
     if formulation == "station" or context.line.identical or order is not None:

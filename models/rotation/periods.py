@@ -95,7 +95,7 @@ class RotationModel:
                     own.append(ever)
             program.count("ever", own, 0, len(self.periods) * self.context.crew_line.crew)
             undone += [(-int(sizes[task]), ever) for ever in own]
-        program.objective, program.uses_lp = undone, True
+        program.objective, program.lp_level = undone, max(program.lp_level, 1)
 
     def _add_strain(self, fixed: Sequence[TimedAssignment], most: int) -> None:
         line, strain = self.context.crew_line.line, self.context.crew_line.strain

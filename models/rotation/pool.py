@@ -39,7 +39,7 @@ class PoolModel:
             ever = program.variable("ever", relaxed=True)
             program.clause([~ever, *(self.picked[plan] for plan in plans)])
             objective.append((-count, ever))
-        program.objective, program.uses_lp = objective, True
+        program.objective, program.lp_level = objective, 1
 
     def _add_output(self, demand: MeanDemand) -> None:
         costs = [demand.cost(timed.cycle_time) for timed in self.pool]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import exactline
-from exactline.problems.skills import with_paces
+from exactline.problems.line import with_paces
 
 TYPES = 6
 PACES, CAN_RUN, STRAIN_ROOM = (60, 70, 80, 90, 100, 110, 120), 0.6, 1.35

@@ -4,6 +4,7 @@ import copy
 import functools
 import io
 import itertools
+import json
 import random
 import re
 import struct
@@ -18,7 +19,7 @@ import exactline
 from exactline.problems.line import changed
 from exactline.problems.question import Trial
 from exactline.proofs import format as proof_format
-from exactline.proofs import states
+from exactline.proofs import sets, states, verifier
 from exactline.proofs.verifier import verify_proof
 from exactline.search.exact import exact
 from exactline.search.exact.logbook import Logbook
@@ -253,3 +254,18 @@ def test_the_compiled_verifier_has_no_floating_point():
     assert verify_proof(line, io.BytesIO(written(line, records, best)), compiled)
     (code,) = compiled.inspect_llvm().values()
     assert not re.search(r"\b(fadd|fsub|fmul|fdiv|fcmp|sitofp|uitofp)\b", code)
+
+
+def test_a_repeated_state_takes_one_place_in_its_chain():
+    accepted, state = verifier._room_for(1024, exactline.Line([[1, 2]])), np.array([3])
+    for cycle_time in (5, 9, *[2] * 500):
+        sets.accept(accepted, state, cycle_time)
+    assert (accepted.size[0], np.count_nonzero(accepted.earlier)) == (502, 0)
+    assert sets.is_accepted(accepted, state, 9) and not sets.is_accepted(accepted, state, 10)
+
+
+@pytest.mark.parametrize("key", ["cells", "format"])
+def test_true_is_no_number_in_a_header(key):
+    header = json.dumps({"kind": "exactline proof", "format": 1, "cells": 64, key: True})
+    with pytest.raises(exactline.InputError, match=key):
+        proof_format.ProofReader(io.BytesIO(header.encode()))

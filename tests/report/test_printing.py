@@ -37,8 +37,8 @@ def test_a_page_has_its_rules_and_a_card_for_each_worker(tmp_path):
     )
     page = (tmp_path / "p.html").read_text()
     for words in (
-        "--demand 600/h",
-        "--max-machines 1",
+        "for a demand of 600 per h",
+        "at most 1 type of machine for each worker",
         "takt 6 s",
         "Cut &lt;it&gt;",
         "Passes to <b>Bo</b>",

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import exactline
+from exactline import Request
 from exactline.contexts.crews import CrewTrial
-from exactline.problems.line import for_one_plan
+from exactline.problems.line import with_rules
 from exactline.problems.question import ask
 from exactline.runtime.budget import Budget
 from exactline.runtime.kernels import kernel
@@ -18,7 +19,8 @@ from exactline.search.crews.pace import keeps_pace, make_pace
 from exactline.search.crews.roster import share_blends
 from exactline.search.trials import NoPlan
 from exactline.solvers.crews.job import CrewJob
-from exactline.solvers.steps.keeping import keeping
+from exactline.solvers.steps.inquiry import kept_limits
+from exactline.solvers.steps.keeping import FREE
 from tests.oracles import all_plans, least_cycle_time, random_line, random_rules
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 from tests.search.test_against_enumeration import answer
@@ -27,9 +29,9 @@ STOP = np.zeros(1, np.int64)
 
 
 def crew_line_of(line, crew, stations=None, today=None, **rules):
-    line = for_one_plan(line, **rules)
+    line = with_rules(line, **rules)
     return CrewJob(
-        line, ask(line, stations), crew, Budget(), today or keeping(None, None, False)
+        line, ask(line, Request(stations=stations)), crew, Budget(), today or FREE
     ).crew_line
 
 
@@ -110,7 +112,13 @@ def test_close_to_today(seed):
         if sum(crew != crews(today)[task] for task, crew in crews(plan).items()) <= moves
         and (not keep_order or in_order(plan))
     ]
-    crew_line = crew_line_of(line, 2, None, keeping(kept, moves, keep_order), **rules)
+    crew_line = crew_line_of(
+        line,
+        2,
+        None,
+        kept_limits(Request(keep=kept, max_moves=moves, keep_order=keep_order)),
+        **rules,
+    )
     assert_sharp(crew_line, min(allowed, default=None))
 
 

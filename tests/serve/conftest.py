@@ -1,4 +1,8 @@
+import http.client
+import json
 import subprocess
+import time
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -37,3 +41,26 @@ def page(browser, address):
     yield page
     page.close()
     assert not faults
+
+
+@pytest.fixture
+def send(address):
+    parts = urlsplit(address)
+
+    def request(path, body=None, token=parts.query, **headers):
+        connection = http.client.HTTPConnection(parts.hostname, parts.port, timeout=120)
+        body = json.dumps(body) if isinstance(body, dict) else body
+        joint = "&" if "?" in path else "?"
+        connection.request("GET" if body is None else "POST", path + joint + token, body, headers)
+        response = connection.getresponse()
+        response.text = response.read().decode(errors="replace")
+        connection.close()
+        return response
+
+    return request
+
+
+def state_after(send):
+    while (state := json.loads(send("/api/state").text))["running"]:
+        time.sleep(0.05)
+    return state

@@ -1,36 +1,10 @@
 """The server's guards and its answers to bad requests, on a server of the tests' own."""
 
-import http.client
 import json
 import time
-from urllib.parse import urlsplit
-
-import pytest
 
 import exactline
-
-
-@pytest.fixture
-def send(address):
-    parts = urlsplit(address)
-
-    def request(path, body=None, token=parts.query, **headers):
-        connection = http.client.HTTPConnection(parts.hostname, parts.port, timeout=120)
-        body = json.dumps(body) if isinstance(body, dict) else body
-        joint = "&" if "?" in path else "?"
-        connection.request("GET" if body is None else "POST", path + joint + token, body, headers)
-        response = connection.getresponse()
-        response.text = response.read().decode(errors="replace")
-        connection.close()
-        return response
-
-    return request
-
-
-def state_after(send):
-    while (state := json.loads(send("/api/state").text))["running"]:
-        time.sleep(0.05)
-    return state
+from tests.serve.conftest import state_after
 
 
 def test_only_the_token_or_its_cookie_gets_in(send, address):
@@ -64,7 +38,7 @@ def test_bad_requests_leave_the_workspace_as_it_was(send):
     assert "notes.bin" in send("/api/upload?name=notes.bin", b"\0\1\2").text
     assert send("/api/upload", b"", **{"Content-Length": str(200 << 20)}).status == 413
     assert send("/api/move_task", "{").status == send("/api/move_task", {"x": 1}).status == 400
-    assert "--unit" in send("/api/set_options", {"options": {"demand": "480/8h"}}).text
+    assert "Unit of the times" in send("/api/set_options", {"options": {"demand": "480/8h"}}).text
     assert send("/api/state").text == before
 
 

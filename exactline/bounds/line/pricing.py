@@ -9,6 +9,7 @@ from exactline.contexts.line import LineContext
 from exactline.problems.question import Trial
 from exactline.runtime.strands import Steps
 from exactline.search.exact import exact
+from exactline.search.exact.logbook import LOGBOOKS
 from exactline.search.network import network_for
 from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt
 
@@ -32,7 +33,7 @@ def _prover(context: LineContext) -> exact.Prover:
         exact.Parameters(),
         1,
         min(_MEMORY, context.budget.memory),
-        context.logbook,
+        LOGBOOKS.get(context),
     )
 
 

@@ -12,6 +12,7 @@ from exactline.formats.tables.options import NONE, Choice, Doubt, LineOptions, T
 from exactline.formats.tables.reading import LEFT_OUT, Reading
 from exactline.formats.tables.roles.draft import IDENTICAL, read_table
 from exactline.formats.tables.roles.links import Arc, Key
+from exactline.formats.tables.roles.time_columns import ONLY_NAME
 from exactline.formats.tables.sheets.main_sheet import has_times, main_table, sheet_parts
 from exactline.formats.tables.sheets.pairs import Pairs, find_pairs, speaks_of, split_off_pairs
 from exactline.formats.tables.sheets.rule_sheet import (
@@ -78,7 +79,8 @@ def read_line(
     line = with_sheet_rules(line, rule_tables)
     notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(line.rules)
     parts = sheet_parts(sheets, table, options, roles, notes)
-    line = changed(line, notes=(*notes, *line.notes))
+    is_lone = any(why == ONLY_NAME for _, why in draft.roles.values())
+    line = changed(line, notes=(*notes, *line.notes), stands_for_all=is_lone)
     return Reading(line, parts, draft.column_parts(), draft.row_parts(), draft.first_cells())
 
 

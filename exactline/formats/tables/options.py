@@ -4,7 +4,9 @@ import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, placed
+from exactline.problems.fields import Field, flag_of, register
+from exactline.problems.messages import Message
 from exactline.problems.result import RESULT_FORMAT
 
 NONE = "none"
@@ -55,6 +57,91 @@ class LineOptions(TableOptions, PlantOptions, total=False):
     pass
 
 
+class ReadOptions(LineOptions, total=False):
+    encoding: str | None
+    precedences: Any
+    buffers: int | str | None
+    index: int | None
+
+
+READING = register(
+    {
+        "sheet": Field("Sheet", "The sheet with the times.", "NAME"),
+        "encoding": Field("Code page", "The text's code page, such as gbk.", "NAME"),
+        "no_header": Field("The first row is data", "The first row is data.", default=False),
+        "header_row": Field("Row of the headings", "The row of the headings.", "N", kind=int),
+        "tasks_in": Field(
+            "Tasks are in",
+            "Which way round the table is.",
+            "rows|columns",
+            example="rows or columns",
+        ),
+        "task_column": Field("Column of tasks", "A heading, a letter, or none.", "NAME"),
+        "time_column": Field("Column of times", "One time for each task.", "NAME"),
+        "worker_columns": Field(
+            "Columns of workers", "A column for each worker or stage.", "A,B,..."
+        ),
+        "mean_columns": Field("Columns of readings", "Stopwatch readings to average.", "A,B,..."),
+        "worker_name_column": Field(
+            "Column of workers' names", "In a long table: the workers.", "NAME"
+        ),
+        "predecessor_column": Field(
+            "Column of predecessors", "What comes before each task.", "NAME"
+        ),
+        "successor_column": Field("Column of successors", "What comes after each task.", "NAME"),
+        "description_column": Field("Column of descriptions", "Free text about each task.", "NAME"),
+        "machine_column": Field("Column of machines", "Each task's type of machine.", "NAME"),
+        "strain_column": Field("Column of strain", "Each task's ergonomic points.", "NAME"),
+        "precedences": Field(
+            "Add a file of precedences", "A second file with the precedences.", "FILE"
+        ),
+        "precedence_sheets": Field(
+            "Sheets of precedences", "The sheets with precedences.", "A,B,..."
+        ),
+        "pairs": Field(
+            "Direction of pairs", "before,after or after,before.", "ORDER", example="before,after"
+        ),
+        "skip_rows": Field("Rows to leave out", "These rows are no tasks.", "N,M,..."),
+        "keep_rows": Field("Rows to keep", "These rows are tasks.", "N,M,..."),
+        "decimal": Field("Decimal mark", "The decimal mark.", ".|,", example=". or ,"),
+        "unit": Field(
+            "Unit of the times", "The unit of plain numbers.", "s|min|h", example="s, min or h"
+        ),
+        "mix": Field(
+            "Mix of models",
+            "These columns are product models, in this mix.",
+            "A=75,B=25",
+            example="A=75,B=25",
+        ),
+        "skills": Field(
+            "Add a skill table", "A file or sheet with each worker's pace in percent.", "FILE"
+        ),
+        "levels": Field(
+            "Skill grades",
+            "The percent for each grade of skill.",
+            "1=50,2=75,...",
+            example="1=50,2=75",
+        ),
+        "workers_in": Field(
+            "Workers of the skill table are in",
+            "Which way round the skills are.",
+            "rows|columns",
+            example="rows or columns",
+        ),
+        "skip_skills": Field(
+            "Skills to leave out", "Skills that this line does not use.", "A,B,..."
+        ),
+        "buffers": Field(
+            "Buffer slots",
+            "Flow shops: slots between stages. Unlimited by default; 0 is blocking.",
+            "N",
+            example="flow shops",
+        ),
+        "index": Field("Shop of a Taillard file", "Which shop of a Taillard file.", "N", kind=int),
+    }
+)
+
+
 class Choice(NamedTuple):
     """A sensible reading, and the options to add for it."""
 
@@ -65,25 +152,31 @@ class Choice(NamedTuple):
         """Give the options as a command line has them."""
         words = []
         for name, value in self.options.items():
-            words += [f"--{name.replace('_', '-')}"] + [str(value)] * (value is not True)
+            words += [flag_of(name)] + [str(value)] * (value is not True)
         return words
+
+    def keywords(self) -> str:
+        return ", ".join(f"{name}={value!r}" for name, value in self.options.items())
 
 
 class Doubt(InputError):
     """The file can be read in several ways. Each of the `choices` has the `options` for one."""
 
     def __init__(self, question: str, choices: Iterable[Choice]) -> None:
-        self.question, self.choices = question, tuple(choices)
-        super().__init__(question, self.choices)
+        super().__init__(question)
+        self.question = self.message
+        self.choices = tuple(Choice(Message(meaning), options) for meaning, options in choices)
+        self.args = self.question, self.choices
 
     def at(self, place: object) -> "Doubt":
-        return Doubt(f"{place}: {self.question}", self.choices)
+        return Doubt(placed(place, self.question), self.choices)
 
     def lines(self, command: Sequence[str] = ()) -> list[str]:
-        """Word the doubt, with each choice's options added to a command."""
-        lines = [f"{self.question}. Say which it is:"]
+        """Word the doubt for a terminal, with each choice's options added to a command."""
+        lines = [f"{self.question.for_terminal()}. Say which it is:"]
         for choice in self.choices:
-            lines += [f"  {choice.meaning}:", f"    {shlex.join([*command, *choice.arguments()])}"]
+            meaning = Message(choice.meaning).for_terminal()
+            lines += [f"  {meaning}:", f"    {shlex.join([*command, *choice.arguments()])}"]
         return lines
 
     def to_dict(self) -> dict[str, Any]:
@@ -94,7 +187,8 @@ class Doubt(InputError):
         return {"format": RESULT_FORMAT, "doubt": self.question, "choices": choices}
 
     def __str__(self) -> str:
-        return "\n".join(self.lines())
+        choices = (f"  {choice.meaning}:\n    {choice.keywords()}" for choice in self.choices)
+        return "\n".join([f"{self.question}. Say which it is:", *choices])
 
 
 def several(value: Sequence[object] | str | None, known: Callable[[str], object]) -> list[str]:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from exactline.formats.tables.options import NONE
+from exactline.formats.tables.options import NONE, READING
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
+from exactline.problems.messages import Message
 from exactline.problems.result import RESULT_FORMAT
 from exactline.problems.shop import FlowShop
 
@@ -39,6 +40,9 @@ class Part(NamedTuple):
     role: str
     why: str
 
+    def for_page(self) -> dict[str, str]:
+        return self._asdict() | {"why": Message(self.why).for_page()}
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -51,6 +55,11 @@ class Reading:
     """The rows that were left out."""
     cells: list[list[str]] = field(default_factory=list)
     """The first rows, with a cell for each of the `columns`."""
+
+    @staticmethod
+    def form() -> dict[str, dict[str, Any]]:
+        """Describe each reading option that names no file, with its `label`, for a form."""
+        return {name: own.to_dict() for name, own in READING.items() if own.form != "FILE"}
 
     def options_for(self, place: str, role: str) -> dict[str, Any]:
         """Give the reading options that put a column in a role. None takes an option back."""
@@ -104,5 +113,6 @@ class Reading:
             **sizes,
             **{key: [part._asdict() for part in found] for key, found in parts.items()},
             "first_tasks": self.first_tasks(),
-            "notes": list(problem.notes),
+            "notes": [Message(note).for_terminal() for note in problem.notes],
+            **({"assumptions": list(problem.assumptions)} if problem.assumptions else {}),
         }

@@ -138,7 +138,7 @@ class CrewDescent:
         left = child[staff.word[people]] >> staff.shift[people] & staff.mask[people]
         child[STATIONS], child[HIRES] = child[STATIONS] - 1, min(child[HIRES], left)
         if (
-            floor.everyone_works
+            floor.without_gaps
             or floor.stations - child[STATIONS] >= floor.numbered
             or self.space.loads.status[LATE]
             or min(child[STATIONS], child[HIRES]) == 0

@@ -22,6 +22,8 @@ class Floor(NamedTuple):
     numbered: int
     """So many stations at the front may be empty. If there are any, the line is filled from there."""
     everyone_works: bool
+    without_gaps: bool
+    """Whether no station may stand empty. It is so when everyone works, also if they are hired."""
     maximal: bool
     """Whether it is enough to try maximal loads, and crews that need all of their workers."""
     ranks: Ints
@@ -43,6 +45,7 @@ def make_floor(crew_line: CrewLine, network: Network, roster: Roster) -> Floor:
         windows,
         crew_line.most_stations,
         crew_line.numbered,
+        rules.fewest_working >= len(crew_line.line.workers),
         rules.fewest_working > 0,
         not (rules.fewest_working or kept),
         ranks,

@@ -78,8 +78,8 @@ def bound(space: CrewSpace, state: Ints, length: float) -> int:
     memory, left = space.memory, space.left[: list_left(space.graph, state, space.left)]
     if is_dead(memory, state, space.trial):
         return DEAD
-    # With fewer tasks, there may not be one for everybody.
-    if not space.floor.everyone_works and holds_dead(
+    # With fewer tasks, there may not be one for every station.
+    if not space.floor.without_gaps and holds_dead(
         memory, state, space.trial, LOOKS, space.children.states[0]
     ):
         return DEAD

@@ -24,7 +24,7 @@ from exactline.search.cuts import make_cuts
 from exactline.search.exact import kernel
 from exactline.search.exact.journal import NO_JOURNAL
 from exactline.search.exact.kernel import ExactSpace
-from exactline.search.exact.logbook import Logbook
+from exactline.search.exact.logbook import LOGBOOKS, Logbook
 from exactline.search.exact.memory import make_memory
 from exactline.search.loads import make_loads
 from exactline.search.network import Network, Step, network_for
@@ -205,7 +205,7 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
     """
     lanes = context.budget.threads
     prover = Prover(
-        network_for(context), parameters, lanes + 1, context.budget.memory, context.logbook
+        network_for(context), parameters, lanes + 1, context.budget.memory, LOGBOOKS.get(context)
     )
     descents = [Strand(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
     beams = Strand(first_plan(context), 10, spent=50 * SLICE)

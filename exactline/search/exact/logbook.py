@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exactline.contexts.line import LineContext
 from exactline.problems.arrays import Floats, Ints
 from exactline.search.exact.journal import (
     BY_PRICES,
@@ -88,3 +89,7 @@ class Logbook:
             self._direct += 1
             self._write(np.concatenate([head, prices, tops[self._shared.kinds]]).astype(np.uint32))
         self.refuted(cycle_time)
+
+
+LOGBOOKS: dict[LineContext, Logbook] = {}
+"""The runs that are writing a proof. Their exact searches of the whole line record into it."""

@@ -21,7 +21,7 @@ export function chart(given) {
 }
 
 const redraw = () => draw("chart", content);
-const isLocked = (task) => ["pin", "at"].some((rule) => state.options[rule]?.some(([name, at]) => name === task && (rule === "pin" || !isNaN(at))));
+const isLocked = (task) => ["pin", "at"].some((rule) => state.options[rule]?.some(([name, at]) => name === task && (rule === "pin" || typeof at === "number")));
 
 function content() {
   const { stations, takt, objective } = state.plan;
@@ -45,7 +45,7 @@ function row(station, n, { scale, limit, places }) {
   const key = JSON.stringify([tasks.map((task) => describe(task, places.get(task)) + places.get(task)), times, share, tasks.map(isLocked), tasks.indexOf(picked?.task)]);
   if (bars[n]?.key !== key) bars[n] = { key, blocks: tasks.map((task, place) => block(task, places.get(task), times[place], n, times[place] * share)) };
   const crew = workers.map((worker) => (state.line.workers.length
-    ? grip(isNaN(worker) ? worker : `Worker ${worker}`, `worker-${state.line.workers.indexOf(worker)}`, { worker }, { "aria-label": `Worker ${worker}, station ${n + 1}` })
+    ? grip(Number.isNaN(Number(worker)) ? worker : `Worker ${worker}`, `worker-${state.line.workers.indexOf(worker)}`, { worker }, { "aria-label": `Worker ${worker}, station ${n + 1}` })
     : h("span", {}, `Worker ${worker}`)));
   const target = picked?.targets?.[n];
   const mood = target ? (target.faults.length ? "refused" : "allowed") : "";

@@ -1,20 +1,12 @@
 // How the file was read: a doubt to settle, or the table with each column's role.
 
 import { act, upload } from "./api.js";
-import { button, choice, field, folding, h, panel, table } from "./dom.js";
+import { button, choice, field, folding, h, panel, table, tick } from "./dom.js";
 
 const ROLES = ["task", "description", "predecessors", "successors", "time", "worker", "reading", "model", "machine", "strain", "left out"];
 const ROLE_NAMES = { time: "standard time", worker: "a worker's times", reading: "stopwatch reading", model: "a model's times" };
-const SETTINGS = {
-  unit: ["Unit of the times", "s, min or h"],
-  mix: ["Mix of models", "A=75,B=25"],
-  levels: ["Skill grades", "1=50,2=75"],
-  sheet: ["Sheet"],
-  header_row: ["Row of the headings"],
-  tasks_in: ["Tasks are in", "rows or columns"],
-  encoding: ["Code page"],
-  buffers: ["Buffer slots", "flow shops"],
-};
+// These options are always in sight, and the others folded away.
+const USUAL = ["unit", "mix", "levels", "sheet", "header_row", "tasks_in", "encoding", "buffers"];
 
 export function reading({ source, running }) {
   if (!source) return [];
@@ -40,10 +32,17 @@ function heading({ place, name, role, why }, n) {
   return [choice(name || place, `role-${n}`, roles, role, (own) => act("set_role", { column: place, role: own })), h("small", { class: "hint" }, why)];
 }
 
-function options({ settings }) {
-  const fields = Object.entries(SETTINGS).map(([name, [label, example]]) =>
-    field(label, `read-${name}`, settings[name], (value) => act("set_reading", { name, value }), example));
-  return [h("div", { class: "fields" }, fields), h("div", { class: "ways" }, fileFor("skills", "Add a skill table"), fileFor("precedences", "Add a file of precedences"))];
+function options({ settings, form }) {
+  const input = ({ name, label, example, is_switch: isSwitch }) => {
+    const set = (value) => act("set_reading", { name, value });
+    return isSwitch ? tick(label, `read-${name}`, settings[name], set) : field(label, `read-${name}`, settings[name], set, example);
+  };
+  const others = Object.values(form).filter(({ name }) => !USUAL.includes(name));
+  return [
+    h("div", { class: "fields" }, USUAL.map((name) => input(form[name]))),
+    h("details", { id: "more-reading", open: Boolean(document.getElementById("more-reading")?.open) }, h("summary", {}, "More ways to read it"), h("div", { class: "fields" }, others.map(input))),
+    h("div", { class: "ways" }, fileFor("skills", "Add a skill table"), fileFor("precedences", "Add a file of precedences")),
+  ];
 }
 
 export function fileFor(part, label) {

@@ -12,12 +12,18 @@ export function summary({ running, result, plan, source, options }) {
   if (running) return result ? "Searching…" : "Starting. The first search on a computer takes up to a minute to prepare.";
   if (source?.doubt) return "There is a question about this file.";
   if (!options) return source?.error ?? "";
-  if (result?.reason) return `${result.status === "infeasible" ? "There is no such plan" : "No plan was found"}: ${result.reason}.`;
-  if (!plan) return "The file is open. Set the question, and press Solve.";
-  if (plan.violations.length) return `This plan breaks the rules in ${counted(plan.violations.length, "way")}.`;
-  if (result?.status === "optimal") return "Proven optimal: no plan is better.";
-  if (result) return `A valid plan. A better one could gain at most ${percent(result.gap)}.`;
-  return `This plan keeps all rules${plan.stations ? `, with a cycle time of ${duration(plan.objective, plan.unit)}` : ""}.`;
+  const { question, assumptions = [] } = result ?? plan ?? {};
+  if (!question) return "The file is open. Set the question, and press Solve.";
+  const ifs = assumptions.map((text, n) => `, ${n ? "and " : ""}if ${text[0].toLowerCase()}${text.slice(1, -1)}`).join("");
+  return `${claim(result, plan, ifs)} Question: ${question}`;
+}
+
+function claim(result, plan, ifs) {
+  if (result?.reason) return `${result.status === "infeasible" ? "There is no such plan" : "Nothing is proven"}${ifs}: ${result.reason}.`;
+  if (plan.violations.length) return `This plan breaks the rules in ${counted(plan.violations.length, "way")}${ifs}.`;
+  if (result?.status === "optimal") return `Proven optimal${ifs}: no plan is better for this question.`;
+  if (result) return `A valid plan${ifs}. A better one could gain at most ${percent(result.gap)}.`;
+  return `This plan keeps all rules${plan.stations ? `, with a cycle time of ${duration(plan.objective, plan.unit)}` : ""}${ifs}.`;
 }
 
 const percent = (share) => `${(100 * share).toFixed(1)}%`;

@@ -7,46 +7,47 @@ import { fileFor } from "./reading.js";
 const set = (options) => act("set_options", { options });
 
 const PAIR_RULES = {
-  pin: { title: "Give a task to a worker", words: ([task, worker]) => `${worker} does ${task}` },
-  at: { title: "Keep a task at stations", words: ([task, at]) => `${task} is at station ${at}` },
-  together: { title: "Keep tasks together", words: (tasks) => `${tasks.join(", ")} share a station` },
-  apart: { title: "Keep tasks apart", words: (tasks) => `${tasks.join(", ")} are apart` },
+  pin: { words: ([task, worker]) => `${worker} does ${task}` },
+  at: { words: ([task, at]) => `${task} is at station ${at}` },
+  together: { words: (tasks) => `${tasks.join(", ")} share a station` },
+  apart: { words: (tasks) => `${tasks.join(", ")} are apart` },
 };
 let newRule = "together";
 
-export function settings({ line, options, running, hasToday }) {
+export function settings({ line, options, form, running, hasToday }) {
   if (!options) return [];
-  const text = (label, name, example) => field(label, name, options[name], (value) => set({ [name]: value }), example);
-  const flag = (label, name) => tick(label, name, options[name], (value) => set({ [name]: value }));
+  const text = (name, example) => field(form[name].label, name, options[name], (value) => set({ [name]: value }), example ?? form[name].example);
+  const flag = (name) => tick(form[name].label, name, options[name], (value) => set({ [name]: value }));
   const fields = (...content) => h("div", { class: "fields" }, content);
-  const time = text("Seconds to search", "time_limit", "30");
+  const time = text("time_limit");
   if (!line) return panel("Question", fields(time));
   const question = fields(
-    text("Demand", "demand", "480/8h"),
-    text("Or cycle time", "cycle_time", "least"),
-    text("Stations", "stations", line.workers.length ? "all workers" : "such as 4"),
-    text("Largest crew", "max_parallel", "1"),
-    text("Rotation periods", "periods", "none"),
-    options.periods && text("Rotation slack", "slack", "1.1"),
+    text("demand"),
+    text("cycle_time"),
+    text("stations", line.workers.length ? null : "such as 4"),
+    text("max_parallel"),
+    text("periods"),
+    options.periods && text("slack"),
     time,
   );
   const limits = fields(
-    line.machineTypes.length > 0 && text("Machine types for each worker", "max_machines"),
-    line.hasStrain && [text("Most strain at a station", "max_strain"), text("Most mean strain in a rotation", "max_mean_strain")],
-    line.hasMix && text("Most load of one model", "max_model_load"),
+    line.machineTypes.length > 0 && text("max_machines"),
+    line.hasStrain && [text("max_strain"), text("max_mean_strain")],
+    line.hasMix && text("max_model_load"),
     stock(line, options),
   );
   return h(
     "fieldset",
     { disabled: Boolean(running) },
     panel("Question", question),
-    line.workers.length > 0 && folding("absences", "Who is absent", true, fields(absences(line, options))),
+    line.workers.length > 0 && folding("absences", form.absent.label, true, fields(absences(line, options))),
     folding("changes", "Rebalancing", true,
-      fields(text("Most tasks to move", "max_moves", "5")),
-      flag("Keep the workers' order", "keep_order"),
+      fields(text("max_moves")),
+      flag("keep_order"),
+      h("p", { class: "hint" }, "A limit here holds for Solve too, once there is a plan of today. Without one, rebalancing moves at most 5 tasks."),
       h("p", {}, button(hasToday ? "Make this plan today's instead" : "Make this plan today's", "set-today", () => act("set_today"))),
       fileFor("today", "Or open today's plan")),
-    folding("rules", "Rules", true, limits, flag("Everyone works", "everyone_works"), ruleList(options), h("div", {}, ruleForm(line, options))),
+    folding("rules", "Rules", true, limits, flag("everyone_works"), ruleList(options), h("div", {}, ruleForm(line, options, form))),
   );
 }
 
@@ -74,7 +75,7 @@ function ruleList(options) {
   return h("ul", { class: "rules" }, items);
 }
 
-function ruleForm(line, options) {
+function ruleForm(line, options, form) {
   const kinds = Object.entries(PAIR_RULES).filter(([name]) => name !== "pin" || line.workers.length);
   if (!kinds.some(([name]) => name === newRule)) newRule = "together";
   const names = (list) => list.map((name) => [name, name]);
@@ -84,12 +85,12 @@ function ruleForm(line, options) {
   }[newRule] ?? (() => choice("Other task", "rule-second", names(line.tasks), line.tasks[1]));
   const pick = (kind) => {
     newRule = kind;
-    byId("rule-kind").closest("div").replaceChildren(...ruleForm(line, options));
+    byId("rule-kind").closest("div").replaceChildren(...ruleForm(line, options, form));
     byId("rule-kind").focus();
   };
   const add = () => set({ [newRule]: [...(options[newRule] ?? []), [byId("rule-first").value, byId("rule-second").value]] });
   return [
-    choice("New rule", "rule-kind", kinds.map(([name, { title }]) => [name, title]), newRule, pick),
+    choice("New rule", "rule-kind", kinds.map(([name]) => [name, form[name].label]), newRule, pick),
     h("div", { class: "fields" }, choice("Task", "rule-first", names(line.tasks)), second()),
     button("Add the rule", "add-rule", add),
   ];

@@ -6,26 +6,30 @@ a whole group of trainings together cannot beat the best so far, none of them ca
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Unpack
 
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line, changed, for_one_plan
+from exactline.problems.keywords import checked_keywords
+from exactline.problems.line import Line, changed
+from exactline.problems.messages import Message
 from exactline.problems.plan import Plan
-from exactline.problems.question import AnyPlan, CycleTime, Question, ask
-from exactline.problems.result import RESULT_FORMAT, Result
-from exactline.problems.rules import RuleOptions
+from exactline.problems.question import AnyPlan, Question, ask
+from exactline.problems.question_words import plan_question
+from exactline.problems.request import Request, TaktOptions
+from exactline.problems.result import RESULT_FORMAT, Result, about
+from exactline.problems.search_settings import BudgetOptions, split_off_search
+from exactline.problems.shop import FlowShop
 from exactline.problems.times import Number, as_number
 from exactline.problems.units import takt_or
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.context import Context
-from exactline.solvers.commands.balancing import METHODS, job_for
+from exactline.solvers.commands.balancing import BalancingJob, job_for, parts_of, with_reason
 from exactline.solvers.commands.training import Trainer, Training
 from exactline.solvers.crews.job import CrewJob
-from exactline.solvers.line.job import LineJob
-from exactline.solvers.steps.output import with_output
-from exactline.solvers.takt.job import TaktJob
+from exactline.solvers.steps.inquiry import Inquiry, settled, without_lone_crews
 
 _LISTED = 3
 """The search for trainings makes sure of so many best ones."""
@@ -50,10 +54,17 @@ class Case:
     workers: int | None = None
     """With a takt: the fewest workers that were found to keep it."""
 
+    def to_dict(self, keys: Iterable[str]) -> dict[str, Any]:
+        values = vars(self) | {"reason": self.reason and Message(self.reason).for_page()}
+        return {key: values[key] for key in keys}
+
 
 @dataclass(frozen=True)
 class Advice:
+    """What each absence costs, and which trainings help."""
+
     today: Result[Plan]
+    """The least cycle time with everybody there, and the `question` that all cases are about."""
     absences: tuple[Case, ...]
     """The costliest first."""
     trainings: tuple[Case, ...]
@@ -73,13 +84,14 @@ class Advice:
         figures = self.today.details
         return {
             "format": RESULT_FORMAT,
+            **about(self.today.question, self.today.assumptions),
             "status": self.today.status,
             "cycle_time": self.today.objective,
             **{key: figures[key] for key in ("unit", "units_per_hour", "demand") if key in figures},
             **({"takt": self.takt, "workers": self.workers} if about_takt else {}),
-            "absences": [{key: vars(case)[key] for key in absent} for case in self.absences],
+            "absences": [case.to_dict(absent) for case in self.absences],
             "trainings": [
-                {key: vars(case)[key] for key in (*trained, *["machine"] * bool(case.machine))}
+                case.to_dict([*trained, *["machine"] * bool(case.machine)])
                 for case in self.trainings
             ],
             "candidates": self.candidates,
@@ -87,16 +99,13 @@ class Advice:
         }
 
 
+class AdviceOptions(TaktOptions, BudgetOptions, total=False):
+    pass
+
+
+@checked_keywords
 def advise(
-    line: Line,
-    *,
-    time_limit: float = 30,
-    threads: int | None = None,
-    seed: int = 0,
-    cycle_time: CycleTime = None,
-    demand: str | None = None,
-    max_parallel: int = 1,
-    **rules: Unpack[RuleOptions],
+    line: Line | FlowShop, request: Request | None = None, **options: Unpack[AdviceOptions]
 ) -> Advice:
     """Find what each worker's absence costs, and which single training shortens the cycle most.
 
@@ -105,24 +114,25 @@ def advise(
     time or a demand, each case also says whether that takt is kept, and by how few workers. The time
     limit is for everything together.
     """
-    line = for_one_plan(line, **rules)
+    search, asked = split_off_search(options)
+    if isinstance(line, Line):
+        line = changed(line, stations=None, cycle_time=None)
+    line, request = settled(line, request, asked, TaktOptions.__annotations__, may_be_several=False)
     if line.identical:
-        raise InputError("advise needs times by worker, and this line has one time for each task")
-    takt = takt_or("cycle-time", cycle_time, demand, line.unit)
-    line, budget = (
-        changed(line, stations=None, cycle_time=None),
-        make_budget(time_limit, threads, seed),
-    )
-    adviser = _Adviser(line, budget, max_parallel, takt)
-    today = with_output(adviser.solve(line, 0.2), line, demand)
+        raise InputError("advice needs times by worker, and this line has one time for each task")
+    request = without_lone_crews(request)
+    takt = takt_or("cycle-time", request.cycle_time, request.demand, line.unit)
+    adviser = _Adviser(line, make_budget(search), request.max_parallel or 1, takt)
+    question = plan_question(line, replace(request, cycle_time=None, demand=None))
+    today = Inquiry(line, request, question).answered(adviser.solve(line, 0.2))
     shown = None if takt is None else as_number(takt)
     if today.plan is None:
         return Advice(today, (), (), 0, 0, adviser.clock.interrupted, shown)
     workers = adviser.case("", line, today, 0.1).workers
     absences = adviser.absences()
-    trainings, candidates, settled = adviser.trainings(today)
+    trainings, candidates, decided = adviser.trainings(today)
     return Advice(
-        today, absences, trainings, candidates, settled, adviser.clock.interrupted, shown, workers
+        today, absences, trainings, candidates, decided, adviser.clock.interrupted, shown, workers
     )
 
 
@@ -136,27 +146,28 @@ class _Adviser:
     def has_time(self) -> bool:
         return self.clock.seconds_left > 0 and not self.clock.interrupted
 
-    def _job(self, line: Line, question: Question, share: float) -> LineJob | CrewJob | TaktJob:
+    def _job(self, line: Line, question: Question, share: float) -> BalancingJob:
         budget = replace(self.clock.budget, seconds=share * self.clock.seconds_left)
         return job_for(line, question, self.crew, budget)
 
-    def _run(self, job: LineJob | CrewJob | TaktJob, explain: bool = False) -> Result[Plan]:
-        result = job.solve(METHODS[type(job)].choose("auto"), explain=explain)
+    def _run(self, job: BalancingJob, explain: bool = False) -> Result[Plan]:
+        result = job.solve(parts_of(job).methods.choose("auto"))
+        result = with_reason(job, result) if explain else result
         self.clock.interrupted |= job.context.interrupted
         return result
 
     def solve(self, line: Line, share: float) -> Result[Plan]:
         """Look for the least cycle time, within a share of the time left."""
-        return self._run(self._job(line, ask(line), share), explain=True)
+        return self._run(self._job(line, ask(line, Request()), share), explain=True)
 
     def beat(self, line: Line, share: float, to_beat: Fraction, any_will_do: bool) -> Result[Plan]:
         """Look among the plans below a cycle time."""
-        staff = ask(line).most_stations
+        staff = ask(line, Request()).most_stations
         if self.crew == 1:
             kind = AnyPlan if any_will_do else Question
             below = (math.ceil(to_beat / line.tick) - 1) * line.tick
             return self._run(self._job(line, kind(staff, staff, below), share))
-        job, below = self._job(line, ask(line), share), to_beat * (1 - _LEAST_GAIN)
+        job, below = self._job(line, ask(line, Request()), share), to_beat * (1 - _LEAST_GAIN)
         if any_will_do and isinstance(job, CrewJob):
             job.context.settle_for(below / line.tick)
         result = self._run(job)
@@ -174,7 +185,7 @@ class _Adviser:
         if result.plan is None or (result.objective or 0) > float(self.takt):
             is_missed = result.bound is None or result.bound > float(self.takt)
             return replace(case, meets_takt=False if is_missed else None)
-        fewest = self._run(self._job(line, ask(line, cycle_time=self.takt), share)).plan
+        fewest = self._run(self._job(line, ask(line, Request(cycle_time=self.takt)), share)).plan
         plans = filter(None, [result.plan, fewest])
         counts = (sum(len(s.workers) for s in plan.stations if s.tasks) for plan in plans)
         return replace(case, meets_takt=True, workers=min(counts))

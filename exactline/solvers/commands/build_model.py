@@ -1,7 +1,7 @@
 """A built model in the user's hands: to extend, to solve and to export."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -12,17 +12,21 @@ from exactline.models.expressions import Constraint, Expression
 from exactline.models.line.base import LineModel
 from exactline.models.line.build import build_line_model
 from exactline.models.line.station import StationModel
-from exactline.problems.errors import InputError, quoted
-from exactline.problems.line import Line, with_rules
+from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.keywords import checked_keywords
+from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.question import CycleTime, Stations, ask
+from exactline.problems.question import ask
+from exactline.problems.request import PlanOptions, Request
 from exactline.problems.result import Result
-from exactline.problems.rules import RuleOptions
+from exactline.problems.search_settings import SearchSettings
+from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.parameters import make_parameters
 from exactline.runtime.strands import Steps, Strand
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.model import Parameters, run_model
+from exactline.solvers.steps.inquiry import Inquiry, about_a_plan, kept_limits
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.methods import Method
 from exactline.solvers.steps.model_file import save_model
@@ -34,9 +38,9 @@ class Model:
     It assumes nothing about the optimum, so it stays right whatever constraints are added.
     """
 
-    def __init__(self, make_job: Callable[[Budget], LineJob], model: LineModel) -> None:
-        self._make_job, self._model = make_job, model
-        self._reduction = make_job(Budget()).reduction
+    def __init__(self, inquiry: Inquiry, model: LineModel) -> None:
+        self._inquiry, self._model, self._added = inquiry, model, 0
+        self._reduction = _job(inquiry, Budget()).reduction
 
     @property
     def cycle_time(self) -> Expression:
@@ -66,7 +70,9 @@ class Model:
         if not isinstance(constraint, Constraint):
             raise InputError("add takes a comparison of expressions from does, at and cycle_time")
         constraint.add_to(self._model.program)
+        self._added += 1
 
+    @checked_keywords
     def solve(
         self,
         *,
@@ -78,7 +84,7 @@ class Model:
     ) -> Result[Plan]:
         """Solve the model with all that has been added. The arguments are those of `solve`."""
         chosen: Backend = make_parameters(Parameters, {"backend": backend}, "model").backend
-        job = self._make_job(make_budget(time_limit, threads, seed))
+        job = _job(self._inquiry, make_budget(SearchSettings(time_limit, threads, seed)))
         rules = replace(job.reduction.constraints, keep_gaps=self._numbered)
         job.reduction = replace(job.reduction, constraints=rules)
         self._model.program.stopped = lambda: job.context.stopped
@@ -86,11 +92,12 @@ class Model:
         def steps() -> Steps:
             yield run_model(job.context, self._model, chosen, job.context.budget.threads)
 
-        # The conflict finder knows nothing of the constraints that were added.
         method = Method("model", lambda _: [Strand(steps())])
-        result = job.solve(method._replace(works_alone=True), None, on_progress, explain=False)
+        added = f", under {counted(self._added, 'added constraint')}" * bool(self._added)
+        inquiry = replace(self._inquiry, question=f"{self._inquiry.question[:-1]}{added}.")
+        result = job.solve(method._replace(works_alone=True), None, inquiry.telling(on_progress))
         self._model.program.stopped = bool
-        return result
+        return inquiry.answered(result)
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the model as .mps or .lp. Its objective is in the line's own unit."""
@@ -111,22 +118,28 @@ def _sum(literals: Iterable[int]) -> Expression:
     return Expression(tuple((Fraction(1), literal) for literal in literals))
 
 
+def _job(inquiry: Inquiry, budget: Budget) -> LineJob:
+    line, request = inquiry.line, inquiry.request
+    return LineJob(line, ask(line, request), budget, kept_limits(request))
+
+
+@checked_keywords
 def build_model(
-    line: Line,
+    line: Line | FlowShop,
+    request: Request | None = None,
     *,
     formulation: str | None = None,
-    stations: Stations = None,
-    cycle_time: CycleTime = None,
-    **rules: Unpack[RuleOptions],
+    **options: Unpack[PlanOptions],
 ) -> Model:
-    """Build the model of a question about a line. The arguments are those of `solve`."""
-    line = with_rules(line, **rules)
-    question = ask(line, stations, cycle_time)
+    """Build the model of a question about a serial line. The arguments are those of `solve`."""
+    inquiry = about_a_plan(line, request, options)
+    if inquiry.request.max_parallel:
+        raise InputError("a Model has one worker at each station; give --max-parallel=1")
     chosen = make_parameters(
         Parameters, {"formulation": formulation or "auto"}, "model"
     ).formulation
-    context = LineJob(line, question, Budget()).context
+    context = _job(inquiry, Budget()).context
     # A user may ask for any station, even one beyond the number of tasks.
-    context.stations = question.most_stations
+    context.stations = context.question.most_stations
     model = build_line_model(context, chosen, context.ceiling)
-    return Model(lambda budget: LineJob(line, question, budget), model)
+    return Model(inquiry, model)

@@ -1,103 +1,134 @@
 """Checking any plan against any problem."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 from typing import Any, Unpack
 
 from exactline.formats.files import plan_or_path
-from exactline.problems.checker import Limits, Verdict, check_plan, check_rotation, with_loads
+from exactline.problems.checker import Verdict, check_plan, check_rotation, with_loads
 from exactline.problems.errors import InputError
-from exactline.problems.line import for_one_plan, with_rules
-from exactline.problems.plan import Rotation, as_plan, as_rotation
-from exactline.problems.question import CycleTime, Stations, parse_stations
+from exactline.problems.keywords import checked_keywords
+from exactline.problems.line import Line, as_planned, changed
+from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
+from exactline.problems.question_words import shop_question, under_conditions
+from exactline.problems.request import MeanOptions, PlanOptions, PlanSource, Request
 from exactline.problems.result import Result, Status
-from exactline.problems.rules import RULES, RuleOptions
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
-from exactline.problems.units import parse_amount, takt_or
-from exactline.solvers.steps.keeping import keeping, move_details
-from exactline.solvers.steps.output import with_output
+from exactline.solvers.steps.inquiry import Inquiry, limits_of, settled
+from exactline.solvers.steps.keeping import with_moves
 
 
-def as_result(problem: Any, plan: Any) -> Result[Any]:
+class CheckOptions(PlanOptions, MeanOptions, total=False):
+    pass
+
+
+def as_result(problem: Line | FlowShop, plan: PlanSource) -> Result[Any]:
     """Give a plan from anywhere as a checked result, with its loads filled in and no bound."""
     plan = plan_or_path(plan)
     if isinstance(plan, Result):
         return plan
-    result = review(problem, plan)
-    if faults := result.details["violations"]:
-        raise InputError(f"the plan is not valid: {'; '.join(faults[:3])}")
+    result = review(problem, plan, afresh=True)
+    if result.violations:
+        raise InputError(f"the plan is not valid: {'; '.join(result.violations[:3])}")
     return result
 
 
-def review(problem: Any, plan: Any, *, today: Any = None, **limits: Any) -> Result[Any]:
-    """Check any plan, and give it with its loads as a result that can be shown or written.
-
-    `details["violations"]` lists what is wrong, and the status is then `unknown`. With `today`, the
-    details also list the moves from that plan. The other arguments are those of `check`.
-    """
-    plan, today = plan_or_path(plan), plan_or_path(today or limits.get("keep"))
-    verdict = check(problem, plan, **limits)
-    status: Status = "feasible" if verdict else "unknown"
-    details: dict[str, Any] = {"violations": list(verdict.violations)}
-    result: Result[Any] = Result("flowshop", "given", status, verdict.objective, None, 0.0, None)
-    if isinstance(problem, FlowShop):
-        return replace(result, plan=as_schedule(plan), details=details)
-    line = with_rules(problem, **{name: limits[name] for name in RULES if name in limits})
-    asked = {name: value for name, value in limits.items() if name not in RULES}
-    if rotation := as_rotation(plan):
-        name, plan = "rotation", Rotation(tuple(with_loads(line, p) for p in rotation.periods))
-        times = [period.cycle_time for period in plan.periods]
-        details["mean_cycle_time"] = None if None in times else fmean(times)
-    else:
-        name, plan = "salbp-2" if line.identical else "alwabp-2", with_loads(line, as_plan(plan))
-        details |= move_details(line, today and as_plan(today), plan)
-    return with_output(replace(result, problem=name, plan=plan, details=details), line, **asked)
-
-
+@checked_keywords
 def check(
-    problem: Any,
-    plan: Any,
-    *,
-    stations: Stations = None,
-    cycle_time: CycleTime = None,
-    demand: str | None = None,
-    max_parallel: int | None = None,
-    mean_cycle_time: CycleTime = None,
-    mean_rate: CycleTime = None,
-    keep: Any = None,
-    max_moves: int | None = None,
-    keep_order: bool = False,
-    **rules: Unpack[RuleOptions],
+    problem: Line | FlowShop,
+    plan: PlanSource,
+    request: Request | None = None,
+    **options: Unpack[CheckOptions],
 ) -> Verdict:
     """List every way in which a plan breaks its problem's rules or the given limits.
 
     Args:
         problem: A `Line` or a `FlowShop`.
-        plan: A plan, a result, or a dict in the shape of the result JSON.
-
-    The other arguments are those of `solve` and `rotate`. A limit that is left out is not checked.
+        plan: A plan, a rotation or a schedule; a result; a dict like the result JSON; or a path.
+        request: The limits. By default, those of the workspace that the line was read from.
+        **options: Limits and rules, as for `solve` and `rotate`. One that is left out is not checked.
     """
-    plan, unit = plan_or_path(plan), getattr(problem, "unit", None)
-    rotation = None if isinstance(problem, FlowShop) else as_rotation(plan)
-    fewest, most = (0, None) if stations is None else parse_stations(stations)
-    limits = replace(
-        keeping(keep, max_moves, keep_order),
-        cycle_time=takt_or("cycle-time", cycle_time, None if rotation else demand, unit),
-        stations=most or fewest or None,
-        fewest_stations=fewest,
-        max_parallel=max_parallel,
-        mean_cycle_time=takt_or(
-            "mean-cycle-time", mean_cycle_time, demand if rotation else None, unit
-        ),
-        mean_rate=parse_amount("mean-rate", mean_rate),
-    )
+    plan = plan_or_path(plan)
     if isinstance(problem, FlowShop):
-        if limits != Limits() or any(rules.values()):
-            raise InputError("limits and floor rules are for lines, and this is a flow shop")
-        return check_schedule(problem, as_schedule(plan))
-    if rotation:
-        return check_rotation(with_rules(problem, **rules), rotation, limits)
-    if mean_cycle_time is not None or mean_rate is not None:
+        return _check_shop(problem, plan, request, options)
+    plan = as_rotation(plan) or as_plan(plan)
+    return _verdict(_inquiry(problem, plan, request, options), plan)
+
+
+@checked_keywords
+def review(
+    problem: Line | FlowShop,
+    plan: PlanSource,
+    request: Request | None = None,
+    *,
+    today: PlanSource = None,
+    **options: Unpack[CheckOptions],
+) -> Result[Any]:
+    """Check any plan, and give it with its loads as a result that can be shown or written.
+
+    Its `violations` list what is wrong, and the status is then `unknown`. With `today`, it also
+    has the `moves` from that plan. The other arguments are those of `check`.
+    """
+    plan = plan_or_path(plan)
+    if isinstance(problem, FlowShop):
+        result = _given("flowshop", _check_shop(problem, plan, request, options), as_schedule(plan))
+        question = shop_question(problem, "Whether this schedule is valid")
+        return replace(result, question=question, assumptions=problem.assumptions)
+    plan = as_rotation(plan) or as_plan(plan)
+    inquiry = _inquiry(problem, plan, request, options)
+    line, verdict = inquiry.line, _verdict(inquiry, plan)
+    if isinstance(plan, Rotation):
+        loaded = Rotation(tuple(with_loads(line, period) for period in plan.periods))
+        times: list[Any] = [period.cycle_time for period in loaded.periods]
+        mean = None if None in times else fmean(times)
+        return inquiry.answered(replace(_given("rotation", verdict, loaded), mean_cycle_time=mean))
+    result = _given("salbp-2" if line.identical else "alwabp-2", verdict, with_loads(line, plan))
+    before = as_plan(plan_or_path(today)) if today else inquiry.request.keep
+    return inquiry.answered(with_moves(result, line, before))
+
+
+def _given(problem: str, verdict: Verdict, plan: Any) -> Result[Any]:
+    status: Status = "feasible" if verdict else "unknown"
+    objective, faults = verdict.objective, verdict.violations
+    return Result(problem, "given", status, objective, None, 0.0, plan, violations=faults)
+
+
+def _check_shop(
+    shop: FlowShop, plan: Any, request: Request | None, options: Mapping[str, Any]
+) -> Verdict:
+    if any(value for name, value in options.items() if name != "afresh") or (
+        request not in (None, Request())
+    ):
+        raise InputError("limits and floor rules are for lines, and this is a flow shop")
+    return check_schedule(shop, as_schedule(plan))
+
+
+def _inquiry(
+    line: Line, plan: Plan | Rotation, request: Request | None, options: Mapping[str, Any]
+) -> Inquiry:
+    """A plain line's stations and cycle time are a question for a solver, and no limits."""
+    rotates = isinstance(plan, Rotation)
+    if isinstance(line, Line):
+        line = changed(as_planned(line, plan), stations=None, cycle_time=None)
+    if isinstance(request, Request):
+        request = replace(request, periods=None, slack=None)
+    accepted = CheckOptions.__annotations__.keys()
+    if rotates:
+        accepted -= {"keep", "max_moves", "keep_order"}  # type: ignore[assignment]
+    line, request = settled(line, request, options, accepted, rotates, may_be_several=False)
+    if not rotates and (request.mean_cycle_time is not None or request.mean_rate is not None):
         raise InputError("--mean-cycle-time and --mean-rate are for plans with periods")
-    return check_plan(for_one_plan(problem, **rules), as_plan(plan), limits)
+    aim = f"Whether this {'rotation' if rotates else 'plan'} is valid"
+    return Inquiry(line, request, under_conditions(aim, line, request))
+
+
+def _verdict(inquiry: Inquiry, plan: Plan | Rotation) -> Verdict:
+    line, limits = (
+        inquiry.line,
+        limits_of(inquiry.request, inquiry.line.unit, isinstance(plan, Rotation)),
+    )
+    if isinstance(plan, Rotation):
+        return check_rotation(line, plan, limits)
+    return check_plan(line, plan, limits)

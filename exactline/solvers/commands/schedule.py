@@ -1,9 +1,13 @@
 """Scheduling a hybrid flow shop."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Unpack
 
+from exactline.problems.errors import InputError
+from exactline.problems.keywords import checked_keywords
+from exactline.problems.line import Line
+from exactline.problems.request import PlanSource
 from exactline.problems.result import Result
+from exactline.problems.search_settings import SearchOptions, SearchSettings
 from exactline.problems.shop import FlowShop, Schedule
 from exactline.runtime.budget import make_budget
 from exactline.solvers.shop.job import ShopJob
@@ -11,22 +15,16 @@ from exactline.solvers.shop.methods import METHODS
 from exactline.solvers.steps.job import Callback
 
 
+@checked_keywords
 def schedule(
-    shop: FlowShop,
+    shop: FlowShop | Line,
     *,
-    method: str = "auto",
-    time_limit: float = 30,
-    threads: int | None = None,
-    seed: int = 0,
-    start: Any = None,
-    params: Mapping[str, object] | None = None,
-    backend: str | None = None,
-    formulation: str | None = None,
-    work_limit: float | None = None,
-    memory_limit: float = 2000,
+    start: PlanSource = None,
     on_progress: Callback | None = None,
+    **options: Unpack[SearchOptions],
 ) -> Result[Schedule]:
     """Find the schedule with the least makespan. The arguments are those of `solve`."""
-    job = ShopJob(shop, make_budget(time_limit, threads, seed, work_limit, memory_limit))
-    chosen = METHODS.choose(method, params, backend=backend, formulation=formulation)
-    return job.solve(chosen, start, on_progress)
+    if not isinstance(shop, FlowShop):
+        raise InputError('expected a FlowShop; exactline.read(path, kind="shop") makes one')
+    search = SearchSettings(**options)
+    return ShopJob(shop, make_budget(search)).solve(METHODS.chosen_by(search), start, on_progress)

@@ -1,117 +1,137 @@
 """Balancing a line, with or without crews."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
+from exactline.problems.checker import check_plan
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line, for_one_plan
+from exactline.problems.keywords import checked_keywords
+from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.question import CycleTime, FewestStations, Stations, ask
+from exactline.problems.question import ask
+from exactline.problems.request import PlanOptions, PlanSource, Request
 from exactline.problems.result import Result
-from exactline.problems.rules import RuleOptions
-from exactline.runtime.budget import make_budget
-from exactline.solvers.commands.balancing import METHODS, job_for
+from exactline.problems.search_settings import SearchOptions, SearchSettings, split_off_search
+from exactline.problems.shop import FlowShop
+from exactline.runtime.budget import Budget, make_budget
+from exactline.solvers.commands.balancing import BalancingJob, job_of, parts_of, with_reason
 from exactline.solvers.line.job import LineJob
+from exactline.solvers.steps.inquiry import Inquiry, about_a_plan, limits_of
 from exactline.solvers.steps.job import Callback
-from exactline.solvers.steps.keeping import keeping
-from exactline.solvers.steps.output import with_output
+from exactline.solvers.steps.methods import Method
 from exactline.solvers.steps.ties import for_first_aim
 
 
+class SolveOptions(PlanOptions, SearchOptions, total=False):
+    pass
+
+
+@checked_keywords
 def solve(
-    line: Line,
+    line: Line | FlowShop,
+    request: Request | None = None,
     *,
-    method: str = "auto",
-    time_limit: float = 30,
-    threads: int | None = None,
-    seed: int = 0,
-    stations: Stations = None,
-    cycle_time: CycleTime = None,
-    demand: str | None = None,
-    max_parallel: int = 1,
-    start: Any = None,
-    keep: Any = None,
-    max_moves: int | None = None,
-    keep_order: bool = False,
+    start: PlanSource = None,
     no_polish: bool = False,
     proof: str | PathLike[str] | None = None,
-    params: Mapping[str, object] | None = None,
-    backend: str | None = None,
-    formulation: str | None = None,
-    work_limit: float | None = None,
-    memory_limit: float = 2000,
     on_progress: Callback | None = None,
     pool: Callable[[Plan], object] | None = None,
-    **rules: Unpack[RuleOptions],
+    **options: Unpack[SolveOptions],
 ) -> Result[Plan]:
     """Find the best plan for a line, with a bound, and with a proof where time allows.
 
-    Ctrl-C ends the run and returns the best plan so far, with `interrupted` set.
+    Ctrl-C ends the run and returns the best plan so far, with `interrupted` set. A workspace that
+    was saved with periods asks for a rotation, and gets the result of `rotate`.
 
     Args:
-        line: The line.
-        method: "auto", or a method such as "exact", "model" or "matheuristic".
-        time_limit: Seconds, not counting one-off compilation.
-        threads: By default, the cores that this process may use.
-        seed: For the methods that draw random numbers.
-        stations: At most this many stations. A range, such as "4..7" or `(4, 7)`, minimises
-            stations × cycle time.
-        cycle_time: Minimise the stations within this cycle time. With `stations`, any plan will do.
-        demand: Units in a working time, such as "480/8h". Its takt acts as `cycle_time`.
-        max_parallel: Up to this many workers may stand side by side at a station. With a cycle time
-            or a demand, the workers who have tasks are minimised.
+        line: The line. A flow shop is refused, since `schedule` is for those.
+        request: What is asked. By default, what the line's file asks, or the least cycle time.
         start: A plan, a result or the path of one to start from. The result is never worse.
-        keep: Today's plan, from which at most `max_moves` tasks may change worker.
-        keep_order: With `keep`, the workers who remain stay in today's order.
-        no_polish: Leave ties as they fall. Otherwise `details["ties"]` says how they were broken.
+        no_polish: Leave ties as they fall. Otherwise the result's `ties` say how they were broken.
         proof: A file for a certificate of the result's bound, which `verify` checks. It is for the
-            least cycle time without rules. `details["proof"]` has its size, or the error in writing it.
-        params: The method's own parameters.
-        backend: "cpsat" or "highs", for the methods that solve a model.
-        formulation: Which model, for the method "model".
-        work_limit: Millions of search steps. With one thread, the same limit gives the same plan.
-        memory_limit: Megabytes for the whole search.
+            least cycle time without rules.
         on_progress: Called on this thread with the result so far, whenever the plan or the bound
             has improved. Return True to stop.
         pool: Called with every plan that the method meets, good or bad, on the method's threads.
-        rules: Floor rules, as `RuleOptions` lists them.
+        **options: The fields of `Request` and its `Rules`, which win over `request`, and the
+            `SearchSettings`. With `afresh=True`, the question in the line's file is left out.
     """
-    line, today = for_one_plan(line, **rules), keeping(keep, max_moves, keep_order)
-    question = ask(line, stations, cycle_time, demand)
-    whole = make_budget(time_limit, threads, seed, work_limit, memory_limit)
-    counts_workers = isinstance(question, FewestStations) or (
-        max_parallel != 1 and question.cycle_time is not None
-    )
-    budget = whole if no_polish else for_first_aim(whole, counts_workers or keep is not None)
-    if proof is None:
-        job = job_for(line, question, max_parallel, budget, today)
-    else:
-        from exactline.solvers.line.proof import ProofJob, require_provable
+    search, asked = split_off_search(options)
+    if _asks_for_rotation(line, request, asked):
+        return _rotate(line, request, dict(options), start, on_progress, bool(proof or pool))
+    inquiry, whole = about_a_plan(line, request, asked), make_budget(search)
+    budget = whole if no_polish else for_first_aim(whole, _has_further_searches(inquiry.request))
+    job = job_of(inquiry, budget) if proof is None else _proof_job(inquiry, budget, Path(proof))
+    method, ties = _method(job, search, pool), parts_of(job).tie_break
+    break_ties = None if no_polish else lambda: ties(job, whole).break_ties()
+    result = with_reason(job, job.solve(method, start, inquiry.telling(on_progress), break_ties))
+    _require_valid(inquiry, result.plan)
+    return cast(Result[Plan], inquiry.answered(result))
 
-        require_provable(line, question, max_parallel, today)
-        job = ProofJob(line, question, budget, Path(proof))
-    methods = METHODS[LineJob if isinstance(job, LineJob) else type(job)]
+
+def _asks_for_rotation(line: Any, request: Request | None, asked: dict[str, Any]) -> bool:
+    """Staying close to today's plan is only for a single plan, so that option wins over periods."""
+    if request is None and not asked.get("afresh"):
+        request = getattr(line, "saved_request", None)
+    stays_close = asked.get("keep_order") or any(
+        asked.get(name) is not None for name in ("keep", "max_moves")
+    )
+    return isinstance(request, Request) and request.periods is not None and not stays_close
+
+
+def _rotate(
+    line: Any,
+    request: Request | None,
+    options: dict[str, Any],
+    start: PlanSource,
+    on_progress: Callback | None,
+    needs_one_plan: bool,
+) -> Result[Any]:
+    from exactline.solvers.commands.rotate import rotate
+
+    if needs_one_plan:
+        raise InputError("a proof or a pool is for a single plan, not a rotation; give --afresh")
+    options["mean_cycle_time"] = options.pop("cycle_time", None)
+    for name in ("keep", "max_moves", "keep_order"):
+        options.pop(name, None)
+    return rotate(line, request, start=start, on_progress=on_progress, **options)
+
+
+def _has_further_searches(request: Request) -> bool:
+    """Whether breaking ties takes searches: for the cycle time, or for fewer moves."""
+    has_takt = request.cycle_time is not None or request.demand is not None
+    counts_workers = has_takt and (request.stations is None or request.max_parallel is not None)
+    return counts_workers or request.keep is not None
+
+
+def _proof_job(inquiry: Inquiry, budget: Budget, path: Path) -> LineJob:
+    from exactline.solvers.line.proof import ProofJob, require_provable
+
+    question = ask(inquiry.line, inquiry.request)
+    require_provable(inquiry.line, inquiry.request, question)
+    return ProofJob(inquiry.line, question, budget, path)
+
+
+def _method(
+    job: BalancingJob, search: SearchSettings, pool: Callable[[Plan], object] | None
+) -> Method:
+    methods = parts_of(job).methods
     if isinstance(job, LineJob):
         job.context.pool = pool and (lambda found: pool(job.named(found)))
     elif pool:
         raise InputError("pools are for serial lines; drop the pool or --max-parallel")
-    elif method not in methods:
+    elif search.method not in methods:
         able = ", ".join(methods)
-        raise InputError(f"method {method} cannot honour --max-parallel; {able} can")
-    options = {"backend": backend, "formulation": formulation}
-    chosen = methods.choose(method, params, job.context, **options)
-    result = job.solve(chosen, start, on_progress, polish=None if no_polish else whole)
-    if stations is None and cycle_time is None and demand is None:
-        stations, cycle_time = line.stations, line.cycle_time
-    kept = {"keep": keep, "max_moves": max_moves, "keep_order": keep_order}
-    return with_output(
-        result,
-        line,
-        demand,
-        stations=stations,
-        cycle_time=cycle_time,
-        max_parallel=max_parallel,
-        **kept,
-    )
+        raise InputError(f"method {search.method} cannot honour --max-parallel; {able} can")
+    return methods.chosen_by(search, job.context)
+
+
+def _require_valid(inquiry: Inquiry, plan: Plan | None) -> None:
+    """A job checks its plan against its own form of the problem. This holds it to the user's."""
+    limits = limits_of(inquiry.request, inquiry.line.unit)
+    limits = replace(limits, max_parallel=limits.max_parallel or 1)
+    if plan is not None and not (verdict := check_plan(inquiry.line, plan, limits)):
+        raise AssertionError(f"a method made a plan that fails the checker: {verdict}")

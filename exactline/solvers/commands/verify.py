@@ -4,7 +4,9 @@ from os import PathLike
 from pathlib import Path
 
 from exactline.problems.errors import InputError, located
+from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, with_rules
+from exactline.problems.shop import FlowShop
 from exactline.proofs import states
 from exactline.proofs.verifier import Verification, verify_proof
 from exactline.runtime.kernels import kernel
@@ -12,7 +14,8 @@ from exactline.runtime.kernels import kernel
 check_records = kernel(states.check_records)
 
 
-def verify(line: Line, proof: str | PathLike[str]) -> Verification:
+@checked_keywords
+def verify(line: Line | FlowShop, proof: str | PathLike[str]) -> Verification:
     """Check the proof that `solve(line, proof=...)` wrote, with none of the search's code.
 
     The result is true if the proof holds, and its `bound` is then proven for one worker at each

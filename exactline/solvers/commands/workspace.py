@@ -1,44 +1,44 @@
 """A problem with its options, a plan and today's plan: what the browser works on, and saves."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from exactline.formats.files import read, read_workspace
 from exactline.formats.saving import require_writable, save
-from exactline.formats.workspace_json import format_workspace
-from exactline.problems.errors import InputError, quoted
-from exactline.problems.limits import MAX_PERIODS, MAX_TASKS, MAX_WORKERS
-from exactline.problems.line import Line, changed, with_rules
+from exactline.formats.workspace_json import SAVED_FIELDS, format_workspace
+from exactline.problems.fields import FIELDS
+from exactline.problems.keywords import require_known
+from exactline.problems.line import Line, as_planned, changed, with_rules
 from exactline.problems.plan import Plan, Rotation, as_plan
-from exactline.problems.question import parse_stations, whole_option
+from exactline.problems.request import Request
 from exactline.problems.result import Result
-from exactline.problems.rules import RULES, Rules
+from exactline.problems.rules import NO_RULES, RULES
 from exactline.problems.shop import FlowShop, Schedule
 from exactline.problems.times import as_number
 from exactline.problems.units import parse_amount, takt_or
+from exactline.solvers.commands.advise import Advice, advise
 from exactline.solvers.commands.check import review
+from exactline.solvers.commands.schedule import schedule
+from exactline.solvers.commands.solve import solve
+from exactline.solvers.steps.inquiry import about_a_plan, about_a_rotation
+from exactline.solvers.steps.job import Callback
 
-_COUNTS = {
-    "max_parallel": (1, MAX_WORKERS),
-    "periods": (1, MAX_PERIODS),
-    "max_moves": (0, MAX_TASKS),
-}
-_LIMITS = ("stations", "cycle_time", "demand", "max_parallel")
-_OTHERS = ("slack", "keep_order", "time_limit")
 _FEW_MOVES = 5
+_KEPT_AS_TEXT = ("stations", "cycle_time", "demand")
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """Its `options` are the rules and the question, by the keywords of `solve` and `rotate`.
+    """A problem with what is asked of it, the plan at hand, and today's plan.
 
-    The problem itself holds neither, so that each of them can be taken back.
+    Its `options` are the rules and the question, by the keywords of `solve` and `rotate`. The
+    problem itself holds neither, so that each of them can be taken back.
     """
 
-    problem: Any
+    problem: Line | FlowShop
     options: Mapping[str, Any] = field(default_factory=dict)
     plan: Plan | Rotation | Schedule | None = None
     today: Plan | None = None
@@ -53,7 +53,9 @@ class Workspace:
         if isinstance(problem, Line):
             asked = {"stations": problem.stations, "cycle_time": problem.cycle_time}
             options = (options if saved else asked) | problem.rules.to_dict()
-            problem = changed(problem, rules=Rules(), stations=None, cycle_time=None)
+            problem = changed(
+                problem, rules=NO_RULES, stations=None, cycle_time=None, saved_request=None
+            )
         plan = review(problem, saved["plan"]).plan if "plan" in saved else None
         today = as_plan(saved["today"]) if "today" in saved else None
         return cls(problem, {}, plan, today).with_options(**options)
@@ -63,21 +65,18 @@ class Workspace:
         require_writable(Path(path), [".json"])
         problem, options = self.problem, {k: v for k, v in self.options.items() if k not in RULES}
         if isinstance(problem, Line):
-            takt = takt_or(
-                "cycle-time", options.get("cycle_time"), options.get("demand"), problem.unit
-            )
-            count, most = (
-                parse_stations(options["stations"]) if "stations" in options else (None, None)
-            )
+            request = self._given()
+            takt = takt_or("cycle-time", request.cycle_time, request.demand, problem.unit)
             problem = changed(
-                with_rules(problem, **self._only(*RULES)),
+                self.line,
                 cycle_time=None if takt is None else as_number(takt),
-                stations=None if most else count,
+                stations=request.stations if isinstance(request.stations, int) else None,
             )
         save(Path(path), format_workspace(problem, options, self.plan, self.today))
 
     def with_options(self, **given: Any) -> "Workspace":
         """Check and set options. None or "" takes one back, and a demand replaces a cycle time."""
+        require_known(given, self._names())
         options = dict(self.options)
         for name, rival in (("demand", "cycle_time"), ("cycle_time", "demand")):
             if given.get(name):
@@ -85,69 +84,77 @@ class Workspace:
         options = {
             k: v for k, v in (options | given).items() if v not in (None, "") and v is not False
         }
-        known = (
-            (*RULES, *_COUNTS, *_LIMITS, *_OTHERS)
-            if isinstance(self.problem, Line)
-            else ("time_limit",)
-        )
-        for name, value in options.items():
-            if name not in known:
-                raise InputError(f"there is no option {quoted(name)} for this problem")
-            if name in _COUNTS:
-                number = int(value) if str(value).isdecimal() and len(str(value)) < 9 else value
-                options[name] = whole_option(name.replace("_", "-"), number, *_COUNTS[name])
-            elif name in ("slack", "time_limit"):
-                options[name] = as_number(parse_amount(name.replace("_", "-"), str(value)) or 0)
-            elif name not in RULES:
-                options[name] = bool(value) if name == "keep_order" else str(value)
+        if "time_limit" in options:
+            seconds = parse_amount("time-limit", str(options["time_limit"]))
+            options["time_limit"] = as_number(seconds or 0)
         if isinstance(self.problem, Line):
-            takt_or(
-                "cycle-time", options.get("cycle_time"), options.get("demand"), self.problem.unit
-            )
-            parse_stations(options.get("stations", 1))
-            rules = {name: options.pop(name) for name in RULES if name in options}
-            options |= with_rules(self.problem, **rules).rules.to_dict()
+            request = replace(self, options=options)._given()
+            takt_or("cycle-time", request.cycle_time, request.demand, self.problem.unit)
+            for name in options.keys() & SAVED_FIELDS:
+                value = getattr(request, name)
+                options[name] = str(value) if name in _KEPT_AS_TEXT else value
+            options = {name: value for name, value in options.items() if name not in RULES}
+            options |= with_rules(self.problem, **request.rules.to_dict()).rules.to_dict()
         return replace(self, options=options)
 
-    def _only(self, *names: str) -> dict[str, Any]:
-        return {name: self.options[name] for name in names if name in self.options}
+    def form(self) -> dict[str, dict[str, Any]]:
+        """Describe each option that may be set, with its `label` and an `example`, for a form."""
+        return {name: FIELDS[name].to_dict() for name in self._names()}
 
-    def _conditions(self, rotates: bool) -> dict[str, Any]:
-        """Give the limits and the rules. In a rotation, the cycle time is a mean."""
-        found = self._only(*_LIMITS, *RULES)
-        if not rotates:
-            found.pop("max_mean_strain", None)
-        elif "cycle_time" in found:
-            found["mean_cycle_time"] = found.pop("cycle_time")
-        return found
+    def _names(self) -> tuple[str, ...]:
+        return (*(SAVED_FIELDS + tuple(RULES)) * isinstance(self.problem, Line), "time_limit")
+
+    def _given(self, **more: Any) -> Request:
+        options = {name: value for name, value in self.options.items() if name != "time_limit"}
+        return Request(**options | more)
+
+    def _asking(self, few_moves: bool | None = None) -> Any:
+        """Give the problem as it would be read from this workspace's file."""
+        if not isinstance(self.problem, Line):
+            return self.problem
+        request = self._given(keep=self.today)
+        if few_moves:
+            moves = _FEW_MOVES if request.max_moves is None else request.max_moves
+            request = replace(request, periods=None, max_moves=moves)
+        elif few_moves is False or self.today is None:
+            request = replace(request, max_moves=None, keep_order=False)
+        line = with_rules(self.problem, **request.rules.to_dict())
+        return changed(line, saved_request=replace(request, rules=NO_RULES))
+
+    @property
+    def line(self) -> Line:
+        """The line with its rules, and with identical workers if the plan takes them so."""
+        return as_planned(with_rules(self._asking()), self.plan)
+
+    def request(self, few_moves: bool | None = None) -> Request:
+        """Give what `solve` would ask. A result is stale exactly when its own request differs."""
+        line = self._asking(few_moves)
+        if not isinstance(line, Line):
+            return Request()
+        rotates = line.saved_request is not None and line.saved_request.periods is not None
+        return (about_a_rotation if rotates else about_a_plan)(line, None, {}).request
 
     def review(self) -> Result[Any]:
         """Check the plan against the options, and compare it with today's."""
-        conditions = self._conditions(isinstance(self.plan, Rotation))
-        return review(self.problem, self.plan, today=self.today, **conditions)
+        return review(self._asking(), self.plan, today=self.today)
 
     def solve(
-        self, few_moves: bool = False, on_progress: Callable[[Result[Any]], object] | None = None
+        self, few_moves: bool | None = None, on_progress: Callback | None = None
     ) -> Result[Any]:
-        """Balance, rotate or schedule, as the problem and the options have it."""
-        import exactline
+        """Balance, rotate or schedule, as the problem and the options have it.
 
-        rotates = "periods" in self.options and not few_moves
-        arguments: dict[str, Any] = (
-            self._conditions(rotates) | self._only("time_limit") | {"on_progress": on_progress}
-        )
-        if isinstance(self.problem, FlowShop):
-            return exactline.schedule(self.problem, **arguments)
-        if rotates:
-            return exactline.rotate(self.problem, **arguments | self._only("periods", "slack"))
-        if few_moves:
-            arguments |= {"keep": self.today, "max_moves": _FEW_MOVES}
-            arguments |= self._only("max_moves", "keep_order")
-        return exactline.solve(self.problem, **arguments)
+        Args:
+            few_moves: By default, a limit on moves holds if the options have one and there is a plan
+                of today. True asks for a single plan within that limit, or within 5 moves. False
+                leaves the limit out.
+            on_progress: As for `solve`.
+        """
+        run = solve if isinstance(self.problem, Line) else schedule
+        return run(self._asking(few_moves), on_progress=on_progress, **self._search())
 
-    def advise(self) -> Any:
-        import exactline
+    def advise(self) -> Advice:
+        """Find what each absence costs, and which training helps most."""
+        return advise(self._asking(), **self._search())
 
-        arguments = self._conditions(False) | self._only("time_limit")
-        arguments.pop("stations", None)
-        return exactline.advise(self.problem, **arguments)
+    def _search(self) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name == "time_limit"}

@@ -7,6 +7,7 @@ from fractions import Fraction
 from exactline.bounds.line import relaxations
 from exactline.contexts.crews import CrewContext, CrewLine, CrewTrial
 from exactline.contexts.takt import TaktContext
+from exactline.problems.messages import Mention, Message
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
 from exactline.search.crews.exact import MOST_PAIRS, CrewProver, size_of
@@ -32,7 +33,8 @@ _CLOSE = Fraction(1, 200)
 
 def refuses(context: CrewContext) -> str | None:
     is_too_large = size_of(context.crew_line) > MOST_PAIRS
-    return f"--max-parallel {context.crew_line.crew} on so large a line" if is_too_large else None
+    crews = Mention("max_parallel", context.crew_line.crew)
+    return Message(crews, " on so large a line") if is_too_large else None
 
 
 def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:

@@ -1,4 +1,4 @@
-"""One line with crews, from its options to its checked result."""
+"""One line with crews, from its request to its checked result."""
 
 import contextlib
 from dataclasses import replace
@@ -13,23 +13,23 @@ from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
 from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_WORKERS
-from exactline.problems.line import Line, with_staff
+from exactline.problems.line import Line, changed, with_staff
 from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import Question, whole_option
+from exactline.problems.question import Question
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
-from exactline.solvers.crews import ties
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.station_limits import strain_steps
 from exactline.solvers.steps.job import Job
-from exactline.solvers.steps.keeping import FREE, move_details, today_stations
+from exactline.solvers.steps.keeping import FREE, today_stations, with_moves
 
 
 class CrewJob(Job[Plan]):
     """The least cycle time with up to `crew` workers at a station.
 
-    The question's stations are a limit or, for identical workers, their number.
+    The question's stations are a limit or, for identical workers, their number. With `hires`, they are
+    only the most who may be hired, so "everyone works" means just that no station stands empty.
     """
 
     context: CrewContext
@@ -42,13 +42,16 @@ class CrewJob(Job[Plan]):
         budget: Budget,
         today: Limits = FREE,
         most_workers: int = MAX_WORKERS,
+        hires: bool = False,
     ) -> None:
         if type(question) is not Question:
             raise InputError("with crews or a rotation, --stations is one number, not a range")
         if today.keep and line.identical:
             raise InputError("--keep with --max-parallel needs workers with names")
         self.problem = f"{'salbp' if line.identical else 'alwabp'}-2-parallel"
-        self.question = question
+        self.given, self.question, self.hires = line, question, hires
+        self.hires_without_gaps = hires and line.rules.everyone_works and bool(line.rules.at)
+        line = changed(line, rules=replace(line.rules, everyone_works=False)) if hires else line
         self.line = line = with_staff(line, question.most_stations) if line.identical else line
         had_crews = today.keep is not None and any(len(s.workers) > 1 for s in today.keep.stations)
         if had_crews and today.keep_order:
@@ -57,13 +60,14 @@ class CrewJob(Job[Plan]):
         alone = stations if line.rules.at else min(stations, most_workers)
         self.serial = LineJob(line, Question(alone, alone), budget, FREE if had_crews else today)
         reduction, staff = self.serial.reduction, len(self.serial.context.line.workers)
-        crew = min(whole_option("max-parallel", crew, 1, MAX_WORKERS), staff)
+        crew = min(crew, staff)
         limits = replace(today, stations=stations, max_parallel=crew)
         self.reduction = replace(reduction, limits=limits)
         strain, self.strain_step = strain_steps(line, reduction.group)
+        rules = replace(reduction.constraints, kept=(), max_moves=today.max_moves)
         self.crew_line = CrewLine(
             reduction.line,
-            replace(reduction.constraints, kept=(), max_moves=today.max_moves),
+            replace(rules, fewest_working=1) if self.hires_without_gaps else rules,
             crew,
             sizes=np.bincount(reduction.group),
             strain=strain,
@@ -84,7 +88,8 @@ class CrewJob(Job[Plan]):
 
     def narrowed(self, budget: Budget, most_workers: int, max_moves: int) -> "CrewJob":
         today = replace(self.reduction.limits, max_moves=max_moves)
-        return CrewJob(self.line, self.question, self.crew_line.crew, budget, today, most_workers)
+        crew = self.crew_line.crew
+        return CrewJob(self.given, self.question, crew, budget, today, most_workers, self.hires)
 
     def start_from(self, plan: Any) -> None:
         self.context.offer(self.assignment_of(as_plan(plan), "--start").assignment)
@@ -111,7 +116,7 @@ class CrewJob(Job[Plan]):
         )
         if timed is None:
             raise InputError(
-                f"the {option} plan is not valid: a station before the last has no worker"
+                f"the {option} plan is not valid: a station before the last has no worker, or no task"
             )
         return timed
 
@@ -125,15 +130,6 @@ class CrewJob(Job[Plan]):
     def in_units(self, ticks: Fraction) -> Number:
         return as_number(ticks * self.crew_line.line.tick)
 
-    def details(self, best: TimedAssignment | None, plan: Plan | None) -> dict[str, Any]:
-        moves = move_details(self.line, self.reduction.limits.keep, plan)
-        return {"max_parallel": self.crew_line.crew, **moves}
-
-    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
-        return ties.break_ties(self, self, budget)
-
-    def explained(self, result: Result[Any]) -> Result[Any]:
-        """Crews cannot do what single workers cannot, so the serial line's reason holds."""
-        crew_line = self.crew_line
-        has_own_reason = (crew_line.rules.fewest_working and crew_line.crew > 1) or crew_line.kept
-        return result if has_own_reason else self.serial.explained(result)
+    def described(self, result: Result[Plan], best: TimedAssignment | None) -> Result[Plan]:
+        result = with_moves(result, self.line, self.reduction.limits.keep)
+        return replace(result, max_parallel=self.crew_line.crew)

@@ -1,11 +1,9 @@
-"""Choosing among plans with crews that tie on the first aim."""
-
-from __future__ import annotations
+"""The searches that break ties among plans with crews."""
 
 import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -14,66 +12,49 @@ from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
 from exactline.problems.plan import Plan
 from exactline.problems.times import CANNOT
 from exactline.runtime.budget import Budget
+from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS
-from exactline.solvers.steps import ties
 from exactline.solvers.steps.job import Job
-
-if TYPE_CHECKING:
-    from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.steps.ties import TieBreak
 
 
-def break_ties(job: Job[Plan], crews: CrewJob, budget: Budget) -> list[dict[str, Any]]:
-    """`crews` is the job itself or, where that asks for the fewest workers, its least cycle time."""
-    breaker, has_today = _CrewTieBreak(job, crews, budget), bool(crews.reduction.limits.keep)
-    try:
-        if job is not crews:
-            breaker.shorten_cycle(0.5 if has_today else 1)
-        if has_today:
-            breaker.move_fewer_tasks()
-        breaker.even_out()
-    except KeyboardInterrupt:
-        job.context.interrupted = True
-    plan = job.named(breaker.best)
-    return breaker.report(ties.tie_values(plan, job.details(breaker.best, plan)))
-
-
-class _CrewTieBreak(ties.TieBreak):
-    def __init__(self, job: Job[Plan], crews: CrewJob, budget: Budget) -> None:
-        super().__init__(job.context, budget)
-        assert job.context.best is not None
-        self.crews, self.best = crews, cast(TimedAssignment, job.context.best)
-        self.workers = crews.crew_line.most_workers if job is crews else self.best.workers
+class CrewTieBreak(TieBreak[TimedAssignment]):
+    def __init__(self, crews: CrewJob, budget: Budget, takt: Job[Plan] | None = None) -> None:
+        """`takt` is the job for the fewest workers, if that was asked. `crews` is then its part."""
+        super().__init__(takt or crews, budget, takt is not None, bool(crews.reduction.limits.keep))
+        self.crews = crews
+        self.workers = crews.crew_line.most_workers if takt is None else self.best.workers
 
     def take(self, plan: TimedAssignment) -> None:
         cast(CrewContext, self.context).offer(plan.assignment)
-        self.best = self.context.best = plan
+        self.context.best = plan
 
-    def shorten_cycle(self, share: float) -> None:
-        job = self.crews.narrowed(
-            self.share(share), self.workers, self.crews.crew_line.rules.max_moves
-        )
+    def shorten_cycle(self, share: float) -> bool:
+        moves = self.crews.crew_line.rules.max_moves
+        job = self.crews.narrowed(self.share(share), self.workers, moves)
         job.context.offer(self.best.assignment)
         self.run(job, METHODS.choose("auto"))
         self.take(job.context.best or self.best)
-        self.settle(ties.CYCLE_TIME, job.context.settled)
+        return job.context.settled
 
-    def move_fewer_tasks(self) -> None:
-        is_proven = False
-        while (moves := self.crews.crew_line.moves(self.best.assignment)) and self.has_time:
-            job = self.crews.narrowed(self.share(0.7), self.workers, moves - 1)
-            job.context.settle_for(self.best.cycle_time)
-            self.run(job, METHODS.choose("auto"))
-            if job.context.best is None or job.context.objective > self.best.cycle_time:
-                is_proven = job.context.bound > self.best.cycle_time
-                break
-            self.take(job.context.best)
-        self.settle(ties.MOVED_TASKS, is_proven or moves == 0)
+    def moves(self) -> int:
+        return self.crews.crew_line.moves(self.best.assignment)
 
-    def even_out(self) -> None:
+    def find_within(self, moves: int, share: float) -> bool | None:
+        job = self.crews.narrowed(self.share(share), self.workers, moves)
+        found, cycle_time = job.context, self.best.cycle_time
+        found.settle_for(cycle_time)
+        self.run(job, METHODS.choose("auto"))
+        if found.best is None or found.objective > cycle_time:
+            return False if found.bound > cycle_time else None
+        self.take(found.best)
+        return True
+
+    def even_out(self) -> bool:
         crew_line, is_over = self.crews.crew_line, self.evening_is_over(self.crews.line.ticks.size)
         while better := next(_more_even(crew_line, self.best, is_over), None):
             self.take(better)
-        self.settle(ties.SQUARED_LOADS, False)
+        return False
 
 
 def _more_even(

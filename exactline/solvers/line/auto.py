@@ -17,6 +17,7 @@ from exactline.problems.errors import InputError
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
 from exactline.search.exact import dives, exact
+from exactline.search.exact.logbook import LOGBOOKS
 from exactline.search.network import network_for
 
 _HEAD_START, _HEAD_START_PER_PAIR = 8.0 * SLICE, 2_000
@@ -55,7 +56,9 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
     """List the searches that need no model. With `ascent`, raising the bound has that share for good."""
     network, threads, memory = network_for(context), context.budget.threads, context.budget.memory
     beams, divers = max(threads, 2), (threads + 1) // 2
-    prover = exact.Prover(network, parameters, threads + 1 + divers, memory // 2, context.logbook)
+    prover = exact.Prover(
+        network, parameters, threads + 1 + divers, memory // 2, LOGBOOKS.get(context)
+    )
     # With identical workers the bounds are nearly tight, so even a large line is often proven.
     size = 0 if network.kinds == 1 or ascent else _largeness(network.tasks)
     head_start = _HEAD_START + _HEAD_START_PER_PAIR * network.staff.times.size

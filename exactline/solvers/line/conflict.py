@@ -3,18 +3,19 @@
 Rules, then tasks, are struck out for as long as the rest is still proven to have no plan.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from exactline.contexts.line import LineContext
+from exactline.problems.checker import Limits
 from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line, changed, part_of
+from exactline.problems.messages import Mention, Message, Piece
+from exactline.problems.outcomes import Conflict
 from exactline.problems.plan import Plan
 from exactline.problems.question import AnyPlan, Question
 from exactline.problems.result import Result
@@ -22,10 +23,8 @@ from exactline.problems.rules import Rules
 from exactline.problems.times import CANNOT, as_number
 from exactline.search.bits import unpack
 from exactline.search.network import FRONT, make_graph
+from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.methods import METHODS
-
-if TYPE_CHECKING:
-    from exactline.solvers.line.job import LineJob
 
 Item = TypeVar("Item")
 
@@ -36,7 +35,7 @@ _MOST_TASKS = 300
 def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
     """Give an infeasible result its reason."""
     line, limit = job.line, job.question.cycle_time
-    details = dict(result.details)
+    reason: str
     fastest = np.ma.masked_equal(line.ticks, CANNOT).min(axis=1)
     rules = Rules()
     tasks = [line.tasks[task] for task in np.flatnonzero(np.ma.getmaskarray(fastest))]
@@ -57,19 +56,15 @@ def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
         rules, tasks = _Shrinker(culprit, job.context).conflict()
         reason = _describe(culprit, rules, tasks)
     if unhurried and unhurried.context.best:
-        details["best_cycle_time"] = unhurried.in_units(unhurried.context.objective)
-        reason += _best_cycle_time(job, unhurried)
+        result = replace(result, best_cycle_time=unhurried.in_units(unhurried.context.objective))
+        reason = Message(reason, _best_cycle_time(job, unhurried))
     named = {*rules.named("worker"), *_able(line, rules, tasks)}
-    details["conflict"] = {
-        "rules": [str(rule) for rule in rules.each()],
-        "tasks": tasks,
-        "workers": [worker for worker in line.workers if worker in named],
-    }
+    workers = tuple(worker for worker in line.workers if worker in named)
     context = job.context
     return replace(
         result,
         reason=reason,
-        details=details,
+        conflict=Conflict(rules, tuple(tasks), workers),
         seconds=context.seconds,
         interrupted=context.interrupted,
     )
@@ -101,7 +96,8 @@ def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
         words = f"; the best cycle time found is {best}, and none is below {bound}"
     staff = job.question.most_stations if line.identical else len(line.workers)
     work = int(np.ma.masked_equal(line.ticks, CANNOT).min(axis=1).sum())
-    if staff > 1:
+    # Identical workers cannot be given crews while they stay close to a plan.
+    if staff > 1 and not (line.identical and job.reduction.limits.keep):
         least = work * line.tick / staff
         words += "; crews of workers side by side (--max-parallel) might "
         is_in_reach = least <= (job.question.cycle_time or 0)
@@ -136,13 +132,26 @@ def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
         parts.append(f"at {counted(question.most_stations, 'station')}")
     if question.cycle_time is not None:
         parts.append(f"within the cycle time {as_number(question.cycle_time)}")
-    if limits.keep:
-        kept = [f"--max-moves {limits.max_moves}"] * (limits.max_moves < MAX_TASKS)
-        parts.append("with " + " ".join(kept + ["--keep-order"] * limits.keep_order or ["--keep"]))
-    reason = " ".join(parts) + (f", given {rules}" if rules else "")
-    if 0 < len(able) < staff and not rules:
-        reason += f", as only {listed(able)} can do them"
-    return reason
+    reason = Message(" ".join(parts))
+    if moves := limits_on_moves(limits):
+        reason = Message(reason, " with ", in_a_row(moves))
+    if rules:
+        return Message(reason, ", given ", in_a_row(rules.mentions()))
+    return Message(reason, f", as only {listed(able)} can do them" * (0 < len(able) < staff))
+
+
+def limits_on_moves(limits: Limits) -> list[Mention]:
+    if not limits.keep:
+        return []
+    found = [Mention("max_moves", limits.max_moves)] * (limits.max_moves < MAX_TASKS)
+    return found + [Mention("keep_order", True)] * limits.keep_order or [Mention("keep")]
+
+
+def in_a_row(mentions: Sequence[Mention]) -> Message:
+    pieces: list[Piece] = []
+    for place, mention in enumerate(mentions):
+        pieces += [" and " if place == len(mentions) - 1 else ", ", mention]
+    return Message(*pieces[1:])
 
 
 def _why_nobody(line: Line, rules: Rules, task: str) -> str:

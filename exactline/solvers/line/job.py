@@ -1,4 +1,4 @@
-"""One question about one line, from its options to its checked result."""
+"""One question about one line, from its request to its checked result."""
 
 import copy
 from collections.abc import Callable
@@ -18,11 +18,10 @@ from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
 from exactline.runtime.strands import Strand
-from exactline.solvers.line import conflict, ties
 from exactline.solvers.line.assistants import assistants
 from exactline.solvers.line.reduction import reduce
 from exactline.solvers.steps.job import Job
-from exactline.solvers.steps.keeping import FREE, move_details
+from exactline.solvers.steps.keeping import FREE, with_moves
 from exactline.solvers.steps.methods import Method
 
 
@@ -83,11 +82,5 @@ class LineJob(Job[Plan]):
     def in_units(self, objective: int) -> Number:
         return as_number(objective * self.question.unit(self.line.tick))
 
-    def details(self, best: Assignment | None, plan: Plan | None) -> dict[str, Any]:
-        return move_details(self.line, self.reduction.limits.keep, plan)
-
-    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
-        return ties.break_ties(self, budget)
-
-    def explained(self, result: Result[Plan]) -> Result[Plan]:
-        return conflict.explained(self, result)
+    def described(self, result: Result[Plan], best: Assignment | None) -> Result[Plan]:
+        return with_moves(result, self.line, self.reduction.limits.keep)

@@ -13,17 +13,18 @@ from typing import Any
 import numpy as np
 
 from exactline.formats.saving import replacing, require_writable
-from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
+from exactline.problems.outcomes import ProofFile
 from exactline.problems.plan import Plan
 from exactline.problems.question import FewestStations, LeastProduct, Question, Trial
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.proofs.format import Numbers, ProofWriter, most_states
 from exactline.runtime.budget import Budget
 from exactline.runtime.strands import SLICE, Steps, Strand, run_strands
 from exactline.search.exact.exact import MOST_PATIENCE, Parameters, Prover
-from exactline.search.exact.logbook import Logbook
+from exactline.search.exact.logbook import LOGBOOKS, Logbook
 from exactline.search.network import network_for
 from exactline.search.prices import table_cells
 from exactline.search.trials import SETUP_WORK, NoPlan, limited
@@ -38,12 +39,10 @@ _FULL = 0.9
 """The run ends at this share of the verifier's limit, which leaves room for the last records."""
 
 
-def require_provable(line: Line, question: Question, max_parallel: int, today: Limits) -> None:
+def require_provable(line: Line, request: Request, question: Question) -> None:
     """Refuse, by name, whatever a proof cannot be about."""
-    # A line's own cap on mean strain is for rotations, and rests here.
-    beyond = [rule.option for rule, _ in replace(line.rules, max_mean_strain=None).entries()]
-    beyond += ["--keep"] * (today.keep is not None) + ["--max-parallel"] * (max_parallel != 1)
-    beyond += ["--cycle-time or --demand"] * (question.cycle_time is not None)
+    asked = (mention.field.option for mention in request.mentions())
+    beyond = [option for option in asked if option not in ("--stations", "--max-moves")]
     staff = len(line.workers) - len(line.rules.absent)
     is_limited = isinstance(question, LeastProduct) or (
         not isinstance(question, FewestStations) and question.most_stations < staff
@@ -69,11 +68,10 @@ class ProofJob(LineJob):
         self.context.adopt(self.inner.context)
         self.inner.context.on_change = self._learn
         self.logbook = Logbook(network_for(self.context), self._write, self._certify)
-        self.inner.context.logbook = self.logbook
         self._writer: ProofWriter | None = None
         self._is_closed = False
         self._failure: OSError | None = None
-        self._outcome: dict[str, Any] = {}
+        self._outcome: ProofFile | None = None
 
     def _learn(self) -> None:
         if (best := self.inner.context.best) is not None:
@@ -85,7 +83,7 @@ class ProofJob(LineJob):
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
         """A failure to write is reported with the result, so that the plan is not lost."""
         network = self.logbook.network
-        self.inner.context.pool = self.context.pool
+        self.inner.context.pool, LOGBOOKS[self.inner.context] = self.context.pool, self.logbook
         try:
             with replacing(self.path) as file:
                 self._writer = ProofWriter(
@@ -93,15 +91,13 @@ class ProofJob(LineJob):
                 )
                 self._search(method, watch)
                 self._finish(self._writer)
-                self._outcome = {
-                    "file": str(self.path),
-                    "states": self.logbook.records,
-                    "bytes": file.tell(),
-                }
+                self._outcome = ProofFile(str(self.path), self.logbook.records, file.tell())
         except InputError as error:
             if self._failure is None and not self._outcome:
                 raise
-            self._outcome = {"file": str(self.path), "error": str(error)}
+            self._outcome = ProofFile(str(self.path), error=error.message)
+        finally:
+            del LOGBOOKS[self.inner.context]
 
     def _search(self, method: Method, watch: Callable[[], None] | None) -> None:
         context, inner, network = self.context, self.inner.context, self.logbook.network
@@ -164,8 +160,5 @@ class ProofJob(LineJob):
         if self._failure:
             raise self._failure
 
-    def details(self, best: Any, plan: Plan | None) -> dict[str, Any]:
-        return {"proof": self._outcome} if self._outcome else {}
-
-    def explained(self, result: Result[Plan]) -> Result[Plan]:
-        return self.inner.explained(result)
+    def described(self, result: Result[Plan], best: Any) -> Result[Plan]:
+        return replace(result, proof=self._outcome)

@@ -1,11 +1,8 @@
-"""Choosing among a serial line's plans that tie on the first aim."""
-
-from __future__ import annotations
+"""The searches that break ties on a serial line."""
 
 import bisect
 import itertools
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.constraints import Constraints
@@ -13,56 +10,44 @@ from exactline.contexts.line import LineContext
 from exactline.heuristics.line.evening import Evening
 from exactline.problems.question import AnyPlan, FewestStations, LeastProduct, Question, Trial
 from exactline.runtime.budget import Budget
+from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.methods import METHODS
 from exactline.solvers.line.reduction import today_order
-from exactline.solvers.steps import ties
-
-if TYPE_CHECKING:
-    from exactline.solvers.line.job import LineJob
+from exactline.solvers.steps.ties import TieBreak
 
 
-def break_ties(job: LineJob, budget: Budget) -> list[dict[str, Any]]:
-    breaker, today = _LineTieBreak(job, budget), job.reduction.limits.keep
-    try:
-        if isinstance(job.question, FewestStations):
-            breaker.shorten_cycle(0.5 if today else 1)
-        if today:
-            breaker.move_fewer_tasks()
-            breaker.move_fewer_workers()
-        breaker.even_out()
-    except KeyboardInterrupt:
-        job.context.interrupted = True
-    plan = job.named(breaker.best)
-    return breaker.report(ties.tie_values(plan, job.details(breaker.best, plan)))
-
-
-class _LineTieBreak(ties.TieBreak):
+class LineTieBreak(TieBreak[Assignment]):
+    job: LineJob
     context: LineContext
 
     def __init__(self, job: LineJob, budget: Budget) -> None:
-        super().__init__(job.context, budget)
-        self.job, self.rules = job, job.context.constraints
         today = job.reduction.limits.keep
+        super().__init__(job, budget, isinstance(job.question, FewestStations), bool(today))
+        self.rules = job.context.constraints
         self.today = today_order(job.context.line, today) if today else ()
         # Another count of stations may give the same product, and is not tried.
         self.settle("one count of stations", not isinstance(job.question, LeastProduct))
 
-    @property
-    def best(self) -> Assignment:
-        assert self.context.best is not None
-        return self.context.best
-
     def trial(self) -> Trial:
         """Give the limits within which a plan is as good as the best one."""
         context, used = self.context, self.rules.stations_used(self.best)
+        if isinstance(context.question, AnyPlan):
+            return context.widest
         stations = max(used, context.question.fewest_stations)
         if context.question.minimises_cycle_time:
             stations = context.stations
-        return Trial(int(station_loads(context.line, self.best).max()), stations)
+        return Trial(self._cycle_time(self.best), stations)
+
+    def _cycle_time(self, plan: Assignment) -> int:
+        return int(station_loads(self.context.line, plan).max())
 
     def take(self, plan: Assignment | None) -> None:
-        if plan is not None and not self.context.offer(plan):
-            self.context.best = plan
+        if plan is None or self.context.offer(plan):
+            return
+        self.context.best = plan
+        # Where any plan within the takt will do, one that ties may be slower.
+        if isinstance(self.context.question, AnyPlan):
+            self.context.objective = self._cycle_time(plan)
 
     def search(self, kind: type[Question], rules: Constraints, share: float) -> LineContext:
         trial, question = self.trial(), self.job.question
@@ -74,18 +59,15 @@ class _LineTieBreak(ties.TieBreak):
         self.take(job.context.best)
         return job.context
 
-    def shorten_cycle(self, share: float) -> None:
-        self.settle(ties.CYCLE_TIME, self.search(Question, self.rules, share).settled)
+    def shorten_cycle(self, share: float) -> bool:
+        return self.search(Question, self.rules, share).settled
 
-    def move_fewer_tasks(self) -> None:
-        is_proven = False
-        while (moves := self.rules.moves(self.best)) and self.has_time:
-            found = self.search(AnyPlan, replace(self.rules, max_moves=moves - 1), 0.7)
-            if found.best is None:
-                is_proven = found.settled
-                break
-        self.rules = replace(self.rules, max_moves=moves)
-        self.settle(ties.MOVED_TASKS, is_proven or moves == 0)
+    def moves(self) -> int:
+        return self.rules.moves(self.best)
+
+    def find_within(self, moves: int, share: float) -> bool | None:
+        found = self.search(AnyPlan, replace(self.rules, max_moves=moves), share)
+        return found.best is not None if found.settled else None
 
     def walkers(self, plan: Assignment) -> int:
         """Count those outside the longest run of workers who are still in today's order."""
@@ -96,10 +78,11 @@ class _LineTieBreak(ties.TieBreak):
             runs[place : place + 1] = [rank]
         return len(ranks) - len(runs)
 
-    def move_fewer_workers(self) -> None:
+    def move_fewer_workers(self) -> bool | None:
         """Let nobody leave the order, then each single worker, then each pair, and so on."""
+        self.rules = replace(self.rules, max_moves=self.moves())
         if self.job.line.identical:
-            return
+            return None
         sizes, is_proven = range(self.walkers(self.best)), True
         for free in (each for size in sizes for each in itertools.combinations(self.today, size)):
             if not self.has_time:
@@ -110,9 +93,9 @@ class _LineTieBreak(ties.TieBreak):
             is_proven &= found.settled
             if found.best is not None:
                 break
-        self.settle(ties.MOVED_WORKERS, is_proven)
+        return is_proven
 
-    def even_out(self) -> None:
+    def even_out(self) -> bool:
         most = self.walkers(self.best)
         evening = Evening(
             self.context.line,
@@ -123,4 +106,4 @@ class _LineTieBreak(ties.TieBreak):
         )
         plan, is_proven = evening.improve(self.best)
         self.take(plan)
-        self.settle(ties.SQUARED_LOADS, is_proven)
+        return is_proven

@@ -5,20 +5,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from exactline.bounds.rotation import most_variety
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.rotation import MeanDemand, Periods, RotationContext
 from exactline.problems.checker import check_rotation, mean_strains
 from exactline.problems.errors import InputError, counted
-from exactline.problems.limits import MAX_PERIODS
+from exactline.problems.messages import Message
+from exactline.problems.outcomes import Conflict
 from exactline.problems.plan import Rotation, as_plan, as_rotation
-from exactline.problems.question import CycleTime, whole_option
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import Rules
 from exactline.problems.times import Number, as_number
-from exactline.problems.units import parse_amount, parse_duration
+from exactline.problems.units import parse_amount, takt_or
+from exactline.solvers.crews import conflict
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
 from exactline.solvers.steps.job import Job
@@ -33,29 +35,11 @@ class RotationJob(Job[Rotation]):
     problem = "rotation"
     context: RotationContext
 
-    def __init__(
-        self,
-        crews: CrewJob,
-        periods: int,
-        slack: CycleTime,
-        mean_cycle_time: CycleTime,
-        mean_rate: CycleTime,
-    ) -> None:
-        if sum(value is not None for value in (slack, mean_cycle_time, mean_rate)) > 1:
-            raise InputError(
-                "give only one of --slack, --mean-cycle-time (or --demand) and --mean-rate"
-            )
-        self.crews = crews
-        self.periods = whole_option("periods", periods, 1, MAX_PERIODS)
-        self.cycle_time = parse_duration("mean-cycle-time", mean_cycle_time, crews.line.unit)
-        self.rate = parse_amount("mean-rate", mean_rate)
-        self.slack = parse_amount("slack", slack)
-        if self.slack is not None and self.slack < 1:
-            raise InputError(
-                "--slack is a factor of the best cycle time; give 1 or more, such as 1.1"
-            )
-        if self.rate == 0:
-            raise InputError("--mean-rate must be above 0")
+    def __init__(self, crews: CrewJob, request: Request) -> None:
+        self.crews, self.periods, unit = crews, request.periods or 1, crews.line.unit
+        self.cycle_time = takt_or("mean-cycle-time", request.mean_cycle_time, request.demand, unit)
+        self.rate = parse_amount("mean-rate", request.mean_rate)
+        self.slack = parse_amount("slack", request.slack) or Fraction(1)
         mean = parse_amount("max-mean-strain", crews.line.rules.max_mean_strain)
         self.most_strain = None if mean is None else mean * self.periods // crews.strain_step
         """For each worker over all periods, in the steps of the crew line."""
@@ -71,7 +55,7 @@ class RotationJob(Job[Rotation]):
             return MeanDemand(self.periods, 1 / self.rate / tick, by_rate=True)
         if self.cycle_time is not None:
             return MeanDemand(self.periods, self.cycle_time / tick)
-        return self.demand_at(self.slack or Fraction(11, 10))
+        return self.demand_at(self.slack)
 
     def demand_at(self, slack: Fraction) -> MeanDemand:
         return MeanDemand(self.periods, slack * self.crews.context.objective)
@@ -132,13 +116,13 @@ class RotationJob(Job[Rotation]):
     def explained(self, result: Result[Rotation]) -> Result[Rotation]:
         """The fastest plan meets the demand, so only the cap on mean strain can be to blame."""
         line, staff = self.crews.line, len(self.crews.crew_line.line.workers)
-        rule = str(Rules(max_mean_strain=line.rules.max_mean_strain))
-        reason = (
-            f"no rotation of {counted(self.periods, 'period')} meets the demand, given {rule}; "
+        rules = Rules(max_mean_strain=line.rules.max_mean_strain)
+        reason = Message(
+            f"no rotation of {counted(self.periods, 'period')} meets the demand, given ",
+            *rules.mentions(),
+            f"; shared evenly, the strain is {sum(line.strain) / staff:.4g} for each worker",
         )
-        reason += f"shared evenly, the strain is {sum(line.strain) / staff:.4g} for each worker"
-        conflict = {"rules": [rule], "tasks": [], "workers": []}
-        return replace(result, reason=reason, details={**result.details, "conflict": conflict})
+        return replace(result, reason=reason, conflict=Conflict(rules))
 
     def start_from(self, plan: Any) -> None:
         """Take a user's rotation. A slack is relative to the best plan, which may be better by now."""
@@ -154,8 +138,10 @@ class RotationJob(Job[Rotation]):
         if self.rate is not None or self.cycle_time is not None:
             raise InputError("the --start rotation does not meet the demand")
         logging.getLogger("exactline").warning(
-            "The --start rotation is slower than the slack allows beside the best plan found. "
-            "It is used as far as it fits; --mean-cycle-time sets a demand that does not move."
+            Message(
+                "The --start rotation is slower than the slack allows beside the best plan found. "
+                "It is used as far as it fits; --mean-cycle-time sets a demand that does not move."
+            )
         )
         kept, fastest = sorted(plans, key=lambda s: s.cycle_time), self.crews.context.best
         while kept and not context.offer([*kept, *[fastest] * (self.periods - len(kept))]):
@@ -165,7 +151,8 @@ class RotationJob(Job[Rotation]):
         """Say that there is no plan at all, or none that is fast enough, and what the best is."""
         crews, context = self.crews, self.crews.context
         failure: Result[Any] = crews.result(method)
-        failure = crews.explained(failure) if failure.status == "infeasible" else failure
+        if failure.status == "infeasible":
+            failure = cast(Result[Any], conflict.explained(crews, failure))
         failure = replace(failure, problem="rotation", objective=None, bound=None, plan=None)
         if context.best is None:
             return failure
@@ -176,10 +163,11 @@ class RotationJob(Job[Rotation]):
         reason = f"the demand {'cannot be' if proven else 'was not'} met: the best "
         reason += f"{'that can be' if context.settled else 'found'} is a mean cycle time of "
         reason += f"{as_number(best):.10g}, which is a mean rate of {float(1 / best):.6g}"
-        details = {**failure.details, "best_cycle_time": as_number(best)}
-        return replace(
-            failure, status="infeasible" if proven else "unknown", reason=reason, details=details
-        )
+        failure = replace(failure, best_cycle_time=as_number(best))
+        if proven:
+            return replace(failure, status="infeasible", reason=reason)
+        advice = Message("; no faster plan was found", crews.what_to_try("auto"))
+        return replace(failure, status="unknown", reason=Message(reason, advice))
 
     @property
     def seconds(self) -> float:
@@ -201,29 +189,23 @@ class RotationJob(Job[Rotation]):
             raise AssertionError(f"a method made a rotation that fails the checker: {verdict}")
         return rotation
 
-    def details(self, best: Periods | None, plan: Rotation) -> dict[str, Any]:
-        if best is None:
-            return {}
+    def described(self, result: Result[Rotation], best: Periods | None) -> Result[Rotation]:
+        if best is None or result.plan is None:
+            return result
         crews, demand, tick = self.crews, self.context.demand, self.crews.crew_line.line.tick
         times, even = [timed.cycle_time * tick for timed in best], demand.even * tick
-        limit = float(1 / even) if demand.by_rate else as_number(even)
-        return {
-            "quality": self._quality(crews.crew_line.variety(best)),
-            "mean_cycle_time": as_number(sum(times) / Fraction(len(times))),
-            "mean_rate": float(sum(1 / t for t in times) / len(times)) if all(times) else None,
-            "mean_rate_limit" if demand.by_rate else "mean_cycle_time_limit": limit,
-            "best_cycle_time": crews.in_units(crews.context.objective),
-            "max_parallel": crews.crew_line.crew,
-            **(
-                {
-                    "mean_strain": {
-                        w: as_number(mean) for w, mean in mean_strains(crews.line, plan).items()
-                    }
-                }
-                if crews.line.strain
-                else {}
-            ),
-        }
+        strains = mean_strains(crews.line, result.plan) if crews.line.strain else {}
+        return replace(
+            result,
+            quality=self._quality(crews.crew_line.variety(best)),
+            mean_cycle_time=as_number(sum(times) / Fraction(len(times))),
+            mean_rate=float(sum(1 / t for t in times) / len(times)) if all(times) else None,
+            mean_rate_limit=float(1 / even) if demand.by_rate else None,
+            mean_cycle_time_limit=None if demand.by_rate else as_number(even),
+            best_cycle_time=crews.in_units(crews.context.objective),
+            max_parallel=crews.crew_line.crew,
+            mean_strain={worker: as_number(mean) for worker, mean in strains.items()} or None,
+        )
 
     def _quality(self, variety: int) -> float | None:
         """Araújo's Q: 0 for one plan throughout, and 1 for the most that a serial line can reach."""

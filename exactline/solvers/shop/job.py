@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from exactline.bounds.shop import makespan_bounds
 from exactline.contexts.shop import ShopContext, ShopLayout, Timetable, earliest
 from exactline.problems.errors import InputError
+from exactline.problems.question_words import shop_question
+from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop, Operation, Schedule, as_schedule
 from exactline.problems.shop_checker import check_schedule, trace
 from exactline.problems.times import Number, as_number
@@ -24,8 +27,6 @@ class ShopJob(Job[Schedule]):
     context: ShopContext
 
     def __init__(self, shop: FlowShop, budget: Budget) -> None:
-        if not isinstance(shop, FlowShop):
-            raise InputError('expected a FlowShop; exactline.read(path, kind="shop") makes one')
         self.shop, self.context = shop, ShopContext(shop, budget)
         self.bounds = makespan_bounds(self.context.layout)
 
@@ -41,8 +42,14 @@ class ShopJob(Job[Schedule]):
     def in_units(self, objective: int) -> Number:
         return as_number(objective * self.shop.tick)
 
-    def details(self, best: Timetable | None, plan: Schedule | None) -> dict[str, Any]:
-        return {"bounds": {name: self.in_units(value) for name, value in self.bounds.items()}}
+    def described(self, result: Result[Schedule], best: Timetable | None) -> Result[Schedule]:
+        bounds, shop = (
+            {name: self.in_units(value) for name, value in self.bounds.items()},
+            self.shop,
+        )
+        return replace(
+            result, bounds=bounds, question=shop_question(shop), assumptions=shop.assumptions
+        )
 
 
 def _timetable(layout: ShopLayout, given: Schedule) -> Timetable:

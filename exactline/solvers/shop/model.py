@@ -27,7 +27,7 @@ class Parameters:
 
     def __post_init__(self) -> None:
         if self.backend == "highs" and self.formulation == "circuit":
-            raise InputError("the circuit formulation is for CP-SAT; use --formulation precedence")
+            raise InputError("the circuit formulation is for CP-SAT; use --formulation=precedence")
 
     @property
     def circuits(self) -> bool:

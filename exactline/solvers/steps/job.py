@@ -1,6 +1,6 @@
 """The steps of a run, which are the same for every problem.
 
-Options make a job, which checks and reduces the problem and sets up a context. A method's strands
+A request makes a job, which checks and reduces the problem and sets up a context. A method's strands
 work on that context. The job then names the best plan, and passes it through the checker.
 """
 
@@ -10,9 +10,10 @@ from dataclasses import replace
 from typing import Any, Generic
 
 from exactline.formats.files import plan_or_path
+from exactline.problems.messages import Message
+from exactline.problems.outcomes import Tie
 from exactline.problems.result import PlanType, Result, Status
 from exactline.problems.times import Number
-from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 from exactline.runtime.strands import Strand, run_alone, run_strands
 from exactline.solvers.steps.methods import Method
@@ -21,11 +22,6 @@ Callback = Callable[[Result[Any]], object]
 
 _REST = 10
 """Checking a large plan takes time. The callback rests for so many times as long as it took."""
-
-_REASONS = {
-    "unknown": "no plan was found within the limits; allow more time, or use --method auto",
-    "infeasible": "no plan keeps to the rules",
-}
 
 
 class Job(ABC, Generic[PlanType]):
@@ -50,27 +46,18 @@ class Job(ABC, Generic[PlanType]):
     def in_units(self, objective: Any) -> Number:
         """Give an objective as the user counts it."""
 
-    def details(self, best: Any, plan: Any) -> dict[str, Any]:
-        """Give the result's further figures."""
-        return {}
-
-    def explained(self, result: Result[PlanType]) -> Result[PlanType]:
-        """Give an infeasible result its reason."""
+    def described(self, result: Result[PlanType], best: Any) -> Result[PlanType]:
+        """Add the result's further figures."""
         return result
-
-    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
-        """Swap the best plan for a better one that ties with it, and say what was proven."""
-        return []
 
     def solve(
         self,
         method: Method,
         start: Any = None,
         on_progress: Callback | None = None,
-        explain: bool = True,
-        polish: Budget | None = None,
+        break_ties: Callable[[], tuple[Tie, ...]] | None = None,
     ) -> Result[PlanType]:
-        """Run a method. `polish` is the whole budget, of which ties get what the run leaves."""
+        """Run a method. `break_ties` may then swap the best plan for one that ties with it."""
         if start is not None:
             self.start_from(plan_or_path(start))
         watch = self._watcher(method.name, on_progress)
@@ -80,11 +67,9 @@ class Job(ABC, Generic[PlanType]):
             and not self.context.interrupted
             and not self._told_to_stop
         )
-        ties = self.break_ties(polish) if polish and is_polished else []
+        ties = break_ties() if break_ties and is_polished else ()
         watch()
-        result = self.result(method.name)
-        result = replace(result, details={**result.details, "ties": ties}) if ties else result
-        return self.explained(result) if explain and result.status == "infeasible" else result
+        return replace(self.result(method.name), ties=ties)
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
         context, strands = self.context, list[Strand]()
@@ -106,7 +91,7 @@ class Job(ABC, Generic[PlanType]):
         if best is None:
             status = "infeasible" if bound >= objective else "unknown"
         seconds, plan = self.seconds, self.named(best) if best else None
-        return Result(
+        result = Result(
             problem=self.problem,
             method=method,
             status=status,
@@ -114,10 +99,27 @@ class Job(ABC, Generic[PlanType]):
             bound=None if status == "infeasible" else self.in_units(bound),
             seconds=seconds,
             plan=plan,
-            reason=_REASONS.get(status),
+            reason=None if best else self._reason(status, method),
             interrupted=context.interrupted,
-            details=self.details(best, plan),
         )
+        return self.described(result, best)
+
+    def _reason(self, status: Status, method: str) -> str:
+        if status == "infeasible":
+            return "no plan keeps to the rules"
+        return Message("no plan was found", self.what_to_try(method))
+
+    def what_to_try(self, method: str) -> Message:
+        """Say what has cut a fruitless search short, and advise only what has not been done yet."""
+        context, cause, remedies = self.context, "", list[str]()
+        if context.interrupted or self._told_to_stop:
+            cause, remedies = " before the search was stopped", ["let it run for longer"]
+        elif context.work >= context.budget.work:
+            cause, remedies = " within the work limit", ["raise --work-limit"]
+        elif method == "auto" or context.seconds_left < 0.1 * context.budget.seconds + 0.05:
+            cause, remedies = " in the time", ["raise --time-limit"]
+        remedies += ["use --method=auto"] * (method != "auto")
+        return Message(f"{cause}; {', or '.join(remedies)}")
 
     @property
     def seconds(self) -> float:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from exactline.problems.errors import InputError, quoted
+from exactline.problems.search_settings import SearchSettings
 from exactline.runtime import clock
 from exactline.runtime.parameters import make_parameters
 from exactline.runtime.strands import Strand
@@ -40,15 +41,19 @@ class MethodTable(dict[str, str]):
         """Look up a method and check its parameters. Options that are set count as parameters."""
         module, given = self._module(name), dict(params or {})
         if context and (option := getattr(module, "refuses", lambda _: None)(context)):
-            raise InputError(f"method {name} cannot honour {option}; --method auto can")
+            raise InputError(f"method {name} cannot honour ", option, "; --method=auto can")
         for option, value in options.items():
             if value is None:
                 continue
             if option not in module.Parameters.__dataclass_fields__:
-                raise InputError(f"method {name} does not take --{option}; --method model does")
+                raise InputError(f"method {name} does not take --{option}; --method=model does")
             given[option] = value
         parameters = make_parameters(module.Parameters, given, name)
         return Method(name, lambda context: list(module.strands(context, parameters)))
+
+    def chosen_by(self, search: SearchSettings, context: object = None) -> Method:
+        options = {"backend": search.backend, "formulation": search.formulation}
+        return self.choose(search.method, search.params, context, **options)
 
     def _module(self, name: str) -> Any:
         if name not in self:

@@ -1,16 +1,20 @@
-"""What breaking ties has in common, with crews and without: its aims, and its share of the budget."""
+"""Choosing among plans that tie on the first aim: the further aims in turn, and their budget."""
 
 import itertools
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Generic, TypeVar, cast
 
+from exactline.problems.outcomes import Tie
 from exactline.problems.plan import Plan
+from exactline.problems.result import Result
 from exactline.problems.times import Number
 from exactline.runtime.budget import Budget
-from exactline.runtime.context import Context
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.methods import Method
+
+Best = TypeVar("Best")
 
 CYCLE_TIME, MOVED_TASKS = "cycle time", "moved tasks"
 MOVED_WORKERS, SQUARED_LOADS = "moved workers", "squared loads"
@@ -29,12 +33,62 @@ def for_first_aim(budget: Budget, has_searches: bool) -> Budget:
     )
 
 
-class TieBreak:
-    """One aim after the other. Each is proven only if those before it are."""
+class TieBreak(ABC, Generic[Best]):
+    """One aim after the other. Each is proven only if those before it are.
 
-    def __init__(self, context: Context[Any, Any], budget: Budget) -> None:
-        self.context, self.budget, self.work = context, budget, context.work
-        self.proven = {"the first aim": context.settled}
+    A subclass has the searches, for lone workers or for crews. Each of them takes the better plan that
+    it finds, and says whether none is better.
+    """
+
+    def __init__(
+        self, job: Job[Plan], budget: Budget, counts_workers: bool, has_today: bool
+    ) -> None:
+        self.job, self.context, self.budget, self.work = job, job.context, budget, job.context.work
+        self.counts_workers, self.has_today = counts_workers, has_today
+        self.proven = {"the first aim": job.context.settled}
+
+    @abstractmethod
+    def shorten_cycle(self, share: float) -> bool: ...
+
+    @abstractmethod
+    def moves(self) -> int:
+        """Count the best plan's moves, but for those that are free."""
+
+    @abstractmethod
+    def find_within(self, moves: int, share: float) -> bool | None:
+        """Look for a tying plan with at most so many moves. None means that this stayed open."""
+
+    def move_fewer_workers(self) -> bool | None:
+        """None means that this aim does not apply."""
+        return None
+
+    @abstractmethod
+    def even_out(self) -> bool: ...
+
+    def break_ties(self) -> tuple[Tie, ...]:
+        try:
+            if self.counts_workers:
+                self.settle(CYCLE_TIME, self.shorten_cycle(0.5 if self.has_today else 1))
+            if self.has_today:
+                self.settle(MOVED_TASKS, self._move_fewer_tasks())
+                if (is_proven := self.move_fewer_workers()) is not None:
+                    self.settle(MOVED_WORKERS, is_proven)
+            self.settle(SQUARED_LOADS, self.even_out())
+        except KeyboardInterrupt:
+            self.context.interrupted = True
+        values = _values(self.job.result("auto"))
+        aims = [aim for aim in self.proven if aim in values]
+        return tuple(Tie(aim, values[aim], bool(self.proven[aim])) for aim in aims)
+
+    def _move_fewer_tasks(self) -> bool:
+        while (moves := self.moves()) and self.has_time:
+            if not (is_found := self.find_within(moves - 1, 0.7)):
+                return is_found is False
+        return moves == 0
+
+    @property
+    def best(self) -> Best:
+        return cast(Best, self.context.best)
 
     @property
     def has_time(self) -> bool:
@@ -62,18 +116,12 @@ class TieBreak:
     def settle(self, aim: str, is_proven: bool) -> None:
         self.proven[aim] = is_proven and all(self.proven.values())
 
-    def report(self, values: dict[str, Number]) -> list[dict[str, Any]]:
-        return [
-            {"aim": aim, "value": values[aim], "proven": bool(proven)}
-            for aim, proven in self.proven.items()
-            if aim in values
-        ]
 
-
-def tie_values(plan: Plan, moves: dict[str, Any]) -> dict[str, Number]:
+def _values(result: Result[Plan]) -> dict[str, Number]:
+    plan = cast(Plan, result.plan)
     return {
         CYCLE_TIME: plan.cycle_time or 0,
-        MOVED_TASKS: len(moves.get("moves", ())),
-        MOVED_WORKERS: len(moves.get("worker_moves", ())),
+        MOVED_TASKS: len(result.moves or ()),
+        MOVED_WORKERS: len(result.worker_moves or ()),
         SQUARED_LOADS: round(sum((station.cycle_time or 0) ** 2 for station in plan.stations), 6),
     }

@@ -1,4 +1,4 @@
-"""One takt with crews, from its options to its checked result."""
+"""One takt with crews, from its request to its checked result."""
 
 import itertools
 import math
@@ -11,20 +11,17 @@ from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.takt import TaktContext
 from exactline.problems.checker import Limits, check_plan
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line, changed
+from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.question import AnyPlan, FewestStations, Question, ask
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import zone_of
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget
-from exactline.solvers.crews import ties
 from exactline.solvers.crews.job import CrewJob
-from exactline.solvers.crews.methods import METHODS as CREW_METHODS
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE
-
-_MOST_REASON_SECONDS = 5.0
 
 
 class TaktJob(Job[Plan]):
@@ -36,14 +33,13 @@ class TaktJob(Job[Plan]):
         self.problem = f"{'salbp' if line.identical else 'alwabp'}-1-parallel"
         self.line, self.takt = line, question.cycle_time or Fraction(0)
         stations = question.most_stations
-        if line.identical and not isinstance(question, AnyPlan):
-            # Identical workers are hired as needed, so none of them is idle.
+        hires = line.identical and not isinstance(question, AnyPlan)
+        if hires:
             stations = _enough_workers(line, self.takt, crew)
-            line = changed(line, rules=replace(line.rules, everyone_works=False))
         elif not isinstance(question, AnyPlan):
-            stations = ask(changed(line, stations=None, cycle_time=None)).most_stations
+            stations = ask(line, Request()).most_stations
         budget = replace(budget, memory=budget.memory // 2)
-        self.crews = CrewJob(line, Question(stations, stations), crew, budget, today)
+        self.crews = CrewJob(line, Question(stations, stations), crew, budget, today, hires=hires)
         fewest = FewestStations(1, stations, self.takt)
         self.serial = self.crews.serial.variant(self.crews.line, fewest, budget)
         self.context = TaktContext(self.takt / line.tick, self.crews.context, self.serial.context)
@@ -73,35 +69,8 @@ class TaktJob(Job[Plan]):
     def in_units(self, objective: int) -> Number:
         return objective
 
-    def details(self, best: TimedAssignment | None, plan: Plan | None) -> dict[str, Any]:
-        return self.crews.details(best, plan)
-
-    def break_ties(self, budget: Budget) -> list[dict[str, Any]]:
-        return ties.break_ties(self, self.crews, budget)
-
-    def explained(self, result: Result[Plan]) -> Result[Plan]:
-        """Say how close crews come to the takt, or why they have no plan at all."""
-        context, crew_line = self.context, self.context.crew_line
-        seconds = 0 if context.interrupted else min(context.seconds_left, _MOST_REASON_SECONDS)
-        budget = replace(context.budget, seconds=seconds)
-        job = self.crews.narrowed(budget, crew_line.most_workers, crew_line.rules.max_moves)
-        fastest = job.solve(CREW_METHODS.choose("auto"))
-        reason = f"no plan with crews of up to {crew_line.crew} keeps to the cycle time "
-        reason += f"{as_number(self.takt):.10g}"
-        details = dict(result.details)
-        if fastest.status == "infeasible":
-            reason, details = fastest.reason or reason, dict(fastest.details)
-        elif fastest.plan:
-            found = "" if fastest.status == "optimal" else " found"
-            reason += f"; the best cycle time{found} is {fastest.objective:.10g}"
-            details["best_cycle_time"] = fastest.objective
-        return replace(
-            result,
-            reason=reason,
-            details=details,
-            seconds=context.seconds,
-            interrupted=context.interrupted or fastest.interrupted,
-        )
+    def described(self, result: Result[Plan], best: TimedAssignment | None) -> Result[Plan]:
+        return self.crews.described(result, best)
 
 
 def _enough_workers(line: Line, takt: Fraction, crew: int) -> int:

@@ -91,7 +91,7 @@ def test_a_code_page_can_be_named(read):
     assert read(text.encode("gbk"), encoding="gbk").tasks == ("剪", "缝")
     with pytest.raises(InputError, match="row 2: this is not utf-8"):
         read(text.encode("gbk"), encoding="utf-8")
-    with pytest.raises(InputError, match="--encoding is 'rot13'"):
+    with pytest.raises(InputError, match="encoding is 'rot13'"):
         read(text, encoding="rot13")
 
 

@@ -101,7 +101,7 @@ def test_a_mix_of_models(read):
     assert line.times == [[12.5], [6], [1]]
     (station,) = exactline.solve(line, stations=1).plan.stations
     assert station.model_loads == {"Model A": 18, "Model B": 24}
-    with pytest.raises(exactline.InputError, match="--mix: there is no column 'Model C'"):
+    with pytest.raises(exactline.InputError, match="mix: there is no column 'Model C'"):
         read(text, mix={"Model A": 1, "Model C": 1})
 
 

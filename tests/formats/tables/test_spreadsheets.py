@@ -159,8 +159,9 @@ def test_a_task_that_nobody_can_do_is_kept(read):
     ],
 )
 def test_ambiguity_names_the_option_that_settles_it(read, content, words, options):
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(InputError, match=words[2:].replace("-", "_") + "=") as doubt:
         read(content)
+    assert words in "".join(doubt.value.lines())
     assert read(content, **options).tasks
 
 

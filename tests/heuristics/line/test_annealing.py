@@ -1,6 +1,7 @@
 import pytest
 
 import exactline
+from exactline import Request
 from exactline.bounds.line import pricing
 from exactline.problems.question import ask
 from exactline.runtime.budget import Budget
@@ -35,7 +36,7 @@ def test_a_run_repeats_under_a_work_limit_and_gains_from_a_higher_one(hard_line)
 def test_task_prices_never_pass_the_optimum():
     for seed in range(80):
         line = random_line(seed, tasks=(3, 6), impossible=0)
-        context = LineJob(line, ask(line), Budget(work=2e6)).context
+        context = LineJob(line, ask(line, Request()), Budget(work=2e6)).context
         run_strands(context, [Strand(pricing.climb(context))])
         assert 0 < context.bound * line.tick + 1 <= optimum(list(all_plans(line))) + 1, seed
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import exactline
+from exactline import Request
 from exactline.contexts.assignment import station_loads
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import orders, walks
@@ -12,6 +13,7 @@ from exactline.heuristics.line.priorities import TASK_RULES
 from exactline.heuristics.line.windows import Windows
 from exactline.problems.question import ask
 from exactline.runtime.budget import Budget
+from tests.conftest import refused
 from tests.oracles import all_plans, optimum, random_line
 from tests.search.test_against_enumeration import answer
 
@@ -28,7 +30,7 @@ METHODS = (
 
 
 def context_of(line):
-    return LineContext(line, ask(line), Budget())
+    return LineContext(line, ask(line, Request()), Budget())
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -142,5 +144,5 @@ def test_bad_parameters_and_options_are_refused(workshop):
         ({"backend": "highs"}, "model does"),
         ({"max_parallel": 2}, "cannot honour --max-parallel"),
     ):
-        with pytest.raises(exactline.InputError, match=words):
+        with refused(words):
             exactline.solve(workshop, method="tabu", **options)

@@ -44,7 +44,7 @@ def test_a_benchmark_line_is_proven_in_fractions(data):
 
 
 def test_the_exact_search_refuses_more_crews_than_it_can_hold(hard_line):
-    with pytest.raises(exactline.InputError, match="--max-parallel 6 on so large a line"):
+    with pytest.raises(exactline.InputError, match="max_parallel=6 on so large a line"):
         solve(hard_line, max_parallel=6, method="exact")
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import exactline
 from exactline.solvers.commands.export import export
+from tests.conftest import refused
 from tests.oracles import agrees, optimum, random_question
 from tests.plants import order_of, plant_plans, random_plant, tasks_by_worker, walkers
 
@@ -131,7 +132,7 @@ def test_a_conflict_names_the_rules_that_cause_it():
         "infeasible",
         ["--max-machines 1"],
     )
-    assert "given --machines saw=0" in exactline.solve(line, machines={"saw": 0}, **QUICK).reason
+    assert "given machines={'saw': 0}" in exactline.solve(line, machines={"saw": 0}, **QUICK).reason
 
 
 def test_a_demand_sets_the_takt_and_is_reported():
@@ -155,7 +156,7 @@ def test_a_demand_sets_the_takt_and_is_reported():
         ("s", {"demand": "0/8h"}, "such as 480/8h"),
         ("s", {"demand": "480/8h", "cycle_time": 3}, "not both"),
         ("s", {"max_strain": 3}, "column of strain"),
-        ("s", {"max_mean_strain": 3}, "for rotate"),
+        ("s", {"max_mean_strain": 3}, "for a rotation"),
         ("s", {"max_model_load": 3}, "--mix"),
         ("s", {"machines": {"lathe": 1}}, "unknown machine"),
         ("s", {"at": {"1": "3..2"}}, "range"),
@@ -163,5 +164,5 @@ def test_a_demand_sets_the_takt_and_is_reported():
     ],
 )
 def test_bad_options_are_refused(unit, options, words):
-    with pytest.raises(exactline.InputError, match=words):
+    with refused(words):
         exactline.solve(exactline.Line([[1, 2]], unit=unit, machines=["saw"]), **options)

@@ -9,6 +9,7 @@ import pytest
 import exactline
 from exactline.proofs import format as proof_format
 from exactline.search.exact import logbook
+from tests.conftest import refused
 from tests.oracles import agrees, least_cycle_time, random_line
 
 
@@ -103,7 +104,7 @@ def test_a_full_disk_loses_neither_the_plan_nor_an_older_proof(workshop, path, m
     ],
 )
 def test_other_questions_are_refused_by_name(workshop, path, options, name):
-    with pytest.raises(exactline.InputError, match=f"cannot take {name}"):
+    with refused(f"cannot take {name}"):
         exactline.solve(workshop, proof=path, **options)
     assert not path.exists()
 
@@ -111,7 +112,7 @@ def test_other_questions_are_refused_by_name(workshop, path, options, name):
 def test_so_are_identical_workers_and_a_plan_to_keep(workshop, path):
     with pytest.raises(exactline.InputError, match="identical workers"):
         exactline.solve(exactline.Line([1, 2]), stations=2, proof=path)
-    with pytest.raises(exactline.InputError, match="--keep"):
+    with pytest.raises(exactline.InputError, match="take keep"):
         exactline.solve(workshop, keep=exactline.solve(workshop), max_moves=1, proof=path)
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import exactline
 from exactline import InputError, Line, solve
+from tests.conftest import refused
 
 
 @pytest.mark.parametrize("family", ["roszieg", "heskia"])
@@ -109,12 +110,12 @@ def test_moves_are_listed_and_an_absent_workers_are_free(workshop):
         ({"stations": 2, "threads": 0}, "--threads"),
         ({"stations": 2, "method": "magic"}, "choose from auto"),
         ({"stations": 2, "at": {"9": 1}}, "unknown task '9'"),
-        ({"stations": 2, "max_moves": 1}, "go together"),
+        ({"stations": 2, "max_moves": 1}, "needs today's plan"),
         ({"stations": 2, "start": {"stations": [{"tasks": ["1"]}]}}, "'2' is at no station"),
     ],
 )
 def test_bad_options_are_refused(options, words):
-    with pytest.raises(InputError, match=words):
+    with refused(words):
         solve(Line([1, 2]), **options)
 
 

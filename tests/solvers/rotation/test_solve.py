@@ -98,7 +98,7 @@ def test_the_pool_model_takes_the_users_plans(backend):
 
 
 def test_two_demands_are_refused(workshop):
-    with pytest.raises(InputError, match="only one of"):
+    with pytest.raises(InputError, match="mean_rate or slack, not both"):
         rotate(workshop, periods=2, slack=1.1, mean_rate=0.01)
 
 

@@ -44,5 +44,5 @@ def test_the_checker_and_the_methods_that_cannot():
         "1": 2,
         "2": 2,
     }
-    with pytest.raises(exactline.InputError, match="cannot honour --max-mean-strain"):
+    with pytest.raises(exactline.InputError, match="cannot honour max_mean_strain"):
         exactline.rotate(line, periods=2, max_mean_strain=2, method="pool")

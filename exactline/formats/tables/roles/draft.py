@@ -292,7 +292,9 @@ def _summary(draft: Draft, chosen: TimeColumns, is_shop: bool) -> str:
     if draft.workers is not None:
         parts.append(f"{'stages' if is_shop else 'workers'} {listed(draft.workers)}")
         parts += ["a blank or missing time means cannot do"] * any(None in r for r in draft.times)
-        parts += ["--time-column makes it everybody's time"] * (chosen.why == ONLY_NAME)
+        parts += ["that one stands for everybody if several are asked for"] * (
+            chosen.why == ONLY_NAME
+        )
     else:
         own = f"times in {chosen.columns[0].label}"
         times = own if chosen.kind == "time" else f"the mean of {labels(chosen.columns)}"

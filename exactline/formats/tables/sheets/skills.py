@@ -17,9 +17,8 @@ from exactline.formats.tables.roles.tasks import require_names
 from exactline.formats.tables.sheets.paces import read_paces
 from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.limits import require_size
-from exactline.problems.line import Line
+from exactline.problems.line import Line, with_paces
 from exactline.problems.line_input import MANUAL
-from exactline.problems.skills import with_paces
 
 Subject = int | str
 """What a rating is for: a task by its position, or a type of machine by its name, "" for manual."""

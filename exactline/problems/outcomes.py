@@ -1,0 +1,95 @@
+"""The parts of a result that only some questions have."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from exactline.problems.rules import NO_RULES, Rules
+from exactline.problems.times import Number
+
+
+@dataclass(frozen=True)
+class Outcome:
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class TaskMove(Outcome):
+    """A task that changes its worker or crew or, among identical workers, its station."""
+
+    task: str
+    before: str
+    after: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"task": self.task, "from": self.before, "to": self.after}
+
+
+@dataclass(frozen=True)
+class WorkerMove(Outcome):
+    """A worker who walks from one station to another."""
+
+    worker: str
+    before: int
+    after: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"worker": self.worker, "from": self.before, "to": self.after}
+
+
+@dataclass(frozen=True)
+class Tie(Outcome):
+    """A further aim, by which plans that tie on the first one were told apart."""
+
+    aim: str
+    value: Number
+    proven: bool
+
+
+@dataclass(frozen=True)
+class Conflict(Outcome):
+    """A small set of rules, tasks and workers that has no plan by itself."""
+
+    rules: Rules = NO_RULES
+    tasks: tuple[str, ...] = ()
+    workers: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        rules = [mention.for_terminal() for mention in self.rules.mentions()]
+        return {"rules": rules, "tasks": list(self.tasks), "workers": list(self.workers)}
+
+
+@dataclass(frozen=True)
+class DemandOutcome(Outcome):
+    """A demand with its takt, and what the plan makes in that working time."""
+
+    units: Number
+    takt: Number
+    made: Number | None = None
+    surplus: Number | None = None
+    """Below 0 if the demand is missed."""
+
+
+@dataclass(frozen=True)
+class ProofFile(Outcome):
+    """The certificate that a run wrote, or the error in writing it."""
+
+    file: str
+    states: int | None = None
+    bytes: int | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class FrontierPoint(Outcome):
+    """The best rotation for one slack."""
+
+    slack: float
+    mean_cycle_time: Number
+    output: float
+    """As a share of the fastest plan's."""
+    variety: Number
+    quality: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))

@@ -1,0 +1,80 @@
+"""How to search. Unlike the request, it does not change what the right answer is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypedDict
+
+from exactline.problems.fields import Field, declare, register_fields_of
+
+
+class BudgetOptions(TypedDict, total=False):
+    time_limit: float
+    threads: int | None
+    seed: int
+
+
+class SearchOptions(BudgetOptions, total=False):
+    method: str
+    params: Mapping[str, object] | None
+    backend: str | None
+    formulation: str | None
+    work_limit: float | None
+    memory_limit: float
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """The keywords that `solve`, `rotate` and `schedule` share."""
+
+    time_limit: float = declare(
+        Field(
+            "Seconds to search",
+            "Stop after this long.",
+            "SECONDS",
+            example="30",
+            kind=float,
+            default=30,
+        )
+    )
+    """Seconds, not counting start-up and compilation."""
+    threads: int | None = declare(Field("", "By default, one for each core.", "N", kind=int))
+    """By default, the cores that this process may use."""
+    seed: int = declare(Field("", "For the random numbers.", "N", kind=int, default=0))
+    """For the methods that draw random numbers."""
+    method: str = declare(
+        Field("", "Such as model. An unknown name lists them all.", "NAME", default="auto")
+    )
+    """By default "auto". Others are "exact", "model", "matheuristic" and more."""
+    params: Mapping[str, object] | None = None
+    """The method's own parameters."""
+    backend: str | None = declare(Field("", "The solver for models.", "cpsat|highs"))
+    """Either "cpsat" or "highs", for the methods that solve a model."""
+    formulation: str | None = declare(
+        Field(
+            "", "Which model: order or station, and for a flow shop circuit or precedence.", "NAME"
+        )
+    )
+    """Which model, for the method "model"."""
+    work_limit: float | None = declare(
+        Field(
+            "",
+            "Stop after so many steps. With one thread, runs repeat exactly.",
+            "MILLIONS",
+            kind=float,
+        )
+    )
+    """Millions of search steps. With one thread, the same limit gives the same plan."""
+    memory_limit: float = declare(
+        Field("", "The search makes do with this much.", "MB", kind=float, default=2000)
+    )
+    """Megabytes for the whole search."""
+
+
+SEARCH_FIELDS: dict[str, Field] = register_fields_of(SearchSettings)
+
+
+def split_off_search(options: Mapping[str, Any]) -> tuple[SearchSettings, dict[str, Any]]:
+    """Part a function's keywords into how to search, and what is asked."""
+    asked = dict(options)
+    names = [name for name in options if name in SearchOptions.__annotations__]
+    return SearchSettings(**{name: asked.pop(name) for name in names}), asked

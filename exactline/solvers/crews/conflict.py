@@ -1,0 +1,26 @@
+"""Why there is no plan with crews."""
+
+from dataclasses import replace
+
+from exactline.problems.messages import Mention, Message
+from exactline.problems.outcomes import Conflict
+from exactline.problems.plan import Plan
+from exactline.problems.result import Result
+from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.line import conflict
+
+
+def explained(job: CrewJob, result: Result[Plan]) -> Result[Plan]:
+    """Crews cannot do what single workers cannot, so under most rules the serial line's reason holds."""
+    crew_line, rules = job.crew_line, job.given.rules
+    has_own_reason = job.hires_without_gaps or crew_line.kept
+    if not (has_own_reason or (crew_line.rules.fewest_working and crew_line.crew > 1)):
+        return conflict.explained(job.serial, result)
+    causes = [*conflict.limits_on_moves(job.reduction.limits), *rules.mentions()]
+    reason = Message(
+        "there is no plan with ",
+        Mention("max_parallel", crew_line.crew),
+        ", given ",
+        conflict.in_a_row(causes),
+    )
+    return replace(result, reason=reason, conflict=Conflict(rules))

@@ -1,0 +1,187 @@
+"""From what a user gives to the one request that is solved, and from there to what a result says."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from exactline.formats.files import plan_or_path
+from exactline.problems.checker import Limits
+from exactline.problems.errors import InputError
+from exactline.problems.limits import MAX_TASKS
+from exactline.problems.line import Line, as_identical, with_rules
+from exactline.problems.messages import Mention
+from exactline.problems.outcomes import DemandOutcome
+from exactline.problems.plan import Plan
+from exactline.problems.question_words import plan_question, rotation_question
+from exactline.problems.request import PlanOptions, Request, RotationOptions
+from exactline.problems.result import Result
+from exactline.problems.times import Number, as_number
+from exactline.problems.units import SECONDS, parse_amount, parse_demand, takt_or
+from exactline.problems.values import parse_stations
+
+_USUAL_SLACK = 1.1
+_RIVALS_IN_A_PLAN = {"stations", "cycle_time", "demand"}
+_RIVALS_IN_A_ROTATION = {"slack", "mean_cycle_time", "mean_rate", "demand"}
+"""These set the aim together. If one of them is given, the file's own values of all are left out."""
+
+
+def settled(
+    line: Any,
+    request: Request | None,
+    options: Mapping[str, Any],
+    accepted: Collection[str],
+    rotates: bool = False,
+    may_be_several: bool = True,
+) -> tuple[Line, Request]:
+    """Lay a function's options over a request or, without one, over what the line's file asks.
+
+    Of the file's fields, only those count that the function has `accepted`. Both the line and the
+    request come back with all the rules. A lone worker who `may_be_several` is taken for identical
+    workers, if the request needs more than one.
+    """
+    line, given = with_rules(line), dict(options)
+    is_afresh = given.pop("afresh", False)
+    new = Request(
+        **{**given, "keep": plan_or_path(given.get("keep"))} if "keep" in given else given
+    )
+    if request is None:
+        request = Request() if is_afresh else _own_request(line, new, accepted, rotates)
+    if not isinstance(request, Request):
+        raise InputError("the second argument is a Request; give options by their keywords")
+    values = _as_means(request.options()) if rotates else request.options()
+    if foreign := [name for name in values if name not in accepted]:
+        raise InputError("this function cannot honour the request's ", Mention(foreign[0]))
+    rivals = _RIVALS_IN_A_ROTATION if rotates else _RIVALS_IN_A_PLAN
+    if rivals & new.options().keys():
+        values = {name: value for name, value in values.items() if name not in rivals}
+    line = with_rules(with_rules(line, **request.rules.to_dict()), **new.rules.to_dict())
+    if not rotates and new.rules.max_mean_strain is not None:
+        raise InputError("--max-mean-strain is for a rotation; --max-strain caps a single plan")
+    rules = line.rules if rotates else replace(line.rules, max_mean_strain=None)
+    request = Request(rules=rules, **values | new.options())
+    _require_today(request)
+    has_takt = not rotates and (request.cycle_time is not None or request.demand is not None)
+    needs_several = may_be_several and (has_takt or request.stations not in (None, 1))
+    return as_identical(line) if needs_several else line, request
+
+
+def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: bool) -> Request:
+    """Give what the file asks. A plain line's cycle time is for a single plan only."""
+    own = line.saved_request or Request(
+        stations=line.stations, cycle_time=None if rotates else line.cycle_time
+    )
+    values = _as_means(own.options()) if rotates else own.options()
+    if not (own.limits_moves or new.limits_moves):
+        values.pop("keep", None)
+    return Request(**{name: value for name, value in values.items() if name in accepted})
+
+
+def _as_means(values: dict[str, Any]) -> dict[str, Any]:
+    return {("mean_cycle_time" if name == "cycle_time" else name): v for name, v in values.items()}
+
+
+def _require_today(request: Request) -> None:
+    if request.keep is None and request.limits_moves:
+        limit = "max_moves" if request.max_moves is not None else "keep_order"
+        raise InputError(Mention(limit), " needs today's plan; give --keep PLAN")
+    if request.keep is not None and not request.limits_moves:
+        raise InputError("--keep needs a limit; give --max-moves N or --keep-order")
+
+
+def kept_limits(request: Request) -> Limits:
+    """Give the limits on how far a plan may be from today's."""
+    if request.keep is None:
+        return Limits()
+    moves = MAX_TASKS if request.max_moves is None else request.max_moves
+    return Limits(keep=request.keep, max_moves=moves, keep_order=request.keep_order)
+
+
+def limits_of(request: Request, unit: str | None, rotates: bool = False) -> Limits:
+    """Give all that the checker must hold a plan or a rotation to."""
+    fewest, most = (0, None) if request.stations is None else parse_stations(request.stations)
+    demands = (None, request.demand) if rotates else (request.demand, None)
+    return replace(
+        kept_limits(request),
+        cycle_time=takt_or("cycle-time", request.cycle_time, demands[0], unit),
+        stations=most or fewest or None,
+        fewest_stations=fewest,
+        max_parallel=request.max_parallel,
+        mean_cycle_time=takt_or("mean-cycle-time", request.mean_cycle_time, demands[1], unit),
+        mean_rate=parse_amount("mean-rate", request.mean_rate),
+    )
+
+
+@dataclass(frozen=True)
+class Inquiry:
+    """A line with a settled request, and that request in words."""
+
+    line: Line
+    request: Request
+    question: str
+
+    def answered(self, result: Result[Any]) -> Result[Any]:
+        """Add what was asked, the units per hour, and by how much a demand is met or missed.
+
+        Without a plan, the demand is compared with the best cycle time that is known.
+        """
+        line, request = self.line, self.request
+        cycle_time = result.mean_cycle_time or result.best_cycle_time
+        cycle_time = result.plan.cycle_time if isinstance(result.plan, Plan) else cycle_time
+        rate = 1 / Fraction(str(cycle_time)) if cycle_time else None
+        per_hour = None
+        if rate and result.plan and line.unit:
+            per_hour = _rounded(rate * SECONDS["h"] / SECONDS[line.unit])
+        takt = takt_or("cycle-time", request.cycle_time, request.demand, line.unit)
+        return replace(
+            result,
+            request=request,
+            question=self.question,
+            assumptions=line.assumptions,
+            unit=line.unit,
+            takt=None if takt is None else _rounded(takt),
+            units_per_hour=per_hour,
+            demand=self._demand(rate),
+        )
+
+    def _demand(self, rate: Fraction | None) -> DemandOutcome | None:
+        if not (wanted := parse_demand(self.request.demand, self.line.unit)):
+            return None
+        outcome = DemandOutcome(_rounded(wanted.units), _rounded(wanted.takt))
+        if not rate:
+            return outcome
+        made = rate * wanted.time
+        return replace(outcome, made=_rounded(made), surplus=_rounded(made - wanted.units))
+
+    def telling(
+        self, on_progress: Callable[[Result[Any]], object] | None
+    ) -> Callable[[Result[Any]], object] | None:
+        """Let the results that a callback gets say what was asked, too."""
+        return on_progress and (lambda result: on_progress(self.answered(result)))
+
+
+def about_a_plan(line: Any, request: Request | None, options: Mapping[str, Any]) -> Inquiry:
+    line, request = settled(line, request, options, PlanOptions.__annotations__)
+    request = without_lone_crews(request)
+    return Inquiry(line, request, plan_question(line, request))
+
+
+def about_a_rotation(line: Any, request: Request | None, options: Mapping[str, Any]) -> Inquiry:
+    line, request = settled(line, request, options, RotationOptions.__annotations__, rotates=True)
+    if request.periods is None:
+        raise InputError("a rotation needs its number of periods; give --periods T")
+    demands = _RIVALS_IN_A_ROTATION & request.options().keys()
+    if len(demands) > 1:
+        first, second = map(Mention, sorted(demands)[:2])
+        raise InputError("give ", first, " or ", second, ", not both")
+    request = without_lone_crews(request if demands else replace(request, slack=_USUAL_SLACK))
+    return Inquiry(line, request, rotation_question(line, request))
+
+
+def without_lone_crews(request: Request) -> Request:
+    """A solver takes one worker for each station anyway, so both ways of asking that are equal."""
+    return replace(request, max_parallel=None) if request.max_parallel == 1 else request
+
+
+def _rounded(value: Fraction) -> Number:
+    return as_number(round(value, 6))
