@@ -14,7 +14,7 @@ if not (Path(__file__).parent / "models").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
-    from exactline.formats.files import inspect, read, read_plan
+    from exactline.formats.files import forget, inspect, read, read_plan
     from exactline.formats.tables.options import Doubt
     from exactline.formats.tables.reading import Reading
     from exactline.instances.bundled import example
@@ -68,6 +68,7 @@ __all__ = [
     "check",
     "draw_precedences",
     "example",
+    "forget",
     "generate",
     "generate_shop",
     "inspect",
@@ -110,6 +111,7 @@ _HOMES = {
     "check": "solvers.commands.check",
     "draw_precedences": "report.graph",
     "example": "instances.bundled",
+    "forget": "formats.files",
     "generate": "instances.generator",
     "generate_shop": "instances.shop_generator",
     "inspect": "formats.files",

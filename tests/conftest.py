@@ -25,6 +25,12 @@ def refused(words):
     assert re.search(words, error.value.message.for_terminal()), error.value
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_home(tmp_path_factory):
+    """Keep the tests away from what the user has confirmed and saved."""
+    os.environ["EXACTLINE_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
 @pytest.fixture(scope="session")
 def data():
     folder = Path(os.environ.get("EXACTLINE_DATA", Path(__file__).parents[2] / "shared" / "data"))

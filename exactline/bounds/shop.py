@@ -63,9 +63,10 @@ def makespan_bounds(layout: ShopLayout) -> dict[str, int]:
     heads, work, tails, by_job = reach(layout)
     by_stage = 0
     for stage in range(len(layout.stages)):
-        used = min(len(layout.machines_at(stage)), len(heads))
-        ends = np.sort(heads[:, stage])[:used].cumsum() + np.sort(tails[:, stage])[:used].cumsum()
-        by_stage = max(
-            by_stage, int((-(-(ends + work[:, stage].sum()) // np.arange(1, used + 1))).min())
-        )
+        skips = layout.shop.stages[layout.stages[stage]].skipped_by
+        jobs = [job for job in range(len(heads)) if job not in skips]
+        used = min(len(layout.machines_at(stage)) - bool(skips), len(jobs))
+        ends = sum(np.sort(times[jobs, stage])[:used].cumsum() for times in (heads, tails))
+        bounds = -(-(ends + work[:, stage].sum()) // np.arange(1, used + 1))
+        by_stage = max(by_stage, int(min(bounds, default=0)))
     return {"by job": by_job, "by stage": by_stage}

@@ -26,7 +26,7 @@ def advise(
     from exactline.report import outputs
     from exactline.report.terminal import print_advice
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, as_json)
     outputs.prepare(output or (), run.inputs(file, reading), outputs.ADVICE_SUFFIXES)
     advice = exactline.advise(line, **run.asked_arguments(asked, line), **limiting)
     if as_json:

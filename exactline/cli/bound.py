@@ -16,7 +16,7 @@ def bound(
     from exactline.cli import running as run
     from exactline.report.terminal import print_bounds
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, as_json)
     found = exactline.bound(line, **run.asked_arguments(asked, line), **limiting)
     if as_json:
         run.print_json(found.to_dict())

@@ -7,7 +7,17 @@ from typer import Argument
 
 import exactline
 from exactline.cli import options as o
+from exactline.formats.tables.options import HERE
 from exactline.problems.result import about
+
+
+def _given(file: Path, plan: Path | None) -> object:
+    """Read the plan, or that of a saved workspace. A sheet's own plan comes with its line."""
+    from exactline.formats.files import read_workspace
+
+    if plan is None and "plan" in read_workspace(file):
+        plan = file
+    return HERE if plan in (None, Path(HERE)) else exactline.read_plan(plan or file)
 
 
 @o.grouped
@@ -18,7 +28,7 @@ def check(
     reading: o.ReadingAny,
     plan: Annotated[
         Path | None,
-        Argument(metavar="PLAN", help="As .json, .csv or .xlsx. A saved workspace has its own."),
+        Argument(metavar="PLAN", help="As .json, .csv or .xlsx. By default, the file's own."),
     ] = None,
     output: o.Outputs = None,
     as_json: o.Json = False,
@@ -28,9 +38,10 @@ def check(
     from exactline.report import outputs
     from exactline.report.terminal import print_verdict
 
-    given = exactline.read_plan(plan or file)
-    kind = "shop" if isinstance(given, exactline.Schedule) else "line"
-    problem = run.load(file, kind, reading)
+    given = _given(file, plan)
+    problem = run.load(
+        file, "shop" if isinstance(given, exactline.Schedule) else "line", reading, as_json
+    )
     outputs.prepare(output or (), run.inputs(file, reading, plan, asked["keep"]))
     result = exactline.review(problem, given, **run.asked_arguments(asked, problem), **means)
     faults = list(result.violations)

@@ -13,7 +13,7 @@ from typer import Argument, Option
 from exactline.formats.tables.options import READING
 from exactline.problems.fields import FIELDS, Field
 from exactline.problems.request import MeanOptions, PlanOptions, RotationOptions, TaktOptions
-from exactline.problems.rules import RULES, Rule
+from exactline.problems.rules import RULES
 from exactline.problems.search_settings import SEARCH_FIELDS, BudgetOptions
 
 File = Annotated[Path, Argument(metavar="FILE", help="A spreadsheet, or a JSON or benchmark file.")]
@@ -25,7 +25,10 @@ Outputs = Annotated[
     ),
 ]
 Start = Annotated[
-    Path | None, Option(metavar="PLAN", help="Start from this plan, and never worsen it.")
+    Path | None,
+    Option(
+        metavar="PLAN", help="Start from this plan, and never worsen it. here is the file's own."
+    ),
 ]
 Texts = list[str] | None
 Values = dict[str, Any]
@@ -44,7 +47,7 @@ class Group:
 def _parameter(field: Field) -> inspect.Parameter:
     kind: Any = field.kind | None if field.form else bool
     default = field.default
-    if isinstance(field, Rule) and field.repeats:
+    if field.is_repeated:
         kind, default = Texts, None
     panels = (("Floor rules", RULES), ("Search", SEARCH_FIELDS), ("Reading the file", READING))
     panel = next((title for title, names in panels if field.name in names), "Question")

@@ -27,7 +27,7 @@ def rotate(
     """Plan job rotation: as many different tasks for each worker as the output allows."""
     from exactline.cli import running as run
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, as_json)
     arguments = run.asked_arguments(asked, line) | run.search_arguments(search, param, config)
     call = partial(exactline.rotate, line, frontier=frontier, start=start, **arguments)
     run.run_and_report(line, call, as_json, output, run.inputs(file, reading, config))

@@ -10,6 +10,7 @@ from typing import Any
 import typer
 
 import exactline
+from exactline.cli import confirm
 from exactline.cli.options import Values
 from exactline.formats.json_text import format_json
 from exactline.formats.saving import format_problem, require_writable
@@ -24,9 +25,12 @@ from exactline.problems.rules import RULES, Rule
 from exactline.report import outputs, terminal
 
 
-def load(file: Path, kind: Any, reading: Values) -> Any:
-    """Read the problem, and say how it was read."""
-    problem = exactline.read(file, kind=kind, **reading)
+def load(file: Path, kind: Any, reading: Values, as_json: bool = False) -> Any:
+    """Read the problem, have what is assumed confirmed where somebody is there, and say how it was read."""
+    found = exactline.inspect(file, kind=kind, **reading)
+    if not (as_json or reading["yes"]) and confirm.is_attended():
+        found = confirm.confirmed(found)
+    problem = found.problem
     for note in problem.notes:
         terminal.say(note, "dim", stderr=True)
     return problem

@@ -20,7 +20,7 @@ def schedule(
     """Schedule a hybrid flow shop to the least makespan."""
     from exactline.cli import running as run
 
-    shop = run.load(file, "shop", reading)
+    shop = run.load(file, "shop", reading, as_json)
     call = partial(
         exactline.schedule, shop, start=start, **run.search_arguments(search, param, config)
     )

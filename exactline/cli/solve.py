@@ -34,7 +34,7 @@ def solve(
     """Balance a line: the best plan, a lower bound, and a proof where time allows."""
     from exactline.cli import running as run
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, as_json)
     arguments = run.asked_arguments(asked, line) | run.search_arguments(search, param, config)
     call = partial(
         exactline.solve, line, start=start, no_polish=no_polish, proof=proof, **arguments

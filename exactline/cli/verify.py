@@ -20,7 +20,7 @@ def verify(
     from exactline.cli import running as run
     from exactline.report.terminal import print_verification
 
-    line = run.load(file, "line", reading)
+    line = run.load(file, "line", reading, as_json)
     found = exactline.verify(line, proof)
     if as_json:
         run.print_json(found.to_dict())

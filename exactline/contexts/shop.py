@@ -1,13 +1,13 @@
 """The context for a flow shop, and the shop as its methods see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError
-from exactline.problems.shop import FlowShop, Machine
+from exactline.problems.shop import FlowShop, Machine, Stage
 from exactline.problems.times import CANNOT
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
@@ -65,6 +65,15 @@ class ShopLayout:
         return max(-time, 0), max(time, 0)
 
 
+def _with_way_round(stage: Stage, jobs: int) -> list[Machine]:
+    """Jobs that skip a stage get a last machine to themselves, on which they take no time."""
+    if not stage.skipped_by:
+        return list(stage.machines)
+    skips = np.isin(np.arange(jobs), list(stage.skipped_by))
+    own = [replace(m, times=np.where(skips, CANNOT, m.times)) for m in stage.machines]
+    return [*own, Machine("way round", np.where(skips, 0, CANNOT))]
+
+
 def layout_of(shop: FlowShop) -> ShopLayout:
     jobs, kept, machines, first = len(shop.jobs), list[int](), list[Machine](), [0]
     transport, loose = list[int](), list[bool]()
@@ -72,7 +81,7 @@ def layout_of(shop: FlowShop) -> ShopLayout:
         if stage.slots >= jobs and 0 < index < len(shop.stages) - 1:
             transport[-1], loose[-1] = transport[-1] + stage.transport, True
             continue
-        machines += stage.machines or [
+        machines += _with_way_round(stage, jobs) or [
             Machine(str(n + 1), np.zeros(jobs, np.int64)) for n in range(stage.slots)
         ]
         kept, first = [*kept, index], [*first, len(machines)]

@@ -1,16 +1,15 @@
 """Reading any file. What it is follows from its content, since benchmarks have no extension."""
 
 import os
-import re
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Unpack, overload
+from typing import Any, Literal, Unpack, cast, overload
 
-from exactline.formats.alb import parse_alb
-from exactline.formats.benchmark import parse_benchmark
+from exactline.formats import answers
+from exactline.formats.confirming import Confirmation
 from exactline.formats.grids.delimited import parse_delimited
 from exactline.formats.grids.sheets import Sheet, same_name
 from exactline.formats.grids.text import decode, read_bytes
@@ -18,7 +17,6 @@ from exactline.formats.grids.workbook import frame_sheet, is_workbook, parse_wor
 from exactline.formats.json_text import parse_json
 from exactline.formats.line_json import line_from_json
 from exactline.formats.shop_json import shop_from_json, with_buffers
-from exactline.formats.shop_text import is_hybrid, is_taillard, parse_hybrid, parse_taillard
 from exactline.formats.tables.content.vocabulary import plain, role_of
 from exactline.formats.tables.line import read_line
 from exactline.formats.tables.options import HERE, PlantOptions, ReadOptions, TableOptions
@@ -26,18 +24,14 @@ from exactline.formats.tables.reading import Reading
 from exactline.formats.tables.sheets.plan_sheet import parse_plan_sheets
 from exactline.formats.tables.sheets.skill_sources import SecondFile, is_none, with_skill_file
 from exactline.formats.tables.shop import read_shop
+from exactline.formats.text_formats import Kind, is_json, parse_plain_shop, parse_text
 from exactline.formats.workspace_json import KEY, saved_request, workspace_part
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, changed
-from exactline.problems.messages import Message
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.shop import FlowShop, Schedule, as_schedule
 from exactline.problems.units import parse_unit
-from exactline.problems.values import whole_option
-
-Kind = Literal["line", "shop"]
-
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | object
 """A path, a dict in the shape of a JSON file, or a pandas data frame."""
@@ -82,11 +76,41 @@ def inspect(source: Source, *, kind: Kind | None = None, **options: Unpack[ReadO
     with located(_name(source)), _within_memory():
         content = _load(source, options.get("sheet"), encoding, notes)
         skills = _skill_file(source, content, options, notes)
-        reading = _interpret(content, source, second, skills, kind, options)
-    problem, noted = reading.problem, tuple(map(Message, (*notes, *reading.problem.notes)))
+
+        def read_with(more: Mapping[str, Any]) -> Reading:
+            given = {name: value for name, value in options.items() if value is not None}
+            reading = _interpret(
+                content, source, second, skills, kind, cast(ReadOptions, given | dict(more))
+            )
+            return _with_notes(reading, notes)
+
+        return Confirmation(read_with, _size(content)).first(options)
+
+
+@checked_keywords
+def forget(source: Source = None, **options: Unpack[ReadOptions]) -> int:
+    """Forget the readings that were confirmed or corrected, or only that for this file's headings.
+
+    Gives the number of answers that were forgotten.
+    """
+    if source is None:
+        return answers.drop(None)
+    found = inspect(source, **options | ReadOptions(strict=False)).source
+    return found.forget() if found else 0
+
+
+def _with_notes(reading: Reading, notes: list[str]) -> Reading:
+    problem, noted = reading.problem, (*notes, *reading.problem.notes)
     if isinstance(problem, Line):
         return replace(reading, problem=changed(problem, notes=noted))
     return replace(reading, problem=replace(problem, notes=noted))
+
+
+def _size(content: Any) -> int:
+    """Count the cells, roughly."""
+    if isinstance(content, list):
+        return sum(len(row) for sheet in content for row in sheet.rows)
+    return len(content) // 4
 
 
 def _skill_file(
@@ -132,9 +156,12 @@ def _interpret(
         if key in TableOptions.__annotations__
     )
     if isinstance(content, str):
-        content = _parse_text(content, Path(source).suffix, kind, options.get("index"), is_hinted)
+        if shop := parse_plain_shop(content, kind, options, is_hinted):
+            content, is_hinted = shop, False
+        else:
+            content = parse_text(content, Path(source).suffix, kind, is_hinted)
     elif options.get("index") is not None:
-        raise InputError("--index is for Taillard files")
+        raise InputError("--index is for files with several flow shops")
     if isinstance(content, list):
         reading = _from_sheets(content, kind, options, second, skills)
     elif is_hinted:
@@ -176,7 +203,7 @@ def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:
     """Read a plan, a rotation or a schedule from a result file or from a spreadsheet."""
     with located(_name(source)), _within_memory():
         content = _load(source, None, None, [])
-        if isinstance(content, str) and _is_json(content):
+        if isinstance(content, str) and is_json(content):
             data = parse_json(content, exact=False)
             data = workspace_part(data).get("plan", data)
         else:
@@ -193,11 +220,18 @@ def read_workspace(source: str | os.PathLike[str]) -> Mapping[str, Any]:
         text = (
             decode(data, [], None) if f'"{KEY}"'.encode() in data and not is_workbook(data) else ""
         )
-        return workspace_part(parse_json(text, exact=False)) if _is_json(text) else {}
+        return workspace_part(parse_json(text, exact=False)) if is_json(text) else {}
 
 
-def plan_or_path(plan: Any) -> Any:
-    """Take a plan in any form, or the path of a file that holds one."""
+def plan_or_path(plan: Any, problem: object = None) -> Any:
+    """Take a plan in any form, or the path of a file that holds one. "here" is the line's own."""
+    if isinstance(plan, str | os.PathLike) and os.fspath(plan) == HERE:
+        if isinstance(problem, Line) and problem.today:
+            return problem.today
+        if not Path(HERE).exists():
+            raise InputError(
+                "no plan is given, and the line holds none; --station-column says where today's is"
+            )
     return read_plan(plan) if isinstance(plan, str | os.PathLike) else plan
 
 
@@ -223,49 +257,6 @@ def _sheets(content: Any) -> list[Sheet]:
     if isinstance(content, Mapping):
         raise InputError("expected a path or a data frame")
     return [parse_delimited(content, role_of)] if isinstance(content, str) else list(content)
-
-
-def _is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(?://.*\n\s*)?(\{|\[\s*[\[{"\d\]])', text))
-
-
-def _parse_text(
-    text: str, suffix: str, kind: Kind | None, index: int | None, is_hinted: bool
-) -> Any:
-    first = text.lstrip()[:1000].partition("\n")[0].strip()
-    if is_taillard(text) or (kind == "shop" and not is_hinted and _has_shop_sizes(text, first)):
-        shops = parse_taillard(text)
-        shop = shops[whole_option("index", 1 if index is None else index, 1, len(shops)) - 1]
-        note = f"The file holds {len(shops)} shops. This is the first; --index picks another."
-        return replace(shop, notes=(note,) * (index is None and len(shops) > 1))
-    if index is not None:
-        raise InputError("--index is for Taillard files")
-    if _is_json(text):
-        data = parse_json(text)
-        return data if isinstance(data, dict) else line_from_json(data)
-    if re.fullmatch(r"<[a-z ]+>", first.lower()):
-        return parse_alb(text)
-    if re.fullmatch(r"[+-]?\d+", first) and not _is_bare_list(text, suffix, is_hinted):
-        is_shop = (kind == "shop" or is_hybrid(text)) and not re.search(r"-1[ ,]+-1", text)
-        return parse_hybrid(text) if is_shop else parse_benchmark(text, suffix)
-    return _sheets(text)
-
-
-def _has_shop_sizes(text: str, first: str) -> bool:
-    """Whether the first row gives a shop's size, as opposed to starting a table of times."""
-    if not re.fullmatch(r"\d+(\s+\d+)+", first):
-        return False
-    rows = [row.split() for row in text[:100_000].split("\n") if row.strip()]
-    is_sized = rows[0][:2] == [str(len(rows[-1])), str(len(rows) - 1)]
-    return is_sized or len(set(map(len, rows))) > 1
-
-
-def _is_bare_list(text: str, suffix: str, is_hinted: bool) -> bool:
-    """Whether the text is a time in each row, the first of which is not the count of the others."""
-    rows = [row for row in map(str.strip, text[:1_000_000].split("\n")) if row]
-    if len(rows) < 2 or not all(re.fullmatch(r"\d+(\.\d+)?", row) for row in rows):
-        return False
-    return is_hinted or (suffix.lower() != ".in2" and rows[0] != str(len(rows) - 1))
 
 
 def _from_json(data: Mapping[str, Any]) -> Line | FlowShop:

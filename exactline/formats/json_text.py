@@ -12,6 +12,8 @@ FORMAT = 1
 """The version of every file that this release writes, but for the lines below."""
 PLANT_FORMAT = 2
 """Of a workspace, and of a line with fields or rules that a reader of format 1 would not know."""
+SHEET_FORMAT = 3
+"""Of a problem with categories, today's plan, skipped stages or assumptions, and of its workspace."""
 
 _SHARED_NUMBERS = 1 << 17
 
@@ -33,7 +35,7 @@ def parse_json(text: str, exact: bool = True) -> Any:
     if isinstance(data, dict):
         require_format(
             data.get("format", FORMAT),
-            PLANT_FORMAT if {"times", "workspace"} & set(data) else FORMAT,
+            SHEET_FORMAT if {"times", "workspace", "jobs"} & set(data) else FORMAT,
         )
     return data
 
@@ -76,6 +78,13 @@ def list_of(value: Any, key: str) -> list[Any]:
     if not isinstance(value, list | tuple):
         raise InputError(f"{quoted(key)} must be a list")
     return list(value)
+
+
+def assumptions_of(data: Mapping[str, Any]) -> tuple[str, ...]:
+    sentences = list_of(data.get("assumptions", []), "assumptions")
+    if not all(isinstance(sentence, str) and sentence.strip() for sentence in sentences):
+        raise InputError("'assumptions' must be a list of sentences")
+    return tuple(sentences)
 
 
 def format_json(data: Mapping[str, Any]) -> str:

@@ -4,15 +4,41 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from exactline.formats.json_text import FORMAT, PLANT_FORMAT, fields_of, format_json, list_of
+from exactline.formats.json_text import (
+    FORMAT,
+    PLANT_FORMAT,
+    SHEET_FORMAT,
+    assumptions_of,
+    fields_of,
+    format_json,
+    list_of,
+)
 from exactline.problems.errors import InputError, located
-from exactline.problems.line import Line
+from exactline.problems.line import Line, changed
 from exactline.problems.times import as_number, as_whole
 from exactline.problems.units import SECONDS, parse_duration, unit_of
 from exactline.problems.values import parse_stations
 
-_OPTIONAL = ("format", "tasks", "workers", "precedences", "cycle_time", "stations", "rules")
-_PLANT = ("descriptions", "machines", "strain", "mix", "model_times", "skills_by_machine")
+_OPTIONAL = (
+    "format",
+    "tasks",
+    "workers",
+    "precedences",
+    "cycle_time",
+    "stations",
+    "rules",
+    "assumptions",
+)
+_PLANT = (
+    "descriptions",
+    "machines",
+    "strain",
+    "mix",
+    "model_times",
+    "skills_by_machine",
+    "categories",
+    "today",
+)
 
 
 def line_from_json(data: Any) -> Line:
@@ -43,7 +69,7 @@ def line_from_json(data: Any) -> Line:
     stations = data.get("stations")
     if stations is not None and parse_stations(stations)[1] is not None:
         raise InputError('"stations" must be one whole number')
-    return Line(
+    line = Line(
         data["times"],
         arcs,
         tasks=tasks,
@@ -54,6 +80,7 @@ def line_from_json(data: Any) -> Line:
         unit=unit,
         **{key: data[key] for key in _PLANT if key in data},
     )
+    return changed(line, assumptions=(*assumptions_of(data), *line.assumptions))
 
 
 def _names(data: Mapping[str, Any], key: str) -> list[Any] | None:
@@ -79,8 +106,13 @@ def format_line_json(line: Line) -> str:
     }
     has_zones = any(isinstance(at, str) for _, at in line.rules.at)
     is_plant = any(plant.values()) or has_zones
+    of_sheet = {
+        "categories": line.categories or None,
+        "today": line.today and line.today.to_dict(),
+        "assumptions": line.assumptions or None,
+    }
     data = {
-        "format": PLANT_FORMAT if is_plant else FORMAT,
+        "format": SHEET_FORMAT if any(of_sheet.values()) else PLANT_FORMAT if is_plant else FORMAT,
         "unit": line.unit,
         "tasks": line.tasks,
         "workers": line.workers or None,
@@ -89,6 +121,7 @@ def format_line_json(line: Line) -> str:
         "cycle_time": line.cycle_time,
         "stations": line.stations,
         **plant,
+        **of_sheet,
         "rules": line.rules.to_dict() or None,
     }
     return format_json({key: value for key, value in data.items() if value is not None})

@@ -1,13 +1,20 @@
 """A flow shop as JSON. The other shop readers build this shape, and have it checked here."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactline.formats.json_text import FORMAT, fields_of, format_json, list_of
+from exactline.formats.json_text import (
+    FORMAT,
+    SHEET_FORMAT,
+    assumptions_of,
+    fields_of,
+    format_json,
+    list_of,
+)
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, counted, located, quoted
 from exactline.problems.limits import require_shop_size
@@ -25,7 +32,7 @@ from exactline.problems.times import (
 
 
 def shop_from_json(data: Any) -> FlowShop:
-    data = fields_of(data, ["jobs", "stages"], ["format"])
+    data = fields_of(data, ["jobs", "stages"], ["format", "assumptions"])
     jobs, entries = list_of(data["jobs"], "jobs"), list_of(data["stages"], "stages")
     require_shop_size(jobs=len(jobs), stages=len(entries))
     if not jobs or not entries:
@@ -40,7 +47,30 @@ def shop_from_json(data: Any) -> FlowShop:
     _distinct([stage.name for stage in stages], "stage")
     if not any(stage.machines for stage in stages):
         raise InputError("a shop needs at least one stage with machines")
-    return reader.finish(stages)
+    shop = reader.finish(stages)
+    for index, stage in enumerate(shop.stages):
+        beside = [s for s in shop.stages[max(index - 1, 0) : index + 2] if s is not stage]
+        if stage.skipped_by and any(other.slots < len(jobs) for other in beside):
+            raise InputError(
+                f"stage {quoted(stage.name)} is skipped, so it needs unlimited buffers beside it"
+            )
+    return replace(shop, assumptions=(*assumptions_of(data), *shop.assumptions))
+
+
+def plain_shop(
+    jobs: Sequence[object], stages: Sequence[object], times: Sequence[Any], machines: list[int]
+) -> FlowShop:
+    """Make a shop from each stage's times and its number of identical machines."""
+    entries = [
+        {
+            "name": name,
+            "machines": [
+                {"name": k + 1 if count > 1 else name, "times": row} for k in range(count)
+            ],
+        }
+        for name, row, count in zip(stages, times, machines, strict=True)
+    ]
+    return shop_from_json({"jobs": list(jobs), "stages": entries})
 
 
 def _name(entry: object, number: int) -> object:
@@ -68,7 +98,7 @@ class _Reader:
         self.machines = self.setups = 0
 
     def stage(self, name: str, entry: Any, last: bool) -> Stage:
-        entry = fields_of(entry, [], ["machines", "buffer", "transport"])
+        entry = fields_of(entry, [], ["machines", "buffer", "transport", "skipped_by"])
         transport = self._time(entry.get("transport", 0), "transport")
         transport = self._time(0, "transport") if last else transport
         if ("machines" in entry) == ("buffer" in entry):
@@ -91,7 +121,12 @@ class _Reader:
         able = sum((~blank[machine.times] for machine in machines), np.zeros(len(self.jobs)))
         if not able.all():
             raise InputError(f"job {quoted(self.jobs[int(able.argmin())])} has no eligible machine")
-        return Stage(name, tuple(machines), transport)
+        skips = list(map(str, list_of(entry.get("skipped_by", []), "skipped_by")))
+        if strangers := [job for job in skips if job not in self.jobs]:
+            raise InputError(f'"skipped_by" has the unknown job {quoted(strangers[0])}')
+        return Stage(
+            name, tuple(machines), transport, skipped_by=frozenset(map(self.jobs.index, skips))
+        )
 
     def _machine(self, name: str, entry: Any) -> Machine:
         entry = fields_of(entry, ["times"], ["release", "setup", "anticipatory"])
@@ -173,10 +208,27 @@ def buffer_slots(value: object, jobs: int) -> int:
     return jobs if text == "unlimited" else min(int(text), jobs)
 
 
+_SKIPS = "A job with 0 or a blank at a stage skips it."
+
+
+def _without_skips(shop: FlowShop) -> FlowShop:
+    assumed = (
+        "A job waits its turn even where it takes no time, as limited buffers leave no way round."
+    )
+    stages = tuple(replace(stage, skipped_by=frozenset()) for stage in shop.stages)
+    return replace(shop, stages=stages, assumptions=(*shop.assumptions, assumed))
+
+
 def with_buffers(shop: FlowShop, buffers: object) -> FlowShop:
     """Put a buffer between each two stages of a file that does not mention any."""
     with located(Mention("buffers")):
         slots = buffer_slots("unlimited" if buffers is None else buffers, len(shop.jobs))
+    if any(stage.skipped_by for stage in shop.stages):
+        shop = (
+            _without_skips(shop)
+            if slots < len(shop.jobs)
+            else replace(shop, notes=(*shop.notes, _SKIPS))
+        )
     stages = []
     for stage in shop.stages[:-1]:
         stages += [stage, Stage(f"buffer after {stage.name}", (), 0, slots, True)][
@@ -206,6 +258,14 @@ def format_shop_json(shop: FlowShop) -> str:
             if stage.slots
             else {"machines": list(map(machine, stage.machines))}
         )
+        | (
+            {"skipped_by": [shop.jobs[j] for j in sorted(stage.skipped_by)]}
+            if stage.skipped_by
+            else {}
+        )
         for stage in shop.stages
     ]
-    return format_json({"format": FORMAT, "jobs": shop.jobs, "stages": stages})
+    assumed = {"assumptions": shop.assumptions} if shop.assumptions else {}
+    is_new = assumed or any(stage.skipped_by for stage in shop.stages)
+    version = SHEET_FORMAT if is_new else FORMAT
+    return format_json({"format": version, "jobs": shop.jobs, "stages": stages, **assumed})

@@ -1,10 +1,11 @@
-"""Flow shops as plain numbers: Taillard's files (1993), and the hybrid format."""
+"""Flow shops as plain numbers: Taillard's files (1993), OR-Library's, and the hybrid format."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from exactline.formats.grids.text import numbered_lines, whole_number
-from exactline.formats.shop_json import shop_from_json
+from exactline.formats.shop_json import plain_shop
+from exactline.formats.tables.options import Choice, Doubt
 from exactline.problems.errors import InputError, counted, located, quoted
 from exactline.problems.limits import require_shop_size
 from exactline.problems.shop import FlowShop
@@ -41,6 +42,58 @@ def parse_taillard(text: str) -> list[FlowShop]:
     if not shops:
         raise InputError("the file has a header but no shop")
     return shops
+
+
+def parse_or_library(text: str) -> list[FlowShop]:
+    """Read each shop that has its size, and then a row for each job with pairs of machine and time.
+
+    Titles and rules may stand between the shops. A text of another kind gives none.
+    """
+    rows, shops = [(number, line.split()) for number, line in numbered_lines(text)], []
+    for place, (number, head) in enumerate(rows):
+        if len(head) != 2 or not all(map(str.isdecimal, head)):
+            continue
+        jobs, machines = (whole_number(count) or 0 for count in head)
+        body = rows[place + 1 : place + 1 + jobs]
+        routes = [cells[::2] for _, cells in body if len(cells) == 2 * machines]
+        orders = [
+            [str(first + n) for n in range(len(route))] for route in routes[:1] for first in (0, 1)
+        ]
+        if machines < 2 or len(routes) != jobs or not any(set(routes[0]) == set(o) for o in orders):
+            continue
+        with located(f"row {number}"):
+            require_shop_size(jobs=jobs, stages=machines)
+        for (row, _), route in zip(body, routes, strict=True):
+            if route != routes[0]:
+                raise InputError(
+                    f"row {row}: the job takes another route; in a flow shop all take the same"
+                )
+        times = _matrix([(n, cells[1::2]) for n, cells in body], jobs, machines, "job", number)
+        stages = list(zip(*times, strict=True))
+        shops.append(plain_shop(range(1, jobs + 1), routes[0], stages, [1] * machines))
+    return shops
+
+
+def parse_counted(text: str, jobs_in: str | None) -> FlowShop | None:
+    """Read two counts and a table of that size, which does not say which way round it is."""
+    rows = [(number, line.split()) for number, line in numbered_lines(text)]
+    start = 1 if rows and len(rows[0][1]) == 2 else 2
+    counts, body = [cell for _, cells in rows[:start] for cell in cells], rows[start:]
+    sizes = [str(len(body)), str(len(body[0][1]))] if body else []
+    is_taillards = start == 1 and counts == sizes[::-1] and jobs_in is None
+    if not body or sorted(counts) != sorted(sizes) or is_taillards:
+        return None
+    if jobs_in not in ("rows", "columns"):
+        raise Doubt(
+            f"row {body[0][0]}: the counts do not say whether the jobs are the rows or the columns",
+            [Choice(f"The {way} are the jobs", {"tasks_in": way}) for way in ("columns", "rows")],
+        )
+    times: Sequence[Any] = _matrix(body, len(body), len(body[0][1]), "row", body[-1][0])
+    times = list(zip(*times, strict=True)) if jobs_in == "rows" else times
+    require_shop_size(jobs=len(times[0]), stages=len(times))
+    return plain_shop(
+        range(1, len(times[0]) + 1), range(1, len(times) + 1), times, [1] * len(times)
+    )
 
 
 def parse_hybrid(text: str) -> FlowShop:
@@ -80,19 +133,3 @@ def _matrix(rows: list[Row], height: int, width: int, kind: str, last: int) -> l
     if len(rows) < height:
         raise InputError(f"row {last}: the file ends after {len(rows)} of {counted(height, kind)}")
     return [cells for _, cells in rows]
-
-
-def plain_shop(
-    jobs: Sequence[object], stages: Sequence[object], times: Sequence[Any], machines: list[int]
-) -> FlowShop:
-    """Make a shop from each stage's times and its number of identical machines."""
-    entries = [
-        {
-            "name": name,
-            "machines": [
-                {"name": k + 1 if count > 1 else name, "times": row} for k in range(count)
-            ],
-        }
-        for name, row, count in zip(stages, times, machines, strict=True)
-    ]
-    return shop_from_json({"jobs": list(jobs), "stages": entries})

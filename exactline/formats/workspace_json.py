@@ -28,9 +28,9 @@ def format_workspace(
 ) -> str:
     text = format_line_json(problem) if isinstance(problem, Line) else format_shop_json(problem)
     plans = {name: own.to_dict() for name, own in (("plan", plan), ("today", today)) if own}
-    return format_json(
-        json.loads(text) | {"format": PLANT_FORMAT, KEY: {"options": options, **plans}}
-    )
+    data = json.loads(text)
+    version = max(data["format"], PLANT_FORMAT)
+    return format_json(data | {"format": version, KEY: {"options": options, **plans}})
 
 
 def workspace_part(data: Any) -> Mapping[str, Any]:

@@ -25,6 +25,8 @@ class Field:
     kind: type = str
     """What the command line makes of its text."""
     default: Any = None
+    is_repeated: bool = False
+    """Whether the command line takes it several times."""
     name: str = ""
 
     @property

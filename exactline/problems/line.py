@@ -24,7 +24,7 @@ from exactline.problems.line_input import (
     ticks_of,
 )
 from exactline.problems.mix import Mix, mix_of
-from exactline.problems.plan import Plan, Rotation
+from exactline.problems.plan import Plan, Rotation, as_plan
 from exactline.problems.request import Request
 from exactline.problems.rules import Rules
 from exactline.problems.skills import paced
@@ -60,6 +60,8 @@ class Line:
         mix: The weight of each product model. `times` are then the means over that mix.
         model_times: For each of these models, its own times in the form of `times`.
         skills_by_machine: Whether workers are trained on types of machine, rather than on tasks.
+        categories: Each task's kind of work, such as "value-adding" or "waste", as a list or a dict.
+        today: The plan by which the line runs today. Results say what they gain over it.
     """
 
     tasks: tuple[str, ...]
@@ -75,6 +77,8 @@ class Line:
     machines: tuple[str, ...]
     strain: tuple[Number, ...]
     skills_by_machine: bool
+    categories: tuple[str, ...]
+    today: Plan | None
     notes: tuple[str, ...]
     """What a user should know about how the line was read."""
     assumptions: tuple[str, ...]
@@ -113,6 +117,8 @@ class Line:
         mix: Mapping[str, Number] | str | None = None,
         model_times: Mapping[str, Any] | None = None,
         skills_by_machine: bool = False,
+        categories: Any = None,
+        today: object = None,
     ) -> None:
         keyed = isinstance(times, Mapping)
         task_names, worker_names, rows = table_of(times, tasks, workers)
@@ -141,6 +147,8 @@ class Line:
             strain=strain_of(strain, task_names),
             mix=mix_of(mix, model_times, task_names, worker_names),
             skills_by_machine=bool(skills_by_machine),
+            categories=texts_of(categories, task_names, "categories"),
+            today=None if today is None else as_plan(today).without_loads(),
         )
         _require_rules_fit(self)
 
@@ -184,9 +192,15 @@ class Line:
         description: str | None = None,
         machine: str | None = None,
         strain: Number | None = None,
+        category: str | None = None,
     ) -> "Line":
         """Copy the line with one more task. `times` is everybody's time, or a dict by worker."""
-        about = {"descriptions": description, "machines": machine, "strain": strain}
+        about = {
+            "descriptions": description,
+            "machines": machine,
+            "strain": strain,
+            "categories": category,
+        }
 
         def add(data: LineData) -> None:
             data.add_task(str(task), times, about)
@@ -250,13 +264,14 @@ class Line:
             descriptions=list(self.descriptions),
             machines=list(self.machines),
             strain=list(self.strain),
+            categories=list(self.categories),
             rules=self.rules,
         )
 
     def _edited(self, change: Callable[[LineData], None]) -> "Line":
         change(data := self._data())
         new = Line(**data.arguments(), unit=self.unit, skills_by_machine=self.skills_by_machine)
-        kept = ("cycle_time", "stations", "notes", "saved_request", "standard")
+        kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "today")
         return changed(
             new,
             **{name: getattr(self, name) for name in kept},
@@ -306,7 +321,7 @@ def part_of(line: Line, rows: Sequence[int], arcs: Iterable[tuple[int, int]]) ->
     """Keep some tasks, with these precedences among them."""
     columns = {
         name: tuple(values[row] for row in rows if values)
-        for name in ("tasks", "descriptions", "machines", "strain")
+        for name in ("tasks", "descriptions", "machines", "strain", "categories")
         for values in [getattr(line, name)]
     }
     mix = line.mix and replace(line.mix, ticks=line.mix.ticks[:, rows])

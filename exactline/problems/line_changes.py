@@ -31,6 +31,7 @@ class LineData:
     descriptions: list[Any]
     machines: list[Any]
     strain: list[Any]
+    categories: list[Any]
     rules: Rules
 
     def arguments(self) -> dict[str, Any]:
@@ -100,7 +101,14 @@ class LineData:
         later = [after for before, after in self.precedences if before == task]
         self.precedences = [pair for pair in self.precedences if task not in pair]
         self.precedences += [(before, after) for before in earlier for after in later]
-        for by_task in (self.tasks, self.descriptions, self.machines, self.strain, *self._tables):
+        for by_task in (
+            self.tasks,
+            self.descriptions,
+            self.machines,
+            self.strain,
+            self.categories,
+            *self._tables,
+        ):
             del by_task[row : row + 1]
         self.rules = self.rules.without("task", task)
         stock = tuple(entry for entry in self.rules.machines if entry[0] in self.machines)

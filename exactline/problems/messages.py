@@ -14,7 +14,7 @@ from exactline.problems.fields import FIELDS, Field
 _TOKEN = re.compile(
     r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
     r"|(?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)(?:=(?P<word>\w+)|(?P<placeholder> [A-Z]+\b))?"
-    r"|\bexactline (?P<command>solve|schedule|inspect|rotate)\b"
+    r"|\bexactline (?P<command>solve|schedule|inspect|rotate|forget)\b"
 )
 
 

@@ -1,4 +1,4 @@
-"""What follows from a station's tasks: its machines, its strain, and each model's load.
+"""What follows from a station's tasks: its machines, its strain, its kinds of work, and each model's load.
 
 Like the checker, which uses it, this works from names and in exact arithmetic.
 """
@@ -36,12 +36,27 @@ class Needs:
         loads = mix.ticks[:, self._rows(station)][:, :, crew].sum(axis=1).max(axis=1, initial=0)
         return {m: int(load) * mix.tick for m, load in zip(mix.weights, loads, strict=True)}
 
+    def category_shares(self, station: Station) -> dict[str, float]:
+        """In a crew, the shares are those of all its workers' time."""
+        line = self.line
+        crew = [line.workers.index(w) for w in station.workers if w in line.workers] or [0]
+        times, total = dict.fromkeys(filter(None, line.categories), 0), 0
+        for row in self._rows(station):
+            total += (time := int(line.ticks[row, crew].clip(min=0).sum()))
+            if line.categories[row]:
+                times[line.categories[row]] += time
+        return {category: round(time / (total or 1), 6) for category, time in times.items()}
+
     def filled_in(self, station: Station) -> Station:
         line, loads = self.line, self.model_loads(station)
         rows = self._rows(station) if line.descriptions else []
         texts = {line.tasks[row]: line.descriptions[row] for row in rows if line.descriptions[row]}
+        rows = self._rows(station) if line.categories else []
+        kinds = {line.tasks[row]: line.categories[row] for row in rows if line.categories[row]}
         return replace(
             station,
+            categories=kinds if line.categories else None,
+            category_shares=self.category_shares(station) if line.categories else None,
             descriptions=texts if line.descriptions else None,
             machines=self.machines(station) if line.machines else None,
             strain=as_number(self.strain(station)) if line.strain else None,

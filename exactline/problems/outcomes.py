@@ -71,6 +71,20 @@ class DemandOutcome(Outcome):
 
 
 @dataclass(frozen=True)
+class Today(Outcome):
+    """The plan that the line's file holds, and what the result gains over it."""
+
+    cycle_time: Number | None
+    """None if somebody in it cannot do their task."""
+    workers: int
+    valid: bool
+    """Whether it keeps the precedences and the rules."""
+    gain: float | None = None
+    """How much more the result's plan makes, as a share. Below 0 it makes less."""
+    workers_saved: int | None = None
+
+
+@dataclass(frozen=True)
 class ProofFile(Outcome):
     """The certificate that a run wrote, or the error in writing it."""
 

@@ -24,6 +24,10 @@ class Station:
     strain: Number | None = field(default=None, compare=False, repr=False)
     model_loads: Mapping[str, Number] | None = field(default=None, compare=False, repr=False)
     """Of workers side by side, the highest."""
+    categories: Mapping[str, str] | None = field(default=None, compare=False, repr=False)
+    """Each task's kind of work."""
+    category_shares: Mapping[str, float] | None = field(default=None, compare=False, repr=False)
+    """The share of the load for each of the line's categories."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -37,12 +41,14 @@ class Station:
         return [f"{task} ({texts[task]})" if task in texts else task for task in self.tasks]
 
     def needs(self) -> dict[str, object]:
-        """Give the machines, the strain and each model's load, under their headings."""
+        """Give the machines, the strain, the categories' shares and the models' loads, by heading."""
         found: dict[str, object] = {}
         if self.machines is not None:
             found["machines"] = ", ".join(self.machines)
         if self.strain is not None:
             found["strain"] = self.strain
+        for category, share in (self.category_shares or {}).items():
+            found[f"share of {category}"] = f"{share:.0%}"
         return found | {
             f"load of {model}": load for model, load in (self.model_loads or {}).items()
         }
@@ -59,6 +65,11 @@ class Plan:
         """The highest of the stations' cycle times, if they are stated."""
         times = [station.cycle_time for station in self.stations]
         return None if None in times else max(filter(None, times), default=0)
+
+    @property
+    def busy_workers(self) -> int:
+        """Count those who have tasks."""
+        return sum(len(station.workers) or 1 for station in self.stations if station.tasks)
 
     def without_loads(self) -> "Plan":
         """Keep only who does what, and where."""

@@ -162,7 +162,7 @@ class Request:
     keep: Plan | None = declare(
         Field(
             "Today's plan",
-            "Stay close to this plan.",
+            "Stay close to this plan. here is the file's own.",
             "PLAN",
             lambda _, plan: as_plan(plan).without_loads(),
         )

@@ -14,6 +14,7 @@ from exactline.problems.outcomes import (
     ProofFile,
     TaskMove,
     Tie,
+    Today,
     WorkerMove,
 )
 from exactline.problems.request import Request
@@ -74,6 +75,8 @@ class Result(Generic[PlanType]):
     """The plan's output, where the unit is known."""
     demand: DemandOutcome | None = None
     """Whether the demand is met, and by how much."""
+    today: Today | None = None
+    """The line's own plan of today, and the gain over it."""
     max_parallel: int | None = None
     """The largest crew that was tried."""
     moves: tuple[TaskMove, ...] | None = None

@@ -136,7 +136,8 @@ def _declare(
     form = "A,B" if more.get("is_group") else "=".join(map(str.upper, operands))
     words = phrase if callable(phrase) else filled_in
     rule = Rule(label, help, form, phrase=words, spellings=spellings, operands=operands, **more)
-    return declare(replace(rule, default=() if rule.repeats else None if rule.is_limit else False))
+    default = () if rule.repeats else None if rule.is_limit else False
+    return declare(replace(rule, default=default, is_repeated=rule.repeats))
 
 
 class RuleOptions(TypedDict, total=False):

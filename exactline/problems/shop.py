@@ -36,6 +36,8 @@ class Stage:
     slots: int = 0
     implied: bool = False
     """Whether this is a buffer that the file does not mention. Schedules then leave it out too."""
+    skipped_by: frozenset[int] = frozenset()
+    """Jobs that go round this stage. It then has unlimited buffers before and after it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -151,10 +151,14 @@ def _buffer(shop: FlowShop, stage: Stage, visits: dict[int, Visit]) -> Iterator[
 def _routes(shop: FlowShop, visits: list[dict[int, Visit]]) -> Iterator[str]:
     for job, name in enumerate(shop.jobs):
         due = None
+        ready: Ticks = 0
         for stage, own in zip(shop.stages, visits, strict=True):
             visit = own.get(job)
             place = f"stage {quoted(stage.name)}"
-            if visit is None and not stage.implied:
+            is_left_out = (
+                stage.implied or job in stage.skipped_by or _is_beside_skip(shop, stage, job)
+            )
+            if visit is None and not is_left_out:
                 yield f"job {quoted(name)} has no operation at {place}"
             if visit and visit.leave < visit.end:
                 early = (
@@ -166,4 +170,15 @@ def _routes(shop: FlowShop, visits: list[dict[int, Visit]]) -> Iterator[str]:
             if visit and due is not None and visit.arrival != due:
                 times = (as_number(time * shop.tick) for time in (visit.arrival, due))
                 yield f"job {quoted(name)} arrives at {place} at {next(times)}, but is due at {next(times)}"
+            elif visit and due is None and visit.arrival < ready:
+                yield f"job {quoted(name)} arrives at {place} before it has left the stages before"
+            ready = (visit.leave if visit else ready) + stage.transport
             due = visit.leave + stage.transport if visit else None
+
+
+def _is_beside_skip(shop: FlowShop, stage: Stage, job: int) -> bool:
+    """Whether this is a buffer next to a stage that the job skips, so that it need not stop there."""
+    index = shop.stages.index(stage) if stage.slots else 0
+    return bool(stage.slots) and any(
+        job in s.skipped_by for s in shop.stages[max(index - 1, 0) : index + 2]
+    )

@@ -18,8 +18,8 @@ class Post:
     before: tuple[str, ...]
     beside: tuple[str, ...]
     after: tuple[str, ...]
-    tasks: list[tuple[str, str, str, Number | None]]
-    """Each with its description, its machine and this worker's time."""
+    tasks: list[tuple[str, str, str, Number | None, str]]
+    """Each with its description, its machine, this worker's time and its category."""
 
 
 def worker_cards(line: Line, plan: Plan | Rotation) -> dict[str, list[Post]]:
@@ -41,6 +41,7 @@ def worker_cards(line: Line, plan: Plan | Rotation) -> dict[str, list[Post]]:
                         descriptions.get(task, ""),
                         machines.get(task, ""),
                         line.time(task, worker),
+                        (station.categories or {}).get(task, ""),
                     )
                     for task in station.tasks
                 ]

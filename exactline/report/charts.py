@@ -96,13 +96,15 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
     figure, axes = _axes(1.3 + count * (0.5 if count <= 16 else 0.27))
     top = 1.1 * max(limit or 0, *(s.cycle_time or 0 for s in plan.stations)) or 1
     boxes, colours = list[Box](), []
+    kinds = {kind: colour(n) for n, kind in enumerate(dict.fromkeys(filter(None, line.categories)))}
+    kind_of = dict(zip(line.tasks, line.categories, strict=False))
     for index, station in enumerate(plan.stations):
         times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
         # With workers side by side, each task takes its share of the station's cycle time.
         scale, left = (station.cycle_time or sum(times)) / (sum(times) or 1), 0.0
         for task, name, time in zip(station.tasks, station.task_labels(), times, strict=True):
             boxes.append((left, index + 0.58, time * scale, 0.84))
-            colours.append(colour(index))
+            colours.append(kinds.get(kind_of.get(task, ""), "white") if kinds else colour(index))
             letters, amount = int(_LETTERS * time * scale / top), f"{time:.4g}"
             if letters >= max(min(len(task), 4), len(amount)) and count <= _MOST_LABELLED:
                 _write(
@@ -123,6 +125,12 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
         if count <= _MOST_LABELLED:
             axes.text(top, index + 1, total, ha="right", va="center", weight="bold", fontsize=9)
     _boxes(axes, boxes, facecolors=colours)
+    if kinds:
+        keys = [
+            Patch(facecolor=own, edgecolor="black", label=label(kind))
+            for kind, own in kinds.items()
+        ]
+        figure.legend(handles=keys, loc="outside upper center", ncols=4, frameon=False)
     if limit is not None:
         axes.axvline(limit, color="black", linestyle="--", linewidth=1.2)
         title = f"{'takt' if takt else 'cycle time'} {words.duration(round(limit, 3), line.unit)}"

@@ -113,7 +113,10 @@ def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str 
         if not isinstance(value, list | dict)
     ]
     facts += [[f"demand {key}", value] for key, value in result.details.get("demand", {}).items()]
+    facts += [[f"today {key}", value] for key, value in result.details.get("today", {}).items()]
     facts += [["assumption", sentence] for sentence in result.assumptions]
     sheets = {"Plan": rows, "Summary": [["figure", "value"], *facts]}
-    has_needs = isinstance(problem, Line) and (problem.machines or problem.strain or problem.mix)
+    has_needs = isinstance(problem, Line) and (
+        problem.machines or problem.strain or problem.mix or problem.categories
+    )
     return format_workbook(sheets | ({"Stations": result.plan.rows()} if has_needs else {}))

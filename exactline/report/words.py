@@ -114,7 +114,10 @@ def asked(question: str) -> str:
 
 def remarks(result: Result[Any]) -> list[str]:
     """Point out the bottleneck, and the changes from the plan that was kept."""
-    plan, found = result.plan, [*demand_remarks(result), *_tie_remarks(result)]
+    plan, found = (
+        result.plan,
+        [*demand_remarks(result), *_today_remarks(result), *_tie_remarks(result)],
+    )
     if strains := result.mean_strain:
         most = max(strains, key=strains.__getitem__)
         found.append(f"The highest mean strain is {strains[most]:.4g}, for worker {escaped(most)}.")
@@ -147,6 +150,28 @@ def demand_remarks(result: Result[Any]) -> list[str]:
     return [
         f"The demand of {number(demand.units)} (a takt of {takt}) is {outcome}: "
         f"{who} {demand.made:.1f}."
+    ]
+
+
+def _today_remarks(result: Result[Any]) -> list[str]:
+    if (today := result.today) is None:
+        return []
+    staff = counted(today.workers, "worker")
+    if today.cycle_time is None or today.gain is None:
+        return [f"Today's plan, with {staff}, cannot be timed, so there is nothing to compare."]
+    saved = today.workers_saved or 0
+    output = (
+        f"{abs(today.gain):.1%} {'more' if today.gain > 0 else 'less'}" if today.gain else "as much"
+    )
+    people = (
+        f"{counted(abs(saved), 'worker')} {'fewer' if saved > 0 else 'more'}"
+        if saved
+        else "as many"
+    )
+    flaw = "" if today.valid else ", and breaks a precedence or a rule"
+    return [
+        f"Today's plan has a cycle time of {duration(today.cycle_time, result.unit)} with {staff}{flaw}. "
+        f"This one makes {output}, with {people}."
     ]
 
 

@@ -83,7 +83,9 @@ class Desk:
 
     def _open(self, source: Source) -> None:
         self._require_idle()
-        source = source.read()
+        self._show(source.read())
+
+    def _show(self, source: Source) -> None:
         try:
             path, reading = source.files["line"].path, source.reading
             work = Workspace.open(path, reading.problem) if reading else None
@@ -127,6 +129,24 @@ class Desk:
     def choose(self, choice: int) -> None:
         if self.now.source.doubt:
             self._read_with(dict(self.now.source.doubt.choices[choice].options))
+
+    def confirm(self, correction: int | None = None) -> None:
+        """Confirm what the reading assumes, or take one of its corrections."""
+        self._require_idle()
+        source, work = self.now.source.confirmed(correction), self.work
+        if source.reading is None or correction is not None:
+            return self._show(source)
+        problem = Workspace.open(source.files["line"].path, source.reading.problem).problem
+        result = self.now.result and replace(
+            self.now.result, assumptions=problem.assumptions, details={}
+        )
+        return self._go(Snapshot(source, replace(work, problem=problem), result))
+
+    def forget(self) -> None:
+        if (reading := self.now.source.reading) and reading.source:
+            self._require_idle()
+            reading.source.forget()
+            self._open(self.now.source)
 
     def set_role(self, column: str, role: str) -> None:
         if self.now.source.reading is None:
@@ -231,6 +251,9 @@ class Desk:
 
     def output(self, name: str) -> bytes:
         """Give one of a fixed list of files."""
+        if name == "template.xlsx":
+            exactline.write(self.folder / name, exactline.example("template"))
+            return (self.folder / name).read_bytes()
         work, result, path = self.work, self.now.result, self.folder / name
         if name == "workspace.json":
             # The file asks what the result on the screen answers.

@@ -29,7 +29,7 @@ _DRAWING_POLICY = {"Content-Security-Policy": "default-src 'none'; style-src 'un
 """For reports and drawings, which carry their own styles and never a script."""
 
 _ACTIONS = (
-    "open_example choose set_role set_reading set_options solve advise stop "
+    "open_example choose confirm forget set_role set_reading set_options solve advise stop "
     "move_task move_worker set_lock set_today undo redo"
 )
 

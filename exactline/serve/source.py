@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,23 @@ class Source:
     reading: exactline.Reading | None = None
     doubt: exactline.Doubt | None = None
     error: str | None = None
+
+    @cached_property
+    def corrections(self) -> list[Any]:
+        """The other readings on offer. Trying them takes a moment, so it is done once."""
+        return self.reading.corrections() if self.reading else []
+
+    def confirmed(self, correction: int | None) -> "Source":
+        if self.reading is None:
+            raise exactline.InputError("open a file first")
+        if correction is None:
+            return replace(self, reading=self.reading.confirm())
+        choice = self.corrections[correction]
+        source = Source(self.files, {**self.options, **choice.options})
+        try:
+            return replace(source, reading=self.reading.confirm(choice))
+        except exactline.Doubt:
+            return source.read()
 
     def read(self) -> "Source":
         """Give the same files with a reading, a doubt or an error."""

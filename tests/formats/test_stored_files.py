@@ -47,3 +47,15 @@ def test_a_workspace_of_format_2():
 def test_a_proof_of_format_1():
     found = exactline.verify(exactline.read(STORED / "proven.json"), STORED / "proven.proof")
     assert (found.valid, found.bound) == (True, 62)
+
+
+def test_a_line_and_a_shop_of_format_3():
+    line, shop = exactline.read(STORED / "balance.json"), exactline.read(STORED / "skipping.json")
+    assert (line.categories, exactline.check(line).objective) == (("VA", "NVA", "VA"), 20)
+    assert line.assumptions == ("The tasks may go in any order.",)
+    assert exactline.schedule(shop).objective == 20
+
+
+def test_a_remembered_answer_of_format_1(read, monkeypatch):
+    monkeypatch.setenv("EXACTLINE_HOME", str(STORED / "home"))
+    assert read("Operation,SMV\na,1\nb,2\n").arcs == ((0, 1),)

@@ -98,7 +98,7 @@ def shop(**machine):
         ("2\n1 2\n3 4\n1 2\n2 1\n", "cycle: '1' -> '2' -> '1'"),
         ("999999999\n1 2\n", "row 1: too many tasks"),
         ('{"times": [1], "precedence": []}', "unknown key 'precedence'"),
-        ('{"format": 3, "times": [1]}', "format '3'"),
+        ('{"format": 9, "times": [1]}', "format '9'"),
         ('{"times": {"a": 1, "a": 2}}', "appears twice"),
         ('{"times": [1,\n]}', "row 2"),
         (shop(times=[1, None]), "stage 'saw': job 'b' has no eligible machine"),

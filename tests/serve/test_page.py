@@ -92,7 +92,7 @@ def test_pasted_cells_a_changed_role_and_a_rotation(page):
     page.fill("#pasted", "task\tAna\tBo\tCy\ncut\t10\t12\t9\nsew\t11\t10\t14\n")
     press(page, "Read the cells")
     page.get_by_role("combobox", name="Cy").select_option("left out")
-    expect(page.locator("#reading h2")).to_contain_text("2 workers")
+    expect(page.locator("#reading summary h2")).to_contain_text("2 workers")
     page.fill("#periods", "2")
     solve(page)
     expect(page.get_by_role("table", name="Each worker's day")).to_contain_text("Period 2")
@@ -105,3 +105,23 @@ def test_a_schedule(page):
     solve(page)
     expect(page.locator(".figures")).to_contain_text("Makespan")
     expect(page.get_by_role("img", name="Gantt")).not_to_have_js_property("naturalWidth", 0)
+
+
+def test_an_assumed_reading_is_confirmed_remembered_and_forgotten(page):
+    def paste():
+        page.locator("#opening").evaluate("panel => { panel.open = true; }")
+        page.fill("#pasted", "Element\tStation\tSeconds\nseat\t1\t14\nlid\t1\t31\nbox\t2\t12\n")
+        with page.expect_response("**/api/upload*"):
+            press(page, "Read the cells")
+
+    paste()
+    expect(page.locator("#assumed")).to_have_text("The tasks may go in any order.")
+    solve(page)
+    expect(page.locator("#verdict")).to_contain_text("optimal, if the tasks may go in any order")
+    expect(page.locator(".figures")).to_contain_text("+45.2%")
+    press(page, "That is right")
+    expect(page.locator("#verdict")).to_contain_text("Proven optimal:")
+    paste()
+    press(page, "Forget my answer")
+    press(page, "Each task waits for the one before it")
+    expect(page.locator("#reading summary h2")).to_contain_text("2 precedences")

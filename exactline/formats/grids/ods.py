@@ -49,7 +49,7 @@ def _mark(markings: Markings, cell: ElementTree.Element, rows: range, columns: r
     elif is_formula and shown is None and kind != "string" and _is_unset(cell):
         markings.faults.update(dict.fromkeys(places, UNCOMPUTED))
     elif kind == "percentage":
-        markings.percentages.update(places)
+        markings.percentages.update(dict.fromkeys(places, 100))
     down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
     if down or across:
         markings.merged.append(((rows[0], columns[0]), (rows[0] + down, columns[0] + across)))

@@ -85,7 +85,8 @@ class Markings:
 
     faults: dict[tuple[int, int], str] = field(default_factory=dict)
     """Errors such as #REF!, which the loader gives as blanks, and formulas without a result."""
-    percentages: set[tuple[int, int]] = field(default_factory=set)
+    percentages: dict[tuple[int, int], int] = field(default_factory=dict)
+    """Cells that show a percent sign, each with the factor by which their number is shown."""
     merged: list[Area] = field(default_factory=list)
 
 

@@ -16,7 +16,7 @@ from exactline.formats.grids.sheets import (
     same_name,
     trimmed,
 )
-from exactline.formats.grids.xlsx import scan_xlsx, shows_percent
+from exactline.formats.grids.xlsx import percent_factor, scan_xlsx
 from exactline.problems.errors import InputError, quoted
 
 MAX_UNPACKED_BYTES = 200 * 2**20
@@ -72,7 +72,7 @@ def _scan_xls(data: bytes) -> dict[str, Markings]:
     book = xlrd.open_workbook(
         file_contents=data, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
     )
-    percent = {key for key, form in book.format_map.items() if shows_percent(form.format_str or "")}
+    percent = {key: percent_factor(form.format_str or "") for key, form in book.format_map.items()}
     found = {}
     for sheet in book.sheets():
         markings = found[sheet.name] = Markings()
@@ -80,8 +80,8 @@ def _scan_xls(data: bytes) -> dict[str, Markings]:
             for column, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     markings.faults[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
-                elif book.xf_list[cell.xf_index].format_key in percent:
-                    markings.percentages.add((row, column))
+                elif factor := percent.get(book.xf_list[cell.xf_index].format_key):
+                    markings.percentages[row, column] = factor
     return found
 
 
@@ -90,13 +90,13 @@ def _sheet(source: Any, markings: Markings) -> Sheet:
     require_cells(last_row, (last_row + 1) * (last_column + 1))
     texts, values = _Texts(), source.to_python(skip_empty_area=False)
     rows = [texts.of(row) for row in values]
-    for row, column in markings.percentages:
+    for (row, column), factor in markings.percentages.items():
         if (
             row < len(rows)
             and column < len(rows[row])
             and type(values[row][column]) in (int, float)
         ):
-            rows[row][column] = f"{100 * values[row][column]:.13g}%"
+            rows[row][column] = f"{factor * values[row][column]:.13g}%"
     for (row, column), fault in markings.faults.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))

@@ -48,26 +48,26 @@ def scan_xlsx(archive: zipfile.ZipFile) -> dict[str, Markings]:
     }
 
 
-def shows_percent(number_format: str) -> bool:
-    return "%" in number_format
+def percent_factor(number_format: str) -> int:
+    """Give 100 if a format scales its number to percent, 1 if its % is only text, and else 0."""
+    codes = re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format).partition(";")[0]
+    return 100 if "%" in codes else int(bool(re.match(r'[^;]*(?:"\s*%\s*"|\\%)', number_format)))
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> set[int]:
+def _percent_styles(archive: zipfile.ZipFile) -> dict[int, int]:
     if "xl/styles.xml" not in archive.namelist():
-        return set()
+        return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = {
-        form.get("numFmtId")
-        for form in styles.iterfind("{*}numFmts/{*}numFmt")
-        if shows_percent(form.get("formatCode", ""))
-    }.union(_BUILT_IN_PERCENT_FORMATS)
-    used = styles.iterfind("{*}cellXfs/{*}xf")
-    return {number for number, style in enumerate(used) if style.get("numFmtId") in formats}
+    factors: dict[str | None, int] = dict.fromkeys(_BUILT_IN_PERCENT_FORMATS, 100)
+    for form in styles.iterfind("{*}numFmts/{*}numFmt"):
+        factors[form.get("numFmtId")] = percent_factor(form.get("formatCode", ""))
+    used = (factors.get(style.get("numFmtId")) for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {number: factor for number, factor in enumerate(used) if factor}
 
 
-def _cells_in_styles(xml: bytes, styles: set[int]) -> set[tuple[int, int]]:
+def _cells_in_styles(xml: bytes, styles: dict[int, int]) -> dict[tuple[int, int], int]:
     return {
-        _position(cell)
+        _position(cell): styles[int(style[1])]
         for cell in (_CELL.finditer(xml) if styles else ())
         if (style := _STYLE.search(cell[3])) and int(style[1]) in styles
     }

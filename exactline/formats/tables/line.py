@@ -7,11 +7,21 @@ from typing import cast
 from exactline.formats.benchmark import line_at
 from exactline.formats.grids.sheets import Sheet, find_sheet, same_name
 from exactline.formats.tables.content import vocabulary as words
+from exactline.formats.tables.judging import judge_line
 from exactline.formats.tables.layout.finding import upright, with_headings_settled
-from exactline.formats.tables.options import NONE, Choice, Doubt, LineOptions, TableOptions, several
+from exactline.formats.tables.options import (
+    NONE,
+    Assumption,
+    Choice,
+    Doubt,
+    LineOptions,
+    TableOptions,
+    several,
+)
 from exactline.formats.tables.reading import LEFT_OUT, Reading
-from exactline.formats.tables.roles.draft import IDENTICAL, read_table
+from exactline.formats.tables.roles.draft import IDENTICAL, Draft
 from exactline.formats.tables.roles.links import Arc, Key
+from exactline.formats.tables.roles.steps import read_table
 from exactline.formats.tables.roles.time_columns import ONLY_NAME
 from exactline.formats.tables.sheets.main_sheet import has_times, main_table, sheet_parts
 from exactline.formats.tables.sheets.pairs import Pairs, find_pairs, speaks_of, split_off_pairs
@@ -32,6 +42,7 @@ from exactline.formats.tables.sheets.skills import with_skills
 from exactline.problems.errors import InputError, counted, listed, located, quoted
 from exactline.problems.line import Line, changed
 from exactline.problems.line_input import MANUAL
+from exactline.problems.messages import Message
 
 Rows = list[list[object]]
 
@@ -59,7 +70,7 @@ def read_line(
     if not draft.has_links:
         notes.append(
             "No precedences were found, so the tasks may go in any order "
-            "(--predecessor-column or --precedences says where they are)."
+            "(--in-order, --predecessor-column or --precedences gives one)."
         )
     places = [draft.table.sheet.place(row) for row in draft.rows]
     times = draft.times if draft.workers else [row[0] for row in draft.times]
@@ -78,10 +89,30 @@ def read_line(
     notes[0] = notes[0].replace(IDENTICAL, "" if line.workers else IDENTICAL)
     line = with_sheet_rules(line, rule_tables)
     notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(line.rules)
+    assumed = (*judge_line(line, draft, options), *draft.assumed, *outer.assumed)
+    line = _with_today(line, draft, options.get("station_column") is not None, notes)
     parts = sheet_parts(sheets, table, options, roles, notes)
     is_lone = any(why == ONLY_NAME for _, why in draft.roles.values())
     line = changed(line, notes=(*notes, *line.notes), stands_for_all=is_lone)
-    return Reading(line, parts, draft.column_parts(), draft.row_parts(), draft.first_cells())
+    return Reading(
+        line, parts, draft.column_parts(), draft.row_parts(), draft.first_cells(), assumed
+    )
+
+
+def _with_today(line: Line, draft: Draft, is_asked_for: bool, notes: list[str]) -> Line:
+    """A line can be balanced without today's plan, so a flaw in it is only noted, unless it was asked for."""
+    if draft.today is None:
+        return line
+    try:
+        today = draft.today.plan(line, draft.rows)
+    except InputError as error:
+        if is_asked_for:
+            raise
+        notes.append(Message("Today's plan was left out: ", error.message, "."))
+        return line
+    staff = counted(sum(len(station.workers) for station in today.stations), "worker")
+    notes.append(f"Today's plan has {counted(len(today.stations), 'station')} and {staff}.")
+    return changed(line, today=today)
 
 
 @dataclass
@@ -94,6 +125,7 @@ class _OuterLinks:
     options: TableOptions
     notes: list[str] = field(default_factory=list)
     roles: dict[str, tuple[str, str]] = field(default_factory=dict)
+    assumed: list[Assumption] = field(default_factory=list)
 
     def cited(self) -> set[str]:
         """Give the cells of the narrow sheets, which tell tasks from workers."""
@@ -113,6 +145,7 @@ class _OuterLinks:
             with located(self.second[0]):
                 pairs = _in_second_file(self.second[1], keys)
                 found.append((self.second[0], pairs, pairs.arcs(self.options)))
+        self.assumed = [one for _, pairs, arcs in found for one in _about_places(pairs.key, arcs)]
         for source, pairs, arcs in found:
             self.notes.append(
                 f"{counted(len(arcs), 'precedence')} from {source}: {pairs.description}."
@@ -165,6 +198,15 @@ class _OuterLinks:
         return found
 
 
+def _about_places(key: Key, arcs: Sequence[Arc]) -> list[Assumption]:
+    """Numbers surely count the tasks if they reach from the first to the last."""
+    tasks, cited = list(key.task_of.values()), {task for arc in arcs for task in arc}
+    if key.first_number is None or {tasks[0], tasks[-1]} <= cited:
+        return []
+    sentence = f"The precedences count the tasks, with {key.first_number} for {quoted(tasks[0])}."
+    return [Assumption(sentence, "places")]
+
+
 def _is_two_wide(sheet: Sheet) -> bool:
     return all(sum(map(bool, row)) <= 2 for row in sheet.rows[:200])
 
@@ -193,13 +235,31 @@ def _sheets_doubt(sure: list[Pairs], unsure: list[Pairs]) -> Doubt:
     return Doubt(f"sheet {listed(names)} relates the tasks, and may hold precedences", choices)
 
 
+def _today_columns(line: Line) -> dict[str, Sequence[object]]:
+    stations = enumerate(line.today.stations if line.today else (), 1)
+    place = {
+        task: (number, station.workers) for number, station in stations for task in station.tasks
+    }
+    if not all(task in place for task in line.tasks):
+        return {}
+    numbers, crews = zip(*(place[task] for task in line.tasks), strict=True)
+    if line.identical:
+        return {"station": numbers, "head count": [len(crew) or 1 for crew in crews]}
+    return {"station": numbers, "current worker": [";".join(crew) for crew in crews]}
+
+
 def line_sheets(line: Line) -> dict[str, Rows]:
     """Lay a line out as the sheets that `read_line` reads."""
     before: dict[str, list[str]] = {task: [] for task in line.tasks}
     for earlier, later in line.precedences:
         before[later].append(earlier)
     unit = f" ({line.unit})" if line.unit else ""
-    plant = {"description": line.descriptions, "machine": line.machines, "strain": line.strain}
+    plant: dict[str, Sequence[object]] = {
+        "description": line.descriptions,
+        "machine": line.machines,
+        "strain": line.strain,
+    }
+    plant |= {"category": line.categories, **_today_columns(line)}
     plant = {heading: cells for heading, cells in plant.items() if cells}
     if line.machines:
         plant["machine"] = tuple(machine or MANUAL for machine in line.machines)

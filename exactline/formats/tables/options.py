@@ -35,6 +35,10 @@ class TableOptions(TypedDict, total=False):
     description_column: str | None
     machine_column: str | None
     strain_column: str | None
+    category_column: str | None
+    station_column: Several | None
+    in_order: bool
+    where: Mapping[str, object] | Several | None
     precedence_sheets: Several | None
     pairs: Literal["before,after", "after,before"] | None
     skip_rows: Sequence[int | str] | str | None
@@ -51,6 +55,7 @@ class PlantOptions(TypedDict, total=False):
     levels: Mapping[Any, float] | str | None
     workers_in: Literal["rows", "columns"] | None
     skip_skills: Several | None
+    same_skills: Mapping[str, str] | str | None
 
 
 class LineOptions(TableOptions, PlantOptions, total=False):
@@ -62,6 +67,8 @@ class ReadOptions(LineOptions, total=False):
     precedences: Any
     buffers: int | str | None
     index: int | None
+    strict: bool
+    yes: bool
 
 
 READING = register(
@@ -92,6 +99,26 @@ READING = register(
         "description_column": Field("Column of descriptions", "Free text about each task.", "NAME"),
         "machine_column": Field("Column of machines", "Each task's type of machine.", "NAME"),
         "strain_column": Field("Column of strain", "Each task's ergonomic points.", "NAME"),
+        "category_column": Field(
+            "Column of categories", "The kind of work, such as value-adding or waste.", "NAME"
+        ),
+        "station_column": Field(
+            "Column of today's stations",
+            "Today's station of each task, or a column for each.",
+            "NAME",
+        ),
+        "in_order": Field(
+            "Each task waits for the one before",
+            "Each task waits for the one before it, by the rows or by sequence numbers.",
+            default=False,
+        ),
+        "where": Field(
+            "Only rows with",
+            "Only these rows, such as one line of several.",
+            "COLUMN=VALUE",
+            example="Line=North",
+            is_repeated=True,
+        ),
         "precedences": Field(
             "Add a file of precedences", "A second file with the precedences.", "FILE"
         ),
@@ -131,6 +158,11 @@ READING = register(
         "skip_skills": Field(
             "Skills to leave out", "Skills that this line does not use.", "A,B,..."
         ),
+        "same_skills": Field(
+            "Skills spelt otherwise", "The skill table's A is the line's B.", "A=B,..."
+        ),
+        "strict": Field("", "Take an assumed reading for a doubt.", default=False),
+        "yes": Field("", "Take an assumed reading without asking.", default=False),
         "buffers": Field(
             "Buffer slots",
             "Flow shops: slots between stages. Unlimited by default; 0 is blocking.",
@@ -152,15 +184,36 @@ class Choice(NamedTuple):
         """Give the options as a command line has them."""
         words = []
         for name, value in self.options.items():
-            words += [flag_of(name)] + [str(value)] * (value is not True)
+            for entry in value if isinstance(value, list) else [value]:
+                words += [flag_of(name)] + [str(entry)] * (entry is not True)
         return words
 
     def keywords(self) -> str:
         return ", ".join(f"{name}={value!r}" for name, value in self.options.items())
 
 
+class Assumption(NamedTuple):
+    """Something that a reading rests on, and the file does not show."""
+
+    sentence: str
+    topic: str = ""
+    """What a confirmation is remembered under. Empty if it is only about this file's own rows."""
+    corrections: tuple[Choice, ...] = ()
+    is_suspect: bool = False
+    """Whether the line speaks against it. Such a reading is never offered as a hint."""
+
+
+_NO_READING = (
+    "No reading of it is likely to be right. Copy the data into the template, which "
+    "'exactline example template -o line.xlsx' saves."
+)
+
+
 class Doubt(InputError):
-    """The file can be read in several ways. Each of the `choices` has the `options` for one."""
+    """The file can be read in several ways. Each of the `choices` has the `options` for one.
+
+    Every choice has been tried. There are none if no reading makes sense.
+    """
 
     def __init__(self, question: str, choices: Iterable[Choice]) -> None:
         super().__init__(question)
@@ -173,6 +226,8 @@ class Doubt(InputError):
 
     def lines(self, command: Sequence[str] = ()) -> list[str]:
         """Word the doubt for a terminal, with each choice's options added to a command."""
+        if not self.choices:
+            return [f"{self.question.for_terminal()}.", _NO_READING]
         lines = [f"{self.question.for_terminal()}. Say which it is:"]
         for choice in self.choices:
             meaning = Message(choice.meaning).for_terminal()
@@ -187,6 +242,8 @@ class Doubt(InputError):
         return {"format": RESULT_FORMAT, "doubt": self.question, "choices": choices}
 
     def __str__(self) -> str:
+        if not self.choices:
+            return f"{self.question}. {_NO_READING}"
         choices = (f"  {choice.meaning}:\n    {choice.keywords()}" for choice in self.choices)
         return "\n".join([f"{self.question}. Say which it is:", *choices])
 

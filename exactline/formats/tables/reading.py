@@ -1,12 +1,13 @@
 """The reading: what was made of every sheet, column and row of a file, and why."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from exactline.formats.tables.options import NONE, READING
+from exactline.formats.tables.options import NONE, READING, Assumption, Choice
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.messages import Message
+from exactline.problems.question_words import in_a_row
 from exactline.problems.result import RESULT_FORMAT
 from exactline.problems.shop import FlowShop
 
@@ -22,6 +23,8 @@ _SINGLE_ROLES = {
     "description": "description_column",
     "machine": "machine_column",
     "strain": "strain_column",
+    "category": "category_column",
+    "station": "station_column",
 }
 _TIME_ROLES = {
     "time": "time_column",
@@ -44,6 +47,16 @@ class Part(NamedTuple):
         return self._asdict() | {"why": Message(self.why).for_page()}
 
 
+class ReadingSource(Protocol):
+    """The loaded file, which can be read again."""
+
+    def corrections(self, reading: "Reading") -> list[Choice]: ...
+
+    def answered(self, reading: "Reading", correction: Choice | None) -> "Reading": ...
+
+    def forget(self) -> int: ...
+
+
 @dataclass(frozen=True)
 class Reading:
     """How a file was read. Only a table has sheets, columns and rows."""
@@ -55,11 +68,44 @@ class Reading:
     """The rows that were left out."""
     cells: list[list[str]] = field(default_factory=list)
     """The first rows, with a cell for each of the `columns`."""
+    assumed: tuple[Assumption, ...] = ()
+    """What this reading rests on, until it is confirmed. With none, it is sure."""
+    is_remembered: bool = False
+    """Whether an earlier answer for the same headings was used."""
+    source: ReadingSource | None = field(default=None, repr=False, compare=False)
+
+    def sentences(self) -> list[str]:
+        """Say what was read in a few sentences, with the user's own data."""
+        problem = self.problem
+        if isinstance(problem, FlowShop):
+            stages = [f"{time} at {quoted(stage)}" for stage, time in problem.times_of(0).items()]
+            return [f"Job {quoted(problem.jobs[0])} takes {in_a_row(stages[:4])}."]
+        unit, found = f" {problem.unit}" if problem.unit else "", []
+        for place, task in enumerate(problem.tasks[:2]):
+            times = [(w, problem.time(task, w)) for w in problem.workers or ["Everybody"]]
+            able = [(worker, time) for worker, time in times if time is not None]
+            for worker, time in able[-place:][:1]:
+                found.append(f"{worker} takes {time}{unit} for {quoted(task)}.")
+        found += [f"{quoted(b)} waits for {quoted(a)}." for a, b in problem.precedences[:1]]
+        return found
+
+    def corrections(self) -> list[Choice]:
+        """List other readings that have been tried, in place of what is assumed."""
+        return self.source.corrections(self) if self.source else []
+
+    def confirm(self, correction: Choice | None = None) -> "Reading":
+        """Confirm what is assumed, or take one of the `corrections`, and give the new reading.
+
+        The answer is remembered for files with the same headings, until `forget`.
+        """
+        return self.source.answered(self, correction) if self.source else self
 
     @staticmethod
     def form() -> dict[str, dict[str, Any]]:
         """Describe each reading option that names no file, with its `label`, for a form."""
-        return {name: own.to_dict() for name, own in READING.items() if own.form != "FILE"}
+        return {
+            name: own.to_dict() for name, own in READING.items() if own.label and own.form != "FILE"
+        }
 
     def options_for(self, place: str, role: str) -> dict[str, Any]:
         """Give the reading options that put a column in a role. None takes an option back."""
@@ -111,6 +157,7 @@ class Reading:
         return {
             "format": RESULT_FORMAT,
             **sizes,
+            "reading": "assumed" if self.assumed else "sure",
             **{key: [part._asdict() for part in found] for key, found in parts.items()},
             "first_tasks": self.first_tasks(),
             "notes": [Message(note).for_terminal() for note in problem.notes],

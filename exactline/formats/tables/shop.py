@@ -1,35 +1,46 @@
 """A flow shop from a table: a row for each job, and a column for each stage."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 from exactline.formats.grids.sheets import Sheet
-from exactline.formats.shop_text import plain_shop
+from exactline.formats.shop_json import plain_shop
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.references import unified
+from exactline.formats.tables.judging import judge_shop
 from exactline.formats.tables.layout.finding import turned, upright, with_headings_settled
 from exactline.formats.tables.layout.table import Table
 from exactline.formats.tables.options import Choice, LineOptions
 from exactline.formats.tables.reading import Reading
-from exactline.formats.tables.roles.draft import Draft, read_table
+from exactline.formats.tables.roles.draft import Draft
+from exactline.formats.tables.roles.steps import read_table
 from exactline.formats.tables.sheets.main_sheet import main_table, sheet_parts
-from exactline.problems.errors import quoted
+from exactline.problems.errors import listed
+from exactline.problems.shop import Stage
 
 
 def read_shop(sheets: Sequence[Sheet], options: LineOptions) -> Reading:
     table = with_headings_settled(main_table(sheets, options, is_shop=True), options)
     draft = read_table(_jobs_down(table, options), options, None)
-    stages = draft.workers or ["1"]
-    for row, job, times in zip(draft.rows, draft.tasks, draft.times, strict=True):
-        if None in times:
-            stage = quoted(stages[times.index(None)])
-            cause = f"job {quoted(job)} has no time at stage {stage}; write 0 for none"
-            raise draft.table.sheet.error(row, None, cause)
-    _require_one_route(draft, stages)
-    shop = plain_shop(draft.tasks, stages, list(zip(*draft.times, strict=True)), [1] * len(stages))
+    names = draft.workers or ["1"]
+    stages = _route(draft, names)
+    times = [[row[names.index(stage)] or 0 for row in draft.times] for stage in stages]
+    shop = plain_shop(draft.tasks, stages, times, [1] * len(stages))
+    # In a spreadsheet, no time at a stage means that the job does not go there.
+    skips = (frozenset(job for job, time in enumerate(own) if not time) for own in times)
+    shop = replace(shop, stages=tuple(map(_skipped_by, shop.stages, skips)))
     parts = sheet_parts(sheets, table, options, {}, draft.notes)
     shop = replace(shop, notes=(*draft.notes, *shop.notes))
-    return Reading(shop, parts, draft.column_parts(), draft.row_parts(), draft.first_cells())
+    assumed = (*judge_shop(draft, options), *draft.assumed)
+    return Reading(
+        shop, parts, draft.column_parts(), draft.row_parts(), draft.first_cells(), assumed
+    )
+
+
+def _skipped_by(stage: Stage, jobs: frozenset[int]) -> Stage:
+    return replace(stage, skipped_by=jobs)
 
 
 def _jobs_down(table: Table, options: LineOptions) -> Table:
@@ -51,16 +62,20 @@ def _jobs_down(table: Table, options: LineOptions) -> Table:
     return turned(table) if is_sideways and not words.mentions(words.JOB, corner) else table
 
 
-def _require_one_route(draft: Draft, stages: list[str]) -> None:
-    """In a long table, every job must list the stages in the same order."""
+def _route(draft: Draft, stages: list[str]) -> list[str]:
+    """Put the stages in order. In a long table, all jobs must list theirs in that one order."""
     table = draft.table
     by_role = {draft.roles[column.index][0]: column for column in table.columns}
     if "stage name" not in by_role:
-        return
-    visited = dict.fromkeys(draft.tasks, 0)
-    cells = (unified(by_role[role].cells) for role in ("job", "stage name"))
-    for row, job, stage in zip(table.body, *cells, strict=True):
-        if stage != stages[visited[job]]:
-            cause = f"job {quoted(job)} takes another route; in a flow shop all jobs take the same"
-            raise table.sheet.error(row, None, cause)
-        visited[job] += 1
+        return stages
+    routes: dict[str, list[str]] = {}
+    for job, stage in zip(*(unified(by_role[r].cells) for r in ("job", "stage name")), strict=True):
+        routes.setdefault(job, []).append(stage)
+    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(stages, ()))
+    for earlier, later in (pair for route in routes.values() for pair in itertools.pairwise(route)):
+        sorter.add(later, earlier)
+    try:
+        return list(sorter.static_order())
+    except CycleError as error:
+        cause = f"some job takes another route through {listed(error.args[1][1:])}"
+        raise table.error(f"{cause}; in a flow shop all jobs take the same") from None

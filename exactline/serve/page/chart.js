@@ -60,8 +60,9 @@ function row(station, n, { scale, limit, places }) {
 
 const holds = ({ tasks, workers }) => tasks.includes(picked.task) || workers.includes(picked.worker);
 
-function total({ cycle_time: load, machines, strain, model_loads: models, tasks }, limit) {
-  const needs = [...(machines ?? []), ...(strain == null ? [] : [`strain ${number(strain)}`])].join(", ");
+function total({ cycle_time: load, machines, strain, model_loads: models, category_shares: shares, tasks }, limit) {
+  const kinds = Object.entries(shares ?? {}).filter(([, share]) => share).map(([kind, share]) => `${kind} ${Math.round(100 * share)}%`);
+  const needs = [...(machines ?? []), ...kinds, ...(strain == null ? [] : [`strain ${number(strain)}`])].join(", ");
   const text = tasks.length ? duration(load, state.line.unit) + (load > limit + 1e-6 ? " (over)" : "") : "idle";
   const title = Object.entries(models ?? {}).map(([model, own]) => `${model}: ${number(own)}`).join(", ");
   return [h("b", { class: load > limit + 1e-6 && "wrong", title }, text), tasks.length > 0 && h("small", {}, needs)];
@@ -75,8 +76,8 @@ function putHere(n, target) {
 }
 
 function describe(task, place) {
-  const { descriptions, machines } = state.line;
-  return [task, descriptions[place], machines[place]].filter(Boolean).join(", ");
+  const { descriptions, machines, categories } = state.line;
+  return [task, descriptions[place], machines[place], categories[place]].filter(Boolean).join(", ");
 }
 
 function block(task, place, time, station, length) {

@@ -59,6 +59,7 @@ function figures(plan, result) {
     stations && ["Workers", working],
     plan.units_per_hour && ["Units per hour", plan.units_per_hour.toFixed(1)],
     demand?.made && [demand.surplus < 0 ? "Demand missed by" : "Demand met, to spare", Math.abs(demand.surplus).toFixed(1)],
+    result?.today?.gain != null && [`Output against today's ${duration(result.today.cycle_time, unit)}`, `${result.today.gain > 0 ? "+" : ""}${percent(result.today.gain)}`],
     result?.gap != null && [periods ? "Upper bound" : countsWorkers ? "Least workers possible" : "Lower bound", number(result.bound)],
     result?.gap != null && ["Gap", percent(result.gap)],
   ];

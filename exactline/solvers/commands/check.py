@@ -6,10 +6,11 @@ from statistics import fmean
 from typing import Any, Unpack
 
 from exactline.formats.files import plan_or_path
+from exactline.formats.tables.options import HERE
 from exactline.problems.checker import Verdict, check_plan, check_rotation, with_loads
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
-from exactline.problems.line import Line, as_planned, changed
+from exactline.problems.line import Line, as_planned
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.question_words import shop_question, under_conditions
 from exactline.problems.request import MeanOptions, PlanOptions, PlanSource, Request
@@ -26,7 +27,7 @@ class CheckOptions(PlanOptions, MeanOptions, total=False):
 
 def as_result(problem: Line | FlowShop, plan: PlanSource) -> Result[Any]:
     """Give a plan from anywhere as a checked result, with its loads filled in and no bound."""
-    plan = plan_or_path(plan)
+    plan = plan_or_path(plan, problem)
     if isinstance(plan, Result):
         return plan
     result = review(problem, plan, afresh=True)
@@ -38,7 +39,7 @@ def as_result(problem: Line | FlowShop, plan: PlanSource) -> Result[Any]:
 @checked_keywords
 def check(
     problem: Line | FlowShop,
-    plan: PlanSource,
+    plan: PlanSource = HERE,
     request: Request | None = None,
     **options: Unpack[CheckOptions],
 ) -> Verdict:
@@ -47,10 +48,11 @@ def check(
     Args:
         problem: A `Line` or a `FlowShop`.
         plan: A plan, a rotation or a schedule; a result; a dict like the result JSON; or a path.
+            By default, the plan of today that the line holds.
         request: The limits. By default, those of the workspace that the line was read from.
         **options: Limits and rules, as for `solve` and `rotate`. One that is left out is not checked.
     """
-    plan = plan_or_path(plan)
+    plan = plan_or_path(plan, problem)
     if isinstance(problem, FlowShop):
         return _check_shop(problem, plan, request, options)
     plan = as_rotation(plan) or as_plan(plan)
@@ -60,7 +62,7 @@ def check(
 @checked_keywords
 def review(
     problem: Line | FlowShop,
-    plan: PlanSource,
+    plan: PlanSource = HERE,
     request: Request | None = None,
     *,
     today: PlanSource = None,
@@ -71,7 +73,7 @@ def review(
     Its `violations` list what is wrong, and the status is then `unknown`. With `today`, it also
     has the `moves` from that plan. The other arguments are those of `check`.
     """
-    plan = plan_or_path(plan)
+    plan = plan_or_path(plan, problem)
     if isinstance(problem, FlowShop):
         result = _given("flowshop", _check_shop(problem, plan, request, options), as_schedule(plan))
         question = shop_question(problem, "Whether this schedule is valid")
@@ -85,7 +87,7 @@ def review(
         mean = None if None in times else fmean(times)
         return inquiry.answered(replace(_given("rotation", verdict, loaded), mean_cycle_time=mean))
     result = _given("salbp-2" if line.identical else "alwabp-2", verdict, with_loads(line, plan))
-    before = as_plan(plan_or_path(today)) if today else inquiry.request.keep
+    before = as_plan(plan_or_path(today, problem)) if today else inquiry.request.keep
     return inquiry.answered(with_moves(result, line, before))
 
 
@@ -111,7 +113,8 @@ def _inquiry(
     """A plain line's stations and cycle time are a question for a solver, and no limits."""
     rotates = isinstance(plan, Rotation)
     if isinstance(line, Line):
-        line = changed(as_planned(line, plan), stations=None, cycle_time=None)
+        line = as_planned(line, plan)
+        request = request or (None if line.saved_request else Request())
     if isinstance(request, Request):
         request = replace(request, periods=None, slack=None)
     accepted = CheckOptions.__annotations__.keys()

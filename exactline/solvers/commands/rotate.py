@@ -73,7 +73,7 @@ def rotate(
         **options: The fields of `Request` and its `Rules`, and the `SearchSettings`.
     """
     search, asked = split_off_search(options)
-    inquiry, start = about_a_rotation(line, request, asked), plan_or_path(start)
+    inquiry, start = about_a_rotation(line, request, asked), plan_or_path(start, line)
     job = _job(inquiry.line, inquiry.request, search)
     method = METHODS.chosen_by(search, job)
     if not job.find_fastest(job.periods_of(start)):

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack, cast
 
+from exactline.formats.files import plan_or_path
 from exactline.problems.checker import check_plan
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
@@ -49,7 +50,8 @@ def solve(
     Args:
         line: The line. A flow shop is refused, since `schedule` is for those.
         request: What is asked. By default, what the line's file asks, or the least cycle time.
-        start: A plan, a result or the path of one to start from. The result is never worse.
+        start: A plan, a result or the path of one to start from. With "here", the line's own.
+            The result is never worse.
         no_polish: Leave ties as they fall. Otherwise the result's `ties` say how they were broken.
         proof: A file for a certificate of the result's bound, which `verify` checks. It is for the
             least cycle time without rules.
@@ -67,7 +69,9 @@ def solve(
     job = job_of(inquiry, budget) if proof is None else _proof_job(inquiry, budget, Path(proof))
     method, ties = _method(job, search, pool), parts_of(job).tie_break
     break_ties = None if no_polish else lambda: ties(job, whole).break_ties()
-    result = with_reason(job, job.solve(method, start, inquiry.telling(on_progress), break_ties))
+    result = with_reason(
+        job, job.solve(method, plan_or_path(start, line), inquiry.telling(on_progress), break_ties)
+    )
     _require_valid(inquiry, result.plan)
     return cast(Result[Plan], inquiry.answered(result))
 

@@ -52,12 +52,16 @@ class Workspace:
         options = dict(saved.get("options", {}))
         if isinstance(problem, Line):
             asked = {"stations": problem.stations, "cycle_time": problem.cycle_time}
+            if problem.identical and problem.today and not any(asked.values()):
+                asked = dict(about_a_plan(problem, None, {}).request.options())
             options = (options if saved else asked) | problem.rules.to_dict()
             problem = changed(
                 problem, rules=NO_RULES, stations=None, cycle_time=None, saved_request=None
             )
         plan = review(problem, saved["plan"]).plan if "plan" in saved else None
         today = as_plan(saved["today"]) if "today" in saved else None
+        if isinstance(problem, Line) and problem.today and not saved:
+            plan, today = review(problem).plan, problem.today
         return cls(problem, {}, plan, today).with_options(**options)
 
     def save(self, path: str | os.PathLike[str]) -> None:

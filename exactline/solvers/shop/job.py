@@ -1,7 +1,7 @@
 """One flow shop, from its options to its checked result."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -63,12 +63,20 @@ def _timetable(layout: ShopLayout, given: Schedule) -> Timetable:
         names = [m.name for m in layout.shop.stages[index].machines] or list(
             dict.fromkeys(v.machine for v in ordered)
         )
-        for place, visit in enumerate(ordered):
+        skips = layout.shop.stages[index].skipped_by
+        # On the way round a stage, jobs go in the order in which they have left the last.
+        for place, job in enumerate(sorted(skips, key=lambda job: _last_end(visits[:index], job))):
+            machine[job, stage], turn[job, stage] = layout.machines_at(stage)[-1], place
+        for place, visit in enumerate(visit for visit in ordered if visit.job not in skips):
             machine[visit.job, stage] = layout.arrays.first[stage] + names.index(visit.machine)
             turn[visit.job, stage] = place
     timetable = earliest(layout, machine, turn)
     assert timetable is not None
     return timetable
+
+
+def _last_end(visits: Sequence[Mapping[int, Any]], job: int) -> Any:
+    return max((own[job].end for own in visits if job in own), default=0)
 
 
 def _schedule(layout: ShopLayout, timetable: Timetable) -> Schedule:
@@ -78,6 +86,8 @@ def _schedule(layout: ShopLayout, timetable: Timetable) -> Schedule:
         if not stage.implied:
             visits = _visits if index in layout.stages else _waits
             for job, machine, *times in visits(layout, timetable, index):
+                if job in stage.skipped_by:
+                    continue
                 start, end, leave = (
                     times if shop.tick == 1 else (as_number(t * shop.tick) for t in times)
                 )

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from exactline.formats.files import plan_or_path
-from exactline.problems.checker import Limits
+from exactline.problems.checker import Limits, check_plan
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line, as_identical, with_rules
 from exactline.problems.messages import Mention
-from exactline.problems.outcomes import DemandOutcome
+from exactline.problems.outcomes import DemandOutcome, Today
 from exactline.problems.plan import Plan
 from exactline.problems.question_words import plan_question, rotation_question
 from exactline.problems.request import PlanOptions, Request, RotationOptions
@@ -43,7 +43,7 @@ def settled(
     line, given = with_rules(line), dict(options)
     is_afresh = given.pop("afresh", False)
     new = Request(
-        **{**given, "keep": plan_or_path(given.get("keep"))} if "keep" in given else given
+        **{**given, "keep": plan_or_path(given.get("keep"), line)} if "keep" in given else given
     )
     if request is None:
         request = Request() if is_afresh else _own_request(line, new, accepted, rotates)
@@ -71,6 +71,11 @@ def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: b
     own = line.saved_request or Request(
         stations=line.stations, cycle_time=None if rotates else line.cycle_time
     )
+    is_open = not _RIVALS_IN_A_PLAN & (own.options() | new.options()).keys()
+    if line.identical and line.today and is_open and not line.saved_request:
+        # With nothing else to go by, there are as many workers as today.
+        crews = [len(station.workers) or 1 for station in line.today.stations if station.tasks]
+        own = Request(stations=sum(crews) or None, max_parallel=max(crews, default=None))
     values = _as_means(own.options()) if rotates else own.options()
     if not (own.limits_moves or new.limits_moves):
         values.pop("keep", None)
@@ -142,6 +147,18 @@ class Inquiry:
             takt=None if takt is None else _rounded(takt),
             units_per_hour=per_hour,
             demand=self._demand(rate),
+            today=None if result.method == "given" else self._today(result.plan),
+        )
+
+    def _today(self, plan: object) -> Today | None:
+        today = self.line.today
+        if today is None or not isinstance(plan, Plan):
+            return None
+        verdict = check_plan(self.line, today, Limits())
+        before, after = verdict.objective, plan.cycle_time
+        gain = round(before / after - 1, 6) if before and after else None
+        return Today(
+            before, today.busy_workers, verdict.valid, gain, today.busy_workers - plan.busy_workers
         )
 
     def _demand(self, rate: Fraction | None) -> DemandOutcome | None:

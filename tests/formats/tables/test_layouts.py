@@ -164,16 +164,15 @@ class Layout:
 
 
 def readings(path, options, depth=4):
-    """Follow every choice of every doubt."""
+    """Follow every choice of every doubt. Each has been tried, so each must lead to a line."""
     try:
         yield exactline.read(path, **options)
     except exactline.Doubt as doubt:
         assert depth, "the doubts go round in circles"
         for choice in doubt.choices:
-            try:
-                yield from readings(path, options | choice.options, depth - 1)
-            except exactline.InputError:
-                continue
+            found = list(readings(path, options | choice.options, depth - 1))
+            assert found, f"{choice} is a dead end"
+            yield from found
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -187,3 +186,66 @@ def test_a_plain_layout_is_read_with_no_question(tmp_path, seed):
 def test_distractions_give_the_line_or_a_doubt_that_leads_to_it(tmp_path, seed):
     layout = Layout(seed, distracting=True)
     assert any(map(layout.is_read_as, readings(*layout.write(tmp_path))))
+
+
+class FloorSheet:
+    """Draws a sheet as plants keep them: today's balance, with or without names and an order."""
+
+    def __init__(self, seed):
+        rng = self.rng = random.Random(seed)
+        count = rng.randint(6, 12)
+        self.times = [rng.randint(15, 90) for _ in range(count)]
+        self.stations = sorted([1, 2, 3, *(rng.randint(1, 3) for _ in range(count - 3))])
+        self.categories = self.chain = self.hidden = None
+        self.columns = {}
+        if rng.random() < 0.8:
+            names = rng.sample(WORDS, count)
+            names[-1] = rng.choice([names[-1], names[1]])
+            self.columns[rng.choice(["Operation", "Element", "Tarefa"])] = names
+        rng.choice([self.by_column, self.by_column, self.by_staircase])()
+        if rng.random() < 0.5:
+            kinds = rng.choice([("VA", "NVA"), ("value-adding", "necessary", "waste")])
+            self.categories = tuple(kinds[n % len(kinds)] for n in range(count))
+            self.columns[rng.choice(["Category", "Class", "Art"])] = self.categories
+        if rng.random() < 0.5:
+            self.chain = tuple(itertools.pairwise(range(count)))
+            self.columns = {"Seq": range(10, 10 * count + 1, 10)} | self.columns
+        if rng.random() < 0.3:
+            self.hidden, cells = rng.choice([("Side", "LR"), ("Qty", (1, 2, 1)), ("Zone", "AB")])
+            self.columns[self.hidden] = [cells[n % len(cells)] for n in range(count)]
+        self.rows = [list(self.columns), *map(list, zip(*self.columns.values(), strict=True))]
+        if "Operation" in self.columns and "Seq" not in self.columns and rng.random() < 0.6:
+            lines = [[name, *row] for name in ("East", "West") for row in self.rows[1:]]
+            self.rows = [["Line", *self.rows[0]], *lines]
+
+    def by_column(self):
+        form, is_merged = self.rng.choice(["{}", "Bench {}", "OP{}0"]), self.rng.random() < 0.3
+        self.columns[self.rng.choice(["Station", "Workstation", "Posto"])] = [
+            "" if is_merged and n and self.stations[n - 1] == own else form.format(own)
+            for n, own in enumerate(self.stations)
+        ]
+        self.columns[self.rng.choice(["Time (s)", "timeSec", "seconds", "SMV"])] = self.times
+
+    def by_staircase(self):
+        headings = self.rng.choice(
+            [["Station 1", "Station 2", "Station 3"], ["Front", "Mid", "Back"]]
+        )
+        for number, heading in enumerate(headings, 1):
+            pairs = zip(self.times, self.stations, strict=True)
+            self.columns[heading] = [time if own == number else "" for time, own in pairs]
+
+    def is_read_as(self, line):
+        today = line.today and [n for n, s in enumerate(line.today.stations, 1) for _ in s.tasks]
+        found = line.times, today, line.arcs or None, line.categories or None
+        return found == ([[t] for t in self.times], self.stations, self.chain, self.categories)
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_a_floors_sheet_is_read_and_is_sure_only_if_it_shows_everything(tmp_path, seed):
+    sheet = FloorSheet(seed)
+    (path := tmp_path / "line.csv").write_text(delimited(sheet.rows))
+    lines = list(readings(path, {}))
+    assert lines and all(map(sheet.is_read_as, lines)), sheet.rows
+    said = " ".join(lines[0].assumptions)
+    assert ("any order" in said) == (not sheet.chain)
+    assert sheet.hidden is None or f"'{sheet.hidden}'" in said

@@ -57,7 +57,6 @@ def test_skills_in_any_layout(rated, skills, options):
         "worker,A,B,C\nAna,3,2,3\nBo,,4,1\n",
         "worker,A,B,C\nAna,1,0.8,1\nBo,,1.2,0.75\n",
         "worker,A,B,C\nAna,x,x,x\nBo,,x,x\n",
-        "worker,A,B,C,D\nAna,100,80,100,90\nBo,,120,75,90\n",
     ],
 )
 def test_grades_and_unknown_tasks_are_doubts_whose_choice_reads(rated, skills):

@@ -159,7 +159,8 @@ def test_a_table_without_headings_keeps_its_first_task(read):
     ],
 )
 def test_ratings_are_not_taken_for_times(read, text):
-    assert choices(read, text)
+    with pytest.raises(Doubt):
+        read(text)
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_codes_gaps_forward_references_and_a_sam_column(read):
         [[0.19], [0], [1.5]],
         ((1, 0), (2, 0)),
     )
-    assert "ignored columns 'Seq', 'Current station'" in line.notes[0]
+    assert "ignored columns 'Seq'" in line.notes[0]
 
 
 def test_a_workbook_with_a_title_merged_cells_and_other_sheets(read):
@@ -174,8 +174,6 @@ def test_ambiguity_names_the_option_that_settles_it(read, content, words, option
         ("a,,1,2\nb,a,3,-4\n", "row 3, cell D3: .*negative"),
         ("a,,1,2\nb,a,3,soon\n", "cell D3: 'soon' is not a time"),
         ("a,b,1,2\nb,a,3,4\n", "row 2: .*cycle: 'a' -> 'b' -> 'a'"),
-        ("a,,1,2\na,,3,4\n", "row 3: .*appears twice"),
-        ("a,,1,2\n,a,3,4\n", "row 3.*no task"),
         ('a,,1,2\n"b,,3,4\nc,,5,6\n', "row 3: a quotation mark"),
         ("", "no task"),
         ("".join(f"t{n},,1,2\n" for n in range(7000)), "too many tasks"),

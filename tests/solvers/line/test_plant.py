@@ -156,7 +156,7 @@ def test_a_demand_sets_the_takt_and_is_reported():
         ("s", {"demand": "0/8h"}, "such as 480/8h"),
         ("s", {"demand": "480/8h", "cycle_time": 3}, "not both"),
         ("s", {"max_strain": 3}, "column of strain"),
-        ("s", {"max_mean_strain": 3}, "for a rotation"),
+        ("s", {"max_mean_strain": 3}, "needs a column of strain"),
         ("s", {"max_model_load": 3}, "--mix"),
         ("s", {"machines": {"lathe": 1}}, "unknown machine"),
         ("s", {"at": {"1": "3..2"}}, "range"),

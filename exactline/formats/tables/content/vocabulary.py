@@ -73,6 +73,10 @@ _TIME = _words(
     "时间 工时 時間 工時 工数 시간",
 )
 _UNIT = "|".join(SPELLINGS[unit] for unit in ("ms", "s", "min", "h")).replace("hrs?", "hrs")
+_GLUED_TIME = re.compile(
+    rf"\w*(?:time|duration|zeit|dauer)(?:{_UNIT})|(?:std |standard )?(?:secs?|seconds|minutes) (?:per )?\w+"
+    r"|(?:std|standard) (?:mins?|minutes|secs?|seconds)"
+)
 _BARE_TIME = re.compile(rf"sam|t|ti|{_UNIT}")
 _WORKER = re.compile(
     r"(?:(?:current|assigned) )?(?:workers?|operators?|employees?|person|trabalhador(?:es|a)?"
@@ -80,9 +84,7 @@ _WORKER = re.compile(
     r"|operateurs?|travailleurs?|ouvriers?|employes?|mitarbeiter(?:in)?|arbeiter|werker)"
     r"(?: (?:name|id|atual|actual|actuel))?"
 )
-_STATION = _words(
-    r"\w*stations? estac(?:ao|oes|ion|iones) postos? puestos? postes? arbeitsplatz ws"
-)
+STATION = _words(r"\w*stations? estac(?:ao|oes|ion|iones) postos? puestos? postes? arbeitsplatz ws")
 _NOT_A_TIME = _words(r"total cumul\w+ acumul\w+ takt\w* idle start end finish")
 _EXTRA = _words(
     r"machines? maquinas? maschinen? equip\w+ tools? ferramentas? herramientas? outils?"
@@ -125,7 +127,7 @@ PRODUCT = _words(
 RATING = _words(
     r"skills? competen\w+ kompetenz\w* ratings? efficien\w+ eficien\w+ proficien\w+ performance"
     r" levels? grades? niveau nivel qualifi\w+ polyvalence polivalencia habilidad\w* leistungsgrad"
-    r" percent",
+    r" percent eff effy perf oee productivity scores? verim\w* rendement rendimiento desempe\w+",
     "技能 效率 熟练",
 )
 SKILLS = _words(
@@ -160,6 +162,28 @@ EARLIER = _words(
 LATER = _words(
     r"to after then second target dst head para a hasta depois despues vers apres nach nachher j"
     r" destin\w+"
+)
+SEQUENCE = _words(r"seq\w* secuencia sequenz reihenfolge")
+LINE = _words(r"lines? linhas? lineas? lignes? linien? cell hat линия", "产线 生产线 ライン")
+SIDE = _words(r"sides? lados? seite cote direction")
+CONSTRAINT = _words(
+    r"\w*compatib\w+ conflict\w* together apart zoning zones? zonas? restri\w+ fixed"
+)
+HEAD_COUNT = _words(
+    r"manpower mp headcount heads? crew people persons workers operators staff\w* manning"
+    r" operadores operarios trabajadores trabalhadores pessoas personas operateurs effectifs?"
+    r" personen werker mitarbeiter\w* (?:worker|operator).(?:count|needed|required)",
+    "人数 人员",
+)
+REPEATS = _words(
+    r"freq\w* frecuencia haufigkeit repeats? repetitions? qty quantit\w+ cantidad menge"
+)
+STANDARD = _words(r"standard\w* std sam smv normal basic padrao estandar")
+SHARE = re.compile(r"(?:shares?|mix|demand|volume|qty|quantity|weight|ratio|percent)(?: \w+)?")
+CATEGORY = _words(r"categor\w+ kategorie class\w* clasific\w+ klasse va nva value.add\w* work.type")
+KIND_OF_WORK = re.compile(
+    r"[a-z]{0,2}n?va[a-z]?|va?n|.*\b(?:value add\w*|waste|necessary|muda|agrega\w*|desperdicio"
+    r"|wertschopf\w+|verschwendung|valeur ajoutee|gaspillage)\b.*"
 )
 _SIGNATURE = re.compile(
     r"(?:prepared|approved|checked|reviewed|signed|made|verified) by\b.*|(?:signature|approved|date"
@@ -199,8 +223,14 @@ def role_of(heading: str) -> Role | None:
         (Role.PREDECESSORS, _PREDECESSORS.search(core)),
         (Role.SUCCESSORS, _SUCCESSORS.search(core)),
         (Role.EXTRA, _NOT_A_TIME.search(core)),
-        (Role.STATION, _STATION.search(core)),
-        (Role.TIME, _TIME.search(core) or is_bare_time(heading) or re.search(r"\bSAM\b", heading)),
+        (Role.STATION, STATION.search(core)),
+        (
+            Role.TIME,
+            _TIME.search(core)
+            or _GLUED_TIME.fullmatch(core)
+            or is_bare_time(heading)
+            or re.search(r"\bSAM\b", heading),
+        ),
         (Role.WORKER, _WORKER.fullmatch(core)),
         (Role.EXTRA, _EXTRA.search(core) or core in ("mc", "m c")),
         (Role.SEQUENCE, _SEQUENCE.search(core) or core in ("s no", "sl no", "sr no", "sl", "sr")),
@@ -212,6 +242,23 @@ def role_of(heading: str) -> Role | None:
         if found:
             return role
     return None
+
+
+def names_station(heading: str) -> bool:
+    """Whether a heading is over today's stations, and not over a figure such as "Station time"."""
+    words = plain(heading)
+    is_figure = _TIME.search(words) or re.search(r"\d|load|type|idle|effic", words)
+    return role_of(heading) is Role.STATION and not is_figure
+
+
+def unit_within(heading: str) -> str | None:
+    """Find the unit in a heading of times such as "timeSec", "minutes" or "sec per piece"."""
+    found = plain(heading).split()
+    # In front of another word, "min" is a minimum.
+    found = found[1:] if found[:1] == ["min"] and found[1:2] not in ([], ["per"]) else found
+    found = [re.sub(r"^\w*?(?:time|duration|zeit|dauer)", "", word) for word in found]
+    is_unit = [word for word in found if unit_of(word) in ("ms", "s", "min", "h")]
+    return unit_of(is_unit[0]) if is_unit else None
 
 
 def is_bare_time(heading: str) -> bool:

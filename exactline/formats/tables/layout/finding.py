@@ -1,6 +1,7 @@
 """Finding the table in a sheet: where its headings are, if it has any, and which way round it is."""
 
 import itertools
+import re
 from collections.abc import Set
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ from exactline.formats.tables.content.cells import is_cannot, is_faulty, looks_l
 from exactline.formats.tables.content.references import may_refer
 from exactline.formats.tables.content.vocabulary import (
     PERSON,
+    PRODUCT,
+    SHARE,
     TASK_ROLES,
     Role,
     is_signature,
@@ -23,9 +26,11 @@ from exactline.formats.tables.content.vocabulary import (
 from exactline.formats.tables.layout.table import SAMPLE_ROWS, Table
 from exactline.formats.tables.options import Choice, TableOptions
 from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.mix import parse_weights
 from exactline.problems.units import unit_of
 
 _HEADER_SEARCH_ROWS = 60
+_LISTS = (Role.PREDECESSORS, Role.SUCCESSORS)
 
 
 def find_table(sheet: Sheet, options: TableOptions) -> Table | None:
@@ -96,6 +101,9 @@ def _likeliest_header(sheet: Sheet, rows: list[int], options: TableOptions) -> i
 
     # Task names such as "final step" sound like headings, so a later row must be clearly better.
     header = rows[0]
+    below = itertools.islice(sheet.filled_rows(header + 1), len(sheet.rows[header]) + 1)
+    if _has_row_over_matrix([sheet.cell(row, 0) for row in below], sheet.rows[header][1:]):
+        return header
     for row in rows[1:]:
         if merit(row) > merit(header) and (merit(header) < 1.75 or merit(row) >= 3.5):
             header = row
@@ -196,8 +204,35 @@ def upright(table: Table, options: TableOptions, cited: Set[str]) -> Table:
     wanted = options.get("tasks_in")
     if wanted not in (None, "rows", "columns"):
         raise InputError(f"--tasks-in is {quoted(wanted)}; give rows or columns")
+    if wanted != "rows" and _has_models_down(table, options):
+        table = turned(table)
+        shares = zip(table.body, table.columns[0].cells, strict=True)
+        return table.without(
+            {r: "the models' shares" for r, name in shares if SHARE.fullmatch(plain(name))}
+        )
     is_sideways = wanted == "columns" or (wanted is None and _is_sideways(table, cited))
     return turned(table) if is_sideways else table
+
+
+def _has_models_down(table: Table, options: TableOptions) -> bool:
+    """Whether there is a row for each product model, and a column for each task."""
+    first = table.columns[0]
+    if table.header is None or not first.is_key or table.announcing(Role.PREDECESSORS, Role.TIME):
+        return False
+    if options.get("mix") is not None:
+        models = parse_weights(options.get("mix"))
+        return (
+            all(map(first.names.find, models))
+            and not all(map(table.has_heading, models))
+            and not mentions_task(first.heading)
+        )
+    is_told = any(options.get(name) for name in ("tasks_in", "task_column"))
+    return (
+        mentions(PRODUCT, first.heading)
+        and len(table.columns) > 3
+        and not is_told
+        and all(column.is_numeric or not column.entries for column in table.columns[1:])
+    )
 
 
 def _is_sideways(table: Table, cited: Set[str]) -> bool:
@@ -209,16 +244,29 @@ def _is_sideways(table: Table, cited: Set[str]) -> bool:
     labels, headings = first.cells[:1000], [column.heading for column in others]
     short = [role_of(label) for label in labels if plain(label).count(" ") < 2]
     corner = first.heading.replace("\\", "/").split("/")[0]
-    if role_of(corner) is Role.WORKER:
+    if role_of(corner) is Role.WORKER or _is_people(corner):
         return not any(c.announced in TASK_ROLES and not c.is_numeric for c in others[:3])
     numbered = all(series_stem(label) is not None for label in labels)
     return (
         Role.PREDECESSORS in short
+        or _has_row_over_matrix(labels, headings)
         or (short == [Role.TIME] and len(labels) == 1 < len(others))
         or len(set(headings) & cited) > max(len(set(c.cells) & cited) for c in table.columns[:3])
         or (len(others) > 1 and all(mentions_task(h) and series_stem(h) for h in headings))
         or (numbered and all(mentions(PERSON, x) and len(x) > 5 for x in labels) and not corner)
     )
+
+
+def _has_row_over_matrix(labels: list[str], headings: list[str]) -> bool:
+    """Whether the rows are named as the columns are, but for one, which then holds the times."""
+    return len(labels) - 1 == len(set(labels) & set(headings)) == len(headings) > 2 and not all(
+        map(str.isdecimal, labels)
+    )
+
+
+def _is_people(heading: str) -> bool:
+    """Whether a heading such as "StaffID" or "Employee no." is over people. "Op no." is not."""
+    return bool(re.match(r"(?:staff|employee|worker|operator|emp|personnel)\b", plain(heading)))
 
 
 def turned(table: Table) -> Table:
@@ -244,11 +292,12 @@ def require_even_rows(table: Table) -> None:
     top = sheet.rows[table.body[0] if table.header is None else table.header]
     width = max((c.index + 1 for c in table.columns if c.heading), default=len(top))
     # With spaces between the cells, a blank last cell cannot be written.
-    is_open = sheet.delimiter == " " and table.columns[-1].announced is Role.PREDECESSORS
+    last = [column for column in table.columns if column.heading][-1:]
+    is_open = sheet.delimiter == " " and any(c.announced in _LISTS for c in last)
     for row in table.body:
         cells = sheet.rows[row]
         short = len(cells) < width - is_open and not is_remark(cells)
-        if short or (len(cells) > len(top) and any(cells[width:])):
+        if short or (len(cells) > len(top) and any(cells[width:]) and not is_open):
             first = "first" if table.header is None else "header"
             cause = f"the row has {counted(len(cells), 'cell')}, but the {first} has {width}"
             raise sheet.error(row, None, cause)

@@ -44,6 +44,12 @@ class Column:
         return [rows[r][index] if index < len(rows[r]) else "" for r in self.table.body]
 
     @cached_property
+    def filled_down(self) -> list[str]:
+        """The cells, where a blank stands for the one above it, as in a merged or ditto column."""
+        above = ""
+        return [above := cell or above for cell in self.cells]
+
+    @cached_property
     def entries(self) -> list[str]:
         """The first cells that are neither blank nor a mark for "cannot do"."""
         found = [cell for cell in self.cells[:SAMPLE_ROWS] if not is_cannot(cell)]
@@ -161,6 +167,10 @@ class Table:
 
     def has(self, name: str) -> bool:
         return bool(self._matches(name))
+
+    def has_heading(self, name: str) -> bool:
+        """Unlike `has`, this does not take a name for a column's letter."""
+        return name.casefold() in (split_unit(heading)[0].casefold() for heading in self.headings)
 
     def find_all(self, names: Several, option: str) -> list[Column]:
         """Find a list of columns, in which FIRST..LAST stands for a range."""

@@ -11,7 +11,14 @@ import numpy as np
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.cells import has_unit, is_percentage
 from exactline.formats.tables.content.vocabulary import mentions, series_stem, split_unit
-from exactline.formats.tables.layout.table import SAMPLE_ROWS, Column, Numbers, Table, numbers_of
+from exactline.formats.tables.layout.table import (
+    SAMPLE_ROWS,
+    Column,
+    Numbers,
+    Table,
+    numbers_of,
+)
+from exactline.formats.tables.options import Doubt
 
 _LEAST_ROWS = 3
 """In fewer rows, any pattern may be chance."""
@@ -120,41 +127,48 @@ def _is_lone_counter(column: Column, columns: Sequence[Column]) -> bool:
     return column.is_running and sum(map(is_even, columns)) == 1
 
 
-def as_ratings(table: Table, columns: Sequence[Column], has_links: bool) -> str | None:
-    """Say why the columns look like skill ratings, by which the slowest worker would be fastest."""
-    names = table.columns[0].entries
-    if all(map(is_percent, columns)) or 2 * sum(map(is_percentage, names)) > len(names) > 0:
-        return "they are percentages"
-    texts = [*table.captions, *(column.heading for column in table.columns)]
-    if words.mentions_time(*texts) or any(has_unit(c) for c in columns[0].entries):
-        return None
-    values = _sample(columns)
-    values = values[~np.isnan(values)]
+def rating_scale(values: Numbers) -> str | None:
+    """Name the scale of ratings that all the numbers would fit."""
     rated = values[values > 0]
     if len(rated) < 4:
         return None
-    are_grades = not (values % 1).any() and values.max() <= _TOP_GRADE
-    are_percent = rated.min() >= 20 and rated.max() <= 160
-    are_factors = rated.min() >= 0.2 and rated.max() <= 1.6
-    corner = table.columns[0].heading
-    if mentions(words.RATING, *table.captions, corner) and (
-        are_grades or are_percent or are_factors
-    ):
-        return "the sheet speaks of skills"
-    if len(columns) > 1 and all(mentions(words.RATING, column.heading) for column in columns):
-        return "their headings speak of skills"
-    if len(columns) < 2 or len(values) < 9:
+    if rated.max() <= _TOP_GRADE and rated.min() >= 1:
+        return f"a scale from 1 to {_TOP_GRADE}"
+    for low, high, name in ((20, 160, "percent"), (0.2, 1.6, "factors around 1")):
+        if (
+            low <= rated.min()
+            and rated.max() <= high
+            and high > 1.25 * np.median(rated) > 0.45 * high
+        ):
+            return f"a scale of {name}"
+    return None
+
+
+def like_ratings(values: Numbers, has_links: bool) -> str | None:
+    """Say why numbers by task and worker look like skill ratings, whatever their headings say."""
+    workers, values = values.shape[1], values[~np.isnan(values)]
+    rated = values[values > 0]
+    if workers < 2 or len(values) < 9 or len(rated) < 4:
         return None
+    are_grades = not (values % 1).any() and values.max() <= _TOP_GRADE
     if are_grades and set(values.tolist()) == {0, 1}:
         return "they are all 0 or 1"
-    if are_grades and len(values) >= (40 if has_links else 12) and len(columns) > 2:
+    if are_grades and len(values) >= (40 if has_links else 12) and workers > 2:
         return f"they are all whole numbers up to {_TOP_GRADE}"
-    if are_percent and (
-        np.mean(rated == 100) >= 0.2
-        or (not (rated % 5).any() and 100 in rated and rated.min() >= 40)
-    ):
+    are_round = not (rated % 5).any() and 100 in rated and rated.min() >= 40
+    if rated.min() >= 20 and rated.max() <= 160 and (np.mean(rated == 100) >= 0.2 or are_round):
         return "they gather around 100"
+    are_factors = rated.min() >= 0.2 and rated.max() <= 1.6
     return "they gather around 1" if are_factors and np.mean(rated == 1) >= 0.25 else None
+
+
+def ratings_doubt(table: Table, why: str) -> Doubt:
+    """No reading is offered, since ratings alone make no line."""
+    return table.doubt(
+        f"the numbers seem to be skill ratings rather than times: {why}; ratings go in "
+        "--skills FILE, beside a table of standard times; if they are times, give their --unit",
+        [],
+    )
 
 
 def as_readings(table: Table, columns: Sequence[Column]) -> str | None:
@@ -185,6 +199,8 @@ def as_models(table: Table, columns: Sequence[Column]) -> str | None:
         return None
     if 2 * sum(mentions(words.PRODUCT, heading) for heading in headings) > len(headings):
         return "their headings say so"
+    if table.sheet.turned and mentions(words.PRODUCT, *table.captions[-1:]):
+        return "their heading says so"
     values = _sample(columns)
     skipped = int(((values == 0).any(axis=1) & (values > 0).any(axis=1)).sum())
     distinct = [len(set(row[row > 0].tolist())) for row in values]

@@ -1,5 +1,6 @@
 """Precedences inside the task table: columns that refer to tasks, or a 0/1 matrix."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -36,6 +37,8 @@ class Key:
     column: Column | None
     names: Names
     task_of: dict[str, str]
+    first_number: int | None = None
+    """If the tasks go by their places in the table: that of the first."""
 
     def tasks(self, cell: str) -> list[str]:
         return [self.task_of[name] for name in self.names.find_all(cell)]
@@ -65,18 +68,26 @@ def key_for(keys: Sequence[Key], cells: Iterable[str]) -> Key:
     distinct = {cell for cell in cells if may_refer(cell)}
     if len(keys) == 1 or 2 * keys[0].misses(distinct) <= len(distinct):
         return keys[0]
+    by_place = [key for key in keys if key.first_number is not None and not key.misses(distinct)]
+    # A number or two may stand in any column by chance, and more likely count the rows.
+    is_telling = len(distinct) > 2 or (len(distinct) == 2 and not by_place)
     fitting = [
         key
         for key in keys[1:]
         if key.column
-        and (len(distinct) > 2 or key.column.is_running or not key.column.is_numeric)
+        and (is_telling or key.column.is_running or not key.column.is_numeric)
         and 3 * key.misses(distinct) < len(distinct)
     ]
     fitting.sort(key=lambda key: key.misses(distinct))
     exact = [key.column for key in fitting if key.column and not key.misses(distinct)]
     if len({tuple(column.cells) for column in exact}) > 1:
         raise either_key(exact)
-    return fitting[0] if fitting else keys[0]
+    return next(iter(fitting + by_place), keys[0])
+
+
+def numbered_key(tasks: Sequence[str], first: int) -> Key:
+    numbers = {str(number): name for number, name in enumerate(tasks, first)}
+    return Key(None, Names(numbers), numbers, first)
 
 
 def either_key(columns: Sequence[Column]) -> InputError:
@@ -187,15 +198,27 @@ def column_arcs(
             if not cell or (cell == "0" == name):
                 continue
             with located(table.sheet.place(row, column.index)):
-                for other in key.tasks(cell):
+                for other in (
+                    key if key.names.knows(cell) else _nearest(key, name, lists_earlier)
+                ).tasks(cell):
                     arcs[(other, name) if lists_earlier else (name, other)] = True
     return list(arcs), key
 
 
+def _nearest(key: Key, task: str, lists_earlier: bool) -> Key:
+    """Let a name that several tasks share stand for the nearest one before, or after, a task."""
+    if key.column is None or len(key.task_of) != len(key.column.cells):
+        return key
+    rows = list(zip(key.column.cells, key.task_of.values(), strict=True))
+    rows = rows if lists_earlier else rows[::-1]
+    nearest = dict(itertools.takewhile(lambda row: row[1] != task, rows))
+    nearest.pop("", None)
+    return Key(key.column, Names(nearest | key.task_of), nearest | key.task_of)
+
+
 def _by_row_number(names: list[str], links: Sequence[Link]) -> Key | None:
     """Tasks that have words for names may be referred to by their place, if that fits throughout."""
-    numbers = {str(number): name for number, name in enumerate(names, 1)}
-    key, cited = Key(None, Names(numbers), numbers), set()
+    key, cited = numbered_key(names, 1), set()
     for column, lists_earlier, _ in links:
         if any(map(str.isdecimal, names)) or key.misses(column.cells) or not lists_earlier:
             return None

@@ -1,4 +1,4 @@
-"""The columns that say more about each task: its description, its machine and its strain."""
+"""The columns that say more about each task: its description, machine, strain and category."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -12,12 +12,15 @@ from exactline.formats.tables.layout.table import Column, Table
 from exactline.formats.tables.options import NONE
 from exactline.problems.errors import InputError, quoted
 
-DESCRIPTION, MACHINE, STRAIN = "description", "machine", "strain"
+DESCRIPTION, MACHINE, STRAIN, CATEGORY = "description", "machine", "strain", "category"
+_MOST_CATEGORIES = 8
 
 
 def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column | None]:
     """Give the columns that the options name. None stands for "there is none"."""
-    names = {role: options.get(f"{role}_column") for role in (DESCRIPTION, MACHINE, STRAIN)}
+    names = {
+        role: options.get(f"{role}_column") for role in (DESCRIPTION, MACHINE, STRAIN, CATEGORY)
+    }
     return {
         role: None if name == NONE and not table.has(name) else table.find(name, f"--{role}-column")
         for role, name in names.items()
@@ -25,9 +28,23 @@ def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column 
     }
 
 
+def is_category(column: Column) -> bool:
+    """Whether a column has a few labels for the kind of work, as they or its heading show."""
+    labels = {words.plain(cell) for cell in column.entries}
+    if column.is_numeric or not 0 < len(labels) <= _MOST_CATEGORIES:
+        return False
+    known = sum(bool(words.KIND_OF_WORK.fullmatch(label)) and len(label) < 30 for label in labels)
+    is_headed = mentions(words.CATEGORY, column.heading) and not mentions(
+        words.MACHINE, column.heading
+    )
+    repeats = len(labels) < len(column.entries)
+    return (is_headed and (repeats or known > 0)) or (repeats and 2 * known > len(labels))
+
+
 def plant_columns(free: Sequence[Column]) -> dict[str, Column]:
     """Find the columns by their headings, among those that have no other role."""
-    filled = [column for column in free if column.has_data]
+    categories = list(filter(is_category, free))[:1]
+    filled = [column for column in free if column.has_data and column not in categories]
     texts = [column for column in filled if not column.is_numeric]
     extras = [
         c for c in filled if c.announced is Role.EXTRA or (c.announced is None and c in texts)
@@ -46,6 +63,7 @@ def plant_columns(free: Sequence[Column]) -> dict[str, Column]:
         MACHINE: [
             c for kind in (words.MACHINE, words.TOOL) for c in types if mentions(kind, c.heading)
         ],
+        CATEGORY: categories,
         STRAIN: [c for c in extras if c.is_numeric and mentions(words.STRAIN, c.heading)],
     }
     return {role: columns[0] for role, columns in found.items() if columns}
@@ -62,6 +80,8 @@ def read_plant(
     found: dict[str, list[object]] = {}
     if DESCRIPTION in cells:
         found["descriptions"] = list(cells[DESCRIPTION])
+    if CATEGORY in cells:
+        found["categories"] = [name * may_refer(name) for name in unified(cells[CATEGORY])]
     try:
         if MACHINE in cells:
             _require_sound(columns[MACHINE], rows, cells[MACHINE])

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactline.formats.tables.content.cells import is_cannot, looks_like_time, rough_value
 from exactline.formats.tables.content.references import may_refer
-from exactline.formats.tables.content.vocabulary import is_signature, is_summary, series_stem
+from exactline.formats.tables.content.vocabulary import Role, is_signature, is_summary, series_stem
 from exactline.formats.tables.layout.finding import is_remark
 from exactline.formats.tables.layout.table import Column, Numbers, Table, numbers_of
 from exactline.formats.tables.options import Choice, Doubt, TableOptions, several
@@ -74,6 +74,8 @@ def labelled_rows(
 def _is_unused(table: Table, row: int, names: Sequence[Column], times: Sequence[Column]) -> bool:
     """Whether a row has no time but 0, and no name but for the number that the form gave it."""
     sheet = table.sheet
+    # What a form's other formulas make of a blank row does not count.
+    times = [column for column in times if column.announced is Role.TIME] or times
     if any(rough_value(sheet.cell(row, column.index)) > 0 for column in times):
         return False
     written = [column for column in names if not column.is_numeric]

@@ -1,5 +1,6 @@
 """Which column names the tasks, and whether a task has one row, or one for each worker."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from exactline.formats.tables.content import vocabulary as words
@@ -9,6 +10,8 @@ from exactline.formats.tables.content.vocabulary import TASK_ROLES, Role, mentio
 from exactline.formats.tables.layout.table import Column, Table
 from exactline.formats.tables.options import NONE, Choice, TableOptions
 from exactline.formats.tables.roles.links import either_key
+from exactline.formats.tables.roles.plant_columns import is_category
+from exactline.formats.tables.roles.selection import is_in_blocks, one_group_each
 from exactline.problems.errors import InputError, located
 
 _FAR_OFF = 20
@@ -19,7 +22,7 @@ def task_candidates(table: Table, options: TableOptions, taken: Sequence[Column]
     """List the columns that may name the tasks, the likeliest first."""
     if (name := options.get("task_column")) is not None:
         return [] if name == NONE and not table.has(name) else [table.find(name, "--task-column")]
-    free = [column for column in table.columns if column not in taken]
+    free = [c for c in table.columns if c not in taken and not is_category(c)]
     found = [column for column in table.announcing(*TASK_ROLES) if column in free]
     # After the first column, "N" and "No" are more likely to be workers than row numbers.
     first = min((column.index for column in found), default=0)
@@ -37,7 +40,9 @@ def task_candidates(table: Table, options: TableOptions, taken: Sequence[Column]
         found += [
             column for column in texts if 10 * len(set(column.cells)) > 7 * len(column.cells)
         ][:1]
-    return found or texts[:1]
+    # A few labels that repeat down the rows tell kinds of work apart, and no tasks.
+    is_long = bool(table.announcing(Role.WORKER) or texts[1:])
+    return found or [c for c in texts[:1] if is_long or 2 * len(set(c.cells)) > len(c.cells)]
 
 
 def job_candidates(table: Table, options: TableOptions, taken: Sequence[Column]) -> list[Column]:
@@ -123,6 +128,13 @@ def long_form(
     if is_shop:
         return _long_shop(table, tasks, texts)
     keys = [column for column in candidates if column.is_key and column not in tasks]
+    texts = [c for c in texts if not (is_category(c) or words.names_station(c.heading))]
+    # A name or two that come twice are different tasks. In a long table, most of them repeat.
+    is_today = any(words.names_station(column.heading) for column in table.columns)
+    if (is_today or not table.announcing(Role.WORKER)) and not any(
+        4 * len(set(c.cells)) <= 3 * len(c.cells) for c in tasks or texts
+    ):
+        return None
     if workers := table.announcing(Role.WORKER):
         if not tasks:
             return None
@@ -152,7 +164,18 @@ def long_form(
     ]
     if pairs:
         question = "each task has several rows, and nothing says that they are those of workers"
-        raise table.doubt(question, [_long(*pair) for pair in pairs])
+        task = max(pairs[0], key=lambda column: len(set(column.cells)))
+        each = Choice(
+            "Each row is a task", {"worker_name_column": NONE, "task_column": task.handle}
+        )
+        lines = [
+            c
+            for column in pairs[0]
+            if is_in_blocks(column)
+            for c in one_group_each(column, options)
+        ]
+        choices = [*lines, *(_long(*pair) for pair in pairs), each]
+        raise table.doubt(question, choices)
     return None
 
 
@@ -178,10 +201,19 @@ def _tell_rows_apart(first: Column, second: Column) -> bool:
     return len(set(zip(first.cells, second.cells, strict=True))) == len(first.cells)
 
 
-def require_names(table: Table, column: Column, what: str) -> None:
+def told_apart(table: Table, names: Sequence[str]) -> list[str]:
+    """Add the row to a name that comes twice, and call a task without one by its row."""
+    counts, place = Counter(names), table.sheet.row_name
+    return [
+        name if name and counts[name] == 1 else f"{name} ({place(row)})" if name else place(row)
+        for row, name in zip(table.body, names, strict=True)
+    ]
+
+
+def require_names(table: Table, column: Column, what: str, may_be_blank: bool = False) -> None:
     for row, name in zip(table.body, column.cells, strict=True):
         if name[:1] in ("", "#", "E"):
             with located(table.sheet.place(row, column.index)):
                 require_sound(name)
-                if not name:
+                if not name and not may_be_blank:
                     raise InputError(f"this row has data but no {what}; name it or clear the row")

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from exactline.formats.tables.content.cells import TimeReader, require_sound
-from exactline.formats.tables.content.vocabulary import split_unit
+from exactline.formats.tables.content.vocabulary import Role, split_unit, unit_within
 from exactline.formats.tables.layout.table import Table
 from exactline.formats.tables.options import LineOptions
 from exactline.formats.tables.roles.time_columns import TimeColumns
@@ -19,13 +19,13 @@ def read_times(table: Table, found: TimeColumns, options: LineOptions) -> tuple[
     """Give a row of exact times for each row of the table, and the reader with its notes and unit."""
     require_size(workers=len(found.columns))
     usual = parse_unit(options.get("unit"))
+    if found.kind == "time" and found.columns[0].announced is Role.TIME:
+        usual = usual or unit_within(found.columns[0].heading)
     units = [split_unit(column.heading)[1] or usual for column in found.columns]
     distinct: dict[str | None, set[str]] = {unit: set() for unit in units}
     for unit, column in zip(units, found.columns, strict=True):
         distinct[unit].update(column.cells)
-    reader = TimeReader(
-        distinct, table.sheet.delimiter, options.get("decimal"), found.why.startswith("--")
-    )
+    reader = TimeReader(distinct, table.sheet.delimiter, options.get("decimal"), found.is_named)
     known: dict[str | None, dict[str, Decimal | None]] = {unit: {} for unit in units}
     by_column = []
     for unit, column in zip(units, found.columns, strict=True):
@@ -42,6 +42,8 @@ def read_times(table: Table, found: TimeColumns, options: LineOptions) -> tuple[
                 raise error.at(table.sheet.place(row, column.index)) from None
         by_column.append([parsed[cell] for cell in column.cells])
     times = [list(row) for row in zip(*by_column, strict=True)]
+    if found.kind == "station":
+        return [[sum(filter(None, row), Decimal(0))] for row in times], reader
     return [[_mean(row)] for row in times] if found.kind == "reading" else times, reader
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from exactline.formats.tables.content import vocabulary as words
-from exactline.formats.tables.content.cells import is_cannot
+from exactline.formats.tables.content.cells import is_cannot, is_percentage
 from exactline.formats.tables.content.vocabulary import Role, is_bare_time, mentions
-from exactline.formats.tables.layout.table import Column, Table, handles, labels
-from exactline.formats.tables.options import HERE, Choice, Doubt, TableOptions
+from exactline.formats.tables.layout.table import Column, Table, handles, labels, numbers_of
+from exactline.formats.tables.options import HERE, Choice, TableOptions
 from exactline.formats.tables.roles import figures
+from exactline.formats.tables.roles.selection import model_column
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_WORKERS, require_size
 from exactline.problems.mix import parse_weights
@@ -22,11 +23,16 @@ _MOST_SINGLE_CHOICES = 8
 
 @dataclass
 class TimeColumns:
-    kind: Literal["time", "worker", "reading", "model", "stage"]
+    kind: Literal["time", "worker", "reading", "model", "stage", "station"]
     columns: list[Column]
     why: str
     passed_over: dict[Column, str] = field(default_factory=dict)
     """Other columns of numbers, each with the reason."""
+
+    @property
+    def is_named(self) -> bool:
+        """Whether an option says so."""
+        return self.why.startswith("--")
 
 
 def chosen_times(table: Table, options: TableOptions) -> TimeColumns | None:
@@ -40,7 +46,7 @@ def chosen_times(table: Table, options: TableOptions) -> TimeColumns | None:
     if (names := options.get("mean_columns")) is not None:
         columns = table.find_all(names, "--mean-columns")
         found.append(TimeColumns("reading", columns, "--mean-columns"))
-    if (mix := options.get("mix")) is not None:
+    if (mix := options.get("mix")) is not None and not model_column(table, options):
         columns = [table.find(model, "--mix") for model in parse_weights(mix)]
         found.append(TimeColumns("model", columns, "--mix"))
     if len(found) > 1:
@@ -48,7 +54,7 @@ def chosen_times(table: Table, options: TableOptions) -> TimeColumns | None:
     return found[0] if found else None
 
 
-def line_times(table: Table, free: Sequence[Column], has_links: bool, is_long: bool) -> TimeColumns:
+def line_times(table: Table, free: Sequence[Column], is_long: bool) -> TimeColumns:
     """Choose among the columns that have no other role. In a long table there can be only one."""
     require_size(workers=len(free) if len(free) > 2 * MAX_WORKERS else 0)
     unknown = [c for c in free if c.announced in (None, Role.NUMBER) and not _is_index(table, c)]
@@ -77,8 +83,9 @@ def line_times(table: Table, free: Sequence[Column], has_links: bool, is_long: b
     passed = {c: why for c, why in computed.items() if is_sure and not why.startswith("the mean")}
     others = [column for column in others if column not in passed]
     workers = others if is_long else _with_idle_workers(unknown, others)
-    if why := figures.as_ratings(table, others, has_links):
-        raise _ratings_doubt(table, workers, why, is_long)
+    names = table.columns[0].entries
+    if all(map(figures.is_percent, others)) or 2 * sum(map(is_percentage, names)) > len(names) > 0:
+        raise figures.ratings_doubt(table, "they are percentages")
     if len(workers) == 1:
         return _lone_column(workers[0], passed, is_long)
     odd = {
@@ -122,14 +129,16 @@ def _beside_a_time(
     rivals = [column for column in others if column not in explained]
     # Ratings beside a standard time are the very differences between workers that matter.
     rated = [c for c in others if words.could_be_name(c.heading) and not is_long]
-    if len(rated) > 1 and len(rivals) < 2:
-        bare = Table(table.sheet, table.header, [""] * len(table.headings), table.body)
-        if all(map(figures.is_percent, rated)) or figures.as_ratings(bare, rated, True):
-            question = f"the columns {labels(rated)} look like skill ratings"
-            meaning = f"Leave them out, and give everybody the times in {headed[0].label}"
-            standard = {"time_column": headed[0].handle}
-            skills = Choice("They are the workers' skills", standard | {"skills": HERE})
-            raise table.doubt(question, [skills, Choice(meaning, standard)])
+    if (
+        len(rated) > 1
+        and len(rivals) < 2
+        and (all(map(figures.is_percent, rated)) or figures.like_ratings(numbers_of(rated), True))
+    ):
+        question = f"the columns {labels(rated)} look like skill ratings"
+        meaning = f"Leave them out, and give everybody the times in {headed[0].label}"
+        standard = {"time_column": headed[0].handle}
+        skills = Choice("They are the workers' skills", standard | {"skills": HERE})
+        raise table.doubt(question, [skills, Choice(meaning, standard)])
     if len(headed) > 1 or is_unsure or (len(rivals) > 1 and not is_long):
         question = f"the columns {labels(_in_order(headed + rivals))} could each hold the times"
         groups = [rivals if len(rivals) > 1 else _in_order(headed + rivals)]
@@ -225,17 +234,6 @@ def _as_mix(models: Sequence[Column]) -> list[Choice]:
     mix = ",".join(f"{column.handle}=1" for column in models)
     meaning = "They are product models (put in each one's share of the output)"
     return [Choice(meaning, {"mix": mix})] * (len(models) > 1)
-
-
-def _ratings_doubt(table: Table, columns: list[Column], why: str, is_long: bool) -> Doubt:
-    option = "time_column" if is_long or len(columns) == 1 else "worker_columns"
-    meaning = (
-        "Ratings go in --skills FILE, beside a table of standard times. If they are times after all"
-    )
-    return table.doubt(
-        f"{labels(columns)} seem to hold skill ratings rather than times: {why}",
-        [Choice(meaning, {option: handles(columns[:1] if is_long else columns)})],
-    )
 
 
 def stage_times(table: Table, free: Sequence[Column]) -> TimeColumns:

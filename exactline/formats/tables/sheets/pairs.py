@@ -19,7 +19,9 @@ from exactline.formats.tables.roles.links import (
     key_for,
     marked_pairs,
     matrix_columns,
+    numbered_key,
 )
+from exactline.formats.tables.roles.selection import selected
 from exactline.problems.errors import located
 from exactline.problems.limits import require_size
 
@@ -45,7 +47,7 @@ class Pairs(NamedTuple):
         return " before ".join(c.label for c in self.columns) if self.is_headed else "pairs"
 
     def arcs(self, options: TableOptions) -> list[Arc]:
-        table, key = self.table, self.key
+        table, key = selected(self.table, options, is_main=False), self.key
         if self.rows is not None:
             tasks = [key.tasks(c.heading)[0] for c in self.columns if c.heading] or self.rows
             return directed(table, marked_pairs(self.rows, self.columns, tasks), key, options)
@@ -97,6 +99,8 @@ def find_pairs(sheet: Sheet, keys: Sequence[Key], is_meant: bool) -> Pairs | Non
     table = find_table(sheet, {})
     if table is None:
         return None
+    if is_meant or headed_ends(table):
+        keys = [*keys, *_by_place(table, list(keys[0].task_of))]
     if ends := headed_ends(table):
         key = key_for(keys, [cell for column in ends for cell in column.cells])
         return Pairs(table, ends, key, is_headed=True)
@@ -107,6 +111,19 @@ def find_pairs(sheet: Sheet, keys: Sequence[Key], is_meant: bool) -> Pairs | Non
             return pairs
     whole = headless(sheet, next(sheet.filled_rows()))
     return Pairs(whole, whole.columns, keys[0]) if is_meant and len(whole.columns) == 2 else None
+
+
+def _by_place(table: Table, tasks: list[str]) -> list[Key]:
+    """Tasks with words for names may be referred to by their place, counted from 1 or from 0."""
+    if any(map(str.isdecimal, tasks)):
+        return []
+    ends = headed_ends(table) or table.columns[-2:]
+    cited = {cell for column in ends for cell in (column.heading, *column.cells)}
+    # Under a column of predecessors, 0 means none.
+    from_zero = (
+        "0" in cited and str(len(tasks)) not in cited and not table.announcing(Role.PREDECESSORS)
+    )
+    return [numbered_key(tasks, 0 if from_zero else 1)]
 
 
 def _matrix(table: Table, keys: Sequence[Key]) -> Pairs | None:

@@ -40,6 +40,7 @@ def _about(line: Line) -> dict[str, Sequence[object]]:
         "description": line.descriptions,
         "machine": line.machines,
         "strain": line.strain,
+        "category": line.categories,
     }
     return {heading: cells for heading, cells in columns.items() if cells}
 

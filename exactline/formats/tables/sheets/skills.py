@@ -1,8 +1,9 @@
 """A skill table: workers against tasks or types of machine, either way round."""
 
+import difflib
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -20,14 +21,21 @@ from exactline.problems.limits import require_size
 from exactline.problems.line import Line, with_paces
 from exactline.problems.line_input import MANUAL
 
+_LIKE_A_SLIP = 0.75
+"""So much of two names is the same, where one is a misspelling of the other."""
+
 Subject = int | str
 """What a rating is for: a task by its position, or a type of machine by its name, "" for manual."""
+
+
+def _pairs(text: str | None) -> list[tuple[str, str]]:
+    return [entry.rpartition("=")[::2] for entry in text.split(",")] if text else []
 
 
 class _Subjects:
     """Finds tasks by name or description, and types of machine."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: Line, same: Mapping[str, str] | str | None) -> None:
         texts = Counter(line.descriptions)
         self.meanings: dict[str, Subject] = {
             **{
@@ -39,6 +47,12 @@ class _Subjects:
             **{machine: machine for machine in line.machine_types},
             **{name: task for task, name in enumerate(line.tasks)},
         }
+        self.names = Names(self.meanings)
+        pairs = same.items() if isinstance(same, Mapping) else _pairs(same)
+        for spelling, name in pairs:
+            if (subject := self.find(name.strip())) is None:
+                raise InputError(f"--same-skills: the line has no task or machine {quoted(name)}")
+            self.meanings[spelling.strip()] = subject
         self.names = Names(self.meanings)
 
     def find(self, text: str) -> Subject | None:
@@ -68,13 +82,14 @@ def with_skills(line: Line, sheet: Sheet, options: PlantOptions) -> Line:
     table = find_table(sheet, {})
     if table is None or len(table.columns) < 2 or not table.body:
         raise InputError("found no skill table; one has a header such as worker,lockstitch,manual")
-    subjects = _Subjects(line)
+    subjects = _Subjects(line, options.get("same_skills"))
     ratings = _by_worker(table, subjects, options.get("workers_in"))
-    rated = _known(ratings, options)
+    rated, unused = _known(ratings, subjects, options)
     rows = read_paces(ratings.table, list(rated.values()), options.get("levels"))
     paces = dict(zip(rated, rows, strict=True))
     by_machine = any(isinstance(subject, str) for subject in paces)
     notes = [f"Skills by {'machine' if by_machine else 'task'}, for {listed(ratings.workers)}."]
+    notes += [f"The line has no use for the skills {labels(unused)}."] if unused else []
     machines = line.machines or [""] * len(line.tasks)
     unrated = [t for t, machine in enumerate(machines) if t not in paces and machine not in paces]
     if by_machine and unrated and not any(machines[task] for task in unrated):
@@ -173,8 +188,10 @@ def _turned_about(table: Table, subjects: Column) -> Table:
     return Table(replace(sheet, rows=rows), subjects.index, headings, workers)
 
 
-def _known(ratings: _Ratings, options: PlantOptions) -> dict[Subject, Column]:
-    """Give each subject's column. Ratings for something that the line lacks may be a slip, so ask."""
+def _known(
+    ratings: _Ratings, subjects: _Subjects, options: PlantOptions
+) -> tuple[dict[Subject, Column], list[Column]]:
+    """Give each subject's column, and those for other lines. Ask where one may be a misspelling."""
     table, known = ratings.table, dict[Subject, Column]()
     skipped = {
         table.find(name, "--skip-skills") for name in several(options.get("skip_skills"), table.has)
@@ -193,10 +210,23 @@ def _known(ratings: _Ratings, options: PlantOptions) -> dict[Subject, Column]:
             strangers += [column] * (is_rated and column.has_data and not is_remark)
         elif known.setdefault(subject, column) is not column:
             raise table.error(f"the skills rate {column.label} twice")
-    if strangers:
-        names = ",".join(column.handle for column in [*skipped, *strangers])
-        raise table.doubt(
-            f"the skill table has the unknown task or machine {labels(strangers)}",
-            [Choice("Correct the name or, if the line does not need it", {"skip_skills": names})],
-        )
-    return known
+    missing = {n.casefold(): n for n, subject in subjects.meanings.items() if subject not in known}
+    for column in strangers:
+        heading = column.heading.casefold()
+        # "OP11" and "OP12" are two operations, however alike they look.
+        alike = [n for n in missing if re.findall(r"\d+", n) == re.findall(r"\d+", heading)]
+        for name in difflib.get_close_matches(heading, alike, 1, _LIKE_A_SLIP):
+            same = options.get("same_skills")
+            pairs = [*(same.items() if isinstance(same, Mapping) else _pairs(same))]
+            spelt = ",".join(map("=".join, [*pairs, (column.heading, missing[name])]))
+            raise table.doubt(
+                f"the skill table has {column.label}, and no rating for {quoted(missing[name])}",
+                [
+                    Choice("They are the same", {"same_skills": spelt}),
+                    Choice(
+                        "The line does not use it",
+                        {"skip_skills": ",".join(c.handle for c in [*skipped, column])},
+                    ),
+                ],
+            )
+    return known, strangers

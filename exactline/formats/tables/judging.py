@@ -1,0 +1,204 @@
+"""Testing the line that comes out of a table. Every reading passes through here, also a hinted one.
+
+Numbers do not say what they measure. So a reading is sure only on evidence: the file calls its numbers
+times, or it has precedences and hangs together as a line. Otherwise it is assumed. Numbers that are
+plainly something else are refused.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from exactline.formats.tables.content import vocabulary as words
+from exactline.formats.tables.content.references import may_refer
+from exactline.formats.tables.content.vocabulary import Role, mentions
+from exactline.formats.tables.layout.table import Column, Numbers, handles, labels, numbers_of
+from exactline.formats.tables.options import NONE, Assumption, Choice, LineOptions
+from exactline.formats.tables.reading import LEFT_OUT
+from exactline.formats.tables.roles import figures
+from exactline.formats.tables.roles.draft import Draft
+from exactline.problems.errors import counted
+from exactline.problems.line import Line
+
+_ENOUGH_TASKS = 6
+"""With fewer, the spread of the times says nothing."""
+_SHARE_OF_TASKS = 0.6
+"""In real times by worker, the task explains more of the variance than this."""
+_SIDES = frozenset(["l", "r", "e", "b", "left", "right", "either", "both"])
+
+
+def judge_line(line: Line, draft: Draft, options: LineOptions) -> list[Assumption]:
+    """List what a reading rests on. Raises a `Doubt` where the numbers are plainly no times."""
+    return [*_about_times(line, draft), *_about_order(draft, options), *_left_out(draft)]
+
+
+def judge_shop(draft: Draft, options: LineOptions) -> list[Assumption]:
+    table = draft.table
+    texts = [*table.captions, *table.headings]
+    is_told = options.get("tasks_in") is not None or draft.chosen.is_named
+    if (
+        is_told
+        or _says_times(draft)
+        or mentions(words.JOB, *texts)
+        or mentions(words.STAGE, *texts)
+    ):
+        return []
+    turn = Choice("Each row is a stage", {"tasks_in": "columns"})
+    return [Assumption("Each row is a job, with its time at each stage in turn.", "jobs", (turn,))]
+
+
+def _says_times(draft: Draft) -> bool:
+    """Whether the file has a unit or a word for time, or is laid out as our template is."""
+    table, columns = draft.table, draft.chosen.columns
+    texts = [*table.captions, table.columns[0].heading, *(column.heading for column in columns)]
+    is_headed = all(column.announced is Role.TIME for column in columns)
+    return bool(draft.plant.get("unit")) or is_headed or words.mentions_time(*texts)
+
+
+def _is_our_form(draft: Draft) -> bool:
+    return draft.table.headings[:1] == ["task"] and "predecessors" in draft.table.headings
+
+
+def _about_times(line: Line, draft: Draft) -> Iterator[Assumption]:
+    chosen, values = draft.chosen, _values(draft)
+    columns, is_by_worker = chosen.columns, draft.workers is not None
+    what = "each worker's time" if is_by_worker else "each task's time"
+    sentence = f"The numbers under {labels(columns, 4)} are {what}"
+    if _says_times(draft) or chosen.kind == "station":
+        return
+    if why := _as_ratings(draft, values):
+        if not chosen.is_named:
+            raise figures.ratings_doubt(draft.table, why)
+        yield Assumption(f"{sentence}, although {why}.", "times", is_suspect=True)
+    elif not _is_our_form(draft) and (why := _unlike_a_line(draft, values)):
+        fixes = tuple(_other_readings(draft))
+        yield Assumption(f"{sentence}, although {why}.", "times", fixes, is_suspect=True)
+    elif not chosen.is_named and not _hangs_together(line, draft, values):
+        yield Assumption(f"{sentence}.", "times", tuple(_other_readings(draft)))
+
+
+def _values(draft: Draft) -> Numbers:
+    """Give the first tasks' numbers as the table has them, before any skills."""
+    rows = draft.times[:200]
+    return np.array([[np.nan if time is None else float(time) for time in row] for row in rows])
+
+
+def _share_of_tasks(values: Numbers) -> float:
+    """Give the share of the variance that lies between the tasks, rather than within them."""
+    logs = np.ma.log(np.ma.masked_invalid(values))
+    if not logs.count() or not (total := logs.var()):
+        return 1.0
+    return float(1 - ((logs - logs.mean(axis=1)[:, None]) ** 2).mean() / total)
+
+
+def _as_ratings(draft: Draft, values: Numbers) -> str | None:
+    """Say why the numbers are skill ratings, by which the slowest worker would be the fastest."""
+    table, columns = draft.table, draft.chosen.columns
+    scale = figures.rating_scale(values)
+    # Turned about, a table has its first row's headings as the names of the tasks.
+    for texts in (
+        [column.heading for column in columns],
+        draft.tasks if table.sheet.turned else [],
+    ):
+        if texts and all(mentions(words.RATING, text) for text in texts):
+            return "their headings speak of skills"
+    if scale and mentions(words.RATING, *table.captions, table.columns[0].heading):
+        return "the sheet speaks of skills"
+    if draft.workers is None:
+        return None
+    if why := figures.like_ratings(values, draft.has_links):
+        return why
+    lists_people = table.sheet.turned or len(columns) < len(draft.workers)
+    if not scale or draft.has_links or not lists_people or values.size < 9:
+        return None
+    by_task = np.ma.masked_invalid(values).mean(axis=1)
+    return f"they all lie on {scale}" if by_task.max() < 1.8 * by_task.min() else None
+
+
+def _unlike_a_line(draft: Draft, values: Numbers) -> str | None:
+    tasks, workers = len(draft.tasks), values.shape[1]
+    if workers > max(3 * tasks, 8):
+        return f"there would be {workers} workers for {counted(tasks, 'task')}"
+    if workers > 1 and tasks > 3 and ((values > 0).sum(axis=1) == 1).all():
+        return "each task would be open to just one worker"
+    if workers > 2 and 2 * (values == 1).sum() > (values > 0).sum() < values.size * 0.6:
+        return "they are mostly scattered 1s, as in a matrix of precedences"
+    counters = [column for column in draft.chosen.columns if column.is_running]
+    if counters and tasks >= _ENOUGH_TASKS:
+        return f"{counters[0].label} only counts the rows"
+    return None
+
+
+def _hangs_together(line: Line, draft: Draft, values: Numbers) -> bool:
+    """Whether the tasks are linked and, if there are several columns of times, these are people's."""
+    if _is_our_form(draft):
+        return True
+    headings = [column.heading for column in draft.chosen.columns]
+    if not line.arcs or len(headings) == 1:
+        return bool(line.arcs)
+    are_named = bool(draft.table.announcing(*words.TASK_ROLES, Role.PREDECESSORS)) and all(
+        words.could_be_name(heading) or mentions(words.PERSON, heading) for heading in headings
+    )
+    return are_named or (len(values) >= _ENOUGH_TASKS and _share_of_tasks(values) > _SHARE_OF_TASKS)
+
+
+def _other_readings(draft: Draft) -> Iterator[Choice]:
+    columns = draft.chosen.columns
+    if len(columns) > 1:
+        yield Choice("The rows are the workers, and the columns the tasks", {"tasks_in": "columns"})
+        yield Choice(
+            "They are stopwatch readings, to be averaged", {"mean_columns": handles(columns)}
+        )
+        for column in columns[:4]:
+            yield Choice(
+                f"Only {column.label} holds times, for everybody", {"time_column": column.handle}
+            )
+
+
+def _about_order(draft: Draft, options: LineOptions) -> Iterator[Assumption]:
+    if not draft.has_links and options.get("predecessor_column") != NONE:
+        chain = Choice("Each task waits for the one before it", {"in_order": True})
+        yield Assumption("The tasks may go in any order.", "order", (chain,))
+
+
+def _left_out(draft: Draft) -> Iterator[Assumption]:
+    """Own up to each column that was left out, and would change the answer."""
+    for column in draft.table.columns:
+        if draft.roles[column.index][0] == LEFT_OUT and (meaning := _bearing(draft, column)):
+            yield Assumption(
+                f"The column {column.label} may be left out, so that {meaning}.", column.heading
+            )
+
+
+def _bearing(draft: Draft, column: Column) -> str | None:
+    heading, entries = column.heading, {cell.casefold() for cell in column.entries}
+    if not entries or (column.is_running and not mentions(words.HEAD_COUNT, heading)):
+        return None
+    if len(entries) > 1 and (mentions(words.SIDE, heading) or entries <= _SIDES):
+        return "any task can be done from either side of the line"
+    if mentions(words.CONSTRAINT, heading) and any(map(may_refer, entries)):
+        return "any tasks may share any station"
+    if not column.is_numeric:
+        return None
+    numbers = column.numbers[~np.isnan(column.numbers)]
+    if mentions(words.HEAD_COUNT, heading) and column.announced is not Role.WORKER:
+        return "each task takes one worker" if (numbers > 1).any() else None
+    if mentions(words.REPEATS, heading) and (numbers != 1).any() and len(entries) > 1:
+        return "each task is done once for each unit"
+    if mentions(words.RATING, heading) and figures.rating_scale(numbers) and len(entries) > 1:
+        is_pace = numbers.max() > 10 or (numbers % 1).any()
+        return "the times need no rating" if is_pace and not _is_standard(draft) else None
+    # Under a heading in any language, a count of people or of repeats is mostly 1.
+    is_count = not (numbers % 1).any() and 1 < numbers.max() <= 6 and np.mean(numbers == 1) >= 0.5
+    if is_count and (column.announced in (None, Role.WORKER)) and not _is_station(column):
+        return "each task is done once, by one worker"
+    return None
+
+
+def _is_standard(draft: Draft) -> bool:
+    return mentions(words.STANDARD, *(column.heading for column in draft.chosen.columns))
+
+
+def _is_station(column: Column) -> bool:
+    """Whether numbers only rise down the rows, as those of today's stations or workers do."""
+    return bool((np.diff(numbers_of([column])[:, 0]) >= 0).all())

@@ -1,0 +1,284 @@
+"""Reading one table, step by step: its rows, its tasks, their precedences, and their times."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from exactline.formats.tables.content.references import unified
+from exactline.formats.tables.content.vocabulary import (
+    STATION,
+    Role,
+    mentions,
+    names_station,
+)
+from exactline.formats.tables.layout.finding import require_even_rows
+from exactline.formats.tables.layout.table import Column, Table, handles, labels
+from exactline.formats.tables.options import NONE, Assumption, Choice, LineOptions
+from exactline.formats.tables.reading import LEFT_OUT
+from exactline.formats.tables.roles import links as linking
+from exactline.formats.tables.roles import order, rows, selection, tasks
+from exactline.formats.tables.roles.draft import Draft, summary
+from exactline.formats.tables.roles.filling import fill_times
+from exactline.formats.tables.roles.links import Arc, Key
+from exactline.formats.tables.roles.plant_columns import named_columns, plant_columns, read_plant
+from exactline.formats.tables.roles.time_columns import (
+    TimeColumns,
+    chosen_times,
+    line_times,
+    stage_times,
+)
+from exactline.formats.tables.roles.today import (
+    named_stations,
+    staircase,
+    today_columns,
+)
+from exactline.problems.errors import InputError, listed
+from exactline.problems.limits import MAX_TASKS, require_size
+
+OuterLinks = Callable[[Sequence[Key], bool], tuple[list[Arc], list[Key]]]
+"""Reads the precedences outside a table, told whether it has its own. Gives what they refer to, too."""
+
+
+def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> Draft:
+    """Read a line, or a shop if there can be no precedences outside the table."""
+    is_shop = outer is None
+    table = _task_rows(table, options, is_shop)
+    draft, headed = Draft(table), linking.headed_links(table, options)
+    chosen, stations = chosen_times(table, options), named_stations(table, options)
+    for link in headed or ():
+        draft.give([link.column], "predecessors" if link.lists_earlier else "successors", link.why)
+    draft.give(list(selection.wanted_values(table, options)), "selection", "--where")
+    draft.give(stations or [], "station", "--station-column")
+    link_columns = [link.column for link in headed or ()]
+    task, long, candidates = _find_tasks(draft, chosen, link_columns, options, is_shop)
+    written = [str(number + 1) for number in range(len(table.body))] if task is None else task.cells
+    names = unified(written) if long else tasks.told_apart(table, written)
+    if outer is not None:
+        _read_links(draft, linking.keys_of(table, task, names), names, headed, outer, options)
+    elif (
+        headed
+        and options.get("predecessor_column") is None
+        and any(c.entries for c in link_columns)
+    ):
+        raise table.error("the table has precedences, so it is a line; use exactline solve")
+    plant = _find_plant(draft, chosen, options, is_shop)
+    others = [column for column in candidates if not chosen or column not in chosen.columns]
+    draft.give(others, LEFT_OUT, "another name or number for the tasks")
+    if not is_shop and not long and (chosen is None or chosen.kind == "time"):
+        chosen, stations = _find_staircase(draft, chosen, stations)
+    if chosen is None and is_shop and not long:
+        chosen = stage_times(table, draft.free_columns())
+    draft.chosen = chosen = chosen or line_times(table, draft.free_columns(), bool(long))
+    linked = {name for arc in draft.arcs for name in arc}
+    summaries = {} if long else rows.summary_rows(table, written, chosen.columns, linked, options)
+    if summaries:
+        return read_table(table.without(summaries), options, outer)
+    if task:
+        tasks.require_names(table, task, "job" if is_shop else "task", may_be_blank=not long)
+    draft.tasks, draft.rows = names, table.body
+    if not is_shop and not long:
+        _find_today(draft, stations)
+    fill_times(draft, long, options, is_shop)
+    draft.plant |= read_plant(plant, draft.rows, options.get("decimal"), draft.notes)
+    if not long:
+        _own_up_to_names(draft, written, options)
+    if not is_shop:
+        _read_order(draft, options)
+    draft.notes.insert(0, summary(draft, chosen, is_shop))
+    return draft
+
+
+def _find_tasks(
+    draft: Draft,
+    chosen: TimeColumns | None,
+    links: list[Column],
+    options: LineOptions,
+    is_shop: bool,
+) -> tuple[Column | None, Column | None, list[Column]]:
+    """Give the column of the tasks, that of the workers in a long table, and all that could be names."""
+    table, models = draft.table, selection.model_column(draft.table, options)
+    taken = [column for column in table.columns if column.index in draft.roles or column is models]
+    taken += chosen.columns if chosen else []
+    candidates = _candidates(table, options, taken, is_shop)
+    if not candidates and options.get("task_column") is None and table.columns[0] not in taken:
+        candidates = tasks.numbers_as_names(table, links, is_shop)
+    is_wide = chosen is not None and chosen.kind in ("worker", "model")
+    if candidates and options.get("worker_name_column") != NONE:
+        free = [column for column in table.columns if column not in [*taken, candidates[0]]]
+        draft.assumed += selection.other_lines(free, candidates[0].cells, options)
+    long = (candidates[0], models) if models and candidates else None
+    long = long or (None if is_wide else tasks.long_form(table, candidates, options, is_shop))
+    if long is None:
+        require_size(tasks=len(table.body) if len(table.body) > MAX_TASKS + 1000 else 0)
+    task = long[0] if long else tasks.task_column(candidates, links)
+    draft.give([task], "job" if is_shop else "task", _why_tasks(task, options))
+    if long:
+        role = "stage name" if is_shop else "model name" if models else "worker name"
+        draft.give([long[1]], role, "each task has several rows")
+    return task, long[1] if long else None, candidates
+
+
+def _find_plant(
+    draft: Draft, chosen: TimeColumns | None, options: LineOptions, is_shop: bool
+) -> dict[str, Column]:
+    free = [column for column in draft.free_columns() if not chosen or column not in chosen.columns]
+    named = named_columns(draft.table, options)
+    found = {} if is_shop else plant_columns([c for c in free if c not in named.values()]) | named
+    plant = {role: column for role, column in found.items() if column}
+    for role, column in plant.items():
+        draft.give([column], role, f"--{role}-column" if role in named else "its heading")
+    return plant
+
+
+def _find_staircase(
+    draft: Draft, chosen: TimeColumns | None, stations: list[Column] | None
+) -> tuple[TimeColumns | None, list[Column] | None]:
+    """Find a column for each station. It holds the times too, unless another column does."""
+    table, why = draft.table, "--station-column"
+    is_our_form = table.headings[:1] == ["task"] and "predecessors" in table.headings
+    if stations is None and (found := staircase(draft.free_columns())):
+        is_headed = all(mentions(STATION, column.heading) for column in found)
+        if is_headed or not is_our_form:
+            stations, why = found, "each task stands under just one of these"
+            draft.give(stations, "station", why)
+        if stations and not is_headed:
+            sentence = f"The columns {labels(found, 4)} are today's stations, and the workers are identical."
+            workers = Choice("They are the workers", {"worker_columns": handles(found)})
+            draft.assumed.append(Assumption(sentence, "stations", (workers,)))
+    has_times = chosen or any(
+        c.announced is Role.TIME and c.is_numeric for c in draft.free_columns()
+    )
+    if stations and len(stations) > 1 and not has_times and all(c.is_numeric for c in stations):
+        chosen = TimeColumns("station", stations, why)
+    return chosen, stations
+
+
+def _find_today(draft: Draft, stations: list[Column] | None) -> None:
+    free = [column for column in draft.free_columns() if column not in draft.chosen.columns]
+    if found := today_columns(free, stations, draft.rows):
+        draft.today = found
+        draft.give(found.stations, "station", "its heading")
+        draft.give([found.workers], "today's worker", "its heading")
+        draft.give([found.head_count], "head count", "its heading")
+
+
+def _own_up_to_names(draft: Draft, written: Sequence[str], options: LineOptions) -> None:
+    """Rows without a name, among named ones, may be anything. So may a row that is there twice."""
+    table, sheet = draft.table, draft.table.sheet
+    if twice := [name for name, count in Counter(written).items() if name and count > 1]:
+        draft.notes.append(f"Rows that share a name are told apart by their row: {listed(twice)}.")
+    kept, pairs = (
+        rows.chosen_rows(table, options, "keep-rows"),
+        zip(table.body, written, strict=True),
+    )
+    odd = [
+        row
+        for row, name in pairs
+        if row not in kept and (not name or (row > 0 and sheet.rows[row] == sheet.rows[row - 1]))
+    ]
+    if odd:
+        places = ", ".join(map(sheet.row_name, odd[:5])) + ", ..." * (len(odd) > 5)
+        skipped = ",".join(
+            map(sheet.row_label, rows.chosen_rows(table, options, "skip-rows") + odd)
+        )
+        sentence = (
+            f"A row with no name, or the same as the one above, is a task of its own: {places}."
+        )
+        draft.assumed.append(
+            Assumption(sentence, "", (Choice("Leave it out", {"skip_rows": skipped}),))
+        )
+
+
+def _read_order(draft: Draft, options: LineOptions) -> None:
+    """Chain the tasks if an option says so, or if sequence numbers are all the order there is."""
+    column, is_free = (
+        order.sequence_column(draft.table, draft.rows),
+        options.get("predecessor_column") == NONE,
+    )
+    if options.get("in_order") and is_free:
+        raise InputError("give --in-order or --predecessor-column=none, not both")
+    if options.get("in_order") or (
+        order.says_sequence(column) and not (draft.has_links or is_free)
+    ):
+        draft.arcs, draft.has_links = (
+            draft.arcs + order.chain(draft.tasks, draft.rows, column),
+            True,
+        )
+        by = f"the numbers under {column.label}" if column else "the rows"
+        undo = "; --predecessor-column=none lets them go in any order" * (
+            not options.get("in_order")
+        )
+        draft.notes.append(f"Each task waits for the one before it, by {by}{undo}.")
+        if column and draft.roles[column.index][0] == LEFT_OUT:
+            draft.roles[column.index] = "sequence", "its heading"
+
+
+def _candidates(
+    table: Table, options: LineOptions, taken: Sequence[Column], is_shop: bool
+) -> list[Column]:
+    return (tasks.job_candidates if is_shop else tasks.task_candidates)(table, options, taken)
+
+
+def _task_rows(table: Table, options: LineOptions, is_shop: bool) -> Table:
+    """Leave out the rows that an option or their label rules out."""
+    skipped = rows.chosen_rows(table, options, "skip-rows")
+    table = table.without(dict.fromkeys(skipped, "--skip-rows"))
+    require_even_rows(table)
+    table = selection.selected(table, options)
+    links = [link.column for link in linking.headed_links(table, options) or ()]
+    chosen = chosen_times(table, options)
+    times = chosen.columns if chosen else []
+    taken = [*links, *times, *selection.wanted_values(table, options)]
+    names = _candidates(table, options, taken, is_shop) if table.body else []
+    # Without names, a total has its label under the stations.
+    names = names or [c for c in table.columns if names_station(c.heading) and c not in times][:1]
+    others = [column for column in table.columns if column not in names + links]
+    numeric = [column for column in others if column.is_numeric and not column.is_running]
+    usual = [column for column in others if is_shop or column.announced in (None, Role.TIME)]
+    times = times or [c for c in usual if c.is_numeric or not c.entries] or numeric
+    if names and times:
+        found = rows.labelled_rows(table, names, times, links)
+        kept = rows.chosen_rows(table, options, "keep-rows")
+        table = table.without({row: why for row, why in found.items() if row not in kept})
+    if not table.body:
+        raise table.error(f"there is a header, but no {'job' if is_shop else 'task'} below it")
+    return table
+
+
+def _why_tasks(column: Column | None, options: LineOptions) -> str:
+    if options.get("task_column") is not None:
+        return "--task-column"
+    return "its heading" if column and column.announced else "it tells the rows apart"
+
+
+def _read_links(
+    draft: Draft,
+    keys: list[Key],
+    names: list[str],
+    headed: list[linking.Link] | None,
+    outer: OuterLinks,
+    options: LineOptions,
+) -> None:
+    table, links = draft.table, headed or []
+    for key in keys if headed is None else ():
+        if matrix := linking.matrix_columns(draft.free_columns(), key):
+            pairs = linking.marked_pairs(names, matrix, [key.tasks(c.heading)[0] for c in matrix])
+            draft.arcs, draft.has_links = linking.directed(table, pairs, key, options), True
+            draft.give(matrix, "precedence matrix", "it is headed by a task, and holds marks")
+            draft.give([key.column], "reference", "the precedences refer to it")
+            break
+    chosen = chosen_times(table, options)
+    if headed is None and not draft.has_links:
+        free = [c for c in draft.free_columns() if not chosen or c not in chosen.columns]
+        links = linking.unheaded_links(names, keys, free)
+    for column, lists_earlier, why in links:
+        role = "predecessors" if lists_earlier else "successors"
+        draft.give([column], role, why)
+        if headed is None:
+            draft.notes.append(f"The column {column.label} was read as {role}: {why}.")
+    if links:
+        draft.arcs, key = linking.column_arcs(table, names, keys, links)
+        draft.has_links = True
+        draft.give([key.column], "reference", "the precedences refer to it")
+    arcs, used = outer(keys, bool(draft.arcs))
+    draft.arcs, draft.has_links = draft.arcs + arcs, draft.has_links or bool(used)
+    draft.give([key.column for key in used], "reference", "the precedences refer to it")
