@@ -22,7 +22,7 @@ def test_skips_against_enumeration(read, tmp_path, seed):
     for own in zip(*times, strict=True):
         rounds = [[0 if job == n else None for job in range(3)] for n in range(3) if not own[n]]
         machines = [{"times": row} for row in [[time or None for time in own], *rounds]]
-        stages += [{"buffer": "unlimited"}, {"machines": machines, "transport": 0}]
+        stages += [{"buffer": "unlimited", "transport": 0}, {"machines": machines, "transport": 0}]
     result = exactline.schedule(shop, threads=1)
     assert result.status == "optimal"
     assert result.objective == least_makespan({"jobs": list("xyz"), "stages": stages[1:]})

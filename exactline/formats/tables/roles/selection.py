@@ -74,7 +74,8 @@ def model_column(table: Table, options: TableOptions) -> Column | None:
 def groups_of(column: Column) -> list[str]:
     """Give a column's values, if they part the rows into a few groups of several."""
     counts = Counter(unified(column.filled_down))
-    is_parted = 1 < len(counts) <= _MOST_GROUPS and min(counts.values()) > 1 and "" not in counts
+    unmarked = counts.pop("", 0)
+    is_parted = 1 < len(counts) <= _MOST_GROUPS and min(counts.values()) > max(1, unmarked)
     return list(counts) if is_parted else []
 
 
