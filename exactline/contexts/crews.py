@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactline.contexts.constraints import Constraints
+from exactline.contexts.constraints import Constraints, Pairs
 from exactline.contexts.crew_assignment import (
     CrewAssignment,
     station_times,
@@ -63,6 +63,10 @@ class CrewLine:
     """Who have tasks."""
     kept: tuple[tuple[int, frozenset[int]], ...] = ()
     """Tasks with the crews that they had. Each that gets another is a move."""
+    kept_at: Pairs = ()
+    """Where workers have no names: tasks with the stations that they had."""
+    today: CrewAssignment | None = None
+    """Today's stations, with -1 for a task or a worker that had none. It need not be valid."""
 
     @property
     def numbered(self) -> int:

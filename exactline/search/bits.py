@@ -71,3 +71,10 @@ def unpack(bits: Ints, tasks: int) -> np.ndarray:
     """Turn the last axis from words into a 0 or 1 for each task."""
     as_bytes = np.ascontiguousarray(bits, "<i8").view(np.uint8)
     return np.unpackbits(as_bytes, axis=-1, count=tasks, bitorder="little")
+
+
+def pack(flags: np.ndarray) -> Ints:
+    """Undo `unpack`."""
+    padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]
+    as_bytes = np.packbits(np.pad(flags, padding), axis=-1, bitorder="little")
+    return np.ascontiguousarray(as_bytes).view("<i8")

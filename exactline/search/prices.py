@@ -44,7 +44,7 @@ class SimpleLimits(NamedTuple):
     cap: int
 
 
-def _simple_limits(graph: Graph) -> SimpleLimits:
+def simple_limits(graph: Graph) -> SimpleLimits:
     """Take the machines, and the limit on a sum that needs the most stations."""
     limits, tasks = graph.limits, len(graph.order)
     weights, cap = np.zeros(tasks, np.int64), 0
@@ -101,7 +101,7 @@ def make_pricing(graph: Graph, kinds: int, cycle_time: int, stations: int = 0) -
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
     return Pricing(
         sack, recent, prices, ranked, dearest, density, rank, hulls, frames,
-        direction, gradient, current, work, _SEARCH_STEPS, _simple_limits(graph),
+        direction, gradient, current, work, _SEARCH_STEPS, simple_limits(graph),
     )  # fmt: skip
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from exactline.contexts.rotation import RotationContext
-from exactline.heuristics.crews import annealing_kernel as kernel
-from exactline.heuristics.crews.annealing import STEPS, WORK_PER_STEP, CrewAnnealer
+from exactline.heuristics.rotation import annealing_kernel as kernel
+from exactline.heuristics.rotation.annealer import STEPS, WORK_PER_STEP, RotationAnnealer
 from exactline.runtime.strands import Steps
 
 _HOT, _COLD = (0.1, 0.5), 0.08
@@ -24,7 +24,7 @@ def diversify(context: RotationContext, lane: int) -> Steps:
             -0.5 * len(costs) * costs.max() if demand.by_rate else np.inf,
         )
         targets = costs + spare / len(costs)
-        annealer = CrewAnnealer(
+        annealer = RotationAnnealer(
             context.crew_line,
             plans,
             -1 / targets if demand.by_rate else targets,

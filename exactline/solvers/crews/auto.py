@@ -1,9 +1,14 @@
 """The default method with crews. The serial search runs alongside, so it is never beaten."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+from exactline.bounds.stations import climbing
 from exactline.contexts.crews import CrewContext, CrewLine
-from exactline.heuristics.crews import annealing
+from exactline.contexts.takt import TaktContext
+from exactline.heuristics.crews import matheuristic
+from exactline.heuristics.crews.partition import StationPool
 from exactline.models.sequence import WorkerSequence
 from exactline.runtime.strands import SLICE, Strand
 from exactline.search.crews.exact import size_of
@@ -17,7 +22,9 @@ _SEARCHABLE_PAIRS = 300_000
 """With more pairs of a crew and a task, one round of prices would hold a thread for seconds."""
 _HEAD_START_PER_PAIR = 20_000
 """Of a task and a worker. The serial search goes first, but on a tiny line not for long."""
-_ANNEALING_SHARE = 0.15
+_ANNEALING_SHARE, _STATION_BOUND_SHARE = 3, 1.5
+_SERIAL_SHARE, _BEATEN_SERIAL_SHARE, _BEATEN = 0.5, 0.02, 0.95
+"""The serial search counts for little once crews are down to this share of its cycle time."""
 MODEL_SHARE = 2
 _PROOF_TASKS = 80
 """On a line with more tasks, the exact search leaves ever more of the time to the plan."""
@@ -32,6 +39,10 @@ def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
     found = searches(context)
     if context.crew_line.crew == 1:
         return found
+    found += annealers(context)
+    if climbing.applies_to(context.crew_line):
+        steps = climbing.raise_cycle_time(context)
+        found.append(Strand(steps, _STATION_BOUND_SHARE, spent=HEAD_START))
     if may_be_searched(context.crew_line):
         found += _proofs(context, parameters)
     if needs_model(context.crew_line):
@@ -66,12 +77,29 @@ def _proofs(context: CrewContext, parameters: Parameters) -> list[Strand]:
 
 
 def searches(context: CrewContext) -> list[Strand]:
-    crew_line, threads = context.crew_line, context.budget.threads
+    """List the serial searches, and the beams that form crews from their plans."""
     found = auto.strands(context.serial, auto.Parameters()) + regrouping(context)
-    # The annealer would put every worker to work.
-    if crew_line.crew == 1 or crew_line.most_workers < len(crew_line.line.workers):
-        return found
-    return found + [
-        Strand(annealing.shorten_cycle(context, lane), _ANNEALING_SHARE / threads, spent=HEAD_START)
-        for lane in range(threads)
-    ]
+
+    def weighed(share: float | Callable[[], float]) -> float:
+        serial = context.serial
+        is_beaten = context.best and context.objective < _BEATEN * serial.objective
+        own = share() if callable(share) else share
+        return own * (_BEATEN_SERIAL_SHARE if is_beaten else _SERIAL_SHARE)
+
+    for strand in found if context.crew_line.crew > 1 else ():
+        strand.share = partial(weighed, strand.share)
+    return found
+
+
+def annealers(context: CrewContext | TaktContext) -> list[Strand]:
+    """On a line that may be proven, their share fades while they find nothing, all but a little."""
+    crew_line, threads, pool = context.crew_line, context.budget.threads, StationPool(context)
+    is_provable = may_be_searched(crew_line) and len(crew_line.line.tasks) <= _PROOF_TASKS
+    start = min(HEAD_START, _HEAD_START_PER_PAIR * crew_line.line.ticks.size) * is_provable
+
+    def lane(number: int, share: float, fades: bool) -> Strand:
+        steps = matheuristic.improve(pool, matheuristic.Parameters(), number)
+        return Strand(steps, share, fades, start)
+
+    found = [lane(number, _ANNEALING_SHARE / threads, is_provable) for number in range(threads)]
+    return [*found, lane(threads, _ANNEALING_SHARE / 10, False)] if is_provable else found

@@ -1,10 +1,10 @@
 """`--method exact` with crews: the exact search, from above the best plan and from below the bound."""
 
-import math
 from collections.abc import Callable
 from fractions import Fraction
 
 from exactline.bounds.line import relaxations
+from exactline.bounds.stations.climbing import rounded_up
 from exactline.contexts.crews import CrewContext, CrewLine, CrewTrial
 from exactline.contexts.takt import TaktContext
 from exactline.problems.messages import Mention, Message
@@ -85,7 +85,7 @@ def ascend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
         gap = context.objective - context.bound
         stride = min(stride, gap / 3, context.bound / 4 or gap)
         is_close = gap <= _CLOSE * context.objective
-        target = context.objective if is_close else _rounded_up(context.bound + stride)
+        target = context.objective if is_close else rounded_up(context.bound + stride)
         trial = _below(context, min(target, context.objective))
         search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
         yield from attempt(context, trial, limited(search, work * patience))
@@ -101,13 +101,7 @@ def at_the_root(context: CrewContext) -> Steps:
     prover = make_prover(context.crew_line, Parameters(), 1, 0)
     stride = context.bound / 4
     while stride > _CLOSE * context.bound and not context.stopped:
-        trial = _below(context, min(_rounded_up(context.bound + stride), context.objective))
+        trial = _below(context, min(rounded_up(context.bound + stride), context.objective))
         search = prover.search(trial, 0, context.stop_flag, MOST_PATIENCE, branches=False)
         if (yield from attempt(context, trial, search)) is not NoPlan.REFUTED:
             stride /= 2
-
-
-def _rounded_up(ticks: Fraction) -> Fraction:
-    """Keep to four digits, so that bounds are easy to read."""
-    unit = Fraction(10) ** (math.floor(math.log10(ticks or 1)) - 3)
-    return math.ceil(ticks / unit) * unit

@@ -74,6 +74,7 @@ class CrewJob(Job[Plan]):
             most_stations=stations,
             most_workers=most_workers,
             kept=self._kept(today.keep) if today.keep else (),
+            today=self._positions(today.keep) if today.keep else None,
         )
         self.context = CrewContext(self.crew_line, self.serial.context)
 
@@ -85,6 +86,13 @@ class CrewJob(Job[Plan]):
             for task, station in place.items()
             if (crew := today.stations[station].workers) and set(crew) <= set(names)
         )
+
+    def _positions(self, today: Plan) -> CrewAssignment:
+        reduced, place = self.reduction.line, today_stations(self.line, today)
+        stations = np.full(len(reduced.tasks), -1)
+        stations[self.reduction.group[list(place)]] = list(place.values())
+        post = {w: number for number, s in enumerate(today.stations) if s.tasks for w in s.workers}
+        return CrewAssignment(stations, np.array([post.get(w, -1) for w in reduced.workers]))
 
     def narrowed(self, budget: Budget, most_workers: int, max_moves: int) -> "CrewJob":
         today = replace(self.reduction.limits, max_moves=max_moves)

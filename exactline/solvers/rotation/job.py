@@ -73,6 +73,7 @@ class RotationJob(Job[Rotation]):
         relative = self.rate is None and self.cycle_time is None
         share = _FASTEST_SHARE / (1 if relative else 2 if self.crews.crew_line.crew == 1 else 4)
         context.serial.horizon *= share
+        context.horizon = share
         context.enough = lambda: (
             met()
             and (context.seconds > share * budget.seconds or context.work > share * budget.work)

@@ -1,15 +1,14 @@
-"""Simulated annealing over plans with crews. A rotation anneals several of them at once."""
+"""The arrays for annealing the plans of several periods at once."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from exactline.contexts.crew_assignment import CrewAssignment
-from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
-from exactline.heuristics.crews import annealing_kernel as kernel
+from exactline.contexts.crews import CrewLine, TimedAssignment
+from exactline.heuristics.rotation import annealing_kernel as kernel
 from exactline.problems.times import CANNOT
 from exactline.runtime.chance import make_state
-from exactline.runtime.strands import Steps
 from exactline.search.network import network_of
 from exactline.search.tally import make_tally
 
@@ -17,7 +16,7 @@ STEPS = 10_000
 WORK_PER_STEP = 30
 
 
-class CrewAnnealer:
+class RotationAnnealer:
     def __init__(
         self,
         crew_line: CrewLine,
@@ -41,7 +40,7 @@ class CrewAnnealer:
         usual = max(crew_line.strain.mean(), 1e-9)
         self.graph, self.walk = (
             network.graph,
-            kernel.CrewWalk(
+            kernel.RotationWalk(
                 times=times,
                 unable=unable.astype(np.int64),
                 sizes=crew_line.sizes,
@@ -82,22 +81,3 @@ class CrewAnnealer:
             CrewAssignment(*plan)
             for plan in zip(walk.best_station.copy(), walk.best_post.copy(), strict=True)
         ]
-
-
-def shorten_cycle(context: CrewContext, lane: int) -> Steps:
-    """Anneal the best plan's overload above a target just below its cycle time."""
-    random, rounds = context.random(6000 + lane), 10
-    while not context.stopped:
-        yield STEPS
-        if not (best := context.best):
-            continue
-        annealer = CrewAnnealer(context.crew_line, [best], [0.0], False, random)
-        walk = annealer.walk
-        walk.settings[kernel.PRICE], walk.settings[kernel.FOR_WORK] = 1, random.choice([0.05, 0.2])
-        for temperature in np.geomspace(10 ** random.uniform(-2.3, -1), 0.002, rounds):
-            walk.settings[kernel.TEMPERATURE], walk.status[kernel.BEST] = temperature, 0
-            walk.target[0] = max(float(context.objective) * (1 - 1e-7), 1e-9)
-            if annealer.run(4 * STEPS):
-                context.offer(annealer.best()[0])
-            yield 4 * STEPS * WORK_PER_STEP
-        rounds += rounds // 8

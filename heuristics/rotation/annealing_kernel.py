@@ -23,7 +23,7 @@ _FAULT = 0.15
 _TOLERANCE = 1 + 1e-12
 
 
-class CrewWalk(NamedTuple):
+class RotationWalk(NamedTuple):
     times: Floats
     unable: Ints
     sizes: Ints
@@ -60,13 +60,13 @@ class CrewWalk(NamedTuple):
 
 
 @inline
-def _overstrain(walk: CrewWalk, worker: int) -> int:
+def _overstrain(walk: RotationWalk, worker: int) -> int:
     """Count a fault for each task's worth of strain too much."""
     return math.ceil(max(-walk.spare_strain[worker] - 1e-7, 0.0))
 
 
 @inline
-def _pair(walk: CrewWalk, period: int, task: int, worker: int, change: int) -> None:
+def _pair(walk: RotationWalk, period: int, task: int, worker: int, change: int) -> None:
     before = walk.cover[task, worker]
     walk.cover[task, worker] = before + change
     walk.status[VARIETY] += walk.sizes[task] * (int(before + change > 0) - int(before > 0))
@@ -82,7 +82,7 @@ def _pair(walk: CrewWalk, period: int, task: int, worker: int, change: int) -> N
 
 
 @inline
-def _count_task(walk: CrewWalk, period: int, task: int, change: int) -> None:
+def _count_task(walk: RotationWalk, period: int, task: int, change: int) -> None:
     """Add a task to the totals of its station, or take it off them."""
     station = walk.station[period]
     members = walk.members[period, station[task]]
@@ -94,7 +94,7 @@ def _count_task(walk: CrewWalk, period: int, task: int, change: int) -> None:
 
 
 @inline
-def _move(walk: CrewWalk, period: int, item: int, target: int) -> None:
+def _move(walk: RotationWalk, period: int, item: int, target: int) -> None:
     """Move a task, or the worker ~item, and note in the journal where it was."""
     entry = walk.journal[walk.status[ENTRIES]]
     walk.status[ENTRIES] += 1
@@ -121,7 +121,7 @@ def _move(walk: CrewWalk, period: int, item: int, target: int) -> None:
 
 
 @inline
-def _cycle_time(walk: CrewWalk, period: int, station: int) -> float:
+def _cycle_time(walk: RotationWalk, period: int, station: int) -> float:
     members, rate = walk.members[period, station], 0.0
     for member in range(members[-1]):
         rate += 1 / (walk.load[period, members[member]] + 1e-300)
@@ -129,7 +129,7 @@ def _cycle_time(walk: CrewWalk, period: int, station: int) -> float:
 
 
 @inline
-def _pressure(walk: CrewWalk, period: int, station: int) -> tuple[float, int]:
+def _pressure(walk: RotationWalk, period: int, station: int) -> tuple[float, int]:
     """Give what a station adds to the energy before the price, and whether it is at fault."""
     members = walk.members[period, station]
     use = _cycle_time(walk, period, station) / walk.target[period]
@@ -150,7 +150,7 @@ def _window(graph: Graph, station: Ints, task: int, stations: int) -> tuple[int,
 
 
 @inline
-def _exchange(walk: CrewWalk, graph: Graph, period: int, task: int, b: int, swap: bool) -> None:
+def _exchange(walk: RotationWalk, graph: Graph, period: int, task: int, b: int, swap: bool) -> None:
     """Shift a task. For a swap, send back a random task of that station that may go."""
     station, a, tasks = walk.station[period], walk.station[period, task], len(walk.zones)
     _move(walk, period, task, b)
@@ -165,7 +165,7 @@ def _exchange(walk: CrewWalk, graph: Graph, period: int, task: int, b: int, swap
 
 
 @helper
-def _restaff(walk: CrewWalk, graph: Graph, period: int, worker: int, b: int, move: int) -> None:
+def _restaff(walk: RotationWalk, graph: Graph, period: int, worker: int, b: int, move: int) -> None:
     """Swap a worker with one of another station, or send them there, perhaps with some tasks."""
     station, a = walk.station[period], walk.post[period, worker]
     here, there = walk.members[period, a], walk.members[period, b]
@@ -192,7 +192,7 @@ def _restaff(walk: CrewWalk, graph: Graph, period: int, worker: int, b: int, mov
 
 
 @inline
-def _try_move(walk: CrewWalk, graph: Graph) -> None:
+def _try_move(walk: RotationWalk, graph: Graph) -> None:
     chance, status, settings = walk.chance, walk.status, walk.settings
     periods, stations = walk.post.shape
     period, move = below(chance, periods), below(chance, 32)
@@ -230,7 +230,7 @@ def _try_move(walk: CrewWalk, graph: Graph) -> None:
 
 
 @helper
-def _period_pressure(walk: CrewWalk, period: int) -> tuple[float, int, float]:
+def _period_pressure(walk: RotationWalk, period: int) -> tuple[float, int, float]:
     total, overloaded, slowest = 0.0, 0, 0.0
     for station in range(walk.post.shape[1]):
         pressure, bad = _pressure(walk, period, station)
@@ -240,7 +240,7 @@ def _period_pressure(walk: CrewWalk, period: int) -> tuple[float, int, float]:
 
 
 @helper
-def _try_retarget(walk: CrewWalk) -> None:
+def _try_retarget(walk: RotationWalk) -> None:
     """Set one period's target to about what it needs, and let another make up the difference."""
     chance, target = walk.chance, walk.target
     first, second = below(chance, len(target)), below(chance, len(target))
@@ -275,7 +275,7 @@ def _try_retarget(walk: CrewWalk) -> None:
 
 
 @kernel
-def anneal(walk: CrewWalk, graph: Graph, steps: int) -> int:
+def anneal(walk: RotationWalk, graph: Graph, steps: int) -> int:
     """Take so many steps, note the best feasible state, and count the steps that were feasible."""
     status, feasible = walk.status, 0
     status[OVERLOADED] = 0
@@ -298,7 +298,7 @@ def anneal(walk: CrewWalk, graph: Graph, steps: int) -> int:
 
 
 @kernel
-def count_all(walk: CrewWalk, graph: Graph) -> None:
+def count_all(walk: RotationWalk, graph: Graph) -> None:
     """Add every task to the totals of a walk that has none yet."""
     for period in range(len(walk.target)):
         for task in range(len(walk.zones)):

@@ -1,0 +1,147 @@
+"""Column generation over stations.
+
+Give each task a price, and each worker and each machine in stock a value. If no station gains, and the
+tasks cost more than all workers and machines are worth, then there is no plan. An LP over the stations
+found so far suggests the prices. It is never trusted: only the search for a gaining station proves.
+"""
+
+from collections.abc import Generator, Mapping
+from typing import TypeVar
+
+import numpy as np
+
+from exactline.bounds.line.relaxations import worker_prices
+from exactline.bounds.stations import kernel
+from exactline.bounds.stations.master import Duals, Master
+from exactline.problems.arrays import Floats, Ints
+from exactline.runtime.strands import SLICE
+from exactline.search.bits import pack, unpack
+from exactline.search.network import NEVER, Network
+from exactline.search.prices import simple_limits
+from exactline.search.trials import NoPlan
+
+MOST_TASKS = 300
+"""With more, the LP alone takes longer than a usual time limit."""
+_INERTIA = 0.7
+"""Prices move only part of the way to the LP's, which jump about."""
+_FIRST_STEPS, _MOST_STEPS = 2000, 2_000_000
+"""For the loads of one longest task."""
+_MARGIN = 1e-6
+"""Of the workers' worth. A proof has so much to spare, which is far above any rounding error."""
+
+Station = TypeVar("Station", bound=tuple[tuple[int, ...], tuple[int, ...]])
+
+
+class StationBound:
+    """The stations and prices carry over from one trial to the next."""
+
+    def __init__(self, network: Network, crew: int, stop: Ints) -> None:
+        graph, kinds = network.graph, np.repeat(np.arange(network.kinds), network.counts)
+        order = np.argsort(-network.fastest, kind="stable")
+        self.task_rank, self.worker_rank = np.argsort(order), np.argsort(np.hstack(network.members))
+        times = network.staff.times[kinds][:, order].T
+        self.times = np.ascontiguousarray(np.where(times == NEVER, np.inf, times))
+        (tasks, workers), limits = self.times.shape, simple_limits(graph)
+        limits = limits._replace(machines=limits.machines[order], weights=limits.weights[order])
+        beyond = pack(unpack(graph.beyond, tasks)[:, order][:, :, order])
+        self.quest = kernel.Quest(
+            uses=self.times.copy(),
+            beyond=beyond,
+            limits=limits,
+            prices=np.zeros(tasks),
+            values=np.zeros(workers),
+            rents=np.zeros(len(graph.limits.stock)),
+            prospects=np.zeros((tasks + 1, workers)),
+            loads=np.zeros((tasks + 2, workers + 1)),
+            hulls=np.zeros((tasks + 2, 3, beyond.shape[2]), np.int64),
+            frames=np.zeros((tasks + 2, 4), np.int64),
+            gains=np.zeros(workers),
+            ranked=np.zeros(workers, np.int64),
+            picks=np.zeros(crew, np.int64),
+            found_tasks=np.zeros(tasks + 1, np.int64),
+            found_crew=np.zeros(crew + 1, np.int64),
+            stop=stop,
+        )
+        values = worker_prices(network)[kinds] + 1e-9
+        values *= workers / values.sum()
+        prices = (self.times * values).min(axis=1)
+        prices *= workers / max(prices.sum(), 1e-9)
+        self.duals = Duals(prices, values, np.zeros(len(graph.limits.stock)), np.zeros(1))
+        self.master = Master(self.duals, graph.limits.stock, limits.machines)
+
+    def search(self, cycle_time: float, workers: int) -> Generator[int, None, NoPlan]:
+        """Try to refute that so many workers can keep a cycle time in ticks."""
+        quest, master, most_steps = self.quest, self.master, _FIRST_STEPS
+        quest.uses[:] = self.times / max(cycle_time, 1e-9) + 1e-15
+        master.ask(cycle_time, workers)
+        while not quest.stop[0] and most_steps <= _MOST_STEPS:
+            slack = master.slack(self.duals)
+            is_complete, found = yield from self._add_stations(max(slack, 0), most_steps)
+            if is_complete and not found and slack > 2 * _MARGIN * len(quest.values):
+                return NoPlan.REFUTED
+            most_steps *= 1 if found or is_complete else 4
+            suggested, work = master.solve()
+            yield work
+            if suggested is None or master.slack(suggested) < 4 * _MARGIN * len(quest.values):
+                break
+            pairs = zip(self.duals, suggested, strict=True)
+            self.duals = Duals._make(_INERTIA * old + (1 - _INERTIA) * new for old, new in pairs)
+        return NoPlan.GAVE_UP
+
+    def waste_of(
+        self, times: Mapping[Station, float], cycle_time: float, workers: int
+    ) -> tuple[dict[Station, float], int]:
+        """Add stations, as tasks and crews with their cycle times, and give each one's reduced cost.
+
+        Those that waste more than the line can spare are left out. The work done comes second.
+        """
+        master = self.master
+        rows = {
+            station: master.rows_of(
+                self.task_rank[list(station[0])], self.worker_rank[list(station[1])]
+            )
+            for station in times
+        }
+        for station, (own, amounts) in rows.items():
+            master.add_rows(own, amounts, times[station])
+        master.ask(cycle_time, workers)
+        duals, work = master.solve()
+        if duals is None or master.slack(duals) > _MARGIN:
+            return {}, work
+        flat, spare = np.concatenate(duals), _MARGIN - master.slack(duals)
+        waste = {station: -float(flat[own] @ amounts) for station, (own, amounts) in rows.items()}
+        return {s: lost for s, lost in waste.items() if lost <= spare}, work + 5000 * len(rows)
+
+    def _add_stations(
+        self, slack: float, most_steps: int
+    ) -> Generator[int, None, tuple[bool, int]]:
+        """Find gaining stations. Say whether the search was complete, and count them.
+
+        The workers' values are first raised by nearly all that the slack allows. A search that then
+        finds nothing is still a proof, and it ends much sooner.
+        """
+        quest, duals, hires = self.quest, self.duals, self.master.hires
+        extra = max(slack - _MARGIN * len(quest.values), 0) / hires
+        quest.prices[:], quest.rents[:] = duals.prices, duals.rents
+        quest.values[:] = duals.values + duals.hire + extra + 1e-12
+        surplus = (quest.prices[:, None] - quest.values * quest.uses).clip(min=0)
+        quest.prospects[:-1] = np.cumsum(surplus[::-1], axis=0)[::-1]
+        is_complete, found, work = True, 0, 0
+        for first in range(len(quest.prices)):
+            steps = kernel.best_station(quest, first, most_steps)
+            is_complete &= steps != kernel.CUT_SHORT
+            work += 3000 + (most_steps if steps < 0 else steps) * (20 + len(quest.values))
+            if size := quest.found_tasks[-1]:
+                tasks, crew = quest.found_tasks[:size], quest.found_crew[: quest.found_crew[-1]]
+                cycle_time = _cycle_time(self.times[tasks][:, crew])
+                self.master.add_rows(*self.master.rows_of(tasks, crew), cycle_time)
+                found += 1
+            if work > SLICE:
+                yield work
+                work = 0
+        yield work
+        return is_complete, found
+
+
+def _cycle_time(times: Floats) -> float:
+    return float(1 / (1 / (times.sum(axis=0) + 1e-300)).sum())

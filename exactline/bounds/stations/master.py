@@ -1,0 +1,91 @@
+"""The LP over the stations found so far: by what factor must the workers be multiplied to cover all tasks?"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactline.problems.arrays import Floats, Ints
+from exactline.runtime import clock
+
+_DEAREST = 3
+"""No task's price may be above so many times its first. That keeps the LP feasible from the start."""
+_WORK_PER_PIVOT_AND_ROW = 60
+_SETTINGS = {
+    "output_flag": False,
+    "threads": 1,
+    "simplex_strategy": 4,
+    "simplex_iteration_limit": 1500,
+}
+"""The primal simplex goes on from the last basis. It cannot be stopped, so each solve is kept short."""
+
+
+class Duals(NamedTuple):
+    prices: Floats
+    """By task."""
+    values: Floats
+    """By worker."""
+    rents: Floats
+    """By type of machine."""
+    hire: Floats
+    """One entry: for each worker who is put to work."""
+
+
+class Master:
+    """The rows are in the order of `Duals`. The columns are the factor, each task, and the stations."""
+
+    def __init__(self, first: Duals, stock: Ints, machines: Ints) -> None:
+        self.tasks, self.workers, self.machines = len(first.prices), len(first.values), machines
+        self.stock, self.hires = np.where(stock < 0, self.workers, stock), self.workers
+        self.cycle_times: list[float] = []
+        self.known: set[bytes] = set()
+        self.rows = rows = self.tasks + self.workers + len(stock) + 1
+        self.lp: Any = clock.load("highspy").Highs()
+        for name, value in _SETTINGS.items():
+            self.lp.setOptionValue(name, value)
+        lows = (np.arange(rows) < self.tasks).astype(float)
+        self.lp.addRows(rows, lows, np.full(rows, np.inf), 0, [], [], [])
+        supply = np.concatenate([np.ones(self.workers), self.stock, [self.hires]])
+        self._add_column(self.workers, np.arange(self.tasks, rows), supply)
+        for task, price in enumerate(first.prices):
+            self._add_column(_DEAREST * price + 0.05, np.array([task]), np.ones(1))
+
+    def _add_column(self, cost: float, rows: Ints, amounts: Floats | Ints) -> None:
+        self.lp.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), amounts.astype(float))
+
+    def ask(self, cycle_time: float, hires: int) -> None:
+        """Allow only the stations that keep a cycle time, and so many workers."""
+        self.hires, count = min(hires, self.workers), len(self.cycle_times)
+        self.lp.changeCoeff(self.rows - 1, 0, self.hires)
+        highs = np.where(np.array(self.cycle_times) <= cycle_time * (1 + 1e-8), np.inf, 0)
+        columns = np.arange(count, dtype=np.int32) + 1 + self.tasks
+        self.lp.changeColsBounds(count, columns, np.zeros(count), highs)
+
+    def rows_of(self, tasks: Ints, crew: Ints) -> tuple[Ints, Ints]:
+        """Give a station's rows, and its amount in each."""
+        types = np.bitwise_or.reduce(self.machines[tasks]) >> np.arange(len(self.stock)) & 1
+        shared = self.tasks + self.workers + np.flatnonzero(np.append(types, 1))
+        rows = np.concatenate([np.sort(tasks), self.tasks + np.sort(crew), shared])
+        return rows, np.repeat([1, -1, -len(crew)], [len(tasks), len(crew), len(shared)])
+
+    def add_rows(self, rows: Ints, amounts: Ints, cycle_time: float) -> None:
+        if rows.tobytes() not in self.known:
+            self.known.add(rows.tobytes())
+            self.cycle_times.append(cycle_time)
+            self._add_column(0, rows, amounts)
+
+    def solve(self) -> tuple[Duals | None, int]:
+        """Give the duals, unless the solver has failed, and the work done."""
+        self.lp.run()
+        pivots, solution = self.lp.getInfo().simplex_iteration_count, self.lp.getSolution()
+        work = _WORK_PER_PIVOT_AND_ROW * (pivots + 10) * self.rows
+        if not solution.dual_valid:
+            return None, work
+        parts = np.split(
+            np.maximum(solution.row_dual, 0), [self.tasks, self.tasks + self.workers, -1]
+        )
+        return Duals._make(parts), work
+
+    def slack(self, duals: Duals) -> float:
+        """Give by how much the tasks cost more than everything is worth."""
+        worth = duals.values.sum() + duals.rents @ self.stock + duals.hire[0] * self.hires
+        return float(duals.prices.sum() - worth)

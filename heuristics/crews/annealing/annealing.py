@@ -1,0 +1,89 @@
+"""`--method annealing` with crews: which runs the annealer makes, for either question.
+
+Runs get longer, so that there is a fair plan early. A small line gains more from many runs than from a long
+one. On a large line, the last run takes all the time that is left.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.contexts.crews import CrewContext
+from exactline.contexts.takt import TaktContext
+from exactline.heuristics.crews.annealing.annealer import Cooling, CrewAnnealer, Parameters
+from exactline.heuristics.crews.annealing.setup import todays_layout
+from exactline.runtime.strands import Steps, Strand
+
+__all__ = ["Parameters", "Runs", "improve", "strands"]
+
+# Runs, in steps for each task.
+_FIRST_RUN, _GROWTH, _LONGEST_RUN_PER_TASK = 300, 4, 400
+_LAST_RUN = 5
+"""A run takes all the time that is left, if that is less than so many of its lengths."""
+_REHEAT = 0.2, 0.7
+"""A run from the best plan starts between these shares of the schedule."""
+_PER_MOVE = 0.3, 0.03
+
+
+def strands(context: CrewContext | TaktContext, parameters: Parameters) -> list[Strand]:
+    return [Strand(improve(context, parameters, lane)) for lane in range(context.budget.threads)]
+
+
+def improve(context: CrewContext | TaktContext, parameters: Parameters, lane: int) -> Steps:
+    for run in Runs(context, parameters, lane):
+        yield from run
+
+
+class Runs:
+    """One thread's runs, each of which must be done before the next is asked for."""
+
+    def __init__(
+        self, context: CrewContext | TaktContext, parameters: Parameters, lane: int
+    ) -> None:
+        self.context, self.lane, self.random = context, lane, context.random(6000 + lane)
+        self.annealer = CrewAnnealer(context.crew_line, parameters, self.random, context.offer)
+
+    def __iter__(self) -> Iterator[Steps]:
+        context, crew_line, length, share = self.context, self.context.crew_line, _FIRST_RUN, 0.0
+        longest, misses = _LONGEST_RUN_PER_TASK * len(crew_line.line.tasks), 0
+        for turn in itertools.count(self.lane):
+            started, before = context.progress, context.objective
+            is_last = length < longest and 0 < 1 - started < share * _LAST_RUN
+            cooling = Cooling(math.inf if is_last else length, spent=self._spent_since(started))
+            start = todays_layout(crew_line)
+            if context.best and turn % 2 and (length >= longest or start is not None):
+                start = context.best.assignment
+                cooling = cooling._replace(first=self.random.uniform(*_REHEAT))
+            if crew_line.kept or crew_line.kept_at:
+                cooling = cooling._replace(per_move=_PER_MOVE)
+            if isinstance(context, TaktContext):
+                yield self._with_fewer_workers(
+                    context, cooling._replace(length=length), start, misses
+                )
+            else:
+                yield self.annealer.cool(cooling._replace(lowest=float(context.bound)), start)
+            misses = 0 if context.objective < before else misses + 1
+            is_stepping = isinstance(context, TaktContext) and not misses
+            growth = 1 if is_stepping else min(_GROWTH, max(longest / length, 1))
+            length, share = int(length * growth), growth * (context.progress - started)
+
+    def _spent_since(self, started: float) -> Callable[[], float]:
+        """Past the horizon, a run is as long as it likes."""
+        context = self.context
+        return lambda: (
+            (context.progress - started) / (0.98 * (1 - started)) if started < 0.98 else 0
+        )
+
+    def _with_fewer_workers(
+        self, context: TaktContext, cooling: Cooling, start: CrewAssignment | None, misses: int
+    ) -> Steps:
+        """Aim at the takt with fewer workers than the best plan has, and end as soon as that works."""
+        annealer, takt = self.annealer, float(context.takt)
+        stride = max((context.objective - context.bound) // 2 >> misses, 1)
+        workers = max(context.objective - (stride if context.best else 1), 1)
+        annealer.terms = annealer.terms._replace(most_workers=min(workers, annealer.most_workers))
+        for work in annealer.cool(cooling._replace(lowest=0.995 * takt, highest=takt), start):
+            yield work
+            if context.objective <= workers:
+                return
