@@ -1,41 +1,35 @@
 """The exact step with crews: choosing a plan from all the stations that the annealer has met.
 
 It is set partitioning, in which each task is at one chosen station and each worker at one at most. Stations
-import math
-from exactline.models.backends.session import WORK_PER_SECOND
-from exactline.bounds.stations.climbing import applies_to
-from exactline.heuristics.crews.annealing.setup import network_for
 from different plans may fit no common order. Each cycle among the chosen ones is then cut off, and the
 model is solved again.
 """
 
+import math
 import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
 import numpy as np
 
-from exactline.bounds.stations.bound import StationBound
+from exactline.bounds.stations.bound import Candidate, StationBound
+from exactline.bounds.stations.climbing import applies_to
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews.annealing import energy
 from exactline.heuristics.crews.annealing.kernel import Walk
-from exactline.models.backends.session import Backend, session_for
+from exactline.heuristics.crews.annealing.setup import network_for
+from exactline.models.backends.session import WORK_PER_SECOND, Backend, session_for
 from exactline.models.program import Program, holds
 from exactline.runtime.strands import Steps
+from exactline.search.trials import limited
 
 _MOST_KEPT = 6000
 _QUICK_SOLVE = WORK_PER_SECOND // 20
 _WARM = 0.3
 """Stations count from this share of a cooling on."""
-
-
-class Candidate(NamedTuple):
-    tasks: tuple[int, ...]
-    crew: tuple[int, ...]
 
 
 class StationPool:
@@ -79,18 +73,22 @@ class StationPool:
 
 def recombine(pool: StationPool, backend: Backend, seconds: float, size: int) -> Steps:
     """Look for a better plan among the `size` stations that waste least at the LP's prices."""
-    context, times = pool.context, pool.useful()
-    stations = list(times)[-size:]
-    if times and applies_to(crew_line := context.crew_line):
-        prices = StationBound(network_for(crew_line), crew_line.crew, context.stop_flag)
-        waste, work = prices.waste_of(times, pool.slowest, pool.most_workers)
-        yield work
-        stations = sorted(waste, key=waste.__getitem__)[:size]
+    context, stations, allowed = pool.context, list(pool.useful()), int(seconds * WORK_PER_SECOND)
+    if stations and applies_to(crew_line := context.crew_line):
+        # The LP adds the stations that fit those of the pool, and says which are worth a try.
+        prices, slowest = (
+            StationBound(network_for(crew_line), crew_line.crew, context.stop_flag),
+            pool.slowest,
+        )
+        prices.add(stations)
+        yield from limited(prices.search(slowest, pool.most_workers), allowed // 2)
+        stations = prices.least_wasteful(slowest)
+    stations = stations[:size]
     if len({task for station in stations for task in station.tasks}) < len(
         context.crew_line.line.tasks
     ):
         return
-    (program, chosen), allowed = _program(pool, stations), int(seconds * WORK_PER_SECOND)
+    program, chosen = _program(pool, stations)
     while not context.stopped and allowed > 0:
         session = session_for(context, seconds=allowed / WORK_PER_SECOND, threads=1)
         if must_repeat := math.isfinite(context.budget.work):

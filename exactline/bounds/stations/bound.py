@@ -5,15 +5,15 @@ tasks cost more than all workers and machines are worth, then there is no plan. 
 found so far suggests the prices. It is never trusted: only the search for a gaining station proves.
 """
 
-from collections.abc import Generator, Mapping
-from typing import TypeVar
+from collections.abc import Generator, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from exactline.bounds.line.relaxations import worker_prices
 from exactline.bounds.stations import kernel
-from exactline.bounds.stations.master import Duals, Master
-from exactline.problems.arrays import Floats, Ints
+from exactline.bounds.stations.master import Column, Duals, Master
+from exactline.problems.arrays import Ints
 from exactline.runtime.strands import SLICE
 from exactline.search.bits import pack, unpack
 from exactline.search.network import NEVER, Network
@@ -29,7 +29,12 @@ _FIRST_STEPS, _MOST_STEPS = 2000, 2_000_000
 _MARGIN = 1e-6
 """Of the workers' worth. A proof has so much to spare, which is far above any rounding error."""
 
-Station = TypeVar("Station", bound=tuple[tuple[int, ...], tuple[int, ...]])
+
+class Candidate(NamedTuple):
+    """A station that a plan might have."""
+
+    tasks: tuple[int, ...]
+    crew: tuple[int, ...]
 
 
 class StationBound:
@@ -38,7 +43,8 @@ class StationBound:
     def __init__(self, network: Network, crew: int, stop: Ints) -> None:
         graph, kinds = network.graph, np.repeat(np.arange(network.kinds), network.counts)
         order = np.argsort(-network.fastest, kind="stable")
-        self.task_rank, self.worker_rank = np.argsort(order), np.argsort(np.hstack(network.members))
+        self.task_at, self.worker_at = order, np.hstack(network.members)
+        self.stations: dict[Candidate, Column] = {}
         times = network.staff.times[kinds][:, order].T
         self.times = np.ascontiguousarray(np.where(times == NEVER, np.inf, times))
         (tasks, workers), limits = self.times.shape, simple_limits(graph)
@@ -88,29 +94,31 @@ class StationBound:
             self.duals = Duals._make(_INERTIA * old + (1 - _INERTIA) * new for old, new in pairs)
         return NoPlan.GAVE_UP
 
-    def waste_of(
-        self, times: Mapping[Station, float], cycle_time: float, workers: int
-    ) -> tuple[dict[Station, float], int]:
-        """Add stations, as tasks and crews with their cycle times, and give each one's reduced cost.
+    def add(self, stations: Iterable[Candidate]) -> None:
+        """Take in stations that another search has met."""
+        task_rank, worker_rank = np.argsort(self.task_at), np.argsort(self.worker_at)
+        for station in [station for station in stations if station not in self.stations]:
+            self._enter(task_rank[list(station.tasks)], worker_rank[list(station.crew)])
 
-        Those that waste more than the line can spare are left out. The work done comes second.
-        """
-        master = self.master
-        rows = {
-            station: master.rows_of(
-                self.task_rank[list(station[0])], self.worker_rank[list(station[1])]
-            )
-            for station in times
+    def _enter(self, tasks: Ints, crew: Ints) -> None:
+        own = self.task_at[tasks], self.worker_at[crew]
+        station = Candidate._make(tuple(sorted(part.tolist())) for part in own)
+        if station not in self.stations:
+            cycle_time = 1 / (1 / (self.times[tasks][:, crew].sum(axis=0) + 1e-300)).sum()
+            self.stations[station] = self.master.add(tasks, crew, float(cycle_time))
+
+    def least_wasteful(self, cycle_time: float) -> list[Candidate]:
+        """Rank the stations by their reduced cost in the latest trial, as far as the line can spare it."""
+        duals, _ = self.master.solve()
+        if duals is None:
+            return []
+        flat, spare = np.concatenate(duals), _MARGIN - self.master.slack(duals)
+        waste = {
+            station: -float(flat[column.rows] @ column.amounts)
+            for station, column in self.stations.items()
+            if column.cycle_time <= cycle_time
         }
-        for station, (own, amounts) in rows.items():
-            master.add_rows(own, amounts, times[station])
-        master.ask(cycle_time, workers)
-        duals, work = master.solve()
-        if duals is None or master.slack(duals) > _MARGIN:
-            return {}, work
-        flat, spare = np.concatenate(duals), _MARGIN - master.slack(duals)
-        waste = {station: -float(flat[own] @ amounts) for station, (own, amounts) in rows.items()}
-        return {s: lost for s, lost in waste.items() if lost <= spare}, work + 5000 * len(rows)
+        return sorted((s for s, lost in waste.items() if lost <= spare), key=waste.__getitem__)
 
     def _add_stations(
         self, slack: float, most_steps: int
@@ -132,16 +140,10 @@ class StationBound:
             is_complete &= steps != kernel.CUT_SHORT
             work += 3000 + (most_steps if steps < 0 else steps) * (20 + len(quest.values))
             if size := quest.found_tasks[-1]:
-                tasks, crew = quest.found_tasks[:size], quest.found_crew[: quest.found_crew[-1]]
-                cycle_time = _cycle_time(self.times[tasks][:, crew])
-                self.master.add_rows(*self.master.rows_of(tasks, crew), cycle_time)
+                self._enter(quest.found_tasks[:size], quest.found_crew[: quest.found_crew[-1]])
                 found += 1
             if work > SLICE:
                 yield work
                 work = 0
         yield work
         return is_complete, found
-
-
-def _cycle_time(times: Floats) -> float:
-    return float(1 / (1 / (times.sum(axis=0) + 1e-300)).sum())

@@ -30,6 +30,12 @@ class Duals(NamedTuple):
     """One entry: for each worker who is put to work."""
 
 
+class Column(NamedTuple):
+    rows: Ints
+    amounts: Ints
+    cycle_time: float
+
+
 class Master:
     """The rows are in the order of `Duals`. The columns are the factor, each task, and the stations."""
 
@@ -37,7 +43,6 @@ class Master:
         self.tasks, self.workers, self.machines = len(first.prices), len(first.values), machines
         self.stock, self.hires = np.where(stock < 0, self.workers, stock), self.workers
         self.cycle_times: list[float] = []
-        self.known: set[bytes] = set()
         self.rows = rows = self.tasks + self.workers + len(stock) + 1
         self.lp: Any = clock.load("highspy").Highs()
         for name, value in _SETTINGS.items():
@@ -60,18 +65,14 @@ class Master:
         columns = np.arange(count, dtype=np.int32) + 1 + self.tasks
         self.lp.changeColsBounds(count, columns, np.zeros(count), highs)
 
-    def rows_of(self, tasks: Ints, crew: Ints) -> tuple[Ints, Ints]:
-        """Give a station's rows, and its amount in each."""
+    def add(self, tasks: Ints, crew: Ints, cycle_time: float) -> Column:
         types = np.bitwise_or.reduce(self.machines[tasks]) >> np.arange(len(self.stock)) & 1
         shared = self.tasks + self.workers + np.flatnonzero(np.append(types, 1))
-        rows = np.concatenate([np.sort(tasks), self.tasks + np.sort(crew), shared])
-        return rows, np.repeat([1, -1, -len(crew)], [len(tasks), len(crew), len(shared)])
-
-    def add_rows(self, rows: Ints, amounts: Ints, cycle_time: float) -> None:
-        if rows.tobytes() not in self.known:
-            self.known.add(rows.tobytes())
-            self.cycle_times.append(cycle_time)
-            self._add_column(0, rows, amounts)
+        rows = np.concatenate([tasks, self.tasks + crew, shared])
+        amounts = np.repeat([1, -1, -len(crew)], [len(tasks), len(crew), len(shared)])
+        self.cycle_times.append(cycle_time)
+        self._add_column(0, rows, amounts)
+        return Column(rows, amounts, cycle_time)
 
     def solve(self) -> tuple[Duals | None, int]:
         """Give the duals, unless the solver has failed, and the work done."""

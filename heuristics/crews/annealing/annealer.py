@@ -22,6 +22,11 @@ _FINISH, _FINISH_COOLING = 0.85, 0.3
 """From this share of a run on, it cools quickly by this factor."""
 _MARGIN = 1.01, 1.04
 """The target over the mean load, at first and in the end."""
+_CLOSENESS = 0.95, 1.0
+"""The least target as a share of the best plan, at first and in the end."""
+_RULE_PRESSURE = 0.2
+_SERIAL_EASE = 1 / 3
+"""Without crews the loads are less even, so overloads and faults cost less."""
 _DECAY = 0.01
 """Of an urgency, at each look."""
 
@@ -96,12 +101,18 @@ class CrewAnnealer:
         own, rates = self.parameters, walk.rates
         finish = _FINISH_COOLING ** (max(done - _FINISH, 0) / (1 - _FINISH))
         rates[energy.TEMPERATURE] = own.hot * (own.cold / own.hot) ** done * finish
-        rates[energy.OVERLOAD], rates[energy.FINE] = own.overload, own.fine
+        ease = _SERIAL_EASE if self.terms.crew == 1 else 1.0
+        rates[energy.OVERLOAD], rates[energy.FINE] = ease * own.overload, ease * own.fine
+        if walk.record.times[-1] == np.inf:
+            # For as long as no plan is valid, the rules count for ever more beside the loads.
+            rates[energy.OVERLOAD] *= (1 - done) ** 4
         dear, cheap = cooling.per_move
         rates[energy.PER_MOVE] = dear * (cheap / dear) ** done if dear else 0.0
         limits = max(float(cooling.lowest), 1e-6), float(cooling.highest)
         margin = float(np.interp(done, (0.6, 1), _MARGIN))
-        return kernel.Phase(margin, *limits, float(own.pressure), _DECAY, steps, rounds)
+        closeness = float(np.interp(done, (0, 1), _CLOSENESS))
+        urging = float(own.pressure), _RULE_PRESSURE, _DECAY
+        return kernel.Phase(margin, closeness, *limits, *urging, steps, rounds)
 
 
 def _new_plans(record: kernel.Record) -> Iterator[CrewAssignment]:

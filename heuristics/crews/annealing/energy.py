@@ -16,6 +16,8 @@ from exactline.search.bits import bit_count, lowest
 # The entries of the rates, the columns of a station's figures, and those of its tallies and of their totals.
 TARGET, OVERLOAD, FINE, PER_MOVE, TEMPERATURE = range(5)
 TIME, COST = range(2)
+FOR_TIME, FOR_RULES = range(2)
+"""The columns of the urgencies."""
 MACHINES, HANDS, MOVES, BROKEN, OPEN, OPEN_AT_FRONT = range(6)
 
 
@@ -79,9 +81,9 @@ def weigh(
     figures: Floats,
     tallies: Ints,
 ) -> None:
-    """Write a station's figures and tallies. Its overload weighs as much as its most urgent task."""
+    """Write a station's figures and tallies. It is as urgent as its most urgent task."""
     tasks, size, hands = layout.tasks[station], layout.tasks[station, -1], layout.crew[station, -1]
-    rate = worth = faults = weight = 0.0
+    rate = worth = faults = for_time = for_rules = 0.0
     badge = 0 if terms.badges[0] else station + 1
     for member in range(hands):
         worker, load = layout.crew[station, member], 1e-300
@@ -96,7 +98,9 @@ def weigh(
     machines = moves = 0
     for at in range(size):
         task = tasks[at]
-        machines, weight = machines | terms.limits.machines[task], max(weight, urgency[task])
+        machines |= terms.limits.machines[task]
+        for_time = max(for_time, urgency[task, FOR_TIME])
+        for_rules = max(for_rules, urgency[task, FOR_RULES])
         for home in range(terms.first_home[task], terms.first_home[task + 1]):
             moves += terms.homes[home] != badge
         if len(terms.zones) > 0:
@@ -106,8 +110,8 @@ def weigh(
         faults += _excess_of_sums(terms, layout, station, used)
     figures[TIME] = 1 / rate if size > 0 else 0.0
     use = figures[TIME] / rates[TARGET]
-    overload = rates[OVERLOAD] * weight * max(use - 1, 0.0)
-    fines = rates[FINE] * weight * faults + rates[PER_MOVE] * moves
+    overload = rates[OVERLOAD] * for_time * max(use - 1, 0.0)
+    fines = rates[FINE] * for_rules * faults + rates[PER_MOVE] * moves
     figures[COST] = worth * use + hands * overload + fines
     tallies[MACHINES], tallies[HANDS], tallies[MOVES] = machines, hands, moves
     tallies[BROKEN], tallies[OPEN] = faults > 0, size > 0

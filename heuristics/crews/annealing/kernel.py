@@ -7,6 +7,8 @@ from exactline.heuristics.crews.annealing.energy import (
     BROKEN,
     COST,
     FINE,
+    FOR_RULES,
+    FOR_TIME,
     HANDS,
     MOVES,
     OPEN,
@@ -74,10 +76,12 @@ class Phase(NamedTuple):
     """How the target and the urgencies follow the walk."""
 
     margin: float
-    """The target is the mean load times this, within the next two."""
+    closeness: float
+    """The target is the higher of the mean load and the best plan times these, within the next two."""
     lowest: float
     highest: float
-    growth: float
+    time_growth: float
+    rule_growth: float
     decay: float
     steps: int
     rounds: int
@@ -127,7 +131,7 @@ def _is_accepted(walk: Walk) -> bool:
     """Judge the move at hand, and if it passes, enter its figures."""
     terms, layout, totals = walk.terms, walk.layout, walk.totals
     spare, touched, fine = len(layout.place), layout.counts[TOUCHED], walk.rates[FINE]
-    fine *= walk.urgency[-1]
+    fine *= walk.urgency[-1, FOR_RULES]
     # The line's faults can at best all go, so most moves are turned down before those are counted.
     change = -fine * line_faults(terms, totals)
     for entry in range(touched):
@@ -169,14 +173,20 @@ def _follow(walk: Walk, phase: Phase, is_first: bool) -> None:
         busy, best = 0.0, walk.record.times[min(walk.totals[MOVES], len(walk.record.times) - 1)]
         for station in range(len(layout.place)):
             busy += walk.tallies[station, HANDS] * walk.figures[station, TIME]
-        wanted = min(phase.margin * busy / walk.terms.most_workers, 0.998 * best, phase.highest)
-        rates[TARGET] += 0.05 * (max(wanted, phase.lowest) - rates[TARGET])
+        wanted = phase.margin * busy / walk.terms.most_workers
+        wanted = (
+            min(max(wanted, phase.closeness * best), 0.998 * best) if best < math.inf else wanted
+        )
+        rates[TARGET] += 0.05 * (max(min(wanted, phase.highest), phase.lowest) - rates[TARGET])
         for task in range(len(layout.station)):
             station = layout.station[task]
-            is_wrong = walk.tallies[station, BROKEN] or walk.figures[station, TIME] >= _GAIN * best
-            urgency[task] += phase.growth * is_wrong - phase.decay * (urgency[task] - 1)
-        is_wrong = line_faults(walk.terms, walk.totals) > 0
-        urgency[-1] += phase.growth * is_wrong - phase.decay * (urgency[-1] - 1)
+            is_slow = walk.figures[station, TIME] >= _GAIN * best
+            urgency[task, FOR_TIME] += phase.time_growth * is_slow
+            urgency[task, FOR_RULES] += phase.rule_growth * walk.tallies[station, BROKEN]
+        urgency[-1, FOR_RULES] += phase.rule_growth * (line_faults(walk.terms, walk.totals) > 0)
+        for row in range(len(urgency)):
+            for column in (FOR_TIME, FOR_RULES):
+                urgency[row, column] -= phase.decay * (urgency[row, column] - 1)
     for station in range(len(layout.place)):
         _add_up(walk, station, -1)
         _weigh(walk, station, station)

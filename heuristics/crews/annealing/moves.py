@@ -50,12 +50,12 @@ def _new_station(layout: Layout, chance: Ints, first: int, last: int) -> int:
     """Find a free station between two places."""
     if layout.is_numbered:
         first, last = (first + 1) // 2, last // 2
-        station: int = first + below(chance, last - first + 1)
+        station = first + below(chance, last - first + 1)
         return station if layout.tasks[station, -1] == 0 else _NOWHERE
     first, last = first | 1, (last - 1) | 1
     if first > last:
         return _NOWHERE
-    station = layout.sequence[layout.counts[LINED_UP]]
+    station = int(layout.sequence[layout.counts[LINED_UP]])
     layout.place[station] = first + 2 * below(chance, (last - first) // 2 + 1)
     return station
 

@@ -48,7 +48,7 @@ def make_terms(crew_line: CrewLine) -> Terms:
     # Equal workers would otherwise be drawn by their numbers.
     blur = np.random.default_rng(0).uniform(1, 1.001, ticks.shape)
     aptest = np.where(is_able, times * worth * blur, np.inf).argsort(axis=1)
-    badges = np.random.default_rng(0).integers(1, 2**40, workers)
+    badges = np.random.default_rng(0).integers(1, 2**40, (workers,))
     badges[:] *= not crew_line.kept_at
     homes = sorted(
         [(task, int(badges[list(crew)].sum())) for task, crew in crew_line.kept]
@@ -145,7 +145,7 @@ def make_walk(
         layout=layout,
         graph=network_for(crew_line).graph,
         rates=np.zeros(energy.TEMPERATURE + 1),
-        urgency=np.ones(tasks + 1),
+        urgency=np.ones((tasks + 1, 2)),
         figures=np.zeros((rows, 2)),
         tallies=np.zeros((rows, energy.OPEN_AT_FRONT + 1), np.int64),
         totals=np.zeros(energy.OPEN_AT_FRONT + 1, np.int64),
