@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from exactline.instances.shop_generator import generate_shop
     from exactline.problems.bounds import Bounds
     from exactline.problems.checker import Verdict
+    from exactline.problems.choices import Rebalancing
     from exactline.problems.errors import InputError
     from exactline.problems.line import Line
     from exactline.problems.plan import Plan, Rotation, Station
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from exactline.solvers.commands.bound import bound
     from exactline.solvers.commands.build_model import Model, build_model
     from exactline.solvers.commands.check import check, review
+    from exactline.solvers.commands.rebalance import rebalance
     from exactline.solvers.commands.rotate import rotate, rotate_pool
     from exactline.solvers.commands.schedule import schedule
     from exactline.solvers.commands.solve import solve
@@ -54,6 +56,7 @@ __all__ = [
     "Operation",
     "Plan",
     "Reading",
+    "Rebalancing",
     "Request",
     "Result",
     "Rotation",
@@ -75,6 +78,7 @@ __all__ = [
     "plot",
     "read",
     "read_plan",
+    "rebalance",
     "review",
     "rotate",
     "rotate_pool",
@@ -97,6 +101,7 @@ _HOMES = {
     "Operation": "problems.shop",
     "Plan": "problems.plan",
     "Reading": "formats.tables.reading",
+    "Rebalancing": "problems.choices",
     "Request": "problems.request",
     "Result": "problems.result",
     "Rotation": "problems.plan",
@@ -118,6 +123,7 @@ _HOMES = {
     "plot": "report.charts",
     "read": "formats.files",
     "read_plan": "formats.files",
+    "rebalance": "solvers.commands.rebalance",
     "review": "solvers.commands.check",
     "rotate": "solvers.commands.rotate",
     "rotate_pool": "solvers.commands.rotate",

@@ -22,6 +22,7 @@ from exactline.cli import (
     forget,
     generate,
     inspect,
+    rebalance,
     rotate,
     schedule,
     serve,
@@ -58,6 +59,7 @@ app = typer.Typer(cls=_Program, no_args_is_help=True, pretty_exceptions_enable=F
 for command in (
     serve.serve,
     solve.solve,
+    rebalance.rebalance,
     bound.bound,
     rotate.rotate,
     advise.advise,

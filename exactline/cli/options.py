@@ -12,7 +12,13 @@ from typer import Argument, Option
 
 from exactline.formats.tables.options import READING
 from exactline.problems.fields import FIELDS, Field
-from exactline.problems.request import MeanOptions, PlanOptions, RotationOptions, TaktOptions
+from exactline.problems.request import (
+    MeanOptions,
+    PlanOptions,
+    RebalanceOptions,
+    RotationOptions,
+    TaktOptions,
+)
 from exactline.problems.rules import RULES
 from exactline.problems.search_settings import SEARCH_FIELDS, BudgetOptions
 
@@ -63,10 +69,12 @@ def _parameter(field: Field) -> inspect.Parameter:
 
 
 AskingForPlan = Annotated[Values, Group(PlanOptions.__annotations__)]
+AskingForRebalance = Annotated[Values, Group(RebalanceOptions.__annotations__)]
 AskingForRotation = Annotated[Values, Group(RotationOptions.__annotations__)]
 AskingForTakt = Annotated[Values, Group(TaktOptions.__annotations__)]
 AskingForMeans = Annotated[Values, Group(MeanOptions.__annotations__)]
 Limiting = Annotated[Values, Group(BudgetOptions.__annotations__)]
+ThreadsAndSeed = Annotated[Values, Group(["threads", "seed"])]
 Searching = Annotated[Values, Group(SEARCH_FIELDS)]
 Formulating = Annotated[Values, Group(["formulation"])]
 ReadingAny = Annotated[Values, Group(READING)]

@@ -118,6 +118,11 @@ def save_all(paths: Sequence[Path] | None, problem: Any, result: Any) -> list[In
     return failures
 
 
+def ignore_further_interrupts() -> None:
+    """A second Ctrl-C must not lose what the first one kept."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 def run_and_report(
     problem: Any,
     call: Callable[..., Result[Any]],
@@ -129,8 +134,7 @@ def run_and_report(
     outputs.prepare(paths or (), [path for path in inputs if path])
     with terminal.progress() as update:
         result = call(on_progress=update)
-    # A second Ctrl-C must not lose what the first one kept.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ignore_further_interrupts()
     failures = save_all(paths, problem, result)
     proof_error = result.proof and result.proof.error
     if proof_error:

@@ -1,5 +1,6 @@
 """The context for a line with workers side by side."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -67,11 +68,28 @@ class CrewLine:
     """Where workers have no names: tasks with the stations that they had."""
     today: CrewAssignment | None = None
     """Today's stations, with -1 for a task or a worker that had none. It need not be valid."""
+    keeps_order: bool = False
+    """Whether the workers stay in today's order. Those who stood side by side may part either way."""
+
+    @property
+    def ranks(self) -> Ints:
+        """Give each worker's place in the order that must be kept, or -1."""
+        return (
+            self.today.posts
+            if self.today and self.keeps_order
+            else np.full(len(self.line.workers), -1)
+        )
+
+    @property
+    def beyond_model(self) -> bool:
+        """Whether today's plan sets a limit that the model does not have."""
+        return bool(self.kept_at) or (self.keeps_order and not self.rules.order)
 
     @property
     def numbered(self) -> int:
         """So many stations at the front must keep their numbers, even if they are empty."""
-        return max((first + 1 for _, first, _ in self.rules.zones), default=0)
+        places = [first for _, first, _ in self.rules.zones] + [at for _, at in self.kept_at]
+        return max(places, default=-1) + 1
 
     def variety(self, plans: Sequence[TimedAssignment]) -> int:
         return int(np.logical_or.reduce([timed.pairs for timed in plans]).sum(axis=1) @ self.sizes)
@@ -90,26 +108,32 @@ class CrewLine:
         )
 
     def moves(self, assignment: CrewAssignment) -> int:
-        stations, posts = assignment
-        return sum(
-            crew != set(np.flatnonzero(posts == stations[t]).tolist()) for t, crew in self.kept
-        )
+        (stations, posts), crews = assignment, defaultdict(set)
+        for worker, post in enumerate(posts.tolist()):
+            crews[post].add(worker)
+        moved = sum(crew != crews[stations[task]] for task, crew in self.kept)
+        return moved + sum(int(stations[task] != station) for task, station in self.kept_at)
 
     def _allows(self, assignment: CrewAssignment) -> bool:
         (stations, posts), rules = assignment, self.rules
         sizes, (tasks, workers) = np.bincount(posts), np.nonzero(assignment.pairs())
-        # Workers side by side are in any order.
-        ranks = {worker: rank for rank, worker in enumerate(rules.order)}
-        busy = sorted(
-            set(workers.tolist()), key=lambda worker: (posts[worker], ranks.get(worker, 0))
-        )
+        busy, is_used, ranks = np.unique(workers), np.bincount(stations) > 0, self.ranks
+        ranked = busy[ranks[busy] >= 0]
+        in_turn = ranks[ranked[np.lexsort((ranks[ranked], posts[ranked]))]]
+        if self.kept_at and not rules.zones:
+            # Today's stations may close, as long as no new one opens.
+            count = int(is_used.sum())
+            has_room = len(is_used) <= max(count, self.numbered)
+        else:
+            count, has_room = len(is_used), bool(np.isin(np.arange(len(is_used)), posts).all())
         return bool(
             sizes.max() <= self.crew
-            and sizes[: stations.max() + 1].all()
-            and stations.max() < self.most_stations
+            and has_room
+            and count <= self.most_stations
             and rules.fewest_working <= len(busy) <= self.most_workers
-            and not (rules.fewest_working and not np.bincount(stations).all())
-            and rules.allow_places(stations, busy)
+            and not (rules.fewest_working and not is_used.all())
+            and rules.allow_places(stations, [])
+            and (np.diff(in_turn) >= 0).all()
             and self.moves(assignment) <= rules.max_moves
             and rules.limits.allow(tasks, workers, workers)
         )

@@ -31,13 +31,16 @@ class TaktOptions(SharedOptions, total=False):
     cycle_time: Amount
 
 
-class PlanOptions(TaktOptions, total=False):
-    """What may be asked of a single plan."""
-
+class RebalanceOptions(TaktOptions, total=False):
     stations: Stations
-    keep: PlanSource
     max_moves: int | None
     keep_order: bool
+
+
+class PlanOptions(RebalanceOptions, total=False):
+    """What may be asked of a single plan."""
+
+    keep: PlanSource
 
 
 class MeanOptions(TypedDict, total=False):
@@ -171,7 +174,7 @@ class Request:
     max_moves: int | None = declare(
         Field(
             "Most tasks to move",
-            "With --keep: at most N tasks change worker.",
+            "At most N tasks change worker from today's plan.",
             "N",
             _whole(0, 1000 * MAX_TASKS),
             lambda moves: f"at most {counted(moves, 'task')} moved",
@@ -182,7 +185,7 @@ class Request:
     keep_order: bool = declare(
         Field(
             "Keep the workers' order",
-            "With --keep: workers stay in today's order.",
+            "Workers stay in today's order.",
             parse=switch_option,
             phrase=lambda _: "the workers in today's order",
             default=False,

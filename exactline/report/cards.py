@@ -1,5 +1,6 @@
 """A card for each worker: their tasks in order, and who stands before and after them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from exactline.problems.line import Line
@@ -22,7 +23,9 @@ class Post:
     """Each with its description, its machine, this worker's time and its category."""
 
 
-def worker_cards(line: Line, plan: Plan | Rotation) -> dict[str, list[Post]]:
+def worker_cards(
+    line: Line, plan: Plan | Rotation, absent: Collection[str] = ()
+) -> dict[str, list[Post]]:
     descriptions, machines = (
         dict(zip(line.tasks, texts, strict=False)) for texts in (line.descriptions, line.machines)
     )
@@ -50,4 +53,4 @@ def worker_cards(line: Line, plan: Plan | Rotation) -> dict[str, list[Post]]:
                     period or None, index + 1, colour(index), earlier[-1], beside, later[0], tasks
                 )
                 cards.setdefault(worker, []).append(post)
-    return cards
+    return {w: posts for w, posts in cards.items() if w not in (*absent, *line.rules.absent)}

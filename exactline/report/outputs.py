@@ -11,6 +11,7 @@ from exactline.formats.grids.workbook import format_workbook
 from exactline.formats.json_text import format_json
 from exactline.formats.saving import LINE_SUFFIXES, format_problem, require_writable, save
 from exactline.formats.tables.sheets.plan_sheet import plan_rows
+from exactline.problems.choices import Rebalancing
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line, as_planned
 from exactline.problems.result import Result
@@ -35,6 +36,8 @@ def write(path: str | os.PathLike[str], problem: Line | FlowShop, result: Any = 
         require_writable(path, ADVICE_SUFFIXES)
         return save(path, _advice(problem, result, path.suffix.lower()))
     require_writable(path, LINE_SUFFIXES if result is None else RESULT_SUFFIXES)
+    if isinstance(result, Rebalancing) and isinstance(problem, Line):
+        return save(path, _rebalancing(problem, result, path.suffix.lower()))
     suffix, result = path.suffix.lower(), None if result is None else as_result(problem, result)
     return save(
         path,
@@ -68,6 +71,21 @@ def _advice(line: Any, advice: Any, suffix: str) -> str | bytes:
     return format_rows([row for rows in sheets.values() for row in (*rows, [])])
 
 
+def _rebalancing(line: Line, found: Rebalancing, suffix: str) -> str | bytes:
+    """Every format holds the plan that was chosen, so that it can be tomorrow's plan of today."""
+    from exactline.report import handover
+
+    line, sheets = handover.as_of(line, found), {}
+    if suffix == ".html":
+        from exactline.report.page import format_rebalancing
+
+        return format_rebalancing(line, found)
+    if found.plan:
+        sheets["Changes"] = handover.handover_rows(line, found.today, found.plan)
+        sheets["Choices"] = handover.choice_rows(found)
+    return _content(line, found.result, suffix, sheets)
+
+
 def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
     """An invalid plan can be laid out, as long as it is a plan of this line."""
     if not (faults := result.violations):
@@ -89,7 +107,9 @@ def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
     raise InputError(f"the plan cannot be laid out: {'; '.join(faults[:3])}")
 
 
-def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str | bytes:
+def _content(
+    problem: Line | FlowShop, result: Result[Any], suffix: str, more: dict[str, Any] | None = None
+) -> str | bytes:
     if suffix == ".json":
         return format_json(result.to_dict())
     problem = as_planned(problem, result.plan) if isinstance(problem, Line) else problem
@@ -115,7 +135,7 @@ def _content(problem: Line | FlowShop, result: Result[Any], suffix: str) -> str 
     facts += [[f"demand {key}", value] for key, value in result.details.get("demand", {}).items()]
     facts += [[f"today {key}", value] for key, value in result.details.get("today", {}).items()]
     facts += [["assumption", sentence] for sentence in result.assumptions]
-    sheets = {"Plan": rows, "Summary": [["figure", "value"], *facts]}
+    sheets = {"Plan": rows, **(more or {}), "Summary": [["figure", "value"], *facts]}
     has_needs = isinstance(problem, Line) and (
         problem.machines or problem.strain or problem.mix or problem.categories
     )

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from exactline import __version__
+from exactline.problems.choices import Rebalancing
 from exactline.problems.errors import counted
 from exactline.problems.line import Line
 from exactline.problems.messages import Message
@@ -18,7 +19,7 @@ from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
 from exactline.problems.texts import escaped
-from exactline.report import charts, words
+from exactline.report import charts, handover, words
 from exactline.report.cards import worker_cards
 from exactline.report.graph import WHOLE_GRAPH_TASKS, draw_precedences
 
@@ -35,7 +36,7 @@ def _render(problem: Line | FlowShop, result: Result[Any], **parts: Any) -> str:
     environment.filters.update(number=words.number, shown=escaped, joined=words.joined)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     return template.render(
-        **parts,
+        **{"new_tasks": {}, **parts},
         date=datetime.date.today().isoformat(),
         unit=result.unit,
         rules=[mention.for_page() for mention in result.request.rules.mentions()],
@@ -51,6 +52,34 @@ def format_advice(line: Line, advice: "Advice") -> str:
     first, *remarks = opening(advice) + closing(advice)
     parts = {"kind": "advice", "title": "Advice", "opening": first, "tables": tables(advice)}
     return _render(line, advice.today, **parts, remarks=remarks, verdict="", figures=[], cards=[])
+
+
+def format_rebalancing(line: Line, found: Rebalancing) -> str:
+    """Only those whose work changes get a card."""
+    result, plan = found.result, found.plan
+    remarks = [
+        words.asked(result.question),
+        *handover.summary(found),
+        *words.demand_remarks(result),
+    ]
+    parts: dict[str, Any] = {"tables": {}, "cards": {}, "figures": [], "curve": None}
+    if found.choices:
+        rates = [
+            c.result.units_per_hour or 100 * found.choices[-1].objective / (c.objective or 1)
+            for c in found.choices
+        ]
+        points = [choice.moves for choice in found.choices], rates
+        up = "Units per hour" if line.unit else "Output, in % of the best"
+        parts["curve"] = _inline(charts.line_chart({"": points}, "Moves", up))
+        parts["tables"]["Choices"] = handover.choice_rows(found)
+    if plan:
+        parts["tables"]["What changes"] = handover.handover_rows(line, found.today, plan)
+        new, cards = handover.new_tasks(line, found.today, plan), worker_cards(line, plan)
+        parts |= {"new_tasks": new, "cards": {w: posts for w, posts in cards.items() if w in new}}
+        parts["figures"] = words.figures(result)
+    remarks += [escaped(Message(remedy).for_page()) for remedy in found.remedies]
+    parts |= {"kind": "rebalance", "title": "Rebalanced plan" if plan else "No plan", "opening": ""}
+    return _render(line, result, **parts, remarks=remarks, verdict=words.verdict(result))
 
 
 def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
@@ -72,8 +101,8 @@ def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
         figures=words.figures(result) if result.plan else [],
         remarks=[words.asked(result.question), *words.remarks(result)],
         verdict=words.verdict(result),
-        cards=worker_cards(problem, result.plan)
-        if isinstance(problem, Line) and result.plan
+        cards=worker_cards(problem, result.plan, result.request.rules.absent)
+        if isinstance(problem, Line) and result.plan and not result.violations
         else [],
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -21,6 +22,8 @@ from exactline.report import words
 if TYPE_CHECKING:
     from exactline.formats.tables.reading import Reading
     from exactline.problems.bounds import Bounds
+    from exactline.problems.choices import Rebalancing
+    from exactline.problems.line import Line
     from exactline.proofs.verifier import Verification
     from exactline.solvers.commands.advise import Advice
 
@@ -231,3 +234,21 @@ def print_advice(advice: "Advice") -> None:
         print_table(header, rows, (1, 2) if name == "Absences" else (2, 3, 4, 5))
     for sentence in closing(advice):
         say(sentence)
+
+
+def print_rebalancing(line: "Line", found: "Rebalancing") -> None:
+    from exactline.report import handover
+
+    result, line = found.result, handover.as_of(line, found)
+    if found.choices:
+        header, *rows = handover.choice_rows(found)
+        print_table(header, rows, range(len(header) - 2))
+    for sentence in handover.summary(found):
+        say(sentence, "bold")
+    if result.plan:
+        console().print()
+        header, *rows = handover.handover_rows(line, found.today, result.plan)
+        print_table(header, rows) if rows else say("Nobody's work changes.")
+    print_result(replace(result, moves=None, worker_moves=None))
+    for remedy in found.remedies:
+        say(remedy, "bold")

@@ -67,6 +67,11 @@ class Context(Generic[Solution, Value]):
         )
         return min(spent / self.horizon, 1.0)
 
+    def share_gone(self) -> Callable[[], float]:
+        """Give a measure from 0, now, to 1, just before the horizon. Past that, it stays at 0."""
+        started = self.progress
+        return lambda: (self.progress - started) / (0.98 * (1 - started)) if started < 0.98 else 0
+
     @property
     def stopped(self) -> bool:
         return bool(self.stop_flag[0])

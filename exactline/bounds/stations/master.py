@@ -14,7 +14,7 @@ _SETTINGS = {
     "output_flag": False,
     "threads": 1,
     "simplex_strategy": 4,
-    "simplex_iteration_limit": 1500,
+    "simplex_iteration_limit": 600,
 }
 """The primal simplex goes on from the last basis. It cannot be stopped, so each solve is kept short."""
 

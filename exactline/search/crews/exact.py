@@ -43,7 +43,7 @@ def crew_network(crew_line: CrewLine) -> Network:
     """Prepare the line. Under `--keep`, workers with the same times are no longer alike."""
     line, rules = crew_line.line, crew_line.rules
     network = network_of(line, rules.limits, rules.zones)
-    if not (crew_line.kept or rules.order):
+    if not (crew_line.kept or crew_line.keeps_order):
         return network
     singles = [[worker] for worker in range(len(line.workers))]
     return make_network(network.graph, times_of(line), singles, network.ranges)

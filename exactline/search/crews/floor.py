@@ -37,14 +37,15 @@ def make_floor(crew_line: CrewLine, network: Network, roster: Roster) -> Floor:
     windows = np.tile([0, MAX_TASKS], (2, network.tasks, 1))
     if network.ranges is not None:
         windows[FRONT] = network.ranges
-    ranks[list(rules.order)] = range(len(rules.order))
+    if crew_line.keeps_order:
+        ranks[:] = crew_line.ranks
     rows = zip(roster.members, roster.sizes, strict=True) if crew_line.kept else ()
     crews = {frozenset(row[:size].tolist()): crew for crew, (row, size) in enumerate(rows)}
     kept = [(task, crews.get(workers, -1)) for task, workers in crew_line.kept]
     return Floor(
         windows,
         crew_line.most_stations,
-        crew_line.numbered,
+        max((first + 1 for _, first, _ in rules.zones), default=0),
         rules.fewest_working >= len(crew_line.line.workers),
         rules.fewest_working > 0,
         not (rules.fewest_working or kept),
@@ -86,7 +87,8 @@ def write_crew_child(
     for kind in members:
         # Whoever should have stood further out now has no place.
         for other in range(len(floor.ranks) * (floor.ranks[kind] >= 0)):
-            is_outer = (floor.ranks[other] < floor.ranks[kind]) == (end == FRONT)
+            ahead = floor.ranks[kind] - floor.ranks[other]
+            is_outer = ahead > 0 if end == FRONT else ahead < 0
             if floor.ranks[other] >= 0 and is_outer and count(staff, child, other) > 0:
                 child[staff.word[other]] -= 1 << staff.shift[other]
                 is_allowed &= not floor.everyone_works

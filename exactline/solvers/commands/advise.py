@@ -4,6 +4,7 @@ There is a possible training for nearly half of all worker-task pairs. They are 
 a whole group of trainings together cannot beat the best so far, none of them can alone.
 """
 
+import contextlib
 import math
 from collections import deque
 from collections.abc import Iterable
@@ -19,14 +20,15 @@ from exactline.problems.plan import Plan
 from exactline.problems.question import AnyPlan, Question, ask
 from exactline.problems.question_words import plan_question
 from exactline.problems.request import Request, TaktOptions
-from exactline.problems.result import RESULT_FORMAT, Result, about
+from exactline.problems.result import RESULT_FORMAT, Result, Status, about
 from exactline.problems.search_settings import BudgetOptions, split_off_search
 from exactline.problems.shop import FlowShop
 from exactline.problems.times import Number, as_number
 from exactline.problems.units import takt_or
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.context import Context
-from exactline.solvers.commands.balancing import BalancingJob, job_for, parts_of, with_reason
+from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
+from exactline.solvers.commands.known_plans import KnownPlans
 from exactline.solvers.commands.training import Trainer, Training
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.steps.inquiry import Inquiry, settled, without_lone_crews
@@ -124,15 +126,26 @@ def advise(
     takt = takt_or("cycle-time", request.cycle_time, request.demand, line.unit)
     adviser = _Adviser(line, make_budget(search), request.max_parallel or 1, takt)
     question = plan_question(line, replace(request, cycle_time=None, demand=None))
-    today = Inquiry(line, request, question).answered(adviser.solve(line, 0.2))
-    shown = None if takt is None else as_number(takt)
+    inquiry, shown = Inquiry(line, request, question), None if takt is None else as_number(takt)
+    today = adviser.solve(line, 0.2)
     if today.plan is None:
-        return Advice(today, (), (), 0, 0, adviser.clock.interrupted, shown)
+        return Advice(inquiry.answered(today), (), (), 0, 0, adviser.clock.interrupted, shown)
     workers = adviser.case("", line, today, 0.1).workers
     absences = adviser.absences()
-    trainings, candidates, decided = adviser.trainings(today)
+    trainings, candidates, decided = adviser.trainings()
+    # A later case may have met a plan that also serves an earlier one.
+    today, absences = adviser.improved(today), adviser.agreeing(absences, are_absences=True)
+    trainings = tuple(c for c in trainings if (c.cycle_time or 0) < (today.objective or 0))
+    leanest = adviser.known.leanest(takt) if takt is not None else None
     return Advice(
-        today, absences, trainings, candidates, decided, adviser.clock.interrupted, shown, workers
+        inquiry.answered(today),
+        tuple(sorted(absences, key=lambda c: (c.cycle_time is not None, -(c.cycle_time or 0)))),
+        adviser.agreeing(trainings, are_absences=False),
+        candidates,
+        decided,
+        adviser.clock.interrupted,
+        shown,
+        len(leanest.busy) if leanest else workers,
     )
 
 
@@ -140,6 +153,8 @@ class _Adviser:
     def __init__(self, line: Line, budget: Budget, crew: int, takt: Fraction | None) -> None:
         self.line, self.clock = line, Context[None, int](budget, 0)
         self.crew, self.takt, self.trainer = crew, takt, Trainer(line)
+        self.known, self.bounds = KnownPlans(line, crew), dict[bool, Any]()
+        """The bounds with everybody there, by whether they are for the takt."""
         self.present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent]
 
     @property
@@ -154,11 +169,47 @@ class _Adviser:
         result = job.solve(parts_of(job).methods.choose("auto"))
         result = with_reason(job, result) if explain else result
         self.clock.interrupted |= job.context.interrupted
+        self.known.add(result.plan)
         return result
 
-    def solve(self, line: Line, share: float) -> Result[Plan]:
-        """Look for the least cycle time, within a share of the time left."""
-        return self._run(self._job(line, ask(line, Request()), share), explain=True)
+    def solve(
+        self, line: Line, share: float, absent: str | None = None, for_takt: bool = False
+    ) -> Result[Plan]:
+        """Look for the least cycle time or the fewest workers, from the best plan so far."""
+        takt, rules = self.takt if for_takt else None, self.line.rules
+        job = self._job(line, ask(line, Request(cycle_time=takt)), share)
+        start = self.known.fastest(absent) if takt is None else self.known.leanest(takt, absent)
+        if start:
+            with contextlib.suppress(InputError):
+                job.start_from(start.plan.without_loads())
+        # An absence makes nothing better, unless it frees the line from a rule.
+        if absent and for_takt in self.bounds and not (rules.pin or rules.everyone_works):
+            job.context.raise_bound(self.bounds[for_takt])
+        result = self._run(job, explain=not for_takt)
+        if line is self.line:
+            self.bounds[for_takt] = job.context.bound
+        return result
+
+    def improved(self, today: Result[Plan]) -> Result[Plan]:
+        best = self.known.fastest()
+        if best is None or best.cycle_time >= (today.objective or 0):
+            return today
+        status: Status = "optimal" if best.cycle_time <= (today.bound or 0) else "feasible"
+        return replace(today, plan=best.plan, objective=best.cycle_time, status=status)
+
+    def agreeing(self, cases: Iterable[Case], are_absences: bool) -> tuple[Case, ...]:
+        """Let each case have the best of all plans that would do for it."""
+        found = []
+        for case in cases:
+            absent = case.worker if are_absences else None
+            best = self.known.fastest(absent)
+            if best and (case.cycle_time is None or best.cycle_time < case.cycle_time):
+                case = replace(case, cycle_time=best.cycle_time, reason=None)
+            if self.takt is not None and (lean := self.known.leanest(self.takt, absent)):
+                workers = min(len(lean.busy), case.workers or len(lean.busy))
+                case = replace(case, meets_takt=True, workers=workers)
+            found.append(case)
+        return tuple(found)
 
     def beat(self, line: Line, share: float, to_beat: Fraction, any_will_do: bool) -> Result[Plan]:
         """Look among the plans below a cycle time."""
@@ -185,7 +236,7 @@ class _Adviser:
         if result.plan is None or (result.objective or 0) > float(self.takt):
             is_missed = result.bound is None or result.bound > float(self.takt)
             return replace(case, meets_takt=False if is_missed else None)
-        fewest = self._run(self._job(line, ask(line, Request(cycle_time=self.takt)), share)).plan
+        fewest = self.solve(line, share, worker if worker in line.rules.absent else None, True).plan
         plans = filter(None, [result.plan, fewest])
         counts = (sum(len(s.workers) for s in plan.stations if s.tasks) for plan in plans)
         return replace(case, meets_takt=True, workers=min(counts))
@@ -200,20 +251,17 @@ class _Adviser:
             pins = tuple(pin for pin in rules.pin if pin[1] != worker)
             line = changed(self.line, rules=replace(rules, pin=pins).adding(absent=[worker]))
             share = 1 / (2 * len(self.present) - done) / (1 if self.takt is None else 2)
-            cases.append(self.case(worker, line, self.solve(line, share), share))
-        return tuple(
-            sorted(cases, key=lambda case: (case.cycle_time is not None, -(case.cycle_time or 0)))
-        )
+            cases.append(self.case(worker, line, self.solve(line, share, worker), share))
+        return tuple(cases)
 
-    def trainings(self, today: Result[Plan]) -> tuple[tuple[Case, ...], int, int]:
+    def trainings(self) -> tuple[tuple[Case, ...], int, int]:
         by_worker = map(self.trainer.trainings_of, self.present)
         groups, found, settled = deque(filter(None, by_worker)), list[Case](), 0
         candidates = sum(map(len, groups))
         while groups and self.has_time:
             group = groups.popleft()
-            to_beat = Fraction(
-                str(found[_LISTED - 1].cycle_time if len(found) >= _LISTED else today.objective)
-            )
+            rivals = [self.known.fastest(), *found[_LISTED - 1 : _LISTED]]
+            to_beat = Fraction(str(min(rival.cycle_time or 0 for rival in rivals if rival)))
             if to_beat == 0:
                 return tuple(found), candidates, candidates
             share = 1 / min(len(groups) + 2, 12)

@@ -10,7 +10,7 @@ from exactline.problems.request import PlanOptions, Request
 from exactline.problems.search_settings import BudgetOptions, split_off_search
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import make_budget
-from exactline.solvers.commands.balancing import job_of
+from exactline.solvers.balancing import job_of
 from exactline.solvers.crews import bound as crew_bounds
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line import bound as line_bounds

@@ -9,7 +9,7 @@ from exactline.problems.line import Line
 from exactline.problems.request import PlanOptions
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget
-from exactline.solvers.commands.balancing import job_of
+from exactline.solvers.balancing import job_of
 from exactline.solvers.crews import model as crew_model
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line import model as line_model

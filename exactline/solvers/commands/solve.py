@@ -18,8 +18,9 @@ from exactline.problems.result import Result
 from exactline.problems.search_settings import SearchOptions, SearchSettings, split_off_search
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget, make_budget
-from exactline.solvers.commands.balancing import BalancingJob, job_of, parts_of, with_reason
+from exactline.solvers.balancing import BalancingJob, job_of, parts_of, with_reason
 from exactline.solvers.line.job import LineJob
+from exactline.solvers.rebalancing.helper import KeepingHelper
 from exactline.solvers.steps.inquiry import Inquiry, about_a_plan, limits_of
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.methods import Method
@@ -69,9 +70,11 @@ def solve(
     job = job_of(inquiry, budget) if proof is None else _proof_job(inquiry, budget, Path(proof))
     method, ties = _method(job, search, pool), parts_of(job).tie_break
     break_ties = None if no_polish else lambda: ties(job, whole).break_ties()
-    result = with_reason(
-        job, job.solve(method, plan_or_path(start, line), inquiry.telling(on_progress), break_ties)
-    )
+    start, helper = plan_or_path(start, line), KeepingHelper(inquiry, budget)
+    if start is None and search.method == "auto" and proof is None:
+        helper.give_start(job)
+    result = with_reason(job, job.solve(method, start, inquiry.telling(on_progress), break_ties))
+    result = helper.with_moves_that_do(result)
     _require_valid(inquiry, result.plan)
     return cast(Result[Plan], inquiry.answered(result))
 

@@ -37,7 +37,7 @@ class Parameters(model.Parameters, exact.Parameters):
 
 def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
     found = searches(context)
-    if context.crew_line.crew == 1:
+    if context.crew_line.crew == 1 and context.crew_line.today is None:
         return found
     found += annealers(context)
     if climbing.applies_to(context.crew_line):
@@ -60,7 +60,11 @@ def needs_model(crew_line: CrewLine) -> bool:
     rules = crew_line.rules
     has_rules = rules.limits or rules.zones or rules.beyond_search or crew_line.kept
     is_small = WorkerSequence.size(crew_line.line, crew_line.crew) <= _PROVABLE_SIZE
-    return is_small and bool(has_rules or not may_be_searched(crew_line))
+    return (
+        is_small
+        and not crew_line.beyond_model
+        and bool(has_rules or not may_be_searched(crew_line))
+    )
 
 
 def _proofs(context: CrewContext, parameters: Parameters) -> list[Strand]:

@@ -1,6 +1,7 @@
 """One line with crews, from its request to its checked result."""
 
 import contextlib
+import itertools
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -8,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from exactline.bounds.crews import cycle_time_bounds
+from exactline.contexts.constraints import Pairs
 from exactline.contexts.crew_assignment import CrewAssignment, station_times
 from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
+from exactline.problems.arrays import Ints
 from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_WORKERS
 from exactline.problems.line import Line, changed, with_staff
-from exactline.problems.plan import Plan, as_plan
+from exactline.problems.plan import Plan, Station, as_plan
 from exactline.problems.question import Question
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
@@ -46,22 +49,22 @@ class CrewJob(Job[Plan]):
     ) -> None:
         if type(question) is not Question:
             raise InputError("with crews or a rotation, --stations is one number, not a range")
-        if today.keep and line.identical:
-            raise InputError("--keep with --max-parallel needs workers with names")
         self.problem = f"{'salbp' if line.identical else 'alwabp'}-2-parallel"
         self.given, self.question, self.hires = line, question, hires
         self.hires_without_gaps = hires and line.rules.everyone_works and bool(line.rules.at)
         line = changed(line, rules=replace(line.rules, everyone_works=False)) if hires else line
         self.line = line = with_staff(line, question.most_stations) if line.identical else line
         had_crews = today.keep is not None and any(len(s.workers) > 1 for s in today.keep.stations)
-        if had_crews and today.keep_order:
-            raise InputError("--keep-order needs a plan with one worker at each station")
+        self.today, by_number = today, self.given.identical
         stations = question.most_stations
         alone = stations if line.rules.at else min(stations, most_workers)
-        self.serial = LineJob(line, Question(alone, alone), budget, FREE if had_crews else today)
+        self.serial = LineJob(
+            line, Question(alone, alone), budget, FREE if had_crews or by_number else today
+        )
         reduction, staff = self.serial.reduction, len(self.serial.context.line.workers)
         crew = min(crew, staff)
-        limits = replace(today, stations=stations, max_parallel=crew)
+        # Workers who were given numbers for names are held to today's plan on the user's own line.
+        limits = replace(FREE if by_number else today, stations=stations, max_parallel=crew)
         self.reduction = replace(reduction, limits=limits)
         strain, self.strain_step = strain_steps(line, reduction.group)
         rules = replace(reduction.constraints, kept=(), max_moves=today.max_moves)
@@ -73,7 +76,9 @@ class CrewJob(Job[Plan]):
             strain=strain,
             most_stations=stations,
             most_workers=most_workers,
-            kept=self._kept(today.keep) if today.keep else (),
+            kept=self._kept(today.keep) if today.keep and not by_number else (),
+            kept_at=self._kept_at(today.keep) if today.keep and by_number else (),
+            keeps_order=today.keep_order and not by_number,
             today=self._positions(today.keep) if today.keep else None,
         )
         self.context = CrewContext(self.crew_line, self.serial.context)
@@ -87,15 +92,38 @@ class CrewJob(Job[Plan]):
             if (crew := today.stations[station].workers) and set(crew) <= set(names)
         )
 
+    def _kept_at(self, today: Plan) -> Pairs:
+        place = today_stations(self.line, today)
+        return tuple((int(self.reduction.group[task]), number) for task, number in place.items())
+
+    def _with_numbers(self, plan: Plan) -> Plan:
+        """Number the identical workers who have tasks, or who keep an empty station's number."""
+        if not self.given.identical:
+            return plan
+        numbers, needs_all = map(str, itertools.count(1)), bool(self.line.rules.at)
+        hands = [(len(s.workers) or 1) * (needs_all or bool(s.tasks)) for s in plan.stations]
+        crews = (tuple(itertools.islice(numbers, count)) for count in hands)
+        return Plan(tuple(map(Station, crews, (station.tasks for station in plan.stations))))
+
+    def positions_of(self, plan: Plan) -> CrewAssignment:
+        """Convert a plan that has every task, without checking it."""
+        return CrewAssignment(
+            self.reduction.stations_of(plan.stations), self._posts(plan, len(plan.stations))
+        )
+
+    def _posts(self, plan: Plan, idle: int) -> Ints:
+        stations = enumerate(self._with_numbers(plan).stations)
+        post = {worker: number for number, s in stations if s.tasks for worker in s.workers}
+        return np.array([post.get(worker, idle) for worker in self.reduction.line.workers])
+
     def _positions(self, today: Plan) -> CrewAssignment:
         reduced, place = self.reduction.line, today_stations(self.line, today)
         stations = np.full(len(reduced.tasks), -1)
         stations[self.reduction.group[list(place)]] = list(place.values())
-        post = {w: number for number, s in enumerate(today.stations) if s.tasks for w in s.workers}
-        return CrewAssignment(stations, np.array([post.get(w, -1) for w in reduced.workers]))
+        return CrewAssignment(stations, self._posts(today, -1))
 
     def narrowed(self, budget: Budget, most_workers: int, max_moves: int) -> "CrewJob":
-        today = replace(self.reduction.limits, max_moves=max_moves)
+        today = replace(self.today, max_moves=max_moves)
         crew = self.crew_line.crew
         return CrewJob(self.given, self.question, crew, budget, today, most_workers, self.hires)
 
@@ -106,31 +134,28 @@ class CrewJob(Job[Plan]):
         for _, ticks, _ in cycle_time_bounds(self.crew_line):
             self.context.raise_bound(ticks)
         self.serial.quick_bounds()
-        if today := self.reduction.limits.keep:
+        if today := self.today.keep:
             with contextlib.suppress(InputError):
                 self.start_from(today)
 
     def assignment_of(self, plan: Plan, option: str) -> TimedAssignment:
         """Take a user's plan."""
-        plan, names = (
-            self.reduction.accept(plan, option, self.reduction.limits),
-            self.crew_line.line.workers,
-        )
-        posts = np.full(len(names), len(plan.stations))
-        for number, station in enumerate(plan.stations):
-            posts[[names.index(worker) for worker in station.workers if worker in names]] = number
-        timed = self.crew_line.timed(
-            CrewAssignment(self.reduction.stations_of(plan.stations), posts)
-        )
+        if self.given.identical and self.today.keep:
+            plan = self._with_numbers(plan)
+        plan = self.reduction.accept(plan, option, self.reduction.limits)
+        timed = self.crew_line.timed(self.positions_of(plan))
         if timed is None:
             raise InputError(
-                f"the {option} plan is not valid: a station before the last has no worker, or no task"
+                f"the {option} plan is not valid: it has a gap before its last station, or too many moves"
             )
         return timed
 
     def named(self, timed: TimedAssignment) -> Plan:
         stations, posts = timed.assignment
-        crews = [np.flatnonzero(posts == post).tolist() for post in range(posts.max() + 1)]
+        crews = [
+            np.flatnonzero(posts == post).tolist()
+            for post in range(max(posts.max(), stations.max()) + 1)
+        ]
         return self.reduction.named(
             stations, crews, station_times(self.crew_line.line, timed.assignment)
         )
@@ -139,5 +164,5 @@ class CrewJob(Job[Plan]):
         return as_number(ticks * self.crew_line.line.tick)
 
     def described(self, result: Result[Plan], best: TimedAssignment | None) -> Result[Plan]:
-        result = with_moves(result, self.line, self.reduction.limits.keep)
+        result = with_moves(result, self.given, self.today.keep)
         return replace(result, max_parallel=self.crew_line.crew)

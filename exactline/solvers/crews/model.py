@@ -8,6 +8,7 @@ import numpy as np
 
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
+from exactline.contexts.takt import TaktContext
 from exactline.models.backends.session import Backend, session_for
 from exactline.models.crews.shares import CrewModel
 from exactline.models.program import Program, StoppedError, Values
@@ -23,6 +24,16 @@ _FIRST_TURN = 1.0
 @dataclass(frozen=True)
 class Parameters:
     backend: Backend = parameter("cpsat", "The solver.")
+
+
+def refuses(context: CrewContext | TaktContext) -> str | None:
+    crew_line = context.crew_line
+    option = (
+        "--keep-order among today's crews"
+        if crew_line.keeps_order
+        else "--keep for identical crews"
+    )
+    return option if crew_line.beyond_model else None
 
 
 def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
@@ -70,6 +81,8 @@ def require_order(formulation: str | None) -> None:
 
 def exported(context: CrewContext, formulation: str | None) -> Program:
     require_order(formulation)
+    if option := refuses(context):
+        raise InputError("a model cannot honour ", option)
     for _ in beam.first_plan(context.serial):
         pass
     cycle_times = Fraction(0), min(context.objective, context.ceiling)

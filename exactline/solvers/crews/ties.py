@@ -21,7 +21,7 @@ from exactline.solvers.steps.ties import TieBreak
 class CrewTieBreak(TieBreak[TimedAssignment]):
     def __init__(self, crews: CrewJob, budget: Budget, takt: Job[Plan] | None = None) -> None:
         """`takt` is the job for the fewest workers, if that was asked. `crews` is then its part."""
-        super().__init__(takt or crews, budget, takt is not None, bool(crews.reduction.limits.keep))
+        super().__init__(takt or crews, budget, takt is not None, bool(crews.today.keep))
         self.crews = crews
         self.workers = crews.crew_line.most_workers if takt is None else self.best.workers
 

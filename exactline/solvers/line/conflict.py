@@ -96,8 +96,7 @@ def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
         words = f"; the best cycle time found is {best}, and none is below {bound}"
     staff = job.question.most_stations if line.identical else len(line.workers)
     work = int(np.ma.masked_equal(line.ticks, CANNOT).min(axis=1).sum())
-    # Identical workers cannot be given crews while they stay close to a plan.
-    if staff > 1 and not (line.identical and job.reduction.limits.keep):
+    if staff > 1:
         least = work * line.tick / staff
         words += "; crews of workers side by side (--max-parallel) might "
         is_in_reach = least <= (job.question.cycle_time or 0)

@@ -8,10 +8,15 @@ from exactline.models.backends.session import Backend
 from exactline.models.crews.shares import TaktModel
 from exactline.models.program import Program, StoppedError
 from exactline.runtime.strands import Steps, Strand
+from exactline.solvers.crews import model as crew_model
 from exactline.solvers.crews.model import Parameters, require_order
 from exactline.solvers.steps.exactly import solve_exactly
 
 __all__ = ["Parameters", "exported", "solve", "strands"]
+
+
+def refuses(context: TaktContext) -> str | None:
+    return crew_model.refuses(context)
 
 
 def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:

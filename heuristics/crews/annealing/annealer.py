@@ -10,6 +10,7 @@ from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewLine
 from exactline.heuristics.crews.annealing import energy, kernel, setup
 from exactline.heuristics.crews.annealing.layout import IDLE
+from exactline.problems.arrays import Floats
 from exactline.runtime.parameters import parameter
 from exactline.runtime.strands import SLICE, Steps
 
@@ -53,6 +54,8 @@ class Cooling(NamedTuple):
     """A slower plan is of no use."""
     per_move: tuple[float, float] = (0.0, 0.0)
     """The price of a move away from today's plan, at first and in the end."""
+    known: Floats | None = None
+    """By number of moves: the best cycle time so far. Only better plans are offered."""
     spent: Callable[[], float] = float
     """The share of the run's time that has gone, where that may end it before its length does."""
 
@@ -77,6 +80,8 @@ class CrewAnnealer:
         terms, random, tasks = self.terms, self.random, len(self.terms.times)
         start = start or setup.spread_out(self.crew_line, terms, random)
         walk = setup.make_walk(self.crew_line, terms, setup.fitted(start, terms, random), random)
+        if cooling.known is not None:
+            walk.record.times[:] = cooling.known[: len(walk.record.times)]
         usual = (
             np.where(terms.times < 0, np.inf, terms.times).min(axis=1).sum() / terms.most_workers
         )

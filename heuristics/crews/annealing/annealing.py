@@ -6,7 +6,7 @@ one. On a large line, the last run takes all the time that is left.
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
@@ -50,7 +50,7 @@ class Runs:
         for turn in itertools.count(self.lane):
             started, before = context.progress, context.objective
             is_last = length < longest and 0 < 1 - started < share * _LAST_RUN
-            cooling = Cooling(math.inf if is_last else length, spent=self._spent_since(started))
+            cooling = Cooling(math.inf if is_last else length, spent=context.share_gone())
             start = todays_layout(crew_line)
             if context.best and turn % 2 and (length >= longest or start is not None):
                 start = context.best.assignment
@@ -67,13 +67,6 @@ class Runs:
             is_stepping = isinstance(context, TaktContext) and not misses
             growth = 1 if is_stepping else min(_GROWTH, max(longest / length, 1))
             length, share = int(length * growth), growth * (context.progress - started)
-
-    def _spent_since(self, started: float) -> Callable[[], float]:
-        """Past the horizon, a run is as long as it likes."""
-        context = self.context
-        return lambda: (
-            (context.progress - started) / (0.98 * (1 - started)) if started < 0.98 else 0
-        )
 
     def _with_fewer_workers(
         self, context: TaktContext, cooling: Cooling, start: CrewAssignment | None, misses: int

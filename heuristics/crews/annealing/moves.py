@@ -99,6 +99,16 @@ def _move_tasks(
     return True
 
 
+@helper
+def _trade_crews(layout: Layout, first: int, second: int) -> None:
+    """A crew's row has room for two crews, and newcomers go to its end."""
+    coming = layout.crew[second, -1]
+    while layout.crew[first, -1] > 0:
+        move_worker(layout, layout.crew[first, 0], second)
+    for at in range(coming - 1, -1, -1):
+        move_worker(layout, layout.crew[second, at], first)
+
+
 @inline
 def _move_workers(
     layout: Layout, chance: Ints, aptest: Ints, move: int, task: int, most: int
@@ -117,12 +127,7 @@ def _move_workers(
         move_worker(layout, leaving, source)
         move_worker(layout, worker, station)
     else:
-        # A crew's row has room for two crews, and newcomers go to its end.
-        coming, going = layout.crew[source, -1], layout.crew[station, -1]
-        for _ in range(going):
-            move_worker(layout, layout.crew[station, 0], source)
-        for at in range(coming - 1, -1, -1):
-            move_worker(layout, layout.crew[source, at], station)
+        _trade_crews(layout, station, source)
     return True
 
 
@@ -156,15 +161,19 @@ def _slide(layout: Layout, graph: Graph, chance: Ints, source: int) -> bool:
     for at in range(layout.tasks[source, -1]):
         earliest, latest = window(layout, graph, layout.tasks[source, at], source)
         first, last = max(first, earliest), min(last, latest)
-    target = _new_station(layout, chance, first, last)
-    if target == _NOWHERE:
+    if layout.is_numbered:
+        # Few numbers are free, so the station trades places with whatever is there.
+        target = (first + 1) // 2 + below(chance, last // 2 - (first + 1) // 2 + 1)
+    else:
+        target = _new_station(layout, chance, first, last)
+    if target == _NOWHERE or abs(layout.place[target] - layout.place[source]) <= 1:
         return False
-    if not layout.is_numbered and abs(layout.place[target] - layout.place[source]) == 1:
-        return False
+    coming = layout.tasks[target, -1]
     while layout.tasks[source, -1] > 0:
         move_task(layout, layout.tasks[source, 0], target)
-    while layout.crew[source, -1] > 0:
-        move_worker(layout, layout.crew[source, 0], target)
+    for at in range(coming - 1, -1, -1):
+        move_task(layout, layout.tasks[target, at], source)
+    _trade_crews(layout, source, target)
     return True
 
 

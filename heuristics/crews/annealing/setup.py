@@ -65,7 +65,7 @@ def make_terms(crew_line: CrewLine) -> Terms:
         first_home=np.searchsorted(owners, np.arange(tasks + 1)),
         homes=badge_sums,
         badges=badges,
-        ranks=crew_line.today.posts if rules.order and crew_line.today else np.zeros(0, np.int64),
+        ranks=crew_line.ranks if (crew_line.ranks >= 0).any() else np.zeros(0, np.int64),
         crew=crew_line.crew,
         most_stations=crew_line.most_stations,
         fewest_workers=rules.fewest_working,
@@ -115,7 +115,10 @@ def todays_layout(crew_line: CrewLine) -> CrewAssignment | None:
 
 def fitted(plan: CrewAssignment, terms: Terms, random: np.random.Generator) -> CrewAssignment:
     """Send workers off a plan, and close stations, until there are no more than the terms allow."""
-    stations, posts = plan.stations.copy(), np.where(np.isin(*plan[::-1]), plan.posts, IDLE)
+    stations, posts = (
+        plan.stations.copy(),
+        np.where(np.isin(plan.posts, plan.stations), plan.posts, IDLE),
+    )
     while True:
         used, busy = np.unique(stations), np.flatnonzero(posts != IDLE)
         hands = np.bincount(posts[busy], minlength=used[-1] + 1)

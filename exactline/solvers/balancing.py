@@ -54,7 +54,8 @@ def with_reason(job: BalancingJob, result: Result[Plan]) -> Result[Plan]:
 def job_for(
     line: Line, question: Question, crew: int, budget: Budget, today: Limits = FREE
 ) -> BalancingJob:
-    if crew == 1:
+    had_crews = today.keep is not None and any(len(s.workers) > 1 for s in today.keep.stations)
+    if crew == 1 and not (had_crews and type(question) is Question):
         return LineJob(line, question, budget, today)
     kind = CrewJob if question.cycle_time is None else TaktJob
     return kind(line, question, crew, budget, today)

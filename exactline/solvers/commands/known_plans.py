@@ -1,0 +1,46 @@
+"""The plans that any case of an advice has met, as far as they are valid on the line as it is."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactline.problems.checker import Limits, check_plan, with_loads
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan
+from exactline.problems.times import Number
+
+
+class Known(NamedTuple):
+    plan: Plan
+    cycle_time: Number
+    busy: frozenset[str]
+
+
+class KnownPlans:
+    def __init__(self, line: Line, crew: int) -> None:
+        self.line, self.limits, self.plans = line, Limits(max_parallel=crew), list[Known]()
+
+    def add(self, plan: Plan | None) -> None:
+        verdict = plan and check_plan(self.line, plan := plan.without_loads(), self.limits)
+        if plan and verdict and verdict.objective is not None:
+            busy = frozenset(
+                w for station in plan.stations if station.tasks for w in station.workers
+            )
+            self.plans.append(Known(with_loads(self.line, plan), verdict.objective, busy))
+
+    def _without(self, absent: str | None) -> list[Known]:
+        """Where stations have numbers, an idle worker may be needed to keep one."""
+        is_numbered = bool(self.line.rules.at)
+        return [
+            known
+            for known in self.plans
+            if absent not in known.busy
+            and not (is_numbered and any(absent in s.workers for s in known.plan.stations))
+        ]
+
+    def fastest(self, absent: str | None = None) -> Known | None:
+        return min(self._without(absent), key=lambda known: known.cycle_time, default=None)
+
+    def leanest(self, takt: Fraction, absent: str | None = None) -> Known | None:
+        """Give the plan that keeps a takt with the fewest workers."""
+        keeping = (known for known in self._without(absent) if known.cycle_time <= float(takt))
+        return min(keeping, key=lambda known: len(known.busy), default=None)

@@ -1,0 +1,220 @@
+"""Rebalancing a line after any change, from the plan that it has today."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, Unpack
+
+from exactline.formats.files import plan_or_path
+from exactline.formats.tables.options import HERE
+from exactline.problems.checker import Limits
+from exactline.problems.choices import Choice, Rebalancing
+from exactline.problems.errors import InputError, counted
+from exactline.problems.keywords import checked_keywords
+from exactline.problems.limits import MAX_TASKS
+from exactline.problems.line import Line, as_planned
+from exactline.problems.messages import Mention, Message
+from exactline.problems.outcomes import Conflict
+from exactline.problems.plan import Plan, as_plan, as_rotation
+from exactline.problems.question import AnyPlan, ask
+from exactline.problems.question_words import under_conditions
+from exactline.problems.request import PlanSource, RebalanceOptions, Request
+from exactline.problems.result import Result, Status
+from exactline.problems.search_settings import BudgetOptions, split_off_search
+from exactline.problems.shop import FlowShop
+from exactline.problems.units import takt_or
+from exactline.runtime.budget import make_budget
+from exactline.solvers.balancing import job_for, parts_of, with_reason
+from exactline.solvers.rebalancing.rebalancer import Rebalancer
+from exactline.solvers.rebalancing.remedies import remedies
+from exactline.solvers.rebalancing.today import up_to_date
+from exactline.solvers.steps.inquiry import Inquiry, settled, without_lone_crews
+from exactline.solvers.steps.job import Callback
+from exactline.solvers.steps.keeping import with_moves
+
+USUAL_SECONDS = 10
+_NEAR_BEST = Fraction(105, 100)
+_MOST_CHOICES_TIMES_TASKS = 30_000
+"""Each choice passes the checker, which takes time. On a large line, those that gain least are left out."""
+_TRIAL_SECONDS = 0.5
+"""For each remedy."""
+
+
+class Options(RebalanceOptions, BudgetOptions, total=False):
+    pass
+
+
+@checked_keywords
+def rebalance(
+    line: Line | FlowShop,
+    today: PlanSource = HERE,
+    request: Request | None = None,
+    *,
+    on_progress: Callback | None = None,
+    **options: Unpack[Options],
+) -> Rebalancing:
+    """Find the best cycle time for each number of moves away from today's plan, and recommend one.
+
+    Args:
+        line: The line as it is now.
+        today: A plan, a result or the path of one. By default, the line's own. It need not be valid,
+            and may name tasks and workers who are no longer in the line.
+        request: The rules and limits. By default, those of the line's file.
+        on_progress: Called on this thread with the recommended result so far. Return True to stop.
+        **options: The rules, `max_parallel` and `keep_order`. By default, crews may be as large as
+            today's, and identical workers are as many as today. A `demand` or a `cycle_time` decides
+            what is recommended, and `max_moves` which choice is the `result`. The `time_limit` is 10 s.
+    """
+    search, asked = split_off_search({"time_limit": USUAL_SECONDS, **options})
+    if as_rotation(given := plan_or_path(today, line)):
+        raise InputError("today's plan is a rotation; give the plan of one period")
+    plan = as_plan(given).without_loads()
+    line, request = _settled(line, plan, request, asked)
+    kept, changes = up_to_date(line, plan)
+    request = replace(request, keep=kept)
+    limits = Limits(keep=kept, keep_order=request.keep_order)
+    stations = ask(line, Request(stations=request.stations)).most_stations
+    rebalancer = Rebalancer(line, stations, request.max_parallel or 1, limits, make_budget(search))
+    report = _Report(rebalancer, request)
+    if on_progress:
+        rebalancer.watch = lambda: report.tell(on_progress)
+    rebalancer.run()
+    return replace(report.whole(), today=plan, changes=changes)
+
+
+def _settled(
+    line: Any, today: Plan, request: Request | None, asked: dict[str, Any]
+) -> tuple[Line, Request]:
+    line = as_planned(line, today) if isinstance(line, Line) else line
+    accepted = RebalanceOptions.__annotations__.keys()
+    most_moves, asked = asked.get("max_moves"), asked | {"keep": today, "max_moves": MAX_TASKS}
+    if isinstance(request, Request):
+        most_moves = request.max_moves if most_moves is None else most_moves
+        request = replace(request, keep=None)
+    line, request = settled(line, request, asked, accepted, may_be_several=False)
+    if isinstance(request.stations, str):
+        raise InputError("for a rebalance, --stations is one number, not a range")
+    crew = max(len(station.workers) for station in today.stations) if today.stations else 1
+    stations = request.stations or (today.busy_workers or None if line.identical else None)
+    request = replace(request, max_parallel=request.max_parallel or crew or 1)
+    return line, without_lone_crews(replace(request, stations=stations, max_moves=most_moves))
+
+
+class _Report:
+    """Turns the curve into checked results."""
+
+    def __init__(self, rebalancer: Rebalancer, request: Request) -> None:
+        self.rebalancer, self.request, self.line = rebalancer, request, rebalancer.line
+        self.takt = takt_or("cycle-time", request.cycle_time, request.demand, self.line.unit)
+        self._told: object = None
+        self._rest_until = 0.0
+
+    def tell(self, on_progress: Callback) -> bool:
+        """Call back if the curve has changed, but spend no more than a tenth of the time on that."""
+        plans, clock = self.rebalancer.curve.plans, self.rebalancer.clock
+        if not plans or plans is self._told or (started := clock.seconds) < self._rest_until:
+            return False
+        self._told, moves = plans, self._recommended(list(plans))
+        result = self._choice(moves).result
+        self._rest_until = started + 10 * (clock.seconds - started)
+        return on_progress(result) is True
+
+    def _recommended(self, listed: list[int]) -> int:
+        curve = self.rebalancer.curve
+        enough = _NEAR_BEST * curve.cycle_time(listed[-1])
+        enough = enough if self.takt is None else self.takt / self.line.tick
+        return next((moves for moves in listed if curve.cycle_time(moves) <= enough), listed[-1])
+
+    def _result(self, status: Status, moves: int | None, **fields: Any) -> Result[Plan]:
+        line, clock = self.line, self.rebalancer.clock
+        request = replace(self.request, max_moves=moves)
+        aim = replace(request, demand=None, cycle_time=None)
+        if moves is None and not request.keep_order:
+            request = replace(request, keep=None)
+        crews, fields = (
+            request.max_parallel,
+            {"objective": None, "bound": None, "plan": None, **fields},
+        )
+        result = Result[Plan](
+            **fields,
+            problem=f"{'salbp' if line.identical else 'alwabp'}-2{'-parallel' * bool(crews)}",
+            method="rebalance",
+            status=status,
+            seconds=clock.seconds,
+            interrupted=clock.interrupted,
+            max_parallel=crews,
+        )
+        inquiry = Inquiry(line, request, under_conditions("The least cycle time", line, aim))
+        return inquiry.answered(with_moves(result, line, self.request.keep))
+
+    def _choice(self, moves: int) -> Choice:
+        curve, in_units = self.rebalancer.curve, self.rebalancer.crews.in_units
+        timed, bound = curve.within(moves), curve.bounds[min(moves, curve.most_moves)]
+        assert timed
+        result = self._result(
+            "optimal" if bound >= timed.cycle_time else "feasible",
+            moves,
+            objective=in_units(timed.cycle_time),
+            bound=in_units(bound),
+            plan=self.rebalancer.named(timed),
+        )
+        return Choice(moves, result)
+
+    def _listed(self) -> list[int]:
+        curve, most = self.rebalancer.curve, self.request.max_moves
+        listed, room = list(curve.plans), max(_MOST_CHOICES_TIMES_TASKS // len(self.line.tasks), 10)
+        gains = {k: curve.cycle_time(k - 1) - curve.cycle_time(k) for k in listed}
+        within = [moves for moves in listed if most is not None and moves <= most]
+        needed = {listed[0], listed[-1], self._recommended(listed), *within[-1:]}
+        return sorted(needed | set(sorted(listed, key=gains.__getitem__)[-room:]))
+
+    def whole(self) -> Rebalancing:
+        curve, most, today = self.rebalancer.curve, self.request.max_moves, Plan(())
+        if not curve.plans:
+            result, found = self._no_plan()
+            return Rebalancing((), None, False, result, today, remedies=found)
+        listed = self._listed()
+        choices, best = tuple(map(self._choice, listed)), listed.index(self._recommended(listed))
+        is_proven = listed[0] == 0 or curve.is_settled(listed[0] - 1)
+        result = choices[best].result
+        if most is not None and most >= listed[0]:
+            result = self._choice(most).result
+        elif most is not None:
+            reason = Message(
+                "there is no plan with " if curve.is_settled(most) else "no plan was found with ",
+                Mention("max_moves", most),
+                f"; {counted(listed[0], 'move')} would do",
+            )
+            status: Status = "infeasible" if curve.is_settled(most) else "unknown"
+            result = self._result(status, most, reason=reason)
+        return Rebalancing(choices, best, is_proven, result, today)
+
+    def _no_plan(self) -> tuple[Result[Plan], tuple[str, ...]]:
+        rebalancer, clock = self.rebalancer, self.rebalancer.clock
+        if (job := rebalancer.refuted) is None:
+            cut = (
+                "before the search was stopped"
+                if clock.stopped
+                else "in the time; raise --time-limit"
+            )
+            return self._result("unknown", None, reason=Message(f"no plan was found {cut}")), ()
+        job.context.budget = replace(
+            clock.budget, seconds=job.context.seconds + clock.seconds_left / 2
+        )
+        why = with_reason(job, job.result("auto"))
+        found = remedies(self.line, why.conflict or Conflict(), self._has_plan)
+        if self.request.keep_order and self._has_plan(self.line, keeps_order=False):
+            found.append(Message("There is a plan without ", Mention("keep_order", True), "."))
+        result = self._result("infeasible", None, reason=why.reason, conflict=why.conflict)
+        return result, tuple(found)
+
+    def _has_plan(self, line: Line, keeps_order: bool = True) -> bool:
+        rebalancer, clock = self.rebalancer, self.rebalancer.clock
+        if clock.interrupted or not clock.seconds_left:
+            return False
+        budget = replace(clock.budget, seconds=min(clock.seconds_left, _TRIAL_SECONDS))
+        most = ask(line, Request(stations=self.request.stations)).most_stations
+        limits = rebalancer.today if keeps_order and self.request.keep_order else Limits()
+        job = job_for(line, AnyPlan(most, most), 1, budget, limits)
+        job.run(parts_of(job).methods.choose("auto"))
+        clock.interrupted |= job.context.interrupted
+        return job.context.best is not None

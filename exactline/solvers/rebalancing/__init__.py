@@ -1,0 +1,1 @@
+"""Rebalancing: the best cycle time for each number of moves away from today's plan."""

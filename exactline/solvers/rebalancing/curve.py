@@ -1,0 +1,65 @@
+"""What is known for each number of moves. A plan for k moves holds for more, and a bound for fewer."""
+
+import threading
+from fractions import Fraction
+
+import numpy as np
+
+from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.contexts.crews import CrewLine, TimedAssignment
+from exactline.problems.arrays import Floats
+
+
+class Curve:
+    """Cycle times are in ticks. A bound above the line's longest cycle means that there is no plan."""
+
+    def __init__(self, crew_line: CrewLine) -> None:
+        self.crew_line, self.lock = crew_line, threading.Lock()
+        self.most_moves = len(crew_line.kept) + len(crew_line.kept_at)
+        self.plans: dict[int, TimedAssignment] = {}
+        """By rising number of moves. Each is faster than the one before. Replaced, never changed."""
+        self.bounds = [Fraction(0)] * (self.most_moves + 1)
+        self.no_plan = Fraction(crew_line.longest_cycle + 1)
+
+    def offer(self, assignment: CrewAssignment) -> None:
+        if (timed := self.crew_line.timed(assignment)) is None:
+            return
+        moves = self.crew_line.moves(timed.assignment)
+        with self.lock:
+            if timed.cycle_time < self.bounds[moves]:
+                raise AssertionError(f"the bound for {moves} moves is above a plan's cycle time")
+            if timed.cycle_time < self.cycle_time(moves):
+                kept = {
+                    own: plan
+                    for own, plan in self.plans.items()
+                    if own < moves or plan.cycle_time < timed.cycle_time
+                }
+                self.plans = dict(sorted({**kept, moves: timed}.items()))
+
+    def raise_bound(self, moves: int, bound: Fraction) -> None:
+        with self.lock:
+            for fewer in range(moves + 1):
+                self.bounds[fewer] = max(self.bounds[fewer], min(bound, self.no_plan))
+
+    def within(self, moves: int) -> TimedAssignment | None:
+        """Give the best plan with at most so many moves."""
+        return next((plan for own, plan in reversed(self.plans.items()) if own <= moves), None)
+
+    def cycle_time(self, moves: int) -> Fraction:
+        return plan.cycle_time if (plan := self.within(moves)) else self.no_plan
+
+    def cycle_times(self) -> Floats:
+        """Give the best for each number of moves, or infinity."""
+        times = np.full(self.most_moves + 1, np.inf)
+        for moves, plan in self.plans.items():
+            times[moves:] = float(plan.cycle_time)
+        return times
+
+    def is_settled(self, moves: int) -> bool:
+        return self.bounds[moves] >= self.cycle_time(moves)
+
+    def unsettled(self) -> list[int]:
+        """List the numbers of moves that may allow a better plan, from one below the fewest found."""
+        plans = list(self.plans)
+        span = range(max(plans[0] - 1, 0), plans[-1]) if plans else range(0)
+        return [moves for moves in span if not self.is_settled(moves)]

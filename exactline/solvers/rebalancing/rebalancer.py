@@ -1,0 +1,181 @@
+"""The searches behind a curve: the annealer for all points, `solve` for the last, and proofs from the first.
+
+They take turns in rounds that grow, so that a small line is done as soon as all of it is proven.
+"""
+
+import contextlib
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from exactline.contexts.crews import TimedAssignment
+from exactline.models.sequence import WorkerSequence
+from exactline.problems.checker import Limits, check_plan
+from exactline.problems.errors import InputError
+from exactline.problems.limits import MAX_TASKS
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan
+from exactline.problems.question import Question
+from exactline.runtime.budget import Budget
+from exactline.runtime.context import Context
+from exactline.runtime.strands import Strand, run_alone, run_strands
+from exactline.solvers.balancing import job_for, parts_of
+from exactline.solvers.crews.auto import may_be_searched
+from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.line.job import LineJob
+from exactline.solvers.rebalancing.curve import Curve
+from exactline.solvers.rebalancing.sweeping import Sweeper
+from exactline.solvers.steps.keeping import FREE
+
+_FIRST_WORK_PER_TASK = 300_000
+"""The first sweep ends after so much work, unless its time ends it sooner."""
+_MOST_MODEL_SIZE = 150_000
+"""A model with more constraints takes longer to build than a proof may take."""
+_MOST_MISSES = 2
+"""After so many proofs in a row have failed, those for more moves are not tried."""
+
+
+class Rebalancer:
+    def __init__(self, line: Line, stations: int, crew: int, today: Limits, budget: Budget) -> None:
+        self.line, self.question, self.crew = line, Question(stations, stations), crew
+        self.today, self.clock = replace(today, max_moves=MAX_TASKS), Context[None, int](budget, 0)
+        self.crews = CrewJob(line, self.question, crew, budget, self.today)
+        self.curve = Curve(self.crews.crew_line)
+        self.watch: Callable[[], bool] = bool
+        """Called every few milliseconds on the calling thread. True stops the search."""
+        self.refuted: LineJob | CrewJob | None = None
+        """The job that has proven that there is no plan at all."""
+        self.focus: int | None = None
+        """If set, the annealer spends most of its runs on this number of moves."""
+        self._sweepers: list[Sweeper] = []
+
+    @property
+    def _goes_on(self) -> bool:
+        clock, curve = self.clock, self.curve
+        is_done = curve.is_settled(curve.most_moves) and not curve.unsettled()
+        has_budget = clock.seconds_left > 0 and clock.work < clock.budget.work
+        return has_budget and not (clock.stopped or is_done)
+
+    def run(self) -> None:
+        """Each share is of the budget that is left."""
+        self.first_sweep(0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
+        for ending, proving, sweeping in ((0.04, 0.1, 0.2), (0.55, 0.4, 0.7)):
+            self._solve_freely(ending)
+            self._prove(proving)
+            self.sweep(sweeping)
+        self._prove(1)
+        self.sweep(1)
+        self._solve_freely(1)
+        if not self.curve.plans and self.curve.is_settled(self.curve.most_moves):
+            self.refuted = self.refuted or self.crews
+
+    def first_sweep(self, share: float, most_work: float) -> None:
+        def begin() -> None:
+            self.crews.quick_bounds()
+            self.curve.raise_bound(self.curve.most_moves, self.crews.context.bound)
+            if best := self.crews.context.best:
+                self.curve.offer(best.assignment)
+
+        run_alone(self.clock, begin)
+        self.sweep(share, most_work)
+
+    def _budget(self, share: float) -> Budget:
+        clock = self.clock
+        work = share * max(clock.budget.work - clock.work, 0)
+        return replace(clock.budget, seconds=share * clock.seconds_left, work=work)
+
+    def _watching(self, context: Context[object, int]) -> Callable[[], None]:
+        def watch() -> None:
+            if self.watch():
+                self.clock.stop()
+                context.stop()
+
+        return watch
+
+    def _account_for(self, context: Context[object, int]) -> None:
+        self.clock.work += context.work
+        if context.interrupted:
+            self.clock.interrupted = True
+            self.clock.stop()
+
+    def sweep(self, share: float, most_work: float = float("inf")) -> None:
+        if not self._goes_on:
+            return
+        context = Context[object, int](self._budget(share), 0)
+        context.enough = lambda: context.work > most_work * (1 if self.curve.plans else 5)
+
+        def begin() -> None:
+            lanes = range(len(self._sweepers), context.budget.threads)
+            self._sweepers += [Sweeper(self.curve, context.random(9000 + n)) for n in lanes]
+
+        run_alone(context, begin)
+        strands = [Strand(sweeper.run(context, self.focus)) for sweeper in self._sweepers]
+        run_strands(context, strands, self._watching(context))
+        self._account_for(context)
+
+    def _solve_freely(self, share: float) -> None:
+        """Look for the best plan with any number of moves. Its bound holds for all."""
+        if self._goes_on and not self.curve.is_settled(self.curve.most_moves):
+            limits = self.today if self.today.keep_order else FREE
+            self._solve(self.curve.most_moves, limits, self._budget(share), "auto")
+
+    def _prove(self, share: float) -> None:
+        """Settle one number of moves after the other, from the fewest, where they prune most."""
+        crew_line, tried, misses = self.curve.crew_line, set[int](), 0
+        if self.crew > 1:
+            method, is_in_reach = "exact", may_be_searched(crew_line) and not crew_line.kept_at
+        else:
+            method, is_in_reach = "model", WorkerSequence.size(crew_line.line) <= _MOST_MODEL_SIZE
+        left_after = (1 - share) * self.clock.seconds_left
+        while is_in_reach and self._goes_on and misses < _MOST_MISSES:
+            moves = next((k for k in self.curve.unsettled() if k not in tried), None)
+            if moves is None or (own := 1 - left_after / (self.clock.seconds_left + 1e-9)) <= 0:
+                return
+            tried.add(moves)
+            limits = replace(self.today, max_moves=moves)
+            with contextlib.suppress(InputError):  # The method cannot honour some rule.
+                self._solve(moves, limits, self._budget(0.7 * own), method)
+            misses = 0 if self.curve.is_settled(moves) else misses + 1
+
+    def _solve(self, moves: int, limits: Limits, budget: Budget, method: str) -> None:
+        """Run a method from the curve's plan and bound for so many moves, and enter what it finds."""
+        curve, job = self.curve, job_for(self.line, self.question, self.crew, budget, limits)
+        assert isinstance(job, LineJob | CrewJob)
+        context, bound = job.context, curve.bounds[moves]
+        params = {"warm_start": False} if method == "model" and isinstance(job, LineJob) else None
+        chosen = parts_of(job).methods.choose(method, params, context)
+        if start := curve.within(moves):
+            with contextlib.suppress(InputError):  # Without today's numbers, it may have a gap.
+                job.start_from(self.named(start))
+        if isinstance(job, LineJob):
+            job.context.raise_bound(int(bound))
+        else:
+            job.context.raise_bound(bound)
+        job.run(chosen, self._watching(context))  # type: ignore[arg-type]
+        self._account_for(context)  # type: ignore[arg-type]
+        result = job.result(method)
+        if result.plan:
+            curve.offer(self.crews.positions_of(result.plan))
+        has_none = result.status == "infeasible"
+        curve.raise_bound(moves, curve.no_plan if has_none else Fraction(context.bound))
+        if has_none and moves == curve.most_moves:
+            self.refuted = job
+
+    def named(self, timed: TimedAssignment) -> Plan:
+        """Name a plan, and hold it to the user's own line and to its number of moves."""
+        stations, numbers = self.crews.named(timed).stations, itertools.count(1)
+        if self.line.identical:
+            stations = tuple(
+                replace(s, workers=tuple(str(next(numbers)) for _ in s.workers)) for s in stations
+            )
+        moves = self.curve.crew_line.moves(timed.assignment)
+        limits = replace(
+            self.today,
+            max_moves=moves,
+            stations=self.question.most_stations,
+            max_parallel=self.crew,
+        )
+        if not (verdict := check_plan(self.line, Plan(stations), limits)):
+            raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
+        return Plan(stations)

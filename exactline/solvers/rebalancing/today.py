@@ -1,0 +1,73 @@
+"""Today's plan as somebody wrote it, held against the line as it is now."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+from exactline.problems.errors import InputError, listed, quoted
+from exactline.problems.line import Line
+from exactline.problems.plan import Plan, Station
+
+_LIKE_A_SLIP = 0.85
+
+
+def up_to_date(line: Line, today: Plan) -> tuple[Plan, tuple[str, ...]]:
+    """Leave out the tasks that are gone, and say in sentences how the line differs from the plan."""
+    _require_sense(line, today)
+    tasks = [task for station in today.stations for task in station.tasks]
+    workers = [w for station in today.stations for w in station.workers if not line.identical]
+    changes = (
+        *_differences("task", tasks, line.tasks, ("dropped", "new")),
+        *_differences("worker", workers, line.workers, ("gone", "new or back"), line.rules.absent),
+    )
+    known = set(line.tasks)
+    stations = (Station(s.workers, tuple(t for t in s.tasks if t in known)) for s in today.stations)
+    return Plan(tuple(stations)), changes
+
+
+def _require_sense(line: Line, today: Plan) -> None:
+    for kind in ("tasks", "workers")[: 1 if line.identical else 2]:
+        places = [(name, n) for n, s in enumerate(today.stations, 1) for name in getattr(s, kind)]
+        for name, count in Counter(name for name, _ in places).items():
+            if count > 1:
+                first, second = [number for own, number in places if own == name][:2]
+                where = f"at stations {first} and {second}"
+                where = f"twice at station {first}" if first == second else where
+                raise InputError(f"today's plan has the {kind[:-1]} {quoted(name)} {where}")
+    for number, station in enumerate(today.stations, 1):
+        if station.tasks and not station.workers and not line.identical:
+            raise InputError(
+                f"today's plan has no worker at station {number}, for {listed(station.tasks)}"
+            )
+    if not any(set(station.tasks) & set(line.tasks) for station in today.stations):
+        raise InputError(
+            f"today's plan has none of the line's tasks, such as {quoted(line.tasks[0])}"
+        )
+
+
+def _differences(
+    kind: str,
+    planned: list[str],
+    present: tuple[str, ...],
+    states: tuple[str, str],
+    absent: Collection[str] = (),
+) -> Iterator[str]:
+    in_plan, in_line = set(planned), set(present)
+    gone = [name for name in planned if name not in in_line]
+    new = [name for name in present if name not in in_plan]
+    for name in gone[:100]:
+        # Names with other numbers, as S01 and S10, are other names.
+        alike = {own.casefold(): own for own in new if _numbers(own) == _numbers(name)}
+        for match in difflib.get_close_matches(name.casefold(), alike, 1, _LIKE_A_SLIP):
+            raise InputError(
+                f"today's plan has the {kind} {quoted(name)}, and the line has {quoted(alike[match])}; "
+                f"correct the plan, or take {quoted(name)} out of it if they are not the same"
+            )
+    for names, state in zip((gone, [n for n in new if n not in absent]), states, strict=True):
+        if names:
+            yield f"Taken as {state}: the {kind}{'s' * (len(names) > 1)} {listed(names)}."
+
+
+def _numbers(name: str) -> list[int]:
+    return [int(digits[-18:]) for digits in re.findall(r"\d+", name)]
