@@ -5,11 +5,14 @@ from typing import get_type_hints
 
 from exactline.runtime.parameters import accepted
 from exactline.solvers.commands.method_tables import TABLES
+from exactline.solvers.crews.methods import HEURISTICS
+from exactline.solvers.steps.methods import MethodTable
 
 print("# Parameters\n")
 print("Set them with `--param NAME=VALUE`, or with `params={...}` in Python.")
 print("`python scripts/parameters.py` writes this page.")
-for command, table in TABLES.items():
+crews = MethodTable(HEURISTICS)
+for command, table in (TABLES | {"solve with crews": crews}).items():
     print(
         f"\n## {command}\n\n| method | parameter | default | meaning | values |\n"
         "| --- | --- | --- | --- | --- |"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from exactline.bounds.stations import climbing
 from exactline.contexts.crews import CrewContext
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews.annealing import annealing
@@ -23,7 +24,8 @@ class Parameters(annealing.Parameters):
 
 def strands(context: CrewContext | TaktContext, parameters: Parameters) -> list[Strand]:
     pool, lanes = StationPool(context), range(context.budget.threads)
-    return [Strand(improve(pool, parameters, lane)) for lane in lanes]
+    found = [Strand(improve(pool, parameters, lane)) for lane in lanes]
+    return found + climbing.beside(context, climbing.HEURISTICS_SHARE * len(lanes))
 
 
 def improve(pool: StationPool, parameters: Parameters, lane: int) -> Steps:

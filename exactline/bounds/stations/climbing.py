@@ -7,12 +7,14 @@ from exactline.bounds.stations.bound import MOST_TASKS, StationBound
 from exactline.contexts.crews import CrewContext, CrewLine, CrewTrial
 from exactline.contexts.line import LineContext
 from exactline.contexts.takt import TaktContext
-from exactline.runtime.strands import Steps
+from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.network import network_for, network_of
 from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
 
 _FIRST_STRIDE, _LEAST_STRIDE = Fraction(1, 25), Fraction(1, 2000)
 """As shares of the bound."""
+HEURISTICS_SHARE = 0.15
+"""For each thread of a method that proves nothing."""
 _TRIAL_WORK = 1_000_000_000
 """A trial that takes longer is given up for an easier one. The stations that it has found stay."""
 
@@ -56,6 +58,16 @@ def raise_workers(context: TaktContext) -> Steps:
         search = limited(bound.search(float(context.takt), trial.workers), _TRIAL_WORK)
         answer = yield from attempt(context, trial, search)
         yield SETUP_WORK
+
+
+def beside(context: CrewContext | TaktContext, share: float, delay: float = SLICE) -> list[Strand]:
+    """Give the strand that raises the bound beside other searches, if the line is not too large."""
+    if not applies_to(context.crew_line):
+        return []
+    steps = (
+        raise_workers(context) if isinstance(context, TaktContext) else raise_cycle_time(context)
+    )
+    return [Strand(steps, share, spent=delay, assists=True)]
 
 
 def sees_more(context: LineContext) -> bool:

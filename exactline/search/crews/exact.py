@@ -91,9 +91,7 @@ class CrewProver:
                 self._trials = {number: pace}
             return self._memory, number
 
-    def search(
-        self, trial: CrewTrial, lane: int, stop: Ints, patience: int = 1, branches: bool = True
-    ) -> CrewSearch:
+    def search(self, trial: CrewTrial, lane: int, stop: Ints, patience: int = 1) -> CrewSearch:
         """Answer a trial. The caps on each state's enumeration grow with `patience`."""
         trial = trial._replace(
             cycle_time=min(trial.cycle_time, Fraction(self.crew_line.longest_cycle + 1))
@@ -105,8 +103,6 @@ class CrewProver:
         rounds = min(_ROOT_ROUNDS * patience, _MOST_ROOT_ROUNDS, self.network.tasks // 2 + 1)
         if (yield from descent.tune_root(root, self.root_prices[lane], rounds)):
             return NoPlan.REFUTED
-        if not branches:
-            return NoPlan.GAVE_UP
         path = yield from descent.visit(root, self.root_prices[lane].copy(), FRONT)
         yield descent.take_work()
         return path if isinstance(path, NoPlan) else self._assignment(path)

@@ -39,10 +39,7 @@ def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
     found = searches(context)
     if context.crew_line.crew == 1 and context.crew_line.today is None:
         return found
-    found += annealers(context)
-    if climbing.applies_to(context.crew_line):
-        steps = climbing.raise_cycle_time(context)
-        found.append(Strand(steps, _STATION_BOUND_SHARE, spent=HEAD_START))
+    found += annealers(context) + climbing.beside(context, _STATION_BOUND_SHARE, HEAD_START)
     if may_be_searched(context.crew_line):
         found += _proofs(context, parameters)
     if needs_model(context.crew_line):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from exactline.bounds.crews import cycle_time_bounds
+from exactline.bounds.stations import climbing
 from exactline.problems.bounds import Bound
 from exactline.runtime.strands import Strand
-from exactline.solvers.crews import auto, exact
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS
 from exactline.solvers.steps.methods import Method
@@ -22,8 +22,8 @@ def named_bounds(job: CrewJob) -> Iterator[Bound]:
     for found in cycle_time_bounds(job.crew_line):
         yield entry(*found)
         before = context.seconds
-    if auto.may_be_searched(job.crew_line):
-        job.run(Method("task prices", lambda context: [Strand(exact.at_the_root(context))]))
+    if climbing.applies_to(job.crew_line):
+        job.run(Method("task prices", lambda context: [Strand(climbing.raise_cycle_time(context))]))
         reason = "at some prices for the tasks, no choice of crews can carry them all"
         yield entry("task prices", context.bound, reason)
         before = context.seconds

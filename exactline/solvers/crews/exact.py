@@ -17,7 +17,6 @@ from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
 __all__ = [
     "Parameters",
     "ascend",
-    "at_the_root",
     "descend",
     "keep_trying",
     "make_prover",
@@ -94,14 +93,3 @@ def ascend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
         elif context.objective >= target:
             stride, patience = stride / 2, 2 * patience
         yield SETUP_WORK
-
-
-def at_the_root(context: CrewContext) -> Steps:
-    """Raise the bound by prices alone, in ever shorter strides."""
-    prover = make_prover(context.crew_line, Parameters(), 1, 0)
-    stride = context.bound / 4
-    while stride > _CLOSE * context.bound and not context.stopped:
-        trial = _below(context, min(rounded_up(context.bound + stride), context.objective))
-        search = prover.search(trial, 0, context.stop_flag, MOST_PATIENCE, branches=False)
-        if (yield from attempt(context, trial, search)) is not NoPlan.REFUTED:
-            stride /= 2

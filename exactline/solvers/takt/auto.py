@@ -19,9 +19,7 @@ _PROOF_SHARE = 4
 def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:
     found = regrouping(context) + crew_auto.searches(context.fastest)
     found += line_auto.strands(context.serial, line_auto.Parameters())
-    found += crew_auto.annealers(context)
-    if climbing.applies_to(context.crew_line):
-        found.append(Strand(climbing.raise_workers(context), spent=HEAD_START))
+    found += crew_auto.annealers(context) + climbing.beside(context, 1, HEAD_START)
     if crew_auto.may_be_searched(context.crew_line):
         found += exact.proofs(context, parameters, context.budget.memory // 2, _PROOF_SHARE)
     if crew_auto.needs_model(context.crew_line):

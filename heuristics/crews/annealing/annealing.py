@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from exactline.bounds.stations import climbing
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
 from exactline.contexts.takt import TaktContext
@@ -27,7 +28,9 @@ _PER_MOVE = 0.3, 0.03
 
 
 def strands(context: CrewContext | TaktContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(improve(context, parameters, lane)) for lane in range(context.budget.threads)]
+    lanes = range(context.budget.threads)
+    found = [Strand(improve(context, parameters, lane)) for lane in lanes]
+    return found + climbing.beside(context, climbing.HEURISTICS_SHARE * len(lanes))
 
 
 def improve(context: CrewContext | TaktContext, parameters: Parameters, lane: int) -> Steps:

@@ -1,0 +1,84 @@
+"""The curve of moves against cycle time, against enumeration."""
+
+import random
+
+import pytest
+
+import exactline
+from tests.oracles import all_plans, random_line, random_rules
+from tests.plants import plant_plans, random_plant, tasks_by_worker
+
+
+def crews_of(plan):
+    return {t: frozenset(w for own, w in plan.pairs if own == t) for t in plan.place}
+
+
+def as_today(plan):
+    crews, stations = crews_of(plan), []
+    for number in sorted(set(plan.place.values())):
+        tasks = [task for task, place in plan.place.items() if place == number]
+        stations.append({"workers": sorted(crews[tasks[0]]), "tasks": tasks})
+    return {"stations": stations}
+
+
+def keeps_order(today, plan):
+    before, after = ({w: p.place[t] for t, w in p.pairs} for p in (today, plan))
+    staying = before.keys() & after.keys()
+    return not any(before[a] < before[b] and after[a] > after[b] for a in staying for b in staying)
+
+
+def true_curve(pairs):
+    curve = []
+    for moves, cycle_time in sorted(pairs):
+        if not curve or float(cycle_time) < curve[-1][1]:
+            curve.append((moves, float(cycle_time)))
+    return curve
+
+
+def require_curve(found, curve, is_provable=True):
+    assert [(choice.moves, choice.objective) for choice in found.choices] == curve
+    assert all(choice.result.bound <= choice.objective for choice in found.choices)
+    if not curve:
+        assert (found.result.status, found.recommended) == ("infeasible", None)
+    elif is_provable:
+        assert found.is_fewest_proven
+        assert {choice.result.status for choice in found.choices} == {"optimal"}
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_named_workers(seed):
+    rng, crew = random.Random(seed), 1 + seed % 2
+    if seed % 4 < 2:
+        line, rules = random_plant(seed, (3, 5), (3, 3))
+        plans, absent = list(plant_plans(line, rules, crew=crew)), []
+    else:
+        line = random_line(seed, (3, 5), (3, 4), impossible=0.1)
+        absent = [rng.choice(line.workers)]
+        rules = random_rules(seed, line, 2) | {"absent": absent}
+        plans = list(all_plans(line, crew=crew, **rules))
+    # Today's plan is from before the rules, the skills and one of the precedences.
+    loose = exactline.Line([[1] * len(line.workers)] * len(line.tasks), line.precedences[1:])
+    today, in_order = rng.choice(list(all_plans(loose, crew=crew))), seed % 3 == 0
+    homes = {task: own for task, own in crews_of(today).items() if not own & set(absent)}
+    curve = true_curve(
+        (sum(crews_of(plan)[task] != own for task, own in homes.items()), plan.cycle_time)
+        for plan in plans
+        if not in_order or keeps_order(today, plan)
+    )
+    options = {"max_parallel": crew, "keep_order": in_order, "time_limit": 5}
+    require_curve(exactline.rebalance(line, as_today(today), **options, **rules), curve)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_identical_workers_who_get_fewer_or_more(seed):
+    rng, crew = random.Random(seed), 1 + (seed % 4 == 0)
+    line, staff = random_line(seed, (4, 5), identical=True, top=12), rng.choice([2, 4])
+    full = [plan for plan in all_plans(line, 3) if plan.stations == 3]
+    today = rng.choice(full)
+    curve = true_curve(
+        (sum(plan.place[task] != place for task, place in today.place.items()), plan.cycle_time)
+        for plan in all_plans(line, 4, crew)
+        if len(tasks_by_worker(plan)) <= staff and max(plan.place.values()) < max(3, plan.stations)
+    )
+    options = {"stations": staff, "max_parallel": crew, "time_limit": 1.5}
+    require_curve(exactline.rebalance(line, as_today(today), **options), curve, crew == 1)
