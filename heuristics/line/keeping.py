@@ -1,9 +1,60 @@
-"""Taking back the moves away from today's plan that gain nothing."""
+"""Rebalancing with few moves: free as many tasks as may move, pin the rest, and run a beam."""
 
 import numpy as np
 
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.line import LineContext
+from exactline.problems.question import Trial
+from exactline.runtime.strands import Steps
+from exactline.search.beam.beam import beam
+from exactline.search.beam.scoring import plain
+from exactline.search.network import NEVER, Network, make_network, network_for, times_of
+from exactline.search.trials import Search, tighten
+
+
+def improve(context: LineContext, lane: int = 0) -> Steps:
+    rules, random = context.constraints, context.random(3000 + lane)
+    tasks, owners = np.array(rules.kept).T
+
+    def search(trial: Trial, effort: int) -> Search:
+        """Free most of the tasks that have moved already, then those on the heaviest stations."""
+        urge = random.random(len(tasks))
+        if best := context.best:
+            loads = station_loads(context.line, best)
+            now = (
+                best.stations[tasks]
+                if rules.kept_by_station
+                else best.workers[best.stations[tasks]]
+            )
+            urge += 3 * (now != owners) * (random.random(len(tasks)) < 0.9)
+            urge += (loads / max(loads.max(), 1))[best.stations[tasks]] ** 4
+        pinned = np.argsort(-urge)[rules.max_moves :]
+        network = _pinned(context, tasks[pinned], owners[pinned], trial.stations)
+        scoring, end = plain(network, trial), int(random.integers(2))
+        found = yield from beam(
+            network, trial, end, min(effort, 16), scoring, context.stop_flag, network.tasks
+        )
+        return found if isinstance(found, Assignment) else found.GAVE_UP
+
+    return tighten(context, search)
+
+
+def _pinned(context: LineContext, tasks: np.ndarray, owners: np.ndarray, stations: int) -> Network:
+    whole, times = network_for(context), times_of(context.line)
+    if context.constraints.kept_by_station:
+        ranges = (
+            np.tile([0, stations - 1], (whole.tasks, 1))
+            if whole.ranges is None
+            else whole.ranges.copy()
+        )
+        ranges[tasks] = owners[:, None]
+        return make_network(whole.graph, times, whole.members, ranges)
+    own = times[owners, tasks]
+    times[:, tasks] = NEVER
+    times[owners, tasks] = own
+    return make_network(
+        whole.graph, times, [[worker] for worker in range(len(times))], whole.ranges
+    )
 
 
 def move_back(context: LineContext) -> None:

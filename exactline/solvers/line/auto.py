@@ -13,7 +13,7 @@ from functools import partial
 from exactline.bounds.line import columns, pricing
 from exactline.bounds.stations import climbing
 from exactline.contexts.line import LineContext
-from exactline.heuristics.line import windows
+from exactline.heuristics.line import keeping, windows
 from exactline.heuristics.line.annealing import annealing
 from exactline.problems.errors import InputError
 from exactline.runtime.strands import SLICE, Steps, Strand
@@ -28,7 +28,7 @@ _PROVABLE_TASKS, _LARGE_TASKS = 110, 200
 """Between these sizes, the time passes from the proof to the annealer."""
 
 # Shares beside the proof's 1. Those that fade start high.
-_BEAM_SHARE, _DIVE_SHARE, _WINDOW_SHARE = 0.6, 4, 1
+_BEAM_SHARE, _DIVE_SHARE, _WINDOW_SHARE, _KEEPING_SHARE = 0.6, 4, 1, 2
 _HELPER_SHARE, _ANNEALING_SHARE = 0.6, 8
 """The annealer's on a line that may be proven, where it fades, and on a large one."""
 _ASCENT_SHARE, _LARGE_ASCENT_SHARE, _COLUMN_SHARE = 0.25, 1.5, 0.3
@@ -57,6 +57,8 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
     if climbing.sees_more(context):
         steps = climbing.raise_serial(context)
         found.append(Strand(steps, _COLUMN_SHARE, True, ready=lambda: context.work > _PATIENCE))
+    if rules.kept:
+        found.append(Strand(keeping.improve(context), _KEEPING_SHARE, fades=True))
     return found
 
 

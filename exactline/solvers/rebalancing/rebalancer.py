@@ -10,6 +10,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactline.contexts.crews import TimedAssignment
+from exactline.contexts.line import LineContext
+from exactline.heuristics.line import keeping
 from exactline.models.sequence import WorkerSequence
 from exactline.problems.checker import Limits, check_plan
 from exactline.problems.errors import InputError
@@ -27,6 +29,7 @@ from exactline.solvers.line.job import LineJob
 from exactline.solvers.rebalancing.curve import Curve
 from exactline.solvers.rebalancing.sweeping import Sweeper
 from exactline.solvers.steps.keeping import FREE
+from exactline.solvers.steps.methods import Method
 
 _FIRST_WORK_PER_TASK = 300_000
 """The first sweep ends after so much work, unless its time ends it sooner."""
@@ -34,6 +37,17 @@ _MOST_MODEL_SIZE = 150_000
 """A model with more constraints takes longer to build than a proof may take."""
 _MOST_MISSES = 2
 """After so many proofs in a row have failed, those for more moves are not tried."""
+
+
+_REBUILT_AT = 0.05, 0.1, 0.17, 0.3
+"""As shares of the numbers of moves that are not settled."""
+
+
+def _beams(context: LineContext) -> list[Strand]:
+    return [Strand(keeping.improve(context, lane)) for lane in range(context.budget.threads)]
+
+
+_PINNED_BEAMS = Method("beams", _beams, works_alone=True)
 
 
 class Rebalancer:
@@ -60,11 +74,12 @@ class Rebalancer:
     def run(self) -> None:
         """Each share is of the budget that is left."""
         self.first_sweep(0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
-        for ending, proving, sweeping in ((0.04, 0.1, 0.2), (0.55, 0.4, 0.7)):
+        for ending, proving, sweeping in ((0.04, 0.08, 0.15), (0.4, 0.2, 0.45)):
             self._solve_freely(ending)
             self._prove(proving)
             self.sweep(sweeping)
-        self._prove(1)
+        self._rebuild(0.6)
+        self._prove(0.4)
         self.sweep(1)
         self._solve_freely(1)
         if not self.curve.plans and self.curve.is_settled(self.curve.most_moves):
@@ -138,13 +153,30 @@ class Rebalancer:
                 self._solve(moves, limits, self._budget(0.7 * own), method)
             misses = 0 if self.curve.is_settled(moves) else misses + 1
 
-    def _solve(self, moves: int, limits: Limits, budget: Budget, method: str) -> None:
+    def _rebuild(self, share: float) -> None:
+        """At a few points of a serial line, pin all but so many tasks, and let beams line it up anew."""
+        caps, left = self.curve.unsettled(), self._budget(share)
+        if self.crew > 1 or not self.crews.serial.context.constraints.kept:
+            return
+        chosen = sorted({caps[int(at * len(caps))] for at in _REBUILT_AT} if caps else ())
+        own = replace(
+            left, seconds=left.seconds / len(_REBUILT_AT), work=left.work / len(_REBUILT_AT)
+        )
+        for moves in chosen:
+            if self._goes_on:
+                self._solve(moves, replace(self.today, max_moves=moves), own, _PINNED_BEAMS)
+
+    def _solve(self, moves: int, limits: Limits, budget: Budget, method: str | Method) -> None:
         """Run a method from the curve's plan and bound for so many moves, and enter what it finds."""
         curve, job = self.curve, job_for(self.line, self.question, self.crew, budget, limits)
         assert isinstance(job, LineJob | CrewJob)
         context, bound = job.context, curve.bounds[moves]
         params = {"warm_start": False} if method == "model" and isinstance(job, LineJob) else None
-        chosen = parts_of(job).methods.choose(method, params, context)
+        chosen = (
+            parts_of(job).methods.choose(method, params, context)
+            if isinstance(method, str)
+            else method
+        )
         if start := curve.within(moves):
             with contextlib.suppress(InputError):  # Without today's numbers, it may have a gap.
                 job.start_from(self.named(start))
@@ -154,7 +186,7 @@ class Rebalancer:
             job.context.raise_bound(bound)
         job.run(chosen, self._watching(context))  # type: ignore[arg-type]
         self._account_for(context)  # type: ignore[arg-type]
-        result = job.result(method)
+        result = job.result(chosen.name)
         if result.plan:
             curve.offer(self.crews.positions_of(result.plan))
         has_none = result.status == "infeasible"

@@ -16,8 +16,11 @@ _FIRST_RUN, _GROWTH, _LONGEST_RUN = 100, 1.3, 2500
 _DEAR, _CHEAP = 1.5, 0.01
 """The price of a move, in cycles of one worker."""
 _SWEEP_EVERY, _FEWER_EVERY = 5, 7
+_UNEVEN_SHARE = 0.6
 _WARMTH = 0.0, 0.7
 """A run for one point starts between these shares of the schedule."""
+_RANGES = {"hot": (0.05, 0.2), "overload": (3, 15), "fine": (0.3, 1), "pressure": (0.06, 0.4)}
+"""No one setting suits every point, so each run draws its own."""
 
 
 class Sweeper:
@@ -36,6 +39,7 @@ class Sweeper:
             cooling = Cooling(
                 length,
                 lowest=float(curve.bounds[-1]),
+                is_uneven=turn > 0 and random.random() < _UNEVEN_SHARE,
                 known=curve.cycle_times(),
                 spent=context.share_gone(),
             )
@@ -43,14 +47,20 @@ class Sweeper:
             if cap is None:
                 cooling = cooling._replace(per_move=(_DEAR, _CHEAP if turn else _DEAR / 3))
             else:
-                price = float(np.exp(random.uniform(np.log(_CHEAP), np.log(_DEAR / 5))))
+                price = self._between(_CHEAP, _DEAR / 5)
                 cooling = cooling._replace(first=random.uniform(*_WARMTH), per_move=(price, price))
                 # From a plan with more moves the run sheds some, and from one with fewer it adds some.
                 nearby = curve.within(int(cap * random.uniform(0.6, 1.6)) + 1)
                 start = nearby.assignment if nearby and random.random() < 0.75 else start
             most = curve.most_moves if cap is None else cap
             annealer.terms = annealer.terms._replace(most_moves=most)
+            if turn:
+                drawn = {name: self._between(*span) for name, span in _RANGES.items()}
+                annealer.parameters = Parameters(cold=drawn["hot"] / 5, **drawn)
             yield from annealer.cool(cooling, start)
+
+    def _between(self, low: float, high: float) -> float:
+        return float(low * (high / low) ** self.random.random())
 
     def _cap(self, turn: int, focus: int | None) -> int | None:
         """Choose a number of moves that is not settled, with a taste for few. None asks for a sweep."""

@@ -21,7 +21,7 @@ _STEPS_PER_TASK = 4
 _LEAST_SLICES = 30
 _FINISH, _FINISH_COOLING = 0.85, 0.3
 """From this share of a run on, it cools quickly by this factor."""
-_MARGIN = 1.01, 1.04
+_MARGIN = 1.01, 1.025
 """The target over the mean load, at first and in the end."""
 _CLOSENESS = 0.95, 1.0
 """The least target as a share of the best plan, at first and in the end."""
@@ -38,7 +38,7 @@ class Parameters:
     cold: float = parameter(0.025, "The last temperature.", 0.001, 10)
     overload: float = parameter(3.0, "The price of time above the target.", 0.01, 100)
     fine: float = parameter(0.3, "The price of a broken rule.", 0.01, 100)
-    pressure: float = parameter(0.03, "How fast a station that stays wrong grows dearer.", 0, 1)
+    pressure: float = parameter(0.06, "How fast a station that stays wrong grows dearer.", 0, 1)
 
 
 class Cooling(NamedTuple):
@@ -54,6 +54,8 @@ class Cooling(NamedTuple):
     """A slower plan is of no use."""
     per_move: tuple[float, float] = (0.0, 0.0)
     """The price of a move away from today's plan, at first and in the end."""
+    is_uneven: bool = False
+    """Whether the target stays near the best plan, as suits loads that cannot come near their mean."""
     known: Floats | None = None
     """By number of moves: the best cycle time so far. Only better plans are offered."""
     spent: Callable[[], float] = float
@@ -115,7 +117,7 @@ class CrewAnnealer:
         rates[energy.PER_MOVE] = dear * (cheap / dear) ** done if dear else 0.0
         limits = max(float(cooling.lowest), 1e-6), float(cooling.highest)
         margin = float(np.interp(done, (0.6, 1), _MARGIN))
-        closeness = float(np.interp(done, (0, 1), _CLOSENESS))
+        closeness = float(np.interp(done, (0, 1), _CLOSENESS)) * cooling.is_uneven
         urging = float(own.pressure), _RULE_PRESSURE, _DECAY
         return kernel.Phase(margin, closeness, *limits, *urging, steps, rounds)
 

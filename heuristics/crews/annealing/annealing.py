@@ -59,7 +59,7 @@ class Runs:
                 start = context.best.assignment
                 cooling = cooling._replace(first=self.random.uniform(*_REHEAT))
             if crew_line.kept or crew_line.kept_at:
-                cooling = cooling._replace(per_move=_PER_MOVE)
+                cooling = cooling._replace(per_move=_PER_MOVE, is_uneven=self.random.random() < 0.5)
             if isinstance(context, TaktContext):
                 yield self._with_fewer_workers(
                     context, cooling._replace(length=length), start, misses
