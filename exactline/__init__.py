@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from exactline.problems.request import Request
     from exactline.problems.result import Result
     from exactline.problems.shop import FlowShop, Operation, Schedule
+    from exactline.problems.simulation import Simulation
     from exactline.proofs.verifier import Verification
     from exactline.report.charts import plot
     from exactline.report.graph import draw_precedences
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from exactline.solvers.commands.rebalance import rebalance
     from exactline.solvers.commands.rotate import rotate, rotate_pool
     from exactline.solvers.commands.schedule import schedule
+    from exactline.solvers.commands.simulate import simulate
     from exactline.solvers.commands.solve import solve
     from exactline.solvers.commands.verify import verify
     from exactline.solvers.commands.workspace import Workspace
@@ -61,6 +63,7 @@ __all__ = [
     "Result",
     "Rotation",
     "Schedule",
+    "Simulation",
     "Station",
     "Verdict",
     "Verification",
@@ -83,6 +86,7 @@ __all__ = [
     "rotate",
     "rotate_pool",
     "schedule",
+    "simulate",
     "solve",
     "stopped_by",
     "verify",
@@ -106,6 +110,7 @@ _HOMES = {
     "Result": "problems.result",
     "Rotation": "problems.plan",
     "Schedule": "problems.shop",
+    "Simulation": "problems.simulation",
     "Station": "problems.plan",
     "Verdict": "problems.checker",
     "Verification": "proofs.verifier",
@@ -128,6 +133,7 @@ _HOMES = {
     "rotate": "solvers.commands.rotate",
     "rotate_pool": "solvers.commands.rotate",
     "schedule": "solvers.commands.schedule",
+    "simulate": "solvers.commands.simulate",
     "solve": "solvers.commands.solve",
     "stopped_by": "runtime.strands",
     "verify": "solvers.commands.verify",

@@ -18,6 +18,7 @@ from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result, provided
 from exactline.problems.shop import FlowShop, Schedule
 from exactline.problems.shop_checker import trace
+from exactline.problems.simulation import Simulation
 from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 from exactline.report import words
@@ -140,6 +141,25 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
         axes.set_yticks(range(1, count + 1), list(names), fontsize=9)
     axes.set(xlim=(0, top), ylim=(count + 0.5, 0.5), ylabel="Station")
     axes.set_xlabel(words.with_unit("Load", line.unit))
+    return figure
+
+
+def time_lost(found: Simulation) -> Figure:
+    """Draw how each station spends its time."""
+    uses, count = found.stations, len(found.stations)
+    figure, axes = _axes(1.3 + count * 0.27)
+    lefts, keys = [0.0] * count, []
+    for index, (state, hatch) in enumerate((("busy", ""), ("blocked", "///"), ("starved", "..."))):
+        widths = [100 * getattr(use, state) for use in uses]
+        boxes = [(lefts[n], n + 0.6, widths[n], 0.8) for n in range(count)]
+        _boxes(axes, boxes, facecolors=colour(index), hatch=hatch)
+        keys.append(Patch(facecolor=colour(index), edgecolor="black", hatch=hatch, label=state))
+        lefts = [left + width for left, width in zip(lefts, widths, strict=True)]
+    if count <= _MOST_LABELLED:
+        names = [f"{use.station}: {label(', '.join(use.workers))}" for use in uses]
+        axes.set_yticks(range(1, count + 1), names, fontsize=9)
+    figure.legend(handles=keys, loc="outside upper center", ncols=3, frameon=False)
+    axes.set(xlim=(0, 100), ylim=(count + 0.5, 0.5), xlabel="Running time, in %", ylabel="Station")
     return figure
 
 

@@ -16,6 +16,7 @@ from exactline.problems.errors import InputError
 from exactline.problems.line import Line, as_planned
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
+from exactline.problems.simulation import Simulation
 from exactline.solvers.commands.check import as_result
 
 _DRAWN = (".html", ".png", ".svg")
@@ -36,6 +37,8 @@ def write(path: str | os.PathLike[str], problem: Line | FlowShop, result: Any = 
         require_writable(path, ADVICE_SUFFIXES)
         return save(path, _advice(problem, result, path.suffix.lower()))
     require_writable(path, LINE_SUFFIXES if result is None else RESULT_SUFFIXES)
+    if isinstance(result, Simulation) and isinstance(problem, Line):
+        return save(path, _simulation(problem, result, path.suffix.lower()))
     if isinstance(result, Rebalancing) and isinstance(problem, Line):
         return save(path, _rebalancing(problem, result, path.suffix.lower()))
     suffix, result = path.suffix.lower(), None if result is None else as_result(problem, result)
@@ -65,10 +68,29 @@ def _advice(line: Any, advice: Any, suffix: str) -> str | bytes:
         from exactline.report.page import format_advice
 
         return format_advice(line, advice)
-    sheets = {"Today": [[sentence] for sentence in opening(advice)], **tables(advice)}
+    return _sheets(
+        {"Today": [[sentence] for sentence in opening(advice)], **tables(advice)}, suffix
+    )
+
+
+def _sheets(sheets: dict[str, list[list[str]]], suffix: str) -> str | bytes:
     if suffix == ".xlsx":
         return format_workbook(sheets)
     return format_rows([row for rows in sheets.values() for row in (*rows, [])])
+
+
+def _simulation(line: Line, found: Simulation, suffix: str) -> str | bytes:
+    from exactline.report.simulation import sentences, tables
+
+    if suffix == ".json":
+        return format_json(found.to_dict())
+    if suffix not in _DRAWN:
+        return _sheets({"Output": [[said] for said in sentences(found)], **tables(found)}, suffix)
+    from exactline.report import charts, page
+
+    if suffix == ".html":
+        return page.format_simulation(line, found)
+    return charts.format_figure(charts.time_lost(found), suffix[1:])
 
 
 def _rebalancing(line: Line, found: Rebalancing, suffix: str) -> str | bytes:

@@ -18,8 +18,9 @@ from exactline.problems.messages import Message
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
+from exactline.problems.simulation import Simulation
 from exactline.problems.texts import escaped
-from exactline.report import charts, handover, words
+from exactline.report import charts, handover, simulation, words
 from exactline.report.cards import worker_cards
 from exactline.report.graph import WHOLE_GRAPH_TASKS, draw_precedences
 
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 _MOST_GRAPHS = 100
 
 
-def _render(problem: Line | FlowShop, result: Result[Any], **parts: Any) -> str:
+def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) -> str:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -38,9 +39,9 @@ def _render(problem: Line | FlowShop, result: Result[Any], **parts: Any) -> str:
     return template.render(
         **{"new_tasks": {}, **parts},
         date=datetime.date.today().isoformat(),
-        unit=result.unit,
-        rules=[mention.for_page() for mention in result.request.rules.mentions()],
-        violations=result.violations,
+        unit=getattr(problem, "unit", None) if result is None else result.unit,
+        rules=[mention.for_page() for mention in result.request.rules.mentions()] if result else [],
+        violations=result.violations if result else (),
         notes=[Message(note).for_page() for note in problem.notes],
         version=__version__,
     )
@@ -80,6 +81,13 @@ def format_rebalancing(line: Line, found: Rebalancing) -> str:
     remarks += [escaped(Message(remedy).for_page()) for remedy in found.remedies]
     parts |= {"kind": "rebalance", "title": "Rebalanced plan" if plan else "No plan", "opening": ""}
     return _render(line, result, **parts, remarks=remarks, verdict=words.verdict(result))
+
+
+def format_simulation(line: Line, found: Simulation) -> str:
+    first, *remarks = simulation.sentences(found)
+    parts = {"kind": "simulation", "title": "Simulated output", "tables": simulation.tables(found)}
+    parts |= {"opening": first, "verdict": "", "chart": _inline(charts.time_lost(found))}
+    return _render(line, None, **parts, remarks=remarks, figures=[], cards=[])
 
 
 def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from exactline.problems.bounds import Bounds
     from exactline.problems.choices import Rebalancing
     from exactline.problems.line import Line
+    from exactline.problems.simulation import Simulation
     from exactline.proofs.verifier import Verification
     from exactline.solvers.commands.advise import Advice
 
@@ -252,3 +253,12 @@ def print_rebalancing(line: "Line", found: "Rebalancing") -> None:
     print_result(replace(result, moves=None, worker_moves=None))
     for remedy in found.remedies:
         say(remedy, "bold")
+
+
+def print_simulation(found: "Simulation") -> None:
+    from exactline.report.simulation import sentences, tables
+
+    for header, *rows in tables(found).values():
+        print_table(header, rows, [0, *range(2, len(header))])
+    for number, sentence in enumerate(sentences(found)):
+        say(sentence, "" if number else "bold")

@@ -146,10 +146,11 @@ def demand_remarks(result: Result[Any]) -> list[str]:
         if surplus >= 0
         else f"missed by {-surplus:.1f} units"
     )
+    caveat = ", if times are fixed (exactline simulate lets them vary)" * (surplus >= 0)
     who = "the line makes" if result.plan else "the fastest plan found makes"
     return [
         f"The demand of {number(demand.units)} (a takt of {takt}) is {outcome}: "
-        f"{who} {demand.made:.1f}."
+        f"{who} {demand.made:.1f}{caveat}."
     ]
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numba
 
-_WITH_KERNELS = ("runtime", "contexts", "search", "bounds", "proofs")
+_WITH_KERNELS = ("runtime", "contexts", "search", "bounds", "proofs", "simulation")
 
 
 def files_of(dispatcher: Any) -> list[Path]:

@@ -8,6 +8,7 @@ from exactline.bounds.stations import climbing
 from exactline.contexts.crews import CrewContext, CrewLine
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews import matheuristic
+from exactline.heuristics.crews.annealing import annealing
 from exactline.heuristics.crews.partition import StationPool
 from exactline.models.sequence import WorkerSequence
 from exactline.runtime.strands import SLICE, Strand
@@ -22,7 +23,9 @@ _SEARCHABLE_PAIRS = 300_000
 """With more pairs of a crew and a task, one round of prices would hold a thread for seconds."""
 _HEAD_START_PER_PAIR = 20_000
 """Of a task and a worker. The serial search goes first, but on a tiny line not for long."""
-_ANNEALING_SHARE, _STATION_BOUND_SHARE = 3, 1.5
+_ANNEALING_SHARE, _HELPER_SHARE, _STATION_BOUND_SHARE = 3, 0.15, 1.5
+_SHORT_LOAD = 3
+"""In tasks for each worker."""
 _SERIAL_SHARE, _BEATEN_SERIAL_SHARE, _BEATEN = 0.5, 0.02, 0.95
 """The serial search counts for little once crews are down to this share of its cycle time."""
 MODEL_SHARE = 2
@@ -39,7 +42,9 @@ def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
     found = searches(context)
     if context.crew_line.crew == 1 and context.crew_line.today is None:
         return found
-    found += annealers(context) + climbing.beside(context, _STATION_BOUND_SHARE, HEAD_START)
+    found += annealers(context)
+    if not _is_for_the_search(context.crew_line):
+        found += climbing.beside(context, _STATION_BOUND_SHARE, HEAD_START)
     if may_be_searched(context.crew_line):
         found += _proofs(context, parameters)
     if needs_model(context.crew_line):
@@ -50,6 +55,12 @@ def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
 
 def may_be_searched(crew_line: CrewLine) -> bool:
     return size_of(crew_line) <= _SEARCHABLE_PAIRS
+
+
+def _is_for_the_search(crew_line: CrewLine) -> bool:
+    """Whether the line may be proven, and has loads so long that beams find better plans than annealing."""
+    tasks, workers = crew_line.line.ticks.shape
+    return _SHORT_LOAD * workers < tasks <= _PROOF_TASKS and may_be_searched(crew_line)
 
 
 def needs_model(crew_line: CrewLine) -> bool:
@@ -87,7 +98,8 @@ def searches(context: CrewContext) -> list[Strand]:
         own = share() if callable(share) else share
         return own * (_BEATEN_SERIAL_SHARE if is_beaten else _SERIAL_SHARE)
 
-    for strand in found if context.crew_line.crew > 1 else ():
+    is_weighed = context.crew_line.crew > 1 and not _is_for_the_search(context.crew_line)
+    for strand in found if is_weighed else ():
         strand.share = partial(weighed, strand.share)
     return found
 
@@ -95,6 +107,9 @@ def searches(context: CrewContext) -> list[Strand]:
 def annealers(context: CrewContext | TaktContext) -> list[Strand]:
     """On a line that may be proven, their share fades while they find nothing, all but a little."""
     crew_line, threads, pool = context.crew_line, context.budget.threads, StationPool(context)
+    if _is_for_the_search(crew_line):
+        steps = annealing.improve(context, annealing.Parameters(), 0)
+        return [Strand(steps, _HELPER_SHARE, spent=2 * HEAD_START)]
     is_provable = may_be_searched(crew_line) and len(crew_line.line.tasks) <= _PROOF_TASKS
     start = min(HEAD_START, _HEAD_START_PER_PAIR * crew_line.line.ticks.size) * is_provable
 

@@ -74,10 +74,13 @@ class Rebalancer:
     def run(self) -> None:
         """Each share is of the budget that is left."""
         self.first_sweep(0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
-        for ending, proving, sweeping in ((0.04, 0.08, 0.15), (0.4, 0.2, 0.45)):
-            self._solve_freely(ending)
-            self._prove(proving)
-            self.sweep(sweeping)
+        self._solve_freely(0.04)
+        self._prove(0.08)
+        self.sweep(0.15)
+        self._solve_freely(0.4)
+        self._prove(0.8, only_fewest=True)
+        self._prove(0.15)
+        self.sweep(0.45)
         self._rebuild(0.6)
         self._prove(0.4)
         self.sweep(1)
@@ -135,7 +138,7 @@ class Rebalancer:
             limits = self.today if self.today.keep_order else FREE
             self._solve(self.curve.most_moves, limits, self._budget(share), "auto")
 
-    def _prove(self, share: float) -> None:
+    def _prove(self, share: float, only_fewest: bool = False) -> None:
         """Settle one number of moves after the other, from the fewest, where they prune most."""
         crew_line, tried, misses = self.curve.crew_line, set[int](), 0
         if self.crew > 1:
@@ -146,6 +149,8 @@ class Rebalancer:
         while is_in_reach and self._goes_on and misses < _MOST_MISSES:
             moves = next((k for k in self.curve.unsettled() if k not in tried), None)
             if moves is None or (own := 1 - left_after / (self.clock.seconds_left + 1e-9)) <= 0:
+                return
+            if only_fewest and self.curve.within(moves):
                 return
             tried.add(moves)
             limits = replace(self.today, max_moves=moves)
@@ -180,6 +185,9 @@ class Rebalancer:
         if start := curve.within(moves):
             with contextlib.suppress(InputError):  # Without today's numbers, it may have a gap.
                 job.start_from(self.named(start))
+        if start is None and curve.plans:
+            # Any plan lowers the fewest moves, and the annealer will be quicker to improve it.
+            context.on_change = lambda: context.best and context.stop()
         if isinstance(job, LineJob):
             job.context.raise_bound(int(bound))
         else:

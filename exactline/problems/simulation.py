@@ -1,0 +1,74 @@
+"""What a simulation found. Every figure is an estimate."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from exactline.problems.outcomes import Outcome
+from exactline.problems.result import RESULT_FORMAT, about
+from exactline.problems.times import Number
+
+
+@dataclass(frozen=True)
+class StationUse(Outcome):
+    """How a station's workers spend the running time, in shares that add up to 1."""
+
+    station: int
+    workers: tuple[str, ...]
+    tasks: tuple[str, ...]
+    busy: float
+    blocked: float
+    starved: float
+
+
+@dataclass(frozen=True)
+class ShiftOutcome(Outcome):
+    """A demand, the mean output in its working time, and the share of the shifts that meet it."""
+
+    units: Number
+    made: float | None
+    chance: float | None
+
+
+@dataclass(frozen=True)
+class Placement(Outcome):
+    """One more slot, behind a station."""
+
+    after_station: int
+    interval: float
+    gain: float
+    """In output, as a share of that before this slot."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The output to expect from a plan on an unpaced line."""
+
+    interval: float
+    """The long-run mean time between units, while the line runs."""
+    interval_error: float
+    """Half of a 95% confidence interval."""
+    cycle_time: Number
+    """The plan's, with fixed times and no allowance."""
+    units_per_hour: float | None
+    """Of working time, so after availability. None if the line has no unit."""
+    buffers: tuple[int | str, ...]
+    """The slots between each two stations with tasks, or "unlimited"."""
+    stations: tuple[StationUse, ...]
+    bottleneck: int
+    """The number of the station that is busy for the largest share of the time."""
+    demand: ShiftOutcome | None
+    placements: tuple[Placement, ...]
+    """With `place_buffers`: the slots in the order in which they were placed."""
+    units: int
+    """How many were simulated, after a warm-up."""
+    seconds: float
+    unit: str | None
+    question: str
+    assumptions: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {key: value for key, value in vars(self).items() if value not in (None, ())}
+        own |= {"buffers": list(self.buffers), "stations": [s.to_dict() for s in self.stations]}
+        own |= {"demand": self.demand.to_dict()} if self.demand else {}
+        own |= {"placements": [p.to_dict() for p in self.placements]} if self.placements else {}
+        return {"format": RESULT_FORMAT, **own, **about(self.question, self.assumptions)}

@@ -1,0 +1,1 @@
+"""An unpaced line whose task times vary, run unit by unit."""

@@ -1,0 +1,126 @@
+"""One run of a plan, and what can be read from it."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactline.problems.arrays import Floats
+from exactline.problems.line import Line
+from exactline.problems.plan import Station
+from exactline.problems.variation import Variation
+from exactline.runtime.strands import SLICE
+from exactline.simulation import kernel
+
+_QUANTA = 1 << 20
+"""In the longest load."""
+_BATCHES, _T_VALUE = 20, 2.093
+"""The error comes from the means of so many batches, with Student's t for 95%."""
+_WORK_PER_DRAW = 10
+_SHIFT_STARTS = 4000
+
+
+@dataclass(frozen=True)
+class Run:
+    """The part of a run after its warm-up. Times are in the line's unit."""
+
+    departures: Floats
+    shares: Floats
+    """By station: the shares of the time that are busy, blocked and starved."""
+
+    @property
+    def interval(self) -> float:
+        return float(self.departures[-1] - self.departures[0]) / (len(self.departures) - 1)
+
+    @property
+    def error(self) -> float:
+        """Give half of a 95% confidence interval."""
+        size = (len(self.departures) - 1) // _BATCHES
+        means = np.diff(self.departures[: size * _BATCHES + 1 : size]) / size
+        return float(_T_VALUE * means.std(ddof=1) / np.sqrt(_BATCHES))
+
+    def chance(self, units: int, time: float) -> float | None:
+        """Give the share of the shifts that make so many units, or None if the run holds too few."""
+        first, last = self.departures[0], self.departures[-1]
+        if last - first < 5 * time:
+            return None if last > first else 1.0
+        starts = np.linspace(first, last - time, _SHIFT_STARTS)
+        made = np.diff(np.searchsorted(self.departures, [starts, starts + time], "right"), axis=0)
+        return float((made >= units).mean())
+
+
+class Simulator:
+    """The stations with tasks of one valid plan."""
+
+    def __init__(self, line: Line, stations: Sequence[Station], variation: Variation) -> None:
+        row = {task: number for number, task in enumerate(line.tasks)}
+        models = (
+            line.mix.ticks * float(line.mix.tick)
+            if line.mix
+            else line.ticks[None] * float(line.tick)
+        )
+        weights = np.array(list(line.mix.weights.values()) if line.mix else [1], float)
+        self.crews = [len(station.workers) or 1 for station in stations]
+        self.means, self.spreads = list[Floats](), list[float]()
+        """By worker: their times by task and model, and the spread of those."""
+        for station in stations:
+            for worker in station.workers or ("",):
+                column = 0 if line.identical else line.workers.index(worker)
+                times = models[:, [row[task] for task in station.tasks], column].T
+                self.means.append(times * float(1 + variation.allowance))
+                self.spreads.append(float(variation.spread_of(worker)))
+        self.mix = np.cumsum(weights) / weights.sum()
+        self.quantum = (max(own.sum(axis=0).max() for own in self.means) or 1.0) / _QUANTA
+        self.draws_per_unit = len(line.tasks) + 2 * len(stations)
+
+    def run(
+        self, buffers: Sequence[int | None], units: int, seed: Sequence[int]
+    ) -> Generator[int, None, Run]:
+        """Warm the line up, and then make so many units. A buffer of None is unlimited."""
+        room = sum(self.crews) + sum(slots or 0 for slots in buffers)
+        warm_up = min(max(units // 10, 5 * room), 2 * units)
+        total, stride = warm_up + units, max(SLICE // (_WORK_PER_DRAW * self.draws_per_unit), 1)
+        floor = self._floor([total if slots is None else slots for slots in buffers], total, seed)
+        for goal in (warm_up, total):
+            floor.spent[:] = 0
+            while (made := int(floor.status[kernel.MADE])) < goal:
+                kernel.run_until(floor, min(made + stride, goal))
+                yield SLICE
+        spent = np.add.reduceat(floor.spent, floor.first_worker[:-1]).astype(float)
+        # An unlimited buffer is only ever full once it holds all units of the run.
+        for station in (s for s, slots in enumerate(buffers) if slots is None):
+            spent[station] += np.array([1, -1, 0]) * spent[station, kernel.BLOCKED]
+        shares = spent / spent.sum(axis=1, keepdims=True).clip(min=1)
+        return Run(floor.departures[warm_up - 1 :] * self.quantum, shares)
+
+    def _floor(self, buffers: list[int], units: int, seed: Sequence[int]) -> kernel.Floor:
+        workers, stations = len(self.means), len(self.crews)
+        pairs = [
+            (own / self.quantum, spread)
+            for own, spread in zip(self.means, self.spreads, strict=True)
+        ]
+        varying = [own[: len(own) * (spread > 0)] * spread**2 for own, spread in pairs]
+        sizes = [len(own) for own in varying]
+        # Only with several models does it matter which units wait.
+        ring = max(buffers, default=0) + 1 if len(self.mix) > 1 else 1
+        return kernel.Floor(
+            first_worker=np.cumsum([0, *self.crews]),
+            station=np.repeat(np.arange(stations), self.crews),
+            fixed=np.array([own.sum(axis=0) * (spread == 0) for own, spread in pairs]),
+            first_task=np.cumsum([0, *sizes]),
+            shapes=np.repeat([1 / (spread**2 or 1) for spread in self.spreads], sizes),
+            scales=np.ascontiguousarray(np.vstack(varying)),
+            mix=self.mix,
+            slots=np.array([*buffers, 0], np.int64),
+            queues=np.zeros((stations, ring), np.int16),
+            oldest=np.zeros(stations, np.int64),
+            waiting=np.zeros(stations, np.int64),
+            state=np.full(workers, kernel.STARVED),
+            since=np.zeros(workers, np.int64),
+            model=np.zeros(workers, np.int64),
+            spent=np.zeros((workers, 3), np.int64),
+            events=np.zeros(workers, np.int64),
+            departures=np.zeros(units, np.int64),
+            status=np.zeros(3, np.int64),
+            chance=np.random.default_rng(seed).integers(2**62, size=(workers + 1, 1)),
+        )
