@@ -86,7 +86,7 @@ def test_a_result_is_typed_and_holds_its_request(workshop):
     assert (result.ties[0].aim, result.details["ties"][0]["proven"]) == ("moved tasks", True)
     assert exactline.check(workshop, result, result.request)
     assert exactline.solve(workshop, result.request, max_moves=9).objective < result.objective
-    assert exactline.bound(workshop, result.request).question == result.question
+    assert exactline.bound(workshop, result.request, time_limit=1).question == result.question
 
 
 @pytest.mark.parametrize("suffix", ["json", "html", "svg"])

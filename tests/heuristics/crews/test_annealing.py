@@ -57,7 +57,7 @@ def test_the_fewest_workers_under_every_rule():
 @pytest.mark.parametrize("method", ["annealing", "matheuristic", "auto"])
 def test_a_work_limit_repeats(method):
     line = exactline.generate(40, 16, seed=1)
-    options = {"max_parallel": 3, "method": method, "threads": 1, "work_limit": 150}
+    options = QUICK | {"max_parallel": 3, "method": method, "work_limit": 150}
     assert exactline.solve(line, **options).plan == exactline.solve(line, **options).plan
 
 
