@@ -6,12 +6,10 @@ annealer keeps for good, since it gains in long runs and a proof is out of reach
 only when the others have not settled the line, which spares small lines their start-up.
 """
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
 from exactline.bounds.line import columns, pricing
-from exactline.bounds.stations import climbing
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import keeping, windows
 from exactline.heuristics.line.annealing import annealing
@@ -35,8 +33,6 @@ _ASCENT_SHARE, _LARGE_ASCENT_SHARE, _COLUMN_SHARE = 0.25, 1.5, 0.3
 """Raising the bound from below only pays where the proof from above does not end in time."""
 _CAPPED_SHARE = 0.1
 """What is left of the proof's share once a cap has cut it, or on a large line."""
-_MODEL_DELAY, _SHORT_LOAD, _FINE_TICKS = 0.4, 5, 1000
-"""The model joins after this share of the time, with at most so many tasks for each worker."""
 _PATIENCE, _WIDE_GAP = 200 * SLICE, 0.25
 """After so much work, so wide a gap means that a proof is out of reach."""
 
@@ -51,25 +47,9 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
     if rules.beyond_search:
         head_start = min(_HEAD_START, _HEAD_START_PER_PAIR * context.line.ticks.size)
         found.append(Strand(_model(context), spent=head_start))
-    elif _model_may_help(context):
-        steps = _model(context, math.inf)
-        found.append(Strand(steps, ready=lambda: context.progress > _MODEL_DELAY))
-    if climbing.sees_more(context):
-        steps = climbing.raise_serial(context)
-        found.append(Strand(steps, _COLUMN_SHARE, True, ready=lambda: context.work > _PATIENCE))
     if rules.kept:
         found.append(Strand(keeping.improve(context), _KEEPING_SHARE, fades=True))
     return found
-
-
-def _model_may_help(context: LineContext) -> bool:
-    """Where times are fine and loads short, CP-SAT's bound may pass the search's. It takes a thread."""
-    line, budget = context.line, context.budget
-    is_everyday = len(line.tasks) <= min(_PROVABLE_TASKS, _SHORT_LOAD * len(line.workers))
-    has_spare_thread = budget.threads > 1 and math.isinf(budget.work) and context not in LOGBOOKS
-    return (
-        is_everyday and has_spare_thread and context.longest_cycle > _FINE_TICKS * len(line.tasks)
-    )
 
 
 def searches(context: LineContext, parameters: Parameters, ascent: float = 0) -> list[Strand]:
@@ -148,10 +128,11 @@ def _annealers(context: LineContext, size: float, head_start: float) -> list[Str
     ]
 
 
-def _model(context: LineContext, seconds: float = 1.0) -> Steps:
+def _model(context: LineContext) -> Steps:
     """CP-SAT knows every rule. It runs in ever longer turns, each on the latest plan and bound."""
     from exactline.solvers.line import model
 
+    seconds = 1.0
     while not context.stopped:
         try:
             yield from model.improve(context, model.Parameters(warm_start=False), 1, seconds)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from exactline.bounds.line import columns, counting, pricing, relaxations
+from exactline.bounds.stations import climbing
 from exactline.contexts.line import LineContext
 from exactline.problems.bounds import Bound
 from exactline.runtime.strands import Strand, run_alone, run_strands
@@ -28,6 +29,12 @@ def _columns(context: LineContext) -> None:
 def _prices(context: LineContext) -> None:
     run_alone(context, partial(counting.apply_all, context))
     run_strands(context, [Strand(pricing.at_the_root(context))])
+
+
+def _stock(context: LineContext) -> None:
+    if climbing.sees_more(context):
+        run_alone(context, partial(counting.apply_all, context))
+        run_strands(context, [Strand(climbing.raise_serial(context))])
 
 
 def _search(context: LineContext) -> None:
@@ -89,6 +96,12 @@ _BOUNDS = (
         _prices,
         0.4,
         "at some prices for the tasks, the workers cannot carry them all",
+    ),
+    (
+        "machine prices",
+        _stock,
+        0.3,
+        "at some prices for the tasks and the machines in stock, the line cannot carry them all",
     ),
     ("exact search", _search, 1, "the station search has refuted everything lower"),
 )

@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from exactline.problems.errors import InputError, counted
 from exactline.problems.messages import Message
@@ -10,8 +11,10 @@ from exactline.problems.question import Question, ask
 from exactline.problems.result import Result
 from exactline.runtime.budget import Budget
 from exactline.solvers.balancing import BalancingJob
-from exactline.solvers.rebalancing.rebalancer import Rebalancer
 from exactline.solvers.steps.inquiry import Inquiry, kept_limits
+
+if TYPE_CHECKING:
+    from exactline.solvers.rebalancing.rebalancer import Rebalancer
 
 _SHARE = 0.25
 """Of the budget, at most."""
@@ -32,6 +35,9 @@ class KeepingHelper:
         is_range = type(question) is not Question and question.cycle_time is None
         if request.max_moves is None or is_range or (line.identical and request.stations is None):
             return
+        # Most runs have no plan to keep, and need not load these searches.
+        from exactline.solvers.rebalancing.rebalancer import Rebalancer
+
         with contextlib.suppress(InputError):  # There are too many identical workers to number.
             crew, tasks = request.max_parallel or 1, len(line.tasks)
             own = self.rebalancer = Rebalancer(
