@@ -160,6 +160,15 @@ class CrewJob(Job[Plan]):
             stations, crews, station_times(self.crew_line.line, timed.assignment)
         )
 
+    def numbered_in_turn(self, stations: tuple[Station, ...]) -> tuple[Station, ...]:
+        """Number identical workers from the front of the line. Named ones stay as they are."""
+        if not self.given.identical:
+            return stations
+        numbers = itertools.count(1)
+        return tuple(
+            replace(s, workers=tuple(str(next(numbers)) for _ in s.workers)) for s in stations
+        )
+
     def in_units(self, ticks: Fraction) -> Number:
         return as_number(ticks * self.crew_line.line.tick)
 

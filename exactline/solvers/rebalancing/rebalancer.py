@@ -4,7 +4,6 @@ They take turns in rounds that grow, so that a small line is done as soon as all
 """
 
 import contextlib
-import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -204,11 +203,7 @@ class Rebalancer:
 
     def named(self, timed: TimedAssignment) -> Plan:
         """Name a plan, and hold it to the user's own line and to its number of moves."""
-        stations, numbers = self.crews.named(timed).stations, itertools.count(1)
-        if self.line.identical:
-            stations = tuple(
-                replace(s, workers=tuple(str(next(numbers)) for _ in s.workers)) for s in stations
-            )
+        stations = self.crews.numbered_in_turn(self.crews.named(timed).stations)
         moves = self.curve.crew_line.moves(timed.assignment)
         limits = replace(
             self.today,

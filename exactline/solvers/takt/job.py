@@ -1,6 +1,5 @@
 """One takt with crews, from its request to its checked result."""
 
-import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -55,12 +54,8 @@ class TaktJob(Job[Plan]):
 
     def named(self, best: TimedAssignment) -> Plan:
         """Leave out the workers who are not needed, and number identical ones in turn."""
-        stations, numbers = self.crews.named(best).stations, itertools.count(1)
-        stations = stations[: best.assignment.stations.max() + 1]
-        if self.line.identical:
-            stations = tuple(
-                replace(s, workers=tuple(str(next(numbers)) for _ in s.workers)) for s in stations
-            )
+        stations = self.crews.named(best).stations[: best.assignment.stations.max() + 1]
+        stations = self.crews.numbered_in_turn(stations)
         limits = replace(self.crews.reduction.limits, cycle_time=self.takt)
         if not (verdict := check_plan(self.crews.line, Plan(stations), limits)):
             raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
