@@ -81,6 +81,10 @@ class Message(str):
         message.pieces = pieces
         return message
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Copy the pieces. Parsing the text again would take a user's words for flags."""
+        return Message._of, self.pieces
+
     @classmethod
     def literal(cls, text: object) -> "Message":
         """Take a user's text, such as a path, in which nothing is a flag."""
