@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from exactline.solvers.commands.bound import bound
     from exactline.solvers.commands.build_model import Model, build_model
     from exactline.solvers.commands.check import check, review
+    from exactline.solvers.commands.prepare import prepare
     from exactline.solvers.commands.rebalance import rebalance
     from exactline.solvers.commands.rotate import rotate, rotate_pool
     from exactline.solvers.commands.schedule import schedule
@@ -79,6 +80,7 @@ __all__ = [
     "generate_shop",
     "inspect",
     "plot",
+    "prepare",
     "read",
     "read_plan",
     "rebalance",
@@ -126,6 +128,7 @@ _HOMES = {
     "generate_shop": "instances.shop_generator",
     "inspect": "formats.files",
     "plot": "report.charts",
+    "prepare": "solvers.commands.prepare",
     "read": "formats.files",
     "read_plan": "formats.files",
     "rebalance": "solvers.commands.rebalance",

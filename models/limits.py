@@ -1,9 +1,13 @@
 """The limits on a station, for any formulation that says who holds which task."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 
 from exactline.contexts.station_limits import UNLIMITED, StationLimits
-from exactline.models.program import Program
+from exactline.models.program import Program, Terms
+from exactline.problems.line import Line
+
+_WIDEST_ROW = 2**52
 
 
 def add_limits(
@@ -22,3 +26,20 @@ def add_limits(
     for stock, own in zip(limits.stock.tolist(), users, strict=True):
         if stock != UNLIMITED:
             program.at_most("stock", [(1, used) for used in own], stock)
+
+
+def margin_terms(program: Program, line: Line, parts: Iterable[tuple[int, int, int]]) -> Terms:
+    """Give what `--on-time` adds to a load. Each part is a task, a worker, and the literal for them.
+
+    The variances are rounded down, on as fine a scale as fits, so no plan is lost.
+    """
+    if line.variances is None or program.sketch:
+        return []
+    variances = [(float(line.variances[task, worker]), does) for task, worker, does in parts]
+    most = math.isqrt(int(sum(variance for variance, _ in variances))) + 1
+    scale = max(_WIDEST_ROW // most**2, 1)
+    margin, square = program.variable("margin", 0, most), program.variable("square", 0, most**2)
+    program.squares.append((margin, square))
+    terms = [(int(scale * variance * (1 - 1e-12)), does) for variance, does in variances]
+    program.row("on_time", [*terms, (-scale, square)], high=0)
+    return [(1, margin)]

@@ -58,6 +58,8 @@ class Program:
         """Arcs with their literals, of which the true ones form one cycle. For CP-SAT only."""
         self.resources: list[tuple[Sequence[Interval], int]] = []
         """Intervals, of which at most so many overlap. For CP-SAT only."""
+        self.squares: list[tuple[int, int]] = []
+        """Variables, each with one that is its square. For CP-SAT only."""
         self.objective: Terms = ()
         self.hint: dict[int, int] = {}
         self.lp_level = 0

@@ -13,7 +13,7 @@ import numpy as np
 
 from exactline.contexts.constraints import Constraints
 from exactline.contexts.crew_assignment import CrewAssignment
-from exactline.models.limits import add_limits
+from exactline.models.limits import add_limits, margin_terms
 from exactline.models.program import Program, Values, holds
 from exactline.problems.arrays import Ints
 from exactline.problems.line import Line
@@ -125,6 +125,8 @@ class WorkerSequence:
         if self.crew == 1:
             for worker, times in enumerate(self.times):
                 terms = [(time, self.does[task][worker]) for task, time in times.items()]
+                parts = ((task, worker, self.does[task][worker]) for task in times)
+                terms += margin_terms(program, self.line, parts)
                 program.row(name + self.line.workers[worker], [*terms, (-1, cycle_time)], high=0)
             return
         # Without the conditional rows in its LP, CP-SAT would try the shares grain by grain.

@@ -25,6 +25,12 @@ def refused(words):
     assert re.search(words, error.value.message.for_terminal()), error.value
 
 
+def pytest_configure(config):
+    """Compile once, on all cores, before the workers start. Otherwise each would wait for the other."""
+    if not hasattr(config, "workerinput") and getattr(config.option, "numprocesses", None):
+        exactline.prepare()
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_home(tmp_path_factory):
     """Keep the tests away from what the user has confirmed and saved."""

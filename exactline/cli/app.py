@@ -22,6 +22,7 @@ from exactline.cli import (
     forget,
     generate,
     inspect,
+    prepare,
     rebalance,
     rotate,
     schedule,
@@ -73,6 +74,7 @@ for command in (
     export.export,
     example.example,
     generate.generate,
+    prepare.prepare,
     bench.bench,
     tune.tune,
 ):

@@ -8,7 +8,7 @@ from typer import Argument
 import exactline
 from exactline.cli import options as o
 from exactline.formats.tables.options import HERE
-from exactline.problems.result import about
+from exactline.problems.outcomes import about
 
 
 def _given(file: Path, plan: Path | None) -> object:

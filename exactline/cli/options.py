@@ -3,7 +3,8 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Collection
+import time
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,14 +14,20 @@ from typer import Argument, Option
 from exactline.formats.tables.options import READING
 from exactline.problems.fields import FIELDS, Field
 from exactline.problems.request import (
+    ASKED,
+    VARIATION,
     MeanOptions,
     PlanOptions,
     RebalanceOptions,
     RotationOptions,
+    ShiftOptions,
     TaktOptions,
 )
 from exactline.problems.rules import RULES
 from exactline.problems.search_settings import SEARCH_FIELDS, BudgetOptions
+
+STARTED = time.perf_counter()
+"""About when the program did."""
 
 File = Annotated[Path, Argument(metavar="FILE", help="A spreadsheet, or a JSON or benchmark file.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
@@ -38,6 +45,7 @@ Start = Annotated[
 ]
 Texts = list[str] | None
 Values = dict[str, Any]
+_VARYING = (*VARIATION, "on_time", "buffers", "confidence", "place_buffers")
 
 
 @dataclass(frozen=True)
@@ -45,9 +53,10 @@ class Group:
     """Marks a command's argument that stands for several fields, and gets their values as a dict."""
 
     names: Collection[str]
+    declared: Mapping[str, Field] = dataclasses.field(default_factory=lambda: FIELDS | ASKED)
 
     def parameters(self) -> list[inspect.Parameter]:
-        return [_parameter(field) for name, field in FIELDS.items() if name in self.names]
+        return [_parameter(field) for name, field in self.declared.items() if name in self.names]
 
 
 def _parameter(field: Field) -> inspect.Parameter:
@@ -55,8 +64,9 @@ def _parameter(field: Field) -> inspect.Parameter:
     default = field.default
     if field.is_repeated:
         kind, default = Texts, None
-    panels = (("Floor rules", RULES), ("Search", SEARCH_FIELDS), ("Reading the file", READING))
+    panels = (("Floor rules", RULES), ("Search", SEARCH_FIELDS), ("Variation", _VARYING))
     panel = next((title for title, names in panels if field.name in names), "Question")
+    panel = "Reading the file" if READING.get(field.name) is field else panel
     option = Option(
         field.option, metavar=field.form or None, help=field.help, rich_help_panel=panel
     )
@@ -69,18 +79,21 @@ def _parameter(field: Field) -> inspect.Parameter:
 
 
 AskingForPlan = Annotated[Values, Group(PlanOptions.__annotations__)]
+AskingForShift = Annotated[Values, Group(ShiftOptions.__annotations__)]
 AskingForRebalance = Annotated[Values, Group(RebalanceOptions.__annotations__)]
 AskingForRotation = Annotated[Values, Group(RotationOptions.__annotations__)]
 AskingForTakt = Annotated[Values, Group(TaktOptions.__annotations__)]
 AskingForMeans = Annotated[Values, Group(MeanOptions.__annotations__)]
 Limiting = Annotated[Values, Group(BudgetOptions.__annotations__)]
 ThreadsAndSeed = Annotated[Values, Group(["threads", "seed"])]
-ForOneShift = Annotated[Values, Group(["demand", "time_limit", "seed"])]
+ForOneShift = Annotated[
+    Values, Group(["demand", *VARIATION, "place_buffers", "time_limit", "seed"])
+]
 Ruling = Annotated[Values, Group(RULES.keys() - {"max_mean_strain"})]
 Searching = Annotated[Values, Group(SEARCH_FIELDS)]
 Formulating = Annotated[Values, Group(["formulation"])]
-ReadingAny = Annotated[Values, Group(READING)]
-ReadingLine = Annotated[Values, Group(READING.keys() - {"buffers", "index"})]
+ReadingAny = Annotated[Values, Group(READING, READING)]
+ReadingLine = Annotated[Values, Group(READING.keys() - {"buffers", "index"}, READING)]
 
 Params = Annotated[
     Texts,

@@ -1,8 +1,11 @@
 """What commands do around their call: turn options into arguments, then show and save the result."""
 
+import contextlib
 import signal
 import sys
+import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,14 +14,14 @@ import typer
 
 import exactline
 from exactline.cli import confirm
-from exactline.cli.options import Values
+from exactline.cli.options import STARTED, Values
 from exactline.formats.json_text import format_json
-from exactline.formats.saving import format_problem, require_writable
+from exactline.formats.saving import UnwritableError, format_problem, require_writable, spare_names
 from exactline.formats.settings import read_settings
 from exactline.formats.tables.content.references import Names
 from exactline.formats.tables.options import several
 from exactline.problems.errors import InputError, quoted
-from exactline.problems.line import Line
+from exactline.problems.line import Line, own_variation
 from exactline.problems.messages import Message
 from exactline.problems.result import Result
 from exactline.problems.rules import RULES, Rule
@@ -92,7 +95,9 @@ def asked_arguments(asked: Values, line: Any) -> Values:
         return found if rule.is_group or len(found) > 1 else found[0]
 
     return {
-        name: [entry(RULES[name], text) for text in given] if isinstance(given, list) else given
+        name: [entry(RULES[name], text) for text in given]
+        if isinstance(given, list) and name in RULES
+        else given
         for name, given in asked.items()
     }
 
@@ -114,8 +119,24 @@ def save_all(paths: Sequence[Path] | None, problem: Any, result: Any) -> list[In
             outputs.write(path, problem, result)
             terminal.say(f"Saved {path}", "dim", stderr=True)
         except InputError as error:
-            failures.append(error)
+            rescued = _rescue(path, problem, result) if isinstance(error, UnwritableError) else None
+            if rescued is None:
+                failures.append(error)
+            else:
+                terminal.say(
+                    Message(error.message, Message.literal(f". Saved {rescued} instead.")),
+                    stderr=True,
+                )
     return failures
+
+
+def _rescue(path: Path, problem: Any, result: Any) -> Path | None:
+    """A file may have been opened in another program during the search. The result must not be lost."""
+    for other in spare_names(path):
+        with contextlib.suppress(InputError):
+            outputs.write(other, problem, result)
+            return other
+    return None
 
 
 def ignore_further_interrupts() -> None:
@@ -135,6 +156,7 @@ def run_and_report(
     with terminal.progress() as update:
         result = call(on_progress=update)
     ignore_further_interrupts()
+    result = replace(result, wall_seconds=time.perf_counter() - STARTED)
     failures = save_all(paths, problem, result)
     proof_error = result.proof and result.proof.error
     if proof_error:
@@ -159,6 +181,6 @@ def emit(problem: Any, path: Path | None, as_json: bool) -> None:
         terminal.say(f"Saved {path}", "dim", stderr=True)
         return
     plain = isinstance(problem, Line) and not (
-        as_json or problem.rules or problem.cycle_time or problem.mix
+        as_json or problem.rules or own_variation(problem) or problem.cycle_time or problem.mix
     )
     sys.stdout.buffer.write(str(format_problem(problem, ".csv" if plain else ".json")).encode())

@@ -1,16 +1,12 @@
 """`exactline simulate`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import exactline
 from exactline.cli import options as o
-
-
-def _option(form: str, meaning: str) -> Any:
-    return Option(metavar=form, help=meaning, rich_help_panel="Variation")
 
 
 @o.grouped
@@ -22,17 +18,14 @@ def simulate(
     plan: Annotated[
         Path, Argument(metavar="PLAN", help="As .json, .csv or .xlsx. By default, the file's own.")
     ] = Path("here"),
-    spread: Annotated[
-        o.Texts, _option("[WORKER=]P%", "The standard deviation of each task's time.")
-    ] = None,
-    allowance: Annotated[str | None, _option("P%", "Added to every time.")] = None,
-    availability: Annotated[
-        str | None, _option("P%", "The share of the time that the line runs.")
-    ] = None,
     buffers: Annotated[
-        str | None, _option("N", "Slots between stations: a number, a list, or unlimited.")
+        str | None,
+        Option(
+            metavar="N",
+            help="Slots between stations: a number, a list, or unlimited.",
+            rich_help_panel="Variation",
+        ),
     ] = None,
-    place_buffers: Annotated[int | None, _option("N", "Put N slots where they gain most.")] = None,
     output: o.Outputs = None,
     as_json: o.Json = False,
 ) -> None:
@@ -45,11 +38,7 @@ def simulate(
     found = exactline.simulate(
         line,
         plan,
-        spread=spread,
-        allowance=allowance,
-        availability=availability,
         buffers=buffers,
-        place_buffers=place_buffers,
         **run.asked_arguments(rules, line),
         **limiting,
     )

@@ -13,7 +13,7 @@ from exactline.cli import options as o
 @o.grouped
 def solve(
     file: o.File,
-    asked: o.AskingForPlan,
+    asked: o.AskingForShift,
     search: o.Searching,
     reading: o.ReadingLine,
     param: o.Params = None,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.problems.arrays import Ints
+from exactline.problems.arrays import Floats, Ints
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
 
@@ -17,12 +17,27 @@ class Assignment(NamedTuple):
 
 
 def station_loads(line: Line, assignment: Assignment) -> Ints:
-    """Add up each station's ticks."""
-    ticks = line.ticks[np.arange(len(line.tasks)), assignment.workers[assignment.stations]]
+    """Add up each station's ticks, and its margin if it must be on time."""
+    stations, workers = assignment
+    pairs = np.arange(len(line.tasks)), workers[stations]
+    ticks = line.ticks[pairs]
     if (ticks == CANNOT).any():
         raise AssertionError("a method gave a task to a worker who cannot do it")
     # The sums are exact: the limit on times keeps them below 2**53.
-    return np.bincount(assignment.stations, ticks, len(assignment.workers)).astype(np.int64)
+    loads = np.bincount(stations, ticks, len(workers)).astype(np.int64)
+    if line.variances is not None:
+        loads += margins(np.bincount(stations, line.variances[pairs], len(workers)))
+    return loads
+
+
+def margins(variances: Floats | Ints) -> Ints:
+    return np.asarray(np.ceil(np.sqrt(variances)), np.int64)
+
+
+def longest_load(line: Line) -> int:
+    """Give a number of ticks that no station's load is above."""
+    variance = np.zeros(1) if line.variances is None else line.variances.max(axis=1)
+    return int(line.ticks.max(axis=1).clip(0).sum() + margins(variance.sum(keepdims=True))[0])
 
 
 def compact(assignment: Assignment) -> Assignment:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactline.contexts.assignment import Assignment
+from exactline.contexts.assignment import Assignment, margins
 from exactline.problems.arrays import Ints
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
@@ -54,9 +54,10 @@ def station_times(line: Line, assignment: CrewAssignment) -> list[Fraction]:
         raise AssertionError("a method gave a task to nobody, or to a worker who cannot do it")
     # Each station's cycle time so far, as a numerator and a denominator. 1/0 stands for no crew.
     times = [(1, 0)] * (int(assignment.posts.max()) + 1)
-    for post, load in zip(
-        assignment.posts.tolist(), (line.ticks * pairs).sum(axis=0).tolist(), strict=True
-    ):
+    loads = (line.ticks * pairs).sum(axis=0)
+    if line.variances is not None:
+        loads += margins((line.variances * pairs).sum(axis=0))
+    for post, load in zip(assignment.posts.tolist(), loads.tolist(), strict=True):
         top, bottom = times[post]
         times[post] = top * load, bottom * load + top
     return [Fraction(top, bottom) if bottom else Fraction(0) for top, bottom in times]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exactline.contexts.assignment import longest_load
 from exactline.contexts.constraints import Constraints, Pairs
 from exactline.contexts.crew_assignment import (
     CrewAssignment,
@@ -96,7 +97,7 @@ class CrewLine:
 
     @property
     def longest_cycle(self) -> int:
-        return int(self.line.ticks.max(axis=1).clip(0).sum())
+        return longest_load(self.line)
 
     def timed(self, assignment: CrewAssignment) -> TimedAssignment | None:
         """Measure a plan, or give None if it breaks a rule."""

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment, station_loads
+from exactline.contexts.assignment import Assignment, longest_load, station_loads
 from exactline.contexts.constraints import Constraints
 from exactline.problems.line import Line
 from exactline.problems.question import AnyPlan, Question, Trial
@@ -25,7 +25,7 @@ class LineContext(Context[Assignment, int]):
         self.line = line
         self.question = question
         self.constraints = constraints or Constraints()
-        self.longest_cycle = int(line.ticks.max(axis=1).clip(0).sum())
+        self.longest_cycle = longest_load(line)
         """No plan that the question allows has a higher load."""
         if question.cycle_time is not None:
             self.longest_cycle = min(self.longest_cycle, question.cycle_time // line.tick)

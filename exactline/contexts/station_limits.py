@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.problems.arrays import Ints
+from exactline.problems.arrays import Floats, Ints
 
 UNLIMITED = -1
 
@@ -41,6 +41,8 @@ class LimitArrays(NamedTuple):
     machines: Ints
     most_machines: int
     stock: Ints
+    variances: Floats
+    """By column of the weights, and by task. Without `--on-time` the rows are empty."""
     any: bool
 
 
@@ -52,6 +54,8 @@ class StationLimits:
     most_machines: int = 64
     stock: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """By type: how many workers may use it, or UNLIMITED."""
+    variances: Floats | None = None
+    """Those of the line, under `--on-time`."""
 
     def __bool__(self) -> bool:
         return bool(self.options)
@@ -60,7 +64,9 @@ class StationLimits:
     def options(self) -> list[str]:
         """Name what sets these limits."""
         machines = "--machines" if (self.stock != UNLIMITED).any() else "--max-machines"
-        return [limit.option for limit in self.sums] + [machines] * (self.machines is not None)
+        others = {machines: self.machines, "--on-time": self.variances}
+        named = [option for option, data in others.items() if data is not None]
+        return [limit.option for limit in self.sums] + named
 
     @cached_property
     def tasks_on(self) -> list[list[int]]:
@@ -99,10 +105,13 @@ class StationLimits:
             sums += [own] * bool(kept.any())
         stock = np.where(self.stock == UNLIMITED, UNLIMITED, (self.stock - taken).clip(min=0))
         machines = None if self.machines is None else self.machines[tasks]
-        return StationLimits(tuple(sums), machines, self.most_machines, stock)
+        variances = None if self.variances is None else self.variances[tasks]
+        return StationLimits(tuple(sums), machines, self.most_machines, stock, variances)
 
     def arrays(self, tasks: int) -> LimitArrays:
         columns = max((limit.weights.shape[1] for limit in self.sums), default=1)
+        variances = np.zeros((columns, 0)) if self.variances is None else self.variances.T.copy()
+        columns = len(variances)
         none = np.zeros(0, np.int64)
         task = np.concatenate([none, *(limit.tasks for limit in self.sums)])
         number = np.repeat(
@@ -118,6 +127,7 @@ class StationLimits:
             machines=np.zeros(tasks, np.int64) if self.machines is None else self.machines,
             most_machines=self.most_machines,
             stock=self.stock,
+            variances=variances,
             any=bool(self),
         )
 

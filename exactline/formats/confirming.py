@@ -13,7 +13,7 @@ from exactline.problems.errors import InputError
 from exactline.problems.keywords import require_known
 from exactline.problems.line import Line, changed
 from exactline.problems.messages import Message
-from exactline.problems.result import provided
+from exactline.problems.outcomes import provided
 
 _REMEMBERED = (
     "Read as you confirmed for a file with these headings; exactline forget takes that back."

@@ -13,7 +13,7 @@ FORMAT = 1
 PLANT_FORMAT = 2
 """Of a workspace, and of a line with fields or rules that a reader of format 1 would not know."""
 SHEET_FORMAT = 3
-"""Of a problem with categories, today's plan, skipped stages or assumptions, and of its workspace."""
+"""Of a problem with categories, today's plan, skipped stages, assumptions or variation."""
 
 _SHARED_NUMBERS = 1 << 17
 

@@ -14,7 +14,8 @@ from exactline.formats.json_text import (
     list_of,
 )
 from exactline.problems.errors import InputError, located
-from exactline.problems.line import Line, changed
+from exactline.problems.line import Line, changed, own_variation
+from exactline.problems.request import VARIATION
 from exactline.problems.times import as_number, as_whole
 from exactline.problems.units import SECONDS, parse_duration, unit_of
 from exactline.problems.values import parse_stations
@@ -38,6 +39,8 @@ _PLANT = (
     "skills_by_machine",
     "categories",
     "today",
+    "task_spreads",
+    *VARIATION,
 )
 
 
@@ -110,6 +113,8 @@ def format_line_json(line: Line) -> str:
         "categories": line.categories or None,
         "today": line.today and line.today.to_dict(),
         "assumptions": line.assumptions or None,
+        "task_spreads": line.task_spreads or None,
+        **own_variation(line),
     }
     data = {
         "format": SHEET_FORMAT if any(of_sheet.values()) else PLANT_FORMAT if is_plant else FORMAT,

@@ -1,7 +1,9 @@
 """Writing files so that a failure or Ctrl-C never leaves half of one."""
 
+import itertools
 import os
 import secrets
+import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,10 +16,30 @@ from exactline.formats.line_json import format_line_json
 from exactline.formats.shop_json import format_shop_json
 from exactline.formats.tables.line import line_sheets
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line
+from exactline.problems.line import Line, own_variation
+from exactline.problems.messages import Message
 from exactline.problems.shop import FlowShop
 
 LINE_SUFFIXES = (".json", ".csv", ".xlsx", ".txt", "")
+
+
+class UnwritableError(InputError):
+    """The content is fine, but the file cannot take it."""
+
+
+def _unwritable(path: Path, error: OSError) -> UnwritableError:
+    is_held = (
+        isinstance(error, PermissionError) and path.is_file() and os.access(path.parent, os.W_OK)
+    )
+    cause = "another program may have it open; close it there" if is_held else error.strerror
+    return UnwritableError(Message.literal(path), f": cannot be written: {cause}")
+
+
+def spare_names(path: Path) -> Iterator[Path]:
+    """Give a free name beside a file, and one in the temporary folder."""
+    for folder in (path.parent, Path(tempfile.gettempdir())):
+        names = (folder / f"{path.stem}-{number}{path.suffix}" for number in itertools.count(2))
+        yield next(name for name in names if not os.path.lexists(name))
 
 
 def require_writable(
@@ -36,11 +58,13 @@ def require_writable(
             raise InputError(f"{path}: this is an input file; write to another")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"{path}: the file is read-only")
+        if path.is_file():
+            path.open("r+b").close()  # Windows refuses this while Excel has the file open.
         probe = _beside(path.resolve())
         probe.touch(exist_ok=False)
         probe.unlink()
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise _unwritable(path, error) from None
 
 
 def save(path: Path, content: str | bytes) -> None:
@@ -66,7 +90,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise _unwritable(path, error) from None
     finally:
         draft.unlink(missing_ok=True)
 
@@ -87,6 +111,10 @@ def format_problem(problem: Line | FlowShop, suffix: str) -> str | bytes:
         raise InputError("the line has product models, which only .json can hold")
     if problem.rules and suffix != ".xlsx":
         raise InputError("the line has floor rules, which only .json and .xlsx can hold")
+    if own_variation(problem) and suffix != ".xlsx":
+        raise InputError(
+            "the line has a spread, an allowance or an availability, which only .json and .xlsx can hold"
+        )
     if suffix == ".xlsx":
         return format_workbook(line_sheets(problem))
     if suffix == ".csv":

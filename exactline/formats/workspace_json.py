@@ -5,19 +5,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from exactline.formats.json_text import PLANT_FORMAT, fields_of, format_json
+from exactline.formats.json_text import PLANT_FORMAT, SHEET_FORMAT, fields_of, format_json
 from exactline.formats.line_json import format_line_json
 from exactline.formats.shop_json import format_shop_json
 from exactline.problems.errors import InputError, located
 from exactline.problems.keywords import require_known
 from exactline.problems.line import Line
-from exactline.problems.request import ASKED, Request
+from exactline.problems.request import ASKED, VARIATION, Request
 from exactline.problems.result import Printable
 from exactline.problems.shop import FlowShop
 
 KEY = "workspace"
 SAVED_FIELDS = tuple(name for name in ASKED if name not in ("keep", "mean_cycle_time", "mean_rate"))
 """What a workspace's options may hold of a request, beside the rules."""
+_SINCE_FORMAT_3 = {*VARIATION, "on_time", "buffers", "confidence"}
 
 
 def format_workspace(
@@ -29,7 +30,9 @@ def format_workspace(
     text = format_line_json(problem) if isinstance(problem, Line) else format_shop_json(problem)
     plans = {name: own.to_dict() for name, own in (("plan", plan), ("today", today)) if own}
     data = json.loads(text)
-    version = max(data["format"], PLANT_FORMAT)
+    version = max(
+        data["format"], SHEET_FORMAT if options.keys() & _SINCE_FORMAT_3 else PLANT_FORMAT
+    )
     return format_json(data | {"format": version, KEY: {"options": options, **plans}})
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from exactline.problems.outcomes import RESULT_FORMAT, about, wall_time
 from exactline.problems.request import Request
-from exactline.problems.result import RESULT_FORMAT, about
 from exactline.problems.times import Number
 
 
@@ -33,6 +33,7 @@ class Bounds:
     question: str = ""
     """What the bounds are about, in a plain sentence."""
     assumptions: tuple[str, ...] = ()
+    wall_seconds: float | None = field(default=None, compare=False)
 
     @property
     def bounds(self) -> dict[str, Number | None]:
@@ -55,6 +56,7 @@ class Bounds:
             "bound": self.bound,
             "bounds": self.bounds,
             "seconds": round(self.seconds, 4),
+            **wall_time(self.wall_seconds),
             "details": [
                 vars(entry) | {"seconds": round(entry.seconds, 4)} for entry in self.entries
             ],

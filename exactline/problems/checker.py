@@ -163,7 +163,8 @@ def _loads(line: Line, plan: Plan) -> tuple[list[Fraction | None], list[str]]:
         loads = []
         for name in crew if line.identical else filter(column.__contains__, crew):
             ticks = [int(line.ticks[row[task], column.get(name, 0)]) for task in tasks]
-            loads += [] if CANNOT in ticks else [sum(ticks) * line.tick]
+            margin = _margin(line, name, [row[task] for task in tasks], ticks)
+            loads += [] if CANNOT in ticks else [(sum(ticks) + margin) * line.tick]
             impossible += [
                 f"worker {quoted(name)} at station {number} cannot do task {quoted(task)}"
                 for task, time in zip(tasks, ticks, strict=True)
@@ -178,6 +179,19 @@ def _loads(line: Line, plan: Plan) -> tuple[list[Fraction | None], list[str]]:
                 1 / Fraction(sum(1 / load for load in loads)) if busy else Fraction(0)
             )
     return cycle_times, impossible
+
+
+def _margin(line: Line, worker: str, rows: list[int], ticks: list[int]) -> int:
+    """Give z standard deviations of a worker's load, rounded up to whole ticks."""
+    if not (line.timing and line.timing.z):
+        return 0
+    spreads, variance = line.timing.spreads, Fraction(0)
+    for row, time in zip(rows, ticks, strict=True):
+        of_task = line.task_spreads[row] if line.task_spreads else None
+        usual = spreads.get(None, Fraction(0)) if of_task is None else Fraction(str(of_task))
+        variance += (spreads.get(worker, usual) * time) ** 2
+    square = math.ceil(line.timing.z**2 * variance)
+    return math.isqrt(square - 1) + 1 if square else 0
 
 
 def _precedences(line: Line, plan: Plan) -> Iterator[str]:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactline.problems.arrays import Ints
-from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.arrays import Floats, Ints
+from exactline.problems.errors import InputError, counted, listed, quoted
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.limits import require_size
 from exactline.problems.line_changes import LineData, Time
@@ -18,6 +18,7 @@ from exactline.problems.line_input import (
     arcs_of,
     machines_of,
     order_of,
+    spreads_of,
     strain_of,
     table_of,
     texts_of,
@@ -25,8 +26,9 @@ from exactline.problems.line_input import (
 )
 from exactline.problems.mix import Mix, mix_of
 from exactline.problems.plan import Plan, Rotation, as_plan
-from exactline.problems.request import Request
+from exactline.problems.request import VARIATION, Request
 from exactline.problems.rules import Rules
+from exactline.problems.shares import Share, Spreads, normal_spreads, parse_spreads
 from exactline.problems.skills import paced
 from exactline.problems.times import CANNOT, Number, as_number, rounding_assumption, rounding_note
 from exactline.problems.units import parse_duration, parse_unit
@@ -36,6 +38,15 @@ _SOURCES = {
     "strain": "a column of strain in numbers",
     "mix": "product models (--mix)",
 }
+
+
+class Timing(NamedTuple):
+    """How the times vary under one request."""
+
+    spreads: Mapping[str | None, Fraction]
+    """By worker. None stands for the tasks that have no spread of their own."""
+    z: Fraction
+    """So many standard deviations count as part of a load."""
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -62,6 +73,11 @@ class Line:
         skills_by_machine: Whether workers are trained on types of machine, rather than on tasks.
         categories: Each task's kind of work, such as "value-adding" or "waste", as a list or a dict.
         today: The plan by which the line runs today. Results say what they gain over it.
+        task_spreads: Each task's standard deviation as a share of its time, such as 0.2, as a list
+            or a dict. None leaves it to `spread`.
+        spread: The line's own value for this field of `Request`. An option of a call wins over it.
+        allowance: Likewise.
+        availability: Likewise.
     """
 
     tasks: tuple[str, ...]
@@ -79,6 +95,10 @@ class Line:
     skills_by_machine: bool
     categories: tuple[str, ...]
     today: Plan | None
+    task_spreads: tuple[float | None, ...]
+    spread: tuple[str, ...] | None
+    allowance: str | None
+    availability: str | None
     notes: tuple[str, ...]
     """What a user should know about how the line was read."""
     assumptions: tuple[str, ...]
@@ -98,6 +118,10 @@ class Line:
     """Whether the only worker may be no more than a heading over everybody's times."""
     standard: "Line | None"
     """The standard times, where the workers' times were worked out from their skills."""
+    timing: Timing | None
+    """Set by `as_worked`."""
+    variances: Floats | None = field(repr=False)
+    """In the line that methods solve under `--on-time`: (z standard deviations) squared, like `ticks`."""
 
     @checked_keywords
     def __init__(
@@ -119,7 +143,12 @@ class Line:
         skills_by_machine: bool = False,
         categories: Any = None,
         today: object = None,
+        task_spreads: Any = None,
+        spread: Spreads = None,
+        allowance: Share = None,
+        availability: Share = None,
     ) -> None:
+        own = Request(spread=spread, allowance=allowance, availability=availability)
         keyed = isinstance(times, Mapping)
         task_names, worker_names, rows = table_of(times, tasks, workers)
         ticks, tick, places = ticks_of(rows, task_names, worker_names)
@@ -149,8 +178,13 @@ class Line:
             skills_by_machine=bool(skills_by_machine),
             categories=texts_of(categories, task_names, "categories"),
             today=None if today is None else as_plan(today).without_loads(),
+            task_spreads=spreads_of(task_spreads, task_names),
+            timing=None,
+            variances=None,
+            **{name: getattr(own, name) for name in VARIATION},
         )
         _require_rules_fit(self)
+        require_spread_names(self.spread, self.workers)
 
     @property
     def machine_types(self) -> tuple[str, ...]:
@@ -200,6 +234,7 @@ class Line:
             "machines": machine,
             "strain": strain,
             "categories": category,
+            "task_spreads": None,
         }
 
         def add(data: LineData) -> None:
@@ -265,6 +300,7 @@ class Line:
             machines=list(self.machines),
             strain=list(self.strain),
             categories=list(self.categories),
+            task_spreads=list(self.task_spreads),
             rules=self.rules,
         )
 
@@ -274,7 +310,8 @@ class Line:
         kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "today")
         return changed(
             new,
-            **{name: getattr(self, name) for name in kept},
+            **{name: getattr(self, name) for name in (*kept, "allowance", "availability")},
+            spread=normal_spreads(self.spread, keeps=new.workers.__contains__) or None,
             assumptions=tuple(dict.fromkeys(self.assumptions + new.assumptions)),
             stands_for_all=self.stands_for_all and new.workers == self.workers,
         )
@@ -317,11 +354,23 @@ def _require_rules_fit(line: Line) -> None:
     parse_duration("max-model-load", line.rules.max_model_load, line.unit)
 
 
+def own_variation(line: Line) -> dict[str, Any]:
+    """Give the spread, the allowance and the availability, as far as the line has its own."""
+    return {name: value for name in VARIATION if (value := getattr(line, name))}
+
+
+def require_spread_names(spread: Spreads, workers: Sequence[str]) -> None:
+    for worker in filter(None, parse_spreads(spread)):
+        if worker not in workers:
+            staff = f"the workers are {listed(workers)}" if workers else "they have no names"
+            raise InputError(f"--spread names the unknown worker {quoted(worker)}; {staff}")
+
+
 def part_of(line: Line, rows: Sequence[int], arcs: Iterable[tuple[int, int]]) -> Line:
     """Keep some tasks, with these precedences among them."""
     columns = {
         name: tuple(values[row] for row in rows if values)
-        for name in ("tasks", "descriptions", "machines", "strain", "categories")
+        for name in ("tasks", "descriptions", "machines", "strain", "categories", "task_spreads")
         for values in [getattr(line, name)]
     }
     mix = line.mix and replace(line.mix, ticks=line.mix.ticks[:, rows])

@@ -32,6 +32,7 @@ class LineData:
     machines: list[Any]
     strain: list[Any]
     categories: list[Any]
+    task_spreads: list[Any]
     rules: Rules
 
     def arguments(self) -> dict[str, Any]:
@@ -107,6 +108,7 @@ class LineData:
             self.machines,
             self.strain,
             self.categories,
+            self.task_spreads,
             *self._tables,
         ):
             del by_task[row : row + 1]

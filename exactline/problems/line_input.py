@@ -12,6 +12,7 @@ import numpy as np
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, TaskError, counted, quoted
 from exactline.problems.limits import require_size
+from exactline.problems.shares import parse_share
 from exactline.problems.times import DistinctTimes, Number, as_number, parse_time, to_ticks
 
 MANUAL = "manual"
@@ -189,3 +190,19 @@ def strain_of(given: Any, tasks: tuple[str, ...]) -> tuple[Number, ...]:
             cause = f"the strain {quoted(cell)} is not a number of 0 or more"
             raise TaskError(f"task {quoted(tasks[task])}: {cause}", task) from None
     return tuple(points)
+
+
+def spreads_of(given: Any, tasks: tuple[str, ...]) -> tuple[float | None, ...]:
+    """Give each task's own spread as a share, or nothing if no task has one."""
+    shares: list[float | None] = []
+    for task, cell in enumerate(_by_task(given, tasks, "task_spreads")):
+        try:
+            is_text = isinstance(cell, str) or cell is None
+            share = cell if is_text else f"{100 * float(cell):.12g}%"
+            shares.append(
+                None if share in (None, "", "nan%") else float(parse_share("spread", share))
+            )
+        except (InputError, TypeError):
+            cause = f"the spread {quoted(cell)} is not a share of its time from 0% to 300%"
+            raise TaskError(f"task {quoted(tasks[task])}: {cause}", task) from None
+    return tuple(shares) if any(share is not None for share in shares) else ()

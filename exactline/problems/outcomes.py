@@ -1,10 +1,28 @@
-"""The parts of a result that only some questions have."""
+"""The parts of a result that only some questions have, and how any output says what it answers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from exactline.problems.rules import NO_RULES, Rules
 from exactline.problems.times import Number
+
+RESULT_FORMAT = 1
+
+
+def provided(assumptions: Sequence[str]) -> str:
+    """Give the clause ", if ..." that follows a verdict, or nothing without assumptions."""
+    clauses = (sentence[0].lower() + sentence[1:].removesuffix(".") for sentence in assumptions)
+    return f", if {', and if '.join(clauses)}" * bool(assumptions)
+
+
+def about(question: str, assumptions: Sequence[str]) -> dict[str, Any]:
+    """Give the keys by which any JSON output says what it answers."""
+    return {"question": question, **({"assumptions": list(assumptions)} if assumptions else {})}
+
+
+def wall_time(seconds: float | None) -> dict[str, float]:
+    return {} if seconds is None else {"wall_seconds": round(seconds, 4)}
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
 from exactline.problems.request import Request
 from exactline.problems.rules import zone_of
-from exactline.problems.units import takt_or
 from exactline.problems.values import parse_stations
 
 
@@ -113,10 +112,7 @@ QUESTIONS = {kind.code: kind for kind in (Question, AnyPlan, FewestStations, Lea
 
 def ask(line: Line, request: Request) -> Question:
     """Work out what a request minimises."""
-    stations, limit = (
-        request.stations,
-        takt_or("cycle-time", request.cycle_time, request.demand, line.unit),
-    )
+    stations, limit = request.stations, request.takt(line.unit)
     staff = MAX_TASKS if line.identical else max(len(line.workers) - len(line.rules.absent), 1)
     useful = min(
         staff, len(line.tasks) + max((zone_of(at)[0] for _, at in line.rules.at), default=0)

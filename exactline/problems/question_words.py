@@ -7,8 +7,9 @@ from exactline.problems.errors import counted
 from exactline.problems.line import Line
 from exactline.problems.request import ASKED, Request
 from exactline.problems.rules import RULES, called
+from exactline.problems.shares import parse_buffers, parse_spreads, percent, room_in_words
 from exactline.problems.shop import FlowShop
-from exactline.problems.units import Amount, parse_demand, parse_duration
+from exactline.problems.units import Amount, parse_duration
 from exactline.problems.values import parse_stations
 
 _MOST_NAMED = 6
@@ -21,7 +22,7 @@ def plan_question(line: Line, request: Request) -> str:
         aim = "The least product of stations and cycle time"
     elif request.cycle_time is not None or request.demand is not None:
         aim = "The fewest stations" if request.stations is None else "Any plan"
-        aim = "The fewest workers" if (request.max_parallel or 1) > 1 else aim
+        aim = "The fewest workers" if (request.max_parallel or 1) > 1 or request.confidence else aim
     return under_conditions(aim, line, request)
 
 
@@ -50,13 +51,35 @@ def under_conditions(aim: str, line: Line, request: Request) -> str:
         absent = [called("worker", name) for name in request.rules.absent]
         limits.append(f"without {in_a_row(_few(absent, 'more'))}")
     clauses = [" ".join(filter(None, [aim, *limits]))]
-    if rules := _rules(line, request):
+    if request.confidence:
+        room = room_in_words(parse_buffers(request.buffers, 2))
+        clauses.append(f"met in {request.confidence} of the simulated shifts with {room}")
+    if rules := variation_in_words(
+        line, request, bool(request.on_time or request.confidence)
+    ) + _rules(line, request):
         clauses.append(f"with {in_a_row(rules)}")
     if request.max_moves is not None:
         clauses.append(f"moving at most {counted(request.max_moves, 'task')}")
     if request.keep_order:
         clauses.append("keeping the workers in today's order")
     return ", ".join(clauses) + "."
+
+
+def variation_in_words(line: Line, request: Request, has_spreads: bool) -> list[str]:
+    found = [ASKED["on_time"].in_words(request.on_time)] if request.on_time else []
+    if has_spreads:
+        found += ["the tasks' own spreads"] * bool(line.task_spreads)
+        others = " for the other tasks" * bool(line.task_spreads)
+        spreads = [
+            f"a spread of {percent(share)}{f' for {worker}' if worker else others}"
+            for worker, share in parse_spreads(request.spread).items()
+            if worker or None in (line.task_spreads or [None])
+        ]
+        found += _few(spreads, "more spreads")
+    given = request.options()
+    return found + [
+        ASKED[n].in_words(given[n]) for n in ("allowance", "availability") if n in given
+    ]
 
 
 def in_a_row(items: Sequence[str]) -> str:
@@ -77,7 +100,7 @@ def _time(line: Line, option: str, time: Amount) -> str:
 
 def _output(line: Line, request: Request) -> str:
     found = []
-    if demand := parse_demand(request.demand, line.unit):
+    if demand := request.wanted(line.unit):
         units, _, time = str(request.demand).partition("/")
         takt = f"{float(demand.takt):.6g} {line.unit}"
         period = f"{'in' if time.strip()[0].isdigit() else 'per'} {time.strip()}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from os import PathLike
 from typing import Any, TypedDict, Unpack
 
@@ -12,14 +13,36 @@ from exactline.problems.limits import MAX_PERIODS, MAX_TASKS, MAX_WORKERS
 from exactline.problems.messages import Mention
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.rules import NO_RULES, RULES, RuleOptions, Rules
-from exactline.problems.units import Amount, normal_amount, normal_time, parse_demand
+from exactline.problems.shares import (
+    Share,
+    Spreads,
+    normal_share,
+    normal_slots,
+    normal_spreads,
+    parse_share,
+)
+from exactline.problems.units import (
+    Amount,
+    Demand,
+    normal_amount,
+    normal_time,
+    parse_demand,
+    takt_or,
+)
 from exactline.problems.values import Stations, parse_stations, switch_option, whole_option
 
 PlanSource = Plan | Mapping[str, Any] | str | PathLike[str] | object
 """A plan, a result, a dict in the shape of the result JSON, or the path of a file with one."""
 
 
-class SharedOptions(RuleOptions, total=False):
+class WorkOptions(RuleOptions, total=False):
+    """How the line is worked."""
+
+    allowance: Share
+    availability: Share
+
+
+class SharedOptions(WorkOptions, total=False):
     """What may be said with any question."""
 
     demand: str | None
@@ -35,12 +58,21 @@ class RebalanceOptions(TaktOptions, total=False):
     stations: Stations
     max_moves: int | None
     keep_order: bool
+    spread: Spreads
+    on_time: Share
 
 
 class PlanOptions(RebalanceOptions, total=False):
     """What may be asked of a single plan."""
 
     keep: PlanSource
+
+
+class ShiftOptions(PlanOptions, total=False):
+    """What may be asked of a plan that is then simulated."""
+
+    buffers: int | str | None
+    confidence: Share
 
 
 class MeanOptions(TypedDict, total=False):
@@ -56,7 +88,7 @@ class RotationOptions(SharedOptions, MeanOptions, total=False):
     stations: Stations
 
 
-class RequestOptions(PlanOptions, RotationOptions, total=False):
+class RequestOptions(ShiftOptions, RotationOptions, total=False):
     """Every field of a request."""
 
 
@@ -192,6 +224,72 @@ class Request:
         )
     )
     """The workers who remain stay in today's order."""
+    allowance: str | None = declare(
+        Field(
+            "Allowance",
+            "Added to every time, for rest and small delays.",
+            "P%",
+            normal_share,
+            lambda share: f"an allowance of {share}",
+            "0%",
+        )
+    )
+    """A share that is added to every time, as "15%"."""
+    availability: str | None = declare(
+        Field(
+            "Availability",
+            "The share of the working time in which the line runs.",
+            "P%",
+            normal_share,
+            lambda share: f"{share} availability",
+            "100%",
+        )
+    )
+    """The share of the working time in which the line runs. It shortens the takt of a demand."""
+    spread: tuple[str, ...] | None = declare(
+        Field(
+            "Spread of the times",
+            "A task's standard deviation, as a share of its time.",
+            "[WORKER=]P%",
+            lambda _, given: normal_spreads(given) or None,
+            example="20%, Ana=40%",
+            is_repeated=True,
+        )
+    )
+    """Standard deviations as shares of a task's time: "20%" for tasks without their own, and
+    "Ana=40%" for all of one worker's. They count with `on_time`, `confidence` or `buffers`."""
+    on_time: str | None = declare(
+        Field(
+            "On time (paced line)",
+            "Each station is within the cycle time for this share of the units.",
+            "P%",
+            normal_share,
+            lambda share: f"each station on time for {share} of the units",
+            "95%",
+        )
+    )
+    """For a paced line: a load counts as its mean plus z standard deviations, as in "95%"."""
+    buffers: int | str | None = declare(
+        Field(
+            "Buffer slots",
+            "Slots between each two stations, or unlimited. The plan is then simulated.",
+            "N",
+            normal_slots,
+            example="0",
+        )
+    )
+    """Slots between each two stations, or "unlimited". The result then has a `simulation`."""
+    confidence: str | None = declare(
+        Field(
+            "Confidence (unpaced line)",
+            "Meet the demand in this share of the simulated shifts.",
+            "P%",
+            normal_share,
+            lambda share: f"a confidence of {share}",
+            "90%",
+        )
+    )
+    """For an unpaced line: the fewest workers found who meet the demand in this share of the shifts."""
     rules: Rules = NO_RULES
     """The floor's rules. Each may also be given by its own keyword."""
 
@@ -208,6 +306,28 @@ class Request:
     def limits_moves(self) -> bool:
         return self.max_moves is not None or self.keep_order
 
+    @property
+    def is_simulated(self) -> bool:
+        return self.buffers is not None or self.confidence is not None
+
+    @property
+    def running_share(self) -> Fraction:
+        """The availability as a number."""
+        return parse_share("availability", self.availability or 1)
+
+    def wanted(self, unit: str | None) -> Demand | None:
+        """Give the demand, with the time for which the line runs."""
+        demand = parse_demand(self.demand, unit)
+        return demand and Demand(demand.units, demand.time * self.running_share)
+
+    def takt(self, unit: str | None) -> Fraction | None:
+        """Give the limit on a single plan's cycle time, in a line's unit."""
+        return takt_or("cycle-time", self.cycle_time, self.wanted(unit), unit)
+
+    def mean_takt(self, unit: str | None) -> Fraction | None:
+        """Give the limit on a rotation's mean cycle time."""
+        return takt_or("mean-cycle-time", self.mean_cycle_time, self.wanted(unit), unit)
+
     def options(self) -> dict[str, Any]:
         """Give the fields that are set, by keyword, but for the rules."""
         return {n: own for n, f in ASKED.items() if (own := getattr(self, n)) is not f.default}
@@ -215,7 +335,8 @@ class Request:
     def mentions(self) -> Iterator[Mention]:
         """List what is set, with each rule by itself."""
         for name, value in self.options().items():
-            yield Mention(name, True if name == "keep" else value)
+            for entry in value if ASKED[name].is_repeated else [value]:
+                yield Mention(name, True if name == "keep" else entry)
         yield from self.rules.mentions()
 
     def __repr__(self) -> str:
@@ -224,11 +345,15 @@ class Request:
 
 
 ASKED: dict[str, Field] = register_fields_of(Request)
-
+VARIATION = ("spread", "allowance", "availability")
+"""The fields that a line may have values of its own for."""
 register(
     {
+        "place_buffers": Field(
+            "Slots to place", "Put N slots where they gain most.", "N", kind=int
+        ),
         "afresh": Field(
             "", "Leave out the question that the file holds, but not its rules.", default=False
-        )
+        ),
     }
 )

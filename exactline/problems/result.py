@@ -1,12 +1,13 @@
 """What a run found."""
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
 from exactline.problems.messages import Message
 from exactline.problems.outcomes import (
+    RESULT_FORMAT,
     Conflict,
     DemandOutcome,
     FrontierPoint,
@@ -16,11 +17,12 @@ from exactline.problems.outcomes import (
     Tie,
     Today,
     WorkerMove,
+    provided,
+    wall_time,
 )
 from exactline.problems.request import Request
+from exactline.problems.simulation import Simulation
 from exactline.problems.times import Number
-
-RESULT_FORMAT = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -66,6 +68,9 @@ class Result(Generic[PlanType]):
     assumptions: tuple[str, ...] = ()
     """What the result rests on, and the file does not show."""
 
+    wall_seconds: float | None = field(default=None, compare=False)
+    """All the time that the call took, loading and compiling included."""
+
     # Further figures. Each is None, or empty, where the question does not have it.
     unit: str | None = None
     """Of the times."""
@@ -75,6 +80,8 @@ class Result(Generic[PlanType]):
     """The plan's output, where the unit is known."""
     demand: DemandOutcome | None = None
     """Whether the demand is met, and by how much."""
+    simulation: Simulation | None = None
+    """With `buffers` or `confidence`: what the plan makes when times vary."""
     today: Today | None = None
     """The line's own plan of today, and the gain over it."""
     max_parallel: int | None = None
@@ -118,7 +125,7 @@ class Result(Generic[PlanType]):
         found = {
             f.name: _as_json(value)
             for f in fields(self)
-            if f.kw_only and f.name != "request"
+            if f.kw_only and f.name not in ("request", "wall_seconds")
             for value in [getattr(self, f.name)]
             if value != f.default or f.name in always
         }
@@ -144,6 +151,7 @@ class Result(Generic[PlanType]):
             "bound": self.bound,
             "gap": self.gap,
             "seconds": round(self.seconds, 4),
+            **wall_time(self.wall_seconds),
             **({"reason": Message(self.reason).for_page()} if self.reason else {}),
             **({"interrupted": True} if self.interrupted else {}),
             **self.details,
@@ -175,17 +183,6 @@ class Result(Generic[PlanType]):
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self._headline())}</p>'
             f"<p>{html.escape(self.question)}</p><table>{''.join(rows)}</table></div>"
         )
-
-
-def provided(assumptions: Sequence[str]) -> str:
-    """Give the clause ", if ..." that follows a verdict, or nothing without assumptions."""
-    clauses = (sentence[0].lower() + sentence[1:].removesuffix(".") for sentence in assumptions)
-    return f", if {', and if '.join(clauses)}" * bool(assumptions)
-
-
-def about(question: str, assumptions: Sequence[str]) -> dict[str, Any]:
-    """Give the keys by which any JSON output says what it answers."""
-    return {"question": question, **({"assumptions": list(assumptions)} if assumptions else {})}
 
 
 def _as_json(value: object) -> object:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from exactline.problems.outcomes import Outcome
-from exactline.problems.result import RESULT_FORMAT, about
+from exactline.problems.outcomes import RESULT_FORMAT, Outcome, about
 from exactline.problems.times import Number
 
 
@@ -40,7 +39,7 @@ class Placement(Outcome):
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Outcome):
     """The output to expect from a plan on an unpaced line."""
 
     interval: float
@@ -48,7 +47,7 @@ class Simulation:
     interval_error: float
     """Half of a 95% confidence interval."""
     cycle_time: Number
-    """The plan's, with fixed times and no allowance."""
+    """The plan's."""
     units_per_hour: float | None
     """Of working time, so after availability. None if the line has no unit."""
     buffers: tuple[int | str, ...]
@@ -65,6 +64,7 @@ class Simulation:
     unit: str | None
     question: str
     assumptions: tuple[str, ...]
+    wall_seconds: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         own = {key: value for key, value in vars(self).items() if value not in (None, ())}

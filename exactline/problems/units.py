@@ -109,9 +109,8 @@ def parse_demand(demand: str | None, unit: str | None) -> Demand | None:
     return Demand(units, seconds / _known(unit, "--demand"))
 
 
-def takt_or(option: str, time: Amount, demand: str | None, unit: str | None) -> Fraction | None:
+def takt_or(option: str, time: Amount, demand: Demand | None, unit: str | None) -> Fraction | None:
     """Give the time that an option sets, or that a demand sets in its place."""
     if time is not None and demand is not None:
         raise InputError(f"give --{option} or --demand, not both")
-    wanted = parse_demand(demand, unit)
-    return wanted.takt if wanted else parse_duration(option, time, unit)
+    return demand.takt if demand else parse_duration(option, time, unit)

@@ -1,116 +1,52 @@
-"""How real times differ from a line's own, and the room between its stations."""
+"""A line as it is worked: with its allowance in every time, and with how far those times vary."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+import math
+from dataclasses import replace
 from fractions import Fraction
+from statistics import NormalDist
 
-from exactline.problems.errors import InputError, counted, listed, quoted
-from exactline.problems.fields import Field, register
-from exactline.problems.line import Line
-from exactline.problems.units import parse_amount
-from exactline.problems.values import whole_option
+import numpy as np
 
-Share = str | float | None
-"""A text such as "20%", or the number 0.2."""
-Spreads = Share | Mapping[str | None, Share] | Iterable[str]
-Buffers = int | str | Sequence[int | str] | None
+from exactline.problems.arrays import Floats
+from exactline.problems.errors import InputError
+from exactline.problems.line import Line, Timing, changed, require_spread_names
+from exactline.problems.request import Request
+from exactline.problems.shares import parse_share, parse_spreads
+from exactline.problems.times import CANNOT
 
-UNLIMITED = "unlimited"
-_MOST_SLOTS = 10_000
-
-# The command line has these under "Variation". Declaring them lets messages name their keywords.
-register(
-    {
-        name: Field("", "", "VALUE")
-        for name in ("spread", "allowance", "availability", "place_buffers")
-    }
-)
+_THOUSANDTH = Fraction(1, 1000)
+_MOST_TICKS = 2**31
+"""In a station's margin, whose square a model needs."""
 
 
-@dataclass(frozen=True)
-class Variation:
-    spreads: Mapping[str | None, Fraction]
-    """Standard deviations as shares of a task's time, by worker. None stands for all others."""
-    allowance: Fraction
-    availability: Fraction
+def as_worked(line: Line, request: Request) -> Line:
+    """Work a request's variation into a line as the user has it. Solvers and the checker take that.
 
-    def spread_of(self, worker: str) -> Fraction:
-        return self.spreads.get(worker, self.spreads.get(None, Fraction(0)))
-
-    def in_words(self) -> list[str]:
-        found = [
-            f"a spread of {_percent(share)}{f' for {worker}' if worker else ''}"
-            for worker, share in self.spreads.items()
-        ]
-        found += [f"an allowance of {_percent(self.allowance)}"] * bool(self.allowance)
-        return found + [f"{_percent(self.availability)} availability"] * (self.availability < 1)
-
-
-def _percent(share: Fraction) -> str:
-    return f"{float(100 * share):.6g}%"
-
-
-def variation_of(line: Line, spread: Spreads, allowance: Share, availability: Share) -> Variation:
-    running = _share("availability", 1 if availability is None else availability, 1)
-    if not running:
-        raise InputError("--availability must be above 0%")
-    return Variation(_spreads(line, spread), _share("allowance", allowance or 0, 3), running)
+    Under `--on-time`, a tick becomes a thousandth of the unit or less, since margins are whole ticks.
+    """
+    if not (request.spread or request.allowance or request.on_time):
+        return line
+    require_spread_names(request.spread, line.workers)
+    stretch = 1 + parse_share("allowance", request.allowance or 0)
+    level = parse_share("on-time", request.on_time or 0.5)
+    timing = Timing(parse_spreads(request.spread), Fraction(NormalDist().inv_cdf(float(level))))
+    parts = math.ceil(line.tick * stretch / _THOUSANDTH) if timing.z else 1
+    mix = line.mix and replace(line.mix, tick=line.mix.tick * stretch)
+    worked = changed(line, tick=line.tick * stretch / parts, mix=mix, timing=timing)
+    if timing.z:
+        deviations = (spread_table(worked) * line.ticks.clip(min=0)).max(axis=1)
+        longest = float(line.ticks.max())
+        if parts * max(float(timing.z) * math.hypot(*deviations), longest / 100) > _MOST_TICKS:
+            raise InputError("the times are too large for --on-time; give them in a larger unit")
+    return changed(worked, ticks=np.where(line.ticks == CANNOT, CANNOT, line.ticks * parts))
 
 
-def _share(option: str, given: Share, most: int) -> Fraction:
-    text = str(given).strip()
-    try:
-        share = parse_amount(option, text.removesuffix("%").strip())
-    except InputError:
-        share = None
-    if share is not None and text.endswith("%"):
-        share /= 100
-    elif share is not None and share > 1:
-        raise InputError(
-            f"--{option} is {quoted(text)}; write a percentage with its sign, as {text}%"
-        )
-    if share is None or share > most:
-        raise InputError(
-            f"--{option} is {quoted(text)}; give a percentage from 0% to {100 * most}%"
-        )
-    return share
-
-
-def _spreads(line: Line, given: Spreads) -> dict[str | None, Fraction]:
-    entries: list[tuple[str | None, Share]] = []
-    if isinstance(given, Mapping):
-        entries = list(given.items())
-    elif given is not None:
-        texts = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-        parts = (str(text).rpartition("=") for text in texts)
-        entries = [(name.strip() or None, share) for name, _, share in parts]
-    found: dict[str | None, Fraction] = {}
-    for name, share in entries:
-        worker = None if name is None else str(name)
-        if worker is not None and worker not in line.workers:
-            staff = (
-                f"the workers are {listed(line.workers)}" if line.workers else "they have no names"
-            )
-            raise InputError(f"--spread names the unknown worker {quoted(worker)}; {staff}")
-        if worker in found:
-            raise InputError(
-                f"--spread is given twice for {quoted(worker) if worker else 'the line'}"
-            )
-        found[worker] = _share("spread", share, 3)
-    return found
-
-
-def parse_buffers(given: Buffers, stations: int) -> list[int | None]:
-    """Give the slots behind each station but the last. None is unlimited."""
-    entries = given.split(",") if isinstance(given, str) else given
-    entries = list(entries) if isinstance(entries, Iterable) else [entries or 0]
-    if len(entries) not in (1, stations - 1):
-        raise InputError(
-            f"--buffers has {counted(len(entries), 'number')}, but the plan has "
-            f"{counted(stations, 'station')} with tasks; give one number, or {stations - 1}"
-        )
-    slots = [
-        None if str(n).strip().lower() == UNLIMITED else whole_option("buffers", n, 0, _MOST_SLOTS)
-        for n in entries
-    ]
-    return slots * (stations - 1) if len(slots) == 1 else slots
+def spread_table(line: Line) -> Floats:
+    """Give each standard deviation as a share of its time, by task and worker."""
+    spreads = line.timing.spreads if line.timing else {}
+    table = np.full(line.ticks.shape, float(spreads.get(None, 0)))
+    for task, share in enumerate(line.task_spreads):
+        table[task] = table[task] if share is None else share
+    for column, worker in enumerate(line.workers):
+        table[:, column] = float(spreads[worker]) if worker in spreads else table[:, column]
+    return table

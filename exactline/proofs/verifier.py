@@ -10,7 +10,7 @@ import numpy as np
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
-from exactline.problems.result import about
+from exactline.problems.outcomes import about
 from exactline.problems.times import CANNOT, Number, as_number
 from exactline.proofs import states
 from exactline.proofs.format import ProofReader, fingerprint, most_states, state_words

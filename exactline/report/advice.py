@@ -2,7 +2,7 @@
 
 from exactline.problems.errors import counted
 from exactline.problems.messages import Message
-from exactline.problems.result import provided
+from exactline.problems.outcomes import provided
 from exactline.report import words
 from exactline.solvers.commands.advise import Advice, Case
 

@@ -14,8 +14,9 @@ from matplotlib.patches import Patch
 
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line, as_planned
+from exactline.problems.outcomes import provided
 from exactline.problems.plan import Plan, Rotation
-from exactline.problems.result import Result, provided
+from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop, Schedule
 from exactline.problems.shop_checker import trace
 from exactline.problems.simulation import Simulation
@@ -44,7 +45,9 @@ def label(text: object, most: int = 24) -> str:
 
 def plot(problem: Line | FlowShop, result: Result[Any]) -> Figure:
     """Draw a result as a matplotlib figure: station loads, a rotation's coverage, or a Gantt chart."""
-    return chart(problem, as_result(problem, result), is_captioned=True)
+    result = as_result(problem, result)
+    shown = words.as_shown(problem, result) if isinstance(problem, Line) else problem
+    return chart(shown, result, is_captioned=True)
 
 
 def chart(problem: Line | FlowShop, result: Result[Any], is_captioned: bool) -> Figure:
@@ -96,13 +99,13 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
     count, limit = len(plan.stations), takt or plan.cycle_time
     figure, axes = _axes(1.3 + count * (0.5 if count <= 16 else 0.27))
     top = 1.1 * max(limit or 0, *(s.cycle_time or 0 for s in plan.stations)) or 1
-    boxes, colours = list[Box](), []
+    boxes, margins, colours = list[Box](), list[Box](), []
     kinds = {kind: colour(n) for n, kind in enumerate(dict.fromkeys(filter(None, line.categories)))}
     kind_of = dict(zip(line.tasks, line.categories, strict=False))
     for index, station in enumerate(plan.stations):
         times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
         # With workers side by side, each task takes its share of the station's cycle time.
-        scale, left = (station.cycle_time or sum(times)) / (sum(times) or 1), 0.0
+        scale, left = min((station.cycle_time or sum(times)) / (sum(times) or 1), 1), 0.0
         for task, name, time in zip(station.tasks, station.task_labels(), times, strict=True):
             boxes.append((left, index + 0.58, time * scale, 0.84))
             colours.append(kinds.get(kind_of.get(task, ""), "white") if kinds else colour(index))
@@ -116,6 +119,8 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
                     8 if count <= 16 else 6,
                 )
             left += time * scale
+        if (margin := (station.cycle_time or 0) - left) > 1e-6 * top:
+            margins.append((left, index + 0.58, margin, 0.84))
         total = (
             "idle"
             if not station.tasks
@@ -126,6 +131,7 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
         if count <= _MOST_LABELLED:
             axes.text(top, index + 1, total, ha="right", va="center", weight="bold", fontsize=9)
     _boxes(axes, boxes, facecolors=colours)
+    _boxes(axes, margins, facecolors="white", hatch="///")
     if kinds:
         keys = [
             Patch(facecolor=own, edgecolor="black", label=label(kind))
@@ -140,7 +146,8 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
         names = (f"{n}: {label(', '.join(s.workers))}" for n, s in enumerate(plan.stations, 1))
         axes.set_yticks(range(1, count + 1), list(names), fontsize=9)
     axes.set(xlim=(0, top), ylim=(count + 0.5, 0.5), ylabel="Station")
-    axes.set_xlabel(words.with_unit("Load", line.unit))
+    hatched = ". Hatched: the margin for times that vary." * bool(margins)
+    axes.set_xlabel(words.with_unit("Load", line.unit) + hatched)
     return figure
 
 

@@ -13,10 +13,11 @@ from exactline.formats.saving import LINE_SUFFIXES, format_problem, require_writ
 from exactline.formats.tables.sheets.plan_sheet import plan_rows
 from exactline.problems.choices import Rebalancing
 from exactline.problems.errors import InputError
-from exactline.problems.line import Line, as_planned
+from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
 from exactline.problems.simulation import Simulation
+from exactline.report.words import as_shown
 from exactline.solvers.commands.check import as_result
 
 _DRAWN = (".html", ".png", ".svg")
@@ -101,7 +102,7 @@ def _rebalancing(line: Line, found: Rebalancing, suffix: str) -> str | bytes:
     if suffix == ".html":
         from exactline.report.page import format_rebalancing
 
-        return format_rebalancing(line, found)
+        return format_rebalancing(as_shown(line, found.result), found)
     if found.plan:
         sheets["Changes"] = handover.handover_rows(line, found.today, found.plan)
         sheets["Choices"] = handover.choice_rows(found)
@@ -134,7 +135,7 @@ def _content(
 ) -> str | bytes:
     if suffix == ".json":
         return format_json(result.to_dict())
-    problem = as_planned(problem, result.plan) if isinstance(problem, Line) else problem
+    problem = as_shown(problem, result) if isinstance(problem, Line) else problem
     _require_known_names(problem, result)
     if suffix == ".html":
         from exactline.report.page import format_page
@@ -143,9 +144,9 @@ def _content(
     if result.plan is None:
         raise InputError(f"there is no plan to write as {suffix}: ", result.reason or "")
     if suffix in _DRAWN:
-        from exactline.report.charts import format_figure, plot
+        from exactline.report.charts import chart, format_figure
 
-        return format_figure(plot(problem, result), suffix[1:])
+        return format_figure(chart(problem, result, is_captioned=True), suffix[1:])
     rows = plan_rows(problem, result.plan)
     if suffix == ".csv":
         return format_rows(rows)
@@ -158,6 +159,11 @@ def _content(
     facts += [[f"today {key}", value] for key, value in result.details.get("today", {}).items()]
     facts += [["assumption", sentence] for sentence in result.assumptions]
     sheets = {"Plan": rows, **(more or {}), "Summary": [["figure", "value"], *facts]}
+    if result.simulation:
+        from exactline.report.simulation import sentences, tables
+
+        said = [[sentence] for sentence in sentences(result.simulation)]
+        sheets["Simulation"] = [*tables(result.simulation)["Stations"], [], *said]
     has_needs = isinstance(problem, Line) and (
         problem.machines or problem.strain or problem.mix or problem.categories
     )

@@ -37,7 +37,7 @@ def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) 
     environment.filters.update(number=words.number, shown=escaped, joined=words.joined)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     return template.render(
-        **{"new_tasks": {}, **parts},
+        **{"new_tasks": {}, "simulated": None, **parts},
         date=datetime.date.today().isoformat(),
         unit=getattr(problem, "unit", None) if result is None else result.unit,
         rules=[mention.for_page() for mention in result.request.rules.mentions()] if result else [],
@@ -85,9 +85,14 @@ def format_rebalancing(line: Line, found: Rebalancing) -> str:
 
 def format_simulation(line: Line, found: Simulation) -> str:
     first, *remarks = simulation.sentences(found)
-    parts = {"kind": "simulation", "title": "Simulated output", "tables": simulation.tables(found)}
-    parts |= {"opening": first, "verdict": "", "chart": _inline(charts.time_lost(found))}
-    return _render(line, None, **parts, remarks=remarks, figures=[], cards=[])
+    parts = {"kind": "simulation", "title": "Simulated output", "opening": first, "verdict": ""}
+    simulated = _simulated(found) | {"question": ""}
+    return _render(line, None, **parts, simulated=simulated, remarks=remarks, figures=[], cards=[])
+
+
+def _simulated(found: Simulation) -> dict[str, Any]:
+    chart = _inline(charts.time_lost(found))
+    return {"chart": chart, "tables": simulation.tables(found), "question": found.question}
 
 
 def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
@@ -105,6 +110,7 @@ def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
         result,
         **parts,
         plan=result.plan,
+        simulated=result.simulation and _simulated(result.simulation),
         chart=_inline(charts.chart(problem, result, is_captioned=False)) if result.plan else None,
         figures=words.figures(result) if result.plan else [],
         remarks=[words.asked(result.question), *words.remarks(result)],

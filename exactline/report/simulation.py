@@ -1,31 +1,21 @@
 """A simulation in words and tables, for the terminal, the page and spreadsheets."""
 
-from exactline.problems.result import provided
+from exactline.problems.outcomes import provided
 from exactline.problems.simulation import Simulation
 from exactline.problems.texts import escaped
 from exactline.report import words
 
 
 def sentences(found: Simulation) -> list[str]:
-    unit = f" {found.unit}" if found.unit else ""
-    pace = f"One unit every {found.interval:.5g} ± {found.interval_error:.2g}{unit}"
-    pace += f", or {found.units_per_hour:.4g} an hour" if found.units_per_hour else ""
-    said = [f"{pace}. The plan's cycle time is {words.duration(found.cycle_time, found.unit)}."]
-    if (demand := found.demand) and demand.made:
-        chance = (
-            "" if demand.chance is None else f", and meets it in {demand.chance:.0%} of the shifts"
-        )
-        wanted = words.number(demand.units)
-        said.append(
-            f"For a demand of {wanted}, the line makes {demand.made:.1f} on average{chance}."
-        )
+    said = words.simulated_output(found)
+    said[0] += f" The plan's cycle time is {words.duration(found.cycle_time, found.unit)}."
     slowest = next(use for use in found.stations if use.station == found.bottleneck)
     who = f" ({words.joined(slowest.workers)})" if slowest.workers else ""
     return [
         *said,
         f"Bottleneck: station {slowest.station}{who}, busy for {slowest.busy:.0%} of the time.",
         words.asked(found.question),
-        f"Simulated over {found.units:,} units, and not proven{escaped(provided(found.assumptions))}.",
+        f"Estimated from {found.units:,} units, and not proven{escaped(provided(found.assumptions))}.",
     ]
 
 

@@ -13,8 +13,9 @@ from rich.text import Text
 from exactline.problems.checker import Verdict
 from exactline.problems.errors import counted
 from exactline.problems.messages import Message
+from exactline.problems.outcomes import provided
 from exactline.problems.plan import Plan, Rotation
-from exactline.problems.result import Result, provided
+from exactline.problems.result import Result
 from exactline.problems.shop import Schedule
 from exactline.problems.texts import escaped
 from exactline.report import words
@@ -146,6 +147,18 @@ def progress() -> Iterator[Callable[[Result[Any]], None] | None]:
             display.update(task, description=f"{state}  (Ctrl-C stops and keeps the best)")
 
         yield update
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns, screen = (title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()), console(True)
+    with Progress(
+        *columns, console=screen, transient=True, disable=not screen.is_terminal
+    ) as display:
+        task = display.add_task(title, total=None)
+        yield lambda done, parts: display.update(task, completed=done, total=parts)
 
 
 def print_verdict(result: Result[Any]) -> None:

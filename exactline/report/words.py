@@ -4,14 +4,18 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from exactline.problems.errors import counted
-from exactline.problems.line import Line
+from exactline.problems.line import Line, as_planned
 from exactline.problems.messages import Message
+from exactline.problems.outcomes import provided
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.question import QUESTIONS, AnyPlan
-from exactline.problems.result import Result, provided
+from exactline.problems.request import Request
+from exactline.problems.result import Result
 from exactline.problems.shop import Operation, Schedule
+from exactline.problems.simulation import Simulation
 from exactline.problems.texts import escaped
 from exactline.problems.times import Number
+from exactline.problems.variation import as_worked
 
 _OBJECTIVES = {"rotation": "Variety", "flowshop": "Makespan"} | {
     code: question.objective_name for code, question in QUESTIONS.items()
@@ -22,6 +26,11 @@ _TIES = {
     "moved workers": "the fewest moved workers",
     "squared loads": "the most even loads",
 }
+
+
+def as_shown(line: Line, result: Result[Any]) -> Line:
+    """Give the line with the times that a result's loads are made of."""
+    return as_worked(as_planned(line, result.plan), Request(allowance=result.request.allowance))
 
 
 def number(value: Number | None) -> str:
@@ -44,7 +53,7 @@ def joined(names: Iterable[str]) -> str:
 
 
 def objective_name(result: Result[Any]) -> str:
-    if result.problem.endswith("-1-parallel"):
+    if result.problem.endswith("-1-parallel") or result.request.confidence:
         return "Workers"
     return _OBJECTIVES.get(result.problem.rpartition("-")[2], "Cycle time")
 
@@ -88,7 +97,9 @@ def bottlenecks(plan: Plan) -> list[int]:
 
 def verdict(result: Result[Any], worded: Callable[[Message], str] = Message.for_page) -> str:
     """Say what is proven, or why there is no plan, and on what that rests."""
-    took = f"{result.seconds:.2f} s" + ", interrupted" * result.interrupted
+    took, waited = f"{result.seconds:.2f} s", result.wall_seconds or 0
+    took += f" of search, {waited:.0f} s with start-up" * (waited > 1.5 * result.seconds + 3)
+    took += ", interrupted" * result.interrupted
     ifs = escaped(provided(result.assumptions))
     if result.plan is None:
         opening = "Proven infeasible" if result.status == "infeasible" else "Status unknown"
@@ -97,7 +108,11 @@ def verdict(result: Result[Any], worded: Callable[[Message], str] = Message.for_
         return f"The plan is invalid{ifs}, with {counted(len(result.violations), 'violation')}."
     if result.bound is None:
         return f"The plan passed the checker{ifs}. Nothing is claimed about better ones."
-    if result.status == "optimal":
+    if result.request.confidence:
+        claim = (
+            f"Found by simulation, not proven{ifs}: even fixed times need {result.bound} workers"
+        )
+    elif result.status == "optimal":
         claim = f"Proven optimal{ifs}: no plan is better for this question"
     elif result.problem.endswith(f"-{AnyPlan.code}"):
         claim = f"Feasible{ifs}: this plan keeps to both limits"
@@ -116,7 +131,12 @@ def remarks(result: Result[Any]) -> list[str]:
     """Point out the bottleneck, and the changes from the plan that was kept."""
     plan, found = (
         result.plan,
-        [*demand_remarks(result), *_today_remarks(result), *_tie_remarks(result)],
+        [
+            *demand_remarks(result),
+            *simulated_output(result.simulation),
+            *_today_remarks(result),
+            *_tie_remarks(result),
+        ],
     )
     if strains := result.mean_strain:
         most = max(strains, key=strains.__getitem__)
@@ -146,12 +166,32 @@ def demand_remarks(result: Result[Any]) -> list[str]:
         if surplus >= 0
         else f"missed by {-surplus:.1f} units"
     )
-    caveat = ", if times are fixed (exactline simulate lets them vary)" * (surplus >= 0)
+    caveat = ", if times are fixed" + " (exactline simulate lets them vary)" * (
+        not result.simulation
+    )
+    caveat = ", if late units are finished off the line" if result.request.on_time else caveat
     who = "the line makes" if result.plan else "the fastest plan found makes"
     return [
         f"The demand of {number(demand.units)} (a takt of {takt}) is {outcome}: "
-        f"{who} {demand.made:.1f}{caveat}."
+        f"{who} {demand.made:.1f}{caveat * (surplus >= 0)}."
     ]
+
+
+def simulated_output(found: Simulation | None) -> list[str]:
+    if found is None:
+        return []
+    unit = f" {found.unit}" if found.unit else ""
+    pace = f"Simulated: one unit every {found.interval:.5g} ± {found.interval_error:.2g}{unit}"
+    said = [pace + (f", or {found.units_per_hour:.4g} an hour." if found.units_per_hour else ".")]
+    if (demand := found.demand) and demand.made:
+        chance = (
+            "" if demand.chance is None else f", and meets it in {demand.chance:.0%} of the shifts"
+        )
+        wanted = number(demand.units)
+        said.append(
+            f"For a demand of {wanted}, the line makes {demand.made:.1f} on average{chance}."
+        )
+    return said
 
 
 def _today_remarks(result: Result[Any]) -> list[str]:

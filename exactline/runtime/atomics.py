@@ -26,6 +26,18 @@ def _swap(typing: Any, cell: Any, value: Any) -> Any:
     return numba.int64(cell, numba.int64), emit
 
 
+def _fence(typing: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.fence("acq_rel")
+        return context.get_dummy_value()
+
+    return numba.void(), emit
+
+
+_SPINS = 1000
+
+fence: Callable[[], None] = intrinsic(_fence)
+"""Keep the reads before this point ahead of all that follows, and likewise writes ahead of writes."""
 read_flag: Callable[[Ints], int] = intrinsic(_read)
 """Read an array's first element afresh, where the compiler would reuse an earlier read."""
 
@@ -34,10 +46,15 @@ swap_flag: Callable[[Ints, int], int] = intrinsic(_swap)
 
 
 @inline
-def lock(status: Ints) -> None:
-    """Wait until an array's first entry is 0, and set it. Only for locks that are held briefly."""
-    while swap_flag(status, 1):
-        pass
+def try_lock(status: Ints) -> bool:
+    """Set an array's first entry if it is 0, or soon becomes so.
+
+    A holder who takes longer has lost their core, and spinning would only keep them from it.
+    """
+    for _ in range(_SPINS):  # noqa: SIM110 (kernels have no generators)
+        if read_flag(status) == 0 and swap_flag(status, 1) == 0:
+            return True
+    return False
 
 
 @inline

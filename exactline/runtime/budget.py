@@ -1,9 +1,12 @@
 """The time, work, threads and memory that a run may use."""
 
+import contextlib
 import math
 import os
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
+from pathlib import Path
 
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.search_settings import SearchSettings
@@ -48,7 +51,28 @@ def make_budget(search: SearchSettings) -> Budget:
 
 
 def usable_cores() -> int:
-    """Count the cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Count the cores that this process may use, within a container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(math.ceil(min(cores or 1, cpu_quota())), 1)
+
+
+@cache
+def cpu_quota(root: Path = Path("/")) -> float:
+    """Give the cores' worth of time that Linux's control groups allow. The tightest on the way up counts."""
+    top, groups, quota = root / "sys/fs/cgroup", [""], math.inf
+    with contextlib.suppress(OSError):
+        rows = (
+            row.split(":", 2) for row in (root / "proc/self/cgroup").read_text("utf-8").splitlines()
+        )
+        groups += [row[-1].strip("/") for row in rows if {"", "cpu"} & set(row[1].split(","))]
+    for group in {part for own in groups for part in (Path(own), *Path(own).parents)}:
+        for files in (
+            [top / group / "cpu.max"],
+            [top / "cpu" / group / name for name in ("cpu.cfs_quota_us", "cpu.cfs_period_us")],
+        ):
+            with contextlib.suppress(
+                OSError, ValueError
+            ):  # There is no such file, or it says "max".
+                allowed, period = map(int, " ".join(f.read_text("ascii") for f in files).split())
+                quota = min(quota, allowed / period) if allowed > 0 else quota
+    return quota

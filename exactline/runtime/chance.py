@@ -13,6 +13,14 @@ def make_state(random: np.random.Generator) -> Ints:
 
 
 @inline
+def reseed(state: Ints, key: int) -> None:
+    """Start a stream that has nothing in common with those of nearby keys."""
+    for _ in range(3):
+        key = (key ^ (key >> 32 & 0xFFFFFFFF)) * 0x2545F4914F6CDD1D
+    state[0] = key
+
+
+@inline
 def _bits(state: Ints) -> int:
     """Give the 31 best bits of Knuth's 64-bit linear congruential generator."""
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407

@@ -33,21 +33,21 @@ class _Pauses:
             return (self.since if self.depth else time.perf_counter()) - self.total
 
 
-_pauses = _Pauses()
+pauses = _Pauses()
 
 
 def now() -> float:
     """Seconds since some fixed moment, less those spent compiling."""
-    return _pauses.now()
+    return pauses.now()
 
 
 @contextmanager
 def paused() -> Iterator[None]:
-    _pauses.shift(1)
+    pauses.shift(1)
     try:
         yield
     finally:
-        _pauses.shift(-1)
+        pauses.shift(-1)
 
 
 def load(module: str) -> Any:
@@ -58,4 +58,4 @@ def load(module: str) -> Any:
 
 def wait_for_compiler() -> None:
     """Hold a thread while the clock stands still, so that it gets no free time."""
-    _pauses.running.wait()
+    pauses.running.wait()

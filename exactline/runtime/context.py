@@ -52,6 +52,12 @@ class Context(Generic[Solution, Value]):
     def seconds(self) -> float:
         return clock.now() - self._started
 
+    def give_back(self, seconds: float) -> None:
+        """Count so many of the seconds so far as start-up."""
+        self._started += seconds
+        for part in self.parts:
+            part.give_back(seconds)
+
     @property
     def seconds_left(self) -> float:
         return max(self.budget.seconds - self.seconds, 0.0)

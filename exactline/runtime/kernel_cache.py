@@ -2,10 +2,11 @@
 
 import contextlib
 import hashlib
+import logging
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,39 @@ def files_of(dispatcher: Any) -> list[Path]:
     folder, function = dispatcher.stats.cache_path, dispatcher.py_func
     stem = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
     return list(Path(folder).glob(f"{stem}-*")) if folder else []
+
+
+@contextlib.contextmanager
+def claimed(function: Callable[..., Any]) -> Iterator[None]:
+    """Keep other processes from compiling a kernel at the same time."""
+    with contextlib.ExitStack() as stack:
+        if folder := cache_folder():
+            import filelock
+
+            name = f"{function.__module__}.{function.__name__}.lock"
+            with contextlib.suppress(OSError, NotImplementedError):  # This disk has no locks.
+                stack.enter_context(filelock.FileLock(folder / name))
+        yield
+
+
+@cache
+def announce() -> None:
+    """Say once why the user has to wait."""
+    logging.getLogger("exactline").warning(
+        "Compiling the search for this machine. That is done once; exactline prepare does it ahead."
+    )
+
+
+def note(fact: str) -> None:
+    """Keep a fact for as long as the kernels that it is about."""
+    if folder := cache_folder():
+        with contextlib.suppress(OSError):
+            (folder / f"{fact}.noted").touch()
+
+
+def is_noted(fact: str) -> bool:
+    folder = cache_folder()
+    return folder is not None and (folder / f"{fact}.noted").exists()
 
 
 def is_intact(files: list[Path]) -> bool:

@@ -115,7 +115,8 @@ def stopped_by(event: threading.Event) -> Iterator[None]:
         _stop_event.reset(token)
 
 
-def _heed_stop() -> None:
+def heed_stop() -> None:
+    """Act as Ctrl-C does, if the event of `stopped_by` is set."""
     if (event := _stop_event.get()) and event.is_set():
         raise KeyboardInterrupt
 
@@ -134,7 +135,7 @@ def run_strands(
             start(partial(scheduler.serve, finished), context.stop)
         for finished in threads:
             while not finished.wait(_POLL_SECONDS):
-                _heed_stop()
+                heed_stop()
                 if context.seconds_left == 0:
                     context.stop()
                 if watch:

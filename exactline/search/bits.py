@@ -1,14 +1,24 @@
 """Sets of tasks as bits, in as many 64-bit words as the line needs."""
 
 from collections.abc import Callable
+from typing import Any
 
+import numba
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
 
 from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import inline
 
-lowest: Callable[[int], int] = trailing_zeros
+
+def _trailing_zeros(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return numba.int64(numba.int64), emit
+
+
+lowest: Callable[[int], int] = intrinsic(_trailing_zeros)
 """The place of a word's lowest set bit."""
 
 

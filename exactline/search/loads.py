@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.problems.arrays import Ints
+from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.kernels import helper, inline
 from exactline.search import heap
 from exactline.search.bits import bit_count, copy, flip, has, lowest
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
+from exactline.search.margins import margin_growth
 from exactline.search.network import NEVER, Graph, Staff, count, place
 
 # The entries of Loads.status. The last two are types of machine, as bits.
@@ -51,6 +52,8 @@ class Loads(NamedTuple):
     status: Ints
     used: Ints
     """For each limit on a load, the weight so far."""
+    variance: Floats
+    """For each size of load. The `room` is what is left beside its margin."""
 
 
 def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
@@ -58,9 +61,11 @@ def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
     tasks = len(graph.order)
     sack = make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS)
     rows = np.zeros((15, max(tasks + 2, EVERY_LOAD + 1)), np.int64)
-    loads = Loads._make([sack, *rows, np.zeros(len(graph.limits.caps), np.int64)])
+    limits = graph.limits
+    loads = Loads._make([sack, *rows, np.zeros(len(limits.caps), np.int64), np.zeros(tasks + 2)])
     # Whether one of these fits is not a matter of time alone.
-    loads.optional[np.flatnonzero(np.diff(graph.limits.first) | graph.limits.machines)] = NEVER
+    loads.optional[np.flatnonzero(np.diff(limits.first) | limits.machines)] = NEVER
+    loads.optional[np.flatnonzero(limits.variances.any(axis=0))] = NEVER
     return loads
 
 
@@ -112,10 +117,21 @@ def _weigh(loads: Loads, graph: Graph, task: int, change: int) -> None:
 
 
 @inline
-def _keeps_limits(loads: Loads, graph: Graph, task: int, size: int, barred: int) -> bool:
+def _more_margin(loads: Loads, graph: Graph, task: int, size: int) -> int:
+    """Give what a task adds to the margin of the load of so many tasks, and note the new variance."""
+    variances = graph.limits.variances
+    if variances.shape[1] == 0:
+        return 0
+    loads.variance[size + 1] = loads.variance[size] + variances[loads.status[COLUMN], task]
+    return margin_growth(loads.variance[size], loads.variance[size + 1])
+
+
+@inline
+def _keeps_limits(loads: Loads, graph: Graph, item: int, size: int, barred: int) -> bool:
     """Whether the load of so many tasks can take one more, which needs none of the barred machines."""
-    limits = graph.limits
+    limits, task = graph.limits, loads.sack.tasks[item]
     fits = limits.machines[task] & barred == 0
+    fits &= loads.sack.times[item] + _more_margin(loads, graph, task, size) <= loads.room[size]
     fits &= bit_count(loads.machines[size] | limits.machines[task]) <= limits.most_machines
     for entry in range(limits.first[task], limits.first[task + 1]):
         limit = limits.limit[entry]
@@ -134,7 +150,7 @@ def _is_maximal(loads: Loads, graph: Graph, size: int) -> bool:
         elif (
             sack.times[item] <= loads.room[size]
             and loads.waiting[sack.tasks[item]] == 0
-            and _keeps_limits(loads, graph, sack.tasks[item], size, barred)
+            and _keeps_limits(loads, graph, item, size, barred)
         ):
             return False
     return True
@@ -219,10 +235,7 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
             if (
                 time <= room
                 and loads.waiting[sack.tasks[item]] == 0
-                and (
-                    not is_limited
-                    or _keeps_limits(loads, graph, sack.tasks[item], size, status[SOLD_OUT])
-                )
+                and (not is_limited or _keeps_limits(loads, graph, item, size, status[SOLD_OUT]))
             ):
                 if_skipped = min(shortest, max(time, loads.optional[sack.tasks[item]] | every_load))
                 if value + gain + most(sack, item + 1, room - time) >= need:
@@ -231,6 +244,7 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
                     loads.shortest_skipped[size] = if_skipped
                     if is_limited:
                         _weigh(loads, graph, sack.tasks[item], 1)
+                        time += _more_margin(loads, graph, sack.tasks[item], size)
                         machines = graph.limits.machines[sack.tasks[item]]
                         loads.machines[size + 1] = loads.machines[size] | machines
                     size += 1

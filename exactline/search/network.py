@@ -15,6 +15,7 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.constraints import Pairs, Zones
+from exactline.contexts.crews import CrewLine
 from exactline.contexts.line import LineContext
 from exactline.contexts.station_limits import NO_LIMITS, LimitArrays, StationLimits
 from exactline.problems.arrays import Floats, Ints
@@ -173,9 +174,10 @@ def times_of(line: Line) -> Ints:
     return np.where(line.ticks == CANNOT, NEVER, line.ticks).T
 
 
-def network_for(context: LineContext) -> Network:
-    """Prepare the line of a run."""
-    return network_of(context.line, context.constraints.limits, context.constraints.zones)
+def network_for(run: LineContext | CrewLine) -> Network:
+    """Prepare the line of a run, with its rules."""
+    rules = run.rules if isinstance(run, CrewLine) else run.constraints
+    return network_of(run.line, rules.limits, rules.zones)
 
 
 @lru_cache(maxsize=2)
@@ -191,8 +193,9 @@ def network_of(line: Line, limits: StationLimits = NO_LIMITS, zones: Zones = ())
         return make_network(graph, times, [[0] * MAX_TASKS], ranges)
     kinds: dict[bytes, list[int]] = {}
     for worker, row in enumerate(times):
-        weights = graph.limits.weight[:, min(worker, graph.limits.weight.shape[1] - 1)]
-        kinds.setdefault(row.tobytes() + weights.tobytes(), []).append(worker)
+        column = min(worker, graph.limits.weight.shape[1] - 1)
+        traits = row, graph.limits.weight[:, column], graph.limits.variances[column]
+        kinds.setdefault(b"".join(own.tobytes() for own in traits), []).append(worker)
     members = list(kinds.values())
     return make_network(graph, times[[workers[0] for workers in members]], members, ranges)
 

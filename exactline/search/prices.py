@@ -15,6 +15,7 @@ from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import bit_count, has, lowest, members
 from exactline.search.cuts import Cuts, demand
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
+from exactline.search.margins import margin_growth
 from exactline.search.network import BACK, FRONT, Graph, Staff, count
 from exactline.search.recent_loads import RecentLoads, make_recent_loads, put, take_dearest
 
@@ -76,6 +77,8 @@ class Pricing(NamedTuple):
     """For each depth, as bit sets: the load, all that follows it, and all that precedes it."""
     frames: Ints
     """For each depth: the item tried, the room left, the price so far, the machines and the weight left."""
+    variance: Floats
+    """For each depth. The room is what is left beside its margin."""
     direction: Floats
     gradient: Floats
     current: Floats
@@ -101,7 +104,7 @@ def make_pricing(graph: Graph, kinds: int, cycle_time: int, stations: int = 0) -
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
     return Pricing(
         sack, recent, prices, ranked, dearest, density, rank, hulls, frames,
-        direction, gradient, current, work, _SEARCH_STEPS, simple_limits(graph),
+        np.zeros(tasks + 2), direction, gradient, current, work, _SEARCH_STEPS, simple_limits(graph),
     )  # fmt: skip
 
 
@@ -133,13 +136,15 @@ def _rank(pricing: Pricing, times: Ints, prices: Ints, ranked: Ints) -> int:
 
 @helper
 def top_price(
-    pricing: Pricing, beyond: Ints, times: Ints, ranked: Ints, dearest: Ints, best: int
+    pricing: Pricing, graph: Graph, column: int, times: Ints, ranked: Ints, dearest: Ints, best: int
 ) -> int:
     """Bound the price of a worker's convex loads, exactly if the steps allow and it is above `best`.
 
     The tasks with the best price for time are decided first. Taking one takes all tasks between it
-    and the load along, so the conflicts that the table cannot see show up near the root.
+    and the load along, so the conflicts that the table cannot see show up near the root. The worker's
+    `column` is that in the limits.
     """
+    beyond, variances = graph.beyond, graph.limits.variances[column]
     sack, hulls, frames, words = pricing.sack, pricing.hulls, pricing.frames, beyond.shape[2]
     prices = pricing.prices
     rows = _rank(pricing, times, prices, ranked)
@@ -165,6 +170,7 @@ def top_price(
         if item <= rows and value + gain + most(sack, item, rest) <= best:
             continue
         needed, lighter = machines | limits.machines[task], spare - limits.weights[task]
+        variance = pricing.variance[depth] + variances[task] if len(variances) else 0.0
         for word in range(words):
             load = hulls[depth, 0, word] | (task >> 6 == word) << (task & 63)
             after = hulls[depth, 1, word] | beyond[FRONT, task, word]
@@ -179,7 +185,11 @@ def top_price(
                 rest = rest - times[other] if pricing.rank[other] >= item else -1
                 gain += prices[other]
                 needed, lighter = needed | limits.machines[other], lighter - limits.weights[other]
+                variance += variances[other] if len(variances) else 0.0
         steps += 2 + words
+        if len(variances):
+            rest -= margin_growth(pricing.variance[depth], variance)
+            pricing.variance[depth + 1] = variance
         if rest < 0 or lighter < 0 or bit_count(needed) > limits.most_machines:
             continue
         frames[depth, 3], frames[depth, 4], machines, spare = machines, spare, needed, lighter
@@ -289,7 +299,8 @@ def tune(
                     kept, dearest = tops[kind], pricing.dearest[kind]
                     tops[kind] = top_price(
                         pricing,
-                        graph.beyond,
+                        graph,
+                        staff.column[kind],
                         staff.times[kind],
                         pricing.ranked[kind],
                         dearest,

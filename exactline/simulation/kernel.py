@@ -1,14 +1,14 @@
 """The events of an unpaced line. Units overtake each other within a crew, so they need a queue.
 
-A worker is busy, blocked with a finished unit, or starved. Time is in whole quanta. Each worker draws from
-random numbers of their own, so two runs that differ only in their buffers see the same task times.
+A worker is busy, blocked with a finished unit, or starved. Time is in whole quanta. A task's random
+numbers follow from the task and the unit's number alone, so all plans and buffers have the same luck.
 """
 
 import math
 from typing import NamedTuple
 
 from exactline.problems.arrays import Floats, Ints
-from exactline.runtime.chance import uniform
+from exactline.runtime.chance import reseed, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search import heap
 
@@ -31,6 +31,10 @@ class Floor(NamedTuple):
     shapes: Floats
     scales: Floats
     """By such a task and model."""
+    seeds: Ints
+    """By such a task."""
+    started: Ints
+    """By station: the units so far."""
     mix: Floats
     """The models' shares, added up."""
     slots: Ints
@@ -49,7 +53,7 @@ class Floor(NamedTuple):
     departures: Ints
     status: Ints
     chance: Ints
-    """A row for each worker, and one for the models."""
+    """A row for the task at hand, and one for the models."""
 
 
 @helper
@@ -81,9 +85,11 @@ def _enter(floor: Floor, worker: int, state: int) -> None:
 
 @inline
 def _start(floor: Floor, worker: int, model: int) -> None:
-    time = floor.fixed[worker, model]
+    time, station = floor.fixed[worker, model], floor.station[worker]
+    floor.started[station] += 1
     for task in range(floor.first_task[worker], floor.first_task[worker + 1]):
-        time += floor.scales[task, model] * _gamma(floor.chance[worker], floor.shapes[task])
+        reseed(floor.chance[0], floor.seeds[task] + floor.started[station])
+        time += floor.scales[task, model] * _gamma(floor.chance[0], floor.shapes[task])
     _enter(floor, worker, BUSY)
     floor.model[worker] = model
     end = floor.status[NOW] + int(time + 0.5)

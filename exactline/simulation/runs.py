@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactline.problems.arrays import Floats
+from exactline.problems.arrays import Floats, Ints
 from exactline.problems.line import Line
 from exactline.problems.plan import Station
-from exactline.problems.variation import Variation
+from exactline.problems.variation import spread_table
 from exactline.runtime.strands import SLICE
 from exactline.simulation import kernel
 
@@ -50,9 +50,9 @@ class Run:
 
 
 class Simulator:
-    """The stations with tasks of one valid plan."""
+    """The stations with tasks of one valid plan, on a line that is `as_worked`."""
 
-    def __init__(self, line: Line, stations: Sequence[Station], variation: Variation) -> None:
+    def __init__(self, line: Line, stations: Sequence[Station]) -> None:
         row = {task: number for number, task in enumerate(line.tasks)}
         models = (
             line.mix.ticks * float(line.mix.tick)
@@ -61,14 +61,15 @@ class Simulator:
         )
         weights = np.array(list(line.mix.weights.values()) if line.mix else [1], float)
         self.crews = [len(station.workers) or 1 for station in stations]
-        self.means, self.spreads = list[Floats](), list[float]()
-        """By worker: their times by task and model, and the spread of those."""
+        self.tasks, table = len(line.tasks), spread_table(line)
+        self.rows, self.means, self.spreads = list[Ints](), list[Floats](), list[Floats]()
+        """By worker: their tasks, their times by task and model, and the spreads of those."""
         for station in stations:
             for worker in station.workers or ("",):
                 column = 0 if line.identical else line.workers.index(worker)
-                times = models[:, [row[task] for task in station.tasks], column].T
-                self.means.append(times * float(1 + variation.allowance))
-                self.spreads.append(float(variation.spread_of(worker)))
+                self.rows.append(rows := np.array([row[task] for task in station.tasks]))
+                self.means.append(np.asarray(models[:, rows, column].T, float))
+                self.spreads.append(table[rows, column])
         self.mix = np.cumsum(weights) / weights.sum()
         self.quantum = (max(own.sum(axis=0).max() for own in self.means) or 1.0) / _QUANTA
         self.draws_per_unit = len(line.tasks) + 2 * len(stations)
@@ -95,21 +96,20 @@ class Simulator:
 
     def _floor(self, buffers: list[int], units: int, seed: Sequence[int]) -> kernel.Floor:
         workers, stations = len(self.means), len(self.crews)
-        pairs = [
-            (own / self.quantum, spread)
-            for own, spread in zip(self.means, self.spreads, strict=True)
-        ]
-        varying = [own[: len(own) * (spread > 0)] * spread**2 for own, spread in pairs]
-        sizes = [len(own) for own in varying]
+        means, spreads = np.vstack(self.means) / self.quantum, np.hstack(self.spreads)
+        varies, random = spreads > 0, np.random.default_rng(seed)
+        firsts = np.cumsum([0, *map(len, self.rows)])
         # Only with several models does it matter which units wait.
         ring = max(buffers, default=0) + 1 if len(self.mix) > 1 else 1
         return kernel.Floor(
             first_worker=np.cumsum([0, *self.crews]),
             station=np.repeat(np.arange(stations), self.crews),
-            fixed=np.array([own.sum(axis=0) * (spread == 0) for own, spread in pairs]),
-            first_task=np.cumsum([0, *sizes]),
-            shapes=np.repeat([1 / (spread**2 or 1) for spread in self.spreads], sizes),
-            scales=np.ascontiguousarray(np.vstack(varying)),
+            fixed=np.add.reduceat(means * ~varies[:, None], firsts[:-1]).copy(),
+            first_task=np.append(0, varies.cumsum())[firsts],
+            shapes=spreads[varies] ** -2,
+            scales=(means * spreads[:, None] ** 2)[varies].copy(),
+            seeds=random.integers(2**62, size=self.tasks)[np.hstack(self.rows)[varies]],
+            started=np.zeros(stations, np.int64),
             mix=self.mix,
             slots=np.array([*buffers, 0], np.int64),
             queues=np.zeros((stations, ring), np.int16),
@@ -122,5 +122,5 @@ class Simulator:
             events=np.zeros(workers, np.int64),
             departures=np.zeros(units, np.int64),
             status=np.zeros(3, np.int64),
-            chance=np.random.default_rng(seed).integers(2**62, size=(workers + 1, 1)),
+            chance=random.integers(2**62, size=(2, 1)),
         )

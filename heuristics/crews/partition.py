@@ -13,14 +13,13 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from exactline.bounds.stations.bound import Candidate, StationBound
-from exactline.bounds.stations.climbing import applies_to
+from exactline.bounds.stations.bound import Candidate
+from exactline.bounds.stations.climbing import applies_to, bound_for
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews.annealing import energy
 from exactline.heuristics.crews.annealing.kernel import Walk
-from exactline.heuristics.crews.annealing.setup import network_for
 from exactline.models.backends.session import WORK_PER_SECOND, Backend, session_for
 from exactline.models.program import Program, holds
 from exactline.runtime.strands import Steps
@@ -74,12 +73,9 @@ class StationPool:
 def recombine(pool: StationPool, backend: Backend, seconds: float, size: int) -> Steps:
     """Look for a better plan among the `size` stations that waste least at the LP's prices."""
     context, stations, allowed = pool.context, list(pool.useful()), int(seconds * WORK_PER_SECOND)
-    if stations and applies_to(crew_line := context.crew_line):
+    if stations and applies_to(context.crew_line):
         # The LP adds the stations that fit those of the pool, and says which are worth a try.
-        prices, slowest = (
-            StationBound(network_for(crew_line), crew_line.crew, context.stop_flag),
-            pool.slowest,
-        )
+        prices, slowest = bound_for(context), pool.slowest
         prices.add(stations)
         yield from limited(prices.search(slowest, pool.most_workers), allowed // 2)
         stations = prices.least_wasteful(slowest)

@@ -45,7 +45,7 @@ class Evening:
             if better is None:
                 break
             plan, cost = better, self.cost(better)
-        if len(self.line.tasks) > _MOST_SEARCHED_TASKS:
+        if len(self.line.tasks) > _MOST_SEARCHED_TASKS or self.line.variances is not None:
             return plan, False
         found, is_proven = least_squares(
             self.line, self.rules, self.trial, cost, self.allows, self.is_over
@@ -61,6 +61,7 @@ class Evening:
             (stations[self.before] <= stations[self.after]).all()
             and self.rules.stations_used(plan) <= self.trial.stations
             and self.rules.allow(plan)
+            and station_loads(self.line, plan).max() <= self.trial.cycle_time
             and self.also_allows(plan)
         )
 

@@ -9,7 +9,7 @@ from exactline.contexts.crews import CrewLine, TimedAssignment
 from exactline.heuristics.rotation import annealing_kernel as kernel
 from exactline.problems.times import CANNOT
 from exactline.runtime.chance import make_state
-from exactline.search.network import network_of
+from exactline.search.network import network_for
 from exactline.search.tally import make_tally
 
 STEPS = 10_000
@@ -36,7 +36,7 @@ class RotationAnnealer:
         for period, worker in np.ndindex(post.shape):
             own = members[period, post[period, worker]]
             own[own[-1]], own[-1] = worker, own[-1] + 1
-        network = network_of(line, rules.limits, rules.zones)
+        network = network_for(crew_line)
         usual = max(crew_line.strain.mean(), 1e-9)
         self.graph, self.walk = (
             network.graph,

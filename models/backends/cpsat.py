@@ -70,6 +70,14 @@ def emit(program: Program) -> Any:
             field.extend(values)
     for intervals, capacity in program.resources:
         _emit_resource(proto, intervals, capacity)
+    for root, square in program.squares:
+        product = proto.constraints.add().int_prod
+        for part, variable in zip(
+            (product.target, product.exprs.add(), product.exprs.add()),
+            (square, root, root),
+            strict=True,
+        ):
+            _emit_terms(part, [(1, variable)])
     if program.objective:
         proto.objective.offset = _emit_terms(proto.objective, program.objective)
     if program.hint:

@@ -65,6 +65,8 @@ def run(program: Program, session: Session) -> None:
 
 def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any, float]:
     """Give the model and its widest coefficient. With a unit, it is scaled and named for export."""
+    if program.squares:
+        raise InputError("a linear model cannot honour --on-time; solve with --backend=cpsat can")
     if program.circuits or program.resources:
         raise InputError("this formulation is for CP-SAT only; choose another --formulation")
     starts, columns, factors = [0], list[int](), list[float]()

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactline.contexts.assignment import Assignment
-from exactline.models.limits import add_limits
+from exactline.models.limits import add_limits, margin_terms
 from exactline.models.line.base import LineModel, Scope
 from exactline.models.program import Program, Values, holds, require_model_size
 
@@ -68,6 +68,10 @@ class StationModel(LineModel):
                     terms.append((times[worker][task], stations[station]))
                 elif station in stations:
                     self.program.clause([~stations[station]])
+            parts = (
+                (t, worker, self.at[t][station]) for t in times[worker] if station in self.at[t]
+            )
+            terms += margin_terms(self.program, self.scope.line, parts)
             self.program.row(f"load_{station + 1}", terms, high=0)
 
     def _add_workers(self) -> None:
@@ -78,6 +82,7 @@ class StationModel(LineModel):
         ]
         parts: dict[tuple[int, int], list[tuple[int, int]]] = {}
         loads = [[(-1, self.cycle_time)] for _ in stations]
+        pairs: list[list[tuple[int, int, int]]] = [[] for _ in stations]
         for worker, name in enumerate(line.workers):
             program.count(f"place_{name}", (row[worker] for row in self.stands), 0, 1)
             for task, time in self.scope.times(worker).items():
@@ -85,10 +90,12 @@ class StationModel(LineModel):
                     does = program.variable(f"task_{line.tasks[task]}_by_{name}_at_{station + 1}")
                     program.clause([~does, self.stands[station][worker]])
                     loads[station].append((time, does))
+                    pairs[station].append((task, worker, does))
                     parts.setdefault((task, station), []).append((-1, does))
                     self._by_worker.setdefault((task, worker), []).append(does)
         for station in stations:
             program.count(f"staff_{station + 1}", self.stands[station], 1, 1)
+            loads[station] += margin_terms(program, line, pairs[station])
             program.row(f"load_{station + 1}", loads[station], high=0)
         for task, places in enumerate(self.at):
             for station, at in places.items():

@@ -33,7 +33,9 @@ def _price(pricing: Pricing, cuts: Cuts, graph: Graph, staff: Staff, root: Ints)
         pricing.prices[task] = cuts.prices[0, task]
     for kind in range(len(staff.times)):
         ranked, dearest = pricing.ranked[kind], pricing.dearest[kind]
-        cuts.tops[0, kind] = top_price(pricing, graph.beyond, staff.times[kind], ranked, dearest, 0)
+        cuts.tops[0, kind] = top_price(
+            pricing, graph, staff.column[kind], staff.times[kind], ranked, dearest, 0
+        )
     return demand(cuts, 0, staff, root, graph.order)
 
 

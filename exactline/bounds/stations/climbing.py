@@ -8,7 +8,7 @@ from exactline.contexts.crews import CrewContext, CrewLine, CrewTrial
 from exactline.contexts.line import LineContext
 from exactline.contexts.takt import TaktContext
 from exactline.runtime.strands import SLICE, Steps, Strand
-from exactline.search.network import network_for, network_of
+from exactline.search.network import network_for
 from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
 
 _FIRST_STRIDE, _LEAST_STRIDE = Fraction(1, 25), Fraction(1, 2000)
@@ -29,14 +29,12 @@ def applies_to(crew_line: CrewLine) -> bool:
     return len(crew_line.line.tasks) <= MOST_TASKS
 
 
-def _bound_for(context: CrewContext | TaktContext) -> StationBound:
-    crew_line = context.crew_line
-    network = network_of(crew_line.line, crew_line.rules.limits, crew_line.rules.zones)
-    return StationBound(network, crew_line.crew, context.stop_flag)
+def bound_for(context: CrewContext | TaktContext) -> StationBound:
+    return StationBound(network_for(context.crew_line), context.crew_line.crew, context.stop_flag)
 
 
 def raise_cycle_time(context: CrewContext) -> Steps:
-    bound, workers = _bound_for(context), context.crew_line.most_workers
+    bound, workers = bound_for(context), context.crew_line.most_workers
     stride = _FIRST_STRIDE * context.bound
     while not context.stopped:
         stride = min(stride, (context.objective - context.bound) / 3)
@@ -52,7 +50,7 @@ def raise_cycle_time(context: CrewContext) -> Steps:
 
 
 def raise_workers(context: TaktContext) -> Steps:
-    bound, answer = _bound_for(context), None
+    bound, answer = bound_for(context), None
     while not context.stopped and answer is not NoPlan.GAVE_UP:
         trial = CrewTrial(context.takt, context.bound, strict=False)
         search = limited(bound.search(float(context.takt), trial.workers), _TRIAL_WORK)

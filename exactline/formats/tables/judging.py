@@ -185,6 +185,8 @@ def _bearing(draft: Draft, column: Column) -> str | None:
         return "each task takes one worker" if (numbers > 1).any() else None
     if mentions(words.REPEATS, heading) and (numbers != 1).any() and len(entries) > 1:
         return "each task is done once for each unit"
+    if mentions(words.ALLOWANCE, heading):
+        return "the times need no allowance" if numbers.any() and not _is_standard(draft) else None
     if mentions(words.RATING, heading) and figures.rating_scale(numbers) and len(entries) > 1:
         is_pace = numbers.max() > 10 or (numbers % 1).any()
         return "the times need no rating" if is_pace and not _is_standard(draft) else None

@@ -40,9 +40,10 @@ from exactline.formats.tables.sheets.skill_sources import (
 )
 from exactline.formats.tables.sheets.skills import with_skills
 from exactline.problems.errors import InputError, counted, listed, located, quoted
-from exactline.problems.line import Line, changed
+from exactline.problems.line import Line, changed, own_variation
 from exactline.problems.line_input import MANUAL
 from exactline.problems.messages import Message
+from exactline.problems.shares import percent
 
 Rows = list[list[object]]
 
@@ -88,7 +89,9 @@ def read_line(
         line = with_skills(line, ratings_beside(draft), options)
     notes[0] = notes[0].replace(IDENTICAL, "" if line.workers else IDENTICAL)
     line = with_sheet_rules(line, rule_tables)
-    notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(line.rules)
+    notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(
+        line.rules or own_variation(line)
+    )
     assumed = (*judge_line(line, draft, options), *draft.assumed, *outer.assumed)
     line = _with_today(line, draft, options.get("station_column") is not None, notes)
     parts = sheet_parts(sheets, table, options, roles, notes)
@@ -259,7 +262,8 @@ def line_sheets(line: Line) -> dict[str, Rows]:
         "machine": line.machines,
         "strain": line.strain,
     }
-    plant |= {"category": line.categories, **_today_columns(line)}
+    spreads = [None if share is None else percent(share) for share in line.task_spreads]
+    plant |= {"category": line.categories, "spread": spreads, **_today_columns(line)}
     plant = {heading: cells for heading, cells in plant.items() if cells}
     if line.machines:
         plant["machine"] = tuple(machine or MANUAL for machine in line.machines)
@@ -268,4 +272,4 @@ def line_sheets(line: Line) -> dict[str, Rows]:
     ]
     for task, times, *cells in zip(line.tasks, line.times, *plant.values(), strict=True):
         rows.append([task, *cells, ";".join(before[task]), *times])
-    return {"Line": rows, "Rules": rule_rows(line.rules)}
+    return {"Line": rows, "Rules": rule_rows(line)}

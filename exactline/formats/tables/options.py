@@ -1,13 +1,13 @@
 """The options that settle what a table leaves open, and the doubt that asks for them."""
 
-import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
 from exactline.problems.errors import InputError, placed
 from exactline.problems.fields import Field, flag_of, register
 from exactline.problems.messages import Message
-from exactline.problems.result import RESULT_FORMAT
+from exactline.problems.outcomes import RESULT_FORMAT
+from exactline.problems.shells import command_line
 
 NONE = "none"
 """As a column or a sheet: there is no such one."""
@@ -36,6 +36,8 @@ class TableOptions(TypedDict, total=False):
     machine_column: str | None
     strain_column: str | None
     category_column: str | None
+    spread_column: str | None
+    variance_column: str | None
     station_column: Several | None
     in_order: bool
     where: Mapping[str, object] | Several | None
@@ -101,6 +103,12 @@ READING = register(
         "strain_column": Field("Column of strain", "Each task's ergonomic points.", "NAME"),
         "category_column": Field(
             "Column of categories", "The kind of work, such as value-adding or waste.", "NAME"
+        ),
+        "spread_column": Field(
+            "Column of spreads", "The standard deviation of each task's time.", "NAME"
+        ),
+        "variance_column": Field(
+            "Column of variances", "The variance of each task's time.", "NAME"
         ),
         "station_column": Field(
             "Column of today's stations",
@@ -231,7 +239,7 @@ class Doubt(InputError):
         lines = [f"{self.question.for_terminal()}. Say which it is:"]
         for choice in self.choices:
             meaning = Message(choice.meaning).for_terminal()
-            lines += [f"  {meaning}:", f"    {shlex.join([*command, *choice.arguments()])}"]
+            lines += [f"  {meaning}:", f"    {command_line([*command, *choice.arguments()])}"]
         return lines
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from exactline.formats.tables.options import NONE, READING, Assumption, Choice
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.messages import Message
+from exactline.problems.outcomes import RESULT_FORMAT
 from exactline.problems.question_words import in_a_row
-from exactline.problems.result import RESULT_FORMAT
 from exactline.problems.shop import FlowShop
 
 LEFT_OUT = "left out"
@@ -24,6 +24,8 @@ _SINGLE_ROLES = {
     "machine": "machine_column",
     "strain": "strain_column",
     "category": "category_column",
+    "spread": "spread_column",
+    "variance": "variance_column",
     "station": "station_column",
 }
 _TIME_ROLES = {

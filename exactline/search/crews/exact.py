@@ -24,7 +24,7 @@ from exactline.search.exact.exact import Parameters
 from exactline.search.exact.kernel import SLOT_MASK
 from exactline.search.exact.memory import Memory, make_memory
 from exactline.search.loads import make_loads
-from exactline.search.network import BACK, FRONT, Network, make_network, network_of, times_of
+from exactline.search.network import BACK, FRONT, Network, make_network, network_for, times_of
 from exactline.search.trials import NoPlan
 
 MOST_PAIRS = 1_000_000
@@ -41,8 +41,7 @@ CrewSearch = Generator[int, None, CrewAssignment | NoPlan]
 
 def crew_network(crew_line: CrewLine) -> Network:
     """Prepare the line. Under `--keep`, workers with the same times are no longer alike."""
-    line, rules = crew_line.line, crew_line.rules
-    network = network_of(line, rules.limits, rules.zones)
+    line, network = crew_line.line, network_for(crew_line)
     if not (crew_line.kept or crew_line.keeps_order):
         return network
     singles = [[worker] for worker in range(len(line.workers))]

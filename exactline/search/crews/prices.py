@@ -82,17 +82,18 @@ def _crew_top(
     """Bound the price of a crew's loads, or give `least` if that is higher."""
     pricing, (first, end) = space.pricing, roster.blend_range[crew]
     ranked, dearest = pricing.ranked[crew], pricing.dearest[crew]
+    column = staff.column[roster.members[crew, 0]]
     if first == end:
-        return top_price(pricing, graph.beyond, roster.times[crew], ranked, dearest, least)
+        return top_price(pricing, graph, column, roster.times[crew], ranked, dearest, least)
     spare, tasks = len(roster.members), pricing.ranked[-1]
     loose = top_price(
-        pricing, graph.beyond, roster.times[crew], ranked, pricing.dearest[spare], least
+        pricing, graph, column, roster.times[crew], ranked, pricing.dearest[spare], least
     )
     top = least
     for blend in range(first, end if loose > least else first):
         blend_times(roster, staff, crew, blend, ranked[: ranked[-1]], space.blended)
         list_fitting(pricing, space.blended, ranked[: ranked[-1]], tasks)
-        top = top_price(pricing, graph.beyond, space.blended, tasks, dearest, top)
+        top = top_price(pricing, graph, column, space.blended, tasks, dearest, top)
     return min(top, loose)
 
 

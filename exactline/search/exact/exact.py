@@ -99,7 +99,8 @@ class Prover:
         """Set up a search. None means that the root is dead."""
         network, logbook = self.network, self.logbook
         trial = trial._replace(stations=int(network.counts.sum())) if logbook else trial
-        root, is_tuned = network.root(trial.stations), network.kinds > 1 or logbook is not None
+        root, has_margins = network.root(trial.stations), network.graph.limits.variances.size > 0
+        is_tuned = network.kinds > 1 or has_margins or logbook is not None
         windows = self._windows(trial)
         if windows is None:
             return None

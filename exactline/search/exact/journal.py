@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.problems.arrays import Ints
-from exactline.runtime.atomics import lock, unlock
+from exactline.runtime.atomics import try_lock, unlock
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.bits import has
 from exactline.search.cuts import Cuts
@@ -116,9 +116,10 @@ def draft_cuts(
 
 @helper
 def enter_draft(journal: Journal, depth: int) -> bool:
-    """Put a draft into the buffer, if that has room."""
+    """Put a draft into the buffer, if that has room and is free."""
     record, status = journal.drafts[depth], journal.status
-    lock(status)
+    if not try_lock(status):
+        return False
     fits = status[USED] + record[0] <= len(journal.buffer)
     if fits:
         for place in range(record[0]):
@@ -135,8 +136,9 @@ def enter_root(journal: Journal) -> bool:
 
 @kernel
 def empty(journal: Journal, block: Numbers) -> int:
-    """Move the buffer's numbers into a block, and count them."""
-    lock(journal.status)
+    """Move the buffer's numbers into a block, and count them. While it is in use, none are moved."""
+    if not try_lock(journal.status):
+        return 0
     used: int = journal.status[USED]
     for place in range(used):
         block[place] = journal.buffer[place]

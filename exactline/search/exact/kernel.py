@@ -44,7 +44,7 @@ ONE_STATE = 1
 
 MOST_CHILDREN = 1 << SLOT_BITS
 LOOKS = 500
-"""Recent dead states to compare with. More find more subsets, and hold the lock for longer."""
+"""Recent dead states to compare with. More find more subsets, and take longer."""
 
 # The columns of Path.frames: a state's children are the slots from BASE to TOP, of which OPEN are
 # still to be searched. END is where they are placed, and KIND is the one being searched.

@@ -54,8 +54,9 @@ class Logbook:
     def pass_on(self, is_last: bool = False) -> None:
         """Hand on the buffer once it is a quarter full. The longest record fits the rest."""
         with self._lock:
-            if self._shared.status[USED] > (0 if is_last else _BUFFER // 4):
-                self._write(self._block[: empty(self._shared, self._block)])
+            while self._shared.status[USED] > (0 if is_last else _BUFFER // 4):
+                if used := empty(self._shared, self._block):
+                    self._write(self._block[:used])
 
     def enter_root(self, own: Journal, cycle_time: int) -> None:
         """Record a search's draft for the whole line."""

@@ -3,6 +3,9 @@
 A state that is dead at one cycle time is dead at every lower one, so entries outlive a trial. They
 hold full states, never bare hashes. When the memory is full the oldest entry makes way, which costs
 time and cannot spoil a proof.
+
+Readers take no lock. The index and the chains are only hints, and a reader who has found an entry
+checks afterwards that no writer has been at it meanwhile. A writer who cannot get the lock gives up.
 """
 
 from typing import NamedTuple
@@ -11,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.problems.arrays import Ints
-from exactline.runtime.atomics import lock, unlock
+from exactline.runtime.atomics import fence, read_flag, try_lock, unlock
 from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import copy, digest, equal
 
@@ -59,17 +62,31 @@ def _cell(memory: Memory, state: Ints) -> int:
     return int((start + memory.status[_WRITTEN] % _PROBES) & mask)
 
 
+@inline
+def _written(memory: Memory) -> int:
+    """Count the entries that have ever been finished. It parts the reads before it from those after."""
+    fence()
+    written = read_flag(memory.status[_WRITTEN:])
+    fence()
+    return written
+
+
+@inline
+def _was_left_alone(memory: Memory, entry: int, written: int) -> bool:
+    """Whether an entry is none of those that writers have begun since so many were finished."""
+    return bool((entry - written) % len(memory.states) > _written(memory) - written)
+
+
 @helper
 def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
-    lock(memory.status)
+    written = _written(memory)
     entry = memory.lookup[_cell(memory, state)] - 1
-    dead = (
+    return bool(
         entry >= 0
         and memory.cycle_times[entry] >= cycle_time
         and equal(state, memory.states[entry])
+        and _was_left_alone(memory, entry, written)
     )
-    unlock(memory.status)
-    return bool(dead)
 
 
 @helper
@@ -79,26 +96,27 @@ def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int, smaller
     Any plan for this state would serve that one with some tasks struck out, so there is none.
     That state is copied into `smaller`.
     """
-    lock(memory.status)
-    words, dead = memory.task_words, False
+    words, written = memory.task_words, _written(memory)
     entry = memory.latest[digest(state[words:]) & (len(memory.latest) - 1)] - 1
-    while entry >= 0 and looks > 0 and not dead:
+    while entry >= 0 and looks > 0:
         extra = 0
         for word in range(words):
             extra |= memory.states[entry, word] & ~state[word]
         if extra == 0 and memory.cycle_times[entry] >= cycle_time:
-            dead = equal(state[words:], memory.states[entry, words:])
             copy(memory.states[entry], smaller)
+            if equal(state[words:], smaller[words:]) and _was_left_alone(memory, entry, written):
+                return True
         entry, looks = memory.earlier[entry] - 1, looks - 1
-    unlock(memory.status)
-    return dead
+    return False
 
 
 @helper
 def mark_dead(memory: Memory, state: Ints, cycle_time: int) -> None:
     """Remember that no plan completes the state within the cycle time."""
-    lock(memory.status)
-    status, cell = memory.status, _cell(memory, state)
+    if not try_lock(memory.status):
+        return
+    fence()
+    status, cell, has_grown = memory.status, _cell(memory, state), False
     entry = memory.lookup[cell] - 1
     if entry >= 0 and equal(state, memory.states[entry]):
         memory.cycle_times[entry] = max(memory.cycle_times[entry], cycle_time)
@@ -108,11 +126,13 @@ def mark_dead(memory: Memory, state: Ints, cycle_time: int) -> None:
         memory.cycle_times[entry], memory.lookup[cell] = cycle_time, entry + 1
         chain = digest(state[memory.task_words :]) & (len(memory.latest) - 1)
         memory.earlier[entry], memory.latest[chain] = memory.latest[chain], entry + 1
+        fence()
         status[_WRITTEN] += 1
-        if 4 * status[_WRITTEN] > status[_CELLS] and status[_CELLS] < len(memory.lookup):
-            status[_CELLS] *= 2
-            for cell in range(status[_CELLS]):
-                memory.lookup[cell] = 0
-            for entry in range(min(status[_WRITTEN], len(memory.states))):
-                memory.lookup[_cell(memory, memory.states[entry])] = entry + 1
-    unlock(memory.status)
+        has_grown = 4 * status[_WRITTEN] > status[_CELLS] and status[_CELLS] < len(memory.lookup)
+        status[_CELLS] *= 1 + has_grown
+    unlock(status)
+    if has_grown:
+        for cell in range(status[_CELLS]):
+            memory.lookup[cell] = 0
+        for entry in range(min(_written(memory), len(memory.states))):
+            memory.lookup[_cell(memory, memory.states[entry])] = entry + 1

@@ -6,6 +6,7 @@ a whole group of trainings together cannot beat the best so far, none of them ca
 
 import contextlib
 import math
+import time
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -16,15 +17,15 @@ from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, changed
 from exactline.problems.messages import Message
+from exactline.problems.outcomes import RESULT_FORMAT, about, wall_time
 from exactline.problems.plan import Plan
 from exactline.problems.question import AnyPlan, Question, ask
 from exactline.problems.question_words import plan_question
 from exactline.problems.request import Request, TaktOptions
-from exactline.problems.result import RESULT_FORMAT, Result, Status, about
+from exactline.problems.result import Result, Status
 from exactline.problems.search_settings import BudgetOptions, split_off_search
 from exactline.problems.shop import FlowShop
 from exactline.problems.times import Number, as_number
-from exactline.problems.units import takt_or
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.context import Context
 from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
@@ -87,6 +88,7 @@ class Advice:
         return {
             "format": RESULT_FORMAT,
             **about(self.today.question, self.today.assumptions),
+            **wall_time(self.today.wall_seconds),
             "status": self.today.status,
             "cycle_time": self.today.objective,
             **{key: figures[key] for key in ("unit", "units_per_hour", "demand") if key in figures},
@@ -116,17 +118,20 @@ def advise(
     time or a demand, each case also says whether that takt is kept, and by how few workers. The time
     limit is for everything together.
     """
-    search, asked = split_off_search(options)
+    (search, asked), started = split_off_search(options), time.perf_counter()
     if isinstance(line, Line):
         line = changed(line, stations=None, cycle_time=None)
     line, request = settled(line, request, asked, TaktOptions.__annotations__, may_be_several=False)
     if line.identical:
         raise InputError("advice needs times by worker, and this line has one time for each task")
     request = without_lone_crews(request)
-    takt = takt_or("cycle-time", request.cycle_time, request.demand, line.unit)
+    takt = request.takt(line.unit)
     adviser = _Adviser(line, make_budget(search), request.max_parallel or 1, takt)
     question = plan_question(line, replace(request, cycle_time=None, demand=None))
-    inquiry, shown = Inquiry(line, request, question), None if takt is None else as_number(takt)
+    inquiry, shown = (
+        Inquiry(line, request, question, started),
+        None if takt is None else as_number(takt),
+    )
     today = adviser.solve(line, 0.2)
     if today.plan is None:
         return Advice(inquiry.answered(today), (), (), 0, 0, adviser.clock.interrupted, shown)

@@ -48,4 +48,5 @@ def bound(
         inquiry.request,
         inquiry.question,
         inquiry.line.assumptions,
+        inquiry.wall_seconds,
     )

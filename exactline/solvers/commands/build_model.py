@@ -1,6 +1,7 @@
 """A built model in the user's hands: to extend, to solve and to export."""
 
 import os
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -94,7 +95,11 @@ class Model:
 
         method = Method("model", lambda _: [Strand(steps())])
         added = f", under {counted(self._added, 'added constraint')}" * bool(self._added)
-        inquiry = replace(self._inquiry, question=f"{self._inquiry.question[:-1]}{added}.")
+        inquiry = replace(
+            self._inquiry,
+            question=f"{self._inquiry.question[:-1]}{added}.",
+            started=time.perf_counter(),
+        )
         result = job.solve(method._replace(works_alone=True), None, inquiry.telling(on_progress))
         self._model.program.stopped = bool
         return inquiry.answered(result)

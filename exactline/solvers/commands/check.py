@@ -17,7 +17,7 @@ from exactline.problems.request import MeanOptions, PlanOptions, PlanSource, Req
 from exactline.problems.result import Result, Status
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
-from exactline.solvers.steps.inquiry import Inquiry, limits_of, settled
+from exactline.solvers.steps.inquiry import Inquiry, limits_of, require_lone_workers, settled
 from exactline.solvers.steps.keeping import with_moves
 
 
@@ -116,13 +116,17 @@ def _inquiry(
         line = as_planned(line, plan)
         request = request or (None if line.saved_request else Request())
     if isinstance(request, Request):
-        request = replace(request, periods=None, slack=None)
+        request = replace(request, periods=None, slack=None, buffers=None, confidence=None)
     accepted = CheckOptions.__annotations__.keys()
     if rotates:
-        accepted -= {"keep", "max_moves", "keep_order"}  # type: ignore[assignment]
+        accepted -= {"keep", "max_moves", "keep_order", "on_time"}  # type: ignore[assignment]
     line, request = settled(line, request, options, accepted, rotates, may_be_several=False)
     if not rotates and (request.mean_cycle_time is not None or request.mean_rate is not None):
         raise InputError("--mean-cycle-time and --mean-rate are for plans with periods")
+    if request.on_time and not isinstance(plan, Plan):
+        raise InputError("--on-time is for a single plan, and this is a rotation")
+    if request.on_time and isinstance(plan, Plan):
+        require_lone_workers(plan)
     aim = f"Whether this {'rotation' if rotates else 'plan'} is valid"
     return Inquiry(line, request, under_conditions(aim, line, request))
 

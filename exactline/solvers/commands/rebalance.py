@@ -1,5 +1,6 @@
 """Rebalancing a line after any change, from the plan that it has today."""
 
+import time
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Unpack
@@ -21,7 +22,6 @@ from exactline.problems.request import PlanSource, RebalanceOptions, Request
 from exactline.problems.result import Result, Status
 from exactline.problems.search_settings import BudgetOptions, split_off_search
 from exactline.problems.shop import FlowShop
-from exactline.problems.units import takt_or
 from exactline.runtime.budget import make_budget
 from exactline.solvers.balancing import job_for, parts_of, with_reason
 from exactline.solvers.rebalancing.rebalancer import Rebalancer
@@ -89,7 +89,7 @@ def _settled(
     most_moves, asked = asked.get("max_moves"), asked | {"keep": today, "max_moves": MAX_TASKS}
     if isinstance(request, Request):
         most_moves = request.max_moves if most_moves is None else most_moves
-        request = replace(request, keep=None)
+        request = replace(request, keep=None, buffers=None, confidence=None)
     line, request = settled(line, request, asked, accepted, may_be_several=False)
     if isinstance(request.stations, str):
         raise InputError("for a rebalance, --stations is one number, not a range")
@@ -104,9 +104,9 @@ class _Report:
 
     def __init__(self, rebalancer: Rebalancer, request: Request) -> None:
         self.rebalancer, self.request, self.line = rebalancer, request, rebalancer.line
-        self.takt = takt_or("cycle-time", request.cycle_time, request.demand, self.line.unit)
+        self.takt = request.takt(self.line.unit)
         self._told: object = None
-        self._rest_until = 0.0
+        self._rest_until, self._started = 0.0, time.perf_counter()
 
     def tell(self, on_progress: Callback) -> bool:
         """Call back if the curve has changed, but spend no more than a tenth of the time on that."""
@@ -143,7 +143,9 @@ class _Report:
             interrupted=clock.interrupted,
             max_parallel=crews,
         )
-        inquiry = Inquiry(line, request, under_conditions("The least cycle time", line, aim))
+        inquiry = Inquiry(
+            line, request, under_conditions("The least cycle time", line, aim), self._started
+        )
         return inquiry.answered(with_moves(result, line, self.request.keep))
 
     def _choice(self, moves: int) -> Choice:

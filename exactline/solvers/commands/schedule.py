@@ -1,5 +1,7 @@
 """Scheduling a hybrid flow shop."""
 
+import time
+from dataclasses import replace
 from typing import Unpack
 
 from exactline.problems.errors import InputError
@@ -26,5 +28,6 @@ def schedule(
     """Find the schedule with the least makespan. The arguments are those of `solve`."""
     if not isinstance(shop, FlowShop):
         raise InputError('expected a FlowShop; exactline.read(path, kind="shop") makes one')
-    search = SearchSettings(**options)
-    return ShopJob(shop, make_budget(search)).solve(METHODS.chosen_by(search), start, on_progress)
+    search, started = SearchSettings(**options), time.perf_counter()
+    result = ShopJob(shop, make_budget(search)).solve(METHODS.chosen_by(search), start, on_progress)
+    return replace(result, wall_seconds=time.perf_counter() - started)

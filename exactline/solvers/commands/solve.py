@@ -1,19 +1,19 @@
 """Balancing a line, with or without crews."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack, cast
 
 from exactline.formats.files import plan_or_path
-from exactline.problems.checker import check_plan
+from exactline.problems.checker import Verdict, check_plan, with_loads
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan
+from exactline.problems.plan import Plan, as_plan
 from exactline.problems.question import ask
-from exactline.problems.request import PlanOptions, PlanSource, Request
+from exactline.problems.request import PlanSource, Request, ShiftOptions
 from exactline.problems.result import Result
 from exactline.problems.search_settings import SearchOptions, SearchSettings, split_off_search
 from exactline.problems.shop import FlowShop
@@ -23,11 +23,12 @@ from exactline.solvers.line.job import LineJob
 from exactline.solvers.rebalancing.helper import KeepingHelper
 from exactline.solvers.steps.inquiry import Inquiry, about_a_plan, limits_of
 from exactline.solvers.steps.job import Callback
+from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.methods import Method
 from exactline.solvers.steps.ties import for_first_aim
 
 
-class SolveOptions(PlanOptions, SearchOptions, total=False):
+class SolveOptions(ShiftOptions, SearchOptions, total=False):
     pass
 
 
@@ -65,28 +66,89 @@ def solve(
     search, asked = split_off_search(options)
     if _asks_for_rotation(line, request, asked):
         return _rotate(line, request, dict(options), start, on_progress, bool(proof or pool))
-    inquiry, whole = about_a_plan(line, request, asked), make_budget(search)
-    budget = whole if no_polish else for_first_aim(whole, _has_further_searches(inquiry.request))
-    job = job_of(inquiry, budget) if proof is None else _proof_job(inquiry, budget, Path(proof))
-    method, ties = _method(job, search, pool), parts_of(job).tie_break
-    break_ties = None if no_polish else lambda: ties(job, whole).break_ties()
-    start, helper = plan_or_path(start, line), KeepingHelper(inquiry, budget)
-    if start is None and search.method == "auto" and proof is None:
-        helper.give_start(job)
-    result = with_reason(job, job.solve(method, start, inquiry.telling(on_progress), break_ties))
-    result = helper.with_moves_that_do(result)
+    inquiry, budget = about_a_plan(line, request, asked, ShiftOptions), make_budget(search)
+    run = _Run(
+        search, plan_or_path(start, line), no_polish, proof, inquiry.telling(on_progress), pool
+    )
+    if not inquiry.request.is_simulated:
+        result = run.balance(inquiry, budget)
+    else:
+        result = _with_simulation(inquiry, budget, run)
     _require_valid(inquiry, result.plan)
     return cast(Result[Plan], inquiry.answered(result))
 
 
+@dataclass(frozen=True)
+class _Run:
+    """The arguments of `solve` that say how to search."""
+
+    search: SearchSettings
+    start: PlanSource
+    no_polish: bool
+    proof: str | PathLike[str] | None
+    on_progress: Callback | None
+    pool: Callable[[Plan], object] | None
+
+    def balance(self, inquiry: Inquiry, whole: Budget) -> Result[Plan]:
+        budget = whole
+        if not self.no_polish:
+            budget = for_first_aim(whole, _has_further_searches(inquiry.request))
+        proof = self.proof
+        job = job_of(inquiry, budget) if proof is None else _proof_job(inquiry, budget, Path(proof))
+        method, ties = _method(job, self.search, self.pool), parts_of(job).tie_break
+        break_ties = None if self.no_polish else lambda: ties(job, whole).break_ties()
+        helper = KeepingHelper(inquiry, budget)
+        if self.start is None and self.search.method == "auto" and proof is None:
+            helper.give_start(job)
+        result = with_reason(job, job.solve(method, self.start, self.on_progress, break_ties))
+        return helper.with_moves_that_do(result)
+
+
+def _with_simulation(inquiry: Inquiry, budget: Budget, run: _Run) -> Result[Plan]:
+    from exactline.solvers.shifts.staffing import Staffing, simulated
+
+    if not inquiry.request.confidence:
+        result = run.balance(inquiry, budget)
+        if result.plan is None or result.interrupted:
+            return result
+        return replace(result, simulation=simulated(inquiry, result.plan, budget))
+    if run.proof:
+        raise InputError("a simulated figure has no proof; give --proof or --confidence, not both")
+    if inquiry.request.stations is not None:
+        raise InputError("--confidence looks for the fewest workers; leave out --stations")
+    # Plans for fixed times are only steps on the way, and a plan to start from may miss their takts.
+    tell = run.on_progress
+    stepwise = replace(
+        run,
+        start=None,
+        no_polish=False,
+        on_progress=tell and (lambda step: tell(replace(step, status="unknown"))),
+    )
+    staffing = Staffing(
+        inquiry,
+        budget,
+        lambda asked, share: stepwise.balance(replace(inquiry, request=asked), share),
+    )
+    result = staffing.result(None if run.start is None else _valid_start(inquiry, run.start))
+    return with_moves(result, inquiry.line, inquiry.request.keep)
+
+
+def _valid_start(inquiry: Inquiry, start: PlanSource) -> Plan:
+    plan = as_plan(start).without_loads()
+    if not (verdict := _checked(inquiry, plan)):
+        raise InputError(f"the --start plan is not valid: {'; '.join(verdict.violations[:3])}")
+    return with_loads(inquiry.line, plan)
+
+
 def _asks_for_rotation(line: Any, request: Request | None, asked: dict[str, Any]) -> bool:
-    """Staying close to today's plan is only for a single plan, so that option wins over periods."""
+    """Some options are only for a single plan, so they win over periods."""
     if request is None and not asked.get("afresh"):
         request = getattr(line, "saved_request", None)
-    stays_close = asked.get("keep_order") or any(
-        asked.get(name) is not None for name in ("keep", "max_moves")
+    is_single = asked.get("keep_order") or any(
+        asked.get(name) is not None
+        for name in ("keep", "max_moves", "on_time", "buffers", "confidence")
     )
-    return isinstance(request, Request) and request.periods is not None and not stays_close
+    return isinstance(request, Request) and request.periods is not None and not is_single
 
 
 def _rotate(
@@ -102,7 +164,7 @@ def _rotate(
     if needs_one_plan:
         raise InputError("a proof or a pool is for a single plan, not a rotation; give --afresh")
     options["mean_cycle_time"] = options.pop("cycle_time", None)
-    for name in ("keep", "max_moves", "keep_order"):
+    for name in ("keep", "max_moves", "keep_order", "spread", "on_time", "buffers", "confidence"):
         options.pop(name, None)
     return rotate(line, request, start=start, on_progress=on_progress, **options)
 
@@ -138,7 +200,10 @@ def _method(
 
 def _require_valid(inquiry: Inquiry, plan: Plan | None) -> None:
     """A job checks its plan against its own form of the problem. This holds it to the user's."""
-    limits = limits_of(inquiry.request, inquiry.line.unit)
-    limits = replace(limits, max_parallel=limits.max_parallel or 1)
-    if plan is not None and not (verdict := check_plan(inquiry.line, plan, limits)):
+    if plan is not None and not (verdict := _checked(inquiry, plan)):
         raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
+
+
+def _checked(inquiry: Inquiry, plan: Plan) -> Verdict:
+    limits = limits_of(inquiry.request, inquiry.line.unit)
+    return check_plan(inquiry.line, plan, replace(limits, max_parallel=limits.max_parallel or 1))

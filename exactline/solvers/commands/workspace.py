@@ -11,14 +11,21 @@ from exactline.formats.saving import require_writable, save
 from exactline.formats.workspace_json import SAVED_FIELDS, format_workspace
 from exactline.problems.fields import FIELDS
 from exactline.problems.keywords import require_known
-from exactline.problems.line import Line, as_planned, changed, with_rules
+from exactline.problems.line import (
+    Line,
+    as_planned,
+    changed,
+    own_variation,
+    require_spread_names,
+    with_rules,
+)
 from exactline.problems.plan import Plan, Rotation, as_plan
-from exactline.problems.request import Request
+from exactline.problems.request import VARIATION, Request, ShiftOptions
 from exactline.problems.result import Result
 from exactline.problems.rules import NO_RULES, RULES
 from exactline.problems.shop import FlowShop, Schedule
 from exactline.problems.times import as_number
-from exactline.problems.units import parse_amount, takt_or
+from exactline.problems.units import parse_amount
 from exactline.solvers.commands.advise import Advice, advise
 from exactline.solvers.commands.check import review
 from exactline.solvers.commands.schedule import schedule
@@ -54,11 +61,18 @@ class Workspace:
             asked = {"stations": problem.stations, "cycle_time": problem.cycle_time}
             if problem.identical and problem.today and not any(asked.values()):
                 asked = dict(about_a_plan(problem, None, {}).request.options())
-            options = (options if saved else asked) | problem.rules.to_dict()
-            problem = changed(
-                problem, rules=NO_RULES, stations=None, cycle_time=None, saved_request=None
+            options = (
+                own_variation(problem) | (options if saved else asked) | problem.rules.to_dict()
             )
-        plan = review(problem, saved["plan"]).plan if "plan" in saved else None
+            problem = changed(
+                problem,
+                rules=NO_RULES,
+                stations=None,
+                cycle_time=None,
+                saved_request=None,
+                **dict.fromkeys(VARIATION),
+            )
+        plan = review(problem, saved["plan"], **_timing(options)).plan if "plan" in saved else None
         today = as_plan(saved["today"]) if "today" in saved else None
         if isinstance(problem, Line) and problem.today and not saved:
             plan, today = review(problem).plan, problem.today
@@ -70,7 +84,7 @@ class Workspace:
         problem, options = self.problem, {k: v for k, v in self.options.items() if k not in RULES}
         if isinstance(problem, Line):
             request = self._given()
-            takt = takt_or("cycle-time", request.cycle_time, request.demand, problem.unit)
+            takt = request.takt(problem.unit)
             problem = changed(
                 self.line,
                 cycle_time=None if takt is None else as_number(takt),
@@ -93,7 +107,8 @@ class Workspace:
             options["time_limit"] = as_number(seconds or 0)
         if isinstance(self.problem, Line):
             request = replace(self, options=options)._given()
-            takt_or("cycle-time", request.cycle_time, request.demand, self.problem.unit)
+            request.takt(self.problem.unit)
+            require_spread_names(request.spread, self.problem.workers)
             for name in options.keys() & SAVED_FIELDS:
                 value = getattr(request, name)
                 options[name] = str(value) if name in _KEPT_AS_TEXT else value
@@ -136,7 +151,9 @@ class Workspace:
         if not isinstance(line, Line):
             return Request()
         rotates = line.saved_request is not None and line.saved_request.periods is not None
-        return (about_a_rotation if rotates else about_a_plan)(line, None, {}).request
+        if rotates:
+            return about_a_rotation(line, None, {}).request
+        return about_a_plan(line, None, {}, ShiftOptions).request
 
     def review(self) -> Result[Any]:
         """Check the plan against the options, and compare it with today's."""
@@ -162,3 +179,7 @@ class Workspace:
 
     def _search(self) -> dict[str, Any]:
         return {name: value for name, value in self.options.items() if name == "time_limit"}
+
+
+def _timing(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {"allowance": options.get("allowance")}

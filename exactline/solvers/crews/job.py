@@ -12,6 +12,7 @@ from exactline.bounds.crews import cycle_time_bounds
 from exactline.contexts.constraints import Pairs
 from exactline.contexts.crew_assignment import CrewAssignment, station_times
 from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
+from exactline.heuristics.line import filling
 from exactline.problems.arrays import Ints
 from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
@@ -21,11 +22,14 @@ from exactline.problems.plan import Plan, Station, as_plan
 from exactline.problems.question import Question
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
+from exactline.runtime import clock
 from exactline.runtime.budget import Budget
+from exactline.runtime.strands import Steps
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.station_limits import strain_steps
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE, today_stations, with_moves
+from exactline.solvers.steps.stopgap import Stopgap
 
 
 class CrewJob(Job[Plan]):
@@ -137,6 +141,21 @@ class CrewJob(Job[Plan]):
         if today := self.today.keep:
             with contextlib.suppress(InputError):
                 self.start_from(today)
+
+    def drills(self) -> list[str]:
+        is_serial = self.crew_line.crew == 1 and self.crew_line.today is None
+        return ["crew search", "crew annealing"] * (not is_serial) + self.serial.drills()
+
+    def stopgap(self, budget: Budget) -> Stopgap | None:
+        twin = self.narrowed(budget, self.crew_line.most_workers, self.today.max_moves)
+
+        def prove() -> Steps:
+            model = clock.load("exactline.solvers.crews.model")
+            twin.quick_bounds()
+            if not (twin.context.stopped or model.refuses(twin.context)):
+                yield from model.improve(twin.context, "cpsat", budget.threads, is_alone=False)
+
+        return Stopgap(twin.context, [filling.first_plans(twin.serial.context), prove()])
 
     def assignment_of(self, plan: Plan, option: str) -> TimedAssignment:
         """Take a user's plan."""

@@ -6,6 +6,7 @@ annealer keeps for good, since it gains in long runs and a proof is out of reach
 only when the others have not settled the line, which spares small lines their start-up.
 """
 
+import itertools
 from dataclasses import dataclass
 from functools import partial
 
@@ -19,11 +20,12 @@ from exactline.search.beam import beam
 from exactline.search.exact import dives, exact
 from exactline.search.exact.logbook import LOGBOOKS
 from exactline.search.network import network_for
+from exactline.solvers.line.kernel_needs import PROVABLE_TASKS, note_annealer, when_to_anneal
 
 _HEAD_START, _HEAD_START_PER_PAIR = 8.0 * SLICE, 2_000
 """The beams go first, since the others are slow while the best plan is still poor."""
-_PROVABLE_TASKS, _LARGE_TASKS = 110, 200
-"""Between these sizes, the time passes from the proof to the annealer."""
+_LARGE_TASKS = 200
+"""On the way from a provable size to this one, the time passes from the proof to the annealer."""
 
 # Shares beside the proof's 1. Those that fade start high.
 _BEAM_SHARE, _DIVE_SHARE, _WINDOW_SHARE, _KEEPING_SHARE = 0.6, 4, 1, 2
@@ -35,6 +37,12 @@ _CAPPED_SHARE = 0.1
 """What is left of the proof's share once a cap has cut it, or on a large line."""
 _PATIENCE, _WIDE_GAP = 200 * SLICE, 0.25
 """After so much work, so wide a gap means that a proof is out of reach."""
+_FINE_TICKS, _WIDE_FINE_GAP = 2000, 0.012
+"""In a cycle of so many ticks, the bound creeps up. A far narrower gap then means the same."""
+_FINE_ASCENT_SHARES, _FINE_ANNEALING_SHARES = (0.3, 1.0), (0.1, 1.5)
+"""On such a line, these never fade: while a proof is in reach, and while it is not."""
+_STALLED_SHARE = 0.3
+"""What is then left of the proof's share."""
 
 
 @dataclass(frozen=True)
@@ -57,20 +65,28 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
     network, threads, memory = network_for(context), context.budget.threads, context.budget.memory
     beams, divers = max(threads, 2), (threads + 1) // 2
     prover = exact.Prover(
-        network, parameters, threads + 1 + divers, memory // 2, LOGBOOKS.get(context)
+        network, parameters, threads + 2 + divers, memory // 2, LOGBOOKS.get(context)
     )
     # With identical workers the bounds are nearly tight, so even a large line is often proven.
     size = 0 if network.kinds == 1 or ascent else _largeness(network.tasks)
     head_start = _HEAD_START + _HEAD_START_PER_PAIR * network.staff.times.size
     later = partial(Strand, spent=head_start)
 
+    def is_fine() -> bool:
+        return context.bound > _FINE_TICKS and context.work > _PATIENCE and not ascent
+
+    def is_stalled() -> bool:
+        return is_fine() and 1 - context.bound / context.objective > _WIDE_FINE_GAP
+
     def proof_share(lane: int) -> float:
-        return (_CAPPED_SHARE if prover.capped[lane] else max(1 - size, _CAPPED_SHARE)) / threads
+        share = min(max(1 - size, _CAPPED_SHARE), _STALLED_SHARE if is_stalled() else 1)
+        return (_CAPPED_SHARE if prover.capped[lane] else share) / threads
 
     def out_of_reach() -> bool:
-        """Whether a proof is hopeless for now, so that the time is better spent on the plan."""
+        """Whether a proof is hopeless for now, or needs the very best plan first."""
         gap = 1 - context.bound / (context.objective + 1)
-        return any(prover.capped[:threads]) or (context.work > _PATIENCE and gap > _WIDE_GAP)
+        is_wide = context.work > _PATIENCE and gap > _WIDE_GAP
+        return any(prover.capped[:threads]) or is_wide or is_fine()
 
     found = [
         Strand(
@@ -95,6 +111,12 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
         found.append(
             later(exact.ascend(context, prover, threads), ascent or _ASCENT_SHARE, fades=not ascent)
         )
+        climb = pricing.climb(context, prover, threads + 1 + divers)
+        anneal = annealing.improve(context, annealing.Parameters(), 1, is_helper=True)
+        found += [
+            Strand(climb, lambda: _FINE_ASCENT_SHARES[is_stalled()], ready=is_fine),
+            Strand(anneal, lambda: _FINE_ANNEALING_SHARES[is_stalled()], ready=is_fine),
+        ]
     if network.kinds == 1:
         return [*found, Strand(columns.climb(context), _COLUMN_SHARE, True, 10 * _HEAD_START)]
     for lane in range(threads + 1, threads + 1 + divers) if size < 1 else ():
@@ -112,20 +134,32 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
 
 
 def _largeness(tasks: int) -> float:
-    return min(max((tasks - _PROVABLE_TASKS) / (_LARGE_TASKS - _PROVABLE_TASKS), 0), 1)
+    return min(max((tasks - PROVABLE_TASKS) / (_LARGE_TASKS - PROVABLE_TASKS), 0), 1)
 
 
 def _annealers(context: LineContext, size: float, head_start: float) -> list[Strand]:
     parameters, threads = annealing.Parameters(), context.budget.threads
     if size == 0:
-        steps = annealing.improve(context, parameters, 0, is_helper=True)
-        return [Strand(steps, _HELPER_SHARE, True, ready=lambda: context.work > 2 * head_start)]
+        earliest = when_to_anneal(context)
+
+        def is_ready() -> bool:
+            return context.work > 2 * head_start and context.seconds >= earliest
+
+        return [Strand(_helping(context), _HELPER_SHARE, True, ready=is_ready)]
     # The first lane keeps a thread to itself, and the others share theirs with the bound.
     share = (_HELPER_SHARE + size * _ANNEALING_SHARE) / threads
     return [
         Strand(annealing.improve(context, parameters, lane, size < 1), share * (1 if lane else 1.5))
         for lane in range(threads)
     ]
+
+
+def _helping(context: LineContext) -> Steps:
+    steps = annealing.improve(context, annealing.Parameters(), 0, is_helper=True)
+    if when_to_anneal(context):
+        yield from itertools.islice(steps, 2)
+        note_annealer(context)
+    yield from steps
 
 
 def _model(context: LineContext) -> Steps:

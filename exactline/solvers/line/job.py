@@ -9,20 +9,24 @@ from exactline.bounds.line import counting
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.constraints import Constraints
 from exactline.contexts.line import LineContext
-from exactline.heuristics.line import keeping
+from exactline.heuristics.line import filling, keeping
 from exactline.problems.checker import Limits
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.question import Question
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
+from exactline.runtime import clock
 from exactline.runtime.budget import Budget
-from exactline.runtime.strands import Strand
+from exactline.runtime.strands import Steps, Strand
+from exactline.search.exact.logbook import LOGBOOKS
 from exactline.solvers.line.assistants import assistants
+from exactline.solvers.line.kernel_needs import drills_for
 from exactline.solvers.line.reduction import reduce
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE, with_moves
 from exactline.solvers.steps.methods import Method
+from exactline.solvers.steps.stopgap import Stopgap
 
 
 class LineJob(Job[Plan]):
@@ -65,6 +69,24 @@ class LineJob(Job[Plan]):
 
     def quick_bounds(self) -> None:
         counting.apply_all(self.context)
+
+    def drills(self) -> list[str]:
+        return drills_for(self.context)
+
+    def stopgap(self, budget: Budget) -> Stopgap | None:
+        """A proof would have to follow the stopgap's bound with the real search anyway."""
+        twin = self.narrowed(self.question, budget, self.context.constraints)
+
+        def prove() -> Steps:
+            model = clock.load("exactline.solvers.line.model")
+            twin.quick_bounds()
+            if not twin.context.stopped:
+                yield from model.improve(
+                    twin.context, model.Parameters(warm_start=False), budget.threads
+                )
+
+        first = filling.first_plans(twin.context)
+        return Stopgap(twin.context, [first] if self.context in LOGBOOKS else [first, prove()])
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
         def strands(context: LineContext) -> list[Strand]:

@@ -42,7 +42,11 @@ _FULL = 0.9
 def require_provable(line: Line, request: Request, question: Question) -> None:
     """Refuse, by name, whatever a proof cannot be about."""
     asked = (mention.field.option for mention in request.mentions())
-    beyond = [option for option in asked if option not in ("--stations", "--max-moves")]
+    beyond = [
+        option
+        for option in asked
+        if option not in ("--stations", "--max-moves", "--availability", "--buffers", "--spread")
+    ]
     staff = len(line.workers) - len(line.rules.absent)
     is_limited = isinstance(question, LeastProduct) or (
         not isinstance(question, FewestStations) and question.most_stations < staff

@@ -109,9 +109,12 @@ def reduce(line: Line, limits: Limits) -> Reduction:
     group = _groups(line, [[position[task] for task in tasks] for tasks in rules.together])
     task_of = {task: int(group[index]) for task, index in position.items()}
     reduced = _folded(line, group) if rules else line
+    on_a_station = station_limits(line, group, _present(line))
+    if on_a_station.variances is not None:
+        reduced = changed(reduced, variances=on_a_station.variances)
     staff = limits.fewest_stations if line.identical else len(reduced.workers)
     constraints = Constraints(
-        limits=station_limits(line, group, _present(line)),
+        limits=on_a_station,
         zones=tuple(
             (task_of[task], zone_of(at)[0] - 1, zone_of(at)[1] - 1) for task, at in rules.at
         ),

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from exactline.contexts.station_limits import UNLIMITED, StationLimits, SumLimit
-from exactline.problems.arrays import Ints
+from exactline.problems.arrays import Floats, Ints
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.times import parse_time
 from exactline.problems.units import parse_amount, parse_duration
+from exactline.problems.variation import spread_table
 
 _MOST_TYPES = 63
 """A task's machines are the bits of one word."""
@@ -26,10 +28,11 @@ def station_limits(line: Line, group: Ints, present: list[int]) -> StationLimits
         tasks = np.flatnonzero(merged.any(axis=1))
         if merged.sum(axis=0).max() > cap:
             sums.append(SumLimit(option, tasks, merged[tasks], cap))
+    limits = StationLimits(tuple(sums), variances=_variances(line, group, present))
     stock, most = dict(line.rules.machines), line.rules.max_machines
     types = [machine for machine in line.machine_types if most is not None or machine in stock]
     if not types:
-        return StationLimits(tuple(sums))
+        return limits
     if len(types) > _MOST_TYPES:
         raise InputError(
             f"the rules are about {len(types)} types of machine; the limit is {_MOST_TYPES}"
@@ -41,7 +44,17 @@ def station_limits(line: Line, group: Ints, present: list[int]) -> StationLimits
     np.bitwise_or.at(masks, group, [bits.get(machine, 0) for machine in line.machines])
     counts = np.array([stock.get(machine, UNLIMITED) for machine in types], np.int64)
     most = len(types) if most is None else min(most, len(types))
-    return StationLimits(tuple(sums), masks, most, counts)
+    return replace(limits, machines=masks, most_machines=most, stock=counts)
+
+
+def _variances(line: Line, group: Ints, present: list[int]) -> Floats | None:
+    """Give the square of z standard deviations in ticks, by group and worker."""
+    if not (line.timing and line.timing.z):
+        return None
+    merged = np.zeros((group.max() + 1, len(present)))
+    deviations = float(line.timing.z) * spread_table(line) * line.ticks.clip(min=0)
+    np.add.at(merged, group, deviations[:, present] ** 2)
+    return merged
 
 
 def _sums(line: Line, present: list[int]) -> Iterator[tuple[str, Ints, int]]:

@@ -18,6 +18,7 @@ from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
 from exactline.problems.question import Question
+from exactline.runtime import compilers
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 from exactline.runtime.strands import Strand, run_alone, run_strands
@@ -29,6 +30,7 @@ from exactline.solvers.rebalancing.curve import Curve
 from exactline.solvers.rebalancing.sweeping import Sweeper
 from exactline.solvers.steps.keeping import FREE
 from exactline.solvers.steps.methods import Method
+from exactline.solvers.steps.stopgap import await_kernels
 
 _FIRST_WORK_PER_TASK = 300_000
 """The first sweep ends after so much work, unless its time ends it sooner."""
@@ -72,6 +74,8 @@ class Rebalancer:
 
     def run(self) -> None:
         """Each share is of the budget that is left."""
+        if drills := compilers.missing(["crew annealing", *self.crews.serial.drills()]):
+            self._await_kernels(drills)
         self.first_sweep(0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
         self._solve_freely(0.04)
         self._prove(0.08)
@@ -86,6 +90,25 @@ class Rebalancer:
         self._solve_freely(1)
         if not self.curve.plans and self.curve.is_settled(self.curve.most_moves):
             self.refuted = self.refuted or self.crews
+
+    def _await_kernels(self, drills: list[str]) -> None:
+        """Meanwhile, a plan with any number of moves is better than none."""
+        context, shown = (
+            Context[TimedAssignment, Fraction](self.clock.budget, self.curve.no_plan),
+            None,
+        )
+        check_stop = self._watching(context)  # type: ignore[arg-type]
+
+        def watch() -> None:
+            nonlocal shown
+            if context.best is not None and context.best is not shown:
+                self.curve.offer((shown := context.best).assignment)
+            check_stop()
+
+        started = self.clock.seconds
+        await_kernels(context, drills, self.crews.stopgap, watch, needs_kernels=True)
+        self.clock.give_back(self.clock.seconds - started)
+        self._account_for(context)  # type: ignore[arg-type]
 
     def first_sweep(self, share: float, most_work: float) -> None:
         def begin() -> None:

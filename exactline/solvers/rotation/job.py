@@ -19,7 +19,7 @@ from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import Rules
 from exactline.problems.times import Number, as_number
-from exactline.problems.units import parse_amount, takt_or
+from exactline.problems.units import parse_amount
 from exactline.solvers.crews import conflict
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
@@ -37,7 +37,7 @@ class RotationJob(Job[Rotation]):
 
     def __init__(self, crews: CrewJob, request: Request) -> None:
         self.crews, self.periods, unit = crews, request.periods or 1, crews.line.unit
-        self.cycle_time = takt_or("mean-cycle-time", request.mean_cycle_time, request.demand, unit)
+        self.cycle_time = request.mean_takt(unit)
         self.rate = parse_amount("mean-rate", request.mean_rate)
         self.slack = parse_amount("slack", request.slack) or Fraction(1)
         mean = parse_amount("max-mean-strain", crews.line.rules.max_mean_strain)

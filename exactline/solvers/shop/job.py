@@ -15,8 +15,10 @@ from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop, Operation, Schedule, as_schedule
 from exactline.problems.shop_checker import check_schedule, trace
 from exactline.problems.times import Number, as_number
+from exactline.runtime import clock
 from exactline.runtime.budget import Budget
 from exactline.solvers.steps.job import Job
+from exactline.solvers.steps.stopgap import Stopgap
 
 Visit = tuple[int, str, int, int, int]
 """Job, machine, start, end and leave."""
@@ -35,6 +37,14 @@ class ShopJob(Job[Schedule]):
 
     def quick_bounds(self) -> None:
         self.context.raise_bound(max(self.bounds.values()))
+
+    def drills(self) -> list[str]:
+        return ["flow shops"]
+
+    def stopgap(self, budget: Budget) -> Stopgap | None:
+        twin, model = ShopJob(self.shop, budget), clock.load("exactline.solvers.shop.model")
+        twin.quick_bounds()
+        return Stopgap(twin.context, [model.improve(twin.context, model.Parameters())])
 
     def named(self, best: Timetable) -> Schedule:
         return _schedule(self.context.layout, best)

@@ -1,7 +1,9 @@
 """From what a user gives to the one request that is solved, and from there to what a result says."""
 
+import logging
+import time
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,16 +11,18 @@ from exactline.formats.files import plan_or_path
 from exactline.problems.checker import Limits, check_plan
 from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_TASKS
-from exactline.problems.line import Line, as_identical, with_rules
-from exactline.problems.messages import Mention
+from exactline.problems.line import Line, as_identical, own_variation, with_rules
+from exactline.problems.messages import Mention, Message
 from exactline.problems.outcomes import DemandOutcome, Today
 from exactline.problems.plan import Plan
 from exactline.problems.question_words import plan_question, rotation_question
 from exactline.problems.request import PlanOptions, Request, RotationOptions
 from exactline.problems.result import Result
+from exactline.problems.shares import normal_spreads
 from exactline.problems.times import Number, as_number
-from exactline.problems.units import SECONDS, parse_amount, parse_demand, takt_or
+from exactline.problems.units import SECONDS, parse_amount, parse_duration
 from exactline.problems.values import parse_stations
+from exactline.problems.variation import as_worked
 
 _USUAL_SLACK = 1.1
 _RIVALS_IN_A_PLAN = {"stations", "cycle_time", "demand"}
@@ -37,8 +41,8 @@ def settled(
     """Lay a function's options over a request or, without one, over what the line's file asks.
 
     Of the file's fields, only those count that the function has `accepted`. Both the line and the
-    request come back with all the rules. A lone worker who `may_be_several` is taken for identical
-    workers, if the request needs more than one.
+    request come back with all the rules, and the line `as_worked`. A lone worker who
+    `may_be_several` is taken for identical workers, if the request needs more than one.
     """
     line, given = with_rules(line), dict(options)
     is_afresh = given.pop("afresh", False)
@@ -59,11 +63,47 @@ def settled(
     if not rotates and new.rules.max_mean_strain is not None:
         raise InputError("--max-mean-strain is for a rotation; --max-strain caps a single plan")
     rules = line.rules if rotates else replace(line.rules, max_mean_strain=None)
-    request = Request(rules=rules, **values | new.options())
+    values = own_variation(line) | values | new.options()
+    values["spread"] = normal_spreads(line.spread, request.spread, new.spread)
+    request = _with_used_spreads(line, Request(rules=rules, **values), bool(new.spread))
     _require_today(request)
     has_takt = not rotates and (request.cycle_time is not None or request.demand is not None)
     needs_several = may_be_several and (has_takt or request.stations not in (None, 1))
-    return as_identical(line) if needs_several else line, request
+    return as_worked(as_identical(line) if needs_several else line, request), request
+
+
+def _with_used_spreads(line: Line, request: Request, are_given: bool) -> Request:
+    """Leave the spreads out unless they bear on the answer, and refuse what lacks them."""
+    if request.on_time and request.confidence:
+        raise InputError(
+            "give --on-time for a paced line or --confidence for an unpaced one, not both"
+        )
+    if request.confidence and (request.demand is None or isinstance(request.stations, str)):
+        raise InputError("--confidence is the chance of meeting a demand; give --demand N/TIME")
+    if (request.on_time or (request.confidence and not line.mix)) and not (
+        request.spread or line.task_spreads
+    ):
+        asker = Mention("on_time" if request.on_time else "confidence")
+        raise InputError(
+            asker, " needs to know how far times vary; give --spread, or a column of spreads"
+        )
+    if request.on_time:
+        require_lone_workers(request.keep, request.max_parallel)
+    if request.on_time or request.is_simulated:
+        return request
+    if are_given:
+        note = (
+            "Times are taken as fixed. --spread counts with --on-time, --confidence or --buffers."
+        )
+        logging.getLogger("exactline").warning(Message(note))
+    return replace(request, spread=None)
+
+
+def require_lone_workers(plan: Plan | None, crew: int | None = None) -> None:
+    if (crew or 1) > 1 or (plan and any(len(s.workers) > 1 for s in plan.stations)):
+        raise InputError(
+            "--on-time is for one worker at each station, and cannot honour crews; --confidence can"
+        )
 
 
 def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: bool) -> Request:
@@ -77,6 +117,8 @@ def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: b
         crews = [len(station.workers) or 1 for station in line.today.stations if station.tasks]
         own = Request(stations=sum(crews) or None, max_parallel=max(crews, default=None))
     values = _as_means(own.options()) if rotates else own.options()
+    if own.on_time and "on_time" not in accepted:
+        raise InputError("the file asks for --on-time, which is for a single plan; give --afresh")
     if not (own.limits_moves or new.limits_moves):
         values.pop("keep", None)
     return Request(**{name: value for name, value in values.items() if name in accepted})
@@ -105,14 +147,19 @@ def kept_limits(request: Request) -> Limits:
 def limits_of(request: Request, unit: str | None, rotates: bool = False) -> Limits:
     """Give all that the checker must hold a plan or a rotation to."""
     fewest, most = (0, None) if request.stations is None else parse_stations(request.stations)
-    demands = (None, request.demand) if rotates else (request.demand, None)
+    single = replace(request, demand=None) if rotates else request
+    mean = (
+        request.mean_takt(unit)
+        if rotates
+        else parse_duration("mean-cycle-time", request.mean_cycle_time, unit)
+    )
     return replace(
         kept_limits(request),
-        cycle_time=takt_or("cycle-time", request.cycle_time, demands[0], unit),
+        cycle_time=single.takt(unit),
         stations=most or fewest or None,
         fewest_stations=fewest,
         max_parallel=request.max_parallel,
-        mean_cycle_time=takt_or("mean-cycle-time", request.mean_cycle_time, demands[1], unit),
+        mean_cycle_time=mean,
         mean_rate=parse_amount("mean-rate", request.mean_rate),
     )
 
@@ -124,6 +171,11 @@ class Inquiry:
     line: Line
     request: Request
     question: str
+    started: float = field(default_factory=time.perf_counter, compare=False)
+
+    @property
+    def wall_seconds(self) -> float:
+        return time.perf_counter() - self.started
 
     def answered(self, result: Result[Any]) -> Result[Any]:
         """Add what was asked, the units per hour, and by how much a demand is met or missed.
@@ -136,13 +188,14 @@ class Inquiry:
         rate = 1 / Fraction(str(cycle_time)) if cycle_time else None
         per_hour = None
         if rate and result.plan and line.unit:
-            per_hour = _rounded(rate * SECONDS["h"] / SECONDS[line.unit])
-        takt = takt_or("cycle-time", request.cycle_time, request.demand, line.unit)
+            per_hour = _rounded(request.running_share * rate * SECONDS["h"] / SECONDS[line.unit])
+        takt = request.takt(line.unit)
         return replace(
             result,
             request=request,
             question=self.question,
             assumptions=line.assumptions,
+            wall_seconds=None if result.method == "given" else self.wall_seconds,
             unit=line.unit,
             takt=None if takt is None else _rounded(takt),
             units_per_hour=per_hour,
@@ -162,7 +215,7 @@ class Inquiry:
         )
 
     def _demand(self, rate: Fraction | None) -> DemandOutcome | None:
-        if not (wanted := parse_demand(self.request.demand, self.line.unit)):
+        if not (wanted := self.request.wanted(self.line.unit)):
             return None
         outcome = DemandOutcome(_rounded(wanted.units), _rounded(wanted.takt))
         if not rate:
@@ -177,8 +230,13 @@ class Inquiry:
         return on_progress and (lambda result: on_progress(self.answered(result)))
 
 
-def about_a_plan(line: Any, request: Request | None, options: Mapping[str, Any]) -> Inquiry:
-    line, request = settled(line, request, options, PlanOptions.__annotations__)
+def about_a_plan(
+    line: Any,
+    request: Request | None,
+    options: Mapping[str, Any],
+    accepted: type[PlanOptions] = PlanOptions,
+) -> Inquiry:
+    line, request = settled(line, request, options, accepted.__annotations__)
     request = without_lone_crews(request)
     return Inquiry(line, request, plan_question(line, request))
 

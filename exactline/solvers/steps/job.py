@@ -14,9 +14,12 @@ from exactline.problems.messages import Message
 from exactline.problems.outcomes import Tie
 from exactline.problems.result import PlanType, Result, Status
 from exactline.problems.times import Number
+from exactline.runtime import compilers
+from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 from exactline.runtime.strands import Strand, run_alone, run_strands
 from exactline.solvers.steps.methods import Method
+from exactline.solvers.steps.stopgap import Stopgap, await_kernels
 
 Callback = Callable[[Result[Any]], object]
 
@@ -50,6 +53,14 @@ class Job(ABC, Generic[PlanType]):
         """Add the result's further figures."""
         return result
 
+    def drills(self) -> list[str]:
+        """Name the drills for the kernels that `auto` is sure to need. Others compile when called."""
+        return []
+
+    def stopgap(self, budget: Budget) -> Stopgap | None:
+        """Give searches that need none of those kernels."""
+        return None
+
     def solve(
         self,
         method: Method,
@@ -79,6 +90,8 @@ class Job(ABC, Generic[PlanType]):
             if not context.stopped:
                 strands.extend(method.strands(context))
 
+        if method.name == "auto" and (drills := compilers.missing(self.drills())):
+            await_kernels(context, drills, self.stopgap, watch or (lambda: None))
         run_alone(context, begin)
         run_strands(context, strands, watch)
 

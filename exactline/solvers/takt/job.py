@@ -3,11 +3,13 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exactline.bounds.crews import fewest_workers
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.takt import TaktContext
+from exactline.heuristics.line import filling
 from exactline.problems.checker import Limits, check_plan
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line
@@ -17,10 +19,13 @@ from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import zone_of
 from exactline.problems.times import Number, as_number
+from exactline.runtime import clock
 from exactline.runtime.budget import Budget
+from exactline.runtime.strands import Steps
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE
+from exactline.solvers.steps.stopgap import Stopgap
 
 
 class TaktJob(Job[Plan]):
@@ -31,6 +36,7 @@ class TaktJob(Job[Plan]):
     ) -> None:
         self.problem = f"{'salbp' if line.identical else 'alwabp'}-1-parallel"
         self.line, self.takt = line, question.cycle_time or Fraction(0)
+        self._twin = partial(TaktJob, line, question, crew, today=today)
         stations = question.most_stations
         hires = line.identical and not isinstance(question, AnyPlan)
         if hires:
@@ -51,6 +57,20 @@ class TaktJob(Job[Plan]):
         self.context.raise_bound(fewest_workers(self.context.crew_line, self.context.takt))
         self.crews.quick_bounds()
         self.serial.quick_bounds()
+
+    def drills(self) -> list[str]:
+        return self.crews.drills()
+
+    def stopgap(self, budget: Budget) -> Stopgap | None:
+        twin = self._twin(budget)
+
+        def prove() -> Steps:
+            model = clock.load("exactline.solvers.takt.model")
+            twin.quick_bounds()
+            if not (twin.context.stopped or model.refuses(twin.context)):
+                yield from model.solve(twin.context, "cpsat")
+
+        return Stopgap(twin.context, [filling.first_plans(twin.serial.context), prove()])
 
     def named(self, best: TimedAssignment) -> Plan:
         """Leave out the workers who are not needed, and number identical ones in turn."""

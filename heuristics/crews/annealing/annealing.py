@@ -50,11 +50,12 @@ class Runs:
     def __iter__(self) -> Iterator[Steps]:
         context, crew_line, length, share = self.context, self.context.crew_line, _FIRST_RUN, 0.0
         longest, misses = _LONGEST_RUN_PER_TASK * len(crew_line.line.tasks), 0
+        today = todays_layout(crew_line)
         for turn in itertools.count(self.lane):
             started, before = context.progress, context.objective
             is_last = length < longest and 0 < 1 - started < share * _LAST_RUN
             cooling = Cooling(math.inf if is_last else length, spent=context.share_gone())
-            start = todays_layout(crew_line)
+            start = today
             if context.best and turn % 2 and (length >= longest or start is not None):
                 start = context.best.assignment
                 cooling = cooling._replace(first=self.random.uniform(*_REHEAT))

@@ -5,6 +5,7 @@ unit is one usual worker who is busy for one cycle. Broken rules have a price, a
 between two good plans mostly leads through some that are not allowed.
 """
 
+import math
 from typing import NamedTuple
 
 from exactline.contexts.station_limits import LimitArrays
@@ -71,6 +72,14 @@ def _excess_of_sums(terms: Terms, layout: Layout, station: int, used: Ints) -> f
 
 
 @inline
+def _margin(variances: Floats, tasks: Ints) -> int:
+    variance = 0.0
+    for at in range(tasks[-1]):
+        variance += variances[tasks[at]]
+    return math.ceil(math.sqrt(variance))
+
+
+@inline
 def weigh(
     terms: Terms,
     layout: Layout,
@@ -90,6 +99,8 @@ def weigh(
         for at in range(size):
             time = terms.times[tasks[at], worker]
             load, faults = load + abs(time), faults + (time < 0)
+        if terms.limits.variances.shape[1] > 0:
+            load += _margin(terms.limits.variances[worker], tasks)
         rate, worth, badge = (
             rate + 1 / load,
             worth + terms.worth[worker],

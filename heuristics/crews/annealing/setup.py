@@ -14,7 +14,7 @@ from exactline.heuristics.crews.annealing.layout import IDLE, MOST_TOUCHED, Layo
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.times import CANNOT
 from exactline.runtime.chance import make_state
-from exactline.search.network import Network, network_of
+from exactline.search.network import Network, network_for
 from exactline.search.tally import make_tally
 
 _STAND_IN = 1.5
@@ -32,10 +32,6 @@ _DECK = {
     moves.SLIDE: 5,
 }
 _FOR_CREWS = (moves.SHIFT_WITH_WORKER, moves.JOIN, moves.TRADE_CREWS)
-
-
-def network_for(crew_line: CrewLine) -> Network:
-    return network_of(crew_line.line, crew_line.rules.limits, crew_line.rules.zones)
 
 
 def make_terms(crew_line: CrewLine) -> Terms:

@@ -123,7 +123,11 @@ def _rules(context: LineContext, terms: Terms) -> Fines | None:
     for task, owner in given.kept:
         stays[task, owner : owner + 1] += 1
     tally = make_tally(network_for(context).graph.limits, len(terms.price))
-    return Fines(tally, stays, given.fewest_working >= terms.stations)
+    variances = np.zeros((0, 0))
+    if context.line.variances is not None:
+        variances = np.broadcast_to(context.line.variances, terms.times.shape).round()
+    fills_all, by_worker = given.fewest_working >= terms.stations, np.zeros(len(terms.price))
+    return Fines(tally, stays, fills_all, np.array(variances, order="C"), by_worker)
 
 
 def make_walk(

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.kernels import inline
+from exactline.search.margins import margin_growth
 from exactline.search.network import BACK, FRONT
 from exactline.search.tally import Tally, breach, count
 
@@ -63,6 +64,10 @@ class Fines(NamedTuple):
     """By task and worker: how many moves from today's plan that spares. It may have no rows."""
     fills_all: bool
     """Whether every station needs a task."""
+    variances: Floats
+    """By task and worker, in whole numbers so that sums never drift. Without `--on-time`, no rows."""
+    variance: Floats
+    """Each worker's. Its margin is part of their load."""
 
 
 class Walk(NamedTuple):
@@ -110,9 +115,20 @@ def _breach(
 
 
 @inline
+def _more_margin(rules: Fines | None, task: int, worker: int, sign: int) -> int:
+    if rules is None:
+        return 0
+    if len(rules.variances) == 0:
+        return 0
+    before = rules.variance[worker]
+    return margin_growth(before, max(before + sign * rules.variances[task, worker], 0.0))
+
+
+@inline
 def task_cost(walk: Walk, task: int, worker: int, sign: int) -> float:
     """Give the change of energy if a worker gains a task, or with a sign of -1 loses it."""
-    cost = load_cost(walk, worker, sign * walk.terms.times[task, worker])
+    longer = sign * walk.terms.times[task, worker] + _more_margin(walk.rules, task, worker, sign)
+    cost = load_cost(walk, worker, longer)
     more = _breach(walk.rules, walk.counts, task, worker, walk.size[worker], sign)
     return cost + more * walk.levels[FINE] if more != 0 else cost
 
@@ -127,12 +143,14 @@ def _count_rules(
     counts[FAULTS] -= sign * (rules.fills_all and size == (sign > 0))
     if len(rules.stays) > 0:
         counts[MOVES] -= sign * rules.stays[task, worker]
+    if len(rules.variances) > 0:
+        rules.variance[worker] += sign * rules.variances[task, worker]
 
 
 @inline
 def _count(walk: Walk, task: int, worker: int, sign: int) -> None:
     time = walk.terms.times[task, worker]
-    walk.load[worker] += sign * time
+    walk.load[worker] += sign * time + _more_margin(walk.rules, task, worker, sign)
     walk.counts[FAULTS] += sign * (time >= walk.terms.unable)
     _count_rules(walk.rules, walk.counts, task, worker, walk.size[worker], sign)
 

@@ -140,6 +140,14 @@ MACHINE = _words(
 )
 TOOL = _words(r"equip\w+ tools? ferramentas? herramientas? outils? werkzeuge? betriebsmittel")
 STRAIN = _words(r"strain ergo ergonom\w* esforco esfuerzo penibilite \w*belastung")
+SPREAD = _words(
+    r"spread st\w*.?dev\w* desvio.padrao desviacion\w* ecart.type standardabweichung streuung",
+    "标准差 標準偏差",
+)
+BARE_SPREAD = re.compile(r"sd|s d|std|sigma|\u03c3|(?:time|duration) (?:sd|std|sigma)")
+"""Among workers' names, these may be names too."""
+VARIANCE = _words(r"variances? varianz varianza variancia", "方差")
+ALLOWANCE = _words(r"allowances? pfd suplementos? tolerancias? verteilzeit\w* majoration", "宽放")
 STANDARD_MINUTES = _words(r"sam smv")
 NO_STAGE = _words(
     r"due deadline release priority weight qty quantit\w+ menge costs? price profit demand total sum"

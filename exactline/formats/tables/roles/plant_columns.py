@@ -1,4 +1,4 @@
-"""The columns that say more about each task: its description, machine, strain and category."""
+"""The columns that say more about each task: its description, machine, strain, category and spread."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -13,13 +13,15 @@ from exactline.formats.tables.options import NONE
 from exactline.problems.errors import InputError, quoted
 
 DESCRIPTION, MACHINE, STRAIN, CATEGORY = "description", "machine", "strain", "category"
+SPREAD, VARIANCE = "spread", "variance"
 _MOST_CATEGORIES = 8
 
 
 def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column | None]:
     """Give the columns that the options name. None stands for "there is none"."""
     names = {
-        role: options.get(f"{role}_column") for role in (DESCRIPTION, MACHINE, STRAIN, CATEGORY)
+        role: options.get(f"{role}_column")
+        for role in (DESCRIPTION, MACHINE, STRAIN, CATEGORY, SPREAD, VARIANCE)
     }
     return {
         role: None if name == NONE and not table.has(name) else table.find(name, f"--{role}-column")
@@ -53,7 +55,20 @@ def plant_columns(free: Sequence[Column]) -> dict[str, Column]:
     types = [
         c for c in extras if c in texts or " " not in words.plain(c.heading).removesuffix(" type")
     ]
+    numeric = [column for column in filled if column.is_numeric]
+    bare = [
+        c
+        for c in numeric
+        if words.BARE_SPREAD.fullmatch(words.plain(words.split_unit(c.heading)[0]))
+    ]
+    has_one_time = any(
+        c.announced is Role.TIME and not words.is_bare_time(c.heading)
+        for c in numeric
+        if c not in bare
+    )
     found = {
+        SPREAD: [c for c in numeric if mentions(words.SPREAD, c.heading)] + bare * has_one_time,
+        VARIANCE: [c for c in numeric if mentions(words.VARIANCE, c.heading)],
         DESCRIPTION: [
             c
             for c in texts

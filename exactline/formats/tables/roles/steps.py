@@ -20,6 +20,7 @@ from exactline.formats.tables.roles.draft import Draft, summary
 from exactline.formats.tables.roles.filling import fill_times
 from exactline.formats.tables.roles.links import Arc, Key
 from exactline.formats.tables.roles.plant_columns import named_columns, plant_columns, read_plant
+from exactline.formats.tables.roles.spreads import read_spreads
 from exactline.formats.tables.roles.time_columns import (
     TimeColumns,
     chosen_times,
@@ -82,6 +83,7 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
     if not long:
         _own_up_to_names(draft, written, options)
     if not is_shop:
+        draft.plant["task_spreads"] = read_spreads(draft, plant, options) or None
         _read_order(draft, options)
     draft.notes.insert(0, summary(draft, chosen, is_shop))
     return draft

@@ -18,6 +18,7 @@ from exactline.problems.mix import parse_weights
 ONLY_NAME = "the only column of times, under what may be a name"
 """Such a worker stands for everybody if the question needs several."""
 
+A_READING = "a stopwatch reading"
 _MOST_SINGLE_CHOICES = 8
 
 
@@ -125,7 +126,7 @@ def _beside_a_time(
             explained.setdefault(column, f"it {why}")
     if len(others) > 1 and (figures.as_readings(table, others) and len(headed) == 1):
         is_readings = all(mentions(words.OBSERVATION, column.heading) for column in others)
-        explained |= dict.fromkeys(others if is_readings else (), "a stopwatch reading")
+        explained |= dict.fromkeys(others if is_readings else (), A_READING)
     rivals = [column for column in others if column not in explained]
     # Ratings beside a standard time are the very differences between workers that matter.
     rated = [c for c in others if words.could_be_name(c.heading) and not is_long]

@@ -11,8 +11,10 @@ from exactline.formats.tables.content.vocabulary import plain
 from exactline.formats.tables.layout.finding import find_table
 from exactline.formats.tables.layout.table import Table
 from exactline.problems.errors import InputError, located, quoted
-from exactline.problems.line import Line, with_rules
-from exactline.problems.rules import RULES, Rules
+from exactline.problems.line import Line, changed, own_variation, require_spread_names, with_rules
+from exactline.problems.request import VARIATION
+from exactline.problems.rules import RULES
+from exactline.problems.shares import normal_share, normal_spreads
 
 _HEADINGS = {"rule", "rules", "regra", "regla", "regle", "regel"}
 _BY_WORD = {word: rule for rule in RULES.values() for word in rule.spellings.split()}
@@ -53,10 +55,23 @@ def with_sheet_rules(line: Line, tables: Sequence[Table]) -> Line:
         "machine": Names(line.machine_types),
     }
     for place, word, cells in _rows(tables):
-        if plain(word) not in _SETTINGS:
-            with located(place):
+        with located(place):
+            if plain(word) in VARIATION:
+                line = _with_variation(line, plain(word), cells, names["worker"])
+            elif plain(word) not in _SETTINGS:
                 line = with_rules(line, **_rule(word, cells, names))
     return line
+
+
+def _with_variation(line: Line, name: str, cells: list[str], workers: Names) -> Line:
+    """Read a row such as "allowance, 15%" or "spread, Ana, 40%"."""
+    if not 0 < len(cells) <= 1 + (name == "spread"):
+        raise InputError(f"expected {name} and a percentage, such as 15%")
+    if name != "spread":
+        return changed(line, **{name: normal_share(name, cells[0])})
+    entry = "=".join([*(workers.find(cell) or cell for cell in cells[:-1]), cells[-1]])
+    require_spread_names(entry, line.workers)
+    return changed(line, spread=normal_spreads(line.spread, entry))
 
 
 def _rule(word: str, cells: list[str], names: dict[str, Names]) -> dict[str, Any]:
@@ -91,9 +106,11 @@ def _rule(word: str, cells: list[str], names: dict[str, Names]) -> dict[str, Any
     raise InputError(f"cannot read the rule {row}; the rules are: {', '.join(forms)}")
 
 
-def rule_rows(rules: Rules) -> list[list[Any]]:
+def rule_rows(line: Line) -> list[list[Any]]:
     rows = (
         [rule.name.replace("_", " "), *(part for _, part in rule.operands_of(entry))]
-        for rule, entry in rules.entries()
+        for rule, entry in line.rules.entries()
     )
-    return [["rule", "task or worker", "with"], *rows]
+    shares = [[name, own] for name, own in own_variation(line).items() if name != "spread"]
+    shares += [["spread", *filter(None, own.rpartition("=")[::2])] for own in line.spread or ()]
+    return [["rule", "task or worker", "with"], *rows, *shares]

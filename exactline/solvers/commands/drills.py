@@ -1,0 +1,97 @@
+"""Tiny runs that between them call every kernel. `runtime/compilers.py` gives each a process."""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from exactline.formats.shop_json import shop_from_json
+from exactline.problems.line import Line
+from exactline.runtime import compilers, kernel_cache
+from exactline.solvers.commands.rotate import rotate
+from exactline.solvers.commands.schedule import schedule
+from exactline.solvers.commands.solve import solve
+from exactline.solvers.commands.verify import verify
+from exactline.solvers.line.methods import METHODS as LINE_METHODS
+from exactline.solvers.shop.methods import METHODS as SHOP_METHODS
+
+_BRIEFLY: dict[str, Any] = {"threads": 1, "work_limit": 20}
+
+
+def _line(tasks: int = 24, workers: int = 5) -> Line:
+    times = np.random.default_rng(0).integers(10, 99, (tasks, workers))
+    return Line(times if workers > 1 else times[:, 0], [(n, n + 3) for n in range(tasks - 3)])
+
+
+def _balance(method: str, work_limit: float = 20, **options: Any) -> None:
+    solve(_line(), method=method, no_polish=True, threads=1, work_limit=work_limit, **options)
+
+
+def _heuristics() -> None:
+    for method in LINE_METHODS.keys() - {"auto", "model"}:
+        solve(_line(40, 8), method=method, **_BRIEFLY)
+
+
+def _identical() -> None:
+    from exactline.bounds.line import columns
+    from exactline.problems.question import Trial
+    from exactline.search.network import network_of
+
+    next(
+        columns.generate(network_of(_line(workers=1)), Trial(300, 3), np.zeros(1, np.int64), set()),
+        None,
+    )
+
+
+def _shops() -> None:
+    for machines in (1, 2):
+        times = np.random.default_rng(0).integers(1, 99, (3, machines, 15)).tolist()
+        stages = [{"machines": [{"times": own} for own in stage]} for stage in times]
+        entries = [
+            stages[0],
+            {"buffer": "unlimited"},
+            stages[1],
+            {"buffer": "unlimited"},
+            stages[2],
+        ]
+        for own in (stages, entries):
+            shop = shop_from_json({"jobs": [f"job {n}" for n in range(15)], "stages": own})
+            for method in SHOP_METHODS.keys() - {"model"}:
+                schedule(shop, method=method, **_BRIEFLY)
+
+
+def _proof() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        solve(_line(), proof=Path(folder, "proof"), method="exact", **_BRIEFLY)
+        verify(_line(), Path(folder, "proof"))
+
+
+def _rotation() -> None:
+    rotate(_line(40, 8), periods=3, max_parallel=2, threads=1, work_limit=200)
+
+
+DRILLS: dict[str, Callable[[], object]] = {
+    "annealing with rules": partial(_balance, "annealing", 1, apart=[("1", "2")]),
+    "crew search": partial(_balance, "exact", 100, max_parallel=2),
+    "exact search": partial(_balance, "exact"),
+    "annealing": partial(_balance, "annealing", 1),
+    "crew annealing": partial(_balance, "annealing", max_parallel=2),
+    "beam": partial(_balance, "beam", 1),
+    "crew beam": partial(_balance, "beam", 200, max_parallel=2),
+    "heuristics": _heuristics,
+    "flow shops": _shops,
+    "identical workers": _identical,
+    "simulation": partial(_balance, "beam", 1, buffers=1, spread="10%"),
+    "proofs": _proof,
+    "rotation": _rotation,
+}
+"""The longest come first, and those that also need the kernels of others last."""
+
+if __name__ == "__main__":
+    compilers.serve_the_parent()
+    DRILLS[sys.argv[1]]()
+    kernel_cache.note(sys.argv[1])

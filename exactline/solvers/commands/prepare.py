@@ -1,0 +1,34 @@
+"""Compiling everything ahead."""
+
+import time
+from collections.abc import Callable
+
+from exactline.problems.errors import InputError
+from exactline.problems.keywords import checked_keywords
+from exactline.runtime import compilers, kernel_cache
+from exactline.runtime.strands import heed_stop
+from exactline.solvers.commands.drills import DRILLS
+
+_POLL_SECONDS = 0.05
+
+
+@checked_keywords
+def prepare(*, on_progress: Callable[[int, int], object] | None = None) -> None:
+    """Compile every search for this machine, on all cores, so that no later run has to wait for it.
+
+    Args:
+        on_progress: Called now and then with the number of parts that are done, and of all parts.
+    """
+    if kernel_cache.cache_folder() is None:
+        raise InputError("no folder can keep the compiled code; set EXACTLINE_CACHE to one")
+    tell = on_progress or (lambda done, parts: None)
+    with compilers.Compilers(compilers.missing(DRILLS)) as processes:
+        while processes.poll():
+            tell(sum(map(compilers.is_done, DRILLS)), len(DRILLS))
+            heed_stop()
+            time.sleep(_POLL_SECONDS)
+    # Where a process has failed, doing its part here either works or shows the cause.
+    for name in [name for name in DRILLS if not compilers.is_done(name)]:
+        DRILLS[name]()
+        kernel_cache.note(name)
+    tell(len(DRILLS), len(DRILLS))

@@ -1,0 +1,138 @@
+"""`--confidence`: the fewest workers whose simulated line meets a demand often enough.
+
+Each round balances the line for fixed times within a takt, tunes that plan on simulated output, and judges it
+on fresh random numbers. If it falls short, the next takt is tighter, and so takes more workers.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from exactline.problems.messages import Message
+from exactline.problems.plan import Plan
+from exactline.problems.request import Request
+from exactline.problems.result import Result
+from exactline.problems.shares import parse_buffers, parse_share
+from exactline.problems.simulation import Simulation
+from exactline.runtime.budget import Budget
+from exactline.runtime.context import Context
+from exactline.solvers.shifts.study import Study
+from exactline.solvers.shifts.tuning import Tuner
+from exactline.solvers.steps.inquiry import Inquiry, limits_of
+
+Balance = Callable[[Request, Budget], Result[Plan]]
+"""Answers a request for fixed times."""
+
+_BALANCING_SHARE, _TUNING_SHARE = 0.2, 0.3
+"""Of the budget that is left, for each round."""
+_WITHIN_REACH = 1.08
+"""A plan that falls shorter of the demand is not worth tuning."""
+_JUDGING_SECONDS = 30
+"""A result needs its simulation, also when the time limit has passed."""
+_LEAST_STEP = Fraction(999, 1000)
+
+
+def simulated(inquiry: Inquiry, plan: Plan, budget: Budget) -> Simulation:
+    budget = replace(budget, seconds=_JUDGING_SECONDS, work=float("inf"), threads=1)
+    study = Study(inquiry.line, plan, inquiry.request, budget)
+    return study.carry_out(parse_buffers(inquiry.request.buffers, len(study.stations)))
+
+
+class Staffing:
+    def __init__(self, inquiry: Inquiry, budget: Budget, balance: Balance) -> None:
+        self.inquiry, self.balance, self.clock = inquiry, balance, Context[None, int](budget, 0)
+        self.level = float(parse_share("confidence", inquiry.request.confidence))
+        self.takt = inquiry.request.takt(inquiry.line.unit) or Fraction(0)
+        self.left = 1.0
+        """The share of a work limit that is not handed out yet."""
+
+    def result(self, start: Plan | None) -> Result[Plan]:
+        """A plan to `start` from that meets the demand often enough gives way only to fewer workers."""
+        first = latest = self._balanced(self.takt)
+        nearest: Simulation | None = None
+        known: tuple[Plan, Simulation] | None = None
+        try:
+            if start and self._is_enough(
+                found := simulated(self.inquiry, start, self.clock.budget)
+            ):
+                known = start, found
+            while latest.plan and not (known and known[0].busy_workers <= latest.plan.busy_workers):
+                plan, found = self._judged(latest.plan)
+                if self._is_enough(found):
+                    known = plan, found
+                nearest = min(nearest or found, found, key=lambda own: own.interval)
+                if self._is_enough(found) or self.clock.interrupted or not self.clock.seconds_left:
+                    break
+                # More stations only lose more, so the takt can shrink by what this plan lacks.
+                lacking = Fraction(1.02 * float(self.takt) / found.interval)
+                cycle_time = Fraction(latest.plan.cycle_time or 0)
+                latest = self._balanced(cycle_time * min(lacking, _LEAST_STEP))
+        except KeyboardInterrupt:
+            self.clock.interrupted = True
+        first = replace(
+            first,
+            ties=(),
+            details={},
+            seconds=self.clock.seconds,
+            interrupted=self.clock.interrupted,
+        )
+        if known is None:
+            return self._without_plan(first, latest, nearest)
+        plan, found = known
+        return replace(
+            first,
+            status="feasible",
+            plan=plan,
+            objective=plan.busy_workers,
+            simulation=found,
+            reason=None,
+        )
+
+    def _budget(self, share: float) -> Budget:
+        whole, work = self.clock.budget, share * self.left
+        self.left -= work
+        return replace(whole, seconds=share * self.clock.seconds_left, work=work * whole.work)
+
+    def _balanced(self, takt: Fraction) -> Result[Plan]:
+        asked = replace(self.inquiry.request, confidence=None, buffers=None, demand=None)
+        found = self.balance(replace(asked, cycle_time=takt), self._budget(_BALANCING_SHARE))
+        self.clock.interrupted |= found.interrupted
+        return found
+
+    def _judged(self, plan: Plan) -> tuple[Plan, Simulation]:
+        """Judging draws other random numbers than tuning does."""
+        line, request = self.inquiry.line, self.inquiry.request
+        found = simulated(self.inquiry, plan, self.clock.budget)
+        if found.interval > _WITHIN_REACH * self.takt:
+            return plan, found
+        tuner = Tuner(
+            line, limits_of(request, line.unit), request.buffers, self._budget(_TUNING_SHARE)
+        )
+        tuned = tuner.tuned(plan)
+        self.clock.interrupted |= tuner.context.interrupted
+        again = simulated(self.inquiry, tuned, self.clock.budget)
+        return (tuned, again) if again.interval < found.interval else (plan, found)
+
+    def _chance(self, found: Simulation) -> float:
+        """A shift that is too long for the run to hold several makes as good as its mean."""
+        if found.demand and found.demand.chance is not None:
+            return found.demand.chance
+        return float(found.interval + 2 * found.interval_error <= self.takt)
+
+    def _is_enough(self, found: Simulation) -> bool:
+        return self._chance(found) >= self.level
+
+    def _without_plan(
+        self, first: Result[Plan], latest: Result[Plan], nearest: Simulation | None
+    ) -> Result[Plan]:
+        if first.plan is None:
+            return replace(first, reason=Message("even with fixed times, ", first.reason or ""))
+        cause = "no plan was found that meets the demand often enough"
+        if nearest and nearest.demand:
+            cause += f": the best makes {nearest.demand.made or 0:.1f} on average"
+            cause += f", and meets it in {self._chance(nearest):.0%} of the shifts"
+        remedies = ["give more --buffers", "lower --confidence"]
+        remedies += ["allow crews with --max-parallel"] * (not self.inquiry.request.max_parallel)
+        remedies += ["raise --time-limit"] * (latest.status != "infeasible")
+        reason = Message(cause, *(f"; {'or ' * bool(n)}{own}" for n, own in enumerate(remedies)))
+        return replace(first, status="unknown", plan=None, objective=None, reason=reason)

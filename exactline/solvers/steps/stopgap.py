@@ -1,0 +1,96 @@
+"""What a run does while its kernels are compiled: searches that need none give it a first plan."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from exactline.problems.errors import InputError
+from exactline.runtime import clock, kernel_cache
+from exactline.runtime.budget import Budget
+from exactline.runtime.compilers import Compilers
+from exactline.runtime.context import Context
+from exactline.runtime.strands import Steps, Strand, heed_stop, run_strands
+
+_HEAD_START = 1.5
+"""Seconds. A tiny line is settled by then, and nothing is compiled for it."""
+_MOST_SECONDS = 10
+_POLL_SECONDS = 0.02
+
+
+class Stopgap(NamedTuple):
+    """Searches on a context of their own, for the same problem as the run's."""
+
+    context: Context[Any, Any]
+    steps: Sequence[Steps]
+
+
+def await_kernels(
+    context: Context[Any, Any],
+    drills: Sequence[str],
+    make_stopgap: Callable[[Budget], Stopgap | None],
+    watch: Callable[[], None],
+    needs_kernels: bool = False,
+) -> None:
+    """Return once the drills are done, or the run has been settled or stopped.
+
+    Under a work limit there is no stopgap, so that the run is the same as with a full cache. A run
+    that `needs_kernels` takes the stopgap's plans but not its bounds, so it is never settled here.
+    """
+
+    def compile_on() -> bool:
+        kernel_cache.announce()
+        return compilers.poll()
+
+    with Compilers(drills) as compilers:
+        try:
+            budget = replace(context.budget, seconds=min(context.seconds_left, _MOST_SECONDS))
+            if budget.seconds and math.isinf(budget.work) and (stopgap := make_stopgap(budget)):
+                _run(stopgap, context, compile_on, watch, needs_kernels)
+            with clock.paused():
+                while not context.stopped and compile_on():
+                    heed_stop()
+                    watch()
+                    time.sleep(_POLL_SECONDS)
+        except KeyboardInterrupt:
+            context.interrupted = True
+            context.stop()
+
+
+def _run(
+    stopgap: Stopgap,
+    context: Context[Any, Any],
+    compile_on: Callable[[], bool],
+    watch: Callable[[], None],
+    plans_only: bool,
+) -> None:
+    own, started = stopgap.context, context.seconds
+    if context.best is not None:
+        own.keep(context.best, context.objective)
+    own.raise_bound(context.bound)
+
+    def in_turn() -> Steps:
+        for steps in stopgap.steps:
+            with contextlib.suppress(InputError):  # The line is too large for a model.
+                yield from steps
+
+    def hand_over() -> None:
+        with own.lock:
+            if own.best is not None:
+                context.keep(own.best, own.objective)
+            context.raise_bound(context.bound if plans_only else own.bound)
+        watch()
+
+    def watch_both() -> None:
+        hand_over()
+        if context.stopped or (own.seconds > _HEAD_START and not compile_on()):
+            own.stop()
+
+    run_strands(own, [Strand(in_turn())], watch_both)
+    hand_over()
+    if own.interrupted:
+        raise KeyboardInterrupt
+    if not context.stopped:
+        context.give_back(context.seconds - started)

@@ -1,0 +1,48 @@
+"""`--on-time` on the small and the everyday lines, and what tuning on simulated output gains."""
+
+import statistics
+
+import numpy as np
+
+import exactline
+from exactline.runtime.budget import Budget
+from exactline.solvers.shifts.tuning import Tuner
+from exactline.solvers.steps.inquiry import about_a_plan, limits_of
+
+from common import options
+
+given, ask = options(__doc__, 30), {"on_time": "95%", "spread": "20%"}
+small = [
+    exactline.solve(exactline.read(given.data / "alwabp" / family / str(n)), time_limit=10, **ask)
+    for family in ("roszieg", "heskia")
+    for n in range(1, 81)
+]
+proven, longest = sum(r.status == "optimal" for r in small), max(r.seconds for r in small)
+print(f"small lines: {proven} of {len(small)} proven, the longest in {longest:.2f} s", flush=True)
+
+folder, gaps = given.data / "everyday", []
+paths = [path for kind in ("team", "plant") for path in sorted(folder.glob(f"{kind}-*[0-9].json"))]
+for path in paths:
+    result = exactline.solve(exactline.read(path), time_limit=given.time_limit, **ask)
+    gaps.append(result.gap)
+    print(
+        f"{path.stem}: {result.objective}, gap {result.gap:.2%}, {result.seconds:.1f} s", flush=True
+    )
+print(f"mean gap {statistics.fmean(gaps):.2%}")
+
+# Each worker's spread is drawn from 10% to 50%. Both plans are judged on fresh random numbers.
+for slots in (0, 1):
+    gains = []
+    for path in (path for path in paths if len(exactline.read(path).tasks) <= 70):
+        line, plan = exactline.read(path), exactline.read_plan(path.with_suffix(".today.json"))
+        spreads = np.random.default_rng(0).uniform(0.1, 0.5, len(line.workers)).round(2).tolist()
+        varying = {"spread": dict(zip(line.workers, spreads, strict=True)), "buffers": slots}
+        inquiry = about_a_plan(line, None, varying)
+        limits = limits_of(inquiry.request, line.unit)
+        tuned = Tuner(inquiry.line, limits, slots, Budget(seconds=5, threads=2)).tuned(plan)
+        before, after = (exactline.simulate(line, own, **varying).interval for own in (plan, tuned))
+        gains.append(before / after - 1)
+    shown = ", ".join(f"{gain:.1%}" for gain in gains)
+    print(
+        f"{slots} slots: tuning for 5 s gains {statistics.fmean(gains):.1%} ({shown})", flush=True
+    )
