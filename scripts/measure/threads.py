@@ -1,11 +1,11 @@
-"""Time the sample's proofs on one thread and on two, starting from an optimal plan."""
+"""Time the sample's proofs on one thread, on two and on 16, starting from an optimal plan."""
 
 import exactline
 
 from common import options, sample
 
 given = options(__doc__, 120)
-totals = {1: 0.0, 2: 0.0}
+totals = {1: 0.0, 2: 0.0, 16: 0.0}
 for line, upper in sample(given.data):
     start = exactline.solve(
         line, stations=len(line.workers), cycle_time=upper, time_limit=given.time_limit
@@ -17,3 +17,4 @@ for line, upper in sample(given.data):
 print(
     f"one thread {totals[1]:.1f} s, two {totals[2]:.1f} s: {totals[1] / totals[2]:.2f} times as fast"
 )
+print(f"16 threads take {totals[16] / totals[2]:.2f} times as long as two")

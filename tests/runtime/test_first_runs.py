@@ -33,7 +33,8 @@ def compiler_processes(cache):
 
 
 def test_a_small_line_is_proven_without_the_search(tmp_path):
-    code = "import exactline as e; r = e.solve(e.example('template')); print(r.status, r.wall_seconds > r.seconds)"
+    code = "import exactline as e; r = e.solve(e.example('template'))"
+    code += "; print(r.status, r.wall_seconds > r.seconds)"
     assert run(code, EXACTLINE_CACHE=str(tmp_path)).stdout == "optimal True\n"
     assert not [path for path in tmp_path.rglob("*.nbc") if "_propagate" not in path.name]
     assert not compiler_processes(tmp_path)
@@ -74,7 +75,8 @@ def test_the_plain_construction_has_a_plan_for_each_example(name, options):
 def test_prepare_leaves_nothing_to_compile(cli):
     assert json.loads(cli("prepare", "--json").stdout)["prepared"]
     assert not compilers.missing(DRILLS)
-    code = "import exactline as e; e.solve(e.example('sewing'), max_parallel=2, time_limit=2); e.schedule(e.example('bakery'))"
+    code = "import exactline as e; e.solve(e.example('sewing'), max_parallel=2, time_limit=2)"
+    code += "; e.schedule(e.example('bakery'))"
     assert "Compiling" not in run(code).stderr
 
 

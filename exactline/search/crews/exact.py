@@ -95,7 +95,7 @@ class CrewProver:
         trial = trial._replace(
             cycle_time=min(trial.cycle_time, Fraction(self.crew_line.longest_cycle + 1))
         )
-        root, space = self.root(trial.workers), self._workspace(trial, stop, patience)
+        root, space = self.root(trial.workers), self.workspace(trial, stop, patience)
         if (space.roster.times.min(axis=0) > space.roster.capacity).any():
             return NoPlan.REFUTED
         descent = CrewDescent(space, self.parameters.step_length, self.visiting)
@@ -106,7 +106,7 @@ class CrewProver:
         yield descent.take_work()
         return path if isinstance(path, NoPlan) else self._assignment(path)
 
-    def _workspace(self, trial: CrewTrial, stop: Ints, patience: int) -> kernel.CrewSpace:
+    def workspace(self, trial: CrewTrial, stop: Ints, patience: int) -> kernel.CrewSpace:
         network, crew, root = self.network, self.crew_line.crew, self.root(trial.workers)
         pace = make_pace(trial.cycle_time, trial.strict, crew)
         roster, stations = (

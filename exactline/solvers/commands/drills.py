@@ -3,19 +3,30 @@
 import sys
 import tempfile
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numba
 import numpy as np
 
+from exactline.bounds.line import columns
+from exactline.contexts.crews import CrewTrial
 from exactline.formats.shop_json import shop_from_json
 from exactline.problems.line import Line
+from exactline.problems.question import Question, Trial
 from exactline.runtime import compilers, kernel_cache
+from exactline.runtime.budget import Budget
+from exactline.search.crews import kernel
+from exactline.search.crews.exact import CrewProver
+from exactline.search.exact.exact import Parameters
+from exactline.search.network import FRONT, network_of
 from exactline.solvers.commands.rotate import rotate
 from exactline.solvers.commands.schedule import schedule
 from exactline.solvers.commands.solve import solve
 from exactline.solvers.commands.verify import verify
+from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line.methods import METHODS as LINE_METHODS
 from exactline.solvers.shop.methods import METHODS as SHOP_METHODS
 
@@ -31,15 +42,20 @@ def _balance(method: str, work_limit: float = 20, **options: Any) -> None:
     solve(_line(), method=method, no_polish=True, threads=1, work_limit=work_limit, **options)
 
 
+def _crew_search(part: Any, *arguments: object) -> None:
+    """Its two kernels take longest of all, so each is compiled by itself, without being called."""
+    job = CrewJob(_line(), Question(5, 5), 2, Budget())
+    prover = CrewProver(job.crew_line, Parameters(), 1, 10**7)
+    space = prover.workspace(CrewTrial(Fraction(300), 5, True), job.context.stop_flag, 1)
+    part.compile(tuple(map(numba.typeof, (space, prover.root(5), *arguments))))
+
+
 def _heuristics() -> None:
     for method in LINE_METHODS.keys() - {"auto", "model"}:
         solve(_line(40, 8), method=method, **_BRIEFLY)
 
 
 def _identical() -> None:
-    from exactline.bounds.line import columns
-    from exactline.problems.question import Trial
-    from exactline.search.network import network_of
 
     next(
         columns.generate(network_of(_line(workers=1)), Trial(300, 3), np.zeros(1, np.int64), set()),
@@ -76,11 +92,13 @@ def _rotation() -> None:
 
 DRILLS: dict[str, Callable[[], object]] = {
     "annealing with rules": partial(_balance, "annealing", 1, apart=[("1", "2")]),
-    "crew search": partial(_balance, "exact", 100, max_parallel=2),
+    "crew branching": partial(_crew_search, kernel.branch, 0, FRONT),
+    "crew prices": partial(_crew_search, kernel.bound, 0.1),
     "exact search": partial(_balance, "exact"),
     "annealing": partial(_balance, "annealing", 1),
     "crew annealing": partial(_balance, "annealing", max_parallel=2),
     "beam": partial(_balance, "beam", 1),
+    "crew search": partial(_balance, "exact", 100, max_parallel=2),
     "crew beam": partial(_balance, "beam", 200, max_parallel=2),
     "heuristics": _heuristics,
     "flow shops": _shops,

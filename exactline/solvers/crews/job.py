@@ -29,7 +29,9 @@ from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.station_limits import strain_steps
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE, today_stations, with_moves
-from exactline.solvers.steps.stopgap import Stopgap
+from exactline.solvers.steps.stopgap import Stopgap, once_done
+
+_SEARCH_DRILLS = ("crew branching", "crew prices")
 
 
 class CrewJob(Job[Plan]):
@@ -144,7 +146,7 @@ class CrewJob(Job[Plan]):
 
     def drills(self) -> list[str]:
         is_serial = self.crew_line.crew == 1 and self.crew_line.today is None
-        return ["crew search", "crew annealing"] * (not is_serial) + self.serial.drills()
+        return [*_SEARCH_DRILLS, "crew annealing"] * (not is_serial) + self.serial.drills()
 
     def stopgap(self, budget: Budget) -> Stopgap | None:
         twin = self.narrowed(budget, self.crew_line.most_workers, self.today.max_moves)
@@ -153,9 +155,20 @@ class CrewJob(Job[Plan]):
             model = clock.load("exactline.solvers.crews.model")
             twin.quick_bounds()
             if not (twin.context.stopped or model.refuses(twin.context)):
-                yield from model.improve(twin.context, "cpsat", budget.threads, is_alone=False)
+                yield next(model.improve(twin.context, "cpsat", 1, is_alone=False), 0)
 
-        return Stopgap(twin.context, [filling.first_plans(twin.serial.context), prove()])
+        def search() -> Steps:
+            auto, exact = (
+                clock.load(f"exactline.solvers.crews.{name}") for name in ("auto", "exact")
+            )
+            if auto.may_be_searched(twin.crew_line) and not twin.crew_line.kept_at:
+                prover = exact.make_prover(twin.crew_line, exact.Parameters(), 1, budget.memory)
+                yield from exact.descend(twin.context, prover, 0)
+
+        steps = [filling.first_plans(twin.serial.context), prove()]
+        return Stopgap(
+            twin.context, steps + [once_done(_SEARCH_DRILLS, search)] * (twin.crew_line.crew > 1)
+        )
 
     def assignment_of(self, plan: Plan, option: str) -> TimedAssignment:
         """Take a user's plan."""

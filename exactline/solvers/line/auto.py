@@ -112,10 +112,14 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
             later(exact.ascend(context, prover, threads), ascent or _ASCENT_SHARE, fades=not ascent)
         )
         climb = pricing.climb(context, prover, threads + 1 + divers)
-        anneal = annealing.improve(context, annealing.Parameters(), 1, is_helper=True)
+        earliest = when_to_anneal(context)
         found += [
             Strand(climb, lambda: _FINE_ASCENT_SHARES[is_stalled()], ready=is_fine),
-            Strand(anneal, lambda: _FINE_ANNEALING_SHARES[is_stalled()], ready=is_fine),
+            Strand(
+                _helping(context, 1),
+                lambda: _FINE_ANNEALING_SHARES[is_stalled()],
+                ready=lambda: is_fine() and context.seconds >= earliest,
+            ),
         ]
     if network.kinds == 1:
         return [*found, Strand(columns.climb(context), _COLUMN_SHARE, True, 10 * _HEAD_START)]
@@ -145,7 +149,7 @@ def _annealers(context: LineContext, size: float, head_start: float) -> list[Str
         def is_ready() -> bool:
             return context.work > 2 * head_start and context.seconds >= earliest
 
-        return [Strand(_helping(context), _HELPER_SHARE, True, ready=is_ready)]
+        return [Strand(_helping(context, 0), _HELPER_SHARE, True, ready=is_ready)]
     # The first lane keeps a thread to itself, and the others share theirs with the bound.
     share = (_HELPER_SHARE + size * _ANNEALING_SHARE) / threads
     return [
@@ -154,8 +158,8 @@ def _annealers(context: LineContext, size: float, head_start: float) -> list[Str
     ]
 
 
-def _helping(context: LineContext) -> Steps:
-    steps = annealing.improve(context, annealing.Parameters(), 0, is_helper=True)
+def _helping(context: LineContext, lane: int) -> Steps:
+    steps = annealing.improve(context, annealing.Parameters(), lane, is_helper=True)
     if when_to_anneal(context):
         yield from itertools.islice(steps, 2)
         note_annealer(context)

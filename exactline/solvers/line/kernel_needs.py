@@ -7,7 +7,7 @@ from exactline.runtime import compilers, kernel_cache
 
 PROVABLE_TASKS = 110
 """Up to this size, the annealer only helps the exact search."""
-_WORTH_COMPILING = 3
+_WORTH_COMPILING = 4
 """Seconds. The annealer takes longest to compile, so a line that is settled sooner does without it."""
 
 

@@ -18,7 +18,7 @@ from exactline.problems.times import Number, as_number
 from exactline.runtime import clock
 from exactline.runtime.budget import Budget
 from exactline.solvers.steps.job import Job
-from exactline.solvers.steps.stopgap import Stopgap
+from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap
 
 Visit = tuple[int, str, int, int, int]
 """Job, machine, start, end and leave."""
@@ -44,7 +44,9 @@ class ShopJob(Job[Schedule]):
     def stopgap(self, budget: Budget) -> Stopgap | None:
         twin, model = ShopJob(self.shop, budget), clock.load("exactline.solvers.shop.model")
         twin.quick_bounds()
-        return Stopgap(twin.context, [model.improve(twin.context, model.Parameters())])
+        return Stopgap(
+            twin.context, [model.improve(twin.context, model.Parameters(), 1, MODEL_SECONDS)]
+        )
 
     def named(self, best: Timetable) -> Schedule:
         return _schedule(self.context.layout, best)

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 from exactline.problems.errors import InputError
 from exactline.runtime import clock, kernel_cache
 from exactline.runtime.budget import Budget
-from exactline.runtime.compilers import Compilers
+from exactline.runtime.compilers import Compilers, is_done
 from exactline.runtime.context import Context
 from exactline.runtime.strands import Steps, Strand, heed_stop, run_strands
 
-_HEAD_START = 1.5
+_HEAD_START = 1.2
 """Seconds. A tiny line is settled by then, and nothing is compiled for it."""
-_MOST_SECONDS = 10
+MODEL_SECONDS = 3
+"""For CP-SAT, which holds back the compilers. What it does not prove by then, it seldom will."""
 _POLL_SECONDS = 0.02
 
 
@@ -46,8 +47,12 @@ def await_kernels(
 
     with Compilers(drills) as compilers:
         try:
-            budget = replace(context.budget, seconds=min(context.seconds_left, _MOST_SECONDS))
-            if budget.seconds and math.isinf(budget.work) and (stopgap := make_stopgap(budget)):
+            budget = replace(context.budget, seconds=math.inf, threads=1)
+            if (
+                context.seconds_left
+                and math.isinf(budget.work)
+                and (stopgap := make_stopgap(budget))
+            ):
                 _run(stopgap, context, compile_on, watch, needs_kernels)
             with clock.paused():
                 while not context.stopped and compile_on():
@@ -57,6 +62,14 @@ def await_kernels(
         except KeyboardInterrupt:
             context.interrupted = True
             context.stop()
+
+
+def once_done(drills: Sequence[str], search: Callable[[], Steps]) -> Steps:
+    """Let a search join the stopgap as soon as its own kernels are there."""
+    while not all(map(is_done, drills)):
+        time.sleep(_POLL_SECONDS)
+        yield 0
+    yield from search()
 
 
 def _run(

@@ -25,7 +25,7 @@ from exactline.runtime.strands import Steps
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE
-from exactline.solvers.steps.stopgap import Stopgap
+from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap
 
 
 class TaktJob(Job[Plan]):
@@ -68,7 +68,7 @@ class TaktJob(Job[Plan]):
             model = clock.load("exactline.solvers.takt.model")
             twin.quick_bounds()
             if not (twin.context.stopped or model.refuses(twin.context)):
-                yield from model.solve(twin.context, "cpsat")
+                yield from model.solve(twin.context, "cpsat", MODEL_SECONDS)
 
         return Stopgap(twin.context, [filling.first_plans(twin.serial.context), prove()])
 

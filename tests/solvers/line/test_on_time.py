@@ -17,7 +17,7 @@ def varying(seed, line):
     """Give the line some spreads of its own, the options, and what a plan's cycle time then is."""
     rng = random.Random(seed)
     own = [rng.choice([None, 0, 0.1, 0.6]) for _ in line.tasks]
-    by_worker = dict.fromkeys(line.workers[:seed % 2], 0.4)
+    by_worker = dict.fromkeys(line.workers[: seed % 2], 0.4)
     level, stretch = rng.choice([0.6, 0.95, 0.999]), rng.choice([1, 1, 1.15])
     options = {
         "on_time": level,
