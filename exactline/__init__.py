@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from exactline.instances.bundled import example
     from exactline.instances.generator import generate
     from exactline.instances.shop_generator import generate_shop
+    from exactline.library.library import Library
     from exactline.problems.bounds import Bounds
     from exactline.problems.checker import Verdict
     from exactline.problems.choices import Rebalancing
@@ -54,6 +55,7 @@ __all__ = [
     "Doubt",
     "FlowShop",
     "InputError",
+    "Library",
     "Line",
     "Model",
     "Operation",
@@ -102,6 +104,7 @@ _HOMES = {
     "Doubt": "formats.tables.options",
     "FlowShop": "problems.shop",
     "InputError": "problems.errors",
+    "Library": "library.library",
     "Line": "problems.line",
     "Model": "solvers.commands.build_model",
     "Operation": "problems.shop",

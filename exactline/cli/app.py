@@ -22,6 +22,7 @@ from exactline.cli import (
     forget,
     generate,
     inspect,
+    library,
     prepare,
     rebalance,
     rotate,
@@ -79,6 +80,15 @@ for command in (
     tune.tune,
 ):
     app.command(cls=_Command)(command)
+
+_library = typer.Typer(
+    cls=_Program,
+    no_args_is_help=True,
+    help="List, export, back up and restore the lines that serve keeps.",
+)
+for name, action in library.COMMANDS.items():
+    _library.command(name, cls=_Command)(action)  # type: ignore[type-var]
+app.add_typer(_library, name="library")
 
 
 def _version(wanted: bool) -> None:

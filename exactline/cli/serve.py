@@ -5,18 +5,24 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from exactline.cli.library import Folder
+
 
 def serve(
     file: Annotated[
         Path | None,
         Argument(
-            metavar="FILE", help="A line or a saved workspace to open.", exists=True, dir_okay=False
+            metavar="FILE",
+            help="A line or a saved workspace to add, or to reopen.",
+            exists=True,
+            dir_okay=False,
         ),
     ] = None,
+    library: Folder = None,
     port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
-    """Open the workspace in a browser: solve, edit by hand, and print."""
+    """Open the workspace in a browser: keep lines, plan them, rebalance, and print."""
     from exactline.serve import server
 
-    server.serve(file, port, not no_browser)
+    server.serve(file, port, not no_browser, library)

@@ -213,7 +213,7 @@ class Line:
         Among identical workers, the worker is None. With product models, give a dict of their
         times, or one mean time that is shared out as before.
         """
-        return self._edited(lambda data: data.set_time(task, worker, time))
+        return edited(self, lambda data: data.set_time(task, worker, time))
 
     @checked_keywords
     def with_task(
@@ -242,19 +242,19 @@ class Line:
             data.precedences += [(other, str(task)) for other in _names(after)]
             data.precedences += [(str(task), other) for other in _names(before)]
 
-        return self._edited(add)
+        return edited(self, add)
 
     def without_task(self, task: str) -> "Line":
         """Copy the line without a task and its rules. What came before it stays before what followed."""
-        return self._edited(lambda data: data.remove_task(str(task)))
+        return edited(self, lambda data: data.remove_task(str(task)))
 
     def with_precedence(self, before: str, after: str) -> "Line":
         """Copy the line with one task waiting for another."""
-        return self._edited(lambda data: data.precedences.append((str(before), str(after))))
+        return edited(self, lambda data: data.precedences.append((str(before), str(after))))
 
     def without_precedence(self, before: str, after: str) -> "Line":
         """Copy the line without one of its `precedences`."""
-        return self._edited(lambda data: data.remove_precedence(str(before), str(after)))
+        return edited(self, lambda data: data.remove_precedence(str(before), str(after)))
 
     @checked_keywords
     def with_worker(
@@ -264,11 +264,11 @@ class Line:
 
         They cannot do the other tasks, or do them `like` a worker of the line.
         """
-        return self._edited(lambda data: data.add_worker(str(worker), times or {}, like))
+        return edited(self, lambda data: data.add_worker(str(worker), times or {}, like))
 
     def without_worker(self, worker: str) -> "Line":
         """Copy the line without a worker and the rules about them."""
-        return self._edited(lambda data: data.remove_worker(str(worker)))
+        return edited(self, lambda data: data.remove_worker(str(worker)))
 
     @checked_keywords
     def with_skill(
@@ -284,8 +284,8 @@ class Line:
         if standard is None:
             raise InputError("the line has no standard times; give of=WORKER, whose pace is 100")
         source = of if pace else worker
-        return self._edited(
-            lambda data: data.set_skill(worker, subject, pace, standard._data(), source)
+        return edited(
+            self, lambda data: data.set_skill(worker, subject, pace, standard._data(), source)
         )
 
     def _data(self) -> LineData:
@@ -304,22 +304,24 @@ class Line:
             rules=self.rules,
         )
 
-    def _edited(self, change: Callable[[LineData], None]) -> "Line":
-        change(data := self._data())
-        new = Line(**data.arguments(), unit=self.unit, skills_by_machine=self.skills_by_machine)
-        kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "today")
-        return changed(
-            new,
-            **{name: getattr(self, name) for name in (*kept, "allowance", "availability")},
-            spread=normal_spreads(self.spread, keeps=new.workers.__contains__) or None,
-            assumptions=tuple(dict.fromkeys(self.assumptions + new.assumptions)),
-            stands_for_all=self.stands_for_all and new.workers == self.workers,
-        )
-
     def __repr__(self) -> str:
         staff = "identical workers" if self.identical else counted(len(self.workers), "worker")
         arcs = counted(len(self.arcs), "precedence")
         return f"<Line: {counted(len(self.tasks), 'task')}, {staff}, {arcs}>"
+
+
+def edited(line: Line, change: Callable[[LineData], None]) -> Line:
+    """Copy a line with a change to its data, and check what comes out."""
+    change(data := line._data())
+    new = Line(**data.arguments(), unit=line.unit, skills_by_machine=line.skills_by_machine)
+    kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "today")
+    return changed(
+        new,
+        **{name: getattr(line, name) for name in (*kept, "allowance", "availability")},
+        spread=normal_spreads(line.spread, keeps=new.workers.__contains__) or None,
+        assumptions=tuple(dict.fromkeys(line.assumptions + new.assumptions)),
+        stands_for_all=line.stands_for_all and new.workers == line.workers,
+    )
 
 
 def _names(given: Iterable[str] | str) -> list[str]:

@@ -22,6 +22,10 @@ class Post:
     tasks: list[tuple[str, str, str, Number | None, str]]
     """Each with its description, its machine, this worker's time and its category."""
 
+    @property
+    def total(self) -> Number:
+        return sum(time or 0 for _, _, _, time, _ in self.tasks)
+
 
 def worker_cards(
     line: Line, plan: Plan | Rotation, absent: Collection[str] = ()

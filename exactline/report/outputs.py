@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection, Iterable
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 from exactline.formats.grids.delimited import format_rows
 from exactline.formats.grids.workbook import format_workbook
@@ -12,7 +12,7 @@ from exactline.formats.json_text import format_json
 from exactline.formats.saving import LINE_SUFFIXES, format_problem, require_writable, save
 from exactline.formats.tables.sheets.plan_sheet import plan_rows
 from exactline.problems.choices import Rebalancing
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop
@@ -20,20 +20,34 @@ from exactline.problems.simulation import Simulation
 from exactline.report.words import as_shown
 from exactline.solvers.commands.check import as_result
 
+Layout = Literal["report", "board", "cards"]
+
 _DRAWN = (".html", ".png", ".svg")
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_DRAWN)
 ADVICE_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 
 
-def write(path: str | os.PathLike[str], problem: Line | FlowShop, result: Any = None) -> None:
+def write(
+    path: str | os.PathLike[str],
+    problem: Line | FlowShop,
+    result: Any = None,
+    *,
+    product: str = "",
+    layout: Layout = "report",
+) -> None:
     """Save a result or a plan, or without one the line or shop itself. The file is replaced atomically.
 
     A result can be .json, .csv, .xlsx, .html, .png or .svg. A line can be .json, .csv, .xlsx, or
     .txt for the benchmark format. A shop is .json. Advice is any of the first four.
+
+    A page names the `product`. Its `layout` is the whole "report", a one-page "board", or only the "cards".
     """
     path = Path(path)
     if not isinstance(problem, Line | FlowShop):
         raise InputError("give the line or shop, and then its result: write(path, line, result)")
+    if layout not in get_args(Layout):
+        raise InputError(f"--layout is {quoted(layout)}; give report, board or cards")
+    look = {"product": product, "layout": layout}
     if hasattr(result, "absences"):
         require_writable(path, ADVICE_SUFFIXES)
         return save(path, _advice(problem, result, path.suffix.lower()))
@@ -41,11 +55,13 @@ def write(path: str | os.PathLike[str], problem: Line | FlowShop, result: Any = 
     if isinstance(result, Simulation) and isinstance(problem, Line):
         return save(path, _simulation(problem, result, path.suffix.lower()))
     if isinstance(result, Rebalancing) and isinstance(problem, Line):
-        return save(path, _rebalancing(problem, result, path.suffix.lower()))
+        return save(path, _rebalancing(problem, result, path.suffix.lower(), look))
     suffix, result = path.suffix.lower(), None if result is None else as_result(problem, result)
     return save(
         path,
-        format_problem(problem, suffix) if result is None else _content(problem, result, suffix),
+        format_problem(problem, suffix)
+        if result is None
+        else _content(problem, result, suffix, look),
     )
 
 
@@ -94,19 +110,19 @@ def _simulation(line: Line, found: Simulation, suffix: str) -> str | bytes:
     return charts.format_figure(charts.time_lost(found), suffix[1:])
 
 
-def _rebalancing(line: Line, found: Rebalancing, suffix: str) -> str | bytes:
+def _rebalancing(line: Line, found: Rebalancing, suffix: str, look: dict[str, str]) -> str | bytes:
     """Every format holds the plan that was chosen, so that it can be tomorrow's plan of today."""
     from exactline.report import handover
 
     line, sheets = handover.as_of(line, found), {}
-    if suffix == ".html":
+    if suffix == ".html" and look["layout"] != "board":
         from exactline.report.page import format_rebalancing
 
-        return format_rebalancing(as_shown(line, found.result), found)
-    if found.plan:
+        return format_rebalancing(as_shown(line, found.result), found, **look)
+    if found.plan and found.choices:
         sheets["Changes"] = handover.handover_rows(line, found.today, found.plan)
         sheets["Choices"] = handover.choice_rows(found)
-    return _content(line, found.result, suffix, sheets)
+    return _content(line, found.result, suffix, look, sheets)
 
 
 def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
@@ -131,7 +147,11 @@ def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
 
 
 def _content(
-    problem: Line | FlowShop, result: Result[Any], suffix: str, more: dict[str, Any] | None = None
+    problem: Line | FlowShop,
+    result: Result[Any],
+    suffix: str,
+    look: dict[str, str],
+    more: dict[str, Any] | None = None,
 ) -> str | bytes:
     if suffix == ".json":
         return format_json(result.to_dict())
@@ -140,31 +160,15 @@ def _content(
     if suffix == ".html":
         from exactline.report.page import format_page
 
-        return format_page(problem, result)
+        return format_page(problem, result, **look)
     if result.plan is None:
         raise InputError(f"there is no plan to write as {suffix}: ", result.reason or "")
     if suffix in _DRAWN:
         from exactline.report.charts import chart, format_figure
 
         return format_figure(chart(problem, result, is_captioned=True), suffix[1:])
-    rows = plan_rows(problem, result.plan)
     if suffix == ".csv":
-        return format_rows(rows)
-    facts = [
-        [key, value]
-        for key, value in result.to_dict().items()
-        if not isinstance(value, list | dict)
-    ]
-    facts += [[f"demand {key}", value] for key, value in result.details.get("demand", {}).items()]
-    facts += [[f"today {key}", value] for key, value in result.details.get("today", {}).items()]
-    facts += [["assumption", sentence] for sentence in result.assumptions]
-    sheets = {"Plan": rows, **(more or {}), "Summary": [["figure", "value"], *facts]}
-    if result.simulation:
-        from exactline.report.simulation import sentences, tables
+        return format_rows(plan_rows(problem, result.plan))
+    from exactline.report.workbook import format_result
 
-        said = [[sentence] for sentence in sentences(result.simulation)]
-        sheets["Simulation"] = [*tables(result.simulation)["Stations"], [], *said]
-    has_needs = isinstance(problem, Line) and (
-        problem.machines or problem.strain or problem.mix or problem.categories
-    )
-    return format_workbook(sheets | ({"Stations": result.plan.rows()} if has_needs else {}))
+    return format_result(problem, result, more or {})

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from exactline import __version__
 from exactline.problems.choices import Rebalancing
-from exactline.problems.errors import counted
+from exactline.problems.errors import InputError, counted
 from exactline.problems.line import Line
 from exactline.problems.messages import Message
 from exactline.problems.plan import Plan, Rotation
@@ -21,6 +21,7 @@ from exactline.problems.shop import FlowShop
 from exactline.problems.simulation import Simulation
 from exactline.problems.texts import escaped
 from exactline.report import charts, handover, simulation, words
+from exactline.report.board import board
 from exactline.report.cards import worker_cards
 from exactline.report.graph import WHOLE_GRAPH_TASKS, draw_precedences
 
@@ -31,19 +32,32 @@ _MOST_GRAPHS = 100
 
 
 def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) -> str:
+    file = "board.html" if parts.get("layout") == "board" else "page.html"
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters.update(number=words.number, shown=escaped, joined=words.joined)
-    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    environment.filters.update(
+        number=words.number, short=words.short, shown=escaped, joined=words.joined
+    )
+    template = environment.from_string(files(__package__).joinpath(file).read_text("utf-8"))
     return template.render(
-        **{"new_tasks": {}, "simulated": None, **parts},
+        **{"new_tasks": {}, "simulated": None, "product": "", "layout": "report", **parts},
+        pace=_pace(result) if result else "",
         date=datetime.date.today().isoformat(),
         unit=getattr(problem, "unit", None) if result is None else result.unit,
         rules=[mention.for_page() for mention in result.request.rules.mentions()] if result else [],
         violations=result.violations if result else (),
         notes=[Message(note).for_page() for note in problem.notes],
         version=__version__,
+    )
+
+
+def _pace(result: Result[Any]) -> str:
+    time = result.takt or getattr(result.plan, "cycle_time", None) or result.mean_cycle_time
+    return (
+        f"{'takt' if result.takt else 'cycle time'} {words.short(time)} {result.unit or ''}"
+        if time
+        else ""
     )
 
 
@@ -55,7 +69,7 @@ def format_advice(line: Line, advice: "Advice") -> str:
     return _render(line, advice.today, **parts, remarks=remarks, verdict="", figures=[], cards=[])
 
 
-def format_rebalancing(line: Line, found: Rebalancing) -> str:
+def format_rebalancing(line: Line, found: Rebalancing, **look: Any) -> str:
     """Only those whose work changes get a card."""
     result, plan = found.result, found.plan
     remarks = [
@@ -77,10 +91,11 @@ def format_rebalancing(line: Line, found: Rebalancing) -> str:
         parts["tables"]["What changes"] = handover.handover_rows(line, found.today, plan)
         new, cards = handover.new_tasks(line, found.today, plan), worker_cards(line, plan)
         parts |= {"new_tasks": new, "cards": {w: posts for w, posts in cards.items() if w in new}}
+        parts["cards"] = {} if result.violations else parts["cards"]
         parts["figures"] = words.figures(result)
     remarks += [escaped(Message(remedy).for_page()) for remedy in found.remedies]
     parts |= {"kind": "rebalance", "title": "Rebalanced plan" if plan else "No plan", "opening": ""}
-    return _render(line, result, **parts, remarks=remarks, verdict=words.verdict(result))
+    return _render(line, result, **parts, **look, remarks=remarks, verdict=words.verdict(result))
 
 
 def format_simulation(line: Line, found: Simulation) -> str:
@@ -95,7 +110,14 @@ def _simulated(found: Simulation) -> dict[str, Any]:
     return {"chart": chart, "tables": simulation.tables(found), "question": found.question}
 
 
-def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
+def format_page(
+    problem: Line | FlowShop, result: Result[Any], product: str = "", layout: str = "report"
+) -> str:
+    if layout == "board":
+        if not (isinstance(result.plan, Plan) and isinstance(problem, Line)):
+            raise InputError("a board shows a single plan of a line")
+        shown = board(problem, result, result.plan)
+        return _render(problem, result, layout=layout, product=product, **shown)
     parts: dict[str, Any] = {"kind": "none", "title": "No plan", "opening": ""}
     if isinstance(result.plan, Plan) and isinstance(problem, Line):
         parts = _line(problem, result.plan)
@@ -109,6 +131,8 @@ def format_page(problem: Line | FlowShop, result: Result[Any]) -> str:
         problem,
         result,
         **parts,
+        product=product,
+        layout=layout,
         plan=result.plan,
         simulated=result.simulation and _simulated(result.simulation),
         chart=_inline(charts.chart(problem, result, is_captioned=False)) if result.plan else None,

@@ -7,7 +7,7 @@ from exactline.problems.errors import counted
 from exactline.problems.line import Line, as_planned
 from exactline.problems.messages import Message
 from exactline.problems.outcomes import provided
-from exactline.problems.plan import Plan, Rotation
+from exactline.problems.plan import Plan, Rotation, Station
 from exactline.problems.question import QUESTIONS, AnyPlan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
@@ -88,6 +88,20 @@ def efficiency(plan: Plan) -> float:
     work = sum(len(s.workers) * (s.cycle_time or 0) for s in plan.stations)
     paid = sum(len(s.workers) for s in plan.stations) * (plan.cycle_time or 0)
     return work / paid if paid else 1.0
+
+
+def task_shares(line: Line, station: Station) -> list[float]:
+    """Give each task's part of a station's load. In a crew, that is less than one worker's time."""
+    times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
+    scale = min((station.cycle_time or sum(times)) / (sum(times) or 1), 1)
+    return [time * scale for time in times]
+
+
+def short(value: Number | None) -> str:
+    """Keep about three digits, which is what a stopwatch gives."""
+    if value is None:
+        return "-"
+    return f"{value:.1f}".removesuffix(".0") if value >= 10 else f"{value:.3g}"
 
 
 def bottlenecks(plan: Plan) -> list[int]:

@@ -1,6 +1,7 @@
 """Who may talk to the server: this machine's browser, with the token, from the workspace's own page."""
 
 import secrets
+from collections.abc import Collection
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
@@ -21,33 +22,51 @@ _HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, port: int, token: str) -> None:
-        self.app, self.token = app, token
+    def __init__(self, app: ASGIApp, port: int, token: str, page_paths: Collection[str]) -> None:
+        self.app, self.token, self.page_paths = app, token, page_paths
         self.hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
-        # Browsers share cookies among a host's ports.
+        # Browsers send a cookie to every port of a host. So theirs opens only the page's own files,
+        # and the page keeps the token where no other port can read it. A program's cookie opens all.
         self.cookie = f"exactline-{port}"
+        self.page_pass, self.program_pass = secrets.token_urlsafe(24), secrets.token_urlsafe(24)
+
+    def _has_token(self, request: HTTPConnection) -> bool:
+        return _is_same(request.query_params.get("token", ""), self.token)
 
     def _refusal(self, request: HTTPConnection) -> str | None:
         host = request.headers.get("host")
         if host not in self.hosts or request.headers.get("origin") not in (None, f"http://{host}"):
             return "This server answers only its own page."
-        given = request.query_params.get("token", ""), request.cookies.get(self.cookie, "")
-        if not any(secrets.compare_digest(text.encode(), self.token.encode()) for text in given):
+        cookie, is_page = request.cookies.get(self.cookie, ""), request.url.path in self.page_paths
+        if not (
+            self._has_token(request)
+            or _is_same(cookie, self.program_pass)
+            or (is_page and _is_same(cookie, self.page_pass))
+        ):
             return "Open the address that exactline serve printed, with its token."
         return None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = self._refusal(HTTPConnection(scope))
+        refusal = self._refusal(request := HTTPConnection(scope))
 
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 for name, value in _HEADERS.items():
                     headers.setdefault(name, value)
-                if refusal is None and scope["path"] == "/":
-                    cookie = f"{self.cookie}={self.token}; HttpOnly; SameSite=Strict; Path=/"
+                if refusal is None and scope["path"] == "/" and self._has_token(request):
+                    is_browser = (
+                        "sec-fetch-mode" in request.headers
+                        or "Mozilla" in request.headers.get("user-agent", "")
+                    )
+                    own = self.page_pass if is_browser else self.program_pass
+                    cookie = f"{self.cookie}={own}; HttpOnly; SameSite=Strict; Path=/"
                     headers.append("Set-Cookie", cookie)
             await send(message)
 
         app = self.app if refusal is None else PlainTextResponse(refusal, 403)
         await app(scope, receive, send_guarded)
+
+
+def _is_same(given: str, secret: str) -> bool:
+    return secrets.compare_digest(given.encode(), secret.encode())

@@ -29,6 +29,8 @@ class Runner:
                     self.found = search(self._note)
             except exactline.InputError as error:
                 self.error = error.message.for_page()
+            except KeyboardInterrupt:  # It was stopped before it had anything to give.
+                self.found = None
             except Exception as error:
                 logging.getLogger("exactline").exception("The search failed.")
                 self.error = f"the search failed: {error!r}"

@@ -8,33 +8,41 @@ import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 
 import uvicorn
 
 import exactline
-from exactline.serve.desk import Desk
 from exactline.serve.guard import Guard
-from exactline.serve.routes import make_app
+from exactline.serve.office import Office
+from exactline.serve.routes import make_app, page_routes
 
 _HOST = "127.0.0.1"
 _WARM_UP_DELAY = 1.5
 """Seconds for the page to load, before the compiler takes a core."""
 
 
-def serve(file: Path | None, port: int, open_browser: bool) -> None:
-    # Leave in order when told to end, so that the uploads are deleted.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with tempfile.TemporaryDirectory(prefix="exactline-") as folder, _listen(port) as listener:
-        desk, token, port = Desk(Path(folder)), secrets.token_urlsafe(24), listener.getsockname()[1]
+def serve(file: Path | None, port: int, open_browser: bool, library: Path | None = None) -> None:
+    # Leave in order when told to end, or when the terminal closes, so that the uploads are deleted.
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+    with (
+        closing(exactline.Library(library)) as lines,
+        tempfile.TemporaryDirectory(prefix="exactline-", ignore_cleanup_errors=True) as folder,
+        _listen(port) as listener,
+    ):
+        office, token = Office(lines, Path(folder)), secrets.token_urlsafe(24)
+        port = listener.getsockname()[1]
         if file is not None:
-            desk.open_path(file)
+            office.open_path(file)
         address = f"http://{_HOST}:{port}/?token={token}"
         print(address, flush=True)
         _later(_WARM_UP_DELAY, _warm_up)
         if open_browser:
             _later(0, lambda: webbrowser.open(address))
-        app = Guard(make_app(desk), port, token)
+        app = Guard(make_app(office), port, token, {route.path for route in page_routes()})
         config = uvicorn.Config(
             app, log_level="warning", lifespan="off", ws="none", proxy_headers=False
         )
@@ -58,4 +66,6 @@ def _later(seconds: float, job: Callable[[], object]) -> None:
 
 
 def _warm_up() -> None:
+    with suppress(exactline.InputError):  # Without a cache, each search compiles when it is needed.
+        exactline.prepare()
     exactline.solve(exactline.example("sewing"), time_limit=0.3, threads=1, no_polish=True)

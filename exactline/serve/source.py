@@ -1,5 +1,6 @@
 """The files that the user has opened, and how they are read."""
 
+import hashlib
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import exactline
+from exactline.library.record import Origin
 
 PARTS = ("line", "skills", "precedences")
 SETTINGS = exactline.Reading.form()
@@ -25,8 +27,16 @@ class Upload:
 def store(folder: Path, name: str, data: bytes) -> Upload:
     """Keep a file under a name of our own. Only one format goes by its suffix."""
     path = folder / f"{next(_numbers)}{'.in2' if name.lower().endswith('.in2') else '.data'}"
-    path.write_bytes(data)
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise exactline.InputError(f"the file cannot be kept: {error.strerror}") from None
     return Upload(name[:200] or "The pasted table", path)
+
+
+def origin_of(file: Upload) -> Origin:
+    with file.path.open("rb") as content:
+        return Origin(file.name, "", hashlib.file_digest(content, "sha256").hexdigest())
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class Source:
     reading: exactline.Reading | None = None
     doubt: exactline.Doubt | None = None
     error: str | None = None
+    origin: Origin = field(default_factory=Origin)
 
     @cached_property
     def corrections(self) -> list[Any]:
@@ -48,7 +59,7 @@ class Source:
         if correction is None:
             return replace(self, reading=self.reading.confirm())
         choice = self.corrections[correction]
-        source = Source(self.files, {**self.options, **choice.options})
+        source = Source(self.files, {**self.options, **choice.options}, origin=self.origin)
         try:
             return replace(source, reading=self.reading.confirm(choice))
         except exactline.Doubt:
@@ -57,7 +68,7 @@ class Source:
     def read(self) -> "Source":
         """Give the same files with a reading, a doubt or an error."""
         paths: dict[str, Any] = {part: file.path for part, file in self.files.items()}
-        blank = Source(self.files, self.options)
+        blank = Source(self.files, self.options, origin=self.origin)
         try:
             return replace(
                 blank, reading=exactline.inspect(paths.pop("line"), **{**self.options, **paths})

@@ -4,71 +4,216 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from exactline import InputError, Line, Plan, Workspace
+import exactline
+from exactline import InputError, Line, Plan, Result, Workspace
+from exactline.library import grids
+from exactline.library.record import Record
+from exactline.serve import words
+from exactline.serve.chart import plan_view, task_labels
 from exactline.serve.desk import Desk
-from exactline.serve.editing import Editor
+from exactline.serve.morning import on_the_floor
+from exactline.serve.office import Office
 from exactline.serve.source import SETTINGS, Source
 
+_DAYS_SHOWN = 30
+_SHOWN_ELSEWHERE = ("stations", "periods", "operations", "assumptions")
+_RUNNING = {
+    "solve": "Searching…",
+    "advise": "Working out advice…",
+    "simulate": "Simulating…",
+    "rebalance": "Looking for plans with few moves…",
+}
 
-def view(desk: Desk) -> dict[str, Any]:
-    (source, work, result, advice), run = desk.now, desk.run
-    if run and run.what == "solve":
-        result = run.found
+
+def view(office: Office, desk: Desk, place: str = "plan", grid: str = "tasks") -> dict[str, Any]:
+    """Only the `place` that the page is at gets its parts."""
+    record, run = desk.now.record, desk.run
     shown = {
+        "key": desk.key,
+        "revision": desk.revision,
         "version": desk.version,
+        "place": place,
+        "name": record and record.name,
+        "wasNamed": office.was_named,
         "running": run and run.what,
+        "busy": run and _RUNNING[run.what],
         "failure": desk.failure,
         "canUndo": bool(desk.earlier),
         "canRedo": bool(desk.later),
-        "source": _source(source),
-        "result": result and _without_plan(result.to_dict()),
-        "advice": advice and advice.to_dict(),
+        "source": _source(desk.now.source, record),
+        "differences": desk.now.differences,
     }
-    if work is None:
+    if place == "lines":
+        shown |= {"lines": office.store.listing(), "deleted": office.store.listing(deleted=True)}
+    if record is None or place == "lines":
         return shown
-    if run and result and result.plan:
-        work = replace(work, plan=result.plan)
-    return shown | {
-        "line": _line(work.line) if isinstance(work.problem, Line) else None,
+    work, is_line = desk.work, isinstance(record.problem, Line)
+    shown |= {"line": _line(work.line) if is_line else None, "misfits": record.fitted.misfits}
+    if place == "data" and is_line:
+        names = grids.grid_names(record)
+        return shown | {
+            "grids": names,
+            "grid": grids.grid_of(record, grid if grid in names else "tasks"),
+        }
+    return shown | (_today(desk) if place == "today" and is_line else _planning(desk))
+
+
+def _planning(desk: Desk) -> dict[str, Any]:
+    record, work, run, now = desk.record, desk.work, desk.run, desk.now
+    result = record.scenario.verdict
+    if run and run.what == "solve":
+        result = run.found and run.found.to_dict()
+        work = replace(work, plan=run.found.plan) if run.found and run.found.plan else work
+    result = result and {
+        name: value for name, value in result.items() if name not in _SHOWN_ELSEWHERE
+    }
+    line = work.line if isinstance(work.problem, Line) else None
+    plan = plan_view(line, _review(work)) if work.plan else None
+    assumptions = work.problem.assumptions
+    if result and assumptions:
+        result = {**result, "assumptions": list(assumptions)}
+    return {
         "form": work.form(),
         "options": dict(work.options),
         "hasToday": work.today is not None,
-        "plan": _plan(work) if work.plan else None,
+        "plan": plan,
+        "result": result,
+        "verdict": words.verdict(result, plan, assumptions),
+        "question": (result or plan or {}).get("question"),
+        "proof": words.proof(result),
+        "advice": now.advice and now.advice.to_dict(),
+        "simulation": now.simulation and words.simulation(now.simulation),
+        "hires": record.scenario.hires,
+        "scenario": record.current,
+        "scenarios": [
+            _scenario(record, place, work, plan) for place in range(len(record.scenarios))
+        ],
     }
 
 
-def _without_plan(result: dict[str, Any]) -> dict[str, Any]:
-    return {k: v for k, v in result.items() if k not in ("stations", "periods", "operations")}
+def _review(work: Workspace) -> Result[Any]:
+    """Options that are not yet a whole request must not keep the plan from being shown."""
+    try:
+        return work.review()
+    except InputError as error:
+        bare = replace(work, options={}).review()
+        return replace(bare, violations=(error.message.for_page(), *bare.violations), details={})
 
 
-def _source(source: Source) -> dict[str, Any] | None:
-    if not source.files:
+def _scenario(record: Record, place: int, shown: Workspace, plan: Any) -> dict[str, Any]:
+    """Give a scenario's figures, and the moves that lead to it from the one that is `shown`."""
+    scenario, moves = record.scenarios[place], None
+    if place != record.current:
+        work, before = (
+            record.fit(scenario).work,
+            shown.plan if isinstance(shown.plan, Plan) else None,
+        )
+        plan = work.plan and _review(replace(work, today=None)).to_dict()
+        if before and isinstance(work.plan, Plan):
+            compared = exactline.review(work.problem, work.plan, today=before).to_dict()
+            moves = words.moves(compared, task_labels(work.line), work.line.identical)
+    state = "no plan" if not plan else "breaks rules" if plan["violations"] else "valid"
+    is_proven = state == "valid" and (scenario.verdict or {}).get("status") == "optimal"
+    return {
+        "name": scenario.name,
+        "isUsual": record.usual is not None and place == record.in_force,
+        "figures": words.figures(plan) if plan else {},
+        "state": "proven optimal" if is_proven else state,
+        "moves": moves,
+    }
+
+
+def _today(desk: Desk) -> dict[str, Any]:
+    record, floor, curve = desk.record, desk.record.floor, desk.now.curve
+    days = list(enumerate(record.history))[-_DAYS_SHOWN:]
+    shown: dict[str, Any] = {
+        "line": _line(floor.line),
+        "away": floor.options.get("absent", ()),
+        "staff": floor.options.get("stations"),
+        "canGoBack": record.usual is not None
+        and (record.today != record.usual or bool(record.away)),
+        "history": [
+            [
+                number,
+                day.accepted[:16].replace("T", " "),
+                ", ".join(day.away) or "nobody",
+                words.duration(day.cycle_time, floor.line.unit),
+                day.moves,
+            ]
+            for number, day in reversed(days)
+        ],
+    }
+    if floor.plan is None:
+        return shown | {
+            "plan": None,
+            "verdict": "There is no plan yet. Solve under Plan, and come back.",
+        }
+    review = on_the_floor(floor)
+    since = f", accepted on {record.history[-1].accepted[:10]}" if record.history else ""
+    verdict = f"Today's plan{since}" + (
+        ", does not work as it stands." if review.violations else "."
+    )
+    if curve and curve.choices:
+        review = curve.choices[desk.now.picked].result
+        moves = words.counted(curve.choices[desk.now.picked].moves, "move")
+        verdict = f"With {moves}, beside the work that somebody must take over anyway."
+        shown["choices"] = [
+            _point(curve, place, place == desk.now.picked) for place in range(len(curve.choices))
+        ]
+    elif curve:
+        verdict = words.verdict(curve.result.to_dict(), None, floor.problem.assumptions)
+        shown["remedies"] = list(map(words.plain, curve.remedies))
+    plan = plan_view(floor.line, review, has_spare_stations=False)
+    return shown | {"plan": plan, "verdict": verdict, "question": curve and curve.result.question}
+
+
+def _point(curve: exactline.Rebalancing, place: int, is_picked: bool) -> dict[str, Any]:
+    choice, best = curve.choices[place], curve.choices[-1].objective
+    result = choice.result
+    rate, demand = result.units_per_hour, result.demand
+    notes = ["recommended"] * (place == curve.recommended)
+    notes += ["meets the demand"] * bool(demand and (demand.surplus or 0) >= 0)
+    return {
+        "moves": words.counted(choice.moves, "move"),
+        "output": f"{words.number(rate)} an hour"
+        if rate
+        else f"cycle {words.number(choice.objective)}",
+        "share": best / choice.objective if choice.objective else 1,
+        "note": ", ".join(notes),
+        "isPicked": is_picked,
+    }
+
+
+def _source(source: Source, record: Record | None) -> dict[str, Any] | None:
+    """Once the file is no longer open, only its name and what it left assumed are known."""
+    if not (source.files or record):
         return None
     reading, doubt = source.reading, source.doubt
+    problem = reading.problem if reading else None if source.files or not record else record.problem
     return {
-        "name": source.files["line"].name,
+        "name": source.files["line"].name
+        if source.files
+        else record and (record.origin.name or record.name),
+        "isOpen": bool(source.files),
         "error": source.error,
         "settings": {name: source.options.get(name) for name in SETTINGS},
         "form": SETTINGS,
         "doubt": doubt
         and {
-            "question": source.named(_plain(doubt.question)),
+            "question": source.named(words.plain(doubt.question)),
             "choices": [_choice(*choice) for choice in doubt.choices],
         },
-        "assumed": reading and [assumption.sentence for assumption in reading.assumed],
-        "sentences": reading and reading.sentences(),
+        "assumed": [own.sentence for own in reading.assumed]
+        if reading
+        else problem and problem.assumptions,
+        "sentences": reading.sentences() if reading else [],
         "corrections": [_choice(*choice) for choice in source.corrections],
         "isRemembered": reading and reading.is_remembered,
-        "summary": reading and repr(reading.problem).strip("<>"),
-        "columns": reading and [column.for_page() for column in reading.columns],
-        "cells": reading and reading.cells,
-        "notes": reading and [source.named(_plain(note)) for note in reading.problem.notes],
+        "summary": problem and repr(problem).strip("<>"),
+        "columns": [column.for_page() for column in reading.columns] if reading else [],
+        "cells": reading.cells if reading else [],
+        "notes": [source.named(words.plain(note)) for note in problem.notes] if problem else [],
     }
-
-
-def _plain(text: str) -> str:
-    """Word a message of the library for the page."""
-    return InputError(text).message.for_page()
 
 
 def _choice(meaning: str, options: Mapping[str, Any]) -> str:
@@ -78,7 +223,7 @@ def _choice(meaning: str, options: Mapping[str, Any]) -> str:
         for name in ("mix", "levels")
         if name in options
     ]
-    return _plain(meaning) + "".join(f" ({text})" for text in shown)
+    return words.plain(meaning) + "".join(f" ({text})" for text in shown)
 
 
 def _line(line: Line) -> dict[str, Any]:
@@ -93,18 +238,3 @@ def _line(line: Line) -> dict[str, Any]:
         "hasMix": line.mix is not None,
         "unit": line.unit,
     }
-
-
-def _plan(work: Workspace) -> dict[str, Any]:
-    """Give the checker's account of the plan, with the times that the chart is drawn from."""
-    review = work.review()
-    shown = review.to_dict()
-    if isinstance(review.plan, Plan):
-        line = work.line
-        spare = Editor(line, review.plan, work.options.get("absent", ())).stations[
-            len(review.plan.stations) :
-        ]
-        shown["stations"] += [station.to_dict() | {"cycle_time": 0} for station in spare]
-        for station in shown["stations"]:
-            station["times"] = [line.time(task, station["workers"][0]) for task in station["tasks"]]
-    return shown

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactline.formats.grids.ods import scan_ods
 from exactline.formats.grids.sheets import (
@@ -151,7 +151,47 @@ def _clock(seconds: float) -> str:
     return "-" * (seconds < 0) + text
 
 
-def format_workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
+class StackedChart(NamedTuple):
+    """Columns from a sheet that has names, then a limit to draw as a line, and then the parts to stack."""
+
+    sheet: str
+    axis: str
+    labels: Sequence[Sequence[str]]
+    """By row and part."""
+
+
+def _add_chart(book: Any, chart: StackedChart, parts: int) -> None:
+    rows, columns = len(chart.labels), book.add_chart({"type": "column", "subtype": "stacked"})
+
+    def cells(column: int) -> list[object]:
+        return [chart.sheet, 1, column, rows, column]
+
+    for part in range(parts):
+        # A label that starts with "=" would be taken for a formula.
+        names = [f" {own[part]}" if part < len(own) else None for own in chart.labels]
+        labels = [{"value": name} if name else {"delete": True} for name in names]
+        series = {"categories": cells(0), "values": cells(part + 2), "gap": 30}
+        series |= {
+            "fill": {"color": ("#BFDFF4", "#E3F0F9")[part % 2]},
+            "border": {"color": "#33414E"},
+        }
+        columns.add_series(
+            series | {"data_labels": {"value": True, "custom": labels, "font": {"size": 8}}}
+        )
+    limit, dashed = book.add_chart({"type": "line"}), {"color": "#A4260C", "dash_type": "dash"}
+    limit.add_series(
+        {"name": [chart.sheet, 0, 1], "categories": cells(0), "values": cells(1), "line": dashed}
+    )
+    columns.combine(limit)
+    columns.set_legend({"position": "bottom", "delete_series": list(range(parts))})
+    columns.set_y_axis({"name": chart.axis})
+    columns.set_size({"width": min(max(70 * rows, 640), 4000), "height": 460})
+    book.get_worksheet_by_name(chart.sheet).insert_chart(1, parts + 3, columns)
+
+
+def format_workbook(
+    sheets: Mapping[str, Iterable[Sequence[object]]], chart: StackedChart | None = None
+) -> bytes:
     """Write tables whose first row is a header. Text is always stored as text, never a formula."""
     import xlsxwriter
 
@@ -173,4 +213,6 @@ def format_workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
                     write(number, column, cell, bold if number == 0 else None)
             sheet.freeze_panes(1, 0)
             sheet.autofit()
+        if chart and (parts := len(next(iter(sheets[chart.sheet]))) - 2):
+            _add_chart(book, chart, parts)
     return data.getvalue()

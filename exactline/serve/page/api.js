@@ -1,62 +1,109 @@
-// Talking to the server. It holds the state, and answers each action with all that is to be shown.
+// Talking to the server. It holds the lines, and answers each action with all that is to be shown.
 
 const POLL_MILLISECONDS = 250;
+// So often, an idle page asks whether another window has changed its line.
+const WATCH_MILLISECONDS = 2000;
+
+// Unlike a cookie, this storage belongs to our port alone.
+const given = new URLSearchParams(location.search).get("token");
+if (given) localStorage.setItem("token", given);
+const token = given ?? localStorage.getItem("token") ?? "";
+
+// The line and the place that this window is at. The address keeps them over a reload.
+export const here = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+// What was typed into a field and refused, by the field's id, until it is corrected.
+export const refused = new Map();
 
 let listener = () => {};
 let queue = Promise.resolve();
 let poll;
+let shown = {};
 
-export const onState = (given) => { listener = given; };
+export const onState = (own) => { listener = own; };
 
 export function warn(text) {
-  const alert = document.getElementById("alert");
-  alert.textContent = text ? `That did not work: ${text}` : "";
-  if (text) alert.scrollIntoView({ block: "nearest" });
+  document.getElementById("alert").textContent = text ? `That did not work: ${text}` : "";
 }
 
-export async function ask(address, init) {
-  const response = await fetch(address, init).catch(() => {
-    throw new Error("the server does not answer; start exactline serve again");
+export const address = (path, more = {}) => `${path}?${new URLSearchParams({ ...here, token, ...more })}`;
+
+export async function ask(path, more, init) {
+  const response = await fetch(address(path, more), init).catch(() => {
+    throw new Error("the server does not answer, so nothing was saved; start exactline serve again");
   });
   if (response.ok) return response;
   const text = await response.text();
-  throw new Error(text.startsWith("{") ? JSON.parse(text).error : text);
+  const { error, cell } = text.startsWith("{") ? JSON.parse(text) : { error: text };
+  throw Object.assign(new Error(error), { cell, isRefusal: response.status === 400 });
 }
 
 function show(state) {
   clearTimeout(poll);
-  if (state.running) poll = setTimeout(refresh, POLL_MILLISECONDS);
-  if (state.failure) warn(state.failure);
+  poll = setTimeout(state.running ? refresh : watch, state.running ? POLL_MILLISECONDS : WATCH_MILLISECONDS);
+  if (state.failure && state.failure !== shown.failure) warn(state.failure);
+  if (state.key !== shown.key || (state.scenario ?? shown.scenario) !== (shown.scenario ?? state.scenario)) refused.clear();
+  shown = state;
+  if (state.key) here.line = state.key;
+  else delete here.line;
+  history.replaceState(null, "", `/#${new URLSearchParams(here)}`);
   listener(state);
 }
 
+async function watch() {
+  poll = setTimeout(watch, WATCH_MILLISECONDS);
+  if (document.hidden) return;
+  const now = await ask("/api/version").then((response) => response.json(), () => null);
+  if (now && String(now) !== String([shown.key, shown.revision, shown.version, Boolean(shown.running)])) refresh();
+}
+
 // Requests go one after the other, so that a value that was just typed is there before Solve.
-function send(address, init) {
-  queue = queue.then(async () => {
-    try {
-      const state = await (await ask(address, init)).json();
-      if (init) warn("");
-      show(state);
-    } catch (error) {
-      warn(error.message);
-      if (init) refresh();
+// `place` is where a success leads. `onRefusal` shows bad input where it was typed.
+function send(path, init, { more, place, onRefusal, onSuccess, needsSoundFields } = {}) {
+  const job = async () => {
+    if (needsSoundFields && refused.size) {
+      warn("correct the marked field first");
+      document.getElementById([...refused.keys()][0])?.focus();
+      return false;
     }
-  });
+    try {
+      const state = await (await ask(path, { revision: shown.revision ?? "", ...more, ...(place && { place }) }, init)).json();
+      if (init) warn("");
+      if (place) here.place = place;
+      onSuccess?.(state);
+      show(state);
+      return true;
+    } catch (error) {
+      if (error.isRefusal && onRefusal) onRefusal(error);
+      else warn(error.message);
+      if (init) refresh();
+      return false;
+    }
+  };
+  queue = queue.then(job);
   return queue;
 }
 
 export const refresh = () => send("/api/state");
-export const act = (action, values = {}) => send(`/api/${action}`, { method: "POST", body: JSON.stringify(values) });
-export const upload = (part, name, body) => send(`/api/upload?${new URLSearchParams({ part, name })}`, { method: "POST", body });
+export const goTo = (place, grid) => send("/api/state", undefined, { place, more: grid && { grid }, onSuccess: () => { warn(""); if (grid) here.grid = grid; } });
+export const act = (action, values = {}, handling = {}) => send(`/api/${action}`, { method: "POST", body: JSON.stringify(values) }, handling);
+export const upload = (part, name, body, handling = {}) => send("/api/upload", { method: "POST", body }, { more: { part, name }, ...handling });
 
-export async function download(name) {
+// Send what was typed into a field. If it is refused, it stays there with the reason.
+export const actOn = (id, text, action, values) => act(action, values, {
+  onSuccess: () => refused.delete(id),
+  onRefusal: (error) => refused.set(id, { text, reason: error.message }),
+});
+
+export async function download(name, savedAs, more) {
   try {
     await queue;
     const link = document.createElement("a");
-    link.href = URL.createObjectURL(await (await ask(`/output/${name}`)).blob());
-    link.download = name;
+    link.href = URL.createObjectURL(await (await ask(`/output/${name}`, more)).blob());
+    link.download = savedAs ?? name;
     link.click();
   } catch (error) {
     warn(error.message);
   }
 }
+
+addEventListener("focus", () => shown.key !== undefined && !shown.running && refresh());

@@ -1,9 +1,10 @@
 // The load chart, which is the editor. A task or a worker is dragged, or picked and then put down.
 
 import { act, ask, warn } from "./api.js";
-import { button, draw, duration, h, number, say } from "./dom.js";
+import { button, choice, draw, duration, h, list, number, say, unseen } from "./dom.js";
 
 const SHADES = ["#9fd3f2", "#f5cd7a", "#9fe2cd", "#f6ef93", "#ecc6db", "#d6d6d6", "#f6c2a0"];
+const PLAIN = "#e3edf5";
 const DRAG_PIXELS = 6;
 // So near to the window's edge, a drag scrolls the page.
 const EDGE_PIXELS = 60;
@@ -14,65 +15,126 @@ let picked = null;
 // Each station's tasks as last drawn. A move changes only two stations.
 const bars = [];
 
+// What colour stands for. Until the user chooses, it is the first that the line has.
+let colouring;
+// The one task or worker that Tab stops at. The arrow keys lead to the others.
+let stop;
+
 export function chart(given) {
-  if (given.version !== state?.version || given.running) picked = null;
+  if (given.version !== state?.version || given.running || given.place !== state.place) picked = null;
   state = given;
-  return h("div", { id: "chart" }, content());
+  return h("div", { id: "chart", onkeydown: walk }, content());
 }
 
 const redraw = () => draw("chart", content);
-const isLocked = (task) => ["pin", "at"].some((rule) => state.options[rule]?.some(([name, at]) => name === task && (rule === "pin" || typeof at === "number")));
+const isEditable = () => state.place === "plan";
+const isLocked = (task) => ["pin", "at"].some((rule) => state.options?.[rule]?.some(([name, at]) => name === task && (rule === "pin" || typeof at === "number")));
+
+// Give the colourings on offer, the one in use, each task's kind in it, and each kind's shade.
+function colours() {
+  const { line, plan } = state;
+  const moved = new Set(plan.moves?.map(({ task }) => task));
+  const kinds = {
+    ...(line.categories.length && { category: line.categories }),
+    ...(line.machineTypes.length && { machine: line.machines }),
+    ...(plan.moves && { moved: line.tasks.map((task) => (moved.has(task) ? "moved" : "")) }),
+  };
+  const wanted = [colouring, !isEditable() && moved.size && "moved", ...Object.keys(kinds)].find((name) => kinds[name]);
+  const names = [...new Set(kinds[wanted])].filter(Boolean);
+  const shades = new Map(names.map((name, n) => [name, SHADES[wanted === "moved" ? 1 : n % SHADES.length]]));
+  return { offered: Object.keys(kinds), wanted, shadeOf: (place) => shades.get(kinds[wanted]?.[place]) ?? PLAIN, shades, moved };
+}
+
+function legend({ offered, wanted, shades }, limit) {
+  const keys = [...shades, ...(wanted ? [[{ machine: "by hand", moved: "stays", category: "other" }[wanted], PLAIN]] : [])];
+  const choose = (name) => {
+    colouring = name;
+    redraw();
+  };
+  return h(
+    "div",
+    { class: "legend row" },
+    offered.length > 1 && choice("Colour by", "colouring", offered.map((name) => [name, name]), wanted, choose),
+    keys.map(([name, shade]) => h("span", {}, h("i", { style: { background: shade } }), name)),
+    limit != null && h("span", {}, h("i", { class: "dashes" }), `${state.plan.takt ? "takt" : "cycle time"} ${duration(limit, state.line.unit)}`),
+  );
+}
 
 function content() {
-  const { stations, takt, objective } = state.plan;
+  const { stations, takt, objective, unplaced, faulty } = state.plan;
   const limit = takt ?? objective;
   const loads = stations.map((s) => s.cycle_time ?? s.times.reduce((sum, time) => sum + time, 0));
-  const scale = 100 / (1.03 * Math.max(limit ?? 0, ...loads) || 1);
-  const places = new Map(state.line.tasks.map((task, n) => [task, n]));
-  const rows = stations.map((station, n) => row(station, n, { scale, limit, places }));
-  const line = limit == null ? "" : ` The dashed line is the ${takt ? "takt" : "cycle time"}, ${duration(limit, state.line.unit)}.`;
+  const scale = 100 / (1.02 * Math.max(limit ?? 0, ...loads) || 1);
+  const look = { scale, limit, places: new Map(state.line.tasks.map((task, n) => [task, n])), faulty: new Set(faulty), ...colours() };
+  const tray = unplaced.length > 0 && h("div", { class: "tray row" }, h("b", { class: "wrong" }, "At no station:"), unplaced.slice(0, 100).map((task) => block(task, look, undefined, "at no station")));
+  const body = h("div", {}, tray, h("ol", { class: "chart", "aria-label": "Stations" }, stations.map((station, n) => row(station, n, look))));
+  const grips = [...body.querySelectorAll("[data-grip]")];
+  const first = grips.find(({ id }) => id === stop) ?? grips[0];
+  for (const own of grips) if (own.tabIndex === 0 || own === first) own.tabIndex = own === first ? 0 : -1;
   return [
-    h("p", { class: "hint", id: "chart-help" }, `Drag a task or a worker to another station. Or press it, and then “Put here”.${line}`),
-    picked && !picked.isDragged && pickedBar(places),
-    h("ol", { class: "chart", "aria-label": "Stations" }, rows),
+    legend(look, limit),
+    picked && !picked.isDragged && pickedBar(look.places),
+    body,
+    isEditable() && h("p", { class: "hint" }, "Drag a task or a person to another station, or press it and then “Put here”. The arrow keys lead through the chart."),
   ];
 }
 
-function row(station, n, { scale, limit, places }) {
-  const { workers, tasks, times, cycle_time: load } = station;
+function walk(event) {
+  const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -1, ArrowDown: 1 }[event.key];
+  if (!step || !event.target.matches("[data-grip]")) return;
+  event.preventDefault();
+  const grips = [...document.querySelectorAll("#chart [data-grip]")];
+  const onwards = step > 0 ? grips.slice(grips.indexOf(event.target) + 1) : grips.slice(0, grips.indexOf(event.target)).reverse();
+  const isVertical = /Up|Down/.test(event.key);
+  const next = onwards.find((own) => !isVertical || own.closest("li") !== event.target.closest("li"));
+  if (!next) return;
+  event.target.tabIndex = -1;
+  next.tabIndex = 0;
+  next.focus();
+}
+
+function row(station, n, look) {
+  const { workers, tasks, times, cycle_time: load, missing, faults } = station;
+  const { scale, limit, places } = look;
   // In a crew, each task takes its share of the station's cycle time.
-  const share = workers.length > 1 && load ? load / times.reduce((sum, time) => sum + time, 0) : 1;
-  const key = JSON.stringify([tasks.map((task) => describe(task, places.get(task)) + places.get(task)), times, share, tasks.map(isLocked), tasks.indexOf(picked?.task)]);
-  if (bars[n]?.key !== key) bars[n] = { key, blocks: tasks.map((task, place) => block(task, places.get(task), times[place], n, times[place] * share)) };
-  const crew = workers.map((worker) => (state.line.workers.length
-    ? grip(Number.isNaN(Number(worker)) ? worker : `Worker ${worker}`, `worker-${state.line.workers.indexOf(worker)}`, { worker }, { "aria-label": `Worker ${worker}, station ${n + 1}` })
-    : h("span", {}, `Worker ${worker}`)));
+  const work = times.reduce((sum, time) => sum + time, 0);
+  const share = workers.length > 1 && load ? load / work : 1;
+  const marks = tasks.map((task) => [describe(task, places.get(task)), places.get(task), look.shadeOf(places.get(task)), look.faulty.has(task), look.moved.has(task), isLocked(task)]);
+  const key = JSON.stringify([marks, times, share, tasks.indexOf(picked?.task), isEditable()]);
+  if (bars[n]?.key !== key) bars[n] = { key, blocks: tasks.map((task, place) => block(task, look, times[place], `station ${n + 1}`, times[place] * share)) };
+  const crew = workers.map((worker) => {
+    const name = [h(Object.hasOwn(missing, worker) ? "s" : "span", {}, Number.isNaN(Number(worker)) ? worker : `Worker ${worker}`), Object.hasOwn(missing, worker) && h("b", { class: "wrong" }, ` ${missing[worker]}`)];
+    return state.line.workers.length ? grip([name, unseen(`, station ${n + 1}`)], `worker-${encodeURIComponent(worker)}`, { worker }, { class: "person" }) : h("span", { class: "person" }, name);
+  });
   const target = picked?.targets?.[n];
-  const mood = target ? (target.faults.length ? "refused" : "allowed") : "";
+  const mood = target ? (target.faults.length ? "refused" : "allowed") : faults.length ? "broken" : "";
+  const margin = load - work * share > 1e-6 * load && h("div", { class: "margin", title: "The margin for times that vary", style: { width: `calc(${load - work * share} * var(--scale))` } });
   return h(
     "li",
-    { class: `station ${mood}`, "data-station": n },
+    { class: `station ${mood} ${tasks.length ? "" : "idle"}`, "data-station": n },
     h("div", { class: "crew" }, h("b", {}, n + 1), crew),
-    h("div", { class: "bar", style: { "--scale": `${scale}%` } }, bars[n].blocks, limit != null && h("div", { class: "limit", style: { left: `${limit * scale}%` } })),
+    h("div", { class: "bar", style: { "--scale": `${scale}%` } }, bars[n].blocks, margin, limit != null && h("div", { class: "limit", style: { left: `${limit * scale}%` } })),
     h("div", { class: "load" }, picked && !holds(station) ? putHere(n, target) : total(station, limit)),
+    faults.length > 0 && list(faults.slice(0, 3), { class: "faults wrong" }),
   );
 }
 
 const holds = ({ tasks, workers }) => tasks.includes(picked.task) || workers.includes(picked.worker);
 
-function total({ cycle_time: load, machines, strain, model_loads: models, category_shares: shares, tasks }, limit) {
+function total({ cycle_time: load, machines, strain, model_loads: models, category_shares: shares, tasks, is_bottleneck: isBottleneck }, limit) {
+  if (!tasks.length) return h("small", {}, "idle");
   const kinds = Object.entries(shares ?? {}).filter(([, share]) => share).map(([kind, share]) => `${kind} ${Math.round(100 * share)}%`);
   const needs = [...(machines ?? []), ...kinds, ...(strain == null ? [] : [`strain ${number(strain)}`])].join(", ");
-  const text = tasks.length ? duration(load, state.line.unit) + (load > limit + 1e-6 ? " (over)" : "") : "idle";
   const title = Object.entries(models ?? {}).map(([model, own]) => `${model}: ${number(own)}`).join(", ");
-  return [h("b", { class: load > limit + 1e-6 && "wrong", title }, text), tasks.length > 0 && h("small", {}, needs)];
+  const isOver = limit != null && load > limit + 1e-6;
+  const badge = (isOver || (isBottleneck && load != null)) && h("span", { class: `badge ${isOver ? "wrong" : ""}` }, isOver ? "over" : "bottleneck");
+  return [h("b", { title }, duration(load, state.line.unit)), " ", badge, h("small", { title: needs }, needs)];
 }
 
 function putHere(n, target) {
   const outcome = !target ? "" : `${target.faults.length ? "✗" : "✓"} ${target.load == null ? "cannot do" : duration(target.load, state.line.unit)}`;
-  const words = !target ? "" : `: load ${number(target.load)}, ${target.faults.join("; ") || "allowed"}`;
-  const label = `Put here, station ${n + 1}${words}`;
-  return button(picked.isDragged && target ? outcome : `Put here ${outcome}`, `put-${n}`, () => put(n), { "aria-label": label, title: label });
+  const words = `, station ${n + 1}${target ? `: ${target.faults.join("; ") || "allowed"}` : ""}`;
+  return button([picked.isDragged && target ? outcome : `Put here ${outcome}`, unseen(words)], `put-${n}`, () => put(n), { title: target?.faults.join("; ") });
 }
 
 function describe(task, place) {
@@ -80,24 +142,29 @@ function describe(task, place) {
   return [task, descriptions[place], machines[place], categories[place]].filter(Boolean).join(", ");
 }
 
-function block(task, place, time, station, length) {
-  const amount = time == null ? "cannot do" : number(time);
-  const label = `${describe(task, place)}, ${amount}, station ${station + 1}${isLocked(task) ? ", locked" : ""}`;
-  const name = state.line.descriptions[place] ? `${task} ${state.line.descriptions[place]}` : task;
-  return grip([h("span", {}, name), h("span", {}, amount)], `task-${place}`, { task }, {
-    class: `task ${time == null ? "unable" : ""} ${isLocked(task) ? "locked" : ""}`,
-    style: { width: `calc(${length} * var(--scale))`, "--shade": SHADES[station % SHADES.length] },
-    title: label,
-    "aria-label": label,
+// A task that is at no station has no time.
+function block(task, { places, shadeOf, faulty, moved }, time, where, length) {
+  const place = places.get(task);
+  const { descriptions, machines, categories } = state.line;
+  const amount = time === undefined ? "" : time === null ? "cannot do" : number(time);
+  const notes = [machines[place], categories[place], where, moved.has(task) && "moved", isLocked(task) && "locked", faulty.has(task) && "breaks a rule"].filter(Boolean).join(", ");
+  const shown = [h("span", {}, h("b", {}, task), descriptions[place] ? ` ${descriptions[place]}` : ""), " ", h("span", {}, `${faulty.has(task) ? "✗ " : moved.has(task) ? "→ " : ""}${amount}`), unseen(`, ${notes}`)];
+  return grip(shown, `task-${place}`, { task }, {
+    class: `task ${time === null ? "unable" : ""} ${isLocked(task) ? "locked" : ""} ${faulty.has(task) ? "faulty" : ""}`,
+    style: { ...(length !== undefined && { width: `calc(${length} * var(--scale))` }), "--shade": shadeOf(place) },
+    title: `${describe(task, place)} ${amount}`,
   });
 }
 
 function grip(content, id, what, attributes) {
+  if (!isEditable()) return h("div", attributes, content);
   const isPicked = Boolean(picked) && picked.task === what.task && picked.worker === what.worker;
   return h("button", {
     id,
+    tabindex: -1,
     "data-grip": true,
     "aria-pressed": String(isPicked),
+    onfocus: () => { stop = id; },
     onclick: () => (isPicked ? drop() : pick({ ...what, id })),
     onpointerdown: (event) => event.button === 0 && watchDrag(event, { ...what, id }),
     ...attributes,
@@ -130,7 +197,7 @@ async function pick(what) {
   if (!what.task) return;
   dispatchEvent(new CustomEvent("task-picked", { detail: what.task }));
   try {
-    what.targets = await (await ask(`/api/targets?${new URLSearchParams({ task: what.task })}`)).json();
+    what.targets = await (await ask("/api/targets", { task: what.task })).json();
   } catch (error) {
     warn(error.message);
   }

@@ -1,5 +1,7 @@
 // Building elements. Text only ever goes in as text nodes, so it is never read as markup.
 
+import { address, refused } from "./api.js";
+
 export function h(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
@@ -17,10 +19,28 @@ export function button(text, id, onclick, { off = false, ...attributes } = {}) {
   return h("button", { id, "aria-disabled": off && "true", onclick: () => off || onclick(), ...attributes }, text);
 }
 
+// A field whose text was refused keeps that text, with the reason under it.
 export function field(label, id, value, onchange, placeholder) {
-  const input = h("input", { type: "text", id, value, placeholder, onchange: () => onchange(input.value.trim()) });
-  return h("label", {}, label, input);
+  const fault = refused.get(id);
+  const marks = fault ? { "aria-invalid": "true", "aria-describedby": `${id}-fault` } : {};
+  const input = h("input", { type: "text", id, value: fault?.text ?? value, placeholder, onchange: () => onchange(input.value.trim()), ...marks });
+  return h("div", { class: fault && "faulty" }, h("label", {}, label, input), fault && h("p", { id: `${id}-fault`, class: "wrong", role: "alert" }, fault.reason));
 }
+
+export function fileField(label, id, take) {
+  const onchange = ({ target }) => {
+    if (target.files[0]) take(target.files[0]);
+    target.value = "";
+  };
+  return h("label", {}, label, h("input", { type: "file", id, onchange }));
+}
+
+// A page to print opens in a window of its own.
+export const printLink = (text, name, attributes = {}) => h("a", { class: "button", id: `open-${name}`, href: address(`/output/${name}`), target: "_blank", ...attributes }, text);
+
+export const unseen = (text) => h("span", { class: "unseen" }, text);
+export const list = (items, attributes = {}) => h("ul", attributes, items.map((text) => h("li", {}, text)));
+export const figures = (found) => h("dl", { class: "figures" }, Object.entries(found).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))));
 
 export function tick(label, id, checked, onchange) {
   const input = h("input", { type: "checkbox", id, checked: Boolean(checked), onchange: () => onchange(input.checked) });
@@ -54,21 +74,37 @@ export function folding(id, title, open, ...content) {
   return h("details", { id, class: "panel", open: isOpen }, h("summary", { id: `${id}-title` }, h("h2", {}, title)), content);
 }
 
+let isDrawing = false;
+addEventListener("change", (event) => isDrawing && event.stopPropagation(), true);
+
+// A browser sends no change for text that a script has put in, so that is done on leaving.
+function keepTyping(input, text) {
+  input.value = text;
+  const leave = () => !isDrawing && input.value === text && input.dispatchEvent(new Event("change"));
+  input.addEventListener("blur", leave, { once: true });
+  input.addEventListener("keydown", (event) => event.key === "Enter" && leave());
+}
+
 // Replace a part of the page, and keep the focus, and whatever is being typed there.
 export function draw(id, content) {
   const part = document.getElementById(id);
   const active = part.contains(document.activeElement) ? document.activeElement : null;
+  const isTyping = active?.type === "text" && active.value !== active.defaultValue;
+  // Taking a field away while it is being typed in would send what it has so far.
+  isDrawing = true;
   part.replaceChildren(...h("div", {}, content()).childNodes);
+  isDrawing = false;
   const again = active?.id && document.getElementById(active.id);
   if (!again) return;
   again.focus({ preventScroll: true });
   if (active.type === "text") {
-    again.value = active.value;
+    if (isTyping && again.value !== active.value) keepTyping(again, active.value);
     again.setSelectionRange(active.selectionStart, active.selectionEnd);
   }
 }
 
-export const number = (value) => (value == null ? "–" : String(Math.round(value * 1000) / 1000));
+// About three digits, which is what a stopwatch gives.
+export const number = (value) => (value == null ? "–" : String(Number(Math.abs(value) >= 10 ? value.toFixed(1) : value.toPrecision(3))));
 export const duration = (value, unit) => (unit && value != null ? `${number(value)} ${unit}` : number(value));
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const say = (text) => { document.getElementById("spoken").textContent = text; };

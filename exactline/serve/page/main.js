@@ -1,67 +1,104 @@
-// The page: opening files, the toolbar, and drawing each new state.
+// The page: its four places, the toolbar, opening files, and drawing each new state.
 
-import { act, download, onState, refresh, upload } from "./api.js";
-import { button, draw, say } from "./dom.js";
-import { reading } from "./reading.js";
-import { results, summary } from "./results.js";
+import { act, goTo, here, onState, refresh, refused, upload } from "./api.js";
+import { gridTools } from "./data.js";
+import { button, draw, h, say } from "./dom.js";
+import { showGrid } from "./grid.js";
+import { lines } from "./lines.js";
+import { results } from "./plan.js";
+import { notices, reading } from "./reading.js";
 import { settings } from "./settings.js";
+import { present, today } from "./today.js";
 
+const PLACES = { lines: "Lines", data: "Data", plan: "Plan", today: "Today" };
 const byId = (id) => document.getElementById(id);
 const drawn = {};
 let state;
 let isPressed = false;
 
-function toolbar({ running, options, plan, line, canUndo, canRedo }) {
-  const off = Boolean(running) || !options;
+function places({ place, name }) {
+  const tab = ([own, title]) => button(title, `to-${own}`, () => goTo(own), { off: own !== "lines" && !name, class: "tab", "aria-current": own === place && "page" });
+  return Object.entries(PLACES).map(tab);
+}
+
+function toolbar({ running, place, name, line, canUndo, canRedo }) {
+  if (!name || place === "lines") return [];
+  const off = Boolean(running) && running !== "rebalance";
+  const search = (action) => () => act(action, {}, { needsSoundFields: true });
   return [
-    running ? button("Stop", "solve", () => act("stop"), { class: "main" }) : button("Solve", "solve", () => act("solve"), { off, class: "main" }),
-    line && button("Rebalance with few moves", "rebalance", () => act("solve", { few_moves: true }), { off: off || !plan?.stations }),
-    line?.workers.length > 0 && button("Get advice", "advise", () => act("advise"), { off }),
-    button("Undo", "undo", () => act("undo"), { off: Boolean(running) || !canUndo }),
-    button("Redo", "redo", () => act("redo"), { off: Boolean(running) || !canRedo }),
-    button("Save workspace", "save", () => download("workspace.json"), { off: !options }),
+    h("b", { id: "line-name-shown", title: name }, name),
+    (off || place === "plan") && button(off ? "Stop" : "Solve", "solve", off ? () => act("stop") : search("solve"), { class: "main" }),
+    place === "plan" && line?.workers.length > 0 && button("Get advice", "advise", search("advise"), { off }),
+    button("Undo", "undo", () => act("undo"), { off: off || !canUndo }),
+    button("Redo", "redo", () => act("redo"), { off: off || !canRedo }),
   ];
 }
 
 // A part is drawn again only if what it shows has changed.
 function update(id, shown, content) {
   const key = JSON.stringify(shown);
-  if (drawn[id] !== key) draw(id, () => content(state));
+  if (drawn[id] !== key) draw(id, () => (shown ? content(state) : []));
   drawn[id] = key;
 }
 
 function render() {
   // Replacing a button between its press and its release would swallow the click.
   if (isPressed) return;
-  const { running, options, line, source, plan } = state;
-  update("toolbar", [running, !options, !line, line?.workers, !plan?.stations, state.canUndo, state.canRedo], toolbar);
-  update("reading", [source, running], reading);
-  update("settings", [options, line, running, state.hasToday, state.failure, byId("alert").textContent], settings);
-  update("results", state, results);
+  const { place, name, running, options, line, source } = state;
+  const faults = [...refused];
+  const at = (own, ...shown) => place === own && shown;
+  for (const own of Object.keys(PLACES)) byId(`at-${own}`).hidden = own !== place;
+  byId("sheet").hidden = !state.grid;
+  update("places", [place, !name], places);
+  update("toolbar", [place, name, running, line?.workers.length, state.canUndo, state.canRedo], toolbar);
+  update("notices", [place === "lines", source, running, state.differences, state.misfits, faults], notices);
+  update("lines", at("lines", state.lines, state.deleted, state.restored, faults), lines);
+  update("grid-tools", at("data", name, state.grids, state.grid?.name, line?.unit), gridTools);
+  update("reading", at("data", source, running, faults), reading);
+  update("settings", at("plan", state.key, options, line, running, state.hires, faults, byId("alert").textContent), settings);
+  update("present", at("today", state.key, line?.workers, state.away, state.staff, faults, byId("alert").textContent), present);
+  // Both have a chart, so the one that leaves goes first.
+  for (const [id, own, content] of [["results", "plan", results], ["today", "today", today]].sort((a) => (a[1] === place ? 1 : -1))) {
+    update(id, at(own, state, faults), content);
+  }
+  showGrid(state);
 }
 
 onState((next) => {
-  if (next.source?.name !== state?.source?.name) byId("opening").open = !next.source || Boolean(next.source.error);
-  if (next.version !== state?.version || next.running !== state?.running) say(summary(next));
-  document.title = next.source ? `${next.source.name} · Exactline` : "Exactline";
+  // A window that names no place starts at the library, unless the command named a file.
+  const hasNothing = !next.name && !next.source;
+  if (next.place !== "lines" && (hasNothing || (!here.place && !next.wasNamed))) return goTo("lines");
+  here.place = next.place;
+  const hasEnded = state?.running && !next.running;
+  if (next.verdict && (next.version !== state?.version || next.running !== state?.running)) say(next.busy ?? next.verdict);
+  document.title = next.name ? `${next.name} · Exactline` : "Exactline";
+  if (next.place !== state?.place) scrollTo(0, 0);
+  const ended = hasEnded && { solve: "verdict", rebalance: "verdict", simulate: "simulation", advise: "advice" }[state.running];
   state = next;
   render();
+  if (ended) byId(ended)?.scrollIntoView({ block: "nearest" });
 });
 
-addEventListener("pointerdown", (event) => { isPressed = Boolean(event.target.closest("button, summary, label.tick")); }, true);
+addEventListener("pointerdown", (event) => { isPressed = Boolean(event.target.closest("a, button, summary, label.tick")); }, true);
 for (const end of ["pointerup", "pointercancel"]) {
   addEventListener(end, () => setTimeout(() => { isPressed = false; if (state) render(); }), true);
 }
 
+// A file with the name of the open line's own is a newer version of it.
 async function open(file) {
-  if (file) await upload("line", file.name, file);
+  const isNewer = state.place !== "lines" && state.name && file?.name === state.source.name;
+  if (file) await upload(isNewer ? "newer" : "line", file.name, file, { place: "data" });
   byId("file").value = "";
 }
 
 byId("file").addEventListener("change", (event) => open(event.target.files[0]));
-byId("read-pasted").addEventListener("click", () => upload("line", "", byId("pasted").value));
+byId("read-pasted").addEventListener("click", () => upload("line", "", byId("pasted").value, { place: "data" }));
+byId("new-line").addEventListener("click", async () => {
+  delete here.grid;
+  if (await act("new_line", {}, { place: "data" })) byId("cells").focus();
+});
 for (const example of document.querySelectorAll("[data-example]")) {
-  example.addEventListener("click", () => act("open_example", { name: example.dataset.example }));
+  example.addEventListener("click", () => act("open_example", { name: example.dataset.example }, { place: "plan" }));
 }
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
@@ -72,14 +109,13 @@ addEventListener("drop", (event) => {
 const isTyping = (event) => event.target.matches?.("input[type=text], textarea");
 addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text");
-  if (!isTyping(event) && text.trim().includes("\n")) upload("line", "", text);
+  if (state.place === "lines" && !isTyping(event) && text.trim().includes("\n")) upload("line", "", text, { place: "data" });
 });
 addEventListener("keydown", (event) => {
   const key = event.key?.toLowerCase();
-  if (!(event.ctrlKey || event.metaKey) || isTyping(event) || !["z", "y"].includes(key)) return;
+  if (!(event.ctrlKey || event.metaKey) || isTyping(event) || !["z", "y"].includes(key) || state.place === "lines") return;
   event.preventDefault();
   act(key === "y" || event.shiftKey ? "redo" : "undo");
 });
 
-history.replaceState(null, "", "/");
 refresh();

@@ -1,14 +1,14 @@
 // How the file was read: a doubt to settle, or the table with each column's role.
 
-import { act, upload } from "./api.js";
-import { button, choice, field, folding, h, panel, table, tick } from "./dom.js";
+import { act, actOn, address, upload } from "./api.js";
+import { button, choice, field, fileField, folding, h, list, panel, table, tick } from "./dom.js";
 
-const ROLES = ["task", "description", "predecessors", "successors", "time", "worker", "reading", "model", "machine", "strain", "category", "station", "left out"];
+const ROLES = ["task", "description", "predecessors", "successors", "time", "worker", "reading", "model", "machine", "strain", "category", "spread", "variance", "station", "left out"];
 const ROLE_NAMES = { time: "standard time", worker: "a worker's times", reading: "stopwatch reading", model: "a model's times" };
 // These options are always in sight, and the others folded away.
 const USUAL = ["unit", "mix", "levels", "sheet", "header_row", "tasks_in", "encoding", "buffers"];
 
-const templateHint = () => h("p", {}, "No reading of it is likely to be right. Copy the data into ", h("a", { href: "/output/template.xlsx", download: "template.xlsx" }, "the template"), ".");
+const templateHint = () => h("p", {}, "No reading of it is likely to be right. Copy the data into ", h("a", { href: address("/output/template.xlsx"), download: "template.xlsx" }, "the template"), ".");
 
 // What the file does not show, beside a few of its own figures, to confirm or to correct.
 function assumed({ assumed: assumptions, sentences, corrections }, running) {
@@ -20,29 +20,44 @@ function assumed({ assumed: assumptions, sentences, corrections }, running) {
     h("div", { class: "row" },
       button("That is right", "confirm", () => act("confirm"), { off, class: "main" }),
       corrections.map((text, n) => button(text, `correction-${n}`, () => act("confirm", { correction: n }), { off }))),
-    h("p", { class: "hint" }, "Your answer is remembered for files with the same headings. Until then, each verdict says what it assumes."),
+    h("p", { class: "hint" }, "Until you answer, each verdict says what it assumes."),
   );
 }
 
-export function reading({ source, running }) {
-  if (!source) return [];
-  const { doubt, error, columns, cells, notes } = source;
+// What needs an answer, or a look, wherever the user is.
+export function notices({ source, running, differences, misfits = [], place }) {
+  if (!source || place === "lines") return [];
+  const { doubt, error } = source;
   if (doubt) {
     const choices = doubt.choices.map((text, n) => h("p", {}, button(text, `choice-${n}`, () => act("choose", { choice: n }))));
     if (!choices.length) return panel("This table does not read as a line", h("p", { class: "wrong" }, `${doubt.question}.`), templateHint(), options(source));
     return panel("One question about this file", h("p", {}, `${doubt.question}. Which is it?`), choices, options(source));
   }
   if (error) return panel("This file could not be read", h("p", { class: "wrong" }, error), options(source));
-  const content = h(
+  return [
+    differences && panel(
+      "What the newer file changes",
+      differences.length ? list(differences, { id: "differences" }) : h("p", { id: "differences" }, "Nothing differs."),
+      h("p", { class: "hint" }, "The rules, the scenarios and today's plan are kept. Undo brings the old data back."),
+    ),
+    misfits.length > 0 && panel("What no longer fits", list(misfits, { id: "misfits", class: "wrong" }), button("Forget these", "drop-misfits", () => act("drop_misfits"))),
+    assumed(source, running),
+  ];
+}
+
+export function reading({ source, running, name }) {
+  if (!source || !name || source.doubt || source.error) return [];
+  const { columns, cells, notes, isOpen } = source;
+  const newer = fileField("Open a newer version of the file", "file-newer", (file) => upload("newer", file.name, file));
+  const how = isOpen && h(
     "fieldset",
     { disabled: Boolean(running) },
     columns.length > 0 && table("The first rows, and what each column is taken for", columns.map(heading), cells),
-    h("ul", { class: "hint" }, notes.map((note) => h("li", {}, note))),
+    list(notes, { class: "hint" }),
     source.isRemembered && h("p", {}, button("Forget my answer for these headings", "forget", () => act("forget"))),
     options(source),
-    h("p", { class: "hint" }, "A change here reads the file afresh. Undo brings the plan and the rules back."),
   );
-  return [assumed(source, running), folding(`table-${columns.length > 0}`, `${source.name} · ${source.summary}`, columns.length > 0, content)];
+  return [h("div", { class: "panel" }, newer), how && folding(`table-${columns.length > 0}`, `How ${source.name} was read · ${source.summary}`, columns.length > 0, how)];
 }
 
 function heading({ place, name, role, why }, n) {
@@ -52,7 +67,7 @@ function heading({ place, name, role, why }, n) {
 
 function options({ settings, form }) {
   const input = ({ name, label, example, is_switch: isSwitch }) => {
-    const set = (value) => act("set_reading", { name, value });
+    const set = (value) => actOn(`read-${name}`, value, "set_reading", { name, value });
     return isSwitch ? tick(label, `read-${name}`, settings[name], set) : field(label, `read-${name}`, settings[name], set, example);
   };
   const others = Object.values(form).filter(({ name }) => !USUAL.includes(name));
@@ -63,7 +78,4 @@ function options({ settings, form }) {
   ];
 }
 
-export function fileFor(part, label) {
-  const onchange = ({ target }) => target.files[0] && upload(part, target.files[0].name, target.files[0]);
-  return h("label", {}, label, h("br"), h("input", { type: "file", id: `file-${part}`, onchange }));
-}
+export const fileFor = (part, label) => fileField(label, `file-${part}`, (file) => upload(part, file.name, file));

@@ -1,7 +1,7 @@
 // The question and the rules.
 
-import { act } from "./api.js";
-import { button, choice, field, folding, h, panel, tick } from "./dom.js";
+import { act, actOn, refused } from "./api.js";
+import { button, choice, field, folding, h, panel, tick, unseen } from "./dom.js";
 import { fileFor } from "./reading.js";
 
 const set = (options) => act("set_options", { options });
@@ -12,43 +12,49 @@ const PAIR_RULES = {
   together: { words: (tasks) => `${tasks.join(", ")} share a station` },
   apart: { words: (tasks) => `${tasks.join(", ")} are apart` },
 };
+export const UNITS = [["", "not given"], ["s", "seconds"], ["min", "minutes"], ["h", "hours"], ["ms", "milliseconds"]];
 let newRule = "together";
 
-export function settings({ line, options, form, running, hasToday }) {
+const fields = (...content) => h("div", { class: "fields" }, content);
+
+export function settings({ line, options, form, running, hires }) {
   if (!options) return [];
-  const text = (name, example) => field(form[name].label, name, options[name], (value) => set({ [name]: value }), example ?? form[name].example);
+  const shown = (value) => (Array.isArray(value) ? value.join(", ") : value);
+  const text = (name, example) => field(form[name].label, name, shown(options[name]), (value) => actOn(name, value, "set_options", { options: { [name]: value } }), example ?? form[name].example);
   const flag = (name) => tick(form[name].label, name, options[name], (value) => set({ [name]: value }));
-  const fields = (...content) => h("div", { class: "fields" }, content);
-  const time = text("time_limit");
-  if (!line) return panel("Question", fields(time));
-  const question = fields(
-    text("demand"),
-    text("cycle_time"),
-    text("stations", line.workers.length ? null : "such as 4"),
-    text("max_parallel"),
-    text("periods"),
-    options.periods && text("slack"),
-    time,
-  );
+  const isSet = (...names) => names.some((name) => options[name] != null || refused.has(name));
+  if (!line) return panel("Question", fields(text("time_limit")));
+  const unit = !line.unit && choice("Unit of the times", "plan-unit", UNITS, "", (value) => act("set_reading", { name: "unit", value }));
+  const stations = text("stations", line.workers.length ? null : "such as 4");
   const limits = fields(
     line.machineTypes.length > 0 && text("max_machines"),
-    line.hasStrain && [text("max_strain"), text("max_mean_strain")],
+    line.hasStrain && [text("max_strain"), options.periods && text("max_mean_strain")],
     line.hasMix && text("max_model_load"),
     stock(line, options),
   );
+  const varying = ["spread", "allowance", "availability", "buffers", "on_time", "confidence"];
   return h(
     "fieldset",
-    { disabled: Boolean(running) },
-    panel("Question", question),
-    line.workers.length > 0 && folding("absences", form.absent.label, true, fields(absences(line, options))),
-    folding("changes", "Rebalancing", true,
-      fields(text("max_moves")),
-      flag("keep_order"),
-      h("p", { class: "hint" }, "A limit here holds for Solve too, once there is a plan of today. Without one, rebalancing moves at most 5 tasks."),
-      h("p", {}, button(hasToday ? "Make this plan today's instead" : "Make this plan today's", "set-today", () => act("set_today"))),
-      fileFor("today", "Or open today's plan")),
-    folding("rules", "Rules", true, limits, flag("everyone_works"), ruleList(options), h("div", {}, ruleForm(line, options, form))),
+    { disabled: Boolean(running), "aria-label": "The question and the rules" },
+    panel("Question", fields(unit, text("demand"), text("cycle_time"), stations, text("max_parallel"), text("periods"), isSet("periods", "slack") && text("slack"), text("time_limit"))),
+    line.workers.length > 0 && folding("absences", "People", isSet("absent") || Object.keys(hires).length > 0,
+      h("div", { role: "group", "aria-label": form.absent.label }, h("p", { class: "label" }, "Plan without"), fields(absences(line, options))),
+      hiring(line, hires)),
+    folding("rules", "Machines and rules", isSet("machines"), limits, flag("everyone_works"), ruleList(options), h("div", {}, ruleForm(line, options, form))),
+    folding("varying", "When times vary", isSet(...varying), fields(varying.map((name) => text(name)))),
+    folding("changes", "Stay close to today's plan", isSet("max_moves", "keep_order"), fields(text("max_moves")), flag("keep_order"), fileFor("today", "Open today's plan from a file")),
   );
+}
+
+function hiring({ workers }, hires) {
+  const staff = workers.filter((worker) => !Object.hasOwn(hires, worker));
+  const remove = (name) => button(["Remove", unseen(` ${name}`)], `unhire-${name}`, () => act("set_hire", { name, like: null }));
+  const add = () => act("set_hire", { name: byId("hire-name").value || "New hire", like: byId("hire-like").value });
+  return [
+    h("ul", { class: "rules" }, Object.entries(hires).map(([name, like]) => h("li", {}, `${name} works like ${like}`, remove(name)))),
+    fields(field("A new hire", "hire-name", "", () => {}, "New hire"), choice("Works like", "hire-like", staff.map((name) => [name, name]))),
+    button("Add to this scenario", "hire", add),
+  ];
 }
 
 const byId = (id) => document.getElementById(id);
@@ -60,8 +66,12 @@ function absences({ workers }, { absent = [] }) {
 }
 
 function stock({ machineTypes }, { machines = [] }) {
-  const onchange = () => set({ machines: machineTypes.map((type, n) => [type, byId(`stock-${n}`).value.trim()]).filter(([, count]) => count) });
-  return machineTypes.map((type, n) => field(`Stock of ${type}`, `stock-${n}`, new Map(machines).get(type), onchange, "any"));
+  const typed = (n) => (refused.has(`stock-${n}`) ? new Map(machines).get(machineTypes[n]) : byId(`stock-${n}`).value.trim());
+  const change = (changed) => (text) => {
+    const counts = machineTypes.map((type, n) => [type, n === changed ? text : typed(n)]).filter(([, count]) => count || count === 0);
+    actOn(`stock-${changed}`, text, "set_options", { options: { machines: counts } });
+  };
+  return machineTypes.map((type, n) => field(`Stock of ${type}`, `stock-${n}`, new Map(machines).get(type), change(n), "any"));
 }
 
 function ruleList(options) {
@@ -70,7 +80,7 @@ function ruleList(options) {
       await set({ [name]: options[name].filter((other) => other !== entry) });
       byId("rules-title").focus();
     };
-    return h("li", {}, words(entry), button("Remove", `remove-${name}-${n}`, remove, { "aria-label": `Remove: ${words(entry)}` }));
+    return h("li", {}, words(entry), button(["Remove", unseen(`: ${words(entry)}`)], `remove-${name}-${n}`, remove));
   }));
   return h("ul", { class: "rules" }, items);
 }

@@ -1,14 +1,19 @@
 """A problem with its options, a plan and today's plan: what the browser works on, and saves."""
 
+import contextlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from exactline.formats.files import read, read_workspace
 from exactline.formats.saving import require_writable, save
+from exactline.formats.tables.options import HERE
 from exactline.formats.workspace_json import SAVED_FIELDS, format_workspace
+from exactline.problems.choices import Rebalancing
+from exactline.problems.errors import InputError, counted
 from exactline.problems.fields import FIELDS
 from exactline.problems.keywords import require_known
 from exactline.problems.line import (
@@ -24,11 +29,15 @@ from exactline.problems.request import VARIATION, Request, ShiftOptions
 from exactline.problems.result import Result
 from exactline.problems.rules import NO_RULES, RULES
 from exactline.problems.shop import FlowShop, Schedule
+from exactline.problems.simulation import Simulation
 from exactline.problems.times import as_number
 from exactline.problems.units import parse_amount
+from exactline.problems.values import whole_option
 from exactline.solvers.commands.advise import Advice, advise
 from exactline.solvers.commands.check import review
+from exactline.solvers.commands.rebalance import rebalance
 from exactline.solvers.commands.schedule import schedule
+from exactline.solvers.commands.simulate import simulate
 from exactline.solvers.commands.solve import solve
 from exactline.solvers.steps.inquiry import about_a_plan, about_a_rotation
 from exactline.solvers.steps.job import Callback
@@ -55,7 +64,15 @@ class Workspace:
         cls, path: str | os.PathLike[str], problem: Line | FlowShop | None = None
     ) -> "Workspace":
         """Open a saved workspace, or any other file. Give `problem` if the file has been read already."""
-        problem, saved = problem or read(path), read_workspace(path)
+        return cls._of(problem or read(path), read_workspace(path))
+
+    @classmethod
+    def of(cls, problem: Line | FlowShop) -> "Workspace":
+        """Start on a line or a shop. Its rules, its question and its variation become the options."""
+        return cls._of(problem, {})
+
+    @classmethod
+    def _of(cls, problem: Line | FlowShop, saved: Mapping[str, Any]) -> "Workspace":
         options = dict(saved.get("options", {}))
         if isinstance(problem, Line):
             asked = {"stations": problem.stations, "cycle_time": problem.cycle_time}
@@ -64,19 +81,20 @@ class Workspace:
             options = (
                 own_variation(problem) | (options if saved else asked) | problem.rules.to_dict()
             )
-            problem = changed(
-                problem,
-                rules=NO_RULES,
-                stations=None,
-                cycle_time=None,
-                saved_request=None,
-                **dict.fromkeys(VARIATION),
-            )
-        plan = review(problem, saved["plan"], **_timing(options)).plan if "plan" in saved else None
+            unset = dict.fromkeys(("stations", "cycle_time", "saved_request", *VARIATION))
+            problem = changed(problem, rules=NO_RULES, **unset)
+        plan = review(problem, saved["plan"]).plan if "plan" in saved else None
         today = as_plan(saved["today"]) if "today" in saved else None
         if isinstance(problem, Line) and problem.today and not saved:
             plan, today = review(problem).plan, problem.today
         return cls(problem, {}, plan, today).with_options(**options)
+
+    def whole_problem(self) -> Line | FlowShop:
+        """Give the problem with its rules and its variation, as a file of its own would hold it."""
+        if not isinstance(self.problem, Line):
+            return self.problem
+        own = {name: self.options.get(name) for name in VARIATION}
+        return changed(self.line, saved_request=None, **own)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one JSON file, which is also a line for `solve` and a plan for `check`."""
@@ -157,12 +175,25 @@ class Workspace:
 
     def review(self) -> Result[Any]:
         """Check the plan against the options, and compare it with today's."""
-        return review(self._asking(), self.plan, today=self.today)
+        plan, periods = self.plan, self.options.get("periods")
+        if isinstance(plan, Plan):
+            plan = plan.without_loads()
+        elif isinstance(plan, Rotation):
+            plan = Rotation(tuple(period.without_loads() for period in plan.periods))
+        found = review(self._asking(), plan, today=self.today)
+        if not isinstance(plan, Rotation) or periods in (None, len(plan.periods)):
+            return found
+        fault = (
+            f"the rotation has {counted(len(plan.periods), 'period')}, and {periods} are asked for"
+        )
+        return replace(found, status="unknown", violations=(fault, *found.violations), details={})
 
     def solve(
         self, few_moves: bool | None = None, on_progress: Callback | None = None
     ) -> Result[Any]:
         """Balance, rotate or schedule, as the problem and the options have it.
+
+        It starts from the plan at hand if that answers the question, so the result is never worse.
 
         Args:
             few_moves: By default, a limit on moves holds if the options have one and there is a plan
@@ -171,7 +202,27 @@ class Workspace:
             on_progress: As for `solve`.
         """
         run = solve if isinstance(self.problem, Line) else schedule
-        return run(self._asking(few_moves), on_progress=on_progress, **self._search())
+        search = partial(run, self._asking(few_moves), on_progress=on_progress, **self._search())
+        if self.plan is not None:
+            with contextlib.suppress(InputError):  # The plan does not fit the question.
+                return search(start=self.plan)
+        return search()
+
+    def rebalance(self, on_progress: Callback | None = None) -> Rebalancing:
+        """Find the best cycle time for each number of moves away from today's plan."""
+        today = HERE if self.today is None else self.today
+        options = self._search()
+        options["keep_order"] = bool(self.options.get("keep_order"))
+        return rebalance(self._asking(few_moves=False), today, on_progress=on_progress, **options)
+
+    def simulate(self, place_buffers: int | str | None = None) -> Simulation:
+        """Run the plan on an unpaced line, with the options' buffers or with so many placed."""
+        if self.plan is None:
+            raise InputError("there is no plan yet; solve first")
+        slots = (
+            None if place_buffers is None else whole_option("place-buffers", place_buffers, 0, 100)
+        )
+        return simulate(self._asking(few_moves=False), self.plan, place_buffers=slots)
 
     def advise(self) -> Advice:
         """Find what each absence costs, and which training helps most."""
@@ -179,7 +230,3 @@ class Workspace:
 
     def _search(self) -> dict[str, Any]:
         return {name: value for name, value in self.options.items() if name == "time_limit"}
-
-
-def _timing(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {"allowance": options.get("allowance")}

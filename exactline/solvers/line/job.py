@@ -26,7 +26,7 @@ from exactline.solvers.line.reduction import reduce
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE, with_moves
 from exactline.solvers.steps.methods import Method
-from exactline.solvers.steps.stopgap import Stopgap
+from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap
 
 
 class LineJob(Job[Plan]):
@@ -82,7 +82,7 @@ class LineJob(Job[Plan]):
             twin.quick_bounds()
             if not twin.context.stopped:
                 yield from model.improve(
-                    twin.context, model.Parameters(warm_start=False), budget.threads
+                    twin.context, model.Parameters(warm_start=False), 1, MODEL_SECONDS
                 )
 
         first = filling.first_plans(twin.context)

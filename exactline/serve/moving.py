@@ -43,6 +43,8 @@ class Editor:
             self.stations
         ):
             raise InputError("there is no such worker or station")
+        if not self.stations[place].workers:
+            raise InputError("that station has nobody to change places with; solve again")
         other = self.stations[place].workers[0]
         swap = {worker: other, other: worker}
         return self._plan(

@@ -1,0 +1,289 @@
+"""Typing and pasting into a line's grids. A block is taken whole or not at all."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from exactline.formats.tables.content.cells import is_cannot
+from exactline.formats.tables.content.references import Names
+from exactline.library import grids
+from exactline.library.fitting import NO_RENAMES, Renames
+from exactline.library.grids import GridColumn
+from exactline.library.record import Record
+from exactline.problems.errors import InputError, TaskError, quoted
+from exactline.problems.limits import require_size
+from exactline.problems.line import Line, changed, edited
+from exactline.problems.line_changes import LineData
+from exactline.problems.line_input import MANUAL
+from exactline.problems.mix import weighted_mean
+from exactline.problems.shares import normal_spreads, parse_share, parse_spreads
+from exactline.problems.skills import paced
+from exactline.problems.times import Number, as_number
+from exactline.problems.units import parse_duration, parse_unit
+
+Cell = tuple[int, int, str]
+"""Row, column and text."""
+_HARMLESS = {"descriptions", "categories"}
+"""A proof outlives a change to these."""
+
+
+class CellError(InputError):
+    def __init__(self, row: int, column: int, cause: str) -> None:
+        super().__init__(cause)
+        self.cell = row, column
+
+
+def blank_line() -> Line:
+    return Line({"1": 0}, unit="s")
+
+
+def with_unit(record: Record, unit: str) -> Record:
+    line = changed(record.line, unit=parse_unit(unit or None))
+    return record.with_problem(
+        line, record.standard, NO_RENAMES, keeps_proofs=record.line.unit is None
+    )
+
+
+def without_assumptions(record: Record) -> Record:
+    problem = record.problem
+    sure = (
+        changed(problem, assumptions=())
+        if isinstance(problem, Line)
+        else replace(problem, assumptions=())
+    )
+    return replace(record, problem=sure)
+
+
+def with_cells(record: Record, grid: str, cells: Sequence[Cell]) -> Record:
+    """Set some cells. In the grids of tasks and people, rows below the last are added."""
+    if grid not in grids.grid_names(record):
+        raise InputError("there is no such grid")
+    editor = _Editor(record, grid)
+    try:
+        line = edited(record.line, lambda data: editor.apply(data, cells))
+    except TaskError as error:
+        # The cause may show at another task, as a cycle does. The user's own cell gets the blame.
+        links = [cell for cell in cells if editor.columns[cell[1]].key == "predecessors"] or cells
+        row, column, _ = next((cell for cell in links if cell[0] == error.task), links[0])
+        raise CellError(row, column, error.message) from None
+    line = changed(
+        line, standard=None, skills_by_machine=line.skills_by_machine or editor.has_machine_skills
+    )
+    is_harmless = {editor.columns[column].key for _, column, _ in cells} <= _HARMLESS
+    is_harmless &= line.tasks == record.line.tasks
+    record = record.with_problem(line, editor.standard, editor.renames, is_harmless)
+    return _with_spreads(record, editor.spreads) if editor.spreads else record
+
+
+def without_rows(record: Record, grid: str, rows: Sequence[int]) -> Record:
+    line, standard = record.line, grids.standard_times(record)
+    names = {"tasks": line.tasks, "people": line.workers}[grid]
+    gone = [name for row, name in enumerate(names) if row in rows]
+    if len(gone) == len(names) and (grid == "tasks" or not standard):
+        raise InputError(f"a line needs at least one of its {grid}")
+    if grid == "tasks":
+        standard = standard and [own for row, own in enumerate(standard) if row not in rows]
+
+    def remove(data: LineData) -> None:
+        if standard and len(gone) == len(names):
+            data.workers = []
+            data.model_times = {
+                m: [[own[n]] for own in standard] for n, m in enumerate(data.model_times)
+            }
+            data.times = [[weighted_mean(_decimals(own), data.mix or {"": 1})] for own in standard]
+        for name in gone if grid == "tasks" or data.workers else ():
+            (data.remove_task if grid == "tasks" else data.remove_worker)(name)
+
+    return record.with_problem(
+        changed(edited(line, remove), standard=None), standard, NO_RENAMES, False
+    )
+
+
+def _decimals(times: Sequence[Number]) -> list[Decimal | None]:
+    return [Decimal(str(time)) for time in times]
+
+
+def _with_spreads(record: Record, spreads: dict[str, str]) -> Record:
+    """A person's spread is the same in every scenario."""
+    scenarios = []
+    for own in record.scenarios:
+        others = normal_spreads(own.options.get("spread"), keeps=lambda name: name not in spreads)
+        merged = normal_spreads(
+            others, [f"{name}={share}" for name, share in spreads.items() if share]
+        )
+        scenarios.append(
+            replace(own, options={**own.options, "spread": merged or None}, verdict=None)
+        )
+    return replace(record, scenarios=tuple(scenarios))
+
+
+class _Editor:
+    def __init__(self, record: Record, grid: str) -> None:
+        self.line, self.grid, self.columns = record.line, grid, grids.columns_of(record, grid)
+        standard = grids.standard_times(record)
+        self.standard = standard and [list(own) for own in standard]
+        self.subjects = list(grids.subjects(self.line).values())
+        self.renames, self.spreads, self.has_machine_skills = NO_RENAMES, dict[str, str](), False
+
+    def apply(self, data: LineData, cells: Sequence[Cell]) -> None:
+        self.data, grows = data, self.grid in ("tasks", "people")
+        count = {"people": len(data.workers), "skills": len(self.subjects)}.get(
+            self.grid, len(data.tasks)
+        )
+        cells = [cell for cell in cells if cell[0] < count or cell[2].strip()]
+        for row, column, _ in cells:
+            if min(row, column) < 0 or column >= len(self.columns) or not (grows or row < count):
+                raise InputError("the block is larger than the grid has room for here")
+        if grows:
+            self._name_rows(cells, count)
+        self.names = Names(data.tasks)
+        # A task's pace goes with its machine, so that comes before its time.
+        for row, column, text in sorted(
+            cells, key=lambda cell: self.columns[cell[1]].key != "machines"
+        ):
+            try:
+                self._set(row, self.columns[column], text.strip())
+            except InputError as error:
+                raise CellError(row, column, error.message) from None
+
+    def _name_rows(self, cells: Sequence[Cell], count: int) -> None:
+        data, is_tasks = self.data, self.grid == "tasks"
+        old, kind = (list(data.tasks), "task") if is_tasks else (list(data.workers), "person")
+        given = {row: text.strip() for row, column, text in cells if column == 0}
+        size = max([count, *(row + 1 for row, _, _ in cells)])
+        require_size(**{"tasks" if is_tasks else "workers": size})
+        taken = {*old, *given.values()}
+        spare = (
+            own
+            for n in itertools.count(count + 1)
+            if (own := f"{'' if is_tasks else 'Person '}{n}") not in taken
+        )
+        names = [given.get(row, old[row] if row < count else None) for row in range(size)]
+        new = [next(spare) if name is None else name for name in names]
+        for row, name in given.items():
+            if not name or new.count(name) > 1:
+                cause = (
+                    f"there is already a {kind} {quoted(name)}"
+                    if name
+                    else f"a {kind} needs a name"
+                )
+                raise CellError(row, 0, cause)
+        renamed = {
+            before: after for before, after in zip(old, new, strict=False) if before != after
+        }
+        self.renames = Renames(renamed, {}) if is_tasks else Renames({}, renamed)
+        (data.tasks if is_tasks else data.workers)[:] = new[:count]
+        if is_tasks:
+            data.precedences = [(renamed.get(a, a), renamed.get(b, b)) for a, b in data.precedences]
+        for name in new[count:]:
+            (self._add_task if is_tasks else self._add_worker)(name)
+
+    def _add_task(self, task: str) -> None:
+        blank = dict.fromkeys(("descriptions", *grids.TASK_COLUMNS))
+        self.data.add_task(task, None if self.data.workers else 0, blank)
+        if self.standard is not None:
+            self.standard.append([0] * len(self.standard[0]))
+            self._retime(len(self.data.tasks) - 1, self._usual_paces(len(self.data.tasks) - 1))
+
+    def _add_worker(self, worker: str) -> None:
+        """A newcomer works at the standard pace. Without standard times, they can do nothing yet."""
+        if not self.data.workers:
+            self.data.workers = [worker]
+            return
+        self.data.add_worker(worker, {}, None)
+        for row in range(len(self.standard or ())):
+            self._retime(row, {len(self.data.workers) - 1: 100})
+
+    def _machine(self, row: int) -> str:
+        machine = str(self.data.machines[row] or "") if self.data.machines else ""
+        return "" if machine.casefold() == MANUAL else machine
+
+    def _paces(self, row: int) -> dict[int, float | None]:
+        assert self.standard
+        mean = grids.mean_standard(self.line, self.standard[row])
+        return {
+            worker: grids.pace_of(mean, time) for worker, time in enumerate(self.data.times[row])
+        }
+
+    def _usual_paces(self, row: int) -> dict[int, float | None]:
+        """Give people's paces at another task on the same machine, or else the standard one."""
+        alike = (n for n, own in enumerate(self.standard or ()) if n != row and any(own))
+        other = next((n for n in alike if self._machine(n) == self._machine(row)), None)
+        has_paces = other is not None and any(self.data.machines)
+        return (
+            self._paces(other or 0)
+            if has_paces
+            else dict.fromkeys(range(len(self.data.times[row])), 100)
+        )
+
+    def _retime(self, row: int, paces: dict[int, float | None]) -> None:
+        assert self.standard
+        data, standard = self.data, self.standard[row]
+        mean = float(weighted_mean(_decimals(standard), data.mix or {"": 1}))
+        for worker, pace in paces.items():
+            exact = None if pace is None else Decimal(str(pace))
+            for table, time in zip(
+                [data.times, *data.model_times.values()], [mean, *standard], strict=False
+            ):
+                table[row][worker] = paced(time, exact) if data.workers else time
+
+    def _time(self, text: str) -> Number | None:
+        if is_cannot(text):
+            return None
+        try:
+            return as_number(round(parse_duration("time", text, self.line.unit) or Fraction(0), 6))
+        except InputError:
+            raise InputError(
+                f"{quoted(text)} is not a time; write a number of 0 or more, such as 12.5"
+            ) from None
+
+    def _set(self, row: int, column: GridColumn, text: str) -> None:
+        data, key = self.data, column.key
+        if key == "time":
+            data.set_time(data.tasks[row], data.workers[column.place], self._time(text))
+        elif key == "pace" and text != grids.VARIES:
+            self.has_machine_skills = bool(self.line.machine_types)
+            for task in self.subjects[row]:
+                self._retime(task, {column.place: _pace(text)})
+        elif key == "standard" and self.standard:
+            paces = self._paces(row) if any(self.standard[row]) else self._usual_paces(row)
+            self.standard[row][column.place] = self._time(text) or 0
+            self._retime(row, paces)
+        elif key == "predecessors":
+            later, earlier = data.tasks[row], self.names.find_all(text)
+            data.precedences = [pair for pair in data.precedences if pair[1] != later]
+            data.precedences += [(other, later) for other in earlier]
+        elif key == "spread":
+            parse_spreads(text or None)
+            self.spreads[data.workers[row]] = text
+        elif key in ("descriptions", *grids.TASK_COLUMNS):
+            self._describe(row, key, text)
+
+    def _describe(self, row: int, key: str, text: str) -> None:
+        data, before = self.data, self._machine(row)
+        value: Any = text or None
+        if text and key == "strain":
+            if not re.fullmatch(r"\d{1,9}([.,]\d{1,6})?", text):
+                raise InputError(f"the strain {quoted(text)} is not a number of 0 or more")
+            value = text.replace(",", ".")
+        elif text and key == "task_spreads":
+            value = float(parse_share("spread", text))
+        setattr(data, key, getattr(data, key) or [None] * len(data.tasks))
+        getattr(data, key)[row] = value
+        if self._machine(row) != before and self.standard and self.line.skills_by_machine:
+            self._retime(row, self._usual_paces(row))
+
+
+def _pace(text: str) -> float | None:
+    if is_cannot(text):
+        return None
+    number = text.removesuffix("%").strip().replace(",", ".")
+    if not re.fullmatch(r"\d{1,4}(\.\d+)?", number) or 0 < float(number) < 10:
+        raise InputError(
+            f"{quoted(text)} is not a pace; write a percentage of standard, such as 90"
+        )
+    return float(number) or None

@@ -1,0 +1,124 @@
+"""Holding rules and plans against a line that has changed since they were made."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from exactline.problems.errors import InputError, quoted
+from exactline.problems.fields import FIELDS
+from exactline.problems.line import Line
+from exactline.problems.messages import Mention, Message
+from exactline.problems.plan import Plan, Rotation, Station
+from exactline.problems.rules import RULES
+from exactline.problems.shop import FlowShop
+from exactline.solvers.commands.workspace import Workspace
+
+
+class Fitted(NamedTuple):
+    work: Workspace
+    parked: dict[str, Any]
+    """The options, or their entries, that do not fit. They count again once they do."""
+    misfits: list[str]
+    """Those in words, and what else is gone."""
+
+
+def fitted(
+    problem: Line | FlowShop,
+    hires: Mapping[str, str],
+    options: Mapping[str, Any],
+    plan: Any,
+    today: Plan | None,
+) -> Fitted:
+    misfits: list[str] = []
+    if isinstance(problem, Line):
+        for hire, like in hires.items():
+            if like in problem.workers and hire not in problem.workers:
+                problem = problem.with_worker(hire, like=like)
+            elif hire not in problem.workers:
+                misfits.append(
+                    f"The new hire {quoted(hire)} works like {quoted(like)}, who is gone."
+                )
+        gone = _tasks_of(plan) - set(problem.tasks)
+        misfits += [
+            f"The plan had the task {quoted(task)}, which is gone." for task in sorted(gone)[:5]
+        ]
+        plan, today = _without_gone_tasks(plan, problem), _without_gone_tasks(today, problem)
+    work = Workspace(problem, {}, plan, today)
+    try:
+        return Fitted(work.with_options(**options), {}, misfits)
+    except InputError:
+        return _one_by_one(work, options, misfits)
+
+
+def _one_by_one(work: Workspace, options: Mapping[str, Any], misfits: list[str]) -> Fitted:
+    parked: dict[str, Any] = {}
+    for name, value in options.items():
+        is_list = isinstance(value, list | tuple)
+        for entry in value if is_list else [value]:
+            try:
+                more = [*work.options.get(name, ()), entry] if is_list else entry
+                work = work.with_options(**{name: more})
+            except InputError:
+                parked[name] = [*parked.get(name, ()), entry] if is_list else entry
+                shown = tuple(entry) if isinstance(entry, list) else entry
+                said = Message(Mention(name, shown)).for_page() if name in FIELDS else quoted(name)
+                misfits.append(f"Set aside, as the line no longer has what it needs: {said}.")
+    return Fitted(work, parked, misfits)
+
+
+def _periods(plan: Any) -> tuple[Plan, ...]:
+    return plan.periods if isinstance(plan, Rotation) else (plan,) if isinstance(plan, Plan) else ()
+
+
+def _tasks_of(plan: Any) -> set[str]:
+    return {task for own in _periods(plan) for station in own.stations for task in station.tasks}
+
+
+def _restated(plan: Any, tasks: Mapping[str, str | None], workers: Mapping[str, str]) -> Any:
+    """Give a plan without its loads, and with other names. A task whose name is None is left out."""
+    periods = tuple(
+        Plan(
+            tuple(
+                Station(
+                    tuple(workers.get(worker, worker) for worker in station.workers),
+                    tuple(filter(None, (tasks.get(task, task) for task in station.tasks))),
+                )
+                for station in own.stations
+            )
+        )
+        for own in _periods(plan)
+    )
+    return (
+        replace(plan, periods=periods) if isinstance(plan, Rotation) else next(iter(periods), plan)
+    )
+
+
+def _without_gone_tasks(plan: Any, line: Line) -> Any:
+    return _restated(plan, dict.fromkeys(_tasks_of(plan) - set(line.tasks)), {})
+
+
+class Renames(NamedTuple):
+    """From old names to new ones."""
+
+    tasks: Mapping[str, str]
+    workers: Mapping[str, str]
+
+    def plan(self, plan: Any) -> Any:
+        return _restated(plan, self.tasks, self.workers) if any(self) else plan
+
+    def options(self, options: Mapping[str, Any]) -> Mapping[str, Any]:
+        found, names = dict(options), {"task": self.tasks, "worker": self.workers}
+        for name in (name for name in options if name in RULES and RULES[name].repeats):
+            entries = []
+            for entry in options[name]:
+                parts = RULES[name].operands_of(entry if isinstance(entry, str) else tuple(entry))
+                new = tuple(names.get(kind, {}).get(part, part) for kind, part in parts)
+                entries.append(new[0] if isinstance(entry, str) else new)
+            found[name] = tuple(entries)
+        if options.get("spread"):
+            spreads = (entry.rpartition("=") for entry in options["spread"])
+            found["spread"] = tuple(self.workers.get(w, w) + sign + own for w, sign, own in spreads)
+        return found
+
+
+NO_RENAMES = Renames({}, {})

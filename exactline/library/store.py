@@ -1,0 +1,243 @@
+"""Records in the database. Each change names the revision that it was made on."""
+
+import datetime
+import json
+import secrets
+import sqlite3
+import time
+from dataclasses import replace
+from typing import Any
+
+from exactline.formats.files import read
+from exactline.formats.json_text import parse_json
+from exactline.formats.saving import format_problem
+from exactline.library.database import Database
+from exactline.library.record import Day, Origin, Record, Scenario
+from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.line import Line, changed
+from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
+from exactline.problems.shop import as_schedule
+
+_LONGEST_NAME = 120
+_PLANS, _FACTS = ("usual", "today", "before"), ("current", "in_force", "away", "staff", "origin")
+
+
+class StaleError(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            "the line was changed in another window; here it is as it stands, so try again"
+        )
+
+
+def now() -> str:
+    return datetime.datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def checked_name(name: object) -> str:
+    text = " ".join(str(name).encode(errors="replace").decode().split())
+    if not 0 < len(text) <= _LONGEST_NAME:
+        raise InputError(f"a name has from 1 to {_LONGEST_NAME} characters")
+    return text
+
+
+def plan_text(plan: Any) -> Any:
+    """Give a plan as the result JSON has it, without the loads."""
+    if isinstance(plan, Rotation):
+        return {"periods": list(map(plan_text, plan.periods))}
+    if isinstance(plan, Plan):
+        return {"stations": [{"workers": s.workers, "tasks": s.tasks} for s in plan.stations]}
+    return plan and plan.to_dict()
+
+
+def plan_from(data: Any) -> Any:
+    return data and (
+        as_schedule(data) if "operations" in data else as_rotation(data) or as_plan(data)
+    )
+
+
+class Store:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def listing(self, deleted: bool = False) -> list[dict[str, Any]]:
+        """List the lines by name, without reading their data."""
+        with self.database.reading() as db:
+            scenarios: dict[int, list[str]] = {}
+            for line, name in db.execute("SELECT line, name FROM scenarios ORDER BY line, place"):
+                scenarios.setdefault(line, []).append(name)
+            query = "SELECT id, name, changed, summary FROM lines WHERE (deleted IS NOT NULL) = ?"
+            rows = sorted(db.execute(query, [deleted]), key=lambda row: row[1].casefold())
+        return [
+            {
+                "id": own,
+                "name": name,
+                "scenarios": scenarios[own],
+                "changed": when,
+                **json.loads(summary),
+            }
+            for own, name, when, summary in rows
+        ]
+
+    def _one(self, query: str, *values: object) -> Any:
+        with self.database.reading() as db:
+            return (db.execute(query, values).fetchone() or [None])[0]
+
+    def revision(self, line: int) -> int | None:
+        """None means that the line is deleted."""
+        found: int | None = self._one(
+            "SELECT revision FROM lines WHERE id = ? AND deleted IS NULL", line
+        )
+        return found
+
+    def opened_last(self) -> int | None:
+        found: int | None = self._one(
+            "SELECT id FROM lines WHERE deleted IS NULL ORDER BY opened DESC"
+        )
+        return found
+
+    def from_path(self, path: str) -> int | None:
+        found: int | None = self._one(
+            "SELECT id FROM lines WHERE deleted IS NULL AND path = ?", path
+        )
+        return found
+
+    def stamps(self) -> dict[int, tuple[str, bool]]:
+        """Give each line's stamp, which is new with each change, and whether the line is deleted."""
+        with self.database.reading() as db:
+            rows = db.execute("SELECT id, stamp, deleted IS NOT NULL FROM lines").fetchall()
+        return {line: (stamp, bool(is_deleted)) for line, stamp, is_deleted in rows}
+
+    def load(self, line: int) -> Record:
+        with self.database.reading() as db:
+            query = "SELECT name, revision, state, problem, standard FROM lines JOIN problems ON line = id"
+            found = db.execute(f"{query} WHERE id = ?", [line]).fetchone()
+            scenarios = db.execute(
+                "SELECT name, content FROM scenarios WHERE line = ? ORDER BY place", [line]
+            ).fetchall()
+            query = "SELECT accepted, away, cycle_time, moves, plan FROM days WHERE line = ? ORDER BY place"
+            days = db.execute(query, [line]).fetchall()
+        if found is None:
+            raise InputError("there is no such line in the library")
+        name, revision, state, problem, standard = found
+        state, problem = json.loads(state), read(parse_json(problem))
+        if isinstance(problem, Line):
+            problem = changed(problem, stands_for_all=state["stands_for_all"])
+        return Record(
+            name,
+            problem,
+            tuple(_scenario(own, json.loads(content)) for own, content in scenarios),
+            json.loads(standard),
+            current=state["current"],
+            in_force=state["in_force"],
+            away=tuple(state["away"]),
+            staff=state["staff"],
+            history=tuple(Day(when, tuple(json.loads(away)), *rest) for when, away, *rest in days),
+            origin=Origin(*state["origin"]),
+            id=line,
+            revision=revision,
+            **{key: plan_from(state[key]) for key in _PLANS},
+        )
+
+    def add(self, record: Record, stamp: str | None = None, is_deleted: bool = False) -> Record:
+        """Keep a new line, under a name that is free."""
+        with self.database.writing() as db:
+            name = _free_name(db, checked_name(record.name[:_LONGEST_NAME].strip() or "Line"))
+            values = [name, time.time(), now() if is_deleted else None]
+            row = db.execute(
+                "INSERT INTO lines VALUES (NULL, ?, 0, '', '', ?, ?, '', '', '')", values
+            )
+            record = replace(record, name=name, id=row.lastrowid or 0, revision=1)
+            _write(db, None, record, stamp)
+        return record
+
+    def save(self, old: Record, new: Record) -> Record:
+        """Write what differs. If somebody else has changed the line since `old`, nothing is written."""
+        new = replace(new, id=old.id, revision=old.revision + 1)
+        with self.database.writing() as db:
+            query = "SELECT 1 FROM lines WHERE id = ? AND revision = ? AND deleted IS NULL"
+            if not db.execute(query, [old.id, old.revision]).fetchone():
+                raise StaleError
+            if new.name != old.name and _free_name(db, new.name, old.id) != new.name:
+                raise InputError(f"there is already a line {quoted(new.name)}")
+            _write(db, old, new)
+        return new
+
+    def note_opened(self, line: int) -> None:
+        with self.database.writing() as db:
+            db.execute("UPDATE lines SET opened = ? WHERE id = ?", [time.time(), line])
+
+    def set_deleted(self, line: int, is_deleted: bool) -> None:
+        """A deleted line stays in the file, and can be brought back."""
+        with self.database.writing() as db:
+            for (name,) in db.execute("SELECT name FROM lines WHERE id = ?", [line]).fetchall():
+                values = [now() if is_deleted else None, _free_name(db, name, line), line]
+                query = (
+                    "UPDATE lines SET deleted = ?, name = ?, revision = revision + 1 WHERE id = ?"
+                )
+                db.execute(query, values)
+
+
+def _free_name(db: sqlite3.Connection, name: str, own: int = 0) -> str:
+    rows = db.execute("SELECT name FROM lines WHERE deleted IS NULL AND id != ?", [own])
+    taken = {other.casefold() for (other,) in rows}
+    names = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
+    return next(found for found in names if found.casefold() not in taken)
+
+
+def _scenario(name: str, data: dict[str, Any]) -> Scenario:
+    restored = {"plan": plan_from(data["plan"]), "solved_without": tuple(data["solved_without"])}
+    return Scenario(**{**data, "name": name, **restored})
+
+
+def _write(
+    db: sqlite3.Connection, old: Record | None, new: Record, stamp: str | None = None
+) -> None:
+    line, problem = new.id, new.problem
+    state = {key: getattr(new, key) for key in _FACTS} | {
+        key: plan_text(getattr(new, key)) for key in _PLANS
+    }
+    state["stands_for_all"] = getattr(problem, "stands_for_all", False)
+    values = [new.name, new.revision, stamp or secrets.token_hex(16), now(), new.origin.path]
+    db.execute(
+        "UPDATE lines SET name = ?, revision = ?, stamp = ?, changed = ?, path = ?, summary = ?, state = ? "
+        "WHERE id = ?",
+        [*values, json.dumps(_summary(new)), json.dumps(state), line],
+    )
+    if old is None or old.problem is not problem or old.standard is not new.standard:
+        values = [line, format_problem(problem, ".json"), json.dumps(new.standard)]
+        db.execute("INSERT OR REPLACE INTO problems VALUES (?, ?, ?)", values)
+    for place, scenario in _changed(
+        db, "scenarios", line, old.scenarios if old else (), new.scenarios
+    ):
+        content = json.dumps(vars(scenario) | {"plan": plan_text(scenario.plan)})
+        db.execute(
+            "INSERT OR REPLACE INTO scenarios VALUES (?, ?, ?, ?)",
+            [line, place, scenario.name, content],
+        )
+    for place, day in _changed(db, "days", line, old.history if old else (), new.history):
+        values = [line, place, *day._replace(away=json.dumps(day.away))]
+        db.execute("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?, ?)", values)
+
+
+def _changed(
+    db: sqlite3.Connection, table: str, line: int, old: tuple[Any, ...], new: tuple[Any, ...]
+) -> list[tuple[int, Any]]:
+    """Delete the rows beyond the new ones, and list those that must be written."""
+    db.execute(f"DELETE FROM {table} WHERE line = ? AND place >= ?", [line, len(new)])
+    return [(place, own) for place, own in enumerate(new) if old[place : place + 1] != (own,)]
+
+
+def _summary(record: Record) -> dict[str, Any]:
+    problem = record.problem
+    if isinstance(problem, Line):
+        people = (
+            "identical workers" if problem.identical else counted(len(problem.workers), "worker")
+        )
+        about = f"{counted(len(problem.tasks), 'task')}, {people}"
+    else:
+        about = f"flow shop, {counted(len(problem.jobs), 'job')}"
+    return {
+        "about": about,
+        "has_plan_of_today": record.today is not None,
+        "days": len(record.history),
+    }

@@ -1,0 +1,79 @@
+"""What the page can download and print. Each is one of a fixed list of files."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import exactline
+from exactline import InputError, Plan, Rebalancing
+from exactline.serve.desk import Desk
+from exactline.serve.morning import on_the_floor
+from exactline.serve.office import Office
+
+_RESULTS = ("json", "csv", "xlsx", "html", "png", "svg")
+_ADVICE = ("json", "csv", "xlsx", "html")
+
+
+def graph(desk: Desk, task: str | None, station: int | None) -> str:
+    plan = desk.work.plan if isinstance(desk.work.plan, Plan) else None
+    return exactline.draw_precedences(desk.work.line, plan, task=task, station=station)
+
+
+def output(office: Office, desk: Desk, name: str) -> bytes:
+    stem, _, suffix = name.partition(".")
+    if not (stem.replace("-", "").isalpha() and suffix.isalpha()):
+        raise InputError("there is no such output")
+    path = office.folder / name
+    try:
+        if name == "template.xlsx":
+            exactline.write(path, exactline.example("template"))
+        elif name == "library.sqlite":
+            office.library.backup(path)
+        elif stem.startswith("today") or name == "changes.html":
+            _of_today(desk, path)
+        else:
+            _of_the_scenario(desk, path, stem, suffix)
+        return path.read_bytes()
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def _of_the_scenario(desk: Desk, path: Path, stem: str, suffix: str) -> None:
+    record, work, now = desk.record, desk.work, desk.now
+    if path.name == "workspace.json":
+        # The file asks what the result on the screen answers.
+        if record.scenario.verdict and record.scenario.limits_moves:
+            work = work.with_options(max_moves=work.request(True).max_moves, periods=None)
+        work.save(path)
+    elif path.name == "line.xlsx":
+        exactline.write(path, work.whole_problem())
+    elif work.plan and (
+        (stem == "plan" and suffix in _RESULTS) or path.name in ("board.html", "cards.html")
+    ):
+        result = now.result if now.result and now.result.plan else record.result()
+        result = replace(
+            result, simulation=now.simulation, assumptions=work.problem.assumptions, details={}
+        )
+        layout: Any = "report" if stem == "plan" else stem
+        exactline.write(path, work.problem, result, product=record.name, layout=layout)
+    elif stem == "advice" and suffix in _ADVICE and now.advice:
+        exactline.write(path, work.problem, now.advice)
+    else:
+        raise InputError("there is no such output yet")
+
+
+def _of_today(desk: Desk, path: Path) -> None:
+    record, floor = desk.record, desk.record.floor
+    layouts: dict[str, Any] = {
+        "today-board.html": "board",
+        "today-cards.html": "cards",
+        "today.xlsx": "report",
+    }
+    if floor.plan is None or path.name not in (*layouts, "changes.html"):
+        raise InputError("there is no such output yet")
+    found: Any = on_the_floor(floor)
+    if path.name == "changes.html":
+        found = Rebalancing((), None, False, found, floor.today or Plan(()))
+    exactline.write(
+        path, floor.problem, found, product=record.name, layout=layouts.get(path.name, "cards")
+    )
