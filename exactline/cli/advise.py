@@ -33,6 +33,6 @@ def advise(
         run.print_json(advice.to_dict())
     else:
         print_advice(advice)
-    if failures := run.save_all(output, line, advice):
+    if failures := run.save_all(output, line, advice, file):
         raise failures[0]
     run.finish(advice.today.plan is not None, advice.interrupted)

@@ -50,6 +50,6 @@ def check(
         run.print_json({"format": 1, **about(result.question, result.assumptions), **found})
     else:
         print_verdict(result)
-    if failures := run.save_all(output, problem, result):
+    if failures := run.save_all(output, problem, result, file):
         raise failures[0]
     run.finish(not faults)

@@ -40,7 +40,7 @@ def rebalance(
     run.ignore_further_interrupts()
     # The plan of today may be the file that is written, and must not give way to no plan.
     paths = [path for path in output or () if found.plan or path.resolve() != today.resolve()]
-    failures = run.save_all(paths, line, found)
+    failures = run.save_all(paths, line, found, file)
     if as_json:
         run.print_json(found.to_dict())
     else:

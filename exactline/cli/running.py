@@ -111,15 +111,18 @@ def finish(found: bool, interrupted: bool = False) -> None:
     raise typer.Exit(130 if interrupted else 0 if found else 1)
 
 
-def save_all(paths: Sequence[Path] | None, problem: Any, result: Any) -> list[InputError]:
-    """Write what can be written, and list the failures."""
+def save_all(
+    paths: Sequence[Path] | None, problem: Any, result: Any, source: Path | None
+) -> list[InputError]:
+    """Write what can be written, and list the failures. The `source` file names the product."""
+    write = partial(outputs.write, problem=problem, result=result, product=Path(source or "").stem)
     failures = []
     for path in paths or ():
         try:
-            outputs.write(path, problem, result)
+            write(path)
             terminal.say(f"Saved {path}", "dim", stderr=True)
         except InputError as error:
-            rescued = _rescue(path, problem, result) if isinstance(error, UnwritableError) else None
+            rescued = _rescue(path, write) if isinstance(error, UnwritableError) else None
             if rescued is None:
                 failures.append(error)
             else:
@@ -130,11 +133,11 @@ def save_all(paths: Sequence[Path] | None, problem: Any, result: Any) -> list[In
     return failures
 
 
-def _rescue(path: Path, problem: Any, result: Any) -> Path | None:
+def _rescue(path: Path, write: Callable[[Path], None]) -> Path | None:
     """A file may have been opened in another program during the search. The result must not be lost."""
     for other in spare_names(path):
         with contextlib.suppress(InputError):
-            outputs.write(other, problem, result)
+            write(other)
             return other
     return None
 
@@ -157,7 +160,7 @@ def run_and_report(
         result = call(on_progress=update)
     ignore_further_interrupts()
     result = replace(result, wall_seconds=time.perf_counter() - STARTED)
-    failures = save_all(paths, problem, result)
+    failures = save_all(paths, problem, result, inputs[0] if inputs else None)
     proof_error = result.proof and result.proof.error
     if proof_error:
         failures.append(InputError(proof_error))

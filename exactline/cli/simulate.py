@@ -46,5 +46,5 @@ def simulate(
         run.print_json(found.to_dict())
     else:
         terminal.print_simulation(found)
-    if failures := run.save_all(output, line, found):
+    if failures := run.save_all(output, line, found, file):
         raise failures[0]

@@ -272,6 +272,8 @@ class _Editor:
             value = text.replace(",", ".")
         elif text and key == "task_spreads":
             value = float(parse_share("spread", text))
+        if value is None and not getattr(data, key):
+            return
         setattr(data, key, getattr(data, key) or [None] * len(data.tasks))
         getattr(data, key)[row] = value
         if self._machine(row) != before and self.standard and self.line.skills_by_machine:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import exactline
-from exactline import InputError, Plan, Rebalancing
+from exactline import InputError, Line, Plan, Rebalancing
 from exactline.serve.desk import Desk
 from exactline.serve.morning import on_the_floor
 from exactline.serve.office import Office
@@ -51,9 +51,8 @@ def _of_the_scenario(desk: Desk, path: Path, stem: str, suffix: str) -> None:
         (stem == "plan" and suffix in _RESULTS) or path.name in ("board.html", "cards.html")
     ):
         result = now.result if now.result and now.result.plan else record.result()
-        result = replace(
-            result, simulation=now.simulation, assumptions=work.problem.assumptions, details={}
-        )
+        assumptions = (work.line if isinstance(work.problem, Line) else work.problem).assumptions
+        result = replace(result, simulation=now.simulation, assumptions=assumptions, details={})
         layout: Any = "report" if stem == "plan" else stem
         exactline.write(path, work.problem, result, product=record.name, layout=layout)
     elif stem == "advice" and suffix in _ADVICE and now.advice:

@@ -24,10 +24,7 @@ _WARM_UP_DELAY = 1.5
 
 
 def serve(file: Path | None, port: int, open_browser: bool, library: Path | None = None) -> None:
-    # Leave in order when told to end, or when the terminal closes, so that the uploads are deleted.
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+    _on_ending(lambda *_: sys.exit(0))
     with (
         closing(exactline.Library(library)) as lines,
         tempfile.TemporaryDirectory(prefix="exactline-", ignore_cleanup_errors=True) as folder,
@@ -44,9 +41,24 @@ def serve(file: Path | None, port: int, open_browser: bool, library: Path | None
             _later(0, lambda: webbrowser.open(address))
         app = Guard(make_app(office), port, token, {route.path for route in page_routes()})
         config = uvicorn.Config(
-            app, log_level="warning", lifespan="off", ws="none", proxy_headers=False
+            app,
+            log_level="warning",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=3,
         )
-        uvicorn.Server(config).run([listener])
+        server = uvicorn.Server(config)
+        # An exit that is raised inside a request would be taken for that request's failure.
+        _on_ending(lambda *_: setattr(server, "should_exit", True))
+        server.run([listener])
+
+
+def _on_ending(leave: Callable[..., None]) -> None:
+    """Leave in order when told to end, or when the terminal closes, so that the uploads are deleted."""
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), leave)
 
 
 def _listen(port: int) -> socket.socket:

@@ -69,7 +69,9 @@ def _planning(desk: Desk) -> dict[str, Any]:
     }
     line = work.line if isinstance(work.problem, Line) else None
     plan = plan_view(line, _review(work)) if work.plan else None
-    assumptions = work.problem.assumptions
+    if plan and (gain := (result or {}).get("today", {}).get("gain")) is not None:
+        plan["figures"]["Output against the sheet's plan"] = f"{gain:+.1%}"
+    assumptions = (line or work.problem).assumptions
     if result and assumptions:
         result = {**result, "assumptions": list(assumptions)}
     return {
@@ -175,7 +177,7 @@ def _point(curve: exactline.Rebalancing, place: int, is_picked: bool) -> dict[st
     notes += ["meets the demand"] * bool(demand and (demand.surplus or 0) >= 0)
     return {
         "moves": words.counted(choice.moves, "move"),
-        "output": f"{words.number(rate)} an hour"
+        "output": f"{words.number(rate)} / h"
         if rate
         else f"cycle {words.number(choice.objective)}",
         "share": best / choice.objective if choice.objective else 1,

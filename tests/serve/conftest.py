@@ -2,6 +2,7 @@ import http.client
 import json
 import subprocess
 import time
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
@@ -9,21 +10,29 @@ import pytest
 from tests.conftest import PROGRAM
 
 
+@contextmanager
+def serving(library, *more, **how):
+    """Start the server as a user does. It gets the `address` that it prints."""
+    command = [*PROGRAM, "serve", *more, "--port", "0", "--no-browser", "--library", library]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **how) as server:
+        try:
+            server.address = server.stdout.readline().strip()
+            yield server
+        finally:
+            server.terminate()
+
+
 @pytest.fixture(scope="module")
-def address():
-    """Start the server as a user does, and give the address that it prints."""
-    with subprocess.Popen(
-        [*PROGRAM, "serve", "--port", "0", "--no-browser"], stdout=subprocess.PIPE, text=True
-    ) as server:
-        yield server.stdout.readline().strip()
-        server.terminate()
+def address(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("library")) as server:
+        yield server.address
 
 
 @pytest.fixture(scope="module")
 def browser(chromium):
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=120_000)
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
 
@@ -31,20 +40,27 @@ def browser(chromium):
 @pytest.fixture
 def page(browser, address):
     """A page on which no script may fail, and nothing may break the content security policy."""
-    page, faults = browser.new_page(viewport={"width": 1300, "height": 1200}), []
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, has_touch=True)
+    context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page, faults = context.new_page(), []
     page.on("pageerror", faults.append)
     page.on(
         "console",
         lambda message: "Content Security" in message.text and faults.append(message.text),
     )
     page.goto(address)
+    page.wait_for_selector("#backup")
     yield page
-    page.close()
+    context.close()
     assert not faults
 
 
 @pytest.fixture
 def send(address):
+    return sender(address)
+
+
+def sender(address):
     parts = urlsplit(address)
 
     def request(path, body=None, token=parts.query, **headers):

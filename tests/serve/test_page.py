@@ -1,54 +1,40 @@
-"""The workspace in a real browser."""
+"""From a file to a plan, in a real browser."""
 
 import re
 
-import pytest
-
 import exactline
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from tests.serve.browsing import assert_accessible, expect, press, solve, station_of, task
 
 MODELS = "task,predecessors,Model A,Model B\ncut,,10,12\n<b>sew</b>,cut,20,\n"
 MODELS += "press,<b>sew</b>,8,9\npack,press,12,11\n"
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).first.click()
-
-
-def solve(page, button="Solve"):
-    with page.expect_response("**/api/solve"):
-        press(page, button)
-    expect(page.locator("#verdict")).not_to_contain_text(re.compile("Starting|Searching|Set the"))
-    expect(page.locator("#solve")).to_have_text("Solve")
-
-
-def station_of(page, task):
-    return page.locator(".station", has=page.get_by_role("button", name=f"{task},"))
 
 
 def test_the_whole_path(page, cli, tmp_path):
     (tmp_path / "models.csv").write_text(MODELS)
     page.set_input_files("#file", tmp_path / "models.csv")
     press(page, "product models")
+    page.click("#to-plan")
     page.fill("#stations", "2")
     solve(page)
     expect(page.locator("#verdict")).to_contain_text("Proven optimal")
     expect(station_of(page, "<b>sew</b>")).to_have_attribute("data-station", "0")
 
-    page.get_by_role("button", name="cut,").hover()
+    task(page, "cut").hover()
     page.mouse.down()
     page.locator(".station").nth(1).hover()
     expect(page.locator(".station").nth(1)).to_have_class(re.compile("refused"))
     page.mouse.up()
     expect(page.locator("#violations")).to_contain_text("'cut' must come before")
+    assert_accessible(page)
     press(page, "Undo")
     expect(page.locator("#violations")).to_have_count(0)
 
-    page.get_by_role("button", name="press,").press("Enter")
-    page.get_by_role("button", name="Put here, station 1: load 29.5, allowed").press("Enter")
+    task(page, "press").press("Enter")
+    page.get_by_role("button", name=re.compile("Put here ✓ 29.5.*station 1: allowed")).press(
+        "Enter"
+    )
     expect(station_of(page, "press")).to_have_attribute("data-station", "0")
-    expect(page.get_by_role("button", name="press,")).to_be_focused()
+    expect(task(page, "press")).to_be_focused()
     page.keyboard.press("Enter")
     press(page, "Lock this task")
     solve(page)
@@ -65,43 +51,33 @@ def test_the_whole_path(page, cli, tmp_path):
         == 0
     )
     assert exactline.solve(exactline.read(tmp_path / "saved.json")).objective == 29.5
-    page.click("#opening summary")
-    press(page, "Desk lamp")
+    page.click("#to-lines")
     page.set_input_files("#file", tmp_path / "saved.json")
-    expect(page.get_by_role("button", name="press, 8.5, station 1, locked")).to_be_visible()
-
-
-def open_example(page, name):
-    page.wait_for_selector("#undo")
-    page.evaluate("document.getElementById('opening').open = true")
-    press(page, name)
-
-
-def test_an_absence_takes_two_clicks(page):
-    open_example(page, "Desk lamp")
-    solve(page)
-    page.get_by_role("checkbox", name="Femi").check()
-    solve(page, "Rebalance with few moves")
-    expect(page.locator("#moves")).to_contain_text("moves from Femi")
-    expect(page.locator("#violations")).to_have_count(0)
+    page.wait_for_selector("#cells td")
+    page.click("#to-plan")
+    expect(task(page, "press")).to_contain_text("8.5, station 1, locked")
 
 
 def test_pasted_cells_a_changed_role_and_a_rotation(page):
-    page.wait_for_selector("#undo")
-    page.evaluate("document.getElementById('opening').open = true")
     page.fill("#pasted", "task\tAna\tBo\tCy\ncut\t10\t12\t9\nsew\t11\t10\t14\n")
     press(page, "Read the cells")
     page.get_by_role("combobox", name="Cy").select_option("left out")
     expect(page.locator("#reading summary h2")).to_contain_text("2 workers")
+    assert_accessible(page)
+    page.click("#to-plan")
     page.fill("#periods", "2")
     solve(page)
     expect(page.get_by_role("table", name="Each worker's day")).to_contain_text("Period 2")
     press(page, "Get advice")
     expect(page.get_by_role("table", name="What an absence costs")).to_contain_text("Ana")
+    assert_accessible(page)
+    page.fill("#periods", "3")
+    page.keyboard.press("Enter")
+    expect(page.locator("#violations")).to_contain_text("has 2 periods, and 3 are asked for")
 
 
 def test_a_schedule(page):
-    open_example(page, "Bakery")
+    press(page, "Bakery")
     solve(page)
     expect(page.locator(".figures")).to_contain_text("Makespan")
     expect(page.get_by_role("img", name="Gantt")).not_to_have_js_property("naturalWidth", 0)
@@ -109,13 +85,14 @@ def test_a_schedule(page):
 
 def test_an_assumed_reading_is_confirmed_remembered_and_forgotten(page):
     def paste():
-        page.locator("#opening").evaluate("panel => { panel.open = true; }")
+        page.click("#to-lines")
         page.fill("#pasted", "Element\tStation\tSeconds\nseat\t1\t14\nlid\t1\t31\nbox\t2\t12\n")
         with page.expect_response("**/api/upload*"):
             press(page, "Read the cells")
 
     paste()
     expect(page.locator("#assumed")).to_have_text("The tasks may go in any order.")
+    page.click("#to-plan")
     solve(page)
     expect(page.locator("#verdict")).to_contain_text("optimal, if the tasks may go in any order")
     expect(page.locator(".figures")).to_contain_text("+45.2%")
