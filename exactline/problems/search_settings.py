@@ -37,7 +37,9 @@ class SearchSettings:
         )
     )
     """Seconds, not counting start-up and compilation."""
-    threads: int | None = declare(Field("", "By default, one for each core.", "N", kind=int))
+    threads: int | None = declare(
+        Field("", "By default, and at most, one for each core.", "N", kind=int)
+    )
     """By default, the cores that this process may use."""
     seed: int = declare(Field("", "For the random numbers.", "N", kind=int, default=0))
     """For the methods that draw random numbers."""

@@ -55,7 +55,7 @@ def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) 
 def _pace(result: Result[Any]) -> str:
     time = result.takt or getattr(result.plan, "cycle_time", None) or result.mean_cycle_time
     return (
-        f"{'takt' if result.takt else 'cycle time'} {words.short(time)} {result.unit or ''}"
+        f"{'takt' if result.takt else 'cycle time'} {words.short(time)} {result.unit or ''}".strip()
         if time
         else ""
     )

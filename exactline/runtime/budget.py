@@ -45,6 +45,8 @@ def make_budget(search: SearchSettings) -> Budget:
         if not isinstance(value, kind) or not low <= value <= high:
             raise InputError(f"--{option} is {quoted(value)}; give {wanted}")
     megabytes = max(memory_limit - _FIXED_MEGABYTES, memory_limit / 4)
+    # Threads beyond the cores would only repeat each other's work.
+    threads = min(threads, usable_cores())
     return Budget(
         float(time_limit), int(threads), int(seed), work_limit * 1e6, int(megabytes * 1e6)
     )

@@ -3,13 +3,16 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from exactline import Advice, InputError, Rebalancing, Result, Simulation, Workspace
+from exactline import InputError, Rebalancing, Result, Simulation, Workspace
 from exactline.library.record import Record
 from exactline.library.store import Store
 from exactline.serve.running import Runner
 from exactline.serve.source import Source
+
+if TYPE_CHECKING:
+    from exactline import Advice
 
 _MOST_UNDOS = 200
 
@@ -22,7 +25,7 @@ class Snapshot(NamedTuple):
     source: Source = Source()
     result: Result[Any] | None = None
     """The solver's own, of which the record keeps the verdict."""
-    advice: Advice | None = None
+    advice: "Advice | None" = None
     simulation: Simulation | None = None
     differences: tuple[str, ...] | None = None
     """What a newer version of the file has just changed."""

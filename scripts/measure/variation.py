@@ -1,4 +1,4 @@
-"""`--on-time` on the small and the everyday lines, and what tuning on simulated output gains."""
+"""`--on-time` on the small and the everyday lines, and what choosing by simulated output gains."""
 
 import statistics
 
@@ -6,8 +6,8 @@ import numpy as np
 
 import exactline
 from exactline.runtime.budget import Budget
-from exactline.solvers.shifts.tuning import Tuner
-from exactline.solvers.steps.inquiry import about_a_plan, limits_of
+from exactline.solvers.shifts.staffing import Staffing
+from exactline.solvers.steps.inquiry import about_a_plan
 
 from common import options
 
@@ -30,6 +30,11 @@ for path in paths:
     )
 print(f"mean gap {statistics.fmean(gaps):.2%}")
 
+
+def balance(inquiry, budget, start):
+    return exactline.solve(line, inquiry.request, start=start, time_limit=budget.seconds)
+
+
 # Each worker's spread is drawn from 10% to 50%. Both plans are judged on fresh random numbers.
 for slots in (0, 1):
     gains = []
@@ -38,11 +43,9 @@ for slots in (0, 1):
         spreads = np.random.default_rng(0).uniform(0.1, 0.5, len(line.workers)).round(2).tolist()
         varying = {"spread": dict(zip(line.workers, spreads, strict=True)), "buffers": slots}
         inquiry = about_a_plan(line, None, varying)
-        limits = limits_of(inquiry.request, line.unit)
-        tuned = Tuner(inquiry.line, limits, slots, Budget(seconds=5, threads=2)).tuned(plan)
+        plan = exactline.solve(line, start=plan, time_limit=4).plan
+        tuned = Staffing(inquiry, Budget(seconds=30, threads=2), balance).steadiest(plan)
         before, after = (exactline.simulate(line, own, **varying).interval for own in (plan, tuned))
         gains.append(before / after - 1)
     shown = ", ".join(f"{gain:.1%}" for gain in gains)
-    print(
-        f"{slots} slots: tuning for 5 s gains {statistics.fmean(gains):.1%} ({shown})", flush=True
-    )
+    print(f"{slots} slots: the search gains {statistics.fmean(gains):.1%} ({shown})", flush=True)

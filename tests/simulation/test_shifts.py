@@ -87,17 +87,12 @@ def test_a_demand_that_only_fixed_times_meet_gets_advice():
     assert "give more buffers" in result.reason
 
 
-def test_tuning_spares_the_worker_who_varies():
-    from exactline.problems.checker import Limits, with_loads
-    from exactline.runtime.budget import Budget
-    from exactline.solvers.shifts.tuning import Tuner
-    from exactline.solvers.steps.inquiry import about_a_plan
-
-    line = exactline.Line([[5, 5, 5]] * 4, workers=["Ana", "Bo", "Cy"])
-    worked = about_a_plan(line, None, {"spread": "Ana=90%", "on_time": "50%"}).line
-    plan = exactline.solve(line, stations=2, absent="Cy").plan
-    tuned = Tuner(worked, Limits(), 0, Budget(seconds=1)).tuned(with_loads(worked, plan))
-    assert {s.workers for s in tuned.stations if s.tasks} == {("Bo",), ("Cy",)}
+def test_the_search_spares_the_worker_who_varies():
+    """With fixed times, Ana is the quickest."""
+    line = exactline.Line([[4.9, 5, 5]] * 4, workers=["Ana", "Bo", "Cy"], unit="s")
+    result = exactline.solve(line, demand="2850/8h", spread="Ana=90%", confidence="90%")
+    assert {s.workers for s in result.plan.stations if s.tasks} == {("Bo",), ("Cy",)}
+    assert result.plan.cycle_time == 10
 
 
 def test_the_command_reports_the_simulation(cli, tmp_path):

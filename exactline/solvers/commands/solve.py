@@ -120,14 +120,13 @@ def _with_simulation(inquiry: Inquiry, budget: Budget, run: _Run) -> Result[Plan
     tell = run.on_progress
     stepwise = replace(
         run,
-        start=None,
         no_polish=False,
         on_progress=tell and (lambda step: tell(replace(step, status="unknown"))),
     )
     staffing = Staffing(
         inquiry,
         budget,
-        lambda asked, share: stepwise.balance(replace(inquiry, request=asked), share),
+        lambda asked, share, start: replace(stepwise, start=start).balance(asked, share),
     )
     result = staffing.result(None if run.start is None else _valid_start(inquiry, run.start))
     return with_moves(result, inquiry.line, inquiry.request.keep)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactline.formats.files import read, read_workspace
 from exactline.formats.saving import require_writable, save
@@ -33,14 +33,13 @@ from exactline.problems.simulation import Simulation
 from exactline.problems.times import as_number
 from exactline.problems.units import parse_amount
 from exactline.problems.values import whole_option
-from exactline.solvers.commands.advise import Advice, advise
 from exactline.solvers.commands.check import review
-from exactline.solvers.commands.rebalance import rebalance
-from exactline.solvers.commands.schedule import schedule
-from exactline.solvers.commands.simulate import simulate
-from exactline.solvers.commands.solve import solve
 from exactline.solvers.steps.inquiry import about_a_plan, about_a_rotation
-from exactline.solvers.steps.job import Callback
+
+# The solvers take a second to import, so each method imports its own. A library opens without them.
+if TYPE_CHECKING:
+    from exactline.solvers.commands.advise import Advice
+    from exactline.solvers.steps.job import Callback
 
 _FEW_MOVES = 5
 _KEPT_AS_TEXT = ("stations", "cycle_time", "demand")
@@ -189,7 +188,7 @@ class Workspace:
         return replace(found, status="unknown", violations=(fault, *found.violations), details={})
 
     def solve(
-        self, few_moves: bool | None = None, on_progress: Callback | None = None
+        self, few_moves: bool | None = None, on_progress: "Callback | None" = None
     ) -> Result[Any]:
         """Balance, rotate or schedule, as the problem and the options have it.
 
@@ -201,6 +200,9 @@ class Workspace:
                 leaves the limit out.
             on_progress: As for `solve`.
         """
+        from exactline.solvers.commands.schedule import schedule
+        from exactline.solvers.commands.solve import solve
+
         run = solve if isinstance(self.problem, Line) else schedule
         search = partial(run, self._asking(few_moves), on_progress=on_progress, **self._search())
         if self.plan is not None:
@@ -208,8 +210,10 @@ class Workspace:
                 return search(start=self.plan)
         return search()
 
-    def rebalance(self, on_progress: Callback | None = None) -> Rebalancing:
+    def rebalance(self, on_progress: "Callback | None" = None) -> Rebalancing:
         """Find the best cycle time for each number of moves away from today's plan."""
+        from exactline.solvers.commands.rebalance import rebalance
+
         today = HERE if self.today is None else self.today
         options = self._search()
         options["keep_order"] = bool(self.options.get("keep_order"))
@@ -217,6 +221,8 @@ class Workspace:
 
     def simulate(self, place_buffers: int | str | None = None) -> Simulation:
         """Run the plan on an unpaced line, with the options' buffers or with so many placed."""
+        from exactline.solvers.commands.simulate import simulate
+
         if self.plan is None:
             raise InputError("there is no plan yet; solve first")
         slots = (
@@ -224,8 +230,10 @@ class Workspace:
         )
         return simulate(self._asking(few_moves=False), self.plan, place_buffers=slots)
 
-    def advise(self) -> Advice:
+    def advise(self) -> "Advice":
         """Find what each absence costs, and which training helps most."""
+        from exactline.solvers.commands.advise import advise
+
         return advise(self._asking(), **self._search())
 
     def _search(self) -> dict[str, Any]:

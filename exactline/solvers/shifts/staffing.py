@@ -1,32 +1,38 @@
 """`--confidence`: the fewest workers whose simulated line meets a demand often enough.
 
-Each round balances the line for fixed times within a takt, tunes that plan on simulated output, and judges it
-on fresh random numbers. If it falls short, the next takt is tighter, and so takes more workers.
+Each round balances the line for fixed times within a takt, and again with a margin for variation at each station.
+The plan that makes most in simulation is judged on fresh random numbers. If it falls short, the next takt is
+tighter, and so takes more workers.
 """
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
+from exactline.problems.checker import check_plan, with_loads
+from exactline.problems.errors import InputError
 from exactline.problems.messages import Message
 from exactline.problems.plan import Plan
-from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.shares import parse_buffers, parse_share
 from exactline.problems.simulation import Simulation
+from exactline.problems.variation import as_worked
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 from exactline.solvers.shifts.study import Study
-from exactline.solvers.shifts.tuning import Tuner
 from exactline.solvers.steps.inquiry import Inquiry, limits_of
 
-Balance = Callable[[Request, Budget], Result[Plan]]
-"""Answers a request for fixed times."""
+Balance = Callable[[Inquiry, Budget, Plan | None], Result[Plan]]
+"""Answers a request without simulating, from a plan to start with."""
 
-_BALANCING_SHARE, _TUNING_SHARE = 0.2, 0.3
+_BALANCING_SHARE, _MARGIN_SHARE = 0.2, 0.15
 """Of the budget that is left, for each round."""
 _WITHIN_REACH = 1.08
-"""A plan that falls shorter of the demand is not worth tuning."""
+"""A plan that falls shorter of the demand is not worth steadying."""
+_ON_TIME_LEVELS = ("70%", "85%")
+"""Wide margins pay where there are no buffers, and narrow ones or none where there are."""
 _JUDGING_SECONDS = 30
 """A result needs its simulation, also when the time limit has passed."""
 _LEAST_STEP = Fraction(999, 1000)
@@ -36,6 +42,10 @@ def simulated(inquiry: Inquiry, plan: Plan, budget: Budget) -> Simulation:
     budget = replace(budget, seconds=_JUDGING_SECONDS, work=float("inf"), threads=1)
     study = Study(inquiry.line, plan, inquiry.request, budget)
     return study.carry_out(parse_buffers(inquiry.request.buffers, len(study.stations)))
+
+
+def _busy_stations(plan: Plan) -> int:
+    return sum(bool(station.tasks) for station in plan.stations)
 
 
 class Staffing:
@@ -95,23 +105,41 @@ class Staffing:
 
     def _balanced(self, takt: Fraction) -> Result[Plan]:
         asked = replace(self.inquiry.request, confidence=None, buffers=None, demand=None)
-        found = self.balance(replace(asked, cycle_time=takt), self._budget(_BALANCING_SHARE))
+        inquiry = replace(self.inquiry, request=replace(asked, cycle_time=takt))
+        found = self.balance(inquiry, self._budget(_BALANCING_SHARE), None)
         self.clock.interrupted |= found.interrupted
         return found
 
     def _judged(self, plan: Plan) -> tuple[Plan, Simulation]:
-        """Judging draws other random numbers than tuning does."""
-        line, request = self.inquiry.line, self.inquiry.request
         found = simulated(self.inquiry, plan, self.clock.budget)
-        if found.interval > _WITHIN_REACH * self.takt:
+        if found.interval > _WITHIN_REACH * self.takt or self._is_enough(found):
             return plan, found
-        tuner = Tuner(
-            line, limits_of(request, line.unit), request.buffers, self._budget(_TUNING_SHARE)
-        )
-        tuned = tuner.tuned(plan)
-        self.clock.interrupted |= tuner.context.interrupted
-        again = simulated(self.inquiry, tuned, self.clock.budget)
-        return (tuned, again) if again.interval < found.interval else (plan, found)
+        plan = self.steadiest(plan)
+        return plan, simulated(self.inquiry, plan, self.clock.budget)
+
+    def steadiest(self, plan: Plan) -> Plan:
+        """Give the plan with as many workers that makes most, on other random numbers than judge it."""
+        line, request, plans = self.inquiry.line, self.inquiry.request, [plan]
+        aim = {"demand": None, "cycle_time": None, "stations": plan.busy_workers}
+        unsimulated: dict[str, Any] = {"confidence": None, "buffers": None, **aim}
+        for level in _ON_TIME_LEVELS if plan.busy_workers == _busy_stations(plan) else ():
+            asked = replace(request, **unsimulated, on_time=level, max_parallel=None)
+            with contextlib.suppress(InputError):  # The method or the times allow no margins.
+                # The line has its allowance already.
+                inquiry = replace(
+                    self.inquiry,
+                    line=as_worked(line, replace(asked, allowance=None)),
+                    request=asked,
+                )
+                found = self.balance(inquiry, self._budget(_MARGIN_SHARE), plan.without_loads())
+                self.clock.interrupted |= found.interrupted
+                plans += [found.plan.without_loads()] if found.plan else []
+            if self.clock.interrupted:
+                break
+        limits = limits_of(request, line.unit)
+        valid = [with_loads(line, own) for own in plans if check_plan(line, own, limits)]
+        choosing = replace(self.clock.budget, seed=self.clock.budget.seed ^ 1)
+        return min(valid, key=lambda own: simulated(self.inquiry, own, choosing).interval)
 
     def _chance(self, found: Simulation) -> float:
         """A shift that is too long for the run to hold several makes as good as its mean."""
