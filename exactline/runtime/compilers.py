@@ -18,6 +18,8 @@ from exactline.runtime.budget import usable_cores
 
 _DRILLS_MODULE = "exactline.solvers.commands.drills"
 _IS_COMPILER = "EXACTLINE_IS_COMPILER"
+_QUIET = {"NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING": "1"}
+"""numba makes thousands of errors while it infers types, and would colour each."""
 _MOST_PROCESSES = 8
 """Each takes up to about a gigabyte."""
 
@@ -71,7 +73,7 @@ def _start(drill: str) -> subprocess.Popen[bytes]:
     paths = os.pathsep.join(filter(None, sys.path))
     return subprocess.Popen(
         [sys.executable, "-P", "-m", _DRILLS_MODULE, drill],
-        env=os.environ | {_IS_COMPILER: "1", "PYTHONPATH": paths},
+        env=os.environ | _QUIET | {_IS_COMPILER: "1", "PYTHONPATH": paths},
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

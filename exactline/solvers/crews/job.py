@@ -29,9 +29,11 @@ from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.station_limits import strain_steps
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE, today_stations, with_moves
-from exactline.solvers.steps.stopgap import Stopgap, once_done
+from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap, once_done
 
 _SEARCH_DRILLS = ("crew branching", "crew prices")
+_SMALL_TASKS, _SMALL_MODEL_SECONDS = 30, 12
+"""With all threads, CP-SAT often proves so small a line before its kernels would be compiled."""
 
 
 class CrewJob(Job[Plan]):
@@ -155,7 +157,10 @@ class CrewJob(Job[Plan]):
             model = clock.load("exactline.solvers.crews.model")
             twin.quick_bounds()
             if not (twin.context.stopped or model.refuses(twin.context)):
-                yield next(model.improve(twin.context, "cpsat", 1, is_alone=False), 0)
+                is_small = len(self.given.tasks) <= _SMALL_TASKS
+                threads = self.context.budget.threads if is_small else 1
+                seconds = _SMALL_MODEL_SECONDS if is_small else MODEL_SECONDS
+                yield from model.improve(twin.context, "cpsat", threads, False, until=seconds)
 
         def search() -> Steps:
             auto, exact = (

@@ -40,9 +40,15 @@ def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
     return [Strand(improve(context, parameters.backend, context.budget.threads, is_alone=True))]
 
 
-def improve(context: CrewContext, backend: Backend, threads: int, is_alone: bool) -> Steps:
-    """Ask for a faster plan until there is none. Beside other searches, take ever longer turns."""
-    seconds = math.inf if is_alone or context.budget.threads > 1 else _FIRST_TURN
+def improve(
+    context: CrewContext, backend: Backend, threads: int, is_alone: bool, until: float = math.inf
+) -> Steps:
+    """Ask for a faster plan until there is none. Beside other searches, take ever longer turns.
+
+    It ends once the context's clock has reached `until`.
+    """
+    takes_turns = not is_alone and context.budget.threads == 1 and math.isinf(until)
+    seconds = _FIRST_TURN if takes_turns else math.inf
     if is_alone:
         yield from beam.first_plan(context.serial)
     try:
@@ -50,7 +56,7 @@ def improve(context: CrewContext, backend: Backend, threads: int, is_alone: bool
         model = CrewModel(Program(lambda: context.stopped), context.crew_line, backend, cycle_times)
     except StoppedError:
         return
-    while not context.stopped:
+    while not context.stopped and (left := until - context.seconds) > 0:
         cutoff, seen = context.objective, list[CrewAssignment]()
         if context.best:
             model.demand_faster_than(cutoff)
@@ -65,7 +71,7 @@ def improve(context: CrewContext, backend: Backend, threads: int, is_alone: bool
             proven = cutoff if bound == np.inf else min(model.proven(max(bound, 0)), cutoff)
             context.raise_bound(min(proven, context.objective))
 
-        session = session_for(context, found, proved, seconds=seconds, threads=threads)
+        session = session_for(context, found, proved, seconds=min(seconds, left), threads=threads)
         yield session.solve(model.program, backend).spent
         for plan in seen:
             model.program.clause(model.period.bottleneck_changes(plan))

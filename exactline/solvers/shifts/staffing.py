@@ -1,8 +1,8 @@
 """`--confidence`: the fewest workers whose simulated line meets a demand often enough.
 
-Each round balances the line for fixed times within a takt, and again with a margin for variation at each station.
-The plan that makes most in simulation is judged on fresh random numbers. If it falls short, the next takt is
-tighter, and so takes more workers.
+Each round balances the line for fixed times within a takt, and again with a margin at each station. The plan
+that makes most in simulation is judged on fresh random numbers. If it falls short, the next takt is tighter,
+and so takes more workers.
 """
 
 import contextlib
@@ -16,7 +16,7 @@ from exactline.problems.errors import InputError
 from exactline.problems.messages import Message
 from exactline.problems.plan import Plan
 from exactline.problems.result import Result
-from exactline.problems.shares import parse_buffers, parse_share
+from exactline.problems.shares import parse_buffers, parse_share, parse_spreads
 from exactline.problems.simulation import Simulation
 from exactline.problems.variation import as_worked
 from exactline.runtime.budget import Budget
@@ -30,7 +30,7 @@ Balance = Callable[[Inquiry, Budget, Plan | None], Result[Plan]]
 _BALANCING_SHARE, _MARGIN_SHARE = 0.2, 0.15
 """Of the budget that is left, for each round."""
 _WITHIN_REACH = 1.08
-"""A plan that falls shorter of the demand is not worth steadying."""
+"""A plan that falls shorter of the demand is not worth steadying, unless some workers vary more."""
 _ON_TIME_LEVELS = ("70%", "85%")
 """Wide margins pay where there are no buffers, and narrow ones or none where there are."""
 _JUDGING_SECONDS = 30
@@ -112,7 +112,9 @@ class Staffing:
 
     def _judged(self, plan: Plan) -> tuple[Plan, Simulation]:
         found = simulated(self.inquiry, plan, self.clock.budget)
-        if found.interval > _WITHIN_REACH * self.takt or self._is_enough(found):
+        workers_differ = any(parse_spreads(self.inquiry.request.spread))
+        is_in_reach = workers_differ or found.interval <= _WITHIN_REACH * self.takt
+        if self._is_enough(found) or not is_in_reach:
             return plan, found
         plan = self.steadiest(plan)
         return plan, simulated(self.inquiry, plan, self.clock.budget)
