@@ -28,7 +28,7 @@ plugins:
 nav:
   - index.md
   - Tutorials: [tutorial-planner.md, tutorial-researcher.md]
-  - Planning: [lines.md, rebalancing.md, workspace.md, plant.md, variation.md, files.md, rotation.md, flowshops.md]
+  - Planning: [lines.md, rebalancing.md, workspace.md, plant.md, variation.md, files.md, rotation.md, flowshops.md, machines.md]
   - Research: [methods.md, parameters.md, proofs.md, models.md, experiments.md, results.md]
   - Python: [python.md, reference.md]
   - architecture.md

@@ -56,6 +56,12 @@ def test_a_line_and_a_shop_of_format_3():
     assert exactline.schedule(shop).objective == 20
 
 
+def test_variation_in_format_3():
+    line = exactline.read(STORED / "varying.json")
+    assert (line.task_spreads, line.spread) == ((None, 0.3, None), ("20%", "Ana=40%"))
+    assert (line.allowance, line.availability) == ("10%", "85%")
+
+
 def test_a_remembered_answer_of_format_1(read, monkeypatch):
     monkeypatch.setenv("EXACTLINE_HOME", str(STORED / "home"))
     assert read("Operation,SMV\na,1\nb,2\n").arcs == ((0, 1),)

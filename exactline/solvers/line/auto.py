@@ -39,10 +39,10 @@ _PATIENCE, _WIDE_GAP = 200 * SLICE, 0.25
 """After so much work, so wide a gap means that a proof is out of reach."""
 _FINE_TICKS, _WIDE_FINE_GAP = 2000, 0.012
 """In a cycle of so many ticks, the bound creeps up. A far narrower gap then means the same."""
-_FINE_ASCENT_SHARES, _FINE_ANNEALING_SHARES = (0.3, 1.0), (0.1, 1.5)
-"""On such a line, these never fade: while a proof is in reach, and while it is not."""
-_STALLED_SHARE = 0.3
-"""What is then left of the proof's share."""
+_FINE_ASCENT_SHARES = (0.2, 1.0)
+"""On such a line, the ascent never fades: its share while a proof is in reach, and while it is not."""
+_STALLED_SHARE, _STALLED_ANNEALING_SHARE = 0.3, 1.5
+"""What is then left of the proof's share, and what a second annealer gets."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
         """Whether a proof is hopeless for now, or needs the very best plan first."""
         gap = 1 - context.bound / (context.objective + 1)
         is_wide = context.work > _PATIENCE and gap > _WIDE_GAP
-        return any(prover.capped[:threads]) or is_wide or is_fine()
+        return any(prover.capped[:threads]) or is_wide or is_stalled()
 
     found = [
         Strand(
@@ -117,8 +117,8 @@ def searches(context: LineContext, parameters: Parameters, ascent: float = 0) ->
             Strand(climb, lambda: _FINE_ASCENT_SHARES[is_stalled()], ready=is_fine),
             Strand(
                 _helping(context, 1),
-                lambda: _FINE_ANNEALING_SHARES[is_stalled()],
-                ready=lambda: is_fine() and context.seconds >= earliest,
+                lambda: _STALLED_ANNEALING_SHARE if is_stalled() else _CAPPED_SHARE / 10,
+                ready=lambda: is_stalled() and context.seconds >= earliest,
             ),
         ]
     if network.kinds == 1:
