@@ -175,6 +175,6 @@ def test_a_file_that_is_open_is_refused_before_the_search(held_open):
 def test_a_result_for_a_file_that_was_opened_meanwhile_gets_another_name(
     held_open, workshop, capsys
 ):
-    assert not save_all([held_open], workshop, exactline.solve(workshop))
+    assert not save_all([held_open], workshop, exactline.solve(workshop), None)
     assert "plan-2.xlsx instead" in capsys.readouterr().err
     assert exactline.check(workshop, held_open.with_name("plan-2.xlsx"))
