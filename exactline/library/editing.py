@@ -63,6 +63,8 @@ def with_cells(record: Record, grid: str, cells: Sequence[Cell]) -> Record:
     if grid not in grids.grid_names(record):
         raise InputError("there is no such grid")
     editor = _Editor(record, grid)
+    # A pasted block may end in empty columns.
+    cells = [cell for cell in cells if cell[1] < len(editor.columns) or cell[2].strip()]
     try:
         line = edited(record.line, lambda data: editor.apply(data, cells))
     except TaskError as error:

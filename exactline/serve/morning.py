@@ -4,21 +4,14 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from exactline import InputError, Plan, Rebalancing, Result, Workspace
+from exactline import InputError, Plan, Rebalancing
 from exactline.library.fitting import NO_RENAMES
 from exactline.library.record import Day, Record
 from exactline.library.store import now, plan_from, plan_text
+from exactline.serve.checking import checked, on_the_floor
 from exactline.serve.desk import Desk
 
 _USUAL_SECONDS = 6
-
-
-def on_the_floor(work: Workspace) -> Result[Any]:
-    """Check a plan for the floor. One that misses the demand is still a plan to work by."""
-    faults = work.with_options(demand=None, cycle_time=None).review().violations
-    return replace(
-        work.review(), violations=faults, status="unknown" if faults else "feasible", details={}
-    )
 
 
 def set_present(desk: Desk, away: list[str] | None = None, staff: str | None = None) -> None:
@@ -63,9 +56,9 @@ def _with_today(record: Record, plan: Plan, before: Any) -> Record:
     if record.usual is None:
         record = replace(record, usual=before or plan, in_force=record.current)
     record = replace(record, today=plan.without_loads(), before=before)
-    checked = record.floor.review()
+    review = checked(record.floor)
     day = Day(
-        now(), record.away, checked.objective, len(checked.moves or ()), json.dumps(plan_text(plan))
+        now(), record.away, review.objective, len(review.moves or ()), json.dumps(plan_text(plan))
     )
     # A search that stayed close to today's plan was about the old one.
     scenarios = tuple(

@@ -6,8 +6,8 @@ from typing import Any
 
 import exactline
 from exactline import InputError, Line, Plan, Rebalancing
+from exactline.serve.checking import on_the_floor
 from exactline.serve.desk import Desk
-from exactline.serve.morning import on_the_floor
 from exactline.serve.office import Office
 
 _RESULTS = ("json", "csv", "xlsx", "html", "png", "svg")
@@ -71,6 +71,8 @@ def _of_today(desk: Desk, path: Path) -> None:
     if floor.plan is None or path.name not in (*layouts, "changes.html"):
         raise InputError("there is no such output yet")
     found: Any = on_the_floor(floor)
+    if found.violations:
+        raise InputError("today's plan does not work as it stands; find and accept another first")
     if path.name == "changes.html":
         found = Rebalancing((), None, False, found, floor.today or Plan(()))
     exactline.write(

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import exactline
-from exactline import InputError, Line, Plan, Result, Workspace
+from exactline import Line, Plan, Workspace
 from exactline.library import grids
 from exactline.library.record import Record
 from exactline.serve import words
 from exactline.serve.chart import plan_view, task_labels
+from exactline.serve.checking import checked, on_the_floor
 from exactline.serve.desk import Desk
-from exactline.serve.morning import on_the_floor
 from exactline.serve.office import Office
 from exactline.serve.source import SETTINGS, Source
 
@@ -68,7 +68,7 @@ def _planning(desk: Desk) -> dict[str, Any]:
         name: value for name, value in result.items() if name not in _SHOWN_ELSEWHERE
     }
     line = work.line if isinstance(work.problem, Line) else None
-    plan = plan_view(line, _review(work)) if work.plan else None
+    plan = plan_view(line, checked(work)) if work.plan else None
     if plan and (gain := (result or {}).get("today", {}).get("gain")) is not None:
         plan["figures"]["Output against the sheet's plan"] = f"{gain:+.1%}"
     assumptions = (line or work.problem).assumptions
@@ -93,15 +93,6 @@ def _planning(desk: Desk) -> dict[str, Any]:
     }
 
 
-def _review(work: Workspace) -> Result[Any]:
-    """Options that are not yet a whole request must not keep the plan from being shown."""
-    try:
-        return work.review()
-    except InputError as error:
-        bare = replace(work, options={}).review()
-        return replace(bare, violations=(error.message.for_page(), *bare.violations), details={})
-
-
 def _scenario(record: Record, place: int, shown: Workspace, plan: Any) -> dict[str, Any]:
     """Give a scenario's figures, and the moves that lead to it from the one that is `shown`."""
     scenario, moves = record.scenarios[place], None
@@ -110,7 +101,7 @@ def _scenario(record: Record, place: int, shown: Workspace, plan: Any) -> dict[s
             record.fit(scenario).work,
             shown.plan if isinstance(shown.plan, Plan) else None,
         )
-        plan = work.plan and _review(replace(work, today=None)).to_dict()
+        plan = work.plan and checked(replace(work, today=None)).to_dict()
         if before and isinstance(work.plan, Plan):
             compared = exactline.review(work.problem, work.plan, today=before).to_dict()
             moves = words.moves(compared, task_labels(work.line), work.line.identical)

@@ -70,3 +70,8 @@ def test_a_standard_time_changes_everybodys_in_proportion():
     after = editing.with_cells(before, "tasks", [(0, 3, "40"), (0, 4, "40")])
     doubled = [time and 2 * time for time in before.line.times[0]]
     assert list(after.line.times[0]) == pytest.approx(doubled, abs=0.002)
+
+
+def test_a_block_may_end_in_empty_columns():
+    after = editing.with_cells(record(), "people", [(0, 0, "Zoe"), (0, 7, "")])
+    assert after.line.workers[0] == "Zoe"

@@ -3,6 +3,8 @@
 import json
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -70,3 +72,14 @@ def test_a_stored_library_of_format_1_opens_whole(tmp_path):
     record = library.store.load(line["id"])
     assert (record.away, record.floor.review().violations) == (("Femi",), ())
     assert [own["name"] for own in library.store.listing(deleted=True)] == ["Stool"]
+
+
+def test_a_line_opens_without_the_solvers(tmp_path):
+    Library(tmp_path).add("Lamp", exactline.example("workshop"))
+    program = "import sys, exactline, exactline.serve.server\n"
+    program += "form = exactline.Library(sys.argv[1]).open('Lamp').form()\n"
+    program += "print('time_limit' in form, 'numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program, tmp_path]).split() == [
+        b"True",
+        b"False",
+    ]

@@ -132,3 +132,17 @@ def test_solving_again_never_gives_a_worse_plan(send, hard_line, tmp_path):
     send("/api/set_options", {"options": {"time_limit": "0.01"}})
     send("/api/solve", {})
     assert state_after(send)["result"]["objective"] <= plan.cycle_time
+
+
+def test_today_shows_a_plan_that_the_options_or_the_data_no_longer_fit(send):
+    send("/api/open_example", {"name": "workshop"})
+    send("/api/solve", {})
+    state_after(send)
+    send("/api/make_usual", {})
+    for action, values, cause in (
+        ("set_options", {"options": {"on_time": "90%"}}, "how far times vary"),
+        ("remove_rows", {"grid": "people", "rows": [0]}, "unknown worker"),
+    ):
+        state = json.loads(send(f"/api/{action}?place=today", values).text)
+        assert any(cause in text for text in state["plan"]["violations"])
+        assert "does not work as it stands" in send("/output/changes.html").text

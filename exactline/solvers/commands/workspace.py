@@ -12,6 +12,7 @@ from exactline.formats.files import read, read_workspace
 from exactline.formats.saving import require_writable, save
 from exactline.formats.tables.options import HERE
 from exactline.formats.workspace_json import SAVED_FIELDS, format_workspace
+from exactline.problems import search_settings  # noqa: F401 (it declares the field time_limit)
 from exactline.problems.choices import Rebalancing
 from exactline.problems.errors import InputError, counted
 from exactline.problems.fields import FIELDS
