@@ -1,3 +1,4 @@
+import compileall
 import os
 import re
 import shutil
@@ -28,6 +29,9 @@ def refused(words):
 def pytest_configure(config):
     """Compile once, on all cores, before the workers start. Otherwise each would wait for the other."""
     if not hasattr(config, "workerinput") and getattr(config.option, "numprocesses", None):
+        # Under PYTHONDONTWRITEBYTECODE, each command that a test starts would compile the source again.
+        for folder in ("exactline", "heuristics", "instances", "models"):
+            compileall.compile_dir(Path(__file__).parents[1] / folder, quiet=1)
         exactline.prepare()
 
 
