@@ -14,9 +14,10 @@ from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import bit_count, has, lowest, members
 from exactline.search.cuts import Cuts, demand
-from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
+from exactline.search.knapsack import fill, most
 from exactline.search.margins import margin_growth
-from exactline.search.network import BACK, FRONT, Graph, Staff, count
+from exactline.search.network import BACK, FRONT, NEVER, Graph, Staff, count
+from exactline.search.price_tables import Table, make_tables
 from exactline.search.recent_loads import RecentLoads, make_recent_loads, put, take_dearest
 
 TOTAL = 1 << 26
@@ -26,14 +27,9 @@ TOTAL = 1 << 26
 _DEFLECTION = 0.75
 _AIM = 0.015
 """Steps aim this far below a slack of 0, as a share of TOTAL."""
-RECENT_STEPS = 5
+RECENT_STEPS = 10
 """Price steps that look at recent loads alone, between two full searches."""
-_RECENT_LOADS = 20
-_SEARCH_STEPS = 100_000
-_TABLE_CELLS, _MOST_CELLS, _USUAL_LOAD = 64, 1024, 5
-"""Each task loses up to a cell by rounding, so a load of more tasks than usual needs a finer table."""
-_TABLE_REACH = 2
-"""The table covers the best tasks up to this many cycle times. The rest are bounded linearly."""
+_RECENT_LOADS = 32
 
 
 class SimpleLimits(NamedTuple):
@@ -63,7 +59,9 @@ def simple_limits(graph: Graph) -> SimpleLimits:
 class Pricing(NamedTuple):
     """Working space for finding dearest loads and tuning prices."""
 
-    sack: Knapsack
+    capacity: int
+    tables: tuple[Table, Table]
+    """If neither finds the dearest load within its steps, a table's own bound stands in for it."""
     recent: RecentLoads
     prices: Ints
     """The prices at hand: 0 for the tasks that are gone, and for one more that pads the recent loads."""
@@ -83,38 +81,31 @@ class Pricing(NamedTuple):
     gradient: Floats
     current: Floats
     work: Ints
-    steps: int
-    """After this many on one worker, the knapsack table's bound stands in for their load."""
     limits: SimpleLimits
-
-
-def table_cells(tasks: int, stations: int) -> int:
-    fineness = max(tasks / stations / _USUAL_LOAD, 1) ** 3 if stations > 1 else 1
-    return min(int(_TABLE_CELLS * fineness), _MOST_CELLS)
 
 
 def make_pricing(graph: Graph, kinds: int, cycle_time: int, stations: int = 0) -> Pricing:
     """Allocate for so many kinds. A usual load is 1 / `stations` of the tasks, or 1 / `kinds`."""
     (_, tasks, words), stations = graph.beyond.shape, stations or kinds
-    sack = make_knapsack(tasks, cycle_time, table_cells(tasks, stations))
+    tables = make_tables(tasks, kinds, stations, cycle_time)
     recent = make_recent_loads(tasks, kinds, stations, _RECENT_LOADS)
     ranked, dearest = np.zeros((2, kinds, tasks + 1), np.int64)
     density, direction, gradient, current = np.zeros((4, tasks + 1))
     shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 5), 1)
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
     return Pricing(
-        sack, recent, prices, ranked, dearest, density, rank, hulls, frames,
-        np.zeros(tasks + 2), direction, gradient, current, work, _SEARCH_STEPS, simple_limits(graph),
+        cycle_time, tables, recent, prices, ranked, dearest, density, rank, hulls, frames,
+        np.zeros(tasks + 2), direction, gradient, current, work, simple_limits(graph),
     )  # fmt: skip
 
 
 @helper
-def _rank(pricing: Pricing, times: Ints, prices: Ints, ranked: Ints) -> int:
+def _rank(pricing: Pricing, table: Table, times: Ints, ranked: Ints) -> int:
     """Sort a worker's tasks by price for time, and fill the table for the first, which it counts.
 
     The order changes little from one price step to the next, so insertion sort is the fastest.
     """
-    sack, density, items = pricing.sack, pricing.density, ranked[-1]
+    sack, prices, density, items = table.sack, pricing.prices, pricing.density, ranked[-1]
     for item in range(items):
         task = ranked[item]
         own = prices[task] / times[task] if times[task] > 0 else np.inf if prices[task] else 0.0
@@ -126,7 +117,7 @@ def _rank(pricing: Pricing, times: Ints, prices: Ints, ranked: Ints) -> int:
     for item in range(items):
         task = ranked[item]
         pricing.rank[task] = item
-        if time <= _TABLE_REACH * sack.capacity:
+        if time <= table.reach:
             sack.times[item], sack.values[item] = times[task], prices[task]
             time += times[task]
             rows += 1
@@ -140,24 +131,48 @@ def top_price(
 ) -> int:
     """Bound the price of a worker's convex loads, exactly if the steps allow and it is above `best`.
 
+    The worker's `column` is that in the limits.
+    """
+    top = NEVER
+    for table in pricing.tables:
+        if table.steps > 0:
+            best, is_whole = _search(pricing, table, graph, column, times, ranked, dearest, best)
+            if is_whole:
+                return best
+            top = most(table.sack, 0, pricing.capacity)
+    return max(top, best)
+
+
+@inline
+def _search(
+    pricing: Pricing,
+    table: Table,
+    graph: Graph,
+    column: int,
+    times: Ints,
+    ranked: Ints,
+    dearest: Ints,
+    best: int,
+) -> tuple[int, bool]:
+    """Look for loads dearer than `best`. Give the highest price, and whether the steps were enough.
+
     The tasks with the best price for time are decided first. Taking one takes all tasks between it
-    and the load along, so the conflicts that the table cannot see show up near the root. The worker's
-    `column` is that in the limits.
+    and the load along, so the conflicts that the table cannot see show up near the root.
     """
     beyond, variances = graph.beyond, graph.limits.variances[column]
-    sack, hulls, frames, words = pricing.sack, pricing.hulls, pricing.frames, beyond.shape[2]
+    sack, hulls, frames, words = table.sack, pricing.hulls, pricing.frames, beyond.shape[2]
     prices = pricing.prices
-    rows = _rank(pricing, times, prices, ranked)
+    rows = _rank(pricing, table, times, ranked)
     depth = item = value = steps = 0
     limits = pricing.limits
     room, machines, spare = sack.capacity, 0, limits.cap
-    while steps < pricing.steps:
+    while steps < table.steps:
         steps += 1
         reach = most(sack, item, room) if item < rows else int(pricing.density[item] * room) + 1
         if value + reach <= best or item == ranked[-1]:
             if depth == 0:
                 pricing.work[0] += steps
-                return best
+                return best, True
             depth -= 1
             item, room, value = frames[depth, 0] + 1, frames[depth, 1], frames[depth, 2]
             machines, spare = frames[depth, 3], frames[depth, 4]
@@ -165,11 +180,13 @@ def top_price(
         task = ranked[item]
         item += 1
         rest, gain = room - times[task], prices[task]
-        if rest < 0 or has(hulls[depth, 0], task):
+        needed, lighter = machines | limits.machines[task], spare - limits.weights[task]
+        if rest < 0 or lighter < 0 or has(hulls[depth, 0], task):
+            continue
+        if needed != machines and bit_count(needed) > limits.most_machines:
             continue
         if item <= rows and value + gain + most(sack, item, rest) <= best:
             continue
-        needed, lighter = machines | limits.machines[task], spare - limits.weights[task]
         variance = pricing.variance[depth] + variances[task] if len(variances) else 0.0
         for word in range(words):
             load = hulls[depth, 0, word] | (task >> 6 == word) << (task & 63)
@@ -198,7 +215,7 @@ def top_price(
         if value > best:
             best, dearest[-1] = value, members(hulls[depth, 0], dearest)
     pricing.work[0] += steps
-    return max(most(sack, 0, sack.capacity), best)
+    return best, False
 
 
 @helper
@@ -219,7 +236,7 @@ def list_fitting(pricing: Pricing, times: Ints, tasks: Ints, ranked: Ints) -> No
     fitting = 0
     for task in tasks:
         ranked[fitting] = task
-        fitting += times[task] <= pricing.sack.capacity
+        fitting += times[task] <= pricing.capacity
     ranked[-1] = fitting
     pricing.work[0] += len(tasks) + fitting * fitting // 8
 

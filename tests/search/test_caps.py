@@ -5,7 +5,7 @@ import pytest
 
 import exactline
 from exactline.problems.question import Trial
-from exactline.search import prices
+from exactline.search import price_tables, prices
 from exactline.search.beam import beam
 from exactline.search.beam.scoring import plain
 from exactline.search.exact import exact
@@ -54,10 +54,24 @@ def test_a_capped_state_leaves_no_state_above_it_dead(cases, cap):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("_SEARCH_STEPS", 2), ("_TABLE_CELLS", 2), ("_RECENT_LOADS", 1)]
+    "caps",
+    [
+        {"_FINE_STEPS": 2},
+        {"_COARSE_CELLS": 2, "_QUICK_CELLS": 2, "_QUICK_STEPS": 2},
+        {
+            "_COARSE_CELLS": 2,
+            "_QUICK_CELLS": 2,
+            "_QUICK_STEPS": 2,
+            "_FINE_CELLS": 4,
+            "_FINE_STEPS": 4,
+        },
+        {"_COARSE_CELLS": 2, "_MOST_TASKS": 1, "_SEARCH_STEPS": 4},
+    ],
 )
-def test_a_capped_price_is_still_a_top_price(cases, monkeypatch, name, value):
-    monkeypatch.setattr(prices, name, value)
+def test_a_capped_price_is_still_a_top_price(cases, monkeypatch, caps):
+    monkeypatch.setattr(prices, "_RECENT_LOADS", 1)
+    for name, value in caps.items():
+        monkeypatch.setattr(price_tables, name, value)
     for network, trial in cases:
         prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
         assert outcome(prover, trial) == exact_kernel.FOUND

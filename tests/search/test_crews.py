@@ -13,7 +13,7 @@ from exactline.problems.line import with_rules
 from exactline.problems.question import ask
 from exactline.runtime.budget import Budget
 from exactline.runtime.kernels import kernel
-from exactline.search import prices
+from exactline.search import price_tables
 from exactline.search.crews import exact
 from exactline.search.crews.pace import keeps_pace, make_pace
 from exactline.search.crews.roster import share_blends
@@ -127,12 +127,15 @@ def test_close_to_today(seed):
     [
         (exact, "_CHILDREN", 1),
         (exact, "_STEPS", 3),
-        (prices, "_SEARCH_STEPS", 2),
-        (prices, "_TABLE_CELLS", 2),
+        (price_tables, "_QUICK_STEPS", 2),
+        (price_tables, "_COARSE_CELLS", 2),
+        (price_tables, "_FINE_CELLS", 2),
     ],
 )
 def test_a_capped_search_refutes_no_plan(monkeypatch, module, name, value):
     monkeypatch.setattr(module, name, value)
+    if module is price_tables:
+        monkeypatch.setattr(price_tables, "_SEARCH_STEPS", 4)
     for seed in range(25):
         line = random_line(seed, tasks=(6, 6), workers=(4, 4), impossible=0, top=40)
         trial = CrewTrial(least_cycle_time(line, 2, 4, 4) / line.tick, 4, strict=False)

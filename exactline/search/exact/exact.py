@@ -52,7 +52,7 @@ _ASCENT_WORK = 10 * SLICE
 
 @dataclass(frozen=True)
 class Parameters:
-    pricings: int = parameter(5, "Full searches for the dearest loads at each state.", 1, 100)
+    pricings: int = parameter(3, "Full searches for the dearest loads at each state.", 1, 100)
     step_length: float = parameter(0.18, "The length of a price step, in Polyak steps.", 0.001, 4)
 
 

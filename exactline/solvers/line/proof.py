@@ -26,7 +26,7 @@ from exactline.runtime.strands import SLICE, Steps, Strand, run_strands
 from exactline.search.exact.exact import MOST_PATIENCE, Parameters, Prover
 from exactline.search.exact.logbook import LOGBOOKS, Logbook
 from exactline.search.network import network_for
-from exactline.search.prices import table_cells
+from exactline.search.price_tables import table_cells
 from exactline.search.trials import SETUP_WORK, NoPlan, limited
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.steps.methods import Method
