@@ -73,6 +73,7 @@ class Job(ABC, Generic[PlanType]):
             self.start_from(plan_or_path(start))
         watch = self._watcher(method.name, on_progress)
         self.run(method, watch)
+        watch()  # Breaking ties may take all the time that is left.
         is_polished = (
             self.context.best is not None
             and not self.context.interrupted

@@ -190,3 +190,9 @@ def test_plans_may_be_given_as_paths_and_written_without_a_result(workshop, tmp_
     assert f"one unit every {best.objective}" in (tmp_path / "plan.html").read_text()
     with pytest.raises(InputError, match="not valid"):
         exactline.write(tmp_path / "plan.html", workshop, {"stations": []})
+
+
+def test_progress_hears_of_a_proof_before_ties_are_broken(workshop):
+    result = solve(workshop, cycle_time=100, on_progress=lambda found: found.status == "optimal")
+    assert (result.status, result.ties) == ("optimal", ())
+    assert solve(workshop, cycle_time=100).ties
