@@ -6,33 +6,13 @@ import io
 import logging
 import os
 import sys
+from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 import exactline
-from exactline.cli import (
-    advise,
-    bench,
-    bound,
-    check,
-    example,
-    export,
-    forget,
-    generate,
-    inspect,
-    library,
-    prepare,
-    rebalance,
-    rotate,
-    schedule,
-    serve,
-    simulate,
-    solve,
-    tune,
-    verify,
-)
 from exactline.formats.tables.options import Doubt
 from exactline.problems.errors import InputError
 from exactline.problems.messages import Message
@@ -57,38 +37,11 @@ class _Program(_BareFlags, TyperGroup):
     pass
 
 
-app = typer.Typer(cls=_Program, no_args_is_help=True, pretty_exceptions_enable=False)
-
-for command in (
-    serve.serve,
-    solve.solve,
-    rebalance.rebalance,
-    simulate.simulate,
-    bound.bound,
-    rotate.rotate,
-    advise.advise,
-    schedule.schedule,
-    check.check,
-    verify.verify,
-    inspect.inspect,
-    forget.forget,
-    export.export,
-    example.example,
-    generate.generate,
-    prepare.prepare,
-    bench.bench,
-    tune.tune,
-):
-    app.command(cls=_Command)(command)
-
-_library = typer.Typer(
-    cls=_Program,
-    no_args_is_help=True,
-    help="List, export, back up and restore the lines that serve keeps.",
-)
-for name, action in library.COMMANDS.items():
-    _library.command(name, cls=_Command)(action)  # type: ignore[type-var]
-app.add_typer(_library, name="library")
+_COMMANDS = (
+    "serve", "solve", "rebalance", "simulate", "bound", "rotate", "advise", "schedule", "check", "verify",
+    "inspect", "forget", "export", "example", "generate", "prepare", "bench", "tune",
+)  # fmt: skip
+"""Each is a function in the module of its name."""
 
 
 def _version(wanted: bool) -> None:
@@ -97,13 +50,34 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _about(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """Balance assembly lines whose workers differ. Try: exactline example workshop --solve"""
+
+
+def make_app(wanted: str | None = None) -> typer.Typer:
+    """Build the program. If one of its commands is wanted, the time for the others is saved."""
+    app = typer.Typer(cls=_Program, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_about)
+    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
+        app.command(cls=_Command)(getattr(import_module(f"exactline.cli.{name}"), name))
+    if wanted not in _COMMANDS:
+        about = "List, export, back up and restore the lines that serve keeps."
+        library = typer.Typer(cls=_Program, no_args_is_help=True, help=about)
+        for name, action in import_module("exactline.cli.library").COMMANDS.items():
+            library.command(name, cls=_Command)(action)
+        app.add_typer(library, name="library")
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """Give `app`, the whole program, to those who import it."""
+    if name != "app":
+        raise AttributeError(name)
+    return make_app()
 
 
 class _ToStandardError(logging.Handler):
@@ -122,7 +96,7 @@ def main() -> None:
     # Importing numba makes so many objects that collecting them would cost a tenth of a second.
     gc.set_threshold(200_000)
     try:
-        app(prog_name="exactline")
+        make_app(*sys.argv[1:2])(prog_name="exactline")
     except InputError as error:
         from exactline.report.terminal import say
 

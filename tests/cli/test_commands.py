@@ -96,7 +96,7 @@ def test_ctrl_c_prints_and_saves_the_best_plan(tmp_path, hard_line):
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys, exactline.cli.app; print({'numpy', 'numba', 'ortools'} & set(sys.modules))"
+    code = "from exactline.cli.app import app, sys; print({'numpy', 'numba', 'ortools'} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
         == "set()\n"
