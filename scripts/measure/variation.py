@@ -1,6 +1,7 @@
 """`--on-time` on the small and the everyday lines, and what choosing by simulated output gains."""
 
 import statistics
+from dataclasses import replace
 
 import numpy as np
 
@@ -42,7 +43,10 @@ for slots in (0, 1):
         line, plan = exactline.read(path), exactline.read_plan(path.with_suffix(".today.json"))
         spreads = np.random.default_rng(0).uniform(0.1, 0.5, len(line.workers)).round(2).tolist()
         varying = {"spread": dict(zip(line.workers, spreads, strict=True)), "buffers": slots}
+        # `steadiest` keeps the plan's head count, so this demand plays no part.
         inquiry = about_a_plan(line, None, varying)
+        asked = replace(inquiry.request, demand="200/8h", confidence="90%")
+        inquiry = replace(inquiry, request=asked)
         plan = exactline.solve(line, start=plan, time_limit=4).plan
         tuned = Staffing(inquiry, Budget(seconds=30, threads=2), balance).steadiest(plan)
         before, after = (exactline.simulate(line, own, **varying).interval for own in (plan, tuned))
