@@ -1,17 +1,20 @@
 """Putting a trial to a search, and reporting the answer to the context."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from enum import Enum
 from typing import Protocol, TypeVar
 
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
+from exactline.problems.arrays import Ints
 from exactline.problems.question import Trial
 from exactline.runtime.strands import Steps
 
 SETUP_WORK = 30_000
 """About what the Python around one search costs."""
+MOST_PATIENCE = 1 << 20
+"""An exact search's caps grow with its patience."""
 
 _SHORT_STRIDE = 25
 """After a miss within 1 / this of the best plan, a wider search helps more than a shorter stride."""
@@ -33,6 +36,7 @@ Search = Generator[int, None, Answer]
 
 _Trial = TypeVar("_Trial", contravariant=True)
 _Found = TypeVar("_Found", contravariant=True)
+_Answer = TypeVar("_Answer", covariant=True)
 Found = TypeVar("Found")
 Asked = TypeVar("Asked")
 
@@ -40,11 +44,25 @@ Asked = TypeVar("Asked")
 class Asker(Protocol[_Trial, _Found]):
     """A context that puts trials, with or without crews."""
 
+    @property
+    def stopped(self) -> bool: ...
+
+    @property
+    def stop_flag(self) -> Ints: ...
+
     def matters(self, trial: _Trial, /) -> bool: ...
 
     def offer(self, assignment: _Found, /) -> object: ...
 
     def refute(self, trial: _Trial, /) -> None: ...
+
+
+class Answerer(Protocol[_Trial, _Answer]):
+    """A prover, with or without crews."""
+
+    def search(
+        self, trial: _Trial, lane: int, stop: Ints, patience: int, /
+    ) -> Generator[int, None, _Answer | NoPlan]: ...
 
 
 def limited(
@@ -79,6 +97,22 @@ def attempt(
             context.refute(trial)
         return answer
     return NoPlan.OVERTAKEN
+
+
+def keep_trying(
+    context: Asker[Asked, Found],
+    prover: Answerer[Asked, Found],
+    lane: int,
+    next_trials: Callable[[], Iterable[Asked]],
+) -> Steps:
+    """Put one trial after the other, with higher caps after each that a cap has cut short."""
+    patience = 1
+    while not context.stopped:
+        for trial in next_trials():
+            search = prover.search(trial, lane, context.stop_flag, patience)
+            if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
+                patience = min(4 * patience, MOST_PATIENCE)
+        yield SETUP_WORK
 
 
 def tighten(

@@ -10,6 +10,7 @@ import re
 import struct
 import zlib
 from collections import Counter
+from unittest import mock
 
 import numba
 import numpy as np
@@ -43,23 +44,15 @@ def searched(line, cycle_time, spoil=None):
     writer = proof_format.ProofWriter(file, line, 64)
     logbook = Logbook(network, writer.add_block, bool)
     prover = exact.Prover(network, exact.Parameters(2, 0.001), 1, 10**6, logbook)
-    prover._tune_root = functools.partial(tune_nothing, prover)
     if spoil:
         spoil(prover)
-    if (
-        answer(prover.search(Trial(cycle_time, len(line.workers)), 0, STOP, 100))
-        is not NoPlan.REFUTED
-    ):
+    with mock.patch.object(exact, "_MOST_ROOT_ROUNDS", 0):
+        found = answer(prover.search(Trial(cycle_time, len(line.workers)), 0, STOP, 100))
+    if found is not NoPlan.REFUTED:
         return None
     logbook.pass_on(is_last=True)
     writer.finish(cycle_time + 1)
     return parse(line, file.getvalue())[0]
-
-
-def tune_nothing(prover, workspace, lane, rounds):
-    workspace.path.inherited[0] = prover.root_prices[lane]
-    yield 0
-    return False
 
 
 @functools.cache

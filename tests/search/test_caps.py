@@ -9,7 +9,8 @@ from exactline.search import price_tables, prices
 from exactline.search.beam import beam
 from exactline.search.beam.scoring import plain
 from exactline.search.exact import exact
-from exactline.search.exact import kernel as exact_kernel
+from exactline.search.exact.descent import Effort
+from exactline.search.exact.path import FOUND, GAVE_UP, REFUTED
 from exactline.search.network import BACK, FRONT, network_of
 from exactline.search.trials import NoPlan
 from tests.oracles import random_line
@@ -33,8 +34,8 @@ def cases():
 
 
 def outcome(prover, trial, children=5000, steps=200_000):
-    workspace = answer(prover.prepare(trial, 0, exact.Effort(2, steps, children, True), STOP))
-    return exact_kernel.REFUTED if workspace is None else exact_kernel.search(workspace, 10**12)
+    descent = answer(prover.prepare(trial, 0, Effort(2, steps, children, True), STOP))
+    return REFUTED if descent is None else descent.kernel(descent.space, 10**12)
 
 
 @pytest.mark.parametrize(
@@ -48,9 +49,9 @@ def test_a_capped_state_leaves_no_state_above_it_dead(cases, cap):
         slots, prover.slots = prover.slots, cap.get("slots", prover.slots)
         outcomes.add(outcome(prover, trial, **{k: v for k, v in cap.items() if k != "slots"}))
         prover.slots = slots
-        assert outcome(prover, trial) == exact_kernel.FOUND
-    assert exact_kernel.GAVE_UP in outcomes
-    assert exact_kernel.REFUTED not in outcomes
+        assert outcome(prover, trial) == FOUND
+    assert GAVE_UP in outcomes
+    assert REFUTED not in outcomes
 
 
 @pytest.mark.parametrize(
@@ -74,7 +75,7 @@ def test_a_capped_price_is_still_a_top_price(cases, monkeypatch, caps):
         monkeypatch.setattr(price_tables, name, value)
     for network, trial in cases:
         prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
-        assert outcome(prover, trial) == exact_kernel.FOUND
+        assert outcome(prover, trial) == FOUND
 
 
 @pytest.mark.parametrize("items", [1, 3, 100])
@@ -94,8 +95,9 @@ def test_a_capped_beam_refutes_nothing(cases, monkeypatch, items):
 def test_prices_keep_their_scale_over_many_siblings(cases):
     network, trial = cases[1]
     prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
-    workspace = answer(prover.prepare(trial, 0, exact.Effort(2, 1000, 10, True), STOP))
-    before = workspace.path.inherited[0].sum()
+    descent = answer(prover.prepare(trial, 0, Effort(2, 1000, 10, True), STOP))
+    before = descent.path.inherited[0].sum()
     for _ in range(300):
-        exact_kernel.enter(workspace)
-    assert workspace.path.inherited[0].sum() == pytest.approx(before)
+        descent.enter()
+        assert descent.take_work() > 0
+    assert descent.path.inherited[0].sum() == pytest.approx(before)

@@ -17,6 +17,7 @@ from exactline.search import price_tables
 from exactline.search.crews import exact
 from exactline.search.crews.pace import keeps_pace, make_pace
 from exactline.search.crews.roster import share_blends
+from exactline.search.exact import descent
 from exactline.search.trials import NoPlan
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.steps.inquiry import kept_limits
@@ -125,8 +126,8 @@ def test_close_to_today(seed):
 @pytest.mark.parametrize(
     ("module", "name", "value"),
     [
-        (exact, "_CHILDREN", 1),
-        (exact, "_STEPS", 3),
+        (descent, "_CHILDREN", 1),
+        (descent, "_STEPS", 3),
         (price_tables, "_QUICK_STEPS", 2),
         (price_tables, "_COARSE_CELLS", 2),
         (price_tables, "_FINE_CELLS", 2),

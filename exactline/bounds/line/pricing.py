@@ -9,6 +9,7 @@ from exactline.contexts.line import LineContext
 from exactline.problems.question import Trial
 from exactline.runtime.strands import Steps
 from exactline.search.exact import exact
+from exactline.search.exact.descent import Effort
 from exactline.search.exact.logbook import LOGBOOKS
 from exactline.search.network import network_for
 from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt
@@ -47,7 +48,7 @@ def at_the_root(context: LineContext, shared: exact.Prover | None = None, lane: 
     yield relaxations.work_of(network)
 
     def search(trial: Trial) -> Search:
-        effort = exact.Effort(rounds, 1, 1, depth_first=True)
+        effort = Effort(rounds, 1, 1, depth_first=True)
         is_alive = yield from prover.prepare(trial, lane, effort, context.stop_flag)
         return NoPlan.GAVE_UP if is_alive else NoPlan.REFUTED
 

@@ -7,6 +7,7 @@ trial asks for a plan strictly below one.
 import threading
 from collections.abc import Generator
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -15,26 +16,24 @@ from exactline.contexts.crews import CrewLine, CrewTrial
 from exactline.problems.arrays import Ints
 from exactline.search.bits import unpack
 from exactline.search.crews import kernel
-from exactline.search.crews.descent import EMPTY, CrewDescent, CrewStep
 from exactline.search.crews.floor import make_floor
 from exactline.search.crews.pace import make_pace
 from exactline.search.crews.prices import make_crew_pricing
 from exactline.search.crews.roster import HIRES, STATIONS, at_pace, count_crews, make_roster
+from exactline.search.exact.descent import STEPS_PER_STATE, Descent, Effort, affordable_slots
 from exactline.search.exact.exact import Parameters
-from exactline.search.exact.kernel import SLOT_MASK
+from exactline.search.exact.journal import NO_JOURNAL
 from exactline.search.exact.memory import Memory, make_memory
+from exactline.search.exact.path import ExactSpace, Settings, make_path
 from exactline.search.loads import make_loads
-from exactline.search.network import BACK, FRONT, Network, make_network, network_for, times_of
+from exactline.search.network import BACK, FRONT, Network, Step, make_network, network_for, times_of
+from exactline.search.prices import make_pricing
 from exactline.search.trials import NoPlan
 
 MOST_PAIRS = 1_000_000
 """Of a crew and a task. The tables of each search take about 100 bytes for each."""
 
-# What a search may spend at first. Each grows with the patience, after a search that hit a cap.
-_ROOT_ROUNDS, _MOST_ROOT_ROUNDS = 12, 36
-_STEPS, _MOST_STEPS = 200_000, 50_000_000
-_CHILDREN = 5_000
-
+_MOST_ROOT_ROUNDS = 36
 
 CrewSearch = Generator[int, None, CrewAssignment | NoPlan]
 
@@ -64,12 +63,8 @@ class CrewProver:
         self.roster = make_roster(network, crew_line.crew)
         self.floor = make_floor(crew_line, network, self.roster)
         self.root_prices = np.tile(network.fastest.clip(max=1e13) + 0.01, (lanes, 1))
-        self.visiting: set[bytes] = set()
-        """The states that some search is in. Only a hint."""
-        words, workers = len(self.root(1)), len(crew_line.line.workers)
-        self.most_children = min(
-            max(memory // (2 * lanes * (workers + 2) * 8 * (words + 3)), 16), SLOT_MASK
-        )
+        self.visiting = np.zeros((lanes, crew_line.most_stations + 2), np.int64)
+        self.slots = affordable_slots(memory, lanes, len(self.root(1)))
         self._size, self._lock = memory // 2, threading.Lock()
         self._memory: Memory | None = None
         self._trials: dict[int, tuple[Fraction, bool]] = {}
@@ -95,45 +90,59 @@ class CrewProver:
         trial = trial._replace(
             cycle_time=min(trial.cycle_time, Fraction(self.crew_line.longest_cycle + 1))
         )
-        root, space = self.root(trial.workers), self.workspace(trial, stop, patience)
-        if (space.roster.times.min(axis=0) > space.roster.capacity).any():
+        effort = Effort.at(patience, min(_MOST_ROOT_ROUNDS, self.network.tasks // 2 + 1))
+        descent = self._descent(trial, lane, effort, stop)
+        if descent is None or (
+            yield from descent.tune_root(self.root_prices[lane], effort.root_rounds)
+        ):
             return NoPlan.REFUTED
-        descent = CrewDescent(space, self.parameters.step_length, self.visiting)
-        rounds = min(_ROOT_ROUNDS * patience, _MOST_ROOT_ROUNDS, self.network.tasks // 2 + 1)
-        if (yield from descent.tune_root(root, self.root_prices[lane], rounds)):
-            return NoPlan.REFUTED
-        path = yield from descent.visit(root, self.root_prices[lane].copy(), FRONT)
-        yield descent.take_work()
-        return path if isinstance(path, NoPlan) else self._assignment(path)
+        steps = yield from descent.run()
+        return steps if isinstance(steps, NoPlan) else self._assignment(steps)
 
-    def workspace(self, trial: CrewTrial, stop: Ints, patience: int) -> kernel.CrewSpace:
+    def _descent(self, trial: CrewTrial, lane: int, effort: Effort, stop: Ints) -> Descent | None:
+        """Set up a search. None means that some task is too long for every crew."""
         network, crew, root = self.network, self.crew_line.crew, self.root(trial.workers)
         pace = make_pace(trial.cycle_time, trial.strict, crew)
-        roster, stations = (
-            at_pace(self.roster, network, pace),
-            int(min(root[STATIONS], root[HIRES])),
-        )
-        slots = min(_CHILDREN * patience, self.most_children) + 1
-        shapes = (slots, len(root)), slots, slots, kernel.STEPS + 1
-        children = kernel.Children._make(np.zeros(shape, np.int64) for shape in shapes)
-        children.status[kernel.STEPS] = min(_STEPS * patience, _MOST_STEPS)
-        return kernel.CrewSpace(
-            network.graph,
-            network.staff,
+        roster = at_pace(self.roster, network, pace)
+        if (roster.times.min(axis=0) > roster.capacity).any():
+            return None
+        crews = kernel.CrewSpace(
             roster,
             self.floor,
             pace,
-            make_crew_pricing(network, roster, max(stations, 2), self.parameters.pricings),
-            make_loads(network.graph, network.tasks, roster.capacity),
-            children,
-            *self._memory_for(trial),
-            left=np.zeros(network.tasks + 1, np.int64),
+            make_crew_pricing(network, roster, self.parameters.pricings),
             sums=np.zeros((crew, len(network.graph.limits.caps)), np.int64),
             times=np.zeros(crew, np.int64),
-            stop=stop,
         )
+        settings = Settings(
+            windows=self.floor.windows,
+            tuned=True,
+            length=self.parameters.step_length,
+            steps=min(effort.steps, STEPS_PER_STATE),
+            children=effort.children,
+            by_kind=True,
+            lane=lane,
+            visiting=self.visiting,
+            front_only=self.floor.numbered > 0,
+        )
+        kinds, stations = len(roster.members) + 1, int(root[STATIONS])
+        staffed = max(int(min(stations, root[HIRES])), 2)
+        space = ExactSpace(
+            network.graph,
+            network.staff,
+            settings,
+            make_pricing(network.graph, kinds, roster.capacity, staffed),
+            make_loads(network.graph, network.tasks, roster.capacity),
+            *self._memory_for(trial),
+            make_path(
+                root, network.tasks, kinds, stations, min(self.slots, effort.slots(stations))
+            ),
+            NO_JOURNAL,
+            stop,
+        )
+        return Descent(partial(kernel.search, crews), space)
 
-    def _assignment(self, path: list[CrewStep]) -> CrewAssignment:
+    def _assignment(self, path: list[Step]) -> CrewAssignment:
         """Turn a path into a plan. Idle workers get a station beyond all."""
         network = self.network
         front, back = ([d for d, s in enumerate(path) if s.end == end] for end in (FRONT, BACK))
@@ -141,7 +150,9 @@ class CrewProver:
         assigned_at = unpack(np.array([step.state for step in path]), network.tasks).sum(axis=0)
         posts, unused = np.full(network.counts.sum(), len(path)), [iter(m) for m in network.members]
         for step, station in zip(path, station_of, strict=True):
-            size = 0 if step.crew == EMPTY else self.roster.sizes[step.crew]
-            for kind in self.roster.members[step.crew, :size]:
+            is_empty = step.kind == len(self.roster.members)
+            for kind in (
+                () if is_empty else self.roster.members[step.kind, : self.roster.sizes[step.kind]]
+            ):
                 posts[next(unused[kind])] = station
         return CrewAssignment(station_of[assigned_at], posts)

@@ -25,7 +25,6 @@ from exactline.search.prices import (
     RECENT_STEPS,
     Pricing,
     list_fitting,
-    make_pricing,
     set_prices,
     step,
     top_price,
@@ -39,10 +38,8 @@ _REMEMBERED = 10
 
 
 class CrewPricing(NamedTuple):
-    """Working space, and the cuts of the state at hand."""
+    """Working space, and the cuts of the state at hand. Its `Pricing` needs a spare row."""
 
-    pricing: Pricing
-    """It has a row for each crew, and a spare one."""
     packing: Packing
     free: Ints
     """The crews that the state can form."""
@@ -58,12 +55,11 @@ class CrewPricing(NamedTuple):
     slacks: Ints
 
 
-def make_crew_pricing(network: Network, roster: Roster, stations: int, cuts: int) -> CrewPricing:
+def make_crew_pricing(network: Network, roster: Roster, cuts: int) -> CrewPricing:
     crews, tasks, kinds = len(roster.members), network.tasks, network.kinds
     shapes = crews, crews, crews, tasks, (cuts, tasks), (cuts, crews), (cuts, kinds + 2), cuts
-    pricing = make_pricing(network.graph, crews + 1, roster.capacity, stations)
     arrays = (np.zeros(shape, np.int64) for shape in shapes)
-    return CrewPricing._make([pricing, make_packing(kinds, crews), *arrays])
+    return CrewPricing._make([make_packing(kinds, crews), *arrays])
 
 
 @inline
@@ -77,10 +73,16 @@ def list_free(space: CrewPricing, roster: Roster, staff: Staff, state: Ints) -> 
 
 @helper
 def _crew_top(
-    space: CrewPricing, graph: Graph, staff: Staff, roster: Roster, crew: int, least: int
+    space: CrewPricing,
+    pricing: Pricing,
+    graph: Graph,
+    staff: Staff,
+    roster: Roster,
+    crew: int,
+    least: int,
 ) -> int:
     """Bound the price of a crew's loads, or give `least` if that is higher."""
-    pricing, (first, end) = space.pricing, roster.blend_range[crew]
+    first, end = roster.blend_range[crew]
     ranked, dearest = pricing.ranked[crew], pricing.dearest[crew]
     column = staff.column[roster.members[crew, 0]]
     if first == end:
@@ -99,10 +101,17 @@ def _crew_top(
 
 @helper
 def _search_all(
-    space: CrewPricing, graph: Graph, staff: Staff, roster: Roster, free: Ints, row: int, stop: Ints
+    space: CrewPricing,
+    pricing: Pricing,
+    graph: Graph,
+    staff: Staff,
+    roster: Roster,
+    free: Ints,
+    row: int,
+    stop: Ints,
 ) -> bool:
     """Give every crew its top price, unless told to stop."""
-    pricing, tops = space.pricing, space.tops[row]
+    tops = space.tops[row]
     for crew in free:
         if read_flag(stop):
             return False
@@ -113,7 +122,7 @@ def _search_all(
                 apart += tops[kind]
         recent = tops[crew] if space.credit[crew] > 0 else 0
         least = max(recent, apart)
-        tops[crew] = _crew_top(space, graph, staff, roster, crew, least)
+        tops[crew] = _crew_top(space, pricing, graph, staff, roster, crew, least)
         if tops[crew] > least:
             put(pricing.recent, crew, pricing.dearest[crew])
         space.credit[crew] = _REMEMBERED if tops[crew] > apart else max(space.credit[crew] - 1, 0)
@@ -132,6 +141,7 @@ def _list_notable(space: CrewPricing, free: Ints, least_credit: int) -> int:
 @helper
 def tune(
     space: CrewPricing,
+    pricing: Pricing,
     graph: Graph,
     staff: Staff,
     roster: Roster,
@@ -141,10 +151,10 @@ def tune(
     stop: Ints,
 ) -> int:
     """Fill every cut, stepping on from the current prices. Give the tightest, DEAD or STOPPED."""
-    pricing, packing = space.pricing, space.packing
+    packing = space.packing
     free = space.free[: list_free(space, roster, staff, state)]
     for task in range(len(pricing.prices)):
-        pricing.prices[task], pricing.direction[task] = 0, 0.0
+        pricing.prices[task] = 0
     for kind in range(len(staff.times)):
         space.credit[kind] = _REMEMBERED
     for crew in free:
@@ -162,7 +172,7 @@ def tune(
         pricing.work[0] += share_out(packing, roster, staff, state, notable, tops, values)
         slack, waited = value_left(staff, state, values) - total, waited + 1
         if slack < 0 or waited > RECENT_STEPS:
-            if not _search_all(space, graph, staff, roster, free, row, stop):
+            if not _search_all(space, pricing, graph, staff, roster, free, row, stop):
                 return STOPPED
             notable = space.notable[: _list_notable(space, free, _REMEMBERED)]
             pricing.work[0] += share_out(packing, roster, staff, state, notable, tops, values)

@@ -13,9 +13,9 @@ from exactline.contexts.line import LineContext
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.question import Trial
 from exactline.runtime.strands import SLICE, Steps
-from exactline.search.exact import kernel
-from exactline.search.exact.exact import Effort, Prover
-from exactline.search.exact.kernel import ExactSpace
+from exactline.search.exact.descent import Descent, Effort
+from exactline.search.exact.exact import Prover
+from exactline.search.exact.path import AT_FRONT, DEPTH, END, FOUND, OPEN, SLOT_BITS, SLOT_MASK, TOP
 from exactline.search.network import FRONT, Step
 from exactline.search.trials import NoPlan, Search, tighten
 
@@ -43,11 +43,11 @@ def improve(context: LineContext, prover: Prover, lane: int, memory: int) -> Ste
 def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: Ints) -> Search:
     """Cycle through the depths so many times, or until the most states are queued."""
     network = prover.network
-    workspace = yield from prover.prepare(trial, lane, _EFFORT, stop)
-    if workspace is None:
+    descent = yield from prover.prepare(trial, lane, _EFFORT, stop)
+    if descent is None:
         return NoPlan.REFUTED
     root = _Node(
-        Step(0, FRONT, workspace.path.states[0].copy()), None, workspace.path.inherited[0].copy(), 0
+        Step(0, FRONT, descent.path.states[0].copy()), None, descent.path.inherited[0].copy(), 0
     )
     queues: list[list[tuple[int, int, _Node]]] = [[] for _ in range(trial.stations + 1)]
     queues[0].append((0, 0, root))
@@ -59,7 +59,7 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
             if not queue:
                 continue
             node = heapq.heappop(queue)[2]
-            children = _children(workspace, node, depth)
+            children = _children(descent, node, depth)
             if children is None:
                 yield work
                 return network.assignment(_path(node))
@@ -67,7 +67,7 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
                 if (key := child.step.state.tobytes()) not in seen:
                     seen.add(key)
                     heapq.heappush(queues[depth + 1], (-rank, next(tickets), child))
-            work += kernel.take_work(workspace) + _PYTHON_WORK
+            work += descent.take_work() + _PYTHON_WORK
             if work > SLICE:
                 yield work
                 work = 0
@@ -75,19 +75,19 @@ def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: 
     return NoPlan.GAVE_UP
 
 
-def _children(workspace: ExactSpace, node: _Node, depth: int) -> list[tuple[int, _Node]] | None:
+def _children(descent: Descent, node: _Node, depth: int) -> list[tuple[int, _Node]] | None:
     """Give a state's best children with their ranks, or None if it has no task left."""
-    path = workspace.path
+    path = descent.path
     path.states[depth], path.inherited[depth] = node.step.state, node.prices
-    path.status[kernel.DEPTH], path.frames[depth - 1, kernel.TOP] = depth, 0
-    path.frames[depth, kernel.AT_FRONT] = node.at_front
-    if kernel.enter(workspace) == kernel.FOUND:
+    path.status[DEPTH], path.frames[depth - 1, TOP] = depth, 0
+    path.frames[depth, AT_FRONT] = node.at_front
+    if descent.enter() == FOUND:
         return None
-    keys, end = path.ranking[: path.frames[depth, kernel.OPEN]], int(path.frames[depth, kernel.END])
-    slots, prices = keys & kernel.SLOT_MASK, path.prices[depth + 1].copy()
+    keys, end = path.ranking[: path.frames[depth, OPEN]], int(path.frames[depth, END])
+    slots, prices = keys & SLOT_MASK, path.prices[depth + 1].copy()
     at_front = node.at_front + (end == FRONT)
     return [
-        (key >> kernel.SLOT_BITS, _Node(Step(kind, end, state), node, prices, at_front))
+        (key >> SLOT_BITS, _Node(Step(kind, end, state), node, prices, at_front))
         for key, kind, state in zip(
             keys.tolist(), path.kinds[slots].tolist(), path.children[slots], strict=True
         )

@@ -8,11 +8,10 @@ proof: they share the dead states, and each avoids the branch that another is in
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
 from exactline.problems.arrays import Ints
 from exactline.problems.limits import MAX_TASKS
@@ -22,28 +21,26 @@ from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam.beam import first_plan
 from exactline.search.cuts import make_cuts
 from exactline.search.exact import kernel
+from exactline.search.exact.descent import STEPS_PER_STATE, Descent, Effort, affordable_slots
 from exactline.search.exact.journal import NO_JOURNAL
-from exactline.search.exact.kernel import ExactSpace
 from exactline.search.exact.logbook import LOGBOOKS, Logbook
 from exactline.search.exact.memory import make_memory
+from exactline.search.exact.path import REFUTED, ExactSpace, Settings, make_path
 from exactline.search.loads import make_loads
-from exactline.search.network import Network, Step, network_for
+from exactline.search.network import Network, network_for
 from exactline.search.packing import packing_cuts, station_windows
 from exactline.search.prices import make_pricing
-from exactline.search.trials import SETUP_WORK, NoPlan, Search, attempt, limited
+from exactline.search.trials import (
+    MOST_PATIENCE,
+    SETUP_WORK,
+    NoPlan,
+    Search,
+    attempt,
+    keep_trying,
+    limited,
+)
 
-MOST_PATIENCE = 1 << 20
-
-# What a search may spend at first. Each grows with the patience, after a search that hit a cap.
-# Higher caps prove more lines in one go, and let a hopeless state hold a thread for longer.
-_ROOT_ROUNDS, _MOST_ROOT_ROUNDS = 12, 200
-_STEPS = 200_000
-_CHILDREN = 5_000
-
-_STEPS_PER_STATE = 50_000_000
-"""One state's enumeration cannot be paused, so its steps must stay well under a second."""
-_ROOT_STEP, _ROOT_COOLING = 0.4, 0.05
-"""The root's first price step, and the share of that which is left in the last round."""
+_MOST_ROOT_ROUNDS = 200
 _PACKING_CUTS = 8
 """For identical workers. Each further cut kills fewer states, and costs as much at every child."""
 _ASCENT_WORK = 10 * SLICE
@@ -54,20 +51,6 @@ _ASCENT_WORK = 10 * SLICE
 class Parameters:
     pricings: int = parameter(3, "Full searches for the dearest loads at each state.", 1, 100)
     step_length: float = parameter(0.18, "The length of a price step, in Polyak steps.", 0.001, 4)
-
-
-class Effort(NamedTuple):
-    """What a search may spend on the root's prices, and on each state's loads."""
-
-    root_rounds: int
-    steps: int
-    children: int
-    depth_first: bool
-
-
-def root_steps(rounds: int) -> list[float]:
-    """Give the length of the price steps in each round at the root."""
-    return [_ROOT_STEP * _ROOT_COOLING ** (done / rounds) for done in range(rounds)]
 
 
 class Prover:
@@ -88,14 +71,14 @@ class Prover:
         words = len(network.root(1))
         self.memory = make_memory(network.graph.beyond.shape[2], words, memory // 2)
         self.visiting = np.zeros((lanes, MAX_TASKS + 2), np.int64)
-        self.slots = min(max(memory // (2 * lanes * 8 * (words + 2)), 64), kernel.MOST_CHILDREN)
+        self.slots = affordable_slots(memory, lanes, words)
         self.capped = [False] * lanes
-        """Whether a cap has cut each lane's search, which then can find a plan but no proof."""
+        """Whether a cap has cut each lane's search."""
         self.root_prices = np.tile(network.fastest + 0.01, (lanes, 1))
 
     def prepare(
         self, trial: Trial, lane: int, effort: Effort, stop: Ints
-    ) -> Generator[int, None, ExactSpace | None]:
+    ) -> Generator[int, None, Descent | None]:
         """Set up a search. None means that the root is dead."""
         network, logbook = self.network, self.logbook
         trial = trial._replace(stations=int(network.counts.sum())) if logbook else trial
@@ -109,36 +92,36 @@ class Prover:
             prices, tops = (np.zeros((rows, n), np.int64) for n in (network.tasks, network.kinds))
         else:
             prices, tops = packing_cuts(network.staff.times[0], trial.cycle_time, _PACKING_CUTS)
-        settings = kernel.Settings(
+        settings = Settings(
             windows,
             is_tuned,
             self.parameters.step_length,
-            min(effort.steps, _STEPS_PER_STATE // network.kinds),
+            min(effort.steps, STEPS_PER_STATE // network.kinds),
             effort.children,
             effort.depth_first and network.kinds > 1,
             lane,
             self.visiting,
         )
-        slots = min(self.slots, 4 * (effort.children + 2) * (trial.stations + 1))
-        path = kernel.make_path(root, network.tasks, network.kinds, trial.stations, slots)
-        self.visiting[lane] = 0
-        workspace = ExactSpace(
+        slots = min(self.slots, effort.slots(trial.stations))
+        space = ExactSpace(
             network.graph,
             network.staff,
             settings,
-            make_cuts(prices, tops.reshape(-1, network.kinds)),
             make_pricing(network.graph, network.kinds, trial.cycle_time),
             make_loads(network.graph, network.tasks, trial.cycle_time),
             self.memory,
-            path,
+            trial.cycle_time,
+            make_path(root, network.tasks, network.kinds, trial.stations, slots),
             logbook.journal(len(prices)) if logbook else NO_JOURNAL,
             stop,
         )
-        if settings.tuned and (yield from self._tune_root(workspace, lane, effort.root_rounds)):
+        cuts = make_cuts(prices, tops.reshape(-1, network.kinds))
+        descent = Descent(partial(kernel.search, cuts), space)
+        if is_tuned and (yield from descent.tune_root(self.root_prices[lane], effort.root_rounds)):
             if logbook:
-                logbook.enter_root(workspace.journal, trial.cycle_time)
+                logbook.enter_root(space.journal, trial.cycle_time)
             return None
-        return workspace
+        return descent
 
     def _windows(self, trial: Trial) -> Ints | None:
         """Give the tasks' windows, or None if one has no station. A proof's are wide open."""
@@ -150,49 +133,21 @@ class Prover:
         self.logbook.enter_longest_task(trial.cycle_time)
         return None
 
-    def _tune_root(
-        self, workspace: ExactSpace, lane: int, rounds: int
-    ) -> Generator[int, None, bool]:
-        """Tune the lane's last prices with ever shorter steps, and say if they prove the root dead."""
-        path, least = workspace.path, np.inf
-        path.inherited[0] = self.root_prices[lane]
-        for length in root_steps(rounds):
-            settings = workspace.settings._replace(children=0, length=length)
-            kernel.enter(workspace._replace(settings=settings))
-            yield kernel.take_work(workspace)
-            if not path.frames[0, kernel.INCOMPLETE]:
-                return True
-            if path.frames[0, kernel.SLACK] < least:
-                least, self.root_prices[lane] = path.frames[0, kernel.SLACK], path.prices[1]
-        path.inherited[0], path.status[kernel.ENTERING] = self.root_prices[lane], 1
-        return False
-
     def search(self, trial: Trial, lane: int, stop: Ints, patience: int = 1) -> Search:
         """Answer a trial. The caps on each state's enumeration grow with `patience`."""
-        rounds = min(_ROOT_ROUNDS * patience, _MOST_ROOT_ROUNDS)
-        effort = Effort(rounds, _STEPS * patience, _CHILDREN * patience, True)
-        workspace = yield from self.prepare(trial, lane, effort, stop)
-        if workspace is None:
+        descent = yield from self.prepare(trial, lane, Effort.at(patience, _MOST_ROOT_ROUNDS), stop)
+        if descent is None:
             return NoPlan.REFUTED
-        outcome = kernel.PAUSED
-        while outcome == kernel.PAUSED:
-            outcome = kernel.search(workspace, SLICE)
-            depth = workspace.path.status[kernel.DEPTH]
-            self.capped[lane] = bool(workspace.path.frames[:depth, kernel.INCOMPLETE].any())
+
+        def on_slice(outcome: int) -> None:
+            self.capped[lane] = descent.is_capped
             if self.logbook:
                 self.logbook.pass_on()
-                if outcome == kernel.REFUTED:
+                if outcome == REFUTED:
                     self.logbook.refuted(trial.cycle_time)
-            yield kernel.take_work(workspace)
-        if outcome == kernel.FOUND:
-            return self._trace(workspace.path)
-        return NoPlan.REFUTED if outcome == kernel.REFUTED else NoPlan.GAVE_UP
 
-    def _trace(self, path: kernel.Path) -> Assignment:
-        frames = path.frames[: path.status[kernel.DEPTH]]
-        return self.network.assignment(
-            [Step(f[kernel.KIND], f[kernel.END], path.states[d + 1]) for d, f in enumerate(frames)]
-        )
+        steps = yield from descent.run(on_slice)
+        return steps if isinstance(steps, NoPlan) else self.network.assignment(steps)
 
 
 def refuses(context: LineContext) -> str | None:
@@ -215,13 +170,7 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
 
 def descend(context: LineContext, prover: Prover, lane: int) -> Steps:
     """Look for a plan just below the best one, until there provably is none."""
-    patience = 1
-    while not context.stopped:
-        for trial in context.trials(context.objective - 1):
-            search = prover.search(trial, lane, context.stop_flag, patience)
-            if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
-                patience = min(4 * patience, MOST_PATIENCE)
-        yield SETUP_WORK
+    return keep_trying(context, prover, lane, lambda: context.trials(context.objective - 1))
 
 
 def ascend(context: LineContext, prover: Prover, lane: int) -> Steps:

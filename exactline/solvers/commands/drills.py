@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 
 from exactline.bounds.line import columns
@@ -18,10 +17,9 @@ from exactline.problems.line import Line
 from exactline.problems.question import Question, Trial
 from exactline.runtime import compilers, kernel_cache
 from exactline.runtime.budget import Budget
-from exactline.search.crews import kernel
 from exactline.search.crews.exact import CrewProver
 from exactline.search.exact.exact import Parameters
-from exactline.search.network import FRONT, network_of
+from exactline.search.network import network_of
 from exactline.solvers.commands.rotate import rotate
 from exactline.solvers.commands.schedule import schedule
 from exactline.solvers.commands.solve import solve
@@ -42,12 +40,10 @@ def _balance(method: str, work_limit: float = 20, **options: Any) -> None:
     solve(_line(), method=method, no_polish=True, threads=1, work_limit=work_limit, **options)
 
 
-def _crew_search(part: Any, *arguments: object) -> None:
-    """Its two kernels take longest of all, so each is compiled by itself, without being called."""
+def _crew_search() -> None:
     job = CrewJob(_line(), Question(5, 5), 2, Budget())
     prover = CrewProver(job.crew_line, Parameters(), 1, 10**7)
-    space = prover.workspace(CrewTrial(Fraction(300), 5, True), job.context.stop_flag, 1)
-    part.compile(tuple(map(numba.typeof, (space, prover.root(5), *arguments))))
+    next(prover.search(CrewTrial(Fraction(300), 5, True), 0, job.context.stop_flag))
 
 
 def _heuristics() -> None:
@@ -56,7 +52,6 @@ def _heuristics() -> None:
 
 
 def _identical() -> None:
-
     next(
         columns.generate(network_of(_line(workers=1)), Trial(300, 3), np.zeros(1, np.int64), set()),
         None,
@@ -91,14 +86,12 @@ def _rotation() -> None:
 
 
 DRILLS: dict[str, Callable[[], object]] = {
+    "crew search": _crew_search,
     "annealing with rules": partial(_balance, "annealing", 1, apart=[("1", "2")]),
-    "crew branching": partial(_crew_search, kernel.branch, 0, FRONT),
-    "crew prices": partial(_crew_search, kernel.bound, 0.1),
     "exact search": partial(_balance, "exact"),
     "annealing": partial(_balance, "annealing", 1),
     "crew annealing": partial(_balance, "annealing", max_parallel=2),
     "beam": partial(_balance, "beam", 1),
-    "crew search": partial(_balance, "exact", 100, max_parallel=2),
     "crew beam": partial(_balance, "beam", 200, max_parallel=2),
     "heuristics": _heuristics,
     "flow shops": _shops,

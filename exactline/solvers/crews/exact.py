@@ -1,28 +1,18 @@
 """`--method exact` with crews: the exact search, from above the best plan and from below the bound."""
 
-from collections.abc import Callable
 from fractions import Fraction
 
 from exactline.bounds.line import relaxations
 from exactline.bounds.stations.climbing import rounded_up
 from exactline.contexts.crews import CrewContext, CrewLine, CrewTrial
-from exactline.contexts.takt import TaktContext
 from exactline.problems.messages import Mention, Message
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
 from exactline.search.crews.exact import MOST_PAIRS, CrewProver, size_of
-from exactline.search.exact.exact import MOST_PATIENCE, Parameters
-from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
+from exactline.search.exact.exact import Parameters
+from exactline.search.trials import MOST_PATIENCE, SETUP_WORK, attempt, keep_trying, limited
 
-__all__ = [
-    "Parameters",
-    "ascend",
-    "descend",
-    "keep_trying",
-    "make_prover",
-    "refuses",
-    "strands",
-]
+__all__ = ["Parameters", "ascend", "descend", "make_prover", "refuses", "strands"]
 
 _ASCENT_WORK, _ASCENT_WORK_PER_PAIR = 10 * SLICE, 1500
 """What a step upwards may take at first, before a shorter one is tried. It covers the root's prices."""
@@ -51,29 +41,13 @@ def make_prover(crew_line: CrewLine, parameters: Parameters, lanes: int, memory:
     return prover
 
 
-def keep_trying(
-    context: CrewContext | TaktContext,
-    prover: CrewProver,
-    lane: int,
-    next_trial: Callable[[], CrewTrial],
-) -> Steps:
-    """Put one trial after the other, with higher caps after each that a cap has cut short."""
-    patience = 1
-    while not context.stopped:
-        trial = next_trial()
-        search = prover.search(trial, lane, context.stop_flag, patience)
-        if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
-            patience = min(4 * patience, MOST_PATIENCE)
-        yield SETUP_WORK
-
-
 def _below(context: CrewContext, cycle_time: Fraction) -> CrewTrial:
     return CrewTrial(cycle_time, context.crew_line.most_workers, strict=True)
 
 
 def descend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:
     """Look for a plan that is faster than the best one, until there provably is none."""
-    return keep_trying(context, prover, lane, lambda: _below(context, context.objective))
+    return keep_trying(context, prover, lane, lambda: [_below(context, context.objective)])
 
 
 def ascend(context: CrewContext, prover: CrewProver, lane: int) -> Steps:

@@ -31,7 +31,7 @@ from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import FREE, today_stations, with_moves
 from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap, once_done
 
-_SEARCH_DRILLS = ("crew branching", "crew prices")
+_SEARCH_DRILLS = ("crew search",)
 _SMALL_TASKS, _SMALL_MODEL_SECONDS = 30, 12
 """With all threads, CP-SAT often proves so small a line before its kernels would be compiled."""
 

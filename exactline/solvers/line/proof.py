@@ -23,11 +23,11 @@ from exactline.problems.result import Result
 from exactline.proofs.format import Numbers, ProofWriter, most_states
 from exactline.runtime.budget import Budget
 from exactline.runtime.strands import SLICE, Steps, Strand, run_strands
-from exactline.search.exact.exact import MOST_PATIENCE, Parameters, Prover
+from exactline.search.exact.exact import Parameters, Prover
 from exactline.search.exact.logbook import LOGBOOKS, Logbook
 from exactline.search.network import network_for
 from exactline.search.price_tables import table_cells
-from exactline.search.trials import SETUP_WORK, NoPlan, limited
+from exactline.search.trials import MOST_PATIENCE, SETUP_WORK, NoPlan, limited
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.steps.methods import Method
 

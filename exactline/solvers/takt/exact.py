@@ -7,6 +7,7 @@ from exactline.contexts.takt import TaktContext
 from exactline.runtime.strands import SLICE, Steps, Strand
 from exactline.search.beam import beam
 from exactline.search.exact.exact import Parameters
+from exactline.search.trials import keep_trying
 from exactline.solvers.crews import exact as crew_exact
 
 __all__ = ["Parameters", "proofs", "refuses", "strands"]
@@ -27,8 +28,8 @@ def proofs(context: TaktContext, parameters: Parameters, memory: int, share: flo
     prover = crew_exact.make_prover(context.crew_line, parameters, lanes + 1, memory)
 
     def trying(lane: int, workers: Callable[[], int]) -> Steps:
-        return crew_exact.keep_trying(
-            context, prover, lane, lambda: CrewTrial(context.takt, workers(), strict=False)
+        return keep_trying(
+            context, prover, lane, lambda: [CrewTrial(context.takt, workers(), strict=False)]
         )
 
     found = [
