@@ -31,6 +31,9 @@ _SERIAL_SHARE, _BEATEN_SERIAL_SHARE, _BEATEN = 0.5, 0.02, 0.95
 MODEL_SHARE = 2
 _PROOF_TASKS = 80
 """On a line with more tasks, the exact search leaves ever more of the time to the plan."""
+_NARROW_GAP = 0.08
+_ATTACK_SHARES, _ASCENT_SHARES = (0.2, 4), (1, 0.5)
+"""On a line for the search, with a wider gap and with a narrower. Only the attack can close it in time."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +82,22 @@ def _proofs(context: CrewContext, parameters: Parameters) -> list[Strand]:
     lanes = context.budget.threads
     prover = exact.make_prover(context.crew_line, parameters, lanes + 1, context.budget.memory // 3)
     start = min(HEAD_START, _HEAD_START_PER_PAIR * context.crew_line.line.ticks.size)
+    attacks = [exact.descend(context, prover, lane) for lane in range(lanes)]
+    ascent = exact.ascend(context, prover, lanes)
+
+    def is_narrow() -> bool:
+        return context.bound >= (1 - _NARROW_GAP) * context.objective
+
+    if _is_for_the_search(context.crew_line):
+        found = [
+            Strand(steps, lambda: _ATTACK_SHARES[is_narrow()] / lanes, spent=start)
+            for steps in attacks
+        ]
+        return [*found, Strand(ascent, lambda: _ASCENT_SHARES[is_narrow()], spent=start + SLICE)]
     share = min(_PROOF_TASKS / len(context.crew_line.line.tasks), 1)
     # The attack on the best plan fades, since the bound reaches that plan in the end anyway.
-    found = [
-        Strand(exact.descend(context, prover, lane), share / lanes, True, start)
-        for lane in range(lanes)
-    ]
-    return [*found, Strand(exact.ascend(context, prover, lanes), share, spent=start + SLICE)]
+    found = [Strand(steps, share / lanes, True, start) for steps in attacks]
+    return [*found, Strand(ascent, share, spent=start + SLICE)]
 
 
 def searches(context: CrewContext) -> list[Strand]:
