@@ -88,13 +88,14 @@ def _checksum(path: Path) -> bytes:
 
 @cache
 def cache_folder() -> Path | None:
-    """Find a writable folder, named after the kernels' sources.
+    """Find a writable folder, named after the kernels' sources and their place.
 
-    numba itself notices edits to a kernel's own file only, not to the helpers that it calls.
+    numba itself notices edits to a kernel's own file only, not to the helpers that it calls. It
+    keeps the code of each installation apart, so the notes must be apart too.
     """
     package = Path(__file__).parent.parent
     beside = package if (package / "heuristics").is_dir() else package.parent
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(numba.__version__.encode() + os.fsencode(package))
     for folder in (*(package / name for name in _WITH_KERNELS), beside / "heuristics"):
         for source in sorted(folder.rglob("*.py")):
             text = source.read_bytes()

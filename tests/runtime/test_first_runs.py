@@ -178,3 +178,17 @@ def test_a_result_for_a_file_that_was_opened_meanwhile_gets_another_name(
     assert not save_all([held_open], workshop, exactline.solve(workshop), None)
     assert "plan-2.xlsx instead" in capsys.readouterr().err
     assert exactline.check(workshop, held_open.with_name("plan-2.xlsx"))
+
+
+def test_a_second_installation_does_not_take_the_first_ones_kernels_for_its_own(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("EXACTLINE_CACHE", str(tmp_path))
+
+    def folder(installation):
+        monkeypatch.setattr(
+            kernel_cache, "__file__", str(tmp_path / installation / "exactline/runtime/x.py")
+        )
+        return kernel_cache.cache_folder.__wrapped__()
+
+    assert folder("one") == folder("one") != folder("two")
