@@ -15,7 +15,7 @@ import pytest
 import exactline
 from exactline.cli.running import save_all
 from exactline.problems.shells import command_line
-from exactline.runtime import compilers
+from exactline.runtime import compilers, kernel_cache
 from exactline.runtime.budget import cpu_quota
 from exactline.search.exact.memory import make_memory
 from exactline.solvers.balancing import job_of
