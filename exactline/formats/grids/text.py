@@ -1,6 +1,7 @@
 """Reading a file as text, whatever encoding it was saved in."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,16 +20,21 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
 
 
+def unreadable(path: Path, error: OSError | ValueError) -> InputError:
+    """Say why a path cannot be read. Windows itself calls a folder "Permission denied"."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+        return InputError("this is a folder; give a file in it")
+    return InputError(f"cannot be read: {getattr(error, 'strerror', error)}")
+
+
 def read_bytes(path: Path) -> bytes:
     """Read a whole file, unless it is past the size limit."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > MAX_FILE_BYTES
             data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
-    except IsADirectoryError:
-        raise InputError("this is a folder; give a file in it") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+        raise unreadable(path, error) from None
     if too_large or len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     return data

@@ -3,7 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
-from exactline.problems.errors import InputError, located
+from exactline.formats.grids.text import unreadable
+from exactline.problems.errors import located
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, with_rules
 from exactline.problems.shop import FlowShop
@@ -27,4 +28,4 @@ def verify(line: Line | FlowShop, proof: str | PathLike[str]) -> Verification:
             with Path(proof).open("rb") as file:
                 return verify_proof(line, file, check_records)
         except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror}") from None
+            raise unreadable(Path(proof), error) from None
