@@ -4,7 +4,6 @@ import itertools
 import json
 import os
 import platform
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +22,7 @@ from exactline.problems.result import Result
 from exactline.problems.search_settings import SearchSettings
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import make_budget
+from exactline.runtime.folders import temporary_folder
 from exactline.solvers.commands.method_tables import TABLES
 
 Row = dict[str, Any]
@@ -141,7 +141,7 @@ def load(case: BenchCase, content: bytes | str) -> tuple[Line | FlowShop, dict[s
         raise InputError(content)
     question = {name: QUESTIONS[name](value) for name, value in case.question.items()}
     reading = {name: question.pop(name) for name in ("buffers", "index") if name in question}
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         path = Path(folder, "instance" + case.path.suffix)
         path.write_bytes(content)
         try:

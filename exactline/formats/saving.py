@@ -5,7 +5,7 @@ import os
 import secrets
 import tempfile
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -37,7 +37,10 @@ def _unwritable(path: Path, error: OSError) -> UnwritableError:
 
 def spare_names(path: Path) -> Iterator[Path]:
     """Give a free name beside a file, and one in the temporary folder."""
-    for folder in (path.parent, Path(tempfile.gettempdir())):
+    folders = [path.parent]
+    with suppress(OSError):  # No temporary folder can be written.
+        folders.append(Path(tempfile.gettempdir()))
+    for folder in folders:
         names = (folder / f"{path.stem}-{number}{path.suffix}" for number in itertools.count(2))
         yield next(name for name in names if not os.path.lexists(name))
 

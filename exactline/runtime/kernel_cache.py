@@ -13,6 +13,8 @@ from typing import Any
 
 import numba
 
+from exactline.runtime.folders import require_writable_tree
+
 _WITH_KERNELS = ("runtime", "contexts", "search", "bounds", "proofs", "simulation")
 
 
@@ -107,7 +109,8 @@ def cache_folder() -> Path | None:
         folder = root / digest.hexdigest()[:16]
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # numba tries the folders below this one with `tempfile`, which may never give up.
+            require_writable_tree(folder)
         except OSError:
             continue
         return folder

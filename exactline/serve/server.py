@@ -4,7 +4,6 @@ import secrets
 import signal
 import socket
 import sys
-import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from pathlib import Path
 import uvicorn
 
 import exactline
+from exactline.runtime.folders import temporary_folder
 from exactline.serve.guard import Guard
 from exactline.serve.office import Office
 from exactline.serve.routes import make_app, page_routes
@@ -27,10 +27,10 @@ def serve(file: Path | None, port: int, open_browser: bool, library: Path | None
     _on_ending(lambda *_: sys.exit(0))
     with (
         closing(exactline.Library(library)) as lines,
-        tempfile.TemporaryDirectory(prefix="exactline-", ignore_cleanup_errors=True) as folder,
+        temporary_folder() as folder,
         _listen(port) as listener,
     ):
-        office, token = Office(lines, Path(folder)), secrets.token_urlsafe(24)
+        office, token = Office(lines, folder), secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
         if file is not None:
             office.open_path(file)

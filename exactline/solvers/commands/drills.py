@@ -1,7 +1,6 @@
 """Tiny runs that between them call every kernel. `runtime/compilers.py` gives each a process."""
 
 import sys
-import tempfile
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -17,6 +16,7 @@ from exactline.problems.line import Line
 from exactline.problems.question import Question, Trial
 from exactline.runtime import compilers, kernel_cache
 from exactline.runtime.budget import Budget
+from exactline.runtime.folders import temporary_folder
 from exactline.search.crews.exact import CrewProver
 from exactline.search.exact.exact import Parameters
 from exactline.search.network import network_of
@@ -76,7 +76,7 @@ def _shops() -> None:
 
 
 def _proof() -> None:
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         solve(_line(), proof=Path(folder, "proof"), method="exact", **_BRIEFLY)
         verify(_line(), Path(folder, "proof"))
 
