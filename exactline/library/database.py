@@ -1,13 +1,17 @@
 """The library's SQLite file: opening it, its tables, and one transaction for each change."""
 
+import os
+import shutil
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from pathlib import Path
+from contextlib import AbstractContextManager, closing, contextmanager
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from exactline.problems.errors import InputError
 from exactline.problems.messages import Message
+from exactline.runtime.folders import temporary_folder
 
 _APPLICATION = int.from_bytes(b"ExLn")
 _MIGRATIONS = (
@@ -28,6 +32,8 @@ _MIGRATIONS = (
 )
 """The statements that lead to each format from the one before. The format is SQLite's `user_version`."""
 _BUSY_SECONDS = 10
+_NO_INDEX_ERRORS = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_IOERR_SHM")
+"""How SQLite fails where it cannot make the index of a WAL file, as in a read-only folder."""
 
 
 class Database:
@@ -35,14 +41,11 @@ class Database:
         """A backup is copied into memory, so that its file stays as it is."""
         self.path, self._lock = path, threading.RLock()
         with self._reporting("cannot be opened"):
-            address = path.resolve().as_uri() + "?mode=ro&immutable=1" * is_backup
-            self._connection = _connect(address)
+            self._connection = _connect("file::memory:" if is_backup else uri_of(path.resolve()))
             try:
-                self._require_ours(is_backup)
                 if is_backup:
-                    source, self._connection = self._connection, _connect("file::memory:")
-                    source.backup(self._connection)
-                    source.close()
+                    _load_backup(path.resolve(), self._connection)
+                self._require_ours(is_backup)
                 self._connection.execute("PRAGMA journal_mode = WAL")
                 self._connection.execute("PRAGMA synchronous = FULL")
                 self._migrate()
@@ -80,7 +83,7 @@ class Database:
     def _reporting(self, outcome: str) -> Iterator[None]:
         try:
             yield
-        except sqlite3.Error as error:
+        except (sqlite3.Error, OSError) as error:
             raise self._error(f"{outcome}: {error}") from None
 
     @contextmanager
@@ -110,7 +113,49 @@ class Database:
             self._connection.close()
 
 
+def uri_of(path: PurePath) -> str:
+    """Give SQLite's URI for an absolute path.
+
+    `Path.as_uri` makes the server of a network share the URI's host, which SQLite refuses. It wants
+    no host, and so four slashes: `file:////server/share/file`.
+    """
+    text = path.as_posix()
+    rooted = text if text.startswith("/") else f"/{text}"
+    return "file://" + quote(os.fsencode(rooted), safe="/:")
+
+
+def _load_backup(path: Path, target: sqlite3.Connection) -> None:
+    """Copy a library's file into a connection, with the changes that are still in its WAL file.
+
+    A library that is in use, or whose program was killed, has its latest changes only in that
+    write-ahead log beside it.
+    """
+    log = path.with_name(f"{path.name}-wal")
+    if not log.exists():
+        # SQLite then neither locks nor makes a file, so a read-only folder will do.
+        _load(f"{uri_of(path)}?mode=ro&immutable=1", target)
+        return
+    try:
+        _load(f"{uri_of(path)}?mode=ro", target)
+    except sqlite3.OperationalError as error:
+        if not error.sqlite_errorname.startswith(_NO_INDEX_ERRORS):
+            raise
+        # Plain copies come second, since they would be torn by a program that writes meanwhile.
+        with temporary_folder() as folder:
+            for file in (path, log):
+                shutil.copyfile(file, folder / file.name)
+            _load(uri_of(folder / path.name), target)
+
+
+def _load(address: str, target: sqlite3.Connection) -> None:
+    with closing(_connect(address)) as source:
+        # `backup` would wait for ever for a file that is locked. A query gives up in time.
+        source.execute("BEGIN")
+        source.execute("SELECT count(*) FROM sqlite_master").fetchone()
+        source.backup(target)
+
+
 def _connect(address: str) -> sqlite3.Connection:
     return sqlite3.connect(
-        address, _BUSY_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+        address, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False, uri=True
     )

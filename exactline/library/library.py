@@ -1,7 +1,6 @@
 """The library of lines, for programs and for the command line."""
 
 import os
-import tempfile
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from exactline.library.store import Store
 from exactline.problems.errors import InputError, listed, located, quoted
 from exactline.problems.line import Line
 from exactline.problems.shop import FlowShop
+from exactline.runtime.folders import temporary_folder
 from exactline.solvers.commands.workspace import Workspace
 
 FILE_NAME = "library.sqlite"
@@ -71,8 +71,8 @@ class Library:
         """Write all of the library as one file, with every scenario, daily plan and deleted line."""
         own = [self.folder / (FILE_NAME + suffix) for suffix in ("", "-wal", "-shm")]
         require_writable(Path(path), None, own)
-        with tempfile.TemporaryDirectory() as folder:
-            self.store.database.copy_to(copy := Path(folder, FILE_NAME))
+        with temporary_folder() as folder:
+            self.store.database.copy_to(copy := folder / FILE_NAME)
             save(Path(path), copy.read_bytes())
 
     def restore(self, path: str | os.PathLike[str]) -> list[str]:
@@ -80,6 +80,10 @@ class Library:
 
         Nothing is overwritten: a line that has changed since comes back beside it, with a number.
         """
+        if Path(path).is_dir():
+            raise InputError(f"this is a folder; give a backup, or a library's {FILE_NAME}").at(
+                path
+            )
         if not Path(path).is_file():
             raise InputError("there is no such file").at(path)
         known = set(self.store.stamps().values())

@@ -1,17 +1,19 @@
 """The library of lines, from Python and from the command line."""
 
 import json
+import os
 import shutil
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 
 import exactline
 from exactline import InputError, Library
+from exactline.library.database import uri_of
 
 STORED = Path(__file__).parents[1] / "formats" / "stored" / "library.sqlite"
 
@@ -83,3 +85,75 @@ def test_a_line_opens_without_the_solvers(tmp_path):
         b"True",
         b"False",
     ]
+
+
+@pytest.fixture
+def in_use(tmp_path):
+    """A library that is open, so that its line is still in the WAL file alone."""
+    with closing(Library(tmp_path / "in use")) as library:
+        library.add("Lamp", exactline.example("workshop"))
+        assert (library.folder / "library.sqlite-wal").stat().st_size
+        yield library
+
+
+@pytest.fixture
+def left_by_a_crash(tmp_path, in_use):
+    """The file of a library whose program was killed, with its WAL file beside it."""
+    (folder := tmp_path / "crashed").mkdir()
+    for name in ("library.sqlite", "library.sqlite-wal"):
+        shutil.copyfile(in_use.folder / name, folder / name)
+    return folder / "library.sqlite"
+
+
+def test_a_library_in_use_is_restored_with_its_latest_lines(tmp_path, in_use):
+    Library(tmp_path / "new").restore(in_use.folder / "library.sqlite")
+    assert [line["name"] for line in Library(tmp_path / "new").lines()] == ["Lamp"]
+    assert in_use.restore(in_use.folder / "library.sqlite") == []
+    assert in_use.add("Stool", exactline.example("stool")) == "Stool"
+
+
+@pytest.mark.parametrize("is_read_only", [False, True])
+def test_a_crashed_library_is_restored_whole_and_left_as_it_is(
+    tmp_path, monkeypatch, left_by_a_crash, is_read_only
+):
+    """In a read-only folder, SQLite cannot make the index through which it reads a WAL file."""
+    connect = sqlite3.connect
+
+    def connect_without_an_index(address, **options):
+        if address.endswith("?mode=ro"):
+            return connect((tmp_path / "nowhere" / "file").as_uri(), **options)
+        return connect(address, **options)
+
+    if is_read_only:
+        monkeypatch.setattr(sqlite3, "connect", connect_without_an_index)
+    before = {file: file.read_bytes() for file in left_by_a_crash.parent.iterdir()}
+    assert Library(tmp_path / "new").restore(left_by_a_crash) == ["Lamp"]
+    assert {file: file.read_bytes() for file in before} == before
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        (r"\\server\share\all 1.sqlite", "file:////server/share/all%201.sqlite"),
+        (r"C:\José\#1 100%.sqlite", "file:///C:/Jos%C3%A9/%231%20100%25.sqlite"),
+    ],
+)
+def test_a_windows_path_gives_a_uri_without_a_host(path, expected):
+    assert uri_of(PureWindowsPath(path)) == expected
+
+
+@pytest.mark.skipif(os.name == "nt", reason="only POSIX takes //folder for /folder")
+def test_a_backup_on_a_share_is_restored(tmp_path, monkeypatch, in_use):
+    """A local folder stands in for the share, with its first part as the server."""
+    in_use.backup(backup := tmp_path / "all #1.sqlite")
+    library = Library(tmp_path / "new")
+    monkeypatch.setattr(Path, "resolve", lambda path: Path(f"/{path}"))
+    monkeypatch.setattr(Path, "as_uri", lambda path: f"file:{path}")
+    assert library.restore(backup) == ["Lamp"]
+
+
+def test_sqlite_gets_its_options_by_keyword(tmp_path, monkeypatch):
+    """Python 3.15 takes nothing but the file by position."""
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda file, **options: connect(file, **options))
+    assert Library(tmp_path).lines() == []
