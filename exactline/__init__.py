@@ -151,7 +151,14 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'exactline' has no attribute {name!r}")
-        return getattr(import_module(f"exactline.{_HOMES[name]}"), name)
+        try:
+            return getattr(import_module(f"exactline.{_HOMES[name]}"), name)
+        except (ImportError, OSError) as error:
+            from exactline.runtime.libraries import missing_runtime
+
+            if (advice := missing_runtime(error)) is None:
+                raise
+            raise ImportError(advice) from error
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

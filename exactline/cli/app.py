@@ -2,20 +2,25 @@
 
 import contextlib
 import gc
+import inspect
 import io
 import logging
 import os
 import sys
 from importlib import import_module
-from typing import Annotated, Any, NoReturn
+from pathlib import Path
+from typing import Annotated, Any, NoReturn, cast, get_args
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 import exactline
+from exactline.cli import wildcards
 from exactline.formats.tables.options import Doubt
 from exactline.problems.errors import InputError
 from exactline.problems.messages import Message
+
+_IS_WINDOWS = os.name == "nt"
 
 
 class _BareFlags:
@@ -30,7 +35,51 @@ class _BareFlags:
 
 
 class _Command(_BareFlags, TyperCommand):
-    pass
+    def parse_args(self, context: Any, args: list[str]) -> list[str]:
+        """Also refuse a missing parameter, which typer 0.16 passes on as None under a later click."""
+        rest = super().parse_args(context, args)
+        if context.resilient_parsing:  # The shell is completing a command that is half typed.
+            return rest
+        for parameter in self.params:
+            if parameter.required and context.params.get(parameter.name) is None:
+                kind = parameter.param_type_name
+                shown = parameter.metavar if kind == "argument" else parameter.opts[0]
+                context.fail(f"Missing {kind} {shown!r}.")
+        return rest
+
+    def make_parser(self, context: Any) -> Any:
+        """Give a parser that on Windows expands the paths, before they are checked."""
+        parser: Any = super().make_parser(context)
+        parse = parser.parse_args
+
+        def parse_and_expand(args: list[str]) -> Any:
+            values, *rest = parse(args)
+            declared = inspect.get_annotations(cast(Any, self.callback))
+            for parameter in self.params:
+                name = parameter.name or ""
+                is_path = _holds_paths(declared.get(name)) or parameter.metavar in ("FILE", "PLAN")
+                if is_path and name in values:
+                    values[name] = _expanded(values[name], parameter.param_type_name == "argument")
+            return values, *rest
+
+        if _IS_WINDOWS:
+            parser.parse_args = parse_and_expand
+        return parser
+
+
+def _holds_paths(annotation: object) -> bool:
+    return annotation is Path or any(map(_holds_paths, get_args(annotation)))
+
+
+def _expanded(value: object, is_input: bool) -> object:
+    """Expand `~` in a parameter's paths, and in those of an input the wildcards too."""
+    if isinstance(value, str):
+        path = wildcards.at_home(value)
+        return wildcards.only_match(path) if is_input else path
+    if isinstance(value, list | tuple):
+        paths = [wildcards.at_home(path) for path in value]
+        return [found for path in paths for found in wildcards.matches(path)] if is_input else paths
+    return value
 
 
 class _Program(_BareFlags, TyperGroup):
@@ -96,7 +145,7 @@ def main() -> None:
     # Importing numba makes so many objects that collecting them would cost a tenth of a second.
     gc.set_threshold(200_000)
     try:
-        make_app(*sys.argv[1:2])(prog_name="exactline")
+        make_app(*sys.argv[1:2])(prog_name="exactline", windows_expand_args=False)
     except InputError as error:
         from exactline.report.terminal import say
 
@@ -106,6 +155,13 @@ def main() -> None:
         )
         for line in (f"Error: {first}", *rest):
             say(line, stderr=True)
+        _leave(2)
+    except (ImportError, OSError) as error:
+        from exactline.runtime.libraries import missing_runtime
+
+        if (advice := missing_runtime(error)) is None:
+            raise
+        print(f"Error: {advice}", file=sys.stderr)
         _leave(2)
     except MemoryError:
         print("Error: there is not enough memory; try a lower --memory-limit", file=sys.stderr)

@@ -46,6 +46,16 @@ def say(text: object, style: str = "", stderr: bool = False) -> None:
     console(stderr).print(Text(escaped(shown), style))
 
 
+def _cell(content: object, encoding: str) -> Text:
+    """Make a table's cell, with the characters that the output's encoding lacks spelled out.
+
+    The stream would spell them out too, but only after the columns have been measured.
+    """
+    text = content.plain if isinstance(content, Text) else escaped(content)
+    spelled = text.encode(encoding, "backslashreplace").decode(encoding)
+    return content if isinstance(content, Text) and spelled == text else Text(spelled)
+
+
 def print_table(
     header: Sequence[str],
     rows: Iterable[Sequence[object]],
@@ -54,18 +64,19 @@ def print_table(
 ) -> None:
     """Print a table, with the given columns aligned to the right."""
     table, numeric = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), set(right)
+    screen = console()
     for column, heading in enumerate(header):
         justify: Any = "right" if column in numeric else "left"
         table.add_column(
-            Text(escaped(heading)),
+            _cell(heading, screen.encoding),
             justify=justify,
             overflow="fold",
             no_wrap=column in numeric or column in fixed,
         )
     for row in rows:
-        table.add_row(*(c if isinstance(c, Text) else Text(escaped(c)) for c in row))
-    console().print(table, soft_wrap=False)
-    console().print()
+        table.add_row(*(_cell(content, screen.encoding) for content in row))
+    screen.print(table, soft_wrap=False)
+    screen.print()
 
 
 def print_result(result: Result[Any]) -> None:

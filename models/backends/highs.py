@@ -1,11 +1,15 @@
 """HiGHS, for which clauses become rows, and conditions become the tightest big-M that holds."""
 
+import ctypes
+import locale
 import math
+import os
 import re
-import tempfile
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +19,7 @@ import numpy as np
 from exactline.models.backends.session import WORK_PER_SECOND, Session
 from exactline.models.program import Program, Row, StoppedError, Terms
 from exactline.problems.errors import InputError
+from exactline.runtime.folders import temporary_folder
 
 TRUSTED_COEFFICIENT = 10**7
 """Above this, a tolerance can hide a whole tick. Solutions are then still used, but no bounds."""
@@ -145,7 +150,28 @@ def _readable(names: Sequence[str]) -> list[str]:
 
 def format_model(program: Program, suffix: str, unit: float) -> bytes:
     """Give a program as .mps or .lp, with its objective multiplied by a unit."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"model{suffix}")
-        emit(program, unit=unit)[0].writeModel(str(path))
-        return path.read_bytes()
+    solver, name = emit(program, unit=unit)[0], f"model{suffix}"
+    with temporary_folder() as folder:
+        place = _c_path(folder)
+        is_written = (
+            place is not None
+            and solver.writeModel(place + os.fsencode(os.sep + name)) != highspy.HighsStatus.kError
+        )
+        if not (is_written and (folder / name).is_file()):
+            raise InputError(
+                "HiGHS cannot write the model in this temporary folder; set the environment "
+                "variable TMPDIR to a folder that has room, and only ASCII letters in its path"
+            ).at(folder.parent)
+        return (folder / name).read_bytes()
+
+
+def _c_path(folder: Path) -> bytes | None:
+    """Spell a folder for C's `fopen`, which on Windows reads the legacy code page, or give None."""
+    if sys.platform != "win32":
+        return os.fsencode(folder)
+    short = ctypes.create_unicode_buffer(1024)
+    ctypes.windll.kernel32.GetShortPathNameW(str(folder), short, len(short))
+    for spelling in filter(None, (str(folder), short.value)):
+        with suppress(UnicodeEncodeError):
+            return spelling.encode(locale.getencoding())
+    return None
