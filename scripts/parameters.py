@@ -1,6 +1,8 @@
 """Print docs/parameters.md from the methods' own declarations."""
 
 import dataclasses
+import io
+import sys
 from typing import get_type_hints
 
 from exactline.runtime.parameters import accepted
@@ -8,6 +10,9 @@ from exactline.solvers.commands.method_tables import TABLES
 from exactline.solvers.crews.methods import HEURISTICS
 from exactline.solvers.steps.methods import MethodTable
 
+# The page is UTF-8, whatever the encoding that this system gives a pipe.
+if isinstance(sys.stdout, io.TextIOWrapper):
+    sys.stdout.reconfigure(encoding="utf-8")
 print("# Parameters\n")
 print("Set them with `--param NAME=VALUE`, or with `params={...}` in Python.")
 print("`python scripts/parameters.py` writes this page.")

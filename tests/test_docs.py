@@ -1,5 +1,6 @@
 import doctest
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -14,10 +15,13 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_the_page_of_parameters_is_current():
+    """The pipe has a legacy code page, as on Windows, which lacks some of the page's letters."""
     printed = subprocess.check_output(
-        [sys.executable, ROOT / "scripts" / "parameters.py"], text=True
+        [sys.executable, ROOT / "scripts" / "parameters.py"],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        encoding="utf-8",
     )
-    assert printed == (ROOT / "docs" / "parameters.md").read_text()
+    assert printed == (ROOT / "docs" / "parameters.md").read_text("utf-8")
 
 
 def test_the_claimed_plans_are_valid(data):
@@ -30,7 +34,7 @@ def test_the_claimed_plans_are_valid(data):
         )
         assert (verdict.valid, verdict.objective) == (
             True,
-            json.loads(path.read_text())["objective"],
+            json.loads(path.read_text("utf-8"))["objective"],
         )
 
 
@@ -42,7 +46,7 @@ def test_the_lines_that_contradict_the_published_table_are_certified(data, tmp_p
 
 
 def test_the_planners_tutorial(cli, tmp_path):
-    text = (ROOT / "docs" / "tutorial-planner.md").read_text()
+    text = (ROOT / "docs" / "tutorial-planner.md").read_text("utf-8")
     name, table = re.search(r'```csv title="(.*?)"\n(.*?)```', text, re.S).groups()
     (tmp_path / name).write_text(table)
     steps = re.findall(r"```console\n\$ exactline (.*?)\n(.*?)```", text, re.S)
@@ -60,7 +64,9 @@ def test_the_researchers_tutorial(tmp_path, monkeypatch):
 
 
 def test_the_reference_has_every_public_name():
-    listed = re.findall(r"^::: .*\.(\w+)$", (ROOT / "docs" / "reference.md").read_text(), re.M)
+    listed = re.findall(
+        r"^::: .*\.(\w+)$", (ROOT / "docs" / "reference.md").read_text("utf-8"), re.M
+    )
     assert set(exactline.__all__) <= set(listed)
 
 
@@ -76,4 +82,7 @@ def test_the_data_is_laid_out_from_a_clone(tmp_path):
     assert "Skipped mrpritt/RoboticALBP" in subprocess.check_output(script, cwd=tmp_path, text=True)
     folder = tmp_path / "data" / "alwabp"
     assert exactline.read(folder / "tonge" / "5").times == [[5, 99]]
-    assert (folder / "reference.csv").read_text().split()[1:] == ["tonge,5,4,5", "tonge,66,66,66"]
+    assert (folder / "reference.csv").read_text("utf-8").split()[1:] == [
+        "tonge,5,4,5",
+        "tonge,66,66,66",
+    ]

@@ -42,11 +42,11 @@ def test_a_batch_resumes_and_survives_a_bad_file(cli, folder, tmp_path):
     (folder / "made" / "4").write_text("2\n1 2\n")
     assert "made 10x3" in cli("bench", folder).stdout
     output = tmp_path / "bench.csv"
-    whole = output.read_text()
+    whole = output.read_text("utf-8")
     output.write_text("\n".join(whole.split("\n")[:3])[:-20])
     summary = json.loads(cli("bench", folder, "--json").stdout)
     rows = rows_of(output)
-    assert output.read_text().split("\n")[1] == whole.split("\n")[1]
+    assert output.read_text("utf-8").split("\n")[1] == whole.split("\n")[1]
     assert [(row["status"], row["deviation"]) for row in rows] == [("optimal", "0.0")] * 3 + [
         ("error", "")
     ]

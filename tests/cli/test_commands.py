@@ -30,7 +30,7 @@ def test_from_an_example_to_a_checked_plan(cli, tmp_path):
     for words in ("Station", "█", "Bottleneck", "Efficiency", "Proven optimal"):
         assert words in solved.stdout
     assert "workers 'Ana'" in solved.stderr
-    saved = json.loads((tmp_path / "plan.json").read_text())
+    saved = json.loads((tmp_path / "plan.json").read_text("utf-8"))
     assert (saved["format"], saved["problem"], saved["status"]) == (1, "alwabp-2", "optimal")
     assert cli("check", "line.xlsx", "plan.xlsx").returncode == 0
     failed = cli("check", "line.xlsx", "plan.json", "--absent", "Ana")
@@ -50,7 +50,7 @@ def test_the_other_commands(cli, tmp_path):
     assert "Makespan" in cli("schedule", "shop.json", "-o", "schedule.json").stdout
     assert cli("check", "shop.json", "schedule.json").returncode == 0
     crews = exactline.solve(exactline.read(tmp_path / "line.csv"), max_parallel=2).objective
-    makespan = json.loads((tmp_path / "schedule.json").read_text())["objective"]
+    makespan = json.loads((tmp_path / "schedule.json").read_text("utf-8"))["objective"]
     for arguments, optimum in (
         (["line.csv"], best),
         (["line.csv", "--max-parallel", 2], crews),

@@ -104,7 +104,7 @@ def test_a_damaged_answer_or_a_home_that_cannot_be_written_loses_nothing(
 
 def test_an_assumption_is_stored_with_the_line(sheet, tmp_path):
     exactline.Workspace.open(sheet).with_options(stations=2).save(tmp_path / "saved.json")
-    assert json.loads((tmp_path / "saved.json").read_text())["format"] == 3
+    assert json.loads((tmp_path / "saved.json").read_text("utf-8"))["format"] == 3
     assert exactline.solve(exactline.read(tmp_path / "saved.json")).assumptions
 
 

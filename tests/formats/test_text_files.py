@@ -100,7 +100,9 @@ def shop(**machine):
         ('{"times": [1], "precedence": []}', "unknown key 'precedence'"),
         ('{"format": 9, "times": [1]}', "format '9'"),
         ('{"times": {"a": 1, "a": 2}}', "appears twice"),
-        ('{"times": [1,\n]}', "row 2"),
+        ('{"times": [1,\nx]}', "row 2, column 1"),
+        # Python points at the bracket up to 3.12, and since then at the comma.
+        ('{"times": [1,\n]}', "(row 2, column 1|row 1, column 13): not JSON"),
         (shop(times=[1, None]), "stage 'saw': job 'b' has no eligible machine"),
         (
             shop(setup=[[0, 0], [0, 0]]),

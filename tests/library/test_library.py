@@ -23,7 +23,9 @@ def test_a_line_comes_back_as_it_went_in(tmp_path, name):
     Library(tmp_path).add(name, exactline.example(name))
     Library(tmp_path).export(name, tmp_path / "kept.json")
     exactline.Workspace.of(exactline.example(name)).save(tmp_path / "given.json")
-    assert (tmp_path / "kept.json").read_text() == (tmp_path / "given.json").read_text()
+    assert (tmp_path / "kept.json").read_text("utf-8") == (tmp_path / "given.json").read_text(
+        "utf-8"
+    )
 
 
 def test_the_commands(cli, tmp_path):

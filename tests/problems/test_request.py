@@ -93,7 +93,7 @@ def test_a_result_is_typed_and_holds_its_request(workshop):
 def test_every_output_says_what_was_solved(workshop, tmp_path, suffix):
     result = exactline.solve(workshop, absent=["Femi"])
     exactline.write(path := tmp_path / f"plan.{suffix}", workshop, result)
-    assert "The least cycle time without Femi." in path.read_text()
+    assert "The least cycle time without Femi." in path.read_text("utf-8")
 
 
 @pytest.mark.parametrize(

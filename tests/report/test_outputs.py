@@ -48,13 +48,13 @@ def test_names_stay_text(cases, tmp_path):
         for suffix in ("html", "svg", "png", "csv", "xlsx"):
             exactline.write(tmp_path / f"plan.{suffix}", line, result)
         for text in (
-            (tmp_path / "plan.html").read_text(),
-            (tmp_path / "plan.svg").read_text(),
+            (tmp_path / "plan.html").read_text("utf-8"),
+            (tmp_path / "plan.svg").read_text("utf-8"),
             result._repr_html_(),
         ):
             assert "<script" not in text
             assert "&lt;script" in text
-        assert ",=" not in (tmp_path / "plan.csv").read_text()
+        assert ",=" not in (tmp_path / "plan.csv").read_text("utf-8")
         assert b"<f>" not in zipfile.ZipFile(tmp_path / "plan.xlsx").read(
             "xl/worksheets/sheet1.xml"
         )
@@ -101,4 +101,6 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, workshop):
     monkeypatch.setattr(os, "fsync", lambda _: (_ for _ in ()).throw(OSError(28, "No space left")))
     with pytest.raises(exactline.InputError, match="No space left"):
         exactline.write(path, workshop)
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("line.json", "old")]
+    assert [(file.name, file.read_text("utf-8")) for file in tmp_path.iterdir()] == [
+        ("line.json", "old")
+    ]

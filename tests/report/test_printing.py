@@ -35,7 +35,7 @@ def test_a_page_has_its_rules_and_a_card_for_each_worker(tmp_path):
     exactline.write(
         tmp_path / "p.html", line, exactline.solve(line, demand="600/h", max_machines=1)
     )
-    page = (tmp_path / "p.html").read_text()
+    page = (tmp_path / "p.html").read_text("utf-8")
     for words in (
         "for a demand of 600 per h",
         "at most 1 type of machine for each worker",
@@ -51,9 +51,9 @@ def test_check_and_advise_save_their_findings(cli, tmp_path):
     exactline.write(tmp_path / "today.csv", line, exactline.solve(line))
     done = cli("check", "lamp.csv", "today.csv", "--cycle-time", 1, "-o", "today.html")
     assert (done.returncode, "Load" in done.stdout) == (1, True)
-    assert "above the cycle time 1" in (tmp_path / "today.html").read_text()
+    assert "above the cycle time 1" in (tmp_path / "today.html").read_text("utf-8")
     assert cli("advise", "lamp.csv", "-o", "a.html", "-o", "a.csv", "-o", "a.xlsx").returncode == 0
-    assert all("If absent" in (tmp_path / name).read_text() for name in ("a.html", "a.csv"))
+    assert all("If absent" in (tmp_path / name).read_text("utf-8") for name in ("a.html", "a.csv"))
 
 
 @pytest.mark.parametrize(("name", "is_said"), [("Zoë", False), ("王芳", True)])

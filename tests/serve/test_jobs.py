@@ -196,7 +196,7 @@ def test_a_second_tab_follows_and_keeps_its_own_line(page):
     solve(page)
     with page.expect_download() as download:
         press(page, "Save workspace")
-    assert "Femi" in download.value.path().read_text()
+    assert "Femi" in download.value.path().read_text("utf-8")
 
 
 def test_the_browsers_cookie_does_not_open_the_lines(page, send, address):

@@ -60,7 +60,7 @@ def test_allowance_and_availability_in_a_plan(tmp_path):
     assert exactline.solve(line, demand="36/h", allowance="0%").objective == 2
     assert exactline.rotate(line, periods=2, stations=3).mean_cycle_time == 50
     exactline.write(tmp_path / "plan.csv", line, result)
-    assert ",50," in (tmp_path / "plan.csv").read_text()
+    assert ",50," in (tmp_path / "plan.csv").read_text("utf-8")
 
 
 def test_spreads_alone_change_nothing(workshop):
@@ -100,5 +100,8 @@ def test_the_command_reports_the_simulation(cli, tmp_path):
     ask = ["--demand", "1500/8h", "--buffers", 1, "--confidence", "90%", "--time-limit", 3]
     done = cli("solve", "line.json", *ask, *(f"-oa.{own}" for own in ("html", "json", "xlsx")))
     assert "Found by simulation, not proven" in done.stdout
-    assert "Where the time goes" in (tmp_path / "a.html").read_text()
-    assert json.loads((tmp_path / "a.json").read_text())["simulation"]["demand"]["chance"] >= 0.9
+    assert "Where the time goes" in (tmp_path / "a.html").read_text("utf-8")
+    assert (
+        json.loads((tmp_path / "a.json").read_text("utf-8"))["simulation"]["demand"]["chance"]
+        >= 0.9
+    )

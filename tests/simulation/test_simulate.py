@@ -119,7 +119,7 @@ def test_the_command(cli, tmp_path):
         "a.json",
     )
     assert "Bottleneck: station 2" in done.stdout
-    assert "Blocked" in (tmp_path / "a.html").read_text()
-    data = json.loads((tmp_path / "a.json").read_text())
+    assert "Blocked" in (tmp_path / "a.html").read_text("utf-8")
+    data = json.loads((tmp_path / "a.json").read_text("utf-8"))
     assert {"interval", "interval_error", "units_per_hour", "buffers", "placements"} <= data.keys()
     assert data["demand"]["made"] == pytest.approx(8 * 3600 / data["interval"])

@@ -112,7 +112,7 @@ def test_categories_and_todays_plan_are_written_with_the_line(read, tmp_path, su
     exactline.write(path := tmp_path / f"again.{suffix}", line)
     again = exactline.read(path)
     assert (again.categories, again.today, again.tasks) == (line.categories, line.today, line.tasks)
-    assert suffix != "json" or json.loads(path.read_text())["format"] == 3
+    assert suffix != "json" or json.loads(path.read_text("utf-8"))["format"] == 3
 
 
 def test_categories_have_their_share_in_every_output(read, tmp_path):
@@ -123,7 +123,7 @@ def test_categories_have_their_share_in_every_output(read, tmp_path):
     )
     for suffix in ("csv", "html", "svg"):
         exactline.write(path := tmp_path / f"plan.{suffix}", line, result)
-        assert "NVA" in path.read_text()
+        assert "NVA" in path.read_text("utf-8")
 
 
 def test_several_lines_or_models_in_one_table(read):

@@ -132,7 +132,7 @@ def test_the_sewing_example_and_its_template(cli, tmp_path):
     line = exactline.example("sewing")
     assert cli("example", "sewing", "-o", "sewing.xlsx").returncode == 0
     exactline.write(tmp_path / "sewing.json", line)
-    assert json.loads((tmp_path / "sewing.json").read_text())["format"] == 3
+    assert json.loads((tmp_path / "sewing.json").read_text("utf-8"))["format"] == 3
     for name in ("sewing.xlsx", "sewing.json"):
         again = exactline.read(tmp_path / name)
         assert (again.times, again.rules, again.mix.times()) == (
@@ -153,7 +153,9 @@ def test_the_sewing_example_and_its_template(cli, tmp_path):
         "p.html",
     )
     assert "is met" in done.stdout
-    assert all("Fuse collar" in (tmp_path / name).read_text() for name in ("p.csv", "p.html"))
+    assert all(
+        "Fuse collar" in (tmp_path / name).read_text("utf-8") for name in ("p.csv", "p.html")
+    )
     assert cli("check", "sewing.xlsx", "p.csv", "--demand", "240/8h").returncode == 0
     assert cli("check", "sewing.xlsx", "p.csv", "--max-strain", 4).returncode == 1
 

@@ -66,7 +66,7 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, suffix, formulation):
     assert solver.getInfo().objective_function_value == pytest.approx(
         exactline.solve(line).objective
     )
-    assert "assemble" in path.read_text()
+    assert "assemble" in path.read_text("utf-8")
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

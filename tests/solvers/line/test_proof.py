@@ -87,7 +87,7 @@ def test_a_full_disk_loses_neither_the_plan_nor_an_older_proof(workshop, path, m
     result = exactline.solve(workshop, proof=path)
     assert result.status == "optimal"
     assert "No space left" in result.details["proof"]["error"]
-    assert [(file.name, file.read_text()) for file in path.parent.iterdir()] == [
+    assert [(file.name, file.read_text("utf-8")) for file in path.parent.iterdir()] == [
         (path.name, "older")
     ]
 

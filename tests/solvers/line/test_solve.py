@@ -187,7 +187,7 @@ def test_plans_may_be_given_as_paths_and_written_without_a_result(workshop, tmp_
         solve(workshop, start=str(tmp_path / "plan.csv"), time_limit=0).objective == best.objective
     )
     exactline.write(tmp_path / "plan.html", workshop, exactline.read_plan(tmp_path / "plan.csv"))
-    assert f"one unit every {best.objective}" in (tmp_path / "plan.html").read_text()
+    assert f"one unit every {best.objective}" in (tmp_path / "plan.html").read_text("utf-8")
     with pytest.raises(InputError, match="not valid"):
         exactline.write(tmp_path / "plan.html", workshop, {"stations": []})
 

@@ -125,7 +125,7 @@ def test_the_floor_gets_what_changes(cli, tmp_path):
     done = cli(*command, "-o", "page.html", "-o", "plan.xlsx", "-o", "today.csv")
     assert done.returncode == 0
     assert "sew (seams), from Bo" in done.stdout
-    page = (tmp_path / "page.html").read_text()
+    page = (tmp_path / "page.html").read_text("utf-8")
     assert (page.count('class="card"'), page.count("<mark>New</mark>")) == (1, 1)
     assert "<h3>Ana</h3>" in page
     assert "<b>cloth" not in page
@@ -141,7 +141,7 @@ def test_the_floor_gets_what_changes(cli, tmp_path):
 
 def test_an_invalid_plan_prints_no_cards(tmp_path):
     exactline.write(tmp_path / "a.html", shirts(), exactline.review(shirts(), TODAY, absent=["Bo"]))
-    assert 'class="card"' not in (tmp_path / "a.html").read_text()
+    assert 'class="card"' not in (tmp_path / "a.html").read_text("utf-8")
 
 
 def test_advice_agrees_with_itself():

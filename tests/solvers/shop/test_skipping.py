@@ -47,7 +47,7 @@ def test_only_a_sheets_zeros_skip(read, tmp_path):
     assert exactline.schedule(read("3 3\n2 3 4\n14 0 0\n2 7 6\n", kind="shop")).objective == 25
     assert "no way round" in exactline.schedule(read(SKIPPING, buffers=1)).assumptions[0]
     exactline.write(tmp_path / "shop.json", read(SKIPPING))
-    assert json.loads((tmp_path / "shop.json").read_text())["format"] == 3
+    assert json.loads((tmp_path / "shop.json").read_text("utf-8"))["format"] == 3
 
 
 def test_or_librarys_pairs_of_machine_and_time(read):
