@@ -54,10 +54,11 @@ class _Command(_BareFlags, TyperCommand):
 
         def parse_and_expand(args: list[str]) -> Any:
             values, *rest = parse(args)
-            declared = inspect.get_annotations(cast(Any, self.callback))
+            declared = inspect.signature(cast(Any, self.callback)).parameters
             for parameter in self.params:
                 name = parameter.name or ""
-                is_path = _holds_paths(declared.get(name)) or parameter.metavar in ("FILE", "PLAN")
+                annotation = declared[name].annotation if name in declared else None
+                is_path = _holds_paths(annotation) or parameter.metavar in ("FILE", "PLAN")
                 if is_path and name in values:
                     values[name] = _expanded(values[name], parameter.param_type_name == "argument")
             return values, *rest

@@ -1,6 +1,6 @@
 """Telling a Windows user that the Visual C++ runtime is missing.
 
-numba, OR-Tools and HiGHS are linked against that runtime, and neither they nor Python bring it. Their
+numba and OR-Tools are linked against that runtime, and neither they nor Python bring all of it. Their
 own errors name a module that could not be loaded, and not what it lacks.
 """
 

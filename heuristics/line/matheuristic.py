@@ -23,6 +23,7 @@ from exactline.contexts.line import LineContext
 from exactline.heuristics.line import local_search, orders, windows
 from exactline.heuristics.line.annealing import annealing
 from exactline.heuristics.line.local_search import Effort, counted
+from exactline.heuristics.line.orders import Solver
 from exactline.heuristics.line.windows import Windows
 from exactline.problems.errors import InputError
 from exactline.runtime.parameters import parameter
@@ -42,7 +43,7 @@ _ANNEALING_SHARE = 0.9
 
 @dataclass(frozen=True)
 class Parameters(Effort):
-    backend: orders.Solver = parameter("search", "What solves an order's subproblem.", tuned=False)
+    backend: Solver = parameter("search", "What solves an order's subproblem.", tuned=False)
     orders: Literal["annealing", "stations", "workload"] = parameter(
         "annealing", "How orders are built."
     )
