@@ -7,8 +7,6 @@ from exactline.contexts.station_limits import UNLIMITED, StationLimits
 from exactline.models.program import Program, Terms
 from exactline.problems.line import Line
 
-_WIDEST_ROW = 2**52
-
 
 def add_limits(
     program: Program, limits: StationLimits, holders: Sequence[tuple[int, Sequence[int]]]
@@ -31,15 +29,15 @@ def add_limits(
 def margin_terms(program: Program, line: Line, parts: Iterable[tuple[int, int, int]]) -> Terms:
     """Give what `--on-time` adds to a load. Each part is a task, a worker, and the literal for them.
 
-    The variances are rounded down, on as fine a scale as fits, so no plan is lost.
+    The variances are whole multiples of the line's grain, so the row is exact.
     """
-    if line.variances is None or program.sketch:
+    if line.variances is None or line.timing is None or program.sketch:
         return []
     variances = [(float(line.variances[task, worker]), does) for task, worker, does in parts]
     most = math.isqrt(int(sum(variance for variance, _ in variances))) + 1
-    scale = max(_WIDEST_ROW // most**2, 1)
+    scale = line.timing.grain.denominator
     margin, square = program.variable("margin", 0, most), program.variable("square", 0, most**2)
     program.squares.append((margin, square))
-    terms = [(int(scale * variance * (1 - 1e-12)), does) for variance, does in variances]
+    terms = [(int(scale * variance), does) for variance, does in variances]
     program.row("on_time", [*terms, (-scale, square)], high=0)
     return [(1, margin)]

@@ -15,6 +15,9 @@ import exactline
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# A bound that passes a solution fails the test, here and in every command that a test starts.
+os.environ["EXACTLINE_STRICT"] = "1"
+
 PROGRAM = [sys.executable, "-m", "exactline"]
 
 

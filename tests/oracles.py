@@ -23,9 +23,23 @@ def random_line(seed, tasks=(1, 6), workers=(1, 3), identical=False, impossible=
     if rng.random() < 0.25:
         for row in times:
             row[-1] = row[0]
+    if impossible:
+        _add_degenerate_tasks(random.Random(f"degenerate {seed}"), times)
     order, density = rng.sample(range(n), n), rng.choice([0.1, 0.3, 0.7]) * min(1, 8 / n)
     arcs = [pair for pair in itertools.combinations(order, 2) if rng.random() < density]
     return exactline.Line([rng.randint(0, top) for _ in range(n)] if identical else times, arcs)
+
+
+def _add_degenerate_tasks(rng, times):
+    """Let some tasks take no time for anybody, and leave others with one able worker."""
+    for row in times:
+        able = [worker for worker, time in enumerate(row) if time is not None]
+        kind = rng.choice(["ordinary"] * 10 + ["no time", "one able worker"])
+        if kind == "no time":
+            row[:] = [None if time is None else 0 for time in row]
+        elif kind == "one able worker" and able:
+            only = rng.choice(able)
+            row[:] = [time if worker == only else None for worker, time in enumerate(row)]
 
 
 def random_rules(seed, line, stations):

@@ -32,8 +32,8 @@ def random_plant(seed, tasks=(2, 5), workers=(2, 3), identical=False):
     first = rng.randint(1, 2)
     values = {
         "max_machines": rng.randint(1, 2),
-        "machines": {machine: rng.randint(1, 2) for machine in line.machine_types},
-        "max_strain": rng.choice([4, 4.5, 6]),
+        "machines": {machine: rng.choice([0, *[1, 2] * 4]) for machine in line.machine_types},
+        "max_strain": rng.choice([0, 2, *[4, 4.5, 6] * 3]),
         "max_model_load": rng.randint(9, 18),
         "at": {rng.choice(line.tasks): (first, first + rng.randint(0, 1))},
         "apart": [rng.sample(line.tasks, 2)],

@@ -14,11 +14,11 @@ from exactline.problems.times import CANNOT
 def cycle_time_bounds(crew_line: CrewLine) -> Iterator[tuple[str, Fraction, str]]:
     """Give each bound on the cycle time with crews, in ticks, between its name and its reason."""
     ticks = crew_line.line.ticks
-    if (ticks == CANNOT).all(axis=1).any():
+    if not crew_line.rules.limits.able_alone(ticks != CANNOT).any(axis=1).all():
         yield (
             "longest task",
             Fraction(crew_line.longest_cycle + 1),
-            "nobody can do one of the tasks",
+            "nobody can do one of the tasks within the rules",
         )
         return
     fastest = np.sort(np.where(ticks == CANNOT, np.inf, ticks), axis=1)[:, : crew_line.crew]

@@ -31,7 +31,9 @@ def station_loads(line: Line, assignment: Assignment) -> Ints:
 
 
 def margins(variances: Floats | Ints) -> Ints:
-    return np.asarray(np.ceil(np.sqrt(variances)), np.int64)
+    """Give for each variance the least whole number whose square is at least that."""
+    roots = np.ceil(np.sqrt(variances)).astype(np.int64)
+    return np.asarray(roots + (roots * roots < np.ceil(variances).astype(np.int64)))
 
 
 def longest_load(line: Line) -> int:

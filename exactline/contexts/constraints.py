@@ -20,7 +20,7 @@ class Constraints:
     zones: Zones = ()
     """Tasks with their first and last stations, counted from 0."""
     fewest_working: int = 0
-    """If not 0, at least so many workers have tasks, and no station before the last is empty."""
+    """If not 0, at least so many workers have tasks, and no open station before the last is empty."""
     kept: Pairs = ()
     """Tasks with the owner that they had. Each pair that does not hold is a move."""
     kept_by_station: bool = False
@@ -29,6 +29,11 @@ class Constraints:
     order: tuple[int, ...] = ()
     """Workers who stand in this order, as far as they have tasks."""
     keep_gaps: bool = False
+    may_close: int = 0
+    """Identical workers may leave any of the first so many stations closed: those of today's plan.
+
+    A closed station has no worker, and does not count. No later station opens while one is closed.
+    """
 
     @property
     def numbered(self) -> bool:
@@ -46,12 +51,6 @@ class Constraints:
             else None
         )
 
-    @property
-    def may_close(self) -> int:
-        """So many of today's stations may stay empty without counting, as `Limits.stations` says."""
-        by_number = self.kept_by_station and not self.zones
-        return max((station + 1 for _, station in self.kept if by_number), default=0)
-
     def stations_used(self, assignment: Assignment) -> int:
         sizes = np.bincount(assignment.stations)
         return len(sizes) if self.zones else int(np.count_nonzero(sizes))
@@ -63,8 +62,8 @@ class Constraints:
 
     def allow(self, assignment: Assignment) -> bool:
         sizes = np.bincount(assignment.stations)
-        has_gaps = self.numbered and not sizes.all()
-        if has_gaps and (self.fewest_working or 0 < self.may_close < len(sizes)):
+        allows_gaps = len(sizes) <= self.may_close if self.may_close else not self.fewest_working
+        if self.numbered and not sizes.all() and not allows_gaps:
             return False
         if np.count_nonzero(sizes) < self.fewest_working:
             return False
@@ -83,6 +82,8 @@ class Constraints:
 
     def give_everyone_work(self, line: Line, assignment: Assignment) -> Assignment:
         """Hand each idle worker the task that they do fastest among those that can move to them."""
+        if self.may_close and len(np.unique(assignment.stations)) >= self.fewest_working:
+            return assignment
         if not self.numbered:
             assignment = compact(assignment)
         assignment = assignment._replace(

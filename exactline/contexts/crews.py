@@ -90,7 +90,7 @@ class CrewLine:
     def numbered(self) -> int:
         """So many stations at the front must keep their numbers, even if they are empty."""
         places = [first for _, first, _ in self.rules.zones] + [at for _, at in self.kept_at]
-        return max(places, default=-1) + 1
+        return max(max(places, default=-1) + 1, self.rules.may_close)
 
     def variety(self, plans: Sequence[TimedAssignment]) -> int:
         return int(np.logical_or.reduce([timed.pairs for timed in plans]).sum(axis=1) @ self.sizes)
@@ -121,7 +121,7 @@ class CrewLine:
         busy, is_used, ranks = np.unique(workers), np.bincount(stations) > 0, self.ranks
         ranked = busy[ranks[busy] >= 0]
         in_turn = ranks[ranked[np.lexsort((ranks[ranked], posts[ranked]))]]
-        if self.kept_at and not rules.zones:
+        if rules.may_close:
             # Today's stations may close, as long as no new one opens.
             count = int(is_used.sum())
             has_room = len(is_used) <= max(count, self.numbered)
@@ -132,7 +132,7 @@ class CrewLine:
             and has_room
             and count <= self.most_stations
             and rules.fewest_working <= len(busy) <= self.most_workers
-            and not (rules.fewest_working and not is_used.all())
+            and (is_used.all() or rules.may_close or not rules.fewest_working)
             and rules.allow_places(stations, [])
             and (np.diff(in_turn) >= 0).all()
             and self.moves(assignment) <= rules.max_moves

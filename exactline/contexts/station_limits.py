@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactline.problems.arrays import Floats, Ints
 
@@ -93,6 +94,18 @@ class StationLimits:
         used = self.in_use(tasks, holders)
         is_stocked = (self.stock == UNLIMITED) | (used.sum(axis=0) <= self.stock)
         return bool(is_stocked.all() and used.sum(axis=1).max() <= self.most_machines)
+
+    def able_alone(self, is_able: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Narrow a table by task and worker to where the task, by itself, keeps to the limits."""
+        is_able = is_able.copy()
+        for limit in self.sums:
+            is_able[limit.tasks] &= limit.weights <= limit.cap
+        if self.machines is not None:
+            needs = self.machines[:, None] >> np.arange(len(self.stock)) & 1
+            is_able[(needs.sum(axis=1) > self.most_machines) | (needs @ (self.stock == 0) > 0)] = (
+                False
+            )
+        return is_able
 
     def among(self, tasks: Ints, taken: Ints | int = 0) -> "StationLimits":
         """Keep to some tasks, in rising order, while so many machines are taken by the others."""

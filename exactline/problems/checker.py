@@ -185,12 +185,13 @@ def _margin(line: Line, worker: str, rows: list[int], ticks: list[int]) -> int:
     """Give z standard deviations of a worker's load, rounded up to whole ticks."""
     if not (line.timing and line.timing.z):
         return 0
-    spreads, variance = line.timing.spreads, Fraction(0)
+    spreads, z, grain = line.timing
+    grains = 0
     for row, time in zip(rows, ticks, strict=True):
         of_task = line.task_spreads[row] if line.task_spreads else None
         usual = spreads.get(None, Fraction(0)) if of_task is None else Fraction(str(of_task))
-        variance += (spreads.get(worker, usual) * time) ** 2
-    square = math.ceil(line.timing.z**2 * variance)
+        grains += math.ceil((z * spreads.get(worker, usual) * time) ** 2 / grain)
+    square = math.ceil(grains * grain)
     return math.isqrt(square - 1) + 1 if square else 0
 
 
@@ -247,8 +248,7 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
     if limits.stations is not None and count > limits.stations:
         yield f"the plan uses {counted(count, 'station')}, and may use {limits.stations}"
     if line.identical and limits.keep is not None and not line.rules.at:
-        today = max((n for n, s in enumerate(limits.keep.stations, 1) if s.tasks), default=0)
-        if max(used, default=0) > max(today, len(used)):
+        if max(used, default=0) > max(limits.keep.last_busy_station, len(used)):
             yield f"station {used[-1]} is new, while an earlier one is empty"
     for worker in line.rules.absent:
         if worker in working:
@@ -257,7 +257,7 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
         for worker in line.workers:
             if worker not in working and worker not in line.rules.absent:
                 yield f"everyone must work, but {quoted(worker)} has no task"
-        standing = [len(station.workers) or 1 for station in plan.stations]
+        standing = _standing(line, plan, limits)
         there = max(limits.fewest_stations, sum(standing)) if line.identical else 0
         busy = sum(standing[number - 1] for number in used)
         if busy < there:
@@ -269,6 +269,22 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
         paid = [move for move in task_moves(line, limits.keep, plan) if move.task not in free]
         if len(paid) > limits.max_moves:
             yield f"{counted(len(paid), 'task')} moved, and at most {limits.max_moves} may"
+
+
+def _standing(line: Line, plan: Plan, limits: Limits) -> list[int]:
+    """Count the identical workers at each station. A closed station has none.
+
+    A station without tasks is closed if it lists no worker in a plan that lists them elsewhere, or if
+    it is one of today's. Where a task is fixed to a station, no station closes.
+    """
+    lists_workers = any(station.workers for station in plan.stations)
+    todays = limits.keep.last_busy_station if limits.keep else 0
+    counts = []
+    for number, station in enumerate(plan.stations, 1):
+        may_be_closed = number <= todays or (lists_workers and not station.workers)
+        is_closed = may_be_closed and not station.tasks and not line.rules.at
+        counts.append(0 if is_closed else len(station.workers) or 1)
+    return counts
 
 
 def _worker_order(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:

@@ -47,6 +47,12 @@ class Timing(NamedTuple):
     """By worker. None stands for the tasks that have no spread of their own."""
     z: Fraction
     """So many standard deviations count as part of a load."""
+    grain: Fraction = Fraction(1)
+    """Each task's (z standard deviations) squared is rounded up to a multiple of this power of two.
+
+    It is about 1e-14 of the largest possible sum, so such sums are exact in floating point, in any
+    order. The searches, the models and the checker then agree on every margin to the tick.
+    """
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

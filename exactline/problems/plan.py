@@ -71,6 +71,11 @@ class Plan:
         """Count those who have tasks."""
         return sum(len(station.workers) or 1 for station in self.stations if station.tasks)
 
+    @property
+    def last_busy_station(self) -> int:
+        """The number of the last station with tasks, counted from 1. It is 0 if none has any."""
+        return max((n for n, station in enumerate(self.stations, 1) if station.tasks), default=0)
+
     def without_loads(self) -> "Plan":
         """Keep only who does what, and where."""
         return Plan(tuple(Station(s.workers, s.tasks) for s in self.stations))

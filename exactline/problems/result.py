@@ -67,6 +67,8 @@ class Result(Generic[PlanType]):
     """What was solved, in a plain sentence."""
     assumptions: tuple[str, ...] = ()
     """What the result rests on, and the file does not show."""
+    fault: str | None = None
+    """Set if a bound of ours proved false. The plan is valid, but the result then claims nothing."""
 
     wall_seconds: float | None = field(default=None, compare=False)
     """All the time that the call took, loading and compiling included."""

@@ -17,6 +17,8 @@ from exactline.problems.times import CANNOT
 _THOUSANDTH = Fraction(1, 1000)
 _MOST_TICKS = 2**31
 """In a station's margin, whose square a model needs."""
+_VARIANCE_BITS = 48
+"""A station's variance has at most so many bits above `Timing.grain`. A float holds 53."""
 
 
 def as_worked(line: Line, request: Request) -> Line:
@@ -36,8 +38,13 @@ def as_worked(line: Line, request: Request) -> Line:
     if timing.z:
         deviations = (spread_table(worked) * line.ticks.clip(min=0)).max(axis=1)
         longest = float(line.ticks.max())
-        if parts * max(float(timing.z) * math.hypot(*deviations), longest / 100) > _MOST_TICKS:
+        widest_margin = parts * float(timing.z) * math.hypot(*deviations)
+        if max(widest_margin, parts * longest / 100) > _MOST_TICKS:
             raise InputError("the times are too large for --on-time; give them in a larger unit")
+        bits = math.ceil(widest_margin**2).bit_length()
+        worked = changed(
+            worked, timing=timing._replace(grain=Fraction(2) ** (bits - _VARIANCE_BITS))
+        )
     return changed(worked, ticks=np.where(line.ticks == CANNOT, CANNOT, line.ticks * parts))
 
 
@@ -50,3 +57,16 @@ def spread_table(line: Line) -> Floats:
     for column, worker in enumerate(line.workers):
         table[:, column] = float(spreads[worker]) if worker in spreads else table[:, column]
     return table
+
+
+def variance_table(line: Line, timing: Timing) -> Floats:
+    """Give (z standard deviations) squared by task and worker, in ticks, rounded up to the grain."""
+    shares, ticks = spread_table(line), line.ticks.clip(min=0)
+    grains = (float(timing.z) * shares * ticks) ** 2 / float(timing.grain)
+    table = np.ceil(grains)
+    # Where floating point cannot tell on which side of a whole number a value is, fractions can.
+    is_doubtful = np.abs(grains - np.round(grains)) < 2e-15 * grains
+    for task, worker in np.argwhere(is_doubtful).tolist():
+        deviation = timing.z * Fraction(str(shares[task, worker])) * int(ticks[task, worker])
+        table[task, worker] = math.ceil(deviation**2 / timing.grain)
+    return np.asarray(table * float(timing.grain))

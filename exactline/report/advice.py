@@ -46,12 +46,17 @@ def tables(advice: Advice) -> dict[str, list[list[str]]]:
 def closing(advice: Advice) -> list[str]:
     if advice.today.plan is None:
         return []
-    found = "No single training was found that shortens the cycle."
+    found = "No single training was found that shortens the cycle by more than 0.1%."
     for best in advice.trainings[:1]:
         subject = f"on the machine {best.machine}" if best.machine else f"in {best.task}"
         found = f"Best training: {best.worker} {subject}."
     possible = counted(advice.candidates, "possible training")
-    return [found, f"{advice.settled} of {possible} were settled in the time."]
+    lines = [found, f"{advice.settled} of {possible} were settled in the time."]
+    if not all(case.proven for case in advice.absences):
+        lines.append(
+            "A figure that is not proven is that of the best plan found. The true cost may be lower."
+        )
+    return lines
 
 
 def _training(case: Case) -> list[str]:

@@ -3,13 +3,14 @@
 import contextlib
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.search_settings import SearchSettings
+from exactline.runtime.faults import Fault
 
 MAX_THREADS = 256
 
@@ -28,6 +29,8 @@ class Budget:
     """Steps of the innermost loops. Unlike time, they count the same on every run."""
     memory: int = 2**30
     """Bytes for the search's own tables."""
+    fault: Fault = field(default_factory=Fault, compare=False)
+    """Every share that is cut from this budget holds the same one."""
 
 
 def make_budget(search: SearchSettings) -> Budget:

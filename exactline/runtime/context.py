@@ -126,7 +126,8 @@ class Context(Generic[Solution, Value]):
     def _review(self) -> None:
         successes.count += 1
         if self.bound > self.objective:
-            raise AssertionError(f"the bound {self.bound} is above a solution's {self.objective}")
+            self.budget.fault.report(self.bound, self.objective)
+            self.bound = self.objective  # That ends the run. Its result will claim no bound.
         self.on_change()
         if self.settled:
             self.stop()

@@ -14,7 +14,7 @@ from exactline.runtime.kernels import helper, inline
 from exactline.search import heap
 from exactline.search.bits import bit_count, copy, flip, has, lowest
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
-from exactline.search.margins import margin_growth
+from exactline.search.margins import margin_growth, margin_of
 from exactline.search.network import NEVER, Graph, Staff, count, place
 
 # The entries of Loads.status. The last two are types of machine, as bits.
@@ -42,6 +42,7 @@ class Loads(NamedTuple):
     chain: Ints
     """For each task, the time of its longest chain of tasks that must share its load."""
     time_from: Ints
+    """For each item, the most room that it and all later items can take, with their margins."""
     chosen: Ints
     # For each size of load on the way to the one at hand:
     cursor: Ints
@@ -195,6 +196,9 @@ def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps:
     for item in range(items - 1, -1, -1):
         task = sack.tasks[item]
         loads.time_from[item] = loads.time_from[item + 1] + sack.times[item]
+        if graph.limits.variances.shape[1] > 0:
+            # The root is subadditive, so no task adds more to a margin than its own margin.
+            loads.time_from[item] += margin_of(graph.limits.variances[status[COLUMN], task])
         for arc in range(graph.first[end, task], graph.first[end, task + 1]):
             loads.waiting[graph.next[end, arc]] += 1
             loads.chain[graph.next[end, arc]] = 0

@@ -173,7 +173,10 @@ class StationModel(LineModel):
             if rules.fewest_working or rules.may_close:
                 program.clause([~literal, *tasks])
             # Only a kept plan's station numbers make a gap in the line worth having.
-            if station and (rules.zones or rules.fewest_working or not rules.numbered):
+            is_gapless = (
+                rules.zones or not rules.numbered or (rules.fewest_working and not rules.may_close)
+            )
+            if station and is_gapless:
                 program.clause([~literal, used[station - 1]])
             elif 0 < rules.may_close <= station:
                 for earlier in (

@@ -6,6 +6,7 @@ import numpy as np
 
 from exactline.contexts.line import LineContext
 from exactline.problems.question import Trial
+from exactline.problems.times import CANNOT
 from exactline.search.network import Network, network_for
 from exactline.search.packing import packing_cuts, station_windows
 
@@ -77,5 +78,7 @@ def apply(context: LineContext, test: Test) -> None:
 
 def apply_all(context: LineContext) -> None:
     """Raise the bound as far as any of these tests goes."""
+    if not context.constraints.limits.able_alone(context.line.ticks != CANNOT).any(axis=1).all():
+        context.refute(context.widest)
     for test in (longest_task, total_work, task_counting, bin_packing, windows):
         apply(context, test)

@@ -28,16 +28,23 @@ from exactline.problems.shop import FlowShop
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.context import Context
+from exactline.runtime.strands import heed_stop
 from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
 from exactline.solvers.commands.known_plans import KnownPlans
 from exactline.solvers.commands.training import Trainer, Training
 from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.rebalancing.absence import annealed, quickly_repaired
 from exactline.solvers.steps.inquiry import Inquiry, settled, without_lone_crews
 
 _LISTED = 3
 """The search for trainings makes sure of so many best ones."""
-_LEAST_GAIN = Fraction(1, 10**4)
-"""With crews, cycle times are fractions. A smaller gain than this share counts as none."""
+_LEAST_GAIN = Fraction(1, 1000)
+"""A training that shortens the cycle by less than this share is not worth naming."""
+_CREW_STEP = Fraction(1, 10**4)
+"""With crews, cycle times are fractions. To beat one, a plan must be faster by this share."""
+_LEAST_SECONDS_PER_PAIR = 5e-6
+"""A search with less time than this, for each pair of a task and a worker, only sets itself up."""
+_MOST_TASKS_AFRESH = 100
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,7 @@ class Advice:
     absences: tuple[Case, ...]
     """The costliest first."""
     trainings: tuple[Case, ...]
-    """Those found to shorten the cycle, the best first."""
+    """Those found to shorten the cycle by more than 0.1%, the best first."""
     candidates: int
     settled: int
     """How many of the possible trainings were solved, or proven not to be among the best."""
@@ -90,6 +97,7 @@ class Advice:
             **about(self.today.question, self.today.assumptions),
             **wall_time(self.today.wall_seconds),
             "status": self.today.status,
+            **({"fault": self.today.fault} if self.today.fault else {}),
             "cycle_time": self.today.objective,
             **{key: figures[key] for key in ("unit", "units_per_hour", "demand") if key in figures},
             **({"takt": self.takt, "workers": self.workers} if about_takt else {}),
@@ -140,7 +148,11 @@ def advise(
     trainings, candidates, decided = adviser.trainings()
     # A later case may have met a plan that also serves an earlier one.
     today, absences = adviser.improved(today), adviser.agreeing(absences, are_absences=True)
-    trainings = tuple(c for c in trainings if (c.cycle_time or 0) < (today.objective or 0))
+    worthwhile = (1 - _LEAST_GAIN) * (today.objective or 0)
+    trainings = tuple(case for case in trainings if (case.cycle_time or 0) < worthwhile)
+    if fault := adviser.clock.budget.fault.message:
+        today, decided = replace(today, status="feasible", bound=0, fault=fault), 0
+        absences, trainings = (tuple(map(_unproven, own)) for own in (absences, trainings))
     leanest = adviser.known.leanest(takt) if takt is not None else None
     return Advice(
         inquiry.answered(today),
@@ -152,6 +164,10 @@ def advise(
         shown,
         len(leanest.busy) if leanest else workers,
     )
+
+
+def _unproven(case: Case) -> Case:
+    return replace(case, proven=False, meets_takt=case.meets_takt or None)
 
 
 class _Adviser:
@@ -178,15 +194,20 @@ class _Adviser:
         return result
 
     def solve(
-        self, line: Line, share: float, absent: str | None = None, for_takt: bool = False
+        self,
+        line: Line,
+        share: float,
+        absent: str | None = None,
+        for_takt: bool = False,
+        start: Plan | None = None,
     ) -> Result[Plan]:
         """Look for the least cycle time or the fewest workers, from the best plan so far."""
         takt, rules = self.takt if for_takt else None, self.line.rules
         job = self._job(line, ask(line, Request(cycle_time=takt)), share)
-        start = self.known.fastest(absent) if takt is None else self.known.leanest(takt, absent)
-        if start:
+        known = self.known.fastest(absent) if takt is None else self.known.leanest(takt, absent)
+        for plan in filter(None, [known and known.plan, start]):
             with contextlib.suppress(InputError):
-                job.start_from(start.plan.without_loads())
+                job.start_from(plan.without_loads())
         # An absence makes nothing better, unless it frees the line from a rule.
         if absent and for_takt in self.bounds and not (rules.pin or rules.everyone_works):
             job.context.raise_bound(self.bounds[for_takt])
@@ -223,7 +244,7 @@ class _Adviser:
             kind = AnyPlan if any_will_do else Question
             below = (math.ceil(to_beat / line.tick) - 1) * line.tick
             return self._run(self._job(line, kind(staff, staff, below), share))
-        job, below = self._job(line, ask(line, Request()), share), to_beat * (1 - _LEAST_GAIN)
+        job, below = self._job(line, ask(line, Request()), share), to_beat * (1 - _CREW_STEP)
         if any_will_do and isinstance(job, CrewJob):
             job.context.settle_for(below / line.tick)
         result = self._run(job)
@@ -247,17 +268,64 @@ class _Adviser:
         return replace(case, meets_takt=True, workers=min(counts))
 
     def absences(self) -> tuple[Case, ...]:
-        """An absent worker's pinned tasks go to whoever can do them."""
-        cases, rules = [], self.line.rules
-        for done, worker in enumerate(self.line.workers[w] for w in self.present):
-            if not self.has_time:
-                cases.append(Case(worker, None, False, "there was no time left"))
-                continue
-            pins = tuple(pin for pin in rules.pin if pin[1] != worker)
-            line = changed(self.line, rules=replace(rules, pin=pins).adding(absent=[worker]))
-            share = 1 / (2 * len(self.present) - done) / (1 if self.takt is None else 2)
-            cases.append(self.case(worker, line, self.solve(line, share, worker), share))
-        return tuple(cases)
+        """Give each absence a figure by repairing the best plan, and then search, the costliest first."""
+        workers = [self.line.workers[w] for w in self.present]
+        starts = {worker: self._repaired(worker) for worker in workers}
+        cycle_times = {worker: plan and plan.cycle_time for worker, plan in starts.items()}
+        cases = {
+            worker: Case(worker, time, False, "there was no time left" if time is None else None)
+            for worker, time in cycle_times.items()
+        }
+        costliest = sorted(
+            workers, key=lambda w: -math.inf if not starts[w] else -(cycle_times[w] or 0)
+        )
+        searches = 1 if self.takt is None else 2
+        least_seconds = _LEAST_SECONDS_PER_PAIR * self.line.ticks.size
+        for_trainings = self.clock.seconds_left / 2
+        for done, worker in enumerate(costliest):
+            left = self.clock.seconds_left - (for_trainings if starts[worker] else 0)
+            if not self.has_time or left <= 0:
+                break
+            seconds = max(left / (len(workers) - done) / searches, min(least_seconds, left))
+            share = min(seconds / (self.clock.seconds_left + 1e-9), 1)
+            line = self._without(worker)
+            start = starts[worker] or self._annealed(line, share)
+            cases[worker] = self.case(
+                worker, line, self.solve(line, share, worker, start=start), share
+            )
+        return tuple(cases.values())
+
+    def _without(self, worker: str) -> Line:
+        """Give the line with one more absent worker, whose pinned tasks go to whoever can do them."""
+        rules = self.line.rules
+        pins = tuple(pin for pin in rules.pin if pin[1] != worker)
+        return changed(self.line, rules=replace(rules, pin=pins).adding(absent=[worker]))
+
+    def _repaired(self, worker: str) -> Plan | None:
+        best, line = self.known.fastest(), self._without(worker)
+        if best and best is self.known.fastest(worker):
+            return best.plan
+        plan = None
+        try:
+            if best and self.has_time and len(self.present) > 1:
+                heed_stop()
+                plan = quickly_repaired(line, best.plan, self.crew)
+        except KeyboardInterrupt:
+            self.clock.interrupted = True
+        # Without the worker's pins, or with one worker fewer to keep busy, it is no plan for today.
+        if plan and line.rules.pin == self.line.rules.pin and not line.rules.everyone_works:
+            self.known.add_checked(plan)
+        return plan
+
+    def _annealed(self, line: Line, share: float) -> Plan | None:
+        """Mend the best plan by annealing, where the line is too large to be solved afresh in its share."""
+        best = self.known.fastest()
+        if best is None or len(line.tasks) <= _MOST_TASKS_AFRESH or len(self.present) == 1:
+            return None
+        budget = replace(self.clock.budget, seconds=share * self.clock.seconds_left)
+        plan, is_interrupted = annealed(line, best.plan, self.crew, budget)
+        self.clock.interrupted |= is_interrupted
+        return plan
 
     def trainings(self) -> tuple[tuple[Case, ...], int, int]:
         by_worker = map(self.trainer.trainings_of, self.present)
@@ -265,8 +333,10 @@ class _Adviser:
         candidates = sum(map(len, groups))
         while groups and self.has_time:
             group = groups.popleft()
-            rivals = [self.known.fastest(), *found[_LISTED - 1 : _LISTED]]
-            to_beat = Fraction(str(min(rival.cycle_time or 0 for rival in rivals if rival)))
+            today = self.known.fastest()
+            to_beat = (1 - _LEAST_GAIN) * Fraction(str(today.cycle_time if today else 0))
+            if len(found) >= _LISTED:
+                to_beat = min(to_beat, Fraction(str(found[_LISTED - 1].cycle_time)))
             if to_beat == 0:
                 return tuple(found), candidates, candidates
             share = 1 / min(len(groups) + 2, 12)

@@ -38,6 +38,8 @@ def bound(
         found = tuple(crew_bounds.named_bounds(job))
     else:
         found = tuple(takt_bounds.named_bounds(job))
+    if job.context.budget.fault:
+        found = ()
     counts = isinstance(job, TaktJob) or isinstance(job.question, FewestStations)
     return Bounds(
         job.problem,

@@ -22,10 +22,12 @@ class KnownPlans:
     def add(self, plan: Plan | None) -> None:
         verdict = plan and check_plan(self.line, plan := plan.without_loads(), self.limits)
         if plan and verdict and verdict.objective is not None:
-            busy = frozenset(
-                w for station in plan.stations if station.tasks for w in station.workers
-            )
-            self.plans.append(Known(with_loads(self.line, plan), verdict.objective, busy))
+            self.add_checked(with_loads(self.line, plan))
+
+    def add_checked(self, plan: Plan) -> None:
+        """Add a plan with its loads that has passed the checker under the line's rules, or stricter ones."""
+        busy = frozenset(w for station in plan.stations if station.tasks for w in station.workers)
+        self.plans.append(Known(plan, plan.cycle_time or 0, busy))
 
     def _without(self, absent: str | None) -> list[Known]:
         """Where stations have numbers, an idle worker may be needed to keep one."""

@@ -16,7 +16,7 @@ from exactline.problems.line import Line, as_planned
 from exactline.problems.messages import Mention, Message
 from exactline.problems.outcomes import Conflict
 from exactline.problems.plan import Plan, as_plan, as_rotation
-from exactline.problems.question import AnyPlan, ask
+from exactline.problems.question import Question, ask
 from exactline.problems.question_words import under_conditions
 from exactline.problems.request import PlanSource, RebalanceOptions, Request
 from exactline.problems.result import Result, Status
@@ -26,7 +26,7 @@ from exactline.runtime.budget import make_budget
 from exactline.solvers.balancing import job_for, parts_of, with_reason
 from exactline.solvers.rebalancing.rebalancer import Rebalancer
 from exactline.solvers.rebalancing.remedies import remedies
-from exactline.solvers.rebalancing.today import up_to_date
+from exactline.solvers.rebalancing.today import changes_since
 from exactline.solvers.steps.inquiry import Inquiry, settled, without_lone_crews
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.keeping import with_moves
@@ -69,9 +69,9 @@ def rebalance(
         raise InputError("today's plan is a rotation; give the plan of one period")
     plan = as_plan(given).without_loads()
     line, request = _settled(line, plan, request, asked)
-    kept, changes = up_to_date(line, plan)
-    request = replace(request, keep=kept)
-    limits = Limits(keep=kept, keep_order=request.keep_order)
+    changes = changes_since(line, plan)
+    # The plan keeps its dropped tasks, so that whoever had only those keeps a place in the order.
+    limits = Limits(keep=plan, keep_order=request.keep_order)
     stations = ask(line, Request(stations=request.stations)).most_stations
     rebalancer = Rebalancer(line, stations, request.max_parallel or 1, limits, make_budget(search))
     report = _Report(rebalancer, request)
@@ -141,6 +141,7 @@ class _Report:
             status=status,
             seconds=clock.seconds,
             interrupted=clock.interrupted,
+            fault=clock.budget.fault.message,
             max_parallel=crews,
         )
         inquiry = Inquiry(
@@ -150,7 +151,7 @@ class _Report:
 
     def _choice(self, moves: int) -> Choice:
         curve, in_units = self.rebalancer.curve, self.rebalancer.crews.in_units
-        timed, bound = curve.within(moves), curve.bounds[min(moves, curve.most_moves)]
+        timed, bound = curve.within(moves), curve.bound(moves)
         assert timed
         result = self._result(
             "optimal" if bound >= timed.cycle_time else "feasible",
@@ -192,7 +193,7 @@ class _Report:
 
     def _no_plan(self) -> tuple[Result[Plan], tuple[str, ...]]:
         rebalancer, clock = self.rebalancer, self.rebalancer.clock
-        if (job := rebalancer.refuted) is None:
+        if (job := rebalancer.refuted) is None or clock.budget.fault:
             cut = (
                 "before the search was stopped"
                 if clock.stopped
@@ -216,7 +217,8 @@ class _Report:
         budget = replace(clock.budget, seconds=min(clock.seconds_left, _TRIAL_SECONDS))
         most = ask(line, Request(stations=self.request.stations)).most_stations
         limits = rebalancer.today if keeps_order and self.request.keep_order else Limits()
-        job = job_for(line, AnyPlan(most, most), 1, budget, limits)
+        job = job_for(line, Question(most, most), rebalancer.crew, budget, limits)
+        job.context.enough = lambda: job.context.best is not None
         job.run(parts_of(job).methods.choose("auto"))
         clock.interrupted |= job.context.interrupted
         return job.context.best is not None

@@ -28,7 +28,13 @@ from exactline.runtime.strands import Steps
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.station_limits import strain_steps
 from exactline.solvers.steps.job import Job
-from exactline.solvers.steps.keeping import FREE, today_stations, with_moves
+from exactline.solvers.steps.keeping import (
+    FREE,
+    closable_stations,
+    still_there,
+    today_stations,
+    with_moves,
+)
 from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap, once_done
 
 _SEARCH_DRILLS = ("crew search",)
@@ -76,6 +82,7 @@ class CrewJob(Job[Plan]):
         self.reduction = replace(reduction, limits=limits)
         strain, self.strain_step = strain_steps(line, reduction.group)
         rules = replace(reduction.constraints, kept=(), max_moves=today.max_moves)
+        rules = replace(rules, may_close=closable_stations(self.given, today.keep))
         self.crew_line = CrewLine(
             reduction.line,
             replace(rules, fewest_working=1) if self.hires_without_gaps else rules,
@@ -144,7 +151,7 @@ class CrewJob(Job[Plan]):
         self.serial.quick_bounds()
         if today := self.today.keep:
             with contextlib.suppress(InputError):
-                self.start_from(today)
+                self.start_from(still_there(self.given, today))
 
     def drills(self) -> list[str]:
         is_serial = self.crew_line.crew == 1 and self.crew_line.today is None

@@ -126,7 +126,7 @@ class ProofJob(LineJob):
             search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
             answer = yield from limited(search, _FIRST_WORK * patience)
             if not isinstance(answer, NoPlan):
-                raise AssertionError(f"there is a plan below the bound {inner.bound}")
+                inner.offer(answer)  # It is below the method's bound, which reports the fault.
             if answer is NoPlan.REFUTED:
                 stride = 2 * stride + 1
             else:

@@ -22,7 +22,7 @@ from exactline.problems.plan import Plan, Station
 from exactline.problems.rules import Rules, zone_of
 from exactline.problems.times import CANNOT, as_number
 from exactline.solvers.line.station_limits import station_limits
-from exactline.solvers.steps.keeping import today_stations
+from exactline.solvers.steps.keeping import closable_stations, today_stations
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,13 @@ class Reduction:
             assignment = compact(assignment)
         assignment = padded(self.line, assignment, stations)
         loads = station_loads(self.line, assignment).tolist()
-        return self.named(assignment.stations, assignment.workers[:, None].tolist(), loads)
+        crews = assignment.workers[:, None].tolist()
+        if self.constraints.may_close:
+            empty = np.setdiff1d(np.arange(len(crews)), assignment.stations)
+            idle_workers = max(stations - (len(crews) - len(empty)), 0)
+            for closed in empty[idle_workers:]:
+                crews[closed] = []
+        return self.named(assignment.stations, crews, loads)
 
     def named(
         self, stations: Ints, crews: Sequence[Sequence[int]], ticks: Sequence[int | Fraction]
@@ -122,6 +128,7 @@ def reduce(line: Line, limits: Limits) -> Reduction:
         kept=_kept(reduced, line, group, limits.keep) if limits.keep else (),
         kept_by_station=line.identical,
         max_moves=limits.max_moves,
+        may_close=closable_stations(line, limits.keep),
         order=today_order(reduced, limits.keep) if limits.keep and limits.keep_order else (),
     )
     return Reduction(line, reduced, group, limits, constraints)

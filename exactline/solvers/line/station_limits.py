@@ -13,7 +13,7 @@ from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.times import parse_time
 from exactline.problems.units import parse_amount, parse_duration
-from exactline.problems.variation import spread_table
+from exactline.problems.variation import variance_table
 
 _MOST_TYPES = 63
 """A task's machines are the bits of one word."""
@@ -52,8 +52,7 @@ def _variances(line: Line, group: Ints, present: list[int]) -> Floats | None:
     if not (line.timing and line.timing.z):
         return None
     merged = np.zeros((group.max() + 1, len(present)))
-    deviations = float(line.timing.z) * spread_table(line) * line.ticks.clip(min=0)
-    np.add.at(merged, group, deviations[:, present] ** 2)
+    np.add.at(merged, group, variance_table(line, line.timing)[:, present])
     return merged
 
 

@@ -8,17 +8,18 @@ import numpy as np
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewLine, TimedAssignment
 from exactline.problems.arrays import Floats
+from exactline.runtime.faults import Fault
 
 
 class Curve:
     """Cycle times are in ticks. A bound above the line's longest cycle means that there is no plan."""
 
-    def __init__(self, crew_line: CrewLine) -> None:
-        self.crew_line, self.lock = crew_line, threading.Lock()
+    def __init__(self, crew_line: CrewLine, fault: Fault) -> None:
+        self.crew_line, self.fault, self.lock = crew_line, fault, threading.Lock()
         self.most_moves = len(crew_line.kept) + len(crew_line.kept_at)
         self.plans: dict[int, TimedAssignment] = {}
         """By rising number of moves. Each is faster than the one before. Replaced, never changed."""
-        self.bounds = [Fraction(0)] * (self.most_moves + 1)
+        self._bounds = [Fraction(0)] * (self.most_moves + 1)
         self.no_plan = Fraction(crew_line.longest_cycle + 1)
 
     def offer(self, assignment: CrewAssignment) -> None:
@@ -26,8 +27,8 @@ class Curve:
             return
         moves = self.crew_line.moves(timed.assignment)
         with self.lock:
-            if timed.cycle_time < self.bounds[moves]:
-                raise AssertionError(f"the bound for {moves} moves is above a plan's cycle time")
+            if timed.cycle_time < self._bounds[moves]:
+                self.fault.report(self._bounds[moves], timed.cycle_time)
             if timed.cycle_time < self.cycle_time(moves):
                 kept = {
                     own: plan
@@ -39,7 +40,13 @@ class Curve:
     def raise_bound(self, moves: int, bound: Fraction) -> None:
         with self.lock:
             for fewer in range(moves + 1):
-                self.bounds[fewer] = max(self.bounds[fewer], min(bound, self.no_plan))
+                self._bounds[fewer] = max(self._bounds[fewer], min(bound, self.no_plan))
+            if self._bounds[moves] > self.cycle_time(moves):
+                self.fault.report(self._bounds[moves], self.cycle_time(moves))
+
+    def bound(self, moves: int) -> Fraction:
+        """Give the lower bound on the cycle time with at most so many moves."""
+        return Fraction(0) if self.fault else self._bounds[min(moves, self.most_moves)]
 
     def within(self, moves: int) -> TimedAssignment | None:
         """Give the best plan with at most so many moves."""
@@ -56,7 +63,7 @@ class Curve:
         return times
 
     def is_settled(self, moves: int) -> bool:
-        return self.bounds[moves] >= self.cycle_time(moves)
+        return self.bound(moves) >= self.cycle_time(moves)
 
     def unsettled(self) -> list[int]:
         """List the numbers of moves that may allow a better plan, from one below the fewest found."""

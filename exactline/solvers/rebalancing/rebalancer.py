@@ -56,7 +56,7 @@ class Rebalancer:
         self.line, self.question, self.crew = line, Question(stations, stations), crew
         self.today, self.clock = replace(today, max_moves=MAX_TASKS), Context[None, int](budget, 0)
         self.crews = CrewJob(line, self.question, crew, budget, self.today)
-        self.curve = Curve(self.crews.crew_line)
+        self.curve = Curve(self.crews.crew_line, budget.fault)
         self.watch: Callable[[], bool] = bool
         """Called every few milliseconds on the calling thread. True stops the search."""
         self.refuted: LineJob | CrewJob | None = None
@@ -197,7 +197,7 @@ class Rebalancer:
         """Run a method from the curve's plan and bound for so many moves, and enter what it finds."""
         curve, job = self.curve, job_for(self.line, self.question, self.crew, budget, limits)
         assert isinstance(job, LineJob | CrewJob)
-        context, bound = job.context, curve.bounds[moves]
+        context, bound = job.context, curve.bound(moves)
         params = {"warm_start": False} if method == "model" and isinstance(job, LineJob) else None
         chosen = (
             parts_of(job).methods.choose(method, params, context)
@@ -232,6 +232,7 @@ class Rebalancer:
             self.today,
             max_moves=moves,
             stations=self.question.most_stations,
+            fewest_stations=self.question.fewest_stations,
             max_parallel=self.crew,
         )
         if not (verdict := check_plan(self.line, Plan(stations), limits)):

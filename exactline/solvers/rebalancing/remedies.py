@@ -112,6 +112,8 @@ def _steps(line: Line, rule: Rules) -> list[Rules]:
     }
     for name, value in rule.to_dict().items():
         if name in parsers and (amount := parsers[name](name, value) or 1):  # type: ignore[operator]
-            eased = dict.fromkeys(as_number(round(amount * factor, 2)) for factor in _FACTORS)
-            return [Rules().adding(**{name: own}) for own in eased]
+            eased = {as_number(round(amount * factor, 2)) for factor in _FACTORS}
+            if name == "max_strain" and (hardest_task := max(line.strain)) > amount:
+                eased = {hardest_task, *(own for own in eased if own > hardest_task)}
+            return [Rules().adding(**{name: own}) for own in sorted(eased)]
     return []

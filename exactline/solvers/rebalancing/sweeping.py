@@ -38,7 +38,7 @@ class Sweeper:
             length = min(_FIRST_RUN * _GROWTH ** min(turn, 50), _LONGEST_RUN)
             cooling = Cooling(
                 length,
-                lowest=float(curve.bounds[-1]),
+                lowest=float(curve.bound(curve.most_moves)),
                 is_uneven=turn > 0 and random.random() < _UNEVEN_SHARE,
                 known=curve.cycle_times(),
                 spent=context.share_gone(),

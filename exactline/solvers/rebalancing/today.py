@@ -7,23 +7,20 @@ from collections.abc import Collection, Iterator
 
 from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan, Station
+from exactline.problems.plan import Plan
 
 _LIKE_A_SLIP = 0.85
 
 
-def up_to_date(line: Line, today: Plan) -> tuple[Plan, tuple[str, ...]]:
-    """Leave out the tasks that are gone, and say in sentences how the line differs from the plan."""
+def changes_since(line: Line, today: Plan) -> tuple[str, ...]:
+    """Say in sentences how the line differs from today's plan. A plan that makes no sense is refused."""
     _require_sense(line, today)
     tasks = [task for station in today.stations for task in station.tasks]
     workers = [w for station in today.stations for w in station.workers if not line.identical]
-    changes = (
+    return (
         *_differences("task", tasks, line.tasks, ("dropped", "new")),
         *_differences("worker", workers, line.workers, ("gone", "new or back"), line.rules.absent),
     )
-    known = set(line.tasks)
-    stations = (Station(s.workers, tuple(t for t in s.tasks if t in known)) for s in today.stations)
-    return Plan(tuple(stations)), changes
 
 
 def _require_sense(line: Line, today: Plan) -> None:

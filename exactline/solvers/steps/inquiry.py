@@ -23,6 +23,7 @@ from exactline.problems.times import Number, as_number
 from exactline.problems.units import SECONDS, parse_amount, parse_duration
 from exactline.problems.values import parse_stations
 from exactline.problems.variation import as_worked
+from exactline.solvers.steps.keeping import require_own_tasks, still_there
 
 _USUAL_SLACK = 1.1
 _RIVALS_IN_A_PLAN = {"stations", "cycle_time", "demand"}
@@ -236,7 +237,11 @@ def about_a_plan(
     options: Mapping[str, Any],
     accepted: type[PlanOptions] = PlanOptions,
 ) -> Inquiry:
+    is_given_whole = request is not None and options.get("keep") is None
     line, request = settled(line, request, options, accepted.__annotations__)
+    # The request of a rebalance's result may hold tasks that have been dropped since.
+    if request.keep is not None:
+        require_own_tasks(line, still_there(line, request.keep) if is_given_whole else request.keep)
     request = without_lone_crews(request)
     return Inquiry(line, request, plan_question(line, request))
 

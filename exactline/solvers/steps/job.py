@@ -101,9 +101,11 @@ class Job(ABC, Generic[PlanType]):
         context = self.context
         with context.lock:
             best, objective, bound = context.best, context.objective, context.bound
-        status: Status = "optimal" if bound >= objective else "feasible"
+        fault = context.budget.fault.message
+        is_proven, bound = (False, 0) if fault else (bound >= objective, bound)
+        status: Status = "optimal" if is_proven else "feasible"
         if best is None:
-            status = "infeasible" if bound >= objective else "unknown"
+            status = "infeasible" if is_proven else "unknown"
         seconds, plan = self.seconds, self.named(best) if best else None
         result = Result(
             problem=self.problem,
@@ -115,6 +117,7 @@ class Job(ABC, Generic[PlanType]):
             plan=plan,
             reason=None if best else self._reason(status, method),
             interrupted=context.interrupted,
+            fault=fault,
         )
         return self.described(result, best)
 

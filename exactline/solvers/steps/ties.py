@@ -78,7 +78,9 @@ class TieBreak(ABC, Generic[Best]):
             self.context.interrupted = True
         values = _values(self.job.result("auto"))
         aims = [aim for aim in self.proven if aim in values]
-        return tuple(Tie(aim, values[aim], bool(self.proven[aim])) for aim in aims)
+        return tuple(
+            Tie(aim, values[aim], bool(self.proven[aim] and not self.budget.fault)) for aim in aims
+        )
 
     def _move_fewer_tasks(self) -> bool:
         while (moves := self.moves()) and self.has_time:

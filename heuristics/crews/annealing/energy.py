@@ -5,7 +5,6 @@ unit is one usual worker who is busy for one cycle. Broken rules have a price, a
 between two good plans mostly leads through some that are not allowed.
 """
 
-import math
 from typing import NamedTuple
 
 from exactline.contexts.station_limits import LimitArrays
@@ -13,6 +12,7 @@ from exactline.heuristics.crews.annealing.layout import IDLE, Layout
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import bit_count, lowest
+from exactline.search.margins import margin_of
 
 # The entries of the rates, the columns of a station's figures, and those of its tallies and of their totals.
 TARGET, OVERLOAD, FINE, PER_MOVE, TEMPERATURE = range(5)
@@ -76,7 +76,7 @@ def _margin(variances: Floats, tasks: Ints) -> int:
     variance = 0.0
     for at in range(tasks[-1]):
         variance += variances[tasks[at]]
-    return math.ceil(math.sqrt(variance))
+    return margin_of(variance)
 
 
 @inline

@@ -125,7 +125,7 @@ def _rules(context: LineContext, terms: Terms) -> Fines | None:
     tally = make_tally(network_for(context).graph.limits, len(terms.price))
     variances = np.zeros((0, 0))
     if context.line.variances is not None:
-        variances = np.broadcast_to(context.line.variances, terms.times.shape).round()
+        variances = np.broadcast_to(context.line.variances, terms.times.shape)
     fills_all, by_worker = given.fewest_working >= terms.stations, np.zeros(len(terms.price))
     return Fines(tally, stays, fills_all, np.array(variances, order="C"), by_worker)
 

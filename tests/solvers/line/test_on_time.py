@@ -9,6 +9,7 @@ import pytest
 import exactline
 from exactline.problems.line import changed
 from tests.conftest import refused
+from tests.margins import check_mixed_line
 from tests.oracles import all_plans, optimum, random_line, random_rules
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 
@@ -117,3 +118,20 @@ def test_the_checker_counts_the_margin():
 def test_what_cannot_honour_it_says_so(workshop, options, words):
     with refused(words):
         exactline.solve(workshop, **{"spread": "20%", "on_time": "95%", **options})
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "model"])
+def test_lines_that_mix_fixed_and_varying_tasks(method):
+    """A fixed task that a load skips may be crowded out by margins alone, which pruning must allow for."""
+    seeds = range(25 if method == "model" else 120)
+    assert sum(check_mixed_line(seed, method) for seed in seeds) > 0.8 * len(seeds)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "model"])
+@pytest.mark.parametrize("nudge", [-1e-11, -1e-12, 0, 1e-12, 1e-11])
+def test_a_margin_at_the_edge_of_a_tick_is_the_same_for_the_search_and_the_checker(method, nudge):
+    level = f"{100 * (NormalDist().cdf(1.645) + nudge):.10f}%"
+    line = exactline.Line([[10, 12], [12, 10]], [(0, 1)], spread="20%")
+    result = exactline.solve(line, on_time=level, method=method, threads=1, time_limit=20)
+    z = NormalDist().inv_cdf(float(level[:-1]) / 100)
+    assert (result.status, result.objective) == ("optimal", 13.291 if z > 1.645 else 13.29)

@@ -69,8 +69,10 @@ def test_named_workers(seed):
     require_curve(exactline.rebalance(line, as_today(today), **options, **rules), curve)
 
 
+@pytest.mark.parametrize("everyone_works", [False, True])
 @pytest.mark.parametrize("seed", range(16))
-def test_identical_workers_who_get_fewer_or_more(seed):
+def test_identical_workers_who_get_fewer_or_more(seed, everyone_works):
+    """One of today's stations may close, and is then no idle worker."""
     rng, crew = random.Random(seed), 1 + (seed % 4 == 0)
     line, staff = random_line(seed, (4, 5), identical=True, top=12), rng.choice([2, 4])
     full = [plan for plan in all_plans(line, 3) if plan.stations == 3]
@@ -78,7 +80,39 @@ def test_identical_workers_who_get_fewer_or_more(seed):
     curve = true_curve(
         (sum(plan.place[task] != place for task, place in today.place.items()), plan.cycle_time)
         for plan in all_plans(line, 4, crew)
-        if len(tasks_by_worker(plan)) <= staff and max(plan.place.values()) < max(3, plan.stations)
+        if staff * everyone_works <= len(tasks_by_worker(plan)) <= staff
+        and max(plan.place.values()) < max(3, plan.stations)
     )
     options = {"stations": staff, "max_parallel": crew, "time_limit": 1.5}
+    options["everyone_works"] = everyone_works
     require_curve(exactline.rebalance(line, as_today(today), **options), curve, crew == 1)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_whoever_had_only_dropped_tasks_keeps_their_place_in_the_order(seed):
+    rng, crew = random.Random(seed), 1 + seed % 2
+    before = random_line(seed, (5, 5), (3, 3), impossible=0, top=40)
+    today = rng.choice([plan for plan in all_plans(before, crew=crew) if plan.stations > 1])
+    emptied, line = rng.choice(sorted(set(today.place.values()))), before
+    for task in [task for task, place in today.place.items() if place == emptied]:
+        line = line.without_task(task)
+    homes = {task: own for task, own in crews_of(today).items() if task in line.tasks}
+    curve = true_curve(
+        (sum(crews_of(plan)[task] != own for task, own in homes.items()), plan.cycle_time)
+        for plan in all_plans(line, crew=crew)
+        if keeps_order(today, plan)
+    )
+    found = exactline.rebalance(line, as_today(today), keep_order=True, max_parallel=crew)
+    require_curve(found, curve)
+    assert exactline.solve(line, found.result.request).objective == found.result.objective
+
+
+def test_a_closed_station_has_no_worker():
+    line = exactline.Line([5, 5, 5, 5], [(0, 1), (1, 2), (2, 3)])
+    today = {"stations": [{"tasks": ["1"]}, {"tasks": ["2"]}, {"tasks": ["3", "4"]}]}
+    asked = {"stations": 2, "everyone_works": True}
+    rebalanced = exactline.rebalance(line, today, **asked).result
+    for result in (rebalanced, exactline.solve(line, keep=today, max_moves=1, **asked)):
+        assert (result.objective, len(result.moves)) == (10, 1)
+        assert sum(len(station.workers) for station in result.plan.stations) == 2
+        assert exactline.check(line, result.plan, **asked)

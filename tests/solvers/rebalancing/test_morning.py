@@ -154,3 +154,25 @@ def test_advice_agrees_with_itself():
     assert all(case.cycle_time >= advice.today.objective for case in timed)
     spared = [case for case in advice.absences if case.workers == advice.workers]
     assert len(spared) >= len(line.workers) - advice.workers
+
+
+@pytest.mark.parametrize(("strain", "remedy"), [(3, "--max-strain 3"), (2.7, "--max-strain 2.7")])
+def test_a_remedy_is_found_where_crews_must_keep_their_order(strain, remedy):
+    line = exactline.Line([[5, 5], [5, 5]], strain=[1, strain])
+    today = {"stations": [{"workers": ["1", "2"], "tasks": ["1", "2"]}]}
+    found = exactline.rebalance(line, today, max_strain=2, keep_order=True)
+    assert found.result.status == "infeasible"
+    assert f"with {remedy} in place" in found.remedies[0].for_terminal()
+
+
+@pytest.mark.parametrize("crew", [1, 2])
+def test_a_machine_that_is_out_of_stock_is_infeasible_at_once_and_one_is_the_remedy(crew):
+    plain = exactline.generate(90, 12, seed=1)
+    machines = ["press" if number == 45 else "" for number in range(90)]
+    line = exactline.Line(plain.times, plain.precedences, machines=machines)
+    today = exactline.solve(line, work_limit=20, threads=1).plan
+    found = exactline.rebalance(
+        line, today, machines={"press": 0}, max_parallel=crew, time_limit=60
+    )
+    assert found.result.status == "infeasible"
+    assert "--machines press=1 in place" in found.remedies[0].for_terminal()
