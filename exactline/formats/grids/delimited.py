@@ -1,14 +1,24 @@
 """CSV and TSV text as a sheet, and back."""
 
 import csv
+import gc
 import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from exactline.formats.grids.sheets import Sheet, as_text, from_text, require_cells, trimmed
+from exactline.formats.grids.sheets import (
+    MAX_COLUMNS,
+    Sheet,
+    as_text,
+    from_text,
+    require_cells,
+    require_columns,
+    trimmed,
+)
 from exactline.problems.errors import InputError
 
 _DELIMITERS = ",;\t|"
@@ -18,6 +28,19 @@ _MARKDOWN_RULE = re.compile(r":?-+:?")
 Rows = list[list[str]]
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause the search for reference cycles. Rows hold none, and it would visit each many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def parse_delimited(text: str, is_heading: Callable[[str], object] = bool) -> Sheet:
     """Split text into cells. A delimiter is likelier if it uncovers known headings."""
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)
@@ -34,6 +57,8 @@ def parse_delimited(text: str, is_heading: Callable[[str], object] = bool) -> Sh
             if start < reader.line_num == last_row and text.count('"') % 2:
                 raise csv.Error("a quotation mark is never closed")
             cells = list(map(trim, row))
+            if len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:]):
+                require_columns(len(cells))
             rows.append(list(map(from_text, cells)) if has_apostrophes else cells)
             numbers.append(start)
             start = reader.line_num + 1

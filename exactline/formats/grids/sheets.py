@@ -11,6 +11,8 @@ from exactline.problems.texts import escaped
 # Enough for the largest line as a long table, with room for titles, totals and extra columns.
 MAX_ROWS = MAX_TASKS * MAX_WORKERS + 1000
 MAX_CELLS = 4 * MAX_ROWS
+MAX_COLUMNS = 16_384
+"""Excel's limit, which is room enough for a column for each task."""
 
 UNCOMPUTED = "#UNCOMPUTED FORMULA"
 """The text of a formula whose result the file does not hold."""
@@ -116,6 +118,15 @@ def require_cells(rows: int, cells: int) -> None:
     for count, limit, what in ((rows, MAX_ROWS, "rows"), (cells, MAX_CELLS, "cells")):
         if count > limit:
             raise InputError(f"the table has {count:,} {what}, and the limit is {limit:,} {what}")
+
+
+def require_columns(columns: int) -> None:
+    """Refuse a row that is too long to be part of a line within the limits."""
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"the table has {columns:,} columns, and the limit is {MAX_COLUMNS:,} columns; "
+            f"a line has at most {MAX_TASKS:,} tasks and {MAX_WORKERS} workers"
+        )
 
 
 def as_text(text: str) -> str:

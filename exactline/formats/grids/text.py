@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_PIECE_CHARACTERS = 1 << 16
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
 
 
@@ -44,7 +45,7 @@ def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
     """Decode text with "\\n" line ends, and note it if the encoding had to be inferred."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     text = _as_told(data, encoding) if encoding and not marked else _inferred(data, marked, notes)
-    if _CONTROLS.search(text):
+    if _has_controls(text):
         raise InputError("this is a binary file, not text or a workbook")
     # DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -52,6 +53,11 @@ def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
     if not text.strip():
         raise InputError("the file is empty")
     return text
+
+
+def _has_controls(text: str) -> bool:
+    """Whether `_CONTROLS` matches. A search for each character is far quicker on a large text."""
+    return any(chr(code) in text for code in range(32) if _CONTROLS.match(chr(code)))
 
 
 def _as_told(data: bytes, encoding: str) -> str:
@@ -121,9 +127,15 @@ def _code_page(data: bytes) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Give each line that is not blank, stripped and with its number."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if line := line.strip():
-            yield number, line
+    start, number = 0, 0
+    while start < len(text):  # In pieces, since a reader may stop at the first line of millions.
+        end = text.find("\n", start + _PIECE_CHARACTERS)
+        end = len(text) if end < 0 else end
+        for line in text[start:end].split("\n"):
+            number += 1
+            if stripped := line.strip():
+                yield number, stripped
+        start = end + 1
 
 
 def whole_number(text: str) -> int | None:

@@ -8,11 +8,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from exactline.formats.grids.ods import scan_ods
+from exactline.formats.grids.samples import xlsx_sample
 from exactline.formats.grids.sheets import (
     Markings,
     Sheet,
     letters,
     require_cells,
+    require_columns,
     same_name,
     trimmed,
 )
@@ -24,6 +26,8 @@ MAX_CELL_CHARACTERS = 32_767
 """Excel's limit."""
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_GUARD = "\ufdd0"
+"""A Unicode noncharacter. It keeps xlsxwriter from interpreting a text, and is taken out of the file."""
 _ISO_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
@@ -54,13 +58,30 @@ def parse_workbook(data: bytes, wanted: str | None = None) -> list[Sheet]:
         raise InputError(f"this is a binary file but no readable workbook: {cause}") from None
 
 
+def workbook_sample(data: bytes, wanted: str | None = None) -> list[Sheet] | None:
+    """Give the first rows of each sheet of a large xlsx file, or None for any other workbook."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _require_unpacked_size(archive)
+            sample = xlsx_sample(archive)
+        return parse_workbook(sample, wanted) if sample else None
+    except MemoryError:
+        raise
+    except Exception:  # `parse_workbook` says what is wrong with the whole file.
+        return None
+
+
+def _require_unpacked_size(archive: zipfile.ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > MAX_UNPACKED_BYTES:
+        limit = MAX_UNPACKED_BYTES >> 20
+        raise InputError(f"the workbook unpacks to {size >> 20:,} MB; the limit is {limit} MB")
+
+
 def _scan_zip(data: bytes) -> dict[str, Markings]:
     """Check the true size first: the loader allocates a sheet's whole rectangle, however empty."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > MAX_UNPACKED_BYTES:
-            limit = MAX_UNPACKED_BYTES >> 20
-            raise InputError(f"the workbook unpacks to {size >> 20:,} MB; the limit is {limit} MB")
+        _require_unpacked_size(archive)
         if "content.xml" in archive.namelist():
             return scan_ods(archive.read("content.xml"))
         return scan_xlsx(archive) if "xl/workbook.xml" in archive.namelist() else {}
@@ -88,6 +109,7 @@ def _scan_xls(data: bytes) -> dict[str, Markings]:
 def _sheet(source: Any, markings: Markings) -> Sheet:
     last_row, last_column = source.end or (0, 0)
     require_cells(last_row, (last_row + 1) * (last_column + 1))
+    require_columns(last_column + 1)
     texts, values = _Texts(), source.to_python(skip_empty_area=False)
     rows = [texts.of(row) for row in values]
     for (row, column), factor in markings.percentages.items():
@@ -107,6 +129,7 @@ def _sheet(source: Any, markings: Markings) -> Sheet:
 def frame_sheet(frame: Any) -> Sheet:
     """Turn a data frame into a sheet. An index that is more than a row count becomes a column."""
     require_cells(len(frame), frame.size)
+    require_columns(len(frame.columns))
     if frame.index.name is not None or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(names=frame.index.name or "task", allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
@@ -160,6 +183,24 @@ class StackedChart(NamedTuple):
     """By row and part."""
 
 
+def _as_label(text: str) -> str:
+    """Guard a chart's text, which xlsxwriter takes for a cell reference if it is like `Check!A1`."""
+    return text.replace("!", "!" + _GUARD)
+
+
+def _without_guards(workbook: bytes) -> bytes:
+    """Take `_GUARD` out of a finished workbook, which leaves every text as the user wrote it."""
+    guard, data = _GUARD.encode(), io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook)) as source:
+        parts = {member: source.read(member) for member in source.infolist()}
+    if not any(guard in part for part in parts.values()):
+        return workbook
+    with zipfile.ZipFile(data, "w") as archive:
+        for member, part in parts.items():
+            archive.writestr(member, part.replace(guard, b""))
+    return data.getvalue()
+
+
 def _add_chart(book: Any, chart: StackedChart, parts: int) -> None:
     rows, columns = len(chart.labels), book.add_chart({"type": "column", "subtype": "stacked"})
 
@@ -169,7 +210,7 @@ def _add_chart(book: Any, chart: StackedChart, parts: int) -> None:
     for part in range(parts):
         # A label that starts with "=" would be taken for a formula.
         names = [f" {own[part]}" if part < len(own) else None for own in chart.labels]
-        labels = [{"value": name} if name else {"delete": True} for name in names]
+        labels = [{"value": _as_label(name)} if name else {"delete": True} for name in names]
         series = {"categories": cells(0), "values": cells(part + 2), "gap": 30}
         series |= {
             "fill": {"color": ("#BFDFF4", "#E3F0F9")[part % 2]},
@@ -184,7 +225,7 @@ def _add_chart(book: Any, chart: StackedChart, parts: int) -> None:
     )
     columns.combine(limit)
     columns.set_legend({"position": "bottom", "delete_series": list(range(parts))})
-    columns.set_y_axis({"name": chart.axis})
+    columns.set_y_axis({"name": _as_label(chart.axis)})
     columns.set_size({"width": min(max(70 * rows, 640), 4000), "height": 460})
     book.get_worksheet_by_name(chart.sheet).insert_chart(1, parts + 3, columns)
 
@@ -209,10 +250,13 @@ def format_workbook(
                             f"{len(cell):,} characters, and Excel keeps {MAX_CELL_CHARACTERS:,}; "
                             "write .json instead"
                         )
+                    # xlsxwriter would write a text such as "<r>a</r>" as raw XML.
+                    is_like_xml = isinstance(cell, str) and cell.startswith("<r>")
+                    value = f"{_GUARD}{cell}" if is_like_xml else cell
                     write = sheet.write_string if isinstance(cell, str) and cell else sheet.write
-                    write(number, column, cell, bold if number == 0 else None)
+                    write(number, column, value, bold if number == 0 else None)
             sheet.freeze_panes(1, 0)
             sheet.autofit()
         if chart and (parts := len(next(iter(sheets[chart.sheet]))) - 2):
             _add_chart(book, chart, parts)
-    return data.getvalue()
+    return _without_guards(data.getvalue())
