@@ -13,11 +13,11 @@ from exactline.problems.outcomes import about
 
 def _given(file: Path, plan: Path | None) -> object:
     """Read the plan, or that of a saved workspace. A sheet's own plan comes with its line."""
-    from exactline.formats.files import read_workspace
+    from exactline.formats.files import read_posed_plan, read_workspace
 
     if plan is None and "plan" in read_workspace(file):
-        plan = file
-    return HERE if plan in (None, Path(HERE)) else exactline.read_plan(plan or file)
+        return exactline.read_plan(file)
+    return HERE if plan is None or plan == Path(HERE) else read_posed_plan(plan)
 
 
 @o.grouped
@@ -39,9 +39,8 @@ def check(
     from exactline.report.terminal import print_verdict
 
     given = _given(file, plan)
-    problem = run.load(
-        file, "shop" if isinstance(given, exactline.Schedule) else "line", reading, as_json
-    )
+    is_shop = isinstance(getattr(given, "plan", given), exactline.Schedule)
+    problem = run.load(file, "shop" if is_shop else "line", reading, as_json)
     outputs.prepare(output or (), run.inputs(file, reading, plan, asked["keep"]))
     result = exactline.review(problem, given, **run.asked_arguments(asked, problem), **means)
     faults = list(result.violations)

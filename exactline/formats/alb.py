@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from exactline.formats.benchmark import line_at, parse_arcs
+from exactline.formats.benchmark import line_at, parse_arcs, require_few_arcs
 from exactline.formats.grids.text import numbered_lines, whole_number
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.limits import require_size
@@ -34,6 +34,8 @@ class _Section:
 
 
 def parse_alb(text: str) -> Line:
+    if arcs_text := re.search(r"<precedence relations>[^<]*", text, re.IGNORECASE):
+        require_few_arcs(arcs_text[0])
     sections = _sections(text)
     for tag in ("number of tasks", "task times"):
         if tag not in sections:
@@ -42,7 +44,6 @@ def parse_alb(text: str) -> Line:
         count = whole_number(sections["number of tasks"].value())
         if count is None or count < 1:
             raise InputError("the number of tasks must be a whole number, 1 or more")
-        require_size(tasks=count)
     times, places = _times(sections["task times"], count)
     arcs = parse_arcs(sections.get("precedence relations", _Section(0)).lines, count)
     cycle_time = stations = None
@@ -68,6 +69,9 @@ def _sections(text: str) -> dict[str, _Section]:
             sections[tag] = _Section(number)
         elif tag in _READ or tag in _DESCRIPTIVE:
             sections[tag].lines.append((number, line))
+            if tag == "number of tasks":
+                with located(f"row {sections[tag].start}"):
+                    require_size(tasks=whole_number(line) or 0)
         else:
             # Ignoring setups or linked tasks would answer another question than the file asks.
             raise InputError(f"row {number}: the section <{tag}> is not supported; remove it")

@@ -11,8 +11,10 @@ from typing import Any
 
 from exactline.formats.grids.text import numbered_lines, whole_number
 from exactline.problems.errors import InputError, TaskError, counted, located, quoted
-from exactline.problems.limits import require_size
+from exactline.problems.limits import MAX_ARCS, require_size
 from exactline.problems.line import Line, changed
+
+_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 def parse_benchmark(text: str, suffix: str = "") -> Line:
@@ -39,6 +41,7 @@ def parse_benchmark(text: str, suffix: str = "") -> Line:
             break
     else:
         raise InputError(f"row {number}: the file ends after {len(rows)} of {count} tasks")
+    require_few_arcs(text, count)
     arcs = parse_arcs(lines, count)
     if len(rows[0]) > 1:
         return line_at(places, rows, arcs)
@@ -46,6 +49,17 @@ def parse_benchmark(text: str, suffix: str = "") -> Line:
         return line_at(places, [row[0] for row in rows], arcs)
     note = "Read as a line with one worker, who stands for everybody if several are asked for."
     return changed(line_at(places, rows, arcs), notes=(note,), stands_for_all=True)
+
+
+def require_few_arcs(text: str, other_rows: int = 0) -> None:
+    """Refuse too many precedences without reading them.
+
+    They are the rows after the first that start with a digit, up to "-1 -1", less `other_rows`.
+    """
+    if text.count("\n") > MAX_ARCS:
+        listed = re.split(r"-1[ \t,;]+-1", text, maxsplit=1)[0]
+        digits = listed.encode(errors="replace").translate(_AS_ZEROS, b" \t")
+        require_size(arcs=digits.count(b"\n0") - other_rows)
 
 
 def parse_arcs(lines: Iterable[tuple[int, str]], tasks: int) -> list[tuple[int, int]]:

@@ -2,30 +2,40 @@
 
 import os
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Unpack, cast, overload
 
 from exactline.formats import answers
 from exactline.formats.confirming import Confirmation
 from exactline.formats.grids.delimited import parse_delimited
+from exactline.formats.grids.samples import text_sample
 from exactline.formats.grids.sheets import Sheet, same_name
 from exactline.formats.grids.text import decode, read_bytes
-from exactline.formats.grids.workbook import frame_sheet, is_workbook, parse_workbook
+from exactline.formats.grids.workbook import (
+    frame_sheet,
+    is_workbook,
+    parse_workbook,
+    workbook_sample,
+)
 from exactline.formats.json_text import parse_json
 from exactline.formats.line_json import line_from_json
 from exactline.formats.shop_json import shop_from_json, with_buffers
+from exactline.formats.stored_request import request_in_json, request_in_sheets
 from exactline.formats.tables.content.vocabulary import plain, role_of
 from exactline.formats.tables.line import read_line
 from exactline.formats.tables.options import HERE, PlantOptions, ReadOptions, TableOptions
 from exactline.formats.tables.reading import Reading
+from exactline.formats.tables.roles.size import OversizeError
 from exactline.formats.tables.sheets.plan_sheet import parse_plan_sheets
 from exactline.formats.tables.sheets.skill_sources import SecondFile, is_none, with_skill_file
 from exactline.formats.tables.shop import read_shop
 from exactline.formats.text_formats import Kind, is_json, parse_plain_shop, parse_text
 from exactline.formats.workspace_json import KEY, saved_request, workspace_part
+from exactline.problems.choices import PosedPlan
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, changed
@@ -74,7 +84,8 @@ def inspect(source: Source, *, kind: Kind | None = None, **options: Unpack[ReadO
         with located(_name(precedences)):
             second = _name(precedences), _sheets(_load(precedences, None, encoding, notes))
     with located(_name(source)), _within_memory():
-        content = _load(source, options.get("sheet"), encoding, notes)
+        vet = partial(_refuse_by_sample, source=source, second=second, kind=kind, options=options)
+        content = _load(source, options.get("sheet"), encoding, notes, vet)
         skills = _skill_file(source, content, options, notes)
 
         def read_with(more: Mapping[str, Any]) -> Reading:
@@ -97,6 +108,35 @@ def forget(source: Source = None, **options: Unpack[ReadOptions]) -> int:
         return answers.drop(None)
     found = inspect(source, **options | ReadOptions(strict=False)).source
     return found.forget() if found else 0
+
+
+def _refuse_by_sample(
+    content: bytes | str,
+    source: Any,
+    second: SecondFile | None,
+    kind: Kind | None,
+    options: ReadOptions,
+) -> None:
+    """Refuse a large workbook or text if some of its rows already have too many tasks or workers."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if isinstance(content, bytes):
+        sample: Any = workbook_sample(content, options.get("sheet"))
+    else:
+        # These options pick rows by their number, or by a value that may stand in a row above.
+        picks_rows = given.keys() & {"where", "skip_rows", "keep_rows"}
+        may_scatter = not any(given[name] for name in picks_rows)
+        sample = None if is_json(content) else text_sample(content, may_scatter)
+    if sample is None:
+        return
+    skills = given.pop("skills", None)
+    if isinstance(sample, list) and any(same_name(s.name, str(skills)) for s in sample):
+        given["skills"] = skills
+    try:
+        _interpret(sample, source, second, None, kind, cast(ReadOptions, given))
+    except InputError as error:
+        # Any other fault may be the sample's own, and else the whole file shows it.
+        if isinstance(error, OversizeError) and error.is_telling:
+            raise error.of_whole() from None
 
 
 def _with_notes(reading: Reading, notes: list[str]) -> Reading:
@@ -202,15 +242,33 @@ def _within_memory() -> Iterator[None]:
 def read_plan(source: str | os.PathLike[str]) -> Plan | Rotation | Schedule:
     """Read a plan, a rotation or a schedule from a result file or from a spreadsheet."""
     with located(_name(source)), _within_memory():
-        content = _load(source, None, None, [])
-        if isinstance(content, str) and is_json(content):
-            data = parse_json(content, exact=False)
-            data = workspace_part(data).get("plan", data)
-        else:
-            data = parse_plan_sheets(_sheets(content))
-        if isinstance(data, dict) and "operations" in data:
-            return as_schedule(data)
-        return as_rotation(data) or as_plan(data)
+        return _plan_in(_plan_file(source))
+
+
+def read_posed_plan(source: str | os.PathLike[str]) -> PosedPlan:
+    """Read a plan as `read_plan` does, with the request that its file holds."""
+    with located(_name(source)), _within_memory():
+        content = _plan_file(source)
+        request_in = request_in_sheets if isinstance(content, tuple) else request_in_json
+        return PosedPlan(_plan_in(content), request_in(content))
+
+
+def _plan_file(source: str | os.PathLike[str]) -> Any:
+    """Give a file's JSON data, or else a tuple of its sheets."""
+    content = _load(source, None, None, [])
+    if isinstance(content, str) and is_json(content):
+        return parse_json(content, exact=False)
+    return tuple(_sheets(content))
+
+
+def _plan_in(content: Any) -> Plan | Rotation | Schedule:
+    if isinstance(content, tuple):
+        data: Any = parse_plan_sheets(content)
+    else:
+        data = workspace_part(content).get("plan", content)
+    if isinstance(data, dict) and "operations" in data:
+        return as_schedule(data)
+    return as_rotation(data) or as_plan(data)
 
 
 def read_workspace(source: str | os.PathLike[str]) -> Mapping[str, Any]:
@@ -241,8 +299,14 @@ def _name(source: Any) -> str:
     return "the data frame" if hasattr(source, "columns") else "the data"
 
 
-def _load(source: Any, sheet: str | None, encoding: str | None, notes: list[str]) -> Any:
-    """Give text, a list of sheets, or a dict."""
+def _load(
+    source: Any,
+    sheet: str | None,
+    encoding: str | None,
+    notes: list[str],
+    vet: Callable[[bytes | str], None] | None = None,
+) -> Any:
+    """Give text, a list of sheets, or a dict. `vet` may refuse a workbook or a text before it is parsed."""
     if isinstance(source, Mapping):
         return source
     if hasattr(source, "columns"):
@@ -250,7 +314,10 @@ def _load(source: Any, sheet: str | None, encoding: str | None, notes: list[str]
     if not isinstance(source, str | os.PathLike):
         raise InputError("expected a path, a data frame or a dict")
     data = read_bytes(Path(source))
-    return parse_workbook(data, sheet) if is_workbook(data) else decode(data, notes, encoding)
+    content = data if is_workbook(data) else decode(data, notes, encoding)
+    if vet:
+        vet(content)
+    return parse_workbook(content, sheet) if isinstance(content, bytes) else content
 
 
 def _sheets(content: Any) -> list[Sheet]:

@@ -1,5 +1,7 @@
 """Flow shops as plain numbers: Taillard's files (1993), OR-Library's, and the hybrid format."""
 
+import itertools
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +9,7 @@ from exactline.formats.grids.text import numbered_lines, whole_number
 from exactline.formats.shop_json import plain_shop
 from exactline.formats.tables.options import Choice, Doubt
 from exactline.problems.errors import InputError, counted, located, quoted
-from exactline.problems.limits import require_shop_size
+from exactline.problems.limits import MAX_JOBS, require_shop_size
 from exactline.problems.shop import FlowShop
 from exactline.problems.times import parse_time
 
@@ -23,6 +25,22 @@ def is_hybrid(text: str) -> bool:
     head = [line.split() for _, line in numbered_lines(text[:20_000])][:3]
     sizes = [len(row) for row in head]
     return sizes[:2] == [1, 1] and len(sizes) == 3 and 1 < sizes[2] == whole_number(head[1][0])
+
+
+def require_stated_size(text: str) -> None:
+    """Refuse a shop whose first numbers announce too many jobs, before its rows are split.
+
+    A number counts the jobs only if the text has as many rows, or the next row as many cells.
+    """
+    numeric = (row for row in itertools.islice(numbered_lines(text), 50) if row[1][0].isdigit())
+    rows = list(itertools.islice(numeric, 2))
+    if len(rows) < 2 or len(cells := rows[0][1].split(maxsplit=6)) > 5:
+        return
+    jobs = max(whole_number(cell) or 0 for cell in cells[:2])
+    is_count = len(cells) <= 2 or is_taillard(text)
+    if is_count and jobs > MAX_JOBS and jobs <= max(text.count("\n"), len(rows[1][1].split())):
+        with located(f"row {rows[0][0]}"):
+            require_shop_size(jobs=jobs)
 
 
 def parse_taillard(text: str) -> list[FlowShop]:
@@ -49,6 +67,8 @@ def parse_or_library(text: str) -> list[FlowShop]:
 
     Titles and rules may stand between the shops. A text of another kind gives none.
     """
+    if not re.search(r"^[^\S\n]*\d+[^\S\n]+\d+[^\S\n]*$", text, re.MULTILINE):
+        return []
     rows, shops = [(number, line.split()) for number, line in numbered_lines(text)], []
     for place, (number, head) in enumerate(rows):
         if len(head) != 2 or not all(map(str.isdecimal, head)):
@@ -98,6 +118,7 @@ def parse_counted(text: str, jobs_in: str | None) -> FlowShop | None:
 
 def parse_hybrid(text: str) -> FlowShop:
     """Read jobs, stages, the identical machines at each stage, and a row of times for each job."""
+    require_stated_size(text)
     rows = [(number, line.split()) for number, line in numbered_lines(text)]
     if len(rows) < 3 or len(rows[0][1] + rows[1][1]) != 2:
         raise InputError("row 1: expected the number of jobs, then a row with the number of stages")

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from exactline.formats.alb import parse_alb
 from exactline.formats.benchmark import parse_benchmark
 from exactline.formats.grids.delimited import parse_delimited
+from exactline.formats.json_size import require_json_size
 from exactline.formats.json_text import parse_json
 from exactline.formats.line_json import line_from_json
 from exactline.formats.shop_text import (
@@ -16,6 +17,7 @@ from exactline.formats.shop_text import (
     parse_hybrid,
     parse_or_library,
     parse_taillard,
+    require_stated_size,
 )
 from exactline.formats.tables.content.vocabulary import role_of
 from exactline.formats.tables.layout.lists import sheet_of_lists
@@ -37,6 +39,8 @@ def parse_plain_shop(
     """Read a shop that is plain numbers under their counts. A file may hold several."""
     first, index, shops = text.lstrip()[:1000].partition("\n")[0].strip(), options.get("index"), []
     has_pairs = bool(re.search(r"^ *\d+ +\d+ *\n *[01] +\d+ +[12] +\d", text[:100_000], re.M))
+    if is_taillard(text) or ((kind == "shop" or has_pairs) and not is_hinted):
+        require_stated_size(text)
     if not is_taillard(text) and (kind == "shop" or (has_pairs and not is_hinted)):
         shops = parse_or_library(text)
     if kind == "shop" and not shops and re.fullmatch(r"\d+(\s+\d+)?", first):
@@ -59,6 +63,7 @@ def parse_text(text: str, suffix: str, kind: Kind | None, is_hinted: bool) -> An
     if kind != "shop" and (lists := sheet_of_lists(text)):
         return [lists]
     if is_json(text):
+        require_json_size(text)
         data = parse_json(text)
         return data if isinstance(data, dict) else line_from_json(data)
     if re.fullmatch(r"<[a-z ]+>", first.lower()):

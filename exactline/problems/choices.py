@@ -1,14 +1,23 @@
-"""What a rebalance offers: a plan for each number of moves that is worth it."""
+"""What a rebalance offers: a plan for each number of moves that is worth it. And a plan with its request."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from exactline.problems.messages import Message
 from exactline.problems.plan import Plan
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.times import Number
 
 _OF_A_CHOICE = ("objective", "bound", "gap", "status", "units_per_hour", "demand", "stations")
+
+
+@dataclass(frozen=True)
+class PosedPlan:
+    """A plan in any form, with the request that it was found for, where that is known."""
+
+    plan: Any
+    request: Request | None
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,11 @@ class Choice:
     """As `max_moves` counts them. New tasks, and those of a station that lost a worker, are free."""
     result: Result[Plan]
     """With the `plan`, the `bound` and `status` for so many moves, and the `moves` by name."""
+
+    @property
+    def plan(self) -> Plan | None:
+        """The plan of `result`, so that a choice serves wherever a plan is taken."""
+        return self.result.plan
 
     @property
     def objective(self) -> Number:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from dataclasses import field as data_field
 from fractions import Fraction
 from os import PathLike
 from typing import Any, TypedDict, Unpack
@@ -292,8 +293,17 @@ class Request:
     """For an unpaced line: the fewest workers found who meet the demand in this share of the shifts."""
     rules: Rules = NO_RULES
     """The floor's rules. Each may also be given by its own keyword."""
+    unused_spread: tuple[str, ...] | None = data_field(default=None, compare=False)
+    """In a result: the `spread` that was given but had no bearing on the answer. `simulate` takes it."""
 
-    def __init__(self, *, rules: Rules = NO_RULES, **options: Unpack[RequestOptions]) -> None:
+    def __init__(
+        self,
+        *,
+        rules: Rules = NO_RULES,
+        unused_spread: tuple[str, ...] | None = None,
+        **options: Unpack[RequestOptions],
+    ) -> None:
+        vars(self)["unused_spread"] = unused_spread
         given: dict[str, Any] = dict(options)
         require_known(given, [*ASKED, *RULES])
         for name, field in ASKED.items():
@@ -337,6 +347,7 @@ class Request:
         for name, value in self.options().items():
             for entry in value if ASKED[name].is_repeated else [value]:
                 yield Mention(name, True if name == "keep" else entry)
+        yield from (Mention("spread", entry) for entry in self.unused_spread or ())
         yield from self.rules.mentions()
 
     def __repr__(self) -> str:

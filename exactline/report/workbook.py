@@ -3,6 +3,7 @@
 from typing import Any
 
 from exactline.formats.grids.workbook import StackedChart, format_workbook
+from exactline.formats.stored_request import OPTION_ROW, SUMMARY_SHEET
 from exactline.formats.tables.sheets.plan_sheet import plan_rows
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
@@ -18,7 +19,7 @@ _MOST_STACKED = 250
 def format_result(problem: Line | FlowShop, result: Result[Any], more: dict[str, Rows]) -> bytes:
     assert result.plan is not None
     sheets, chart = (
-        {"Plan": plan_rows(problem, result.plan), **more, "Summary": _summary(result)},
+        {"Plan": plan_rows(problem, result.plan), **more, SUMMARY_SHEET: _summary(result)},
         None,
     )
     if isinstance(problem, Line):
@@ -51,6 +52,7 @@ def _summary(result: Result[Any]) -> Rows:
         for part in ("demand", "today")
         for key, value in data.get(part, {}).items()
     ]
+    facts += [[OPTION_ROW, option] for option in data.get("rules", ())]
     facts += [["assumption", sentence] for sentence in result.assumptions]
     return [["figure", "value"], *([key, _rounded(value)] for key, value in facts)]
 

@@ -13,10 +13,11 @@ from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, as_planned
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.question_words import shop_question, under_conditions
-from exactline.problems.request import MeanOptions, PlanOptions, PlanSource, Request
+from exactline.problems.request import VARIATION, MeanOptions, PlanOptions, PlanSource, Request
 from exactline.problems.result import Result, Status
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
+from exactline.solvers.steps.inheriting import LIMITS, inherited, posed, with_shift
 from exactline.solvers.steps.inquiry import Inquiry, limits_of, require_lone_workers, settled
 from exactline.solvers.steps.keeping import with_moves
 
@@ -27,10 +28,12 @@ class CheckOptions(PlanOptions, MeanOptions, total=False):
 
 def as_result(problem: Line | FlowShop, plan: PlanSource) -> Result[Any]:
     """Give a plan from anywhere as a checked result, with its loads filled in and no bound."""
-    plan = plan_or_path(plan, problem)
-    if isinstance(plan, Result):
-        return plan
-    result = review(problem, plan, afresh=True)
+    if isinstance(own := getattr(plan, "result", plan), Result):
+        return own
+    given, rules = posed(plan, problem), {}
+    if isinstance(problem, Line):
+        rules = inherited(problem, given.request, ("absent", *LIMITS), {})
+    result = review(problem, given, afresh=True, **rules)
     if result.violations:
         raise InputError(f"the plan is not valid: {'; '.join(result.violations[:3])}")
     return result
@@ -48,15 +51,16 @@ def check(
     Args:
         problem: A `Line` or a `FlowShop`.
         plan: A plan, a rotation or a schedule; a result; a dict like the result JSON; or a path.
-            By default, the plan of today that the line holds.
+            By default, the plan of today that the line holds. A result's loads are worked out with
+            the allowance and the margins that it was found for, and its absent workers stay away.
         request: The limits. By default, those of the workspace that the line was read from.
         **options: Limits and rules, as for `solve` and `rotate`. One that is left out is not checked.
     """
-    plan = plan_or_path(plan, problem)
+    given = posed(plan, problem)
     if isinstance(problem, FlowShop):
-        return _check_shop(problem, plan, request, options)
-    plan = as_rotation(plan) or as_plan(plan)
-    return _verdict(_inquiry(problem, plan, request, options), plan)
+        return _check_shop(problem, given.plan, request, options)
+    plan = as_rotation(given.plan) or as_plan(given.plan)
+    return _verdict(_inquiry(problem, plan, request, options, given.request), plan)
 
 
 @checked_keywords
@@ -71,16 +75,19 @@ def review(
     """Check any plan, and give it with its loads as a result that can be shown or written.
 
     Its `violations` list what is wrong, and the status is then `unknown`. With `today`, it also
-    has the `moves` from that plan. The other arguments are those of `check`.
+    has the `moves` from that plan. A result's demand is compared with the output, but is no limit.
+    The other arguments are those of `check`.
     """
-    plan = plan_or_path(plan, problem)
+    given = posed(plan, problem)
+    plan = given.plan
     if isinstance(problem, FlowShop):
         result = _given("flowshop", _check_shop(problem, plan, request, options), as_schedule(plan))
         question = shop_question(problem, "Whether this schedule is valid")
         return replace(result, question=question, assumptions=problem.assumptions)
     plan = as_rotation(plan) or as_plan(plan)
-    inquiry = _inquiry(problem, plan, request, options)
+    inquiry = _inquiry(problem, plan, request, options, given.request)
     line, verdict = inquiry.line, _verdict(inquiry, plan)
+    inquiry = replace(inquiry, request=with_shift(inquiry.request, given.request, line.unit))
     if isinstance(plan, Rotation):
         loaded = Rotation(tuple(with_loads(line, period) for period in plan.periods))
         times: list[Any] = [period.cycle_time for period in loaded.periods]
@@ -107,13 +114,35 @@ def _check_shop(
     return check_schedule(shop, as_schedule(plan))
 
 
+def _conditions(
+    line: Line, request: Request | None, options: Mapping[str, Any], origin: Request | None
+) -> Mapping[str, Any]:
+    """Add to the options how the line was worked in `origin`, unless the caller says otherwise."""
+    if origin is None:
+        return options
+    asked = request.options() if isinstance(request, Request) else {}
+    names = {*VARIATION, "on_time", "absent"} - asked.keys()
+    if options.get("afresh"):
+        names.remove("absent")
+    if not (origin.on_time or asked.get("on_time") or options.get("on_time")):
+        names.discard("spread")
+    return inherited(line, origin, names, options)
+
+
 def _inquiry(
-    line: Line, plan: Plan | Rotation, request: Request | None, options: Mapping[str, Any]
+    line: Line,
+    plan: Plan | Rotation,
+    request: Request | None,
+    options: Mapping[str, Any],
+    origin: Request | None,
 ) -> Inquiry:
     """A plain line's stations and cycle time are a question for a solver, and no limits."""
     rotates = isinstance(plan, Rotation)
     if isinstance(line, Line):
         line = as_planned(line, plan)
+        # A workspace that asks for margins may hold a rotation, which cannot have them.
+        origin = replace(origin, on_time=None) if origin and rotates else origin
+        options = _conditions(line, request, options, origin)
         request = request or (None if line.saved_request else Request())
     if isinstance(request, Request):
         request = replace(request, periods=None, slack=None, buffers=None, confidence=None)

@@ -3,14 +3,13 @@
 from dataclasses import replace
 from typing import Unpack
 
-from exactline.formats.files import plan_or_path
 from exactline.formats.tables.options import HERE
 from exactline.problems.checker import Limits, check_plan, with_loads
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, as_planned, changed
 from exactline.problems.plan import as_plan, as_rotation
-from exactline.problems.request import PlanSource, WorkOptions
+from exactline.problems.request import VARIATION, PlanSource, WorkOptions
 from exactline.problems.search_settings import SearchSettings
 from exactline.problems.shares import Buffers, Spreads, parse_buffers
 from exactline.problems.shop import FlowShop
@@ -18,6 +17,7 @@ from exactline.problems.simulation import Simulation
 from exactline.problems.values import whole_option
 from exactline.runtime.budget import make_budget
 from exactline.solvers.shifts.study import Study
+from exactline.solvers.steps.inheriting import LIMITS, inherited, posed
 from exactline.solvers.steps.inquiry import settled
 
 
@@ -27,6 +27,7 @@ class SimulateOptions(WorkOptions, total=False):
 
 
 _MOST_PLACED = 100
+_INHERITED = (*VARIATION, "demand", "absent", *LIMITS)
 
 
 @checked_keywords
@@ -44,26 +45,32 @@ def simulate(
 
     Args:
         line: The line.
-        plan: A valid plan, a result or the path of one. By default, the line's own.
+        plan: A valid plan, a result or the path of one. By default, the line's own. A result
+            brings the allowance, availability, spread, demand and buffers that it was found for.
         buffers: The slots between each two stations: one number for all, a list, or "unlimited".
         place_buffers: Put so many slots in all where they gain most.
         seed: The same seed gives the same result.
-        time_limit: After half of it, slots are placed with fewer trials. A run past it is an error.
-        **options: The `spread`, `allowance` and `availability` of `Request`, which win over the line's
-            own; a `demand`, to give the chance of meeting it; and further rules for the plan.
+        time_limit: After half of it, slots are placed with fewer trials. At its end, or on Ctrl-C,
+            the slots that are placed by then are returned. Any other run past it is an error.
+        **options: The `spread`, `allowance` and `availability` of `Request`, which win over the
+            result's and the line's own; a `demand`, to give the chance of meeting it; and further
+            rules for the plan.
     """
     if not isinstance(line, Line):
         raise InputError("only a line can be simulated; exactline.read(path) makes one from a file")
-    if as_rotation(given := plan_or_path(plan, line)):
+    given = posed(plan, line)
+    if as_rotation(given.plan):
         raise InputError("a rotation cannot be simulated as a whole; give the plan of one period")
     if buffers is not None and place_buffers is not None:
         raise InputError("give --buffers or --place-buffers, not both")
-    plan, accepted = as_plan(given).without_loads(), SimulateOptions.__annotations__
-    if buffers is None and place_buffers is None and line.saved_request:
-        buffers = line.saved_request.buffers
+    plan, accepted = as_plan(given.plan).without_loads(), SimulateOptions.__annotations__
+    for origin in (given.request, line.saved_request):
+        if buffers is None and place_buffers is None and origin:
+            buffers = origin.buffers
     saved = line.saved_request and replace(line.saved_request, on_time=None)
     line = changed(as_planned(line, plan), saved_request=saved)
-    line, request = settled(line, None, {**options, "buffers": 0}, accepted, may_be_several=False)
+    asked = inherited(line, given.request, _INHERITED, options)
+    line, request = settled(line, None, asked | {"buffers": 0}, accepted, may_be_several=False)
     if not (verdict := check_plan(line, plan, Limits())):
         raise InputError(f"the plan is not valid: {'; '.join(verdict.violations[:3])}")
     budget = make_budget(SearchSettings(time_limit=time_limit, threads=1, seed=seed))

@@ -97,7 +97,8 @@ def _with_used_spreads(line: Line, request: Request, are_given: bool) -> Request
             "Times are taken as fixed. --spread counts with --on-time, --confidence or --buffers."
         )
         logging.getLogger("exactline").warning(Message(note))
-    return replace(request, spread=None)
+    is_lines_own = (request.spread or ()) == normal_spreads(line.spread)
+    return replace(request, spread=None, unused_spread=None if is_lines_own else request.spread)
 
 
 def require_lone_workers(plan: Plan | None, crew: int | None = None) -> None:

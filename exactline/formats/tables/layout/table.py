@@ -1,7 +1,8 @@
 """A table in a sheet: its headings, its rows, and a profile of each column's content."""
 
+import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -43,6 +44,11 @@ class Column:
         rows, index = self.table.sheet.rows, self.index
         return [rows[r][index] if index < len(rows[r]) else "" for r in self.table.body]
 
+    def each_cell(self) -> Iterator[str]:
+        """Give the `cells` one by one, for a reader that needs only the first of a great many."""
+        rows, index = self.table.sheet.rows, self.index
+        return (rows[r][index] if index < len(rows[r]) else "" for r in self.table.body)
+
     @cached_property
     def filled_down(self) -> list[str]:
         """The cells, where a blank stands for the one above it, as in a merged or ditto column."""
@@ -52,7 +58,8 @@ class Column:
     @cached_property
     def entries(self) -> list[str]:
         """The first cells that are neither blank nor a mark for "cannot do"."""
-        found = [cell for cell in self.cells[:SAMPLE_ROWS] if not is_cannot(cell)]
+        first = itertools.islice(self.each_cell(), SAMPLE_ROWS)
+        found = [cell for cell in first if not is_cannot(cell)]
         return found or [cell for cell in self.cells if not is_cannot(cell)][:SAMPLE_ROWS]
 
     @cached_property
@@ -74,7 +81,7 @@ class Column:
     @cached_property
     def is_running(self) -> bool:
         """Whether the column counts the rows: 1, 2, 3, or 10, 20, 30, or 101, 102, 103."""
-        numbers = [cell for cell in self.cells if cell][:SAMPLE_ROWS]
+        numbers = list(itertools.islice(filter(None, self.each_cell()), SAMPLE_ROWS))
         # A total at either end has a label in place of its number.
         for end in (0, -1):
             if len(numbers) > 3 and not looks_like_time(numbers[end]):
@@ -92,7 +99,7 @@ class Column:
 
     @property
     def has_data(self) -> bool:
-        return any(self.cells)
+        return any(self.each_cell())
 
     @property
     def has_a_time(self) -> bool:

@@ -32,8 +32,10 @@ def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column 
 
 def is_category(column: Column) -> bool:
     """Whether a column has a few labels for the kind of work, as they or its heading show."""
+    if column.is_numeric:
+        return False
     labels = {words.plain(cell) for cell in column.entries}
-    if column.is_numeric or not 0 < len(labels) <= _MOST_CATEGORIES:
+    if not 0 < len(labels) <= _MOST_CATEGORIES:
         return False
     known = sum(bool(words.KIND_OF_WORK.fullmatch(label)) and len(label) < 30 for label in labels)
     is_headed = mentions(words.CATEGORY, column.heading) and not mentions(

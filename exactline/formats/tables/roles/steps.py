@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+from exactline.formats.grids.samples import SCATTERED_ROWS, scattered
 from exactline.formats.tables.content.references import unified
 from exactline.formats.tables.content.vocabulary import (
     STATION,
@@ -15,7 +17,7 @@ from exactline.formats.tables.layout.table import Column, Table, handles, labels
 from exactline.formats.tables.options import NONE, Assumption, Choice, LineOptions
 from exactline.formats.tables.reading import LEFT_OUT
 from exactline.formats.tables.roles import links as linking
-from exactline.formats.tables.roles import order, rows, selection, tasks
+from exactline.formats.tables.roles import order, rows, selection, size, tasks
 from exactline.formats.tables.roles.draft import Draft, summary
 from exactline.formats.tables.roles.filling import fill_times
 from exactline.formats.tables.roles.links import Arc, Key
@@ -33,7 +35,6 @@ from exactline.formats.tables.roles.today import (
     today_columns,
 )
 from exactline.problems.errors import InputError, listed
-from exactline.problems.limits import MAX_TASKS, require_size
 
 OuterLinks = Callable[[Sequence[Key], bool], tuple[list[Arc], list[Key]]]
 """Reads the precedences outside a table, told whether it has its own. Gives what they refer to, too."""
@@ -42,6 +43,13 @@ OuterLinks = Callable[[Sequence[Key], bool], tuple[list[Arc], list[Key]]]
 def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> Draft:
     """Read a line, or a shop if there can be no precedences outside the table."""
     is_shop = outer is None
+    skipped = rows.chosen_rows(table, options, "skip-rows")
+    table = table.without(dict.fromkeys(skipped, "--skip-rows"))
+    require_even_rows(table)
+    table = selection.selected(table, options)
+    if chosen_times(table, options) is None:
+        size.require_few_columns(table)
+    _refuse_by_sample(table, options, is_shop)
     table = _task_rows(table, options, is_shop)
     draft, headed = Draft(table), linking.headed_links(table, options)
     chosen, stations = chosen_times(table, options), named_stations(table, options)
@@ -110,7 +118,9 @@ def _find_tasks(
     long = (candidates[0], models) if models and candidates else None
     long = long or (None if is_wide else tasks.long_form(table, candidates, options, is_shop))
     if long is None:
-        require_size(tasks=len(table.body) if len(table.body) > MAX_TASKS + 1000 else 0)
+        size.require_few_rows(len(table.body))
+    elif not models:
+        size.require_few_names(*(len(set(unified(column.cells)) - {""}) for column in long))
     task = long[0] if long else tasks.task_column(candidates, links)
     draft.give([task], "job" if is_shop else "task", _why_tasks(task, options))
     if long:
@@ -220,12 +230,25 @@ def _candidates(
     return (tasks.job_candidates if is_shop else tasks.task_candidates)(table, options, taken)
 
 
+def _refuse_by_sample(table: Table, options: LineOptions, is_shop: bool) -> None:
+    """Refuse a large table if a sample of its rows already has too many tasks or workers."""
+    if len(table.body) <= 2 * SCATTERED_ROWS:
+        return
+    try:
+        sample = replace(table, body=scattered(table.body, SCATTERED_ROWS))
+        draft = Draft(sample := _task_rows(sample, options, is_shop))
+        links = [link.column for link in linking.headed_links(sample, options) or ()]
+        taken = [*links, *selection.wanted_values(sample, options)]
+        draft.give([*taken, *(named_stations(sample, options) or ())], LEFT_OUT, "")
+        _find_tasks(draft, chosen_times(sample, options), links, options, is_shop)
+    except InputError as error:
+        # Any other fault may be the sample's own, and else the whole table shows it.
+        if isinstance(error, size.OversizeError) and error.is_telling:
+            raise error.of_whole() from None
+
+
 def _task_rows(table: Table, options: LineOptions, is_shop: bool) -> Table:
-    """Leave out the rows that an option or their label rules out."""
-    skipped = rows.chosen_rows(table, options, "skip-rows")
-    table = table.without(dict.fromkeys(skipped, "--skip-rows"))
-    require_even_rows(table)
-    table = selection.selected(table, options)
+    """Leave out the rows that their label rules out."""
     links = [link.column for link in linking.headed_links(table, options) or ()]
     chosen = chosen_times(table, options)
     times = chosen.columns if chosen else []

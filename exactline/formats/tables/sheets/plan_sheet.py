@@ -10,7 +10,7 @@ from exactline.formats.json_text import FORMAT, require_format
 from exactline.formats.tables.content.cells import TimeReader
 from exactline.formats.tables.content.vocabulary import plain
 from exactline.problems.errors import InputError, listed, located, quoted
-from exactline.problems.limits import MAX_PERIODS, MAX_TASKS
+from exactline.problems.limits import MAX_PERIODS, MAX_TASKS, require_size
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.shop import Schedule
@@ -60,10 +60,13 @@ def _task_rows(line: Line, plan: Plan) -> Rows:
 def parse_plan_sheets(sheets: Sequence[Sheet]) -> dict[str, Any]:
     """Give the first sheet that holds a plan in the shape of the result JSON."""
     for sheet in sheets:
-        for header in list(sheet.filled_rows())[:30]:
+        for header in itertools.islice(sheet.filled_rows(), 30):
             headings = [plain(cell).removesuffix("s") for cell in sheet.rows[header]]
             is_schedule = {"job", "stage", "machine", *_TIMES} <= set(headings)
             if is_schedule or {"station", "task"} <= set(headings):
+                column = headings.index("job" if is_schedule else "task")
+                names = {row[column] for row in sheet.rows[header + 1 :] if column < len(row)}
+                require_size(tasks=len(names - {""}))
                 records = {
                     row: {key: sheet.cell(row, c) for c, key in reversed(list(enumerate(headings)))}
                     for row in sheet.filled_rows(header + 1)
