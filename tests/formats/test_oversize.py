@@ -89,6 +89,18 @@ def test_json_is_refused_before_it_is_parsed(read, monkeypatch, data, words):
         read(json.dumps(data), "line.json")
 
 
+def test_second_files_are_refused_by_their_length(read, tmp_path, monkeypatch):
+    monkeypatch.setattr("exactline.formats.tables.line.MAX_ARCS", 0)
+    monkeypatch.setattr("exactline.problems.limits.MAX_ARCS", 10)
+    tasks, skills, pairs = "task,time\na,1\nb,2\n", tmp_path / "skills.csv", tmp_path / "pairs.csv"
+    skills.write_text(table("worker,a,b", lambda n: f"w{n},100%,80%", 21_000))
+    with refused("too many workers: found 21,000"):
+        read(tasks, skills=skills)
+    pairs.write_text("a,b\n" * 11_000)
+    with refused("too many precedences: found 11,000"):
+        read(tasks, precedences=pairs)
+
+
 def test_commas_in_json_names_do_not_count(read, monkeypatch):
     monkeypatch.setattr(json_size, "_LARGE_CHARACTERS", 0)
     monkeypatch.setattr(json_size, "_CHUNK_BYTES", 1001)

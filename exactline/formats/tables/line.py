@@ -40,6 +40,7 @@ from exactline.formats.tables.sheets.skill_sources import (
 )
 from exactline.formats.tables.sheets.skills import with_skills
 from exactline.problems.errors import InputError, counted, listed, located, quoted
+from exactline.problems.limits import MAX_ARCS, MAX_TASKS, require_size
 from exactline.problems.line import Line, changed, own_variation
 from exactline.problems.line_input import MANUAL
 from exactline.problems.messages import Message
@@ -146,6 +147,8 @@ class _OuterLinks:
             found.append(("beside or below the table", pairs, pairs.arcs(self.options)))
         if self.second:
             with located(self.second[0]):
+                if not self.options.get("where"):
+                    _require_few_pairs(self.second[1])
                 pairs = _in_second_file(self.second[1], keys)
                 found.append((self.second[0], pairs, pairs.arcs(self.options)))
         self.assumed = [one for _, pairs, arcs in found for one in _about_places(pairs.key, arcs)]
@@ -212,6 +215,12 @@ def _about_places(key: Key, arcs: Sequence[Arc]) -> list[Assumption]:
 
 def _is_two_wide(sheet: Sheet) -> bool:
     return all(sum(map(bool, row)) <= 2 for row in sheet.rows[:200])
+
+
+def _require_few_pairs(sheets: Sequence[Sheet]) -> None:
+    """Refuse a lone sheet of precedences by its length. Nearly every row holds at least one."""
+    if len(sheets) == 1 and (rows := sum(map(any, sheets[0].rows))) > MAX_ARCS + 2 * MAX_TASKS:
+        require_size(arcs=rows)
 
 
 def _in_second_file(sheets: Sequence[Sheet], keys: Sequence[Key]) -> Pairs:

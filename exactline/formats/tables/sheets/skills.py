@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from exactline.formats.grids.samples import HEAD_ROWS
 from exactline.formats.grids.sheets import Sheet
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.references import Names
@@ -103,16 +104,30 @@ def with_skills(line: Line, sheet: Sheet, options: PlantOptions) -> Line:
     return with_paces(line, ratings.workers, by_task, by_machine, notes)
 
 
-def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ratings:
-    if workers_in not in (None, "rows", "columns"):
-        raise InputError(f"--workers-in is {quoted(workers_in)}; give rows or columns")
+def _subject_column(table: Table, subjects: _Subjects) -> Column:
+    """Give the column that is likeliest to name what is rated, if that runs down the rows."""
     # Ratings can look like the numbers of tasks, so few columns of numbers may name those.
     leading = [
         c
         for n, c in enumerate(table.columns)
         if n == 0 or not c.is_numeric or c.announced in TASK_ROLES
     ]
-    down = max(leading, key=lambda column: subjects.count(column.cells) - 0.5 * column.is_running)
+    return max(leading, key=lambda column: subjects.count(column.cells) - 0.5 * column.is_running)
+
+
+def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ratings:
+    if workers_in not in (None, "rows", "columns"):
+        raise InputError(f"--workers-in is {quoted(workers_in)}; give rows or columns")
+    if len(table.body) > 2 * HEAD_ROWS:
+        head = replace(table, body=table.body[:HEAD_ROWS])
+        # Rows that name what is rated may stand anywhere, so only the headings can settle it here.
+        is_across = subjects.count(table.headings) > 0
+        way = workers_in or (
+            is_across and _workers_in(head, _subject_column(head, subjects), subjects)
+        )
+        if way == "rows":
+            require_size(workers=len(table.body))
+    down = _subject_column(table, subjects)
     if (workers_in or _workers_in(table, down, subjects)) == "columns":
         table = _turned_about(table, down)
     table = _without_totals(
