@@ -42,9 +42,11 @@ def simulate(
         **run.asked_arguments(rules, line),
         **limiting,
     )
+    run.ignore_further_interrupts()
     if as_json:
         run.print_json(found.to_dict())
     else:
         terminal.print_simulation(found)
     if failures := run.save_all(output, line, found, file):
         raise failures[0]
+    run.finish(True, found.interrupted)

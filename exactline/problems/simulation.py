@@ -1,8 +1,11 @@
 """What a simulation found. Every figure is an estimate."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
+from exactline.problems.errors import counted
+from exactline.problems.messages import Message
 from exactline.problems.outcomes import RESULT_FORMAT, Outcome, about
 from exactline.problems.times import Number
 
@@ -26,6 +29,24 @@ class ShiftOutcome(Outcome):
     units: Number
     made: float | None
     chance: float | None
+    chance_low: float | None = None
+    """The lower end of a 95% confidence interval for `chance`."""
+    chance_high: float | None = None
+    """The upper end of a 95% confidence interval for `chance`."""
+    shifts: int | None = None
+    """How many whole shifts were simulated."""
+
+    def chance_in_words(self) -> str:
+        """Give the chance with its confidence interval, whose ends are rounded outwards."""
+        chance = self.chance or 0.0
+        steps = 10_000 if max(chance, self.chance_high or 0) >= 0.999 and chance > 0.99 else 1000
+        said = f"{round(chance * steps) * 100 / steps:g}% of the shifts"
+        if self.chance_low is None or self.chance_high is None:
+            return said
+        low = math.floor(self.chance_low * steps) * 100 / steps
+        high = math.ceil(self.chance_high * steps) * 100 / steps
+        basis = counted(self.shifts, "shift") if self.shifts else "part of a shift"
+        return f"{said} ({f'{low:g}% to {high:g}%, ' if low < high else ''}from {basis})"
 
 
 @dataclass(frozen=True)
@@ -54,7 +75,7 @@ class Simulation(Outcome):
     """The slots between each two stations with tasks, or "unlimited"."""
     stations: tuple[StationUse, ...]
     bottleneck: int
-    """The number of the station that is busy for the largest share of the time."""
+    """The number of the station that limits the output: the busiest in the line's slowest section."""
     demand: ShiftOutcome | None
     placements: tuple[Placement, ...]
     """With `place_buffers`: the slots in the order in which they were placed."""
@@ -65,9 +86,17 @@ class Simulation(Outcome):
     question: str
     assumptions: tuple[str, ...]
     wall_seconds: float | None = None
+    notes: tuple[str, ...] = ()
+    """What was left open, such as slots that were not placed in the time."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended the run."""
 
     def to_dict(self) -> dict[str, Any]:
         own = {key: value for key, value in vars(self).items() if value not in (None, ())}
+        if not self.interrupted:
+            del own["interrupted"]
+        if self.notes:
+            own["notes"] = [Message(note).for_page() for note in self.notes]
         own |= {"buffers": list(self.buffers), "stations": [s.to_dict() for s in self.stations]}
         own |= {"demand": self.demand.to_dict()} if self.demand else {}
         own |= {"placements": [p.to_dict() for p in self.placements]} if self.placements else {}

@@ -118,6 +118,8 @@ def verdict(result: Result[Any], worded: Callable[[Message], str] = Message.for_
     if result.plan is None:
         opening = "Proven infeasible" if result.status == "infeasible" else "Status unknown"
         return f"{opening}{ifs}: {escaped(worded(Message(result.reason or '')))} ({took})."
+    if result.fault:
+        return f"Feasible, not proven the best{ifs} ({took}). {result.fault}"
     if result.violations:
         return f"The plan is invalid{ifs}, with {counted(len(result.violations), 'violation')}."
     if result.bound is None:
@@ -198,14 +200,12 @@ def simulated_output(found: Simulation | None) -> list[str]:
     pace = f"Simulated: one unit every {found.interval:.5g} ± {found.interval_error:.2g}{unit}"
     said = [pace + (f", or {found.units_per_hour:.4g} an hour." if found.units_per_hour else ".")]
     if (demand := found.demand) and demand.made:
-        chance = (
-            "" if demand.chance is None else f", and meets it in {demand.chance:.0%} of the shifts"
-        )
+        chance = "" if demand.chance is None else f", and meets it in {demand.chance_in_words()}"
         wanted = number(demand.units)
         said.append(
             f"For a demand of {wanted}, the line makes {demand.made:.1f} on average{chance}."
         )
-    return said
+    return [*said, *(Message(note).for_page() for note in found.notes)]
 
 
 def _today_remarks(result: Result[Any]) -> list[str]:

@@ -103,7 +103,9 @@ def simulation(found: Simulation) -> dict[str, Any]:
     if found.demand and found.demand.made:
         shown["Made in the working time"] = number(found.demand.made)
     if found.demand and found.demand.chance is not None:
-        shown["Shifts that meet the demand"] = f"{found.demand.chance:.0%}"
+        shown["Shifts that meet the demand"] = found.demand.chance_in_words().replace(
+            " of the shifts", ""
+        )
     rows = [
         [
             f"{use.station}{' (bottleneck)' * (use.station == found.bottleneck)}",
@@ -113,9 +115,10 @@ def simulation(found: Simulation) -> dict[str, Any]:
         ]
         for use, slots in zip(found.stations, (*found.buffers, "–"), strict=True)
     ]
+    said = [found.question, *found.assumptions, *found.to_dict().get("notes", ())]
     return {
         "figures": shown,
-        "sentence": " ".join([found.question, *found.assumptions, "Simulated, and not proven."]),
+        "sentence": " ".join([*said, "Simulated, and not proven."]),
         "rows": rows,
         "slots": [
             f"A slot behind station {own.after_station}: {own.gain:+.1%} output."

@@ -11,21 +11,25 @@ _TRIED = 6
 """For each slot, so many gaps are simulated: those with most blocking before and starving after."""
 
 
-def place_slots(
-    simulator: Simulator, slots: int, units: int, seed: int, is_late: Callable[[], bool]
-) -> Generator[int, None, list[int]]:
-    """List the gap of each slot in turn. Once it is late, only the likeliest gap is simulated."""
-    buffers, placed = np.zeros(len(simulator.crews) - 1, np.int64), list[int]()
-    latest = yield from simulator.run(buffers.tolist(), units, (seed, 1))
-    for _ in range(slots):
+class Placer:
+    """Adds slots to a line that has none, by trials of so many `units` on the numbers of a `seed`."""
+
+    def __init__(self, simulator: Simulator, units: int, seed: int) -> None:
+        self.simulator, self.units, self.seed = simulator, units, (seed, 1)
+        self.buffers = np.zeros(len(simulator.crews) - 1, np.int64)
+        self._latest: Run | None = None
+
+    def place(self, is_late: Callable[[], bool]) -> Generator[int, None, int]:
+        """Add one slot, and give its gap. Once it is late, only the likeliest gap is simulated."""
+        buffers, run = self.buffers, self.simulator.run
+        latest = self._latest or (yield from run(buffers.tolist(), self.units, self.seed))
         strain = (latest.shares[:-1, BLOCKED] + 1e-6) * (latest.shares[1:, STARVED] + 1e-6)
         runs: dict[int, Run] = {}
         for gap in np.argsort(-strain / (1 + buffers), kind="stable")[:_TRIED].tolist():
             if not (runs and is_late()):
                 tried = buffers + (np.arange(len(buffers)) == gap)
-                runs[gap] = yield from simulator.run(tried.tolist(), units, (seed, 1))
+                runs[gap] = yield from run(tried.tolist(), self.units, self.seed)
         best = min(runs, key=lambda gap: runs[gap].interval)
         buffers[best] += 1
-        placed.append(best)
-        latest = runs[best]
-    return placed
+        self._latest = runs[best]
+        return best

@@ -17,7 +17,8 @@ _QUANTA = 1 << 20
 _BATCHES, _T_VALUE = 20, 2.093
 """The error comes from the means of so many batches, with Student's t for 95%."""
 _WORK_PER_DRAW = 10
-_SHIFT_STARTS = 4000
+_TIE = 1e-4
+"""Times for a unit that differ by less than this share count as equal."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Run:
     departures: Floats
     shares: Floats
     """By station: the shares of the time that are busy, blocked and starved."""
+    bottleneck: int
+    """The position of the station that limits the output."""
 
     @property
     def interval(self) -> float:
@@ -39,14 +42,28 @@ class Run:
         means = np.diff(self.departures[: size * _BATCHES + 1 : size]) / size
         return float(_T_VALUE * means.std(ddof=1) / np.sqrt(_BATCHES))
 
-    def chance(self, units: int, time: float) -> float | None:
-        """Give the share of the shifts that make so many units, or None if the run holds too few."""
-        first, last = self.departures[0], self.departures[-1]
-        if last - first < 5 * time:
-            return None if last > first else 1.0
-        starts = np.linspace(first, last - time, _SHIFT_STARTS)
-        made = np.diff(np.searchsorted(self.departures, [starts, starts + time], "right"), axis=0)
-        return float((made >= units).mean())
+
+def _bottleneck(shares: Floats, started: Ints, buffers: Sequence[int | None]) -> int:
+    """Find the station that is busy longest for each unit, in the slowest section of the line.
+
+    A section ends at a station that is never blocked. It may run ahead of the sections behind it, so
+    being busy all the time does not make a station the bottleneck. A section needs as long for a
+    unit as its first station is busy or blocked.
+    """
+    each = shares / started.clip(min=1)[:, None]
+    firsts = [0]
+    for gap, slots in enumerate(buffers):
+        if not shares[gap, kernel.BLOCKED]:
+            firsts.append(gap + 1)
+        elif slots is None:  # It holds all units of the run, so the line before it is far ahead.
+            firsts = [gap + 1]
+    slowest = _first_longest(each[firsts, kernel.BUSY] + each[firsts, kernel.BLOCKED])
+    first, end = [*firsts, len(shares)][slowest : slowest + 2]
+    return first + _first_longest(each[first:end, kernel.BUSY])
+
+
+def _first_longest(times: Floats) -> int:
+    return int(np.argmax(times >= (1 - _TIE) * times.max()))
 
 
 class Simulator:
@@ -83,16 +100,17 @@ class Simulator:
         total, stride = warm_up + units, max(SLICE // (_WORK_PER_DRAW * self.draws_per_unit), 1)
         floor = self._floor([total if slots is None else slots for slots in buffers], total, seed)
         for goal in (warm_up, total):
-            floor.spent[:] = 0
+            floor.spent[:], started = 0, floor.started.copy()
             while (made := int(floor.status[kernel.MADE])) < goal:
                 kernel.run_until(floor, min(made + stride, goal))
                 yield SLICE
         spent = np.add.reduceat(floor.spent, floor.first_worker[:-1]).astype(float)
+        shares = spent / spent.sum(axis=1, keepdims=True).clip(min=1)
+        bottleneck = _bottleneck(shares, floor.started - started, buffers)
         # An unlimited buffer is only ever full once it holds all units of the run.
         for station in (s for s, slots in enumerate(buffers) if slots is None):
-            spent[station] += np.array([1, -1, 0]) * spent[station, kernel.BLOCKED]
-        shares = spent / spent.sum(axis=1, keepdims=True).clip(min=1)
-        return Run(floor.departures[warm_up - 1 :] * self.quantum, shares)
+            shares[station] += np.array([1, -1, 0]) * shares[station, kernel.BLOCKED]
+        return Run(floor.departures[warm_up - 1 :] * self.quantum, shares, bottleneck)
 
     def _floor(self, buffers: list[int], units: int, seed: Sequence[int]) -> kernel.Floor:
         workers, stations = len(self.means), len(self.crews)

@@ -1,18 +1,19 @@
 """`--confidence`: the fewest workers whose simulated line meets a demand often enough.
 
 Each round balances the line for fixed times within a takt, and again with a margin at each station. The plan
-that makes most in simulation is judged on fresh random numbers. If it falls short, the next takt is tighter,
-and so takes more workers.
+that makes most in simulation is judged on fresh random numbers. It is accepted only if its chance clears the
+level by more than the error. Otherwise the next takt is tighter, and so takes more workers.
 """
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from exactline.problems.checker import check_plan, with_loads
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, counted
 from exactline.problems.messages import Message
 from exactline.problems.plan import Plan
 from exactline.problems.result import Result
@@ -21,7 +22,7 @@ from exactline.problems.simulation import Simulation
 from exactline.problems.variation import as_worked
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
-from exactline.solvers.shifts.study import Study
+from exactline.solvers.shifts.study import Judgement, Study
 from exactline.solvers.steps.inquiry import Inquiry, limits_of
 
 Balance = Callable[[Inquiry, Budget, Plan | None], Result[Plan]]
@@ -35,13 +36,19 @@ _ON_TIME_LEVELS = ("70%", "85%")
 """Wide margins pay where there are no buffers, and narrow ones or none where there are."""
 _JUDGING_SECONDS = 30
 """A result needs its simulation, also when the time limit has passed."""
+_JUDGING_SHARE = 0.5
+"""Of the time that is left, for further runs of a plan whose chance is near the level."""
 _LEAST_STEP = Fraction(999, 1000)
 
 
 def simulated(inquiry: Inquiry, plan: Plan, budget: Budget) -> Simulation:
-    budget = replace(budget, seconds=_JUDGING_SECONDS, work=float("inf"), threads=1)
-    study = Study(inquiry.line, plan, inquiry.request, budget)
+    study = _study(inquiry, plan, budget)
     return study.carry_out(parse_buffers(inquiry.request.buffers, len(study.stations)))
+
+
+def _study(inquiry: Inquiry, plan: Plan, budget: Budget, more_seconds: float = 0) -> Study:
+    budget = replace(budget, seconds=_JUDGING_SECONDS + more_seconds, work=float("inf"), threads=1)
+    return Study(inquiry.line, plan, inquiry.request, budget)
 
 
 def _busy_stations(plan: Plan) -> int:
@@ -55,23 +62,21 @@ class Staffing:
         self.takt = inquiry.request.takt(inquiry.line.unit) or Fraction(0)
         self.left = 1.0
         """The share of a work limit that is not handed out yet."""
+        self.judged: dict[Plan, Judgement] = {}
 
     def result(self, start: Plan | None) -> Result[Plan]:
         """A plan to `start` from that meets the demand often enough gives way only to fewer workers."""
         first = latest = self._balanced(self.takt)
-        nearest: Simulation | None = None
         known: tuple[Plan, Simulation] | None = None
         try:
-            if start and self._is_enough(
-                found := simulated(self.inquiry, start, self.clock.budget)
-            ):
-                known = start, found
+            if start and (judgement := self._judgement(start)).is_enough:
+                known = start, judgement.simulation
             while latest.plan and not (known and known[0].busy_workers <= latest.plan.busy_workers):
-                plan, found = self._judged(latest.plan)
-                if self._is_enough(found):
+                plan, judgement = self._judged(latest.plan)
+                found = judgement.simulation
+                if judgement.is_enough:
                     known = plan, found
-                nearest = min(nearest or found, found, key=lambda own: own.interval)
-                if self._is_enough(found) or self.clock.interrupted or not self.clock.seconds_left:
+                if judgement.is_enough or self.clock.interrupted or not self.clock.seconds_left:
                     break
                 # More stations only lose more, so the takt can shrink by what this plan lacks.
                 lacking = Fraction(1.02 * float(self.takt) / found.interval)
@@ -87,8 +92,10 @@ class Staffing:
             interrupted=self.clock.interrupted,
         )
         if known is None:
-            return self._without_plan(first, latest, nearest)
+            return self._without_plan(first, latest)
         plan, found = known
+        if undecided := self._undecided(plan.busy_workers):
+            found = replace(found, notes=(Message("Fewer workers may do: ", undecided, "."),))
         return replace(
             first,
             status="feasible",
@@ -110,14 +117,25 @@ class Staffing:
         self.clock.interrupted |= found.interrupted
         return found
 
-    def _judged(self, plan: Plan) -> tuple[Plan, Simulation]:
-        found = simulated(self.inquiry, plan, self.clock.budget)
+    def _judgement(self, plan: Plan) -> Judgement:
+        """Simulate a plan until it is clear whether it meets the demand often enough, once for each plan."""
+        if (key := plan.without_loads()) not in self.judged:
+            seconds = 0.0 if self.clock.interrupted else _JUDGING_SHARE * self.clock.seconds_left
+            study = _study(self.inquiry, plan, self.clock.budget, seconds)
+            slots = parse_buffers(self.inquiry.request.buffers, len(study.stations))
+            self.judged[key] = study.judge(slots, self.level, seconds)
+            self.clock.interrupted |= self.judged[key].simulation.interrupted
+        return self.judged[key]
+
+    def _judged(self, plan: Plan) -> tuple[Plan, Judgement]:
+        """Judge a plan or, if it narrowly fails, the steadiest plan with as many workers."""
+        judgement = self._judgement(plan)
         workers_differ = any(parse_spreads(self.inquiry.request.spread))
-        is_in_reach = workers_differ or found.interval <= _WITHIN_REACH * self.takt
-        if self._is_enough(found) or not is_in_reach:
-            return plan, found
+        is_in_reach = workers_differ or judgement.simulation.interval <= _WITHIN_REACH * self.takt
+        if judgement.is_enough or not is_in_reach or self.clock.interrupted:
+            return plan, judgement
         plan = self.steadiest(plan)
-        return plan, simulated(self.inquiry, plan, self.clock.budget)
+        return plan, self._judgement(plan)
 
     def steadiest(self, plan: Plan) -> Plan:
         """Give the plan with as many workers that makes most, on other random numbers than judge it."""
@@ -143,26 +161,38 @@ class Staffing:
         choosing = replace(self.clock.budget, seed=self.clock.budget.seed ^ 1)
         return min(valid, key=lambda own: simulated(self.inquiry, own, choosing).interval)
 
-    def _chance(self, found: Simulation) -> float:
-        """A shift that is too long for the run to hold several makes as good as its mean."""
-        if found.demand and found.demand.chance is not None:
-            return found.demand.chance
-        return float(found.interval + 2 * found.interval_error <= self.takt)
+    def _undecided(self, workers: float) -> Message | None:
+        """Describe the leanest plan with fewer than so many `workers` that could not be judged."""
+        plans = [plan for plan, own in self.judged.items() if own.is_enough is None]
+        plan = min(plans, key=lambda own: own.busy_workers, default=None)
+        if plan is None or plan.busy_workers >= workers:
+            return None
+        judgement, level = self.judged[plan], self.inquiry.request.confidence
+        assert judgement.simulation.demand
+        why = f"which is too near {level} to tell"
+        if judgement.simulation.interrupted:
+            why = f"and the run was stopped before it could tell whether that reaches {level}"
+        elif judgement.is_out_of_time:
+            why = f"and the time was too short to tell whether that reaches {level}; raise --time-limit"
+        return Message(
+            f"a plan with {counted(plan.busy_workers, 'worker')} meets the demand in "
+            f"{judgement.simulation.demand.chance_in_words()}, {why}"
+        )
 
-    def _is_enough(self, found: Simulation) -> bool:
-        return self._chance(found) >= self.level
-
-    def _without_plan(
-        self, first: Result[Plan], latest: Result[Plan], nearest: Simulation | None
-    ) -> Result[Plan]:
+    def _without_plan(self, first: Result[Plan], latest: Result[Plan]) -> Result[Plan]:
         if first.plan is None:
             return replace(first, reason=Message("even with fixed times, ", first.reason or ""))
-        cause = "no plan was found that meets the demand often enough"
-        if nearest and nearest.demand:
+        cause: str = "no plan was found that meets the demand often enough"
+        simulations = (judgement.simulation for judgement in self.judged.values())
+        nearest = min(simulations, key=lambda own: own.interval, default=None)
+        if undecided := self._undecided(math.inf):
+            cause = Message("no plan was shown to meet the demand often enough: ", undecided)
+        elif nearest and nearest.demand:
             cause += f": the best makes {nearest.demand.made or 0:.1f} on average"
-            cause += f", and meets it in {self._chance(nearest):.0%} of the shifts"
+            cause += f", and meets it in {nearest.demand.chance_in_words()}"
         remedies = ["give more --buffers", "lower --confidence"]
         remedies += ["allow crews with --max-parallel"] * (not self.inquiry.request.max_parallel)
-        remedies += ["raise --time-limit"] * (latest.status != "infeasible")
+        if latest.status != "infeasible" and "time_limit" not in Message(cause).fields:
+            remedies.append("raise --time-limit")
         reason = Message(cause, *(f"; {'or ' * bool(n)}{own}" for n, own in enumerate(remedies)))
         return replace(first, status="unknown", plan=None, objective=None, reason=reason)

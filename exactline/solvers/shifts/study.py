@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Generator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from statistics import fmean
 
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, counted
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
 from exactline.problems.question_words import in_a_row, variation_in_words
@@ -17,14 +18,34 @@ from exactline.problems.units import SECONDS
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 from exactline.runtime.strands import Steps, Strand, run_strands
-from exactline.simulation.placing import place_slots
+from exactline.simulation.placing import Placer
 from exactline.simulation.runs import Run, Simulator
+from exactline.simulation.shifts import ShiftTally
 
 _DRAWS, _PLACING_SHARE = 10_000_000, 0.15
 """The task times and events of a run, and the share of those for each trial of a slot."""
 _FEWEST_UNITS, _USUAL_UNITS, _MOST_UNITS = 2000, 200_000, 2_000_000
 _FEWEST_SHIFTS = 40
 _MOST_WORKERS = 8000
+_STATED_Z = 1.96
+"""The standard errors to each side of a 95% confidence interval."""
+_DECIDING_Z = 3.0
+"""The standard errors by which a chance must clear a level. A search tests several plans, and each
+several times as its runs add up, so a single test may err only about once in a thousand times."""
+_MOST_MISSES = 2000
+"""Judging gives up after so many shifts that a plan just at the level would have missed this many."""
+_MOST_RUNS = 64
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Whether a plan meets its demand in a share of the shifts."""
+
+    simulation: Simulation
+    is_enough: bool | None
+    """None if the simulation cannot tell."""
+    is_out_of_time: bool = False
+    """Whether a longer time limit would have allowed more runs."""
 
 
 class Study:
@@ -40,45 +61,119 @@ class Study:
         self.units = min(max(_DRAWS // self.simulator.draws_per_unit, _FEWEST_UNITS), _USUAL_UNITS)
 
     def carry_out(self, slots: list[int | None], to_place: int = 0) -> Simulation:
-        context, demand, found = self.context, self.demand, list[Simulation]()
-        started = time.perf_counter()
-        shift = 0.0 if demand is None else float(demand.time) / (self.plan.cycle_time or math.inf)
-        units = max(self.units, min(int(_FEWEST_SHIFTS * shift), _MOST_UNITS, 10 * self.units))
+        """Simulate the plan. If it is stopped while placing slots, give those that it has placed."""
+        found: list[Simulation] = []
 
         def steps() -> Steps:
-            placements = yield from self._place(slots, to_place)
-            run = yield from self.simulator.run(slots, units, (context.budget.seed, 0))
+            if to_place:
+                yield from self._place(slots, to_place, found)
+            run = yield from self._full_run(slots, 0)
+            placements = found[-1].placements if found else ()
             found.append(replace(self._described(run, slots), placements=placements))
 
-        run_strands(context, [Strand(steps())])
+        latest = self._latest(steps(), found)
+        if (placed := len(latest.placements)) == to_place:
+            return latest
+        why = "before the run was stopped" if latest.interrupted else "in the time"
+        remedy = "" if latest.interrupted else "; raise --time-limit for the rest"
+        note = f"Placed only {placed} of {counted(to_place, 'slot')} {why}{remedy}."
+        return replace(latest, notes=(note,))
+
+    def judge(self, slots: list[int | None], level: float, seconds: float) -> Judgement:
+        """Add independent runs until the chance of meeting the demand is clearly above or below `level`.
+
+        The chance is tested whenever the number of runs has doubled. No run but the first starts
+        after `seconds`.
+        """
+        assert self.demand
+        tally = ShiftTally(math.ceil(self.demand.units), float(self.demand.time))
+        found: list[Simulation] = []
+        verdicts: list[bool | None] = []
+
+        def steps() -> Steps:
+            first = yield from self._full_run(slots, 0)
+            run, intervals, errors = first, list[float](), list[float]()
+            for runs in range(1, _MOST_RUNS + 1):
+                tally.add(run.departures)
+                intervals.append(run.interval)
+                errors.append(run.error)
+                error = math.hypot(*errors) / runs
+                found.append(self._pooled(first, slots, tally, runs, fmean(intervals), error))
+                is_late = self.context.seconds * (runs + 1) / runs > seconds
+                is_last = runs == _MOST_RUNS or tally.shifts * (1 - level) >= _MOST_MISSES
+                if runs.bit_count() == 1 or is_late or is_last:
+                    low, high = tally.limits(_DECIDING_Z)
+                    if low >= level or high < level or is_last:
+                        verdicts.append(True if low >= level else False if high < level else None)
+                    if verdicts or is_late:
+                        return
+                run = yield from self._full_run(slots, 2 + runs)
+
+        latest = self._latest(steps(), found)
+        if not verdicts:
+            return Judgement(latest, None, is_out_of_time=True)
+        return Judgement(latest, verdicts[0])
+
+    def _latest(self, steps: Steps, found: list[Simulation]) -> Simulation:
+        """Take the steps for as long as the budget allows, and give the last that they have `found`."""
+        context, started = self.context, time.perf_counter()
+        run_strands(context, [Strand(steps)])
         if context.interrupted and not found:
             raise KeyboardInterrupt
         if not found:
             raise InputError("the simulation did not end in the time; raise --time-limit")
-        return replace(found[0], wall_seconds=time.perf_counter() - started)
-
-    def _place(
-        self, slots: list[int | None], count: int
-    ) -> Generator[int, None, tuple[Placement, ...]]:
-        """Add to the slots. What each gains is measured on other random numbers than chose it."""
-        context, numbers, found = self.context, list(self.stations), list[Placement]()
-        units, seed = max(int(_PLACING_SHARE * self.units), _FEWEST_UNITS), context.budget.seed
-        if not count:
-            return ()
-        gaps = yield from place_slots(
-            self.simulator, count, units, seed, lambda: context.progress > 0.5
+        return replace(
+            found[-1],
+            seconds=context.seconds,
+            wall_seconds=time.perf_counter() - started,
+            interrupted=context.interrupted,
         )
-        before = (yield from self.simulator.run(slots, units, (seed, 2))).interval
-        for gap in gaps:
-            slots[gap] = (slots[gap] or 0) + 1
-            after = (yield from self.simulator.run(slots, units, (seed, 2))).interval
-            found.append(Placement(numbers[gap], after, before / after - 1 if after else 0.0))
-            before = after
-        return tuple(found)
+
+    def _full_run(self, slots: list[int | None], stream: int) -> Generator[int, None, Run]:
+        """Make the usual number of units, or more where those would fill only a few shifts."""
+        demand = self.demand
+        shift = 0.0 if demand is None else float(demand.time) / (self.plan.cycle_time or math.inf)
+        units = max(self.units, min(int(_FEWEST_SHIFTS * shift), _MOST_UNITS, 10 * self.units))
+        return self.simulator.run(slots, units, (self.context.budget.seed, stream))
+
+    def _place(self, slots: list[int | None], count: int, found: list[Simulation]) -> Steps:
+        """Add to the slots, and after each one add a short simulation of the line to `found`.
+
+        What a slot gains is measured on other random numbers than chose it.
+        """
+        context, numbers, placed = self.context, list(self.stations), list[Placement]()
+        units, seed = max(int(_PLACING_SHARE * self.units), _FEWEST_UNITS), context.budget.seed
+        placer = Placer(self.simulator, units, seed)
+        run = yield from self.simulator.run(slots, units, (seed, 2))
+        found.append(self._described(run, slots))
+        for _ in range(count):
+            gap = yield from placer.place(lambda: context.progress > 0.5)
+            slots[gap], before = (slots[gap] or 0) + 1, run.interval
+            run = yield from self.simulator.run(slots, units, (seed, 2))
+            gain = before / run.interval - 1 if run.interval else 0.0
+            placed.append(Placement(numbers[gap], run.interval, gain))
+            found.append(replace(self._described(run, slots), placements=tuple(placed)))
 
     def _described(self, run: Run, slots: list[int | None]) -> Simulation:
+        """Describe a single run."""
+        tally = None
+        if self.demand:
+            tally = ShiftTally(math.ceil(self.demand.units), float(self.demand.time))
+            tally.add(run.departures)
+        return self._pooled(run, slots, tally, 1, run.interval, run.error)
+
+    def _pooled(
+        self,
+        run: Run,
+        slots: list[int | None],
+        tally: ShiftTally | None,
+        runs: int,
+        interval: float,
+        error: float,
+    ) -> Simulation:
+        """Describe several `runs` by their mean `interval`, with the stations' shares of one `run`."""
         line, demand, running = self.line, self.demand, self.request.running_share
-        rate = 1 / run.interval if run.interval else None
+        rate = 1 / interval if interval else None
         uses = tuple(
             StationUse(number, station.workers, station.tasks, *shares)
             for (number, station), shares in zip(
@@ -86,26 +181,31 @@ class Study:
             )
         )
         outcome = None
-        if demand:
-            chance = run.chance(math.ceil(demand.units), float(demand.time))
+        if demand and tally:
+            low, high = tally.limits(_STATED_Z)
             outcome = ShiftOutcome(
-                as_number(demand.units), rate and rate * float(demand.time), chance
+                units=as_number(demand.units),
+                made=rate and rate * float(demand.time),
+                chance=tally.chance,
+                chance_low=low,
+                chance_high=high,
+                shifts=int(tally.shifts),
             )
         conditions = in_a_row([*variation_in_words(line, self.request, True), room_in_words(slots)])
         fixed = ("Task times are fixed, since no spread is given.",)
         return Simulation(
-            interval=run.interval,
-            interval_error=run.error,
+            interval=interval,
+            interval_error=error,
             cycle_time=self.plan.cycle_time or 0,
             units_per_hour=rate and float(running * rate * SECONDS["h"] / SECONDS[line.unit])
             if line.unit
             else None,
             buffers=tuple(UNLIMITED if own is None else own for own in slots),
             stations=uses,
-            bottleneck=max(uses, key=lambda use: use.busy).station,
+            bottleneck=uses[run.bottleneck].station,
             demand=outcome,
             placements=(),
-            units=len(run.departures) - 1,
+            units=runs * (len(run.departures) - 1),
             seconds=self.context.seconds,
             unit=line.unit,
             question=f"The output of an unpaced line, with {conditions}.",
