@@ -173,7 +173,7 @@ class Staffing:
         if judgement.simulation.interrupted:
             why = f"and the run was stopped before it could tell whether that reaches {level}"
         elif judgement.is_out_of_time:
-            why = f"and the time was too short to tell whether that reaches {level}; raise --time-limit"
+            why = f"and the time was too short to tell whether that reaches {level}"
         return Message(
             f"a plan with {counted(plan.busy_workers, 'worker')} meets the demand in "
             f"{judgement.simulation.demand.chance_in_words()}, {why}"
@@ -192,7 +192,7 @@ class Staffing:
             cause += f", and meets it in {nearest.demand.chance_in_words()}"
         remedies = ["give more --buffers", "lower --confidence"]
         remedies += ["allow crews with --max-parallel"] * (not self.inquiry.request.max_parallel)
-        if latest.status != "infeasible" and "time_limit" not in Message(cause).fields:
+        if latest.status != "infeasible" or any(j.is_out_of_time for j in self.judged.values()):
             remedies.append("raise --time-limit")
         reason = Message(cause, *(f"; {'or ' * bool(n)}{own}" for n, own in enumerate(remedies)))
         return replace(first, status="unknown", plan=None, objective=None, reason=reason)

@@ -75,7 +75,7 @@ class Study:
         if (placed := len(latest.placements)) == to_place:
             return latest
         why = "before the run was stopped" if latest.interrupted else "in the time"
-        remedy = "" if latest.interrupted else "; raise --time-limit for the rest"
+        remedy = "" if latest.interrupted else "; a longer time limit places more"
         note = f"Placed only {placed} of {counted(to_place, 'slot')} {why}{remedy}."
         return replace(latest, notes=(note,))
 
