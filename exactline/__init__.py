@@ -11,9 +11,10 @@ __version__ = "0.1.0"
 
 # A wheel holds models/, heuristics/ and instances/ inside the package. A checkout has them beside it.
 if not (Path(__file__).parent / "models").is_dir():
-    __path__.append(str(Path(__file__).parent.parent))
+    import_module("exactline.checkout").map_outer_folders()
 
 if TYPE_CHECKING:
+    from exactline.bench.benchmark import benchmark
     from exactline.formats.files import forget, inspect, read, read_plan
     from exactline.formats.tables.options import Doubt
     from exactline.formats.tables.reading import Reading
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
     from exactline.report.charts import plot
     from exactline.report.graph import draw_precedences
     from exactline.report.outputs import write
-    from exactline.runtime.strands import stopped_by
+    from exactline.runtime.scheduler import stopped_by
     from exactline.solvers.commands.advise import Advice, advise
     from exactline.solvers.commands.bound import bound
     from exactline.solvers.commands.build_model import Model, build_model
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from exactline.solvers.commands.solve import solve
     from exactline.solvers.commands.verify import verify
     from exactline.solvers.commands.workspace import Workspace
+    from exactline.solvers.steps.search import Search
 
 __all__ = [
     "Advice",
@@ -66,12 +68,14 @@ __all__ = [
     "Result",
     "Rotation",
     "Schedule",
+    "Search",
     "Simulation",
     "Station",
     "Verdict",
     "Verification",
     "Workspace",
     "advise",
+    "benchmark",
     "bound",
     "build_model",
     "check",
@@ -115,12 +119,14 @@ _HOMES = {
     "Result": "problems.result",
     "Rotation": "problems.plan",
     "Schedule": "problems.shop",
+    "Search": "solvers.steps.search",
     "Simulation": "problems.simulation",
     "Station": "problems.plan",
     "Verdict": "problems.checker",
     "Verification": "proofs.verifier",
     "Workspace": "solvers.commands.workspace",
     "advise": "solvers.commands.advise",
+    "benchmark": "bench.benchmark",
     "bound": "solvers.commands.bound",
     "build_model": "solvers.commands.build_model",
     "check": "solvers.commands.check",
@@ -141,7 +147,7 @@ _HOMES = {
     "schedule": "solvers.commands.schedule",
     "simulate": "solvers.commands.simulate",
     "solve": "solvers.commands.solve",
-    "stopped_by": "runtime.strands",
+    "stopped_by": "runtime.scheduler",
     "verify": "solvers.commands.verify",
     "write": "report.outputs",
 }

@@ -16,7 +16,9 @@ def add_limits(
     for worker, holds in holders:
         for limit in limits.sums:
             terms = [(weight, holds[task]) for task, weight in limit.terms(worker)]
-            program.at_most(limit.option, [t for t in terms if t[1] != program.false], limit.cap)
+            program.at_most(
+                limit.feature.name.lower(), [t for t in terms if t[1] != program.false], limit.cap
+            )
         uses = [program.any_of("uses_machine", [holds[t] for t in own]) for own in limits.tasks_on]
         program.at_most("machines_of_worker", [(1, used) for used in uses], limits.most_machines)
         for machine, used in enumerate(uses):

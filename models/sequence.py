@@ -11,8 +11,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from exactline.contexts.constraints import Constraints
 from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.contexts.problem import Problem
 from exactline.models.limits import add_limits, margin_terms
 from exactline.models.program import Program, Values, holds
 from exactline.problems.arrays import Ints
@@ -149,7 +149,7 @@ class WorkerSequence:
         for terms in shares:
             program.row("all_units", terms, grain + (grain > 1))
 
-    def add_rules(self, rules: Constraints) -> None:
+    def add_rules(self, rules: Problem) -> None:
         """Add the floor's rules, except the limit on moves."""
         program = self.program
         add_limits(

@@ -2,38 +2,68 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from exactline.bounds.line.relaxations import shared_work
+from exactline.contexts import techniques
 from exactline.contexts.crews import CrewLine
+from exactline.problems.arrays import Floats
+from exactline.problems.features import Technique
 from exactline.problems.times import CANNOT
 
 
-def cycle_time_bounds(crew_line: CrewLine) -> Iterator[tuple[str, Fraction, str]]:
-    """Give each bound on the cycle time with crews, in ticks, between its name and its reason."""
-    ticks = crew_line.line.ticks
-    if not crew_line.rules.limits.able_alone(ticks != CANNOT).any(axis=1).all():
+def has_impossible_task(crew_line: CrewLine) -> bool:
+    """Whether there is a task that no worker can do within the limits on a station."""
+    return not crew_line.problem.limits.able_alone(crew_line.line.ticks != CANNOT).any(axis=1).all()
+
+
+def cycle_time_bounds(crew_line: CrewLine) -> Iterator[tuple[Technique, Fraction]]:
+    """Give each quick bound on the cycle time with crews that supports the problem, in ticks."""
+    if has_impossible_task(crew_line):
+        reason = "nobody can do one of the tasks within the rules"
         yield (
-            "longest task",
+            replace(techniques.CREW_LONGEST_TASK, reason=reason),
             Fraction(crew_line.longest_cycle + 1),
-            "nobody can do one of the tasks within the rules",
         )
         return
-    fastest = np.sort(np.where(ticks == CANNOT, np.inf, ticks), axis=1)[:, : crew_line.crew]
+    for technique, bound in _BOUNDS.items():
+        if technique.holds_for(crew_line.features):
+            yield technique, bound(crew_line)
+
+
+def _fastest_times(crew_line: CrewLine) -> Floats:
+    """Give for each task the times of as many of its fastest workers as a crew holds, or infinity."""
+    ticks = crew_line.line.ticks
+    return np.sort(np.where(ticks == CANNOT, np.inf, ticks), axis=1)[:, : crew_line.crew]
+
+
+def _longest_task(crew_line: CrewLine) -> Fraction:
+    fastest = _fastest_times(crew_line)
     with np.errstate(divide="ignore"):
         longest = fastest[(1 / fastest).sum(axis=1).argmin()]
     rate = sum(Fraction(1, int(time)) for time in longest if 0 < time < np.inf)
-    reason = "some crew holds the longest task, and at best has its fastest workers"
-    yield "longest task", 1 / Fraction(rate) if longest[0] else Fraction(0), reason
-    reason = "the workers do all tasks, at best at their fastest times"
-    yield "total work", Fraction(int(fastest[:, 0].sum()), ticks.shape[1]), reason
-    reason = "the work must fit even if tasks are split freely among workers"
-    yield "assignment LP", Fraction(math.floor(shared_work(crew_line.line) * 1000), 1000), reason
+    return 1 / Fraction(rate) if longest[0] else Fraction(0)
+
+
+def _total_work(crew_line: CrewLine) -> Fraction:
+    return Fraction(int(_fastest_times(crew_line)[:, 0].sum()), len(crew_line.line.workers))
+
+
+def _assignment_lp(crew_line: CrewLine) -> Fraction:
+    return Fraction(math.floor(shared_work(crew_line.line) * 1000), 1000)
+
+
+_BOUNDS = {
+    techniques.CREW_LONGEST_TASK: _longest_task,
+    techniques.CREW_TOTAL_WORK: _total_work,
+    techniques.CREW_ASSIGNMENT_LP: _assignment_lp,
+}
 
 
 def fewest_workers(crew_line: CrewLine, takt: Fraction) -> int:
     """Bound the workers for a takt in ticks: they do all tasks, at best at their fastest times."""
     work = int(np.ma.masked_equal(crew_line.line.ticks, CANNOT).min(axis=1).filled(0).sum())
-    return max(math.ceil(work / takt) if takt else 1, crew_line.rules.fewest_working, 1)
+    return max(math.ceil(work / takt) if takt else 1, crew_line.problem.fewest_working, 1)

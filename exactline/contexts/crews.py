@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.contexts.assignment import longest_load
-from exactline.contexts.constraints import Constraints, Pairs
 from exactline.contexts.crew_assignment import (
     CrewAssignment,
     station_times,
@@ -18,7 +17,9 @@ from exactline.contexts.crew_assignment import (
     with_crews,
 )
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import Pairs, Problem
 from exactline.problems.arrays import Ints
+from exactline.problems.features import Feature, Features
 from exactline.problems.line import Line
 from exactline.runtime.context import Context
 
@@ -26,7 +27,7 @@ _SERIAL_SHARE = 0.6
 """Of the time, for the best serial plan. In the rest, crews are formed from that one."""
 
 
-class CrewTrial(NamedTuple):
+class CrewFeasibilityProblem(NamedTuple):
     """Is there a plan within this cycle time, in which at most so many workers have tasks?"""
 
     cycle_time: Fraction
@@ -53,8 +54,8 @@ class TimedAssignment:
 class CrewLine:
     """A line with named workers, its rules, and the most workers at a station."""
 
-    line: Line
-    rules: Constraints
+    problem: Problem
+    """The same line with one worker at each station. Its rules hold here too."""
     crew: int
     sizes: Ints
     """How many of the user's tasks each task stands for, since tasks that go together are merged."""
@@ -73,6 +74,20 @@ class CrewLine:
     """Whether the workers stay in today's order. Those who stood side by side may part either way."""
 
     @property
+    def line(self) -> Line:
+        return self.problem.line
+
+    @property
+    def features(self) -> Features:
+        is_present = {
+            Feature.CREWS: self.crew > 1,
+            Feature.KEEP: self.kept,
+            Feature.CREWS_KEEP_ORDER: self.keeps_order and not self.problem.order,
+            Feature.CREWS_KEEP_STATIONS: self.kept_at,
+        }
+        return self.problem.features | {feature for feature, own in is_present.items() if own}
+
+    @property
     def ranks(self) -> Ints:
         """Give each worker's place in the order that must be kept, or -1."""
         return (
@@ -82,15 +97,10 @@ class CrewLine:
         )
 
     @property
-    def beyond_model(self) -> bool:
-        """Whether today's plan sets a limit that the model does not have."""
-        return bool(self.kept_at) or (self.keeps_order and not self.rules.order)
-
-    @property
     def numbered(self) -> int:
         """So many stations at the front must keep their numbers, even if they are empty."""
-        places = [first for _, first, _ in self.rules.zones] + [at for _, at in self.kept_at]
-        return max(max(places, default=-1) + 1, self.rules.may_close)
+        places = [first for _, first, _ in self.problem.zones] + [at for _, at in self.kept_at]
+        return max(max(places, default=-1) + 1, self.problem.may_close)
 
     def variety(self, plans: Sequence[TimedAssignment]) -> int:
         return int(np.logical_or.reduce([timed.pairs for timed in plans]).sum(axis=1) @ self.sizes)
@@ -116,7 +126,7 @@ class CrewLine:
         return moved + sum(int(stations[task] != station) for task, station in self.kept_at)
 
     def _allows(self, assignment: CrewAssignment) -> bool:
-        (stations, posts), rules = assignment, self.rules
+        (stations, posts), rules = assignment, self.problem
         sizes, (tasks, workers) = np.bincount(posts), np.nonzero(assignment.pairs())
         busy, is_used, ranks = np.unique(workers), np.bincount(stations) > 0, self.ranks
         ranked = busy[ranks[busy] >= 0]
@@ -150,12 +160,16 @@ class CrewContext(Context[TimedAssignment, Fraction]):
         serial.horizon = _SERIAL_SHARE if crew_line.crew > 1 else 1
         serial.on_change = self._learn
 
+    @property
+    def features(self) -> Features:
+        return self.crew_line.features
+
     def _learn(self) -> None:
         """Take over the serial plan. Each crew's fastest worker alone would be at most K times slower."""
         serial, crew = self.serial, self.crew_line.crew
-        if serial.best and serial.objective < self.objective:
-            self.offer(with_crews(serial.best, len(self.crew_line.line.workers)))
-        if crew == 1 or not (self.crew_line.rules.fewest_working or serial.constraints.kept):
+        if serial.incumbent and serial.objective < self.objective:
+            self.offer(with_crews(serial.incumbent, len(self.crew_line.line.workers)))
+        if crew == 1 or not (self.crew_line.problem.fewest_working or serial.problem.kept):
             has_no_plan = serial.bound > serial.ceiling
             self.raise_bound(Fraction(serial.bound, 1 if has_no_plan else crew))
 
@@ -164,18 +178,18 @@ class CrewContext(Context[TimedAssignment, Fraction]):
             self.keep(timed, timed.cycle_time)
         return timed
 
-    def matters(self, trial: CrewTrial) -> bool:
+    def matters(self, feasibility: CrewFeasibilityProblem) -> bool:
         """Whether answering a strict trial would still improve the plan or the bound."""
-        return not self.stopped and self.bound < trial.cycle_time <= self.objective
+        return not self.stopped and self.bound < feasibility.cycle_time <= self.objective
 
-    def refute(self, trial: CrewTrial) -> None:
-        self.raise_bound(trial.cycle_time)
+    def refute(self, feasibility: CrewFeasibilityProblem) -> None:
+        self.raise_bound(feasibility.cycle_time)
 
     def settle_for(self, cycle_time: Fraction) -> None:
         """End the run once it is known whether a plan is within this cycle time."""
 
         def decide() -> None:
-            if self.bound > cycle_time or (self.best and self.objective <= cycle_time):
+            if self.bound > cycle_time or (self.incumbent and self.objective <= cycle_time):
                 self.stop()
 
         self.on_change = decide

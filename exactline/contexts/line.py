@@ -1,7 +1,7 @@
-"""The context for balancing a line.
+"""The context for balancing a serial line.
 
-Every question comes down to trials: is there a plan with this cycle time and this many stations?
-A search answers trials and need not know which question was asked.
+The station searches and most bounds work on feasibility problems: is there a plan with this cycle time
+and this many stations? The context says which of those are still open, so they need not know the aim.
 """
 
 from collections.abc import Callable
@@ -9,83 +9,93 @@ from collections.abc import Callable
 import numpy as np
 
 from exactline.contexts.assignment import Assignment, longest_load, station_loads
-from exactline.contexts.constraints import Constraints
-from exactline.problems.line import Line
-from exactline.problems.question import AnyPlan, Question, Trial
+from exactline.contexts.problem import FeasibilityProblem, Problem
+from exactline.problems.aim import Aim
+from exactline.problems.features import Features
+from exactline.problems.times import CANNOT
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 
 
 class LineContext(Context[Assignment, int]):
-    """A question about a line, and what is known of its answer so far."""
+    """A problem, with its incumbent and what has been refuted so far."""
 
-    def __init__(
-        self, line: Line, question: Question, budget: Budget, constraints: Constraints | None = None
-    ) -> None:
-        self.line = line
-        self.question = question
-        self.constraints = constraints or Constraints()
-        self.longest_cycle = longest_load(line)
-        """No plan that the question allows has a higher load."""
-        if question.cycle_time is not None:
-            self.longest_cycle = min(self.longest_cycle, question.cycle_time // line.tick)
-        self.stations = question.most_stations
-        if not self.constraints.numbered:
-            self.stations = min(self.stations, len(line.tasks))
-        """No plan that the question allows has more stations with tasks."""
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.line = problem, problem.line
+        self.longest_cycle = longest_load(self.line)
+        """No plan that the problem allows has a higher load."""
+        if problem.cycle_time is not None:
+            self.longest_cycle = min(self.longest_cycle, problem.cycle_time // self.line.tick)
+        self.stations = problem.most_stations
+        """No plan that the problem allows has more stations with tasks."""
+        if not problem.numbered:
+            self.stations = min(self.stations, len(self.line.tasks))
         self.pool: Callable[[Assignment], object] | None = None
         """If set, this is handed every plan that a method meets."""
-        self._least_cycle = np.zeros(question.most_stations + 1, np.int64)
-        super().__init__(budget, question.objective(self.widest))
+        self._least_cycle = np.zeros(problem.most_stations + 1, np.int64)
+        super().__init__(budget, problem.objective(*self.widest))
 
     @property
-    def widest(self) -> Trial:
-        return Trial(self.longest_cycle, self.stations)
+    def features(self) -> Features:
+        return self.problem.features
+
+    @property
+    def widest(self) -> FeasibilityProblem:
+        return FeasibilityProblem(self.longest_cycle, self.stations)
 
     @property
     def settled(self) -> bool:
-        return super().settled or (isinstance(self.question, AnyPlan) and self.best is not None)
+        return super().settled or (self.problem.aim is Aim.ANY_PLAN and self.incumbent is not None)
 
-    def trials(self, objective: int) -> list[Trial]:
-        """List the open trials, one of which any plan with at most this objective passes."""
-        return [t for t in self.question.trials(objective, self.widest) if not self.refuted(t)]
+    @property
+    def starting_bound(self) -> int:
+        """A lower bound for a construction to start from. A pure run has only the work's mean load."""
+        if not self.is_pure:
+            return self.bound
+        fastest = np.ma.masked_equal(self.line.ticks, CANNOT).min(axis=1).filled(0)
+        work = sum(fastest.tolist())
+        if self.problem.aim is Aim.STATIONS:
+            return max(self.bound, -(-work // max(self.longest_cycle, 1)))
+        return max(self.bound, int(fastest.max()), -(-work // self.stations))
 
-    def refuted(self, trial: Trial) -> bool:
-        """Whether it is known that no plan passes the trial."""
+    def feasibility_problems(self, objective: int) -> list[FeasibilityProblem]:
+        """List the open feasibility problems, of which any plan with at most this objective solves one."""
+        found = self.problem.feasibility_problems(objective, self.widest)
+        return [feasibility for feasibility in found if not self.refuted(feasibility)]
+
+    def refuted(self, feasibility: FeasibilityProblem) -> bool:
+        """Whether a feasibility problem is known to have no solution."""
         return (
-            self.question.objective(trial) < self.bound
-            or trial.stations < 1
-            or trial.cycle_time < self._least_cycle[trial.stations]
+            self.problem.objective(*feasibility) < self.bound
+            or feasibility.stations < 1
+            or feasibility.cycle_time < self._least_cycle[feasibility.stations]
         )
 
-    def matters(self, trial: Trial) -> bool:
-        """Whether answering the trial would still improve the plan or the bound."""
+    def matters(self, feasibility: FeasibilityProblem) -> bool:
+        """Whether answering a feasibility problem would still improve the incumbent or the bound."""
         return (
             not self.stopped
-            and self.question.objective(trial) < self.objective
-            and not self.refuted(trial)
+            and self.problem.objective(*feasibility) < self.objective
+            and not self.refuted(feasibility)
         )
 
     def offer(self, assignment: Assignment) -> bool:
-        """Consider a plan, and say whether it is the best so far."""
-        if self.constraints.fewest_working:
-            assignment = self.constraints.give_everyone_work(self.line, assignment)
+        """Consider a plan, and say whether it has become the incumbent."""
+        if self.problem.fewest_working:
+            assignment = self.problem.give_everyone_work(assignment)
         cycle_time = int(station_loads(self.line, assignment).max())
-        used = self.constraints.stations_used(assignment)
-        if (
-            cycle_time > self.longest_cycle
-            or used > self.stations
-            or not self.constraints.allow(assignment)
-        ):
+        used = self.problem.stations_used(assignment)
+        is_within_limits = cycle_time <= self.longest_cycle and used <= self.stations
+        if not (is_within_limits and self.problem.allow(assignment)):
             return False
         own = Assignment(assignment.stations.copy(), assignment.workers.copy())
         if self.pool:
             self.pool(own)
-        return self.keep(own, self.question.objective(Trial(cycle_time, used)))
+        return self.keep(own, self.problem.objective(cycle_time, used))
 
-    def refute(self, trial: Trial) -> None:
-        """Record a proof that no plan passes the trial, and so none passes a tighter one."""
+    def refute(self, feasibility: FeasibilityProblem) -> None:
+        """Record a proof that a feasibility problem has no solution, and so no tighter one has."""
         with self.lock:
-            fewer = self._least_cycle[: trial.stations + 1]
-            np.maximum(fewer, trial.cycle_time + 1, out=fewer)
-            self.raise_bound(self.question.bound(self._least_cycle, self.widest))
+            fewer = self._least_cycle[: feasibility.stations + 1]
+            np.maximum(fewer, feasibility.cycle_time + 1, out=fewer)
+            self.raise_bound(self.problem.bound(self._least_cycle, self.widest))

@@ -7,6 +7,7 @@ import numpy as np
 
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError
+from exactline.problems.features import Feature, Features
 from exactline.problems.shop import FlowShop, Machine, Stage
 from exactline.problems.times import CANNOT
 from exactline.runtime.budget import Budget
@@ -121,6 +122,19 @@ class ShopContext(Context[Timetable, int]):
         if ceiling >= 2**58:
             raise InputError("the shop's times have too many digits for its size; round them")
         super().__init__(budget, ceiling)
+
+    @property
+    def features(self) -> Features:
+        arrays, stages = self.arrays, self.layout.shop.stages
+        is_present = {
+            Feature.PARALLEL_MACHINES: any(len(stage.machines) > 1 for stage in stages),
+            Feature.BLOCKING: not arrays.loose.all(),
+            Feature.SETUPS: (arrays.setup_of >= 0).any(),
+            Feature.RELEASES: arrays.release.any(),
+            Feature.TRANSPORT: arrays.transport.any(),
+            Feature.SKIPPING: any(stage.skipped_by for stage in stages),
+        }
+        return frozenset(feature for feature, own in is_present.items() if own)
 
     def offer(self, timetable: Timetable) -> bool:
         return timetable.makespan < self.objective and self.keep(

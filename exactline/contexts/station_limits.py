@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactline.problems.arrays import Floats, Ints
+from exactline.problems.features import Feature, Features
 
 UNLIMITED = -1
 
 
 @dataclass(frozen=True, eq=False)
 class SumLimit:
-    option: str
+    feature: Feature
     tasks: Ints
     weights: Ints
     """For each of these tasks, by worker. A single column holds for all workers."""
@@ -59,15 +60,21 @@ class StationLimits:
     """Those of the line, under `--on-time`."""
 
     def __bool__(self) -> bool:
-        return bool(self.options)
+        return bool(self.features)
 
-    @property
-    def options(self) -> list[str]:
-        """Name what sets these limits."""
-        machines = "--machines" if (self.stock != UNLIMITED).any() else "--max-machines"
-        others = {machines: self.machines, "--on-time": self.variances}
-        named = [option for option, data in others.items() if data is not None]
-        return [limit.option for limit in self.sums] + named
+    @cached_property
+    def features(self) -> Features:
+        """The features that set these limits."""
+        found = {limit.feature for limit in self.sums}
+        if self.machines is not None:
+            is_stocked = (self.stock != UNLIMITED).any()
+            if is_stocked:
+                found.add(Feature.MACHINE_STOCK)
+            if self.most_machines < len(self.stock) or not is_stocked:
+                found.add(Feature.MAX_MACHINES)
+        if self.variances is not None:
+            found.add(Feature.ON_TIME)
+        return frozenset(found)
 
     @cached_property
     def tasks_on(self) -> list[list[int]]:

@@ -3,8 +3,9 @@
 from fractions import Fraction
 
 from exactline.contexts.crew_assignment import CrewAssignment, with_crews
-from exactline.contexts.crews import CrewContext, CrewTrial, TimedAssignment
+from exactline.contexts.crews import CrewContext, CrewFeasibilityProblem, TimedAssignment
 from exactline.contexts.line import LineContext
+from exactline.problems.features import Feature, Features
 from exactline.runtime.context import Context
 
 
@@ -22,15 +23,19 @@ class TaktContext(Context[TimedAssignment, int]):
         self.adopt(serial)
         fastest.on_change, serial.on_change = self._learn_from_fastest, self._learn_from_serial
 
+    @property
+    def features(self) -> Features:
+        return self.crew_line.features | {Feature.TAKT}
+
     def _learn_from_fastest(self) -> None:
-        if self.fastest.best:
-            self.offer(self.fastest.best.assignment)
+        if self.fastest.incumbent:
+            self.offer(self.fastest.incumbent.assignment)
         if self.fastest.bound > min(self.takt, self.fastest.ceiling):
             self.raise_bound(self.ceiling + 1)
 
     def _learn_from_serial(self) -> None:
-        if self.serial.best:
-            self.offer(with_crews(self.serial.best, self.ceiling))
+        if self.serial.incumbent:
+            self.offer(with_crews(self.serial.incumbent, self.ceiling))
 
     def offer(self, assignment: CrewAssignment) -> TimedAssignment | None:
         """Consider a plan, and give it back if it keeps the takt and the rules."""
@@ -41,9 +46,9 @@ class TaktContext(Context[TimedAssignment, int]):
         self.fastest.stop()
         return timed
 
-    def matters(self, trial: CrewTrial) -> bool:
+    def matters(self, feasibility: CrewFeasibilityProblem) -> bool:
         """Whether answering a trial at the takt would still improve the plan or the bound."""
-        return not self.stopped and self.bound <= trial.workers < self.objective
+        return not self.stopped and self.bound <= feasibility.workers < self.objective
 
-    def refute(self, trial: CrewTrial) -> None:
-        self.raise_bound(trial.workers + 1)
+    def refute(self, feasibility: CrewFeasibilityProblem) -> None:
+        self.raise_bound(feasibility.workers + 1)

@@ -53,8 +53,12 @@ class Confirmation:
         return reading
 
     def corrections(self, reading: Reading) -> list[Choice]:
-        trial = HintTrial(lambda options: self._read({**self._options, **options}), self._cells)
-        return trial.working(c for assumption in reading.assumed for c in assumption.corrections)
+        feasibility = HintTrial(
+            lambda options: self._read({**self._options, **options}), self._cells
+        )
+        return feasibility.working(
+            c for assumption in reading.assumed for c in assumption.corrections
+        )
 
     def answered(self, reading: Reading, correction: Choice | None) -> Reading:
         topics = [assumption.topic for assumption in reading.assumed if assumption.topic]

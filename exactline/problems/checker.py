@@ -1,4 +1,7 @@
-"""The independent checker. It works from names, in exact arithmetic, and uses no solver code."""
+"""The independent checker. It works from names, in exact arithmetic, and uses no solver code.
+
+It shares with the solvers only the data types, and the parsing of a request's numbers and units.
+"""
 
 import itertools
 import math
@@ -9,12 +12,12 @@ from fractions import Fraction
 
 from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.line import Line
-from exactline.problems.moves import task_moves
 from exactline.problems.needs import Needs, with_needs
 from exactline.problems.plan import Plan, Rotation, Station
-from exactline.problems.rules import zone_of
+from exactline.problems.request import Request
 from exactline.problems.times import CANNOT, Number, as_number
 from exactline.problems.units import parse_amount, parse_duration
+from exactline.problems.values import parse_stations
 
 
 @dataclass(frozen=True)
@@ -36,53 +39,40 @@ class Verdict:
         return "\n".join(self.violations) or f"valid, with objective {self.objective}"
 
 
-@dataclass(frozen=True)
-class Limits:
-    """What a plan must keep to, beside the line's own rules. None means no limit."""
+def check_plan(line: Line, plan: Plan, request: Request) -> Verdict:
+    """List every way in which a plan breaks the line's rules or the request's limits.
 
-    cycle_time: Fraction | None = None
-    stations: int | None = None
-    """Stations with tasks count. Empty ones before them count too where a task is fixed to one.
-
-    Identical workers under `keep` may leave today's stations empty, and then may add no new one.
+    A limit that the request leaves out, the size of the crews included, is not checked.
     """
-    fewest_stations: int = 0
-    """So many identical workers are there, for the rule that everyone works."""
-    max_parallel: int | None = None
-    keep: Plan | None = None
-    max_moves: int = 0
-    keep_order: bool = False
-    mean_cycle_time: Fraction | None = None
-    mean_rate: Fraction | None = None
-
-
-def check_plan(line: Line, plan: Plan, limits: Limits) -> Verdict:
-    """List every way in which a plan breaks the line's rules or the limits."""
-    violations, cycle_time = _examine(line, plan, limits)
+    violations, cycle_time = _examine(line, plan, request, request.takt(line.unit))
     return Verdict(tuple(violations), None if cycle_time is None else as_number(cycle_time))
 
 
-def check_rotation(line: Line, rotation: Rotation, limits: Limits) -> Verdict:
+def check_rotation(line: Line, rotation: Rotation, request: Request) -> Verdict:
     """Check each period and the output of them all, and count the distinct worker-task pairs."""
     violations, cycle_times = [], []
+    limit = parse_duration("cycle-time", request.cycle_time, line.unit)
     for number, plan in enumerate(rotation.periods, 1):
-        found, cycle_time = _examine(line, plan, limits)
+        found, cycle_time = _examine(line, plan, request, limit)
         violations += [f"period {number}: {violation}" for violation in found]
         cycle_times += [] if cycle_time is None else [cycle_time]
     if len(cycle_times) == len(rotation.periods):
-        mean, most = sum(cycle_times) / Fraction(len(cycle_times)), limits.mean_cycle_time
-        if most is not None and mean > most:
-            violations.append(f"the mean cycle time is {as_number(mean)}, above {as_number(most)}")
-        if limits.mean_rate is not None and all(cycle_times):
-            rate = sum(1 / time for time in cycle_times) / Fraction(len(cycle_times))
-            if rate < limits.mean_rate:
-                violations.append(
-                    f"the mean rate is {float(rate)}, below {float(limits.mean_rate)}"
-                )
+        violations += _mean_output(line, cycle_times, request)
     violations += _mean_strain(line, rotation)
     stations = [station for plan in rotation.periods for station in plan.stations]
     pairs = {(w, t) for station in stations for w in station.workers for t in station.tasks}
     return Verdict(tuple(violations), len(pairs))
+
+
+def _mean_output(line: Line, cycle_times: list[Fraction], request: Request) -> Iterator[str]:
+    mean, most = sum(cycle_times) / Fraction(len(cycle_times)), request.mean_takt(line.unit)
+    if most is not None and mean > most:
+        yield f"the mean cycle time is {as_number(mean)}, above {as_number(most)}"
+    least = parse_amount("mean-rate", request.mean_rate)
+    if least is not None and all(cycle_times):
+        rate = sum(1 / time for time in cycle_times) / Fraction(len(cycle_times))
+        if rate < least:
+            yield f"the mean rate is {float(rate)}, below {float(least)}"
 
 
 def with_loads(line: Line, plan: Plan) -> Plan:
@@ -99,17 +89,20 @@ def with_loads(line: Line, plan: Plan) -> Plan:
     return with_needs(line, Plan(tuple(stations)))
 
 
-def _examine(line: Line, plan: Plan, limits: Limits) -> tuple[list[str], Fraction | None]:
+def _examine(
+    line: Line, plan: Plan, request: Request, cycle_time: Fraction | None
+) -> tuple[list[str], Fraction | None]:
     loads, impossible = _loads(line, plan)
     violations = [
-        *_staffing(line, plan, limits.max_parallel),
+        *_staffing(line, plan, request.max_parallel),
         *_coverage(line, plan),
         *impossible,
         *_precedences(line, plan),
-        *_load_limits(plan, loads, limits.cycle_time),
+        *_load_limits(plan, loads, cycle_time),
         *_placement_rules(line, plan),
-        *_staffing_rules(line, plan, limits),
-        *_worker_order(line, plan, limits),
+        *_staffing_rules(line, plan, request),
+        *_moves(line, plan, request),
+        *_worker_order(line, plan, request),
         *_machines(line, plan),
         *_strain_and_models(line, plan),
     ]
@@ -228,7 +221,8 @@ def _placement_rules(line: Line, plan: Plan) -> Iterator[str]:
         if task in where and (crew := plan.stations[where[task] - 1].workers) != (worker,):
             yield f"task {quoted(task)} is pinned to {quoted(worker)}, but done by {listed(crew)}"
     for task, station in line.rules.at:
-        first, last = zone_of(station)
+        ends = [int(end) for end in str(station).split("..")]
+        first, last = ends[0], ends[-1]
         if not first <= where.get(task, first) <= last:
             yield f"task {quoted(task)} must be at station {station}, but is at {where[task]}"
     for group in line.rules.together:
@@ -240,16 +234,17 @@ def _placement_rules(line: Line, plan: Plan) -> Iterator[str]:
                 yield f"tasks {listed(pair)} must be apart, but share station {where[pair[0]]}"
 
 
-def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
+def _staffing_rules(line: Line, plan: Plan, request: Request) -> Iterator[str]:
     used = [number for number, station in enumerate(plan.stations, 1) if station.tasks]
     working = {worker for number in used for worker in plan.stations[number - 1].workers}
     # Where a task is fixed to a station, the empty stations before it are part of the line.
     count = max(used, default=0) if line.rules.at else len(used)
-    if limits.stations is not None and count > limits.stations:
-        yield f"the plan uses {counted(count, 'station')}, and may use {limits.stations}"
-    if line.identical and limits.keep is not None and not line.rules.at:
-        if max(used, default=0) > max(limits.keep.last_busy_station, len(used)):
-            yield f"station {used[-1]} is new, while an earlier one is empty"
+    fewest, most = (0, None) if request.stations is None else parse_stations(request.stations)
+    if fewest and count > (most or fewest):
+        yield f"the plan uses {counted(count, 'station')}, and may use {most or fewest}"
+    closable = request.keep.last_busy_station if request.keep and not line.rules.at else math.inf
+    if line.identical and max(used, default=0) > max(closable, len(used)):
+        yield f"station {used[-1]} is new, while an earlier one is empty"
     for worker in line.rules.absent:
         if worker in working:
             yield f"worker {quoted(worker)} is absent, but has tasks"
@@ -257,28 +252,43 @@ def _staffing_rules(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
         for worker in line.workers:
             if worker not in working and worker not in line.rules.absent:
                 yield f"everyone must work, but {quoted(worker)} has no task"
-        standing = _standing(line, plan, limits)
-        there = max(limits.fewest_stations, sum(standing)) if line.identical else 0
+        standing = _standing(line, plan, request)
+        there = max(fewest, sum(standing)) if line.identical else 0
         busy = sum(standing[number - 1] for number in used)
         if busy < there:
             yield f"everyone must work, but only {busy} of {there} workers have tasks"
-    if limits.keep is not None:
-        present = set(line.workers) - set(line.rules.absent)
-        left = (s for s in limits.keep.stations if not s.workers or set(s.workers) - present)
-        free = {task for station in left for task in station.tasks if not line.identical}
-        paid = [move for move in task_moves(line, limits.keep, plan) if move.task not in free]
-        if len(paid) > limits.max_moves:
-            yield f"{counted(len(paid), 'task')} moved, and at most {limits.max_moves} may"
 
 
-def _standing(line: Line, plan: Plan, limits: Limits) -> list[int]:
+def _moves(line: Line, plan: Plan, request: Request) -> Iterator[str]:
+    """A task moves if its crew changes or, among identical workers, its station's number does."""
+    if request.keep is None or request.max_moves is None:
+        return
+
+    def owners(own: Plan) -> dict[str, int | frozenset[str]]:
+        stations = enumerate(own.stations)
+        return {
+            t: n if line.identical else frozenset(s.workers) for n, s in stations for t in s.tasks
+        }
+
+    before, after = owners(request.keep), owners(plan)
+    present, moves = set(line.workers) - set(line.rules.absent), 0
+    for task in before.keys() & after.keys() & set(line.tasks):
+        owner = before[task]
+        has_lost_a_worker = isinstance(owner, frozenset) and not (owner and owner <= present)
+        if after[task] != owner and not has_lost_a_worker:
+            moves += 1
+    if moves > request.max_moves:
+        yield f"{counted(moves, 'task')} moved, and at most {request.max_moves} may"
+
+
+def _standing(line: Line, plan: Plan, request: Request) -> list[int]:
     """Count the identical workers at each station. A closed station has none.
 
     A station without tasks is closed if it lists no worker in a plan that lists them elsewhere, or if
     it is one of today's. Where a task is fixed to a station, no station closes.
     """
     lists_workers = any(station.workers for station in plan.stations)
-    todays = limits.keep.last_busy_station if limits.keep else 0
+    todays = request.keep.last_busy_station if request.keep else 0
     counts = []
     for number, station in enumerate(plan.stations, 1):
         may_be_closed = number <= todays or (lists_workers and not station.workers)
@@ -287,12 +297,12 @@ def _standing(line: Line, plan: Plan, limits: Limits) -> list[int]:
     return counts
 
 
-def _worker_order(line: Line, plan: Plan, limits: Limits) -> Iterator[str]:
-    if limits.keep is None or not limits.keep_order or line.identical:
+def _worker_order(line: Line, plan: Plan, request: Request) -> Iterator[str]:
+    if request.keep is None or not request.keep_order or line.identical:
         return
     today, new = (
         {w: number for number, s in enumerate(each.stations) if s.tasks for w in s.workers}
-        for each in (limits.keep, plan)
+        for each in (request.keep, plan)
     )
     staying = sorted(today.keys() & new.keys(), key=lambda worker: (new[worker], today[worker]))
     for first, second in itertools.pairwise(staying):

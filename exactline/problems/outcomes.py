@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from exactline.problems.rules import NO_RULES, Rules
 from exactline.problems.times import Number
@@ -62,6 +62,30 @@ class Tie(Outcome):
     aim: str
     value: Number
     proven: bool
+
+
+@dataclass(frozen=True)
+class TraceEntry(Outcome):
+    """A new incumbent or a new bound, with the run's state just after it."""
+
+    seconds: float
+    work: float
+    """Millions of search steps so far, as `work_limit` counts them."""
+    subsolver: str
+    kind: Literal["incumbent", "bound"]
+    objective: Number | None
+    """None while there is no plan."""
+    bound: Number | None
+    """None once it is proven that there is no plan."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def __str__(self) -> str:
+        objective = "-" if self.objective is None else f"{self.objective:.10g}"
+        bound = "infeasible" if self.bound is None else f"{self.bound:.10g}"
+        figures = f"objective {objective:10}  bound {bound:10}"
+        return f"{self.seconds:8.3f} s  {self.kind:9}  {figures}  {self.subsolver}"
 
 
 @dataclass(frozen=True)

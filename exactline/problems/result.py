@@ -16,6 +16,7 @@ from exactline.problems.outcomes import (
     TaskMove,
     Tie,
     Today,
+    TraceEntry,
     WorkerMove,
     provided,
     wall_time,
@@ -72,6 +73,8 @@ class Result(Generic[PlanType]):
 
     wall_seconds: float | None = field(default=None, compare=False)
     """All the time that the call took, loading and compiling included."""
+    trace: tuple[TraceEntry, ...] = field(default=(), compare=False, repr=False)
+    """Each new incumbent and bound, with its time and the subsolver that found it."""
 
     # Further figures. Each is None, or empty, where the question does not have it.
     unit: str | None = None
@@ -127,7 +130,7 @@ class Result(Generic[PlanType]):
         found = {
             f.name: _as_json(value)
             for f in fields(self)
-            if f.kw_only and f.name not in ("request", "wall_seconds")
+            if f.kw_only and f.name not in ("request", "wall_seconds", "trace")
             for value in [getattr(self, f.name)]
             if value != f.default or f.name in always
         }

@@ -1,10 +1,13 @@
 """How to search. Unlike the request, it does not change what the right answer is."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from exactline.problems.fields import Field, declare, register_fields_of
+
+MethodChoice = str | Callable[[Any], object]
+"""A method's name, "module:function", or a function that takes a `Search`."""
 
 
 class BudgetOptions(TypedDict, total=False):
@@ -14,12 +17,14 @@ class BudgetOptions(TypedDict, total=False):
 
 
 class SearchOptions(BudgetOptions, total=False):
-    method: str
+    method: MethodChoice
     params: Mapping[str, object] | None
     backend: str | None
     formulation: str | None
     work_limit: float | None
     memory_limit: float
+    pure: bool
+    log: bool
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,15 @@ class SearchSettings:
     """By default, the cores that this process may use."""
     seed: int = declare(Field("", "For the random numbers.", "N", kind=int, default=0))
     """For the methods that draw random numbers."""
-    method: str = declare(
-        Field("", "Such as model. An unknown name lists them all.", "NAME", default="auto")
+    method: MethodChoice = declare(
+        Field(
+            "",
+            "Such as model, or your own as module:function. An unknown name lists them all.",
+            "NAME",
+            default="auto",
+        )
     )
-    """By default "auto". Others are "exact", "model", "matheuristic" and more."""
+    """By default "auto". Others are "exact", "model", "matheuristic" and more, or your own function."""
     params: Mapping[str, object] | None = None
     """The method's own parameters."""
     backend: str | None = declare(Field("", "The solver for models.", "cpsat|highs"))
@@ -70,6 +80,18 @@ class SearchSettings:
         Field("", "The search makes do with this much.", "MB", kind=float, default=2000)
     )
     """Megabytes for the whole search."""
+    pure: bool = declare(
+        Field(
+            "", "Run only the named method: no bounds beside it, and no warm start.", default=False
+        )
+    )
+    """Whether only the named method runs: no bounds beside it, no warm start, and no breaking of ties."""
+    log: bool = declare(
+        Field(
+            "", "Show each new incumbent and bound, and the subsolver that found it.", default=False
+        )
+    )
+    """Whether the result's `trace` is also written to standard error as it grows."""
 
 
 SEARCH_FIELDS: dict[str, Field] = register_fields_of(SearchSettings)

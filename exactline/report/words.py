@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from exactline.problems.aim import Aim
 from exactline.problems.errors import counted
 from exactline.problems.line import Line, as_planned
 from exactline.problems.messages import Message
 from exactline.problems.outcomes import provided
 from exactline.problems.plan import Plan, Rotation, Station
-from exactline.problems.question import QUESTIONS, AnyPlan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.shop import Operation, Schedule
@@ -18,7 +18,7 @@ from exactline.problems.times import Number
 from exactline.problems.variation import as_worked
 
 _OBJECTIVES = {"rotation": "Variety", "flowshop": "Makespan"} | {
-    code: question.objective_name for code, question in QUESTIONS.items()
+    aim.value: aim.objective_name for aim in Aim
 }
 _TIES = {
     "cycle time": "the least cycle time",
@@ -130,7 +130,7 @@ def verdict(result: Result[Any], worded: Callable[[Message], str] = Message.for_
         )
     elif result.status == "optimal":
         claim = f"Proven optimal{ifs}: no plan is better for this question"
-    elif result.problem.endswith(f"-{AnyPlan.code}"):
+    elif result.problem.endswith(f"-{Aim.ANY_PLAN.value}"):
         claim = f"Feasible{ifs}: this plan keeps to both limits"
     else:
         claim = (

@@ -1,61 +1,88 @@
 """Compiling kernels in processes of their own. Within one process, numba compiles one at a time.
 
-A *drill* is a tiny run that needs certain kernels, and so leaves them in the cache. These are plain
+A *warm-up run* is a tiny run that needs certain kernels, and so leaves them in the cache. These are plain
 subprocesses, so the user's script is never imported again, and needs no main guard.
 """
 
 import contextlib
 import gc
+import itertools
+import math
 import os
 import subprocess
 import sys
 import threading
 from collections.abc import Iterable
 from types import TracebackType
+from typing import Any
 
 from exactline.runtime import kernel_cache
 from exactline.runtime.budget import usable_cores
+from exactline.runtime.context import Context
+from exactline.runtime.scheduler import Steps, Subsolver
 
-_DRILLS_MODULE = "exactline.solvers.commands.drills"
+_WARM_UPS_MODULE = "exactline.solvers.commands.warm_ups"
 _IS_COMPILER = "EXACTLINE_IS_COMPILER"
 _QUIET = {"NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING": "1"}
 """numba makes thousands of errors while it infers types, and would colour each."""
 _MOST_PROCESSES = 8
 """Each takes up to about a gigabyte."""
+_WORTH_COMPILING = 4
+"""Seconds. A run that is settled sooner does without the optional subsolvers that are not compiled."""
+_SLICES_TO_COMPILE = 2
+"""A subsolver has called all of its kernels after so many slices."""
 
 
-def is_done(drill: str) -> bool:
-    return kernel_cache.is_noted(drill)
+def is_done(warm_up: str) -> bool:
+    return kernel_cache.is_noted(warm_up)
 
 
-def missing(drills: Iterable[str]) -> list[str]:
+def missing(warm_ups: Iterable[str]) -> list[str]:
     """List those that other processes should do. They cannot, without a cache or a plain Python."""
     is_possible = kernel_cache.cache_folder() and sys.executable and not hasattr(sys, "frozen")
     if _IS_COMPILER in os.environ or not is_possible:
         return []
-    return [drill for drill in drills if not is_done(drill)]
+    return [warm_up for warm_up in warm_ups if not is_done(warm_up)]
+
+
+def defer(context: Context[Any, Any], subsolver: Subsolver, warm_up: str) -> None:
+    """Hold an optional subsolver back for a while if it would first have to compile its kernels.
+
+    Under a work limit the cache has no say, so that the run is the same with an empty one.
+    """
+    if math.isfinite(context.budget.work) or is_done(warm_up):
+        return
+    is_wanted, steps = subsolver.ready or (lambda: True), subsolver.steps
+
+    def noting() -> Steps:
+        yield from itertools.islice(steps, _SLICES_TO_COMPILE)
+        kernel_cache.note(warm_up)
+        yield from steps
+
+    subsolver.ready = lambda: context.seconds >= _WORTH_COMPILING and is_wanted()
+    subsolver.steps = noting()
 
 
 class Compilers:
-    """Runs drills side by side. On leaving, it ends those that still run."""
+    """Does warm-up runs side by side. On leaving, it ends those that still run."""
 
-    def __init__(self, drills: Iterable[str]) -> None:
-        self.waiting, self.running = list(drills), dict[str, subprocess.Popen[bytes]]()
+    def __init__(self, warm_ups: Iterable[str]) -> None:
+        self.waiting, self.running = list(warm_ups), dict[str, subprocess.Popen[bytes]]()
 
     def poll(self) -> bool:
         """Start what there is room for, and say whether anything is still to be done."""
-        for drill in [drill for drill, own in self.running.items() if own.poll() is not None]:
-            self._end(drill)
+        for warm_up in [warm_up for warm_up, own in self.running.items() if own.poll() is not None]:
+            self._end(warm_up)
         while self.waiting and len(self.running) < min(usable_cores(), _MOST_PROCESSES):
-            drill = self.waiting.pop(0)
+            warm_up = self.waiting.pop(0)
             with contextlib.suppress(
                 OSError
             ):  # Its kernels are then compiled when they are called.
-                self.running[drill] = _start(drill)
+                self.running[warm_up] = _start(warm_up)
         return bool(self.running)
 
-    def _end(self, drill: str) -> None:
-        with self.running.pop(drill) as process:
+    def _end(self, warm_up: str) -> None:
+        with self.running.pop(warm_up) as process:
             process.kill()
 
     def __enter__(self) -> "Compilers":
@@ -64,15 +91,15 @@ class Compilers:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> None:
-        for drill in list(self.running):
-            self._end(drill)
+        for warm_up in list(self.running):
+            self._end(warm_up)
 
 
-def _start(drill: str) -> subprocess.Popen[bytes]:
+def _start(warm_up: str) -> subprocess.Popen[bytes]:
     """Keep the process out of the terminal's reach, so that Ctrl-C is ours to handle."""
     paths = os.pathsep.join(filter(None, sys.path))
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", _DRILLS_MODULE, drill],
+        [sys.executable, "-P", "-m", _WARM_UPS_MODULE, warm_up],
         env=os.environ | _QUIET | {_IS_COMPILER: "1", "PYTHONPATH": paths},
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,

@@ -1,27 +1,38 @@
-"""What the threads of one run share: the budget, the stop flag, the best solution and the bound."""
+"""What the threads of one run share: the budget, the stop flag, the incumbent and the bound."""
 
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from exactline.problems.arrays import Ints
 from exactline.runtime import clock
+from exactline.runtime.attribution import running
 from exactline.runtime.budget import Budget
 
 Solution = TypeVar("Solution")
 Value = TypeVar("Value", int, Fraction)
 
 
-class _Successes(threading.local):
-    count = 0
+@dataclass(frozen=True)
+class Improvement:
+    """A run's state just after a new incumbent or a new bound."""
+
+    seconds: float
+    work: int
+    subsolver: str
+    is_incumbent: bool
+    objective: int | Fraction
+    bound: int | Fraction
 
 
-successes = _Successes()
-"""How often this thread has improved a solution or a bound."""
+def _nothing() -> None:
+    pass
 
 
 class Context(Generic[Solution, Value]):
@@ -30,21 +41,24 @@ class Context(Generic[Solution, Value]):
     def __init__(self, budget: Budget, ceiling: Value) -> None:
         self.budget = budget
         self.ceiling: Value = ceiling
-        self.best: Solution | None = None
+        self.incumbent: Solution | None = None
         self.objective: Value = ceiling + 1
-        """The best solution's objective, and above the ceiling while there is none."""
+        """The incumbent's objective, and above the ceiling while there is none."""
         self.bound: Value = ceiling * 0
         self.stop_flag: Ints = np.zeros(1, np.int64)
-        """Kernels poll this."""
+        """Kernels that can run for long poll this. The others return after a slice of work."""
         self.interrupted = False
         self.work = 0
         self.horizon = 1.0
         """The share of the budget by which a schedule should have run its course."""
         self.parts: list[Context[Any, Any]] = []
-        self.on_change: Callable[[], object] = bool
+        self.on_change: Callable[[], object] = _nothing
         """Called after each new solution or bound."""
-        self.enough: Callable[[], bool] = bool
+        self.enough: Callable[[], bool] = lambda: False
         """Asked between slices of work. True ends the run early."""
+        self.is_pure = False
+        """Whether the method runs with nothing beside it: no bounds, and no warm start."""
+        self.trace: list[Improvement] = []
         self.lock = threading.RLock()
         self._started = clock.now()
 
@@ -55,6 +69,7 @@ class Context(Generic[Solution, Value]):
     def give_back(self, seconds: float) -> None:
         """Count so many of the seconds so far as start-up."""
         self._started += seconds
+        self.trace = [replace(own, seconds=min(own.seconds, self.seconds)) for own in self.trace]
         for part in self.parts:
             part.give_back(seconds)
 
@@ -108,12 +123,12 @@ class Context(Generic[Solution, Value]):
         return np.random.default_rng([self.budget.seed, stream])
 
     def keep(self, solution: Solution, objective: Value) -> bool:
-        """Keep a solution if it is the best so far, and say whether it was."""
+        """Make a solution the incumbent if it is better, and say whether it was."""
         with self.lock:
             if objective >= self.objective:
                 return False
-            self.best, self.objective = solution, objective
-            self._review()
+            self.incumbent, self.objective = solution, objective
+            self._review(is_incumbent=True)
             return True
 
     def raise_bound(self, bound: Value) -> None:
@@ -121,13 +136,28 @@ class Context(Generic[Solution, Value]):
         with self.lock:
             if bound > self.bound:
                 self.bound = min(bound, self.ceiling + 1)
-                self._review()
+                self._review(is_incumbent=False)
 
-    def _review(self) -> None:
-        successes.count += 1
+    def condense_trace(self, start: int) -> None:
+        """From an entry on, keep only the last of the bounds that one subsolver has found in a row."""
+        with self.lock:
+            later: list[Improvement] = self.trace[start:]
+            self.trace[start:] = [
+                own
+                for own, following in zip_longest(later, later[1:])
+                if own.is_incumbent or not following or following.subsolver != own.subsolver
+            ]
+
+    def _review(self, is_incumbent: bool) -> None:
+        running.successes += 1
         if self.bound > self.objective:
             self.budget.fault.report(self.bound, self.objective)
             self.bound = self.objective  # That ends the run. Its result will claim no bound.
+        self.trace.append(
+            Improvement(
+                self.seconds, self.work, running.subsolver, is_incumbent, self.objective, self.bound
+            )
+        )
         self.on_change()
         if self.settled:
             self.stop()

@@ -37,38 +37,38 @@ def make_cuts(prices: Ints, tops: Ints) -> Cuts:
 @helper
 def demand(cuts: Cuts, row: int, staff: Staff, state: Ints, left: Ints) -> int:
     """Work out one cut's needs for a state, and return its slack. Below 0 the state is dead."""
-    tops, taken, kinds = cuts.tops[row], cuts.taken, len(staff.times)
+    tops, taken, worker_classes = cuts.tops[row], cuts.taken, len(staff.times)
     spare = -stations_left(staff, state)
-    for kind in range(kinds):
-        taken[kind] = count(staff, state, kind)
-        spare += taken[kind]
+    for worker_class in range(worker_classes):
+        taken[worker_class] = count(staff, state, worker_class)
+        spare += taken[worker_class]
     # With more workers than stations, the weakest stay out.
     while True:
         weakest = -1
-        for kind in range(kinds):
-            if taken[kind] > 0 and (weakest < 0 or tops[kind] < tops[weakest]):
-                weakest = kind
+        for worker_class in range(worker_classes):
+            if taken[worker_class] > 0 and (weakest < 0 or tops[worker_class] < tops[weakest]):
+                weakest = worker_class
         if spare == 0:
             break
         leaving = min(spare, taken[weakest])
         taken[weakest] -= leaving
         spare -= leaving
     slack = 0
-    for kind in range(kinds):
-        slack += taken[kind] * tops[kind]
+    for worker_class in range(worker_classes):
+        slack += taken[worker_class] * tops[worker_class]
     for task in left:
         slack -= cuts.prices[row, task]
-    for kind in range(kinds):
-        cuts.needs[row, kind] = max(tops[kind], tops[weakest]) - slack
+    for worker_class in range(worker_classes):
+        cuts.needs[row, worker_class] = max(tops[worker_class], tops[weakest]) - slack
     return slack
 
 
 @inline
-def margin(cuts: Cuts, rows: int, loads: Loads, kind: int) -> int:
+def margin(cuts: Cuts, rows: int, loads: Loads, worker_class: int) -> int:
     """Give the least slack that the first cuts leave after the load at hand."""
     least = 1 << 40
     for row in range(rows):
-        least = min(least, total(loads, cuts.prices[row]) - cuts.needs[row, kind])
+        least = min(least, total(loads, cuts.prices[row]) - cuts.needs[row, worker_class])
         if least < 0:
             cuts.bites[row] = 1
             break

@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from exactline.contexts.assignment import Assignment
-from exactline.contexts.constraints import Constraints
+from exactline.contexts.problem import FeasibilityProblem, Problem
 from exactline.problems.line import Line
-from exactline.problems.question import Trial
 from exactline.problems.times import CANNOT
 
 _MOST_LOADS = 100_000
@@ -23,14 +22,14 @@ class _GaveUpError(Exception):
 
 def least_squares(
     line: Line,
-    rules: Constraints,
-    trial: Trial,
+    rules: Problem,
+    feasibility: FeasibilityProblem,
     cost: int,
     allows: Callable[[Assignment], bool],
     is_over: Callable[[], bool],
 ) -> tuple[Assignment | None, bool]:
     """Give the most even plan below a cost if there is one, and whether all were tried."""
-    search = _Search(line, rules, trial, cost, allows, is_over)
+    search = _Search(line, rules, feasibility, cost, allows, is_over)
     try:
         search.extend(0, 0, sum(search.fastest), [])
     except _GaveUpError:
@@ -42,29 +41,33 @@ class _Search:
     def __init__(
         self,
         line: Line,
-        rules: Constraints,
-        trial: Trial,
+        rules: Problem,
+        feasibility: FeasibilityProblem,
         cost: int,
         allows: Callable[[Assignment], bool],
         is_over: Callable[[], bool],
     ) -> None:
-        self.line, self.rules, self.trial = line, rules, trial
+        self.line, self.rules, self.feasibility = line, rules, feasibility
         self.cost, self.allows, self.is_over = cost, allows, is_over
         self.best: Assignment | None = None
-        times = np.where(line.ticks == CANNOT, trial.cycle_time + 1, line.ticks)
+        times = np.where(line.ticks == CANNOT, feasibility.cycle_time + 1, line.ticks)
         self.times, self.fastest = times.T.tolist(), times.min(axis=1).tolist()
         self.before = [sum(1 << a for a, b in line.arcs if b == task) for task in range(len(times))]
-        self.stations = max(trial.stations, rules.may_close)
+        self.stations = max(feasibility.stations, rules.may_close)
         self.loads_tried = 0
         # Under a rule, how a state was reached decides what may follow it.
-        self.cheapest: dict[tuple[int, ...], int] | None = {} if rules == Constraints() else None
+        self.cheapest: dict[tuple[int, ...], int] | None = None if rules.has_rules else {}
 
     def extend(self, done: int, cost: int, work: int, path: list[tuple[int, int]]) -> None:
         """Try every next station. `path` has the workers and loads so far, `work` the least left."""
         left = self.stations - len(path)
         if done + 1 == 1 << len(self.fastest):
             return self._finish(cost, path)
-        if not left or work > left * self.trial.cycle_time or (self.cost - cost) * left <= work**2:
+        if (
+            not left
+            or work > left * self.feasibility.cycle_time
+            or (self.cost - cost) * left <= work**2
+        ):
             return None
         busy = sorted(worker for worker, _ in path)
         if self.cheapest is not None:
@@ -91,7 +94,7 @@ class _Search:
         for place in range(first, len(times)):
             task = self.line.order[place]
             is_ready = not gone >> task & 1 and not self.before[task] & ~gone
-            if is_ready and (longer := time + times[task]) <= self.trial.cycle_time:
+            if is_ready and (longer := time + times[task]) <= self.feasibility.cycle_time:
                 more = least + self.fastest[task]
                 yield from self._loads(times, done, place + 1, load | 1 << task, longer, more)
 

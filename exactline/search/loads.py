@@ -97,14 +97,14 @@ def open_end(
 
 
 @inline
-def assign_worker(loads: Loads, graph: Graph, staff: Staff, state: Ints, kind: int) -> None:
+def assign_worker(loads: Loads, graph: Graph, staff: Staff, state: Ints, worker_class: int) -> None:
     """Say whose loads come next, as far as the limits need to know. `begin` follows."""
     stocked = sold_out = 0
     for machine in range(len(graph.limits.stock)):
         if graph.limits.stock[machine] >= 0:
             stocked |= 1 << machine
             sold_out |= (count(staff, state, len(staff.times) + 2 + machine) == 0) << machine
-    loads.status[COLUMN], loads.status[STOCKED] = staff.column[kind], stocked
+    loads.status[COLUMN], loads.status[STOCKED] = staff.column[worker_class], stocked
     loads.status[SOLD_OUT] = sold_out
     for limit in range(len(loads.used)):
         loads.used[limit] = 0
@@ -276,7 +276,7 @@ def total(loads: Loads, by_task: Ints) -> int:
 
 @helper
 def write_child(
-    loads: Loads, graph: Graph, staff: Staff, state: Ints, kind: int, end: int, child: Ints
+    loads: Loads, graph: Graph, staff: Staff, state: Ints, worker_class: int, end: int, child: Ints
 ) -> bool:
     """Write the state that is left after the load at hand, and say whether it may be taken."""
     # An idle worker might as well stand anywhere else, unless the stations' numbers matter.
@@ -287,7 +287,7 @@ def write_child(
     copy(state, child)
     for size in range(loads.status[SIZE]):
         flip(child, loads.sack.tasks[loads.chosen[size]])
-    place(staff, child, kind, end)
+    place(staff, child, worker_class, end)
     return take_machines(loads, staff, child)
 
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactline.contexts.assignment import Assignment
-from exactline.contexts.constraints import Pairs, Zones
 from exactline.contexts.crews import CrewLine
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import Pairs, Zones
 from exactline.contexts.station_limits import NO_LIMITS, LimitArrays, StationLimits
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.limits import MAX_TASKS
@@ -63,9 +63,11 @@ class Staff(NamedTuple):
 
 
 @inline
-def count(staff: Staff, state: Ints, kind: int) -> int:
+def count(staff: Staff, state: Ints, worker_class: int) -> int:
     """Count a kind's workers left."""
-    left: int = (state[staff.word[kind]] >> staff.shift[kind]) & staff.mask[kind]
+    left: int = (state[staff.word[worker_class]] >> staff.shift[worker_class]) & staff.mask[
+        worker_class
+    ]
     return left
 
 
@@ -75,28 +77,28 @@ def stations_left(staff: Staff, state: Ints) -> int:
 
 
 @inline
-def place(staff: Staff, state: Ints, kind: int, end: int) -> None:
+def place(staff: Staff, state: Ints, worker_class: int, end: int) -> None:
     """Use up one station at an end, and one worker of a kind."""
     stations = len(staff.times)
-    state[staff.word[kind]] -= 1 << staff.shift[kind]
+    state[staff.word[worker_class]] -= 1 << staff.shift[worker_class]
     state[staff.word[stations]] -= 1 << staff.shift[stations]
     if end == FRONT and staff.mask[stations + 1] > 0:
         state[staff.word[stations + 1]] += 1 << staff.shift[stations + 1]
 
 
 @inline
-def may_stand(staff: Staff, state: Ints, kind: int, end: int) -> bool:
+def may_stand(staff: Staff, state: Ints, worker_class: int, end: int) -> bool:
     """Whether a worker of this kind may take the next station at an end."""
-    if count(staff, state, kind) == 0:
+    if count(staff, state, worker_class) == 0:
         return False
-    outer = kind - 1 if end == FRONT else kind + 1
+    outer = worker_class - 1 if end == FRONT else worker_class + 1
     return not (staff.in_order and 0 <= outer < len(staff.times) and count(staff, state, outer) > 0)
 
 
 class Step(NamedTuple):
     """One station of a search's path."""
 
-    kind: int
+    worker_class: int
     end: int
     state: Ints
     """What was left after it."""
@@ -120,7 +122,7 @@ class Network:
         return len(self.graph.order)
 
     @property
-    def kinds(self) -> int:
+    def worker_classes(self) -> int:
         return len(self.members)
 
     @cached_property
@@ -158,14 +160,14 @@ class Network:
         # Stations that were never reached lie between the two ends. They count if numbers matter.
         staff, last = self.staff, path[-1].state
         left = (last[staff.word] >> staff.shift) & staff.mask
-        idle = np.repeat(np.arange(self.kinds), left[: self.kinds])[
-            : left[self.kinds] * (staff.numbered and bool(back))
+        idle = np.repeat(np.arange(self.worker_classes), left[: self.worker_classes])[
+            : left[self.worker_classes] * (staff.numbered and bool(back))
         ]
-        kinds = [*(step.kind for step in path), *idle]
-        depths = [*front, *range(len(path), len(kinds)), *back[::-1]]
+        worker_classes = [*(step.worker_class for step in path), *idle]
+        depths = [*front, *range(len(path), len(worker_classes)), *back[::-1]]
         assigned_at = unpack(np.array([step.state for step in path]), self.tasks).sum(axis=0)
         unused = [iter(members) for members in self.members]
-        workers = [next(unused[kinds[depth]]) for depth in depths]
+        workers = [next(unused[worker_classes[depth]]) for depth in depths]
         return Assignment(np.argsort(depths)[assigned_at], np.array(workers, np.int64))
 
 
@@ -176,7 +178,7 @@ def times_of(line: Line) -> Ints:
 
 def network_for(run: LineContext | CrewLine) -> Network:
     """Prepare the line of a run, with its rules."""
-    rules = run.rules if isinstance(run, CrewLine) else run.constraints
+    rules = run.problem
     return network_of(run.line, rules.limits, rules.zones)
 
 
@@ -191,12 +193,12 @@ def network_of(line: Line, limits: StationLimits = NO_LIMITS, zones: Zones = ())
             ranges[task] = max(ranges[task, 0], first), min(ranges[task, 1], last)
     if line.identical:
         return make_network(graph, times, [[0] * MAX_TASKS], ranges)
-    kinds: dict[bytes, list[int]] = {}
+    worker_classes: dict[bytes, list[int]] = {}
     for worker, row in enumerate(times):
         column = min(worker, graph.limits.weight.shape[1] - 1)
         traits = row, graph.limits.weight[:, column], graph.limits.variances[column]
-        kinds.setdefault(b"".join(own.tobytes() for own in traits), []).append(worker)
-    members = list(kinds.values())
+        worker_classes.setdefault(b"".join(own.tobytes() for own in traits), []).append(worker)
+    members = list(worker_classes.values())
     return make_network(graph, times[[workers[0] for workers in members]], members, ranges)
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
-from exactline.problems.question import Trial
 from exactline.runtime.kernels import kernel
 from exactline.search.network import FRONT, Graph, Network
 
@@ -44,20 +44,20 @@ def packing_cuts(times: Ints, cycle_time: int, most: int) -> tuple[Ints, Ints]:
     return np.array(prices), np.array([limit for _, limit in chosen]) * scales
 
 
-def station_windows(network: Network, trial: Trial) -> Ints | None:
+def station_windows(network: Network, feasibility: FeasibilityProblem) -> Ints | None:
     """Give each task's first and last possible station, by end and counted from 0 at that end.
 
     A task and all that wait for it need so many stations even at their fastest times. None means
     that some task has no station at all, which refutes the trial.
     """
-    if network.fastest.max() > trial.cycle_time:
+    if network.fastest.max() > feasibility.cycle_time:
         return None
-    needed = (-(-network.work_beyond // max(trial.cycle_time, 1))).clip(min=1)
+    needed = (-(-network.work_beyond // max(feasibility.cycle_time, 1))).clip(min=1)
     if network.ranges is not None:
         first, last = network.ranges.T
-        needed = np.maximum(needed, [trial.stations - last, first + 1])
-    _propagate(network.graph, network.fastest, trial.cycle_time, needed)
-    first, last = needed[::-1] - 1, trial.stations - needed
+        needed = np.maximum(needed, [feasibility.stations - last, first + 1])
+    _propagate(network.graph, network.fastest, feasibility.cycle_time, needed)
+    first, last = needed[::-1] - 1, feasibility.stations - needed
     return None if (first > last).any() else np.stack([first, last], axis=-1)
 
 

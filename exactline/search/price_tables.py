@@ -32,10 +32,12 @@ def table_cells(tasks: int, stations: int) -> int:
     return min(int(_COARSE_CELLS * fineness), _MOST_CELLS)
 
 
-def make_tables(tasks: int, kinds: int, stations: int, cycle_time: int) -> tuple[Table, Table]:
+def make_tables(
+    tasks: int, worker_classes: int, stations: int, cycle_time: int
+) -> tuple[Table, Table]:
     """Give a quick table, and the one to go on with, which has no steps if it would be no better."""
     cells, everything = table_cells(tasks, stations), float("inf")
-    if kinds > stations + 1 or tasks > _MOST_TASKS:
+    if worker_classes > stations + 1 or tasks > _MOST_TASKS:
         # Most of so many kinds are crews, whose search ends at once.
         sack = make_knapsack(tasks, cycle_time, cells)
         quick = Table(sack, float(_SHORT_REACH * cycle_time), _SEARCH_STEPS)

@@ -84,12 +84,12 @@ class Pricing(NamedTuple):
     limits: SimpleLimits
 
 
-def make_pricing(graph: Graph, kinds: int, cycle_time: int, stations: int = 0) -> Pricing:
+def make_pricing(graph: Graph, worker_classes: int, cycle_time: int, stations: int = 0) -> Pricing:
     """Allocate for so many kinds. A usual load is 1 / `stations` of the tasks, or 1 / `kinds`."""
-    (_, tasks, words), stations = graph.beyond.shape, stations or kinds
-    tables = make_tables(tasks, kinds, stations, cycle_time)
-    recent = make_recent_loads(tasks, kinds, stations, _RECENT_LOADS)
-    ranked, dearest = np.zeros((2, kinds, tasks + 1), np.int64)
+    (_, tasks, words), stations = graph.beyond.shape, stations or worker_classes
+    tables = make_tables(tasks, worker_classes, stations, cycle_time)
+    recent = make_recent_loads(tasks, worker_classes, stations, _RECENT_LOADS)
+    ranked, dearest = np.zeros((2, worker_classes, tasks + 1), np.int64)
     density, direction, gradient, current = np.zeros((4, tasks + 1))
     shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 5), 1)
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
@@ -226,9 +226,9 @@ def restrict(pricing: Pricing, staff: Staff, state: Ints, left: Ints) -> None:
     """
     for task in range(len(pricing.prices)):
         pricing.prices[task] = 0
-    for kind in range(len(staff.times)):
-        if count(staff, state, kind) > 0:
-            list_fitting(pricing, staff.times[kind], left, pricing.ranked[kind])
+    for worker_class in range(len(staff.times)):
+        if count(staff, state, worker_class) > 0:
+            list_fitting(pricing, staff.times[worker_class], left, pricing.ranked[worker_class])
 
 
 @inline
@@ -264,9 +264,11 @@ def step(pricing: Pricing, taken: Ints | Floats, left: Ints, slack: int, length:
     gradient, direction, current = pricing.gradient, pricing.direction, pricing.current
     for task in left:
         gradient[task] = 1.0 + slack / TOTAL
-    for kind in range(len(taken)):
-        for task in pricing.dearest[kind, : pricing.dearest[kind, -1] * (taken[kind] > 0)]:
-            gradient[task] -= taken[kind]
+    for worker_class in range(len(taken)):
+        for task in pricing.dearest[
+            worker_class, : pricing.dearest[worker_class, -1] * (taken[worker_class] > 0)
+        ]:
+            gradient[task] -= taken[worker_class]
     norm = 1e-9
     for task in left:
         direction[task] = gradient[task] + _DEFLECTION * direction[task]
@@ -295,36 +297,38 @@ def tune(
 
     Returns the row with the least slack, or -1 if told to stop. A negative slack ends the tuning.
     """
-    prices, kinds = pricing.prices, len(staff.times)
+    prices, worker_classes = pricing.prices, len(staff.times)
     row = best = waited = 0
     least = 1 << 62
     restrict(pricing, staff, state, left)
     while row < len(cuts.prices):
         tops = cuts.tops[row]
         set_prices(pricing, staff, left, cuts.prices[row], grain)
-        for kind in range(kinds):
-            if count(staff, state, kind) > 0:
-                tops[kind] = take_dearest(pricing.recent, kind, prices, pricing.dearest[kind])
+        for worker_class in range(worker_classes):
+            if count(staff, state, worker_class) > 0:
+                tops[worker_class] = take_dearest(
+                    pricing.recent, worker_class, prices, pricing.dearest[worker_class]
+                )
                 pricing.work[0] += 2 * len(pricing.recent.totals)
         slack = demand(cuts, row, staff, state, left)
         waited += 1
         if slack < 0 or waited > RECENT_STEPS:
-            for kind in range(kinds):
+            for worker_class in range(worker_classes):
                 if read_flag(stop):
                     return -1
-                if count(staff, state, kind) > 0:
-                    kept, dearest = tops[kind], pricing.dearest[kind]
-                    tops[kind] = top_price(
+                if count(staff, state, worker_class) > 0:
+                    kept, dearest = tops[worker_class], pricing.dearest[worker_class]
+                    tops[worker_class] = top_price(
                         pricing,
                         graph,
-                        staff.column[kind],
-                        staff.times[kind],
-                        pricing.ranked[kind],
+                        staff.column[worker_class],
+                        staff.times[worker_class],
+                        pricing.ranked[worker_class],
                         dearest,
                         kept,
                     )
-                    if tops[kind] > kept:
-                        put(pricing.recent, kind, dearest)
+                    if tops[worker_class] > kept:
+                        put(pricing.recent, worker_class, dearest)
             slack = demand(cuts, row, staff, state, left)
             if slack < 0:
                 return row

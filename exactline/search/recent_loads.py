@@ -25,17 +25,17 @@ class RecentLoads(NamedTuple):
     clock: Ints
 
 
-def make_recent_loads(tasks: int, kinds: int, stations: int, places: int) -> RecentLoads:
+def make_recent_loads(tasks: int, worker_classes: int, stations: int, places: int) -> RecentLoads:
     longest = min(tasks, 4 * tasks // stations + 16)
-    sizes, used = np.zeros((2, kinds, places), np.int64)
-    kept = np.full((kinds, longest, places), tasks, np.uint16)
+    sizes, used = np.zeros((2, worker_classes, places), np.int64)
+    kept = np.full((worker_classes, longest, places), tasks, np.uint16)
     return RecentLoads(kept, sizes, used, np.zeros(places, np.int64), np.zeros(1, np.int64))
 
 
 @helper
-def take_dearest(recent: RecentLoads, kind: int, prices: Ints, dearest: Ints) -> int:
+def take_dearest(recent: RecentLoads, worker_class: int, prices: Ints, dearest: Ints) -> int:
     """Copy a kind's dearest load, with its size in the last entry, and return its price."""
-    tasks, totals, sizes = recent.tasks[kind], recent.totals, recent.sizes[kind]
+    tasks, totals, sizes = recent.tasks[worker_class], recent.totals, recent.sizes[worker_class]
     longest = best = 0
     for place in range(len(totals)):
         totals[place] = 0
@@ -47,19 +47,19 @@ def take_dearest(recent: RecentLoads, kind: int, prices: Ints, dearest: Ints) ->
         best = max(best, totals[place] << 10 | place)
     place = best & 1023
     recent.clock[0] += 1
-    recent.used[kind, place], dearest[-1] = recent.clock[0], sizes[place]
+    recent.used[worker_class, place], dearest[-1] = recent.clock[0], sizes[place]
     for position in range(sizes[place]):
         dearest[position] = tasks[position, place]
     return best >> 10
 
 
 @helper
-def put(recent: RecentLoads, kind: int, load: Ints) -> None:
+def put(recent: RecentLoads, worker_class: int, load: Ints) -> None:
     """Keep a load in place of the one that has gone unused for longest."""
-    tasks, used, oldest = recent.tasks[kind], recent.used[kind], 0
+    tasks, used, oldest = recent.tasks[worker_class], recent.used[worker_class], 0
     for place in range(len(used)):
         if used[place] < used[oldest]:
             oldest = place
-    used[oldest], recent.sizes[kind, oldest] = recent.clock[0], min(load[-1], len(tasks))
+    used[oldest], recent.sizes[worker_class, oldest] = recent.clock[0], min(load[-1], len(tasks))
     for position in range(len(tasks)):
         tasks[position, oldest] = load[position] if position < load[-1] else len(load) - 1

@@ -9,7 +9,7 @@ from exactline.problems.arrays import Floats, Ints
 from exactline.problems.line import Line
 from exactline.problems.plan import Station
 from exactline.problems.variation import spread_table
-from exactline.runtime.strands import SLICE
+from exactline.runtime.scheduler import SLICE
 from exactline.simulation import kernel
 
 _QUANTA = 1 << 20

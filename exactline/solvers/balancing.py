@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from exactline.problems.checker import Limits
+from exactline.problems.aim import Aim, aim_of
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.question import Question, ask
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.runtime.budget import Budget
 from exactline.solvers.crews import conflict as crew_conflict
@@ -17,8 +17,7 @@ from exactline.solvers.line import conflict as line_conflict
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.methods import METHODS as LINE_METHODS
 from exactline.solvers.line.ties import LineTieBreak
-from exactline.solvers.steps.inquiry import Inquiry, kept_limits
-from exactline.solvers.steps.keeping import FREE
+from exactline.solvers.steps.keeping import had_crews
 from exactline.solvers.steps.methods import MethodTable
 from exactline.solvers.steps.ties import TieBreak
 from exactline.solvers.takt import conflict as takt_conflict
@@ -51,18 +50,11 @@ def with_reason(job: BalancingJob, result: Result[Plan]) -> Result[Plan]:
     return parts_of(job).explained(job, result) if result.status == "infeasible" else result
 
 
-def job_for(
-    line: Line, question: Question, crew: int, budget: Budget, today: Limits = FREE
-) -> BalancingJob:
-    had_crews = today.keep is not None and any(len(s.workers) > 1 for s in today.keep.stations)
-    if crew == 1 and not (had_crews and type(question) is Question):
-        return LineJob(line, question, budget, today)
-    kind = CrewJob if question.cycle_time is None else TaktJob
-    return kind(line, question, crew, budget, today)
-
-
-def job_of(inquiry: Inquiry, budget: Budget) -> BalancingJob:
-    line, request = inquiry.line, inquiry.request
-    return job_for(
-        line, ask(line, request), request.max_parallel or 1, budget, kept_limits(request)
-    )
+def job_for(line: Line, request: Request, budget: Budget) -> BalancingJob:
+    """Make the job for a request. Today's crews need the job with crews, even if none may remain."""
+    is_least_cycle_time = aim_of(request) is Aim.CYCLE_TIME
+    if (request.max_parallel or 1) == 1 and not (had_crews(request) and is_least_cycle_time):
+        return LineJob(line, request, budget)
+    if request.takt(line.unit) is None:
+        return CrewJob(line, request, budget)
+    return TaktJob(line, request, budget)

@@ -8,7 +8,7 @@ import numpy as np
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews.regroup import Aim, Regrouper
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 
 _AFRESH_EVERY = 8
 """Every so many attempts start from nothing, with all workers to choose from."""
@@ -21,8 +21,8 @@ def improve(context: TaktContext, lane: int) -> Steps:
     regrouper, current = Regrouper(context.crew_line, random, context.stop_flag), None
     nothing = CrewAssignment(np.zeros(tasks, np.int64), np.arange(workers))
     for attempt in itertools.count():
-        if context.best and (current is None or context.objective < current.workers):
-            current = context.best
+        if context.incumbent and (current is None or context.objective < current.workers):
+            current = context.incumbent
         aim = Aim(context.takt, saves_workers=True)
         if current is None or attempt % _AFRESH_EVERY == 0:
             plan, run, aim = nothing, range(1), replace(aim, most_idle=workers)

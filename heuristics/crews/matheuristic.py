@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from exactline.bounds.stations import climbing
 from exactline.contexts.crews import CrewContext
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews.annealing import annealing
 from exactline.heuristics.crews.partition import StationPool, recombine
 from exactline.models.backends.session import WORK_PER_SECOND, Backend
+from exactline.problems import features
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 
 _LEAST_SECONDS = 0.2
 """With less, a solver would hardly have started."""
@@ -22,10 +22,12 @@ class Parameters(annealing.Parameters):
     stations: int = parameter(1500, "The most stations to choose from.", 10, 50_000)
 
 
-def strands(context: CrewContext | TaktContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.CREWS | features.TODAYS_CREWS
+
+
+def subsolvers(context: CrewContext | TaktContext, parameters: Parameters) -> list[Subsolver]:
     pool, lanes = StationPool(context), range(context.budget.threads)
-    found = [Strand(improve(pool, parameters, lane)) for lane in lanes]
-    return found + climbing.beside(context, climbing.HEURISTICS_SHARE * len(lanes))
+    return [Subsolver(improve(pool, parameters, lane)) for lane in lanes]
 
 
 def improve(pool: StationPool, parameters: Parameters, lane: int) -> Steps:

@@ -13,8 +13,8 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from exactline.bounds.stations.ascent import applies_to, bound_for
 from exactline.bounds.stations.bound import Candidate
-from exactline.bounds.stations.climbing import applies_to, bound_for
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
 from exactline.contexts.takt import TaktContext
@@ -22,8 +22,8 @@ from exactline.heuristics.crews.annealing import energy
 from exactline.heuristics.crews.annealing.kernel import Walk
 from exactline.models.backends.session import WORK_PER_SECOND, Backend, session_for
 from exactline.models.program import Program, holds
-from exactline.runtime.strands import Steps
-from exactline.search.trials import limited
+from exactline.runtime.scheduler import Steps
+from exactline.search.feasibility import limited
 
 _MOST_KEPT = 6000
 _QUICK_SOLVE = WORK_PER_SECOND // 20
@@ -122,9 +122,9 @@ def _program(pool: StationPool, stations: list[Candidate]) -> tuple[Program, dic
     for variables in with_worker.values():
         program.count("worker", variables, 0, 1)
     hands = [(len(station.crew), variable) for station, variable in chosen.items()]
-    program.row("hands", hands, crew_line.rules.fewest_working, pool.most_workers)
+    program.row("hands", hands, crew_line.problem.fewest_working, pool.most_workers)
     program.count("stations", chosen.values(), 0, crew_line.most_stations)
-    limits = crew_line.rules.limits
+    limits = crew_line.problem.limits
     for tasks, stock in zip(map(set, limits.tasks_on), limits.stock.tolist(), strict=True):
         users = [
             term for station, term in zip(chosen, hands, strict=True) if tasks & {*station.tasks}

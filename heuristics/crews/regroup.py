@@ -14,15 +14,15 @@ import numpy as np
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.crew_assignment import CrewAssignment, station_times, with_crews
 from exactline.contexts.crews import CrewContext, CrewLine
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Floats, Ints
-from exactline.problems.question import Trial
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 from exactline.search.beam.beam import beam
 from exactline.search.beam.crews import Crews, crew_beam
 from exactline.search.beam.kernel import UNIT
 from exactline.search.beam.scoring import plain
+from exactline.search.feasibility import SETUP_WORK
 from exactline.search.network import NEVER, Network, make_network, part_of_graph, times_of
-from exactline.search.trials import SETUP_WORK
 
 _WHOLE_SHARE = 0.3
 """How often the whole line is re-solved. That regroups more, and takes longer than a run."""
@@ -68,7 +68,7 @@ class Regrouper:
         self, plan: CrewAssignment, run: range, aim: Aim, width: int
     ) -> Generator[int, None, CrewAssignment | None]:
         """Re-solve a run with its own workers and the idle ones."""
-        line, rules, random = self.crew_line.line, self.crew_line.rules, self.random
+        line, rules, random = self.crew_line.line, self.crew_line.problem, self.random
         tasks = np.flatnonzero((plan.stations >= run.start) & (plan.stations < run.stop))
         idle = np.flatnonzero(plan.posts > plan.stations.max())
         room = min(aim.most_idle, self.crew_line.most_workers - len(plan.posts) + len(idle))
@@ -108,27 +108,27 @@ class Regrouper:
                 network, crews, limit, end, (width + 3) // 4, blur, self.stop, aim.saves_workers
             )
         else:
-            trial = Trial(math.floor(aim.cycle_time), len(workers))
+            feasibility = FeasibilityProblem(math.floor(aim.cycle_time), len(workers))
             if aim.only_wanted:
-                times[(wanted == 0) & ((wanted > 0) & (times <= trial.cycle_time)).any(axis=0)] = (
-                    NEVER
-                )
+                times[
+                    (wanted == 0) & ((wanted > 0) & (times <= feasibility.cycle_time)).any(axis=0)
+                ] = NEVER
             network = make_network(
                 graph, times, singles, ranges[tasks] if rules.zones else None, workers=workers
             )
-            scoring = plain(network, trial)
+            scoring = plain(network, feasibility)
             scoring = scoring._replace(weights=scoring.weights * blur, rewards=rewards)
-            serial = yield from beam(network, trial, end, width, scoring, self.stop)
+            serial = yield from beam(network, feasibility, end, width, scoring, self.stop)
             found = with_crews(serial, len(workers)) if isinstance(serial, Assignment) else None
         return _spliced(plan, run, tasks, workers, found) if found else None
 
     def _crews(self, network: Network, rewards: Ints, size: int) -> Crews:
         """List the crews of a size, or a sample of them. Shares follow the workers' speeds."""
-        if math.comb(network.kinds, size) <= max(_CREWS_OF_A_SIZE, network.kinds):
-            members = np.array(list(itertools.combinations(range(network.kinds), size)))
+        if math.comb(network.worker_classes, size) <= max(_CREWS_OF_A_SIZE, network.worker_classes):
+            members = np.array(list(itertools.combinations(range(network.worker_classes), size)))
         else:
             members = (
-                self.random.random((_CREWS_OF_A_SIZE, network.kinds))
+                self.random.random((_CREWS_OF_A_SIZE, network.worker_classes))
                 .argsort(axis=1)[:, :size]
                 .copy()
             )
@@ -157,8 +157,8 @@ def improve(context: CrewContext, lane: int) -> Steps:
     random, current = context.random(4000 + lane), None
     regrouper = Regrouper(context.crew_line, random, context.stop_flag)
     for attempt in itertools.count():
-        if context.best and (current is None or context.objective < current.cycle_time):
-            current = context.best
+        if context.incumbent and (current is None or context.objective < current.cycle_time):
+            current = context.incumbent
         yield SETUP_WORK
         if current:
             times = station_times(context.crew_line.line, current.assignment)

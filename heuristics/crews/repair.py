@@ -10,8 +10,8 @@ them a repair can fail although a plan exists.
 import numpy as np
 from numpy.typing import NDArray
 
-from exactline.contexts.constraints import Constraints
 from exactline.contexts.crew_assignment import CrewAssignment
+from exactline.contexts.problem import Problem
 from exactline.contexts.station_limits import UNLIMITED
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.line import Line
@@ -23,7 +23,7 @@ _SHIFTS_PER_STATION = 2
 
 
 def repaired(
-    line: Line, rules: Constraints, stations: Ints, crews: list[list[int]]
+    line: Line, rules: Problem, stations: Ints, crews: list[list[int]]
 ) -> CrewAssignment | None:
     """Mend a plan, given as each task's station and each station's workers, one of whom may lack a crew."""
     idle = sorted(set(range(len(line.workers))).difference(*crews))
@@ -52,9 +52,7 @@ def repaired(
 class _Repair:
     """A plan with fixed crews, whose tasks are moved one at a time."""
 
-    def __init__(
-        self, line: Line, rules: Constraints, stations: Ints, crews: list[list[int]]
-    ) -> None:
+    def __init__(self, line: Line, rules: Problem, stations: Ints, crews: list[list[int]]) -> None:
         self.line, self.rules, self.stations = line, rules, stations.copy()
         members, self.sizes = np.concatenate(crews), np.array(list(map(len, crews)))
         firsts = self.sizes.cumsum() - self.sizes

@@ -45,21 +45,24 @@ class BuildScratch(NamedTuple):
 
 
 def make_scratch(ranking: Ints) -> BuildScratch:
-    tasks, kinds = ranking.shape
+    tasks, worker_classes = ranking.shape
     waiting, ready, trying, taken = np.zeros((4, tasks + 1), np.int64)
-    places, quickest = np.zeros(kinds, np.int64), np.zeros((tasks, 3), np.int64)
-    return BuildScratch(ranking, waiting, ready, trying, taken, places, quickest, np.zeros(kinds))
+    places, quickest = np.zeros(worker_classes, np.int64), np.zeros((tasks, 3), np.int64)
+    return BuildScratch(
+        ranking, waiting, ready, trying, taken, places, quickest, np.zeros(worker_classes)
+    )
 
 
 @inline
 def _priority(
-    layout: Layout, recipe: Recipe, quickest: Ints, task: int, kind: int, cycle_time: int
+    layout: Layout, recipe: Recipe, quickest: Ints, task: int, worker_class: int, cycle_time: int
 ) -> float:
-    priority: float = recipe.priorities[kind, task] + recipe.growth[task] * cycle_time
-    own = layout.times[task, kind]
+    priority: float = recipe.priorities[worker_class, task] + recipe.growth[task] * cycle_time
+    own = layout.times[task, worker_class]
     if recipe.rivalry:
         rival = min(
-            layout.times[task, quickest[task, int(quickest[task, 0] == kind)]], 2 * cycle_time
+            layout.times[task, quickest[task, int(quickest[task, 0] == worker_class)]],
+            2 * cycle_time,
         )
         priority += rival - own if recipe.rivalry == DIFFERENCE else -(own + 1e-9) / (rival + 1e-9)
     # Ties go to the shorter task.
@@ -72,22 +75,22 @@ def _pick(
     recipe: Recipe,
     quickest: Ints,
     tasks: Ints,
-    kind: int,
+    worker_class: int,
     room: int,
     cycle_time: int,
 ) -> int:
     """Choose among the tasks that fit, and return its place in the list or -1."""
     low, high, chosen = np.inf, -np.inf, -1
     for place in range(len(tasks)):
-        if layout.times[tasks[place], kind] <= room:
-            priority = _priority(layout, recipe, quickest, tasks[place], kind, cycle_time)
+        if layout.times[tasks[place], worker_class] <= room:
+            priority = _priority(layout, recipe, quickest, tasks[place], worker_class, cycle_time)
             low = min(low, priority)
             if priority > high:
                 high, chosen = priority, place
     seen = 0
     for place in range(len(tasks) if recipe.alpha > 0 else 0):
-        if layout.times[tasks[place], kind] <= room:
-            priority = _priority(layout, recipe, quickest, tasks[place], kind, cycle_time)
+        if layout.times[tasks[place], worker_class] <= room:
+            priority = _priority(layout, recipe, quickest, tasks[place], worker_class, cycle_time)
             if high - priority <= recipe.alpha * (high - low):
                 seen += 1
                 chosen = place if below(layout.chance, seen) == 0 else chosen
@@ -102,7 +105,7 @@ def _fill(
     recipe: Recipe,
     scratch: BuildScratch,
     ready: int,
-    kind: int,
+    worker_class: int,
     cycle_time: int,
 ) -> tuple[int, int]:
     """Take tasks while any fits. Return how many, and how many are then available in `trying`."""
@@ -110,11 +113,13 @@ def _fill(
     for place in range(ready):
         trying[place] = scratch.ready[place]
     for _ in range(len(waiting)):
-        place = _pick(layout, recipe, scratch.quickest, trying[:ready], kind, room, cycle_time)
+        place = _pick(
+            layout, recipe, scratch.quickest, trying[:ready], worker_class, room, cycle_time
+        )
         if place < 0:
             break
         task = scratch.taken[taken] = trying[place]
-        ready, taken, room = ready - 1, taken + 1, room - layout.times[task, kind]
+        ready, taken, room = ready - 1, taken + 1, room - layout.times[task, worker_class]
         trying[place], waiting[task] = trying[ready], -1
         for later in graph.next[end, graph.first[end, task] : graph.first[end, task + 1]]:
             waiting[later] -= 1
@@ -135,11 +140,11 @@ def _undo(graph: Graph, scratch: BuildScratch, end: int, taken: int) -> None:
 
 @inline
 def _work_without(
-    layout: Layout, recipe: Recipe, quickest: Ints, task: int, kind: int, cap: float
+    layout: Layout, recipe: Recipe, quickest: Ints, task: int, worker_class: int, cap: float
 ) -> float:
     """Give a task's least time once a worker of this kind is placed, blended with its next least."""
-    first = int(quickest[task, 0] == kind)
-    second = 2 if first or quickest[task, 1] == kind else 1
+    first = int(quickest[task, 0] == worker_class)
+    second = 2 if first or quickest[task, 1] == worker_class else 1
     least, other = (
         layout.times[task, quickest[task, first]],
         layout.times[task, quickest[task, second]],
@@ -151,47 +156,53 @@ def _work_without(
 def _survey(layout: Layout, recipe: Recipe, scratch: BuildScratch, cycle_time: int) -> None:
     """Find each task's three fastest workers left, and what the work left grows by without each."""
     totals, quickest = scratch.totals, scratch.quickest
-    for kind in range(len(totals)):
-        totals[kind] = 0
+    for worker_class in range(len(totals)):
+        totals[worker_class] = 0
     for task in range(len(quickest)):
         if scratch.waiting[task] < 0:
             continue
         found = 0
-        for kind in scratch.ranking[task]:
-            for _ in range(min(scratch.places[kind], 3 - found)):
-                quickest[task, found] = quickest[task, 2] = kind
-                quickest[task, 1] = kind if found == 0 else quickest[task, 1]
+        for worker_class in scratch.ranking[task]:
+            for _ in range(min(scratch.places[worker_class], 3 - found)):
+                quickest[task, found] = quickest[task, 2] = worker_class
+                quickest[task, 1] = worker_class if found == 0 else quickest[task, 1]
                 found += 1
             if found == 3:
                 break
         as_it_is = _work_without(layout, recipe, quickest, task, -1, 1.5 * cycle_time)
-        for kind in quickest[task, : 1 + (quickest[task, 0] != quickest[task, 1])]:
-            totals[kind] += (
-                _work_without(layout, recipe, quickest, task, kind, 1.5 * cycle_time) - as_it_is
+        for worker_class in quickest[task, : 1 + (quickest[task, 0] != quickest[task, 1])]:
+            totals[worker_class] += (
+                _work_without(layout, recipe, quickest, task, worker_class, 1.5 * cycle_time)
+                - as_it_is
             )
     layout.work[0] += 16 * len(quickest)
 
 
 @helper
 def _rate(
-    layout: Layout, recipe: Recipe, scratch: BuildScratch, kind: int, taken: int, cycle_time: int
+    layout: Layout,
+    recipe: Recipe,
+    scratch: BuildScratch,
+    worker_class: int,
+    taken: int,
+    cycle_time: int,
 ) -> float:
     """Rate a worker by the load that they have just taken. Lower is better."""
     quickest, totals, rule = scratch.quickest, scratch.totals, recipe.worker_rule
     if rule == MOST_TASKS:
         return -float(taken)
     if rule == LOWER_BOUND:
-        work: float = totals[kind]
+        work: float = totals[worker_class]
         for task in scratch.taken[:taken]:
-            work -= _work_without(layout, recipe, quickest, task, kind, 1.5 * cycle_time)
+            work -= _work_without(layout, recipe, quickest, task, worker_class, 1.5 * cycle_time)
         return work
     for other in range(len(totals)):
         totals[other] = 0
     top = 0.0
     for task in range(len(quickest)):
         if scratch.waiting[task] >= 0:
-            best, second = quickest[task, int(quickest[task, 0] == kind)], quickest[task, 1]
-            tied = second != kind and layout.times[task, second] == layout.times[task, best]
+            best, second = quickest[task, int(quickest[task, 0] == worker_class)], quickest[task, 1]
+            tied = second != worker_class and layout.times[task, second] == layout.times[task, best]
             best = second if tied and totals[second] < totals[best] else best
             totals[best] += layout.times[task, best] / scratch.places[best]
             top = max(top, totals[best])
@@ -204,14 +215,14 @@ def _choose_worker(
     layout: Layout, graph: Graph, recipe: Recipe, scratch: BuildScratch, ready: int, cycle_time: int
 ) -> int:
     least, chosen, luck = np.inf, -1, layout.chance[0]
-    for kind in range(len(scratch.places)):
-        if scratch.places[kind] > 0:
+    for worker_class in range(len(scratch.places)):
+        if scratch.places[worker_class] > 0:
             before = layout.chance[0]
-            taken = _fill(layout, graph, recipe, scratch, ready, kind, cycle_time)[0]
-            rating = _rate(layout, recipe, scratch, kind, taken, cycle_time)
+            taken = _fill(layout, graph, recipe, scratch, ready, worker_class, cycle_time)[0]
+            rating = _rate(layout, recipe, scratch, worker_class, taken, cycle_time)
             _undo(graph, scratch, recipe.end, taken)
             if rating < least:
-                least, chosen, luck = rating, kind, before
+                least, chosen, luck = rating, worker_class, before
     # The chosen worker's load is built again, from the same random numbers.
     layout.chance[0] = luck
     return chosen
@@ -227,10 +238,10 @@ def _build(
         scratch.waiting[task] = graph.first[1 - end, task + 1] - graph.first[1 - end, task]
         scratch.ready[ready], layout.station[task] = task, (layout.stations - 1) * (end != BACK)
         ready += scratch.waiting[task] == 0
-    for kind in range(len(scratch.places)):
-        scratch.places[kind] = 0
-    for kind in layout.worker:
-        scratch.places[kind] += 1
+    for worker_class in range(len(scratch.places)):
+        scratch.places[worker_class] = 0
+    for worker_class in layout.worker:
+        scratch.places[worker_class] += 1
     for filled in range(layout.stations):
         if left == 0 or read_flag(stop):
             break
@@ -238,13 +249,16 @@ def _build(
         if recipe.worker_rule != AS_THEY_STAND or recipe.rivalry:
             _survey(layout, recipe, scratch, cycle_time)
         if recipe.worker_rule != AS_THEY_STAND and len(scratch.places) > 1:
-            kind = _choose_worker(layout, graph, recipe, scratch, ready, cycle_time)
+            worker_class = _choose_worker(layout, graph, recipe, scratch, ready, cycle_time)
             for place in range(len(layout.worker)):
                 unfilled = place >= layout.stations or (
                     place < station if end == BACK else place > station
                 )
-                if unfilled and layout.worker[place] == kind != layout.worker[station]:
-                    layout.worker[place], layout.worker[station] = layout.worker[station], kind
+                if unfilled and layout.worker[place] == worker_class != layout.worker[station]:
+                    layout.worker[place], layout.worker[station] = (
+                        layout.worker[station],
+                        worker_class,
+                    )
         scratch.places[layout.worker[station]] -= 1
         taken, ready = _fill(
             layout, graph, recipe, scratch, ready, layout.worker[station], cycle_time

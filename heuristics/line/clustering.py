@@ -12,17 +12,17 @@ import numpy as np
 from exactline.heuristics.line import constructive, descent, walks
 from exactline.heuristics.line.local_search import (
     ALL_MOVES,
+    SUPPORTS,
     Effort,
     LocalSearch,
     Snapshot,
     counted,
     on_every_thread,
-    refuses,
 )
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 
-__all__ = ["Parameters", "refuses", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "subsolvers"]
 
 _COLDEST = 0.01
 _WORK_WEIGHT = 0.3
@@ -101,4 +101,4 @@ def _exploit(local: LocalSearch, cluster: Cluster, most_failures: int) -> None:
     cluster.centre, cluster.volume = local.save(), 0
 
 
-strands = on_every_thread(search)
+subsolvers = on_every_thread(search)

@@ -14,18 +14,18 @@ from typing import Literal, get_args
 
 from exactline.heuristics.line import builder
 from exactline.heuristics.line.local_search import (
+    SUPPORTS,
     Effort,
     LocalSearch,
     counted,
     on_every_thread,
-    refuses,
 )
 from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 from exactline.search.network import BACK, FRONT
 
-__all__ = ["Parameters", "construct", "refuses", "start", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "construct", "start", "subsolvers"]
 
 WorkerRule = Literal["max-tasks", "min-best-assignment", "min-lower-bound"]
 _WORKER_RULES = dict(
@@ -68,10 +68,12 @@ def construct(local: LocalSearch, parameters: Parameters, shared: bool = True) -
     own = combinations[local.lane :: context.budget.threads] if shared else combinations
     for _, combination in zip(counted(parameters), own, strict=False):
         recipe = local.recipe(*combination)._replace(second_share=float(parameters.second_share))
-        if context.best is None and local.build(recipe, 2 * context.bound, rise=1.0):
+        if context.incumbent is None and local.build(recipe, 2 * context.starting_bound, rise=1.0):
             local.report()
         if local.build(
-            recipe, context.bound, context.ceiling if context.pool else context.objective - 1
+            recipe,
+            context.starting_bound,
+            context.ceiling if context.pool else context.objective - 1,
         ):
             local.report()
         yield local.take_work()
@@ -79,18 +81,20 @@ def construct(local: LocalSearch, parameters: Parameters, shared: bool = True) -
 
 def start(local: LocalSearch) -> Steps:
     """Take up the user's plan, or else the best that the lower-bound worker rule builds."""
-    if local.context.best is None:
+    if local.context.incumbent is None:
         rules = Parameters(
             iterations=max(min(32, 2_000_000 // local.layout.times.size // 10), 1),
             worker_rule="min-lower-bound",
         )
         yield from construct(local, rules, shared=False)
-    while not local.load_best():
+    while not local.load_incumbent():
         # Where many tasks are impossible, every greedy rule can end in a corner.
-        local.build_near_best(local.recipe("max-followers", int(local.random.integers(2)), alpha=1))
+        local.build_near_incumbent(
+            local.recipe("max-followers", int(local.random.integers(2)), alpha=1)
+        )
         local.perturb(len(local.layout.worker), task_share=0)
         local.descend()
         yield local.take_work()
 
 
-strands = on_every_thread(construct)
+subsolvers = on_every_thread(construct)

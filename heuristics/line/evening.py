@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, padded, station_loads
-from exactline.contexts.constraints import Constraints
+from exactline.contexts.problem import FeasibilityProblem, Problem
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.line import Line
-from exactline.problems.question import Trial
 from exactline.problems.times import CANNOT
 from exactline.search.even_loads import least_squares
 
@@ -25,16 +24,18 @@ class Evening:
     def __init__(
         self,
         line: Line,
-        rules: Constraints,
-        trial: Trial,
+        rules: Problem,
+        feasibility: FeasibilityProblem,
         also_allows: Callable[[Assignment], bool],
         is_over: Callable[[], bool],
     ) -> None:
-        self.line, self.rules, self.trial = line, rules, trial
+        self.line, self.rules, self.feasibility = line, rules, feasibility
         self.also_allows, self.is_over = also_allows, is_over
         self.before, self.after = np.array(line.arcs, np.int64).reshape(-1, 2).T
         # A task that a worker cannot do never fits.
-        self.times = np.where(line.ticks == CANNOT, trial.cycle_time + 1, line.ticks).astype(float)
+        self.times = np.where(line.ticks == CANNOT, feasibility.cycle_time + 1, line.ticks).astype(
+            float
+        )
 
     def improve(self, plan: Assignment) -> tuple[Assignment, bool]:
         """Give a plan that is at least as even, and whether none is more so."""
@@ -48,7 +49,7 @@ class Evening:
         if len(self.line.tasks) > _MOST_SEARCHED_TASKS or self.line.variances is not None:
             return plan, False
         found, is_proven = least_squares(
-            self.line, self.rules, self.trial, cost, self.allows, self.is_over
+            self.line, self.rules, self.feasibility, cost, self.allows, self.is_over
         )
         return found or plan, is_proven
 
@@ -59,9 +60,9 @@ class Evening:
         stations = plan.stations
         return bool(
             (stations[self.before] <= stations[self.after]).all()
-            and self.rules.stations_used(plan) <= self.trial.stations
+            and self.rules.stations_used(plan) <= self.feasibility.stations
             and self.rules.allow(plan)
-            and station_loads(self.line, plan).max() <= self.trial.cycle_time
+            and station_loads(self.line, plan).max() <= self.feasibility.cycle_time
             and self.also_allows(plan)
         )
 
@@ -77,7 +78,7 @@ class Evening:
         """List the cells in which the new loads fit and are more even, the best first."""
         gain = old - sum(load**2 for load in new_loads)
         for load in new_loads:
-            gain = np.where(load <= self.trial.cycle_time, gain, 0)
+            gain = np.where(load <= self.feasibility.cycle_time, gain, 0)
         cells = np.argwhere(gain > 0)
         return list(cells[np.argsort(-gain[gain > 0], kind="stable")].tolist())
 
@@ -99,7 +100,10 @@ class Evening:
             yield _with(plan, [task], [station])
 
     def _swaps(self, plan: Assignment) -> Iterator[Assignment]:
-        (loads, rest, times), in_line = self._reach(plan), np.argsort(plan.stations, kind="stable")
+        (loads, rest, times), in_line = (
+            self._reach(plan),
+            np.argsort(plan.stations, kind="stable"),
+        )
         for first in range(0, max(len(in_line) - _MOST_SWAP_TASKS // 2, 1), _MOST_SWAP_TASKS // 2):
             tasks = in_line[first : first + _MOST_SWAP_TASKS]
             homes = plan.stations[tasks]
@@ -122,7 +126,7 @@ class Evening:
 
     def _openings(self, plan: Assignment) -> Iterator[Assignment]:
         """Give a task to an idle worker, at a new station right behind its own."""
-        if self.rules.stations_used(plan) >= self.trial.stations:
+        if self.rules.stations_used(plan) >= self.feasibility.stations:
             return
         count = len(plan.workers)
         idle = padded(self.line, plan, max(len(self.line.workers), count + 1)).workers[count:]

@@ -7,9 +7,9 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
-from exactline.problems.question import Trial
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.times import CANNOT
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 
 _ATTEMPTS, _CANDIDATES = 12, 8
 
@@ -21,12 +21,12 @@ def first_plans(context: LineContext) -> Steps:
         return
     filler = _Filler(context, random)
     for attempt in range(_ATTEMPTS):
-        for trial in context.trials(context.objective - 1)[-1:]:
-            usual = max(filler.fastest.sum() / trial.stations, filler.fastest.max())
-            cycle_time = min(trial.cycle_time, usual * 1.6 * 1.3**attempt)
-            if context.question.minimises_cycle_time and context.best:
+        for feasibility in context.feasibility_problems(context.objective - 1)[-1:]:
+            usual = max(filler.fastest.sum() / feasibility.stations, filler.fastest.max())
+            cycle_time = min(feasibility.cycle_time, usual * 1.6 * 1.3**attempt)
+            if context.problem.aim.minimises_cycle_time and context.incumbent:
                 cycle_time = max(0.9 * cycle_time, usual)
-            if plan := filler.plan(trial._replace(cycle_time=int(cycle_time))):
+            if plan := filler.plan(feasibility._replace(cycle_time=int(cycle_time))):
                 context.offer(plan)
         yield SLICE
 
@@ -40,22 +40,22 @@ class _Filler:
         for before, after in self.line.arcs:
             self.later[before].append(after)
         self.first, self.last = np.tile([[0], [context.stations]], len(self.later))
-        for task, first, last in context.constraints.zones:
+        for task, first, last in context.problem.zones:
             self.first[task], self.last[task] = first, last
 
-    def plan(self, trial: Trial) -> Assignment | None:
+    def plan(self, feasibility: FeasibilityProblem) -> Assignment | None:
         line, workers = self.line, list[int]()
         self.stations = np.full(len(line.tasks), -1)
         self.waiting = np.bincount([after for _, after in line.arcs], minlength=len(line.tasks))
         self.urge = self.fastest * self.random.uniform(0.5, 1, len(line.tasks))
         free = np.ones(line.ticks.shape[1], bool)
         while (is_left := self.stations < 0).any():
-            if len(workers) == trial.stations or not free.any() or self.context.stopped:
+            if len(workers) == feasibility.stations or not free.any() or self.context.stopped:
                 return None
             able = np.isfinite(self.times[:, free]).sum(axis=1)
             best: tuple[float, int, list[int]] = (-np.inf, 0, [])
             for worker in self.random.permutation(np.flatnonzero(free))[:_CANDIDATES].tolist():
-                load = self._load([*workers, worker], trial.cycle_time)
+                load = self._load([*workers, worker], feasibility.cycle_time)
                 # Somebody whom few can stand in for should be spent on just that work.
                 is_missed = is_left & np.isfinite(self.times[:, worker])
                 is_missed[load] = False
@@ -93,7 +93,7 @@ class _Filler:
         return load
 
     def _allows(self, workers: list[int], load: list[int]) -> bool:
-        if not (limits := self.context.constraints.limits):
+        if not (limits := self.context.problem.limits):
             return True
         stations = self.stations.copy()
         stations[load] = len(workers) - 1

@@ -13,18 +13,18 @@ import numpy as np
 from exactline.heuristics.line import builder, constructive, descent
 from exactline.heuristics.line.local_search import (
     ALL_MOVES,
+    SUPPORTS,
     Effort,
     LocalSearch,
     counted,
     on_every_thread,
-    refuses,
 )
 from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
 from exactline.problems.arrays import Floats
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 
-__all__ = ["Parameters", "evolve", "refuses", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "evolve", "subsolvers"]
 
 
 @dataclass(frozen=True)
@@ -86,11 +86,11 @@ def _keys_of(local: LocalSearch, rule: TaskRule, end: int) -> Floats:
 
 
 def _decode(local: LocalSearch, keys: Floats, end: int) -> Individual:
-    local.build_near_best(
+    local.build_near_incumbent(
         builder.Recipe(keys, np.zeros(local.network.tasks), end, builder.LOWER_BOUND, 0.0)
     )
     local.descend(ALL_MOVES | descent.CHAINS)
     return Individual((local.cycle_time, int(local.layout.load.sum())), keys, end)
 
 
-strands = on_every_thread(evolve)
+subsolvers = on_every_thread(evolve)

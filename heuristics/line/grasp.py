@@ -11,18 +11,18 @@ from dataclasses import dataclass
 
 from exactline.heuristics.line.builder import Recipe
 from exactline.heuristics.line.local_search import (
+    SUPPORTS,
     Effort,
     LocalSearch,
     counted,
     on_every_thread,
-    refuses,
 )
 from exactline.heuristics.line.priorities import TASK_RULES
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 from exactline.search.network import BACK, FRONT
 
-__all__ = ["Parameters", "grasp", "refuses", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "grasp", "subsolvers"]
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,13 @@ def grasp(
     rules = itertools.cycle(
         itertools.product([r for r in TASK_RULES if "weight" in r], (FRONT, BACK))
     )
-    if local.load_best():
+    if local.load_incumbent():
         local.descend()
     for _, (rule, end) in zip(counted(parameters), rules, strict=False):
         recipe = local.recipe(rule, end, alpha=parameters.alpha)
-        local.build_near_best(bias(recipe) if bias else recipe)
+        local.build_near_incumbent(bias(recipe) if bias else recipe)
         local.descend()
         yield local.take_work()
 
 
-strands = on_every_thread(grasp)
+subsolvers = on_every_thread(grasp)

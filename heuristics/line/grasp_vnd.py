@@ -11,17 +11,17 @@ import numpy as np
 
 from exactline.heuristics.line import builder
 from exactline.heuristics.line.local_search import (
+    SUPPORTS,
     Effort,
     LocalSearch,
     counted,
     on_every_thread,
-    refuses,
 )
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 from exactline.search.network import FRONT
 
-__all__ = ["Parameters", "refuses", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "subsolvers"]
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ def grasp_vnd(local: LocalSearch, parameters: Parameters) -> Steps:
     layout, random = local.layout, local.random
     impossible = layout.times == layout.penalty
     slowest = np.where(impossible, 0, layout.times).max(axis=1, keepdims=True)
-    anyone = layout._replace(times=np.repeat(slowest, local.network.kinds, axis=1))
-    if local.load_best():
+    anyone = layout._replace(times=np.repeat(slowest, local.network.worker_classes, axis=1))
+    if local.load_incumbent():
         local.descend()
     for _ in counted(parameters):
         recipe = local.recipe(
@@ -56,4 +56,4 @@ def grasp_vnd(local: LocalSearch, parameters: Parameters) -> Steps:
         yield local.take_work()
 
 
-strands = on_every_thread(grasp_vnd)
+subsolvers = on_every_thread(grasp_vnd)

@@ -13,18 +13,18 @@ from fractions import Fraction
 
 from exactline.heuristics.line import builder, descent
 from exactline.heuristics.line.local_search import (
+    SUPPORTS,
     Effort,
     LocalSearch,
     Snapshot,
     counted,
     on_every_thread,
-    refuses,
 )
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 from exactline.search.network import FRONT
 
-__all__ = ["Parameters", "refuses", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "subsolvers"]
 
 _TASK_MOVES = descent.SHIFTS | descent.SWAPS
 
@@ -48,7 +48,7 @@ class Parameters(Effort):
 
 def ils(local: LocalSearch, parameters: Parameters) -> Steps:
     context = local.context
-    current = _start(local, fresh=not local.load_best())
+    current = _start(local, fresh=not local.load_incumbent())
     temperature = initial = parameters.temperature * min(current.cycle_time, context.ceiling)
     strength, unimproved, unchanged, recent = parameters.strength, 0, 0, deque[bool](maxlen=50)
     for _ in counted(parameters):
@@ -70,7 +70,7 @@ def ils(local: LocalSearch, parameters: Parameters) -> Steps:
         if unchanged >= parameters.restart_after or not local.feasible:
             current, temperature = _start(local, fresh=True), initial
             strength, unchanged = parameters.strength + 1, 0
-        if context.best and context.objective * context.line.tick <= Fraction(
+        if context.incumbent and context.objective * context.line.tick <= Fraction(
             parameters.target * 1.0001
         ):
             context.stop()
@@ -83,10 +83,12 @@ def _start(local: LocalSearch, fresh: bool) -> Snapshot:
     """Build by positional weight with the workers in a random order, and re-order them if stuck."""
     if fresh:
         local.random.shuffle(local.layout.worker)
-        if not local.build_near_best(local.recipe("max-weight-mean", FRONT, builder.AS_THEY_STAND)):
-            local.build_near_best(local.recipe("max-weight-mean", FRONT, alpha=0.5))
+        if not local.build_near_incumbent(
+            local.recipe("max-weight-mean", FRONT, builder.AS_THEY_STAND)
+        ):
+            local.build_near_incumbent(local.recipe("max-weight-mean", FRONT, alpha=0.5))
     local.descend(_TASK_MOVES)
     return local.save()
 
 
-strands = on_every_thread(ils)
+subsolvers = on_every_thread(ils)

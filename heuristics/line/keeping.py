@@ -4,22 +4,22 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.line import LineContext
-from exactline.problems.question import Trial
-from exactline.runtime.strands import Steps
+from exactline.contexts.problem import FeasibilityProblem
+from exactline.runtime.scheduler import Steps
 from exactline.search.beam.beam import beam
 from exactline.search.beam.scoring import plain
+from exactline.search.feasibility import Search, tighten
 from exactline.search.network import NEVER, Network, make_network, network_for, times_of
-from exactline.search.trials import Search, tighten
 
 
 def improve(context: LineContext, lane: int = 0) -> Steps:
-    rules, random = context.constraints, context.random(3000 + lane)
+    rules, random = context.problem, context.random(3000 + lane)
     tasks, owners = np.array(rules.kept).T
 
-    def search(trial: Trial, effort: int) -> Search:
+    def search(feasibility: FeasibilityProblem, effort: int) -> Search:
         """Free most of the tasks that have moved already, then those on the heaviest stations."""
         urge = random.random(len(tasks))
-        if best := context.best:
+        if best := context.incumbent:
             loads = station_loads(context.line, best)
             now = (
                 best.stations[tasks]
@@ -29,10 +29,10 @@ def improve(context: LineContext, lane: int = 0) -> Steps:
             urge += 3 * (now != owners) * (random.random(len(tasks)) < 0.9)
             urge += (loads / max(loads.max(), 1))[best.stations[tasks]] ** 4
         pinned = np.argsort(-urge)[rules.max_moves :]
-        network = _pinned(context, tasks[pinned], owners[pinned], trial.stations)
-        scoring, end = plain(network, trial), int(random.integers(2))
+        network = _pinned(context, tasks[pinned], owners[pinned], feasibility.stations)
+        scoring, end = plain(network, feasibility), int(random.integers(2))
         found = yield from beam(
-            network, trial, end, min(effort, 16), scoring, context.stop_flag, network.tasks
+            network, feasibility, end, min(effort, 16), scoring, context.stop_flag, network.tasks
         )
         return found if isinstance(found, Assignment) else found.GAVE_UP
 
@@ -41,7 +41,7 @@ def improve(context: LineContext, lane: int = 0) -> Steps:
 
 def _pinned(context: LineContext, tasks: np.ndarray, owners: np.ndarray, stations: int) -> Network:
     whole, times = network_for(context), times_of(context.line)
-    if context.constraints.kept_by_station:
+    if context.problem.kept_by_station:
         ranges = (
             np.tile([0, stations - 1], (whole.tasks, 1))
             if whole.ranges is None
@@ -59,9 +59,9 @@ def _pinned(context: LineContext, tasks: np.ndarray, owners: np.ndarray, station
 
 def move_back(context: LineContext) -> None:
     """Undo every move of the best plan that the objective does not need."""
-    rules, line, undone = context.constraints, context.line, True
+    rules, line, undone = context.problem, context.line, True
     before, after = np.array(line.arcs, np.int64).reshape(-1, 2).T
-    while undone and (best := context.best):
+    while undone and (best := context.incumbent):
         undone, limit = False, station_loads(line, best).max()
         for task, owner in rules.kept:
             home = (
@@ -80,5 +80,5 @@ def move_back(context: LineContext) -> None:
                 and rules.allow(plan)
                 and rules.moves(plan) < rules.moves(best)
             ):
-                context.best = best = plan
+                context.incumbent = best = plan
                 undone = True

@@ -11,11 +11,12 @@ from exactline.contexts.assignment import Assignment, compact, padded
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import builder, descent, moves, walks
 from exactline.heuristics.line.priorities import Priorities, TaskRule
+from exactline.problems import features
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError
 from exactline.runtime.chance import make_state
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.network import NEVER, network_for
 
 ALL_MOVES = descent.SHIFTS | descent.SWAPS | descent.WORKERS
@@ -36,25 +37,20 @@ def counted(limits: Effort) -> Iterator[int]:
     return iter(range(limits.iterations)) if limits.iterations else itertools.count()
 
 
-def refuses(context: LineContext) -> str | None:
-    """These heuristics minimise the cycle time, and know only the rules that fold into the line."""
-    rules = context.constraints
-    if not context.question.minimises_cycle_time:
-        return context.question.options
-    options = rules.limits.options + ["--at"] * bool(rules.zones)
-    return next(iter(options), rules.beyond_search)
+SUPPORTS = features.PLAIN
+"""These heuristics minimise the cycle time, and know only the rules that fold into the line."""
 
 
 def on_every_thread(
     method: Callable[["LocalSearch", Any], Steps],
-) -> Callable[[LineContext, Any], list[Strand]]:
+) -> Callable[[LineContext, Any], list[Subsolver]]:
     """Turn a method for one local search into the `strands` of its module."""
 
-    def strands(context: LineContext, parameters: Any) -> list[Strand]:
+    def subsolvers(context: LineContext, parameters: Any) -> list[Subsolver]:
         lanes = range(context.budget.threads)
-        return [Strand(method(LocalSearch(context, lane), parameters)) for lane in lanes]
+        return [Subsolver(method(LocalSearch(context, lane), parameters)) for lane in lanes]
 
-    return strands
+    return subsolvers
 
 
 class Snapshot(NamedTuple):
@@ -73,8 +69,16 @@ class LocalSearch:
         penalty = 1 << int(np.where(times < NEVER, times, 0).max(axis=1).sum()).bit_length()
         if penalty * network.tasks >= NEVER:
             raise InputError("the times have too many digits for this method; use --method=auto")
-        worker = np.repeat(np.arange(network.kinds), network.counts.clip(max=context.stations))
-        shapes = (network.tasks, (len(worker), network.kinds), len(worker), (network.tasks, 2), 1)
+        worker = np.repeat(
+            np.arange(network.worker_classes), network.counts.clip(max=context.stations)
+        )
+        shapes = (
+            network.tasks,
+            (len(worker), network.worker_classes),
+            len(worker),
+            (network.tasks, 2),
+            1,
+        )
         station, loads, load, window, work = (np.zeros(shape, np.int64) for shape in shapes)
         self.layout = moves.Layout(
             np.ascontiguousarray(times.clip(max=penalty)), penalty, context.stations,
@@ -83,8 +87,10 @@ class LocalSearch:
         self.scratch = builder.make_scratch(network.staff.ranking)
         self.priorities = Priorities(network)
         self._recipes: dict[tuple[TaskRule, int], builder.Recipe] = {}
-        self._kind = {
-            worker: kind for kind, members in enumerate(network.members) for worker in members
+        self._class_of = {
+            worker: worker_class
+            for worker_class, members in enumerate(network.members)
+            for worker in members
         }
 
     @property
@@ -114,17 +120,17 @@ class LocalSearch:
     ) -> bool:
         """Build at the first cycle time that works. Steps are one tick, or finer than `rise`."""
         high = int(min(high, self.context.longest_cycle))
-        low = min(max(int(low), self.context.bound), high)
+        low = min(max(int(low), self.context.starting_bound), high)
         built = builder.build(
             self.layout, self.graph, recipe, self.scratch, low, high, rise, self.stop
         )
         self.refresh()
         return built
 
-    def build_near_best(self, recipe: builder.Recipe) -> bool:
+    def build_near_incumbent(self, recipe: builder.Recipe) -> bool:
         """Build in coarse steps from a little below the best plan, as repeated starts must."""
-        if self.context.best is None:
-            return self.build(recipe, self.context.bound, rise=0.5)
+        if self.context.incumbent is None:
+            return self.build(recipe, self.context.starting_bound, rise=0.5)
         best = self.context.objective
         return self.build(recipe, 0.95 * best, 1.5 * best, 0.03) or self.build(
             recipe, 2 * best, rise=0.5
@@ -149,14 +155,16 @@ class LocalSearch:
         self.layout.station[:], self.layout.worker[:] = snapshot.station, snapshot.worker
         self.refresh()
 
-    def load_best(self) -> bool:
+    def load_incumbent(self) -> bool:
         """Take up the run's best plan, if there is one."""
-        if (best := self.context.best) is None:
+        if (best := self.context.incumbent) is None:
             return False
         best = padded(self.context.line, compact(best), self.layout.stations)
-        kinds = [self._kind[worker] for worker in best.workers.tolist()]
-        spare = np.bincount(self.layout.worker) - np.bincount(kinds, minlength=self.network.kinds)
-        worker = np.append(kinds, np.repeat(np.arange(self.network.kinds), spare))
+        worker_classes = [self._class_of[worker] for worker in best.workers.tolist()]
+        spare = np.bincount(self.layout.worker) - np.bincount(
+            worker_classes, minlength=self.network.worker_classes
+        )
+        worker = np.append(worker_classes, np.repeat(np.arange(self.network.worker_classes), spare))
         self.restore(Snapshot(0, best.stations, worker))
         return True
 
@@ -165,7 +173,8 @@ class LocalSearch:
         if self.feasible and (self.context.pool or self.cycle_time < self.context.objective):
             unused = [iter(members) for members in self.network.members]
             workers = [
-                next(unused[kind]) for kind in self.layout.worker[: self.layout.stations].tolist()
+                next(unused[worker_class])
+                for worker_class in self.layout.worker[: self.layout.stations].tolist()
             ]
             self.context.offer(Assignment(self.layout.station, np.array(workers)))
 

@@ -20,16 +20,16 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.line import LineContext
-from exactline.heuristics.line import local_search, orders, windows
+from exactline.heuristics.line import orders, windows
 from exactline.heuristics.line.annealing import annealing
 from exactline.heuristics.line.local_search import Effort, counted
 from exactline.heuristics.line.orders import Solver
 from exactline.heuristics.line.windows import Windows
-from exactline.problems.errors import InputError
+from exactline.problems import features
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.beam.beam import first_plan
-from exactline.search.trials import SETUP_WORK
+from exactline.search.feasibility import SETUP_WORK
 
 _ALPHAS = (0.05, 0.1, 0.2, 0.4, 0.7, 1.0)
 _SWAPS_WITH_WINDOWS = 10
@@ -76,12 +76,17 @@ class Record:
         return int(random.choice(len(_ALPHAS), p=merit / merit.sum()))
 
 
-def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
-    if parameters.orders != "annealing" and (option := local_search.refuses(context)):
-        raise InputError(f"method matheuristic honours {option} only with orders=annealing")
+SUPPORTS = features.SERIAL_LINE
+
+
+def supports(parameters: Parameters) -> features.Features:
+    return SUPPORTS if parameters.orders == "annealing" else features.PLAIN
+
+
+def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
     record = Record()
     return [
-        Strand(Search(context, parameters, record, lane).run())
+        Subsolver(Search(context, parameters, record, lane).run())
         for lane in range(context.budget.threads)
     ]
 
@@ -97,7 +102,7 @@ class Search:
         )
         self.windows = (
             Windows(context, lane, max(parameters.window, 2))
-            if parameters.window and not windows.refuses(context)
+            if parameters.window and context.features <= windows.SUPPORTS
             else None
         )
 
@@ -106,13 +111,14 @@ class Search:
         if parameters.orders == "annealing":
             yield from self._annealed()
             return
-        if context.best is None and parameters.orders == "stations":
+        if context.incumbent is None and parameters.orders == "stations":
             yield from first_plan(
                 context, parameters.width // (1 + len(context.line.tasks) // 100) + 1
             )
-        if context.best:
+        if context.incumbent:
             yield from self._improve(
-                (yield from self._solve(orders.order_of(context, context.best))) or context.best
+                (yield from self._solve(orders.order_of(context, context.incumbent)))
+                or context.incumbent
             )
         for _ in counted(parameters):
             choice = record.draw(self.random, context.objective)
@@ -131,9 +137,9 @@ class Search:
             zip(counted(self.parameters), self.annealer.schedule(), strict=False),
         )
         # A subproblem minimises the cycle time, and knows nothing of today's plan or of idle workers.
-        has_subproblem = not windows.refuses(context)
-        if context.best and has_subproblem and len(context.line.tasks) <= _WHOLE_TASKS:
-            yield from self._improve(context.best)
+        has_subproblem = context.features <= windows.SUPPORTS
+        if context.incumbent and has_subproblem and len(context.line.tasks) <= _WHOLE_TASKS:
+            yield from self._improve(context.incumbent)
         for _, (length, start) in runs:
             plan = yield from self.annealer.run(length, start, _ANNEALING_SHARE)
             # On a large line, windows gain much less than the next run will, so they wait for the last.
@@ -143,14 +149,14 @@ class Search:
                 yield from self._improve(
                     (yield from self._solve(orders.order_of(context, plan))) or plan
                 )
-            while length == math.inf and context.best:
-                yield from self._improve(context.best)
+            while length == math.inf and context.incumbent:
+                yield from self._improve(context.incumbent)
                 yield SETUP_WORK
 
     def _construct(self, alpha: float) -> Generator[int, None, Assignment | None]:
         context, built = self.context, None
         if self.parameters.orders == "stations":
-            width = self.parameters.width if context.best else 1
+            width = self.parameters.width if context.incumbent else 1
             built = yield from orders.by_station(context, alpha, width, self.random)
         if built is None:
             return (yield from self._solve(orders.by_workload(context, alpha, self.random)))

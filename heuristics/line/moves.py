@@ -46,13 +46,13 @@ def _set_window(layout: Layout, graph: Graph, task: int) -> None:
 def refresh(layout: Layout, graph: Graph) -> None:
     """Recompute everything from `station` and `worker`."""
     for place in range(len(layout.worker)):
-        for kind in range(layout.loads.shape[1]):
-            layout.loads[place, kind] = 0
+        for worker_class in range(layout.loads.shape[1]):
+            layout.loads[place, worker_class] = 0
     for task in range(len(layout.station)):
         _set_window(layout, graph, task)
         loads, times = layout.loads[layout.station[task]], layout.times[task]
-        for kind in range(len(times)):
-            loads[kind] += times[kind]
+        for worker_class in range(len(times)):
+            loads[worker_class] += times[worker_class]
     for place in range(len(layout.worker)):
         layout.load[place] = layout.loads[place, layout.worker[place]]
     layout.work[0] += layout.times.size // 2 + 10 * len(layout.station)
@@ -61,9 +61,9 @@ def refresh(layout: Layout, graph: Graph) -> None:
 @helper
 def shift(layout: Layout, graph: Graph, task: int, target: int) -> None:
     source, times = layout.station[task], layout.times[task]
-    for kind in range(len(times)):
-        layout.loads[source, kind] -= times[kind]
-        layout.loads[target, kind] += times[kind]
+    for worker_class in range(len(times)):
+        layout.loads[source, worker_class] -= times[worker_class]
+        layout.loads[target, worker_class] += times[worker_class]
     layout.station[task] = target
     layout.load[source] -= times[layout.worker[source]]
     layout.load[target] += times[layout.worker[target]]

@@ -7,16 +7,16 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, padded, station_loads
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.models.backends.session import WORK_PER_SECOND, session_for
 from exactline.models.line.build import build_line_model
 from exactline.models.program import StoppedError
 from exactline.problems.arrays import Ints
-from exactline.problems.question import Trial
 from exactline.search.beam.beam import beam, first_items
 from exactline.search.beam.scoring import plain
 from exactline.search.exact import exact
+from exactline.search.feasibility import SETUP_WORK, NoPlan, limited
 from exactline.search.network import NEVER, make_network, network_for, times_of
-from exactline.search.trials import SETUP_WORK, NoPlan, limited
 
 Order = tuple[int, ...]
 Solver = Literal["search", "cpsat", "highs"]
@@ -25,7 +25,7 @@ _PROOF_MEMORY = 50_000_000
 
 
 def order_of(context: LineContext, plan: Assignment) -> Order:
-    plan = plan if context.constraints.numbered else compact(plan)
+    plan = plan if context.problem.numbered else compact(plan)
     return tuple(padded(context.line, plan, context.stations).workers[: context.stations].tolist())
 
 
@@ -47,17 +47,17 @@ def by_station(
 ) -> Generator[int, None, Assignment | None]:
     """Fill station after station with a narrow beam whose scores α blurs, raising the cycle time."""
     network, end = network_for(context), int(random.integers(2))
-    cycle_time = context.objective - 1 if context.best else 2 * context.bound
+    cycle_time = context.objective - 1 if context.incumbent else 2 * context.starting_bound
     blur, rise = (
         random.uniform(1 - alpha / 2, 1 + alpha / 2, network.tasks),
-        0.02 if context.best else 1,
+        0.02 if context.incumbent else 1,
     )
     while not context.stopped:
-        trial = Trial(min(cycle_time, context.longest_cycle), context.stations)
-        scoring = plain(network, trial)
+        feasibility = FeasibilityProblem(min(cycle_time, context.longest_cycle), context.stations)
+        scoring = plain(network, feasibility)
         scoring.weights[:] *= blur
-        items = first_items(context, network, trial)
-        found = yield from beam(network, trial, end, width, scoring, context.stop_flag, items)
+        items = first_items(context, network, feasibility)
+        found = yield from beam(network, feasibility, end, width, scoring, context.stop_flag, items)
         if isinstance(found, Assignment):
             return found
         if cycle_time >= context.longest_cycle:
@@ -102,12 +102,12 @@ def _by_search(
     )
     prover, best, stride = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY), None, 1
     while cutoff > context.bound and not context.stopped:
-        trial = Trial(max(cutoff - stride, context.bound), len(order))
+        feasibility = FeasibilityProblem(max(cutoff - stride, context.bound), len(order))
         found = yield from beam(
-            network, trial, stride.bit_length() % 2, 4, plain(network, trial), stop
+            network, feasibility, stride.bit_length() % 2, 4, plain(network, feasibility), stop
         )
         if found is NoPlan.GAVE_UP and stride == 1:
-            found = yield from limited(prover.search(trial, 0, stop), work)
+            found = yield from limited(prover.search(feasibility, 0, stop), work)
         yield SETUP_WORK
         if isinstance(found, Assignment):
             context.offer(found)

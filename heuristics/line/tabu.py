@@ -13,23 +13,23 @@ from typing import Literal
 
 import numpy as np
 
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.heuristics.line import builder, constructive, descent
 from exactline.heuristics.line import tabu_kernel as kernel
 from exactline.heuristics.line.local_search import (
     ALL_MOVES,
+    SUPPORTS,
     Effort,
     LocalSearch,
     on_every_thread,
-    refuses,
 )
 from exactline.heuristics.line.priorities import TASK_RULES, TaskRule
-from exactline.problems.question import Trial
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 from exactline.search.network import BACK, FRONT
 from exactline.search.packing import station_windows
 
-__all__ = ["Parameters", "refuses", "search", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "search", "subsolvers"]
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,9 @@ def search(local: LocalSearch, parameters: Parameters) -> Steps:
         length = int(min(parameters.run_length, left))
         yield from _run(local, parameters, length)
         left -= length
-        local.build_near_best(local.recipe("max-followers", int(local.random.integers(2)), alpha=1))
+        local.build_near_incumbent(
+            local.recipe("max-followers", int(local.random.integers(2)), alpha=1)
+        )
 
 
 def _run(local: LocalSearch, parameters: Parameters, length: int) -> Steps:
@@ -64,7 +66,7 @@ def _run(local: LocalSearch, parameters: Parameters, length: int) -> Steps:
         memory.status,
         itertools.cycle(itertools.product((1, -1), ("tasks", "workers"))),
     )
-    windows = station_windows(local.network, Trial(context.objective, layout.stations))
+    windows = station_windows(local.network, FeasibilityProblem(context.objective, layout.stations))
     memory.windows[:] = (0, layout.stations - 1) if windows is None else windows[FRONT]
     status[kernel.BEST] = min(local.cycle_time, context.ceiling)
     status[kernel.TASK_TENURE] = parameters.task_tenure * tasks + 1
@@ -104,7 +106,7 @@ def _polish(local: LocalSearch) -> Steps:
     swaps = [
         (a, b) for a, b in itertools.combinations(places, 2) if b - a <= 400 // len(places) ** 2 + 1
     ]
-    for a, b in [(0, 0), *swaps[: 20 * (local.network.kinds > 1)]]:
+    for a, b in [(0, 0), *swaps[: 20 * (local.network.worker_classes > 1)]]:
         local.restore(best)
         local.layout.worker[[a, b]] = local.layout.worker[[b, a]]
         if _rebuild(
@@ -141,4 +143,4 @@ def _steer(local: LocalSearch, memory: kernel.TabuList, sign: int, what: str) ->
     local.descend(ALL_MOVES | descent.CHAINS)
 
 
-strands = on_every_thread(search)
+subsolvers = on_every_thread(search)

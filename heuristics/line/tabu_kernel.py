@@ -45,9 +45,9 @@ class TabuList(NamedTuple):
 
 
 def make_memory(layout: Layout) -> TabuList:
-    tasks, kinds = layout.times.shape
+    tasks, worker_classes = layout.times.shape
     task_tabu, task_visits, disorder = np.zeros((3, tasks, layout.stations), np.int64)
-    worker_tabu, worker_visits = np.zeros((2, kinds, len(layout.worker)), np.int64)
+    worker_tabu, worker_visits = np.zeros((2, worker_classes, len(layout.worker)), np.int64)
     windows, adjacent, top, status = (np.zeros(n, np.int64) for n in ((tasks, 2), tasks, 3, 7))
     return TabuList(
         windows, task_tabu, worker_tabu, task_visits, worker_visits, disorder, adjacent, top,

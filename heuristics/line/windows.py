@@ -11,14 +11,15 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, padded, station_loads
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
+from exactline.problems import features
 from exactline.problems.arrays import Ints
-from exactline.problems.question import Trial
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 from exactline.search.beam.beam import beam
 from exactline.search.beam.scoring import plain
 from exactline.search.exact import exact
+from exactline.search.feasibility import SETUP_WORK, Answer, NoPlan, limited
 from exactline.search.network import Network, make_network, part_of_graph, times_of
-from exactline.search.trials import SETUP_WORK, Answer, NoPlan, limited
 
 _PROOF_MEMORY = 20_000_000
 _PROOF_WORK = 2 * SLICE
@@ -33,10 +34,7 @@ _BLUR = 0.4
 _MOST_STATIONS = 16
 
 
-def refuses(context: LineContext) -> str | None:
-    if not context.question.minimises_cycle_time:
-        return context.question.options
-    return context.constraints.beyond_search
+SUPPORTS = features.HEREDITARY - features.OTHER_AIMS
 
 
 class Windows:
@@ -51,7 +49,7 @@ class Windows:
     def improve(self, plan: Assignment, failures: int) -> Generator[int, None, Assignment]:
         """Relieve critical stations until so many windows in a row have failed."""
         context, line, failed = self.context, self.line, 0
-        plan = plan if context.constraints.numbered else compact(plan)
+        plan = plan if context.problem.numbered else compact(plan)
         plan = padded(line, plan, max(len(line.workers), context.stations))
         while failed < failures and not context.stopped:
             loads = station_loads(line, plan)
@@ -91,14 +89,17 @@ class Windows:
         places = np.append(chosen, np.arange(self.context.stations, len(plan.workers))[:4])
         if cycle_time < 0 or len(tasks) == 0:
             return NoPlan.REFUTED
-        network, trial = self._network(plan, chosen, tasks, places), Trial(cycle_time, len(chosen))
+        network, feasibility = (
+            self._network(plan, chosen, tasks, places),
+            FeasibilityProblem(cycle_time, len(chosen)),
+        )
         stop, end = self.context.stop_flag, int(self.random.integers(2))
-        scoring = plain(network, trial)
+        scoring = plain(network, feasibility)
         scoring.weights[:] *= self.random.uniform(0.9, 1.1, len(tasks))
-        found = yield from beam(network, trial, end, 4 * len(chosen), scoring, stop)
+        found = yield from beam(network, feasibility, end, 4 * len(chosen), scoring, stop)
         if found is NoPlan.GAVE_UP and self.random.random() < _PROOF_SHARE:
             prover = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY)
-            found = yield from limited(prover.search(trial, 0, stop), _PROOF_WORK)
+            found = yield from limited(prover.search(feasibility, 0, stop), _PROOF_WORK)
         if not isinstance(found, Assignment):
             return found
         stations, workers = plan.stations.copy(), plan.workers.copy()
@@ -123,7 +124,7 @@ class Windows:
             before[leaving],
             np.searchsorted(chosen, plan.stations[self.arcs[leaving, 1]]) - 1,
         )
-        rules = self.context.constraints
+        rules = self.context.problem
         for task, first, last in (zone for zone in rules.zones if local[zone[0]] >= 0):
             own = ranges[local[task]]
             own[0] = max(own[0], np.searchsorted(chosen, first))
@@ -140,7 +141,7 @@ def improve(context: LineContext, lane: int) -> Steps:
     """Work on a plan of our own, and take up the run's best whenever that is better."""
     windows, plan = Windows(context, lane), None
     while not context.stopped:
-        best = context.best
+        best = context.incumbent
         if best and (plan is None or context.objective < station_loads(context.line, plan).max()):
             plan = best
         if plan:

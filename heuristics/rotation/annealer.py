@@ -26,7 +26,7 @@ class RotationAnnealer:
         random: np.random.Generator,
         most_strain: float = np.inf,
     ) -> None:
-        line, rules = crew_line.line, crew_line.rules
+        line, rules = crew_line.line, crew_line.problem
         (tasks, workers), unable = line.ticks.shape, line.ticks == CANNOT
         station, post = (
             np.array(part) for part in zip(*(timed.assignment for timed in plans), strict=True)

@@ -5,7 +5,7 @@ import numpy as np
 from exactline.contexts.rotation import RotationContext
 from exactline.heuristics.rotation import annealing_kernel as kernel
 from exactline.heuristics.rotation.annealer import STEPS, WORK_PER_STEP, RotationAnnealer
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 
 _HOT, _COLD = (0.1, 0.5), 0.08
 """In pairs of variety. A hotter start leaves more of the best rotation behind."""
@@ -17,7 +17,7 @@ def diversify(context: RotationContext, lane: int) -> Steps:
     """Cool again and again from the best rotation, each time for longer and from another heat."""
     random, demand = context.random(5000 + lane), context.demand
     rounds = 8 + demand.periods * len(context.crew_line.line.tasks) // 50
-    while plans := context.best or context.plain:
+    while plans := context.incumbent or context.plain:
         costs = np.array([float(demand.cost(timed.cycle_time)) for timed in plans])
         spare = min(
             float(demand.limit) - costs.sum(),

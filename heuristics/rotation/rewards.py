@@ -9,7 +9,7 @@ import numpy as np
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.rotation import RotationContext
 from exactline.heuristics.crews.regroup import Aim, Regrouper
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 
 _PACES = (4, 1, 2, 10, 1.15)
 """How much slower than the fastest plan the varied periods of a fresh rotation are, at least."""
@@ -25,15 +25,19 @@ Replacing = Generator[int, None, TimedAssignment | None]
 
 def improve(context: RotationContext, lane: int, lanes: int = 1) -> Steps:
     """Lay out a few fresh rotations, then walk among those that are as good as the best."""
-    while not context.best:
+    while not context.incumbent:
         yield SLICE
-    walker, variety, current = _Walker(context, lane), context.crew_line.variety, list(context.best)
+    walker, variety, current = (
+        _Walker(context, lane),
+        context.crew_line.variety,
+        list(context.incumbent),
+    )
     fastest = min(current, key=lambda timed: timed.cycle_time)
     for varied in _varied_counts(context, fastest)[lane::lanes]:
         yield from walker.lay_out(fastest, varied)
     for turn in itertools.count(lane * len(current) // lanes):
-        if context.best and context.ceiling - context.objective > variety(current):
-            current = list(context.best)
+        if context.incumbent and context.ceiling - context.objective > variety(current):
+            current = list(context.incumbent)
         period = turn % len(current)
         others = current[:period] + current[period + 1 :]
         timed = yield from walker.replace(current[period], others, 8 + turn // len(current))
@@ -44,8 +48,8 @@ def improve(context: RotationContext, lane: int, lanes: int = 1) -> Steps:
         ):
             current[period] = timed
         # Another thread may have moved on meanwhile, and the plan may serve its rotation too.
-        if timed and context.best:
-            context.offer([*context.best[:period], timed, *context.best[period + 1 :]])
+        if timed and context.incumbent:
+            context.offer([*context.incumbent[:period], timed, *context.incumbent[period + 1 :]])
 
 
 def _varied_counts(context: RotationContext, fastest: TimedAssignment) -> list[int]:

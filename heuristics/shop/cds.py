@@ -8,13 +8,17 @@ import numpy as np
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.sequencer import MachineRule as Parameters
 from exactline.heuristics.shop.sequencer import Sequencer
-from exactline.runtime.strands import Steps, Strand
+from exactline.problems import features
+from exactline.runtime.scheduler import Steps, Subsolver
 
-__all__ = ["Parameters", "strands"]
+__all__ = ["Parameters", "subsolvers"]
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(_cds(Sequencer(context, parameters)))]
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(_cds(Sequencer(context, parameters)))]
 
 
 def _cds(sequencer: Sequencer) -> Steps:

@@ -15,9 +15,10 @@ from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop import insertion
 from exactline.heuristics.shop.nehkk1 import nehkk1
 from exactline.heuristics.shop.sequencer import MachineRule, Sequencer
+from exactline.problems import features
 from exactline.problems.arrays import Ints
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,12 @@ class Parameters(MachineRule):
     )
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return [
-        Strand(ils(Sequencer(context, parameters, lane), parameters))
+        Subsolver(ils(Sequencer(context, parameters, lane), parameters))
         for lane in range(context.budget.threads)
     ]
 

@@ -15,7 +15,7 @@ from exactline.heuristics.shop.sequencer import Sequencer
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.chance import accepts, below, uniform
 from exactline.runtime.kernels import helper, inline, kernel
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 
 # Temperatures, and how far a move reaches, in mean operation times.
 _HOT, _COLD, _REACH = 0.09, 0.016, 12.0
@@ -154,7 +154,7 @@ def _record(arrays: ShopArrays, orders: Ints, free: Floats, table: Timetable) ->
 def anneal(sequencer: Sequencer) -> Steps:
     """Cool once, over the whole budget, from the run's best schedule."""
     context, arrays, machines = sequencer.context, sequencer.arrays, np.diff(sequencer.arrays.first)
-    if not (start := context.best):
+    if not (start := context.incumbent):
         return
     times, scale = np.ascontiguousarray(sequencer.means.T), sequencer.means.mean() + 1e-9
     order = np.argsort(start.arrival.T, axis=1, kind="stable")

@@ -7,15 +7,16 @@ import numpy as np
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.sequencer import MachineRule as Parameters
 from exactline.heuristics.shop.sequencer import Sequencer
+from exactline.problems import features
 from exactline.problems.arrays import Ints
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 
-__all__ = ["Parameters", "once", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "once", "subsolvers"]
 
 
 def once(
     context: ShopContext, parameters: Parameters, build: Callable[[Sequencer], Ints]
-) -> list[Strand]:
+) -> list[Subsolver]:
     """Run a method that builds one order."""
 
     def steps() -> Steps:
@@ -23,10 +24,13 @@ def once(
         sequencer.makespan(build(sequencer))
         yield sequencer.take_work()
 
-    return [Strand(steps())]
+    return [Subsolver(steps())]
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return once(
         context, parameters, lambda s: s.insert(np.argsort(-s.means.sum(axis=1), kind="stable"), 1)
     )

@@ -5,10 +5,11 @@ import numpy as np
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.neh import Parameters, once
 from exactline.heuristics.shop.sequencer import Sequencer
+from exactline.problems import features
 from exactline.problems.arrays import Ints
-from exactline.runtime.strands import Strand
+from exactline.runtime.scheduler import Subsolver
 
-__all__ = ["Parameters", "nehkk1", "strands"]
+__all__ = ["Parameters", "nehkk1", "subsolvers"]
 
 
 def nehkk1(sequencer: Sequencer) -> Ints:
@@ -20,5 +21,8 @@ def nehkk1(sequencer: Sequencer) -> Ints:
     )
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return once(context, parameters, nehkk1)

@@ -7,8 +7,9 @@ from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.neh import once
 from exactline.heuristics.shop.pfe import fitted
 from exactline.heuristics.shop.sequencer import MachineRule
+from exactline.problems import features
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Strand
+from exactline.runtime.scheduler import Subsolver
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,10 @@ class Parameters(MachineRule):
     )
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return once(
         context, parameters, lambda s: s.insert(fitted(s), math.ceil(parameters.kept * s.jobs))
     )

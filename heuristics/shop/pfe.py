@@ -5,12 +5,13 @@ import numpy as np
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.neh import Parameters, once
 from exactline.heuristics.shop.sequencer import Sequencer
+from exactline.problems import features
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import kernel
-from exactline.runtime.strands import Strand
+from exactline.runtime.scheduler import Subsolver
 
-__all__ = ["Parameters", "fitted", "strands"]
+__all__ = ["Parameters", "fitted", "subsolvers"]
 
 
 @kernel
@@ -49,5 +50,8 @@ def fitted(sequencer: Sequencer, weighted: bool = False) -> Ints:
     return order
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return once(context, parameters, lambda sequencer: sequencer.insert(fitted(sequencer), 1))

@@ -49,7 +49,7 @@ class Sequencer:
 
     def best_order(self) -> Ints | None:
         """Give the order in which the run's best schedule starts its jobs."""
-        best = self.context.best
+        best = self.context.incumbent
         return None if best is None else np.lexsort((best.turn[:, 0], best.arrival[:, 0]))
 
     def take_work(self) -> int:

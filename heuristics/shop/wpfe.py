@@ -3,12 +3,16 @@
 from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop.neh import Parameters, once
 from exactline.heuristics.shop.pfe import fitted
-from exactline.runtime.strands import Strand
+from exactline.problems import features
+from exactline.runtime.scheduler import Subsolver
 
-__all__ = ["Parameters", "strands"]
+__all__ = ["Parameters", "subsolvers"]
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return once(
         context, parameters, lambda sequencer: sequencer.insert(fitted(sequencer, weighted=True), 1)
     )

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from exactline.models.program import Program, StoppedError, Values
 from exactline.runtime import clock, threads
+from exactline.runtime.attribution import credited_to, running
 from exactline.runtime.context import Context
 
 Backend = Literal["cpsat", "highs"]
@@ -38,6 +39,7 @@ class Session:
     interrupt: Callable[[], object] = bool
     """Set by the back end."""
     spent: int = 0
+    _subsolver: str = field(default_factory=lambda: running.subsolver)
     _open: bool = True
     _lock: threading.Lock = field(default_factory=threading.Lock)
     _failure: BaseException | None = None
@@ -55,7 +57,8 @@ class Session:
         with self._lock:
             try:
                 if listener and self._open:
-                    listener(news)
+                    with credited_to(self._subsolver):
+                        listener(news)
             except BaseException as failure:  # It must not unwind through the solver's C++.
                 self._failure, self._open = failure, False
 

@@ -48,13 +48,13 @@ class PeriodModel:
             f"cycle_time_{tag}", *limits, relaxed=crew > 1 and backend == "highs"
         )
         self.sequence.add_loads(self.cycle_time, self.grain)
-        self.sequence.add_rules(crew_line.rules)
+        self.sequence.add_rules(crew_line.problem)
         self._add_crew_rules(crew_line)
 
     def _add_crew_rules(self, crew_line: CrewLine) -> None:
         sequence, program, staff = self.sequence, self.sequence.program, len(self.line.workers)
         if crew_line.most_stations < staff:
-            sequence.limit_stations(crew_line.most_stations, bool(crew_line.rules.zones))
+            sequence.limit_stations(crew_line.most_stations, bool(crew_line.problem.zones))
         if crew_line.most_workers < staff:
             program.count("workers", sequence.busy(), 0, crew_line.most_workers)
         moves = [
@@ -64,7 +64,7 @@ class PeriodModel:
             )
             for task, crew in crew_line.kept
         ]
-        program.at_most("moves", [(1, move) for move in moves], crew_line.rules.max_moves)
+        program.at_most("moves", [(1, move) for move in moves], crew_line.problem.max_moves)
 
     def in_grains(self, cycle_time: Fraction) -> int:
         """Give a value of the variable that admits every plan within this cycle time."""

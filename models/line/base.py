@@ -2,46 +2,38 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from exactline.contexts.assignment import Assignment
-from exactline.contexts.constraints import Constraints
+from exactline.contexts.line import LineContext
 from exactline.models.program import Program, Values
-from exactline.problems.arrays import Ints
-from exactline.problems.line import Line
-from exactline.problems.question import FewestStations, LeastProduct, Question
+from exactline.problems.aim import Aim
 from exactline.problems.times import CANNOT
 
 
-@dataclass(frozen=True)
-class Scope:
-    """A question, narrowed to the plans that are still of interest."""
+class LineModel(ABC):
+    """A formulation of ALWABP and SALBP, for any aim, among the plans whose objective is in a range.
 
-    line: Line
-    question: Question
-    constraints: Constraints
-    lowest: int
-    highest: int
-    """The range of the objective."""
-    cycle_time: int
-    stations: int
-    windows: Ints
-    """Each task's first and last possible station."""
+    Args:
+        objectives: The least and the most that the objective may be.
+    """
+
+    def __init__(self, context: LineContext, program: Program, objectives: tuple[int, int]) -> None:
+        self.problem, self.line, self.program = context.problem, context.line, program
+        self.lowest, self.highest = objectives
+        aim, widest = (
+            self.problem.aim,
+            self.problem.feasibility_problems(self.highest, context.widest),
+        )
+        self.longest_cycle = max(own.cycle_time for own in widest)
+        stations = min(max(own.stations for own in widest), context.stations)
+        self.stations = max(stations, self.problem.may_close, 1)
+        shortest_cycle = {Aim.STATIONS: self.longest_cycle, Aim.PRODUCT: 0}.get(aim, self.lowest)
+        self.cycle_time = program.variable("cycle_time", shortest_cycle, self.longest_cycle)
 
     def times(self, worker: int) -> dict[int, int]:
-        """Give a worker's time for each task that they can do within the cycle time."""
+        """Give a worker's time for each task that they can do within the longest cycle time."""
         column = self.line.ticks[:, worker].tolist()
-        return {task: t for task, t in enumerate(column) if t != CANNOT and t <= self.cycle_time}
-
-
-class LineModel(ABC):
-    """A formulation of ALWABP and SALBP, for any of the four questions."""
-
-    def __init__(self, scope: Scope, program: Program) -> None:
-        self.scope, self.program = scope, program
-        low = scope.lowest if scope.question.minimises_cycle_time else 0
-        low = scope.cycle_time if isinstance(scope.question, FewestStations) else low
-        self.cycle_time = program.variable("cycle_time", low, scope.cycle_time)
+        return {task: t for task, t in enumerate(column) if t != CANNOT and t <= self.longest_cycle}
 
     @abstractmethod
     def does(self, task: int, worker: int) -> int:
@@ -56,16 +48,17 @@ class LineModel(ABC):
 
     def _add_objective(self, used: Sequence[int]) -> None:
         """Finish the model, given a literal for each station or worker that is in use."""
-        scope, program = self.scope, self.program
-        question, fewest = scope.question, scope.constraints.fewest_working
-        program.count("stations", used, fewest, question.most_stations)
+        problem, program = self.problem, self.program
+        program.count("stations", used, problem.fewest_working, problem.most_stations)
         objective = self.cycle_time
-        if not question.minimises_cycle_time:
-            objective = program.variable("objective", scope.lowest, scope.highest)
-        if isinstance(question, FewestStations):
+        if not problem.aim.minimises_cycle_time:
+            objective = program.variable("objective", self.lowest, self.highest)
+        if problem.aim is Aim.STATIONS:
             program.row("count_stations", [(1, objective), *((-1, u) for u in used)], 0, 0)
-        if isinstance(question, LeastProduct):
-            chosen = {count: program.variable(f"has_{count}_stations") for count in question.counts}
+        if problem.aim is Aim.PRODUCT:
+            chosen = {
+                count: program.variable(f"has_{count}_stations") for count in problem.station_counts
+            }
             program.count("one_count", chosen.values(), 1, 1)
             program.row("count_stations", [*chosen.items(), *((-1, u) for u in used)], 0)
             for count, literal in chosen.items():
@@ -75,6 +68,4 @@ class LineModel(ABC):
 
     def _limit_moves(self, stays: Sequence[int]) -> None:
         if stays:
-            self.program.row(
-                "moves", [(1, ~s) for s in stays], high=self.scope.constraints.max_moves
-            )
+            self.program.row("moves", [(1, ~s) for s in stays], high=self.problem.max_moves)

@@ -2,38 +2,37 @@
 
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.crew_assignment import with_crews, without_crews
-from exactline.models.line.base import LineModel, Scope
+from exactline.contexts.line import LineContext
+from exactline.models.line.base import LineModel
 from exactline.models.program import Program, Values, require_model_size
 from exactline.models.sequence import WorkerSequence
 
 
 class OrderModel(LineModel):
-    def __init__(self, scope: Scope, program: Program) -> None:
-        super().__init__(scope, program)
-        line, rules = scope.line, scope.constraints
+    def __init__(self, context: LineContext, program: Program, objectives: tuple[int, int]) -> None:
+        super().__init__(context, program, objectives)
+        line, rules = self.line, self.problem
         require_model_size(WorkerSequence.size(line))
-        times = [scope.times(worker) for worker in range(len(line.workers))]
+        times = [self.times(worker) for worker in range(len(line.workers))]
         self.sequence = WorkerSequence(program, line, times)
         self.sequence.add_loads(self.cycle_time)
         self.sequence.add_rules(rules)
         self._limit_moves([self.does(task, worker) for task, worker in rules.kept])
-        everyone = scope.question.minimises_cycle_time and scope.question.most_stations >= len(
+        everyone = self.problem.aim.minimises_cycle_time and self.problem.most_stations >= len(
             times
         )
         self._add_objective([program.true] * len(times) if everyone else self._add_use(times))
 
     def _add_use(self, times: list[dict[int, int]]) -> list[int]:
-        program, scope = self.program, self.scope
-        used = [program.variable(f"worker_{name}_used") for name in scope.line.workers]
+        program = self.program
+        used = [program.variable(f"worker_{name}_used") for name in self.line.workers]
         for worker, literal in enumerate(used):
             for does in self.sequence.tasks_of(worker):
                 program.clause([~does, literal])
             terms = [(time, self.does(task, worker)) for task, time in times[worker].items()]
-            program.cut("used_for_load", [*terms, (-scope.cycle_time, literal)], high=0)
+            program.cut("used_for_load", [*terms, (-self.longest_cycle, literal)], high=0)
         # Where a task is fixed to a station, an idle worker ahead of a busy one counts too.
-        for (first, second), ahead in (
-            self.sequence.ahead.items() if scope.constraints.zones else ()
-        ):
+        for (first, second), ahead in self.sequence.ahead.items() if self.problem.zones else ():
             program.clause([~ahead, ~used[second], used[first]])
         return used
 
@@ -44,4 +43,4 @@ class OrderModel(LineModel):
         return without_crews(self.sequence.decode(values))
 
     def suggest(self, assignment: Assignment) -> None:
-        self.sequence.suggest(with_crews(assignment, len(self.scope.line.workers)))
+        self.sequence.suggest(with_crews(assignment, len(self.line.workers)))

@@ -11,21 +11,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from exactline.contexts import techniques
 from exactline.contexts.assignment import Assignment
+from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.models.limits import add_limits, margin_terms
-from exactline.models.line.base import LineModel, Scope
+from exactline.models.line.base import LineModel
 from exactline.models.program import Program, Values, holds, require_model_size
+from exactline.problems.arrays import Ints
+from exactline.search.network import FRONT, network_for
+from exactline.search.packing import station_windows
 
 
 class StationModel(LineModel):
-    def __init__(self, scope: Scope, program: Program, order: Sequence[int] | None = None) -> None:
-        super().__init__(scope, program)
-        line = scope.line
-        self.order = [0] * scope.stations if line.identical else order
-        require_model_size(self.size(scope, self.order is not None))
+    def __init__(
+        self,
+        context: LineContext,
+        program: Program,
+        objectives: tuple[int, int],
+        order: Sequence[int] | None = None,
+    ) -> None:
+        super().__init__(context, program, objectives)
+        self.windows = self._station_windows(context)
+        line = self.line
+        self.order = [0] * self.stations if line.identical else order
+        require_model_size(self._size(self.order is not None))
         self.at = [
             {s: program.variable(f"task_{name}_at_{s + 1}") for s in range(first, last + 1)}
-            for name, (first, last) in zip(line.tasks, scope.windows.tolist(), strict=True)
+            for name, (first, last) in zip(line.tasks, self.windows.tolist(), strict=True)
         ]
         self.stands: list[list[int]] = []
         self._by_worker: dict[tuple[int, int], list[int]] = {}
@@ -41,18 +54,25 @@ class StationModel(LineModel):
         self._add_rules()
         self._add_objective(self._add_use())
 
-    @staticmethod
-    def size(scope: Scope, ordered: bool) -> int:
-        places = int((scope.windows[:, 1] - scope.windows[:, 0] + 1).clip(min=0).sum())
+    def _station_windows(self, context: LineContext) -> Ints:
+        """Give each task's first and last possible station. If one has none, all windows are empty."""
+        tasks, limits = len(self.line.tasks), FeasibilityProblem(self.longest_cycle, self.stations)
+        if not techniques.NARROWED_WINDOWS.holds_for(context.features):
+            return np.tile([0, self.stations - 1], (tasks, 1))
+        windows = station_windows(network_for(context), limits)
+        return np.tile([0, -1], (tasks, 1)) if windows is None else np.asarray(windows[FRONT])
+
+    def _size(self, ordered: bool) -> int:
+        places = int((self.windows[:, 1] - self.windows[:, 0] + 1).clip(min=0).sum())
         return places * (
-            4 + 2 * len(scope.line.arcs) // len(scope.windows)
+            4 + 2 * len(self.line.arcs) // len(self.windows)
             if ordered
-            else 2 * len(scope.line.workers)
+            else 2 * len(self.line.workers)
         )
 
     def does(self, task: int, worker: int) -> int:
         if (task, worker) not in self._does:
-            line = self.scope.line
+            line = self.line
             literal = self.program.variable(f"{line.workers[worker]}_does_{line.tasks[task]}")
             parts = [(-1, part) for part in self._by_worker.get((task, worker), [])]
             self.program.row("does", [(1, literal), *parts], 0, 0)
@@ -60,7 +80,7 @@ class StationModel(LineModel):
         return self._does[task, worker]
 
     def _add_loads(self, order: Sequence[int]) -> None:
-        times = {worker: self.scope.times(worker) for worker in set(order)}
+        times = {worker: self.times(worker) for worker in set(order)}
         for station, worker in enumerate(order):
             terms = [(-1, self.cycle_time)]
             for task, stations in enumerate(self.at):
@@ -71,12 +91,12 @@ class StationModel(LineModel):
             parts = (
                 (t, worker, self.at[t][station]) for t in times[worker] if station in self.at[t]
             )
-            terms += margin_terms(self.program, self.scope.line, parts)
+            terms += margin_terms(self.program, self.line, parts)
             self.program.row(f"load_{station + 1}", terms, high=0)
 
     def _add_workers(self) -> None:
-        program, line = self.program, self.scope.line
-        stations = range(self.scope.stations)
+        program, line = self.program, self.line
+        stations = range(self.stations)
         self.stands = [
             [program.variable(f"worker_{w}_at_{s + 1}") for w in line.workers] for s in stations
         ]
@@ -85,7 +105,7 @@ class StationModel(LineModel):
         pairs: list[list[tuple[int, int, int]]] = [[] for _ in stations]
         for worker, name in enumerate(line.workers):
             program.count(f"place_{name}", (row[worker] for row in self.stands), 0, 1)
-            for task, time in self.scope.times(worker).items():
+            for task, time in self.times(worker).items():
                 for station in self.at[task]:
                     does = program.variable(f"task_{line.tasks[task]}_by_{name}_at_{station + 1}")
                     program.clause([~does, self.stands[station][worker]])
@@ -103,14 +123,14 @@ class StationModel(LineModel):
                 program.row(f"someone_{line.tasks[task]}_{station + 1}", terms, 0, 0)
 
     def _add_precedences_by_number(self) -> None:
-        names = self.scope.line.tasks
-        for before, after in self.scope.line.arcs:
+        names = self.line.tasks
+        for before, after in self.line.arcs:
             terms = [*self.at[after].items(), *((-s, at) for s, at in self.at[before].items())]
             self.program.row(f"order_{names[before]}_{names[after]}", terms, 0)
 
     def _add_precedences_by_station(self) -> None:
         """If a task is done by some station, so are its predecessors. This has the tighter LP."""
-        program, line = self.program, self.scope.line
+        program, line = self.program, self.line
         done = []
         for name, stations in zip(line.tasks, self.at, strict=True):
             so_far, own = program.false, {}
@@ -126,18 +146,18 @@ class StationModel(LineModel):
                     program.clause([~literal, done[before].get(station, program.false)])
 
     def _add_rules(self) -> None:
-        program, rules = self.program, self.scope.constraints
+        program, rules = self.program, self.problem
         for task, first, last in rules.zones:
             program.clause(
                 [at for station, at in self.at[task].items() if first <= station <= last]
             )
-        stations = range(self.scope.stations)
+        stations = range(self.stations)
         holders = [
             [places.get(station, program.false) for places in self.at] for station in stations
         ]
         workers: Sequence[int] | None = self.order
         if workers is None and rules.limits:
-            workers = range(len(self.scope.line.workers))
+            workers = range(len(self.line.workers))
             holders = [
                 [self.does(task, worker) for task in range(len(self.at))] for worker in workers
             ]
@@ -164,8 +184,8 @@ class StationModel(LineModel):
                 program.clause([~busy[first], ~busy[second], ~early[second], ~late[first]])
 
     def _add_use(self) -> list[int]:
-        program, rules = self.program, self.scope.constraints
-        used = [program.variable(f"station_{s + 1}_used") for s in range(self.scope.stations)]
+        program, rules = self.program, self.problem
+        used = [program.variable(f"station_{s + 1}_used") for s in range(self.stations)]
         for station, literal in enumerate(used):
             tasks = [stations[station] for stations in self.at if station in stations]
             for at in tasks:

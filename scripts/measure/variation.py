@@ -8,7 +8,7 @@ import numpy as np
 import exactline
 from exactline.runtime.budget import Budget
 from exactline.solvers.shifts.staffing import Staffing
-from exactline.solvers.steps.inquiry import about_a_plan
+from exactline.solvers.steps.settling import plan_request
 
 from common import options
 
@@ -32,8 +32,8 @@ for path in paths:
 print(f"mean gap {statistics.fmean(gaps):.2%}")
 
 
-def balance(inquiry, budget, start):
-    return exactline.solve(line, inquiry.request, start=start, time_limit=budget.seconds)
+def balance(worked_line, request, budget, start):
+    return exactline.solve(line, request, start=start, time_limit=budget.seconds)
 
 
 # Each worker's spread is drawn from 10% to 50%. Both plans are judged on fresh random numbers.
@@ -44,11 +44,10 @@ for slots in (0, 1):
         spreads = np.random.default_rng(0).uniform(0.1, 0.5, len(line.workers)).round(2).tolist()
         varying = {"spread": dict(zip(line.workers, spreads, strict=True)), "buffers": slots}
         # `steadiest` keeps the plan's head count, so this demand plays no part.
-        inquiry = about_a_plan(line, None, varying)
-        asked = replace(inquiry.request, demand="200/8h", confidence="90%")
-        inquiry = replace(inquiry, request=asked)
+        worked, request = plan_request(line, None, varying)
+        asked = replace(request, demand="200/8h", confidence="90%")
         plan = exactline.solve(line, start=plan, time_limit=4).plan
-        tuned = Staffing(inquiry, Budget(seconds=30, threads=2), balance).steadiest(plan)
+        tuned = Staffing(worked, asked, Budget(seconds=30, threads=2), balance).steadiest(plan)
         before, after = (exactline.simulate(line, own, **varying).interval for own in (plan, tuned))
         gains.append(before / after - 1)
     shown = ", ".join(f"{gain:.1%}" for gain in gains)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import exactline
+from exactline import Request
 from exactline.bounds.stations.bound import StationBound
 from exactline.heuristics.crews.annealing.setup import network_for
 from exactline.problems.line import with_rules
-from exactline.problems.question import Question
 from exactline.runtime.budget import Budget
-from exactline.search.trials import NoPlan
+from exactline.search.feasibility import NoPlan
 from exactline.solvers.crews.job import CrewJob
 from tests.oracles import least_cycle_time, random_line
 from tests.plants import plant_plans, random_plant, tasks_by_worker
@@ -17,7 +17,9 @@ from tests.plants import plant_plans, random_plant, tasks_by_worker
 
 def refuter(line, crew, **rules):
     staff = len(line.workers)
-    crew_line = CrewJob(with_rules(line, **rules), Question(staff, staff), crew, Budget()).crew_line
+    crew_line = CrewJob(
+        with_rules(line, **rules), Request(stations=staff, max_parallel=crew), Budget()
+    ).crew_line
     bound = StationBound(network_for(crew_line), crew, np.zeros(1, np.int64))
 
     def refutes(cycle_time, workers=staff):

@@ -17,15 +17,15 @@ import numpy as np
 import pytest
 
 import exactline
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.line import changed
-from exactline.problems.question import Trial
 from exactline.proofs import format as proof_format
 from exactline.proofs import sets, states, verifier
 from exactline.proofs.verifier import verify_proof
 from exactline.search.exact import exact
 from exactline.search.exact.logbook import Logbook
+from exactline.search.feasibility import NoPlan
 from exactline.search.network import network_of
-from exactline.search.trials import NoPlan
 from exactline.solvers.commands.verify import check_records
 from tests.oracles import least_cycle_time, random_line
 from tests.proofs.records import BACK, FRONT, PRICES, SUBSET, Record, holds, parse, written
@@ -47,7 +47,9 @@ def searched(line, cycle_time, spoil=None):
     if spoil:
         spoil(prover)
     with mock.patch.object(exact, "_MOST_ROOT_ROUNDS", 0):
-        found = answer(prover.search(Trial(cycle_time, len(line.workers)), 0, STOP, 100))
+        found = answer(
+            prover.search(FeasibilityProblem(cycle_time, len(line.workers)), 0, STOP, 100)
+        )
     if found is not NoPlan.REFUTED:
         return None
     logbook.pass_on(is_last=True)
@@ -147,16 +149,18 @@ def invent_precedences(prover):
 
 
 def drop_children(prover):
-    prover._windows = lambda trial: np.tile([0, 1], (2, prover.network.tasks, 1))
+    prover._windows = lambda feasibility: np.tile([0, 1], (2, prover.network.tasks, 1))
 
 
 def bury_the_living(prover):
     search = prover.search
 
-    def after_a_lower_trial(trial, *others):
-        yield from search(trial._replace(cycle_time=max(trial.cycle_time - 1, 0)), *others)
-        prover.memory.cycle_times[:] = trial.cycle_time
-        return (yield from search(trial, *others))
+    def after_a_lower_trial(feasibility, *others):
+        yield from search(
+            feasibility._replace(cycle_time=max(feasibility.cycle_time - 1, 0)), *others
+        )
+        prover.memory.cycle_times[:] = feasibility.cycle_time
+        return (yield from search(feasibility, *others))
 
     prover.search = after_a_lower_trial
 

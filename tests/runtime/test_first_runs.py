@@ -18,9 +18,9 @@ from exactline.problems.shells import command_line
 from exactline.runtime import compilers, kernel_cache
 from exactline.runtime.budget import cpu_quota
 from exactline.search.exact.memory import make_memory
-from exactline.solvers.balancing import job_of
-from exactline.solvers.commands.drills import DRILLS
-from exactline.solvers.steps.inquiry import about_a_plan
+from exactline.solvers.balancing import job_for
+from exactline.solvers.commands.warm_ups import WARM_UPS
+from exactline.solvers.steps.settling import plan_request
 from tests.conftest import PROGRAM, refused
 from tests.runtime.test_host_program import BOUND, run
 
@@ -63,18 +63,18 @@ def test_a_run_that_ends_while_compiling_leaves_no_process(tmp_path, hard_line, 
 @pytest.mark.parametrize("name", ["workshop", "template", "sewing", "stool"])
 @pytest.mark.parametrize("options", [{}, {"max_parallel": 2}])
 def test_the_plain_construction_has_a_plan_for_each_example(name, options):
-    job = job_of(
-        about_a_plan(exactline.example(name), None, options), exactline.runtime.budget.Budget()
+    job = job_for(
+        *plan_request(exactline.example(name), None, options), exactline.runtime.budget.Budget()
     )
-    assert set(job.drills()) <= DRILLS.keys()
-    stopgap = job.stopgap(job.context.budget)
-    assert list(stopgap.steps[0])
-    assert job.named(stopgap.context.best).cycle_time > 0
+    assert set(job.warm_ups()) <= WARM_UPS.keys()
+    fallback = job.fallback(job.context.budget)
+    assert list(fallback.steps[0])
+    assert job.named(fallback.context.incumbent).cycle_time > 0
 
 
 def test_prepare_leaves_nothing_to_compile(cli):
     assert json.loads(cli("prepare", "--json").stdout)["prepared"]
-    assert not compilers.missing(DRILLS)
+    assert not compilers.missing(WARM_UPS)
     code = "import exactline as e; e.solve(e.example('sewing'), max_parallel=2, time_limit=2)"
     code += "; e.schedule(e.example('bakery'))"
     assert "Compiling" not in run(code).stderr

@@ -5,11 +5,11 @@ import pytest
 
 import exactline
 from exactline.bounds.line import counting, relaxations
-from exactline.problems.question import Trial
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.search.exact import exact
+from exactline.search.feasibility import NoPlan
 from exactline.search.network import network_of
 from exactline.search.packing import packing_cuts
-from exactline.search.trials import NoPlan
 from tests.oracles import agrees, all_plans, optimum, random_line, random_question, random_rules
 
 
@@ -52,13 +52,13 @@ def test_a_trial_at_the_optimum_is_never_refuted_and_one_below_always(seed):
         return
     tests = (counting.total_work, counting.task_counting, counting.bin_packing, counting.windows)
     assert not any(
-        test(network, Trial(int(best / line.tick), 3))
+        test(network, FeasibilityProblem(int(best / line.tick), 3))
         for test in (*tests, relaxations.weighted_work)
     )
     # A memory of a few entries forgets nearly everything, and must stay sound.
     prover = exact.Prover(network, exact.Parameters(), 1, 10**6 if seed % 3 else 1000)
     for cycle_time in range(max(int(best / line.tick) - 2, 0), int(best / line.tick) + 2):
-        found = answer(prover.search(Trial(cycle_time, 3), 0, np.zeros(1, np.int64)))
+        found = answer(prover.search(FeasibilityProblem(cycle_time, 3), 0, np.zeros(1, np.int64)))
         assert found is NoPlan.GAVE_UP or (found is NoPlan.REFUTED) == (
             cycle_time * line.tick < best
         )

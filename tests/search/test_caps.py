@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 import exactline
-from exactline.problems.question import Trial
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.search import price_tables, prices
 from exactline.search.beam import beam
 from exactline.search.beam.scoring import plain
 from exactline.search.exact import exact
 from exactline.search.exact.descent import Effort
 from exactline.search.exact.path import FOUND, GAVE_UP, REFUTED
+from exactline.search.feasibility import NoPlan
 from exactline.search.network import BACK, FRONT, network_of
-from exactline.search.trials import NoPlan
 from tests.oracles import random_line
 from tests.search.test_against_enumeration import answer
 
@@ -25,7 +25,7 @@ def case(seed):
     best = exactline.solve(
         line, stations=4, method="model", threads=1, params={"warm_start": False}
     )
-    return network_of(line), Trial(int(best.objective / line.tick), 4)
+    return network_of(line), FeasibilityProblem(int(best.objective / line.tick), 4)
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +33,8 @@ def cases():
     return [case(seed) for seed in range(40)]
 
 
-def outcome(prover, trial, children=5000, steps=200_000):
-    descent = answer(prover.prepare(trial, 0, Effort(2, steps, children, True), STOP))
+def outcome(prover, feasibility, children=5000, steps=200_000):
+    descent = answer(prover.prepare(feasibility, 0, Effort(2, steps, children, True), STOP))
     return REFUTED if descent is None else descent.kernel(descent.space, 10**12)
 
 
@@ -44,12 +44,12 @@ def outcome(prover, trial, children=5000, steps=200_000):
 )
 def test_a_capped_state_leaves_no_state_above_it_dead(cases, cap):
     outcomes = set()
-    for network, trial in cases:
+    for network, feasibility in cases:
         prover = exact.Prover(network, exact.Parameters(pricings=1), 1, 10**6)
         slots, prover.slots = prover.slots, cap.get("slots", prover.slots)
-        outcomes.add(outcome(prover, trial, **{k: v for k, v in cap.items() if k != "slots"}))
+        outcomes.add(outcome(prover, feasibility, **{k: v for k, v in cap.items() if k != "slots"}))
         prover.slots = slots
-        assert outcome(prover, trial) == FOUND
+        assert outcome(prover, feasibility) == FOUND
     assert GAVE_UP in outcomes
     assert REFUTED not in outcomes
 
@@ -73,9 +73,9 @@ def test_a_capped_price_is_still_a_top_price(cases, monkeypatch, caps):
     monkeypatch.setattr(prices, "_RECENT_LOADS", 1)
     for name, value in caps.items():
         monkeypatch.setattr(price_tables, name, value)
-    for network, trial in cases:
+    for network, feasibility in cases:
         prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
-        assert outcome(prover, trial) == FOUND
+        assert outcome(prover, feasibility) == FOUND
 
 
 @pytest.mark.parametrize("items", [1, 3, 100])
@@ -84,8 +84,8 @@ def test_a_capped_beam_refutes_nothing(cases, monkeypatch, items):
     monkeypatch.setattr(beam, "make_loads", lambda graph, _, time: make_loads(graph, items, time))
     width = 1 if items == 100 else 10_000
     answers = [
-        answer(beam.beam(network, trial, end, width, plain(network, trial), STOP))
-        for network, trial in cases
+        answer(beam.beam(network, feasibility, end, width, plain(network, feasibility), STOP))
+        for network, feasibility in cases
         for end in (FRONT, BACK)
     ]
     assert any(found is NoPlan.GAVE_UP for found in answers)
@@ -93,9 +93,9 @@ def test_a_capped_beam_refutes_nothing(cases, monkeypatch, items):
 
 
 def test_prices_keep_their_scale_over_many_siblings(cases):
-    network, trial = cases[1]
+    network, feasibility = cases[1]
     prover = exact.Prover(network, exact.Parameters(), 1, 10**6)
-    descent = answer(prover.prepare(trial, 0, Effort(2, 1000, 10, True), STOP))
+    descent = answer(prover.prepare(feasibility, 0, Effort(2, 1000, 10, True), STOP))
     before = descent.path.inherited[0].sum()
     for _ in range(300):
         descent.enter()

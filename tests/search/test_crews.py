@@ -8,9 +8,8 @@ import pytest
 
 import exactline
 from exactline import Request
-from exactline.contexts.crews import CrewTrial
+from exactline.contexts.crews import CrewFeasibilityProblem
 from exactline.problems.line import with_rules
-from exactline.problems.question import ask
 from exactline.runtime.budget import Budget
 from exactline.runtime.kernels import kernel
 from exactline.search import price_tables
@@ -18,10 +17,8 @@ from exactline.search.crews import exact
 from exactline.search.crews.pace import keeps_pace, make_pace
 from exactline.search.crews.roster import share_blends
 from exactline.search.exact import descent
-from exactline.search.trials import NoPlan
+from exactline.search.feasibility import NoPlan
 from exactline.solvers.crews.job import CrewJob
-from exactline.solvers.steps.inquiry import kept_limits
-from exactline.solvers.steps.keeping import FREE
 from tests.oracles import all_plans, least_cycle_time, random_line, random_rules
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 from tests.search.test_against_enumeration import answer
@@ -32,22 +29,26 @@ STOP = np.zeros(1, np.int64)
 def crew_line_of(line, crew, stations=None, today=None, **rules):
     line = with_rules(line, **rules)
     return CrewJob(
-        line, ask(line, Request(stations=stations)), crew, Budget(), today or FREE
+        line, Request(stations=stations, max_parallel=crew, **(today or {})), Budget()
     ).crew_line
 
 
 def assert_sharp(crew_line, best, workers=99, pricings=5):
     """The search must find a plan at the best cycle time, and refute all that is faster."""
     if best is None:
-        trials = {(crew_line.longest_cycle, False): False}
+        feasibility_problems = {(crew_line.longest_cycle, False): False}
     else:
         ticks = Fraction(best) / crew_line.line.tick
-        trials = {(ticks + 1, True): True, (ticks, False): True}
-        trials |= {(ticks, True): False, (ticks * Fraction(9, 10), False): False} if best else {}
+        feasibility_problems = {(ticks + 1, True): True, (ticks, False): True}
+        feasibility_problems |= (
+            {(ticks, True): False, (ticks * Fraction(9, 10), False): False} if best else {}
+        )
     prover = exact.CrewProver(crew_line, exact.Parameters(pricings=pricings), 1, 10**6)
     # Lower trials go first, so that a memory which mixed them up would show.
-    for (limit, strict), has_plan in reversed(trials.items()):
-        found = answer(prover.search(CrewTrial(Fraction(limit), workers, strict), 0, STOP, 100))
+    for (limit, strict), has_plan in reversed(feasibility_problems.items()):
+        found = answer(
+            prover.search(CrewFeasibilityProblem(Fraction(limit), workers, strict), 0, STOP, 100)
+        )
         if has_plan:
             timed = crew_line.timed(found)
             assert timed.workers <= workers
@@ -117,7 +118,7 @@ def test_close_to_today(seed):
         line,
         2,
         None,
-        kept_limits(Request(keep=kept, max_moves=moves, keep_order=keep_order)),
+        {"keep": kept, "max_moves": moves, "keep_order": keep_order},
         **rules,
     )
     assert_sharp(crew_line, min(allowed, default=None))
@@ -139,10 +140,12 @@ def test_a_capped_search_refutes_no_plan(monkeypatch, module, name, value):
         monkeypatch.setattr(price_tables, "_SEARCH_STEPS", 4)
     for seed in range(25):
         line = random_line(seed, tasks=(6, 6), workers=(4, 4), impossible=0, top=40)
-        trial = CrewTrial(least_cycle_time(line, 2, 4, 4) / line.tick, 4, strict=False)
+        feasibility = CrewFeasibilityProblem(
+            least_cycle_time(line, 2, 4, 4) / line.tick, 4, strict=False
+        )
         prover = exact.CrewProver(crew_line_of(line, 2), exact.Parameters(pricings=1), 1, 10**6)
-        assert answer(prover.search(trial, 0, STOP)) is not NoPlan.REFUTED
-        assert not isinstance(answer(prover.search(trial, 0, STOP, 10**5)), NoPlan)
+        assert answer(prover.search(feasibility, 0, STOP)) is not NoPlan.REFUTED
+        assert not isinstance(answer(prover.search(feasibility, 0, STOP, 10**5)), NoPlan)
 
 
 @kernel

@@ -9,7 +9,7 @@ import pytest
 import exactline
 from exactline.report.simulation import sentences
 from exactline.runtime.context import Context
-from exactline.runtime.strands import stopped_by
+from exactline.runtime.scheduler import stopped_by
 from exactline.simulation.placing import Placer
 from exactline.simulation.shifts import ShiftTally
 from exactline.solvers.shifts import staffing

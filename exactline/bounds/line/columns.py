@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
-from exactline.problems.question import Trial
 from exactline.runtime import clock
 from exactline.runtime.kernels import kernel
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 from exactline.search.cuts import Cuts, demand, make_cuts
+from exactline.search.feasibility import NoPlan, attempt
 from exactline.search.network import Graph, Network, Staff, network_for
 from exactline.search.prices import TOTAL, Pricing, make_pricing, restrict, top_price
-from exactline.search.trials import NoPlan, attempt
 
 _SMOOTHING = 0.7
 _LP_WORK = 30
@@ -31,10 +31,16 @@ def _price(pricing: Pricing, cuts: Cuts, graph: Graph, staff: Staff, root: Ints)
     restrict(pricing, staff, root, graph.order)
     for task in graph.order:
         pricing.prices[task] = cuts.prices[0, task]
-    for kind in range(len(staff.times)):
-        ranked, dearest = pricing.ranked[kind], pricing.dearest[kind]
-        cuts.tops[0, kind] = top_price(
-            pricing, graph, staff.column[kind], staff.times[kind], ranked, dearest, 0
+    for worker_class in range(len(staff.times)):
+        ranked, dearest = pricing.ranked[worker_class], pricing.dearest[worker_class]
+        cuts.tops[0, worker_class] = top_price(
+            pricing,
+            graph,
+            staff.column[worker_class],
+            staff.times[worker_class],
+            ranked,
+            dearest,
+            0,
         )
     return demand(cuts, 0, staff, root, graph.order)
 
@@ -43,16 +49,16 @@ class _Master:
     """Minimise the factor by which the workers and the stations must be multiplied."""
 
     def __init__(self, network: Network, stations: int) -> None:
-        self.tasks, self.kinds = network.tasks, network.kinds
+        self.tasks, self.worker_classes = network.tasks, network.worker_classes
         self.lp: Any = clock.load("highspy").Highs()
         self.lp.silent()
         self.lp.setOptionValue(
             "simplex_strategy", 4
         )  # Primal: new columns keep the basis feasible.
-        for low, high in [(1, np.inf)] * self.tasks + [(-np.inf, 0)] * (self.kinds + 1):
+        for low, high in [(1, np.inf)] * self.tasks + [(-np.inf, 0)] * (self.worker_classes + 1):
             self.lp.addRow(low, high, 0, [], [])
         limits = np.append(network.counts.clip(max=stations), stations)
-        self._add(1, self.tasks + np.arange(self.kinds + 1), -limits)
+        self._add(1, self.tasks + np.arange(self.worker_classes + 1), -limits)
         self.seen: set[tuple[int, bytes]] = set()
         for task in range(self.tasks):
             self.add(int(network.staff.ranking[task, 0]), np.array([task]))
@@ -60,14 +66,14 @@ class _Master:
     def _add(self, cost: float, rows: Ints, factors: Ints) -> None:
         self.lp.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), factors.astype(float))
 
-    def add(self, kind: int, tasks: Ints) -> bool:
-        key = kind, np.sort(tasks).tobytes()
+    def add(self, worker_class: int, tasks: Ints) -> bool:
+        key = worker_class, np.sort(tasks).tobytes()
         if key in self.seen:
             return False
         self.seen.add(key)
         self._add(
             0,
-            np.append(tasks, [self.tasks + kind, self.tasks + self.kinds]),
+            np.append(tasks, [self.tasks + worker_class, self.tasks + self.worker_classes]),
             np.ones(len(tasks) + 2, np.int64),
         )
         return True
@@ -80,20 +86,22 @@ class _Master:
 
 
 def generate(
-    network: Network, trial: Trial, stop: Ints, known: set[tuple[int, bytes]]
+    network: Network, feasibility: FeasibilityProblem, stop: Ints, known: set[tuple[int, bytes]]
 ) -> Generator[int, None, NoPlan]:
     """Add loads until the prices refute the trial or the LP fits. `known` carries loads over."""
-    if network.fastest.max() > trial.cycle_time:
+    if network.fastest.max() > feasibility.cycle_time:
         return NoPlan.REFUTED
-    master, root = _Master(network, trial.stations), network.root(trial.stations)
-    for kind, key in sorted(known):
+    master, root = _Master(network, feasibility.stations), network.root(feasibility.stations)
+    for worker_class, key in sorted(known):
         if (
-            network.staff.times[kind, tasks := np.frombuffer(key, np.int64)].sum()
-            <= trial.cycle_time
+            network.staff.times[worker_class, tasks := np.frombuffer(key, np.int64)].sum()
+            <= feasibility.cycle_time
         ):
-            master.add(kind, tasks)
-    pricing = make_pricing(network.graph, network.kinds, trial.cycle_time)
-    cuts = make_cuts(np.zeros((1, network.tasks), np.int64), np.zeros((1, network.kinds), np.int64))
+            master.add(worker_class, tasks)
+    pricing = make_pricing(network.graph, network.worker_classes, feasibility.cycle_time)
+    cuts = make_cuts(
+        np.zeros((1, network.tasks), np.int64), np.zeros((1, network.worker_classes), np.int64)
+    )
     centre, least = (network.fastest + 0.01) / (network.fastest + 0.01).sum(), np.inf
     while not stop[0]:
         factor, duals = master.solve()
@@ -110,7 +118,8 @@ def generate(
                 centre, least = prices, slack
             if (
                 added := sum(
-                    master.add(kind, load[: load[-1]]) for kind, load in enumerate(pricing.dearest)
+                    master.add(worker_class, load[: load[-1]])
+                    for worker_class, load in enumerate(pricing.dearest)
                 )
                 > 0
             ):
@@ -123,15 +132,15 @@ def generate(
     return NoPlan.GAVE_UP
 
 
-def climb(context: LineContext) -> Steps:
+def raise_bound(context: LineContext) -> Steps:
     """Raise the bound as far as the relaxation goes."""
     network, known = network_for(context), set[tuple[int, bytes]]()
     stride, passed = context.bound // 8, context.objective
     while context.bound < min(passed, context.objective) and not context.stopped:
         target = min(context.bound + stride, (context.bound + min(passed, context.objective)) // 2)
-        for trial in context.trials(target):
-            search = generate(network, trial, context.stop_flag, known)
-            if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
+        for feasibility in context.feasibility_problems(target):
+            search = generate(network, feasibility, context.stop_flag, known)
+            if (yield from attempt(context, feasibility, search)) is NoPlan.GAVE_UP:
                 passed = target
                 break
         stride = 2 * stride + 1

@@ -4,67 +4,71 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
-from exactline.problems.question import Trial
-from exactline.problems.times import CANNOT
+from exactline.contexts.problem import FeasibilityProblem
+from exactline.problems.features import Technique
+from exactline.runtime.attribution import credited_to
 from exactline.search.network import Network, network_for
 from exactline.search.packing import packing_cuts, station_windows
 
-Test = Callable[[Network, Trial], bool]
+Test = Callable[[Network, FeasibilityProblem], bool]
 
 
-def longest_task(network: Network, trial: Trial) -> bool:
-    return bool(network.fastest.max() > trial.cycle_time)
+def longest_task(network: Network, feasibility: FeasibilityProblem) -> bool:
+    return bool(network.fastest.max() > feasibility.cycle_time)
 
 
-def total_work(network: Network, trial: Trial) -> bool:
-    return sum(network.fastest.tolist()) > trial.stations * trial.cycle_time
+def total_work(network: Network, feasibility: FeasibilityProblem) -> bool:
+    return sum(network.fastest.tolist()) > feasibility.stations * feasibility.cycle_time
 
 
-def task_counting(network: Network, trial: Trial) -> bool:
+def task_counting(network: Network, feasibility: FeasibilityProblem) -> bool:
     """Among the k × stations + 1 longest tasks, some k + 1 share a station.
 
     Also, no worker does more tasks than the number of their shortest that fit.
     """
-    too_long = trial.cycle_time + 1
+    too_long = feasibility.cycle_time + 1
     longest_first = np.append(0, np.sort(network.fastest.clip(max=too_long))[::-1].cumsum())
-    extra = np.arange((network.tasks - 1) // trial.stations + 1)
-    last = extra * trial.stations + 1
-    if (longest_first[last] - longest_first[last - extra - 1] > trial.cycle_time).any():
+    extra = np.arange((network.tasks - 1) // feasibility.stations + 1)
+    last = extra * feasibility.stations + 1
+    if (longest_first[last] - longest_first[last - extra - 1] > feasibility.cycle_time).any():
         return True
     # Clipped times are at most 2**53, and their sums only need to be right while they are small.
     shortest_first = np.sort(network.staff.times.clip(max=too_long), axis=1).cumsum(1, dtype=float)
-    most = np.repeat((shortest_first <= trial.cycle_time).sum(axis=1), network.counts)
-    return bool(np.sort(most)[-trial.stations :].sum() < network.tasks)
+    most = np.repeat((shortest_first <= feasibility.cycle_time).sum(axis=1), network.counts)
+    return bool(np.sort(most)[-feasibility.stations :].sum() < network.tasks)
 
 
-def bin_packing(network: Network, trial: Trial) -> bool:
-    prices, tops = packing_cuts(network.fastest, trial.cycle_time, 4)
-    return longest_task(network, trial) or bool((prices.sum(axis=1) > trial.stations * tops).any())
+def bin_packing(network: Network, feasibility: FeasibilityProblem) -> bool:
+    prices, tops = packing_cuts(network.fastest, feasibility.cycle_time, 4)
+    return longest_task(network, feasibility) or bool(
+        (prices.sum(axis=1) > feasibility.stations * tops).any()
+    )
 
 
-def windows(network: Network, trial: Trial) -> bool:
+def windows(network: Network, feasibility: FeasibilityProblem) -> bool:
     """Each task needs a station in its window, and the first k stations must hold all that is due."""
-    found = station_windows(network, trial)
+    found = station_windows(network, feasibility)
     if found is None:
         return True
-    room = np.arange(1.0, trial.stations + 1) * trial.cycle_time
+    room = np.arange(1.0, feasibility.stations + 1) * feasibility.cycle_time
     return any(
-        (np.bincount(last, network.fastest, trial.stations).cumsum() > room).any()
+        (np.bincount(last, network.fastest, feasibility.stations).cumsum() > room).any()
         for last in found[:, :, 1]
     )
 
 
-def climb(context: LineContext, refutes: Callable[[Trial], bool]) -> None:
+def bisect_bound(context: LineContext, refutes: Callable[[FeasibilityProblem], bool]) -> None:
     """Raise the bound to the least objective that a test lets pass: gallop up, then bisect."""
     stride, passed = 1, context.objective
     while context.bound < passed and not context.stopped:
         target = min(context.bound + stride - 1, (context.bound + passed) // 2)
-        for trial in context.trials(target):
-            if not refutes(trial):
+        for feasibility in context.feasibility_problems(target):
+            if not refutes(feasibility):
                 passed = target
                 break
-            context.refute(trial)
+            context.refute(feasibility)
         else:
             context.raise_bound(target + 1)
         stride, passed = 4 * stride, min(passed, context.objective)
@@ -73,12 +77,21 @@ def climb(context: LineContext, refutes: Callable[[Trial], bool]) -> None:
 def apply(context: LineContext, test: Test) -> None:
     """Raise the bound as far as a test goes."""
     network = network_for(context)
-    climb(context, lambda trial: test(network, trial))
+    bisect_bound(context, lambda feasibility: test(network, feasibility))
+
+
+TESTS: dict[Technique, Test] = {
+    techniques.LONGEST_TASK: longest_task,
+    techniques.TOTAL_WORK: total_work,
+    techniques.TASK_COUNTING: task_counting,
+    techniques.BIN_PACKING: bin_packing,
+    techniques.STATION_WINDOWS: windows,
+}
 
 
 def apply_all(context: LineContext) -> None:
-    """Raise the bound as far as any of these tests goes."""
-    if not context.constraints.limits.able_alone(context.line.ticks != CANNOT).any(axis=1).all():
-        context.refute(context.widest)
-    for test in (longest_task, total_work, task_counting, bin_packing, windows):
-        apply(context, test)
+    """Raise the bound as far as any test goes that supports the problem."""
+    for technique, test in TESTS.items():
+        if technique.holds_for(context.features):
+            with credited_to(technique.name):
+                apply(context, test)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Floats
 from exactline.problems.line import Line
-from exactline.problems.question import Trial
 from exactline.problems.times import CANNOT
 from exactline.runtime.kernels import kernel
 from exactline.search.network import NEVER, Network
@@ -21,20 +21,27 @@ def _ascend(times: Floats, counts: Floats, weights: Floats, steps: int, first_st
     best, current, loads, most = weights[0], weights[1], weights[2], -1.0
     for step in range(steps):
         capacity = value = 0.0
-        for kind in range(len(counts)):
-            current[kind] = best[kind] if step == 0 else current[kind]
-            capacity, loads[kind] = capacity + current[kind] * counts[kind], 0.0
+        for worker_class in range(len(counts)):
+            current[worker_class] = best[worker_class] if step == 0 else current[worker_class]
+            capacity, loads[worker_class] = (
+                capacity + current[worker_class] * counts[worker_class],
+                0.0,
+            )
         for task in range(len(times)):
             chosen, least = 0, np.inf
-            for kind in range(len(counts)):
-                cost = current[kind] * times[task, kind]
-                chosen, least = (kind, cost) if cost < least else (chosen, least)
+            for worker_class in range(len(counts)):
+                cost = current[worker_class] * times[task, worker_class]
+                chosen, least = (worker_class, cost) if cost < least else (chosen, least)
             loads[chosen] += times[task, chosen] / counts[chosen]
             value += least / capacity
         length = first_step * (_LAST_STEP / first_step) ** (step / steps)
-        for kind in range(len(counts)):
-            best[kind] = current[kind] / capacity if value > most else best[kind]
-            current[kind] *= (1 + length * min(loads[kind] / (value + 1e-9) - 1, 3.0)) / capacity
+        for worker_class in range(len(counts)):
+            best[worker_class] = (
+                current[worker_class] / capacity if value > most else best[worker_class]
+            )
+            current[worker_class] *= (
+                1 + length * min(loads[worker_class] / (value + 1e-9) - 1, 3.0)
+            ) / capacity
         most = max(most, value)
 
 
@@ -70,24 +77,30 @@ def task_prices(network: Network) -> Floats:
     return np.asarray((network.staff.times * (prices / prices.mean())[:, None]).min(axis=0) + 0.01)
 
 
-def weighted_work(network: Network, trial: Trial) -> bool:
+def weighted_work(network: Network, feasibility: FeasibilityProblem) -> bool:
     """Weigh each kind's time. The least weighted work must fit into the weighted capacity.
 
     Any weights give a valid test, and it is made in whole numbers.
     """
-    if network.fastest.max() > trial.cycle_time:
+    if network.fastest.max() > feasibility.cycle_time:
         return True
     times, weights = network.staff.times, worker_prices(network)
-    counts, is_too_long = network.counts.clip(max=trial.stations), times > trial.cycle_time
+    counts, is_too_long = (
+        network.counts.clip(max=feasibility.stations),
+        times > feasibility.cycle_time,
+    )
     chosen = (times * weights[:, None]).argmin(axis=0)
     if is_too_long[chosen, np.arange(network.tasks)].any():
         weights = worker_weights(
             np.where(is_too_long, np.inf, times), counts.astype(float), weights
         )
-    bits = min(_WEIGHT_BITS, NEVER.bit_length() - 2 - trial.cycle_time.bit_length())
+    bits = min(_WEIGHT_BITS, NEVER.bit_length() - 2 - feasibility.cycle_time.bit_length())
     scaled = (weights / weights.max() * 2**bits).astype(np.int64)
-    costs = np.where(is_too_long, NEVER, times.clip(max=trial.cycle_time) * scaled[:, None])
-    capacity = int(np.sort(np.repeat(scaled, counts))[-trial.stations :].sum()) * trial.cycle_time
+    costs = np.where(is_too_long, NEVER, times.clip(max=feasibility.cycle_time) * scaled[:, None])
+    capacity = (
+        int(np.sort(np.repeat(scaled, counts))[-feasibility.stations :].sum())
+        * feasibility.cycle_time
+    )
     return sum(costs.min(axis=0).tolist()) > capacity
 
 

@@ -14,11 +14,11 @@ from exactline.bounds.line.relaxations import worker_prices
 from exactline.bounds.stations import kernel
 from exactline.bounds.stations.master import Column, Duals, Master
 from exactline.problems.arrays import Ints
-from exactline.runtime.strands import SLICE
+from exactline.runtime.scheduler import SLICE
 from exactline.search.bits import pack, unpack
+from exactline.search.feasibility import NoPlan
 from exactline.search.network import NEVER, Network
 from exactline.search.prices import simple_limits
-from exactline.search.trials import NoPlan
 
 MOST_TASKS = 300
 """With more, the LP alone takes longer than a usual time limit."""
@@ -41,11 +41,14 @@ class StationBound:
     """The stations and prices carry over from one trial to the next."""
 
     def __init__(self, network: Network, crew: int, stop: Ints) -> None:
-        graph, kinds = network.graph, np.repeat(np.arange(network.kinds), network.counts)
+        graph, worker_classes = (
+            network.graph,
+            np.repeat(np.arange(network.worker_classes), network.counts),
+        )
         order = np.argsort(-network.fastest, kind="stable")
         self.task_at, self.worker_at = order, np.hstack(network.members)
         self.stations: dict[Candidate, Column] = {}
-        times = network.staff.times[kinds][:, order].T
+        times = network.staff.times[worker_classes][:, order].T
         self.times = np.ascontiguousarray(np.where(times == NEVER, np.inf, times))
         (tasks, workers), limits = self.times.shape, simple_limits(graph)
         limits = limits._replace(machines=limits.machines[order], weights=limits.weights[order])
@@ -68,7 +71,7 @@ class StationBound:
             found_crew=np.zeros(crew + 1, np.int64),
             stop=stop,
         )
-        values = worker_prices(network)[kinds] + 1e-9
+        values = worker_prices(network)[worker_classes] + 1e-9
         values *= workers / values.sum()
         prices = (self.times * values).min(axis=1)
         prices *= workers / max(prices.sum(), 1e-9)

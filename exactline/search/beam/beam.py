@@ -9,19 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exactline.contexts import techniques
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
-from exactline.problems.question import Trial
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam import kernel
 from exactline.search.beam.scoring import plain, vary
 from exactline.search.cuts import Cuts, make_cuts
+from exactline.search.feasibility import SETUP_WORK, NoPlan, Search, tighten
 from exactline.search.loads import CUT, WORK, make_loads
 from exactline.search.network import BACK, FRONT, Network, Step, network_for
 from exactline.search.packing import packing_cuts, station_windows
-from exactline.search.trials import SETUP_WORK, NoPlan, Search, tighten
 
 # A load is chosen from so many tasks, in so many steps. More finds better loads, more slowly.
 _ITEMS, _ITEMS_PER_TASK = 48, 4
@@ -42,15 +43,14 @@ class Parameters:
     )
 
 
-def refuses(context: LineContext) -> str | None:
-    return context.constraints.beyond_search
+SUPPORTS = techniques.MAXIMAL_LOADS.supports
 
 
-def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
+def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
     """Give each thread a beam, alternately from the front and from the back."""
     lanes = max(context.budget.threads, 2)
     return [
-        Strand(improve(context, parameters, lane, context.budget.memory // lanes))
+        Subsolver(improve(context, parameters, lane, context.budget.memory // lanes))
         for lane in range(lanes)
     ]
 
@@ -60,11 +60,11 @@ def improve(context: LineContext, parameters: Parameters, lane: int, memory: int
     network, end = network_for(context), (FRONT, BACK)[lane % 2]
     scorings = vary(network, parameters.second_share, end, context.random(lane), lane // 2)
 
-    def search(trial: Trial, effort: int) -> Search:
+    def search(feasibility: FeasibilityProblem, effort: int) -> Search:
         width = min(parameters.width * effort, parameters.max_width)
-        width = min(width, width_within(memory, network, trial.stations))
-        items, scoring = first_items(context, network, trial), scorings(trial)
-        return beam(network, trial, end, width, scoring, context.stop_flag, items)
+        width = min(width, width_within(memory, network, feasibility.stations))
+        items, scoring = first_items(context, network, feasibility), scorings(feasibility)
+        return beam(network, feasibility, end, width, scoring, context.stop_flag, items)
 
     return tighten(context, search)
 
@@ -73,11 +73,17 @@ def first_plan(context: LineContext, widest: int = 8) -> Steps:
     """Find a fair plan with narrow beams from both ends, and leave all proofs to the caller."""
     network = network_for(context)
 
-    def search(trial: Trial, effort: int) -> Search:
-        items = first_items(context, network, trial)
+    def search(feasibility: FeasibilityProblem, effort: int) -> Search:
+        items = first_items(context, network, feasibility)
         for end in (FRONT, BACK):
             found = yield from beam(
-                network, trial, end, effort, plain(network, trial), context.stop_flag, items
+                network,
+                feasibility,
+                end,
+                effort,
+                plain(network, feasibility),
+                context.stop_flag,
+                items,
             )
             if isinstance(found, Assignment):
                 return found
@@ -86,10 +92,10 @@ def first_plan(context: LineContext, widest: int = 8) -> Steps:
     return tighten(context, search, widest)
 
 
-def first_items(context: LineContext, network: Network, trial: Trial) -> int:
+def first_items(context: LineContext, network: Network, feasibility: FeasibilityProblem) -> int:
     """Open a load to all tasks, which is slow, if a first plan may need most of the line in one."""
-    loose = trial.cycle_time > max(_LOOSE * context.bound, network.fastest.sum() // 4)
-    return network.tasks if loose and context.best is None else 0
+    loose = feasibility.cycle_time > max(_LOOSE * context.bound, network.fastest.sum() // 4)
+    return network.tasks if loose and context.incumbent is None else 0
 
 
 def candidates(tasks: int, stations: int) -> int:
@@ -104,7 +110,7 @@ def width_within(memory: int, network: Network, stations: int) -> int:
 
 def beam(
     network: Network,
-    trial: Trial,
+    feasibility: FeasibilityProblem,
     end: int,
     width: int,
     scoring: kernel.Scoring,
@@ -115,19 +121,19 @@ def beam(
 
     `items` raises the number of candidate tasks for a load.
     """
-    graph, staff, root = network.graph, network.staff, network.root(trial.stations)
-    windows = station_windows(network, trial)
+    graph, staff, root = network.graph, network.staff, network.root(feasibility.stations)
+    windows = station_windows(network, feasibility)
     if windows is None:
         return NoPlan.REFUTED
-    items = min(max(items, candidates(network.tasks, trial.stations) + width), network.tasks)
+    items = min(max(items, candidates(network.tasks, feasibility.stations) + width), network.tasks)
     steps = min(_STEPS + _STEPS_PER_ITEM * items + _STEPS_PER_STATE * width, _MOST_STEPS)
-    loads, cuts = make_loads(graph, items, trial.cycle_time), _cuts(network, trial)
-    scratch = kernel.make_scratch(network.tasks, network.kinds, len(root))
+    loads, cuts = make_loads(graph, items, feasibility.cycle_time), _cuts(network, feasibility)
+    scratch = kernel.make_scratch(network.tasks, network.worker_classes, len(root))
     space = kernel.BeamSpace(graph, staff, scoring, cuts, loads, scratch, windows, end, steps, stop)
     parents, earned = root[None], np.zeros(1, np.int64)
     levels: list[tuple[Ints, Ints, Ints]] = []
     best: tuple[int, int, int] | None = None
-    while len(parents) > 0 and len(levels) < trial.stations:
+    while len(parents) > 0 and len(levels) < feasibility.stations:
         level, done = kernel.make_level(width, len(root)), 0
         while done < len(parents):
             loads.status[WORK] += SETUP_WORK // 4
@@ -138,7 +144,7 @@ def beam(
         # With the best parents first, the next level fills early and its threshold bites.
         slots = np.sort(level.ranking[: level.status[kernel.KEPT]]) & kernel.SLOT_MASK
         parents, earned = level.states[slots], level.earned[slots]
-        levels.append((parents, level.parents[slots], level.kinds[slots]))
+        levels.append((parents, level.parents[slots], level.worker_classes[slots]))
         for slot in np.flatnonzero(~parents[:, : graph.beyond.shape[2]].any(axis=1)).tolist():
             best = max(best or (-1, 0, 0), (int(earned[slot]), len(levels), slot))
         if level.status[kernel.FINISHED]:
@@ -149,10 +155,10 @@ def beam(
     return _trace(network, levels[: best[1]], best[2], end)
 
 
-def _cuts(network: Network, trial: Trial) -> Cuts:
-    if network.kinds > 1:
+def _cuts(network: Network, feasibility: FeasibilityProblem) -> Cuts:
+    if network.worker_classes > 1:
         return make_cuts(np.zeros((0, network.tasks), np.int64), np.zeros((0, 1), np.int64))
-    prices, tops = packing_cuts(network.staff.times[0], trial.cycle_time, _PACKING_CUTS)
+    prices, tops = packing_cuts(network.staff.times[0], feasibility.cycle_time, _PACKING_CUTS)
     return make_cuts(prices[1:], tops[1:, None])
 
 
@@ -160,7 +166,7 @@ def _trace(
     network: Network, levels: list[tuple[Ints, Ints, Ints]], slot: int, end: int
 ) -> Assignment:
     path = []
-    for states, parents, kinds in reversed(levels):
-        path.append(Step(kinds[slot], end, states[slot]))
+    for states, parents, worker_classes in reversed(levels):
+        path.append(Step(worker_classes[slot], end, states[slot]))
         slot = parents[slot]
     return network.assignment(path[::-1])

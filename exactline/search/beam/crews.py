@@ -156,8 +156,8 @@ def crew_beam(
     graph, tasks, workers, root = (
         network.graph,
         network.tasks,
-        network.kinds,
-        network.root(network.kinds),
+        network.worker_classes,
+        network.root(network.worker_classes),
     )
     loads = make_loads(graph, candidates(len(crews) * tasks, workers), cycle_time)
     windows = np.tile([0, workers], (2, tasks, 1))
@@ -197,7 +197,7 @@ def _trace(
         level = levels[used]
         before, parent = divmod(int(level.parents[slot]), _ORIGIN)
         stations[unpack(levels[before].states[parent] ^ level.states[slot], tasks) == 1] = steps
-        posts[crews[used - before - 1].members[level.kinds[slot]]] = steps
+        posts[crews[used - before - 1].members[level.worker_classes[slot]]] = steps
         used, slot, steps = before, parent, steps + 1
     if end == BACK:
         return CrewAssignment(stations, np.where(posts < 0, steps, posts))

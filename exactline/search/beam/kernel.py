@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from exactline.problems.arrays import Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper, inline, kernel
-from exactline.runtime.strands import SLICE
+from exactline.runtime.scheduler import SLICE
 from exactline.search import heap
 from exactline.search.bits import copy, digest, equal
 from exactline.search.cuts import Cuts, demand, margin
@@ -67,7 +67,7 @@ class Level(NamedTuple):
 
     states: Ints
     parents: Ints
-    kinds: Ints
+    worker_classes: Ints
     earned: Ints
     ranking: Ints
     """A heap of score and slot, worst first."""
@@ -96,19 +96,29 @@ class Scratch(NamedTuple):
 
 
 def make_level(width: int, words: int) -> Level:
-    parents, kinds, earned, ranking = np.empty((4, width), np.int64)
+    parents, worker_classes, earned, ranking = np.empty((4, width), np.int64)
     states, index = np.empty((width, words), np.int64), np.zeros(4 << width.bit_length(), np.int32)
-    return Level(states, parents, kinds, earned, ranking, index, np.zeros(2, np.int64))
+    return Level(states, parents, worker_classes, earned, ranking, index, np.zeros(2, np.int64))
 
 
-def make_scratch(tasks: int, kinds: int, words: int) -> Scratch:
-    shapes = (tasks + 1, words, (tasks, 3), tasks, tasks, (tasks, 3), (kinds, 3), kinds, kinds)
+def make_scratch(tasks: int, worker_classes: int, words: int) -> Scratch:
+    shapes = (
+        tasks + 1,
+        words,
+        (tasks, 3),
+        tasks,
+        tasks,
+        (tasks, 3),
+        (worker_classes, 3),
+        worker_classes,
+        worker_classes,
+    )
     return Scratch(*(np.zeros(shape, np.int64) for shape in shapes))
 
 
 @inline
-def _time(staff: Staff, kind: int, task: int) -> int:
-    return staff.times[kind, task] if kind >= 0 else NEVER
+def _time(staff: Staff, worker_class: int, task: int) -> int:
+    return staff.times[worker_class, task] if worker_class >= 0 else NEVER
 
 
 @inline
@@ -123,18 +133,18 @@ def _appraise(
     staff: Staff, scoring: Scoring, scratch: Scratch, state: Ints, left: Ints, cycle_time: int
 ) -> None:
     """Score the tasks left, and total what each kind's departure would make of them."""
-    without, kinds = scratch.without, len(staff.times)
-    for kind in range(kinds):
-        without[kind, 0] = without[kind, 1] = without[kind, 2] = 0
+    without, worker_classes = scratch.without, len(staff.times)
+    for worker_class in range(worker_classes):
+        without[worker_class, 0] = without[worker_class, 1] = without[worker_class, 2] = 0
     score = work = 0
     for task in left:
         quickest, found = scratch.quickest[task], 0
         quickest[0] = quickest[1] = quickest[2] = -1
-        for kind in staff.ranking[task]:
-            if found == 3 or staff.times[kind, task] > cycle_time:
+        for worker_class in staff.ranking[task]:
+            if found == 3 or staff.times[worker_class, task] > cycle_time:
                 break
-            for _ in range(min(count(staff, state, kind), 3 - found)):
-                quickest[found] = kind
+            for _ in range(min(count(staff, state, worker_class), 3 - found)):
+                quickest[found] = worker_class
                 found += 1
         first, second = _time(staff, quickest[0], task), _time(staff, quickest[1], task)
         third = _time(staff, quickest[2], task)
@@ -150,35 +160,35 @@ def _appraise(
             without[quickest[0], 2] += found == 1
         if found > 1 and quickest[1] != quickest[0]:
             without[quickest[1], 0] += scores[2] - scores[0]
-    for kind in range(kinds):
-        score -= count(staff, state, kind) * scoring.strength[kind]
-    for kind in range(kinds):
-        without[kind, 0] += score + scoring.strength[kind]
-        without[kind, 1] += work
+    for worker_class in range(worker_classes):
+        score -= count(staff, state, worker_class) * scoring.strength[worker_class]
+    for worker_class in range(worker_classes):
+        without[worker_class, 0] += score + scoring.strength[worker_class]
+        without[worker_class, 1] += work
 
 
 @helper
-def _queue_kinds(staff: Staff, scratch: Scratch, loads: Loads, state: Ints, end: int) -> int:
+def _queue_classes(staff: Staff, scratch: Scratch, loads: Loads, state: Ints, end: int) -> int:
     """Make a heap of the kinds that may come next, by how they suit the tasks available."""
     votes, queued = scratch.votes, 0
-    for kind in range(len(votes)):
-        votes[kind] = 0
+    for worker_class in range(len(votes)):
+        votes[worker_class] = 0
     for task in loads.ready[: loads.status[READY]]:
         for place in range(3):
             if scratch.quickest[task, place] >= 0:
                 votes[scratch.quickest[task, place]] += scratch.scores[task, 0] >> place
-    for kind in range(len(votes)):
-        if may_stand(staff, state, kind, end):
-            heap.push(scratch.queue, queued, votes[kind] << SLOT_BITS | kind)
+    for worker_class in range(len(votes)):
+        if may_stand(staff, state, worker_class, end):
+            heap.push(scratch.queue, queued, votes[worker_class] << SLOT_BITS | worker_class)
             queued += 1
     return queued
 
 
 @inline
-def _value(staff: Staff, scratch: Scratch, loads: Loads, task: int, kind: int) -> None:
+def _value(staff: Staff, scratch: Scratch, loads: Loads, task: int, worker_class: int) -> None:
     """Set what a task takes off the totals if a worker of this kind does it."""
     quickest = scratch.quickest[task]
-    case = 1 if quickest[0] == kind else 2 if quickest[1] == kind else 0
+    case = 1 if quickest[0] == worker_class else 2 if quickest[1] == worker_class else 0
     substitute = quickest[1] if case == 1 else quickest[0]
     loads.worth[task] = scratch.scores[task, case]
     scratch.due[task] = substitute < 0
@@ -198,7 +208,9 @@ def _least_value(scratch: Scratch, loads: Loads, work: int) -> int:
 
 
 @helper
-def keep(level: Level, child: Ints, score: int, earned: int, parent: int, kind: int) -> None:
+def keep(
+    level: Level, child: Ints, score: int, earned: int, parent: int, worker_class: int
+) -> None:
     """Put a child in its twin's slot, in a free one, or in the worst one's."""
     cell = digest(child) & (len(level.lookup) - 1)
     kept, twin = level.status[KEPT], level.lookup[cell]
@@ -214,7 +226,7 @@ def keep(level: Level, child: Ints, score: int, earned: int, parent: int, kind: 
         slot = level.ranking[0] & SLOT_MASK
         heap.replace_top(level.ranking, kept, score << SLOT_BITS | slot)
     copy(child, level.states[slot])
-    level.parents[slot], level.kinds[slot], level.lookup[cell] = parent, kind, slot
+    level.parents[slot], level.worker_classes[slot], level.lookup[cell] = parent, worker_class, slot
     level.earned[slot] = earned
 
 
@@ -257,21 +269,21 @@ def extend(
             demand(cuts, row, staff, state, left)
         stations = stations_left(staff, state) - 1
         capacity = stations * min(cycle_time, NEVER // max(stations, 1))
-        queued = _queue_kinds(staff, scratch, loads, state, end)
+        queued = _queue_classes(staff, scratch, loads, state, end)
         shortlist = min(queued, _SHORTLIST * len(level.states))
         status[CUT] |= shortlist < queued
         for waiting in range(queued, queued - shortlist, -1):
             if read_flag(stop):
                 return parent
-            kind = heap.pop(scratch.queue, waiting) & SLOT_MASK
+            worker_class = heap.pop(scratch.queue, waiting) & SLOT_MASK
             for task in left:
-                _value(staff, scratch, loads, task, kind)
-                loads.worth[task] += scoring.rewards[kind, task] if rewarding else 0
+                _value(staff, scratch, loads, task, worker_class)
+                loads.worth[task] += scoring.rewards[worker_class, task] if rewarding else 0
             status[WORK] += len(left)
-            assign_worker(loads, graph, staff, state, kind)
-            begin(loads, graph, state, staff.times[kind], end, steps)
-            score = scratch.without[kind, 0] - earned[parent]
-            excess = scratch.without[kind, 1] - capacity
+            assign_worker(loads, graph, staff, state, worker_class)
+            begin(loads, graph, state, staff.times[worker_class], end, steps)
+            score = scratch.without[worker_class, 0] - earned[parent]
+            excess = scratch.without[worker_class, 1] - capacity
             need, children = _least_value(scratch, loads, excess), 0
             while True:
                 if level.status[KEPT] == len(level.states):
@@ -284,9 +296,9 @@ def extend(
                 if (
                     (size < len(left) and stations == 0)
                     or total(loads, scratch.fastest) < excess
-                    or total(loads, scratch.due) < scratch.without[kind, 2]
-                    or margin(cuts, rows, loads, kind) < 0
-                    or not write_child(loads, graph, staff, state, kind, end, scratch.child)
+                    or total(loads, scratch.due) < scratch.without[worker_class, 2]
+                    or margin(cuts, rows, loads, worker_class) < 0
+                    or not write_child(loads, graph, staff, state, worker_class, end, scratch.child)
                 ):
                     continue
                 # Where steps run out, the load that dominates this one may never be reached.
@@ -294,8 +306,10 @@ def extend(
                 if trusted and dominated(loads, graph, staff, state, scratch.child, end):
                     continue
                 children += 1
-                gained = earned[parent] + (total(loads, scoring.rewards[kind]) if rewarding else 0)
-                keep(level, scratch.child, score - loads.value[size], gained, parent, kind)
+                gained = earned[parent] + (
+                    total(loads, scoring.rewards[worker_class]) if rewarding else 0
+                )
+                keep(level, scratch.child, score - loads.value[size], gained, parent, worker_class)
                 status[WORK] += 40
                 if size == len(left) and not rewarding:
                     level.status[FINISHED] = 1

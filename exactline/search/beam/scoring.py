@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Floats
-from exactline.problems.question import Trial
 from exactline.search.beam.kernel import SECOND_SHARE, UNIT, Scoring
 from exactline.search.network import Network
 
@@ -17,27 +17,31 @@ _NOISE = 0.01
 """Enough to break ties another way at each run, and too little to change the score's sense."""
 
 
-def plain(network: Network, trial: Trial, second_share: float = SECOND_SHARE) -> Scoring:
+def plain(
+    network: Network, feasibility: FeasibilityProblem, second_share: float = SECOND_SHARE
+) -> Scoring:
     """Score a state by the work left alone."""
-    weights = np.full(network.tasks, UNIT / (trial.cycle_time + 1))
+    weights = np.full(network.tasks, UNIT / (feasibility.cycle_time + 1))
     rewards = np.zeros((0, network.tasks), np.int64)
-    return Scoring(weights, float(second_share), np.zeros(network.kinds, np.int64), rewards)
+    return Scoring(
+        weights, float(second_share), np.zeros(network.worker_classes, np.int64), rewards
+    )
 
 
 def vary(
     network: Network, second_share: float, end: int, random: np.random.Generator, start: int
-) -> Callable[[Trial], Scoring]:
+) -> Callable[[FeasibilityProblem], Scoring]:
     """Make a function that gives the next variant at each call."""
     turns = itertools.count(start)
     fastest, urgency = network.fastest, network.work_beyond[end] / (network.work_beyond.max() + 1)
     efficiency = _efficiency(network)
 
-    def scoring(trial: Trial) -> Scoring:
-        turn, base = next(turns), plain(network, trial, second_share)
+    def scoring(feasibility: FeasibilityProblem) -> Scoring:
+        turn, base = next(turns), plain(network, feasibility, second_share)
         weights = base.weights * (1 + random.uniform(0, _NOISE, network.tasks))
-        if network.kinds == 1:
+        if network.worker_classes == 1:
             long, urgent = _EMPHASES[turn % len(_EMPHASES)]
-            length = (fastest / (trial.cycle_time + 1)).clip(max=1)
+            length = (fastest / (feasibility.cycle_time + 1)).clip(max=1)
             return base._replace(weights=weights * (1 + long * length + urgent * urgency))
         strength = UNIT * efficiency * (turn % 2)
         return base._replace(weights=weights, strength=strength.astype(np.int64))

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from exactline.contexts.crew_assignment import CrewAssignment
-from exactline.contexts.crews import CrewLine, CrewTrial
+from exactline.contexts.crews import CrewFeasibilityProblem, CrewLine
 from exactline.problems.arrays import Ints
 from exactline.search.bits import unpack
 from exactline.search.crews import kernel
@@ -25,10 +25,10 @@ from exactline.search.exact.exact import Parameters
 from exactline.search.exact.journal import NO_JOURNAL
 from exactline.search.exact.memory import Memory, make_memory
 from exactline.search.exact.path import ExactSpace, Settings, make_path
+from exactline.search.feasibility import NoPlan
 from exactline.search.loads import make_loads
 from exactline.search.network import BACK, FRONT, Network, Step, make_network, network_for, times_of
 from exactline.search.prices import make_pricing
-from exactline.search.trials import NoPlan
 
 MOST_PAIRS = 1_000_000
 """Of a crew and a task. The tables of each search take about 100 bytes for each."""
@@ -71,13 +71,13 @@ class CrewProver:
 
     def root(self, workers: int) -> Ints:
         crew_line, staff = self.crew_line, len(self.crew_line.line.workers)
-        limits = crew_line.most_stations, min(workers, staff), crew_line.rules.max_moves
+        limits = crew_line.most_stations, min(workers, staff), crew_line.problem.max_moves
         return np.append(self.network.root(staff), limits)
 
-    def _memory_for(self, trial: CrewTrial) -> tuple[Memory, int]:
+    def _memory_for(self, feasibility: CrewFeasibilityProblem) -> tuple[Memory, int]:
         """Give the memory, and a whole number that orders this pace among the others in it."""
-        pace = trial.cycle_time, trial.strict
-        number = int(trial.cycle_time * 2**61 / (self.crew_line.longest_cycle + 1))
+        pace = feasibility.cycle_time, feasibility.strict
+        number = int(feasibility.cycle_time * 2**61 / (self.crew_line.longest_cycle + 1))
         with self._lock:
             if self._memory is None or self._trials.setdefault(number, pace) != pace:
                 task_words = self.network.graph.beyond.shape[2]
@@ -85,13 +85,15 @@ class CrewProver:
                 self._trials = {number: pace}
             return self._memory, number
 
-    def search(self, trial: CrewTrial, lane: int, stop: Ints, patience: int = 1) -> CrewSearch:
+    def search(
+        self, feasibility: CrewFeasibilityProblem, lane: int, stop: Ints, patience: int = 1
+    ) -> CrewSearch:
         """Answer a trial. The caps on each state's enumeration grow with `patience`."""
-        trial = trial._replace(
-            cycle_time=min(trial.cycle_time, Fraction(self.crew_line.longest_cycle + 1))
+        feasibility = feasibility._replace(
+            cycle_time=min(feasibility.cycle_time, Fraction(self.crew_line.longest_cycle + 1))
         )
         effort = Effort.at(patience, min(_MOST_ROOT_ROUNDS, self.network.tasks // 2 + 1))
-        descent = self._descent(trial, lane, effort, stop)
+        descent = self._descent(feasibility, lane, effort, stop)
         if descent is None or (
             yield from descent.tune_root(self.root_prices[lane], effort.root_rounds)
         ):
@@ -99,10 +101,12 @@ class CrewProver:
         steps = yield from descent.run()
         return steps if isinstance(steps, NoPlan) else self._assignment(steps)
 
-    def _descent(self, trial: CrewTrial, lane: int, effort: Effort, stop: Ints) -> Descent | None:
+    def _descent(
+        self, feasibility: CrewFeasibilityProblem, lane: int, effort: Effort, stop: Ints
+    ) -> Descent | None:
         """Set up a search. None means that some task is too long for every crew."""
-        network, crew, root = self.network, self.crew_line.crew, self.root(trial.workers)
-        pace = make_pace(trial.cycle_time, trial.strict, crew)
+        network, crew, root = self.network, self.crew_line.crew, self.root(feasibility.workers)
+        pace = make_pace(feasibility.cycle_time, feasibility.strict, crew)
         roster = at_pace(self.roster, network, pace)
         if (roster.times.min(axis=0) > roster.capacity).any():
             return None
@@ -120,22 +124,26 @@ class CrewProver:
             length=self.parameters.step_length,
             steps=min(effort.steps, STEPS_PER_STATE),
             children=effort.children,
-            by_kind=True,
+            by_worker_class=True,
             lane=lane,
             visiting=self.visiting,
             front_only=self.floor.numbered > 0,
         )
-        kinds, stations = len(roster.members) + 1, int(root[STATIONS])
+        worker_classes, stations = len(roster.members) + 1, int(root[STATIONS])
         staffed = max(int(min(stations, root[HIRES])), 2)
         space = ExactSpace(
             network.graph,
             network.staff,
             settings,
-            make_pricing(network.graph, kinds, roster.capacity, staffed),
+            make_pricing(network.graph, worker_classes, roster.capacity, staffed),
             make_loads(network.graph, network.tasks, roster.capacity),
-            *self._memory_for(trial),
+            *self._memory_for(feasibility),
             make_path(
-                root, network.tasks, kinds, stations, min(self.slots, effort.slots(stations))
+                root,
+                network.tasks,
+                worker_classes,
+                stations,
+                min(self.slots, effort.slots(stations)),
             ),
             NO_JOURNAL,
             stop,
@@ -150,9 +158,11 @@ class CrewProver:
         assigned_at = unpack(np.array([step.state for step in path]), network.tasks).sum(axis=0)
         posts, unused = np.full(network.counts.sum(), len(path)), [iter(m) for m in network.members]
         for step, station in zip(path, station_of, strict=True):
-            is_empty = step.kind == len(self.roster.members)
-            for kind in (
-                () if is_empty else self.roster.members[step.kind, : self.roster.sizes[step.kind]]
+            is_empty = step.worker_class == len(self.roster.members)
+            for worker_class in (
+                ()
+                if is_empty
+                else self.roster.members[step.worker_class, : self.roster.sizes[step.worker_class]]
             ):
-                posts[next(unused[kind])] = station
+                posts[next(unused[worker_class])] = station
         return CrewAssignment(station_of[assigned_at], posts)

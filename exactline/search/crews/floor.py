@@ -33,7 +33,7 @@ class Floor(NamedTuple):
 
 
 def make_floor(crew_line: CrewLine, network: Network, roster: Roster) -> Floor:
-    rules, ranks = crew_line.rules, np.full(network.kinds, -1)
+    rules, ranks = crew_line.problem, np.full(network.worker_classes, -1)
     windows = np.tile([0, MAX_TASKS], (2, network.tasks, 1))
     if network.ranges is not None:
         windows[FRONT] = network.ranges
@@ -79,15 +79,15 @@ def write_crew_child(
     is_allowed = write_child(loads, graph, staff, state, members[0], end, child)
     if not is_allowed:
         return False
-    for kind in members[1:]:
-        place(staff, child, kind, end)
+    for worker_class in members[1:]:
+        place(staff, child, worker_class, end)
         is_allowed &= take_machines(loads, staff, child)
     child[STATIONS], child[HIRES] = child[STATIONS] - 1, child[HIRES] - len(members)
     trim(floor, staff, child)
-    for kind in members:
+    for worker_class in members:
         # Whoever should have stood further out now has no place.
-        for other in range(len(floor.ranks) * (floor.ranks[kind] >= 0)):
-            ahead = floor.ranks[kind] - floor.ranks[other]
+        for other in range(len(floor.ranks) * (floor.ranks[worker_class] >= 0)):
+            ahead = floor.ranks[worker_class] - floor.ranks[other]
             is_outer = ahead > 0 if end == FRONT else ahead < 0
             if floor.ranks[other] >= 0 and is_outer and count(staff, child, other) > 0:
                 child[staff.word[other]] -= 1 << staff.shift[other]

@@ -56,10 +56,19 @@ class CrewPricing(NamedTuple):
 
 
 def make_crew_pricing(network: Network, roster: Roster, cuts: int) -> CrewPricing:
-    crews, tasks, kinds = len(roster.members), network.tasks, network.kinds
-    shapes = crews, crews, crews, tasks, (cuts, tasks), (cuts, crews), (cuts, kinds + 2), cuts
+    crews, tasks, worker_classes = len(roster.members), network.tasks, network.worker_classes
+    shapes = (
+        crews,
+        crews,
+        crews,
+        tasks,
+        (cuts, tasks),
+        (cuts, crews),
+        (cuts, worker_classes + 2),
+        cuts,
+    )
     arrays = (np.zeros(shape, np.int64) for shape in shapes)
-    return CrewPricing._make([make_packing(kinds, crews), *arrays])
+    return CrewPricing._make([make_packing(worker_classes, crews), *arrays])
 
 
 @inline
@@ -118,8 +127,8 @@ def _search_all(
         members, apart = roster.members[crew, : roster.sizes[crew]], -1
         if len(members) > 1:
             apart = (1 - len(members)) * space.values[row, STATION]
-            for kind in members:
-                apart += tops[kind]
+            for worker_class in members:
+                apart += tops[worker_class]
         recent = tops[crew] if space.credit[crew] > 0 else 0
         least = max(recent, apart)
         tops[crew] = _crew_top(space, pricing, graph, staff, roster, crew, least)
@@ -155,8 +164,8 @@ def tune(
     free = space.free[: list_free(space, roster, staff, state)]
     for task in range(len(pricing.prices)):
         pricing.prices[task] = 0
-    for kind in range(len(staff.times)):
-        space.credit[kind] = _REMEMBERED
+    for worker_class in range(len(staff.times)):
+        space.credit[worker_class] = _REMEMBERED
     for crew in free:
         list_fitting(pricing, roster.times[crew], left, pricing.ranked[crew])
     row = best = waited = 0

@@ -68,9 +68,9 @@ def make_roster(network: Network, most: int) -> Roster:
     alone = np.zeros((len(crews), network.tasks))
     blends = np.zeros((0, most))
     for size, group in itertools.groupby(enumerate(crews), lambda entry: len(entry[1])):
-        rows, kinds = map(np.array, zip(*group, strict=True))
-        members[rows, :size] = kinds
-        times = network.staff.times[kinds]
+        rows, worker_classes = map(np.array, zip(*group, strict=True))
+        members[rows, :size] = worker_classes
+        times = network.staff.times[worker_classes]
         able = (times < NEVER).all(axis=1)
         with np.errstate(divide="ignore"):
             alone[rows] = np.where(able, 1 / (1 / times).sum(axis=1), np.inf)
@@ -88,10 +88,10 @@ def _crews(counts: list[int], most: int) -> Iterator[tuple[int, ...]]:
     crews: list[tuple[int, ...]] = [()]
     for _ in range(most):
         crews = [
-            (*crew, kind)
+            (*crew, worker_class)
             for crew in crews
-            for kind in range(max(crew, default=0), len(counts))
-            if crew.count(kind) < counts[kind]
+            for worker_class in range(max(crew, default=0), len(counts))
+            if crew.count(worker_class) < counts[worker_class]
         ]
         yield from crews
 
@@ -127,9 +127,9 @@ def at_pace(roster: Roster, network: Network, pace: Pace) -> Roster:
 def is_free(roster: Roster, staff: Staff, state: Ints, crew: int) -> bool:
     """Whether a state has the workers for a crew."""
     free, twins, previous = roster.sizes[crew] <= state[HIRES], 0, -1
-    for kind in roster.members[crew, : roster.sizes[crew]]:
-        twins, previous = twins + 1 if kind == previous else 1, kind
-        free &= count(staff, state, kind) >= twins
+    for worker_class in roster.members[crew, : roster.sizes[crew]]:
+        twins, previous = twins + 1 if worker_class == previous else 1, worker_class
+        free &= count(staff, state, worker_class) >= twins
     return bool(free)
 
 

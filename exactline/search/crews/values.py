@@ -37,8 +37,8 @@ class Packing(NamedTuple):
     """By crew: how often the best packing has it."""
 
 
-def make_packing(kinds: int, crews: int) -> Packing:
-    rows = kinds + 2
+def make_packing(worker_classes: int, crews: int) -> Packing:
+    rows = worker_classes + 2
     amounts, duals, column = np.zeros((3, rows))
     inverse, basis = np.zeros((rows, rows)), np.zeros(rows, np.int64)
     return Packing(inverse, amounts, basis, duals, column, np.zeros(crews))
@@ -47,15 +47,19 @@ def make_packing(kinds: int, crews: int) -> Packing:
 @inline
 def cover(roster: Roster, values: Ints | Floats, crew: int) -> int:
     total: int = values[STATION] + roster.sizes[crew] * values[HIRE]
-    for kind in roster.members[crew, : roster.sizes[crew]]:
-        total += values[kind]
+    for worker_class in roster.members[crew, : roster.sizes[crew]]:
+        total += values[worker_class]
     return total
 
 
 @inline
 def _supply(staff: Staff, state: Ints, row: int) -> int:
-    kinds = len(staff.times)
-    return count(staff, state, row) if row < kinds else state[HIRES if row > kinds else STATIONS]
+    worker_classes = len(staff.times)
+    return (
+        count(staff, state, row)
+        if row < worker_classes
+        else state[HIRES if row > worker_classes else STATIONS]
+    )
 
 
 @inline
@@ -138,5 +142,5 @@ def cover_all(roster: Roster, crews: Ints, tops: Ints, values: Ints) -> None:
             tops[crew] - cover(roster, values, crew),
             roster.members[crew, : roster.sizes[crew]],
         )
-        for kind in members[: len(members) * (short > 0)]:
-            values[kind] += -(-short // len(members))
+        for worker_class in members[: len(members) * (short > 0)]:
+            values[worker_class] += -(-short // len(members))

@@ -66,13 +66,16 @@ def is_lost_cause(path: Path, loads: Loads) -> bool:
 
 
 @inline
-def keep(path: Path, loads: Loads, kind: int, slack: int, is_last: bool) -> None:
+def keep(path: Path, loads: Loads, worker_class: int, slack: int, is_last: bool) -> None:
     """Keep the child in the next slot. Past the most, mark the loads as CUT and drop the worst."""
     listing, base = path.listing, path.frames[path.status[DEPTH], TOP]
     worst_first, slot, most_size = path.ranking[base:], listing[_SLOT], (1 << _SIZE_BITS) - 1
     # Among equals, few long tasks go first: the short ones are of more use later.
     rank = (slack << _SIZE_BITS) + most_size - min(loads.status[SIZE], most_size)
-    path.kinds[slot], key = kind, -(1 << 40 if is_last else rank) << SLOT_BITS | slot
+    path.worker_classes[slot], key = (
+        worker_class,
+        -(1 << 40 if is_last else rank) << SLOT_BITS | slot,
+    )
     if listing[_KEPT] < listing[_MOST]:
         heap.push(worst_first, listing[_KEPT], key)
         listing[_KEPT], listing[_SLOT] = listing[_KEPT] + 1, slot + 1
@@ -99,7 +102,7 @@ def next_end(settings: Settings, path: Path, loads: Loads, end: int) -> int:
     listing[_ENDS] += 1
     if listing[_ENDS] == 2 or settings.front_only or (is_whole and kept <= 1):
         keys = path.ranking[listing[_START] : listing[_START] + frame[OPEN]]
-        _put_in_order(path, keys, frame[BASE], settings.by_kind)
+        _put_in_order(path, keys, frame[BASE], settings.by_worker_class)
         return NO_END
     listing[_MOST], listing[_SLOT] = kept - 1 if is_whole else listing[_MOST], frame[TOP]
     listing[_KEPT] = listing[_WANTED] = loads.status[CUT] = 0
@@ -107,18 +110,18 @@ def next_end(settings: Settings, path: Path, loads: Loads, end: int) -> int:
 
 
 @inline
-def _put_in_order(path: Path, keys: Ints, base: int, by_kind: bool) -> None:
+def _put_in_order(path: Path, keys: Ints, base: int, by_worker_class: bool) -> None:
     """Turn keys that have the worst child first into a heap at `base` that has the best first."""
-    best = path.best_of_kind
-    for kind in range(len(best)):
-        best[kind] = 0
+    best = path.best_of_class
+    for worker_class in range(len(best)):
+        best[worker_class] = 0
     for key in keys:
-        kind = path.kinds[key & SLOT_MASK]
-        best[kind] = max(best[kind], -(key >> SLOT_BITS))
+        worker_class = path.worker_classes[key & SLOT_MASK]
+        best[worker_class] = max(best[worker_class], -(key >> SLOT_BITS))
     for child in range(len(keys)):
         slot, rank = keys[child] & SLOT_MASK, -(keys[child] >> SLOT_BITS)
-        if by_kind:
-            kind = path.kinds[slot]
-            group = min(best[kind] >> 16, 0xFFFF) << 9 | kind & 511
+        if by_worker_class:
+            worker_class = path.worker_classes[slot]
+            group = min(best[worker_class] >> 16, 0xFFFF) << 9 | worker_class & 511
             rank = group << 15 | min(rank >> 17, 0x7FFF)
         heap.push(path.ranking[base:], child, rank << SLOT_BITS | slot)

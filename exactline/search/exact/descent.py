@@ -6,25 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from exactline.problems.arrays import Floats
-from exactline.runtime.strands import SLICE
+from exactline.runtime.scheduler import SLICE
 from exactline.search.exact.path import (
     DEPTH,
     END,
     ENTERING,
     FOUND,
     INCOMPLETE,
-    KIND,
     MOST_CHILDREN,
     ONE_STATE,
     OPEN,
     PAUSED,
     REFUTED,
     SLACK,
+    WORKER_CLASS,
     ExactSpace,
 )
+from exactline.search.feasibility import NoPlan
 from exactline.search.loads import WORK
 from exactline.search.network import Step
-from exactline.search.trials import NoPlan
 
 # What a search may spend at first. Each grows with the patience, after a search that hit a cap.
 # Higher caps prove more lines in one go, and let a hopeless state hold a thread for longer.
@@ -115,4 +115,6 @@ class Descent:
             return NoPlan.REFUTED if outcome == REFUTED else NoPlan.GAVE_UP
         frames = self.path.frames[: self.path.status[DEPTH]]
         states = self.path.states[1:]
-        return [Step(f[KIND], f[END], state) for f, state in zip(frames, states, strict=False)]
+        return [
+            Step(f[WORKER_CLASS], f[END], state) for f, state in zip(frames, states, strict=False)
+        ]

@@ -10,14 +10,14 @@ import itertools
 from typing import NamedTuple
 
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Floats, Ints
-from exactline.problems.question import Trial
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 from exactline.search.exact.descent import Descent, Effort
 from exactline.search.exact.exact import Prover
 from exactline.search.exact.path import AT_FRONT, DEPTH, END, FOUND, OPEN, SLOT_BITS, SLOT_MASK, TOP
+from exactline.search.feasibility import NoPlan, Search, tighten
 from exactline.search.network import FRONT, Step
-from exactline.search.trials import NoPlan, Search, tighten
 
 _EFFORT = Effort(root_rounds=3, steps=20_000, children=32, depth_first=False)
 _NODE_BYTES = 700
@@ -36,20 +36,24 @@ def improve(context: LineContext, prover: Prover, lane: int, memory: int) -> Ste
     most = min(memory // (_NODE_BYTES + prover.network.tasks), 200_000)
     return tighten(
         context,
-        lambda trial, effort: dive(prover, trial, lane, 4 * effort, most, context.stop_flag),
+        lambda feasibility, effort: dive(
+            prover, feasibility, lane, 4 * effort, most, context.stop_flag
+        ),
     )
 
 
-def dive(prover: Prover, trial: Trial, lane: int, rounds: int, most: int, stop: Ints) -> Search:
+def dive(
+    prover: Prover, feasibility: FeasibilityProblem, lane: int, rounds: int, most: int, stop: Ints
+) -> Search:
     """Cycle through the depths so many times, or until the most states are queued."""
     network = prover.network
-    descent = yield from prover.prepare(trial, lane, _EFFORT, stop)
+    descent = yield from prover.prepare(feasibility, lane, _EFFORT, stop)
     if descent is None:
         return NoPlan.REFUTED
     root = _Node(
         Step(0, FRONT, descent.path.states[0].copy()), None, descent.path.inherited[0].copy(), 0
     )
-    queues: list[list[tuple[int, int, _Node]]] = [[] for _ in range(trial.stations + 1)]
+    queues: list[list[tuple[int, int, _Node]]] = [[] for _ in range(feasibility.stations + 1)]
     queues[0].append((0, 0, root))
     seen, tickets, work = set[bytes](), itertools.count(1), 0
     for _ in range(rounds):
@@ -87,9 +91,9 @@ def _children(descent: Descent, node: _Node, depth: int) -> list[tuple[int, _Nod
     slots, prices = keys & SLOT_MASK, path.prices[depth + 1].copy()
     at_front = node.at_front + (end == FRONT)
     return [
-        (key >> SLOT_BITS, _Node(Step(kind, end, state), node, prices, at_front))
-        for key, kind, state in zip(
-            keys.tolist(), path.kinds[slots].tolist(), path.children[slots], strict=True
+        (key >> SLOT_BITS, _Node(Step(worker_class, end, state), node, prices, at_front))
+        for key, worker_class, state in zip(
+            keys.tolist(), path.worker_classes[slots].tolist(), path.children[slots], strict=True
         )
     ]
 

@@ -12,12 +12,13 @@ from functools import partial
 
 import numpy as np
 
+from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
 from exactline.problems.limits import MAX_TASKS
-from exactline.problems.question import Trial
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam.beam import first_plan
 from exactline.search.cuts import make_cuts
 from exactline.search.exact import kernel
@@ -26,11 +27,7 @@ from exactline.search.exact.journal import NO_JOURNAL
 from exactline.search.exact.logbook import LOGBOOKS, Logbook
 from exactline.search.exact.memory import make_memory
 from exactline.search.exact.path import REFUTED, ExactSpace, Settings, make_path
-from exactline.search.loads import make_loads
-from exactline.search.network import Network, network_for
-from exactline.search.packing import packing_cuts, station_windows
-from exactline.search.prices import make_pricing
-from exactline.search.trials import (
+from exactline.search.feasibility import (
     MOST_PATIENCE,
     SETUP_WORK,
     NoPlan,
@@ -39,6 +36,10 @@ from exactline.search.trials import (
     keep_trying,
     limited,
 )
+from exactline.search.loads import make_loads
+from exactline.search.network import Network, network_for
+from exactline.search.packing import packing_cuts, station_windows
+from exactline.search.prices import make_pricing
 
 _MOST_ROOT_ROUNDS = 200
 _PACKING_CUTS = 8
@@ -77,65 +78,78 @@ class Prover:
         self.root_prices = np.tile(network.fastest + 0.01, (lanes, 1))
 
     def prepare(
-        self, trial: Trial, lane: int, effort: Effort, stop: Ints
+        self, feasibility: FeasibilityProblem, lane: int, effort: Effort, stop: Ints
     ) -> Generator[int, None, Descent | None]:
         """Set up a search. None means that the root is dead."""
         network, logbook = self.network, self.logbook
-        trial = trial._replace(stations=int(network.counts.sum())) if logbook else trial
-        root, has_margins = network.root(trial.stations), network.graph.limits.variances.size > 0
-        is_tuned = network.kinds > 1 or has_margins or logbook is not None
-        windows = self._windows(trial)
+        feasibility = (
+            feasibility._replace(stations=int(network.counts.sum())) if logbook else feasibility
+        )
+        root, has_margins = (
+            network.root(feasibility.stations),
+            network.graph.limits.variances.size > 0,
+        )
+        is_tuned = network.worker_classes > 1 or has_margins or logbook is not None
+        windows = self._windows(feasibility)
         if windows is None:
             return None
         if is_tuned:
             rows = self.parameters.pricings
-            prices, tops = (np.zeros((rows, n), np.int64) for n in (network.tasks, network.kinds))
+            prices, tops = (
+                np.zeros((rows, n), np.int64) for n in (network.tasks, network.worker_classes)
+            )
         else:
-            prices, tops = packing_cuts(network.staff.times[0], trial.cycle_time, _PACKING_CUTS)
+            prices, tops = packing_cuts(
+                network.staff.times[0], feasibility.cycle_time, _PACKING_CUTS
+            )
         settings = Settings(
             windows,
             is_tuned,
             self.parameters.step_length,
-            min(effort.steps, STEPS_PER_STATE // network.kinds),
+            min(effort.steps, STEPS_PER_STATE // network.worker_classes),
             effort.children,
-            effort.depth_first and network.kinds > 1,
+            effort.depth_first and network.worker_classes > 1,
             lane,
             self.visiting,
         )
-        slots = min(self.slots, effort.slots(trial.stations))
+        slots = min(self.slots, effort.slots(feasibility.stations))
         space = ExactSpace(
             network.graph,
             network.staff,
             settings,
-            make_pricing(network.graph, network.kinds, trial.cycle_time),
-            make_loads(network.graph, network.tasks, trial.cycle_time),
+            make_pricing(network.graph, network.worker_classes, feasibility.cycle_time),
+            make_loads(network.graph, network.tasks, feasibility.cycle_time),
             self.memory,
-            trial.cycle_time,
-            make_path(root, network.tasks, network.kinds, trial.stations, slots),
+            feasibility.cycle_time,
+            make_path(root, network.tasks, network.worker_classes, feasibility.stations, slots),
             logbook.journal(len(prices)) if logbook else NO_JOURNAL,
             stop,
         )
-        cuts = make_cuts(prices, tops.reshape(-1, network.kinds))
+        cuts = make_cuts(prices, tops.reshape(-1, network.worker_classes))
         descent = Descent(partial(kernel.search, cuts), space)
         if is_tuned and (yield from descent.tune_root(self.root_prices[lane], effort.root_rounds)):
             if logbook:
-                logbook.enter_root(space.journal, trial.cycle_time)
+                logbook.enter_root(space.journal, feasibility.cycle_time)
             return None
         return descent
 
-    def _windows(self, trial: Trial) -> Ints | None:
+    def _windows(self, feasibility: FeasibilityProblem) -> Ints | None:
         """Give the tasks' windows, or None if one has no station. A proof's are wide open."""
         network = self.network
         if self.logbook is None:
-            return station_windows(network, trial)
-        if network.fastest.max() <= trial.cycle_time:
-            return np.tile([0, trial.stations], (2, network.tasks, 1))
-        self.logbook.enter_longest_task(trial.cycle_time)
+            return station_windows(network, feasibility)
+        if network.fastest.max() <= feasibility.cycle_time:
+            return np.tile([0, feasibility.stations], (2, network.tasks, 1))
+        self.logbook.enter_longest_task(feasibility.cycle_time)
         return None
 
-    def search(self, trial: Trial, lane: int, stop: Ints, patience: int = 1) -> Search:
+    def search(
+        self, feasibility: FeasibilityProblem, lane: int, stop: Ints, patience: int = 1
+    ) -> Search:
         """Answer a trial. The caps on each state's enumeration grow with `patience`."""
-        descent = yield from self.prepare(trial, lane, Effort.at(patience, _MOST_ROOT_ROUNDS), stop)
+        descent = yield from self.prepare(
+            feasibility, lane, Effort.at(patience, _MOST_ROOT_ROUNDS), stop
+        )
         if descent is None:
             return NoPlan.REFUTED
 
@@ -144,17 +158,16 @@ class Prover:
             if self.logbook:
                 self.logbook.pass_on()
                 if outcome == REFUTED:
-                    self.logbook.refuted(trial.cycle_time)
+                    self.logbook.refuted(feasibility.cycle_time)
 
         steps = yield from descent.run(on_slice)
         return steps if isinstance(steps, NoPlan) else self.network.assignment(steps)
 
 
-def refuses(context: LineContext) -> str | None:
-    return context.constraints.beyond_search
+SUPPORTS = techniques.MAXIMAL_LOADS.supports
 
 
-def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
+def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
     """Attack the best plan on every thread, and spend a little on raising the bound.
 
     Unless that settles the line at once, narrow beams find a plan to attack.
@@ -163,14 +176,18 @@ def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
     prover = Prover(
         network_for(context), parameters, lanes + 1, context.budget.memory, LOGBOOKS.get(context)
     )
-    descents = [Strand(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
-    beams = Strand(first_plan(context), 10, spent=50 * SLICE)
-    return [*descents, Strand(ascend(context, prover, lanes), 1), beams]
+    descents = [Subsolver(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
+    found = [*descents, Subsolver(ascend(context, prover, lanes), 1)]
+    if not context.is_pure:
+        found.append(Subsolver(first_plan(context), 10, spent=50 * SLICE, name="warm start"))
+    return found
 
 
 def descend(context: LineContext, prover: Prover, lane: int) -> Steps:
     """Look for a plan just below the best one, until there provably is none."""
-    return keep_trying(context, prover, lane, lambda: context.trials(context.objective - 1))
+    return keep_trying(
+        context, prover, lane, lambda: context.feasibility_problems(context.objective - 1)
+    )
 
 
 def ascend(context: LineContext, prover: Prover, lane: int) -> Steps:
@@ -182,9 +199,11 @@ def ascend(context: LineContext, prover: Prover, lane: int) -> Steps:
     while not context.stopped:
         stride = min(stride, (context.objective - context.bound) // 4, context.bound // 4)
         target = context.bound + stride
-        for trial in context.trials(target):
-            search = prover.search(trial, lane, context.stop_flag, min(patience, MOST_PATIENCE))
-            yield from attempt(context, trial, limited(search, _ASCENT_WORK * patience))
+        for feasibility in context.feasibility_problems(target):
+            search = prover.search(
+                feasibility, lane, context.stop_flag, min(patience, MOST_PATIENCE)
+            )
+            yield from attempt(context, feasibility, limited(search, _ASCENT_WORK * patience))
         if context.bound > target:
             stride += stride // 2 + 1
         elif context.objective > target:

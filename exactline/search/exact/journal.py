@@ -34,7 +34,7 @@ class Journal(NamedTuple):
     status: Ints
     drafts: Numbers
     """By depth: a record's length, and then the record."""
-    kinds: Ints
+    worker_classes: Ints
     """Each worker's."""
     twins_after: Ints
     """For each worker: how many later ones are of their kind. A kind's first workers are used first."""
@@ -50,7 +50,7 @@ NO_JOURNAL = Journal(
 
 @inline
 def _has_worker(journal: Journal, staff: Staff, state: Ints, worker: int) -> bool:
-    return bool(count(staff, state, journal.kinds[worker]) > journal.twins_after[worker])
+    return bool(count(staff, state, journal.worker_classes[worker]) > journal.twins_after[worker])
 
 
 @helper
@@ -58,7 +58,11 @@ def _begin(
     journal: Journal, staff: Staff, depth: int, state: Ints, rule: int, cycle_time: int
 ) -> int:
     """Draft what all records start with, and give the place after it."""
-    record, tasks, workers = journal.drafts[depth], staff.times.shape[1], len(journal.kinds)
+    record, tasks, workers = (
+        journal.drafts[depth],
+        staff.times.shape[1],
+        len(journal.worker_classes),
+    )
     record[1], record[4] = rule, 0
     record[2], record[3] = cycle_time & 0xFFFFFFFF, cycle_time >> 32
     for bit in range(tasks + workers):
@@ -108,8 +112,8 @@ def draft_cuts(
         for task in range(staff.times.shape[1]):
             record[at] = cuts.prices[row, task] >> grain
             at += has(state, task)
-        for worker, kind in enumerate(journal.kinds):
-            record[at] = cuts.tops[row, kind] >> grain
+        for worker, worker_class in enumerate(journal.worker_classes):
+            record[at] = cuts.tops[row, worker_class] >> grain
             at += _has_worker(journal, staff, state, worker)
     record[0] = at - 1
 

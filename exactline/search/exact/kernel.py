@@ -46,27 +46,29 @@ def _list_children(cuts: Cuts, space: ExactSpace, row: int, left: Ints, end: int
     state, at_front = path.states[depth], path.frames[depth, AT_FRONT]
     station = depth - at_front if end else at_front
     open_end(loads, graph, settings.windows, state, left, end, station)
-    for kind in range(len(staff.times)):
-        if not may_stand(staff, state, kind, end):
+    for worker_class in range(len(staff.times)):
+        if not may_stand(staff, state, worker_class, end):
             continue
-        assign_worker(loads, graph, staff, state, kind)
-        begin(loads, graph, state, staff.times[kind], end, settings.steps)
-        while advance(loads, graph, end, cuts.needs[row, kind] + children.wanted_slack(path)):
+        assign_worker(loads, graph, staff, state, worker_class)
+        begin(loads, graph, state, staff.times[worker_class], end, settings.steps)
+        while advance(
+            loads, graph, end, cuts.needs[row, worker_class] + children.wanted_slack(path)
+        ):
             if read_flag(stop):
                 break
-            size, slack = status[SIZE], margin(cuts, len(cuts.prices), loads, kind)
+            size, slack = status[SIZE], margin(cuts, len(cuts.prices), loads, worker_class)
             status[WORK] += 8 * size
             child = path.children[children.next_slot(path)]
             if (
                 slack < 0
                 or (size < len(left) and stations_left(staff, state) == 1)
-                or not write_child(loads, graph, staff, state, kind, end, child)
+                or not write_child(loads, graph, staff, state, worker_class, end, child)
                 or (not settings.tuned and dominated(loads, graph, staff, state, child, end))
             ):
                 continue
             status[WORK] += 50
             if not is_dead(memory, child, trial):
-                children.keep(path, loads, kind, slack, size == len(left))
+                children.keep(path, loads, worker_class, slack, size == len(left))
                 if children.is_lost_cause(path, loads):
                     return
         if read_flag(stop):

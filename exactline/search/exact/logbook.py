@@ -32,13 +32,18 @@ class Logbook:
         self.network, self._write = network, write
         self.refuted = refuted
         """Call this with each cycle time for which the records show that there is no plan."""
-        kinds, twins_after = np.zeros((2, network.counts.sum()), np.int64)
-        for kind, workers in enumerate(network.members):
-            kinds[workers], twins_after[workers] = kind, np.arange(len(workers))[::-1]
+        worker_classes, twins_after = np.zeros((2, network.counts.sum()), np.int64)
+        for worker_class, workers in enumerate(network.members):
+            worker_classes[workers], twins_after[workers] = (
+                worker_class,
+                np.arange(len(workers))[::-1],
+            )
         buffer, self._block = np.zeros((2, _BUFFER), np.uint32)
         grain = (TOTAL // (2 * _MEAN_PRICE * network.tasks)).bit_length()
         status = np.zeros(3, np.int64)
-        self._shared = Journal(True, buffer, status, NO_JOURNAL.drafts, kinds, twins_after, grain)
+        self._shared = Journal(
+            True, buffer, status, NO_JOURNAL.drafts, worker_classes, twins_after, grain
+        )
         self._lock, self._direct = threading.Lock(), 0
 
     @property
@@ -47,7 +52,7 @@ class Logbook:
 
     def journal(self, cuts: int) -> Journal:
         """Make the journal for one search, whose states have so many cuts."""
-        workers = len(self._shared.kinds)
+        workers = len(self._shared.worker_classes)
         longest = 8 + (cuts + 1) * (self.network.tasks + workers)
         return self._shared._replace(drafts=np.zeros((workers + 2, longest), np.uint32))
 
@@ -67,7 +72,7 @@ class Logbook:
     def enter_longest_task(self, cycle_time: int) -> None:
         """Record that nobody does the longest task within the cycle time: it alone has a price."""
         prices = np.eye(1, self.network.tasks, int(self.network.fastest.argmax()), np.int64)[0]
-        self._enter_cut(cycle_time, prices, np.zeros(self.network.kinds, np.int64))
+        self._enter_cut(cycle_time, prices, np.zeros(self.network.worker_classes, np.int64))
 
     def enter_weighted_work(self, weights: Floats, longest_cycle: int) -> None:
         """Record the bound from a price for each kind's time. Each task costs the least that it can."""
@@ -83,12 +88,14 @@ class Logbook:
             self._enter_cut(cycle_time, prices, (rates * cycle_time).astype(np.int64))
 
     def _enter_cut(self, cycle_time: int, prices: Ints, tops: Ints) -> None:
-        whole, rest = divmod(len(prices) + len(self._shared.kinds), 32)
+        whole, rest = divmod(len(prices) + len(self._shared.worker_classes), 32)
         root = [2**32 - 1] * whole + [2**rest - 1] * (rest > 0)
         head = [BY_PRICES, cycle_time % 2**32, cycle_time >> 32, 1, *root]
         with self._lock:
             self._direct += 1
-            self._write(np.concatenate([head, prices, tops[self._shared.kinds]]).astype(np.uint32))
+            self._write(
+                np.concatenate([head, prices, tops[self._shared.worker_classes]]).astype(np.uint32)
+            )
         self.refuted(cycle_time)
 
 

@@ -32,7 +32,7 @@ LOOKS = 500
 
 # The columns of Path.frames: a state's children are the slots from BASE to TOP, of which OPEN are
 # still to be searched. END is where they are placed, and KIND is the one being searched.
-BASE, TOP, OPEN, END, KIND, INCOMPLETE, AT_FRONT, SLACK = range(8)
+BASE, TOP, OPEN, END, WORKER_CLASS, INCOMPLETE, AT_FRONT, SLACK = range(8)
 
 # The entries of Path.status.
 DEPTH, ENTERING = range(2)
@@ -48,11 +48,11 @@ class Path(NamedTuple):
     """By depth: the prices that the last sibling with the same kind of worker ended on."""
     frames: Ints
     children: Ints
-    kinds: Ints
+    worker_classes: Ints
     ranking: Ints
     """For each frame, a heap of slack and slot."""
     left: Ints
-    best_of_kind: Ints
+    best_of_class: Ints
     status: Ints
     listing: Ints
     """How far `children.py` has come with the state at hand."""
@@ -68,7 +68,7 @@ class Settings(NamedTuple):
     steps: int
     """The most steps to spend on one worker's loads. Hitting this, or `children`, voids a proof."""
     children: int
-    by_kind: bool
+    by_worker_class: bool
     """Whether children with the same kind of worker go in a row, to inherit each other's prices."""
     lane: int
     """This search's row of `visiting`."""
@@ -77,10 +77,10 @@ class Settings(NamedTuple):
     front_only: bool = False
 
 
-def make_path(root: Ints, tasks: int, kinds: int, stations: int, slots: int) -> Path:
+def make_path(root: Ints, tasks: int, worker_classes: int, stations: int, slots: int) -> Path:
     states = np.zeros((stations + 2, len(root)), np.int64)
     states[0] = root
-    shapes = ((stations + 2, 8), (slots, len(root)), slots, slots, tasks + 1, kinds)
+    shapes = ((stations + 2, 8), (slots, len(root)), slots, slots, tasks + 1, worker_classes)
     frames, children, placed, ranking, left, best = (np.zeros(s, np.int64) for s in shapes)
     prices, inherited = np.zeros((2, stations + 2, tasks))
     status, listing = np.array([0, 1], np.int64), np.zeros(6, np.int64)
@@ -113,7 +113,7 @@ def open_state(space: ExactSpace) -> int:
     frame = path.frames[depth]
     frame[BASE] = frame[TOP] = path.frames[depth - 1, TOP] if depth else 0
     frame[OPEN] = frame[INCOMPLETE] = path.status[ENTERING] = 0
-    frame[KIND] = -1
+    frame[WORKER_CLASS] = -1
     return list_left(space.graph, path.states[depth], path.left)
 
 
@@ -175,9 +175,9 @@ def walk_on(space: ExactSpace, work: int) -> int:
             slot = _next_child(settings, path, depth)
             if not is_dead(memory, path.children[slot], trial):
                 copy(path.children[slot], path.states[depth + 1])
-                if frame[KIND] != path.kinds[slot]:
+                if frame[WORKER_CLASS] != path.worker_classes[slot]:
                     copy(path.prices[depth + 1], path.inherited[depth + 1])
-                frame[KIND] = path.kinds[slot]
+                frame[WORKER_CLASS] = path.worker_classes[slot]
                 path.frames[depth + 1, AT_FRONT] = frame[AT_FRONT] + 1 - frame[END]
                 settings.visiting[settings.lane, depth + 1] = digest(path.children[slot])
                 status[DEPTH], status[ENTERING] = depth + 1, 1

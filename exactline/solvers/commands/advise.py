@@ -13,13 +13,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Unpack
 
+from exactline.problems.aim import Aim, staff_of
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, changed
 from exactline.problems.messages import Message
 from exactline.problems.outcomes import RESULT_FORMAT, about, wall_time
 from exactline.problems.plan import Plan
-from exactline.problems.question import AnyPlan, Question, ask
 from exactline.problems.question_words import plan_question
 from exactline.problems.request import Request, TaktOptions
 from exactline.problems.result import Result, Status
@@ -28,13 +28,15 @@ from exactline.problems.shop import FlowShop
 from exactline.problems.times import Number, as_number
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.context import Context
-from exactline.runtime.strands import heed_stop
+from exactline.runtime.scheduler import heed_stop
 from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
 from exactline.solvers.commands.known_plans import KnownPlans
 from exactline.solvers.commands.training import Trainer, Training
 from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.line.job import LineJob
 from exactline.solvers.rebalancing.absence import annealed, quickly_repaired
-from exactline.solvers.steps.inquiry import Inquiry, settled, without_lone_crews
+from exactline.solvers.steps.reporting import Reporter
+from exactline.solvers.steps.settling import settled, without_lone_crews
 
 _LISTED = 3
 """The search for trainings makes sure of so many best ones."""
@@ -136,13 +138,11 @@ def advise(
     takt = request.takt(line.unit)
     adviser = _Adviser(line, make_budget(search), request.max_parallel or 1, takt)
     question = plan_question(line, replace(request, cycle_time=None, demand=None))
-    inquiry, shown = (
-        Inquiry(line, request, question, started),
-        None if takt is None else as_number(takt),
-    )
+    reporter = Reporter(line, request, question, started)
+    shown = None if takt is None else as_number(takt)
     today = adviser.solve(line, 0.2)
     if today.plan is None:
-        return Advice(inquiry.answered(today), (), (), 0, 0, adviser.clock.interrupted, shown)
+        return Advice(reporter.answered(today), (), (), 0, 0, adviser.clock.interrupted, shown)
     workers = adviser.case("", line, today, 0.1).workers
     absences = adviser.absences()
     trainings, candidates, decided = adviser.trainings()
@@ -155,7 +155,7 @@ def advise(
         absences, trainings = (tuple(map(_unproven, own)) for own in (absences, trainings))
     leanest = adviser.known.leanest(takt) if takt is not None else None
     return Advice(
-        inquiry.answered(today),
+        reporter.answered(today),
         tuple(sorted(absences, key=lambda c: (c.cycle_time is not None, -(c.cycle_time or 0)))),
         adviser.agreeing(trainings, are_absences=False),
         candidates,
@@ -182,9 +182,9 @@ class _Adviser:
     def has_time(self) -> bool:
         return self.clock.seconds_left > 0 and not self.clock.interrupted
 
-    def _job(self, line: Line, question: Question, share: float) -> BalancingJob:
+    def _job(self, line: Line, share: float, **asked: Any) -> BalancingJob:
         budget = replace(self.clock.budget, seconds=share * self.clock.seconds_left)
-        return job_for(line, question, self.crew, budget)
+        return job_for(line, Request(max_parallel=self.crew, **asked), budget)
 
     def _run(self, job: BalancingJob, explain: bool = False) -> Result[Plan]:
         result = job.solve(parts_of(job).methods.choose("auto"))
@@ -203,7 +203,7 @@ class _Adviser:
     ) -> Result[Plan]:
         """Look for the least cycle time or the fewest workers, from the best plan so far."""
         takt, rules = self.takt if for_takt else None, self.line.rules
-        job = self._job(line, ask(line, Request(cycle_time=takt)), share)
+        job = self._job(line, share, cycle_time=takt)
         known = self.known.fastest(absent) if takt is None else self.known.leanest(takt, absent)
         for plan in filter(None, [known and known.plan, start]):
             with contextlib.suppress(InputError):
@@ -239,12 +239,13 @@ class _Adviser:
 
     def beat(self, line: Line, share: float, to_beat: Fraction, any_will_do: bool) -> Result[Plan]:
         """Look among the plans below a cycle time."""
-        staff = ask(line, Request()).most_stations
         if self.crew == 1:
-            kind = AnyPlan if any_will_do else Question
             below = (math.ceil(to_beat / line.tick) - 1) * line.tick
-            return self._run(self._job(line, kind(staff, staff, below), share))
-        job, below = self._job(line, ask(line, Request()), share), to_beat * (1 - _CREW_STEP)
+            serial = self._job(line, share, stations=staff_of(line), cycle_time=below)
+            if isinstance(serial, LineJob) and not any_will_do:
+                serial = serial.varied(serial.context.budget, aim=Aim.CYCLE_TIME)
+            return self._run(serial)
+        job, below = self._job(line, share), to_beat * (1 - _CREW_STEP)
         if any_will_do and isinstance(job, CrewJob):
             job.context.settle_for(below / line.tick)
         result = self._run(job)
@@ -271,7 +272,7 @@ class _Adviser:
         """Give each absence a figure by repairing the best plan, and then search, the costliest first."""
         workers = [self.line.workers[w] for w in self.present]
         starts = {worker: self._repaired(worker) for worker in workers}
-        cycle_times = {worker: plan and plan.cycle_time for worker, plan in starts.items()}
+        cycle_times = {worker: plan.cycle_time if plan else None for worker, plan in starts.items()}
         cases = {
             worker: Case(worker, time, False, "there was no time left" if time is None else None)
             for worker, time in cycle_times.items()

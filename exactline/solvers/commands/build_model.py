@@ -17,20 +17,21 @@ from exactline.problems.errors import InputError, counted, quoted
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.question import ask
+from exactline.problems.question_words import plan_question
 from exactline.problems.request import PlanOptions, Request
 from exactline.problems.result import Result
 from exactline.problems.search_settings import SearchSettings
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.parameters import make_parameters
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.model import Parameters, run_model
-from exactline.solvers.steps.inquiry import Inquiry, about_a_plan, kept_limits
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.methods import Method
 from exactline.solvers.steps.model_file import save_model
+from exactline.solvers.steps.reporting import Reporter
+from exactline.solvers.steps.settling import plan_request
 
 
 class Model:
@@ -39,9 +40,9 @@ class Model:
     It assumes nothing about the optimum, so it stays right whatever constraints are added.
     """
 
-    def __init__(self, inquiry: Inquiry, model: LineModel) -> None:
-        self._inquiry, self._model, self._added = inquiry, model, 0
-        self._reduction = _job(inquiry, Budget()).reduction
+    def __init__(self, reporter: Reporter, model: LineModel) -> None:
+        self._reporter, self._model, self._added = reporter, model, 0
+        self._reduction = _job(reporter, Budget()).reduction
 
     @property
     def cycle_time(self) -> Expression:
@@ -85,28 +86,28 @@ class Model:
     ) -> Result[Plan]:
         """Solve the model with all that has been added. The arguments are those of `solve`."""
         chosen: Backend = make_parameters(Parameters, {"backend": backend}, "model").backend
-        job = _job(self._inquiry, make_budget(SearchSettings(time_limit, threads, seed)))
-        rules = replace(job.reduction.constraints, keep_gaps=self._numbered)
-        job.reduction = replace(job.reduction, constraints=rules)
+        job = _job(self._reporter, make_budget(SearchSettings(time_limit, threads, seed)))
+        rules = replace(job.reduction.problem, keep_gaps=self._numbered)
+        job.reduction = replace(job.reduction, problem=rules)
         self._model.program.stopped = lambda: job.context.stopped
 
         def steps() -> Steps:
             yield run_model(job.context, self._model, chosen, job.context.budget.threads)
 
-        method = Method("model", lambda _: [Strand(steps())])
+        method = Method("model", lambda _: [Subsolver(steps())])
         added = f", under {counted(self._added, 'added constraint')}" * bool(self._added)
-        inquiry = replace(
-            self._inquiry,
-            question=f"{self._inquiry.question[:-1]}{added}.",
+        reporter = replace(
+            self._reporter,
+            question=f"{self._reporter.question[:-1]}{added}.",
             started=time.perf_counter(),
         )
-        result = job.solve(method._replace(works_alone=True), None, inquiry.telling(on_progress))
+        result = job.solve(replace(method, works_alone=True), None, reporter.telling(on_progress))
         self._model.program.stopped = bool
-        return inquiry.answered(result)
+        return reporter.answered(result)
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the model as .mps or .lp. Its objective is in the line's own unit."""
-        unit = self._model.scope.question.unit(self._reduction.line.tick)
+        unit = self._model.problem.unit
         save_model(Path(path), self._model.program, unit)
 
     def _task(self, task: object) -> int:
@@ -123,9 +124,8 @@ def _sum(literals: Iterable[int]) -> Expression:
     return Expression(tuple((Fraction(1), literal) for literal in literals))
 
 
-def _job(inquiry: Inquiry, budget: Budget) -> LineJob:
-    line, request = inquiry.line, inquiry.request
-    return LineJob(line, ask(line, request), budget, kept_limits(request))
+def _job(reporter: Reporter, budget: Budget) -> LineJob:
+    return LineJob(reporter.line, reporter.request, budget)
 
 
 @checked_keywords
@@ -137,14 +137,15 @@ def build_model(
     **options: Unpack[PlanOptions],
 ) -> Model:
     """Build the model of a question about a serial line. The arguments are those of `solve`."""
-    inquiry = about_a_plan(line, request, options)
-    if inquiry.request.max_parallel:
+    line, request = plan_request(line, request, options)
+    reporter = Reporter(line, request, plan_question(line, request))
+    if reporter.request.max_parallel:
         raise InputError("a Model has one worker at each station; give --max-parallel=1")
     chosen = make_parameters(
         Parameters, {"formulation": formulation or "auto"}, "model"
     ).formulation
-    context = _job(inquiry, Budget()).context
+    context = _job(reporter, Budget()).context
     # A user may ask for any station, even one beyond the number of tasks.
-    context.stations = context.question.most_stations
+    context.stations = context.problem.most_stations
     model = build_line_model(context, chosen, context.ceiling)
-    return Model(inquiry, model)
+    return Model(reporter, model)

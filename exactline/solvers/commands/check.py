@@ -18,8 +18,9 @@ from exactline.problems.result import Result, Status
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
 from exactline.solvers.steps.inheriting import LIMITS, inherited, posed, with_shift
-from exactline.solvers.steps.inquiry import Inquiry, limits_of, require_lone_workers, settled
 from exactline.solvers.steps.keeping import with_moves
+from exactline.solvers.steps.reporting import Reporter
+from exactline.solvers.steps.settling import require_lone_workers, settled
 
 
 class CheckOptions(PlanOptions, MeanOptions, total=False):
@@ -60,7 +61,7 @@ def check(
     if isinstance(problem, FlowShop):
         return _check_shop(problem, given.plan, request, options)
     plan = as_rotation(given.plan) or as_plan(given.plan)
-    return _verdict(_inquiry(problem, plan, request, options, given.request), plan)
+    return _verdict(*_settled(problem, plan, request, options, given.request), plan)
 
 
 @checked_keywords
@@ -85,17 +86,19 @@ def review(
         question = shop_question(problem, "Whether this schedule is valid")
         return replace(result, question=question, assumptions=problem.assumptions)
     plan = as_rotation(plan) or as_plan(plan)
-    inquiry = _inquiry(problem, plan, request, options, given.request)
-    line, verdict = inquiry.line, _verdict(inquiry, plan)
-    inquiry = replace(inquiry, request=with_shift(inquiry.request, given.request, line.unit))
+    line, request = _settled(problem, plan, request, options, given.request)
+    verdict = _verdict(line, request, plan)
+    aim = f"Whether this {'rotation' if isinstance(plan, Rotation) else 'plan'} is valid"
+    with_demand = with_shift(request, given.request, line.unit)
+    reporter = Reporter(line, with_demand, under_conditions(aim, line, request))
     if isinstance(plan, Rotation):
         loaded = Rotation(tuple(with_loads(line, period) for period in plan.periods))
         times: list[Any] = [period.cycle_time for period in loaded.periods]
         mean = None if None in times else fmean(times)
-        return inquiry.answered(replace(_given("rotation", verdict, loaded), mean_cycle_time=mean))
+        return reporter.answered(replace(_given("rotation", verdict, loaded), mean_cycle_time=mean))
     result = _given("salbp-2" if line.identical else "alwabp-2", verdict, with_loads(line, plan))
-    before = as_plan(plan_or_path(today, problem)) if today else inquiry.request.keep
-    return inquiry.answered(with_moves(result, line, before))
+    before = as_plan(plan_or_path(today, problem)) if today else reporter.request.keep
+    return reporter.answered(with_moves(result, line, before))
 
 
 def _given(problem: str, verdict: Verdict, plan: Any) -> Result[Any]:
@@ -129,13 +132,13 @@ def _conditions(
     return inherited(line, origin, names, options)
 
 
-def _inquiry(
+def _settled(
     line: Line,
     plan: Plan | Rotation,
     request: Request | None,
     options: Mapping[str, Any],
     origin: Request | None,
-) -> Inquiry:
+) -> tuple[Line, Request]:
     """A plain line's stations and cycle time are a question for a solver, and no limits."""
     rotates = isinstance(plan, Rotation)
     if isinstance(line, Line):
@@ -156,15 +159,10 @@ def _inquiry(
         raise InputError("--on-time is for a single plan, and this is a rotation")
     if request.on_time and isinstance(plan, Plan):
         require_lone_workers(plan)
-    aim = f"Whether this {'rotation' if rotates else 'plan'} is valid"
-    return Inquiry(line, request, under_conditions(aim, line, request))
+    return line, request
 
 
-def _verdict(inquiry: Inquiry, plan: Plan | Rotation) -> Verdict:
-    line, limits = (
-        inquiry.line,
-        limits_of(inquiry.request, inquiry.line.unit, isinstance(plan, Rotation)),
-    )
+def _verdict(line: Line, request: Request, plan: Plan | Rotation) -> Verdict:
     if isinstance(plan, Rotation):
-        return check_rotation(line, plan, limits)
-    return check_plan(line, plan, limits)
+        return check_rotation(line, plan, request)
+    return check_plan(line, plan, request)

@@ -9,15 +9,15 @@ from exactline.problems.line import Line
 from exactline.problems.request import PlanOptions
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget
-from exactline.solvers.balancing import job_of
+from exactline.solvers.balancing import job_for
 from exactline.solvers.crews import model as crew_model
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line import model as line_model
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.shop import model as shop_model
 from exactline.solvers.shop.job import ShopJob
-from exactline.solvers.steps.inquiry import about_a_plan
 from exactline.solvers.steps.model_file import save_model
+from exactline.solvers.steps.settling import plan_request
 from exactline.solvers.takt import model as takt_model
 
 
@@ -36,10 +36,10 @@ def export(
             )
         program = shop_model.exported(ShopJob(problem, Budget()).context, formulation)
         return save_model(path, program, problem.tick)
-    inquiry = about_a_plan(problem, None, options)
-    line, job = inquiry.line, job_of(inquiry, Budget())
+    line, request = plan_request(problem, None, options)
+    job = job_for(line, request, Budget())
     if isinstance(job, LineJob):
-        program, unit = line_model.exported(job.context, formulation), job.question.unit(line.tick)
+        program, unit = line_model.exported(job.context, formulation), job.context.problem.unit
     elif isinstance(job, CrewJob):
         program, unit = crew_model.exported(job.context, formulation), line.tick
     else:

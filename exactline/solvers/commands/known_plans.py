@@ -3,9 +3,10 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactline.problems.checker import Limits, check_plan, with_loads
+from exactline.problems.checker import check_plan, with_loads
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
+from exactline.problems.request import Request
 from exactline.problems.times import Number
 
 
@@ -17,10 +18,10 @@ class Known(NamedTuple):
 
 class KnownPlans:
     def __init__(self, line: Line, crew: int) -> None:
-        self.line, self.limits, self.plans = line, Limits(max_parallel=crew), list[Known]()
+        self.line, self.request, self.plans = line, Request(max_parallel=crew), list[Known]()
 
     def add(self, plan: Plan | None) -> None:
-        verdict = plan and check_plan(self.line, plan := plan.without_loads(), self.limits)
+        verdict = plan and check_plan(self.line, plan := plan.without_loads(), self.request)
         if plan and verdict and verdict.objective is not None:
             self.add_checked(with_loads(self.line, plan))
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.runtime import compilers, kernel_cache
-from exactline.runtime.strands import heed_stop
-from exactline.solvers.commands.drills import DRILLS
+from exactline.runtime.scheduler import heed_stop
+from exactline.solvers.commands.warm_ups import WARM_UPS
 
 _POLL_SECONDS = 0.05
 
@@ -22,13 +22,13 @@ def prepare(*, on_progress: Callable[[int, int], object] | None = None) -> None:
     if kernel_cache.cache_folder() is None:
         raise InputError("no folder can keep the compiled code; set EXACTLINE_CACHE to one")
     tell = on_progress or (lambda done, parts: None)
-    with compilers.Compilers(compilers.missing(DRILLS)) as processes:
+    with compilers.Compilers(compilers.missing(WARM_UPS)) as processes:
         while processes.poll():
-            tell(sum(map(compilers.is_done, DRILLS)), len(DRILLS))
+            tell(sum(map(compilers.is_done, WARM_UPS)), len(WARM_UPS))
             heed_stop()
             time.sleep(_POLL_SECONDS)
     # Where a process has failed, doing its part here either works or shows the cause.
-    for name in [name for name in DRILLS if not compilers.is_done(name)]:
-        DRILLS[name]()
+    for name in [name for name in WARM_UPS if not compilers.is_done(name)]:
+        WARM_UPS[name]()
         kernel_cache.note(name)
-    tell(len(DRILLS), len(DRILLS))
+    tell(len(WARM_UPS), len(WARM_UPS))

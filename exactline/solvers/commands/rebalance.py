@@ -7,7 +7,6 @@ from typing import Any, Unpack
 
 from exactline.formats.files import plan_or_path
 from exactline.formats.tables.options import HERE
-from exactline.problems.checker import Limits
 from exactline.problems.choices import Choice, Rebalancing
 from exactline.problems.errors import InputError, counted
 from exactline.problems.keywords import checked_keywords
@@ -16,7 +15,6 @@ from exactline.problems.line import Line, as_planned
 from exactline.problems.messages import Mention, Message
 from exactline.problems.outcomes import Conflict
 from exactline.problems.plan import Plan, as_plan, as_rotation
-from exactline.problems.question import Question, ask
 from exactline.problems.question_words import under_conditions
 from exactline.problems.request import PlanSource, RebalanceOptions, Request
 from exactline.problems.result import Result, Status
@@ -27,9 +25,10 @@ from exactline.solvers.balancing import job_for, parts_of, with_reason
 from exactline.solvers.rebalancing.rebalancer import Rebalancer
 from exactline.solvers.rebalancing.remedies import remedies
 from exactline.solvers.rebalancing.today import changes_since
-from exactline.solvers.steps.inquiry import Inquiry, settled, without_lone_crews
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.keeping import with_moves
+from exactline.solvers.steps.reporting import Reporter
+from exactline.solvers.steps.settling import settled, without_lone_crews
 
 USUAL_SECONDS = 10
 _NEAR_BEST = Fraction(105, 100)
@@ -71,9 +70,7 @@ def rebalance(
     line, request = _settled(line, plan, request, asked)
     changes = changes_since(line, plan)
     # The plan keeps its dropped tasks, so that whoever had only those keeps a place in the order.
-    limits = Limits(keep=plan, keep_order=request.keep_order)
-    stations = ask(line, Request(stations=request.stations)).most_stations
-    rebalancer = Rebalancer(line, stations, request.max_parallel or 1, limits, make_budget(search))
+    rebalancer = Rebalancer(line, request, make_budget(search))
     report = _Report(rebalancer, request)
     if on_progress:
         rebalancer.watch = lambda: report.tell(on_progress)
@@ -144,10 +141,10 @@ class _Report:
             fault=clock.budget.fault.message,
             max_parallel=crews,
         )
-        inquiry = Inquiry(
+        reporter = Reporter(
             line, request, under_conditions("The least cycle time", line, aim), self._started
         )
-        return inquiry.answered(with_moves(result, line, self.request.keep))
+        return reporter.answered(with_moves(result, line, self.request.keep))
 
     def _choice(self, moves: int) -> Choice:
         curve, in_units = self.rebalancer.curve, self.rebalancer.crews.in_units
@@ -215,10 +212,8 @@ class _Report:
         if clock.interrupted or not clock.seconds_left:
             return False
         budget = replace(clock.budget, seconds=min(clock.seconds_left, _TRIAL_SECONDS))
-        most = ask(line, Request(stations=self.request.stations)).most_stations
-        limits = rebalancer.today if keeps_order and self.request.keep_order else Limits()
-        job = job_for(line, Question(most, most), rebalancer.crew, budget, limits)
-        job.context.enough = lambda: job.context.best is not None
+        job = job_for(line, rebalancer.without_limit_on_moves(keeps_order), budget)
+        job.context.enough = lambda: job.context.incumbent is not None
         job.run(parts_of(job).methods.choose("auto"))
         clock.interrupted |= job.context.interrupted
-        return job.context.best is not None
+        return job.context.incumbent is not None

@@ -12,7 +12,6 @@ from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, as_planned, with_rules
 from exactline.problems.outcomes import FrontierPoint
 from exactline.problems.plan import Rotation, as_plan
-from exactline.problems.question import ask
 from exactline.problems.question_words import rotation_question
 from exactline.problems.request import MeanOptions, PlanSource, Request, RotationOptions
 from exactline.problems.result import Result
@@ -27,14 +26,15 @@ from exactline.problems.shop import FlowShop
 from exactline.problems.units import Amount
 from exactline.runtime.budget import make_budget
 from exactline.runtime.parameters import make_parameters
-from exactline.runtime.strands import Strand
+from exactline.runtime.scheduler import Subsolver
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.rotation import model
 from exactline.solvers.rotation.job import RotationJob
 from exactline.solvers.rotation.methods import METHODS
-from exactline.solvers.steps.inquiry import about_a_rotation
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.methods import Method
+from exactline.solvers.steps.reporting import Reporter
+from exactline.solvers.steps.settling import rotation_request
 
 _FRONTIER = ("1", "1.05", "1.1", "1.25", "1.5")
 _SHARE_BEFORE_FRONTIER = 0.5
@@ -73,34 +73,43 @@ def rotate(
         **options: The fields of `Request` and its `Rules`, and the `SearchSettings`.
     """
     search, asked = split_off_search(options)
-    inquiry, start = about_a_rotation(line, request, asked), plan_or_path(start, line)
-    job = _job(inquiry.line, inquiry.request, search)
+    line, request = rotation_request(line, request, asked)
+    reporter, start = (
+        Reporter(line, request, rotation_question(line, request)),
+        plan_or_path(start, line),
+    )
+    job = _job(line, request, search)
     method = METHODS.chosen_by(search, job)
     if not job.find_fastest(job.periods_of(start)):
-        return inquiry.answered(job.without_rotation(method.name))
-    job.begin(job.demand(), _SHARE_BEFORE_FRONTIER if frontier else 1)
-    result = job.solve(method, start, inquiry.telling(on_progress))
+        return reporter.answered(job.without_rotation(method.name))
+    job.begin(job.demand(), _SHARE_BEFORE_FRONTIER if frontier else 1, _starts_cold(method))
+    result = job.solve(method, start, reporter.telling(on_progress), log=search.log)
     if result.status == "infeasible":
         result = job.explained(result)
-    return inquiry.answered(_with_frontier(job, method) if frontier and result.plan else result)
+    return reporter.answered(_with_frontier(job, method) if frontier and result.plan else result)
 
 
 def _job(line: Line, request: Request, search: SearchSettings) -> RotationJob:
     if line.identical and request.stations is None:
         raise InputError("the workers are identical, so give their number as --stations")
-    question = ask(line, Request(stations=request.stations))
-    crews = CrewJob(line, question, request.max_parallel or 1, make_budget(search))
-    return RotationJob(crews, request)
+    one_period = Request(stations=request.stations, max_parallel=request.max_parallel)
+    return RotationJob(CrewJob(line, one_period, make_budget(search)), request)
+
+
+def _starts_cold(method: Method) -> bool:
+    """Whether a method does without the fastest plan. The papers' heuristics and auto build on it."""
+    return method.is_users or (method.is_pure and method.name == "model")
 
 
 def _with_frontier(job: RotationJob, method: Method) -> Result[Rotation]:
     """Solve for each slack in turn. All share one pool, and each tries the rotations of all."""
     main, contexts = job.context, list[RotationContext]()
     for slack in _FRONTIER:
-        context = job.begin(job.demand_at(Fraction(slack)), 1 / (len(_FRONTIER) - len(contexts)))
+        share = 1 / (len(_FRONTIER) - len(contexts))
+        context = job.begin(job.demand_at(Fraction(slack)), share, _starts_cold(method))
         context.pool = main.pool
         for other in (main, *contexts):
-            context.offer(other.best or ())
+            context.offer(other.incumbent or ())
         if context.demand != main.demand:
             job.run(method)
         contexts.append(context)
@@ -108,7 +117,7 @@ def _with_frontier(job: RotationJob, method: Method) -> Result[Rotation]:
     for context in (*contexts, main):
         job.context = context
         for other in contexts:
-            job.context.offer(other.best or ())
+            job.context.offer(other.incumbent or ())
         results.append(job.result(method.name))
     *points, result = results
     frontier = tuple(
@@ -149,10 +158,10 @@ def rotate_pool(
     line = as_planned(with_rules(line), given[0])
     staff = workers if line.identical else line.stations
     request = Request(periods=periods, max_parallel=max(crew, 1), stations=staff)
-    inquiry = about_a_rotation(line, request, asked)
+    line, request = rotation_request(line, request, asked)
     source = f" from {counted(len(given), 'given plan')}"
-    inquiry = replace(inquiry, question=rotation_question(inquiry.line, inquiry.request, source))
-    job = _job(inquiry.line, inquiry.request, search)
+    reporter = Reporter(line, request, rotation_question(line, request, source))
+    job = _job(line, request, search)
     crews = job.crews
     if job.most_strain is not None:
         raise InputError("a pool cannot honour --max-mean-strain; rotate can")
@@ -163,6 +172,6 @@ def rotate_pool(
         crews.context.keep(timed, timed.cycle_time)
     crews.context.raise_bound(crews.context.objective)
     if not job.find_fastest([]):
-        return inquiry.answered(job.without_rotation("pool"))
+        return reporter.answered(job.without_rotation("pool"))
     steps = model.solve_pool(job.begin(job.demand(), 1), backend, search.time_limit, pool=pool)
-    return inquiry.answered(job.solve(Method("pool", lambda _: [Strand(steps)])))
+    return reporter.answered(job.solve(Method("pool", lambda _: [Subsolver(steps)])))

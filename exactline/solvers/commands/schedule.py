@@ -29,5 +29,6 @@ def schedule(
     if not isinstance(shop, FlowShop):
         raise InputError('expected a FlowShop; exactline.read(path, kind="shop") makes one')
     search, started = SearchSettings(**options), time.perf_counter()
-    result = ShopJob(shop, make_budget(search)).solve(METHODS.chosen_by(search), start, on_progress)
+    job = ShopJob(shop, make_budget(search))
+    result = job.solve(METHODS.chosen_by(search, job), start, on_progress, log=search.log)
     return replace(result, wall_seconds=time.perf_counter() - started)

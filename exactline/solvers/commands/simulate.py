@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Unpack
 
 from exactline.formats.tables.options import HERE
-from exactline.problems.checker import Limits, check_plan, with_loads
+from exactline.problems.checker import check_plan, with_loads
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, as_planned, changed
 from exactline.problems.plan import as_plan, as_rotation
-from exactline.problems.request import VARIATION, PlanSource, WorkOptions
+from exactline.problems.request import VARIATION, PlanSource, Request, WorkOptions
 from exactline.problems.search_settings import SearchSettings
 from exactline.problems.shares import Buffers, Spreads, parse_buffers
 from exactline.problems.shop import FlowShop
@@ -18,7 +18,7 @@ from exactline.problems.values import whole_option
 from exactline.runtime.budget import make_budget
 from exactline.solvers.shifts.study import Study
 from exactline.solvers.steps.inheriting import LIMITS, inherited, posed
-from exactline.solvers.steps.inquiry import settled
+from exactline.solvers.steps.settling import settled
 
 
 class SimulateOptions(WorkOptions, total=False):
@@ -71,7 +71,7 @@ def simulate(
     line = changed(as_planned(line, plan), saved_request=saved)
     asked = inherited(line, given.request, _INHERITED, options)
     line, request = settled(line, None, asked | {"buffers": 0}, accepted, may_be_several=False)
-    if not (verdict := check_plan(line, plan, Limits())):
+    if not (verdict := check_plan(line, plan, Request())):
         raise InputError(f"the plan is not valid: {'; '.join(verdict.violations[:3])}")
     budget = make_budget(SearchSettings(time_limit=time_limit, threads=1, seed=seed))
     study = Study(line, with_loads(line, plan), request, budget)

@@ -12,20 +12,23 @@ from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import ask
+from exactline.problems.question_words import plan_question
 from exactline.problems.request import PlanSource, Request, ShiftOptions
 from exactline.problems.result import Result
 from exactline.problems.search_settings import SearchOptions, SearchSettings, split_off_search
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget, make_budget
-from exactline.solvers.balancing import BalancingJob, job_of, parts_of, with_reason
+from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
 from exactline.solvers.line.job import LineJob
+from exactline.solvers.line.methods import METHODS as LINE_METHODS
 from exactline.solvers.rebalancing.helper import KeepingHelper
-from exactline.solvers.steps.inquiry import Inquiry, about_a_plan, limits_of
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.methods import Method
+from exactline.solvers.steps.reporting import Reporter
+from exactline.solvers.steps.settling import plan_request
 from exactline.solvers.steps.ties import for_first_aim
+from exactline.solvers.steps.user_methods import is_users
 
 
 class SolveOptions(ShiftOptions, SearchOptions, total=False):
@@ -66,16 +69,19 @@ def solve(
     search, asked = split_off_search(options)
     if _asks_for_rotation(line, request, asked):
         return _rotate(line, request, dict(options), start, on_progress, bool(proof or pool))
-    inquiry, budget = about_a_plan(line, request, asked, ShiftOptions), make_budget(search)
+    line, request = plan_request(line, request, asked, ShiftOptions)
+    reporter, budget = Reporter(line, request, plan_question(line, request)), make_budget(search)
     run = _Run(
-        search, plan_or_path(start, line), no_polish, proof, inquiry.telling(on_progress), pool
+        search, plan_or_path(start, line), no_polish, proof, reporter.telling(on_progress), pool
     )
-    if not inquiry.request.is_simulated:
-        result = run.balance(inquiry, budget)
+    if request.is_simulated:
+        result = _with_simulation(line, request, budget, run)
     else:
-        result = _with_simulation(inquiry, budget, run)
-    _require_valid(inquiry, result.plan)
-    return cast(Result[Plan], inquiry.answered(result))
+        result = run.balance(line, request, budget)
+    # A job checks its plan against its own form of the problem. This holds it to the user's.
+    if result.plan is not None and not (verdict := _checked(line, request, result.plan)):
+        raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
+    return cast(Result[Plan], reporter.answered(result))
 
 
 @dataclass(frozen=True)
@@ -89,32 +95,37 @@ class _Run:
     on_progress: Callback | None
     pool: Callable[[Plan], object] | None
 
-    def balance(self, inquiry: Inquiry, whole: Budget) -> Result[Plan]:
-        budget = whole
-        if not self.no_polish:
-            budget = for_first_aim(whole, _has_further_searches(inquiry.request))
-        proof = self.proof
-        job = job_of(inquiry, budget) if proof is None else _proof_job(inquiry, budget, Path(proof))
-        method, ties = _method(job, self.search, self.pool), parts_of(job).tie_break
-        break_ties = None if self.no_polish else lambda: ties(job, whole).break_ties()
-        helper = KeepingHelper(inquiry, budget)
-        if self.start is None and self.search.method == "auto" and proof is None:
+    def balance(self, line: Line, request: Request, whole: Budget) -> Result[Plan]:
+        """Solve a request without simulating, and break ties."""
+        search, budget = self.search, whole
+        has_ties = not (self.no_polish or search.pure or is_users(search.method, LINE_METHODS))
+        if has_ties:
+            budget = for_first_aim(whole, _has_further_searches(request))
+        job = (
+            job_for(line, request, budget)
+            if self.proof is None
+            else _proof_job(line, request, budget, Path(self.proof))
+        )
+        method, ties = _method(job, search, self.pool), parts_of(job).tie_break
+        break_ties = (lambda: ties(job, whole).break_ties()) if has_ties else None
+        helper = KeepingHelper(line, request, budget)
+        if self.start is None and search.method == "auto" and self.proof is None:
             helper.give_start(job)
-        result = with_reason(job, job.solve(method, self.start, self.on_progress, break_ties))
-        return helper.with_moves_that_do(result)
+        result = job.solve(method, self.start, self.on_progress, break_ties, search.log)
+        return helper.with_moves_that_do(with_reason(job, result))
 
 
-def _with_simulation(inquiry: Inquiry, budget: Budget, run: _Run) -> Result[Plan]:
+def _with_simulation(line: Line, request: Request, budget: Budget, run: _Run) -> Result[Plan]:
     from exactline.solvers.shifts.staffing import Staffing, simulated
 
-    if not inquiry.request.confidence:
-        result = run.balance(inquiry, budget)
+    if not request.confidence:
+        result = run.balance(line, request, budget)
         if result.plan is None or result.interrupted:
             return result
-        return replace(result, simulation=simulated(inquiry, result.plan, budget))
+        return replace(result, simulation=simulated(line, request, result.plan, budget))
     if run.proof:
         raise InputError("a simulated figure has no proof; give --proof or --confidence, not both")
-    if inquiry.request.stations is not None:
+    if request.stations is not None:
         raise InputError("--confidence looks for the fewest workers; leave out --stations")
     # Plans for fixed times are only steps on the way, and a plan to start from may miss their takts.
     tell = run.on_progress
@@ -123,20 +134,19 @@ def _with_simulation(inquiry: Inquiry, budget: Budget, run: _Run) -> Result[Plan
         no_polish=False,
         on_progress=tell and (lambda step: tell(replace(step, status="unknown"))),
     )
-    staffing = Staffing(
-        inquiry,
-        budget,
-        lambda asked, share, start: replace(stepwise, start=start).balance(asked, share),
-    )
-    result = staffing.result(None if run.start is None else _valid_start(inquiry, run.start))
-    return with_moves(result, inquiry.line, inquiry.request.keep)
+
+    def balance(line: Line, request: Request, share: Budget, start: Plan | None) -> Result[Plan]:
+        return replace(stepwise, start=start).balance(line, request, share)
+
+    start = None if run.start is None else _valid_start(line, request, run.start)
+    return with_moves(Staffing(line, request, budget, balance).result(start), line, request.keep)
 
 
-def _valid_start(inquiry: Inquiry, start: PlanSource) -> Plan:
+def _valid_start(line: Line, request: Request, start: PlanSource) -> Plan:
     plan = as_plan(start).without_loads()
-    if not (verdict := _checked(inquiry, plan)):
+    if not (verdict := _checked(line, request, plan)):
         raise InputError(f"the --start plan is not valid: {'; '.join(verdict.violations[:3])}")
-    return with_loads(inquiry.line, plan)
+    return with_loads(line, plan)
 
 
 def _asks_for_rotation(line: Any, request: Request | None, asked: dict[str, Any]) -> bool:
@@ -175,12 +185,11 @@ def _has_further_searches(request: Request) -> bool:
     return counts_workers or request.keep is not None
 
 
-def _proof_job(inquiry: Inquiry, budget: Budget, path: Path) -> LineJob:
+def _proof_job(line: Line, request: Request, budget: Budget, path: Path) -> LineJob:
     from exactline.solvers.line.proof import ProofJob, require_provable
 
-    question = ask(inquiry.line, inquiry.request)
-    require_provable(inquiry.line, inquiry.request, question)
-    return ProofJob(inquiry.line, question, budget, path)
+    require_provable(line, request)
+    return ProofJob(line, request, budget, path)
 
 
 def _method(
@@ -191,18 +200,11 @@ def _method(
         job.context.pool = pool and (lambda found: pool(job.named(found)))
     elif pool:
         raise InputError("pools are for serial lines; drop the pool or --max-parallel")
-    elif search.method not in methods:
+    elif LINE_METHODS.has_own(search.method) and not methods.has_own(search.method):
         able = ", ".join(methods)
         raise InputError(f"method {search.method} cannot honour --max-parallel; {able} can")
-    return methods.chosen_by(search, job.context)
+    return methods.chosen_by(search, job)
 
 
-def _require_valid(inquiry: Inquiry, plan: Plan | None) -> None:
-    """A job checks its plan against its own form of the problem. This holds it to the user's."""
-    if plan is not None and not (verdict := _checked(inquiry, plan)):
-        raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
-
-
-def _checked(inquiry: Inquiry, plan: Plan) -> Verdict:
-    limits = limits_of(inquiry.request, inquiry.line.unit)
-    return check_plan(inquiry.line, plan, replace(limits, max_parallel=limits.max_parallel or 1))
+def _checked(line: Line, request: Request, plan: Plan) -> Verdict:
+    return check_plan(line, plan, replace(request, max_parallel=request.max_parallel or 1))

@@ -35,7 +35,7 @@ from exactline.problems.times import as_number
 from exactline.problems.units import parse_amount
 from exactline.problems.values import whole_option
 from exactline.solvers.commands.check import review
-from exactline.solvers.steps.inquiry import about_a_plan, about_a_rotation
+from exactline.solvers.steps.settling import plan_request, rotation_request
 
 # The solvers take a second to import, so each method imports its own. A library opens without them.
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class Workspace:
         if isinstance(problem, Line):
             asked = {"stations": problem.stations, "cycle_time": problem.cycle_time}
             if problem.identical and problem.today and not any(asked.values()):
-                asked = dict(about_a_plan(problem, None, {}).request.options())
+                asked = dict(plan_request(problem, None, {})[1].options())
             options = (
                 own_variation(problem) | (options if saved else asked) | problem.rules.to_dict()
             )
@@ -170,8 +170,8 @@ class Workspace:
             return Request()
         rotates = line.saved_request is not None and line.saved_request.periods is not None
         if rotates:
-            return about_a_rotation(line, None, {}).request
-        return about_a_plan(line, None, {}, ShiftOptions).request
+            return rotation_request(line, None, {})[1]
+        return plan_request(line, None, {}, ShiftOptions)[1]
 
     def review(self) -> Result[Any]:
         """Check the plan against the options, and compare it with today's."""

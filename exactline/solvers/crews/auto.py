@@ -1,39 +1,33 @@
-"""The default method with crews. The serial search runs alongside, so it is never beaten."""
+"""The default method with crews: a portfolio that includes the serial line's."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
-from exactline.bounds.stations import climbing
+from exactline.bounds.stations import ascent as station_ascent
+from exactline.contexts import techniques
 from exactline.contexts.crews import CrewContext, CrewLine
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews import matheuristic
 from exactline.heuristics.crews.annealing import annealing
 from exactline.heuristics.crews.partition import StationPool
 from exactline.models.sequence import WorkerSequence
-from exactline.runtime.strands import SLICE, Strand
-from exactline.search.crews.exact import size_of
+from exactline.problems import features
+from exactline.runtime.scheduler import SLICE, Subsolver
+from exactline.search.crews.exact import CrewProver, size_of
 from exactline.solvers.crews import exact, model
 from exactline.solvers.crews.beam import HEAD_START, regrouping
-from exactline.solvers.line import auto
+from exactline.solvers.line import auto as line_auto
+from exactline.solvers.steps.portfolio import Row, assemble, prefixed
+
+SUPPORTS = features.CREWS | features.TODAYS_CREWS
 
 _PROVABLE_SIZE = 15_000
 """A model with more constraints proves nothing in the time, and would only take a thread."""
 _SEARCHABLE_PAIRS = 300_000
-"""With more pairs of a crew and a task, one round of prices would hold a thread for seconds."""
-_HEAD_START_PER_PAIR = 20_000
-"""Of a task and a worker. The serial search goes first, but on a tiny line not for long."""
-_ANNEALING_SHARE, _HELPER_SHARE, _STATION_BOUND_SHARE = 3, 0.15, 1.5
-_SHORT_LOAD = 3
-"""In tasks for each worker."""
-_SERIAL_SHARE, _BEATEN_SERIAL_SHARE, _BEATEN = 0.5, 0.02, 0.95
-"""The serial search counts for little once crews are down to this share of its cycle time."""
-MODEL_SHARE = 2
+"""With more pairs of a crew and a task, one subgradient step would hold a thread for seconds."""
 _PROOF_TASKS = 80
-"""On a line with more tasks, the exact search leaves ever more of the time to the plan."""
-_NARROW_GAP = 0.08
-_ATTACK_SHARES, _ASCENT_SHARES = (0.2, 4), (1, 0.5)
-"""On a line for the search, with a wider gap and with a narrower. Only the attack can close it in time."""
+"""On a line with more tasks, the exact search leaves ever more of the time to the heuristics."""
 
 
 @dataclass(frozen=True)
@@ -41,93 +35,176 @@ class Parameters(model.Parameters, exact.Parameters):
     pass
 
 
-def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
-    found = searches(context)
-    if context.crew_line.crew == 1 and context.crew_line.today is None:
-        return found
-    found += annealers(context)
-    if not _is_for_the_search(context.crew_line):
-        found += climbing.beside(context, _STATION_BOUND_SHARE, HEAD_START)
-    if may_be_searched(context.crew_line):
-        found += _proofs(context, parameters)
-    if needs_model(context.crew_line):
-        steps = model.improve(context, parameters.backend, 1, is_alone=False)
-        found.append(Strand(steps, MODEL_SHARE, spent=4 * HEAD_START))
-    return found
-
-
 def may_be_searched(crew_line: CrewLine) -> bool:
     return size_of(crew_line) <= _SEARCHABLE_PAIRS
 
 
-def _is_for_the_search(crew_line: CrewLine) -> bool:
-    """Whether the line may be proven, and has loads so long that beams find better plans than annealing."""
+def _suits_station_search(crew_line: CrewLine) -> bool:
+    """Whether the line may be proven, and has over three tasks a worker, where beams beat annealing."""
     tasks, workers = crew_line.line.ticks.shape
-    return _SHORT_LOAD * workers < tasks <= _PROOF_TASKS and may_be_searched(crew_line)
+    return 3 * workers < tasks <= _PROOF_TASKS and may_be_searched(crew_line)
 
 
-def needs_model(crew_line: CrewLine) -> bool:
-    """Whether the line is small, and has rules that the search's prices do not see."""
-    rules = crew_line.rules
-    has_rules = rules.limits or rules.zones or rules.beyond_search or crew_line.kept
-    is_small = WorkerSequence.size(crew_line.line, crew_line.crew) <= _PROVABLE_SIZE
+class Run:
+    """What the subsolvers share, for the least cycle time or for a takt."""
+
+    def __init__(self, context: CrewContext | TaktContext, parameters: Parameters) -> None:
+        self.context, self.parameters, self.crew_line = context, parameters, context.crew_line
+        self.threads, self.pool = context.budget.threads, StationPool(context)
+        line = self.crew_line.line
+        self.may_be_searched = may_be_searched(self.crew_line)
+        self.suits_station_search = _suits_station_search(self.crew_line)
+        self.is_provable = self.may_be_searched and len(line.tasks) <= _PROOF_TASKS
+        self.head_start = min(HEAD_START, 20_000 * line.ticks.size)
+        """The work for which the serial searches go first. On a tiny line it is short."""
+        self.proof_share = min(_PROOF_TASKS / len(line.tasks), 1)
+
+    def needs_model(self) -> bool:
+        """Whether the line is small, and has rules that the exact search's bound does not see."""
+        crew_line = self.crew_line
+        is_small = WorkerSequence.size(crew_line.line, crew_line.crew) <= _PROVABLE_SIZE
+        return is_small and bool(
+            crew_line.problem.has_rules or crew_line.kept or not self.may_be_searched
+        )
+
+    def annealing_delay(self) -> float:
+        return self.head_start if self.is_provable else 0
+
+
+class _CycleTimeRun(Run):
+    context: CrewContext
+
+    @cached_property
+    def prover(self) -> CrewProver:
+        return exact.make_prover(
+            self.crew_line, self.parameters, self.threads + 1, self.context.budget.memory // 3
+        )
+
+    def has_narrow_gap(self) -> bool:
+        """Whether the gap is within the 8% that the search from above can close in time."""
+        return self.context.bound >= (1 - 0.08) * self.context.objective
+
+
+ANNEALERS: tuple[Row[Run], ...] = (
+    # Where beams find the better plans, the annealer only helps.
+    Row(
+        name="annealing",
+        search=lambda run, _: annealing.improve(run.context, annealing.Parameters(), 0),
+        supports=annealing.SUPPORTS,
+        used_if=lambda run: run.suits_station_search,
+        share=0.15,
+        delay=lambda _: 2 * HEAD_START,
+    ),
+    # Elsewhere it takes most of the time, with set partitioning over the stations that it has met.
+    Row(
+        name="matheuristic",
+        search=lambda run, lane: matheuristic.improve(run.pool, matheuristic.Parameters(), lane),
+        supports=matheuristic.SUPPORTS,
+        used_if=lambda run: not run.suits_station_search,
+        lanes=lambda run: run.threads,
+        share=3,
+        fades=lambda run: run.is_provable,
+        delay=Run.annealing_delay,
+    ),
+    # A tenth of that never fades, since a long run may still gain on a line that stays open.
+    Row(
+        name="matheuristic",
+        search=lambda run, _: matheuristic.improve(
+            run.pool, matheuristic.Parameters(), run.threads
+        ),
+        supports=matheuristic.SUPPORTS,
+        used_if=lambda run: run.is_provable and not run.suits_station_search,
+        share=0.3,
+        delay=Run.annealing_delay,
+    ),
+)
+"""These serve a takt too."""
+
+_PROVERS: tuple[Row[_CycleTimeRun], ...] = (
+    # With short loads, column generation over stations gives the best bound.
+    Row(
+        name="column generation",
+        search=lambda run, _: station_ascent.raise_bound(run.context),
+        supports=techniques.CREW_COLUMN_GENERATION.supports,
+        used_if=lambda run: (
+            not run.suits_station_search and station_ascent.applies_to(run.crew_line)
+        ),
+        share=1.5,
+        delay=lambda _: HEAD_START,
+        assists=True,
+    ),
+    # With long loads, the search from above gets nearly all of the time once it can close the gap.
+    Row(
+        name="exact search",
+        search=lambda run, lane: exact.descend(run.context, run.prover, lane),
+        supports=exact.SUPPORTS,
+        used_if=lambda run: run.suits_station_search,
+        lanes=lambda run: run.threads,
+        share=lambda run, _: 4 if run.has_narrow_gap() else 0.2,
+        delay=lambda run: run.head_start,
+    ),
+    Row(
+        name="exact search from below",
+        search=lambda run, _: exact.ascend(run.context, run.prover, run.threads),
+        supports=exact.SUPPORTS,
+        used_if=lambda run: run.suits_station_search,
+        share=lambda run, _: 0.5 if run.has_narrow_gap() else 1,
+        delay=lambda run: run.head_start + SLICE,
+    ),
+    # Otherwise the search from above fades, since the bound reaches the incumbent in the end anyway.
+    Row(
+        name="exact search",
+        search=lambda run, lane: exact.descend(run.context, run.prover, lane),
+        supports=exact.SUPPORTS,
+        used_if=lambda run: run.may_be_searched and not run.suits_station_search,
+        lanes=lambda run: run.threads,
+        share=lambda run, _: run.proof_share,
+        fades=True,
+        delay=lambda run: run.head_start,
+    ),
+    Row(
+        name="exact search from below",
+        search=lambda run, _: exact.ascend(run.context, run.prover, run.threads),
+        supports=exact.SUPPORTS,
+        used_if=lambda run: run.may_be_searched and not run.suits_station_search,
+        share=lambda run, _: run.proof_share,
+        delay=lambda run: run.head_start + SLICE,
+    ),
+    # CP-SAT is slow to start, so it joins last.
+    Row(
+        name="model",
+        search=lambda run, _: model.improve(run.context, run.parameters.backend, 1, is_alone=False),
+        supports=model.SUPPORTS,
+        used_if=Run.needs_model,
+        share=2,
+        delay=lambda _: 4 * HEAD_START,
+    ),
+)
+
+
+def subsolvers(context: CrewContext, parameters: Parameters) -> list[Subsolver]:
+    found = serial_searches(context)
+    if context.crew_line.crew == 1 and context.crew_line.today is None:
+        return found
+    run = _CycleTimeRun(context, parameters)
     return (
-        is_small
-        and not crew_line.beyond_model
-        and bool(has_rules or not may_be_searched(crew_line))
+        found
+        + assemble(ANNEALERS, run, context.features)
+        + assemble(_PROVERS, run, context.features)
     )
 
 
-def _proofs(context: CrewContext, parameters: Parameters) -> list[Strand]:
-    lanes = context.budget.threads
-    prover = exact.make_prover(context.crew_line, parameters, lanes + 1, context.budget.memory // 3)
-    start = min(HEAD_START, _HEAD_START_PER_PAIR * context.crew_line.line.ticks.size)
-    attacks = [exact.descend(context, prover, lane) for lane in range(lanes)]
-    ascent = exact.ascend(context, prover, lanes)
-
-    def is_narrow() -> bool:
-        return context.bound >= (1 - _NARROW_GAP) * context.objective
-
-    if _is_for_the_search(context.crew_line):
-        found = [
-            Strand(steps, lambda: _ATTACK_SHARES[is_narrow()] / lanes, spent=start)
-            for steps in attacks
-        ]
-        return [*found, Strand(ascent, lambda: _ASCENT_SHARES[is_narrow()], spent=start + SLICE)]
-    share = min(_PROOF_TASKS / len(context.crew_line.line.tasks), 1)
-    # The attack on the best plan fades, since the bound reaches that plan in the end anyway.
-    found = [Strand(steps, share / lanes, True, start) for steps in attacks]
-    return [*found, Strand(ascent, share, spent=start + SLICE)]
-
-
-def searches(context: CrewContext) -> list[Strand]:
-    """List the serial searches, and the beams that form crews from their plans."""
-    found = auto.strands(context.serial, auto.Parameters()) + regrouping(context)
-
-    def weighed(share: float | Callable[[], float]) -> float:
-        serial = context.serial
-        is_beaten = context.best and context.objective < _BEATEN * serial.objective
-        own = share() if callable(share) else share
-        return own * (_BEATEN_SERIAL_SHARE if is_beaten else _SERIAL_SHARE)
-
-    is_weighed = context.crew_line.crew > 1 and not _is_for_the_search(context.crew_line)
-    for strand in found if is_weighed else ():
-        strand.share = partial(weighed, strand.share)
+def serial_searches(context: CrewContext) -> list[Subsolver]:
+    """List the serial line's portfolio, and the beams that form crews from its plans."""
+    serial = prefixed("serial", line_auto.subsolvers(context.serial, line_auto.Parameters()))
+    found = serial + regrouping(context)
+    if context.crew_line.crew > 1 and not _suits_station_search(context.crew_line):
+        for subsolver in found:
+            subsolver.share = partial(_beside_the_annealers, context, subsolver.share)
     return found
 
 
-def annealers(context: CrewContext | TaktContext) -> list[Strand]:
-    """On a line that may be proven, their share fades while they find nothing, all but a little."""
-    crew_line, threads, pool = context.crew_line, context.budget.threads, StationPool(context)
-    if _is_for_the_search(crew_line):
-        steps = annealing.improve(context, annealing.Parameters(), 0)
-        return [Strand(steps, _HELPER_SHARE, spent=2 * HEAD_START)]
-    is_provable = may_be_searched(crew_line) and len(crew_line.line.tasks) <= _PROOF_TASKS
-    start = min(HEAD_START, _HEAD_START_PER_PAIR * crew_line.line.ticks.size) * is_provable
-
-    def lane(number: int, share: float, fades: bool) -> Strand:
-        steps = matheuristic.improve(pool, matheuristic.Parameters(), number)
-        return Strand(steps, share, fades, start)
-
-    found = [lane(number, _ANNEALING_SHARE / threads, is_provable) for number in range(threads)]
-    return [*found, lane(threads, _ANNEALING_SHARE / 10, False)] if is_provable else found
+def _beside_the_annealers(context: CrewContext, share: float | Callable[[], float]) -> float:
+    """Halve a serial search's share, and all but end it once crews are 5% faster than its plan."""
+    is_beaten = context.incumbent and context.objective < 0.95 * context.serial.objective
+    return (share() if callable(share) else share) * (0.02 if is_beaten else 0.5)

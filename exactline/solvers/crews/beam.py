@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from exactline.contexts.crews import CrewContext
 from exactline.heuristics.crews import regroup
-from exactline.runtime.strands import SLICE, Strand
+from exactline.problems import features
+from exactline.runtime.scheduler import SLICE, Subsolver
 from exactline.search.beam import beam
 
 HEAD_START = 20.0 * SLICE
@@ -18,17 +19,21 @@ class Parameters:
     pass
 
 
-def refuses(context: CrewContext) -> str | None:
-    return beam.refuses(context.serial)
+SUPPORTS = features.CREWS - features.NON_HEREDITARY
 
 
-def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
-    return beam.strands(context.serial, beam.Parameters()) + regrouping(context)
+def subsolvers(context: CrewContext, parameters: Parameters) -> list[Subsolver]:
+    return beam.subsolvers(context.serial, beam.Parameters()) + regrouping(context)
 
 
-def regrouping(context: CrewContext) -> list[Strand]:
+def regrouping(context: CrewContext) -> list[Subsolver]:
     lanes = range(context.budget.threads if context.crew_line.crew > 1 else 0)
     return [
-        Strand(regroup.improve(context, lane), _REGROUP_SHARE / len(lanes), spent=HEAD_START)
+        Subsolver(
+            regroup.improve(context, lane),
+            _REGROUP_SHARE / len(lanes),
+            spent=HEAD_START,
+            name="regrouping beam",
+        )
         for lane in lanes
     ]

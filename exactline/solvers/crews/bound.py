@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from exactline.bounds.crews import cycle_time_bounds
-from exactline.bounds.stations import climbing
+from exactline.bounds.stations import ascent as station_ascent
+from exactline.contexts import techniques
 from exactline.problems.bounds import Bound
-from exactline.runtime.strands import Strand
+from exactline.problems.features import Technique
+from exactline.runtime.scheduler import Subsolver
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS
 from exactline.solvers.steps.methods import Method
@@ -15,17 +17,17 @@ from exactline.solvers.steps.methods import Method
 def named_bounds(job: CrewJob) -> Iterator[Bound]:
     context, before = job.context, 0.0
 
-    def entry(name: str, ticks: Fraction, reason: str) -> Bound:
+    def entry(technique: Technique, ticks: Fraction) -> Bound:
         value = job.in_units(ticks) if ticks <= context.ceiling else None
-        return Bound(name, value, context.seconds - before, reason)
+        return Bound(technique.name, value, context.seconds - before, technique.reason)
 
-    for found in cycle_time_bounds(job.crew_line):
-        yield entry(*found)
+    for technique, ticks in cycle_time_bounds(job.crew_line):
+        yield entry(technique, ticks)
         before = context.seconds
-    if climbing.applies_to(job.crew_line):
-        job.run(Method("task prices", lambda context: [Strand(climbing.raise_cycle_time(context))]))
-        reason = "at some prices for the tasks, no choice of crews can carry them all"
-        yield entry("task prices", context.bound, reason)
+    if station_ascent.applies_to(job.crew_line):
+        steps = station_ascent.raise_cycle_time(context)
+        job.run(Method("column generation", lambda _: [Subsolver(steps)], works_alone=True))
+        yield entry(techniques.CREW_COLUMN_GENERATION, context.bound)
         before = context.seconds
-    job.run(METHODS.choose("auto"))
-    yield entry("exact search", context.bound, "the searches have refuted everything lower")
+    job.run(METHODS.choose("auto", features=job.features))
+    yield entry(techniques.CREW_EXACT_SEARCH, context.bound)

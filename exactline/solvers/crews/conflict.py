@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from exactline.problems import features
 from exactline.problems.messages import Mention, Message
 from exactline.problems.outcomes import Conflict
 from exactline.problems.plan import Plan
@@ -14,11 +15,11 @@ def explained(job: CrewJob, result: Result[Plan]) -> Result[Plan]:
     """Crews cannot do what single workers cannot, so under most rules the serial line's reason holds."""
     crew_line, rules = job.crew_line, job.given.rules
     has_own_reason = (
-        job.hires_without_gaps or crew_line.kept or crew_line.kept_at or crew_line.beyond_model
+        job.hires_without_gaps or crew_line.kept or crew_line.features & features.TODAYS_CREWS
     )
-    if not (has_own_reason or (crew_line.rules.fewest_working and crew_line.crew > 1)):
+    if not (has_own_reason or (crew_line.problem.fewest_working and crew_line.crew > 1)):
         return conflict.explained(job.serial, result)
-    causes = [*conflict.limits_on_moves(job.today), *rules.mentions()]
+    causes = [*conflict.limits_on_moves(job.request), *rules.mentions()]
     reason = Message(
         "there is no plan with ",
         Mention("max_parallel", crew_line.crew),

@@ -8,44 +8,49 @@ from typing import Any
 
 import numpy as np
 
-from exactline.bounds.crews import cycle_time_bounds
-from exactline.contexts.constraints import Pairs
+from exactline.bounds.crews import cycle_time_bounds, has_impossible_task
+from exactline.bounds.stations import ascent as station_ascent
 from exactline.contexts.crew_assignment import CrewAssignment, station_times
 from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
+from exactline.contexts.problem import Pairs
 from exactline.heuristics.line import filling
+from exactline.problems.aim import Aim, aim_of, station_range
 from exactline.problems.arrays import Ints
-from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError
+from exactline.problems.features import Feature, Features
 from exactline.problems.limits import MAX_WORKERS
 from exactline.problems.line import Line, changed, with_staff
 from exactline.problems.plan import Plan, Station, as_plan
-from exactline.problems.question import Question
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.times import Number, as_number
 from exactline.runtime import clock
+from exactline.runtime.attribution import credited_to
 from exactline.runtime.budget import Budget
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.solvers.line.job import LineJob
+from exactline.solvers.line.reduction import most_moves
 from exactline.solvers.line.station_limits import strain_steps
+from exactline.solvers.steps.fallback import MODEL_SECONDS, Fallback, once_done
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import (
-    FREE,
     closable_stations,
+    had_crews,
+    keeping_of,
     still_there,
     today_stations,
     with_moves,
 )
-from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap, once_done
 
-_SEARCH_DRILLS = ("crew search",)
+_SEARCH_WARM_UPS = ("crew search",)
 _SMALL_TASKS, _SMALL_MODEL_SECONDS = 30, 12
 """With all threads, CP-SAT often proves so small a line before its kernels would be compiled."""
 
 
 class CrewJob(Job[Plan]):
-    """The least cycle time with up to `crew` workers at a station.
+    """The least cycle time with up to `max_parallel` workers at a station.
 
-    The question's stations are a limit or, for identical workers, their number. With `hires`, they are
+    The request's stations are a limit or, for identical workers, their number. With `hires`, they are
     only the most who may be hired, so "everyone works" means just that no station stands empty.
     """
 
@@ -54,49 +59,58 @@ class CrewJob(Job[Plan]):
     def __init__(
         self,
         line: Line,
-        question: Question,
-        crew: int,
+        request: Request,
         budget: Budget,
-        today: Limits = FREE,
         most_workers: int = MAX_WORKERS,
         hires: bool = False,
     ) -> None:
-        if type(question) is not Question:
+        if aim_of(request) is not Aim.CYCLE_TIME:
             raise InputError("with crews or a rotation, --stations is one number, not a range")
-        self.problem = f"{'salbp' if line.identical else 'alwabp'}-2-parallel"
-        self.given, self.question, self.hires = line, question, hires
+        self.problem_name = f"{'salbp' if line.identical else 'alwabp'}-2-parallel"
+        self.given, self.request, self.hires = line, request, hires
         self.hires_without_gaps = hires and line.rules.everyone_works and bool(line.rules.at)
+        stations, today, by_number = station_range(line, request)[1], request.keep, line.identical
         line = changed(line, rules=replace(line.rules, everyone_works=False)) if hires else line
-        self.line = line = with_staff(line, question.most_stations) if line.identical else line
-        had_crews = today.keep is not None and any(len(s.workers) > 1 for s in today.keep.stations)
-        self.today, by_number = today, self.given.identical
-        stations = question.most_stations
+        self.line = line = with_staff(line, stations) if line.identical else line
+        # Workers who were given numbers for names are held to today's plan on the user's own line.
+        keeping = Request() if by_number else keeping_of(request)
         alone = stations if line.rules.at else min(stations, most_workers)
         self.serial = LineJob(
-            line, Question(alone, alone), budget, FREE if had_crews or by_number else today
+            line, replace(Request() if had_crews(request) else keeping, stations=alone), budget
         )
-        reduction, staff = self.serial.reduction, len(self.serial.context.line.workers)
-        crew = min(crew, staff)
-        # Workers who were given numbers for names are held to today's plan on the user's own line.
-        limits = replace(FREE if by_number else today, stations=stations, max_parallel=crew)
-        self.reduction = replace(reduction, limits=limits)
+        reduction = self.serial.reduction
+        crew = min(request.max_parallel or 1, len(reduction.line.workers))
+        self.reduction = replace(
+            reduction, request=replace(keeping, stations=stations, max_parallel=crew)
+        )
         strain, self.strain_step = strain_steps(line, reduction.group)
-        rules = replace(reduction.constraints, kept=(), max_moves=today.max_moves)
-        rules = replace(rules, may_close=closable_stations(self.given, today.keep))
+        problem = replace(
+            reduction.problem,
+            kept=(),
+            max_moves=most_moves(request),
+            may_close=closable_stations(self.given, today),
+            fewest_working=1 if self.hires_without_gaps else reduction.problem.fewest_working,
+        )
         self.crew_line = CrewLine(
-            reduction.line,
-            replace(rules, fewest_working=1) if self.hires_without_gaps else rules,
-            crew,
+            problem=problem,
+            crew=crew,
             sizes=np.bincount(reduction.group),
             strain=strain,
             most_stations=stations,
             most_workers=most_workers,
-            kept=self._kept(today.keep) if today.keep and not by_number else (),
-            kept_at=self._kept_at(today.keep) if today.keep and by_number else (),
-            keeps_order=today.keep_order and not by_number,
-            today=self._positions(today.keep) if today.keep else None,
+            kept=self._kept(today) if today and not by_number else (),
+            kept_at=self._kept_at(today) if today and by_number else (),
+            keeps_order=request.keep_order and not by_number,
+            today=self._positions(today) if today else None,
         )
         self.context = CrewContext(self.crew_line, self.serial.context)
+
+    @property
+    def features(self) -> Features:
+        return self.crew_line.features | ({Feature.IDENTICAL} if self.given.identical else set())
+
+    def as_asked(self) -> tuple[Line, Request]:
+        return self.given, self.request
 
     def _kept(self, today: Plan) -> tuple[tuple[int, frozenset[int]], ...]:
         """Pair tasks with their crews. Those of a crew that has lost a worker move for free."""
@@ -137,33 +151,45 @@ class CrewJob(Job[Plan]):
         stations[self.reduction.group[list(place)]] = list(place.values())
         return CrewAssignment(stations, self._posts(today, -1))
 
-    def narrowed(self, budget: Budget, most_workers: int, max_moves: int) -> "CrewJob":
-        today = replace(self.today, max_moves=max_moves)
-        crew = self.crew_line.crew
-        return CrewJob(self.given, self.question, crew, budget, today, most_workers, self.hires)
+    def varied(self, budget: Budget, most_workers: int, max_moves: int | None = None) -> "CrewJob":
+        """Make a job with another limit on the workers who have tasks, and perhaps on the moves."""
+        request = self.request if max_moves is None else replace(self.request, max_moves=max_moves)
+        return CrewJob(self.given, request, budget, most_workers, self.hires)
 
     def start_from(self, plan: Any) -> None:
         self.context.offer(self.assignment_of(as_plan(plan), "--start").assignment)
 
+    def screen(self) -> None:
+        if has_impossible_task(self.crew_line):
+            self.context.raise_bound(self.context.ceiling + 1)
+
     def quick_bounds(self) -> None:
-        for _, ticks, _ in cycle_time_bounds(self.crew_line):
-            self.context.raise_bound(ticks)
+        for technique, ticks in cycle_time_bounds(self.crew_line):
+            with credited_to(technique.name):
+                self.context.raise_bound(ticks)
         self.serial.quick_bounds()
-        if today := self.today.keep:
-            with contextlib.suppress(InputError):
+        if today := self.request.keep:
+            with contextlib.suppress(InputError), credited_to("today's plan"):
                 self.start_from(still_there(self.given, today))
 
-    def drills(self) -> list[str]:
-        is_serial = self.crew_line.crew == 1 and self.crew_line.today is None
-        return [*_SEARCH_DRILLS, "crew annealing"] * (not is_serial) + self.serial.drills()
+    def bounds_beside(self, share: float) -> list[Subsolver]:
+        return station_ascent.beside(self.context, share)
 
-    def stopgap(self, budget: Budget) -> Stopgap | None:
-        twin = self.narrowed(budget, self.crew_line.most_workers, self.today.max_moves)
+    def warm_ups(self) -> list[str]:
+        is_serial = self.crew_line.crew == 1 and self.crew_line.today is None
+        own = [] if is_serial else [*_SEARCH_WARM_UPS, "crew annealing"]
+        return own + self.serial.warm_ups()
+
+    def defer_uncompiled(self, subsolvers: list[Subsolver]) -> None:
+        self.serial.defer_uncompiled(subsolvers)
+
+    def fallback(self, budget: Budget) -> Fallback | None:
+        twin = self.varied(budget, self.crew_line.most_workers)
 
         def prove() -> Steps:
             model = clock.load("exactline.solvers.crews.model")
             twin.quick_bounds()
-            if not (twin.context.stopped or model.refuses(twin.context)):
+            if not twin.context.stopped and twin.features <= model.SUPPORTS:
                 is_small = len(self.given.tasks) <= _SMALL_TASKS
                 threads = self.context.budget.threads if is_small else 1
                 seconds = _SMALL_MODEL_SECONDS if is_small else MODEL_SECONDS
@@ -178,15 +204,17 @@ class CrewJob(Job[Plan]):
                 yield from exact.descend(twin.context, prover, 0)
 
         steps = [filling.first_plans(twin.serial.context), prove()]
-        return Stopgap(
-            twin.context, steps + [once_done(_SEARCH_DRILLS, search)] * (twin.crew_line.crew > 1)
+        return Fallback(
+            twin.context, steps + [once_done(_SEARCH_WARM_UPS, search)] * (twin.crew_line.crew > 1)
         )
 
     def assignment_of(self, plan: Plan, option: str) -> TimedAssignment:
         """Take a user's plan."""
-        if self.given.identical and self.today.keep:
+        staff = set(self.line.workers)
+        has_numbers = all(s.workers and set(s.workers) <= staff for s in plan.stations if s.tasks)
+        if self.given.identical and (self.request.keep or not has_numbers):
             plan = self._with_numbers(plan)
-        plan = self.reduction.accept(plan, option, self.reduction.limits)
+        plan = self.reduction.accept(plan, option)
         timed = self.crew_line.timed(self.positions_of(plan))
         if timed is None:
             raise InputError(
@@ -217,5 +245,5 @@ class CrewJob(Job[Plan]):
         return as_number(ticks * self.crew_line.line.tick)
 
     def described(self, result: Result[Plan], best: TimedAssignment | None) -> Result[Plan]:
-        result = with_moves(result, self.given, self.today.keep)
+        result = with_moves(result, self.given, self.request.keep)
         return replace(result, max_parallel=self.crew_line.crew)

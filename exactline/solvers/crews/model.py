@@ -8,13 +8,14 @@ import numpy as np
 
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
-from exactline.contexts.takt import TaktContext
 from exactline.models.backends.session import Backend, session_for
 from exactline.models.crews.shares import CrewModel
 from exactline.models.program import Program, StoppedError, Values
+from exactline.problems import features
 from exactline.problems.errors import InputError
+from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.beam import beam
 
 _FIRST_TURN = 1.0
@@ -26,18 +27,11 @@ class Parameters:
     backend: Backend = parameter("cpsat", "The solver.")
 
 
-def refuses(context: CrewContext | TaktContext) -> str | None:
-    crew_line = context.crew_line
-    option = (
-        "--keep-order among today's crews"
-        if crew_line.keeps_order
-        else "--keep for identical crews"
-    )
-    return option if crew_line.beyond_model else None
+SUPPORTS = features.CREWS
 
 
-def strands(context: CrewContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(improve(context, parameters.backend, context.budget.threads, is_alone=True))]
+def subsolvers(context: CrewContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(improve(context, parameters.backend, context.budget.threads, is_alone=True))]
 
 
 def improve(
@@ -49,8 +43,8 @@ def improve(
     """
     takes_turns = not is_alone and context.budget.threads == 1 and math.isinf(until)
     seconds = _FIRST_TURN if takes_turns else math.inf
-    if is_alone:
-        yield from beam.first_plan(context.serial)
+    if is_alone and not context.is_pure:
+        yield from labelled("warm start", beam.first_plan(context.serial))
     try:
         cycle_times = context.bound, min(context.objective, context.ceiling)
         model = CrewModel(Program(lambda: context.stopped), context.crew_line, backend, cycle_times)
@@ -58,10 +52,10 @@ def improve(
         return
     while not context.stopped and (left := until - context.seconds) > 0:
         cutoff, seen = context.objective, list[CrewAssignment]()
-        if context.best:
+        if context.incumbent:
             model.demand_faster_than(cutoff)
-            model.period.sequence.suggest(context.best.assignment)
-            model.program.clause(model.period.bottleneck_changes(context.best.assignment))
+            model.period.sequence.suggest(context.incumbent.assignment)
+            model.program.clause(model.period.bottleneck_changes(context.incumbent.assignment))
 
         def found(values: Values, seen: list[CrewAssignment] = seen) -> None:
             seen.append(model.period.sequence.decode(values))
@@ -87,8 +81,8 @@ def require_order(formulation: str | None) -> None:
 
 def exported(context: CrewContext, formulation: str | None) -> Program:
     require_order(formulation)
-    if option := refuses(context):
-        raise InputError("a model cannot honour ", option)
+    if feature := features.first_unsupported(context.features, SUPPORTS):
+        raise InputError(f"a model cannot honour {feature.value}")
     for _ in beam.first_plan(context.serial):
         pass
     cycle_times = Fraction(0), min(context.objective, context.ceiling)

@@ -21,38 +21,37 @@ from exactline.solvers.steps.ties import TieBreak
 class CrewTieBreak(TieBreak[TimedAssignment]):
     def __init__(self, crews: CrewJob, budget: Budget, takt: Job[Plan] | None = None) -> None:
         """`takt` is the job for the fewest workers, if that was asked. `crews` is then its part."""
-        super().__init__(takt or crews, budget, takt is not None, bool(crews.today.keep))
+        super().__init__(takt or crews, budget, takt is not None, bool(crews.request.keep))
         self.crews = crews
-        self.workers = crews.crew_line.most_workers if takt is None else self.best.workers
+        self.workers = crews.crew_line.most_workers if takt is None else self.incumbent.workers
 
     def take(self, plan: TimedAssignment) -> None:
         cast(CrewContext, self.context).offer(plan.assignment)
-        self.context.best = plan
+        self.context.incumbent = plan
 
     def shorten_cycle(self, share: float) -> bool:
-        moves = self.crews.crew_line.rules.max_moves
-        job = self.crews.narrowed(self.share(share), self.workers, moves)
-        job.context.offer(self.best.assignment)
+        job = self.crews.varied(self.share(share), self.workers)
+        job.context.offer(self.incumbent.assignment)
         self.run(job, METHODS.choose("auto"))
-        self.take(job.context.best or self.best)
+        self.take(job.context.incumbent or self.incumbent)
         return job.context.settled
 
     def moves(self) -> int:
-        return self.crews.crew_line.moves(self.best.assignment)
+        return self.crews.crew_line.moves(self.incumbent.assignment)
 
     def find_within(self, moves: int, share: float) -> bool | None:
-        job = self.crews.narrowed(self.share(share), self.workers, moves)
-        found, cycle_time = job.context, self.best.cycle_time
+        job = self.crews.varied(self.share(share), self.workers, moves)
+        found, cycle_time = job.context, self.incumbent.cycle_time
         found.settle_for(cycle_time)
         self.run(job, METHODS.choose("auto"))
-        if found.best is None or found.objective > cycle_time:
+        if found.incumbent is None or found.objective > cycle_time:
             return False if found.bound > cycle_time else None
-        self.take(found.best)
+        self.take(found.incumbent)
         return True
 
     def even_out(self) -> bool:
         crew_line, is_over = self.crews.crew_line, self.evening_is_over(self.crews.line.ticks.size)
-        while better := next(_more_even(crew_line, self.best, is_over), None):
+        while better := next(_more_even(crew_line, self.incumbent, is_over), None):
             self.take(better)
         return False
 

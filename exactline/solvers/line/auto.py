@@ -1,48 +1,35 @@
-"""The default method: annealing, beams, dives and the exact search side by side, on one plan and bound.
+"""The default method for a serial line: a portfolio of subsolvers on one incumbent and one bound.
 
-Time goes to whichever is gaining: a search for plans loses its share of the threads for as long as it
-finds nothing. So a small line soon gives all its time to the proof. The larger the line, the more the
-annealer keeps for good, since it gains in long runs and a proof is out of reach. Some searches join
-only when the others have not settled the line, which spares small lines their start-up.
+Time goes to whichever is gaining. A heuristic loses its share for as long as it finds nothing, so a small
+line soon gives all its time to the proof. The larger the line, the more the annealer keeps for good, since
+it gains in long runs and a proof is out of reach. Shares are relative to the exact search's 1.
 """
 
-import itertools
 from dataclasses import dataclass
-from functools import partial
 
-from exactline.bounds.line import columns, pricing
+from exactline.bounds.line import columns, lagrangian
+from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import keeping, windows
 from exactline.heuristics.line.annealing import annealing
+from exactline.problems import features
 from exactline.problems.errors import InputError
-from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.runtime import clock
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam import beam
 from exactline.search.exact import dives, exact
 from exactline.search.exact.logbook import LOGBOOKS
 from exactline.search.network import network_for
-from exactline.solvers.line.kernel_needs import PROVABLE_TASKS, note_annealer, when_to_anneal
+from exactline.solvers.steps.portfolio import Row, assemble
 
+SUPPORTS = features.SERIAL_LINE
+
+PROVABLE_TASKS, _LARGE_TASKS = 110, 200
+"""From the first number of tasks to the second, the time passes from the proof to the annealer."""
 _HEAD_START, _HEAD_START_PER_PAIR = 8.0 * SLICE, 2_000
-"""The beams go first, since the others are slow while the best plan is still poor."""
-_LARGE_TASKS = 200
-"""On the way from a provable size to this one, the time passes from the proof to the annealer."""
-
-# Shares beside the proof's 1. Those that fade start high.
-_BEAM_SHARE, _DIVE_SHARE, _WINDOW_SHARE, _KEEPING_SHARE = 0.6, 4, 1, 2
-_HELPER_SHARE, _ANNEALING_SHARE = 0.6, 8
-"""The annealer's on a line that may be proven, where it fades, and on a large one."""
-_ASCENT_SHARE, _LARGE_ASCENT_SHARE, _COLUMN_SHARE = 0.25, 1.5, 0.3
-"""Raising the bound from below only pays where the proof from above does not end in time."""
-_CAPPED_SHARE = 0.1
-"""What is left of the proof's share once a cap has cut it, or on a large line."""
-_PATIENCE, _WIDE_GAP = 200 * SLICE, 0.25
-"""After so much work, so wide a gap means that a proof is out of reach."""
-_FINE_TICKS, _WIDE_FINE_GAP = 2000, 0.012
-"""In a cycle of so many ticks, the bound creeps up. A far narrower gap then means the same."""
-_FINE_ASCENT_SHARES = (0.2, 1.0)
-"""On such a line, the ascent never fades: its share while a proof is in reach, and while it is not."""
-_STALLED_SHARE, _STALLED_ANNEALING_SHARE = 0.3, 1.5
-"""What is then left of the proof's share, and what a second annealer gets."""
+"""The work for which the beams go first, and its growth for each pair of a task and a worker class."""
+_PATIENCE = 200 * SLICE
+"""After so much work, the gap tells whether a proof is in reach."""
 
 
 @dataclass(frozen=True)
@@ -50,130 +37,213 @@ class Parameters(beam.Parameters, exact.Parameters):
     pass
 
 
-def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
-    found, rules = searches(context, parameters), context.constraints
-    if rules.beyond_search:
-        head_start = min(_HEAD_START, _HEAD_START_PER_PAIR * context.line.ticks.size)
-        found.append(Strand(_model(context), spent=head_start))
-    if rules.kept:
-        found.append(Strand(keeping.improve(context), _KEEPING_SHARE, fades=True))
-    return found
+class Run:
+    """What the subsolvers share, and what the table needs to know of the run as it goes."""
 
-
-def searches(context: LineContext, parameters: Parameters, ascent: float = 0) -> list[Strand]:
-    """List the searches that need no model. With `ascent`, raising the bound has that share for good."""
-    network, threads, memory = network_for(context), context.budget.threads, context.budget.memory
-    beams, divers = max(threads, 2), (threads + 1) // 2
-    prover = exact.Prover(
-        network, parameters, threads + 2 + divers, memory // 2, LOGBOOKS.get(context)
-    )
-    # With identical workers the bounds are nearly tight, so even a large line is often proven.
-    size = 0 if network.kinds == 1 or ascent else _largeness(network.tasks)
-    head_start = _HEAD_START + _HEAD_START_PER_PAIR * network.staff.times.size
-    later = partial(Strand, spent=head_start)
-
-    def is_fine() -> bool:
-        return context.bound > _FINE_TICKS and context.work > _PATIENCE and not ascent
-
-    def is_stalled() -> bool:
-        return is_fine() and 1 - context.bound / context.objective > _WIDE_FINE_GAP
-
-    def proof_share(lane: int) -> float:
-        share = min(max(1 - size, _CAPPED_SHARE), _STALLED_SHARE if is_stalled() else 1)
-        return (_CAPPED_SHARE if prover.capped[lane] else share) / threads
-
-    def out_of_reach() -> bool:
-        """Whether a proof is hopeless for now, or needs the very best plan first."""
-        gap = 1 - context.bound / (context.objective + 1)
-        is_wide = context.work > _PATIENCE and gap > _WIDE_GAP
-        return any(prover.capped[:threads]) or is_wide or is_stalled()
-
-    found = [
-        Strand(
-            beam.improve(context, parameters, lane, memory // 3 // beams), _BEAM_SHARE / beams, True
+    def __init__(self, context: LineContext, parameters: Parameters, bound_share: float) -> None:
+        self.context, self.parameters, self.network = context, parameters, network_for(context)
+        self.bound_share = bound_share
+        """If above 0, the caller wants the bound rather than a plan, and the ascent keeps this share."""
+        self.threads, self.memory = context.budget.threads, context.budget.memory
+        self.beams, self.divers = max(self.threads, 2), (self.threads + 1) // 2
+        # The prover's lanes: one for each thread's descent, the ascent, the dives, and the dual ascent.
+        self.ascent_lane, self.last_lane = self.threads, self.threads + 1 + self.divers
+        self.prover = exact.Prover(
+            self.network, parameters, self.last_lane + 1, self.memory // 2, LOGBOOKS.get(context)
         )
-        for lane in range(beams)
-    ]
-    found += _annealers(context, size, head_start)
-    if size < 1:
-        found += [
-            later(exact.descend(context, prover, n), partial(proof_share, n))
-            for n in range(threads)
-        ]
-    if size > 0:
-        found.append(
-            Strand(
-                pricing.climb(context, prover, threads),
-                max(size * _LARGE_ASCENT_SHARE, _ASCENT_SHARE),
-            )
-        )
-    else:
-        found.append(
-            later(exact.ascend(context, prover, threads), ascent or _ASCENT_SHARE, fades=not ascent)
-        )
-        climb = pricing.climb(context, prover, threads + 1 + divers)
-        earliest = when_to_anneal(context)
-        found += [
-            Strand(climb, lambda: _FINE_ASCENT_SHARES[is_stalled()], ready=is_fine),
-            Strand(
-                _helping(context, 1),
-                lambda: _STALLED_ANNEALING_SHARE if is_stalled() else _CAPPED_SHARE / 10,
-                ready=lambda: is_stalled() and context.seconds >= earliest,
-            ),
-        ]
-    if network.kinds == 1:
-        return [*found, Strand(columns.climb(context), _COLUMN_SHARE, True, 10 * _HEAD_START)]
-    for lane in range(threads + 1, threads + 1 + divers) if size < 1 else ():
-        steps = dives.improve(context, prover, lane, memory // 6 // divers)
-        found.append(later(steps, _DIVE_SHARE / divers, True))
-    if not windows.refuses(context) and not ascent:
-        is_ready = (lambda: context.progress >= 1) if size == 1 else out_of_reach
-        found += [
-            Strand(
-                windows.improve(context, lane), _WINDOW_SHARE / threads, size < 1, ready=is_ready
-            )
-            for lane in range(threads)
-        ]
-    return found
+        self.has_one_class = self.network.worker_classes == 1
+        self.largeness = 0.0
+        """From 0 for a line that may be proven to 1. With identical workers, even a large one may be."""
+        if not (self.has_one_class or bound_share):
+            beyond = (self.network.tasks - PROVABLE_TASKS) / (_LARGE_TASKS - PROVABLE_TASKS)
+            self.largeness = min(max(beyond, 0), 1)
+        self.head_start = _HEAD_START + _HEAD_START_PER_PAIR * self.network.staff.times.size
+
+    def has_fine_times(self) -> bool:
+        """Whether a cycle has over 2,000 ticks, so that the bound creeps up, and the line is still open."""
+        return self.context.bound > 2000 and self.context.work > _PATIENCE and not self.bound_share
+
+    def is_stalled(self) -> bool:
+        """Whether the times are fine, and the gap is above the 1.2% that such a proof can close."""
+        return self.has_fine_times() and 1 - self.context.bound / self.context.objective > 0.012
+
+    def is_out_of_reach(self) -> bool:
+        """Whether a proof is hopeless for now: a cap has cut it, it has stalled, or the gap is above 25%."""
+        context = self.context
+        is_wide = context.work > _PATIENCE and 1 - context.bound / (context.objective + 1) > 0.25
+        return any(self.prover.capped[: self.threads]) or is_wide or self.is_stalled()
+
+    def proof_share(self, lane: int) -> float:
+        """Give the descent a tenth once a cap rules out a proof, and under a third while it stalls."""
+        if self.prover.capped[lane]:
+            return 0.1
+        return min(max(1 - self.largeness, 0.1), 0.3 if self.is_stalled() else 1)
 
 
-def _largeness(tasks: int) -> float:
-    return min(max((tasks - PROVABLE_TASKS) / (_LARGE_TASKS - PROVABLE_TASKS), 0), 1)
-
-
-def _annealers(context: LineContext, size: float, head_start: float) -> list[Strand]:
-    parameters, threads = annealing.Parameters(), context.budget.threads
-    if size == 0:
-        earliest = when_to_anneal(context)
-
-        def is_ready() -> bool:
-            return context.work > 2 * head_start and context.seconds >= earliest
-
-        return [Strand(_helping(context, 0), _HELPER_SHARE, True, ready=is_ready)]
-    # The first lane keeps a thread to itself, and the others share theirs with the bound.
-    share = (_HELPER_SHARE + size * _ANNEALING_SHARE) / threads
-    return [
-        Strand(annealing.improve(context, parameters, lane, size < 1), share * (1 if lane else 1.5))
-        for lane in range(threads)
-    ]
-
-
-def _helping(context: LineContext, lane: int) -> Steps:
-    steps = annealing.improve(context, annealing.Parameters(), lane, is_helper=True)
-    if when_to_anneal(context):
-        yield from itertools.islice(steps, 2)
-        note_annealer(context)
-    yield from steps
+def _helping_annealer(run: Run, lane: int) -> Steps:
+    return annealing.improve(run.context, annealing.Parameters(), lane, is_helper=True)
 
 
 def _model(context: LineContext) -> Steps:
-    """CP-SAT knows every rule. It runs in ever longer turns, each on the latest plan and bound."""
-    from exactline.solvers.line import model
-
-    seconds = 1.0
+    """Run CP-SAT in ever longer turns, each from the latest incumbent and bound."""
+    model, seconds = clock.load("exactline.solvers.line.model"), 1.0
     while not context.stopped:
         try:
             yield from model.improve(context, model.Parameters(warm_start=False), 1, seconds)
         except InputError:
             return  # The line is too large for a model, and the searches go on alone.
         seconds *= 2
+
+
+# Under a non-hereditary feature, the station searches solve the relaxation without it. Their bounds
+# hold, and the context turns down those of their plans that break the feature.
+_STATION_SEARCH = techniques.EXACT_SEARCH.supports
+
+SEARCHES: tuple[Row[Run], ...] = (
+    # The beams go first, from both ends, since the others are slow while the incumbent is poor.
+    Row(
+        name="beam",
+        search=lambda run, lane: beam.improve(
+            run.context, run.parameters, lane, run.memory // 3 // run.beams
+        ),
+        supports=_STATION_SEARCH,
+        lanes=lambda run: run.beams,
+        share=0.6,
+        fades=True,
+    ),
+    # On a provable line the annealer only helps, and joins late, which spares small lines its set-up.
+    Row(
+        name="annealing",
+        search=_helping_annealer,
+        supports=annealing.SUPPORTS,
+        used_if=lambda run: run.largeness == 0,
+        share=0.6,
+        fades=True,
+        joins_when=lambda run: run.context.work > 2 * run.head_start,
+    ),
+    # On a large line it takes most of the time. The first lane gets enough for a thread of its own.
+    Row(
+        name="annealing",
+        search=lambda run, lane: annealing.improve(
+            run.context, annealing.Parameters(), lane, run.largeness < 1
+        ),
+        supports=annealing.SUPPORTS,
+        used_if=lambda run: run.largeness > 0,
+        lanes=lambda run: run.threads,
+        share=lambda run, lane: (0.6 + 8 * run.largeness) * (1.5 if lane == 0 else 1),
+    ),
+    # The proof: refute the objective just below the incumbent's.
+    Row(
+        name="exact search",
+        search=lambda run, lane: exact.descend(run.context, run.prover, lane),
+        supports=_STATION_SEARCH,
+        used_if=lambda run: run.largeness < 1,
+        lanes=lambda run: run.threads,
+        share=Run.proof_share,
+        delay=lambda run: run.head_start,
+    ),
+    # On a large line, the bound comes from the Lagrangian relaxation at the root.
+    Row(
+        name="Lagrangian bound",
+        search=lambda run, _: lagrangian.dual_ascent(run.context, run.prover, run.ascent_lane),
+        supports=techniques.LAGRANGIAN.supports,
+        used_if=lambda run: run.largeness > 0,
+        share=lambda run, _: max(1.5 * run.largeness, 0.25),
+    ),
+    # Refuting from below only pays where the proof from above does not end in time.
+    Row(
+        name="exact search from below",
+        search=lambda run, _: exact.ascend(run.context, run.prover, run.ascent_lane),
+        supports=_STATION_SEARCH,
+        used_if=lambda run: run.largeness == 0,
+        share=lambda run, _: run.bound_share or 0.25,
+        fades=lambda run: not run.bound_share,
+        delay=lambda run: run.head_start,
+    ),
+    # With fine times the bound gains in small steps for ever, so it must not fade.
+    Row(
+        name="Lagrangian bound",
+        search=lambda run, _: lagrangian.dual_ascent(run.context, run.prover, run.last_lane),
+        supports=techniques.LAGRANGIAN.supports,
+        used_if=lambda run: run.largeness == 0,
+        share=lambda run, _: 1.0 if run.is_stalled() else 0.2,
+        joins_when=Run.has_fine_times,
+    ),
+    # A stalled proof needs a better incumbent first.
+    Row(
+        name="annealing",
+        search=lambda run, _: _helping_annealer(run, 1),
+        supports=annealing.SUPPORTS,
+        used_if=lambda run: run.largeness == 0,
+        share=lambda run, _: 1.5 if run.is_stalled() else 0.01,
+        joins_when=Run.is_stalled,
+    ),
+    # With identical workers, the LP over loads closes gaps that bin-packing bounds leave.
+    Row(
+        name="column generation",
+        search=lambda run, _: columns.raise_bound(run.context),
+        supports=techniques.COLUMN_GENERATION.supports,
+        used_if=lambda run: run.has_one_class,
+        share=0.3,
+        fades=True,
+        delay=lambda _: 10 * _HEAD_START,
+    ),
+    # Dives find the last few percent. Their share starts high, because it fades quickly.
+    Row(
+        name="dives",
+        search=lambda run, lane: dives.improve(
+            run.context, run.prover, run.ascent_lane + 1 + lane, run.memory // 6 // run.divers
+        ),
+        supports=_STATION_SEARCH,
+        used_if=lambda run: run.largeness < 1 and not run.has_one_class,
+        lanes=lambda run: run.divers,
+        share=4,
+        fades=True,
+        delay=lambda run: run.head_start,
+    ),
+    # Re-solving a few stations pays where no proof is in reach, and after the annealer's last run.
+    Row(
+        name="windows",
+        search=lambda run, lane: windows.improve(run.context, lane),
+        supports=windows.SUPPORTS,
+        used_if=lambda run: not (run.has_one_class or run.bound_share),
+        lanes=lambda run: run.threads,
+        share=1,
+        fades=lambda run: run.largeness < 1,
+        joins_when=lambda run: (
+            run.context.progress >= 1 if run.largeness == 1 else run.is_out_of_reach()
+        ),
+    ),
+)
+"""The subsolvers that need no integer model."""
+
+PORTFOLIO: tuple[Row[Run], ...] = (
+    *SEARCHES,
+    # Where the station searches solve only a relaxation, CP-SAT closes the gap.
+    Row(
+        name="model",
+        search=lambda run, _: _model(run.context),
+        supports=features.SERIAL_LINE,
+        used_if=lambda run: not run.context.problem.is_hereditary,
+        share=1,
+        delay=lambda run: min(_HEAD_START, _HEAD_START_PER_PAIR * run.context.line.ticks.size),
+    ),
+    # With a limit on moves, a beam over the few tasks that may move finds what the others cannot.
+    Row(
+        name="pinned beam",
+        search=lambda run, _: keeping.improve(run.context),
+        supports=_STATION_SEARCH,
+        used_if=lambda run: run.context.problem.kept,
+        share=2,
+        fades=True,
+    ),
+)
+
+
+def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
+    return assemble(PORTFOLIO, Run(context, parameters, bound_share=0), context.features)
+
+
+def for_the_bound(context: LineContext) -> list[Subsolver]:
+    """Give the searches with most of the time on the bound. The plans only tell the bound where to stop."""
+    return assemble(SEARCHES, Run(context, Parameters(), bound_share=1.5), context.features)

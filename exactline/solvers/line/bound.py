@@ -3,14 +3,18 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from exactline.bounds.line import columns, counting, pricing, relaxations
-from exactline.bounds.stations import climbing
+from exactline.bounds.line import columns, counting, lagrangian, relaxations
+from exactline.bounds.stations import ascent as station_ascent
+from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.problems.bounds import Bound
-from exactline.runtime.strands import Strand, run_alone, run_strands
+from exactline.problems.features import Technique
+from exactline.runtime.scheduler import Subsolver, run_alone, run_subsolvers
 from exactline.solvers.line import auto, model
 from exactline.solvers.line.job import LineJob
+from exactline.solvers.line.kernel_needs import defer_annealers
 
 
 def _test(test: counting.Test) -> Callable[[LineContext], None]:
@@ -23,102 +27,66 @@ def _model_lp(context: LineContext) -> None:
 
 def _columns(context: LineContext) -> None:
     run_alone(context, partial(counting.apply_all, context))
-    run_strands(context, [Strand(columns.climb(context))])
+    run_subsolvers(context, [Subsolver(columns.raise_bound(context))])
 
 
 def _prices(context: LineContext) -> None:
     run_alone(context, partial(counting.apply_all, context))
-    run_strands(context, [Strand(pricing.at_the_root(context))])
+    run_subsolvers(context, [Subsolver(lagrangian.at_the_root(context))])
 
 
 def _stock(context: LineContext) -> None:
-    if climbing.sees_more(context):
+    if station_ascent.sees_more(context):
         run_alone(context, partial(counting.apply_all, context))
-        run_strands(context, [Strand(climbing.raise_serial(context))])
+        run_subsolvers(context, [Subsolver(station_ascent.raise_serial(context))])
 
 
 def _search(context: LineContext) -> None:
-    """Climb from below, and let the other searches find the plan that tells where to stop."""
-    strands: list[Strand] = []
-    run_alone(
-        context, lambda: strands.extend(auto.searches(context, auto.Parameters(), ascent=1.5))
-    )
-    run_strands(context, strands)
+    subsolvers: list[Subsolver] = []
+    run_alone(context, lambda: subsolvers.extend(auto.for_the_bound(context)))
+    defer_annealers(context, subsolvers)
+    run_subsolvers(context, subsolvers)
 
 
-# Each bound with the most of the time left that it may take. Only the last builds on the others.
-_BOUNDS = (
-    (
-        "longest task",
-        _test(counting.longest_task),
-        1,
-        "some station holds the longest task, at its fastest time",
-    ),
-    (
-        "total work",
-        _test(counting.total_work),
-        1,
-        "the stations hold all tasks, at their fastest times",
-    ),
-    (
-        "task counting",
-        _test(counting.task_counting),
-        1,
-        "some station holds several of the longest tasks",
-    ),
-    (
-        "bin packing",
-        _test(counting.bin_packing),
-        1,
-        "long tasks cannot share a station, so they waste room",
-    ),
-    (
-        "station windows",
-        _test(counting.windows),
-        1,
-        "each task needs room for all before it and all after it",
-    ),
-    (
-        "assignment LP",
-        _test(relaxations.weighted_work),
-        0.1,
-        "the work must fit even if tasks are split among workers",
-    ),
-    ("model LP", _model_lp, 0.2, "every plan is a solution of the model's LP relaxation"),
-    (
-        "column generation",
-        _columns,
-        0.25,
-        "no mix of loads without gaps in the precedences covers the tasks",
-    ),
-    (
-        "task prices",
-        _prices,
-        0.4,
-        "at some prices for the tasks, the workers cannot carry them all",
-    ),
-    (
-        "machine prices",
-        _stock,
-        0.3,
-        "at some prices for the tasks and the machines in stock, the line cannot carry them all",
-    ),
-    ("exact search", _search, 1, "the station search has refuted everything lower"),
+class _Computation(NamedTuple):
+    technique: Technique
+    compute: Callable[[LineContext], None]
+    share: float | None = None
+    """The most of the time left that it may take. A quick bound has none, and is always computed."""
+
+
+_COMPUTATIONS = (
+    *(_Computation(technique, _test(test)) for technique, test in counting.TESTS.items()),
+    _Computation(techniques.ASSIGNMENT_LP, _test(relaxations.weighted_work), share=0.1),
+    _Computation(techniques.MODEL_LP, _model_lp, share=0.2),
+    _Computation(techniques.COLUMN_GENERATION, _columns, share=0.25),
+    _Computation(techniques.LAGRANGIAN, _prices, share=0.4),
+    _Computation(techniques.MACHINE_PRICES, _stock, share=0.3),
+    _Computation(techniques.EXACT_SEARCH, _search, share=1),
 )
+_QUICK_SECONDS = 0.2
 
 
 def named_bounds(job: LineJob) -> Iterator[Bound]:
+    """Compute each bound that supports the problem on a context of its own. The last builds on the others."""
     overall, best = job.context, 0
-    for name, compute, share, reason in _BOUNDS:
-        quick = share == 1 and compute is not _search
-        if overall.interrupted or best > overall.ceiling or not (quick or overall.seconds_left):
+    for technique, compute, share in _COMPUTATIONS:
+        is_quick, is_last = share is None, technique is techniques.EXACT_SEARCH
+        if overall.interrupted or best > overall.ceiling or not (is_quick or overall.seconds_left):
             return
-        budget = replace(overall.budget, seconds=max(share * overall.seconds_left, 0.2 * quick))
-        context = LineContext(overall.line, overall.question, budget, overall.constraints)
-        if compute is _search:
-            context.raise_bound(best)
-        compute(context)
+        if not technique.holds_for(job.features):
+            continue
+        seconds = (
+            max(overall.seconds_left, _QUICK_SECONDS)
+            if share is None
+            else share * overall.seconds_left
+        )
+        own = job.varied(replace(overall.budget, seconds=seconds))
+        if is_last:
+            own.context.raise_bound(best)
+            own.screen()
+        compute(context := own.context)
         overall.interrupted, best = context.interrupted, max(best, context.bound)
-        if context.bound or quick or compute is _search:
+        if context.bound or is_quick or is_last:
             value = job.in_units(context.bound) if context.bound <= context.ceiling else None
-            yield Bound(name, value, context.seconds, reason)
+            yield Bound(technique.name, value, context.seconds, technique.reason)

@@ -10,14 +10,14 @@ from typing import TypeVar
 import numpy as np
 
 from exactline.contexts.line import LineContext
-from exactline.problems.checker import Limits
+from exactline.problems.aim import Aim
 from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line, changed, part_of
 from exactline.problems.messages import Mention, Message, Piece
 from exactline.problems.outcomes import Conflict
 from exactline.problems.plan import Plan
-from exactline.problems.question import AnyPlan, Question
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import Rules
 from exactline.problems.times import CANNOT, as_number
@@ -34,7 +34,7 @@ _MOST_TASKS = 300
 
 def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
     """Give an infeasible result its reason."""
-    line, limit = job.line, job.question.cycle_time
+    line, limit = job.line, job.context.problem.cycle_time
     reason: str
     fastest = np.ma.masked_equal(line.ticks, CANNOT).min(axis=1)
     rules = Rules()
@@ -55,7 +55,7 @@ def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
         culprit = unhurried if unhurried and _has_no_plan(unhurried) else job
         rules, tasks = _Shrinker(culprit, job.context).conflict()
         reason = _describe(culprit, rules, tasks)
-    if unhurried and unhurried.context.best:
+    if unhurried and unhurried.context.incumbent:
         result = replace(result, best_cycle_time=unhurried.in_units(unhurried.context.objective))
         reason = Message(reason, _best_cycle_time(job, unhurried))
     named = {*rules.named("worker"), *_able(line, rules, tasks)}
@@ -72,12 +72,12 @@ def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
 
 def _without_cycle_time(job: LineJob) -> LineJob:
     """Look for the least cycle time under all the other limits."""
-    question = job.question
-    fewest = question.fewest_stations if job.line.identical else question.most_stations
-    question = Question(fewest, question.most_stations)
+    problem, request = job.context.problem, replace(job.request, cycle_time=None, demand=None)
+    if job.line.identical and request.stations is None:
+        request = replace(request, stations=f"1..{problem.most_stations}")
     seconds = 0 if job.context.interrupted else min(job.context.seconds_left / 2, _MOST_SECONDS)
     budget = replace(job.context.budget, seconds=seconds)
-    other = job.variant(job.line, question, budget)
+    other = LineJob(job.line, request, budget).varied(budget, aim=Aim.CYCLE_TIME)
     other.context.raise_bound(min(job.context.longest_cycle, other.context.ceiling))
     other.run(METHODS.choose("auto"))
     job.context.interrupted |= other.context.interrupted
@@ -85,7 +85,7 @@ def _without_cycle_time(job: LineJob) -> LineJob:
 
 
 def _has_no_plan(job: LineJob) -> bool:
-    return job.context.best is None and job.context.settled
+    return job.context.incumbent is None and job.context.settled
 
 
 def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
@@ -94,12 +94,12 @@ def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
     words = f"; the best cycle time is {best}"
     if not context.settled:
         words = f"; the best cycle time found is {best}, and none is below {bound}"
-    staff = job.question.most_stations if line.identical else len(line.workers)
+    staff = job.context.problem.most_stations if line.identical else len(line.workers)
     work = int(np.ma.masked_equal(line.ticks, CANNOT).min(axis=1).sum())
     if staff > 1:
         least = work * line.tick / staff
         words += "; crews of workers side by side (--max-parallel) might "
-        is_in_reach = least <= (job.question.cycle_time or 0)
+        is_in_reach = least <= (job.context.problem.cycle_time or 0)
         words += "reach it" if is_in_reach else f"come closer, but not below {float(least):.4g}"
     return words
 
@@ -119,7 +119,7 @@ def _able(line: Line, rules: Rules, tasks: list[str]) -> list[str]:
 
 
 def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
-    line, question, limits = job.line, job.question, job.reduction.limits
+    line, problem = job.line, job.context.problem
     able = _able(line, rules, tasks)
     if line.workers and len(tasks) == 1 and not able:
         return _why_nobody(line, rules, tasks[0])
@@ -127,23 +127,26 @@ def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
     parts = ["the tasks" if len(tasks) == len(line.tasks) > 8 else names, "cannot be done"]
     parts += ["in their order"] * (bool(line.arcs) and len(tasks) > 1 and not rules)
     staff = len(job.context.line.workers)
-    if question.most_stations < (staff or len(tasks)):
-        parts.append(f"at {counted(question.most_stations, 'station')}")
-    if question.cycle_time is not None:
-        parts.append(f"within the cycle time {as_number(question.cycle_time)}")
+    if problem.most_stations < (staff or len(tasks)):
+        parts.append(f"at {counted(problem.most_stations, 'station')}")
+    if problem.cycle_time is not None:
+        parts.append(f"within the cycle time {as_number(problem.cycle_time)}")
     reason = Message(" ".join(parts))
-    if moves := limits_on_moves(limits):
+    if moves := limits_on_moves(job.request):
         reason = Message(reason, " with ", in_a_row(moves))
     if rules:
         return Message(reason, ", given ", in_a_row(rules.mentions()))
     return Message(reason, f", as only {listed(able)} can do them" * (0 < len(able) < staff))
 
 
-def limits_on_moves(limits: Limits) -> list[Mention]:
-    if not limits.keep:
-        return []
-    found = [Mention("max_moves", limits.max_moves)] * (limits.max_moves < MAX_TASKS)
-    return found + [Mention("keep_order", True)] * limits.keep_order or [Mention("keep")]
+def limits_on_moves(request: Request) -> list[Mention]:
+    """List the options that hold a plan close to today's."""
+    found = []
+    if request.max_moves is not None and request.max_moves < MAX_TASKS:
+        found.append(Mention("max_moves", request.max_moves))
+    if request.keep_order:
+        found.append(Mention("keep_order", True))
+    return found or ([Mention("keep")] if request.keep else [])
 
 
 def in_a_row(mentions: Sequence[Mention]) -> Message:
@@ -173,10 +176,10 @@ class _Shrinker:
         line = self.job.line
         tasks = list(line.tasks)
         rules = _union(
-            self._shrink(list(line.rules.each()), lambda r: self._dead(_union(r), tasks))
+            self._shrink(list(line.rules.each()), lambda r: self._is_infeasible(_union(r), tasks))
         )
         # With fewer tasks it gets harder for everyone to work, so that would prove nothing.
-        if rules.everyone_works or self.job.reduction.limits.keep or len(tasks) > _MOST_TASKS:
+        if rules.everyone_works or self.job.request.keep or len(tasks) > _MOST_TASKS:
             return rules, tasks
         named = set(rules.named("task"))
 
@@ -185,24 +188,24 @@ class _Shrinker:
 
         free = [task for task in tasks if task not in named]
         return rules, with_named(
-            self._shrink(free, lambda some: self._dead(rules, with_named(some)))
+            self._shrink(free, lambda some: self._is_infeasible(rules, with_named(some)))
         )
 
-    def _shrink(self, items: list[Item], dead: Callable[[list[Item]], bool]) -> list[Item]:
+    def _shrink(self, items: list[Item], is_infeasible: Callable[[list[Item]], bool]) -> list[Item]:
         """Strike out runs of items, from half of them down to one at a time."""
         size = len(items)
         while size > 0:
             start = 0
             while start < len(items) and self._seconds_left() > 0:
                 rest = items[:start] + items[start + size :]
-                items, start = (rest, start) if dead(rest) else (items, start + size)
+                items, start = (rest, start) if is_infeasible(rest) else (items, start + size)
             size //= 2
         return items
 
     def _seconds_left(self) -> float:
         return 0 if self.run.interrupted else self.deadline - self.run.seconds
 
-    def _dead(self, rules: Rules, tasks: list[str]) -> bool:
+    def _is_infeasible(self, rules: Rules, tasks: list[str]) -> bool:
         """Whether these tasks, in the order that they have in the whole line, have no plan."""
         if not tasks:
             return False
@@ -212,13 +215,8 @@ class _Shrinker:
         if len(rows) < len(line.tasks):
             arcs = np.argwhere(unpack(self.order[rows], len(line.tasks))[:, rows]).tolist()
             line = part_of(line, rows, ((before, after) for before, after in arcs))
-        # A worker who is no longer absent may take a station, unless the stations were limited.
-        staff = len(job.line.workers) - len(job.line.rules.absent)
-        back = len(job.line.rules.absent) - len(rules.absent)
-        most = job.question.most_stations + back * (job.question.most_stations >= staff)
-        question = AnyPlan(job.question.fewest_stations, most, job.question.cycle_time)
         budget = replace(job.context.budget, seconds=min(self._seconds_left(), 0.5), threads=1)
-        part = job.variant(line, question, budget)
+        part = LineJob(line, job.request, budget).varied(budget, aim=Aim.ANY_PLAN)
         part.run(METHODS.choose("auto"))
         self.run.interrupted |= part.context.interrupted
         return _has_no_plan(part)

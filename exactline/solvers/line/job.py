@@ -7,75 +7,76 @@ from typing import Any
 
 from exactline.bounds.line import counting
 from exactline.contexts.assignment import Assignment
-from exactline.contexts.constraints import Constraints
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import filling, keeping
-from exactline.problems.checker import Limits
+from exactline.problems.features import Features
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import Question
+from exactline.problems.request import Request
 from exactline.problems.result import Result
-from exactline.problems.times import Number, as_number
+from exactline.problems.times import CANNOT, Number, as_number
 from exactline.runtime import clock
 from exactline.runtime.budget import Budget
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.exact.logbook import LOGBOOKS
-from exactline.solvers.line.assistants import assistants
-from exactline.solvers.line.kernel_needs import drills_for
+from exactline.solvers.line.bounds_beside import bounds_beside
+from exactline.solvers.line.kernel_needs import defer_annealers, warm_ups_for
 from exactline.solvers.line.reduction import reduce
+from exactline.solvers.steps.fallback import MODEL_SECONDS, Fallback
 from exactline.solvers.steps.job import Job
-from exactline.solvers.steps.keeping import FREE, with_moves
+from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.methods import Method
-from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap
 
 
 class LineJob(Job[Plan]):
+    """A request for a plan with one worker at each station."""
+
     context: LineContext
 
-    def __init__(
-        self,
-        line: Line,
-        question: Question,
-        budget: Budget,
-        today: Limits = FREE,
-    ) -> None:
-        self.line, self.question = line, question
-        self.problem = f"{'salbp' if line.identical else 'alwabp'}-{question.code}"
-        limits = replace(
-            today,
-            cycle_time=question.cycle_time,
-            stations=question.most_stations,
-            fewest_stations=question.fewest_stations,
-            max_parallel=1,
-        )
-        self.reduction = reduce(line, limits)
-        self.context = LineContext(
-            self.reduction.line, question, budget, self.reduction.constraints
+    def __init__(self, line: Line, request: Request, budget: Budget) -> None:
+        self.line, self.request, self.reduction = line, request, reduce(line, request)
+        self.context = LineContext(self.reduction.problem, budget)
+        self.problem_name = (
+            f"{'salbp' if line.identical else 'alwabp'}-{self.context.problem.aim.value}"
         )
 
-    def variant(self, line: Line, question: Question, budget: Budget) -> "LineJob":
-        """Make a job that stays as close to today's plan as this one must."""
-        return LineJob(line, question, budget, self.reduction.limits)
-
-    def narrowed(self, question: Question, budget: Budget, constraints: Constraints) -> "LineJob":
-        """Make a job on the same reduced line, with tighter limits."""
+    def varied(self, budget: Budget, **changes: Any) -> "LineJob":
+        """Make a job on the same reduced line, with other values in some fields of its `Problem`."""
         other = copy.copy(self)
-        other.question = question
-        other.context = LineContext(self.context.line, question, budget, constraints)
+        other.context = LineContext(replace(self.context.problem, **changes), budget)
         return other
+
+    @property
+    def features(self) -> Features:
+        return self.context.features
+
+    def as_asked(self) -> tuple[Line, Request]:
+        return self.line, self.request
 
     def start_from(self, plan: Any) -> None:
         self.context.offer(self.reduction.assignment(as_plan(plan), "--start"))
 
+    def screen(self) -> None:
+        context = self.context
+        if not context.problem.limits.able_alone(context.line.ticks != CANNOT).any(axis=1).all():
+            context.refute(context.widest)
+
     def quick_bounds(self) -> None:
+        self.screen()
         counting.apply_all(self.context)
 
-    def drills(self) -> list[str]:
-        return drills_for(self.context)
+    def bounds_beside(self, share: float) -> list[Subsolver]:
+        return bounds_beside(self.context, share)
 
-    def stopgap(self, budget: Budget) -> Stopgap | None:
-        """A proof would have to follow the stopgap's bound with the real search anyway."""
-        twin = self.narrowed(self.question, budget, self.context.constraints)
+    def warm_ups(self) -> list[str]:
+        return warm_ups_for(self.context)
+
+    def defer_uncompiled(self, subsolvers: list[Subsolver]) -> None:
+        defer_annealers(self.context, subsolvers)
+
+    def fallback(self, budget: Budget) -> Fallback | None:
+        """Give a plain construction, and then CP-SAT. A written proof could not use CP-SAT's bound."""
+        twin = self.varied(budget)
 
         def prove() -> Steps:
             model = clock.load("exactline.solvers.line.model")
@@ -86,23 +87,18 @@ class LineJob(Job[Plan]):
                 )
 
         first = filling.first_plans(twin.context)
-        return Stopgap(twin.context, [first] if self.context in LOGBOOKS else [first, prove()])
+        return Fallback(twin.context, [first] if self.context in LOGBOOKS else [first, prove()])
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
-        def strands(context: LineContext) -> list[Strand]:
-            own = method.strands(context)
-            is_complete = method.name == "auto" or method.works_alone
-            return own + ([] if is_complete else assistants(context, own))
-
-        super().run(method._replace(strands=strands), watch)
-        if self.context.constraints.kept:
+        super().run(method, watch)
+        if self.context.problem.kept and not (method.is_pure or method.is_users):
             keeping.move_back(self.context)
 
-    def named(self, best: Assignment) -> Plan:
-        return self.reduction.plan(best, self.question.fewest_stations)
+    def named(self, incumbent: Assignment) -> Plan:
+        return self.reduction.plan(incumbent, self.context.problem.fewest_stations)
 
     def in_units(self, objective: int) -> Number:
-        return as_number(objective * self.question.unit(self.line.tick))
+        return as_number(objective * self.context.problem.unit)
 
-    def described(self, result: Result[Plan], best: Assignment | None) -> Result[Plan]:
-        return with_moves(result, self.line, self.reduction.limits.keep)
+    def described(self, result: Result[Plan], incumbent: Assignment | None) -> Result[Plan]:
+        return with_moves(result, self.line, self.request.keep)

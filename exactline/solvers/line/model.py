@@ -12,8 +12,11 @@ from exactline.models.backends.session import Backend, session_for, whole
 from exactline.models.line.base import LineModel
 from exactline.models.line.build import Formulation, build_line_model
 from exactline.models.program import Program, StoppedError
+from exactline.problems import features
+from exactline.problems.features import Feature, Features
+from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import make_parameters, parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.beam.beam import first_plan
 
 _MOST_LP_PAIRS = 10_000
@@ -29,22 +32,30 @@ class Parameters:
     warm_start: bool = parameter(True, "Whether narrow beams find a plan first.")
 
 
-def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(improve(context, parameters, context.budget.threads))]
+SUPPORTS = features.SERIAL_LINE
+
+
+def supports(parameters: Parameters) -> Features:
+    """A margin is a square root, which a linear model cannot hold."""
+    return SUPPORTS - {Feature.ON_TIME} if parameters.backend == "highs" else SUPPORTS
+
+
+def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(improve(context, parameters, context.budget.threads))]
 
 
 def improve(
     context: LineContext, parameters: Parameters, threads: int, seconds: float = math.inf
 ) -> Steps:
     """Look for plans strictly below the best one. If there are none, it is optimal."""
-    if parameters.warm_start:
-        yield from first_plan(context)
+    if parameters.warm_start and not context.is_pure:
+        yield from labelled("warm start", first_plan(context))
     try:
         model = build_line_model(context, parameters.formulation, context.objective - 1)
     except StoppedError:
         return
-    if context.best:
-        model.suggest(context.best)
+    if context.incumbent:
+        model.suggest(context.incumbent)
     if not context.stopped:
         yield run_model(context, model, parameters.backend, threads, seconds)
 
@@ -60,7 +71,7 @@ def run_model(
     session = session_for(
         context,
         lambda values: context.offer(model.decode(values)),
-        lambda bound: context.raise_bound(whole(bound, model.scope.highest)),
+        lambda bound: context.raise_bound(whole(bound, model.highest)),
         seconds=seconds,
         threads=threads,
     )
@@ -90,8 +101,8 @@ def exported(context: LineContext, formulation: str | None) -> Program:
     chosen = make_parameters(
         Parameters, {"formulation": formulation or "auto"}, "model"
     ).formulation
-    fresh = LineContext(context.line, context.question, context.budget, context.constraints)
-    fresh.stations = context.question.most_stations
+    fresh = LineContext(context.problem, context.budget)
+    fresh.stations = context.problem.most_stations
     for _ in first_plan(context):
         pass
     return build_line_model(fresh, chosen, min(context.objective, context.ceiling)).program

@@ -12,13 +12,17 @@ from fractions import Fraction
 import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, padded, station_loads
-from exactline.contexts.constraints import Constraints
+from exactline.contexts.problem import Problem
+from exactline.contexts.techniques import FOLDING
+from exactline.problems.aim import aim_of, station_range
 from exactline.problems.arrays import Ints
-from exactline.problems.checker import Limits, check_plan
+from exactline.problems.checker import check_plan
 from exactline.problems.errors import InputError
+from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line, changed
 from exactline.problems.needs import with_needs
 from exactline.problems.plan import Plan, Station
+from exactline.problems.request import Request
 from exactline.problems.rules import Rules, zone_of
 from exactline.problems.times import CANNOT, as_number
 from exactline.solvers.line.station_limits import station_limits
@@ -27,16 +31,22 @@ from exactline.solvers.steps.keeping import closable_stations, today_stations
 
 @dataclass(frozen=True)
 class Reduction:
+    """The way from the user's line and request to the solvers' problem, and back for their plans."""
+
     original: Line
-    line: Line
+    request: Request
+    """What the checker holds each plan to."""
+    problem: Problem
     group: Ints
     """For each of the original's tasks, the task that it has become part of."""
-    limits: Limits
-    constraints: Constraints
+
+    @property
+    def line(self) -> Line:
+        return self.problem.line
 
     def assignment(self, plan: Plan, option: str) -> Assignment:
-        """Take a user's plan with one worker at each station."""
-        plan = self.accept(plan, option, replace(self.limits, max_parallel=1))
+        """Convert a user's plan with one worker at each station. `option` names it in an error."""
+        plan = self.accept(plan, option)
         stations = list(plan.stations)
         while not stations[-1].tasks:
             stations.pop()
@@ -46,11 +56,11 @@ class Reduction:
             for w in range(len(names))
             if all(names[w] not in s.workers for s in stations if s.tasks)
         )
-        kept = [s for s in stations if s.tasks or self.constraints.numbered]
+        kept = [s for s in stations if s.tasks or self.problem.numbered]
         workers = [names.index(s.workers[0]) if s.tasks and names else next(idle, 0) for s in kept]
         return Assignment(self.stations_of(kept), np.array(workers))
 
-    def accept(self, plan: Plan, option: str, limits: Limits) -> Plan:
+    def accept(self, plan: Plan, option: str) -> Plan:
         """Check a user's plan, whatever loads it states and however it orders a station's tasks."""
         rank = {self.original.tasks[task]: place for place, task in enumerate(self.original.order)}
         plan = Plan(
@@ -59,7 +69,7 @@ class Reduction:
                 for s in plan.stations
             )
         )
-        if not (verdict := check_plan(self.original, plan, limits)):
+        if not (verdict := check_plan(self.original, plan, self.request)):
             raise InputError(f"the {option} plan is not valid: {'; '.join(verdict.violations[:3])}")
         return plan
 
@@ -71,7 +81,7 @@ class Reduction:
 
     def plan(self, assignment: Assignment, stations: int) -> Plan:
         """Name an assignment. Idle workers stand at the end, up to so many stations."""
-        if self.constraints.numbered:
+        if self.problem.numbered:
             assignment = assignment._replace(
                 workers=assignment.workers[: assignment.stations.max() + 1]
             )
@@ -80,7 +90,7 @@ class Reduction:
         assignment = padded(self.line, assignment, stations)
         loads = station_loads(self.line, assignment).tolist()
         crews = assignment.workers[:, None].tolist()
-        if self.constraints.may_close:
+        if self.problem.may_close:
             empty = np.setdiff1d(np.arange(len(crews)), assignment.stations)
             idle_workers = max(stations - (len(crews) - len(empty)), 0)
             for closed in empty[idle_workers:]:
@@ -105,12 +115,13 @@ class Reduction:
                 for crew, own, time in zip(crews, tasks, ticks, strict=True)
             )
         )
-        if not (verdict := check_plan(self.original, plan, self.limits)):
+        if not (verdict := check_plan(self.original, plan, self.request)):
             raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
         return with_needs(self.original, plan)
 
 
-def reduce(line: Line, limits: Limits) -> Reduction:
+def reduce(line: Line, request: Request) -> Reduction:
+    """Turn a request for a serial plan into the problem that solvers get."""
     rules, position = line.rules, {task: index for index, task in enumerate(line.tasks)}
     group = _groups(line, [[position[task] for task in tasks] for tasks in rules.together])
     task_of = {task: int(group[index]) for task, index in position.items()}
@@ -118,20 +129,34 @@ def reduce(line: Line, limits: Limits) -> Reduction:
     on_a_station = station_limits(line, group, _present(line))
     if on_a_station.variances is not None:
         reduced = changed(reduced, variances=on_a_station.variances)
-    staff = limits.fewest_stations if line.identical else len(reduced.workers)
-    constraints = Constraints(
+    fewest_stations, most_stations = station_range(line, request)
+    staff, today = fewest_stations if line.identical else len(reduced.workers), request.keep
+    problem = Problem(
+        line=reduced,
+        aim=aim_of(request),
+        fewest_stations=fewest_stations,
+        most_stations=most_stations,
+        cycle_time=request.takt(line.unit),
         limits=on_a_station,
         zones=tuple(
             (task_of[task], zone_of(at)[0] - 1, zone_of(at)[1] - 1) for task, at in rules.at
         ),
-        fewest_working=max(staff, 1) * rules.everyone_works,
-        kept=_kept(reduced, line, group, limits.keep) if limits.keep else (),
+        fewest_working=max(staff, 1) if rules.everyone_works else 0,
+        kept=_kept(reduced, line, group, today) if today else (),
         kept_by_station=line.identical,
-        max_moves=limits.max_moves,
-        may_close=closable_stations(line, limits.keep),
-        order=today_order(reduced, limits.keep) if limits.keep and limits.keep_order else (),
+        max_moves=most_moves(request),
+        may_close=closable_stations(line, today),
+        order=today_order(reduced, today) if today and request.keep_order else (),
     )
-    return Reduction(line, reduced, group, limits, constraints)
+    FOLDING.require(problem.features)
+    return Reduction(line, replace(request, max_parallel=1), problem, group)
+
+
+def most_moves(request: Request) -> int:
+    """Give the limit on moves as a number, also where there is none."""
+    if request.keep is None:
+        return 0
+    return MAX_TASKS if request.max_moves is None else request.max_moves
 
 
 def _groups(line: Line, together: list[list[int]]) -> Ints:

@@ -10,6 +10,7 @@ import numpy as np
 from exactline.contexts.station_limits import UNLIMITED, StationLimits, SumLimit
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.errors import InputError
+from exactline.problems.features import Feature
 from exactline.problems.line import Line
 from exactline.problems.times import parse_time
 from exactline.problems.units import parse_amount, parse_duration
@@ -23,11 +24,11 @@ _MOST_POINTS = 2**50
 def station_limits(line: Line, group: Ints, present: list[int]) -> StationLimits:
     """Give the limits for the reduced line, in which each task has become part of its `group`."""
     sums = []
-    for option, weights, cap in _sums(line, present):
+    for feature, weights, cap in _sums(line, present):
         merged = _merged(weights, group)
         tasks = np.flatnonzero(merged.any(axis=1))
         if merged.sum(axis=0).max() > cap:
-            sums.append(SumLimit(option, tasks, merged[tasks], cap))
+            sums.append(SumLimit(feature, tasks, merged[tasks], cap))
     limits = StationLimits(tuple(sums), variances=_variances(line, group, present))
     stock, most = dict(line.rules.machines), line.rules.max_machines
     types = [machine for machine in line.machine_types if most is not None or machine in stock]
@@ -56,17 +57,17 @@ def _variances(line: Line, group: Ints, present: list[int]) -> Floats | None:
     return merged
 
 
-def _sums(line: Line, present: list[int]) -> Iterator[tuple[str, Ints, int]]:
+def _sums(line: Line, present: list[int]) -> Iterator[tuple[Feature, Ints, int]]:
     rules = line.rules
     for tasks in rules.apart:
-        yield "--apart", np.array([[task in tasks] for task in line.tasks], np.int64), 1
+        yield Feature.APART, np.array([[task in tasks] for task in line.tasks], np.int64), 1
     if (strain := parse_amount("max-strain", rules.max_strain)) is not None:
         points, step = strain_steps(line, np.arange(len(line.tasks)))
-        yield "--max-strain", points[:, None], strain // step
+        yield Feature.MAX_STRAIN, points[:, None], strain // step
     load = parse_duration("max-model-load", rules.max_model_load, line.unit)
     if line.mix and load is not None:
         for ticks in line.mix.ticks:
-            yield "--max-model-load", ticks[:, present], load // line.mix.tick
+            yield Feature.MAX_MODEL_LOAD, ticks[:, present], load // line.mix.tick
 
 
 def strain_steps(line: Line, group: Ints) -> tuple[Ints, Fraction]:

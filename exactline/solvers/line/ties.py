@@ -3,12 +3,13 @@
 import bisect
 import itertools
 from dataclasses import replace
+from typing import Any
 
 from exactline.contexts.assignment import Assignment, station_loads
-from exactline.contexts.constraints import Constraints
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.heuristics.line.evening import Evening
-from exactline.problems.question import AnyPlan, FewestStations, LeastProduct, Question, Trial
+from exactline.problems.aim import Aim
 from exactline.runtime.budget import Budget
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.methods import METHODS
@@ -21,22 +22,22 @@ class LineTieBreak(TieBreak[Assignment]):
     context: LineContext
 
     def __init__(self, job: LineJob, budget: Budget) -> None:
-        today = job.reduction.limits.keep
-        super().__init__(job, budget, isinstance(job.question, FewestStations), bool(today))
-        self.rules = job.context.constraints
+        today, aim = job.request.keep, job.context.problem.aim
+        super().__init__(job, budget, aim is Aim.STATIONS, bool(today))
+        self.problem = job.context.problem
         self.today = today_order(job.context.line, today) if today else ()
         # Another count of stations may give the same product, and is not tried.
-        self.settle("one count of stations", not isinstance(job.question, LeastProduct))
+        self.settle("one count of stations", aim is not Aim.PRODUCT)
 
-    def trial(self) -> Trial:
+    def feasibility(self) -> FeasibilityProblem:
         """Give the limits within which a plan is as good as the best one."""
-        context, used = self.context, self.rules.stations_used(self.best)
-        if isinstance(context.question, AnyPlan):
+        context, used = self.context, self.problem.stations_used(self.incumbent)
+        if context.problem.aim is Aim.ANY_PLAN:
             return context.widest
-        stations = max(used, context.question.fewest_stations)
-        if context.question.minimises_cycle_time:
+        stations = max(used, context.problem.fewest_stations)
+        if context.problem.aim.minimises_cycle_time:
             stations = context.stations
-        return Trial(self._cycle_time(self.best), stations)
+        return FeasibilityProblem(self._cycle_time(self.incumbent), stations)
 
     def _cycle_time(self, plan: Assignment) -> int:
         return int(station_loads(self.context.line, plan).max())
@@ -44,30 +45,36 @@ class LineTieBreak(TieBreak[Assignment]):
     def take(self, plan: Assignment | None) -> None:
         if plan is None or self.context.offer(plan):
             return
-        self.context.best = plan
+        self.context.incumbent = plan
         # Where any plan within the takt will do, one that ties may be slower.
-        if isinstance(self.context.question, AnyPlan):
+        if self.context.problem.aim is Aim.ANY_PLAN:
             self.context.objective = self._cycle_time(plan)
 
-    def search(self, kind: type[Question], rules: Constraints, share: float) -> LineContext:
-        trial, question = self.trial(), self.job.question
-        limit = trial.cycle_time * self.context.line.tick
-        narrow = kind(question.fewest_stations, trial.stations, limit)
-        job = self.job.narrowed(narrow, self.share(share), rules)
-        job.context.offer(self.best)
+    def search(self, aim: Aim, share: float, **changes: Any) -> LineContext:
+        """Run `auto` among the plans that tie with the incumbent, with some changes to the problem."""
+        cycle_time, stations = self.feasibility()
+        changes = {"max_moves": self.problem.max_moves, **changes}
+        job = self.job.varied(
+            self.share(share),
+            aim=aim,
+            most_stations=stations,
+            cycle_time=cycle_time * self.context.line.tick,
+            **changes,
+        )
+        job.context.offer(self.incumbent)
         self.run(job, METHODS.choose("auto"))
-        self.take(job.context.best)
+        self.take(job.context.incumbent)
         return job.context
 
     def shorten_cycle(self, share: float) -> bool:
-        return self.search(Question, self.rules, share).settled
+        return self.search(Aim.CYCLE_TIME, share).settled
 
     def moves(self) -> int:
-        return self.rules.moves(self.best)
+        return self.problem.moves(self.incumbent)
 
     def find_within(self, moves: int, share: float) -> bool | None:
-        found = self.search(AnyPlan, replace(self.rules, max_moves=moves), share)
-        return found.best is not None if found.settled else None
+        found = self.search(Aim.ANY_PLAN, share, max_moves=moves)
+        return found.incumbent is not None if found.settled else None
 
     def walkers(self, plan: Assignment) -> int:
         """Count those outside the longest run of workers who are still in today's order."""
@@ -80,30 +87,30 @@ class LineTieBreak(TieBreak[Assignment]):
 
     def move_fewer_workers(self) -> bool | None:
         """Let nobody leave the order, then each single worker, then each pair, and so on."""
-        self.rules = replace(self.rules, max_moves=self.moves())
+        self.problem = replace(self.problem, max_moves=self.moves())
         if self.job.line.identical:
             return None
-        sizes, is_proven = range(self.walkers(self.best)), True
+        sizes, is_proven = range(self.walkers(self.incumbent)), True
         for free in (each for size in sizes for each in itertools.combinations(self.today, size)):
             if not self.has_time:
                 is_proven = False
                 break
             order = tuple(worker for worker in self.today if worker not in free)
-            found = self.search(AnyPlan, replace(self.rules, order=order), 0.5)
+            found = self.search(Aim.ANY_PLAN, 0.5, order=order)
             is_proven &= found.settled
-            if found.best is not None:
+            if found.incumbent is not None:
                 break
         return is_proven
 
     def even_out(self) -> bool:
-        most = self.walkers(self.best)
+        most = self.walkers(self.incumbent)
         evening = Evening(
             self.context.line,
-            self.rules,
-            self.trial(),
+            self.problem,
+            self.feasibility(),
             lambda plan: not self.today or self.walkers(plan) <= most,
             self.evening_is_over(self.context.line.ticks.size),
         )
-        plan, is_proven = evening.improve(self.best)
+        plan, is_proven = evening.improve(self.incumbent)
         self.take(plan)
         return is_proven

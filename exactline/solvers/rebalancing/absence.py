@@ -1,11 +1,11 @@
 """A first plan for a line that has lost a worker, made from the plan that it had."""
 
+from dataclasses import replace
+
 from exactline.contexts.crew_assignment import station_times, tidy
 from exactline.heuristics.crews.repair import repaired
-from exactline.problems.checker import Limits
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.question import ask
 from exactline.problems.request import Request
 from exactline.runtime.budget import Budget
 from exactline.solvers.line.reduction import reduce
@@ -16,8 +16,8 @@ _ANNEALING_WORK_PER_TASK = 100_000
 
 def quickly_repaired(line: Line, plan: Plan, crew: int) -> Plan | None:
     """Hand out the tasks of the line's absent workers greedily. The plan has passed the checker."""
-    reduction = reduce(line, Limits(max_parallel=crew))
-    reduced, rules = reduction.line, reduction.constraints
+    reduction = replace(reduce(line, Request()), request=Request(max_parallel=crew))
+    reduced, rules = reduction.line, reduction.problem
     column = {
         name: number for number, name in enumerate(reduced.workers) if name not in line.rules.absent
     }
@@ -39,8 +39,7 @@ def quickly_repaired(line: Line, plan: Plan, crew: int) -> Plan | None:
 
 def annealed(line: Line, plan: Plan, crew: int, budget: Budget) -> tuple[Plan | None, bool]:
     """Mend a plan as `rebalance` begins to. Give the result, and whether the user interrupted that."""
-    staff = ask(line, Request()).most_stations
-    rebalancer = Rebalancer(line, staff, crew, Limits(keep=plan.without_loads()), budget)
+    rebalancer = Rebalancer(line, Request(max_parallel=crew, keep=plan), budget)
     rebalancer.first_sweep(1, _ANNEALING_WORK_PER_TASK * len(line.tasks))
     best = rebalancer.curve.within(rebalancer.curve.most_moves)
-    return best and rebalancer.named(best), rebalancer.clock.interrupted
+    return rebalancer.named(best) if best else None, rebalancer.clock.interrupted

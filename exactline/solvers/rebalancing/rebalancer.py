@@ -12,25 +12,23 @@ from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import keeping
 from exactline.models.sequence import WorkerSequence
-from exactline.problems.checker import Limits, check_plan
+from exactline.problems.checker import check_plan
 from exactline.problems.errors import InputError
-from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.question import Question
+from exactline.problems.request import Request
 from exactline.runtime import compilers
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
-from exactline.runtime.strands import Strand, run_alone, run_strands
+from exactline.runtime.scheduler import Subsolver, run_alone, run_subsolvers
 from exactline.solvers.balancing import job_for, parts_of
 from exactline.solvers.crews.auto import may_be_searched
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.rebalancing.curve import Curve
 from exactline.solvers.rebalancing.sweeping import Sweeper
-from exactline.solvers.steps.keeping import FREE
+from exactline.solvers.steps.fallback import await_kernels
 from exactline.solvers.steps.methods import Method
-from exactline.solvers.steps.stopgap import await_kernels
 
 _FIRST_WORK_PER_TASK = 300_000
 """The first sweep ends after so much work, unless its time ends it sooner."""
@@ -44,20 +42,31 @@ _REBUILT_AT = 0.05, 0.1, 0.17, 0.3
 """As shares of the numbers of moves that are not settled."""
 
 
-def _beams(context: LineContext) -> list[Strand]:
-    return [Strand(keeping.improve(context, lane)) for lane in range(context.budget.threads)]
+def _beams(context: LineContext) -> list[Subsolver]:
+    return [Subsolver(keeping.improve(context, lane)) for lane in range(context.budget.threads)]
 
 
 _PINNED_BEAMS = Method("beams", _beams, works_alone=True)
 
 
 class Rebalancer:
-    def __init__(self, line: Line, stations: int, crew: int, today: Limits, budget: Budget) -> None:
-        self.line, self.question, self.crew = line, Question(stations, stations), crew
-        self.today, self.clock = replace(today, max_moves=MAX_TASKS), Context[None, int](budget, 0)
-        self.crews = CrewJob(line, self.question, crew, budget, self.today)
+    """Fills the curve for a request's plan of today, stations and crews, whatever its takt and moves."""
+
+    def __init__(self, line: Line, request: Request, budget: Budget) -> None:
+        self.line, self.crew, self.clock = (
+            line,
+            request.max_parallel or 1,
+            Context[None, int](budget, 0),
+        )
+        self.request = Request(
+            stations=request.stations,
+            max_parallel=self.crew,
+            keep=request.keep,
+            keep_order=request.keep_order,
+        )
+        self.crews = CrewJob(line, self.request, budget)
         self.curve = Curve(self.crews.crew_line, budget.fault)
-        self.watch: Callable[[], bool] = bool
+        self.watch: Callable[[], bool] = lambda: False
         """Called every few milliseconds on the calling thread. True stops the search."""
         self.refuted: LineJob | CrewJob | None = None
         """The job that has proven that there is no plan at all."""
@@ -74,8 +83,8 @@ class Rebalancer:
 
     def run(self) -> None:
         """Each share is of the budget that is left."""
-        if drills := compilers.missing(["crew annealing", *self.crews.serial.drills()]):
-            self._await_kernels(drills)
+        if warm_ups := compilers.missing(["crew annealing", *self.crews.serial.warm_ups()]):
+            self._await_kernels(warm_ups)
         self.first_sweep(0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
         self._solve_freely(0.04)
         self._prove(0.08)
@@ -91,7 +100,7 @@ class Rebalancer:
         if not self.curve.plans and self.curve.is_settled(self.curve.most_moves):
             self.refuted = self.refuted or self.crews
 
-    def _await_kernels(self, drills: list[str]) -> None:
+    def _await_kernels(self, warm_ups: list[str]) -> None:
         """Meanwhile, a plan with any number of moves is better than none."""
         context, shown = (
             Context[TimedAssignment, Fraction](self.clock.budget, self.curve.no_plan),
@@ -101,12 +110,12 @@ class Rebalancer:
 
         def watch() -> None:
             nonlocal shown
-            if context.best is not None and context.best is not shown:
-                self.curve.offer((shown := context.best).assignment)
+            if context.incumbent is not None and context.incumbent is not shown:
+                self.curve.offer((shown := context.incumbent).assignment)
             check_stop()
 
         started = self.clock.seconds
-        await_kernels(context, drills, self.crews.stopgap, watch, needs_kernels=True)
+        await_kernels(context, warm_ups, self.crews.fallback, watch, needs_kernels=True)
         self.clock.give_back(self.clock.seconds - started)
         self._account_for(context)  # type: ignore[arg-type]
 
@@ -114,7 +123,7 @@ class Rebalancer:
         def begin() -> None:
             self.crews.quick_bounds()
             self.curve.raise_bound(self.curve.most_moves, self.crews.context.bound)
-            if best := self.crews.context.best:
+            if best := self.crews.context.incumbent:
                 self.curve.offer(best.assignment)
 
         run_alone(self.clock, begin)
@@ -150,15 +159,22 @@ class Rebalancer:
             self._sweepers += [Sweeper(self.curve, context.random(9000 + n)) for n in lanes]
 
         run_alone(context, begin)
-        strands = [Strand(sweeper.run(context, self.focus)) for sweeper in self._sweepers]
-        run_strands(context, strands, self._watching(context))
+        subsolvers = [Subsolver(sweeper.run(context, self.focus)) for sweeper in self._sweepers]
+        run_subsolvers(context, subsolvers, self._watching(context))
         self._account_for(context)
 
     def _solve_freely(self, share: float) -> None:
         """Look for the best plan with any number of moves. Its bound holds for all."""
         if self._goes_on and not self.curve.is_settled(self.curve.most_moves):
-            limits = self.today if self.today.keep_order else FREE
-            self._solve(self.curve.most_moves, limits, self._budget(share), "auto")
+            self._solve(
+                self.curve.most_moves, self.without_limit_on_moves(), self._budget(share), "auto"
+            )
+
+    def without_limit_on_moves(self, keeps_order: bool = True) -> Request:
+        """Give the request for any number of moves. It needs today's plan only for the workers' order."""
+        if keeps_order and self.request.keep_order:
+            return self.request
+        return replace(self.request, keep=None, keep_order=False)
 
     def _prove(self, share: float, only_fewest: bool = False) -> None:
         """Settle one number of moves after the other, from the fewest, where they prune most."""
@@ -175,15 +191,15 @@ class Rebalancer:
             if only_fewest and self.curve.within(moves):
                 return
             tried.add(moves)
-            limits = replace(self.today, max_moves=moves)
+            request = replace(self.request, max_moves=moves)
             with contextlib.suppress(InputError):  # The method cannot honour some rule.
-                self._solve(moves, limits, self._budget(0.7 * own), method)
+                self._solve(moves, request, self._budget(0.7 * own), method)
             misses = 0 if self.curve.is_settled(moves) else misses + 1
 
     def _rebuild(self, share: float) -> None:
         """At a few points of a serial line, pin all but so many tasks, and let beams line it up anew."""
         caps, left = self.curve.unsettled(), self._budget(share)
-        if self.crew > 1 or not self.crews.serial.context.constraints.kept:
+        if self.crew > 1 or not self.crews.serial.context.problem.kept:
             return
         chosen = sorted({caps[int(at * len(caps))] for at in _REBUILT_AT} if caps else ())
         own = replace(
@@ -191,16 +207,16 @@ class Rebalancer:
         )
         for moves in chosen:
             if self._goes_on:
-                self._solve(moves, replace(self.today, max_moves=moves), own, _PINNED_BEAMS)
+                self._solve(moves, replace(self.request, max_moves=moves), own, _PINNED_BEAMS)
 
-    def _solve(self, moves: int, limits: Limits, budget: Budget, method: str | Method) -> None:
+    def _solve(self, moves: int, request: Request, budget: Budget, method: str | Method) -> None:
         """Run a method from the curve's plan and bound for so many moves, and enter what it finds."""
-        curve, job = self.curve, job_for(self.line, self.question, self.crew, budget, limits)
+        curve, job = self.curve, job_for(self.line, request, budget)
         assert isinstance(job, LineJob | CrewJob)
         context, bound = job.context, curve.bound(moves)
         params = {"warm_start": False} if method == "model" and isinstance(job, LineJob) else None
         chosen = (
-            parts_of(job).methods.choose(method, params, context)
+            parts_of(job).methods.choose(method, params, job.features)
             if isinstance(method, str)
             else method
         )
@@ -209,7 +225,7 @@ class Rebalancer:
                 job.start_from(self.named(start))
         if start is None and curve.plans:
             # Any plan lowers the fewest moves, and the annealer will be quicker to improve it.
-            context.on_change = lambda: context.best and context.stop()
+            context.on_change = lambda: context.incumbent and context.stop()
         if isinstance(job, LineJob):
             job.context.raise_bound(int(bound))
         else:
@@ -228,13 +244,7 @@ class Rebalancer:
         """Name a plan, and hold it to the user's own line and to its number of moves."""
         stations = self.crews.numbered_in_turn(self.crews.named(timed).stations)
         moves = self.curve.crew_line.moves(timed.assignment)
-        limits = replace(
-            self.today,
-            max_moves=moves,
-            stations=self.question.most_stations,
-            fewest_stations=self.question.fewest_stations,
-            max_parallel=self.crew,
-        )
-        if not (verdict := check_plan(self.line, Plan(stations), limits)):
+        request = replace(self.request, max_moves=moves)
+        if not (verdict := check_plan(self.line, Plan(stations), request)):
             raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
         return Plan(stations)

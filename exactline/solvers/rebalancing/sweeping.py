@@ -8,7 +8,7 @@ import numpy as np
 from exactline.heuristics.crews.annealing.annealer import Cooling, CrewAnnealer, Parameters
 from exactline.heuristics.crews.annealing.setup import todays_layout
 from exactline.runtime.context import Context
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 from exactline.solvers.rebalancing.curve import Curve
 
 _FIRST_RUN, _GROWTH, _LONGEST_RUN = 100, 1.3, 2500

@@ -8,12 +8,13 @@ they meet. Where the full model is small enough to prove anything, it has a thre
 from exactline.contexts.rotation import RotationContext
 from exactline.heuristics.rotation import annealing, rewards
 from exactline.models.sequence import WorkerSequence
-from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.problems import features
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.solvers.rotation import model
 from exactline.solvers.rotation.model import Parameters
 from exactline.solvers.steps.exactly import in_turns
 
-__all__ = ["Parameters", "strands"]
+__all__ = ["Parameters", "subsolvers"]
 
 _ANNEALING_SHARE, _PROOF_SHARE, _POOL_SHARE = 0.5, 4, 0.2
 """Beside the beam's 1. A model that can prove ends the run, so it gets most."""
@@ -22,16 +23,33 @@ _PROOF_DELAY, _POOL_DELAY = 10 * SLICE, 300 * SLICE
 _PROVABLE_SIZE = 25_000
 
 
-def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.ROTATION | {features.Feature.MEAN_STRAIN}
+
+
+def subsolvers(context: RotationContext, parameters: Parameters) -> list[Subsolver]:
     crew_line, lanes = context.crew_line, range(context.budget.threads)
-    found = [Strand(rewards.improve(context, lane, len(lanes))) for lane in lanes]
-    found += [Strand(annealing.diversify(context, lane), _ANNEALING_SHARE) for lane in lanes]
+    found = [
+        Subsolver(rewards.improve(context, lane, len(lanes)), name="rewarded beam")
+        for lane in lanes
+    ]
+    found += [
+        Subsolver(annealing.diversify(context, lane), _ANNEALING_SHARE, name="annealing")
+        for lane in lanes
+    ]
     size = context.demand.periods * WorkerSequence.size(crew_line.line, crew_line.crew)
     if size * crew_line.crew <= _PROVABLE_SIZE:
-        return [*found, Strand(_prove(context, parameters), _PROOF_SHARE, spent=_PROOF_DELAY)]
+        return [
+            *found,
+            Subsolver(_prove(context, parameters), _PROOF_SHARE, spent=_PROOF_DELAY, name="model"),
+        ]
     if context.most_strain is not None:
         return found
-    return [*found, Strand(_recombine(context, parameters), _POOL_SHARE, spent=_POOL_DELAY)]
+    return [
+        *found,
+        Subsolver(
+            _recombine(context, parameters), _POOL_SHARE, spent=_POOL_DELAY, name="pool model"
+        ),
+    ]
 
 
 def _prove(context: RotationContext, parameters: Parameters) -> Steps:

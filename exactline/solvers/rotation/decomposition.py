@@ -5,24 +5,23 @@ even share of the slack that is left.
 """
 
 from exactline.contexts.rotation import RotationContext
-from exactline.runtime.strands import Steps, Strand
-from exactline.solvers.rotation.job import RotationJob
+from exactline.problems import features
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.solvers.rotation.model import Parameters, solve_next_period
 
-__all__ = ["Parameters", "strands"]
+__all__ = ["Parameters", "subsolvers"]
 
 
-def refuses(job: RotationJob) -> str | None:
-    return None if job.most_strain is None else "--max-mean-strain"
+SUPPORTS = features.ROTATION
 
 
-def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(_decompose(context, parameters))]
+def subsolvers(context: RotationContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(_decompose(context, parameters))]
 
 
 def _decompose(context: RotationContext, parameters: Parameters) -> Steps:
     periods = context.demand.periods
-    plans = [min(context.best or (), key=lambda timed: timed.cycle_time)] * periods
+    plans = [min(context.incumbent or (), key=lambda timed: timed.cycle_time)] * periods
     for period in range(periods > 1, periods):
         seconds = context.seconds_left / (periods - period)
         yield from solve_next_period(context, parameters.backend, plans, period, seconds)

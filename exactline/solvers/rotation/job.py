@@ -8,10 +8,13 @@ from fractions import Fraction
 from typing import Any, cast
 
 from exactline.bounds.rotation import most_variety
+from exactline.contexts import techniques
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.rotation import MeanDemand, Periods, RotationContext
 from exactline.problems.checker import check_rotation, mean_strains
 from exactline.problems.errors import InputError, counted
+from exactline.problems.features import Feature, Features
+from exactline.problems.line import Line
 from exactline.problems.messages import Message
 from exactline.problems.outcomes import Conflict
 from exactline.problems.plan import Rotation, as_plan, as_rotation
@@ -20,6 +23,7 @@ from exactline.problems.result import Result
 from exactline.problems.rules import Rules
 from exactline.problems.times import Number, as_number
 from exactline.problems.units import parse_amount
+from exactline.runtime.attribution import credited_to
 from exactline.solvers.crews import conflict
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
@@ -32,11 +36,12 @@ _FASTEST_SHARE = 0.3
 class RotationJob(Job[Rotation]):
     """Its context exists once `begin` has been called, since the demand may rest on the fastest plan."""
 
-    problem = "rotation"
+    problem_name = "rotation"
     context: RotationContext
 
     def __init__(self, crews: CrewJob, request: Request) -> None:
         self.crews, self.periods, unit = crews, request.periods or 1, crews.line.unit
+        self.request = request
         self.cycle_time = request.mean_takt(unit)
         self.rate = parse_amount("mean-rate", request.mean_rate)
         self.slack = parse_amount("slack", request.slack) or Fraction(1)
@@ -44,6 +49,23 @@ class RotationJob(Job[Rotation]):
         self.most_strain = None if mean is None else mean * self.periods // crews.strain_step
         """For each worker over all periods, in the steps of the crew line."""
         self._runs: list[RotationContext] = []
+
+    @property
+    def features(self) -> Features:
+        is_present = {Feature.MEAN_RATE: self.rate, Feature.MEAN_STRAIN: self.most_strain}
+        return self.crews.features | {
+            feature for feature, own in is_present.items() if own is not None
+        }
+
+    def as_asked(self) -> tuple[Line, Request]:
+        return self.crews.given, self._with_demand(self.request)
+
+    def _with_demand(self, request: Request) -> Request:
+        """Give a request whose demand is that of the run in progress, as a mean cycle time or rate."""
+        demand = self.context.demand
+        even = demand.even * self.crews.crew_line.line.tick
+        rate, time = (1 / even, None) if demand.by_rate else (None, even)
+        return replace(request, slack=None, demand=None, mean_rate=rate, mean_cycle_time=time)
 
     @property
     def interrupted(self) -> bool:
@@ -67,7 +89,7 @@ class RotationJob(Job[Rotation]):
             context.keep(timed, timed.cycle_time)
 
         def met() -> bool:
-            return context.best is not None and context.objective <= self.demand().even
+            return context.incumbent is not None and context.objective <= self.demand().even
 
         # With a fixed demand, a faster plan only helps a little, and with crews proofs are rare.
         relative = self.rate is None and self.cycle_time is None
@@ -82,8 +104,8 @@ class RotationJob(Job[Rotation]):
             self.crews.run(CREW_METHODS.choose("auto"))
         return met()
 
-    def begin(self, demand: MeanDemand, share: float) -> RotationContext:
-        """Start a run on a share of the budget that is left, from the fastest plan in each period."""
+    def begin(self, demand: MeanDemand, share: float, is_cold: bool = False) -> RotationContext:
+        """Start a run on a share of the budget left, from the fastest plan repeated unless it `is_cold`."""
         first = self.crews.context
         work = first.budget.work - first.work - sum(run.work for run in self._runs)
         budget = replace(
@@ -91,9 +113,12 @@ class RotationJob(Job[Rotation]):
         )
         context = RotationContext(self.crews.crew_line, demand, first.bound, budget)
         context.most_strain = self.most_strain
-        if first.best:
-            context.plain = (context.meet(first.best.assignment) or first.best,) * self.periods
-            context.offer(context.plain)
+        if first.incumbent and not is_cold:
+            context.plain = (
+                context.meet(first.incumbent.assignment) or first.incumbent,
+            ) * self.periods
+            with credited_to("fastest plan"):
+                context.offer(context.plain)
         if self.interrupted:
             context.stop()
             context.interrupted = True
@@ -108,7 +133,9 @@ class RotationJob(Job[Rotation]):
 
     def quick_bounds(self) -> None:
         context, strain = self.context, self.crews.crew_line.strain
-        context.raise_bound(context.ceiling - most_variety(context))
+        if techniques.MOST_VARIETY.holds_for(self.features):
+            with credited_to(techniques.MOST_VARIETY.name):
+                context.raise_bound(context.ceiling - most_variety(context))
         staff = len(context.crew_line.line.workers)
         most = math.inf if self.most_strain is None else self.most_strain
         if strain.max() > most or self.periods * int(strain.sum()) > staff * most:
@@ -128,7 +155,7 @@ class RotationJob(Job[Rotation]):
     def start_from(self, plan: Any) -> None:
         """Take a user's rotation. A slack is relative to the best plan, which may be better by now."""
         context, plans = self.context, self.periods_of(plan)
-        if len(plans) == 1:
+        if len(plans) == 1 < self.periods:
             return
         if len(plans) != self.periods:
             raise InputError(f"the --start rotation has {len(plans)} periods, not {self.periods}")
@@ -144,7 +171,7 @@ class RotationJob(Job[Rotation]):
                 "It is used as far as it fits; --mean-cycle-time sets a demand that does not move."
             )
         )
-        kept, fastest = sorted(plans, key=lambda s: s.cycle_time), self.crews.context.best
+        kept, fastest = sorted(plans, key=lambda s: s.cycle_time), self.crews.context.incumbent
         while kept and not context.offer([*kept, *[fastest] * (self.periods - len(kept))]):
             kept.pop()
 
@@ -155,7 +182,7 @@ class RotationJob(Job[Rotation]):
         if failure.status == "infeasible":
             failure = cast(Result[Any], conflict.explained(crews, failure))
         failure = replace(failure, problem="rotation", objective=None, bound=None, plan=None)
-        if context.best is None:
+        if context.incumbent is None:
             return failure
         best, proven = (
             context.objective * crews.crew_line.line.tick,
@@ -178,14 +205,9 @@ class RotationJob(Job[Rotation]):
         return self.context.ceiling - objective
 
     def named(self, best: Periods) -> Rotation:
-        crews, demand = self.crews, self.context.demand
-        rotation, even = (
-            Rotation(tuple(map(crews.named, best))),
-            demand.even * crews.crew_line.line.tick,
-        )
-        output = {"mean_rate": 1 / even} if demand.by_rate else {"mean_cycle_time": even}
-        limits = replace(crews.reduction.limits, **output)  # type: ignore[arg-type]
-        verdict = check_rotation(crews.reduction.original, rotation, limits)
+        crews = self.crews
+        rotation = Rotation(tuple(map(crews.named, best)))
+        verdict = check_rotation(crews.line, rotation, self._with_demand(crews.reduction.request))
         if not verdict or verdict.objective != crews.crew_line.variety(best):
             raise AssertionError(f"a method made a rotation that fails the checker: {verdict}")
         return rotation

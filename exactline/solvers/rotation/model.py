@@ -13,8 +13,9 @@ from exactline.models.backends.session import Backend
 from exactline.models.program import Program, StoppedError
 from exactline.models.rotation.periods import RotationModel
 from exactline.models.rotation.pool import PoolModel
+from exactline.problems import features
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.solvers.steps.exactly import solve_exactly
 
 _POOL_ENTRIES = 150_000
@@ -26,8 +27,11 @@ class Parameters:
     backend: Backend = parameter("cpsat", "The solver.")
 
 
-def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(solve_all_periods(context, parameters.backend))]
+SUPPORTS = features.ROTATION | {features.Feature.MEAN_STRAIN}
+
+
+def subsolvers(context: RotationContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(solve_all_periods(context, parameters.backend))]
 
 
 def solve_all_periods(
@@ -41,8 +45,8 @@ def solve_all_periods(
         model = RotationModel(context, backend)
     except StoppedError:
         return
-    if context.best:
-        model.suggest(context.best)
+    if context.incumbent:
+        model.suggest(context.incumbent)
 
     def accept(plans: Any) -> bool:
         return context.offer([context.meet(plan) for plan in plans])
@@ -61,7 +65,7 @@ def solve_near(
 
     A task may move by at most `reach` stations.
     """
-    chosen = context.best or ()
+    chosen = context.incumbent or ()
     fixed, near = [s for t, s in enumerate(chosen) if t not in free], [chosen[t] for t in free]
     try:
         model = RotationModel(context, backend, fixed, near=near)
@@ -124,7 +128,7 @@ def solve_pool(
         )
     except StoppedError:
         return
-    model.suggest(context.best or ())
+    model.suggest(context.incumbent or ())
     yield from solve_exactly(
         context, model, context.offer, backend, pool is not None, seconds, threads
     )
@@ -138,4 +142,6 @@ def _sample(context: RotationContext) -> list[TimedAssignment]:
         _POOL_ENTRIES // (len(context.crew_line.line.tasks) * context.crew_line.crew) // 4, 10
     )
     others = context.random(len(plans)).permutation(np.arange(size, len(plans)))[: 3 * size]
-    return list(dict.fromkeys([*(context.best or ()), *plans[:size], *(plans[n] for n in others)]))
+    return list(
+        dict.fromkeys([*(context.incumbent or ()), *plans[:size], *(plans[n] for n in others)])
+    )

@@ -19,13 +19,12 @@ from exactline.heuristics.line.builder import Recipe
 from exactline.heuristics.line.local_search import LocalSearch
 from exactline.heuristics.rotation import rewards
 from exactline.problems.errors import InputError
-from exactline.problems.question import Question
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand, run_strands
+from exactline.runtime.scheduler import Steps, Subsolver, run_subsolvers
 from exactline.solvers.rotation import model
-from exactline.solvers.rotation.decomposition import refuses
+from exactline.solvers.rotation.decomposition import SUPPORTS
 
-__all__ = ["Parameters", "refuses", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "subsolvers"]
 
 
 @dataclass(frozen=True)
@@ -34,8 +33,8 @@ class Parameters(model.Parameters):
     local_search: bool = parameter(True, "Whether the two local searches follow.")
 
 
-def strands(context: RotationContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(_run(context, parameters))]
+def subsolvers(context: RotationContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(_run(context, parameters))]
 
 
 def _run(context: RotationContext, parameters: Parameters) -> Steps:
@@ -59,7 +58,9 @@ def _fill(context: RotationContext, share: float) -> int:
     budget = replace(
         context.budget, seconds=share * context.seconds_left, work=share * context.budget.work
     )
-    serial = LineContext(crew_line.line, Question(workers, workers), budget, crew_line.rules)
+    serial = LineContext(
+        replace(crew_line.problem, fewest_stations=workers, most_stations=workers), budget
+    )
     uses = np.zeros(crew_line.line.ticks.shape)
 
     def collect(plan: Assignment) -> None:
@@ -70,7 +71,7 @@ def _fill(context: RotationContext, share: float) -> int:
 
     sources = [rewards.improve(context, 0)]
     context.adopt(serial)
-    if not local_search.refuses(serial):
+    if serial.features <= local_search.SUPPORTS:
         searches = [LocalSearch(serial, lane) for lane in range(4)]
         firsts = [members[0] for members in searches[0].network.members]
 
@@ -82,7 +83,7 @@ def _fill(context: RotationContext, share: float) -> int:
             )
 
         serial.pool = collect
-        for timed in (context.best or ())[: crew_line.crew == 1]:
+        for timed in (context.incumbent or ())[: crew_line.crew == 1]:
             serial.offer(without_crews(timed.assignment))
         sources += [
             constructive.construct(searches[0], constructive.Parameters(), shared=False),
@@ -90,5 +91,5 @@ def _fill(context: RotationContext, share: float) -> int:
             tabu.search(searches[2], tabu.Parameters()),
             genetic.evolve(searches[3], genetic.Parameters()),
         ]
-    run_strands(serial, [Strand(steps) for steps in sources])
+    run_subsolvers(serial, [Subsolver(steps) for steps in sources])
     return serial.work

@@ -14,8 +14,10 @@ from typing import Any
 
 from exactline.problems.checker import check_plan, with_loads
 from exactline.problems.errors import InputError, counted
+from exactline.problems.line import Line
 from exactline.problems.messages import Message
 from exactline.problems.plan import Plan
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.shares import parse_buffers, parse_share, parse_spreads
 from exactline.problems.simulation import Simulation
@@ -23,9 +25,8 @@ from exactline.problems.variation import as_worked
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 from exactline.solvers.shifts.study import Judgement, Study
-from exactline.solvers.steps.inquiry import Inquiry, limits_of
 
-Balance = Callable[[Inquiry, Budget, Plan | None], Result[Plan]]
+Balance = Callable[[Line, Request, Budget, Plan | None], Result[Plan]]
 """Answers a request without simulating, from a plan to start with."""
 
 _BALANCING_SHARE, _MARGIN_SHARE = 0.2, 0.15
@@ -41,14 +42,16 @@ _JUDGING_SHARE = 0.5
 _LEAST_STEP = Fraction(999, 1000)
 
 
-def simulated(inquiry: Inquiry, plan: Plan, budget: Budget) -> Simulation:
-    study = _study(inquiry, plan, budget)
-    return study.carry_out(parse_buffers(inquiry.request.buffers, len(study.stations)))
+def simulated(line: Line, request: Request, plan: Plan, budget: Budget) -> Simulation:
+    study = _study(line, request, plan, budget)
+    return study.carry_out(parse_buffers(request.buffers, len(study.stations)))
 
 
-def _study(inquiry: Inquiry, plan: Plan, budget: Budget, more_seconds: float = 0) -> Study:
+def _study(
+    line: Line, request: Request, plan: Plan, budget: Budget, more_seconds: float = 0
+) -> Study:
     budget = replace(budget, seconds=_JUDGING_SECONDS + more_seconds, work=float("inf"), threads=1)
-    return Study(inquiry.line, plan, inquiry.request, budget)
+    return Study(line, plan, request, budget)
 
 
 def _busy_stations(plan: Plan) -> int:
@@ -56,10 +59,11 @@ def _busy_stations(plan: Plan) -> int:
 
 
 class Staffing:
-    def __init__(self, inquiry: Inquiry, budget: Budget, balance: Balance) -> None:
-        self.inquiry, self.balance, self.clock = inquiry, balance, Context[None, int](budget, 0)
-        self.level = float(parse_share("confidence", inquiry.request.confidence))
-        self.takt = inquiry.request.takt(inquiry.line.unit) or Fraction(0)
+    def __init__(self, line: Line, request: Request, budget: Budget, balance: Balance) -> None:
+        self.line, self.request, self.balance = line, request, balance
+        self.clock = Context[None, int](budget, 0)
+        self.level = float(parse_share("confidence", request.confidence))
+        self.takt = request.takt(line.unit) or Fraction(0)
         self.left = 1.0
         """The share of a work limit that is not handed out yet."""
         self.judged: dict[Plan, Judgement] = {}
@@ -111,9 +115,10 @@ class Staffing:
         return replace(whole, seconds=share * self.clock.seconds_left, work=work * whole.work)
 
     def _balanced(self, takt: Fraction) -> Result[Plan]:
-        asked = replace(self.inquiry.request, confidence=None, buffers=None, demand=None)
-        inquiry = replace(self.inquiry, request=replace(asked, cycle_time=takt))
-        found = self.balance(inquiry, self._budget(_BALANCING_SHARE), None)
+        asked = replace(self.request, confidence=None, buffers=None, demand=None)
+        found = self.balance(
+            self.line, replace(asked, cycle_time=takt), self._budget(_BALANCING_SHARE), None
+        )
         self.clock.interrupted |= found.interrupted
         return found
 
@@ -121,8 +126,8 @@ class Staffing:
         """Simulate a plan until it is clear whether it meets the demand often enough, once for each plan."""
         if (key := plan.without_loads()) not in self.judged:
             seconds = 0.0 if self.clock.interrupted else _JUDGING_SHARE * self.clock.seconds_left
-            study = _study(self.inquiry, plan, self.clock.budget, seconds)
-            slots = parse_buffers(self.inquiry.request.buffers, len(study.stations))
+            study = _study(self.line, self.request, plan, self.clock.budget, seconds)
+            slots = parse_buffers(self.request.buffers, len(study.stations))
             self.judged[key] = study.judge(slots, self.level, seconds)
             self.clock.interrupted |= self.judged[key].simulation.interrupted
         return self.judged[key]
@@ -130,7 +135,7 @@ class Staffing:
     def _judged(self, plan: Plan) -> tuple[Plan, Judgement]:
         """Judge a plan or, if it narrowly fails, the steadiest plan with as many workers."""
         judgement = self._judgement(plan)
-        workers_differ = any(parse_spreads(self.inquiry.request.spread))
+        workers_differ = any(parse_spreads(self.request.spread))
         is_in_reach = workers_differ or judgement.simulation.interval <= _WITHIN_REACH * self.takt
         if judgement.is_enough or not is_in_reach or self.clock.interrupted:
             return plan, judgement
@@ -139,27 +144,26 @@ class Staffing:
 
     def steadiest(self, plan: Plan) -> Plan:
         """Give the plan with as many workers that makes most, on other random numbers than judge it."""
-        line, request, plans = self.inquiry.line, self.inquiry.request, [plan]
+        line, request, plans = self.line, self.request, [plan]
         aim = {"demand": None, "cycle_time": None, "stations": plan.busy_workers}
         unsimulated: dict[str, Any] = {"confidence": None, "buffers": None, **aim}
         for level in _ON_TIME_LEVELS if plan.busy_workers == _busy_stations(plan) else ():
             asked = replace(request, **unsimulated, on_time=level, max_parallel=None)
             with contextlib.suppress(InputError):  # The method or the times allow no margins.
                 # The line has its allowance already.
-                inquiry = replace(
-                    self.inquiry,
-                    line=as_worked(line, replace(asked, allowance=None)),
-                    request=asked,
+                with_margins = as_worked(line, replace(asked, allowance=None))
+                found = self.balance(
+                    with_margins, asked, self._budget(_MARGIN_SHARE), plan.without_loads()
                 )
-                found = self.balance(inquiry, self._budget(_MARGIN_SHARE), plan.without_loads())
                 self.clock.interrupted |= found.interrupted
                 plans += [found.plan.without_loads()] if found.plan else []
             if self.clock.interrupted:
                 break
-        limits = limits_of(request, line.unit)
-        valid = [with_loads(line, own) for own in plans if check_plan(line, own, limits)]
+        valid = [with_loads(line, own) for own in plans if check_plan(line, own, request)]
         choosing = replace(self.clock.budget, seed=self.clock.budget.seed ^ 1)
-        return min(valid, key=lambda own: simulated(self.inquiry, own, choosing).interval)
+        return min(
+            valid, key=lambda own: simulated(self.line, self.request, own, choosing).interval
+        )
 
     def _undecided(self, workers: float) -> Message | None:
         """Describe the leanest plan with fewer than so many `workers` that could not be judged."""
@@ -167,7 +171,7 @@ class Staffing:
         plan = min(plans, key=lambda own: own.busy_workers, default=None)
         if plan is None or plan.busy_workers >= workers:
             return None
-        judgement, level = self.judged[plan], self.inquiry.request.confidence
+        judgement, level = self.judged[plan], self.request.confidence
         assert judgement.simulation.demand
         why = f"which is too near {level} to tell"
         if judgement.simulation.interrupted:
@@ -191,7 +195,8 @@ class Staffing:
             cause += f": the best makes {nearest.demand.made or 0:.1f} on average"
             cause += f", and meets it in {nearest.demand.chance_in_words()}"
         remedies = ["give more --buffers", "lower --confidence"]
-        remedies += ["allow crews with --max-parallel"] * (not self.inquiry.request.max_parallel)
+        if not self.request.max_parallel:
+            remedies.append("allow crews with --max-parallel")
         if latest.status != "infeasible" or any(j.is_out_of_time for j in self.judged.values()):
             remedies.append("raise --time-limit")
         reason = Message(cause, *(f"; {'or ' * bool(n)}{own}" for n, own in enumerate(remedies)))

@@ -17,7 +17,7 @@ from exactline.problems.times import as_number
 from exactline.problems.units import SECONDS
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
-from exactline.runtime.strands import Steps, Strand, run_strands
+from exactline.runtime.scheduler import Steps, Subsolver, run_subsolvers
 from exactline.simulation.placing import Placer
 from exactline.simulation.runs import Run, Simulator
 from exactline.simulation.shifts import ShiftTally
@@ -117,7 +117,7 @@ class Study:
     def _latest(self, steps: Steps, found: list[Simulation]) -> Simulation:
         """Take the steps for as long as the budget allows, and give the last that they have `found`."""
         context, started = self.context, time.perf_counter()
-        run_strands(context, [Strand(steps)])
+        run_subsolvers(context, [Subsolver(steps)])
         if context.interrupted and not found:
             raise KeyboardInterrupt
         if not found:

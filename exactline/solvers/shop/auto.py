@@ -11,8 +11,10 @@ from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop import ils, justification, pfe
 from exactline.heuristics.shop.nehkk1 import nehkk1
 from exactline.heuristics.shop.sequencer import Sequencer
+from exactline.problems import features
+from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.solvers.shop import model
 
 _SMALL_JOBS = 12
@@ -31,18 +33,25 @@ class Parameters:
     search_share: float = parameter(0.7, "The share of the time before CP-SAT joins.", 0, 1)
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     tuned = ils.Parameters(
         acceptance="annealing", temperature=parameters.temperature, strength=parameters.strength
     )
     if len(context.arrays.times) <= _SMALL_JOBS:
-        return [Strand(_small(context, tuned))]
-    found = [Strand(_search(context, tuned, lane)) for lane in range(context.budget.threads)]
+        return [Subsolver(_small(context, tuned), name="ils")]
+    found = [
+        Subsolver(_search(context, tuned, lane), name="ils")
+        for lane in range(context.budget.threads)
+    ]
     if model.size(context) <= _USEFUL_SIZE and context.arrays.times.size <= _USEFUL_PAIRS:
         steps = model.improve(context, model.Parameters(), 1)
         found.append(
-            Strand(
+            Subsolver(
                 steps,
+                name="model",
                 ready=lambda: context.seconds > parameters.search_share * context.budget.seconds,
             )
         )
@@ -51,7 +60,7 @@ def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
 
 def _small(context: ShopContext, tuned: ils.Parameters) -> Steps:
     yield from ils.ils(Sequencer(context, tuned), replace(tuned, iterations=300))
-    yield from model.improve(context, model.Parameters())
+    yield from labelled("model", model.improve(context, model.Parameters()))
 
 
 def _search(context: ShopContext, tuned: ils.Parameters, lane: int) -> Steps:

@@ -8,43 +8,56 @@ from typing import Any
 import numpy as np
 
 from exactline.bounds.shop import makespan_bounds
+from exactline.contexts import techniques
 from exactline.contexts.shop import ShopContext, ShopLayout, Timetable, earliest
 from exactline.problems.errors import InputError
+from exactline.problems.features import Features
 from exactline.problems.question_words import shop_question
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.shop import FlowShop, Operation, Schedule, as_schedule
 from exactline.problems.shop_checker import check_schedule, trace
 from exactline.problems.times import Number, as_number
 from exactline.runtime import clock
+from exactline.runtime.attribution import credited_to
 from exactline.runtime.budget import Budget
+from exactline.solvers.steps.fallback import MODEL_SECONDS, Fallback
 from exactline.solvers.steps.job import Job
-from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap
 
 Visit = tuple[int, str, int, int, int]
 """Job, machine, start, end and leave."""
 
 
 class ShopJob(Job[Schedule]):
-    problem = "flowshop"
+    problem_name = "flowshop"
     context: ShopContext
 
     def __init__(self, shop: FlowShop, budget: Budget) -> None:
         self.shop, self.context = shop, ShopContext(shop, budget)
         self.bounds = makespan_bounds(self.context.layout)
 
+    @property
+    def features(self) -> Features:
+        return self.context.features
+
+    def as_asked(self) -> tuple[FlowShop, Request]:
+        return self.shop, Request()
+
     def start_from(self, plan: Any) -> None:
         self.context.offer(_timetable(self.context.layout, as_schedule(plan)))
 
     def quick_bounds(self) -> None:
-        self.context.raise_bound(max(self.bounds.values()))
+        if techniques.STAGE_BOUNDS.holds_for(self.features):
+            with credited_to(techniques.STAGE_BOUNDS.name):
+                self.context.raise_bound(max(self.bounds.values()))
 
-    def drills(self) -> list[str]:
+    def warm_ups(self) -> list[str]:
         return ["flow shops"]
 
-    def stopgap(self, budget: Budget) -> Stopgap | None:
+    def fallback(self, budget: Budget) -> Fallback | None:
         twin, model = ShopJob(self.shop, budget), clock.load("exactline.solvers.shop.model")
         twin.quick_bounds()
-        return Stopgap(
+        return Fallback(
             twin.context, [model.improve(twin.context, model.Parameters(), 1, MODEL_SECONDS)]
         )
 

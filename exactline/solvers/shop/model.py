@@ -13,9 +13,11 @@ from exactline.models.program import Program, StoppedError, Values, require_mode
 from exactline.models.shop.base import ShopModel
 from exactline.models.shop.circuit import CircuitModel
 from exactline.models.shop.precedence import PrecedenceModel
+from exactline.problems import features
 from exactline.problems.errors import InputError
+from exactline.runtime.attribution import credited_to
 from exactline.runtime.parameters import make_parameters, parameter
-from exactline.runtime.strands import Steps, Strand
+from exactline.runtime.scheduler import Steps, Subsolver
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,19 @@ class Parameters:
         return self.backend == "cpsat" and self.formulation != "precedence"
 
 
-def strands(context: ShopContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.HYBRID_SHOP
+
+
+def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     require_model_size(size(context, parameters.circuits))
 
     def steps() -> Steps:
-        _start(context)
+        if not context.is_pure:
+            with credited_to("warm start"):
+                _start(context)
         yield from improve(context, parameters)
 
-    return [Strand(steps())]
+    return [Subsolver(steps())]
 
 
 def size(context: ShopContext, circuits: bool = True) -> int:
@@ -73,8 +80,8 @@ def improve(
         model = _build(context, parameters)
     except StoppedError:
         return
-    if context.best:
-        model.suggest(context.best)
+    if context.incumbent:
+        model.suggest(context.incumbent)
 
     def found(values: Values) -> None:
         if timetable := model.decode(values):

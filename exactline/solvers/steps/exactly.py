@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from exactline.models.backends.session import Backend, session_for, whole
 from exactline.models.program import Program, Values
 from exactline.runtime.context import Context
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 
 
 class RoundedModel(Protocol):

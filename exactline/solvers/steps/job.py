@@ -1,25 +1,32 @@
 """The steps of a run, which are the same for every problem.
 
-A request makes a job, which checks and reduces the problem and sets up a context. A method's strands
-work on that context. The job then names the best plan, and passes it through the checker.
+A request makes a job, which checks and reduces the problem and sets up a context. A method's subsolvers
+work on that context. The job then names the incumbent, and passes it through the checker.
 """
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic
 
 from exactline.formats.files import plan_or_path
+from exactline.problems.features import Features
+from exactline.problems.line import Line
 from exactline.problems.messages import Message
-from exactline.problems.outcomes import Tie
+from exactline.problems.outcomes import Tie, TraceEntry
+from exactline.problems.request import Request
 from exactline.problems.result import PlanType, Result, Status
+from exactline.problems.shop import FlowShop
+from exactline.problems.texts import escaped
 from exactline.problems.times import Number
 from exactline.runtime import compilers
+from exactline.runtime.attribution import credited_to
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
-from exactline.runtime.strands import Strand, run_alone, run_strands
+from exactline.runtime.scheduler import Subsolver, run_alone, run_subsolvers
+from exactline.solvers.steps.fallback import Fallback, await_kernels
 from exactline.solvers.steps.methods import Method
-from exactline.solvers.steps.stopgap import Stopgap, await_kernels
 
 Callback = Callable[[Result[Any]], object]
 
@@ -28,38 +35,59 @@ _REST = 10
 
 
 class Job(ABC, Generic[PlanType]):
-    problem: str
-    """The result's name for what is solved."""
+    """One run on one problem, from the request to the checked result."""
+
+    problem_name: str
+    """The literature's name for what is solved, such as "alwabp-2"."""
     context: Context[Any, Any]
     _told_to_stop = False
+
+    @property
+    @abstractmethod
+    def features(self) -> Features:
+        """What a method must support to run on this job."""
+
+    @abstractmethod
+    def as_asked(self) -> tuple[Line | FlowShop, Request]:
+        """Give the problem and the request as a user's method sees them."""
 
     @abstractmethod
     def start_from(self, plan: Any) -> None:
         """Check a user's plan, and offer it to the context."""
 
+    def screen(self) -> None:
+        """Refute a problem with a task that nobody may do. Every method may rely on this, even a pure one."""
+
     @abstractmethod
     def quick_bounds(self) -> None:
         """Raise the bound as far as takes next to no time."""
 
+    def bounds_beside(self, share: float) -> list[Subsolver]:
+        """Give the subsolvers that only raise the bound, beside a method with this total share."""
+        return []
+
     @abstractmethod
-    def named(self, best: Any) -> PlanType:
+    def named(self, incumbent: Any, /) -> PlanType:
         """Turn what the context holds into a plan that has passed the checker."""
 
     @abstractmethod
-    def in_units(self, objective: Any) -> Number:
+    def in_units(self, objective: Any, /) -> Number:
         """Give an objective as the user counts it."""
 
-    def described(self, result: Result[PlanType], best: Any) -> Result[PlanType]:
+    def described(self, result: Result[PlanType], incumbent: Any, /) -> Result[PlanType]:
         """Add the result's further figures."""
         return result
 
-    def drills(self) -> list[str]:
-        """Name the drills for the kernels that `auto` is sure to need. Others compile when called."""
+    def warm_ups(self) -> list[str]:
+        """Name the warm-up runs for the kernels that `auto` is sure to need. Others compile when called."""
         return []
 
-    def stopgap(self, budget: Budget) -> Stopgap | None:
+    def fallback(self, budget: Budget) -> Fallback | None:
         """Give searches that need none of those kernels."""
         return None
+
+    def defer_uncompiled(self, subsolvers: list[Subsolver]) -> None:
+        """Make the optional subsolvers wait whose kernels would take long to compile."""
 
     def solve(
         self,
@@ -67,59 +95,106 @@ class Job(ABC, Generic[PlanType]):
         start: Any = None,
         on_progress: Callback | None = None,
         break_ties: Callable[[], tuple[Tie, ...]] | None = None,
+        log: bool = False,
     ) -> Result[PlanType]:
-        """Run a method. `break_ties` may then swap the best plan for one that ties with it."""
+        """Run a method. `break_ties` may then swap the incumbent for a plan that ties with it."""
         if start is not None:
             self.start_from(plan_or_path(start))
-        watch = self._watcher(method.name, on_progress)
+        watch = self._watcher(method.name, on_progress, log)
         self.run(method, watch)
         watch()  # Breaking ties may take all the time that is left.
-        is_polished = (
-            self.context.best is not None
-            and not self.context.interrupted
-            and not self._told_to_stop
-        )
-        ties = break_ties() if break_ties and is_polished else ()
+        is_cut_short = self.context.interrupted or self._told_to_stop
+        ties: tuple[Tie, ...] = ()
+        if break_ties and self.context.incumbent is not None and not is_cut_short:
+            ties = self._break_ties(method, break_ties)
         watch()
         return replace(self.result(method.name), ties=ties)
 
+    def _break_ties(
+        self, method: Method, break_ties: Callable[[], tuple[Tie, ...]]
+    ) -> tuple[Tie, ...]:
+        """Break ties, but never pass off a better objective from there as a named method's own."""
+        context = self.context
+        incumbent, objective, entries = context.incumbent, context.objective, len(context.trace)
+        may_change = method.name == "auto" or context.settled
+        with credited_to("tie-breaking"):
+            ties = break_ties()
+        if may_change or context.objective == objective:
+            return ties
+        context.incumbent, context.objective = incumbent, objective
+        del context.trace[entries:]
+        return ()
+
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
-        context, strands = self.context, list[Strand]()
+        """Run a method with all that goes beside it, until the problem is settled or the budget spent."""
+        context, subsolvers = self.context, list[Subsolver]()
+        context.is_pure = method.is_pure and method.name != "auto"
 
         def begin() -> None:
-            self.quick_bounds()
-            if not context.stopped:
-                strands.extend(method.strands(context))
+            with credited_to("quick bounds"):
+                entries = len(context.trace)
+                self.screen()
+                if not (context.is_pure or context.settled):
+                    self.quick_bounds()
+                context.condense_trace(entries)
+            if context.stopped:
+                return
+            subsolvers.extend(method.subsolvers(context))
+            self.defer_uncompiled(subsolvers)
+            if not (context.is_pure or method.works_alone):
+                subsolvers.extend(self.bounds_beside(sum(own.current_share for own in subsolvers)))
 
-        if method.name == "auto" and (drills := compilers.missing(self.drills())):
-            await_kernels(context, drills, self.stopgap, watch or (lambda: None))
-        run_alone(context, begin)
-        run_strands(context, strands, watch)
+        if method.name == "auto" and (warm_ups := compilers.missing(self.warm_ups())):
+            await_kernels(context, warm_ups, self.fallback, watch or (lambda: None))
+        with credited_to(method.name):
+            run_alone(context, begin)
+            run_subsolvers(context, subsolvers, watch)
 
     def result(self, method: str) -> Result[PlanType]:
         """Describe the run as it stands."""
         context = self.context
         with context.lock:
-            best, objective, bound = context.best, context.objective, context.bound
+            incumbent, objective, bound = context.incumbent, context.objective, context.bound
         fault = context.budget.fault.message
         is_proven, bound = (False, 0) if fault else (bound >= objective, bound)
         status: Status = "optimal" if is_proven else "feasible"
-        if best is None:
+        if incumbent is None:
             status = "infeasible" if is_proven else "unknown"
-        seconds, plan = self.seconds, self.named(best) if best else None
+        seconds, plan = self.seconds, self.named(incumbent) if incumbent else None
         result = Result(
-            problem=self.problem,
+            problem=self.problem_name,
             method=method,
             status=status,
-            objective=self.in_units(objective) if best else None,
+            objective=self.in_units(objective) if incumbent else None,
             bound=None if status == "infeasible" else self.in_units(bound),
             seconds=seconds,
             plan=plan,
-            reason=None if best else self._reason(status, method),
+            reason=None if incumbent else self._reason(status, method),
             interrupted=context.interrupted,
             fault=fault,
+            trace=self._trace(),
         )
-        return self.described(result, best)
+        return self.described(result, incumbent)
+
+    def _trace(self, start: int = 0) -> tuple[TraceEntry, ...]:
+        """Give the context's improvements from one on, in the user's units and on the job's clock."""
+        context = self.context
+        earlier = max(round(self.seconds - context.seconds, 3), 0)
+
+        def in_units(value: Any) -> Number | None:
+            return self.in_units(value) if value <= context.ceiling else None
+
+        return tuple(
+            TraceEntry(
+                seconds=round(earlier + own.seconds, 4),
+                work=own.work / 1e6,
+                subsolver=own.subsolver,
+                kind="incumbent" if own.is_incumbent else "bound",
+                objective=in_units(own.objective),
+                bound=in_units(own.bound),
+            )
+            for own in context.trace[start:]
+        )
 
     def _reason(self, status: Status, method: str) -> str:
         if status == "infeasible":
@@ -135,19 +210,24 @@ class Job(ABC, Generic[PlanType]):
             cause, remedies = " within the work limit", ["raise --work-limit"]
         elif method == "auto" or context.seconds_left < 0.1 * context.budget.seconds + 0.05:
             cause, remedies = " in the time", ["raise --time-limit"]
-        remedies += ["use --method=auto"] * (method != "auto")
+        if method != "auto":
+            remedies.append("use --method=auto")
         return Message(f"{cause}; {', or '.join(remedies)}")
 
     @property
     def seconds(self) -> float:
         return self.context.seconds
 
-    def _watcher(self, method: str, on_progress: Callback | None) -> Callable[[], None]:
-        """Make a function that calls back if the plan or the bound has changed since the last time."""
-        context, reported, rest_until = self.context, None, 0.0
+    def _watcher(self, method: str, on_progress: Callback | None, log: bool) -> Callable[[], None]:
+        """Make a function that logs and calls back if the incumbent or the bound has changed."""
+        context, reported, rest_until, logged = self.context, None, 0.0, 0
 
         def watch() -> None:
-            nonlocal reported, rest_until
+            nonlocal reported, rest_until, logged
+            if log:
+                for entry in self._trace(logged):
+                    print(escaped(entry), file=sys.stderr)
+                    logged += 1
             is_due = context.stopped or context.seconds >= rest_until
             if on_progress and is_due and reported != (context.objective, context.bound):
                 reported, started = (context.objective, context.bound), context.seconds

@@ -3,15 +3,22 @@
 from dataclasses import replace
 from typing import Any
 
-from exactline.problems.checker import Limits
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line
 from exactline.problems.moves import task_moves, worker_moves
 from exactline.problems.plan import Plan, Station
+from exactline.problems.request import Request
 from exactline.problems.result import Result
 
-FREE = Limits()
-"""There is no plan to stay close to."""
+
+def keeping_of(request: Request) -> Request:
+    """Give only the part of a request that is about today's plan."""
+    return Request(keep=request.keep, max_moves=request.max_moves, keep_order=request.keep_order)
+
+
+def had_crews(request: Request) -> bool:
+    """Whether today's plan has workers side by side."""
+    return request.keep is not None and any(len(s.workers) > 1 for s in request.keep.stations)
 
 
 def with_moves(result: Result[Any], line: Line, today: Plan | None) -> Result[Any]:
@@ -52,7 +59,7 @@ def still_there(line: Line, today: Plan) -> Plan:
 
 
 def closable_stations(line: Line, today: Plan | None) -> int:
-    """Count the stations that identical workers may leave closed, as `Constraints.may_close`."""
+    """Count the stations that identical workers may leave closed, as `Problem.may_close`."""
     if today is None or not line.identical or line.rules.at:
         return 0
     return today.last_busy_station

@@ -1,27 +1,39 @@
 """A problem's table of methods.
 
-A method is a module with a frozen dataclass `Parameters` and a function `strands(context,
-parameters)`, whose strands offer plans and bounds to the context. If some options are beyond it,
-its `refuses(context)` names the one in use. A module is imported only when it is used.
+One of our methods is a module with three names:
+
+- `Parameters`, a frozen dataclass;
+- `SUPPORTS`, the features that it can honour. A function `supports(parameters)` may narrow them;
+- `subsolvers(context, parameters)`, whose searches offer plans and bounds to the context.
+
+A module is imported only when it is used. A user's method is a function (see `user_methods.py`).
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from exactline.problems.errors import InputError, quoted
-from exactline.problems.search_settings import SearchSettings
+from exactline.problems.features import Features, first_unsupported
+from exactline.problems.search_settings import MethodChoice, SearchSettings
 from exactline.runtime import clock
 from exactline.runtime.parameters import make_parameters
-from exactline.runtime.strands import Strand
+from exactline.runtime.scheduler import Subsolver
+from exactline.solvers.steps import user_methods
+from exactline.solvers.steps.search import Host, user_subsolver
 
 
-class Method(NamedTuple):
+@dataclass(frozen=True)
+class Method:
     """A method with its parameters, ready to run."""
 
     name: str
-    strands: Callable[[Any], list[Strand]]
+    subsolvers: Callable[[Any], list[Subsolver]]
+    is_pure: bool = False
+    """Whether it runs without the quick bounds, the bounds beside it, and any warm start."""
     works_alone: bool = False
-    """Whether it has constraints of its own, which no other search would keep."""
+    """Whether it needs no bounds beside it, because it has its own or is a step of a larger search."""
+    is_users: bool = False
 
 
 class MethodTable(dict[str, str]):
@@ -31,31 +43,72 @@ class MethodTable(dict[str, str]):
         """Give the dataclass of a method's parameters."""
         return self._module(name).Parameters
 
+    def supports(self, name: str) -> Features:
+        """Give the features that a method declares."""
+        declared: Features = self._module(name).SUPPORTS
+        return declared
+
+    def has_own(self, method: MethodChoice) -> bool:
+        return isinstance(method, str) and method in self
+
     def choose(
         self,
         name: str,
         params: Mapping[str, object] | None = None,
-        context: object = None,
+        features: Features = frozenset(),
+        pure: bool = False,
         **options: object,
     ) -> Method:
-        """Look up a method and check its parameters. Options that are set count as parameters."""
+        """Look up one of our methods, and check it against its parameters and the problem's features.
+
+        The `options` that are set count as parameters.
+        """
         module, given = self._module(name), dict(params or {})
-        if context and (option := getattr(module, "refuses", lambda _: None)(context)):
-            raise InputError(f"method {name} cannot honour ", option, "; --method=auto can")
         for option, value in options.items():
             if value is None:
                 continue
             if option not in module.Parameters.__dataclass_fields__:
-                raise InputError(f"method {name} does not take --{option}; --method=model does")
+                raise InputError(f"method {name} does not take --{option}", self._who_takes(option))
             given[option] = value
         parameters = make_parameters(module.Parameters, given, name)
-        return Method(name, lambda context: list(module.strands(context, parameters)))
+        if feature := first_unsupported(features, module.SUPPORTS):
+            advice = "; --method=auto can" if name != "auto" else ""
+            raise InputError(f"method {name} cannot honour {feature.value}{advice}")
+        narrowed = module.supports(parameters) if hasattr(module, "supports") else module.SUPPORTS
+        if feature := first_unsupported(features, narrowed):
+            raise InputError(
+                f"method {name} cannot honour {feature.value} with these parameters; its defaults can"
+            )
+        return Method(
+            name,
+            lambda context: list(module.subsolvers(context, parameters)),
+            is_pure=pure,
+            works_alone=name == "auto",
+        )
 
-    def chosen_by(self, search: SearchSettings, context: object = None) -> Method:
+    def chosen_by(self, search: SearchSettings, host: Host) -> Method:
+        """Give the method that the settings name, ours or the user's, for one job."""
         options = {"backend": search.backend, "formulation": search.formulation}
-        return self.choose(search.method, search.params, context, **options)
+        if isinstance(search.method, str) and not user_methods.is_users(search.method, self):
+            return self.choose(search.method, search.params, host.features, search.pure, **options)
+        name, function = user_methods.resolve(search.method)
+        given = {option: value for option, value in options.items() if value is not None}
+        params = user_methods.typed({**(search.params or {}), **given})
+        return Method(
+            name,
+            lambda _: [user_subsolver(name, function, host, params)],
+            is_pure=search.pure,
+            is_users=True,
+        )
+
+    def _who_takes(self, option: str) -> str:
+        takes = "model" in self and option in self.parameters("model").__dataclass_fields__
+        return "; --method=model does" if takes else ""
 
     def _module(self, name: str) -> Any:
         if name not in self:
-            raise InputError(f"there is no method {quoted(name)}; choose from {', '.join(self)}")
+            names = ", ".join([*self, *user_methods.installed()])
+            raise InputError(
+                f"there is no method {quoted(name)}; choose from {names}, or give your own as module:function"
+            )
         return clock.load(f"exactline.{self[name]}")

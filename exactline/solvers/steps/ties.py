@@ -14,7 +14,7 @@ from exactline.runtime.budget import Budget
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.methods import Method
 
-Best = TypeVar("Best")
+Solution = TypeVar("Solution")
 
 CYCLE_TIME, MOVED_TASKS = "cycle time", "moved tasks"
 MOVED_WORKERS, SQUARED_LOADS = "moved workers", "squared loads"
@@ -33,7 +33,7 @@ def for_first_aim(budget: Budget, has_searches: bool) -> Budget:
     )
 
 
-class TieBreak(ABC, Generic[Best]):
+class TieBreak(ABC, Generic[Solution]):
     """One aim after the other. Each is proven only if those before it are.
 
     A subclass has the searches, for lone workers or for crews. Each of them takes the better plan that
@@ -89,8 +89,8 @@ class TieBreak(ABC, Generic[Best]):
         return moves == 0
 
     @property
-    def best(self) -> Best:
-        return cast(Best, self.context.best)
+    def incumbent(self) -> Solution:
+        return cast(Solution, self.context.incumbent)
 
     @property
     def has_time(self) -> bool:

@@ -2,23 +2,22 @@
 
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews import fewer_workers
-from exactline.runtime.strands import Strand
+from exactline.runtime.scheduler import Subsolver
 from exactline.search.beam import beam
 from exactline.solvers.crews import beam as crew_beam
-from exactline.solvers.crews.beam import Parameters
+from exactline.solvers.crews.beam import SUPPORTS, Parameters
 
-__all__ = ["Parameters", "refuses", "strands"]
-
-
-def refuses(context: TaktContext) -> str | None:
-    return crew_beam.refuses(context.fastest)
+__all__ = ["SUPPORTS", "Parameters", "subsolvers"]
 
 
-def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:
-    found = crew_beam.strands(context.fastest, parameters)
-    return found + beam.strands(context.serial, beam.Parameters()) + regrouping(context)
+def subsolvers(context: TaktContext, parameters: Parameters) -> list[Subsolver]:
+    found = crew_beam.subsolvers(context.fastest, parameters)
+    return found + beam.subsolvers(context.serial, beam.Parameters()) + regrouping(context)
 
 
-def regrouping(context: TaktContext) -> list[Strand]:
+def regrouping(context: TaktContext) -> list[Subsolver]:
     lanes = range(context.budget.threads)
-    return [Strand(fewer_workers.improve(context, lane), 2 / len(lanes)) for lane in lanes]
+    return [
+        Subsolver(fewer_workers.improve(context, lane), 2 / len(lanes), name="regrouping beam")
+        for lane in lanes
+    ]

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from exactline.bounds.crews import fewest_workers
+from exactline.contexts import techniques
 from exactline.problems.bounds import Bound
+from exactline.problems.features import Technique
 from exactline.solvers.takt.job import TaktJob
 from exactline.solvers.takt.methods import METHODS
 
@@ -11,10 +13,11 @@ from exactline.solvers.takt.methods import METHODS
 def named_bounds(job: TaktJob) -> Iterator[Bound]:
     context = job.context
 
-    def entry(name: str, workers: int, reason: str) -> Bound:
-        return Bound(name, workers if workers <= context.ceiling else None, context.seconds, reason)
+    def entry(technique: Technique, workers: int) -> Bound:
+        value = workers if workers <= context.ceiling else None
+        return Bound(technique.name, value, context.seconds, technique.reason)
 
-    least = fewest_workers(context.crew_line, context.takt)
-    yield entry("total work", least, "the workers do all tasks, at best at their fastest times")
-    job.run(METHODS.choose("auto"))
-    yield entry("exact search", context.bound, "the searches have refuted everything lower")
+    if techniques.CREW_TOTAL_WORK.holds_for(job.features):
+        yield entry(techniques.CREW_TOTAL_WORK, fewest_workers(context.crew_line, context.takt))
+    job.run(METHODS.choose("auto", features=job.features))
+    yield entry(techniques.CREW_EXACT_SEARCH, context.bound)

@@ -17,7 +17,7 @@ def explained(job: TaktJob, result: Result[Plan]) -> Result[Plan]:
     context, crew_line = job.context, job.context.crew_line
     seconds = 0 if context.interrupted else min(context.seconds_left, _MOST_SECONDS)
     budget = replace(context.budget, seconds=seconds)
-    unhurried = job.crews.narrowed(budget, crew_line.most_workers, crew_line.rules.max_moves)
+    unhurried = job.crews.varied(budget, crew_line.most_workers)
     fastest = unhurried.solve(CREW_METHODS.choose("auto"))
     reason = f"no plan with crews of up to {crew_line.crew} keeps to the cycle time "
     reason += f"{as_number(job.takt):.10g}"

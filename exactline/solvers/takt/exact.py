@@ -1,39 +1,32 @@
 """`--method exact` for a takt: the exact search with crews, for ever fewer or ever more workers."""
 
-from collections.abc import Callable
-
-from exactline.contexts.crews import CrewTrial
+from exactline.contexts.crews import CrewFeasibilityProblem
 from exactline.contexts.takt import TaktContext
-from exactline.runtime.strands import SLICE, Steps, Strand
-from exactline.search.beam import beam
+from exactline.runtime.scheduler import Steps, Subsolver
+from exactline.search.crews.exact import CrewProver
 from exactline.search.exact.exact import Parameters
-from exactline.search.trials import keep_trying
-from exactline.solvers.crews import exact as crew_exact
+from exactline.search.feasibility import keep_trying
+from exactline.solvers.crews.exact import SUPPORTS, make_prover, warm_start
 
-__all__ = ["Parameters", "proofs", "refuses", "strands"]
-
-
-def refuses(context: TaktContext) -> str | None:
-    return crew_exact.refuses(context.fastest)
+__all__ = ["SUPPORTS", "Parameters", "ascend", "descend", "subsolvers"]
 
 
-def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:
-    beams = Strand(beam.first_plan(context.serial), 10, spent=5 * SLICE)
-    return [*proofs(context, parameters, context.budget.memory, 2), beams]
-
-
-def proofs(context: TaktContext, parameters: Parameters, memory: int, share: float) -> list[Strand]:
-    """Try one worker fewer than the best plan has on every thread, and as few as the bound allows."""
+def subsolvers(context: TaktContext, parameters: Parameters) -> list[Subsolver]:
     lanes = context.budget.threads
-    prover = crew_exact.make_prover(context.crew_line, parameters, lanes + 1, memory)
+    prover = make_prover(context.crew_line, parameters, lanes + 1, context.budget.memory)
+    descents = [Subsolver(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
+    return [*descents, Subsolver(ascend(context, prover, lanes), 1), *warm_start(context)]
 
-    def trying(lane: int, workers: Callable[[], int]) -> Steps:
-        return keep_trying(
-            context, prover, lane, lambda: [CrewTrial(context.takt, workers(), strict=False)]
-        )
 
-    found = [
-        Strand(trying(lane, lambda: context.objective - 1), share / 2 / lanes)
-        for lane in range(lanes)
-    ]
-    return [*found, Strand(trying(lanes, lambda: context.bound), share / 2)]
+def descend(context: TaktContext, prover: CrewProver, lane: int) -> Steps:
+    """Look for a plan with one worker fewer than the incumbent, until there provably is none."""
+    return keep_trying(context, prover, lane, lambda: [_with(context, context.objective - 1)])
+
+
+def ascend(context: TaktContext, prover: CrewProver, lane: int) -> Steps:
+    """Look for a plan with as few workers as the bound allows. Each refutation raises it by one."""
+    return keep_trying(context, prover, lane, lambda: [_with(context, context.bound)])
+
+
+def _with(context: TaktContext, workers: int) -> CrewFeasibilityProblem:
+    return CrewFeasibilityProblem(context.takt, workers, strict=False)

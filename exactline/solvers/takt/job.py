@@ -3,81 +3,112 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 from exactline.bounds.crews import fewest_workers
+from exactline.bounds.stations import ascent as station_ascent
+from exactline.contexts import techniques
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.line import filling
-from exactline.problems.checker import Limits, check_plan
+from exactline.problems.aim import Aim, aim_of, staff_of, station_range
+from exactline.problems.checker import check_plan
 from exactline.problems.errors import InputError
+from exactline.problems.features import Feature, Features
+from exactline.problems.limits import require_size
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
-from exactline.problems.question import AnyPlan, FewestStations, Question, ask
 from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import zone_of
 from exactline.problems.times import Number, as_number
 from exactline.runtime import clock
+from exactline.runtime.attribution import credited_to
 from exactline.runtime.budget import Budget
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.steps.fallback import MODEL_SECONDS, Fallback
 from exactline.solvers.steps.job import Job
-from exactline.solvers.steps.keeping import FREE
-from exactline.solvers.steps.stopgap import MODEL_SECONDS, Stopgap
 
 
 class TaktJob(Job[Plan]):
+    """The fewest workers who keep a takt, with up to `max_parallel` at a station."""
+
     context: TaktContext
 
-    def __init__(
-        self, line: Line, question: Question, crew: int, budget: Budget, today: Limits = FREE
-    ) -> None:
-        self.problem = f"{'salbp' if line.identical else 'alwabp'}-1-parallel"
-        self.line, self.takt = line, question.cycle_time or Fraction(0)
-        self._twin = partial(TaktJob, line, question, crew, today=today)
-        stations = question.most_stations
-        hires = line.identical and not isinstance(question, AnyPlan)
-        if hires:
-            stations = _enough_workers(line, self.takt, crew)
-        elif not isinstance(question, AnyPlan):
-            stations = ask(line, Request()).most_stations
+    def __init__(self, line: Line, request: Request, budget: Budget) -> None:
+        self.problem_name = f"{'salbp' if line.identical else 'alwabp'}-1-parallel"
+        self.line, self.request, self.takt = line, request, request.takt(line.unit) or Fraction(0)
+        hires = line.identical and request.stations is None
+        if aim_of(request) is Aim.ANY_PLAN:
+            stations = station_range(line, request)[1]
+        elif hires:
+            stations = _enough_workers(line, self.takt, request.max_parallel or 1)
+            require_size(workers=stations)
+        else:
+            stations = staff_of(line)
         budget = replace(budget, memory=budget.memory // 2)
-        self.crews = CrewJob(line, Question(stations, stations), crew, budget, today, hires=hires)
-        fewest = FewestStations(1, stations, self.takt)
-        self.serial = self.crews.serial.variant(self.crews.line, fewest, budget)
+        unhurried = replace(request, stations=stations, cycle_time=None, demand=None)
+        self.crews = CrewJob(line, unhurried, budget, hires=hires)
+        self.serial = self.crews.serial.varied(
+            budget,
+            aim=Aim.STATIONS,
+            fewest_stations=1,
+            most_stations=stations,
+            cycle_time=self.takt,
+        )
         self.context = TaktContext(self.takt / line.tick, self.crews.context, self.serial.context)
+
+    @property
+    def features(self) -> Features:
+        return self.crews.features | {
+            Feature.TAKT if self.request.stations is None else Feature.BOTH_LIMITS
+        }
+
+    def as_asked(self) -> tuple[Line, Request]:
+        return self.line, self.request
 
     def start_from(self, plan: Any) -> None:
         if not self.context.offer(self.crews.assignment_of(as_plan(plan), "--start").assignment):
             raise InputError(f"the --start plan is slower than {as_number(self.takt)}")
 
+    def screen(self) -> None:
+        self.crews.screen()
+        self.context.raise_bound(1)
+
     def quick_bounds(self) -> None:
-        self.context.raise_bound(fewest_workers(self.context.crew_line, self.context.takt))
+        if techniques.CREW_TOTAL_WORK.holds_for(self.features):
+            with credited_to(techniques.CREW_TOTAL_WORK.name):
+                self.context.raise_bound(fewest_workers(self.context.crew_line, self.context.takt))
         self.crews.quick_bounds()
         self.serial.quick_bounds()
 
-    def drills(self) -> list[str]:
-        return self.crews.drills()
+    def bounds_beside(self, share: float) -> list[Subsolver]:
+        return station_ascent.beside(self.context, share)
 
-    def stopgap(self, budget: Budget) -> Stopgap | None:
-        twin = self._twin(budget)
+    def warm_ups(self) -> list[str]:
+        return self.crews.warm_ups()
+
+    def defer_uncompiled(self, subsolvers: list[Subsolver]) -> None:
+        self.crews.defer_uncompiled(subsolvers)
+
+    def fallback(self, budget: Budget) -> Fallback | None:
+        twin = TaktJob(self.line, self.request, budget)
 
         def prove() -> Steps:
             model = clock.load("exactline.solvers.takt.model")
             twin.quick_bounds()
-            if not (twin.context.stopped or model.refuses(twin.context)):
+            if not twin.context.stopped and twin.features <= model.SUPPORTS:
                 yield from model.solve(twin.context, "cpsat", MODEL_SECONDS)
 
-        return Stopgap(twin.context, [filling.first_plans(twin.serial.context), prove()])
+        return Fallback(twin.context, [filling.first_plans(twin.serial.context), prove()])
 
     def named(self, best: TimedAssignment) -> Plan:
         """Leave out the workers who are not needed, and number identical ones in turn."""
         stations = self.crews.named(best).stations[: best.assignment.stations.max() + 1]
         stations = self.crews.numbered_in_turn(stations)
-        limits = replace(self.crews.reduction.limits, cycle_time=self.takt)
-        if not (verdict := check_plan(self.crews.line, Plan(stations), limits)):
+        request = replace(self.crews.reduction.request, cycle_time=self.takt)
+        if not (verdict := check_plan(self.crews.line, Plan(stations), request)):
             raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
         return Plan(stations)
 

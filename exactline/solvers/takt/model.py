@@ -7,20 +7,15 @@ from exactline.contexts.takt import TaktContext
 from exactline.models.backends.session import Backend
 from exactline.models.crews.shares import TaktModel
 from exactline.models.program import Program, StoppedError
-from exactline.runtime.strands import Steps, Strand
-from exactline.solvers.crews import model as crew_model
-from exactline.solvers.crews.model import Parameters, require_order
+from exactline.runtime.scheduler import Steps, Subsolver
+from exactline.solvers.crews.model import SUPPORTS, Parameters, require_order
 from exactline.solvers.steps.exactly import solve_exactly
 
-__all__ = ["Parameters", "exported", "solve", "strands"]
+__all__ = ["SUPPORTS", "Parameters", "exported", "solve", "subsolvers"]
 
 
-def refuses(context: TaktContext) -> str | None:
-    return crew_model.refuses(context)
-
-
-def strands(context: TaktContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(solve(context, parameters.backend))]
+def subsolvers(context: TaktContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(solve(context, parameters.backend))]
 
 
 def solve(
@@ -32,8 +27,8 @@ def solve(
         )
     except StoppedError:
         return
-    if context.best:
-        model.period.sequence.suggest(context.best.assignment)
+    if context.incumbent:
+        model.period.sequence.suggest(context.incumbent.assignment)
 
     def accept(plan: CrewAssignment) -> bool:
         return context.offer(plan) is not None

@@ -12,7 +12,7 @@ from exactline.heuristics.crews.annealing import energy, kernel, setup
 from exactline.heuristics.crews.annealing.layout import IDLE
 from exactline.problems.arrays import Floats
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import SLICE, Steps
+from exactline.runtime.scheduler import SLICE, Steps
 
 _STEP_WORK, _TASK_WORK = 50, 4
 """What a step costs, and what each task of a station adds to that."""

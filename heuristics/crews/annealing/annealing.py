@@ -8,15 +8,15 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from exactline.bounds.stations import climbing
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
 from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews.annealing.annealer import Cooling, CrewAnnealer, Parameters
 from exactline.heuristics.crews.annealing.setup import todays_layout
-from exactline.runtime.strands import Steps, Strand
+from exactline.problems import features
+from exactline.runtime.scheduler import Steps, Subsolver
 
-__all__ = ["Parameters", "Runs", "improve", "strands"]
+__all__ = ["Parameters", "Runs", "improve", "subsolvers"]
 
 # Runs, in steps for each task.
 _FIRST_RUN, _GROWTH, _LONGEST_RUN_PER_TASK = 300, 4, 400
@@ -27,10 +27,12 @@ _REHEAT = 0.2, 0.7
 _PER_MOVE = 0.3, 0.03
 
 
-def strands(context: CrewContext | TaktContext, parameters: Parameters) -> list[Strand]:
+SUPPORTS = features.CREWS | features.TODAYS_CREWS
+
+
+def subsolvers(context: CrewContext | TaktContext, parameters: Parameters) -> list[Subsolver]:
     lanes = range(context.budget.threads)
-    found = [Strand(improve(context, parameters, lane)) for lane in lanes]
-    return found + climbing.beside(context, climbing.HEURISTICS_SHARE * len(lanes))
+    return [Subsolver(improve(context, parameters, lane)) for lane in lanes]
 
 
 def improve(context: CrewContext | TaktContext, parameters: Parameters, lane: int) -> Steps:
@@ -56,8 +58,8 @@ class Runs:
             is_last = length < longest and 0 < 1 - started < share * _LAST_RUN
             cooling = Cooling(math.inf if is_last else length, spent=context.share_gone())
             start = today
-            if context.best and turn % 2 and (length >= longest or start is not None):
-                start = context.best.assignment
+            if context.incumbent and turn % 2 and (length >= longest or start is not None):
+                start = context.incumbent.assignment
                 cooling = cooling._replace(first=self.random.uniform(*_REHEAT))
             if crew_line.kept or crew_line.kept_at:
                 cooling = cooling._replace(per_move=_PER_MOVE, is_uneven=self.random.random() < 0.5)
@@ -78,7 +80,7 @@ class Runs:
         """Aim at the takt with fewer workers than the best plan has, and end as soon as that works."""
         annealer, takt = self.annealer, float(context.takt)
         stride = max((context.objective - context.bound) // 2 >> misses, 1)
-        workers = max(context.objective - (stride if context.best else 1), 1)
+        workers = max(context.objective - (stride if context.incumbent else 1), 1)
         annealer.terms = annealer.terms._replace(most_workers=min(workers, annealer.most_workers))
         for work in annealer.cool(cooling._replace(lowest=0.995 * takt, highest=takt), start):
             yield work

@@ -36,7 +36,7 @@ _FOR_CREWS = (moves.SHIFT_WITH_WORKER, moves.JOIN, moves.TRADE_CREWS)
 
 def make_terms(crew_line: CrewLine) -> Terms:
     """Somebody must be able to do each task."""
-    ticks, rules, network = crew_line.line.ticks, crew_line.rules, network_for(crew_line)
+    ticks, rules, network = crew_line.line.ticks, crew_line.problem, network_for(crew_line)
     (tasks, workers), is_able = ticks.shape, ticks != CANNOT
     usual = (ticks * is_able).sum(axis=1) / is_able.sum(axis=1)
     times = np.where(is_able, ticks, -_STAND_IN * usual[:, None] - 1e-9)

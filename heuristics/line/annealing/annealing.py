@@ -19,9 +19,10 @@ from exactline.contexts.line import LineContext
 from exactline.heuristics.line.annealing import kernel, setup
 from exactline.heuristics.line.annealing.moves import MoveShares
 from exactline.heuristics.line.annealing.walk import BEST, Terms, Walk
-from exactline.problems.question import FewestStations
+from exactline.problems import features
+from exactline.problems.aim import Aim
 from exactline.runtime.parameters import parameter
-from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.network import network_for
 
 # Runs, in steps for each task. Longer ones end lower, and find their first good plan later.
@@ -69,8 +70,11 @@ class Parameters:
     order_heat: float = parameter(1.5, "How much warmer trades and splits are judged.", 0.1, 100)
 
 
-def strands(context: LineContext, parameters: Parameters) -> list[Strand]:
-    return [Strand(improve(context, parameters, lane)) for lane in range(context.budget.threads)]
+SUPPORTS = features.SERIAL_LINE
+
+
+def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
+    return [Subsolver(improve(context, parameters, lane)) for lane in range(context.budget.threads)]
 
 
 def improve(
@@ -97,14 +101,14 @@ class Annealer:
         """Give each run's length and start. A proof's helper has only a part of the time, so no last run."""
         context, length, share = self.context, float(_FIRST_RUN), 0.0
         # Counts of stations are tried one after another, each until it has a plan.
-        is_stepwise = not context.question.minimises_cycle_time
+        is_stepwise = not context.problem.aim.minimises_cycle_time
         for turn in itertools.count(self.lane):
             started, is_repeated = context.progress, is_helper or length == _LONGEST_RUN
             is_last = 0 < 1 - started < share * _LAST_RUN[self.lane % 2]
             is_last &= not (is_repeated or is_stepwise)
             yield (
                 math.inf if is_last else length,
-                context.best if turn % 2 and is_repeated else None,
+                context.incumbent if turn % 2 and is_repeated else None,
             )
             growth = min(
                 _SLOW_GROWTH if is_helper or is_stepwise else _RUN_GROWTH, _LONGEST_RUN / length
@@ -147,7 +151,7 @@ class Annealer:
             if walk.levels[BEST] < before:
                 best = self._assignment(kept)
                 self.has_improved |= context.offer(best)
-                if self.has_improved and isinstance(context.question, FewestStations):
+                if self.has_improved and context.problem.aim is Aim.STATIONS:
                     return best
             yield steps * rounds * step_work
             taken += steps * rounds
@@ -160,23 +164,28 @@ class Annealer:
     def _terms(self) -> Terms | None:
         """Set up for the stations of a trial that would improve on the best plan."""
         context = self.context
-        trials = context.trials(context.objective - 1)
-        if not trials or (context.line.ticks.max(axis=1) < 0).any():
+        feasibility_problems = context.feasibility_problems(context.objective - 1)
+        if not feasibility_problems or (context.line.ticks.max(axis=1) < 0).any():
             return None
         stations = max(
-            trials[self.random.integers(len(trials))].stations, context.constraints.fewest_working
+            feasibility_problems[self.random.integers(len(feasibility_problems))].stations,
+            context.problem.fewest_working,
         )
-        if isinstance(context.question, FewestStations) and context.best is None:
-            stations = min(stations, 2 * context.bound + 1) if context.line.identical else stations
+        if context.problem.aim is Aim.STATIONS and context.incumbent is None:
+            stations = (
+                min(stations, 2 * context.starting_bound + 1)
+                if context.line.identical
+                else stations
+            )
         tightness = 0.0
-        if context.best and not context.line.identical:
-            loads = station_loads(context.line, context.best)
+        if context.incumbent and not context.line.identical:
+            loads = station_loads(context.line, context.incumbent)
             tightness = least_mean_load(network_for(context)) / max(loads.max(), 1)
         terms = setup.make_terms(context, stations, float(np.interp(tightness, _TIGHT, (0, 1))))
         return terms if (terms.earliest <= terms.latest).all() else None
 
     def _mix(self, terms: Terms, scale: float) -> MoveShares:
-        parameters, context, rules = self.parameters, self.context, self.context.constraints
+        parameters, context, rules = self.parameters, self.context, self.context.problem
         load = len(terms.times) / terms.stations
         rarity, may_reorder = min(_USUAL_LOAD / load, 1), not (rules.numbered or rules.order)
         return MoveShares(
@@ -206,10 +215,12 @@ class Annealer:
 
     def _taken_up(self, walk: Walk) -> Walk:
         context = self.context
-        is_behind = context.question.minimises_cycle_time and context.objective < walk.levels[BEST]
+        is_behind = (
+            context.problem.aim.minimises_cycle_time and context.objective < walk.levels[BEST]
+        )
         start = (
-            setup.taken_up(context, walk.terms, context.best)
-            if is_behind and context.best
+            setup.taken_up(context, walk.terms, context.incumbent)
+            if is_behind and context.incumbent
             else None
         )
         return setup.make_walk(context, walk.terms, start, self.random) if start else walk

@@ -89,7 +89,7 @@ def energy_scale(terms: Terms) -> float:
 
 def spread_out(context: LineContext, terms: Terms, random: np.random.Generator) -> Assignment:
     """Spread every chain of tasks evenly along the line, or start from today's plan if there is one."""
-    graph, rules = network_for(context).graph, context.constraints
+    graph, rules = network_for(context).graph, context.problem
     sizes, workers = usual_times(terms) + 1, random.permutation(len(terms.price))
     before, after = (_along(graph, end, sizes, sizes) - sizes / 2 for end in (BACK, FRONT))
     order = np.argsort(before / (before + after))
@@ -107,7 +107,7 @@ def spread_out(context: LineContext, terms: Terms, random: np.random.Generator) 
 
 def taken_up(context: LineContext, terms: Terms, plan: Assignment) -> Assignment | None:
     """Give a plan of the run with a place for every worker, if it fits into the stations."""
-    plan = plan if context.constraints.numbered else compact(plan)
+    plan = plan if context.problem.numbered else compact(plan)
     if plan.stations.max() >= terms.stations:
         return None
     if context.line.identical:
@@ -116,7 +116,7 @@ def taken_up(context: LineContext, terms: Terms, plan: Assignment) -> Assignment
 
 
 def _rules(context: LineContext, terms: Terms) -> Fines | None:
-    given = context.constraints
+    given = context.problem
     if not (given.limits or given.kept or given.fewest_working):
         return None
     stays = np.zeros(terms.times.shape if given.kept else (0, 0), np.int32)
@@ -153,7 +153,7 @@ def make_walk(
         counts=np.zeros(4, np.int64),
         chance=make_state(random),
     )
-    walk.counts[MOVES] = len(context.constraints.kept) - context.constraints.max_moves
+    walk.counts[MOVES] = len(context.problem.kept) - context.problem.max_moves
     walk.counts[FAULTS] = terms.stations if rules and rules.fills_all else 0
     kernel.hand_out(walk, walk.worker_at[start.stations])
     walk.levels[[BEST, LEVEL, FINE]] = (

@@ -5,9 +5,9 @@ import itertools
 import pytest
 
 import exactline
+from exactline import Request
 from exactline.bounds.stations.bound import Candidate
 from exactline.heuristics.crews.partition import StationPool, recombine
-from exactline.problems.question import Question
 from exactline.runtime.budget import Budget
 from exactline.solvers.crews.job import CrewJob
 from tests.oracles import all_plans, optimum, random_line, random_rules
@@ -66,7 +66,7 @@ def test_the_exact_step_joins_stations_and_cuts_off_cycles(backend):
     """The quickest stations, a with d and b with c, fit no order."""
     times = {"a": [1, 9], "b": [9, 1], "c": [9, 1], "d": [1, 9]}
     line = exactline.Line(list(times.values()), [(0, 1), (2, 3)])
-    context = CrewJob(line, Question(2, 2), 2, Budget()).context
+    context = CrewJob(line, Request(max_parallel=2), Budget()).context
     pool = StationPool(context)
     for size, crew in itertools.product((1, 2, 3, 4), ((0,), (1,), (0, 1))):
         for tasks in itertools.combinations(range(4), size):

@@ -2,10 +2,9 @@ import pytest
 
 import exactline
 from exactline import Request
-from exactline.bounds.line import pricing
-from exactline.problems.question import ask
+from exactline.bounds.line import lagrangian
 from exactline.runtime.budget import Budget
-from exactline.runtime.strands import Strand, run_strands
+from exactline.runtime.scheduler import Subsolver, run_subsolvers
 from exactline.solvers.line.job import LineJob
 from tests.oracles import all_plans, optimum, random_line, random_question, random_rules
 
@@ -36,8 +35,8 @@ def test_a_run_repeats_under_a_work_limit_and_gains_from_a_higher_one(hard_line)
 def test_task_prices_never_pass_the_optimum():
     for seed in range(80):
         line = random_line(seed, tasks=(3, 6), impossible=0)
-        context = LineJob(line, ask(line, Request()), Budget(work=2e6)).context
-        run_strands(context, [Strand(pricing.climb(context))])
+        context = LineJob(line, Request(), Budget(work=2e6)).context
+        run_subsolvers(context, [Subsolver(lagrangian.dual_ascent(context))])
         assert 0 < context.bound * line.tick + 1 <= optimum(list(all_plans(line))) + 1, seed
 
 

@@ -6,13 +6,12 @@ import pytest
 import exactline
 from exactline import Request
 from exactline.contexts.assignment import station_loads
-from exactline.contexts.line import LineContext
 from exactline.heuristics.line import orders, walks
 from exactline.heuristics.line.local_search import LocalSearch
 from exactline.heuristics.line.priorities import TASK_RULES
 from exactline.heuristics.line.windows import Windows
-from exactline.problems.question import ask
 from exactline.runtime.budget import Budget
+from exactline.solvers.line.job import LineJob
 from tests.conftest import refused
 from tests.oracles import all_plans, optimum, random_line
 from tests.search.test_against_enumeration import answer
@@ -30,7 +29,7 @@ METHODS = (
 
 
 def context_of(line):
-    return LineContext(line, ask(line, Request()), Budget())
+    return LineJob(line, Request(), Budget()).context
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -129,7 +128,7 @@ def test_windows_improve_a_plan_and_keep_its_precedences():
     bench.report()
     before, plans = context.objective, []
     context.pool = plans.append
-    answer(Windows(context, 0).improve(context.best, 5))
+    answer(Windows(context, 0).improve(context.incumbent, 5))
     assert context.objective < before
     assert all(plan.stations[a] <= plan.stations[b] for plan in plans for a, b in line.arcs)
 

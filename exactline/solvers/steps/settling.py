@@ -1,27 +1,17 @@
-"""From what a user gives to the one request that is solved, and from there to what a result says."""
+"""From a line's file, a request and further options to the one request that is solved."""
 
 import logging
-import time
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 from exactline.formats.files import plan_or_path
-from exactline.problems.checker import Limits, check_plan
 from exactline.problems.errors import InputError
-from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line, as_identical, own_variation, with_rules
 from exactline.problems.messages import Mention, Message
-from exactline.problems.outcomes import DemandOutcome, Today
 from exactline.problems.plan import Plan
-from exactline.problems.question_words import plan_question, rotation_question
 from exactline.problems.request import PlanOptions, Request, RotationOptions
-from exactline.problems.result import Result
 from exactline.problems.shares import normal_spreads
-from exactline.problems.times import Number, as_number
-from exactline.problems.units import SECONDS, parse_amount, parse_duration
-from exactline.problems.values import parse_stations
 from exactline.problems.variation import as_worked
 from exactline.solvers.steps.keeping import require_own_tasks, still_there
 
@@ -138,116 +128,25 @@ def _require_today(request: Request) -> None:
         raise InputError("--keep needs a limit; give --max-moves N or --keep-order")
 
 
-def kept_limits(request: Request) -> Limits:
-    """Give the limits on how far a plan may be from today's."""
-    if request.keep is None:
-        return Limits()
-    moves = MAX_TASKS if request.max_moves is None else request.max_moves
-    return Limits(keep=request.keep, max_moves=moves, keep_order=request.keep_order)
-
-
-def limits_of(request: Request, unit: str | None, rotates: bool = False) -> Limits:
-    """Give all that the checker must hold a plan or a rotation to."""
-    fewest, most = (0, None) if request.stations is None else parse_stations(request.stations)
-    single = replace(request, demand=None) if rotates else request
-    mean = (
-        request.mean_takt(unit)
-        if rotates
-        else parse_duration("mean-cycle-time", request.mean_cycle_time, unit)
-    )
-    return replace(
-        kept_limits(request),
-        cycle_time=single.takt(unit),
-        stations=most or fewest or None,
-        fewest_stations=fewest,
-        max_parallel=request.max_parallel,
-        mean_cycle_time=mean,
-        mean_rate=parse_amount("mean-rate", request.mean_rate),
-    )
-
-
-@dataclass(frozen=True)
-class Inquiry:
-    """A line with a settled request, and that request in words."""
-
-    line: Line
-    request: Request
-    question: str
-    started: float = field(default_factory=time.perf_counter, compare=False)
-
-    @property
-    def wall_seconds(self) -> float:
-        return time.perf_counter() - self.started
-
-    def answered(self, result: Result[Any]) -> Result[Any]:
-        """Add what was asked, the units per hour, and by how much a demand is met or missed.
-
-        Without a plan, the demand is compared with the best cycle time that is known.
-        """
-        line, request = self.line, self.request
-        cycle_time = result.mean_cycle_time or result.best_cycle_time
-        cycle_time = result.plan.cycle_time if isinstance(result.plan, Plan) else cycle_time
-        rate = 1 / Fraction(str(cycle_time)) if cycle_time else None
-        per_hour = None
-        if rate and result.plan and line.unit:
-            per_hour = _rounded(request.running_share * rate * SECONDS["h"] / SECONDS[line.unit])
-        takt = request.takt(line.unit)
-        return replace(
-            result,
-            request=request,
-            question=self.question,
-            assumptions=line.assumptions,
-            wall_seconds=None if result.method == "given" else self.wall_seconds,
-            unit=line.unit,
-            takt=None if takt is None else _rounded(takt),
-            units_per_hour=per_hour,
-            demand=self._demand(rate),
-            today=None if result.method == "given" else self._today(result.plan),
-        )
-
-    def _today(self, plan: object) -> Today | None:
-        today = self.line.today
-        if today is None or not isinstance(plan, Plan):
-            return None
-        verdict = check_plan(self.line, today, Limits())
-        before, after = verdict.objective, plan.cycle_time
-        gain = round(before / after - 1, 6) if before and after else None
-        return Today(
-            before, today.busy_workers, verdict.valid, gain, today.busy_workers - plan.busy_workers
-        )
-
-    def _demand(self, rate: Fraction | None) -> DemandOutcome | None:
-        if not (wanted := self.request.wanted(self.line.unit)):
-            return None
-        outcome = DemandOutcome(_rounded(wanted.units), _rounded(wanted.takt))
-        if not rate:
-            return outcome
-        made = rate * wanted.time
-        return replace(outcome, made=_rounded(made), surplus=_rounded(made - wanted.units))
-
-    def telling(
-        self, on_progress: Callable[[Result[Any]], object] | None
-    ) -> Callable[[Result[Any]], object] | None:
-        """Let the results that a callback gets say what was asked, too."""
-        return on_progress and (lambda result: on_progress(self.answered(result)))
-
-
-def about_a_plan(
+def plan_request(
     line: Any,
     request: Request | None,
     options: Mapping[str, Any],
     accepted: type[PlanOptions] = PlanOptions,
-) -> Inquiry:
+) -> tuple[Line, Request]:
+    """Settle the request for a single plan."""
     is_given_whole = request is not None and options.get("keep") is None
     line, request = settled(line, request, options, accepted.__annotations__)
     # The request of a rebalance's result may hold tasks that have been dropped since.
     if request.keep is not None:
         require_own_tasks(line, still_there(line, request.keep) if is_given_whole else request.keep)
-    request = without_lone_crews(request)
-    return Inquiry(line, request, plan_question(line, request))
+    return line, without_lone_crews(request)
 
 
-def about_a_rotation(line: Any, request: Request | None, options: Mapping[str, Any]) -> Inquiry:
+def rotation_request(
+    line: Any, request: Request | None, options: Mapping[str, Any]
+) -> tuple[Line, Request]:
+    """Settle the request for a rotation, which then has its periods and exactly one demand."""
     line, request = settled(line, request, options, RotationOptions.__annotations__, rotates=True)
     if request.periods is None:
         raise InputError("a rotation needs its number of periods; give --periods T")
@@ -255,14 +154,9 @@ def about_a_rotation(line: Any, request: Request | None, options: Mapping[str, A
     if len(demands) > 1:
         first, second = map(Mention, sorted(demands)[:2])
         raise InputError("give ", first, " or ", second, ", not both")
-    request = without_lone_crews(request if demands else replace(request, slack=_USUAL_SLACK))
-    return Inquiry(line, request, rotation_question(line, request))
+    return line, without_lone_crews(request if demands else replace(request, slack=_USUAL_SLACK))
 
 
 def without_lone_crews(request: Request) -> Request:
     """A solver takes one worker for each station anyway, so both ways of asking that are equal."""
     return replace(request, max_parallel=None) if request.max_parallel == 1 else request
-
-
-def _rounded(value: Fraction) -> Number:
-    return as_number(round(value, 6))

@@ -1,12 +1,20 @@
-"""The floor rules that cannot be folded into the line itself, by position."""
+"""The problem as solvers get it: a line, an aim and constraints, all by position and in ticks.
+
+`solvers/line/reduction.py` makes one from what the user asked, which is a `Request`.
+"""
 
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, padded
 from exactline.contexts.station_limits import NO_LIMITS, StationLimits
+from exactline.problems.aim import Aim
 from exactline.problems.arrays import Ints
+from exactline.problems.features import NON_HEREDITARY, OTHER_AIMS, PLAIN, Feature, Features
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
 
@@ -14,8 +22,28 @@ Pairs = tuple[tuple[int, int], ...]
 Zones = tuple[tuple[int, int, int], ...]
 
 
-@dataclass(frozen=True)
-class Constraints:
+class FeasibilityProblem(NamedTuple):
+    """Is there a plan with at most this cycle time, in ticks, and at most so many stations?
+
+    This is SALBP-F. The station searches answer only such problems, whatever the aim.
+    """
+
+    cycle_time: int
+    stations: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A serial line to balance. In the methods, `widest` is the loosest pair of limits that it allows."""
+
+    line: Line
+    """Absent workers, pins and tasks that go together are folded into its times."""
+    aim: Aim
+    fewest_stations: int
+    """A plan with fewer stations still counts as having this many."""
+    most_stations: int
+    cycle_time: Fraction | None = None
+    """A limit on every load, in the line's own unit."""
     limits: StationLimits = NO_LIMITS
     zones: Zones = ()
     """Tasks with their first and last stations, counted from 0."""
@@ -29,6 +57,7 @@ class Constraints:
     order: tuple[int, ...] = ()
     """Workers who stand in this order, as far as they have tasks."""
     keep_gaps: bool = False
+    """Whether a user's own constraints refer to stations by number."""
     may_close: int = 0
     """Identical workers may leave any of the first so many stations closed: those of today's plan.
 
@@ -40,16 +69,68 @@ class Constraints:
         """Whether the stations' numbers matter, so that empty ones must stay where they are."""
         return bool(self.keep_gaps or self.zones or (self.kept and self.kept_by_station))
 
+    @cached_property
+    def features(self) -> Features:
+        """What a method must support. A limit that can never bind is not among them."""
+        is_present = {
+            Feature.TAKT: self.aim is Aim.STATIONS,
+            Feature.STATION_RANGE: self.aim is Aim.PRODUCT,
+            Feature.BOTH_LIMITS: self.aim is Aim.ANY_PLAN,
+            Feature.IDENTICAL: self.line.identical,
+            Feature.ZONES: self.zones,
+            Feature.KEEP: self.kept,
+            Feature.KEEP_ORDER: self.order,
+            Feature.EVERYONE_WORKS: self.fewest_working,
+        }
+        return self.limits.features | {feature for feature, own in is_present.items() if own}
+
     @property
-    def beyond_search(self) -> str | None:
-        """Name an option that breaks the maximal-load rule, so that the search cannot honour it."""
-        return (
-            "--keep"
-            if self.kept or self.order
-            else "--everyone-works"
-            if self.fewest_working
-            else None
-        )
+    def has_rules(self) -> bool:
+        """Whether anything but times and precedences decides which plans are allowed."""
+        return self.keep_gaps or not self.features <= PLAIN | OTHER_AIMS
+
+    @property
+    def is_hereditary(self) -> bool:
+        """Whether maximal loads lose no plan. Otherwise the station searches solve a relaxation."""
+        return not self.features & NON_HEREDITARY
+
+    @property
+    def unit(self) -> Fraction:
+        """What one step of the objective is to the user."""
+        return Fraction(1) if self.aim is Aim.STATIONS else self.line.tick
+
+    @property
+    def station_counts(self) -> range:
+        return range(self.fewest_stations, self.most_stations + 1)
+
+    def objective(self, cycle_time: int, stations: int) -> int:
+        """Give the objective of a plan with this cycle time and so many stations."""
+        if self.aim is Aim.PRODUCT:
+            return cycle_time * max(stations, self.fewest_stations)
+        return stations if self.aim is Aim.STATIONS else cycle_time
+
+    def feasibility_problems(
+        self, objective: int, widest: FeasibilityProblem
+    ) -> list[FeasibilityProblem]:
+        """List feasibility problems, of which any plan with at most this objective solves one."""
+        if self.aim is Aim.PRODUCT:
+            return [
+                FeasibilityProblem(min(objective // count, widest.cycle_time), count)
+                for count in self.station_counts
+            ]
+        if self.aim is Aim.STATIONS:
+            return [FeasibilityProblem(widest.cycle_time, min(objective, widest.stations))]
+        return [FeasibilityProblem(min(objective, widest.cycle_time), widest.stations)]
+
+    def bound(self, least_cycle: Ints, widest: FeasibilityProblem) -> int:
+        """Bound the objective, given a lower bound on the cycle time for each number of stations."""
+        if self.aim is Aim.PRODUCT:
+            possible = (n for n in self.station_counts if least_cycle[n] <= widest.cycle_time)
+            products = (count * int(least_cycle[count]) for count in possible)
+            return min(products, default=self.objective(*widest) + 1)
+        if self.aim is Aim.STATIONS:
+            return int((least_cycle > widest.cycle_time).sum())
+        return int(least_cycle[widest.stations])
 
     def stations_used(self, assignment: Assignment) -> int:
         sizes = np.bincount(assignment.stations)
@@ -80,8 +161,9 @@ class Constraints:
         in_zones = all(first <= stations[task] <= last for task, first, last in self.zones)
         return in_zones and ranks == sorted(ranks)
 
-    def give_everyone_work(self, line: Line, assignment: Assignment) -> Assignment:
+    def give_everyone_work(self, assignment: Assignment) -> Assignment:
         """Hand each idle worker the task that they do fastest among those that can move to them."""
+        line = self.line
         if self.may_close and len(np.unique(assignment.stations)) >= self.fewest_working:
             return assignment
         if not self.numbered:

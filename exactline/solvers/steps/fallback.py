@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 from exactline.problems.errors import InputError
 from exactline.runtime import clock, kernel_cache
+from exactline.runtime.attribution import credited_to
 from exactline.runtime.budget import Budget
 from exactline.runtime.compilers import Compilers, is_done
 from exactline.runtime.context import Context
-from exactline.runtime.strands import Steps, Strand, heed_stop, run_strands
+from exactline.runtime.scheduler import Steps, Subsolver, heed_stop, run_subsolvers
 
 _HEAD_START = 1.2
 """Seconds. A tiny line is settled by then, and nothing is compiled for it."""
@@ -21,7 +22,7 @@ MODEL_SECONDS = 3
 _POLL_SECONDS = 0.02
 
 
-class Stopgap(NamedTuple):
+class Fallback(NamedTuple):
     """Searches on a context of their own, for the same problem as the run's."""
 
     context: Context[Any, Any]
@@ -30,30 +31,30 @@ class Stopgap(NamedTuple):
 
 def await_kernels(
     context: Context[Any, Any],
-    drills: Sequence[str],
-    make_stopgap: Callable[[Budget], Stopgap | None],
+    warm_ups: Sequence[str],
+    make_fallback: Callable[[Budget], Fallback | None],
     watch: Callable[[], None],
     needs_kernels: bool = False,
 ) -> None:
-    """Return once the drills are done, or the run has been settled or stopped.
+    """Return once the warm-up runs are done, or the run has been settled or stopped.
 
-    Under a work limit there is no stopgap, so that the run is the same as with a full cache. A run
-    that `needs_kernels` takes the stopgap's plans but not its bounds, so it is never settled here.
+    Under a work limit there is no fallback search, so that the run is the same as with a full cache. A run
+    that `needs_kernels` takes the fallback's plans but not its bounds, so it is never settled here.
     """
 
     def compile_on() -> bool:
         kernel_cache.announce()
         return compilers.poll()
 
-    with Compilers(drills) as compilers:
+    with Compilers(warm_ups) as compilers:
         try:
             budget = replace(context.budget, seconds=math.inf, threads=1)
             if (
                 context.seconds_left
                 and math.isinf(budget.work)
-                and (stopgap := make_stopgap(budget))
+                and (fallback := make_fallback(budget))
             ):
-                _run(stopgap, context, compile_on, watch, needs_kernels)
+                _run(fallback, context, compile_on, watch, needs_kernels)
             with clock.paused():
                 while not context.stopped and compile_on():
                     heed_stop()
@@ -64,35 +65,35 @@ def await_kernels(
             context.stop()
 
 
-def once_done(drills: Sequence[str], search: Callable[[], Steps]) -> Steps:
-    """Let a search join the stopgap as soon as its own kernels are there."""
-    while not all(map(is_done, drills)):
+def once_done(warm_ups: Sequence[str], search: Callable[[], Steps]) -> Steps:
+    """Let a search join the fallback as soon as its own kernels are there."""
+    while not all(map(is_done, warm_ups)):
         time.sleep(_POLL_SECONDS)
         yield 0
     yield from search()
 
 
 def _run(
-    stopgap: Stopgap,
+    fallback: Fallback,
     context: Context[Any, Any],
     compile_on: Callable[[], bool],
     watch: Callable[[], None],
     plans_only: bool,
 ) -> None:
-    own, started = stopgap.context, context.seconds
-    if context.best is not None:
-        own.keep(context.best, context.objective)
+    own, started = fallback.context, context.seconds
+    if context.incumbent is not None:
+        own.keep(context.incumbent, context.objective)
     own.raise_bound(context.bound)
 
     def in_turn() -> Steps:
-        for steps in stopgap.steps:
+        for steps in fallback.steps:
             with contextlib.suppress(InputError):  # The line is too large for a model.
                 yield from steps
 
     def hand_over() -> None:
-        with own.lock:
-            if own.best is not None:
-                context.keep(own.best, own.objective)
+        with own.lock, credited_to("fallback search"):
+            if own.incumbent is not None:
+                context.keep(own.incumbent, own.objective)
             context.raise_bound(context.bound if plans_only else own.bound)
         watch()
 
@@ -101,7 +102,7 @@ def _run(
         if context.stopped or (own.seconds > _HEAD_START and not compile_on()):
             own.stop()
 
-    run_strands(own, [Strand(in_turn())], watch_both)
+    run_subsolvers(own, [Subsolver(in_turn())], watch_both)
     hand_over()
     if own.interrupted:
         raise KeyboardInterrupt

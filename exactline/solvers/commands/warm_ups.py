@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from exactline.bounds.line import columns
-from exactline.contexts.crews import CrewTrial
+from exactline.contexts.crews import CrewFeasibilityProblem
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.formats.shop_json import shop_from_json
 from exactline.problems.line import Line
-from exactline.problems.question import Question, Trial
+from exactline.problems.request import Request
 from exactline.runtime import compilers, kernel_cache
 from exactline.runtime.budget import Budget
 from exactline.runtime.folders import temporary_folder
@@ -41,9 +42,9 @@ def _balance(method: str, work_limit: float = 20, **options: Any) -> None:
 
 
 def _crew_search() -> None:
-    job = CrewJob(_line(), Question(5, 5), 2, Budget())
+    job = CrewJob(_line(), Request(max_parallel=2), Budget())
     prover = CrewProver(job.crew_line, Parameters(), 1, 10**7)
-    next(prover.search(CrewTrial(Fraction(300), 5, True), 0, job.context.stop_flag))
+    next(prover.search(CrewFeasibilityProblem(Fraction(300), 5, True), 0, job.context.stop_flag))
 
 
 def _heuristics() -> None:
@@ -53,7 +54,9 @@ def _heuristics() -> None:
 
 def _identical() -> None:
     next(
-        columns.generate(network_of(_line(workers=1)), Trial(300, 3), np.zeros(1, np.int64), set()),
+        columns.generate(
+            network_of(_line(workers=1)), FeasibilityProblem(300, 3), np.zeros(1, np.int64), set()
+        ),
         None,
     )
 
@@ -85,7 +88,7 @@ def _rotation() -> None:
     rotate(_line(40, 8), periods=3, max_parallel=2, threads=1, work_limit=200)
 
 
-DRILLS: dict[str, Callable[[], object]] = {
+WARM_UPS: dict[str, Callable[[], object]] = {
     "crew search": _crew_search,
     "annealing with rules": partial(_balance, "annealing", 1, apart=[("1", "2")]),
     "exact search": partial(_balance, "exact"),
@@ -104,5 +107,5 @@ DRILLS: dict[str, Callable[[], object]] = {
 
 if __name__ == "__main__":
     compilers.serve_the_parent()
-    DRILLS[sys.argv[1]]()
+    WARM_UPS[sys.argv[1]]()
     kernel_cache.note(sys.argv[1])

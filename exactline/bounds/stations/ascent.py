@@ -4,18 +4,19 @@ import math
 from fractions import Fraction
 
 from exactline.bounds.stations.bound import MOST_TASKS, StationBound
-from exactline.contexts.crews import CrewContext, CrewLine, CrewTrial
+from exactline.contexts import techniques
+from exactline.contexts.crews import CrewContext, CrewFeasibilityProblem, CrewLine
 from exactline.contexts.line import LineContext
 from exactline.contexts.takt import TaktContext
-from exactline.runtime.strands import SLICE, Steps, Strand
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
+from exactline.search.feasibility import SETUP_WORK, NoPlan, attempt, limited
 from exactline.search.network import network_for
-from exactline.search.trials import SETUP_WORK, NoPlan, attempt, limited
 
 _FIRST_STRIDE, _LEAST_STRIDE = Fraction(1, 25), Fraction(1, 2000)
 """As shares of the bound."""
-HEURISTICS_SHARE = 0.15
-"""For each thread of a method that proves nothing."""
-_TRIAL_WORK = 1_000_000_000
+_SHARE_BESIDE = 0.15
+"""The bound's work beside a named method, for each unit of the method's."""
+_WORK_PER_PROBLEM = 1_000_000_000
 """A trial that takes longer is given up for an easier one. The stations that it has found stay."""
 
 
@@ -26,7 +27,8 @@ def rounded_up(ticks: Fraction) -> Fraction:
 
 
 def applies_to(crew_line: CrewLine) -> bool:
-    return len(crew_line.line.tasks) <= MOST_TASKS
+    is_valid = techniques.CREW_COLUMN_GENERATION.holds_for(crew_line.features)
+    return is_valid and len(crew_line.line.tasks) <= MOST_TASKS
 
 
 def bound_for(context: CrewContext | TaktContext) -> StationBound:
@@ -41,9 +43,9 @@ def raise_cycle_time(context: CrewContext) -> Steps:
         if stride <= _LEAST_STRIDE * context.bound:
             return
         target = min(rounded_up(context.bound + stride), context.objective)
-        search = limited(bound.search(float(target), workers), _TRIAL_WORK)
+        search = limited(bound.search(float(target), workers), _WORK_PER_PROBLEM)
         if (
-            yield from attempt(context, CrewTrial(target, workers, True), search)
+            yield from attempt(context, CrewFeasibilityProblem(target, workers, True), search)
         ) is NoPlan.GAVE_UP:
             stride /= 2
         yield SETUP_WORK
@@ -52,25 +54,29 @@ def raise_cycle_time(context: CrewContext) -> Steps:
 def raise_workers(context: TaktContext) -> Steps:
     bound, answer = bound_for(context), None
     while not context.stopped and answer is not NoPlan.GAVE_UP:
-        trial = CrewTrial(context.takt, context.bound, strict=False)
-        search = limited(bound.search(float(context.takt), trial.workers), _TRIAL_WORK)
-        answer = yield from attempt(context, trial, search)
+        feasibility = CrewFeasibilityProblem(context.takt, context.bound, strict=False)
+        search = limited(bound.search(float(context.takt), feasibility.workers), _WORK_PER_PROBLEM)
+        answer = yield from attempt(context, feasibility, search)
         yield SETUP_WORK
 
 
-def beside(context: CrewContext | TaktContext, share: float, delay: float = SLICE) -> list[Strand]:
-    """Give the strand that raises the bound beside other searches, if the line is not too large."""
+def raise_bound(context: CrewContext | TaktContext) -> Steps:
+    return raise_workers(context) if isinstance(context, TaktContext) else raise_cycle_time(context)
+
+
+def beside(context: CrewContext | TaktContext, methods_share: float) -> list[Subsolver]:
+    """Give the subsolver that raises the bound beside a named method, where it applies."""
     if not applies_to(context.crew_line):
         return []
-    steps = (
-        raise_workers(context) if isinstance(context, TaktContext) else raise_cycle_time(context)
-    )
-    return [Strand(steps, share, spent=delay, assists=True)]
+    share = _SHARE_BESIDE * methods_share
+    return [
+        Subsolver(raise_bound(context), share, spent=SLICE, assists=True, name="column generation")
+    ]
 
 
 def sees_more(context: LineContext) -> bool:
     """Whether a serial line has a stock of machines, which the other bounds leave out."""
-    line, stock = context.line, context.constraints.limits.stock
+    line, stock = context.line, context.problem.limits.stock
     return bool((stock >= 0).any() and not line.identical and len(line.tasks) <= MOST_TASKS)
 
 
@@ -80,9 +86,11 @@ def raise_serial(context: LineContext) -> Steps:
     while not context.stopped:
         stride = min(stride, (context.objective - context.bound) // 3)
         target = context.bound + stride
-        for trial in context.trials(target):
-            search = limited(bound.search(trial.cycle_time, trial.stations), _TRIAL_WORK)
-            yield from attempt(context, trial, search)
+        for feasibility in context.feasibility_problems(target):
+            search = limited(
+                bound.search(feasibility.cycle_time, feasibility.stations), _WORK_PER_PROBLEM
+            )
+            yield from attempt(context, feasibility, search)
         if context.bound <= target:
             if stride <= _LEAST_STRIDE * context.bound:
                 return

@@ -7,9 +7,9 @@ from typing import Protocol, TypeVar
 
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
+from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
-from exactline.problems.question import Trial
-from exactline.runtime.strands import Steps
+from exactline.runtime.scheduler import Steps
 
 SETUP_WORK = 30_000
 """About what the Python around one search costs."""
@@ -34,14 +34,14 @@ Search = Generator[int, None, Answer]
 """Yields the work done, and returns the answer."""
 
 
-_Trial = TypeVar("_Trial", contravariant=True)
+_Feasibility = TypeVar("_Feasibility", contravariant=True)
 _Found = TypeVar("_Found", contravariant=True)
 _Answer = TypeVar("_Answer", covariant=True)
 Found = TypeVar("Found")
 Asked = TypeVar("Asked")
 
 
-class Asker(Protocol[_Trial, _Found]):
+class Asker(Protocol[_Feasibility, _Found]):
     """A context that puts trials, with or without crews."""
 
     @property
@@ -50,18 +50,18 @@ class Asker(Protocol[_Trial, _Found]):
     @property
     def stop_flag(self) -> Ints: ...
 
-    def matters(self, trial: _Trial, /) -> bool: ...
+    def matters(self, feasibility: _Feasibility, /) -> bool: ...
 
     def offer(self, assignment: _Found, /) -> object: ...
 
-    def refute(self, trial: _Trial, /) -> None: ...
+    def refute(self, feasibility: _Feasibility, /) -> None: ...
 
 
-class Answerer(Protocol[_Trial, _Answer]):
+class Answerer(Protocol[_Feasibility, _Answer]):
     """A prover, with or without crews."""
 
     def search(
-        self, trial: _Trial, lane: int, stop: Ints, patience: int, /
+        self, feasibility: _Feasibility, lane: int, stop: Ints, patience: int, /
     ) -> Generator[int, None, _Answer | NoPlan]: ...
 
 
@@ -81,20 +81,20 @@ def limited(
 
 
 def attempt(
-    context: Asker[Asked, Found], trial: Asked, search: Generator[int, None, Found | NoPlan]
+    context: Asker[Asked, Found], feasibility: Asked, search: Generator[int, None, Found | NoPlan]
 ) -> Generator[int, None, Found | NoPlan]:
     """Run a search for as long as its trial matters."""
     try:
-        while context.matters(trial):
+        while context.matters(feasibility):
             yield next(search)
     except StopIteration as end:
         answer: Found | NoPlan = end.value
         if not isinstance(answer, NoPlan):
             context.offer(answer)
             # The search does not know every floor rule, so its plan may have been turned down.
-            return NoPlan.GAVE_UP if context.matters(trial) else answer
+            return NoPlan.GAVE_UP if context.matters(feasibility) else answer
         if answer is NoPlan.REFUTED:
-            context.refute(trial)
+            context.refute(feasibility)
         return answer
     return NoPlan.OVERTAKEN
 
@@ -103,20 +103,22 @@ def keep_trying(
     context: Asker[Asked, Found],
     prover: Answerer[Asked, Found],
     lane: int,
-    next_trials: Callable[[], Iterable[Asked]],
+    next_problems: Callable[[], Iterable[Asked]],
 ) -> Steps:
     """Put one trial after the other, with higher caps after each that a cap has cut short."""
     patience = 1
     while not context.stopped:
-        for trial in next_trials():
-            search = prover.search(trial, lane, context.stop_flag, patience)
-            if (yield from attempt(context, trial, search)) is NoPlan.GAVE_UP:
+        for feasibility in next_problems():
+            search = prover.search(feasibility, lane, context.stop_flag, patience)
+            if (yield from attempt(context, feasibility, search)) is NoPlan.GAVE_UP:
                 patience = min(4 * patience, MOST_PATIENCE)
         yield SETUP_WORK
 
 
 def tighten(
-    context: LineContext, search: Callable[[Trial, int], Search], most: float = math.inf
+    context: LineContext,
+    search: Callable[[FeasibilityProblem, int], Search],
+    most: float = math.inf,
 ) -> Steps:
     """Improve the best plan with a heuristic search that takes a trial and an effort.
 
@@ -129,10 +131,10 @@ def tighten(
         best = context.objective
         stride = max(min(stride, best - math.isqrt(best * (context.bound + 1))), 1)
         loose = looseness * max(context.bound, 1) + 1
-        target = best - stride if context.best else min(loose, best - 1)
-        for trial in context.trials(target):
-            yield from attempt(context, trial, search(trial, effort))
-        if context.best is None:
+        target = best - stride if context.incumbent else min(loose, best - 1)
+        for feasibility in context.feasibility_problems(target):
+            yield from attempt(context, feasibility, search(feasibility, effort))
+        if context.incumbent is None:
             effort = min(2 * effort, _MOST_EFFORT) if target == best - 1 else effort
             looseness, stride = min(looseness * max(3, looseness // 4), best), best
         elif context.objective <= target:

@@ -1,7 +1,7 @@
-"""Running several searches side by side, on any number of threads.
+"""Running several subsolvers side by side, on any number of threads.
 
-A search is a generator that yields, every few milliseconds, the work it has done. Each thread
-resumes whichever search is furthest behind its share. The choice rests on counted work and not on
+A subsolver is a generator that yields, every few milliseconds, the work that it has done. Each thread
+resumes the subsolver that is furthest behind its share. The choice rests on counted work and not on
 time, so a single thread does the same thing on every run.
 """
 
@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from exactline.runtime.attribution import credited_to, running
 from exactline.runtime.clock import wait_for_compiler
-from exactline.runtime.context import Context, successes
+from exactline.runtime.context import Context
 from exactline.runtime.threads import start
 
 Steps = Generator[int, None, None]
@@ -30,50 +31,59 @@ _GRACE_SECONDS = 0.5
 
 
 @dataclass(eq=False)
-class Strand:
+class Subsolver:
     """A search, and its claim on the threads."""
 
     steps: Steps
     share: float | Callable[[], float] = 1.0
+    """Its weight among the others: with twice the share, it does twice the work."""
     fades: bool = False
     """Whether the share shrinks for as long as the search improves nothing."""
     spent: float = 0.0
-    """Work done, divided by the share. A strand that starts above 0 lets the others go first."""
+    """Work done, divided by the share. A subsolver that starts above 0 lets the others go first."""
     ready: Callable[[], bool] | None = None
-    """If set, the strand joins once this is true, level with the others."""
+    """If set, the subsolver joins once this is true, level with the others."""
     assists: bool = False
-    """Whether it ends as soon as all strands that do not assist have."""
+    """Whether it ends as soon as all subsolvers that do not assist have."""
+    name: str = ""
+    """What the log calls it. By default, the name of its method."""
     work: int = 0
     work_at_success: int = 0
 
+    @property
+    def current_share(self) -> float:
+        return self.share() if callable(self.share) else self.share
+
     def charge(self, work: int, successful: bool) -> None:
+        """Account for one slice of work, which may have improved the incumbent or the bound."""
         self.work += work
         if successful:
             self.work_at_success = self.work
-        share = self.share() if callable(self.share) else self.share
+        share = self.current_share
         if self.fades:
             share *= ((self.work_at_success + _BENEFIT) / (self.work + _BENEFIT)) ** 3
         self.spent += max(work, 1) / share
 
 
 class _Scheduler:
-    def __init__(self, context: Context[Any, Any], strands: Sequence[Strand]) -> None:
-        self.context = context
-        self.waiting = [strand for strand in strands if not strand.ready]
-        self.dormant = [strand for strand in strands if strand.ready]
-        self.leading = sum(not strand.assists for strand in strands)
+    def __init__(self, context: Context[Any, Any], subsolvers: Sequence[Subsolver]) -> None:
+        self.context, self.caller = context, running.subsolver
+        self.waiting = [subsolver for subsolver in subsolvers if not subsolver.ready]
+        self.dormant = [subsolver for subsolver in subsolvers if subsolver.ready]
+        self.leading = sum(not subsolver.assists for subsolver in subsolvers)
         self.lock = threading.Lock()
         self.failures: list[BaseException] = []
 
     def serve(self, finished: threading.Event) -> None:
         try:
-            while strand := self._take():
-                before = successes.count
-                work = next(strand.steps, None)
+            while subsolver := self._take():
+                before = running.successes
+                with credited_to(subsolver.name or self.caller):
+                    work = next(subsolver.steps, None)
                 if work is not None:
-                    strand.charge(work, successes.count > before)
-                    self._give_back(strand, work)
-                elif not strand.assists:
+                    subsolver.charge(work, running.successes > before)
+                    self._give_back(subsolver, work)
+                elif not subsolver.assists:
                     with self.lock:
                         self.leading -= 1
         except BaseException as failure:
@@ -82,21 +92,23 @@ class _Scheduler:
         finally:
             finished.set()
 
-    def _take(self) -> Strand | None:
+    def _take(self) -> Subsolver | None:
         wait_for_compiler()
         with self.lock:
-            for strand in [strand for strand in self.dormant if strand.ready and strand.ready()]:
-                strand.spent = min((other.spent for other in self.waiting), default=0)
-                self.dormant.remove(strand)
-                self.waiting.append(strand)
+            for subsolver in [
+                subsolver for subsolver in self.dormant if subsolver.ready and subsolver.ready()
+            ]:
+                subsolver.spent = min((other.spent for other in self.waiting), default=0)
+                self.dormant.remove(subsolver)
+                self.waiting.append(subsolver)
             if self.context.stopped or not self.waiting or not self.leading:
                 return None
             behind = min(range(len(self.waiting)), key=lambda index: self.waiting[index].spent)
             return self.waiting.pop(behind)
 
-    def _give_back(self, strand: Strand, work: int) -> None:
+    def _give_back(self, subsolver: Subsolver, work: int) -> None:
         with self.lock:
-            self.waiting.append(strand)
+            self.waiting.append(subsolver)
             self.context.add_work(work)
             if self.context.work >= self.context.budget.work or self.context.enough():
                 self.context.stop()
@@ -121,14 +133,16 @@ def heed_stop() -> None:
         raise KeyboardInterrupt
 
 
-def run_strands(
-    context: Context[Any, Any], strands: Sequence[Strand], watch: Callable[[], None] | None = None
+def run_subsolvers(
+    context: Context[Any, Any],
+    subsolvers: Sequence[Subsolver],
+    watch: Callable[[], None] | None = None,
 ) -> None:
-    """Run strands until they end, the budget is spent, or the user presses Ctrl-C.
+    """Run subsolvers until they end, the budget is spent, or the user presses Ctrl-C.
 
     The calling thread only keeps the time and calls `watch`, so it hears Ctrl-C at once.
     """
-    scheduler = _Scheduler(context, strands)
+    scheduler = _Scheduler(context, subsolvers)
     threads = [threading.Event() for _ in scheduler.waiting[: context.budget.threads]]
     try:
         for finished in threads:
@@ -151,6 +165,9 @@ def run_strands(
         finished.wait(_GRACE_SECONDS / len(threads))
     if scheduler.failures:
         raise scheduler.failures[0]
+    # A subsolver that was cut off in mid-search may have a thread of its own to wait for.
+    for subsolver in list(scheduler.waiting):
+        subsolver.steps.close()
 
 
 def run_alone(context: Context[Any, Any], job: Callable[[], object]) -> None:
@@ -160,4 +177,4 @@ def run_alone(context: Context[Any, Any], job: Callable[[], object]) -> None:
         job()
         yield 0
 
-    run_strands(context, [Strand(steps())])
+    run_subsolvers(context, [Subsolver(steps())])

@@ -1,0 +1,110 @@
+"""Every bound, reduction and dominance rule, with the features under which it is valid.
+
+A bound that ignores a feature holds as long as that feature only rules plans out. A new feature that
+admits more plans, as crews do, needs every entry here to be thought through again.
+"""
+
+from exactline.problems import features
+from exactline.problems.features import Feature, Technique
+
+_LINE = features.SERIAL_LINE
+_CREWS = features.CREWS | features.TODAYS_CREWS | {Feature.ON_TIME}
+_ROTATION = features.ROTATION | {Feature.MEAN_STRAIN}
+
+LONGEST_TASK = Technique(
+    "longest task", _LINE, "some station holds the longest task, at its fastest time"
+)
+TOTAL_WORK = Technique("total work", _LINE, "the stations hold all tasks, at their fastest times")
+TASK_COUNTING = Technique("task counting", _LINE, "some station holds several of the longest tasks")
+BIN_PACKING = Technique(
+    "bin packing", _LINE, "long tasks cannot share a station, so they waste room"
+)
+STATION_WINDOWS = Technique(
+    "station windows", _LINE, "each task needs room for all before it and all after it"
+)
+ASSIGNMENT_LP = Technique(
+    "assignment LP", _LINE, "the work must fit even if tasks are split among workers"
+)
+MODEL_LP = Technique("model LP", _LINE, "every plan is a solution of the model's LP relaxation")
+COLUMN_GENERATION = Technique(
+    "column generation", _LINE, "no mix of loads without gaps in the precedences covers the tasks"
+)
+LAGRANGIAN = Technique(
+    "task prices", _LINE, "at some prices for the tasks, the workers cannot carry them all"
+)
+MACHINE_PRICES = Technique(
+    "machine prices",
+    _LINE,
+    "at some prices for the tasks and the machines in stock, the line cannot carry them all",
+)
+EXACT_SEARCH = Technique("exact search", _LINE, "the station search has refuted everything lower")
+
+CREW_LONGEST_TASK = Technique(
+    "longest task", _CREWS, "some crew holds the longest task, and at best has its fastest workers"
+)
+CREW_TOTAL_WORK = Technique(
+    "total work", _CREWS, "the workers do all tasks, at best at their fastest times"
+)
+CREW_ASSIGNMENT_LP = Technique(
+    "assignment LP", _CREWS, "the work must fit even if tasks are split freely among workers"
+)
+CREW_COLUMN_GENERATION = Technique(
+    "task prices", _CREWS, "at some prices for the tasks, no choice of crews can carry them all"
+)
+CREW_EXACT_SEARCH = Technique("exact search", _CREWS, "the searches have refuted everything lower")
+
+MOST_VARIETY = Technique(
+    "most variety", _ROTATION, "each period gives a task to one crew that is fast enough"
+)
+STAGE_BOUNDS = Technique(
+    "stage bounds", features.HYBRID_SHOP, "each job and each stage needs its own time"
+)
+
+FOLDING = Technique(
+    "folding in absences, pins and tasks that go together",
+    _LINE | _CREWS | _ROTATION,
+    "a task between two that share a station is at that station too",
+)
+NARROWED_WINDOWS = Technique(
+    "leaving out stations beyond a task's window",
+    _LINE,
+    "a task's predecessors and successors need so many stations at their fastest times",
+)
+
+MAXIMAL_LOADS = Technique(
+    "maximal loads",
+    features.HEREDITARY,
+    "moving a task into an outer station that has room spoils no plan (Jackson, 1956)",
+)
+JACKSON_DOMINANCE = Technique(
+    "Jackson's dominance rule",
+    features.PLAIN | features.OTHER_AIMS,
+    "among identical workers, a longer task with more successors can take a shorter one's place",
+)
+
+BY_ROLE = {
+    "Bounds for a serial line": (
+        LONGEST_TASK,
+        TOTAL_WORK,
+        TASK_COUNTING,
+        BIN_PACKING,
+        STATION_WINDOWS,
+        ASSIGNMENT_LP,
+        MODEL_LP,
+        COLUMN_GENERATION,
+        LAGRANGIAN,
+        MACHINE_PRICES,
+        EXACT_SEARCH,
+    ),
+    "Bounds with crews": (
+        CREW_LONGEST_TASK,
+        CREW_TOTAL_WORK,
+        CREW_ASSIGNMENT_LP,
+        CREW_COLUMN_GENERATION,
+        CREW_EXACT_SEARCH,
+    ),
+    "Bound for a rotation": (MOST_VARIETY,),
+    "Bounds for a flow shop": (STAGE_BOUNDS,),
+    "Reductions": (FOLDING, NARROWED_WINDOWS),
+    "Dominance rules": (MAXIMAL_LOADS, JACKSON_DOMINANCE),
+}
