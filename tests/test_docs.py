@@ -14,14 +14,15 @@ import exactline
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_page_of_parameters_is_current():
+@pytest.mark.parametrize("page", ["parameters", "features"])
+def test_the_generated_pages_are_current(page):
     """The pipe has a legacy code page, as on Windows, which lacks some of the page's letters."""
     printed = subprocess.check_output(
-        [sys.executable, ROOT / "scripts" / "parameters.py"],
+        [sys.executable, ROOT / "scripts" / "manual_tables.py", page],
         env=os.environ | {"PYTHONIOENCODING": "cp1252"},
         encoding="utf-8",
     )
-    assert printed == (ROOT / "docs" / "parameters.md").read_text("utf-8")
+    assert printed == (ROOT / "docs" / f"{page}.md").read_text("utf-8")
 
 
 def test_the_claimed_plans_are_valid(data):

@@ -16,9 +16,11 @@ from typing import Any
 
 from exactline.bench.cases import BenchCase
 from exactline.bench.ledger import Ledger, key_of
-from exactline.bench.runs import Row, Run, Setting, failed, perform
+from exactline.bench.runs import Row, Run, failed, perform
+from exactline.bench.settings import Setting
+from exactline.formats.json_text import FORMAT, format_json, parse_json
 from exactline.formats.saving import save
-from exactline.problems.errors import InputError, quoted
+from exactline.problems.errors import InputError, located, quoted
 from exactline.runtime.budget import usable_cores
 
 Outcome = tuple[Row, str | None]
@@ -39,17 +41,18 @@ def require_extra(module: str, purpose: str) -> None:
 def run_batch(
     cases: Sequence[BenchCase],
     settings: Sequence[Setting],
-    output: Path,
+    output: Path | None,
     plans: Path | None,
     execute: Execute,
-    on_row: Callable[[Row, int, int], None],
+    on_row: Callable[[Row, int, int], object],
+    traces: Path | None = None,
 ) -> tuple[list[Row], bool]:
     """Perform the runs that the output lacks. Give the batch's rows, and whether Ctrl-C ended it."""
-    if plans:
+    for folder in filter(None, (plans, traces)):
         try:
-            plans.mkdir(parents=True, exist_ok=True)
+            folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"{plans}: cannot be made: {error.strerror}") from None
+            raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
     ledger = Ledger(output)
     runs = {
         key_of(run.identity()): run
@@ -60,16 +63,39 @@ def run_batch(
     try:
         for done, (row, result) in enumerate(execute(missing), len(runs) - len(missing) + 1):
             if plans and result:
-                save(plans / _plan_name(row), result)
+                save(plans / f"{_file_stem(row)}.json", result)
+            if traces and "trace" in row:
+                save(traces / f"{_file_stem(row)}.trace.json", _format_trace(row))
             on_row(ledger.add(row), done, len(runs))
     except KeyboardInterrupt:
         interrupted = True
-    return [ledger.rows[key] for key in runs if key in ledger.rows], interrupted
+    rows = [ledger.rows[key] for key in runs if key in ledger.rows]
+    return [{"trace": _stored_trace(traces, row), **row} for row in rows], interrupted
 
 
-def _plan_name(row: Row) -> str:
+def _file_stem(row: Row) -> str:
     tag = hashlib.sha256(repr(key_of(row)).encode()).hexdigest()[:8]
-    return re.sub(r"[^\w.-]+", "-", f"{row['instance']}-{row['method']}")[:150] + f"-{tag}.json"
+    return re.sub(r"[^\w.-]+", "-", f"{row['instance']}-{row['method']}")[:150] + f"-{tag}"
+
+
+def _format_trace(row: Row) -> str:
+    about = ("instance", "question", "method", "params", "seed", "status", "seconds", "trace")
+    return format_json({"format": FORMAT} | {key: row[key] for key in about})
+
+
+def _stored_trace(traces: Path | None, row: Row) -> Any:
+    """Read the trace of a run that an earlier command has done, or give None."""
+    if (
+        traces is None
+        or "trace" in row
+        or not (path := traces / f"{_file_stem(row)}.trace.json").is_file()
+    ):
+        return None
+    with located(path):
+        data = parse_json(path.read_text("utf-8", errors="replace"), exact=False)
+        if not isinstance(data, dict) or not isinstance(data.get("trace"), list):
+            raise InputError("this is no trace; delete it")
+        return data["trace"]
 
 
 @contextmanager

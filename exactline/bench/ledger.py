@@ -30,9 +30,13 @@ def _one_line(value: object) -> str:
 
 
 class Ledger:
-    def __init__(self, path: Path) -> None:
+    """The rows of a batch by their identity. Without a path, they are kept in memory only."""
+
+    def __init__(self, path: Path | None) -> None:
         self.path = path
         self.rows: dict[tuple[str, ...], Row] = {}
+        if path is None:
+            return
         data = path.read_bytes() if path.exists() else b""
         # A run that was killed in mid-write leaves a last line without its end.
         whole = data[: data.rfind(b"\n") + 1]
@@ -56,6 +60,8 @@ class Ledger:
                 require_format(record["format"])
                 row: Row = {name: from_text(record[name]) for name in COLUMNS}
                 row |= {name: float(row[name]) if row[name] else None for name in _NUMBERS}
+                row["threads"] = int(row["threads"]) if row["threads"] != "all" else "all"
+                row |= {"format": FORMAT, "seed": int(row["seed"]), "error": row["error"] or None}
                 self.rows[key_of(row)] = row
         except InputError:
             raise
@@ -70,9 +76,10 @@ class Ledger:
         if best and row["objective"] is not None:
             row["deviation"] = round(sign * (row["objective"] - best) / best, 8) + 0.0
         cells = [row[c] if c == "deviation" else _one_line(row[c]) for c in COLUMNS]
-        with self.path.open("a", encoding="utf-8", errors="replace", newline="") as file:
-            file.write(format_rows([cells]))
-            file.flush()
-            os.fsync(file.fileno())
+        if self.path:
+            with self.path.open("a", encoding="utf-8", errors="replace", newline="") as file:
+                file.write(format_rows([cells]))
+                file.flush()
+                os.fsync(file.fileno())
         self.rows[key_of(row)] = row
         return row

@@ -1,40 +1,27 @@
 """One run of a batch. It carries its instance's bytes, so a worker needs no shared disk."""
 
-import itertools
 import json
 import os
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from exactline import __version__
 from exactline.bench.cases import QUESTIONS, BenchCase
+from exactline.bench.settings import BOUND, Setting
 from exactline.formats.files import read
-from exactline.formats.grids.text import read_bytes, whole_number
-from exactline.formats.settings import read_settings
+from exactline.formats.grids.text import read_bytes
 from exactline.formats.tables.options import Doubt
-from exactline.problems.errors import InputError, quoted
+from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.messages import Message
-from exactline.problems.result import Result
-from exactline.problems.search_settings import SearchSettings
 from exactline.problems.shop import FlowShop
-from exactline.runtime.budget import make_budget
 from exactline.runtime.folders import temporary_folder
-from exactline.solvers.commands.method_tables import TABLES
+from exactline.solvers.steps import user_methods
 
 Row = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Setting:
-    method: str
-    params: Mapping[str, object]
-    seed: int
-    time_limit: float
-    threads: int | None
 
 
 @dataclass(frozen=True)
@@ -48,12 +35,12 @@ class Run:
         return {
             "instance": case.name,
             "question": _pairs(case.question),
-            "method": setting.method,
-            "params": _pairs(setting.params),
+            "method": user_methods.name_of(setting.method),
+            "params": _pairs(setting.labels()),
             "seed": setting.seed,
             "time_limit": f"{setting.time_limit:g}",
             "threads": setting.threads or "all",
-            "digest": case.digest,
+            "digest": case.digest + setting.code_digest,
         }
 
     def content(self) -> bytes | str:
@@ -68,60 +55,17 @@ def _pairs(values: Mapping[str, object]) -> str:
     return " ".join(f"{name}={value}" for name, value in sorted(values.items()))
 
 
-def make_settings(
-    methods: Sequence[str] | None,
-    seeds: Sequence[str] | None,
-    grid: Mapping[str, str],
-    config: Path | None,
-    time_limit: float,
-    threads: int | None,
-) -> list[Setting]:
-    """Combine the options, each of which may list values. A parameter goes to methods that have it."""
-
-    def split(texts: Sequence[str]) -> list[str]:
-        return [part.strip() for text in texts for part in text.split(",")]
-
-    chosen: list[tuple[str, Mapping[str, object]]] = [read_settings(config)] if config else []
-    unused = set(grid)
-    for method in split(methods or ["auto"] * (config is None)):
-        known = {name for kind in _parameter_kinds(method) for name in kind.__dataclass_fields__}
-        names = [name for name in grid if name.replace("-", "_") in known]
-        unused -= set(names)
-        for values in itertools.product(*(split([grid[name]]) for name in names)):
-            chosen.append((method, dict(zip(names, values, strict=True))))
-    if unused:
-        raise InputError(f"none of the methods has the parameter {quoted(min(unused))}")
-    numbers = [whole_number(seed) for seed in split(seeds or ["0"])]
-    settings = []
-    for (method, params), seed in itertools.product(chosen, numbers):
-        budget = make_budget(SearchSettings(time_limit, threads, -1 if seed is None else seed))
-        settings.append(Setting(method, params, budget.seed, time_limit, threads))
-    return settings
-
-
-def _parameter_kinds(method: str) -> list[Any]:
-    kinds = [table.parameters(method) for table in TABLES.values() if method in table]
-    if method == "bound":
-        return []
-    if not kinds:
-        names = ", ".join(dict.fromkeys(name for table in TABLES.values() for name in table))
-        raise InputError(f"there is no method {quoted(method)}; choose from {names}, bound")
-    return kinds
-
-
 def perform(run: Run, content: bytes | str) -> tuple[Row, str | None]:
-    """Give the run's row and its result JSON. A failure becomes a row too."""
+    """Give the run's row, with its `trace`, and its result JSON. A failure becomes a row too."""
     machine = f"{platform.node()} {platform.machine()} {os.cpu_count()} cores"
     row = run.identity() | {"version": __version__, "machine": machine}
     try:
         problem, question = load(run.case, content)
         row |= _solve(problem, question, run.setting)
         row |= {"group": _group(run.case, problem), **_reference(run.case, problem)}
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         cause = (
-            in_terminal(error)
-            if isinstance(error, InputError)
-            else f"{type(error).__name__}: {error}"
+            in_terminal(error) if isinstance(error, InputError) else user_methods.described(error)
         )
         return failed(run, cause) | row, None
     return row, row.pop("result", None)
@@ -163,16 +107,11 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
         "threads": setting.threads,
         "seed": setting.seed,
     }
-    if setting.method == "bound":
+    if setting.method == BOUND:
         found = bound(problem, **question, **limits)
         if found.interrupted:
             raise KeyboardInterrupt
         return {"status": "bound", "bound": found.bound, "seconds": round(found.seconds, 4)}
-    reached: dict[object, float] = {}
-
-    def note(result: Result[Any]) -> None:
-        reached.setdefault(result.objective, result.seconds)
-
     solver: Any = rotate if "periods" in question else solve
     solver = schedule if isinstance(problem, FlowShop) else solver
     if solver is solve:
@@ -183,7 +122,8 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
         problem,
         method=setting.method,
         params=setting.params,
-        on_progress=note,
+        work_limit=setting.work_limit,
+        pure=setting.pure,
         **question,
         **limits,
     )
@@ -191,8 +131,12 @@ def _solve(problem: Line | FlowShop, question: dict[str, Any], setting: Setting)
         raise KeyboardInterrupt
     data = result.to_dict()
     row = {key: data[key] for key in ("problem", "status", "objective", "bound", "seconds")}
-    found_after = round(reached.get(result.objective, result.seconds), 4) if result.plan else None
-    return row | {"found_after": found_after, "result": json.dumps(data)}
+    times = [entry.seconds for entry in result.trace if entry.kind == "incumbent"]
+    return row | {
+        "found_after": (times or [row["seconds"]])[-1] if result.plan else None,
+        "trace": [entry.to_dict() for entry in result.trace],
+        "result": json.dumps(data),
+    }
 
 
 def _group(case: BenchCase, problem: Line | FlowShop) -> str:

@@ -1,10 +1,11 @@
-"""A batch in figures: deviation, proofs and times by group, and a performance profile."""
+"""A batch in figures: deviation, proofs and times by group, a performance profile and paired tests."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any
 
+from exactline.bench.comparison import paired_tests, setting_of
 from exactline.bench.runs import Row
 
 _TOLERANCE = 1e-9
@@ -14,7 +15,7 @@ _INSTANT = 0.01
 
 def summarise(rows: Sequence[Row]) -> dict[str, Any]:
     groups = []
-    for setting, own in _by(rows, _setting).items():
+    for setting, own in _by(rows, setting_of).items():
         by_group = _by(own, lambda row: row["group"])
         by_group |= {"all": own} if len(by_group) > 1 else {}
         groups += [
@@ -24,6 +25,7 @@ def summarise(rows: Sequence[Row]) -> dict[str, Any]:
         "format": 1,
         "groups": groups,
         "profile": _profile(rows),
+        "comparisons": paired_tests(rows),
         "contradictions": [_label(row) for row in rows if _contradicts(row)],
         "errors": [f"{_label(row)}: {row['error']}" for row in rows if row["error"]],
     }
@@ -34,10 +36,6 @@ def _by(rows: Sequence[Row], key: Callable[[Row], Any]) -> dict[Any, list[Row]]:
     for row in rows:
         parts[key(row)].append(row)
     return parts
-
-
-def _setting(row: Row) -> str:
-    return f"{row['method']} {row['params']}".strip()
 
 
 def _label(row: Row) -> str:
@@ -90,11 +88,11 @@ def _profile(rows: Sequence[Row]) -> dict[str, list[float | None]]:
         if found:
             best = max(found) if any(row["problem"] == "rotation" for row in rivals) else min(found)
             times = {
-                _setting(r): max(r["found_after"], _INSTANT)
+                setting_of(r): max(r["found_after"], _INSTANT)
                 for r in rivals
                 if r["objective"] == best
             }
-            for setting in map(_setting, rivals):
+            for setting in map(setting_of, rivals):
                 ratios[setting].append(
                     times[setting] / min(times.values()) if setting in times else None
                 )

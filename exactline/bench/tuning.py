@@ -8,18 +8,20 @@ import random
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import Any
 
 from exactline.bench.batch import Execute, require_extra
 from exactline.bench.cases import BenchCase
-from exactline.bench.runs import Run, Setting, load
+from exactline.bench.runs import Run, load
+from exactline.bench.settings import Setting
+from exactline.bench.spaces import Space
 from exactline.formats.json_text import FORMAT, require_format
 from exactline.formats.saving import save
 from exactline.formats.settings import format_settings
-from exactline.problems.errors import InputError, located, quoted
+from exactline.problems.errors import InputError, located
 from exactline.problems.shop import FlowShop
-from exactline.runtime.parameters import make_parameters
 from exactline.solvers.commands.method_tables import TABLES
+from exactline.solvers.steps.user_methods import name_of
 
 _NO_PLAN = 2.0
 """A run without a plan scores as twice the default's objective."""
@@ -55,48 +57,14 @@ class Tuning:
             command = "schedule"
         elif "periods" in question:
             command = "rotate"
-        self.kind = TABLES[command].parameters(setting.method)
-        self.fixed = {
-            name: text for name, text in given.items() if ".." not in text and "," not in text
-        }
-        make_parameters(self.kind, self.fixed, setting.method)
-        self.space = self._space({n: text for n, text in given.items() if n not in self.fixed})
+        elif int(question.get("max_parallel", 1)) > 1:
+            command = "solve --max-parallel"
+        self.method = name_of(setting.method)
+        declared = None if setting.is_users else TABLES[command].parameters(self.method)
+        self.space = Space(self.method, declared, given)
         shuffled = random.Random(setting.seed).sample(list(cases), len(cases))
         held = min(max(round(holdout * len(cases)), holdout > 0), len(cases) - 1)
         self.held_out, self.training = shuffled[:held], shuffled[held:]
-
-    def _space(self, ranges: Mapping[str, str]) -> dict[str, Any]:
-        """Give each tuned parameter's distribution: the user's, or one around its default."""
-        from optuna import distributions as d
-
-        types, space = get_type_hints(self.kind), {}
-        for name, text in ranges.items():
-            name, parts = name.replace("-", "_"), text.split(".." if ".." in text else ",")
-            values = [
-                getattr(make_parameters(self.kind, {name: p}, self.setting.method), name)
-                for p in parts
-            ]
-            if ".." in text and (
-                len(values) != 2 or types[name] not in (int, float) or values[0] > values[1]
-            ):
-                raise InputError(f"--param {name} is {quoted(text)}; give LOW..HIGH")
-            spread = d.IntDistribution if types[name] is int else d.FloatDistribution
-            space[name] = spread(*values) if ".." in text else d.CategoricalDistribution(values)
-        for field in () if ranges else dataclasses.fields(self.kind):
-            kind, (low, high) = types[field.name], field.metadata["range"]
-            default = getattr(self.kind, field.name)
-            if field.name in self.fixed or not field.metadata["tuned"]:
-                continue
-            if get_origin(kind) is Literal or kind is bool:
-                space[field.name] = d.CategoricalDistribution(get_args(kind) or (False, True))
-            else:
-                spread = d.IntDistribution if kind is int else d.FloatDistribution
-                space[field.name] = spread(
-                    kind(max(low, default / 4)), kind(min(high, default * 4 or 4))
-                )
-        if not space:
-            raise InputError(f"method {self.setting.method} has no parameter left to tune")
-        return space
 
     def run(
         self, trials: int, execute: Execute, on_trial: Callable[[int, float, Any], None]
@@ -104,30 +72,41 @@ class Tuning:
         """Go on up to so many trials, write the best parameters, and give them with the report."""
         study = self._study()
         if "defaults" not in study.user_attrs:
-            study.set_user_attr("defaults", self._measure(self.training, {}, execute))
-        defaults = study.user_attrs["defaults"]
+            baseline, measured = self._baseline(execute)
+            study.set_user_attr("baseline", baseline)
+            study.set_user_attr("defaults", measured)
+        baseline, defaults = study.user_attrs.get("baseline", {}), study.user_attrs["defaults"]
         while (done := sum(trial.value is not None for trial in study.trials)) < trials:
-            trial = study.ask(self.space)
+            trial = study.ask(self.space.distributions)
             score = self._score(self._measure(self.training, trial.params, execute), defaults)
             study.tell(trial, score)
             on_trial(done + 1, score, trial.params)
         default_score = self._score(defaults, defaults)
-        best = study.best_params if study.best_value < default_score else {}
+        best = study.best_params if study.best_value < default_score else baseline
         report = {"trials": done, "tuned_on": [case.name for case in self.training]}
         report |= {"tuning_score": min(study.best_value / default_score, 1.0)}
         report |= {"held_out": [case.name for case in self.held_out], "held_out_score": None}
         if self.held_out:
-            before = self._measure(self.held_out, {}, execute)
-            after = self._measure(self.held_out, best, execute) if best else before
+            before = self._measure(self.held_out, baseline, execute)
+            after = self._measure(self.held_out, best, execute) if best != baseline else before
             report["held_out_score"] = self._score(after, before) / self._score(before, before)
-        params = vars(make_parameters(self.kind, self.fixed | best, self.setting.method))
-        params = {
-            name: value
-            for name, value in params.items()
-            if name in self.space or name in self.fixed
-        }
-        save(self.output, format_settings(self.setting.method, params, report))
-        return {"format": FORMAT, "method": self.setting.method, "params": params, "report": report}
+        listed = self.space.distributions.keys() | self.space.fixed.keys()
+        typed = self.space.typed(self.space.fixed | best)
+        params = {name: value for name, value in typed.items() if name in listed}
+        save(self.output, format_settings(self.method, params, report))
+        return {"format": FORMAT, "method": self.method, "params": params, "report": report}
+
+    def _baseline(self, execute: Execute) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Give the parameters that trials are scored against, and what they reach on the training cases.
+
+        They are the method's defaults or, for a user's method that fails without values, the middle ones.
+        """
+        try:
+            return {}, self._measure(self.training, {}, execute)
+        except InputError:
+            if not self.setting.is_users:
+                raise
+            return self.space.middle(), self._measure(self.training, self.space.middle(), execute)
 
     def _study(self) -> Any:
         """Open the journal beside the output, so that an interrupted tuning resumes."""
@@ -143,7 +122,9 @@ class Tuning:
         study = optuna.create_study(storage=storage, study_name="exactline", load_if_exists=True)
         study.sampler = optuna.samplers.TPESampler(seed=self.setting.seed + len(study.trials))
         runs = [Run(case, self.setting).identity() for case in self.training]
-        plan = repr((runs, sorted(self.fixed.items()), sorted(self.space.items())))
+        plan = repr(
+            (runs, sorted(self.space.fixed.items()), sorted(self.space.distributions.items()))
+        )
         with located(journal):
             require_format(study.user_attrs.get("format", FORMAT))
             if study.user_attrs.get("plan", plan) != plan:
@@ -158,7 +139,7 @@ class Tuning:
         self, cases: Sequence[BenchCase], params: Mapping[str, object], execute: Execute
     ) -> dict[str, Any]:
         """Give each case's cost and seconds. Variety is inverted, so that lower is always better."""
-        setting = dataclasses.replace(self.setting, params={**self.fixed, **params})
+        setting = dataclasses.replace(self.setting, params={**self.space.fixed, **params})
         measured = {}
         for row, _ in execute([Run(case, setting) for case in cases]):
             if row["status"] == "error":

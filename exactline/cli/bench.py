@@ -29,7 +29,18 @@ class Batch:
             metavar="OPTION=VALUE", help="Part of the question, such as stations=5 or buffers=0."
         ),
     ] = None
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 30
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For each run. By default, 30.")
+    ] = None
+    work_limit: Annotated[
+        float | None,
+        Option(
+            metavar="MILLIONS", help="Steps for each run, on one thread. Runs then repeat exactly."
+        ),
+    ] = None
+    pure: Annotated[
+        bool, Option("--pure", help="Run each method with no bounds beside it, and no warm start.")
+    ] = False
     threads: Annotated[int | None, Option(metavar="N", help="For each run. By default, all.")] = (
         None
     )
@@ -40,15 +51,6 @@ class Batch:
         None
     )
 
-    def cases(self, skip: list[Path]) -> list[Any]:
-        from exactline.bench.cases import find_cases
-        from exactline.cli.running import name_values
-
-        question = name_values(self.ask, "--ask")
-        return find_cases(self.paths, self.reference, self.only or [], question, skip)[
-            :: self.every
-        ]
-
 
 @o.grouped
 def bench(
@@ -57,7 +59,9 @@ def bench(
         Path,
         Option("--output", "-o", metavar="CSV", help="Rows are added here, and a rerun resumes."),
     ] = Path("bench.csv"),
-    method: Annotated[o.Texts, Option(metavar="NAME", help="One or more methods.")] = None,
+    method: Annotated[
+        o.Texts, Option(metavar="NAME", help="One or more methods. Your own is module:function.")
+    ] = None,
     seed: Annotated[o.Texts, Option(metavar="N", help="One or more seeds.")] = None,
     param: Annotated[o.Texts, Option(metavar="NAME=A,B", help="Every combination is run.")] = None,
     backend: Annotated[o.Texts, Option(metavar="NAME", help="One or more back ends.")] = None,
@@ -66,33 +70,45 @@ def bench(
     plans: Annotated[
         Path | None, Option(metavar="FOLDER", help="Keep each run's plan here.")
     ] = None,
+    traces: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Keep each run's incumbents and bounds here.")
+    ] = None,
+    table: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the summary as .tex, .md or .csv.")
+    ] = None,
+    convergence: Annotated[
+        Path | None, Option(metavar="IMAGE", help="Draw the mean gap over time as .png or .svg.")
+    ] = None,
     profile: Annotated[
         Path | None, Option(metavar="IMAGE", help="Draw the performance profile as .png or .svg.")
     ] = None,
     as_json: o.Json = False,
 ) -> None:
     """Run a folder of instances against a reference table, and summarise by group."""
-    from exactline.bench import batch as batches
-    from exactline.bench.runs import make_settings
-    from exactline.bench.summary import summarise
+    from exactline.bench.benchmark import benchmark
     from exactline.cli import running as run
-    from exactline.formats.saving import require_writable
-    from exactline.report.batch import print_row, print_summary, save_profile
+    from exactline.report.batch import print_row, print_summary
 
-    require_writable(output, [".csv"], [batch.reference] if batch.reference else [])
-    if profile:
-        require_writable(profile, [".png", ".svg"])
-    grid = run.name_values(param)
-    grid |= {k: ",".join(v) for k, v in (("backend", backend), ("formulation", formulation)) if v}
-    settings = make_settings(method, seed, grid, config, batch.time_limit, batch.threads)
-    cases = batch.cases([output, *filter(None, [plans, profile, config])])
-    with batches.executor(batch.scheduler, batch.processes, batch.threads) as execute:
-        rows, interrupted = batches.run_batch(cases, settings, output, plans, execute, print_row)
-    summary = summarise(rows)
+    shared: dict[str, Any] = vars(batch) | {"ask": run.name_values(batch.ask, "--ask")}
+    rows = benchmark(
+        **shared,
+        method=method,
+        seed=seed,
+        params=run.name_values(param),
+        backend=backend,
+        formulation=formulation,
+        config=config,
+        output=output,
+        plans=plans,
+        traces=traces,
+        table=table,
+        profile=profile,
+        convergence=convergence,
+        on_row=print_row,
+    )
+    summary = rows.summary
     if as_json:
         run.print_json(summary)
     else:
         print_summary(summary)
-    if profile:
-        save_profile(profile, summary)
-    run.finish(not summary["contradictions"], interrupted)
+    run.finish(not summary["contradictions"], rows.interrupted)

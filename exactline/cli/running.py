@@ -4,7 +4,7 @@ import contextlib
 import signal
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -62,7 +62,7 @@ def search_arguments(search: Values, param: Sequence[str] | None, config: Path |
     """Give the keyword arguments that `solve`, `rotate` and `schedule` share."""
     method, params = search["method"], name_values(param)
     if config is not None:
-        method, tuned = read_settings(config)
+        method, tuned = read_settings(config, trusted=[search["method"]])
         if search["method"] not in ("auto", method):
             raise InputError(
                 f"{config}: these are parameters of {method}, not of {search['method']}"
@@ -147,6 +147,21 @@ def ignore_further_interrupts() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+@contextlib.contextmanager
+def _naming_failed_methods() -> Iterator[None]:
+    """Turn the exception of a user's method into an error that says where in their code it arose."""
+    from exactline.solvers.steps import search, user_methods
+
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if not (method := getattr(error, search.FAILED_METHOD, None)):
+            raise
+        raise InputError(
+            Message.literal(f"method {method} raised {user_methods.described(error)}")
+        ) from None
+
+
 def run_and_report(
     problem: Any,
     call: Callable[..., Result[Any]],
@@ -156,7 +171,7 @@ def run_and_report(
 ) -> None:
     """Check the outputs, run with live progress, then print and save whatever was found."""
     outputs.prepare(paths or (), [path for path in inputs if path])
-    with terminal.progress() as update:
+    with terminal.progress() as update, _naming_failed_methods():
         result = call(on_progress=update)
     ignore_further_interrupts()
     result = replace(result, wall_seconds=time.perf_counter() - STARTED)
@@ -167,7 +182,9 @@ def run_and_report(
     elif result.proof:
         terminal.say(f"Saved the proof as {result.proof.file}", "dim", stderr=True)
     if as_json:
-        print_json(result.to_dict())
+        is_logged = getattr(call, "keywords", {}).get("log")
+        trace = {"trace": [entry.to_dict() for entry in result.trace]} if is_logged else {}
+        print_json(result.to_dict() | trace)
         if result.plan is None:
             terminal.say(Message(result.reason or ""), stderr=True)
     else:

@@ -1,10 +1,14 @@
 """Batches and tunings as people read them."""
 
-from collections.abc import Mapping
+import logging
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from exactline.formats.grids.delimited import format_rows
 from exactline.formats.saving import save
+from exactline.problems.errors import counted
 from exactline.problems.texts import escaped
 from exactline.report.terminal import print_table, say
 from exactline.report.words import number
@@ -21,6 +25,17 @@ _COLUMNS = {
     "mean_seconds": ("Mean s", ".3f"),
     "most_seconds": ("Most s", ".2f"),
 }
+_HEADINGS = [heading for heading, _ in _COLUMNS.values()]
+_LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+}
 
 
 def print_row(row: Mapping[str, Any], done: int, total: int) -> None:
@@ -32,21 +47,41 @@ def print_row(row: Mapping[str, Any], done: int, total: int) -> None:
     say(f"[{done}/{total}] {' '.join(filter(None, parts))}", stderr=True)
 
 
+def _figures(group: Mapping[str, Any]) -> list[str]:
+    return [
+        "-" if group[key] is None else format(group[key], spec)
+        for key, (_, spec) in _COLUMNS.items()
+    ]
+
+
+def _comparisons(summary: Mapping[str, Any]) -> list[list[str]]:
+    """Give the paired tests as a table under a header."""
+    rows = [["First", "Second", "Cases", "First better", "Second better", "p", "p (Holm)"]]
+    for test in summary["comparisons"]:
+        counts = (str(test[key]) for key in ("cases", "first_better", "second_better"))
+        chances = ("-" if test[key] is None else f"{test[key]:.3g}" for key in ("p", "p_holm"))
+        rows.append([test["first"], test["second"], *counts, *chances])
+    return rows
+
+
 def print_summary(summary: Mapping[str, Any]) -> None:
     for setting in dict.fromkeys(group["setting"] for group in summary["groups"]):
-        rows = [
-            [
-                group["group"],
-                *(
-                    "-" if group[k] is None else format(group[k], f)
-                    for k, (_, f) in _COLUMNS.items()
-                ),
-            ]
-            for group in summary["groups"]
-            if group["setting"] == setting
-        ]
+        own = (group for group in summary["groups"] if group["setting"] == setting)
         say(setting, "bold")
-        print_table(["Group", *(name for name, _ in _COLUMNS.values())], rows, range(1, 10))
+        print_table(
+            ["Group", *_HEADINGS],
+            [[group["group"], *_figures(group)] for group in own],
+            range(1, 10),
+        )
+    if summary["comparisons"]:
+        say(
+            "Paired tests of the objective (Wilcoxon's signed ranks, two-sided, each case once)",
+            "bold",
+        )
+        header, *tests = _comparisons(summary)
+        print_table(header, tests, range(2, 7))
+        if summary["comparisons"][0]["p"] is None:
+            say('The p-values need SciPy: in the Exactline folder, run pip install ".[bench]"')
     if len(summary["profile"]) > 1:
         say(
             "Performance profile: cases in which the best plan was reached within a factor of the fastest",
@@ -81,6 +116,65 @@ def save_profile(path: Path, summary: Mapping[str, Any]) -> None:
     save(path, format_figure(figure, path.suffix[1:].lower()))
 
 
+def save_convergence(
+    path: Path,
+    curves: Mapping[str, tuple[Sequence[float], Sequence[float]]],
+    rows: Sequence[Mapping[str, Any]],
+) -> None:
+    """Draw each setting's mean primal gap over time, and say if some runs had no trace to draw."""
+    from exactline.report.charts import format_figure, line_chart
+
+    if untraced := sum(row["trace"] is None and row["objective"] is not None for row in rows):
+        logging.getLogger("exactline").warning(
+            f"The chart of convergence lacks {counted(untraced, 'earlier run')}; --traces keeps them for it."
+        )
+    in_percent = {
+        escaped(name): (times, [100 * gap for gap in gaps])
+        for name, (times, gaps) in curves.items()
+    }
+    figure = line_chart(in_percent, "Seconds", "Mean gap to the best plan found (%)", steps=True)
+    figure.axes[0].set_xscale("log")
+    figure.axes[0].set_yscale("symlog", linthresh=1)
+    figure.axes[0].set_ylim(-0.05, 120)
+    figure.axes[0].yaxis.set_major_formatter("{x:g}")
+    save(path, format_figure(figure, path.suffix[1:].lower()))
+
+
+def save_table(path: Path, summary: Mapping[str, Any]) -> None:
+    """Write the summary by group as LaTeX, Markdown or CSV. The first two also hold the paired tests."""
+    groups, header = summary["groups"], ["Setting", "Group", *_HEADINGS]
+    if path.suffix.lower() == ".csv":
+        keys = ["setting", "group", *_COLUMNS]
+        return save(path, format_rows([keys, *([group[key] for key in keys] for group in groups)]))
+    tables = [[header, *([group["setting"], group["group"], *_figures(group)] for group in groups)]]
+    if summary["comparisons"]:
+        tables.append(_comparisons(summary))
+    formatted = _latex_table if path.suffix.lower() == ".tex" else _markdown_table
+    return save(path, "\n".join(map(formatted, tables)))
+
+
+def _latex_table(rows: Sequence[Sequence[str]]) -> str:
+    """Give a plain `tabular`, which needs no package. Its first two columns are text."""
+    header, *body = (
+        " & ".join(escaped(cell).translate(str.maketrans(_LATEX)) for cell in row) + r" \\"
+        for row in rows
+    )
+    opening = rf"\begin{{tabular}}{{ll{'r' * (len(rows[0]) - 2)}}}"
+    return "\n".join(
+        [opening, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
+    )
+
+
+def _markdown_table(rows: Sequence[Sequence[str]]) -> str:
+    header, *body = (
+        "| "
+        + " | ".join(re.sub(r"([\\`*_<>\[\]|&$~])", r"\\\1", escaped(cell)) for cell in row)
+        + " |"
+        for row in rows
+    )
+    return "\n".join([header, "| --- | --- |" + " ---: |" * (len(rows[0]) - 2), *body, ""])
+
+
 def print_trial(done: int, score: float, params: Mapping[str, Any]) -> None:
     values = " ".join(
         f"{name}={v:.4g}" if isinstance(v, float) else f"{name}={v}" for name, v in params.items()
@@ -98,4 +192,5 @@ def print_tuning(outcome: Mapping[str, Any], path: Path) -> None:
         say(f"On the {count} held out: {change:+.2%}. Below 0 is better.")
     else:
         say("No instance was held out, so this gain may not carry over.")
-    say(f"Use these parameters with --config {path}")
+    method = f"--method {outcome['method']} " if ":" in outcome["method"] else ""
+    say(f"Use these parameters with {method}--config {path}")

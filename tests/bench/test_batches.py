@@ -14,7 +14,7 @@ import pytest
 import exactline
 from exactline.bench import batch
 from exactline.bench.cases import find_cases
-from exactline.bench.runs import Setting
+from exactline.bench.settings import Setting
 from exactline.bench.summary import summarise
 from tests.conftest import PROGRAM
 
