@@ -19,11 +19,15 @@ _READ = (
     "task times",
     "precedence relations",
 )
+"""The tags of the sections from which a line is built."""
 _DESCRIPTIVE = ("order strength", "end")
+"""The tags of the sections that have no bearing on the line, and are passed over."""
 
 
 @dataclass
 class _Section:
+    """The rows under one tag, each with its number in the file. `start` is the tag's own row."""
+
     start: int
     lines: list[tuple[int, str]] = field(default_factory=list)
 
@@ -57,6 +61,7 @@ def parse_alb(text: str) -> Line:
 
 
 def _sections(text: str) -> dict[str, _Section]:
+    """Split a file into its sections, by their tags in lower case."""
     sections: dict[str, _Section] = {}
     tag = None
     for number, line in numbered_lines(text):
@@ -79,19 +84,22 @@ def _sections(text: str) -> dict[str, _Section]:
 
 
 def _times(section: _Section, count: int) -> tuple[list[str], list[str]]:
-    times: dict[int, tuple[str, str]] = {}
+    """Give the text of each task's time, and the place in the file where each stands."""
+    times: dict[int, str] = {}
+    places: dict[int, str] = {}
     for number, line in section.lines:
         parts = re.split(r"[\s:]+", line)
         task = whole_number(parts[0])
         if len(parts) != 2 or task is None or not 1 <= task <= count or task in times:
             wanted = f"a new task number from 1 to {count} and its time"
             raise InputError(f"row {number}: expected {wanted}, found {quoted(line)}")
-        times[task] = _decimal(parts[1]), f"row {number}"
+        times[task] = _decimal(parts[1])
+        places[task] = f"row {number}"
     if missing := [task for task in range(1, count + 1) if task not in times]:
         raise InputError(f"row {section.start}: task {missing[0]} has no time in this section")
-    return [times[task][0] for task in sorted(times)], [times[task][1] for task in sorted(times)]
+    return [times[task] for task in sorted(times)], [places[task] for task in sorted(times)]
 
 
 def _decimal(text: str) -> str:
-    """These files write decimals with a comma."""
+    """Replace the decimal comma, which .alb files use, with a point."""
     return text.replace(",", ".")

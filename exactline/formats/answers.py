@@ -12,12 +12,14 @@ from exactline.formats.saving import save
 from exactline.problems.errors import InputError, located
 
 _OF_ONE_FILE = ("where", "skip_rows", "keep_rows", "yes")
-"""These options are about a file's own rows, and would be wrong for the next."""
+"""The options that are not remembered: they are about one file's rows, and would not fit the next."""
 
 
 class Answer(NamedTuple):
+    """What a user has said about the files that have certain headings."""
+
     options: Mapping[str, Any]
-    """The corrections."""
+    """The reading options with which the user corrected a reading."""
     confirmed: Sequence[str]
     """The topics of the assumptions that are right."""
 
@@ -36,13 +38,19 @@ def _folder() -> Path:
 
 
 def _path(headings: Sequence[str]) -> Path:
-    """Each answer has a file of its own, so two programs never overwrite each other's."""
+    """Give the file that keeps the answer for these headings.
+
+    Each answer has a file of its own, so two programs never overwrite each other's.
+    """
     key = json.dumps([" ".join(heading.casefold().split()) for heading in headings])
     return _folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.json"
 
 
 def recall(headings: Sequence[str]) -> Answer | None:
-    """An answer that is damaged, or from a later release, counts as none: the user is asked again."""
+    """Give the remembered answer for these headings, if there is one.
+
+    One that is damaged, or from a later release, counts as none: the user is asked again.
+    """
     try:
         data = parse_json(_path(headings).read_text("utf-8"), exact=False)
         data = fields_of(data, ["options", "confirmed"], ["format", "headings"])
@@ -52,7 +60,7 @@ def recall(headings: Sequence[str]) -> Answer | None:
 
 
 def remember(headings: Sequence[str], options: Mapping[str, Any], confirmed: Sequence[str]) -> None:
-    """Add to what is known for these headings."""
+    """Add corrections and confirmed topics to the stored answer for these headings."""
     known = recall(headings) or Answer({}, [])
     lasting = {name: value for name, value in options.items() if name not in _OF_ONE_FILE}
     data = {

@@ -15,6 +15,7 @@ from exactline.problems.limits import MAX_ARCS, require_size
 from exactline.problems.line import Line, changed
 
 _AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+"""Turns every digit into 0, so that one search counts the rows that start with any digit."""
 
 
 def parse_benchmark(text: str, suffix: str = "") -> Line:
@@ -90,5 +91,6 @@ def line_at(places: list[str], *arguments: Any, **options: Any) -> Line:
 def format_benchmark(line: Line) -> str:
     times = [" ".join("Inf" if t is None else str(t) for t in row) for row in line.times]
     between = "," if line.identical else " "
-    arcs = [f"{before + 1}{between}{after + 1}" for before, after in [*line.arcs, (-2, -2)]]
-    return "\n".join([str(len(times)), *times, *arcs, ""])
+    arcs = [f"{before + 1}{between}{after + 1}" for before, after in line.arcs]
+    end_mark = f"-1{between}-1"
+    return "\n".join([str(len(times)), *times, *arcs, end_mark, ""])

@@ -24,15 +24,19 @@ class Confirmation:
     """One file's readings, from the first to the one that the user stands behind."""
 
     def __init__(self, read: Reader, cells: int) -> None:
-        self._read, self._cells = read, cells
+        self._read = read
+        self._cells = cells
         self._options: dict[str, Any] = {}
         self._confirmed: set[str] = set()
-        """Topics, and for what cannot be remembered, sentences."""
+        """The confirmed assumptions: each one's topic, or its sentence if it has no topic."""
         self._is_recalled = False
         self.headings: list[str] = []
 
     def first(self, given: Mapping[str, Any]) -> Reading:
-        """The options that the user has `given` win over a remembered answer."""
+        """Give the first reading of the file, with any remembered answer applied.
+
+        The options that the user has `given` win over that answer.
+        """
         try:
             reading = self._read({})
         except Doubt as doubt:
@@ -43,7 +47,8 @@ class Confirmation:
                 options = {name: own for name, own in answer.options.items() if not given.get(name)}
                 require_known(options, Reading.form())
                 reading = self._read(options) if options else reading
-                self._options, self._confirmed = options, set(answer.confirmed)
+                self._options = options
+                self._confirmed = set(answer.confirmed)
                 self._is_recalled = bool(options or answer.confirmed)
         reading = self._finished(reading)
         if given.get("strict") and not given.get("yes") and reading.assumed:
@@ -53,14 +58,15 @@ class Confirmation:
         return reading
 
     def corrections(self, reading: Reading) -> list[Choice]:
-        feasibility = HintTrial(
-            lambda options: self._read({**self._options, **options}), self._cells
-        )
-        return feasibility.working(
-            c for assumption in reading.assumed for c in assumption.corrections
-        )
+        """List the corrections to a reading's assumptions under which the file can be read."""
+        hints = HintTrial(lambda options: self._read({**self._options, **options}), self._cells)
+        return hints.working(c for assumption in reading.assumed for c in assumption.corrections)
 
     def answered(self, reading: Reading, correction: Choice | None) -> Reading:
+        """Read the file again with a correction, or with its assumptions confirmed if there is none.
+
+        The answer is remembered for files with the same headings.
+        """
         topics = [assumption.topic for assumption in reading.assumed if assumption.topic]
         options = dict(correction.options) if correction else {}
         try:
@@ -71,7 +77,8 @@ class Confirmation:
             )
             raise _on_top_of(options, vetted) from None
         self._options |= options
-        self._confirmed |= set() if correction else {a.topic or a.sentence for a in reading.assumed}
+        if not correction:
+            self._confirmed |= {a.topic or a.sentence for a in reading.assumed}
         notes = []
         try:
             if any(self.headings):
@@ -85,7 +92,8 @@ class Confirmation:
         """Hand what is still assumed to the problem, whose results then carry it."""
         problem = reading.problem
         left = tuple(a for a in reading.assumed if (a.topic or a.sentence) not in self._confirmed)
-        notes = (*problem.notes, *[_REMEMBERED] * self._is_recalled, *more)
+        recalled = [_REMEMBERED] if self._is_recalled else []
+        notes = (*problem.notes, *recalled, *more)
         fields: dict[str, Any] = {
             "notes": tuple(map(Message, notes)),
             "assumptions": (*problem.assumptions, *(assumption.sentence for assumption in left)),
@@ -102,6 +110,7 @@ class Confirmation:
 
 
 def _on_top_of(options: Mapping[str, Any], error: InputError) -> InputError:
+    """Add `options` to each choice of a doubt. Any other error is returned as it is."""
     if not isinstance(error, Doubt):
         return error
     return Doubt(

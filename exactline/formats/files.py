@@ -79,7 +79,8 @@ def inspect(source: Source, *, kind: Kind | None = None, **options: Unpack[ReadO
     if kind not in (None, "line", "shop"):
         raise InputError(f"--kind is {quoted(kind)}; give line or shop")
     notes: list[str] = []
-    second, encoding = None, options.get("encoding")
+    second = None
+    encoding = options.get("encoding")
     if (precedences := options.get("precedences")) is not None:
         with located(_name(precedences)):
             second = _name(precedences), _sheets(_load(precedences, None, encoding, notes))
@@ -140,14 +141,16 @@ def _refuse_by_sample(
 
 
 def _with_notes(reading: Reading, notes: list[str]) -> Reading:
-    problem, noted = reading.problem, (*notes, *reading.problem.notes)
+    """Put notes in front of those that the reading's problem already has."""
+    problem = reading.problem
+    noted = (*notes, *reading.problem.notes)
     if isinstance(problem, Line):
         return replace(reading, problem=changed(problem, notes=noted))
     return replace(reading, problem=replace(problem, notes=noted))
 
 
 def _size(content: Any) -> int:
-    """Count the cells, roughly."""
+    """Estimate the cells of loaded content. A text has about one for every four characters."""
     if isinstance(content, list):
         return sum(len(row) for sheet in content for row in sheet.rows)
     return len(content) // 4
@@ -189,6 +192,10 @@ def _interpret(
     kind: Kind | None,
     options: ReadOptions,
 ) -> Reading:
+    """Make a reading of what `_load` gave, and refuse the options that do not apply to it.
+
+    `second` is the file of precedences, and `skills` that of the skills.
+    """
     buffers = options.get("buffers")
     is_hinted = bool(second) or any(
         value not in (None, False)
@@ -197,7 +204,8 @@ def _interpret(
     )
     if isinstance(content, str):
         if shop := parse_plain_shop(content, kind, options, is_hinted):
-            content, is_hinted = shop, False
+            content = shop
+            is_hinted = False
         else:
             content = parse_text(content, Path(source).suffix, kind, is_hinted)
     elif options.get("index") is not None:
@@ -230,6 +238,7 @@ def _interpret(
 
 @contextmanager
 def _within_memory() -> Iterator[None]:
+    """Turn running out of memory into an `InputError`."""
     try:
         yield
     except MemoryError as error:
@@ -262,6 +271,7 @@ def _plan_file(source: str | os.PathLike[str]) -> Any:
 
 
 def _plan_in(content: Any) -> Plan | Rotation | Schedule:
+    """Read the plan, rotation or schedule in what `_plan_file` gave."""
     if isinstance(content, tuple):
         data: Any = parse_plan_sheets(content)
     else:
@@ -294,6 +304,7 @@ def plan_or_path(plan: Any, problem: object = None) -> Any:
 
 
 def _name(source: Any) -> str:
+    """Name a source in a message."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
     return "the data frame" if hasattr(source, "columns") else "the data"
@@ -321,6 +332,7 @@ def _load(
 
 
 def _sheets(content: Any) -> list[Sheet]:
+    """Give loaded content as sheets. A text becomes a single one."""
     if isinstance(content, Mapping):
         raise InputError("expected a path or a data frame")
     return [parse_delimited(content, role_of)] if isinstance(content, str) else list(content)
@@ -340,6 +352,7 @@ def _from_sheets(
     second: SecondFile | None,
     skills: SecondFile | None,
 ) -> Reading:
+    """Read sheets as a shop if `kind` or a first heading "job" says so, and else as a line."""
     first = next((row for sheet in sheets for row in sheet.rows if any(row)), [])
     top = list(map(plain, first))
     has_jobs = top[:1] == ["job"] and not (second or skills) and "predecessors" not in top

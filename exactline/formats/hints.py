@@ -9,18 +9,28 @@ from exactline.problems.errors import InputError
 from exactline.problems.messages import Message
 
 Reader = Callable[[Mapping[str, Any]], Reading]
-"""Reads a file that is already loaded, with these options on top of the user's."""
+"""A function that reads a loaded file again, with the given options on top of the user's."""
 
 _DEEPEST = 4
-"""So many doubts may follow each other."""
-_CELLS_TO_TRY, _FEWEST_TRIES = 3_000_000, 8
+"""The most doubts that may follow each other on the way to a reading."""
+_CELLS_TO_TRY = 3_000_000
+"""The cells that all tries together may read, so that a large file is tried less often."""
+_CELLS_PER_TRY = 2000
+"""The fixed cost of one try, counted in cells."""
+_FEWEST_TRIES = 8
+"""The tries that are allowed however large the file is."""
 
 
 class HintTrial:
-    """A hint must read, perhaps after further questions, and give a line that passes the tests."""
+    """Tries out the choices of a doubt, within a budget of readings.
+
+    A choice works if the file can be read with it, perhaps after further questions, and no
+    assumption of that reading is suspect.
+    """
 
     def __init__(self, read: Reader, cells: int) -> None:
-        self._read, self._tries = read, max(_CELLS_TO_TRY // (cells + 2000), _FEWEST_TRIES)
+        self._read = read
+        self._tries = max(_CELLS_TO_TRY // (cells + _CELLS_PER_TRY), _FEWEST_TRIES)
         self._failures: list[InputError] = []
 
     def working(self, choices: Iterable[Choice]) -> list[Choice]:
@@ -44,7 +54,8 @@ class HintTrial:
         try:
             return not any(assumption.is_suspect for assumption in self._read(options).assumed)
         except Doubt as doubt:
-            self._failures += [doubt] * (not doubt.choices)
+            if not doubt.choices:
+                self._failures.append(doubt)
             return any(self._works({**options, **c.options}, depth - 1) for c in doubt.choices)
         except InputError as error:
             self._failures.append(error)

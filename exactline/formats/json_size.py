@@ -8,12 +8,15 @@ import numpy as np
 from exactline.problems.limits import require_shop_size, require_size
 
 _LARGE_CHARACTERS = 2_000_000
-"""A shorter text is parsed in no time, and checked after that."""
+"""The length from which a text is counted first. A shorter one is parsed at once, then checked."""
 _CHUNK_BYTES = 1 << 20
+"""The text is scanned in pieces of this size, which keeps the arrays small."""
 _KEY = re.compile(rb'"(tasks|times|workers|precedences|jobs)"\s*:\s*\Z')
 _QUOTE, _COMMA = b'",'
 _IS_MARK = bytes(byte in b'"[]{},' for byte in range(256))
+"""For each byte, 1 if it is a quotation mark, a bracket or a comma, and else 0."""
 _STEP = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
+"""For each byte, the change in the depth of nesting: 1 where a bracket opens, -1 where it closes."""
 
 
 def require_json_size(text: str) -> None:
@@ -31,7 +34,9 @@ def _counts(text: str) -> tuple[Counter[str], Counter[str]]:
     """Give the entries of each outermost key's list or object, and the commas within those entries."""
     data = text.encode(errors="replace").replace(b"\\\\", b"__").replace(b'\\"', b"__")
     entries, inner_commas = Counter[str](), Counter[str]()
-    key, depth, is_in_string = "", 0, False
+    key = ""
+    depth = 0
+    is_in_string = False
     for start in range(0, len(data), _CHUNK_BYTES):
         chunk = data[start : start + _CHUNK_BYTES]
         places = np.flatnonzero(np.frombuffer(chunk.translate(_IS_MARK), bool))
@@ -42,6 +47,8 @@ def _counts(text: str) -> tuple[Counter[str], Counter[str]]:
         steps = _STEP[marks] * ~is_text
         depths = depth + np.cumsum(steps, dtype=np.int32)
         comma_depths = depths * ((marks == _COMMA) & ~is_text)
+        # The value of an outermost key is at depth 2, and its entries are at depth 3.
+        # A start of -1 stands for the rest of the value that the last chunk left open.
         openings = np.flatnonzero((steps == 1) & (depths == 2)).tolist()
         for first, end in zip([-1, *openings], [*openings, len(marks)], strict=True):
             if first >= 0:
@@ -52,5 +59,6 @@ def _counts(text: str) -> tuple[Counter[str], Counter[str]]:
             if key:
                 entries[key] += int((comma_depths[first + 1 : end] == 2).sum())
                 inner_commas[key] += int((comma_depths[first + 1 : end] == 3).sum())
-        depth, is_in_string = int(depths[-1]), bool(is_text[-1])
+        depth = int(depths[-1])
+        is_in_string = bool(is_text[-1])
     return entries, inner_commas

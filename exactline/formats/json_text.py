@@ -9,13 +9,14 @@ from typing import Any
 from exactline.problems.errors import InputError, listed, quoted
 
 FORMAT = 1
-"""The version of every file that this release writes, but for the lines below."""
+"""The format version of every file that needs neither `PLANT_FORMAT` nor `SHEET_FORMAT`."""
 PLANT_FORMAT = 2
-"""Of a workspace, and of a line with fields or rules that a reader of format 1 would not know."""
+"""The version of a workspace, and of a line with fields or rules that format 1 does not have."""
 SHEET_FORMAT = 3
-"""Of a problem with categories, today's plan, skipped stages, assumptions or variation."""
+"""The version of a problem with categories, today's plan, skipped stages, assumptions or variation."""
 
 _SHARED_NUMBERS = 1 << 17
+"""How many distinct decimals the parser caches, so that equal ones share one object."""
 
 
 def parse_json(text: str, exact: bool = True) -> Any:
@@ -41,6 +42,7 @@ def parse_json(text: str, exact: bool = True) -> Any:
 
 
 def require_format(version: object, latest: int = FORMAT) -> None:
+    """Refuse a format version that is not a whole number from 1 to `latest`."""
     number = str(version).removesuffix(".0")
     if number not in map(str, range(1, latest + 1)):
         remedy = "upgrade Exactline" if number.isdigit() else "a format is a whole number"
@@ -50,6 +52,7 @@ def require_format(version: object, latest: int = FORMAT) -> None:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Build a JSON object, and refuse a key that appears twice."""
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:

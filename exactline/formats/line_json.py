@@ -42,6 +42,7 @@ _PLANT = (
     "task_spreads",
     *VARIATION,
 )
+"""The optional keys that are passed to `Line` as they stand."""
 
 
 def line_from_json(data: Any) -> Line:
@@ -56,6 +57,7 @@ def line_from_json(data: Any) -> Line:
     written = set(map(str, tasks or (data["times"] if isinstance(data["times"], Mapping) else ())))
 
     def known_as(end: object) -> str:
+        """Give the task that one end of a precedence names. 2.0 stands for "2"."""
         return str(end if str(end) in written else as_whole(end))
 
     arcs = [
@@ -104,20 +106,28 @@ def format_line_json(line: Line) -> str:
         "machines": line.machines or None,
         "skills_by_machine": line.skills_by_machine or None,
         "strain": line.strain or None,
-        "mix": line.mix and line.mix.weights,
-        "model_times": line.mix and {model: rows(own) for model, own in line.mix.times().items()},
+        "mix": line.mix.weights if line.mix else None,
+        "model_times": (
+            {model: rows(own) for model, own in line.mix.times().items()} if line.mix else None
+        ),
     }
     has_zones = any(isinstance(at, str) for _, at in line.rules.at)
     is_plant = any(plant.values()) or has_zones
     of_sheet = {
         "categories": line.categories or None,
-        "today": line.today and line.today.to_dict(),
+        "today": line.today.to_dict() if line.today else None,
         "assumptions": line.assumptions or None,
         "task_spreads": line.task_spreads or None,
         **own_variation(line),
     }
+    if any(of_sheet.values()):
+        version = SHEET_FORMAT
+    elif is_plant:
+        version = PLANT_FORMAT
+    else:
+        version = FORMAT
     data = {
-        "format": SHEET_FORMAT if any(of_sheet.values()) else PLANT_FORMAT if is_plant else FORMAT,
+        "format": version,
         "unit": line.unit,
         "tasks": line.tasks,
         "workers": line.workers or None,

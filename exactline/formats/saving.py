@@ -81,7 +81,7 @@ def save(path: Path, content: str | bytes) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write beside the file, then put the new one in its place."""
+    """Open a temporary file beside `path`, which takes its place once it is fully written."""
     target = path.resolve()
     draft = _beside(target)
     try:
@@ -99,6 +99,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def _beside(path: Path) -> Path:
+    """Give a random name for a hidden temporary file in the folder of `path`."""
     return path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.tmp")
 
 

@@ -74,12 +74,15 @@ def plain_shop(
 
 
 def _name(entry: object, number: int) -> object:
+    """Give the name of a stage's or a machine's entry, or else its number."""
     name = entry.get("name") if isinstance(entry, Mapping) else None
     return number if name is None else name
 
 
 def _distinct(values: list[Any], kind: str) -> tuple[str, ...]:
-    names, seen = tuple(map(str, values)), set()
+    """Give values as names, and refuse one that is blank, is no name, or comes twice."""
+    names = tuple(map(str, values))
+    seen = set()
     for name, value in zip(names, values, strict=True):
         if isinstance(value, list | dict) or value is None or not name.strip():
             raise InputError(f"{quoted(value)} is not a name for a {kind}")
@@ -90,7 +93,10 @@ def _distinct(values: list[Any], kind: str) -> tuple[str, ...]:
 
 
 class _Reader:
-    """Holds times as codes until all are known, since the tick depends on every one of them."""
+    """Reads a shop's stages.
+
+    Times are held as codes of `DistinctTimes` until `finish`, since the tick depends on them all.
+    """
 
     def __init__(self, jobs: tuple[str, ...]) -> None:
         self.jobs = jobs
@@ -107,7 +113,7 @@ class _Reader:
             slots = buffer_slots(entry["buffer"], len(self.jobs))
             if slots == 0 and self.codes.times[transport]:
                 raise InputError("a buffer without slots cannot have a transport time")
-            return Stage(name, (), transport if slots else 0, slots)
+            return Stage(name, machines=(), transport=transport if slots else 0, slots=slots)
         entries = list_of(entry["machines"], "machines")
         self.machines += len(entries)
         require_shop_size(machines=self.machines)
@@ -138,9 +144,11 @@ class _Reader:
             require_shop_size(setups=self.setups)
             rows = self._matrix(entry["setup"], "setup")
             setup = np.array([self._row(row, f'"setup" row {n}') for n, row in enumerate(rows)])
-        return Machine(name, times, release, setup, self._flags(entry.get("anticipatory", False)))
+        anticipatory = self._flags(entry.get("anticipatory", False))
+        return Machine(name, times, release=release, setup=setup, anticipatory=anticipatory)
 
     def _matrix(self, value: Any, key: str) -> list[Any]:
+        """Check that a table has a row for the start, and one for each job that may come before."""
         rows = list_of(value, key)
         if len(rows) != len(self.jobs) + 1:
             wanted = f"{len(self.jobs) + 1}: one before the first job, and one after each job"
@@ -148,6 +156,7 @@ class _Reader:
         return rows
 
     def _sized(self, value: Any, what: str) -> list[Any]:
+        """Check that a value is a list with an entry for each job."""
         if not isinstance(value, list | tuple) or len(value) != len(self.jobs):
             found = f"has {len(value)}" if isinstance(value, list | tuple) else "is not a list"
             raise InputError(
@@ -156,6 +165,7 @@ class _Reader:
         return list(value)
 
     def _row(self, value: Any, what: str) -> Ints:
+        """Give the code of each job's time."""
         codes: list[int] = []
         cells = self._sized(value, what)
         try:
@@ -167,12 +177,14 @@ class _Reader:
         return np.array(codes)
 
     def _time(self, value: Any, key: str) -> int:
+        """Give the code of a single time. A blank is 0."""
         with located(f'"{key}"'):
             if isinstance(value, list | dict) or self.codes.times[self.codes[value or 0]] is None:
                 raise InputError(f"{quoted(value)} is not a time")
         return self.codes[value or 0]
 
     def _flags(self, value: Any) -> NDArray[np.bool_] | None:
+        """Read which setups are anticipatory, from one value for all or from a table."""
         if value in (True, False, None):
             return np.broadcast_to(True, (len(self.jobs) + 1, len(self.jobs))) if value else None
         rows = self._matrix(value, "anticipatory")
@@ -182,12 +194,14 @@ class _Reader:
         return np.array(rows, bool)
 
     def finish(self, stages: list[Stage]) -> FlowShop:
+        """Make the shop, with every code turned into ticks. Buffers without slots are dropped."""
         values, tick, places = to_ticks(self.codes.times)
         ticks = np.array(values, np.int64)
 
         def decoded(machine: Machine) -> Machine:
             setup = None if machine.setup is None else ticks[machine.setup].clip(min=0)
-            times, release = ticks[machine.times], int(ticks[machine.release])
+            times = ticks[machine.times]
+            release = int(ticks[machine.release])
             return replace(machine, times=times, release=release, setup=setup)
 
         stages = [
@@ -196,7 +210,11 @@ class _Reader:
             if s.machines or s.slots
         ]
         return FlowShop(
-            self.jobs, tuple(stages), tick, rounding_note(places), rounding_assumption(places)
+            self.jobs,
+            tuple(stages),
+            tick,
+            notes=rounding_note(places),
+            assumptions=rounding_assumption(places),
         )
 
 
@@ -212,6 +230,7 @@ _SKIPS = "A job with 0 or a blank at a stage skips it."
 
 
 def _without_skips(shop: FlowShop) -> FlowShop:
+    """Make every job visit every stage, and add that to the shop's assumptions."""
     assumed = (
         "A job waits its turn even where it takes no time, as limited buffers leave no way round."
     )
@@ -231,9 +250,10 @@ def with_buffers(shop: FlowShop, buffers: object) -> FlowShop:
         )
     stages = []
     for stage in shop.stages[:-1]:
-        stages += [stage, Stage(f"buffer after {stage.name}", (), 0, slots, True)][
-            : 1 + (slots > 0)
-        ]
+        stages.append(stage)
+        if slots > 0:
+            name = f"buffer after {stage.name}"
+            stages.append(Stage(name, machines=(), slots=slots, implied=True))
     return replace(shop, stages=(*stages, shop.stages[-1]))
 
 
@@ -251,20 +271,16 @@ def format_shop_json(shop: FlowShop) -> str:
                 entry["anticipatory"] = bool(m.anticipatory.all()) or m.anticipatory.tolist()
         return entry
 
-    stages = [
-        {"name": stage.name, "transport": numbers(stage.transport)}
-        | (
-            {"buffer": stage.slots}
-            if stage.slots
-            else {"machines": list(map(machine, stage.machines))}
-        )
-        | (
-            {"skipped_by": [shop.jobs[j] for j in sorted(stage.skipped_by)]}
-            if stage.skipped_by
-            else {}
-        )
-        for stage in shop.stages
-    ]
+    stages = []
+    for stage in shop.stages:
+        entry = {"name": stage.name, "transport": numbers(stage.transport)}
+        if stage.slots:
+            entry["buffer"] = stage.slots
+        else:
+            entry["machines"] = list(map(machine, stage.machines))
+        if stage.skipped_by:
+            entry["skipped_by"] = [shop.jobs[j] for j in sorted(stage.skipped_by)]
+        stages.append(entry)
     assumed = {"assumptions": shop.assumptions} if shop.assumptions else {}
     is_new = assumed or any(stage.skipped_by for stage in shop.stages)
     version = SHEET_FORMAT if is_new else FORMAT

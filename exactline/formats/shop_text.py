@@ -14,6 +14,7 @@ from exactline.problems.shop import FlowShop
 from exactline.problems.times import parse_time
 
 Row = tuple[int, list[str]]
+"""A row's number in the file, and its cells."""
 
 
 def is_taillard(text: str) -> bool:
@@ -24,7 +25,10 @@ def is_hybrid(text: str) -> bool:
     """Whether the text starts with a job count, a stage count, and then a number for each stage."""
     head = [line.split() for _, line in numbered_lines(text[:20_000])][:3]
     sizes = [len(row) for row in head]
-    return sizes[:2] == [1, 1] and len(sizes) == 3 and 1 < sizes[2] == whole_number(head[1][0])
+    if len(sizes) < 3 or sizes[:2] != [1, 1]:
+        return False
+    stages = whole_number(head[1][0])
+    return sizes[2] > 1 and sizes[2] == stages
 
 
 def require_stated_size(text: str) -> None:
@@ -69,13 +73,15 @@ def parse_or_library(text: str) -> list[FlowShop]:
     """
     if not re.search(r"^[^\S\n]*\d+[^\S\n]+\d+[^\S\n]*$", text, re.MULTILINE):
         return []
-    rows, shops = [(number, line.split()) for number, line in numbered_lines(text)], []
+    rows = [(number, line.split()) for number, line in numbered_lines(text)]
+    shops = []
     for place, (number, head) in enumerate(rows):
         if len(head) != 2 or not all(map(str.isdecimal, head)):
             continue
         jobs, machines = (whole_number(count) or 0 for count in head)
         body = rows[place + 1 : place + 1 + jobs]
         routes = [cells[::2] for _, cells in body if len(cells) == 2 * machines]
+        # A route visits each machine once, and the machines are numbered from 0 or from 1.
         orders = [
             [str(first + n) for n in range(len(route))] for route in routes[:1] for first in (0, 1)
         ]
@@ -98,7 +104,8 @@ def parse_counted(text: str, jobs_in: str | None) -> FlowShop | None:
     """Read two counts and a table of that size, which does not say which way round it is."""
     rows = [(number, line.split()) for number, line in numbered_lines(text)]
     start = 1 if rows and len(rows[0][1]) == 2 else 2
-    counts, body = [cell for _, cells in rows[:start] for cell in cells], rows[start:]
+    counts = [cell for _, cells in rows[:start] for cell in cells]
+    body = rows[start:]
     sizes = [str(len(body)), str(len(body[0][1]))] if body else []
     is_taillards = start == 1 and counts == sizes[::-1] and jobs_in is None
     if not body or sorted(counts) != sorted(sizes) or is_taillards:
@@ -137,6 +144,7 @@ def parse_hybrid(text: str) -> FlowShop:
 
 
 def _counts(number: int, cells: list[str], what: str) -> list[int]:
+    """Read the cells of the row with this `number` as whole numbers of 1 or more."""
     counts = [whole_number(cell) or 0 for cell in cells]
     if min(counts) < 1:
         raise InputError(f"row {number}: expected {what}, found {quoted(' '.join(cells))}")
@@ -144,6 +152,10 @@ def _counts(number: int, cells: list[str], what: str) -> list[int]:
 
 
 def _matrix(rows: list[Row], height: int, width: int, kind: str, last: int) -> list[list[str]]:
+    """Check that there are `height` rows of `width` times, and give their cells.
+
+    For the errors, `kind` is what a row stands for, and `last` the number of the file's last row.
+    """
     for number, cells in rows:
         with located(f"row {number}"):
             if len(cells) != width:

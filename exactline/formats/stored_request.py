@@ -9,8 +9,10 @@ from exactline.problems.errors import located
 from exactline.problems.fields import flag_of
 from exactline.problems.request import VARIATION, Request
 
-SUMMARY_SHEET, OPTION_ROW = "Summary", "option"
-"""A result's workbook has a row with this label for each option, in this sheet."""
+SUMMARY_SHEET = "Summary"
+"""The sheet of a result's workbook that lists the options."""
+OPTION_ROW = "option"
+"""The label of each row of that sheet that holds an option."""
 
 _SINGLE = (
     "allowance",
@@ -23,7 +25,9 @@ _SINGLE = (
     "max_mean_strain",
     "max_model_load",
 )
+"""The fields that are read back from a result and have one value. The others may repeat."""
 _NAMES = {flag_of(name): name for name in (*_SINGLE, *VARIATION, "absent", "machines")}
+"""The name of each field that is read back, by its flag."""
 
 
 def request_in_json(data: object) -> Request | None:

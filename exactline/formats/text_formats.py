@@ -37,14 +37,17 @@ def parse_plain_shop(
     text: str, kind: Kind | None, options: ReadOptions, is_hinted: bool
 ) -> FlowShop | None:
     """Read a shop that is plain numbers under their counts. A file may hold several."""
-    first, index, shops = text.lstrip()[:1000].partition("\n")[0].strip(), options.get("index"), []
+    first = text.lstrip()[:1000].partition("\n")[0].strip()
+    index = options.get("index")
+    shops = []
     has_pairs = bool(re.search(r"^ *\d+ +\d+ *\n *[01] +\d+ +[12] +\d", text[:100_000], re.M))
     if is_taillard(text) or ((kind == "shop" or has_pairs) and not is_hinted):
         require_stated_size(text)
     if not is_taillard(text) and (kind == "shop" or (has_pairs and not is_hinted)):
         shops = parse_or_library(text)
     if kind == "shop" and not shops and re.fullmatch(r"\d+(\s+\d+)?", first):
-        shops = list(filter(None, [parse_counted(text, options.get("tasks_in"))]))
+        counted_shop = parse_counted(text, options.get("tasks_in"))
+        shops = [counted_shop] if counted_shop else []
     if not shops and (
         is_taillard(text) or (kind == "shop" and not is_hinted and _has_shop_sizes(text, first))
     ):
@@ -55,10 +58,14 @@ def parse_plain_shop(
         return None
     shop = shops[whole_option("index", 1 if index is None else index, 1, len(shops)) - 1]
     note = f"The file holds {len(shops)} shops. This is the first; --index picks another."
-    return replace(shop, notes=(note,) * (index is None and len(shops) > 1))
+    return replace(shop, notes=(note,) if index is None and len(shops) > 1 else ())
 
 
 def parse_text(text: str, suffix: str, kind: Kind | None, is_hinted: bool) -> Any:
+    """Parse a text in the format that its content shows, into a line, a shop, a dict or sheets.
+
+    `is_hinted` says whether the user gave options that are for tables.
+    """
     first = text.lstrip()[:1000].partition("\n")[0].strip()
     if kind != "shop" and (lists := sheet_of_lists(text)):
         return [lists]

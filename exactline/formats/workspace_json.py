@@ -16,9 +16,11 @@ from exactline.problems.result import Printable
 from exactline.problems.shop import FlowShop
 
 KEY = "workspace"
+"""The key under which a workspace's file has its options and plans."""
 SAVED_FIELDS = tuple(name for name in ASKED if name not in ("keep", "mean_cycle_time", "mean_rate"))
 """What a workspace's options may hold of a request, beside the rules."""
 _SINCE_FORMAT_3 = {*VARIATION, "on_time", "buffers", "confidence"}
+"""The options that a reader of format 2 would not know."""
 
 
 def format_workspace(

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactline.formats.grids.sheets import (
     MAX_COLUMNS,
@@ -23,6 +23,7 @@ from exactline.problems.errors import InputError
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_ROWS = 60
+"""The delimiter is chosen from this many rows at the top of the text."""
 _MARKDOWN_RULE = re.compile(r":?-+:?")
 
 Rows = list[list[str]]
@@ -40,18 +41,28 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+def _any_text(cell: str) -> bool:
+    """Take every cell that is not empty for a heading, where no vocabulary is given."""
+    return cell != ""
+
+
 @_without_garbage_collection()
-def parse_delimited(text: str, is_heading: Callable[[str], object] = bool) -> Sheet:
+def parse_delimited(text: str, is_heading: Callable[[str], object] = _any_text) -> Sheet:
     """Split text into cells. A delimiter is likelier if it uncovers known headings."""
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)
     delimiter = declared[1] if declared else _find_delimiter(text, is_heading)
     if delimiter == " ":
         text = re.sub(r"[ \t]+", " ", text).replace(" \n", "\n").rstrip(" ")
-    last_row = text.count("\n") + (text[-1] != "\n")
+    last_row = text.count("\n")
+    if text[-1] != "\n":
+        last_row += 1
     require_cells(last_row, last_row + text.count(delimiter))
     reader = _reader(text, delimiter)
-    rows, numbers, start = [], [], 1
-    has_apostrophes, trim = "'" in text, str.strip if text.isascii() else trimmed
+    rows = []
+    numbers = []
+    start = 1
+    has_apostrophes = "'" in text
+    trim = str.strip if text.isascii() else trimmed
     try:
         for row in reader:
             if start < reader.line_num == last_row and text.count('"') % 2:
@@ -78,30 +89,45 @@ def _without_markdown(rows: Rows) -> Rows:
     rows = [[] if all(map(_MARKDOWN_RULE.fullmatch, filter(None, row))) else row for row in rows]
     if any(row[0] for row in rows if len(row) > 1):
         return rows
-    return [row[len(row) > 1 :] for row in rows]
+    return [row[1:] if len(row) > 1 else row for row in rows]
+
+
+class _Merit(NamedTuple):
+    """How well a delimiter splits a text. Merits are compared field by field."""
+
+    known_headings: int
+    """The most headings of different meanings in any row, counted up to two."""
+    even_rows: int
+    """How many rows have the commonest number of cells."""
+    width: int
+    """The commonest number of cells in a row."""
 
 
 def _find_delimiter(text: str, is_heading: Callable[[str], object]) -> str:
     """Choose the delimiter that uncovers the most known headings, then the most regular table."""
     sample = text[:200_000]
 
-    def merit(delimiter: str) -> tuple[int, int, int]:
+    def merit(delimiter: str) -> _Merit:
         try:
             rows = list(itertools.islice(_reader(sample, delimiter), _SAMPLE_ROWS))
         except csv.Error:
-            return 0, 0, 0
+            return _Merit(known_headings=0, even_rows=0, width=0)
         rows = [row for row in rows if len(row) > 1]
         known = max((len(set(filter(None, map(is_heading, row[:30])))) for row in rows), default=0)
-        width, count = max(Counter(map(len, rows)).items(), key=lambda w: w[::-1], default=(0, 0))
-        return min(known, 2), count, width
+        rows_by_width = Counter(map(len, rows))
+        width = max(rows_by_width, key=lambda own: (rows_by_width[own], own), default=0)
+        return _Merit(known_headings=min(known, 2), even_rows=rows_by_width[width], width=width)
 
     best = max(_DELIMITERS, key=merit)
     # Spaces also stand inside names, so they part the cells only where nothing else does.
     lines = [line.split() for line in sample.split("\n")[:_SAMPLE_ROWS] if line.strip()]
     spaced = sum(len(words) > 1 for words in lines)
     has_units = all(len(words) == 2 and words[1].isalpha() for words in lines[1:])
-    if 2 * spaced > len(lines) > 2 * merit(best)[1] - 1 and not has_units and merit(best)[0] < 2:
-        return " " if spaced > merit(best)[1] else best
+    if 2 * spaced > len(lines) and not has_units:
+        found = merit(best)
+        is_weak = found.known_headings < 2 and 2 * found.even_rows <= len(lines)
+        if is_weak and spaced > found.even_rows:
+            return " "
     return best
 
 

@@ -13,11 +13,18 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 
 
 def scan_ods(content: bytes) -> dict[str, Markings]:
-    """Give each sheet's markings by its name. A few bytes can repeat a cell any number of times."""
-    found, markings, row, width = {}, Markings(), 0, 0
+    """Give each sheet's markings by its name, and refuse a sheet that is too large.
+
+    The size is checked here because a few bytes can repeat a cell any number of times.
+    """
+    found = {}
+    markings = Markings()
+    row = 0
+    width = 0
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if element.tag == _TABLE + "table-row":
-            rows, column = range(row, row + _count(element, "rows-repeated")), 0
+            rows = range(row, row + _count(element, "rows-repeated"))
+            column = 0
             for cell in element:
                 columns = range(column, column + _count(cell, "columns-repeated"))
                 if _OFFICE + "value-type" in cell.attrib or _TABLE + "formula" in cell.attrib:
@@ -29,16 +36,21 @@ def scan_ods(content: bytes) -> dict[str, Markings]:
             element.clear()
         elif element.tag == _TABLE + "table":
             found[element.get(_TABLE + "name", "")] = markings
-            markings, row, width = Markings(), 0, 0
+            markings = Markings()
+            row = 0
+            width = 0
     return found
 
 
 def _count(element: ElementTree.Element, what: str) -> int:
+    """Give how many rows or columns an element repeats over or spans."""
     return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
 def _mark(markings: Markings, cell: ElementTree.Element, rows: range, columns: range) -> None:
-    places, kind = itertools.product(rows, columns), cell.get(_OFFICE + "value-type")
+    """Record a cell's error, missing result, percent format and merged area in `markings`."""
+    places = itertools.product(rows, columns)
+    kind = cell.get(_OFFICE + "value-type")
     shown = cell.findtext(_TEXT + "p")
     is_formula = _TABLE + "formula" in cell.attrib
     if cell.get(_LIBREOFFICE + "value-type") == "error" or (
@@ -50,11 +62,13 @@ def _mark(markings: Markings, cell: ElementTree.Element, rows: range, columns: r
         markings.faults.update(dict.fromkeys(places, UNCOMPUTED))
     elif kind == "percentage":
         markings.percentages.update(dict.fromkeys(places, 100))
-    down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
+    down = _count(cell, "rows-spanned") - 1
+    across = _count(cell, "columns-spanned") - 1
     if down or across:
         markings.merged.append(((rows[0], columns[0]), (rows[0] + down, columns[0] + across)))
 
 
 def _is_unset(cell: ElementTree.Element) -> bool:
+    """Whether a cell stores no value but 0, as a formula does that was never calculated."""
     values = (cell.get(_OFFICE + key) for key in ("value", "time-value", "boolean-value"))
     return all(value in (None, "", "0", "0.0") for value in values)

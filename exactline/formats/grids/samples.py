@@ -12,12 +12,17 @@ from typing import TypeVar
 from exactline.problems.limits import MAX_TASKS
 
 HEAD_ROWS = 2 * MAX_TASKS
-"""A sample starts with so many rows in a block, so that it keeps the layout of any table of tasks."""
+"""The rows at the top that a sample keeps in one block: enough for any table of tasks."""
 SCATTERED_ROWS = 4 * MAX_TASKS
-"""So many further rows, drawn from all over, show the tasks of a long table that is sorted by task."""
+"""The further rows that a sample draws from all over a file.
+
+They show the tasks of a long table that is sorted by task.
+"""
 
 _SCATTERED_CHARACTERS = 2_000_000
+"""About the most characters that the scattered rows may have in all, so that a sample stays small."""
 _LARGE_SHEET_BYTES = 2_000_000
+"""A workbook is sampled only if the XML of some sheet is larger than this."""
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _DATA_END = re.compile(rb"</(?:\w+:)?sheetData>")
 _TEXT_END = re.compile(rb"</(\w+:)?si>")
@@ -28,7 +33,7 @@ Item = TypeVar("Item")
 
 
 def scattered(items: Sequence[Item], count: int) -> list[Item]:
-    """Draw so many items, the same ones on every run, and keep their order."""
+    """Draw `count` items, the same ones on every run, and keep their order."""
     return [items[place] for place in sorted(random.Random(0).sample(range(len(items)), count))]
 
 
@@ -80,7 +85,7 @@ def _first_rows(xml: bytes) -> bytes:
 
 
 def _first_texts(xml: bytes, count: int) -> bytes:
-    """Keep so many of a workbook's shared strings."""
+    """Cut the XML of a workbook's shared strings down to the first `count`."""
     for number, end in enumerate(_TEXT_END.finditer(xml), 1):
         if number == count:
             return xml[: end.end()] + b"</%bsst>" % (end[1] or b"")

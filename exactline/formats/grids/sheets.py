@@ -12,7 +12,7 @@ from exactline.problems.texts import escaped
 MAX_ROWS = MAX_TASKS * MAX_WORKERS + 1000
 MAX_CELLS = 4 * MAX_ROWS
 MAX_COLUMNS = 16_384
-"""Excel's limit, which is room enough for a column for each task."""
+"""The most columns of a sheet. This is Excel's limit, and leaves room for a column for each task."""
 
 UNCOMPUTED = "#UNCOMPUTED FORMULA"
 """The text of a formula whose result the file does not hold."""
@@ -31,12 +31,14 @@ class Sheet:
     """Rows of stripped text. Rows and columns are counted from 0, and shown as users see them."""
 
     name: str
-    """Empty for a text file."""
+    """The sheet's name in its workbook. Empty for a text file."""
     rows: list[list[str]]
     delimiter: str = ""
-    """Set for a text file, whose rows must all be as long as the header."""
+    """What parts the cells of a text file, whose rows must all be as long as the header."""
     line_numbers: list[int] | None = None
+    """The line of a text file on which each row starts. A quoted cell may span several."""
     turned: bool = False
+    """Whether rows and columns are swapped, compared with the file."""
     merged: Sequence[Area] = ()
     hidden: bool = False
 
@@ -93,7 +95,8 @@ class Markings:
 
 
 def letters(column: int) -> str:
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    """Give a spreadsheet's name for a column: "A" for 0, and "AA" for 26."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def trimmed(cell: str) -> str:

@@ -16,8 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+"""Byte order marks, each with its encoding. UTF-32 comes before UTF-16, whose mark starts its own."""
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+"""The control characters that show a file to be binary."""
 _PIECE_CHARACTERS = 1 << 16
+"""`numbered_lines` splits a text in pieces of about this many characters."""
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
 
 
@@ -61,6 +64,7 @@ def _has_controls(text: str) -> bool:
 
 
 def _as_told(data: bytes, encoding: str) -> str:
+    """Decode with the encoding that the user gave."""
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -81,6 +85,11 @@ def _unfenced(text: str) -> str:
 
 
 def _inferred(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """Decode by the byte order mark's `encoding`, or else as UTF-16, UTF-8 or a legacy code page.
+
+    Bytes that are no text give a NUL character, which `decode` refuses as binary.
+    """
+    # In UTF-16 without a mark, every other byte of Latin text is 0.
     half = min(len(data), 2000) // 2
     for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
         if encoding is None and data[offset:2000:2].count(0) > 0.7 * half > 0:
@@ -127,7 +136,8 @@ def _code_page(data: bytes) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Give each line that is not blank, stripped and with its number."""
-    start, number = 0, 0
+    start = 0
+    number = 0
     while start < len(text):  # In pieces, since a reader may stop at the first line of millions.
         end = text.find("\n", start + _PIECE_CHARACTERS)
         end = len(text) if end < 0 else end

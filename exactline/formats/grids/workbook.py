@@ -23,9 +23,12 @@ from exactline.problems.errors import InputError, quoted
 
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_CELL_CHARACTERS = 32_767
-"""Excel's limit."""
+"""The most characters that Excel keeps in one cell."""
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+"""The first bytes of an xlsx or ods file."""
+_OLE = b"\xd0\xcf\x11\xe0"
+"""The first bytes of an xls file."""
 _GUARD = "\ufdd0"
 """A Unicode noncharacter. It keeps xlsxwriter from interpreting a text, and is taken out of the file."""
 _ISO_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
@@ -79,7 +82,10 @@ def _require_unpacked_size(archive: zipfile.ZipFile) -> None:
 
 
 def _scan_zip(data: bytes) -> dict[str, Markings]:
-    """Check the true size first: the loader allocates a sheet's whole rectangle, however empty."""
+    """Give the markings of an xlsx or ods file by sheet, and refuse one that is too large.
+
+    This must precede the loader, which allocates a sheet's whole rectangle, however empty.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         _require_unpacked_size(archive)
         if "content.xml" in archive.namelist():
@@ -88,6 +94,7 @@ def _scan_zip(data: bytes) -> dict[str, Markings]:
 
 
 def _scan_xls(data: bytes) -> dict[str, Markings]:
+    """Give the errors and percentages of an xls file by sheet."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -107,10 +114,12 @@ def _scan_xls(data: bytes) -> dict[str, Markings]:
 
 
 def _sheet(source: Any, markings: Markings) -> Sheet:
+    """Turn a loaded sheet into text, with the percent signs and errors that the loader drops."""
     last_row, last_column = source.end or (0, 0)
     require_cells(last_row, (last_row + 1) * (last_column + 1))
     require_columns(last_column + 1)
-    texts, values = _Texts(), source.to_python(skip_empty_area=False)
+    texts = _Texts()
+    values = source.to_python(skip_empty_area=False)
     rows = [texts.of(row) for row in values]
     for (row, column), factor in markings.percentages.items():
         if (
@@ -137,7 +146,7 @@ def frame_sheet(frame: Any) -> Sheet:
 
 
 class _Texts(dict[object, str]):
-    """Converts each distinct number once."""
+    """A cache of the cells' texts, so that each distinct number is converted once."""
 
     def __missing__(self, cell: object) -> str:
         self[cell] = _text(cell)
@@ -171,16 +180,19 @@ def _clock(seconds: float) -> str:
     """Write a duration with its hours, minutes and seconds, which leaves no doubt about the unit."""
     minutes, milliseconds = divmod(round(abs(seconds) * 1000), 60_000)
     text = f"{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}".removesuffix(".000")
-    return "-" * (seconds < 0) + text
+    return f"-{text}" if seconds < 0 else text
 
 
 class StackedChart(NamedTuple):
-    """Columns from a sheet that has names, then a limit to draw as a line, and then the parts to stack."""
+    """A chart of stacked columns, with a limit drawn across it as a line.
+
+    Each row of its `sheet` has a name, the limit, and then the parts to stack.
+    """
 
     sheet: str
     axis: str
     labels: Sequence[Sequence[str]]
-    """By row and part."""
+    """The text on each part of each column, by the sheet's row and then by part."""
 
 
 def _as_label(text: str) -> str:
@@ -190,7 +202,8 @@ def _as_label(text: str) -> str:
 
 def _without_guards(workbook: bytes) -> bytes:
     """Take `_GUARD` out of a finished workbook, which leaves every text as the user wrote it."""
-    guard, data = _GUARD.encode(), io.BytesIO()
+    guard = _GUARD.encode()
+    data = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(workbook)) as source:
         parts = {member: source.read(member) for member in source.infolist()}
     if not any(guard in part for part in parts.values()):
@@ -202,9 +215,11 @@ def _without_guards(workbook: bytes) -> bytes:
 
 
 def _add_chart(book: Any, chart: StackedChart, parts: int) -> None:
-    rows, columns = len(chart.labels), book.add_chart({"type": "column", "subtype": "stacked"})
+    rows = len(chart.labels)
+    columns = book.add_chart({"type": "column", "subtype": "stacked"})
 
     def cells(column: int) -> list[object]:
+        """Give a column's range for xlsxwriter: sheet, first row and column, last row and column."""
         return [chart.sheet, 1, column, rows, column]
 
     for part in range(parts):
@@ -219,7 +234,8 @@ def _add_chart(book: Any, chart: StackedChart, parts: int) -> None:
         columns.add_series(
             series | {"data_labels": {"value": True, "custom": labels, "font": {"size": 8}}}
         )
-    limit, dashed = book.add_chart({"type": "line"}), {"color": "#A4260C", "dash_type": "dash"}
+    limit = book.add_chart({"type": "line"})
+    dashed = {"color": "#A4260C", "dash_type": "dash"}
     limit.add_series(
         {"name": [chart.sheet, 0, 1], "categories": cells(0), "values": cells(1), "line": dashed}
     )

@@ -9,13 +9,16 @@ from xml.etree import ElementTree
 from exactline.formats.grids.sheets import UNCOMPUTED, Markings, require_cells
 
 _BUILT_IN_PERCENT_FORMATS = ("9", "10")
+"""The ids of Excel's own number formats 0% and 0.00%, which a file does not spell out."""
 
 _ERROR = re.compile(rb"""\st=["']e["']""")
 _FORMULA = re.compile(
     rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\s[^>]*/>)\s*"
     rb"(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v>([^<]*)</(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
 )
+"""Matches from the end of a formula to the end of its cell. Group 1 is the stored result."""
 _CELL = re.compile(rb"""<(?:\w+:)?c(?=\s)(?=[^>]*?\br=["']([A-Z]+)(\d+)["'])([^>]*)>""")
+"""Matches a cell's opening tag. The groups are its column's letters, its row, and all attributes."""
 _FILLED = re.compile(rb"""c r=["']([A-Z]+)(\d+)["'][^>/]*>""")
 _STYLE = re.compile(rb"""\ss=["'](\d+)["']""")
 
@@ -51,10 +54,13 @@ def scan_xlsx(archive: zipfile.ZipFile) -> dict[str, Markings]:
 def percent_factor(number_format: str) -> int:
     """Give 100 if a format scales its number to percent, 1 if its % is only text, and else 0."""
     codes = re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format).partition(";")[0]
-    return 100 if "%" in codes else int(bool(re.match(r'[^;]*(?:"\s*%\s*"|\\%)', number_format)))
+    if "%" in codes:
+        return 100
+    return 1 if re.match(r'[^;]*(?:"\s*%\s*"|\\%)', number_format) else 0
 
 
 def _percent_styles(archive: zipfile.ZipFile) -> dict[int, int]:
+    """Give the `percent_factor` of each cell style that shows a percent sign, by its number."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
@@ -66,9 +72,12 @@ def _percent_styles(archive: zipfile.ZipFile) -> dict[int, int]:
 
 
 def _cells_in_styles(xml: bytes, styles: dict[int, int]) -> dict[tuple[int, int], int]:
+    """Give the factor of each cell that has one of the percent `styles`, by row and column."""
+    if not styles:
+        return {}
     return {
         _position(cell): styles[int(style[1])]
-        for cell in (_CELL.finditer(xml) if styles else ())
+        for cell in _CELL.finditer(xml)
         if (style := _STYLE.search(cell[3])) and int(style[1]) in styles
     }
 
@@ -76,6 +85,7 @@ def _cells_in_styles(xml: bytes, styles: dict[int, int]) -> dict[tuple[int, int]
 def _faults(
     xml: bytes, formulas: list[re.Match[bytes]], never_calculated: bool
 ) -> Iterator[tuple[tuple[int, int], str]]:
+    """Yield the position and the text of each error, and of each formula without a result."""
     for formula in formulas:
         cell = _cell_around(xml, formula.start()) if never_calculated or not formula[1] else None
         # An empty text is a result like any other.
@@ -88,6 +98,7 @@ def _faults(
 
 
 def _cell_around(xml: bytes, offset: int) -> re.Match[bytes] | None:
+    """Match the opening tag of the cell in which an offset of the XML lies."""
     start = max(offset - 20_000, 0)
     found = xml.rfind(b"<c ", start, offset)
     return _CELL.match(xml, found if found >= 0 else xml.rfind(b"<x:c ", start, offset))
@@ -98,7 +109,11 @@ def _position(cell: re.Match[bytes]) -> tuple[int, int]:
 
 
 def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+    """Give the index of a column from its letters: 0 for "A", and 26 for "AA"."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number - 1
 
 
 def _require_size(xml: bytes) -> None:
