@@ -21,10 +21,11 @@ from exactline.problems.errors import counted
 from exactline.problems.line import Line
 
 _ENOUGH_TASKS = 6
-"""With fewer, the spread of the times says nothing."""
+"""The fewest tasks from which the spread of the times says anything."""
 _SHARE_OF_TASKS = 0.6
-"""In real times by worker, the task explains more of the variance than this."""
+"""In real times by worker, the tasks explain more than this share of the variance."""
 _SIDES = frozenset(["l", "r", "e", "b", "left", "right", "either", "both"])
+"""What a column holds that gives each task's side of a two-sided line."""
 
 
 def judge_line(line: Line, draft: Draft, options: LineOptions) -> list[Assumption]:
@@ -33,6 +34,7 @@ def judge_line(line: Line, draft: Draft, options: LineOptions) -> list[Assumptio
 
 
 def judge_shop(draft: Draft, options: LineOptions) -> list[Assumption]:
+    """List what the reading of a shop rests on: that its rows are the jobs, unless that is shown."""
     table = draft.table
     texts = [*table.captions, *table.headings]
     is_told = options.get("tasks_in") is not None or draft.chosen.is_named
@@ -44,24 +46,35 @@ def judge_shop(draft: Draft, options: LineOptions) -> list[Assumption]:
     ):
         return []
     turn = Choice("Each row is a stage", {"tasks_in": "columns"})
-    return [Assumption("Each row is a job, with its time at each stage in turn.", "jobs", (turn,))]
+    return [
+        Assumption(
+            "Each row is a job, with its time at each stage in turn.",
+            topic="jobs",
+            corrections=(turn,),
+        )
+    ]
 
 
 def _says_times(draft: Draft) -> bool:
     """Whether the file has a unit or a word for time, or is laid out as our template is."""
-    table, columns = draft.table, draft.chosen.columns
+    table = draft.table
+    columns = draft.chosen.columns
     texts = [*table.captions, table.columns[0].heading, *(column.heading for column in columns)]
     is_headed = all(column.announced is Role.TIME for column in columns)
     return bool(draft.plant.get("unit")) or is_headed or words.mentions_time(*texts)
 
 
 def _is_our_form(draft: Draft) -> bool:
+    """Whether the table is headed as the template is."""
     return draft.table.headings[:1] == ["task"] and "predecessors" in draft.table.headings
 
 
 def _about_times(line: Line, draft: Draft) -> Iterator[Assumption]:
-    chosen, values = draft.chosen, _values(draft)
-    columns, is_by_worker = chosen.columns, draft.workers is not None
+    """Yield the assumption that the chosen numbers are times, unless the file shows it."""
+    chosen = draft.chosen
+    values = _values(draft)
+    columns = chosen.columns
+    is_by_worker = draft.workers is not None
     what = "each worker's time" if is_by_worker else "each task's time"
     sentence = f"The numbers under {labels(columns, 4)} are {what}"
     if _says_times(draft) or chosen.kind == "station":
@@ -69,12 +82,14 @@ def _about_times(line: Line, draft: Draft) -> Iterator[Assumption]:
     if why := _as_ratings(draft, values):
         if not chosen.is_named:
             raise figures.ratings_doubt(draft.table, why)
-        yield Assumption(f"{sentence}, although {why}.", "times", is_suspect=True)
+        yield Assumption(f"{sentence}, although {why}.", topic="times", is_suspect=True)
     elif not _is_our_form(draft) and (why := _unlike_a_line(draft, values)):
         fixes = tuple(_other_readings(draft))
-        yield Assumption(f"{sentence}, although {why}.", "times", fixes, is_suspect=True)
+        yield Assumption(
+            f"{sentence}, although {why}.", topic="times", corrections=fixes, is_suspect=True
+        )
     elif not chosen.is_named and not _hangs_together(line, draft, values):
-        yield Assumption(f"{sentence}.", "times", tuple(_other_readings(draft)))
+        yield Assumption(f"{sentence}.", topic="times", corrections=tuple(_other_readings(draft)))
 
 
 def _values(draft: Draft) -> Numbers:
@@ -93,7 +108,8 @@ def _share_of_tasks(values: Numbers) -> float:
 
 def _as_ratings(draft: Draft, values: Numbers) -> str | None:
     """Say why the numbers are skill ratings, by which the slowest worker would be the fastest."""
-    table, columns = draft.table, draft.chosen.columns
+    table = draft.table
+    columns = draft.chosen.columns
     scale = figures.rating_scale(values)
     # Turned about, a table has its first row's headings as the names of the tasks.
     for texts in (
@@ -116,7 +132,9 @@ def _as_ratings(draft: Draft, values: Numbers) -> str | None:
 
 
 def _unlike_a_line(draft: Draft, values: Numbers) -> str | None:
-    tasks, workers = len(draft.tasks), values.shape[1]
+    """Say why the numbers would make an unlikely line, if they would."""
+    tasks = len(draft.tasks)
+    workers = values.shape[1]
     if workers > max(3 * tasks, 8):
         return f"there would be {workers} workers for {counted(tasks, 'task')}"
     if workers > 1 and tasks > 3 and ((values > 0).sum(axis=1) == 1).all():
@@ -143,6 +161,7 @@ def _hangs_together(line: Line, draft: Draft, values: Numbers) -> bool:
 
 
 def _other_readings(draft: Draft) -> Iterator[Choice]:
+    """Yield what else several columns of times could be."""
     columns = draft.chosen.columns
     if len(columns) > 1:
         yield Choice("The rows are the workers, and the columns the tasks", {"tasks_in": "columns"})
@@ -156,22 +175,26 @@ def _other_readings(draft: Draft) -> Iterator[Choice]:
 
 
 def _about_order(draft: Draft, options: LineOptions) -> Iterator[Assumption]:
+    """Yield the assumption that the tasks may go in any order, if no precedences were found."""
     if not draft.has_links and options.get("predecessor_column") != NONE:
         chain = Choice("Each task waits for the one before it", {"in_order": True})
-        yield Assumption("The tasks may go in any order.", "order", (chain,))
+        yield Assumption("The tasks may go in any order.", topic="order", corrections=(chain,))
 
 
 def _left_out(draft: Draft) -> Iterator[Assumption]:
-    """Own up to each column that was left out, and would change the answer."""
+    """Yield an assumption for each column that was left out, and would change the answer."""
     for column in draft.table.columns:
-        if draft.roles[column.index][0] == LEFT_OUT and (meaning := _bearing(draft, column)):
+        if draft.role_of(column) == LEFT_OUT and (meaning := _bearing(draft, column)):
             yield Assumption(
-                f"The column {column.label} may be left out, so that {meaning}.", column.heading
+                f"The column {column.label} may be left out, so that {meaning}.",
+                topic=column.heading,
             )
 
 
 def _bearing(draft: Draft, column: Column) -> str | None:
-    heading, entries = column.heading, {cell.casefold() for cell in column.entries}
+    """Say what leaving a column out takes for granted, or give None if it changes nothing."""
+    heading = column.heading
+    entries = {cell.casefold() for cell in column.entries}
     if not entries or (column.is_running and not mentions(words.HEAD_COUNT, heading)):
         return None
     if len(entries) > 1 and (mentions(words.SIDE, heading) or entries <= _SIDES):
@@ -198,6 +221,7 @@ def _bearing(draft: Draft, column: Column) -> str | None:
 
 
 def _is_standard(draft: Draft) -> bool:
+    """Whether the times are headed as standard times, which include rating and allowance."""
     return mentions(words.STANDARD, *(column.heading for column in draft.chosen.columns))
 
 

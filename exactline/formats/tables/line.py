@@ -55,7 +55,11 @@ def read_line(
     second: SecondFile | None,
     skills: SecondFile | None = None,
 ) -> Reading:
-    """Read a workbook. `skills` is a file of them, where `options` does not name one of these sheets."""
+    """Read a line from the sheets of a workbook or a text.
+
+    `second` is a file of precedences. `skills` is a file of skills, where `options` does not name
+    one of the sheets for them.
+    """
     rule_tables = [table for sheet in sheets if (table := rule_table(sheet))]
     given = {name: value for name, value in options.items() if value is not None}
     options = cast(LineOptions, read_settings(rule_tables) | given)
@@ -90,21 +94,28 @@ def read_line(
         line = with_skills(line, ratings_beside(draft), options)
     notes[0] = notes[0].replace(IDENTICAL, "" if line.workers else IDENTICAL)
     line = with_sheet_rules(line, rule_tables)
-    notes += [f"Floor rules from sheet {listed(rule_sheets)}."] * bool(
-        line.rules or own_variation(line)
-    )
+    if line.rules or own_variation(line):
+        notes.append(f"Floor rules from sheet {listed(rule_sheets)}.")
     assumed = (*judge_line(line, draft, options), *draft.assumed, *outer.assumed)
     line = _with_today(line, draft, options.get("station_column") is not None, notes)
     parts = sheet_parts(sheets, table, options, roles, notes)
     is_lone = any(why == ONLY_NAME for _, why in draft.roles.values())
     line = changed(line, notes=(*notes, *line.notes), stands_for_all=is_lone)
     return Reading(
-        line, parts, draft.column_parts(), draft.row_parts(), draft.first_cells(), assumed
+        line,
+        sheets=parts,
+        columns=draft.column_parts(),
+        rows=draft.row_parts(),
+        cells=draft.first_cells(),
+        assumed=assumed,
     )
 
 
 def _with_today(line: Line, draft: Draft, is_asked_for: bool, notes: list[str]) -> Line:
-    """A line can be balanced without today's plan, so a flaw in it is only noted, unless it was asked for."""
+    """Add today's plan to the line, if the table has one.
+
+    A line can be balanced without it, so a flaw in it is only noted, unless it was asked for.
+    """
     if draft.today is None:
         return line
     try:
@@ -138,19 +149,25 @@ class _OuterLinks:
         return {cell for sheet in narrow for row in sheet.rows for cell in row}
 
     def read(self, keys: Sequence[Key], has_own: bool) -> tuple[list[Arc], list[Key]]:
-        self.notes, self.roles = [], {}
+        """Give the precedences from outside the table, and the keys that they refer to.
+
+        `has_own` says whether the table has precedences itself.
+        """
+        self.notes = []
+        self.roles = {}
         found = [
             (f"sheet {quoted(pairs.table.sheet.name)}", pairs, pairs.arcs(self.options))
             for pairs in self._in_sheets(keys, has_own or bool(self.second or self.block))
         ]
-        if self.block and (pairs := find_pairs(self.block, keys, True)):
+        if self.block and (pairs := find_pairs(self.block, keys, is_meant=True)):
             found.append(("beside or below the table", pairs, pairs.arcs(self.options)))
         if self.second:
-            with located(self.second[0]):
+            name, sheets = self.second
+            with located(name):
                 if not self.options.get("where"):
-                    _require_few_pairs(self.second[1])
-                pairs = _in_second_file(self.second[1], keys)
-                found.append((self.second[0], pairs, pairs.arcs(self.options)))
+                    _require_few_pairs(sheets)
+                pairs = _in_second_file(sheets, keys)
+                found.append((name, pairs, pairs.arcs(self.options)))
         self.assumed = [one for _, pairs, arcs in found for one in _about_places(pairs.key, arcs)]
         for source, pairs, arcs in found:
             self.notes.append(
@@ -162,32 +179,38 @@ class _OuterLinks:
         """Use a sheet of pairs if its words say so, or if it is the only source. Otherwise ask."""
         if self.options.get("precedence_sheets") is not None:
             return self._in_named_sheets(keys)
-        sure, unsure = [], []
+        sure = []
+        unsure = []
         for sheet in self.sheets:
             is_other = speaks_of(words.OTHER_RELATION, sheet)
             is_meant = speaks_of(words.ORDER, sheet) and not is_other
-            pairs = find_pairs(sheet, keys, False)
+            pairs = find_pairs(sheet, keys, is_meant=False)
             if pairs is None and is_meant and words.role_of(sheet.name) is words.Role.PREDECESSORS:
-                pairs = find_pairs(sheet, keys, True)
+                pairs = find_pairs(sheet, keys, is_meant=True)
             if pairs is None or not pairs.table.body:
                 continue
             cells = [cell for column in pairs.columns for cell in column.cells if cell]
             is_foreign = pairs.rows is None and 2 * pairs.key.misses(cells) > len(cells)
             if pairs.is_headed and has_times(pairs.table):
-                unsure += [pairs] * (not has_others and not is_foreign)
+                if not has_others and not is_foreign:
+                    unsure.append(pairs)
             elif (pairs.is_headed or is_meant) and not is_other:
-                sure += [pairs] * (not is_foreign or is_meant)
+                if not is_foreign or is_meant:
+                    sure.append(pairs)
             elif not is_foreign:
                 unsure.append(pairs)
         is_only_source = len(unsure) == 1 and not (sure or has_others or unsure[0].is_headed)
         if is_only_source and not speaks_of(words.OTHER_RELATION, unsure[0].table.sheet):
-            sure, unsure = unsure, []
+            sure = unsure
+            unsure = []
         if unsure:
             raise _sheets_doubt(sure, unsure)
         self.roles = {p.table.sheet.name: ("precedences", "it relates known tasks") for p in sure}
         return sure
 
     def _in_named_sheets(self, keys: Sequence[Key]) -> list[Pairs]:
+        """Find the pairs in the sheets that --precedence-sheets names."""
+
         def is_sheet(name: str) -> bool:
             return any(same_name(sheet.name, name) for sheet in self.sheets)
 
@@ -205,12 +228,16 @@ class _OuterLinks:
 
 
 def _about_places(key: Key, arcs: Sequence[Arc]) -> list[Assumption]:
-    """Numbers surely count the tasks if they reach from the first to the last."""
-    tasks, cited = list(key.task_of.values()), {task for arc in arcs for task in arc}
+    """Give the assumption that the precedences refer to tasks by their places, where they do.
+
+    None is needed if the numbers reach from the first task to the last.
+    """
+    tasks = list(key.task_of.values())
+    cited = {task for arc in arcs for task in arc}
     if key.first_number is None or {tasks[0], tasks[-1]} <= cited:
         return []
     sentence = f"The precedences count the tasks, with {key.first_number} for {quoted(tasks[0])}."
-    return [Assumption(sentence, "places")]
+    return [Assumption(sentence, topic="places")]
 
 
 def _is_two_wide(sheet: Sheet) -> bool:
@@ -224,6 +251,7 @@ def _require_few_pairs(sheets: Sequence[Sheet]) -> None:
 
 
 def _in_second_file(sheets: Sequence[Sheet], keys: Sequence[Key]) -> Pairs:
+    """Find the pairs in sheets that are meant to hold them. Headed pairs are preferred."""
     found = [pairs for sheet in sheets if (pairs := find_pairs(sheet, keys, len(sheets) == 1))]
     if not found:
         raise InputError(
@@ -236,11 +264,15 @@ def _in_second_file(sheets: Sequence[Sheet], keys: Sequence[Key]) -> Pairs:
 
 
 def _sheets_doubt(sure: list[Pairs], unsure: list[Pairs]) -> Doubt:
+    """Ask which of the `unsure` sheets hold precedences, beside the `sure` ones."""
     known = [pairs.table.sheet.name for pairs in sure]
     names = [pairs.table.sheet.name for pairs in unsure]
+    groups = [[name] for name in names]
+    if len(names) > 1:
+        groups.append(names)
     choices = [
         Choice(f"{listed(group)}: precedences", {"precedence_sheets": ",".join(known + group)})
-        for group in [[name] for name in names] + [names] * (len(names) > 1)
+        for group in groups
     ]
     meaning = "Something else, to be left out (--apart and --together give such rules)"
     choices.append(Choice(meaning, {"precedence_sheets": ",".join(known) or NONE}))
@@ -248,7 +280,8 @@ def _sheets_doubt(sure: list[Pairs], unsure: list[Pairs]) -> Doubt:
 
 
 def _today_columns(line: Line) -> dict[str, Sequence[object]]:
-    stations = enumerate(line.today.stations if line.today else (), 1)
+    """Give the columns that hold today's plan, by heading. There are none unless it has every task."""
+    stations = enumerate(line.today.stations, 1) if line.today else ()
     place = {
         task: (number, station.workers) for number, station in stations for task in station.tasks
     }

@@ -10,16 +10,20 @@ from exactline.problems.outcomes import RESULT_FORMAT
 from exactline.problems.shells import command_line
 
 NONE = "none"
-"""As a column or a sheet: there is no such one."""
+"""The value of an option for a column or a sheet, which says that there is no such one."""
 
 HERE = "here"
-"""As the skills: they stand in the table of tasks, beside the standard times."""
+"""The value of --skills which says that they stand in the table of tasks, beside the standard times."""
 
 Several = Sequence[str] | str
+"""A list of names, or one text with commas between them."""
 
 
 class TableOptions(TypedDict, total=False):
-    """A column goes by its heading or its letter, and a row by the number that a user sees."""
+    """The options that say how a table is laid out.
+
+    A column goes by its heading or its letter, and a row by the number that a user sees.
+    """
 
     sheet: str | None
     no_header: bool
@@ -193,7 +197,9 @@ class Choice(NamedTuple):
         words = []
         for name, value in self.options.items():
             for entry in value if isinstance(value, list) else [value]:
-                words += [flag_of(name)] + [str(entry)] * (entry is not True)
+                words.append(flag_of(name))
+                if entry is not True:
+                    words.append(str(entry))
         return words
 
     def keywords(self) -> str:
@@ -208,7 +214,7 @@ class Assumption(NamedTuple):
     """What a confirmation is remembered under. Empty if it is only about this file's own rows."""
     corrections: tuple[Choice, ...] = ()
     is_suspect: bool = False
-    """Whether the line speaks against it. Such a reading is never offered as a hint."""
+    """Whether the line speaks against the assumption. Such a reading is never offered as a hint."""
 
 
 _NO_READING = (
@@ -260,7 +266,8 @@ def several(value: Sequence[object] | str | None, known: Callable[[str], object]
     """Split a list at its commas, but for those inside a known name."""
     if not isinstance(value, str):
         return [str(item) for item in value or ()]
-    parts, found = value.split(","), []
+    parts = value.split(",")
+    found = []
     while parts:
         sizes = range(min(len(parts), 20), 0, -1)
         size = next((size for size in sizes if known(",".join(parts[:size]).strip())), 1)

@@ -14,6 +14,7 @@ from exactline.problems.shop import FlowShop
 LEFT_OUT = "left out"
 
 FIRST_TASKS = 5
+"""How many tasks or jobs a preview of a reading shows."""
 
 _SINGLE_ROLES = {
     "task": "task_column",
@@ -28,6 +29,7 @@ _SINGLE_ROLES = {
     "variance": "variance_column",
     "station": "station_column",
 }
+"""The option that gives a column each role, for the roles that are not about times."""
 _TIME_ROLES = {
     "time": "time_column",
     "worker": "worker_columns",
@@ -35,10 +37,11 @@ _TIME_ROLES = {
     "reading": "mean_columns",
     "model": "mix",
 }
+"""The option that gives columns each role, for the roles that hold times."""
 
 
 class Part(NamedTuple):
-    """A sheet, a column or a row."""
+    """A sheet, a column or a row, with the role that it was given and the reason."""
 
     place: str
     name: str
@@ -82,11 +85,14 @@ class Reading:
         if isinstance(problem, FlowShop):
             stages = [f"{time} at {quoted(stage)}" for stage, time in problem.times_of(0).items()]
             return [f"Job {quoted(problem.jobs[0])} takes {in_a_row(stages[:4])}."]
-        unit, found = f" {problem.unit}" if problem.unit else "", []
+        unit = f" {problem.unit}" if problem.unit else ""
+        found = []
         for place, task in enumerate(problem.tasks[:2]):
             times = [(w, problem.time(task, w)) for w in problem.workers or ["Everybody"]]
             able = [(worker, time) for worker, time in times if time is not None]
-            for worker, time in able[-place:][:1]:
+            if able:
+                # Show the first able worker for one task, and the last for the other.
+                worker, time = able[0] if place == 0 else able[-1]
                 found.append(f"{worker} takes {time}{unit} for {quoted(task)}.")
         found += [f"{quoted(b)} waits for {quoted(a)}." for a, b in problem.precedences[:1]]
         return found
@@ -115,15 +121,21 @@ class Reading:
         if old is None or role not in (*_SINGLE_ROLES, *_TIME_ROLES, LEFT_OUT):
             raise InputError(f"{quoted(place)} cannot be given the role {quoted(role)}")
         options: dict[str, Any] = {_SINGLE_ROLES[old]: NONE} if old in _SINGLE_ROLES else {}
-        options |= {_SINGLE_ROLES[role]: place} if role in _SINGLE_ROLES else {}
+        if role in _SINGLE_ROLES:
+            options[_SINGLE_ROLES[role]] = place
         others = [part for part in self.columns if part.role in _TIME_ROLES and part.place != place]
-        kind = role if role in _TIME_ROLES else others[0].role if others else None
-        if kind is None:
+        if role in _TIME_ROLES:
+            kind = role
+        elif others:
+            kind = others[0].role
+        else:
             raise InputError(
                 "this is the only column of times; give that role to another one first"
             )
         # Columns that already hold times stay with a new one, unless that is everybody's time.
-        places = [part.place for part in others if role != "time"] + [place] * (role == kind)
+        places = [] if role == "time" else [part.place for part in others]
+        if role == kind:
+            places.append(place)
         places = [part.place for part in self.columns if part.place in places]
         if kind == "model" and role != kind and old != kind:
             return options

@@ -23,7 +23,7 @@ from exactline.problems.shop import Stage
 
 def read_shop(sheets: Sequence[Sheet], options: LineOptions) -> Reading:
     table = with_headings_settled(main_table(sheets, options, is_shop=True), options)
-    draft = read_table(_jobs_down(table, options), options, None)
+    draft = read_table(_jobs_down(table, options), options, outer=None)
     names = draft.workers or ["1"]
     stages = _route(draft, names)
     times = [[row[names.index(stage)] or 0 for row in draft.times] for stage in stages]
@@ -35,7 +35,12 @@ def read_shop(sheets: Sequence[Sheet], options: LineOptions) -> Reading:
     shop = replace(shop, notes=(*draft.notes, *shop.notes))
     assumed = (*judge_shop(draft, options), *draft.assumed)
     return Reading(
-        shop, parts, draft.column_parts(), draft.row_parts(), draft.first_cells(), assumed
+        shop,
+        sheets=parts,
+        columns=draft.column_parts(),
+        rows=draft.row_parts(),
+        cells=draft.first_cells(),
+        assumed=assumed,
     )
 
 
@@ -65,7 +70,7 @@ def _jobs_down(table: Table, options: LineOptions) -> Table:
 def _route(draft: Draft, stages: list[str]) -> list[str]:
     """Put the stages in order. In a long table, all jobs must list theirs in that one order."""
     table = draft.table
-    by_role = {draft.roles[column.index][0]: column for column in table.columns}
+    by_role = {draft.role_of(column): column for column in table.columns}
     if "stage name" not in by_role:
         return stages
     routes: dict[str, list[str]] = {}

@@ -18,12 +18,15 @@ _CANNOT = frozenset(["", *_CANNOT_WORDS.split()])
 _NUMBER = re.compile(
     r"([+\u2212-]?[\d.,][\d.,' \u00a0\u202f]*?(?:e[+-]?\d+)?)\s*(%|[^\W\d_]*)\.?\??", re.I
 )
+"""Matches a number (group 1) and any unit or percent sign behind it (group 2)."""
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):(\d{2,9}(?:[.,]\d+)?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(\1\d{3})*(?:(?!\1)[.,]\d+)?")
+"""Matches a number whose digits stand in groups of three. Group 1 is the mark between them."""
 _SECONDS = {unit: Decimal(size.numerator) / size.denominator for unit, size in SECONDS.items()}
 
 
 def is_cannot(cell: str) -> bool:
+    """Whether a cell is blank, or has a mark for "cannot do"."""
     return cell.lower() in _CANNOT
 
 
@@ -43,6 +46,7 @@ def is_faulty(cell: str) -> bool:
 
 
 def require_sound(cell: str) -> None:
+    """Refuse a cell that holds a spreadsheet's error, or a formula without a result."""
     if cell.startswith("#UNCOMPUTED"):
         raise InputError("the formula has no stored value; open the workbook and save it again")
     if is_faulty(cell):
@@ -124,6 +128,7 @@ class TimeReader:
             self.notes.append(f"Times were converted to seconds{meanings}.")
 
     def read(self, cell: str, heading_unit: str | None) -> Decimal | None:
+        """Give a cell's exact time in the table's `unit`, or None for "cannot do"."""
         if is_cannot(cell):
             return None
         require_sound(cell)
@@ -157,7 +162,7 @@ class TimeReader:
             return number.replace(",", ".") if looks_like_time(number) else number
         mark = grouped[1]
         if mark in ".," and not _decimal_mark(number):
-            if self.decimal is None and mark == "," != self.assumed:
+            if self.decimal is None and mark == "," and self.assumed != ",":
                 raise Doubt(
                     f"{quoted(number)} could have a decimal comma or be in the thousands",
                     [
@@ -180,12 +185,14 @@ _HOURS_AND_MINUTES = "a:b is hours and minutes"
 
 
 def _clock_meaning(clock: str, heading_unit: str | None) -> str:
+    """Say how a clock time is read, in the words of the note that the user gets."""
     if clock.count(":") == 2:
         return "clock times count from the hour, so 1:30:00 is 5400"
     return _HOURS_AND_MINUTES if heading_unit == "h" else "a:b is minutes and seconds"
 
 
 def _split(cell: str) -> tuple[str, str | None]:
+    """Split a cell that `looks_like_time` into its number and its unit, which may be "clock"."""
     cell = _in_ascii(cell)
     found = _NUMBER.fullmatch(cell)
     return (found[1].strip(), unit_of(found[2])) if found else (cell, "clock")
@@ -199,5 +206,8 @@ def _decimal_mark(number: str) -> str:
     if grouped := _GROUPED.fullmatch(number):
         if marks[-1] != grouped[1]:
             return marks[-1]
-        return "" if len(marks) == 1 else ",."[marks[0] == ","]
+        if len(marks) == 1:
+            return ""
+        # A mark that comes several times parts the thousands, so the other one is the decimal mark.
+        return "." if marks[0] == "," else ","
     return marks[-1]

@@ -18,6 +18,7 @@ _SEPARATORS = (
     r"\s*[/&+]\s*|\s+(?:and|e|y|et|und)\s+",
     r"\s+",
 )
+"""The patterns that part a list of tasks, in the order in which they are tried."""
 # A project planner's link: a task, a kind such as finish-to-start in some language, and a lag.
 _PLANNER_LINK = re.compile(
     r"(.+?) ?(FS|EA|FD|FC|TI|SS|FF|SF|AA|EE|AE|DD|DF|CC|CF|II|TT|IT)(?: ?([+-]) ?\d[^,;]*)?"
@@ -26,6 +27,7 @@ _FINISH_TO_START = ("FS", "EA", "FD", "FC", "TI")
 
 
 def _folded(name: str) -> str:
+    """Spell a name so that case, spacing and the width of characters do not matter."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
@@ -100,4 +102,5 @@ class Names:
 
 
 def may_refer(cell: str) -> bool:
+    """Whether a cell could name a task, as opposed to being blank or a word for "none"."""
     return cell.casefold() not in _NOTHING

@@ -145,7 +145,7 @@ SPREAD = _words(
     "标准差 標準偏差",
 )
 BARE_SPREAD = re.compile(r"sd|s d|std|sigma|\u03c3|(?:time|duration) (?:sd|std|sigma)")
-"""Among workers' names, these may be names too."""
+"""Short headings for a standard deviation. Among workers' names, they may be names too."""
 VARIANCE = _words(r"variances? varianz varianza variancia", "方差")
 ALLOWANCE = _words(r"allowances? pfd suplementos? tolerancias? verteilzeit\w* majoration", "宽放")
 STANDARD_MINUTES = _words(r"sam smv")
@@ -290,6 +290,7 @@ def mentions(words: re.Pattern[str], *texts: str) -> bool:
 
 
 def mentions_time(*texts: str) -> bool:
+    """Whether any of the texts has a word for time, or ends in a unit of time."""
     return mentions(_TIME, *texts) or any(split_unit(text)[1] for text in texts)
 
 

@@ -30,11 +30,16 @@ from exactline.problems.mix import parse_weights
 from exactline.problems.units import unit_of
 
 _HEADER_SEARCH_ROWS = 60
+"""The header is looked for among this many filled rows at the top of a sheet."""
 _LISTS = (Role.PREDECESSORS, Role.SUCCESSORS)
+"""The roles of the columns whose cells list tasks."""
 
 
 def find_table(sheet: Sheet, options: TableOptions) -> Table | None:
-    """Take the row that is most like a header for one. `with_headings_settled` may take that back."""
+    """Find a sheet's table, with the row that is most like a header as its headings.
+
+    `with_headings_settled` may later find that this row is data. An empty sheet gives None.
+    """
     sheet = _unmerged(sheet)
     filled = list(itertools.islice(sheet.filled_rows(), _HEADER_SEARCH_ROWS))
     if (wanted := options.get("header_row")) is not None:
@@ -58,19 +63,25 @@ def find_table(sheet: Sheet, options: TableOptions) -> Table | None:
 
 
 def headless(sheet: Sheet, first: int) -> Table:
+    """Make a table without headings of the rows from `first` on."""
     body = list(sheet.filled_rows(first))
     return _table(sheet, None, [""] * max(len(sheet.rows[row]) for row in body), body)
 
 
 def _table(sheet: Sheet, header: int | None, headings: list[str], body: list[int]) -> Table:
+    """Make a table whose captions are the sheet's name and the rows above it."""
     top = body[0] if header is None else header
     titles = list(itertools.takewhile(lambda row: row < top, sheet.filled_rows()))
     captions = [sheet.name, *(cell for row in titles for cell in sheet.rows[row] if cell)]
-    return Table(sheet, header, headings, body, captions, dict.fromkeys(titles, "above the table"))
+    left_out = dict.fromkeys(titles, "above the table")
+    return Table(sheet, header, headings, body, captions=captions, left_out=left_out)
 
 
 def _unmerged(sheet: Sheet) -> Sheet:
-    """A merged time holds for every cell. A merged title or heading holds down, not across."""
+    """Copy the value of each merged area into its cells.
+
+    A time holds for every cell. A title or a heading holds down the area, and not across it.
+    """
     if not sheet.merged:
         return sheet
     rows = [list(row) for row in sheet.rows]
@@ -83,6 +94,7 @@ def _unmerged(sheet: Sheet) -> Sheet:
 
 
 def _likeliest_header(sheet: Sheet, rows: list[int], options: TableOptions) -> int:
+    """Choose the row that is most like a header."""
     keys = ("task_column", "time_column", "predecessor_column")
     named = {str(options.get(key)).strip().casefold() for key in keys if options.get(key)}
     # A single letter is more likely to be a column's letter, and a task's name, than a heading.
@@ -90,7 +102,7 @@ def _likeliest_header(sheet: Sheet, rows: list[int], options: TableOptions) -> i
     widest = max(sum(map(bool, sheet.rows[row])) for row in rows)
 
     def merit(row: int) -> float:
-        """A header has known headings, is about as wide as the table, and holds no times."""
+        """Score a row as a header, which has known headings, is as wide as the table, and has no times."""
         cells = [cell for cell in sheet.rows[row][:40] if cell and not cell.endswith(":")]
         roles = {Role.TASK if role in TASK_ROLES else role for role in map(role_of, cells)}
         telling = roles & {Role.TASK, Role.PREDECESSORS, Role.SUCCESSORS, Role.TIME, Role.WORKER}
@@ -113,16 +125,19 @@ def _likeliest_header(sheet: Sheet, rows: list[int], options: TableOptions) -> i
 
 
 def _headed(sheet: Sheet, header: int) -> Table:
+    """Make the table under a header row, which a second row or a row of units may continue."""
     body = list(sheet.filled_rows(header + 1))
     width = max(len(sheet.rows[row]) for row in [header, *body[: 50 * SAMPLE_ROWS]])
-    headings, spanning = [sheet.cell(header, column) for column in range(width)], []
+    headings = [sheet.cell(header, column) for column in range(width)]
+    spanning = []
     if body and _continues_header(headings, sheet.rows[body[0]]):
         lower = sheet.rows[body.pop(0)]
         pairs = zip(headings, lower, strict=False)
         spanning = [above for above, below in pairs if below not in ("", above)]
         headings = _joined(headings, lower)
     if body and (with_units := _with_units(headings, sheet.rows[body[0]])):
-        headings, body = with_units, body[1:]
+        headings = with_units
+        body = body[1:]
     table = _table(sheet, header, headings, body)
     table.captions += filter(None, spanning)
     repeats = [row for row in body if sheet.rows[row] == sheet.rows[header]]
@@ -147,7 +162,9 @@ def _continues_header(headings: list[str], cells: list[str]) -> bool:
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    headings, unit = [], None
+    """Join two rows of headings. The lower one wins, and gets the unit of the heading over it."""
+    headings = []
+    unit = None
     for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
         unit = split_unit(above)[1] if above else unit
         own = below and below != above
@@ -156,7 +173,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def with_headings_settled(table: Table, options: TableOptions) -> Table:
-    """Give the first task back, if it was taken for the headings."""
+    """Give the table without headings, if the row that was taken for them is the first task."""
     if table.header is None or options.get("header_row") is not None:
         return table
     sheet = table.sheet
@@ -168,7 +185,8 @@ def with_headings_settled(table: Table, options: TableOptions) -> Table:
     above = [row for row in table.left_out if any(map(looks_like_time, sheet.rows[row][1:]))]
     alike = [row for row in above if len(sheet.rows[row]) >= len(sheet.rows[table.header]) - 1]
     bare = headless(sheet, min([*alike, table.header]))
-    first, corner = bare.columns[0], table.columns[0].heading
+    first = bare.columns[0]
+    corner = table.columns[0].heading
     is_cited = may_refer(corner) and any(
         corner in cell.replace(";", " ").replace(",", " ").split() or corner == cell
         for column in table.columns[1:]
@@ -236,12 +254,14 @@ def _has_models_down(table: Table, options: TableOptions) -> bool:
 
 
 def _is_sideways(table: Table, cited: Set[str]) -> bool:
+    """Whether a table has a column for each task. `cited` are the names in other sheets."""
     first, *others = table.columns
     if table.header is None or table.announcing(Role.PREDECESSORS) or not others:
         return False
     if len(others) < 5 and table.announcing(Role.TIME):
         return False
-    labels, headings = first.cells[:1000], [column.heading for column in others]
+    labels = first.cells[:1000]
+    headings = [column.heading for column in others]
     short = [role_of(label) for label in labels if plain(label).count(" ") < 2]
     corner = first.heading.replace("\\", "/").split("/")[0]
     if role_of(corner) is Role.WORKER or _is_people(corner):
@@ -270,22 +290,30 @@ def _is_people(heading: str) -> bool:
 
 
 def turned(table: Table) -> Table:
-    sheet, top = table.sheet, table.body[0] if table.header is None else table.header
-    for row in table.body if sheet.delimiter else ():
-        cells = sheet.rows[row]
-        if len(cells) != len(sheet.rows[top]) and any(map(looks_like_time, cells)):
-            raise sheet.error(row, None, "the row is not as long as the header")
+    """Swap a table's rows and columns, so that its first column becomes the headings."""
+    sheet = table.sheet
+    top = table.body[0] if table.header is None else table.header
+    if sheet.delimiter:
+        for row in table.body:
+            cells = sheet.rows[row]
+            if len(cells) != len(sheet.rows[top]) and any(map(looks_like_time, cells)):
+                raise sheet.error(row, None, "the row is not as long as the header")
     rows = [cells if row >= top else [] for row, cells in enumerate(sheet.rows)]
-    sheet, first = replace(sheet, rows=rows).turn(), table.columns[0].index
+    sheet = replace(sheet, rows=rows).turn()
+    first = table.columns[0].index
     if table.header is None:
         return headless(sheet, first)
     captions = [*table.captions, sheet.rows[first][top]]
     sheet.rows[first][top] = "task"
-    return Table(sheet, first, sheet.rows[first], list(sheet.filled_rows(first + 1)), captions)
+    body = list(sheet.filled_rows(first + 1))
+    return Table(sheet, header=first, headings=sheet.rows[first], body=body, captions=captions)
 
 
 def require_even_rows(table: Table) -> None:
-    """In a text file, a cell too many or too few shifts times to the wrong workers."""
+    """Refuse a text file's row that has a cell too many or too few.
+
+    It would shift times to the wrong workers.
+    """
     sheet = table.sheet
     if not sheet.delimiter or sheet.turned or not table.body:
         return
@@ -294,9 +322,10 @@ def require_even_rows(table: Table) -> None:
     # With spaces between the cells, a blank last cell cannot be written.
     last = [column for column in table.columns if column.heading][-1:]
     is_open = sheet.delimiter == " " and any(c.announced in _LISTS for c in last)
+    fewest_cells = width - 1 if is_open else width
     for row in table.body:
         cells = sheet.rows[row]
-        short = len(cells) < width - is_open and not is_remark(cells)
+        short = len(cells) < fewest_cells and not is_remark(cells)
         if short or (len(cells) > len(top) and any(cells[width:]) and not is_open):
             first = "first" if table.header is None else "header"
             cause = f"the row has {counted(len(cells), 'cell')}, but the {first} has {width}"
@@ -304,5 +333,6 @@ def require_even_rows(table: Table) -> None:
 
 
 def is_remark(cells: list[str]) -> bool:
+    """Whether a row starts as a total, a signature or a comment does."""
     label = next(cell for cell in cells if cell)
     return is_summary(label) or is_signature(label) or label.startswith("# ")

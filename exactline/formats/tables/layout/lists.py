@@ -7,6 +7,7 @@ from exactline.formats.grids.text import numbered_lines
 from exactline.problems.limits import MAX_TASKS
 
 _ROW = re.compile(r"(\d{1,5})[\s,:]+(\d+(?:\.\d+)?)(?![\d.])([\d\s,;|:-]*)")
+"""Matches a row. The groups are the task's number, its time, and the lists that follow."""
 
 
 def sheet_of_lists(text: str) -> Sheet | None:
@@ -14,7 +15,9 @@ def sheet_of_lists(text: str) -> Sheet | None:
     if text.count("\n") > 3 * MAX_TASKS or not text.lstrip()[:1].isdecimal():
         return None
     lines = list(numbered_lines(text))
-    lines = lines[lines[0][1] == str(len(lines) - 1) :]
+    _, first = lines[0]
+    if first == str(len(lines) - 1):  # The first row only counts the tasks.
+        lines = lines[1:]
     found = [row for _, line in lines if (row := _ROW.fullmatch(line))]
     names = [row[1] for row in found]
     if len(found) < max(len(lines), 3) or len(set(names)) < len(names):
@@ -36,7 +39,10 @@ def sheet_of_lists(text: str) -> Sheet | None:
 
 
 def _heading(names: list[str], column: list[list[str]], number: int) -> str:
-    """A list that names only earlier tasks, or only later ones, shows what it is. Others are asked about."""
+    """Give a column of lists its heading: "predecessors" if it names only earlier tasks.
+
+    One that names only later tasks is "successors". Any other gets a number, and is asked about.
+    """
     place = {name: index for index, name in enumerate(names)}
     are_earlier = {
         place[name] < row for row, own in enumerate(column) for name in own if name in place
@@ -47,11 +53,12 @@ def _heading(names: list[str], column: list[list[str]], number: int) -> str:
 
 
 def _columns(rows: list[list[list[str]]]) -> list[list[list[str]]]:
+    """Regroup the lists from rows into columns. A short row gets empty lists."""
     width = max(map(len, rows))
     return [[row[place] if place < len(row) else [] for row in rows] for place in range(width)]
 
 
 def _without_count(column: list[list[str]]) -> list[list[str]]:
-    """Some formats start each list with its length."""
+    """Drop the first entry of each list, if it is the list's length throughout the column."""
     is_counted = all(entries[:1] == [str(len(entries) - 1)] for entries in column)
-    return [entries[is_counted:] for entries in column]
+    return [entries[1:] for entries in column] if is_counted else column

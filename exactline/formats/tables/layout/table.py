@@ -24,29 +24,35 @@ from exactline.problems.errors import InputError, listed, quoted
 Numbers = NDArray[np.float64]
 
 SAMPLE_ROWS = 200
-"""What a column holds is judged from so many rows, so that large tables are read quickly."""
+"""The number of rows from which a column's content is judged, so that large tables are read quickly."""
 
 _LISTED_COLUMNS = 12
+"""The most neighbouring columns that an option lists one by one. More become a range."""
 
 
 @dataclass(eq=False)
 class Column:
+    """One column of a table, with what its heading and its cells show."""
+
     table: "Table"
     index: int
     heading: str
 
     @cached_property
     def announced(self) -> Role | None:
+        """The role that the heading announces, if any."""
         return role_of(self.heading)
 
     @cached_property
     def cells(self) -> list[str]:
-        rows, index = self.table.sheet.rows, self.index
+        rows = self.table.sheet.rows
+        index = self.index
         return [rows[r][index] if index < len(rows[r]) else "" for r in self.table.body]
 
     def each_cell(self) -> Iterator[str]:
         """Give the `cells` one by one, for a reader that needs only the first of a great many."""
-        rows, index = self.table.sheet.rows, self.index
+        rows = self.table.sheet.rows
+        index = self.index
         return (rows[r][index] if index < len(rows[r]) else "" for r in self.table.body)
 
     @cached_property
@@ -88,7 +94,8 @@ class Column:
                 del numbers[end]
         if not numbers or not all(cell.isdecimal() and len(cell) < 15 for cell in numbers):
             return False
-        first, steps = int(numbers[0]), set(np.diff(list(map(int, numbers))).tolist())
+        first = int(numbers[0])
+        steps = set(np.diff(list(map(int, numbers))).tolist())
         if steps <= {1}:
             return first <= 1 or len(numbers) > 3
         return steps in ({5}, {10}, {100}) and first in steps and len(numbers) > 2
@@ -113,7 +120,8 @@ class Column:
     @property
     def handle(self) -> str:
         """Name the column in an option."""
-        sheet, headings = self.table.sheet, self.table.headings
+        sheet = self.table.sheet
+        headings = self.table.headings
         if headings.count(self.heading) == 1 and re.fullmatch(r"[^-,][^,]*", self.heading):
             return self.heading if self.heading.isprintable() else sheet.column_name(self.index)
         letter = sheet.column_label(self.index)
@@ -123,6 +131,8 @@ class Column:
 
 @dataclass(eq=False)
 class Table:
+    """The part of a sheet that has the headings and the rows of data."""
+
     sheet: Sheet
     header: int | None
     """The row of the headings, if there is one."""
@@ -145,6 +155,7 @@ class Table:
         return [column for role in roles for column in self.columns if column.announced is role]
 
     def without(self, rows: Mapping[int, str]) -> "Table":
+        """Copy the table with some rows left out, each for the reason that `rows` gives."""
         if not rows:
             return self
         body = [row for row in self.body if row not in rows]
@@ -173,10 +184,11 @@ class Table:
         return found[0]
 
     def has(self, name: str) -> bool:
+        """Whether a name is the heading or the letter of a column."""
         return bool(self._matches(name))
 
     def has_heading(self, name: str) -> bool:
-        """Unlike `has`, this does not take a name for a column's letter."""
+        """Whether a name is the heading of a column. Unlike in `has`, a letter does not count."""
         return name.casefold() in (split_unit(heading)[0].casefold() for heading in self.headings)
 
     def find_all(self, names: Several, option: str) -> list[Column]:
@@ -191,6 +203,7 @@ class Table:
         return found
 
     def _matches(self, wanted: str) -> list[Column]:
+        """Find columns by exact heading, then in any case, then without a unit, and last by letter."""
         for spell in (str, str.casefold, lambda heading: split_unit(heading)[0].casefold()):
             if found := [c for c in self.columns if spell(c.heading) == spell(wanted)]:
                 return found
@@ -206,7 +219,7 @@ def labels(columns: Sequence[Column], most: int = 8) -> str:
     """Name the first few columns in a message, and count the rest."""
     if all(column.heading for column in columns):
         return listed((column.heading for column in columns), most)
-    more = f" and {len(columns) - most} more" * (len(columns) > most)
+    more = f" and {len(columns) - most} more" if len(columns) > most else ""
     name = columns[0].table.sheet.column_label
     return ", ".join(c.label if c.heading else name(c.index) for c in columns[:most]) + more
 

@@ -20,6 +20,7 @@ from exactline.formats.tables.roles.today import (
 from exactline.problems.errors import counted, listed, quoted
 
 IDENTICAL = ", so the workers are identical"
+"""The clause of the summary that is taken out again if skills give the line its workers."""
 
 
 @dataclass
@@ -40,13 +41,20 @@ class Draft:
     """Each column's role and the reason, by its index."""
     notes: list[str] = field(default_factory=list)
     assumed: list[Assumption] = field(default_factory=list)
-    chosen: TimeColumns = field(default_factory=lambda: TimeColumns("time", [], ""))
+    chosen: TimeColumns = field(
+        default_factory=lambda: TimeColumns(kind="time", columns=[], why="")
+    )
     today: TodayColumns | None = None
 
     def give(self, columns: Sequence[Column | None], role: str, why: str) -> None:
         """Give columns a role, unless they have one."""
         for column in filter(None, columns):
             self.roles.setdefault(column.index, (role, why))
+
+    def role_of(self, column: Column) -> str:
+        """Give the role that a column has been given."""
+        role, _ = self.roles[column.index]
+        return role
 
     def free_columns(self) -> list[Column]:
         return [column for column in self.table.columns if column.index not in self.roles]
@@ -68,25 +76,29 @@ class Draft:
 
 
 def summary(draft: Draft, chosen: TimeColumns, is_shop: bool) -> str:
-    table, sheet = draft.table, draft.table.sheet
+    """Say in one sentence what was read from the table, and what was left out."""
+    table = draft.table
+    sheet = draft.table.sheet
     source = f" from sheet {quoted(sheet.name)}" if sheet.name else ""
     parts = [f"Read {counted(len(draft.tasks), 'job' if is_shop else 'task')}{source}"]
-    parts += ["no headings"] * (table.header is None)
+    if table.header is None:
+        parts.append("no headings")
     if draft.workers is not None:
         parts.append(f"{'stages' if is_shop else 'workers'} {listed(draft.workers)}")
         has_blanks = any(None in row for row in draft.times)
-        parts += ["a blank or missing time means cannot do"] * (has_blanks and not is_shop)
-        parts += ["that one stands for everybody if several are asked for"] * (
-            chosen.why == ONLY_NAME
-        )
+        if has_blanks and not is_shop:
+            parts.append("a blank or missing time means cannot do")
+        if chosen.why == ONLY_NAME:
+            parts.append("that one stands for everybody if several are asked for")
     else:
         how = "times in" if chosen.kind in ("time", "station") else "the mean of"
         times = f"{how} {labels(chosen.columns) if chosen.columns[1:] else chosen.columns[0].label}"
-        parts.append(times + IDENTICAL * (not is_shop))
-    if ignored := [column for column in table.columns if draft.roles[column.index][0] == LEFT_OUT]:
+        parts.append(times if is_shop else times + IDENTICAL)
+    if ignored := [column for column in table.columns if draft.role_of(column) == LEFT_OUT]:
         parts.append(f"ignored {'rows' if sheet.turned else 'columns'} {labels(ignored)}")
     titles = sum(row < (table.header or 0) for row in table.left_out)
     if skipped := [part for part in draft.row_parts()[titles:] if part.why != "--where"]:
         named = [f"{part.place} ({quoted(part.name)})" for part in skipped]
-        parts.append("skipped " + ", ".join(named[:5]) + ", ..." * (len(named) > 5))
+        more = ", ..." if len(named) > 5 else ""
+        parts.append("skipped " + ", ".join(named[:5]) + more)
     return "; ".join(parts) + "."

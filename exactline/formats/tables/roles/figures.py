@@ -21,14 +21,15 @@ from exactline.formats.tables.layout.table import (
 from exactline.formats.tables.options import Doubt
 
 _LEAST_ROWS = 3
-"""In fewer rows, any pattern may be chance."""
+"""The fewest rows in which a pattern counts. In fewer, it may be chance."""
 SURE_ROWS = 5
-"""In so many rows, an exact formula is no chance."""
+"""The number of rows from which an exact formula between columns is taken to be no chance."""
 _FAR_OFF = 6
 """No worker is this many times as fast or as slow as the others at nearly every task."""
 _READING_SPREAD = 0.45
 """Readings of one task seldom differ by more than this share of their mean."""
 _TOP_GRADE = 5
+"""The highest grade on the usual scale of skills, which starts at 1."""
 
 
 def _sample(columns: Sequence[Column]) -> Numbers:
@@ -36,14 +37,16 @@ def _sample(columns: Sequence[Column]) -> Numbers:
 
 
 def _close(first: Numbers, second: Numbers | float, rounding: float = 0.005) -> bool:
-    return bool(np.allclose(first, second, rounding, 1e-9))
+    """Whether numbers agree within the relative tolerance `rounding`."""
+    return bool(np.allclose(first, second, rtol=rounding, atol=1e-9))
 
 
 def computed_columns(columns: Sequence[Column]) -> dict[Column, str]:
     """Find the columns that follow from the others by a formula."""
     if len(columns) < 2:
         return {}
-    values, found = _sample(columns), {}
+    values = _sample(columns)
+    found = {}
     # A row of totals, which may still be at either end, often leaves such a column blank.
     is_gappy = np.isnan(values).sum(axis=1) > 0
     is_gappy[1:-1] = False
@@ -52,12 +55,15 @@ def computed_columns(columns: Sequence[Column]) -> dict[Column, str]:
         return {}
     # Workers whose times are a standard time by a rating are sums and means of each other.
     is_proportional = np.linalg.matrix_rank(values) < 2
-    for place in {0, len(columns) - 1} if len(columns) > 2 and not is_proportional else ():
-        own, others = values[:, place], np.delete(values, place, axis=1)
-        if _close(own, others.sum(axis=1)):
-            found[columns[place]] = "the sum of the other columns"
-        elif place and _close(own, others.sum(axis=1) / (others > 0).sum(axis=1).clip(min=1)):
-            found[columns[place]] = "the mean of the other columns"
+    if len(columns) > 2 and not is_proportional:
+        for place in {0, len(columns) - 1}:
+            own = values[:, place]
+            others = np.delete(values, place, axis=1)
+            total = others.sum(axis=1)
+            if _close(own, total):
+                found[columns[place]] = "the sum of the other columns"
+            elif place > 0 and _close(own, total / (others > 0).sum(axis=1).clip(min=1)):
+                found[columns[place]] = "the mean of the other columns"
     for place in range(1, min(len(columns), 12)):
         for source in range(place):
             if formula := _formula(values[:, place], values[:, source]):
@@ -66,6 +72,7 @@ def computed_columns(columns: Sequence[Column]) -> dict[Column, str]:
 
 
 def _formula(own: Numbers, source: Numbers) -> str | None:
+    """Say how the numbers `own` follow from `source`, in words that lead up to its name."""
     if len(set(source.tolist())) < _LEAST_ROWS:
         return None
     if _close(np.diff(own), source[1:]) and _close(own[:1], source[:1]):
@@ -82,23 +89,27 @@ def _formula(own: Numbers, source: Numbers) -> str | None:
 
 
 def is_percent(column: Column) -> bool:
+    """Whether a column's heading, or most of its entries, have a percent sign."""
     marked = sum(map(is_percentage, column.entries))
     return "%" in column.heading or 2 * marked > len(column.entries)
 
 
 def odd_columns(columns: Sequence[Column]) -> dict[Column, str]:
     """Find the columns that differ in kind from the rest, or that are headed as figures are."""
-    values, found = _sample(columns), {}
+    values = _sample(columns)
+    found = {}
     varying = sum(len(set(column.entries)) > 1 for column in columns)
     named = sum(words.could_be_name(column.heading) for column in columns)
-    ordered, counts = np.sort(np.where(values > 0, values, np.inf)), (values > 0).sum(axis=1)
+    ordered = np.sort(np.where(values > 0, values, np.inf))
+    counts = (values > 0).sum(axis=1)
     typical = ordered[np.arange(len(values)), (counts - 1) // 2]
     for place, column in enumerate(columns):
         # Of two columns, each is measured against the other.
         ratios = values[:, place] / np.fmax(
             values[:, 1 - place] if len(columns) == 2 else typical, 1e-12
         )
-        ratios, heading = ratios[(ratios > 0) & (ratios < 1e11)], column.heading
+        ratios = ratios[(ratios > 0) & (ratios < 1e11)]
+        heading = column.heading
         has_own_unit = bool(split_unit(heading)[1]) or any(map(has_unit, column.entries[:1]))
         is_far = max(np.sum(ratios > _FAR_OFF), np.sum(ratios < 1 / _FAR_OFF)) > 0.8 * len(ratios)
         if is_percent(column):
@@ -121,6 +132,8 @@ def odd_columns(columns: Sequence[Column]) -> dict[Column, str]:
 
 
 def _is_lone_counter(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether a column counts the rows, and no other one rises in even steps."""
+
     def is_even(other: Column) -> bool:
         return len(set(np.diff(other.numbers[:SAMPLE_ROWS]).tolist())) == 1
 
@@ -146,7 +159,8 @@ def rating_scale(values: Numbers) -> str | None:
 
 def like_ratings(values: Numbers, has_links: bool) -> str | None:
     """Say why numbers by task and worker look like skill ratings, whatever their headings say."""
-    workers, values = values.shape[1], values[~np.isnan(values)]
+    workers = values.shape[1]
+    values = values[~np.isnan(values)]
     rated = values[values > 0]
     if workers < 2 or len(values) < 9 or len(rated) < 4:
         return None
@@ -163,7 +177,10 @@ def like_ratings(values: Numbers, has_links: bool) -> str | None:
 
 
 def ratings_doubt(table: Table, why: str) -> Doubt:
-    """No reading is offered, since ratings alone make no line."""
+    """Make the doubt for numbers that seem to be skill ratings.
+
+    It offers no reading, since ratings alone make no line.
+    """
     return table.doubt(
         f"the numbers seem to be skill ratings rather than times: {why}; ratings go in "
         "--skills FILE, beside a table of standard times; if they are times, give their --unit",
@@ -176,7 +193,9 @@ def as_readings(table: Table, columns: Sequence[Column]) -> str | None:
     stem = _common_stem(columns)
     if stem is None or mentions(words.PERSON, stem) or mentions(words.PRODUCT, stem):
         return None
-    if mentions(words.OBSERVATION, stem, *table.captions * (not stem)) or words.mentions_time(stem):
+    # Headings that are bare numbers leave it to the captions to say what they count.
+    texts = [stem] if stem else [stem, *table.captions]
+    if mentions(words.OBSERVATION, *texts) or words.mentions_time(stem):
         return "their headings say so"
     values = _sample(columns)
     is_numbered = all(any(map(str.isdigit, column.heading)) for column in columns)

@@ -23,11 +23,17 @@ _ANNOUNCED = {
     Role.TIME: "a time that was not chosen",
     Role.EXTRA: "its heading names something that is not a time",
 }
+"""Why a column is left out, by the role that its heading announces."""
 
 
 def fill_times(draft: Draft, worker: Column | None, options: LineOptions, is_shop: bool) -> None:
-    """`worker` is the column of a long table's workers, stages or models."""
-    table, names, chosen = draft.table, draft.tasks, draft.chosen
+    """Read the times into a draft, and leave out every column that still has no role.
+
+    `worker` is the column of a long table's workers, stages or models.
+    """
+    table = draft.table
+    names = draft.tasks
+    chosen = draft.chosen
     draft.times, reader = read_times(table, chosen, options)
     in_minutes = chosen.kind == "time" and mentions(STANDARD_MINUTES, chosen.columns[0].heading)
     draft.plant["unit"] = reader.unit or ("min" if in_minutes else None)
@@ -36,7 +42,7 @@ def fill_times(draft: Draft, worker: Column | None, options: LineOptions, is_sho
         _mix(draft, headings, parse_weights(options.get("mix")))
     if worker is not None:
         _widen(draft, worker)
-        if draft.roles[worker.index][0] == "model name":
+        if draft.role_of(worker) == "model name":
             _mix_rows(draft, parse_weights(options.get("mix")))
     elif chosen.kind in ("worker", "stage"):
         headings = [split_unit(column.heading)[0] for column in chosen.columns]
@@ -48,7 +54,8 @@ def fill_times(draft: Draft, worker: Column | None, options: LineOptions, is_sho
             table.body[place], chosen.columns[0].index, f"{cause}; write 0 if it takes none"
         )
     for column in chosen.columns:
-        draft.roles[column.index] = "stage" if is_shop and not worker else chosen.kind, chosen.why
+        role = "stage" if is_shop and not worker else chosen.kind
+        draft.roles[column.index] = role, chosen.why
     for column in draft.free_columns():
         draft.give(
             [column], LEFT_OUT, chosen.passed_over.get(column) or _why_left_out(column, chosen)
@@ -58,7 +65,8 @@ def fill_times(draft: Draft, worker: Column | None, options: LineOptions, is_sho
 
 def _mix_rows(draft: Draft, weights: dict[str, Any]) -> None:
     """Take what a long table gave as workers for the models, and keep those in the mix."""
-    known, draft.workers = draft.workers or [], None
+    known = draft.workers or []
+    draft.workers = None
     models = [Names(known).find(model) or model for model in weights]
     draft.times = [[row[known.index(model)] for model in models] for row in draft.times]
     _mix(draft, models, weights)
@@ -86,7 +94,8 @@ def _why_left_out(column: Column, chosen: TimeColumns) -> str:
 
 def _widen(draft: Draft, column: Column) -> None:
     """Turn a row for each task and worker into a row for each task."""
-    table, workers = draft.table, unified(column.cells)
+    table = draft.table
+    workers = unified(column.cells)
     tasks.require_names(table, column, "worker")
     task_number, worker_number = (
         {name: number for number, name in enumerate(dict.fromkeys(names))}
@@ -104,5 +113,7 @@ def _widen(draft: Draft, column: Column) -> None:
             raise table.sheet.error(row, None, cause)
         times[task_number[task]][worker_number[worker]] = time
     first_row = dict(zip(reversed(draft.tasks), reversed(table.body), strict=True))
-    draft.tasks, draft.workers, draft.times = list(task_number), list(worker_number), times
+    draft.tasks = list(task_number)
+    draft.workers = list(worker_number)
+    draft.times = times
     draft.rows = [first_row[task] for task in draft.tasks]

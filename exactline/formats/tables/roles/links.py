@@ -16,14 +16,18 @@ from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.limits import MAX_TASKS
 
 Arc = tuple[str, str]
+"""A precedence by the names of its tasks, the earlier one first."""
 
 _SURE_REFERENCES = 4
-"""So many numbers that each name an earlier task are not times that happen to do so."""
+"""The fewest numbers, each naming an earlier task, that are not taken for times that do so by chance.
+"""
 _MARKS = frozenset({"1", "1.0", "x", "true", "yes", "y", "✓", "✔", "*"})
 _NO_MARKS = frozenset({"", "0", "0.0", "-", "false", "no", "n"})
 
 
 class Link(NamedTuple):
+    """A column that refers to other tasks, and the reason for reading it so."""
+
     column: Column
     lists_earlier: bool
     """True for predecessors, and False for successors."""
@@ -38,12 +42,14 @@ class Key:
     names: Names
     task_of: dict[str, str]
     first_number: int | None = None
-    """If the tasks go by their places in the table: that of the first."""
+    """The number of the first task, if the tasks go by their places in the table."""
 
     def tasks(self, cell: str) -> list[str]:
+        """Give the tasks that a cell refers to."""
         return [self.task_of[name] for name in self.names.find_all(cell)]
 
     def misses(self, cells: Iterable[str]) -> int:
+        """Count the cells that list a name which this key does not have."""
         return sum(not self.names.knows(cell) for cell in cells)
 
 
@@ -86,11 +92,13 @@ def key_for(keys: Sequence[Key], cells: Iterable[str]) -> Key:
 
 
 def numbered_key(tasks: Sequence[str], first: int) -> Key:
+    """Make a key that refers to tasks by their places, counted from `first`."""
     numbers = {str(number): name for number, name in enumerate(tasks, first)}
-    return Key(None, Names(numbers), numbers, first)
+    return Key(column=None, names=Names(numbers), task_of=numbers, first_number=first)
 
 
 def either_key(columns: Sequence[Column]) -> InputError:
+    """Ask which of these columns the precedences refer to."""
     return columns[0].table.doubt(
         f"the precedences could refer to {' or to '.join(c.label for c in columns)}",
         [Choice(f"They refer to {c.label}", {"task_column": c.handle}) for c in columns],
@@ -114,7 +122,8 @@ def headed_links(table: Table, options: TableOptions) -> list[Link] | None:
             if name != NONE or table.has(name)
             for column in table.find_all(name, option)
         ]
-    found, headed = [], table.announcing(Role.PREDECESSORS, Role.SUCCESSORS)
+    found = []
+    headed = table.announcing(Role.PREDECESSORS, Role.SUCCESSORS)
     for column in headed:
         lists_earlier = column.announced is Role.PREDECESSORS
         if words.counts_something(column.heading) and column.is_numeric and len(headed) > 1:
@@ -198,9 +207,8 @@ def column_arcs(
             if not cell or (cell == "0" == name):
                 continue
             with located(table.sheet.place(row, column.index)):
-                for other in (
-                    key if key.names.knows(cell) else _nearest(key, name, lists_earlier)
-                ).tasks(cell):
+                own_key = key if key.names.knows(cell) else _nearest(key, name, lists_earlier)
+                for other in own_key.tasks(cell):
                     arcs[(other, name) if lists_earlier else (name, other)] = True
     return list(arcs), key
 
@@ -218,7 +226,8 @@ def _nearest(key: Key, task: str, lists_earlier: bool) -> Key:
 
 def _by_row_number(names: list[str], links: Sequence[Link]) -> Key | None:
     """Tasks that have words for names may be referred to by their place, if that fits throughout."""
-    key, cited = numbered_key(names, 1), set()
+    key = numbered_key(names, 1)
+    cited = set()
     for column, lists_earlier, _ in links:
         if any(map(str.isdecimal, names)) or key.misses(column.cells) or not lists_earlier:
             return None
@@ -263,7 +272,10 @@ def directed(
     if order is None and is_plain:
         order = "before,after" if forward or len(pairs) < 3 else None
     elif order is None:
-        order = "before,after" if 2 * forward >= len(pairs) else None if forward else "after,before"
+        if 2 * forward >= len(pairs):
+            order = "before,after"
+        elif forward == 0:
+            order = "after,before"
     if order is None:
         raise table.doubt(
             "most of these pairs run against the order in which the tasks are listed",

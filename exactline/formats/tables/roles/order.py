@@ -1,6 +1,7 @@
 """An order that only the rows give, or a column of sequence numbers."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 from exactline.formats.tables.content import vocabulary as words
@@ -14,7 +15,7 @@ def sequence_column(table: Table, rows: Sequence[int]) -> Column | None:
     """Find numbers that put all tasks in order. Those that start afresh at each station do not."""
     for column in table.announcing(Role.SEQUENCE):
         steps = _steps(column, rows)
-        is_numbered = all(step == step for step in steps) and len(set(steps)) > 1
+        is_numbered = not any(map(math.isnan, steps)) and len(set(steps)) > 1
         if is_numbered and (len(set(steps)) == len(steps) or steps == sorted(steps)):
             return column
     return None
@@ -35,4 +36,5 @@ def chain(tasks: Sequence[str], rows: Sequence[int], column: Column | None) -> l
 
 
 def _steps(column: Column, rows: Sequence[int]) -> list[float]:
+    """Give the sequence number in each row, or NaN where there is none."""
     return [rough_value(column.table.sheet.cell(row, column.index)) for row in rows]

@@ -12,9 +12,14 @@ from exactline.formats.tables.layout.table import Column, Table
 from exactline.formats.tables.options import NONE
 from exactline.problems.errors import InputError, quoted
 
-DESCRIPTION, MACHINE, STRAIN, CATEGORY = "description", "machine", "strain", "category"
-SPREAD, VARIANCE = "spread", "variance"
+DESCRIPTION = "description"
+MACHINE = "machine"
+STRAIN = "strain"
+CATEGORY = "category"
+SPREAD = "spread"
+VARIANCE = "variance"
 _MOST_CATEGORIES = 8
+"""The most distinct labels that a column of categories has. More are taken for free text."""
 
 
 def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column | None]:
@@ -69,7 +74,8 @@ def plant_columns(free: Sequence[Column]) -> dict[str, Column]:
         if c not in bare
     )
     found = {
-        SPREAD: [c for c in numeric if mentions(words.SPREAD, c.heading)] + bare * has_one_time,
+        SPREAD: [c for c in numeric if mentions(words.SPREAD, c.heading)]
+        + (bare if has_one_time else []),
         VARIANCE: [c for c in numeric if mentions(words.VARIANCE, c.heading)],
         DESCRIPTION: [
             c
@@ -98,11 +104,13 @@ def read_plant(
     if DESCRIPTION in cells:
         found["descriptions"] = list(cells[DESCRIPTION])
     if CATEGORY in cells:
-        found["categories"] = [name * may_refer(name) for name in unified(cells[CATEGORY])]
+        found["categories"] = [name if may_refer(name) else "" for name in unified(cells[CATEGORY])]
     try:
         if MACHINE in cells:
             _require_sound(columns[MACHINE], rows, cells[MACHINE])
-            found["machines"] = [name * may_refer(name) for name in unified(cells[MACHINE])]
+            found["machines"] = [
+                name if may_refer(name) else "" for name in unified(cells[MACHINE])
+            ]
         if STRAIN in cells:
             found["strain"] = list(_points(columns[STRAIN], rows, cells[STRAIN], decimal))
     except InputError as error:
@@ -120,7 +128,9 @@ def _require_sound(column: Column, rows: Sequence[int], cells: list[str]) -> Non
 def _points(
     column: Column, rows: Sequence[int], cells: list[str], decimal: str | None
 ) -> list[Decimal | None]:
-    sheet, points = column.table.sheet, []
+    """Read each task's ergonomic points from a column of strain."""
+    sheet = column.table.sheet
+    points = []
     reader = TimeReader({None: set(cells)}, sheet.delimiter, decimal)
     for row, cell in zip(rows, cells, strict=True):
         try:

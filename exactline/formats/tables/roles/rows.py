@@ -5,6 +5,7 @@ A row stays whenever it could be a task. It is better to report it than to lose 
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,20 +18,31 @@ from exactline.formats.tables.options import Choice, Doubt, TableOptions, severa
 from exactline.problems.errors import InputError, listed, quoted
 
 _SURE_PARTS = 5
-"""The sum of so many rows is no coincidence."""
+"""A row that is the sum of at least this many others is taken for a total without asking."""
 _LEAST_PARTS = 3
-"""The sum of fewer is one, as often as not."""
+"""The fewest rows whose sum counts as a sign of a total. With fewer, it is often chance."""
 
 _TOTAL = "a total or a summary"
 _UNUSED = "an unused row of the form"
+
+
+class _Suspect(NamedTuple):
+    """Rows that may be summaries."""
+
+    places: list[int]
+    """The rows' positions in the table's body."""
+    cause: str
+    parts: int = 0
+    """How many rows they add up, if they are the sum of all the others."""
 
 
 def chosen_rows(table: Table, options: TableOptions, option: str) -> list[int]:
     """Give the rows that --skip-rows or --keep-rows names."""
     given = options.get("skip_rows") if option == "skip-rows" else options.get("keep_rows")
     wanted = several([given] if isinstance(given, int) else given, lambda _: False)
-    filled = table.sheet.filled_rows() if wanted else ()
-    rows = {table.sheet.row_label(row): row for row in filled}
+    if not wanted:
+        return []
+    rows = {table.sheet.row_label(row): row for row in table.sheet.filled_rows()}
     if unknown := [label for label in wanted if label not in rows]:
         raise InputError(f"--{option}: there is nothing in row {quoted(unknown[0])}")
     return [rows[label] for label in wanted]
@@ -40,13 +52,15 @@ def labelled_rows(
     table: Table, names: Sequence[Column], times: Sequence[Column], links: Sequence[Column]
 ) -> dict[int, str]:
     """Find the rows whose label, or lack of one, shows that they are no tasks."""
-    sheet, first = table.sheet, names[0]
+    sheet = table.sheet
+    first = names[0]
     cited = {cell.casefold() for column in links for cell in column.cells if may_refer(cell)}
     cited |= {part.strip() for cell in cited for part in re.split("[;,]", cell)}
     codes = sum(bool(re.fullmatch(r"\S{0,4}\d+\w?", cell)) for cell in first.cells)
     is_coded = codes > 0.6 * len(table.body)
     label_width = max(column.index for column in [*names, *links]) + 2
-    found, after_total = {}, False
+    found = {}
+    after_total = False
     for row, name in zip(table.body, first.cells, strict=True):
         cells = sheet.rows[row]
         references = [sheet.cell(row, column.index) for column in links]
@@ -114,65 +128,79 @@ def summary_rows(
             free or (numbered and row not in kept)
             for row, free, numbered in zip(table.body, is_free, is_numbered, strict=True)
         ]
-    for places, parts, cause in _suspects(values, is_free, len(linked) == len(names) - 1):
+    for suspect in _suspects(values, is_free, len(linked) == len(names) - 1):
+        places = suspect.places
+        parts = suspect.parts
         rows = [table.body[place] for place in places]
         is_alone = len(linked) == len(names) - len(rows)
         is_unnamed = not any(names[place] for place in places) and parts > 0
         if parts >= _SURE_PARTS or (parts >= _LEAST_PARTS and is_alone) or is_unnamed:
             return dict.fromkeys(rows, "the sum of other rows")
-        raise _doubt(table, rows, cause, options)
+        raise _doubt(table, rows, suspect.cause, options)
     if footer := _footer(table, is_free, len(linked)):
         raise _doubt(table, footer, "stands under the table's end", options)
     return {}
 
 
-def _suspects(
-    values: Numbers, is_free: list[bool], one_is_alone: bool
-) -> Iterator[tuple[list[int], int, str]]:
-    """Give sets of rows that may be summaries, with how many rows they add up, and why."""
+def _suspects(values: Numbers, is_free: list[bool], one_is_alone: bool) -> Iterator[_Suspect]:
+    """Yield the sets of rows that may be summaries. Only a row that `is_free` can be one."""
     count = len(values)
     ends = [end for end in (count - 1, 0) if is_free[end]]
-    for end in ends if count > _LEAST_PARTS else ():
-        if _agree(values[end], values.sum(axis=0) - values[end]):
-            yield [end], count - 1, "is the sum of the other rows"
+    if count > _LEAST_PARTS:
+        for end in ends:
+            if _agree(values[end], values.sum(axis=0) - values[end]):
+                yield _Suspect([end], "is the sum of the other rows", parts=count - 1)
     for order in (list(range(count)), list(range(count))[::-1]):
         for grand, rest in (([], order), (order[:1], order[1:]), (order[-1:], order[:-1])):
             heads = _section_totals(values, rest, is_free)
             is_grand = all(is_free[g] and _agree(values[g], values[heads].sum(0)) for g in grand)
             if len(heads) > 1 and is_grand:
-                yield sorted(grand + heads), 0, "adds up a section"
+                yield _Suspect(sorted(grand + heads), "adds up a section")
     so_far = values.cumsum(axis=0)
     for place in range(max(count // 2, _LEAST_PARTS + 1), count - 1):
         if is_free[place] and _agree(values[place], so_far[place - 1]) and all(is_free[place:]):
-            yield list(range(place, count)), 0, "is the sum of the rows above, or stands under it"
-    for end in ends if count > _LEAST_PARTS + 1 else ():
+            yield _Suspect(
+                list(range(place, count)), "is the sum of the rows above, or stands under it"
+            )
+    if count <= _LEAST_PARTS + 1:
+        return
+    for end in ends:
         others = np.delete(values, end, axis=0)
         is_exact = values.shape[1] > 1 or values[end, 0] % 1
         if is_exact and others.std(axis=0).all() and _agree(values[end], others.mean(axis=0), 1e-3):
-            yield [end], 0, "is the mean of the other rows"
+            yield _Suspect([end], "is the mean of the other rows")
         if one_is_alone and (values[end] > 2 * others.max(axis=0)).all():
-            yield [end], 0, "has no precedences, and is far longer than any task"
+            yield _Suspect([end], "has no precedences, and is far longer than any task")
 
 
 def _section_totals(values: Numbers, order: list[int], is_free: list[bool]) -> list[int]:
     """Split rows into sections that each start with their total. Give those, if it comes out even."""
-    heads, start = list[int](), 0
+    heads = list[int]()
+    start = 0
     while start < len(order):
-        head, total, end = order[start], np.zeros(values.shape[1]), start + 1
+        head = order[start]
+        total = np.zeros(values.shape[1])
+        end = start + 1
         while is_free[head] and end < len(order) and not _agree(values[head], total):
-            total, end = total + values[order[end]], end + 1
+            total = total + values[order[end]]
+            end = end + 1
         if end - start < 3 or not _agree(values[head], total):
             return []
-        heads, start = [*heads, head], end
+        heads = [*heads, head]
+        start = end
     return heads
 
 
 def _agree(stated: Numbers, computed: Numbers, rounding: float = 2e-3) -> bool:
-    """Whole numbers add up exactly. Decimals may have been rounded one by one."""
+    """Whether a row's stated totals match the computed ones. At least half must be given.
+
+    Whole numbers add up exactly. Decimals may have been rounded one by one, so they get the
+    relative tolerance `rounding`.
+    """
     is_whole = not (stated % 1).any() and not (computed % 1).any()
     given = stated > 0
     return bool(2 * given.sum() >= len(given)) and np.allclose(
-        stated[given], computed[given], 0 if is_whole else rounding, 1e-9
+        stated[given], computed[given], rtol=0 if is_whole else rounding, atol=1e-9
     )
 
 
@@ -190,13 +218,15 @@ def _footer(table: Table, is_free: list[bool], linked: int) -> list[int]:
 
 
 def _doubt(table: Table, rows: list[int], cause: str, options: TableOptions) -> Doubt:
+    """Ask whether rows are tasks or summaries."""
     sheet = table.sheet
 
     def adding(option: str) -> str:
         return ",".join(map(sheet.row_label, chosen_rows(table, options, option) + rows))
 
     names = listed(row_title(table, row) for row in rows)
-    question = f"{'each of ' * (len(rows) > 1)}{names} {cause}, so it may not be a task"
+    subject = f"each of {names}" if len(rows) > 1 else names
+    question = f"{subject} {cause}, so it may not be a task"
     choices = [
         Choice("Leave out as a summary", {"skip_rows": adding("skip-rows")}),
         Choice("Keep as a task", {"keep_rows": adding("keep-rows")}),
@@ -205,5 +235,6 @@ def _doubt(table: Table, rows: list[int], cause: str, options: TableOptions) -> 
 
 
 def row_title(table: Table, row: int) -> str:
+    """Name a row by its first text, or else by its first number."""
     cells = [cell for cell in table.sheet.rows[row] if cell]
     return next((cell for cell in cells if not looks_like_time(cell)), "".join(cells[:1]))

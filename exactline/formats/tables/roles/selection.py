@@ -12,6 +12,7 @@ from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.mix import parse_weights
 
 _MOST_GROUPS = 12
+"""The most distinct values of a column that are taken for lines or products."""
 
 
 def conditions(options: TableOptions) -> list[str]:
@@ -85,6 +86,7 @@ def is_in_blocks(column: Column) -> bool:
 
 
 def one_group_each(column: Column, options: TableOptions) -> list[Choice]:
+    """Offer a choice for each of a column's groups, which keeps only that group's rows."""
     return [
         Choice(
             f"Only the rows with {quoted(value)} under {column.label}",
@@ -95,6 +97,7 @@ def one_group_each(column: Column, options: TableOptions) -> list[Choice]:
 
 
 def as_models(column: Column) -> Choice:
+    """Offer to read a column's groups as product models."""
     mix = ",".join(f"{model}=1" for model in groups_of(column))
     return Choice("They are product models (put in each one's share of the output)", {"mix": mix})
 
@@ -121,9 +124,11 @@ def other_lines(
             groups_by_name
         ):
             question = f"the column {column.label} parts the table into several lines or products"
-            raise column.table.doubt(question, [as_models(column)] * is_product + choices)
+            if is_product:
+                choices.insert(0, as_models(column))
+            raise column.table.doubt(question, choices)
         if not is_in_blocks(column):
             continue
         sentence = f"All rows are tasks of one line, whatever they have under {column.label}."
-        return [Assumption(sentence, column.heading, tuple(choices))]
+        return [Assumption(sentence, topic=column.heading, corrections=tuple(choices))]
     return []

@@ -6,9 +6,10 @@ from exactline.problems.errors import InputError
 from exactline.problems.limits import MAX_TASKS, MAX_WORKERS, require_size
 
 _SPARE_ROWS = 1000
-"""So many rows of a table may yet turn out to be totals, and no tasks."""
+"""The rows that a table may have beyond the limit on tasks, since they may turn out to be totals."""
 _TELLING_ROWS = 3 * MAX_TASKS // 2
-"""In a sample of more rows, a long table within the limits repeats its tasks often enough to show."""
+"""The number of rows above which a sample shows whether a table is long, with several rows for a task.
+"""
 
 
 class OversizeError(InputError):
@@ -16,9 +17,11 @@ class OversizeError(InputError):
 
     def __init__(self, *, count: int, limit: int, what: str, is_telling: bool = True) -> None:
         super().__init__(f"too many {what}: found {count:,}, and the limit is {limit:,}")
-        self.count, self.limit, self.what = count, limit, what
+        self.count = count
+        self.limit = limit
+        self.what = what
         self.is_telling = is_telling
-        """Whether it also holds for a whole table, if these rows were only a sample."""
+        """Whether the error also holds for a whole table, if these rows were only a sample."""
 
     def __reduce__(self) -> tuple[object, ...]:
         return InputError, (self.message,)

@@ -16,7 +16,7 @@ from exactline.problems.errors import InputError, quoted
 from exactline.problems.units import SECONDS
 
 _WIDEST = 3
-"""As a share of the time."""
+"""The largest standard deviation that is accepted, as a multiple of the task's time."""
 
 
 def read_spreads(
@@ -44,11 +44,16 @@ def read_spreads(
 def _from_column(
     draft: Draft, column: Column, role: str, options: LineOptions
 ) -> list[float | None]:
-    sheet, unit, shares = draft.table.sheet, draft.plant.get("unit"), list[float | None]()
+    """Give each task's spread as a share of its mean time, from a column of deviations or variances."""
+    sheet = draft.table.sheet
+    unit = draft.plant.get("unit")
+    shares = list[float | None]()
     cells = [sheet.cell(row, column.index) for row in draft.rows]
     has_units = role == SPREAD and any(map(has_unit, cells))
     own_unit = split_unit(column.heading)[1] or (unit if has_units else None)
-    reader = TimeReader({own_unit: set(cells)}, sheet.delimiter, options.get("decimal"), True)
+    reader = TimeReader(
+        {own_unit: set(cells)}, sheet.delimiter, options.get("decimal"), takes_percent=True
+    )
     factor = float(SECONDS[reader.unit] / SECONDS[unit]) if reader.unit and unit else 1.0
     for row, cell, times in zip(draft.rows, cells, draft.times, strict=True):
         try:
@@ -71,6 +76,7 @@ def _from_column(
 
 
 def _from_readings(draft: Draft, options: LineOptions) -> list[float | None]:
+    """Give each task's spread from its stopwatch readings, or nothing if there are none."""
     chosen = draft.chosen
     beside = [column for column, why in chosen.passed_over.items() if why == A_READING]
     readings = chosen.columns if chosen.kind == "reading" else beside
@@ -82,6 +88,7 @@ def _from_readings(draft: Draft, options: LineOptions) -> list[float | None]:
 
 
 def _share(readings: list[Decimal]) -> float | None:
+    """Give the standard deviation of readings as a share of their mean, capped at `_WIDEST`."""
     if len(readings) < 2 or not any(readings):
         return None
     return min(float(statistics.stdev(readings) / statistics.mean(readings)), _WIDEST)

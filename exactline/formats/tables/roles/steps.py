@@ -37,7 +37,11 @@ from exactline.formats.tables.roles.today import (
 from exactline.problems.errors import InputError, listed
 
 OuterLinks = Callable[[Sequence[Key], bool], tuple[list[Arc], list[Key]]]
-"""Reads the precedences outside a table, told whether it has its own. Gives what they refer to, too."""
+"""A function that reads the precedences outside a table.
+
+It takes the table's keys, and whether the table has precedences of its own. It gives the arcs, and
+the keys that they refer to.
+"""
 
 
 def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> Draft:
@@ -51,8 +55,10 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
         size.require_few_columns(table)
     _refuse_by_sample(table, options, is_shop)
     table = _task_rows(table, options, is_shop)
-    draft, headed = Draft(table), linking.headed_links(table, options)
-    chosen, stations = chosen_times(table, options), named_stations(table, options)
+    draft = Draft(table)
+    headed = linking.headed_links(table, options)
+    chosen = chosen_times(table, options)
+    stations = named_stations(table, options)
     for link in headed or ():
         draft.give([link.column], "predecessors" if link.lists_earlier else "successors", link.why)
     draft.give(list(selection.wanted_values(table, options)), "selection", "--where")
@@ -83,7 +89,8 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
         return read_table(table.without(summaries), options, outer)
     if task:
         tasks.require_names(table, task, "job" if is_shop else "task", may_be_blank=not long)
-    draft.tasks, draft.rows = names, table.body
+    draft.tasks = names
+    draft.rows = table.body
     if not is_shop and not long:
         _find_today(draft, stations)
     fill_times(draft, long, options, is_shop)
@@ -105,7 +112,8 @@ def _find_tasks(
     is_shop: bool,
 ) -> tuple[Column | None, Column | None, list[Column]]:
     """Give the column of the tasks, that of the workers in a long table, and all that could be names."""
-    table, models = draft.table, selection.model_column(draft.table, options)
+    table = draft.table
+    models = selection.model_column(draft.table, options)
     taken = [column for column in table.columns if column.index in draft.roles or column is models]
     taken += chosen.columns if chosen else []
     candidates = _candidates(table, options, taken, is_shop)
@@ -116,7 +124,8 @@ def _find_tasks(
         free = [column for column in table.columns if column not in [*taken, candidates[0]]]
         draft.assumed += selection.other_lines(free, candidates[0].cells, options)
     long = (candidates[0], models) if models and candidates else None
-    long = long or (None if is_wide else tasks.long_form(table, candidates, options, is_shop))
+    if long is None and not is_wide:
+        long = tasks.long_form(table, candidates, options, is_shop)
     if long is None:
         size.require_few_rows(len(table.body))
     elif not models:
@@ -132,6 +141,7 @@ def _find_tasks(
 def _find_plant(
     draft: Draft, chosen: TimeColumns | None, options: LineOptions, is_shop: bool
 ) -> dict[str, Column]:
+    """Find the columns of descriptions, machines and the like, by role, and record them in the draft."""
     free = [column for column in draft.free_columns() if not chosen or column not in chosen.columns]
     named = named_columns(draft.table, options)
     found = {} if is_shop else plant_columns([c for c in free if c not in named.values()]) | named
@@ -145,17 +155,19 @@ def _find_staircase(
     draft: Draft, chosen: TimeColumns | None, stations: list[Column] | None
 ) -> tuple[TimeColumns | None, list[Column] | None]:
     """Find a column for each station. It holds the times too, unless another column does."""
-    table, why = draft.table, "--station-column"
+    table = draft.table
+    why = "--station-column"
     is_our_form = table.headings[:1] == ["task"] and "predecessors" in table.headings
     if stations is None and (found := staircase(draft.free_columns())):
         is_headed = all(mentions(STATION, column.heading) for column in found)
         if is_headed or not is_our_form:
-            stations, why = found, "each task stands under just one of these"
+            stations = found
+            why = "each task stands under just one of these"
             draft.give(stations, "station", why)
         if stations and not is_headed:
             sentence = f"The columns {labels(found, 4)} are today's stations, and the workers are identical."
             workers = Choice("They are the workers", {"worker_columns": handles(found)})
-            draft.assumed.append(Assumption(sentence, "stations", (workers,)))
+            draft.assumed.append(Assumption(sentence, topic="stations", corrections=(workers,)))
     has_times = chosen or any(
         c.announced is Role.TIME and c.is_numeric for c in draft.free_columns()
     )
@@ -165,6 +177,7 @@ def _find_staircase(
 
 
 def _find_today(draft: Draft, stations: list[Column] | None) -> None:
+    """Find the columns of today's plan, and record them in the draft."""
     free = [column for column in draft.free_columns() if column not in draft.chosen.columns]
     if found := today_columns(free, stations, draft.rows):
         draft.today = found
@@ -174,21 +187,25 @@ def _find_today(draft: Draft, stations: list[Column] | None) -> None:
 
 
 def _own_up_to_names(draft: Draft, written: Sequence[str], options: LineOptions) -> None:
-    """Rows without a name, among named ones, may be anything. So may a row that is there twice."""
-    table, sheet = draft.table, draft.table.sheet
+    """Note the names that repeat, and record an assumption for the rows that may be no tasks.
+
+    Those are rows without a name among named ones, and rows that repeat the one above.
+    """
+    table = draft.table
+    sheet = draft.table.sheet
     if twice := [name for name, count in Counter(written).items() if name and count > 1]:
         draft.notes.append(f"Rows that share a name are told apart by their row: {listed(twice)}.")
-    kept, pairs = (
-        rows.chosen_rows(table, options, "keep-rows"),
-        zip(table.body, written, strict=True),
-    )
+    kept = rows.chosen_rows(table, options, "keep-rows")
+    pairs = zip(table.body, written, strict=True)
     odd = [
         row
         for row, name in pairs
         if row not in kept and (not name or (row > 0 and sheet.rows[row] == sheet.rows[row - 1]))
     ]
     if odd:
-        places = ", ".join(map(sheet.row_name, odd[:5])) + ", ..." * (len(odd) > 5)
+        places = ", ".join(map(sheet.row_name, odd[:5]))
+        if len(odd) > 5:
+            places += ", ..."
         skipped = ",".join(
             map(sheet.row_label, rows.chosen_rows(table, options, "skip-rows") + odd)
         )
@@ -196,38 +213,39 @@ def _own_up_to_names(draft: Draft, written: Sequence[str], options: LineOptions)
             f"A row with no name, or the same as the one above, is a task of its own: {places}."
         )
         draft.assumed.append(
-            Assumption(sentence, "", (Choice("Leave it out", {"skip_rows": skipped}),))
+            Assumption(sentence, corrections=(Choice("Leave it out", {"skip_rows": skipped}),))
         )
 
 
 def _read_order(draft: Draft, options: LineOptions) -> None:
     """Chain the tasks if an option says so, or if sequence numbers are all the order there is."""
-    column, is_free = (
-        order.sequence_column(draft.table, draft.rows),
-        options.get("predecessor_column") == NONE,
-    )
+    column = order.sequence_column(draft.table, draft.rows)
+    is_free = options.get("predecessor_column") == NONE
     if options.get("in_order") and is_free:
         raise InputError("give --in-order or --predecessor-column=none, not both")
     if options.get("in_order") or (
         order.says_sequence(column) and not (draft.has_links or is_free)
     ):
-        draft.arcs, draft.has_links = (
-            draft.arcs + order.chain(draft.tasks, draft.rows, column),
-            True,
-        )
+        draft.arcs = draft.arcs + order.chain(draft.tasks, draft.rows, column)
+        draft.has_links = True
         by = f"the numbers under {column.label}" if column else "the rows"
-        undo = "; --predecessor-column=none lets them go in any order" * (
-            not options.get("in_order")
+        undo = (
+            ""
+            if options.get("in_order")
+            else "; --predecessor-column=none lets them go in any order"
         )
         draft.notes.append(f"Each task waits for the one before it, by {by}{undo}.")
-        if column and draft.roles[column.index][0] == LEFT_OUT:
+        if column and draft.role_of(column) == LEFT_OUT:
             draft.roles[column.index] = "sequence", "its heading"
 
 
 def _candidates(
     table: Table, options: LineOptions, taken: Sequence[Column], is_shop: bool
 ) -> list[Column]:
-    return (tasks.job_candidates if is_shop else tasks.task_candidates)(table, options, taken)
+    """List the columns that may name the tasks, or a shop's jobs."""
+    if is_shop:
+        return tasks.job_candidates(table, options, taken)
+    return tasks.task_candidates(table, options, taken)
 
 
 def _refuse_by_sample(table: Table, options: LineOptions, is_shop: bool) -> None:
@@ -236,7 +254,8 @@ def _refuse_by_sample(table: Table, options: LineOptions, is_shop: bool) -> None
         return
     try:
         sample = replace(table, body=scattered(table.body, SCATTERED_ROWS))
-        draft = Draft(sample := _task_rows(sample, options, is_shop))
+        sample = _task_rows(sample, options, is_shop)
+        draft = Draft(sample)
         links = [link.column for link in linking.headed_links(sample, options) or ()]
         taken = [*links, *selection.wanted_values(sample, options)]
         draft.give([*taken, *(named_stations(sample, options) or ())], LEFT_OUT, "")
@@ -270,6 +289,7 @@ def _task_rows(table: Table, options: LineOptions, is_shop: bool) -> Table:
 
 
 def _why_tasks(column: Column | None, options: LineOptions) -> str:
+    """Say why a column was taken for the tasks' names."""
     if options.get("task_column") is not None:
         return "--task-column"
     return "its heading" if column and column.announced else "it tells the rows apart"
@@ -283,14 +303,20 @@ def _read_links(
     outer: OuterLinks,
     options: LineOptions,
 ) -> None:
-    table, links = draft.table, headed or []
-    for key in keys if headed is None else ():
-        if matrix := linking.matrix_columns(draft.free_columns(), key):
-            pairs = linking.marked_pairs(names, matrix, [key.tasks(c.heading)[0] for c in matrix])
-            draft.arcs, draft.has_links = linking.directed(table, pairs, key, options), True
-            draft.give(matrix, "precedence matrix", "it is headed by a task, and holds marks")
-            draft.give([key.column], "reference", "the precedences refer to it")
-            break
+    """Read the precedences into the draft: from a matrix, from columns, and from outside the table."""
+    table = draft.table
+    links = headed or []
+    if headed is None:
+        for key in keys:
+            if matrix := linking.matrix_columns(draft.free_columns(), key):
+                pairs = linking.marked_pairs(
+                    names, matrix, [key.tasks(c.heading)[0] for c in matrix]
+                )
+                draft.arcs = linking.directed(table, pairs, key, options)
+                draft.has_links = True
+                draft.give(matrix, "precedence matrix", "it is headed by a task, and holds marks")
+                draft.give([key.column], "reference", "the precedences refer to it")
+                break
     chosen = chosen_times(table, options)
     if headed is None and not draft.has_links:
         free = [c for c in draft.free_columns() if not chosen or c not in chosen.columns]
@@ -305,5 +331,6 @@ def _read_links(
         draft.has_links = True
         draft.give([key.column], "reference", "the precedences refer to it")
     arcs, used = outer(keys, bool(draft.arcs))
-    draft.arcs, draft.has_links = draft.arcs + arcs, draft.has_links or bool(used)
+    draft.arcs = draft.arcs + arcs
+    draft.has_links = draft.has_links or bool(used)
     draft.give([key.column for key in used], "reference", "the precedences refer to it")

@@ -1,5 +1,7 @@
 """Which column names the tasks, and whether a task has one row, or one for each worker."""
 
+import itertools
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -15,7 +17,7 @@ from exactline.formats.tables.roles.selection import is_in_blocks, one_group_eac
 from exactline.problems.errors import InputError, located
 
 _FAR_OFF = 20
-"""Numbers this many times as large as all times are those of orders."""
+"""A first column whose numbers are this many times as large as all times holds order numbers."""
 
 
 def task_candidates(table: Table, options: TableOptions, taken: Sequence[Column]) -> list[Column]:
@@ -31,8 +33,9 @@ def task_candidates(table: Table, options: TableOptions, taken: Sequence[Column]
     texts = [column for column in unknown if not column.is_numeric and column.entries]
     lead, *rest = [column for column in table.columns if column.has_data]
     is_index = not lead.heading and table.header is not None
-    if is_index and lead.is_running and not found and rest[1:] and rest[0] in unknown:
-        found += [rest[0]] * (rest[0].is_running or not rest[0].is_numeric)
+    follows_index = is_index and lead.is_running and len(rest) > 1 and rest[0] in unknown
+    if follows_index and not found and (rest[0].is_running or not rest[0].is_numeric):
+        found.append(rest[0])
     if lead in unknown and (not lead.is_numeric or is_index or (lead.is_running and len(free) > 1)):
         found.append(lead)
     # Under headings of another language, the names are the first text that tells the rows apart.
@@ -52,7 +55,8 @@ def job_candidates(table: Table, options: TableOptions, taken: Sequence[Column])
     free = [column for column in table.columns if column not in taken and column.has_data]
     if headed := [c for c in free if words.plain(c.heading) in ("job", "jobs")]:
         return headed[:1]
-    for column in free[:1]:
+    if free:
+        column = free[0]
         is_headed = column.announced in TASK_ROLES or mentions(words.JOB, column.heading)
         is_headed &= not words.series_stem(column.heading) or not column.is_numeric
         is_unheaded = not column.heading and table.header is not None
@@ -73,7 +77,7 @@ def numbers_as_names(table: Table, links: Sequence[Column], is_shop: bool) -> li
     if first.announced is Role.TIME or mentions(words.PERSON, first.heading):
         return []
     is_sorted = first.numbers.tolist() == sorted(first.numbers.tolist())
-    longest = max(max(filter(lambda time: time == time, c.numbers), default=0) for c in numeric)
+    longest = max(max(itertools.filterfalse(math.isnan, c.numbers), default=0) for c in numeric)
     is_far = first.numbers.min() > _FAR_OFF * longest
     if is_far and (is_sorted or not is_shop):
         return [first]
@@ -141,7 +145,8 @@ def long_form(
         if not keys:
             return tasks[0], workers[0]
         # With a number for each row, repeated names may be different tasks and today's workers.
-        task, worker = tasks[0], workers[0]
+        task = tasks[0]
+        worker = workers[0]
         if not _tell_rows_apart(task, worker) or 3 * len(set(task.cells)) > 2 * len(task.cells):
             return None
         if len(set(task.cells)) * len(set(worker.cells)) * 2 <= 3 * len(task.cells):
@@ -152,13 +157,13 @@ def long_form(
         raise table.doubt(
             "names of tasks repeat, with different workers", [_long(task, worker), each]
         )
+    if keys:
+        return None
+    if not table.announcing(*TASK_ROLES):
+        tasks += texts[:2]
     pairs = [
         (task, other)
-        for task in (
-            ()
-            if keys
-            else dict.fromkeys([*tasks, *texts[:2] * (not table.announcing(*TASK_ROLES))])
-        )
+        for task in dict.fromkeys(tasks)
         for other in texts[:3]
         if other is not task and _tell_rows_apart(task, other)
     ]
@@ -182,28 +187,33 @@ def long_form(
 def _long_shop(
     table: Table, jobs: list[Column], texts: list[Column]
 ) -> tuple[Column, Column] | None:
+    """Give the columns of the jobs and of the stages, if a job has a row for each stage."""
     stages = [column for column in texts if jobs and column is not jobs[0]]
     is_long = len(stages) == 1 and _tell_rows_apart(jobs[0], stages[0])
     return (jobs[0], stages[0]) if is_long else None
 
 
 def _long(task: Column, worker: Column) -> Choice:
+    """Offer to read a long table, with these columns for the tasks and the workers."""
     options = {"task_column": task.handle, "worker_name_column": worker.handle}
     return Choice(f"{task.label} names the tasks, and {worker.label} the workers", options)
 
 
 def _repeats(column: Column) -> bool:
+    """Whether some name stands in a column more than once."""
     names = [name for name in unified(column.cells) if name]
     return len(set(names)) < len(names)
 
 
 def _tell_rows_apart(first: Column, second: Column) -> bool:
+    """Whether no two rows have the same pair of cells in these columns."""
     return len(set(zip(first.cells, second.cells, strict=True))) == len(first.cells)
 
 
 def told_apart(table: Table, names: Sequence[str]) -> list[str]:
     """Add the row to a name that comes twice, and call a task without one by its row."""
-    counts, place = Counter(names), table.sheet.row_name
+    counts = Counter(names)
+    place = table.sheet.row_name
     return [
         name if name and counts[name] == 1 else f"{name} ({place(row)})" if name else place(row)
         for row, name in zip(table.body, names, strict=True)
@@ -211,6 +221,7 @@ def told_apart(table: Table, names: Sequence[str]) -> list[str]:
 
 
 def require_names(table: Table, column: Column, what: str, may_be_blank: bool = False) -> None:
+    """Refuse a column of names that has a spreadsheet's error or, unless it `may_be_blank`, a blank."""
     for row, name in zip(table.body, column.cells, strict=True):
         if name[:1] in ("", "#", "E"):
             with located(table.sheet.place(row, column.index)):

@@ -44,7 +44,9 @@ def read_times(table: Table, found: TimeColumns, options: LineOptions) -> tuple[
     times = [list(row) for row in zip(*by_column, strict=True)]
     if found.kind == "station":
         return [[sum(filter(None, row), Decimal(0))] for row in times], reader
-    return [[_mean(row)] for row in times] if found.kind == "reading" else times, reader
+    if found.kind == "reading":
+        return [[_mean(row)] for row in times], reader
+    return times, reader
 
 
 def _mean(readings: list[Decimal | None]) -> Decimal | None:

@@ -16,14 +16,17 @@ from exactline.problems.limits import MAX_WORKERS, require_size
 from exactline.problems.mix import parse_weights
 
 ONLY_NAME = "the only column of times, under what may be a name"
-"""Such a worker stands for everybody if the question needs several."""
+"""The reason given for a lone worker, who stands for everybody if the question needs several."""
 
 A_READING = "a stopwatch reading"
 _MOST_SINGLE_CHOICES = 8
+"""The most columns that a doubt offers, one by one, as everybody's time."""
 
 
 @dataclass
 class TimeColumns:
+    """The columns that hold a table's times, what each of them stands for, and why they were chosen."""
+
     kind: Literal["time", "worker", "reading", "model", "stage", "station"]
     columns: list[Column]
     why: str
@@ -32,7 +35,7 @@ class TimeColumns:
 
     @property
     def is_named(self) -> bool:
-        """Whether an option says so."""
+        """Whether an option named these columns."""
         return self.why.startswith("--")
 
 
@@ -56,8 +59,12 @@ def chosen_times(table: Table, options: TableOptions) -> TimeColumns | None:
 
 
 def line_times(table: Table, free: Sequence[Column], is_long: bool) -> TimeColumns:
-    """Choose among the columns that have no other role. In a long table there can be only one."""
-    require_size(workers=len(free) if len(free) > 2 * MAX_WORKERS else 0)
+    """Choose a line's columns of times among those that have no other role.
+
+    In a long table there can be only one.
+    """
+    if len(free) > 2 * MAX_WORKERS:
+        require_size(workers=len(free))
     unknown = [c for c in free if c.announced in (None, Role.NUMBER) and not _is_index(table, c)]
     others = [column for column in unknown if column.is_numeric]
     headed = [column for column in free if column.announced is Role.TIME]
@@ -69,7 +76,8 @@ def line_times(table: Table, free: Sequence[Column], is_long: bool) -> TimeColum
     is_unsure = False
     if (others or len(headed) > 1) and all(is_bare_time(column.heading) for column in headed):
         if not any(column.heading.startswith("SAM") for column in headed):
-            others, headed = _in_order([*others, *headed]), []
+            others = _in_order([*others, *headed])
+            headed = []
             unknown = _in_order({*unknown, *others})
         else:
             is_unsure = all(column.heading.isupper() for column in others)
@@ -126,7 +134,8 @@ def _beside_a_time(
             explained.setdefault(column, f"it {why}")
     if len(others) > 1 and (figures.as_readings(table, others) and len(headed) == 1):
         is_readings = all(mentions(words.OBSERVATION, column.heading) for column in others)
-        explained |= dict.fromkeys(others if is_readings else (), A_READING)
+        if is_readings:
+            explained |= dict.fromkeys(others, A_READING)
     rivals = [column for column in others if column not in explained]
     # Ratings beside a standard time are the very differences between workers that matter.
     rated = [c for c in others if words.could_be_name(c.heading) and not is_long]
@@ -161,7 +170,10 @@ def _under_other_headings(table: Table, free: Sequence[Column]) -> TimeColumns:
 
 
 def _with_idle_workers(unknown: list[Column], numeric: list[Column]) -> list[Column]:
-    """Add those who can do nothing. Text among the workers is a mistake to report, not a remark."""
+    """Add to the workers' columns of numbers those of workers who can do nothing.
+
+    A column among them that is mostly text is added too, so that its mistakes are reported.
+    """
     if len(numeric) == 1 and not _may_be_worker(numeric[0]):
         return numeric
     headed = [column for column in unknown if column.heading and not column.is_numeric]
@@ -175,16 +187,21 @@ def _may_be_worker(column: Column) -> bool:
 
 
 def _lone_column(column: Column, passed: dict[Column, str], is_long: bool) -> TimeColumns:
-    """Nobody balances a line for one worker, so that takes evidence."""
+    """Read the only column of numbers as everybody's time, or as one worker's.
+
+    Nobody balances a line for one worker, so the latter takes evidence.
+    """
     has_gaps = any(map(is_cannot, column.cells)) and _may_be_worker(column)
     is_person = mentions(words.PERSON, column.heading) or column.heading == "1"
     if (has_gaps or is_person) and not is_long:
         return TimeColumns("worker", [column], "times under a name", passed)
     # This is how a line with one worker is written.
-    if column.heading.istitle() and (headings := column.table.headings)[:1] + headings[-2:-1] == [
-        "task",
-        "predecessors",
-    ]:
+    headings = column.table.headings
+    if (
+        column.heading.istitle()
+        and headings[:1] == ["task"]
+        and headings[-2:-1] == ["predecessors"]
+    ):
         return TimeColumns("worker", [column], ONLY_NAME, passed)
     return TimeColumns("time", [column], "the only column that can hold them", passed)
 
@@ -207,7 +224,7 @@ def _require_workers(
         raise table.doubt(question, [mean, *_choices(singles, [series])])
     if why := figures.as_models(table, alike if len(alike) > 1 else numeric):
         question = f"the columns {labels(columns)} may be product models rather than workers: {why}"
-        choices = _choices(numeric, [usual, *[columns] * bool(odd)])
+        choices = _choices(numeric, [usual, columns] if odd else [usual])
         raise table.doubt(question, [*_as_mix(alike), *choices])
     if odd:
         column, why = next(iter(odd.items()))
@@ -232,13 +249,17 @@ def _choices(singles: Sequence[Column], groups: Sequence[Sequence[Column]]) -> l
 
 
 def _as_mix(models: Sequence[Column]) -> list[Choice]:
+    """Offer to read columns as product models, if there are several."""
     mix = ",".join(f"{column.handle}=1" for column in models)
     meaning = "They are product models (put in each one's share of the output)"
-    return [Choice(meaning, {"mix": mix})] * (len(models) > 1)
+    return [Choice(meaning, {"mix": mix})] if len(models) > 1 else []
 
 
 def stage_times(table: Table, free: Sequence[Column]) -> TimeColumns:
-    """In a flow shop, "Machine", "Finish" and "Drilling time" are stages like any other heading."""
+    """Choose a flow shop's columns of times, one for each stage.
+
+    "Machine", "Finish" and "Drilling time" are stages like any other heading.
+    """
     numeric = [c for c in free if c.is_numeric and not _is_index(table, c)]
     if not numeric:
         raise table.error("no column holds times; name the stages with --worker-columns")

@@ -26,6 +26,7 @@ def named_stations(table: Table, options: TableOptions) -> list[Column] | None:
 
 
 def _is_marked(cell: str) -> bool:
+    """Whether a cell puts its row's task at its column's station."""
     return cell.casefold() == "x" or not (is_cannot(cell) or rough_value(cell) == 0)
 
 
@@ -51,14 +52,17 @@ def staircase(free: Sequence[Column]) -> list[Column]:
 
 @dataclass
 class TodayColumns:
+    """The columns of the task table that hold today's plan."""
+
     stations: list[Column]
-    """One that names each task's station, or one for each station."""
+    """One column that names each task's station, or a column for each station."""
     workers: Column | None = None
     head_count: Column | None = None
 
     def places(self, rows: Sequence[int]) -> dict[str, list[int]]:
         """Give each station's tasks by position, from the front of the line."""
-        sheet, first = self.stations[0].table.sheet, self.stations[0]
+        sheet = self.stations[0].table.sheet
+        first = self.stations[0]
         if len(self.stations) > 1:
             found: dict[str, list[int]] = {column.label: [] for column in self.stations}
             for task, row in enumerate(rows):
@@ -70,7 +74,8 @@ class TodayColumns:
                     )
                 found[marked[0].label].append(task)
             return {name: tasks for name, tasks in found.items() if tasks}
-        name_in, found = dict(zip(first.table.body, unified(first.filled_down), strict=True)), {}
+        name_in = dict(zip(first.table.body, unified(first.filled_down), strict=True))
+        found = {}
         for task, row in enumerate(rows):
             if is_cannot(name_in[row]):
                 raise sheet.error(row, first.index, "the task has no station")
@@ -80,7 +85,9 @@ class TodayColumns:
         return dict(sorted(found.items(), key=lambda s: _numbers(s[0]))) if is_series else found
 
     def plan(self, line: Line, rows: Sequence[int]) -> Plan:
-        rank, stations = {task: place for place, task in enumerate(line.order)}, list[Station]()
+        """Build today's plan. `rows` has each task's row in the sheet."""
+        rank = {task: place for place, task in enumerate(line.order)}
+        stations = list[Station]()
         for name, tasks in self.places(rows).items():
             own_rows = [rows[task] for task in tasks]
             crew = self._crew(line, name, own_rows, sum(len(s.workers) for s in stations))
@@ -89,11 +96,15 @@ class TodayColumns:
         return Plan(tuple(stations))
 
     def _crew(self, line: Line, station: str, rows: list[int], before: int) -> tuple[str, ...]:
-        """Identical workers are numbered in turn. Others are named, in a column or as the station."""
+        """Give a station's workers. `before` counts those at the stations in front of it.
+
+        Identical workers are numbered in turn. Others are named, in a column or as the station.
+        """
         if line.identical:
             count = _head_count(self.head_count, rows) if self.head_count else 1
             return tuple(str(before + number + 1) for number in range(count or 1))
-        sheet, names = self.stations[0].table.sheet, Names(line.workers)
+        sheet = self.stations[0].table.sheet
+        names = Names(line.workers)
         cells = [sheet.cell(row, self.workers.index) for row in rows] if self.workers else []
         listed = [cell for cell in cells if cell] or [split_unit(station.strip("'"))[0]]
         if not all(map(names.knows, listed)):
@@ -103,6 +114,7 @@ class TodayColumns:
 
 
 def _numbers(name: str) -> list[int]:
+    """Give the numbers within a name, by which names are sorted."""
     return [int(digits[:9]) for digits in re.findall(r"\d+", name)]
 
 

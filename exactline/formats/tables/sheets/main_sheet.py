@@ -14,6 +14,7 @@ from exactline.problems.errors import InputError, listed, quoted
 
 
 def main_table(sheets: Sequence[Sheet], options: TableOptions, is_shop: bool = False) -> Table:
+    """Find the table of times. Raises a `Doubt` if several sheets are equally like one."""
     if (name := options.get("sheet")) is not None:
         sheets = [find_sheet(sheets, name, "--sheet")]
     if len(sheets) > 1:
@@ -38,6 +39,7 @@ def main_table(sheets: Sequence[Sheet], options: TableOptions, is_shop: bool = F
 
 
 def has_times(table: Table) -> bool:
+    """Whether a table has a column of numbers that could be times."""
     ends = headed_ends(table) or ()
     return any(
         column.announced in (None, Role.TIME) and column not in ends and column.is_numeric
@@ -54,7 +56,7 @@ def _merit(table: Table | None, tables: Sequence[Table], is_shop: bool) -> int:
     if not (numeric if is_shop else has_times(table)):
         return 0
     if is_shop:
-        return 2 + (len(numeric) > 1)
+        return 3 if len(numeric) > 1 else 2
     headings = {column.heading for column in table.columns[1:]}
     is_matrix = len(headings) > 1 and headings <= set(table.columns[0].cells)
     if is_matrix or any(_only_cites(table, other) for other in tables if other is not table):
@@ -63,7 +65,12 @@ def _merit(table: Table | None, tables: Sequence[Table], is_shop: bool) -> int:
     # Workers' ratings are no mere aside.
     has_ratings = table.announcing(Role.WORKER) and any(map(figures.is_percent, numeric))
     is_telling = table.announcing(Role.TASK, Role.PREDECESSORS) or has_ratings
-    return 2 + bool(names_tasks) + bool(is_telling)
+    merit = 2
+    if names_tasks:
+        merit += 1
+    if is_telling:
+        merit += 1
+    return merit
 
 
 def _only_cites(table: Table, other: Table) -> bool:
@@ -82,21 +89,30 @@ def sheet_parts(
     notes: list[str],
 ) -> list[Part]:
     """Account for every sheet, and note those that have data and were left out."""
+    if not sheets[0].name:  # A text file or a data frame has no sheets to account for.
+        return []
     is_chosen = options.get("sheet") is not None
-    parts, unused = [], []
-    for number, sheet in enumerate(sheets if sheets[0].name else (), 1):
+    parts = []
+    unused = []
+    for number, sheet in enumerate(sheets, 1):
         if sheet.name == main.sheet.name:
-            role = "times", "--sheet" if is_chosen else "it is most like a table of times"
+            role = "times"
+            why = "--sheet" if is_chosen else "it is most like a table of times"
         elif sheet.hidden or not any(map(any, sheet.rows)):
-            role = LEFT_OUT, "it is hidden" if sheet.hidden else "it is empty"
+            role = LEFT_OUT
+            why = "it is hidden" if sheet.hidden else "it is empty"
+        elif sheet.name in roles:
+            role, why = roles[sheet.name]
         else:
+            role = LEFT_OUT
             why = (
                 "--sheet names another"
                 if is_chosen
                 else "it has neither the times nor pairs of tasks"
             )
-            role = roles.get(sheet.name, (LEFT_OUT, why))
-        parts.append(Part(f"sheet {number}", sheet.name, *role))
-        unused += [sheet.name] * (role[0] == LEFT_OUT and role[1] != "it is empty")
-    notes += [f"Left out sheet {listed(unused)}; exactline inspect says why."] * bool(unused)
+        parts.append(Part(place=f"sheet {number}", name=sheet.name, role=role, why=why))
+        if role == LEFT_OUT and why != "it is empty":
+            unused.append(sheet.name)
+    if unused:
+        notes.append(f"Left out sheet {listed(unused)}; exactline inspect says why.")
     return parts

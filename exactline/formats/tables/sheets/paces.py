@@ -1,5 +1,6 @@
 """The cells of a skill table: percent of standard pace, or grades that stand for it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -17,11 +18,15 @@ from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.times import parse_time
 
 Pace = Decimal | None
-"""None means cannot do."""
+"""A worker's speed in percent of standard. None means that they cannot do the work."""
 
 _TOP_GRADE = 10
-"""Nobody is rated at a tenth of standard pace or less in all their work."""
+"""The highest number that is taken for a grade rather than a percentage.
+
+Nobody is rated at a tenth of standard pace or less in all their work.
+"""
 _ILUO = "iluo"
+"""The letters of the ILUO scale of skills, from the lowest grade to the highest."""
 
 
 def read_paces(table: Table, columns: Sequence[Column], levels: Any) -> list[list[Pace]]:
@@ -49,10 +54,12 @@ def read_paces(table: Table, columns: Sequence[Column], levels: Any) -> list[lis
 
 
 def _grade(text: object) -> str:
+    """Spell a grade so that case, the decimal mark and a final ".0" do not matter."""
     return str(text).strip().casefold().replace(",", ".").removesuffix(".0")
 
 
 def _levels(levels: Any) -> dict[str, Pace]:
+    """Read --levels as the pace for each grade."""
     entries = (
         levels.items()
         if isinstance(levels, Mapping)
@@ -78,7 +85,7 @@ def _guessed_levels(cells: set[str]) -> dict[str, float]:
     }
     marks = marks or cells & {"x", "X"}
     sizes = {_grade(cell): rough_value(cell) for cell in marks}
-    numbers = [size for size in sizes.values() if size == size]
+    numbers = [size for size in sizes.values() if not math.isnan(size)]
     if any(map(is_percentage, marks)) or max(numbers, default=0) > _TOP_GRADE:
         return {}
     if numbers and max(numbers) <= 2 and any(size % 1 for size in numbers):

@@ -26,6 +26,7 @@ from exactline.problems.errors import located
 from exactline.problems.limits import require_size
 
 _PAIR_SEPARATORS = (r"\s*(?:-+>|=>|→|⟶|<|≺)\s*", r"\s*[;,|\t]\s*", r"\s+", r"\s*-\s*")
+"""The patterns that part two tasks within one cell, in the order in which they are tried."""
 
 
 class Pairs(NamedTuple):
@@ -36,7 +37,7 @@ class Pairs(NamedTuple):
     """Two columns of tasks, or those of a matrix."""
     key: Key
     rows: Sequence[str] | None = None
-    """For a matrix: each row's task."""
+    """Each row's task, if the table is a matrix."""
     is_headed: bool = False
     """Whether the headings say that the first column comes before the second."""
 
@@ -47,7 +48,9 @@ class Pairs(NamedTuple):
         return " before ".join(c.label for c in self.columns) if self.is_headed else "pairs"
 
     def arcs(self, options: TableOptions) -> list[Arc]:
-        table, key = selected(self.table, options, is_main=False), self.key
+        """Read the precedences, each with its earlier task first."""
+        table = selected(self.table, options, is_main=False)
+        key = self.key
         if self.rows is not None:
             tasks = [key.tasks(c.heading)[0] for c in self.columns if c.heading] or self.rows
             return directed(table, marked_pairs(self.rows, self.columns, tasks), key, options)
@@ -81,12 +84,14 @@ def headed_ends(table: Table) -> tuple[Column, Column] | None:
                 said = [
                     word for word in said if len(word) > 1 or words.mentions_task(column.heading)
                 ]
-            found += [column] * (len(said) < 3 and any(map(direction.fullmatch, said)))
+            if len(said) < 3 and any(map(direction.fullmatch, said)):
+                found.append(column)
         return found
 
     tasks = table.announcing(*TASK_ROLES)
     before, after = table.announcing(Role.PREDECESSORS), table.announcing(Role.SUCCESSORS)
-    earlier, later = before or saying(words.EARLIER), after or saying(words.LATER)
+    earlier = before or saying(words.EARLIER)
+    later = after or saying(words.LATER)
     if earlier and later and earlier[0] is not later[0]:
         return earlier[0], later[0]
     if tasks and before:
@@ -114,7 +119,7 @@ def find_pairs(sheet: Sheet, keys: Sequence[Key], is_meant: bool) -> Pairs | Non
 
 
 def _by_place(table: Table, tasks: list[str]) -> list[Key]:
-    """Tasks with words for names may be referred to by their place, counted from 1 or from 0."""
+    """Give a key for the tasks' places, counted from 1 or from 0, unless some name is a number."""
     if any(map(str.isdecimal, tasks)):
         return []
     ends = headed_ends(table) or table.columns[-2:]
@@ -127,19 +132,24 @@ def _by_place(table: Table, tasks: list[str]) -> list[Key]:
 
 
 def _matrix(table: Table, keys: Sequence[Key]) -> Pairs | None:
+    """Find a precedence matrix: one that is headed by the tasks, or a bare square of 0 and 1."""
     for key in keys:
-        columns, labels = matrix_columns(table.columns[1:], key), table.columns[0].cells
+        columns = matrix_columns(table.columns[1:], key)
+        labels = table.columns[0].cells
         if columns and all(map(key.names.find, labels)):
-            return Pairs(table, columns, key, [key.tasks(label)[0] for label in labels])
-    whole, tasks = headless(table.sheet, next(table.sheet.filled_rows())), list(keys[0].task_of)
+            return Pairs(table, columns, key, rows=[key.tasks(label)[0] for label in labels])
+    whole = headless(table.sheet, next(table.sheet.filled_rows()))
+    tasks = list(keys[0].task_of)
     if len(whole.body) == len(whole.columns) == len(tasks) > 2 and all(
         set(column.cells) <= {"0", "1"} for column in whole.columns
     ):
-        return Pairs(whole, whole.columns, keys[0], tasks)
+        return Pairs(whole, whole.columns, keys[0], rows=tasks)
     return None
 
 
 def _two_columns(table: Table, key: Key, is_meant: bool) -> Pairs | None:
+    """Find columns whose cells name tasks, although their headings do not say so."""
+
     def names_tasks(column: Column) -> bool:
         cells = [cell for cell in column.cells[:200] if may_refer(cell) or key.names.find(cell)]
         is_other = column.announced in (Role.TIME, Role.WORKER, Role.STATION, Role.EXTRA)
@@ -191,11 +201,14 @@ def _one_column(sheet: Sheet, key: Key, is_meant: bool) -> Pairs | None:
     if not good or len(strays) * (1 if is_meant else 2) > len(good):
         return None
     # A row that is no pair stays in, so that it is reported.
-    table = Table(replace(sheet, rows=rows), None, ["", ""], sorted(good + strays))
+    table = Table(
+        replace(sheet, rows=rows), header=None, headings=["", ""], body=sorted(good + strays)
+    )
     return Pairs(table, table.columns, key)
 
 
 def _split_pair(text: str, names: Names) -> list[str]:
+    """Split a text into two known tasks, or give it whole if it is no such pair."""
     for separator in _PAIR_SEPARATORS:
         parts = [part.strip("\"' ") for part in re.split(separator, text.strip("()[]{};, ")[:500])]
         if len(parts) == 2 and (all(map(names.find, parts)) or parts == ["-1", "-1"]):
@@ -205,7 +218,8 @@ def _split_pair(text: str, names: Names) -> list[str]:
 
 def split_off_pairs(table: Table) -> tuple[Table, Sheet | None]:
     """Cut out a block of pairs that a blank row or column parts from the table."""
-    sheet, body = table.sheet, table.body
+    sheet = table.sheet
+    body = table.body
     for place in (p for p in range(2, len(body)) if body[p] > body[p - 1] + 1):
         if len(body) - place > 1 and _all_pairs(table, body[:place], body[place:]):
             rows = [cells if row >= body[place] else [] for row, cells in enumerate(sheet.rows)]
@@ -224,16 +238,17 @@ def split_off_pairs(table: Table) -> tuple[Table, Sheet | None]:
         return table, None
     if not any(cells <= set(column.cells) for column in own):
         return table, None
-    top, cut = table.header or 0, first.index
+    top = table.header or 0
+    cut = first.index
     right = [[""] * cut + row[cut:] if n >= top else [] for n, row in enumerate(sheet.rows)]
     left = replace(sheet, rows=[row[:cut] for row in sheet.rows])
     body = [row for row in body if any(left.rows[row])]
-    return replace(table, sheet=left, headings=table.headings[:cut], body=body), replace(
-        sheet, rows=right
-    )
+    rest = replace(table, sheet=left, headings=table.headings[:cut], body=body)
+    return rest, replace(sheet, rows=right)
 
 
 def _all_pairs(table: Table, above: list[int], below: list[int]) -> bool:
+    """Whether the rows `below`, after at most two titles, are pairs of names from the rows `above`."""
     rows = [[cell for cell in table.sheet.rows[row] if cell] for row in below[:200]]
     if any(len(cells) != 2 for cells in rows[2:]) or len(rows[-1]) != 2:
         return False

@@ -36,7 +36,7 @@ def plan_rows(line: Any, plan: Plan | Rotation | Schedule) -> Rows:
 def _about(line: Line) -> dict[str, Sequence[object]]:
     """Give what the line knows about each task, under its heading."""
     columns: dict[str, Sequence[object]] = {
-        "unit": [line.unit] * len(line.tasks) * bool(line.unit),
+        "unit": [line.unit] * len(line.tasks) if line.unit else [],
         "description": line.descriptions,
         "machine": line.machines,
         "strain": line.strain,
@@ -73,13 +73,15 @@ def parse_plan_sheets(sheets: Sequence[Sheet]) -> dict[str, Any]:
                 }
                 for record in records.values():
                     require_format(record.get("format") or FORMAT)
-                return (_operations if is_schedule else _periods)(sheet, records)
+                return _operations(sheet, records) if is_schedule else _periods(sheet, records)
     raise InputError("found no plan; it has the columns station, worker and task")
 
 
 def _operations(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, Any]:
+    """Read a schedule's rows into the shape of the result JSON."""
     cells = {record[key] for record in records.values() for key in _TIMES}
-    reader, operations = TimeReader({None: cells}, sheet.delimiter, None), []
+    reader = TimeReader({None: cells}, sheet.delimiter, None)
+    operations = []
     for row, record in records.items():
         with located(sheet.place(row)):
             times = {key: reader.read(record[key], None) for key in _TIMES}
@@ -90,6 +92,7 @@ def _operations(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, A
 
 
 def _periods(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, Any]:
+    """Read the rows of a plan or a rotation into the shape of the result JSON."""
     periods: dict[int, dict[int, list[tuple[str, str]]]] = {}
     for row, record in records.items():
         with located(sheet.place(row)):
@@ -102,7 +105,10 @@ def _periods(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, Any]
     plans: list[dict[str, Any]] = [{"stations": []} for _ in range(max(periods))]
     for period, stations in periods.items():
         for station in range(1, max(stations) + 1):
-            with located(f"station {station}" + f" of period {period}" * (len(plans) > 1)):
+            place = f"station {station}"
+            if len(plans) > 1:
+                place += f" of period {period}"
+            with located(place):
                 plans[period - 1]["stations"].append(_station(stations.get(station, [])))
     return {"periods": plans} if any("period" in r for r in records.values()) else plans[0]
 

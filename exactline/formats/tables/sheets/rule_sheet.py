@@ -19,6 +19,7 @@ from exactline.problems.shares import normal_share, normal_spreads
 _HEADINGS = {"rule", "rules", "regra", "regla", "regle", "regel"}
 _BY_WORD = {word: rule for rule in RULES.values() for word in rule.spellings.split()}
 _SETTINGS = {"mix": "mix", "unit": "unit", "level": "levels", "levels": "levels"}
+"""The reading option that a row sets, by the row's first word."""
 _NO = {"no", "false", "0", "nao", "non", "nein"}
 
 
@@ -49,6 +50,7 @@ def read_settings(tables: Sequence[Table]) -> dict[str, str]:
 
 
 def with_sheet_rules(line: Line, tables: Sequence[Table]) -> Line:
+    """Add the rules and the variation that these tables state to a line."""
     names = {
         "task": Names(line.tasks),
         "worker": Names(line.workers),
@@ -65,7 +67,8 @@ def with_sheet_rules(line: Line, tables: Sequence[Table]) -> Line:
 
 def _with_variation(line: Line, name: str, cells: list[str], workers: Names) -> Line:
     """Read a row such as "allowance, 15%" or "spread, Ana, 40%"."""
-    if not 0 < len(cells) <= 1 + (name == "spread"):
+    most_cells = 2 if name == "spread" else 1
+    if not 0 < len(cells) <= most_cells:
         raise InputError(f"expected {name} and a percentage, such as 15%")
     if name != "spread":
         return changed(line, **{name: normal_share(name, cells[0])})
@@ -85,7 +88,9 @@ def _rule(word: str, cells: list[str], names: dict[str, Names]) -> dict[str, Any
             return names[operand].find_all(cell)
         if operand in names and names[operand].find(cell) is None:
             raise InputError(f"unknown {operand} {quoted(cell)}")
-        return [names[operand].find(cell) or cell if operand in names else cell]
+        if operand in names:
+            return [names[operand].find(cell) or cell]
+        return [cell]
 
     if rule and rule.is_limit and len(cells) == 1:
         return {rule.name: cells[0]}
@@ -98,7 +103,10 @@ def _rule(word: str, cells: list[str], names: dict[str, Names]) -> dict[str, Any
         return {rule.name: list(itertools.product(*map(values, rule.operands, cells)))}
     forms = (
         " ".join(
-            [rule.name.replace("_", " "), *map(str.upper, rule.operands * (1 + rule.is_group))]
+            [
+                rule.name.replace("_", " "),
+                *map(str.upper, rule.operands * 2 if rule.is_group else rule.operands),
+            ]
         )
         for rule in RULES.values()
     )
@@ -107,6 +115,7 @@ def _rule(word: str, cells: list[str], names: dict[str, Names]) -> dict[str, Any
 
 
 def rule_rows(line: Line) -> list[list[Any]]:
+    """Lay a line's rules and variation out as the rows that `with_sheet_rules` reads."""
     rows = (
         [rule.name.replace("_", " "), *(part for _, part in rule.operands_of(entry))]
         for rule, entry in line.rules.entries()

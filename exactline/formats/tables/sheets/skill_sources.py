@@ -23,9 +23,11 @@ def speaks_of_skills(sheet: Sheet) -> bool:
 
 
 def with_skill_file(line: Line, file: SecondFile, options: PlantOptions) -> Line:
-    filled = [sheet for sheet in file[1] if any(map(any, sheet.rows))]
-    sheets = [sheet for sheet in filled if speaks_of_skills(sheet)] or filled or file[1]
-    with located(file[0]):
+    """Give a line of standard times its workers, from the sheet of a file that holds the skills."""
+    name, all_sheets = file
+    filled = [sheet for sheet in all_sheets if any(map(any, sheet.rows))]
+    sheets = [sheet for sheet in filled if speaks_of_skills(sheet)] or filled or all_sheets
+    with located(name):
         if len(sheets) > 1:
             raise InputError(
                 f"each of the sheets {listed(s.name for s in sheets)} could hold the skills; "
@@ -35,6 +37,7 @@ def with_skill_file(line: Line, file: SecondFile, options: PlantOptions) -> Line
 
 
 def is_none(skills: object) -> bool:
+    """Whether --skills says that there are none. Its value may also be a data frame."""
     return isinstance(skills, str) and skills == NONE
 
 
@@ -65,7 +68,7 @@ def ratings_beside(draft: Draft) -> Sheet:
     columns = [
         c
         for c in table.columns
-        if draft.roles[c.index][0] == LEFT_OUT
+        if draft.role_of(c) == LEFT_OUT
         and c.announced is None
         and c.heading
         and (c.is_numeric or all(len(cell) < 3 for cell in c.cells))

@@ -23,13 +23,15 @@ from exactline.problems.line import Line, with_paces
 from exactline.problems.line_input import MANUAL
 
 _LIKE_A_SLIP = 0.75
-"""So much of two names is the same, where one is a misspelling of the other."""
+"""The similarity, from 0 to 1 as difflib gives it, from which a name may be a misspelling of another.
+"""
 
 Subject = int | str
 """What a rating is for: a task by its position, or a type of machine by its name, "" for manual."""
 
 
 def _pairs(text: str | None) -> list[tuple[str, str]]:
+    """Split "A=B,C=D" into its pairs."""
     return [entry.rpartition("=")[::2] for entry in text.split(",")] if text else []
 
 
@@ -62,13 +64,16 @@ class _Subjects:
         return None if name is None else self.meanings[name]
 
     def count(self, texts: Sequence[str]) -> int:
+        """Count the different subjects that these texts name."""
         return len({self.find(text) for text in texts} - {None})
 
 
 @dataclass
 class _Ratings:
+    """A skill table with its workers' names, and what each of its other columns rates, if anything."""
+
     table: Table
-    """With a row for each worker."""
+    """The skill table, turned so that it has a row for each worker."""
     workers: list[str]
     subjects: list[tuple[Column, Subject | None]]
 
@@ -90,7 +95,8 @@ def with_skills(line: Line, sheet: Sheet, options: PlantOptions) -> Line:
     paces = dict(zip(rated, rows, strict=True))
     by_machine = any(isinstance(subject, str) for subject in paces)
     notes = [f"Skills by {'machine' if by_machine else 'task'}, for {listed(ratings.workers)}."]
-    notes += [f"The line has no use for the skills {labels(unused)}."] if unused else []
+    if unused:
+        notes.append(f"The line has no use for the skills {labels(unused)}.")
     machines = line.machines or [""] * len(line.tasks)
     unrated = [t for t, machine in enumerate(machines) if t not in paces and machine not in paces]
     if by_machine and unrated and not any(machines[task] for task in unrated):
@@ -98,7 +104,7 @@ def with_skills(line: Line, sheet: Sheet, options: PlantOptions) -> Line:
         notes.append("The skills have no column manual, so all do manual tasks at standard pace.")
     elif unrated:
         task = next((task for task in unrated if machines[task] and by_machine), unrated[0])
-        about = f", or for its machine {quoted(machines[task])}" * bool(machines[task])
+        about = f", or for its machine {quoted(machines[task])}" if machines[task] else ""
         raise table.error(f"the skills have no rating for task {quoted(line.tasks[task])}{about}")
     by_task = [paces[task if task in paces else machine] for task, machine in enumerate(machines)]
     return with_paces(line, ratings.workers, by_task, by_machine, notes)
@@ -116,15 +122,16 @@ def _subject_column(table: Table, subjects: _Subjects) -> Column:
 
 
 def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ratings:
+    """Turn a skill table so that it has a row for each worker, and find their names."""
     if workers_in not in (None, "rows", "columns"):
         raise InputError(f"--workers-in is {quoted(workers_in)}; give rows or columns")
     if len(table.body) > 2 * HEAD_ROWS:
         head = replace(table, body=table.body[:HEAD_ROWS])
         # Rows that name what is rated may stand anywhere, so only the headings can settle it here.
         is_across = subjects.count(table.headings) > 0
-        way = workers_in or (
-            is_across and _workers_in(head, _subject_column(head, subjects), subjects)
-        )
+        way = workers_in
+        if way is None and is_across:
+            way = _workers_in(head, _subject_column(head, subjects), subjects)
         if way == "rows":
             require_size(workers=len(table.body))
     down = _subject_column(table, subjects)
@@ -149,6 +156,7 @@ def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ra
 
 
 def _workers_in(table: Table, down: Column, subjects: _Subjects) -> str:
+    """Tell whether the workers are in the "rows" or the "columns", by where the subjects are named."""
     across, along = (
         subjects.count([c.heading for c in table.columns if c is not down]),
         subjects.count(down.cells),
@@ -194,20 +202,21 @@ def _turned_about(table: Table, subjects: Column) -> Table:
     ]
     header = table.header or 0
     headings = [
-        sheet.cell(subjects.index, row) * (row in table.body)
+        sheet.cell(subjects.index, row) if row in table.body else ""
         for row in range(len(table.sheet.rows))
     ]
     headings[header] = "worker"
     kept = {header, *table.body}
-    rows = [[cell * (n in kept) for n, cell in enumerate(row)] for row in sheet.rows]
-    return Table(replace(sheet, rows=rows), subjects.index, headings, workers)
+    rows = [[cell if n in kept else "" for n, cell in enumerate(row)] for row in sheet.rows]
+    return Table(replace(sheet, rows=rows), header=subjects.index, headings=headings, body=workers)
 
 
 def _known(
     ratings: _Ratings, subjects: _Subjects, options: PlantOptions
 ) -> tuple[dict[Subject, Column], list[Column]]:
     """Give each subject's column, and those for other lines. Ask where one may be a misspelling."""
-    table, known = ratings.table, dict[Subject, Column]()
+    table = ratings.table
+    known = dict[Subject, Column]()
     skipped = {
         table.find(name, "--skip-skills") for name in several(options.get("skip_skills"), table.has)
     }
@@ -222,7 +231,8 @@ def _known(
                 and not words.mentions_task(column.heading)
                 and not words.mentions(words.MACHINE, column.heading)
             )
-            strangers += [column] * (is_rated and column.has_data and not is_remark)
+            if is_rated and column.has_data and not is_remark:
+                strangers.append(column)
         elif known.setdefault(subject, column) is not column:
             raise table.error(f"the skills rate {column.label} twice")
     missing = {n.casefold(): n for n, subject in subjects.meanings.items() if subject not in known}
