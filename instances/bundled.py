@@ -16,7 +16,7 @@ class Example(NamedTuple):
     file: str
     about: str
     more_sheets: tuple[str, ...] = ()
-    """Those of a workbook beside the first, each in a file of its own."""
+    """The names of a workbook's sheets after the first. Each is kept in a file of its own."""
 
 
 EXAMPLES = {
@@ -50,10 +50,14 @@ def example(name: str = "workshop") -> Line | FlowShop:
 
 def example_sheets(name: str) -> list[Sheet]:
     """Give an example that is a workbook, as a planner would keep it. Others have no sheets."""
-    file, _, more = EXAMPLES[name]
-    parts = {"Line": file} | {sheet: f"{name}-{sheet.lower()}.csv" for sheet in more}
+    entry = EXAMPLES[name]
+    if not entry.more_sheets:
+        return []
+    parts = {"Line": entry.file} | {
+        sheet: f"{name}-{sheet.lower()}.csv" for sheet in entry.more_sheets
+    }
     folder = files(__package__) / "examples"
     return [
         Sheet(sheet, list(csv.reader((folder / part).read_text("utf-8").splitlines())))
-        for sheet, part in (parts.items() if more else ())
+        for sheet, part in parts.items()
     ]

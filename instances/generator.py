@@ -16,6 +16,7 @@ from exactline.problems.limits import MAX_TIME, require_size
 from exactline.problems.line import Line
 
 _SPREAD = {"low": 1, "high": 3}
+"""The longest time that a worker may draw, as a multiple of the base time, by variability."""
 
 
 @checked_keywords
@@ -59,9 +60,8 @@ def generate(
     times = random.integers(1, _SPREAD[variability] * base + 1, (tasks, workers)).astype(float)
     times[:, :1] = base
     spared = np.zeros((tasks, workers), bool)
-    spared[np.arange(tasks), random.permutation(workers)[np.arange(tasks) * workers // tasks]] = (
-        True
-    )
+    hidden_plan = random.permutation(workers)[np.arange(tasks) * workers // tasks]
+    spared[np.arange(tasks), hidden_plan] = True
     others = np.flatnonzero(~spared)
     count = min(round(impossible * times.size), len(others))
     times.flat[random.choice(others, count, replace=False)] = np.inf
@@ -73,14 +73,19 @@ def _arcs(tasks: int, order_strength: float, seed: int) -> list[tuple[int, int]]
 
     The further back they may lie, the fewer pairs are ordered, so that reach is found by bisection.
     """
+    # The first two draws say how far back each predecessor lies. By the third, 40% of the tasks
+    # use the same draw twice, and so get a single predecessor.
     draws = np.random.default_rng(seed).random((tasks, 3))
     draws[:, 1] = np.where(draws[:, 2] < 0.6, draws[:, 1], draws[:, 0])
 
     def with_reach(reach: float) -> tuple[float, list[tuple[int, int]]]:
-        arcs, ancestors = [], [0] * tasks
+        """Give the order strength and the arcs, if predecessors lie up to `reach` tasks back."""
+        arcs = []
+        ancestors = [0] * tasks
         for task, steps in enumerate((draws[:, :2] * reach).astype(int).tolist()):
             for earlier in sorted({task - 1 - step for step in steps if step < task}):
                 arcs.append((earlier, task))
+                # Bit i of a task's ancestors is set if task i must come before it.
                 ancestors[task] |= ancestors[earlier] | 1 << earlier
         ordered = sum(bits.bit_count() for bits in ancestors)
         return 2 * ordered / max(tasks * (tasks - 1), 1), arcs
@@ -90,5 +95,10 @@ def _arcs(tasks: int, order_strength: float, seed: int) -> list[tuple[int, int]]
     low, high = 1.0, 50.0 * tasks
     for _ in range(14):
         middle = (low * high) ** 0.5
-        low, high = (middle, high) if with_reach(middle)[0] > order_strength else (low, middle)
-    return min(map(with_reach, (low, high)), key=lambda found: abs(found[0] - order_strength))[1]
+        strength, _ = with_reach(middle)
+        if strength > order_strength:
+            low = middle
+        else:
+            high = middle
+    _, arcs = min(map(with_reach, (low, high)), key=lambda found: abs(found[0] - order_strength))
+    return arcs

@@ -3,6 +3,7 @@
 Stages of machines and of buffer slots alternate. Each shop draws one level of each factor.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,15 @@ from exactline.problems.shop import FlowShop
 from exactline.problems.values import whole_option
 
 _JOBS = {"A": (5, 7, 9, 11), "B": (50, 100)}
+"""The numbers of jobs from which each set draws."""
 _STAGES = {"A": (3, 5, 7), "B": (7, 9, 11)}
+"""The numbers of stages from which each set draws, buffers included."""
+
+
+def _widths_of_set_b(random: np.random.Generator, stages: int) -> list[int]:
+    """Draw the machines or slots of each stage: 3 throughout, 4 throughout, or 1 to 4 at random."""
+    levels: list[list[int]] = [[3] * stages, [4] * stages, random.integers(1, 5, stages).tolist()]
+    return levels[random.integers(3)]
 
 
 @checked_keywords
@@ -27,17 +36,17 @@ def generate_shop(
     if family not in _JOBS:
         raise InputError(f"--shop is {quoted(family)}; give A or B")
     random = np.random.default_rng(whole_option("seed", seed, 0, 10**18))
-    drawn = int(random.choice(_JOBS[family])), int(random.choice(_STAGES[family]))
-    jobs = whole_option("jobs", drawn[0] if jobs is None else jobs, 1, MAX_JOBS)
-    stages = whole_option("stages", drawn[1] if stages is None else stages, 1, MAX_STAGES)
+    drawn_jobs = int(random.choice(_JOBS[family]))
+    drawn_stages = int(random.choice(_STAGES[family]))
+    jobs = whole_option("jobs", drawn_jobs if jobs is None else jobs, 1, MAX_JOBS)
+    stages = whole_option("stages", drawn_stages if stages is None else stages, 1, MAX_STAGES)
     if family == "A":
         width = int(random.choice([2, 3]))
-        machines, slots = [width] * stages, [int(random.choice([-(-width // 2), width]))] * stages
+        machines = [width] * stages
+        slots = [int(random.choice([math.ceil(width / 2), width]))] * stages
     else:
-        levels = [[3] * stages, [4] * stages]
-        machines, slots = (
-            [*levels, random.integers(1, 5, stages).tolist()][random.integers(3)] for _ in range(2)
-        )
+        machines = _widths_of_set_b(random, stages)
+        slots = _widths_of_set_b(random, stages)
     require_shop_size(jobs=jobs, stages=stages, setups=sum(machines[::2]) * jobs * (jobs + 1))
     eligibility, anticipation = random.choice([0.5, 1]), random.choice([0, 0.5, 1])
     shortest, longest = ((25, 74), (75, 125))[random.integers(2)]
@@ -50,12 +59,13 @@ def generate_shop(
         ]
         able = random.random((len(own), jobs)) < eligibility
         able[random.integers(len(own), size=jobs), np.arange(jobs)] |= ~able.any(axis=0)
-        for machine, can in zip(own, able, strict=True) if not buffer else ():
-            machine["times"] = [
-                int(t) if c else None
-                for t, c in zip(random.integers(1, 100, jobs), can, strict=True)
-            ]
-            machine["setup"] = random.integers(shortest, longest + 1, (jobs + 1, jobs)).tolist()
-            machine["anticipatory"] = (random.random((jobs + 1, jobs)) < anticipation).tolist()
+        if not buffer:
+            for machine, can in zip(own, able, strict=True):
+                machine["times"] = [
+                    int(t) if c else None
+                    for t, c in zip(random.integers(1, 100, jobs), can, strict=True)
+                ]
+                machine["setup"] = random.integers(shortest, longest + 1, (jobs + 1, jobs)).tolist()
+                machine["anticipatory"] = (random.random((jobs + 1, jobs)) < anticipation).tolist()
         entries.append({"machines": own, "transport": int(random.integers(1, 11))})
     return shop_from_json({"jobs": list(range(1, jobs + 1)), "stages": entries})

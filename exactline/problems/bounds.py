@@ -14,7 +14,7 @@ class Bound:
 
     name: str
     value: Number | None
-    """None if it proves that there is no plan."""
+    """The bound, or None if it proves that there is no plan."""
     seconds: float
     reason: str
 
@@ -28,7 +28,7 @@ class Bounds:
     seconds: float
     interrupted: bool = False
     unit: str | None = None
-    """Of the bounds, if they are times in a known one."""
+    """The unit of the bounds, if they are times and the line has a unit."""
     request: Request = field(default_factory=Request)
     question: str = ""
     """What the bounds are about, in a plain sentence."""
@@ -42,7 +42,7 @@ class Bounds:
 
     @property
     def bound(self) -> Number | None:
-        """The best of them. None means that there is provably no plan."""
+        """The highest of the bounds. None means that there is provably no plan."""
         values = list(self.bounds.values())
         return None if None in values else max(filter(None, values), default=0)
 

@@ -10,6 +10,7 @@ from exactline.problems.result import Result
 from exactline.problems.times import Number
 
 _OF_A_CHOICE = ("objective", "bound", "gap", "status", "units_per_hour", "demand", "stations")
+"""The keys of the result JSON that are repeated for each choice."""
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,13 @@ class Choice:
     """The best plan that was found for a number of moves."""
 
     moves: int
-    """As `max_moves` counts them. New tasks, and those of a station that lost a worker, are free."""
+    """The number of moves, as `max_moves` counts them.
+
+    New tasks, and those of a station that lost a worker, are free.
+    """
     result: Result[Plan]
-    """With the `plan`, the `bound` and `status` for so many moves, and the `moves` by name."""
+    """The result, with the `plan`, the `bound` and `status` for so many moves, and the `moves` by name.
+    """
 
     @property
     def plan(self) -> Plan | None:
@@ -54,20 +59,23 @@ class Rebalancing:
     """The curve of moves against output."""
 
     choices: tuple[Choice, ...]
-    """By rising moves and strictly falling cycle time."""
+    """The plans on offer, by rising moves and strictly falling cycle time."""
     recommended: int | None
     """The index of the first choice that meets the demand, or of the last if none does. Without a
     demand, that of the first within 5% of the last."""
     is_fewest_proven: bool
     """Whether it is proven that no plan has fewer moves than the first choice."""
     result: Result[Plan]
-    """The recommended choice's, or with `max_moves` the best within them. Without one it has a `reason`."""
+    """The recommended choice's result, or with `max_moves` the best within that limit.
+
+    If there is no plan, it has a `reason`.
+    """
     today: Plan
-    """Where the moves start from."""
+    """Today's plan, from which the moves are counted."""
     changes: tuple[str, ...] = ()
     """The tasks and workers that the line has gained or lost since today's plan."""
     remedies: tuple[str, ...] = ()
-    """Where there is no plan: what would give one."""
+    """The changes that would give a plan, where there is none."""
 
     @property
     def plan(self) -> Plan | None:
@@ -76,7 +84,7 @@ class Rebalancing:
 
     @property
     def fewest_moves(self) -> int | None:
-        """Those of the first choice."""
+        """The moves of the first choice, or None if there is no choice."""
         return self.choices[0].moves if self.choices else None
 
     def to_dict(self) -> dict[str, Any]:

@@ -24,7 +24,8 @@ class TaskError(InputError):
 
     def __init__(self, message: str, task: int) -> None:
         super().__init__(message)
-        self.task, self.args = task, (self.message, task)
+        self.task = task
+        self.args = (self.message, task)
 
     def __str__(self) -> str:
         return self.message

@@ -1,7 +1,7 @@
-"""A field is something that a user can set. Each is declared once, and every door follows from that.
+"""A field is something that a user can set. Each is declared once, for all front ends.
 
-The doors are the command line, Python and the page. One declaration gives the flag `--max-moves`,
-the keyword and JSON key `max_moves`, the page's label, the parser and the plain words.
+The front ends are the command line, Python and the page. One declaration gives the flag
+`--max-moves`, the keyword and JSON key `max_moves`, the page's label, the parser and the plain words.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,22 +11,26 @@ from typing import Any, TypeVar
 
 @dataclass(frozen=True)
 class Field:
+    """The declaration of one thing that a user can set."""
+
     label: str
-    """What the page calls it. Empty if the page does not have it."""
+    """What the page calls the field. Empty if the page does not have it."""
     help: str
     form: str = ""
-    """How its value is written in the help, such as "N". Empty for a switch."""
+    """How the field's value is written in the help, such as "N". Empty for a switch."""
     parse: Callable[[str, Any], Any] | None = None
-    """Checks a value, and gives its one normal form. It is told the flag's name, for its errors."""
+    """A function that checks a value and gives its normal form. It takes the flag's name first, for
+    errors.
+    """
     phrase: Callable[[Any], str] | None = None
-    """Says a value in plain words, to follow "with" or "given"."""
+    """A function that says a value in plain words, to follow "with" or "given"."""
     example: str = ""
     """What the page shows while the field is empty."""
     kind: type = str
-    """What the command line makes of its text."""
+    """The type to which the command line converts the field's text."""
     default: Any = None
     is_repeated: bool = False
-    """Whether the command line takes it several times."""
+    """Whether the command line takes the flag several times."""
     name: str = ""
 
     @property
@@ -71,4 +75,5 @@ def register(declared: Mapping[str, Declared]) -> dict[str, Declared]:
 
 
 def register_fields_of(holder: type[Any]) -> dict[str, Any]:
+    """Register the fields that a dataclass has declared, and give them by name."""
     return register({f.name: f.metadata["field"] for f in fields(holder) if f.metadata})

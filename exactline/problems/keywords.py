@@ -13,10 +13,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class UnknownKeywordError(InputError, TypeError):
-    """It is bad input, and also what Python itself raises for an unknown keyword."""
+    """An unknown keyword. It is bad input, and also the `TypeError` that Python itself would raise."""
 
 
 def require_known(given: Iterable[str], known: Collection[str]) -> None:
+    """Refuse a keyword that is not `known`, and suggest the nearest one that is."""
     for name in given:
         if name in known:
             continue
@@ -28,7 +29,8 @@ def require_known(given: Iterable[str], known: Collection[str]) -> None:
 
 def checked_keywords(function: Function) -> Function:
     """Refuse unknown keywords, and show those of `**options: Unpack[...]` in `help` and notebooks."""
-    signature, parameters = inspect.signature(function), list[inspect.Parameter]()
+    signature = inspect.signature(function)
+    parameters = list[inspect.Parameter]()
     for own in signature.parameters.values():
         if own.kind is not own.VAR_KEYWORD:
             parameters.append(own)

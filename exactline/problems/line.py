@@ -38,15 +38,19 @@ _SOURCES = {
     "strain": "a column of strain in numbers",
     "mix": "product models (--mix)",
 }
+"""What a user must supply for each attribute of a line that a rule may need."""
 
 
 class Timing(NamedTuple):
     """How the times vary under one request."""
 
     spreads: Mapping[str | None, Fraction]
-    """By worker. None stands for the tasks that have no spread of their own."""
+    """Each worker's standard deviation as a share of a time.
+
+    The key None stands for the tasks that have no spread of their own.
+    """
     z: Fraction
-    """So many standard deviations count as part of a load."""
+    """The number of standard deviations that count as part of a load."""
     grain: Fraction = Fraction(1)
     """Each task's (z standard deviations) squared is rounded up to a multiple of this power of two.
 
@@ -82,20 +86,20 @@ class Line:
         task_spreads: Each task's standard deviation as a share of its time, such as 0.2, as a list
             or a dict. None leaves it to `spread`.
         spread: The line's own value for this field of `Request`. An option of a call wins over it.
-        allowance: Likewise.
-        availability: Likewise.
+        allowance: The line's own allowance, in the same way as `spread`.
+        availability: The line's own availability, in the same way as `spread`.
     """
 
     tasks: tuple[str, ...]
     workers: tuple[str, ...]
-    """Empty when the workers are identical."""
+    """The workers' names. Empty when the workers are identical."""
     precedences: tuple[tuple[str, str], ...]
     cycle_time: Number | None
     stations: int | None
     rules: Rules
     unit: str | None
     descriptions: tuple[str, ...]
-    """One for each task, or none at all. So it is with `machines` and `strain`."""
+    """A text for each task, or empty if there are none. `machines` and `strain` are laid out alike."""
     machines: tuple[str, ...]
     strain: tuple[Number, ...]
     skills_by_machine: bool
@@ -116,18 +120,23 @@ class Line:
     ticks: Ints = field(repr=False)
     """Times by task and worker as multiples of `tick`, or CANNOT. Identical workers: one column."""
     tick: Fraction
+    """The time that one tick stands for, in the line's unit."""
     mix: Mix | None
     arcs: tuple[tuple[int, int], ...]
+    """The precedences by the tasks' positions, the earlier task first."""
     order: tuple[int, ...]
-    """Every task after its predecessors."""
+    """The tasks' positions in a topological order: every task comes after its predecessors."""
     stands_for_all: bool
     """Whether the only worker may be no more than a heading over everybody's times."""
     standard: "Line | None"
     """The standard times, where the workers' times were worked out from their skills."""
     timing: Timing | None
-    """Set by `as_worked`."""
+    """How the times vary under a request. `as_worked` sets it."""
     variances: Floats | None = field(repr=False)
-    """In the line that methods solve under `--on-time`: (z standard deviations) squared, like `ticks`."""
+    """(z standard deviations) squared, by task and worker like `ticks`.
+
+    Only the line that methods solve under `--on-time` has them.
+    """
 
     @checked_keywords
     def __init__(
@@ -318,13 +327,14 @@ class Line:
 
 def edited(line: Line, change: Callable[[LineData], None]) -> Line:
     """Copy a line with a change to its data, and check what comes out."""
-    change(data := line._data())
+    data = line._data()
+    change(data)
     new = Line(**data.arguments(), unit=line.unit, skills_by_machine=line.skills_by_machine)
     kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "today")
     return changed(
         new,
         **{name: getattr(line, name) for name in (*kept, "allowance", "availability")},
-        spread=normal_spreads(line.spread, keeps=new.workers.__contains__) or None,
+        spread=normal_spreads(line.spread, keeps=lambda worker: worker in new.workers) or None,
         assumptions=tuple(dict.fromkeys(line.assumptions + new.assumptions)),
         stands_for_all=line.stands_for_all and new.workers == line.workers,
     )
@@ -355,6 +365,7 @@ def with_rules(line: object, **options: Any) -> Line:
 
 
 def _require_rules_fit(line: Line) -> None:
+    """Refuse rules that name unknown tasks, workers or machines, or need data that the line lacks."""
     for rule, _ in line.rules.entries():
         if rule.needs and not getattr(line, rule.needs):
             raise InputError(f"{rule.option} needs {_SOURCES[rule.needs]}, and the line has none")
@@ -368,6 +379,7 @@ def own_variation(line: Line) -> dict[str, Any]:
 
 
 def require_spread_names(spread: Spreads, workers: Sequence[str]) -> None:
+    """Refuse a spread for a worker who is not among `workers`."""
     for worker in filter(None, parse_spreads(spread)):
         if worker not in workers:
             staff = f"the workers are {listed(workers)}" if workers else "they have no names"
@@ -375,13 +387,12 @@ def require_spread_names(spread: Spreads, workers: Sequence[str]) -> None:
 
 
 def part_of(line: Line, rows: Sequence[int], arcs: Iterable[tuple[int, int]]) -> Line:
-    """Keep some tasks, with these precedences among them."""
-    columns = {
-        name: tuple(values[row] for row in rows if values)
-        for name in ("tasks", "descriptions", "machines", "strain", "categories", "task_spreads")
-        for values in [getattr(line, name)]
-    }
-    mix = line.mix and replace(line.mix, ticks=line.mix.ticks[:, rows])
+    """Copy a line with only the tasks at `rows`, and with `arcs` as the precedences among them."""
+    columns: dict[str, tuple[Any, ...]] = {}
+    for name in ("tasks", "descriptions", "machines", "strain", "categories", "task_spreads"):
+        values = getattr(line, name)
+        columns[name] = tuple(values[row] for row in rows) if values else ()
+    mix = replace(line.mix, ticks=line.mix.ticks[:, rows]) if line.mix else None
     return changed(line, **columns, ticks=line.ticks[list(rows)], mix=mix, arcs=tuple(arcs))
 
 
@@ -396,16 +407,21 @@ def as_identical(line: Line) -> Line:
 
 
 def as_planned(line: Line, plan: object) -> Line:
-    """Do so if a plan or a rotation has other workers than that one."""
-    plans = plan.periods if isinstance(plan, Rotation) else [plan] if isinstance(plan, Plan) else []
+    """Apply `as_identical` to a line if a plan or a rotation for it has other workers than its own."""
+    if isinstance(plan, Rotation):
+        plans = plan.periods
+    elif isinstance(plan, Plan):
+        plans = (plan,)
+    else:
+        return line
     has_others = any(s.workers != line.workers for each in plans for s in each.stations)
     return as_identical(line) if has_others else line
 
 
 def with_staff(line: Line, count: int) -> Line:
-    """Give so many identical workers numbers for names."""
+    """Turn a line of identical workers into one with `count` workers, named "1", "2" and so on."""
     require_size(workers=count)
-    mix = line.mix and replace(line.mix, ticks=np.tile(line.mix.ticks, count))
+    mix = replace(line.mix, ticks=np.tile(line.mix.ticks, count)) if line.mix else None
     workers = tuple(str(number + 1) for number in range(count))
     return changed(line, workers=workers, ticks=np.tile(line.ticks, count), mix=mix)
 

@@ -13,7 +13,7 @@ from exactline.problems.skills import paced
 from exactline.problems.times import MEAN_PLACES, Number, parse_time
 
 Time = Number | Mapping[str, Number] | None
-"""None means cannot do. On a line with product models, a dict gives each model's time."""
+"""A task's time, or None for "cannot do". On a line with product models, a dict gives each model's."""
 
 Table = list[list[Any]]
 
@@ -36,6 +36,8 @@ class LineData:
     rules: Rules
 
     def arguments(self) -> dict[str, Any]:
+        """Give the keywords that build a `Line` from this data."""
+
         def shaped(table: Table) -> list[Any]:
             return table if self.workers else [row[0] for row in table]
 
@@ -60,8 +62,12 @@ class LineData:
         return 0
 
     def set_time(self, task: object, worker: object, time: Time) -> None:
-        """A single time is shared out among the product models as their times were before."""
-        row, column = self.row(task), self.column(worker)
+        """Set a worker's time for a task.
+
+        A single time is shared out among the product models as their times were before.
+        """
+        row = self.row(task)
+        column = self.column(worker)
         with located(f"task {quoted(task)}"):
             if isinstance(time, Mapping):
                 if not self.mix or set(time) != set(self.mix):
@@ -83,6 +89,7 @@ class LineData:
     def add_task(
         self, task: str, times: Time | Mapping[str, Time], about: Mapping[str, Any]
     ) -> None:
+        """Append a task. `about` has its entry for each list by task, such as "machines"."""
         if task in self.tasks:
             raise InputError(f"the line already has the task {quoted(task)}")
         for name, value in about.items():
@@ -145,19 +152,22 @@ class LineData:
         self, worker: str, subject: str, pace: Number | None, standard: "LineData", of: object
     ) -> None:
         """Work out a worker's times from those that the worker `of` has in the `standard`."""
-        column, source = self.column(worker), standard.column(of)
+        column = self.column(worker)
+        source = standard.column(of)
         with located("pace"):
             percent = parse_time(pace) or None
         for task in self._tasks_on(subject):
             if task not in standard.tasks:
                 raise InputError(f"task {quoted(task)} has no standard time; give of=WORKER")
-            row, known = self.row(task), standard.row(task)
+            row = self.row(task)
+            known = standard.row(task)
             if percent and standard.times[known][source] is None:
                 raise InputError(f"{quoted(of)} cannot do task {quoted(task)}, so sets no pace")
             for table, basis in zip(self._tables, standard._tables, strict=True):
                 table[row][column] = paced(basis[known][source], percent)
 
     def _tasks_on(self, subject: str) -> list[str]:
+        """Give the task of this name, or else the tasks on this type of machine."""
         if subject in self.tasks:
             return [subject]
         pairs = zip(self.tasks, self.machines, strict=False)
@@ -174,6 +184,7 @@ def _position(names: Iterable[str], name: object, kind: str) -> int:
 
 
 def _scaled(time: object, old: Decimal | None, new: Decimal | None) -> Decimal | None:
+    """Scale a model's time as the mean goes from `old` to `new`. Without an old mean, give `new`."""
     if new is None or not old:
         return new
     return ((parse_time(time) or 0) * new / old).quantize(MEAN_PLACES)

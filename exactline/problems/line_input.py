@@ -16,7 +16,7 @@ from exactline.problems.shares import parse_share
 from exactline.problems.times import DistinctTimes, Number, as_number, parse_time, to_ticks
 
 MANUAL = "manual"
-"""As a machine: none."""
+"""The name of a machine that stands for no machine."""
 
 
 def table_of(
@@ -37,9 +37,8 @@ def table_of(
     rows = list(times)
     task_names = _names(tasks, len(rows), "task")
     for task, row in enumerate(rows):
-        if (_is_row(row), isinstance(row, Mapping)) != (
-            _is_row(rows[0]),
-            isinstance(rows[0], Mapping),
+        if _is_row(row) != _is_row(rows[0]) or isinstance(row, Mapping) != isinstance(
+            rows[0], Mapping
         ):
             cause = "has its times in another form than the first task"
             raise TaskError(f"task {quoted(task_names[task])} {cause}", task)
@@ -65,6 +64,7 @@ def _is_row(value: object) -> bool:
 
 
 def _names(given: Iterable[object] | None, count: int, kind: str) -> tuple[str, ...]:
+    """Give `count` distinct names for tasks or workers. By default they are "1", "2" and so on."""
     names = tuple(map(str, range(1, count + 1) if given is None else given))
     if len(names) != count:
         raise InputError(f"there are times for {counted(count, kind)}, but {len(names)} names")
@@ -86,6 +86,9 @@ def _names(given: Iterable[object] | None, count: int, kind: str) -> tuple[str, 
 def ticks_of(
     rows: list[Sequence[object]], tasks: tuple[str, ...], workers: tuple[str, ...]
 ) -> tuple[Ints, Fraction, int | None]:
+    """Give the times in ticks by task and worker, the tick, and the decimal places if they were
+    rounded.
+    """
     distinct = DistinctTimes()
     codes = np.empty((len(rows), max(len(workers), 1)), np.int64)
     for task, row in enumerate(rows):
@@ -98,7 +101,8 @@ def ticks_of(
             for cell in row:
                 done.append(distinct[cell])
         except (InputError, TypeError) as error:
-            place += f", worker {quoted(workers[len(done)])}" if workers else ""
+            if workers:
+                place += f", worker {quoted(workers[len(done)])}"
             cause = error if isinstance(error, InputError) else "a time must be a single number"
             raise TaskError(f"{place}: {cause}", task) from None
         codes[task] = done
@@ -111,6 +115,10 @@ def ticks_of(
 def arcs_of(
     precedences: Any, tasks: tuple[str, ...], by_position: bool
 ) -> tuple[tuple[int, int], ...]:
+    """Give the precedences as sorted pairs of positions.
+
+    An integer among them is a position if `by_position`, and otherwise a name.
+    """
     if hasattr(precedences, "is_directed"):
         if not precedences.is_directed():
             raise InputError("the precedence graph has no directions; use a networkx.DiGraph")
@@ -143,6 +151,7 @@ def arcs_of(
 
 
 def order_of(arcs: tuple[tuple[int, int], ...], tasks: tuple[str, ...]) -> tuple[int, ...]:
+    """Give the tasks' positions in a topological order, and refuse precedences that form a cycle."""
     if all(before < after for before, after in arcs):
         return tuple(range(len(tasks)))
     sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(tasks)), ()))
@@ -177,11 +186,13 @@ def texts_of(given: Any, tasks: tuple[str, ...], what: str) -> tuple[str, ...]:
 
 
 def machines_of(given: Any, tasks: tuple[str, ...]) -> tuple[str, ...]:
+    """Give each task's type of machine, with "" for manual work."""
     names = map(str.strip, texts_of(given, tasks, "machines"))
     return tuple("" if name.casefold() == MANUAL else name for name in names)
 
 
 def strain_of(given: Any, tasks: tuple[str, ...]) -> tuple[Number, ...]:
+    """Give each task's ergonomic points. A blank is 0."""
     points = []
     for task, cell in enumerate(_by_task(given, tasks, "strain")):
         try:

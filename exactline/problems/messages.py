@@ -1,4 +1,4 @@
-"""Messages that hold fields and values, so that each door can word them in its own terms.
+"""Messages that hold fields and values, so that each front end can word them in its own terms.
 
 In the source, a message mentions a field by its flag: `--keep`, `--keep PLAN` with a placeholder, or
 `--method=auto` with a fixed word. A user's value goes in as a `Mention`. Text in quotes is the user's,
@@ -16,6 +16,7 @@ _TOKEN = re.compile(
     r"|(?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)(?:=(?P<word>\w+)|(?P<placeholder> [A-Z]+\b))?"
     r"|\bexactline (?P<command>solve|schedule|inspect|rotate|forget)\b"
 )
+"""Matches quoted text, which has no named group and is passed over, a flag, or a command."""
 
 
 class Mention(NamedTuple):
@@ -100,20 +101,25 @@ class Message(str):
 
     def for_page(self) -> str:
         """Use plain words. A clause after a semicolon is left out if the page cannot follow it."""
-        clauses, is_usable = [""], [True]
+        clauses = [""]
+        is_usable = [True]
         for piece in self.pieces:
             if isinstance(piece, str):
                 rest, *others = piece.split("; ")
                 clauses[-1] += rest
-                clauses, is_usable = clauses + others, is_usable + [True] * len(others)
+                clauses = clauses + others
+                is_usable = is_usable + [True] * len(others)
             else:
                 clauses[-1] += piece.for_page()
                 is_usable[-1] &= piece.is_on_page or len(clauses) == 1
         text = "; ".join(clause for clause, kept in zip(clauses, is_usable, strict=True) if kept)
-        return text + "." * (self.endswith(".") and not text.endswith("."))
+        if self.endswith(".") and not text.endswith("."):
+            text += "."
+        return text
 
 
 def _pieces_of(part: Piece) -> Iterator[Piece]:
+    """Split a part of a message into plain text, mentions of fields, and commands."""
     if isinstance(part, Message):
         yield from part.pieces
     elif not isinstance(part, str):

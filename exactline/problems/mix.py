@@ -15,9 +15,12 @@ from exactline.problems.units import parse_amount
 
 @dataclass(frozen=True, eq=False)
 class Mix:
+    """The product models of a line, each with its weight and its own times."""
+
     weights: Mapping[str, Number]
     ticks: Ints
-    """By model, task and worker. A task that the model skips takes 0."""
+    """The times as multiples of `tick`, by model, task and worker. A task that a model skips takes 0.
+    """
     tick: Fraction
 
     def times(self) -> dict[str, list[list[Number]]]:
@@ -47,12 +50,14 @@ def parse_weights(mix: Any) -> dict[str, Number]:
 
 
 def weighted_mean(times: Sequence[Decimal | None], weights: Mapping[str, Number]) -> Decimal:
+    """Give the mean of the models' times, weighted by the mix. A missing time counts as 0."""
     shares = [Decimal(str(weight)) for weight in weights.values()]
     total = sum((share * (time or 0) for share, time in zip(shares, times, strict=True)), Decimal())
     return (total / sum(shares)).quantize(MEAN_PLACES)
 
 
 def mix_of(mix: Any, times: Any, tasks: tuple[str, ...], workers: tuple[str, ...]) -> Mix | None:
+    """Build a `Mix` from the arguments `mix` and `model_times` of `Line`, if they are given."""
     if mix is None and times is None:
         return None
     weights = parse_weights(mix)
@@ -64,6 +69,7 @@ def mix_of(mix: Any, times: Any, tasks: tuple[str, ...], workers: tuple[str, ...
             own = next(table for name, table in times.items() if str(name) == model)
             if isinstance(own, Mapping):
                 own = [{str(task): row for task, row in own.items()}.get(task) for task in tasks]
-            rows += table_of(own, tasks, workers or None)[2]
+            _, _, own_rows = table_of(own, tasks, workers or None)
+            rows += own_rows
     ticks, tick, _ = ticks_of(rows, tasks * len(weights), workers)
     return Mix(weights, ticks.clip(min=0).reshape(len(weights), len(tasks), -1), tick)

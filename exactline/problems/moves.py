@@ -29,8 +29,12 @@ def worker_moves(old: Plan, new: Plan) -> tuple[WorkerMove, ...]:
         {w: number for number, s in enumerate(plan.stations, 1) if s.tasks for w in s.workers}
         for plan in (old, new)
     )
+    # Those who stay are a longest subsequence of the new order that is also in the old order.
+    # Each run is the best such subsequence that ends with one worker.
     runs: list[list[str]] = []
-    for worker in filter(before.__contains__, after):
+    for worker in after:
+        if worker not in before:
+            continue
         earlier = [run for run in runs if before[run[-1]] <= before[worker]]
         runs.append(
             [*max(earlier, key=lambda run: _staying(run, before, after), default=[]), worker]
@@ -42,4 +46,5 @@ def worker_moves(old: Plan, new: Plan) -> tuple[WorkerMove, ...]:
 
 
 def _staying(run: list[str], before: dict[str, int], after: dict[str, int]) -> tuple[int, int]:
+    """Rank a run of workers who keep their order: by its length, then by those who keep their station."""
     return len(run), sum(before[worker] == after[worker] for worker in run)

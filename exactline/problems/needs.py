@@ -12,7 +12,7 @@ from exactline.problems.times import as_number
 
 
 class Needs:
-    """Unknown tasks and workers are passed over."""
+    """Works out what the stations of a line need. Unknown tasks and workers are passed over."""
 
     def __init__(self, line: Line) -> None:
         self.line = line
@@ -29,7 +29,9 @@ class Needs:
         return sum((Fraction(str(self.line.strain[r])) for r in self._rows(station)), Fraction())
 
     def model_loads(self, station: Station) -> dict[str, Fraction]:
-        mix, workers = self.line.mix, self.line.workers
+        """Give a station's load for each product model. In a crew, it is the highest of its workers'."""
+        mix = self.line.mix
+        workers = self.line.workers
         if mix is None:
             return {}
         crew = [workers.index(w) for w in station.workers if w in workers] if workers else [0]
@@ -37,18 +39,22 @@ class Needs:
         return {m: int(load) * mix.tick for m, load in zip(mix.weights, loads, strict=True)}
 
     def category_shares(self, station: Station) -> dict[str, float]:
-        """In a crew, the shares are those of all its workers' time."""
+        """Give each category's share of a station's time. In a crew, all its workers' times count."""
         line = self.line
         crew = [line.workers.index(w) for w in station.workers if w in line.workers] or [0]
-        times, total = dict.fromkeys(filter(None, line.categories), 0), 0
+        times = dict.fromkeys(filter(None, line.categories), 0)
+        total = 0
         for row in self._rows(station):
-            total += (time := int(line.ticks[row, crew].clip(min=0).sum()))
+            time = int(line.ticks[row, crew].clip(min=0).sum())
+            total += time
             if line.categories[row]:
                 times[line.categories[row]] += time
         return {category: round(time / (total or 1), 6) for category, time in times.items()}
 
     def filled_in(self, station: Station) -> Station:
-        line, loads = self.line, self.model_loads(station)
+        """Copy a station with all that follows from its tasks, as far as the line has the data."""
+        line = self.line
+        loads = self.model_loads(station)
         rows = self._rows(station) if line.descriptions else []
         texts = {line.tasks[row]: line.descriptions[row] for row in rows if line.descriptions[row]}
         rows = self._rows(station) if line.categories else []
@@ -65,4 +71,5 @@ class Needs:
 
 
 def with_needs(line: Line, plan: Plan) -> Plan:
+    """Copy a plan with the machines, strain, categories and model loads of each station filled in."""
     return Plan(tuple(map(Needs(line).filled_in, plan.stations)))

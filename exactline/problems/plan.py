@@ -23,7 +23,7 @@ class Station:
     machines: tuple[str, ...] | None = field(default=None, compare=False, repr=False)
     strain: Number | None = field(default=None, compare=False, repr=False)
     model_loads: Mapping[str, Number] | None = field(default=None, compare=False, repr=False)
-    """Of workers side by side, the highest."""
+    """Each product model's load. For workers side by side, it is the highest of theirs."""
     categories: Mapping[str, str] | None = field(default=None, compare=False, repr=False)
     """Each task's kind of work."""
     category_shares: Mapping[str, float] | None = field(default=None, compare=False, repr=False)
@@ -68,7 +68,7 @@ class Plan:
 
     @property
     def busy_workers(self) -> int:
-        """Count those who have tasks."""
+        """The number of workers who have tasks. A station that names none counts as one."""
         return sum(len(station.workers) or 1 for station in self.stations if station.tasks)
 
     @property
@@ -86,7 +86,8 @@ class Plan:
     def rows(self) -> list[list[object]]:
         """Lay the plan out as a table under a header."""
         rows: list[list[object]] = [["station", "workers", "cycle time", "tasks"]]
-        rows[0] += self.stations[0].needs() if self.stations else ()
+        if self.stations:
+            rows[0] += self.stations[0].needs()
         for number, s in enumerate(self.stations, 1):
             tasks = ", ".join(s.task_labels())
             rows.append([number, ", ".join(s.workers), s.cycle_time, tasks, *s.needs().values()])
@@ -151,6 +152,7 @@ def as_plan(value: Any) -> Plan:
 
 
 def _station(entry: object, number: int) -> Station:
+    """Check and read one station, from a `Station` or from its entry in the result JSON."""
     if isinstance(entry, Station):
         entry = vars(entry)
     if not isinstance(entry, Mapping) or "tasks" not in entry:

@@ -1,4 +1,4 @@
-"""The request: what is asked of a line. Every door builds one, and every result holds one."""
+"""The request: what is asked of a line. Every front end builds one, and every result holds one."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -94,6 +94,7 @@ class RequestOptions(ShiftOptions, RotationOptions, total=False):
 
 
 def _whole(low: int, high: int) -> Callable[[str, Any], int]:
+    """Make the parser of a field that takes a whole number from `low` to `high`."""
     return lambda option, value: whole_option(option, value, low, high)
 
 
@@ -167,7 +168,8 @@ class Request:
             "1",
         )
     )
-    """So many workers may stand side by side. Within a takt, the workers with tasks are minimised."""
+    """The most workers who may stand side by side. Within a takt, the workers with tasks are minimised.
+    """
     periods: int | None = declare(
         Field(
             "Rotation periods",
@@ -308,8 +310,10 @@ class Request:
         require_known(given, [*ASKED, *RULES])
         for name, field in ASKED.items():
             value = given.pop(name, None)
-            is_set = value is not None and field.parse
-            vars(self)[name] = field.parse(field.option[2:], value) if is_set else field.default  # type: ignore[misc]
+            if value is not None and field.parse:
+                vars(self)[name] = field.parse(field.option.removeprefix("--"), value)
+            else:
+                vars(self)[name] = field.default
         vars(self)["rules"] = rules.adding(**given)
 
     @property
@@ -328,7 +332,9 @@ class Request:
     def wanted(self, unit: str | None) -> Demand | None:
         """Give the demand, with the time for which the line runs."""
         demand = parse_demand(self.demand, unit)
-        return demand and Demand(demand.units, demand.time * self.running_share)
+        if demand is None:
+            return None
+        return Demand(demand.units, demand.time * self.running_share)
 
     def takt(self, unit: str | None) -> Fraction | None:
         """Give the limit on a single plan's cycle time, in a line's unit."""
@@ -356,6 +362,7 @@ class Request:
 
 
 ASKED: dict[str, Field] = register_fields_of(Request)
+"""The fields of a `Request` by name, without the rules."""
 VARIATION = ("spread", "allowance", "availability")
 """The fields that a line may have values of its own for."""
 register(

@@ -14,6 +14,7 @@ Buffers = int | str | Sequence[int | str] | None
 
 UNLIMITED = "unlimited"
 _MOST_SLOTS = 10_000
+"""The most slots that a buffer may be given as a number."""
 _RANGES = {
     "spread": ("0", "300"),
     "allowance": ("0", "300"),
@@ -21,9 +22,11 @@ _RANGES = {
     "on-time": ("50", "99.9999"),
     "confidence": ("50", "99.9"),
 }
+"""The lowest and the highest percentage that each option takes."""
 
 
 def parse_share(option: str, given: Share) -> Fraction:
+    """Read an option such as "20%" or 0.2 as a fraction of 1, and check its range."""
     text, (low, high) = str(given).strip(), _RANGES[option]
     try:
         share = parse_amount(option, text.removesuffix("%").strip())
@@ -45,6 +48,7 @@ def percent(share: Fraction | float) -> str:
 
 
 def normal_share(option: str, given: Share) -> str:
+    """Check a share, and give it in its normal form, such as "20%"."""
     return percent(parse_share(option, given))
 
 
@@ -66,8 +70,17 @@ def parse_spreads(given: Spreads) -> dict[str | None, Fraction]:
     return found
 
 
-def normal_spreads(*layers: Spreads, keeps: Callable[[str], bool] = bool) -> tuple[str, ...]:
-    """Lay spreads over each other, as in `("20%", "Ana=40%")`, for the workers that it `keeps`."""
+def _any_worker(name: str) -> bool:
+    """Accept every worker who has a name."""
+    return name != ""
+
+
+def normal_spreads(*layers: Spreads, keeps: Callable[[str], bool] = _any_worker) -> tuple[str, ...]:
+    """Merge spreads into their normal form, such as `("20%", "Ana=40%")`.
+
+    A later layer wins over an earlier one. A worker's spread stays only if `keeps` accepts the
+    name.
+    """
     found = {name: share for layer in layers for name, share in parse_spreads(layer).items()}
     return tuple(
         f"{name}={percent(found[name])}" if name else percent(found[name])
@@ -77,6 +90,7 @@ def normal_spreads(*layers: Spreads, keeps: Callable[[str], bool] = bool) -> tup
 
 
 def normal_slots(option: str, given: object) -> int | str:
+    """Check the size of a buffer, and give it as a whole number or "unlimited"."""
     if str(given).strip().lower() == UNLIMITED:
         return UNLIMITED
     return whole_option(option, given, 0, _MOST_SLOTS)
@@ -96,6 +110,7 @@ def parse_buffers(given: Buffers, stations: int) -> list[int | None]:
 
 
 def room_in_words(slots: Sequence[int | None]) -> str:
+    """Describe the buffers between the stations. None is an unlimited one."""
     if not any(own != 0 for own in slots):
         return "no room between the stations"
     if None in slots:

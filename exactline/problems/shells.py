@@ -11,7 +11,10 @@ def command_line(arguments: Iterable[str], is_windows: bool = os.name == "nt") -
 
 
 def _for_windows(argument: str) -> str:
-    """cmd.exe knows only double quotes, and PowerShell needs them around a comma too."""
+    """Quote an argument for Windows.
+
+    cmd.exe knows only double quotes, and PowerShell needs them around a comma too.
+    """
     if re.fullmatch(r"[\w.:=/\\+-]+", argument):
         return argument
     # Backslashes count double in front of a quote.

@@ -15,20 +15,22 @@ from exactline.problems.times import Number, as_number
 
 @dataclass(frozen=True, eq=False)
 class Machine:
-    """All times are in ticks."""
+    """One machine of a stage. All its times are in ticks."""
 
     name: str
     times: Ints
-    """By job, or CANNOT."""
+    """Each job's processing time, or CANNOT."""
     release: int = 0
+    """The time from which the machine is available."""
     setup: Ints | None = None
-    """By the job before, counted from 1 with 0 for none, and by job."""
+    """The setup times: `setup[i + 1, j]` for job j after job i, and `setup[0, j]` if j is the first."""
     anticipatory: NDArray[np.bool_] | None = None
+    """Whether each setup may be done before its job arrives, indexed like `setup`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """Machines side by side, or else a buffer with so many slots."""
+    """A stage of a shop: machines side by side, or else a buffer with `slots` places."""
 
     name: str
     machines: tuple[Machine, ...]
@@ -78,11 +80,12 @@ class Operation:
 
 
 _FIELDS = [field.name for field in fields(Operation)]
+_TIME_FIELDS = ("start", "end", "leave")
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Each machine's operations stand in the order in which it does them."""
+    """A shop's operations. Those of each machine stand in the order in which it does them."""
 
     operations: tuple[Operation, ...]
 
@@ -108,9 +111,17 @@ def as_schedule(value: Any) -> Schedule:
         entry = vars(entry) if isinstance(entry, Operation) else entry
         if not isinstance(entry, Mapping) or not set(_FIELDS) <= set(entry):
             raise InputError(f"operation {number} must have the fields {', '.join(_FIELDS)}")
-        for key in _FIELDS[3:]:
+        for key in _TIME_FIELDS:
             if type(entry[key]) not in (int, float) or not abs(entry[key]) < 1e300:
                 raise InputError(f"operation {number}: {key} is {quoted(entry[key])}, not a number")
-        names = (str(entry[key]) for key in _FIELDS[:3])
-        operations.append(Operation(*names, *(entry[key] for key in _FIELDS[3:])))  # type: ignore[arg-type]
+        operations.append(
+            Operation(
+                job=str(entry["job"]),
+                stage=str(entry["stage"]),
+                machine=str(entry["machine"]),
+                start=entry["start"],
+                end=entry["end"],
+                leave=entry["leave"],
+            )
+        )
     return Schedule(tuple(operations))

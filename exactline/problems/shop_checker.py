@@ -53,6 +53,7 @@ def trace(shop: FlowShop, schedule: Schedule) -> tuple[list[dict[int, Visit]], l
 
 
 def _collect(shop: FlowShop, schedule: Schedule, visits: list[dict[int, Visit]]) -> Iterator[str]:
+    """Enter each operation into `visits`, and yield a violation for each unknown or repeated one."""
     jobs = {name: index for index, name in enumerate(shop.jobs)}
     stages = {stage.name: index for index, stage in enumerate(shop.stages)}
 
@@ -70,12 +71,19 @@ def _collect(shop: FlowShop, schedule: Schedule, visits: list[dict[int, Visit]])
         elif jobs[op.job] in visits[stages[op.stage]]:
             yield f"job {quoted(op.job)} has two operations at stage {quoted(op.stage)}"
         else:
-            visit = Visit(jobs[op.job], op.machine, ticks(op.start), ticks(op.end), ticks(op.leave))
+            visit = Visit(
+                jobs[op.job],
+                op.machine,
+                start=ticks(op.start),
+                end=ticks(op.end),
+                leave=ticks(op.leave),
+            )
             visit.arrival = visit.start
             visits[stages[op.stage]][visit.job] = visit
 
 
 def _machines(shop: FlowShop, stage: Stage, visits: dict[int, Visit]) -> Iterator[str]:
+    """Yield the violations on the machines of one stage."""
     machines = {machine.name: machine for machine in stage.machines}
     for name, sequence in _sequences(visits).items():
         if name not in machines:
@@ -90,6 +98,7 @@ def _machines(shop: FlowShop, stage: Stage, visits: dict[int, Visit]) -> Iterato
 
 
 def _sequences(visits: dict[int, Visit]) -> dict[str, list[Visit]]:
+    """Give the visits to each machine or slot, in the order in which they start."""
     sequences = defaultdict(list)
     for visit in sorted(visits.values(), key=lambda visit: (visit.start, visit.leave)):
         sequences[visit.machine].append(visit)
@@ -99,7 +108,12 @@ def _sequences(visits: dict[int, Visit]) -> dict[str, list[Visit]]:
 def _on_machine(
     shop: FlowShop, machine: Machine, before: Visit | None, visit: Visit
 ) -> Iterator[str]:
-    time, row = int(machine.times[visit.job]), before.job + 1 if before else 0
+    """Yield what is wrong with a visit that follows `before` on a machine.
+
+    This also sets the visit's `setup` and `arrival`.
+    """
+    time = int(machine.times[visit.job])
+    row = before.job + 1 if before else 0
     if machine.setup is not None:
         visit.setup = int(machine.setup[row, visit.job])
         if machine.anticipatory is None or not machine.anticipatory[row, visit.job]:
@@ -124,18 +138,23 @@ def _waits(
         (earlier[job].leave + before.transport, later[job].arrival - buffer.transport, job)
         for job in earlier.keys() & later.keys()
     )
+    # A heap of the slots in use: the time at which each is free again, and its number.
     free: list[tuple[Ticks, int]] = []
     visits = {}
     for arrival, leave, job in stays:
         reuse = len(free) == buffer.slots or (free and free[0][0] <= arrival)
         slot = heapq.heappop(free)[1] if reuse else len(free) + 1
         heapq.heappush(free, (leave, slot))
-        visits[job] = Visit(job, str(slot), arrival, arrival, leave, 0, arrival)
+        visits[job] = Visit(
+            job, str(slot), start=arrival, end=arrival, leave=leave, arrival=arrival
+        )
     return visits
 
 
 def _buffer(shop: FlowShop, stage: Stage, visits: dict[int, Visit]) -> Iterator[str]:
-    sequences, place = _sequences(visits), f"stage {quoted(stage.name)}"
+    """Yield the violations in the slots of one buffer."""
+    sequences = _sequences(visits)
+    place = f"stage {quoted(stage.name)}"
     if len(sequences) > stage.slots:
         yield f"{place} has {stage.slots} slots, and {len(sequences)} are used"
     for sequence in sequences.values():
@@ -149,6 +168,7 @@ def _buffer(shop: FlowShop, stage: Stage, visits: dict[int, Visit]) -> Iterator[
 
 
 def _routes(shop: FlowShop, visits: list[dict[int, Visit]]) -> Iterator[str]:
+    """Yield the violations on each job's way from stage to stage."""
     for job, name in enumerate(shop.jobs):
         due = None
         ready: Ticks = 0
@@ -168,8 +188,9 @@ def _routes(shop: FlowShop, visits: list[dict[int, Visit]]) -> Iterator[str]:
                 )
                 yield f"job {quoted(name)} {early} {place}"
             if visit and due is not None and visit.arrival != due:
-                times = (as_number(time * shop.tick) for time in (visit.arrival, due))
-                yield f"job {quoted(name)} arrives at {place} at {next(times)}, but is due at {next(times)}"
+                arrives = as_number(visit.arrival * shop.tick)
+                due_at = as_number(due * shop.tick)
+                yield f"job {quoted(name)} arrives at {place} at {arrives}, but is due at {due_at}"
             elif visit and due is None and visit.arrival < ready:
                 yield f"job {quoted(name)} arrives at {place} before it has left the stages before"
             ready = (visit.leave if visit else ready) + stage.transport
@@ -178,7 +199,7 @@ def _routes(shop: FlowShop, visits: list[dict[int, Visit]]) -> Iterator[str]:
 
 def _is_beside_skip(shop: FlowShop, stage: Stage, job: int) -> bool:
     """Whether this is a buffer next to a stage that the job skips, so that it need not stop there."""
-    index = shop.stages.index(stage) if stage.slots else 0
-    return bool(stage.slots) and any(
-        job in s.skipped_by for s in shop.stages[max(index - 1, 0) : index + 2]
-    )
+    if not stage.slots:
+        return False
+    index = shop.stages.index(stage)
+    return any(job in s.skipped_by for s in shop.stages[max(index - 1, 0) : index + 2])

@@ -46,7 +46,8 @@ class ShiftOutcome(Outcome):
         low = math.floor(self.chance_low * steps) * 100 / steps
         high = math.ceil(self.chance_high * steps) * 100 / steps
         basis = counted(self.shifts, "shift") if self.shifts else "part of a shift"
-        return f"{said} ({f'{low:g}% to {high:g}%, ' if low < high else ''}from {basis})"
+        interval = f"{low:g}% to {high:g}%, " if low < high else ""
+        return f"{said} ({interval}from {basis})"
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Placement(Outcome):
     after_station: int
     interval: float
     gain: float
-    """In output, as a share of that before this slot."""
+    """The output that this slot adds, as a share of the output without it."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,11 @@ class Simulation(Outcome):
     interval: float
     """The long-run mean time between units, while the line runs."""
     interval_error: float
-    """Half of a 95% confidence interval."""
+    """Half the width of a 95% confidence interval for `interval`."""
     cycle_time: Number
-    """The plan's."""
+    """The plan's cycle time."""
     units_per_hour: float | None
-    """Of working time, so after availability. None if the line has no unit."""
+    """The output in an hour of working time, after availability. None if the line has no unit."""
     buffers: tuple[int | str, ...]
     """The slots between each two stations with tasks, or "unlimited"."""
     stations: tuple[StationUse, ...]
@@ -80,7 +81,7 @@ class Simulation(Outcome):
     placements: tuple[Placement, ...]
     """With `place_buffers`: the slots in the order in which they were placed."""
     units: int
-    """How many were simulated, after a warm-up."""
+    """How many units were simulated, after a warm-up."""
     seconds: float
     unit: str | None
     question: str
@@ -98,6 +99,8 @@ class Simulation(Outcome):
         if self.notes:
             own["notes"] = [Message(note).for_page() for note in self.notes]
         own |= {"buffers": list(self.buffers), "stations": [s.to_dict() for s in self.stations]}
-        own |= {"demand": self.demand.to_dict()} if self.demand else {}
-        own |= {"placements": [p.to_dict() for p in self.placements]} if self.placements else {}
+        if self.demand:
+            own["demand"] = self.demand.to_dict()
+        if self.placements:
+            own["placements"] = [p.to_dict() for p in self.placements]
         return {"format": RESULT_FORMAT, **own, **about(self.question, self.assumptions)}

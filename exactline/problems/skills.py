@@ -4,6 +4,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 
 _THOUSANDTH = Decimal("0.001")
+"""A worker's time is rounded to this, in the line's unit."""
 
 
 @lru_cache(maxsize=1 << 16)
@@ -12,4 +13,7 @@ def paced(standard: float | None, pace: Decimal | None) -> Decimal | None:
     if standard is None or pace is None:
         return None
     time = (Decimal(str(standard)) * 100 / pace).quantize(_THOUSANDTH, ROUND_HALF_UP)
-    return time or _THOUSANDTH * bool(standard)
+    if time:
+        return time
+    # Rounding must not turn work into none.
+    return _THOUSANDTH if standard else Decimal("0.000")

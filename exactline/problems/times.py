@@ -15,7 +15,7 @@ CANNOT = -1
 """The ticks of a task that a worker cannot do."""
 
 MEAN_PLACES = Decimal("0.000001")
-"""A mean of times is rounded to this."""
+"""The precision to which a mean of times is rounded: six decimal places."""
 
 _CANNOT_WORDS = frozenset({"", "-", "x", "n/a", "inf", "+inf", "infinity", "∞"})
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
@@ -23,7 +23,7 @@ _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
 
 def parse_time(value: object) -> Decimal | None:
     """Read a time exactly as it is written. None means that the worker cannot do the task."""
-    if value is None or (not isinstance(value, str) and value != value):
+    if value is None or (not isinstance(value, str) and value != value):  # NaN
         return None
     if isinstance(value, Fraction):
         value = Decimal(value.numerator) / value.denominator
@@ -48,7 +48,8 @@ def to_ticks(times: Sequence[Decimal | None]) -> tuple[list[int], Fraction, int 
     """
     known = [time for time in times if time is not None]
     needed = max((-int(time.normalize().as_tuple().exponent) for time in known), default=0)
-    places, longest = min(max(needed, 0), MAX_DECIMALS), max(known, default=Decimal(0))
+    places = min(max(needed, 0), MAX_DECIMALS)
+    longest = max(known, default=Decimal(0))
     while longest.scaleb(places) > MAX_TIME:
         places -= 1
     whole = {time: _rounded(time.scaleb(places)) for time in known}
@@ -58,12 +59,16 @@ def to_ticks(times: Sequence[Decimal | None]) -> tuple[list[int], Fraction, int 
 
 
 def rounding_note(places: int | None) -> tuple[str, ...]:
+    """Give the note that times were rounded to `places` decimals, or nothing if they were not."""
     note = f"Times have more digits than fit, and were rounded to {places} decimal places."
     return () if places is None else (note,)
 
 
 def rounding_assumption(places: int | None) -> tuple[str, ...]:
-    """Own up to it if times were rounded, since the file as written may have another answer."""
+    """Give the assumption that times may be rounded, or nothing if they were not.
+
+    The file as written may have another answer.
+    """
     if places is None:
         return ()
     return (
@@ -95,7 +100,7 @@ class DistinctTimes(dict[object, int]):
         self.times: list[Decimal | None] = []
 
     def __missing__(self, cell: object) -> int:
-        if not isinstance(cell, str) and cell != cell:
+        if not isinstance(cell, str) and cell != cell:  # NaN
             return self[None]
         self.times.append(parse_time(cell))
         self[cell] = len(self.times) - 1

@@ -16,8 +16,9 @@ SPELLINGS = {
     "h": "h|hrs?|hours?|h?h:mm",
     "d": "days?",
 }
+"""A regular expression for the ways to write each unit of time."""
 SECONDS = {"ms": Fraction(1, 1000), "s": Fraction(1), "min": Fraction(60), "h": Fraction(3600)}
-"""A day is left out, since a working day has no fixed length."""
+"""The length of each unit in seconds. A day is left out, since a working day has no fixed length."""
 
 
 def unit_of(word: str) -> str | None:
@@ -67,7 +68,7 @@ def normal_time(option: str, value: Amount) -> Number | Fraction | str:
 
 
 def _seconds(option: str, text: str) -> Fraction | None:
-    """Give None for a text without a unit."""
+    """Read a time with a unit, or a clock time, as seconds. A text without a unit gives None."""
     text = text.strip()
     if clock := re.fullmatch(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d{1,9})?)", text):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + Fraction(clock[3].replace(",", "."))
@@ -78,6 +79,7 @@ def _seconds(option: str, text: str) -> Fraction | None:
 
 
 def _known(unit: str | None, asker: str) -> Fraction:
+    """Give the length of a line's unit in seconds. `asker` names what needs it, should there be none."""
     if unit is None:
         raise InputError(f"{asker} needs the unit of the line's times; give --unit as s, min or h")
     return SECONDS[unit]
@@ -85,7 +87,7 @@ def _known(unit: str | None, asker: str) -> Fraction:
 
 @dataclass(frozen=True)
 class Demand:
-    """So many units in a working time, which is in the line's unit."""
+    """A number of units to make in a working time, which is in the line's unit."""
 
     units: Fraction
     time: Fraction
@@ -96,6 +98,7 @@ class Demand:
 
 
 def parse_demand(demand: str | None, unit: str | None) -> Demand | None:
+    """Read a demand such as "480/8h", with its time in a line's unit."""
     if demand is None:
         return None
     count, _, time = str(demand).partition("/")

@@ -39,6 +39,7 @@ def whole_option(option: str, value: object, low: int, high: int) -> int:
 
 
 def switch_option(option: str, value: object) -> bool:
+    """Check an option that is true or false. An empty value is false."""
     if (value or False) not in (True, False):
         raise InputError(f"--{option} is {quoted(value)}; give true or false")
     return bool(value)

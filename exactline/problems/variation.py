@@ -15,8 +15,9 @@ from exactline.problems.shares import parse_share, parse_spreads
 from exactline.problems.times import CANNOT
 
 _THOUSANDTH = Fraction(1, 1000)
+"""The longest tick under `--on-time`, in the line's unit."""
 _MOST_TICKS = 2**31
-"""In a station's margin, whose square a model needs."""
+"""The most ticks in a station's margin. A model needs its square, which must fit in 64 bits."""
 _VARIANCE_BITS = 48
 """A station's variance has at most so many bits above `Timing.grain`. A float holds 53."""
 
@@ -33,7 +34,7 @@ def as_worked(line: Line, request: Request) -> Line:
     level = parse_share("on-time", request.on_time or 0.5)
     timing = Timing(parse_spreads(request.spread), Fraction(NormalDist().inv_cdf(float(level))))
     parts = math.ceil(line.tick * stretch / _THOUSANDTH) if timing.z else 1
-    mix = line.mix and replace(line.mix, tick=line.mix.tick * stretch)
+    mix = replace(line.mix, tick=line.mix.tick * stretch) if line.mix else None
     worked = changed(line, tick=line.tick * stretch / parts, mix=mix, timing=timing)
     if timing.z:
         deviations = (spread_table(worked) * line.ticks.clip(min=0)).max(axis=1)
@@ -53,15 +54,18 @@ def spread_table(line: Line) -> Floats:
     spreads = line.timing.spreads if line.timing else {}
     table = np.full(line.ticks.shape, float(spreads.get(None, 0)))
     for task, share in enumerate(line.task_spreads):
-        table[task] = table[task] if share is None else share
+        if share is not None:
+            table[task] = share
     for column, worker in enumerate(line.workers):
-        table[:, column] = float(spreads[worker]) if worker in spreads else table[:, column]
+        if worker in spreads:
+            table[:, column] = float(spreads[worker])
     return table
 
 
 def variance_table(line: Line, timing: Timing) -> Floats:
     """Give (z standard deviations) squared by task and worker, in ticks, rounded up to the grain."""
-    shares, ticks = spread_table(line), line.ticks.clip(min=0)
+    shares = spread_table(line)
+    ticks = line.ticks.clip(min=0)
     grains = (float(timing.z) * shares * ticks) ** 2 / float(timing.grain)
     table = np.ceil(grains)
     # Where floating point cannot tell on which side of a whole number a value is, fractions can.
