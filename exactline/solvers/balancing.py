@@ -28,25 +28,32 @@ BalancingJob = LineJob | CrewJob | TaktJob
 
 
 class Parts(NamedTuple):
+    """What differs between the kinds of balancing job, apart from the job itself."""
+
     methods: MethodTable
     tie_break: Callable[[Any, Budget], TieBreak[Any]]
     explained: Callable[[Any, Result[Plan]], Result[Plan]]
-    """Gives an infeasible result its reason."""
+    """A function that adds the reason to a job's infeasible result."""
 
 
 def parts_of(job: BalancingJob) -> Parts:
     if isinstance(job, LineJob):
-        return Parts(LINE_METHODS, LineTieBreak, line_conflict.explained)
+        return Parts(
+            methods=LINE_METHODS, tie_break=LineTieBreak, explained=line_conflict.explained
+        )
     if isinstance(job, CrewJob):
-        return Parts(CREW_METHODS, CrewTieBreak, crew_conflict.explained)
+        return Parts(
+            methods=CREW_METHODS, tie_break=CrewTieBreak, explained=crew_conflict.explained
+        )
     return Parts(
-        TAKT_METHODS,
-        lambda _, budget: CrewTieBreak(job.crews, budget, job),
-        takt_conflict.explained,
+        methods=TAKT_METHODS,
+        tie_break=lambda _, budget: CrewTieBreak(job.crews, budget, takt=job),
+        explained=takt_conflict.explained,
     )
 
 
 def with_reason(job: BalancingJob, result: Result[Plan]) -> Result[Plan]:
+    """Add the reason to a result that is infeasible, and return any other as it is."""
     return parts_of(job).explained(job, result) if result.status == "infeasible" else result
 
 

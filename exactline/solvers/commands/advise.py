@@ -1,7 +1,7 @@
 """Two questions answered by re-solving: what an absence costs, and which training helps most.
 
 There is a possible training for nearly half of all worker-task pairs. They are tested in groups: if
-a whole group of trainings together cannot beat the best so far, none of them can alone.
+a whole group of trainings together cannot beat the incumbent, none of them can alone.
 """
 
 import contextlib
@@ -39,14 +39,17 @@ from exactline.solvers.steps.reporting import Reporter
 from exactline.solvers.steps.settling import settled, without_lone_crews
 
 _LISTED = 3
-"""The search for trainings makes sure of so many best ones."""
+"""The number of best trainings that the search makes sure of. Worse ones are pruned."""
 _LEAST_GAIN = Fraction(1, 1000)
 """A training that shortens the cycle by less than this share is not worth naming."""
 _CREW_STEP = Fraction(1, 10**4)
-"""With crews, cycle times are fractions. To beat one, a plan must be faster by this share."""
+"""The share by which a plan with crews must be faster to beat a cycle time, since those are fractions."""
 _LEAST_SECONDS_PER_PAIR = 5e-6
-"""A search with less time than this, for each pair of a task and a worker, only sets itself up."""
+"""The least seconds for a search, for each pair of a task and a worker. With less it only sets
+itself up.
+"""
 _MOST_TASKS_AFRESH = 100
+"""The most tasks of a line on which an absence is solved from scratch, without annealing first."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,9 @@ class Case:
     trained_time: Number | None = None
     machine: str | None = None
     meets_takt: bool | None = None
-    """With a takt: whether a plan keeps it. None if that was not settled."""
+    """Whether a plan keeps the takt. None if there is no takt, or if that was not settled."""
     workers: int | None = None
-    """With a takt: the fewest workers that were found to keep it."""
+    """The fewest workers that were found to keep the takt, if there is one."""
 
     def to_dict(self, keys: Iterable[str]) -> dict[str, Any]:
         values = vars(self) | {"reason": self.reason and Message(self.reason).for_page()}
@@ -78,10 +81,11 @@ class Advice:
     today: Result[Plan]
     """The least cycle time with everybody there, and the `question` that all cases are about."""
     absences: tuple[Case, ...]
-    """The costliest first."""
+    """A case for each worker's absence, the costliest first."""
     trainings: tuple[Case, ...]
-    """Those found to shorten the cycle by more than 0.1%, the best first."""
+    """The trainings found to shorten the cycle by more than 0.1%, the best first."""
     candidates: int
+    """How many trainings are possible."""
     settled: int
     """How many of the possible trainings were solved, or proven not to be among the best."""
     interrupted: bool
@@ -105,7 +109,7 @@ class Advice:
             **({"takt": self.takt, "workers": self.workers} if about_takt else {}),
             "absences": [case.to_dict(absent) for case in self.absences],
             "trainings": [
-                case.to_dict([*trained, *["machine"] * bool(case.machine)])
+                case.to_dict((*trained, "machine") if case.machine else trained)
                 for case in self.trainings
             ],
             "candidates": self.candidates,
@@ -128,7 +132,8 @@ def advise(
     time or a demand, each case also says whether that takt is kept, and by how few workers. The time
     limit is for everything together.
     """
-    (search, asked), started = split_off_search(options), time.perf_counter()
+    search, asked = split_off_search(options)
+    started = time.perf_counter()
     if isinstance(line, Line):
         line = changed(line, stations=None, cycle_time=None)
     line, request = settled(line, request, asked, TaktOptions.__annotations__, may_be_several=False)
@@ -142,27 +147,40 @@ def advise(
     shown = None if takt is None else as_number(takt)
     today = adviser.solve(line, 0.2)
     if today.plan is None:
-        return Advice(reporter.answered(today), (), (), 0, 0, adviser.clock.interrupted, shown)
+        return Advice(
+            today=reporter.answered(today),
+            absences=(),
+            trainings=(),
+            candidates=0,
+            settled=0,
+            interrupted=adviser.clock.interrupted,
+            takt=shown,
+        )
     workers = adviser.case("", line, today, 0.1).workers
     absences = adviser.absences()
     trainings, candidates, decided = adviser.trainings()
     # A later case may have met a plan that also serves an earlier one.
-    today, absences = adviser.improved(today), adviser.agreeing(absences, are_absences=True)
+    today = adviser.improved(today)
+    absences = adviser.agreeing(absences, are_absences=True)
     worthwhile = (1 - _LEAST_GAIN) * (today.objective or 0)
     trainings = tuple(case for case in trainings if (case.cycle_time or 0) < worthwhile)
     if fault := adviser.clock.budget.fault.message:
-        today, decided = replace(today, status="feasible", bound=0, fault=fault), 0
-        absences, trainings = (tuple(map(_unproven, own)) for own in (absences, trainings))
+        today = replace(today, status="feasible", bound=0, fault=fault)
+        decided = 0
+        absences = tuple(map(_unproven, absences))
+        trainings = tuple(map(_unproven, trainings))
     leanest = adviser.known.leanest(takt) if takt is not None else None
     return Advice(
-        reporter.answered(today),
-        tuple(sorted(absences, key=lambda c: (c.cycle_time is not None, -(c.cycle_time or 0)))),
-        adviser.agreeing(trainings, are_absences=False),
-        candidates,
-        decided,
-        adviser.clock.interrupted,
-        shown,
-        len(leanest.busy) if leanest else workers,
+        today=reporter.answered(today),
+        absences=tuple(
+            sorted(absences, key=lambda c: (c.cycle_time is not None, -(c.cycle_time or 0)))
+        ),
+        trainings=adviser.agreeing(trainings, are_absences=False),
+        candidates=candidates,
+        settled=decided,
+        interrupted=adviser.clock.interrupted,
+        takt=shown,
+        workers=len(leanest.busy) if leanest else workers,
     )
 
 
@@ -171,11 +189,19 @@ def _unproven(case: Case) -> Case:
 
 
 class _Adviser:
+    """Solves the cases of one advice under one budget, and shares plans and bounds between them."""
+
     def __init__(self, line: Line, budget: Budget, crew: int, takt: Fraction | None) -> None:
-        self.line, self.clock = line, Context[None, int](budget, 0)
-        self.crew, self.takt, self.trainer = crew, takt, Trainer(line)
-        self.known, self.bounds = KnownPlans(line, crew), dict[bool, Any]()
-        """The bounds with everybody there, by whether they are for the takt."""
+        self.line = line
+        self.clock = Context[None, int](budget, 0)
+        self.crew = crew
+        self.takt = takt
+        self.trainer = Trainer(line)
+        self.known = KnownPlans(line, crew)
+        self.bounds = dict[bool, Any]()
+        """The lower bounds with everybody there: on the workers at True, and on the cycle time at
+        False.
+        """
         self.present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent]
 
     @property
@@ -201,8 +227,9 @@ class _Adviser:
         for_takt: bool = False,
         start: Plan | None = None,
     ) -> Result[Plan]:
-        """Look for the least cycle time or the fewest workers, from the best plan so far."""
-        takt, rules = self.takt if for_takt else None, self.line.rules
+        """Minimise the cycle time or, with `for_takt`, the workers, starting from the best known plan."""
+        takt = self.takt if for_takt else None
+        rules = self.line.rules
         job = self._job(line, share, cycle_time=takt)
         known = self.known.fastest(absent) if takt is None else self.known.leanest(takt, absent)
         for plan in filter(None, [known and known.plan, start]):
@@ -217,6 +244,7 @@ class _Adviser:
         return result
 
     def improved(self, today: Result[Plan]) -> Result[Plan]:
+        """Return today's result with the fastest plan that any case has found for today's line."""
         best = self.known.fastest()
         if best is None or best.cycle_time >= (today.objective or 0):
             return today
@@ -224,7 +252,7 @@ class _Adviser:
         return replace(today, plan=best.plan, objective=best.cycle_time, status=status)
 
     def agreeing(self, cases: Iterable[Case], are_absences: bool) -> tuple[Case, ...]:
-        """Let each case have the best of all plans that would do for it."""
+        """Improve each case by the known plans that are feasible for it, so that no two cases disagree."""
         found = []
         for case in cases:
             absent = case.worker if are_absences else None
@@ -238,14 +266,18 @@ class _Adviser:
         return tuple(found)
 
     def beat(self, line: Line, share: float, to_beat: Fraction, any_will_do: bool) -> Result[Plan]:
-        """Look among the plans below a cycle time."""
+        """Look for a plan with a cycle time below `to_beat`: the fastest, unless `any_will_do`.
+
+        The status is "infeasible" if it is proven that there is none.
+        """
         if self.crew == 1:
             below = (math.ceil(to_beat / line.tick) - 1) * line.tick
             serial = self._job(line, share, stations=staff_of(line), cycle_time=below)
             if isinstance(serial, LineJob) and not any_will_do:
                 serial = serial.varied(serial.context.budget, aim=Aim.CYCLE_TIME)
             return self._run(serial)
-        job, below = self._job(line, share), to_beat * (1 - _CREW_STEP)
+        job = self._job(line, share)
+        below = to_beat * (1 - _CREW_STEP)
         if any_will_do and isinstance(job, CrewJob):
             job.context.settle_for(below / line.tick)
         result = self._run(job)
@@ -257,13 +289,14 @@ class _Adviser:
     def case(self, worker: str, line: Line, result: Result[Plan], share: float) -> Case:
         """Describe a line's least cycle time, and how the line fares against the takt."""
         is_proven = result.status in ("optimal", "infeasible")
-        case = Case(worker, result.objective, is_proven, result.reason)
+        case = Case(worker, cycle_time=result.objective, proven=is_proven, reason=result.reason)
         if self.takt is None:
             return case
         if result.plan is None or (result.objective or 0) > float(self.takt):
             is_missed = result.bound is None or result.bound > float(self.takt)
             return replace(case, meets_takt=False if is_missed else None)
-        fewest = self.solve(line, share, worker if worker in line.rules.absent else None, True).plan
+        absent = worker if worker in line.rules.absent else None
+        fewest = self.solve(line, share, absent, for_takt=True).plan
         plans = filter(None, [result.plan, fewest])
         counts = (sum(len(s.workers) for s in plan.stations if s.tasks) for plan in plans)
         return replace(case, meets_takt=True, workers=min(counts))
@@ -274,7 +307,12 @@ class _Adviser:
         starts = {worker: self._repaired(worker) for worker in workers}
         cycle_times = {worker: plan.cycle_time if plan else None for worker, plan in starts.items()}
         cases = {
-            worker: Case(worker, time, False, "there was no time left" if time is None else None)
+            worker: Case(
+                worker,
+                cycle_time=time,
+                proven=False,
+                reason="there was no time left" if time is None else None,
+            )
             for worker, time in cycle_times.items()
         }
         costliest = sorted(
@@ -303,7 +341,11 @@ class _Adviser:
         return changed(self.line, rules=replace(rules, pin=pins).adding(absent=[worker]))
 
     def _repaired(self, worker: str) -> Plan | None:
-        best, line = self.known.fastest(), self._without(worker)
+        """Return a quick plan without `worker`: the incumbent if they are idle in it, or its greedy
+        repair.
+        """
+        best = self.known.fastest()
+        line = self._without(worker)
         if best and best is self.known.fastest(worker):
             return best.plan
         plan = None
@@ -319,7 +361,9 @@ class _Adviser:
         return plan
 
     def _annealed(self, line: Line, share: float) -> Plan | None:
-        """Mend the best plan by annealing, where the line is too large to be solved afresh in its share."""
+        """Repair the incumbent by annealing, if the line is too large to be solved from scratch in
+        its share.
+        """
         best = self.known.fastest()
         if best is None or len(line.tasks) <= _MOST_TASKS_AFRESH or len(self.present) == 1:
             return None
@@ -329,8 +373,15 @@ class _Adviser:
         return plan
 
     def trainings(self) -> tuple[tuple[Case, ...], int, int]:
+        """Find the best trainings by group testing, starting from one group for each worker.
+
+        Returns the trainings that help, the number of possible ones, and the number that were
+        settled.
+        """
         by_worker = map(self.trainer.trainings_of, self.present)
-        groups, found, settled = deque(filter(None, by_worker)), list[Case](), 0
+        groups = deque(filter(None, by_worker))
+        found = list[Case]()
+        settled = 0
         candidates = sum(map(len, groups))
         while groups and self.has_time:
             group = groups.popleft()
@@ -342,10 +393,12 @@ class _Adviser:
                 return tuple(found), candidates, candidates
             share = 1 / min(len(groups) + 2, 12)
             line = self.trainer.after(group)
-            result = self.beat(line, share, to_beat, len(group) > 1)
+            result = self.beat(line, share, to_beat, any_will_do=len(group) > 1)
             if result.status == "infeasible" or len(group) == 1:
-                settled += len(group) * (result.status in ("optimal", "infeasible"))
-                found += [self._trained(group[0], line, result, share)] if result.plan else []
+                if result.status in ("optimal", "infeasible"):
+                    settled += len(group)
+                if result.plan:
+                    found.append(self._trained(group[0], line, result, share))
                 found.sort(key=lambda case: case.cycle_time or 0)
                 continue
             # The trainings that the group's plan relies on are the likeliest, so they go first.
@@ -354,20 +407,24 @@ class _Adviser:
             ]
             first = used if 0 < len(used) < len(group) else group[: len(group) // 2]
             groups.append([training for training in group if training not in first])
-            (groups.appendleft if result.plan else groups.append)(first)
+            if result.plan:
+                groups.appendleft(first)
+            else:
+                groups.append(first)
         return tuple(found), candidates, settled
 
     def _uses(self, plan: Plan, training: Training) -> bool:
-        worker, tasks = (
-            self.line.workers[training.worker],
-            {self.line.tasks[t] for t in training.tasks},
-        )
+        """Whether the plan gives the trained worker any of the training's tasks."""
+        worker = self.line.workers[training.worker]
+        tasks = {self.line.tasks[t] for t in training.tasks}
         return any(worker in s.workers and tasks & set(s.tasks) for s in plan.stations)
 
     def _trained(self, training: Training, line: Line, result: Result[Plan], share: float) -> Case:
-        worker, task = line.workers[training.worker], line.tasks[training.tasks[0]]
+        worker = line.workers[training.worker]
+        task = line.tasks[training.tasks[0]]
         case = self.case(worker, line, result, share / 2)
         if training.machine:
             return replace(case, machine=training.machine)
-        times = self.line.time(task, worker), line.time(task, worker)
-        return replace(case, task=task, time=times[0], trained_time=times[1])
+        return replace(
+            case, task=task, time=self.line.time(task, worker), trained_time=line.time(task, worker)
+        )

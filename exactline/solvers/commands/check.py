@@ -31,7 +31,8 @@ def as_result(problem: Line | FlowShop, plan: PlanSource) -> Result[Any]:
     """Give a plan from anywhere as a checked result, with its loads filled in and no bound."""
     if isinstance(own := getattr(plan, "result", plan), Result):
         return own
-    given, rules = posed(plan, problem), {}
+    given = posed(plan, problem)
+    rules = {}
     if isinstance(problem, Line):
         rules = inherited(problem, given.request, ("absent", *LIMITS), {})
     result = review(problem, given, afresh=True, **rules)
@@ -61,7 +62,8 @@ def check(
     if isinstance(problem, FlowShop):
         return _check_shop(problem, given.plan, request, options)
     plan = as_rotation(given.plan) or as_plan(given.plan)
-    return _verdict(*_settled(problem, plan, request, options, given.request), plan)
+    line, request = _settled(problem, plan, request, options, given.request)
+    return _verdict(line, request, plan)
 
 
 @checked_keywords
@@ -102,9 +104,18 @@ def review(
 
 
 def _given(problem: str, verdict: Verdict, plan: Any) -> Result[Any]:
+    """Wrap the checker's verdict on a user's plan in a result that claims no bound."""
     status: Status = "feasible" if verdict else "unknown"
-    objective, faults = verdict.objective, verdict.violations
-    return Result(problem, "given", status, objective, None, 0.0, plan, violations=faults)
+    return Result(
+        problem=problem,
+        method="given",
+        status=status,
+        objective=verdict.objective,
+        bound=None,
+        seconds=0.0,
+        plan=plan,
+        violations=verdict.violations,
+    )
 
 
 def _check_shop(
@@ -139,12 +150,17 @@ def _settled(
     options: Mapping[str, Any],
     origin: Request | None,
 ) -> tuple[Line, Request]:
-    """A plain line's stations and cycle time are a question for a solver, and no limits."""
+    """Work out the line and the limits that a plan is checked against.
+
+    The stations and cycle time in a plain line's file are a question for a solver, and are not
+    taken as limits. `origin` is the request that the plan was found for.
+    """
     rotates = isinstance(plan, Rotation)
     if isinstance(line, Line):
         line = as_planned(line, plan)
         # A workspace that asks for margins may hold a rotation, which cannot have them.
-        origin = replace(origin, on_time=None) if origin and rotates else origin
+        if origin and rotates:
+            origin = replace(origin, on_time=None)
         options = _conditions(line, request, options, origin)
         request = request or (None if line.saved_request else Request())
     if isinstance(request, Request):

@@ -11,27 +11,40 @@ from exactline.problems.times import Number
 
 
 class Known(NamedTuple):
+    """A checked plan, with its cycle time and the workers who have tasks in it."""
+
     plan: Plan
     cycle_time: Number
     busy: frozenset[str]
 
 
 class KnownPlans:
+    """A pool of feasible plans, from which each case of an advice takes the best that suits it."""
+
     def __init__(self, line: Line, crew: int) -> None:
-        self.line, self.request, self.plans = line, Request(max_parallel=crew), list[Known]()
+        self.line = line
+        self.request = Request(max_parallel=crew)
+        self.plans = list[Known]()
 
     def add(self, plan: Plan | None) -> None:
-        verdict = plan and check_plan(self.line, plan := plan.without_loads(), self.request)
-        if plan and verdict and verdict.objective is not None:
+        """Add a plan if it passes the checker on the line as it is."""
+        if not plan:
+            return
+        plan = plan.without_loads()
+        verdict = check_plan(self.line, plan, self.request)
+        if verdict and verdict.objective is not None:
             self.add_checked(with_loads(self.line, plan))
 
     def add_checked(self, plan: Plan) -> None:
         """Add a plan with its loads that has passed the checker under the line's rules, or stricter ones."""
         busy = frozenset(w for station in plan.stations if station.tasks for w in station.workers)
-        self.plans.append(Known(plan, plan.cycle_time or 0, busy))
+        self.plans.append(Known(plan=plan, cycle_time=plan.cycle_time or 0, busy=busy))
 
     def _without(self, absent: str | None) -> list[Known]:
-        """Where stations have numbers, an idle worker may be needed to keep one."""
+        """List the plans that do not need the `absent` worker.
+
+        Where a rule names stations by number, even an idle worker may be needed to hold one.
+        """
         is_numbered = bool(self.line.rules.at)
         return [
             known

@@ -10,6 +10,7 @@ from exactline.runtime.scheduler import heed_stop
 from exactline.solvers.commands.warm_ups import WARM_UPS
 
 _POLL_SECONDS = 0.05
+"""The seconds between two looks at the compiling processes."""
 
 
 @checked_keywords
@@ -21,14 +22,18 @@ def prepare(*, on_progress: Callable[[int, int], object] | None = None) -> None:
     """
     if kernel_cache.cache_folder() is None:
         raise InputError("no folder can keep the compiled code; set EXACTLINE_CACHE to one")
-    tell = on_progress or (lambda done, parts: None)
+
+    def tell(done: int) -> None:
+        if on_progress:
+            on_progress(done, len(WARM_UPS))
+
     with compilers.Compilers(compilers.missing(WARM_UPS)) as processes:
         while processes.poll():
-            tell(sum(map(compilers.is_done, WARM_UPS)), len(WARM_UPS))
+            tell(sum(map(compilers.is_done, WARM_UPS)))
             heed_stop()
             time.sleep(_POLL_SECONDS)
     # Where a process has failed, doing its part here either works or shows the cause.
     for name in [name for name in WARM_UPS if not compilers.is_done(name)]:
         WARM_UPS[name]()
         kernel_cache.note(name)
-    tell(len(WARM_UPS), len(WARM_UPS))
+    tell(len(WARM_UPS))

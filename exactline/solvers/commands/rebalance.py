@@ -31,11 +31,13 @@ from exactline.solvers.steps.reporting import Reporter
 from exactline.solvers.steps.settling import settled, without_lone_crews
 
 USUAL_SECONDS = 10
+"""The default time limit of a rebalance, in seconds."""
 _NEAR_BEST = Fraction(105, 100)
+"""Without a takt, the fewest moves are recommended that come within this factor of the best cycle time."""
 _MOST_CHOICES_TIMES_TASKS = 30_000
-"""Each choice passes the checker, which takes time. On a large line, those that gain least are left out."""
-_TRIAL_SECONDS = 0.5
-"""For each remedy."""
+"""The limit on choices × tasks. Checking each choice takes time, so those that gain least are left out."""
+_REMEDY_SECONDS = 0.5
+"""The seconds for each feasibility problem that tests a remedy."""
 
 
 class Options(RebalanceOptions, BudgetOptions, total=False):
@@ -81,9 +83,11 @@ def rebalance(
 def _settled(
     line: Any, today: Plan, request: Request | None, asked: dict[str, Any]
 ) -> tuple[Line, Request]:
+    """Work out the line and the request. Today's plan gives the defaults for crews and stations."""
     line = as_planned(line, today) if isinstance(line, Line) else line
     accepted = RebalanceOptions.__annotations__.keys()
-    most_moves, asked = asked.get("max_moves"), asked | {"keep": today, "max_moves": MAX_TASKS}
+    most_moves = asked.get("max_moves")
+    asked = asked | {"keep": today, "max_moves": MAX_TASKS}
     if isinstance(request, Request):
         most_moves = request.max_moves if most_moves is None else most_moves
         request = replace(request, keep=None, buffers=None, confidence=None)
@@ -91,7 +95,9 @@ def _settled(
     if isinstance(request.stations, str):
         raise InputError("for a rebalance, --stations is one number, not a range")
     crew = max(len(station.workers) for station in today.stations) if today.stations else 1
-    stations = request.stations or (today.busy_workers or None if line.identical else None)
+    stations = request.stations or None
+    if stations is None and line.identical:
+        stations = today.busy_workers or None
     request = replace(request, max_parallel=request.max_parallel or crew or 1)
     return line, without_lone_crews(replace(request, stations=stations, max_moves=most_moves))
 
@@ -100,40 +106,52 @@ class _Report:
     """Turns the curve into checked results."""
 
     def __init__(self, rebalancer: Rebalancer, request: Request) -> None:
-        self.rebalancer, self.request, self.line = rebalancer, request, rebalancer.line
+        self.rebalancer = rebalancer
+        self.request = request
+        self.line = rebalancer.line
         self.takt = request.takt(self.line.unit)
         self._told: object = None
-        self._rest_until, self._started = 0.0, time.perf_counter()
+        self._rest_until = 0.0
+        self._started = time.perf_counter()
 
     def tell(self, on_progress: Callback) -> bool:
         """Call back if the curve has changed, but spend no more than a tenth of the time on that."""
-        plans, clock = self.rebalancer.curve.plans, self.rebalancer.clock
+        plans = self.rebalancer.curve.plans
+        clock = self.rebalancer.clock
         if not plans or plans is self._told or (started := clock.seconds) < self._rest_until:
             return False
-        self._told, moves = plans, self._recommended(list(plans))
+        self._told = plans
+        moves = self._recommended(list(plans))
         result = self._choice(moves).result
         self._rest_until = started + 10 * (clock.seconds - started)
         return on_progress(result) is True
 
     def _recommended(self, listed: list[int]) -> int:
+        """Return the fewest of the `listed` moves that keep the takt, or come near the best without
+        one.
+        """
         curve = self.rebalancer.curve
-        enough = _NEAR_BEST * curve.cycle_time(listed[-1])
-        enough = enough if self.takt is None else self.takt / self.line.tick
+        if self.takt is None:
+            enough = _NEAR_BEST * curve.cycle_time(listed[-1])
+        else:
+            enough = self.takt / self.line.tick
         return next((moves for moves in listed if curve.cycle_time(moves) <= enough), listed[-1])
 
     def _result(self, status: Status, moves: int | None, **fields: Any) -> Result[Plan]:
-        line, clock = self.line, self.rebalancer.clock
+        line = self.line
+        clock = self.rebalancer.clock
         request = replace(self.request, max_moves=moves)
         aim = replace(request, demand=None, cycle_time=None)
         if moves is None and not request.keep_order:
             request = replace(request, keep=None)
-        crews, fields = (
-            request.max_parallel,
-            {"objective": None, "bound": None, "plan": None, **fields},
-        )
+        crews = request.max_parallel
+        fields = {"objective": None, "bound": None, "plan": None, **fields}
+        problem = "salbp-2" if line.identical else "alwabp-2"
+        if crews:
+            problem += "-parallel"
         result = Result[Plan](
             **fields,
-            problem=f"{'salbp' if line.identical else 'alwabp'}-2{'-parallel' * bool(crews)}",
+            problem=problem,
             method="rebalance",
             status=status,
             seconds=clock.seconds,
@@ -147,8 +165,10 @@ class _Report:
         return reporter.answered(with_moves(result, line, self.request.keep))
 
     def _choice(self, moves: int) -> Choice:
-        curve, in_units = self.rebalancer.curve, self.rebalancer.crews.in_units
-        timed, bound = curve.within(moves), curve.bound(moves)
+        curve = self.rebalancer.curve
+        in_units = self.rebalancer.crews.in_units
+        timed = curve.within(moves)
+        bound = curve.bound(moves)
         assert timed
         result = self._result(
             "optimal" if bound >= timed.cycle_time else "feasible",
@@ -160,20 +180,34 @@ class _Report:
         return Choice(moves, result)
 
     def _listed(self) -> list[int]:
-        curve, most = self.rebalancer.curve, self.request.max_moves
-        listed, room = list(curve.plans), max(_MOST_CHOICES_TIMES_TASKS // len(self.line.tasks), 10)
+        """Choose the numbers of moves to show: those that gain most, and those that must be there."""
+        curve = self.rebalancer.curve
+        most = self.request.max_moves
+        listed = list(curve.plans)
+        room = max(_MOST_CHOICES_TIMES_TASKS // len(self.line.tasks), 10)
         gains = {k: curve.cycle_time(k - 1) - curve.cycle_time(k) for k in listed}
         within = [moves for moves in listed if most is not None and moves <= most]
         needed = {listed[0], listed[-1], self._recommended(listed), *within[-1:]}
         return sorted(needed | set(sorted(listed, key=gains.__getitem__)[-room:]))
 
     def whole(self) -> Rebalancing:
-        curve, most, today = self.rebalancer.curve, self.request.max_moves, Plan(())
+        """Return the whole curve as choices. The caller fills in today's plan and its changes."""
+        curve = self.rebalancer.curve
+        most = self.request.max_moves
+        today = Plan(())
         if not curve.plans:
             result, found = self._no_plan()
-            return Rebalancing((), None, False, result, today, remedies=found)
+            return Rebalancing(
+                choices=(),
+                recommended=None,
+                is_fewest_proven=False,
+                result=result,
+                today=today,
+                remedies=found,
+            )
         listed = self._listed()
-        choices, best = tuple(map(self._choice, listed)), listed.index(self._recommended(listed))
+        choices = tuple(map(self._choice, listed))
+        best = listed.index(self._recommended(listed))
         is_proven = listed[0] == 0 or curve.is_settled(listed[0] - 1)
         result = choices[best].result
         if most is not None and most >= listed[0]:
@@ -186,10 +220,18 @@ class _Report:
             )
             status: Status = "infeasible" if curve.is_settled(most) else "unknown"
             result = self._result(status, most, reason=reason)
-        return Rebalancing(choices, best, is_proven, result, today)
+        return Rebalancing(
+            choices=choices,
+            recommended=best,
+            is_fewest_proven=is_proven,
+            result=result,
+            today=today,
+        )
 
     def _no_plan(self) -> tuple[Result[Plan], tuple[str, ...]]:
-        rebalancer, clock = self.rebalancer, self.rebalancer.clock
+        """Return the result that says why there is no plan, and the remedies that would give one."""
+        rebalancer = self.rebalancer
+        clock = self.rebalancer.clock
         if (job := rebalancer.refuted) is None or clock.budget.fault:
             cut = (
                 "before the search was stopped"
@@ -208,10 +250,11 @@ class _Report:
         return result, tuple(found)
 
     def _has_plan(self, line: Line, keeps_order: bool = True) -> bool:
-        rebalancer, clock = self.rebalancer, self.rebalancer.clock
+        rebalancer = self.rebalancer
+        clock = self.rebalancer.clock
         if clock.interrupted or not clock.seconds_left:
             return False
-        budget = replace(clock.budget, seconds=min(clock.seconds_left, _TRIAL_SECONDS))
+        budget = replace(clock.budget, seconds=min(clock.seconds_left, _REMEDY_SECONDS))
         job = job_for(line, rebalancer.without_limit_on_moves(keeps_order), budget)
         job.context.enough = lambda: job.context.incumbent is not None
         job.run(parts_of(job).methods.choose("auto"))

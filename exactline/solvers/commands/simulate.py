@@ -27,7 +27,9 @@ class SimulateOptions(WorkOptions, total=False):
 
 
 _MOST_PLACED = 100
+"""The most buffer slots that one call places, since each takes several simulation runs."""
 _INHERITED = (*VARIATION, "demand", "absent", *LIMITS)
+"""The options that a simulation takes over from the request that its plan was found for."""
 
 
 @checked_keywords
@@ -63,7 +65,8 @@ def simulate(
         raise InputError("a rotation cannot be simulated as a whole; give the plan of one period")
     if buffers is not None and place_buffers is not None:
         raise InputError("give --buffers or --place-buffers, not both")
-    plan, accepted = as_plan(given.plan).without_loads(), SimulateOptions.__annotations__
+    plan = as_plan(given.plan).without_loads()
+    accepted = SimulateOptions.__annotations__
     for origin in (given.request, line.saved_request):
         if buffers is None and place_buffers is None and origin:
             buffers = origin.buffers

@@ -11,6 +11,8 @@ from exactline.problems.times import CANNOT
 
 
 class Training(NamedTuple):
+    """One worker's training in a task or on a type of machine. Workers and tasks are given by position."""
+
     worker: int
     tasks: tuple[int, ...]
     """One task, or those on a type of machine that the worker is slow at."""
@@ -18,7 +20,9 @@ class Training(NamedTuple):
 
 
 class Trainer:
-    """A training brings a worker to the median time of those who can do the task."""
+    """Lists and applies trainings. Each brings a worker to the median time of those who can do the
+    task.
+    """
 
     def __init__(self, line: Line) -> None:
         # In half ticks, a median is always whole.
@@ -32,20 +36,26 @@ class Trainer:
         return np.array([np.median(row) if len(row) else 0 for row in rows], np.int64)
 
     def trainings_of(self, worker: int) -> list[Training]:
-        line, own = self.line, self.line.ticks[:, worker]
+        """List the trainings in what a worker cannot do, or does more slowly than the median."""
+        line = self.line
+        own = self.line.ticks[:, worker]
         slow = np.flatnonzero((own == CANNOT) | (own > self.medians)).tolist()
         by_machine: dict[str | int, list[int]] = {}
         for task in slow:
             machine = line.machines[task] if line.skills_by_machine and line.machines else ""
             by_machine.setdefault(machine or task, []).append(task)
         return [
-            Training(worker, tuple(tasks), key if isinstance(key, str) else None)
+            Training(
+                worker=worker, tasks=tuple(tasks), machine=key if isinstance(key, str) else None
+            )
             for key, tasks in by_machine.items()
         ]
 
     def after(self, trainings: list[Training]) -> Line:
+        """Return the line as it would be after all of these trainings."""
         tasks, workers = np.array([(task, t.worker) for t in trainings for task in t.tasks]).T
-        ticks, mix = self.line.ticks.copy(), self.line.mix
+        ticks = self.line.ticks.copy()
+        mix = self.line.mix
         ticks[tasks, workers] = self.medians[tasks]
         if mix:
             models = mix.ticks.copy()

@@ -43,7 +43,9 @@ if TYPE_CHECKING:
     from exactline.solvers.steps.job import Callback
 
 _FEW_MOVES = 5
+"""The limit on moves when few moves are asked for, and the options have no limit of their own."""
 _KEPT_AS_TEXT = ("stations", "cycle_time", "demand")
+"""The options that are stored as text, since they may hold a range or a unit."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,8 @@ class Workspace:
         plan = review(problem, saved["plan"]).plan if "plan" in saved else None
         today = as_plan(saved["today"]) if "today" in saved else None
         if isinstance(problem, Line) and problem.today and not saved:
-            plan, today = review(problem).plan, problem.today
+            plan = review(problem).plan
+            today = problem.today
         return cls(problem, {}, plan, today).with_options(**options)
 
     def whole_problem(self) -> Line | FlowShop:
@@ -99,7 +102,8 @@ class Workspace:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one JSON file, which is also a line for `solve` and a plan for `check`."""
         require_writable(Path(path), [".json"])
-        problem, options = self.problem, {k: v for k, v in self.options.items() if k not in RULES}
+        problem = self.problem
+        options = {k: v for k, v in self.options.items() if k not in RULES}
         if isinstance(problem, Line):
             request = self._given()
             takt = request.takt(problem.unit)
@@ -139,9 +143,13 @@ class Workspace:
         return {name: FIELDS[name].to_dict() for name in self._names()}
 
     def _names(self) -> tuple[str, ...]:
-        return (*(SAVED_FIELDS + tuple(RULES)) * isinstance(self.problem, Line), "time_limit")
+        """List the options that may be set. A flow shop has only the time limit."""
+        if isinstance(self.problem, Line):
+            return (*SAVED_FIELDS, *RULES, "time_limit")
+        return ("time_limit",)
 
     def _given(self, **more: Any) -> Request:
+        """Return the options as a request, before any defaults are worked in."""
         options = {name: value for name, value in self.options.items() if name != "time_limit"}
         return Request(**options | more)
 
@@ -175,7 +183,8 @@ class Workspace:
 
     def review(self) -> Result[Any]:
         """Check the plan against the options, and compare it with today's."""
-        plan, periods = self.plan, self.options.get("periods")
+        plan = self.plan
+        periods = self.options.get("periods")
         if isinstance(plan, Plan):
             plan = plan.without_loads()
         elif isinstance(plan, Rotation):

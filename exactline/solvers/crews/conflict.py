@@ -12,8 +12,12 @@ from exactline.solvers.line import conflict
 
 
 def explained(job: CrewJob, result: Result[Plan]) -> Result[Plan]:
-    """Crews cannot do what single workers cannot, so under most rules the serial line's reason holds."""
-    crew_line, rules = job.crew_line, job.given.rules
+    """Add the reason to an infeasible result with crews.
+
+    Crews cannot do what single workers cannot, so under most rules the serial line's reason holds.
+    """
+    crew_line = job.crew_line
+    rules = job.given.rules
     has_own_reason = (
         job.hires_without_gaps or crew_line.kept or crew_line.features & features.TODAYS_CREWS
     )

@@ -19,13 +19,24 @@ from exactline.solvers.steps.ties import TieBreak
 
 
 class CrewTieBreak(TieBreak[TimedAssignment]):
+    """Breaks ties among plans with crews."""
+
     def __init__(self, crews: CrewJob, budget: Budget, takt: Job[Plan] | None = None) -> None:
-        """`takt` is the job for the fewest workers, if that was asked. `crews` is then its part."""
-        super().__init__(takt or crews, budget, takt is not None, bool(crews.request.keep))
+        """Break the ties of the job `crews` or, if the fewest workers were asked for, of `takt`.
+
+        In the second case, `crews` is the part of `takt` that minimises the cycle time.
+        """
+        super().__init__(
+            takt or crews,
+            budget,
+            counts_workers=takt is not None,
+            has_today=bool(crews.request.keep),
+        )
         self.crews = crews
         self.workers = crews.crew_line.most_workers if takt is None else self.incumbent.workers
 
     def take(self, plan: TimedAssignment) -> None:
+        """Make a plan the incumbent, even if it only ties on the first aim."""
         cast(CrewContext, self.context).offer(plan.assignment)
         self.context.incumbent = plan
 
@@ -41,7 +52,8 @@ class CrewTieBreak(TieBreak[TimedAssignment]):
 
     def find_within(self, moves: int, share: float) -> bool | None:
         job = self.crews.varied(self.share(share), self.workers, moves)
-        found, cycle_time = job.context, self.incumbent.cycle_time
+        found = job.context
+        cycle_time = self.incumbent.cycle_time
         found.settle_for(cycle_time)
         self.run(job, METHODS.choose("auto"))
         if found.incumbent is None or found.objective > cycle_time:
@@ -50,7 +62,8 @@ class CrewTieBreak(TieBreak[TimedAssignment]):
         return True
 
     def even_out(self) -> bool:
-        crew_line, is_over = self.crews.crew_line, self.evening_is_over(self.crews.line.ticks.size)
+        crew_line = self.crews.crew_line
+        is_over = self.evening_is_over(self.crews.line.ticks.size)
         while better := next(_more_even(crew_line, self.incumbent, is_over), None):
             self.take(better)
         return False
@@ -59,14 +72,19 @@ class CrewTieBreak(TieBreak[TimedAssignment]):
 def _more_even(
     crew_line: CrewLine, plan: TimedAssignment, is_over: Callable[[], bool]
 ) -> Iterator[TimedAssignment]:
-    """List the shifts of one task that even out the loads, and are no worse otherwise."""
-    line, (stations, posts) = crew_line.line, plan.assignment
+    """Yield the plans, one shifted task away, that have a lower sum of squared station times.
+
+    None of them has a longer cycle time or more moves than `plan`.
+    """
+    line = crew_line.line
+    (stations, posts) = plan.assignment
     before, after = np.array(line.arcs, np.int64).reshape(-1, 2).T
 
     def squares(timed: TimedAssignment) -> Fraction:
         return sum((time**2 for time in station_times(line, timed.assignment)), Fraction())
 
-    cost, moves = squares(plan), crew_line.moves(plan.assignment)
+    cost = squares(plan)
+    moves = crew_line.moves(plan.assignment)
     for task, station in itertools.product(range(len(stations)), np.unique(stations)):
         if is_over():
             return

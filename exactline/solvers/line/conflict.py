@@ -1,6 +1,6 @@
-"""Why there is no plan: a small set of rules, tasks and workers that conflict.
+"""Why a serial line has no plan: a small infeasible subset of its rules, tasks and workers.
 
-Rules, then tasks, are struck out for as long as the rest is still proven to have no plan.
+A deletion filter removes rules, then tasks, for as long as the rest is still proven infeasible.
 """
 
 from collections.abc import Callable, Sequence
@@ -29,23 +29,25 @@ from exactline.solvers.line.methods import METHODS
 Item = TypeVar("Item")
 
 _MOST_SECONDS = 5.0
+"""The most seconds for each of the two searches that explain a result, since the user is waiting."""
 _MOST_TASKS = 300
+"""The most tasks of a line whose conflict is narrowed down to some of its tasks."""
 
 
 def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
     """Give an infeasible result its reason."""
-    line, limit = job.line, job.context.problem.cycle_time
+    line = job.line
+    limit = job.context.problem.cycle_time
     reason: str
     fastest = np.ma.masked_equal(line.ticks, CANNOT).min(axis=1)
     rules = Rules()
     tasks = [line.tasks[task] for task in np.flatnonzero(np.ma.getmaskarray(fastest))]
     unhurried = _without_cycle_time(job) if limit is not None and not tasks else None
     if tasks:
-        reason = f"nobody can do task{'s' * (len(tasks) > 1)} {listed(tasks)}"
+        reason = f"nobody can do {_task_names(tasks)}"
         machines = {line.machines[line.tasks.index(task)] for task in tasks if line.machines}
-        reason += f", on the machine {listed(sorted(machines))}" * (
-            bool(machines) and "" not in machines
-        )
+        if machines and "" not in machines:
+            reason += f", on the machine {listed(sorted(machines))}"
     elif limit is not None and (longest := int(fastest.max()) * line.tick) > limit:
         tasks = [line.tasks[int(fastest.argmax())]]
         reason = f"task {quoted(tasks[0])} takes {as_number(longest)}, "
@@ -64,15 +66,21 @@ def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
     return replace(
         result,
         reason=reason,
-        conflict=Conflict(rules, tuple(tasks), workers),
+        conflict=Conflict(rules=rules, tasks=tuple(tasks), workers=workers),
         seconds=context.seconds,
         interrupted=context.interrupted,
     )
 
 
+def _task_names(tasks: list[str]) -> str:
+    noun = "tasks" if len(tasks) > 1 else "task"
+    return f"{noun} {listed(tasks)}"
+
+
 def _without_cycle_time(job: LineJob) -> LineJob:
-    """Look for the least cycle time under all the other limits."""
-    problem, request = job.context.problem, replace(job.request, cycle_time=None, demand=None)
+    """Minimise the cycle time under all the job's other limits, and return the job that did so."""
+    problem = job.context.problem
+    request = replace(job.request, cycle_time=None, demand=None)
     if job.line.identical and request.stations is None:
         request = replace(request, stations=f"1..{problem.most_stations}")
     seconds = 0 if job.context.interrupted else min(job.context.seconds_left / 2, _MOST_SECONDS)
@@ -89,7 +97,9 @@ def _has_no_plan(job: LineJob) -> bool:
 
 
 def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
-    context, line = unhurried.context, unhurried.context.line
+    """Say which cycle time the `unhurried` job reached, and whether crews might do better."""
+    context = unhurried.context
+    line = unhurried.context.line
     best, bound = map(unhurried.in_units, (context.objective, context.bound))
     words = f"; the best cycle time is {best}"
     if not context.settled:
@@ -119,13 +129,16 @@ def _able(line: Line, rules: Rules, tasks: list[str]) -> list[str]:
 
 
 def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
-    line, problem = job.line, job.context.problem
+    """Put an infeasible subset of rules and tasks into a sentence."""
+    line = job.line
+    problem = job.context.problem
     able = _able(line, rules, tasks)
     if line.workers and len(tasks) == 1 and not able:
         return _why_nobody(line, rules, tasks[0])
-    names = f"task{'s' * (len(tasks) > 1)} {listed(tasks)}"
-    parts = ["the tasks" if len(tasks) == len(line.tasks) > 8 else names, "cannot be done"]
-    parts += ["in their order"] * (bool(line.arcs) and len(tasks) > 1 and not rules)
+    is_whole_long_line = len(tasks) == len(line.tasks) > 8
+    parts = ["the tasks" if is_whole_long_line else _task_names(tasks), "cannot be done"]
+    if line.arcs and len(tasks) > 1 and not rules:
+        parts.append("in their order")
     staff = len(job.context.line.workers)
     if problem.most_stations < (staff or len(tasks)):
         parts.append(f"at {counted(problem.most_stations, 'station')}")
@@ -136,7 +149,9 @@ def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
         reason = Message(reason, " with ", in_a_row(moves))
     if rules:
         return Message(reason, ", given ", in_a_row(rules.mentions()))
-    return Message(reason, f", as only {listed(able)} can do them" * (0 < len(able) < staff))
+    if 0 < len(able) < staff:
+        return Message(reason, f", as only {listed(able)} can do them")
+    return reason
 
 
 def limits_on_moves(request: Request) -> list[Mention]:
@@ -150,6 +165,7 @@ def limits_on_moves(request: Request) -> list[Mention]:
 
 
 def in_a_row(mentions: Sequence[Mention]) -> Message:
+    """Join options as in "a, b and c"."""
     pieces: list[Piece] = []
     for place, mention in enumerate(mentions):
         pieces += [" and " if place == len(mentions) - 1 else ", ", mention]
@@ -167,12 +183,16 @@ def _why_nobody(line: Line, rules: Rules, task: str) -> str:
 
 
 class _Shrinker:
+    """The deletion filter for an infeasible `job`. Its time is charged to the context `run`."""
+
     def __init__(self, job: LineJob, run: LineContext) -> None:
-        self.job, self.run = job, run
+        self.job = job
+        self.run = run
         self.deadline = run.seconds + min(run.seconds_left, _MOST_SECONDS)
         self.order = make_graph(job.line.order, job.line.arcs).beyond[FRONT]
 
     def conflict(self) -> tuple[Rules, list[str]]:
+        """Return rules and tasks that are infeasible by themselves, as few as the time allows."""
         line = self.job.line
         tasks = list(line.tasks)
         rules = _union(
@@ -192,13 +212,16 @@ class _Shrinker:
         )
 
     def _shrink(self, items: list[Item], is_infeasible: Callable[[list[Item]], bool]) -> list[Item]:
-        """Strike out runs of items, from half of them down to one at a time."""
+        """Delete blocks of items while the rest stays infeasible, halving the block size down to one."""
         size = len(items)
         while size > 0:
             start = 0
             while start < len(items) and self._seconds_left() > 0:
                 rest = items[:start] + items[start + size :]
-                items, start = (rest, start) if is_infeasible(rest) else (items, start + size)
+                if is_infeasible(rest):
+                    items = rest
+                else:
+                    start += size
             size //= 2
         return items
 

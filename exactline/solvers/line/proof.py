@@ -33,11 +33,13 @@ from exactline.solvers.line.job import LineJob
 from exactline.solvers.steps.methods import Method
 
 _METHOD_SHARE = 0.95
-"""Of the budget. The rest is for certifying bounds that left no record."""
+"""The method's share of the budget. The rest is for certifying bounds that left no record."""
 _FIRST_WORK = 10 * SLICE
-"""What certifying a bound may take at first, before a lower one is tried."""
+"""The work, in search steps, that the first attempt to certify a bound gets before a lower one is
+tried.
+"""
 _FULL = 0.9
-"""The run ends at this share of the verifier's limit, which leaves room for the last records."""
+"""The share of the verifier's limit on states at which the run ends, leaving room for the last records."""
 
 
 def require_provable(line: Line, request: Request) -> None:
@@ -48,7 +50,8 @@ def require_provable(line: Line, request: Request) -> None:
         for option in asked
         if option not in ("--stations", "--max-moves", "--availability", "--buffers", "--spread")
     ]
-    aim, most_stations = aim_of(request), station_range(line, request)[1]
+    aim = aim_of(request)
+    most_stations = station_range(line, request)[1]
     if aim is Aim.PRODUCT or (aim is not Aim.STATIONS and most_stations < staff_of(line)):
         beyond.append("--stations")
     if line.identical:
@@ -61,7 +64,11 @@ def require_provable(line: Line, request: Request) -> None:
 
 
 class ProofJob(LineJob):
-    """Its context has the method's plans, and only certified bounds. The method runs on `inner`."""
+    """A job that writes a proof file.
+
+    The method runs on the job `inner`. This job's own context takes the method's incumbents, but
+    only the bounds that are certified.
+    """
 
     def __init__(self, line: Line, request: Request, budget: Budget, path: Path) -> None:
         require_writable(path, None)
@@ -69,7 +76,8 @@ class ProofJob(LineJob):
         share = replace(
             budget, seconds=_METHOD_SHARE * budget.seconds, work=_METHOD_SHARE * budget.work
         )
-        self.path, self.inner = path, LineJob(line, request, share)
+        self.path = path
+        self.inner = LineJob(line, request, share)
         self.context.adopt(self.inner.context)
         self.inner.context.on_change = self._learn
         self.logbook = Logbook(network_for(self.context), self._write, self._certify)
@@ -79,6 +87,7 @@ class ProofJob(LineJob):
         self._outcome: ProofFile | None = None
 
     def _learn(self) -> None:
+        """Copy the inner job's incumbent to this job's context."""
         if (best := self.inner.context.incumbent) is not None:
             self.context.keep(best, self.inner.context.objective)
 
@@ -86,9 +95,12 @@ class ProofJob(LineJob):
         self.inner.start_from(plan)
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
-        """A failure to write is reported with the result, so that the plan is not lost."""
+        """Run the method and write the proof. A failure to write goes into the result, to save the
+        plan.
+        """
         network = self.logbook.network
-        self.inner.context.pool, LOGBOOKS[self.inner.context] = self.context.pool, self.logbook
+        self.inner.context.pool = self.context.pool
+        LOGBOOKS[self.inner.context] = self.logbook
         try:
             with replacing(self.path) as file:
                 self._writer = ProofWriter(
@@ -96,7 +108,9 @@ class ProofJob(LineJob):
                 )
                 self._search(method, watch)
                 self._finish(self._writer)
-                self._outcome = ProofFile(str(self.path), self.logbook.records, file.tell())
+                self._outcome = ProofFile(
+                    str(self.path), states=self.logbook.records, bytes=file.tell()
+                )
         except InputError as error:
             if self._failure is None and not self._outcome:
                 raise
@@ -105,25 +119,36 @@ class ProofJob(LineJob):
             del LOGBOOKS[self.inner.context]
 
     def _search(self, method: Method, watch: Callable[[], None] | None) -> None:
-        context, inner, network = self.context, self.inner.context, self.logbook.network
+        """Run the method, and then certify whatever part of its bound has no record."""
+        context = self.context
+        inner = self.inner.context
+        network = self.logbook.network
         if network.fastest.max() > 0:
             self.logbook.enter_longest_task(min(int(network.fastest.max()) - 1, context.ceiling))
         self.logbook.enter_weighted_work(np.ones(network.worker_classes), context.ceiling)
         self.inner.run(method, watch)
-        context.work, context.interrupted = inner.work, context.interrupted or inner.interrupted
+        context.work = inner.work
+        context.interrupted = context.interrupted or inner.interrupted
         if context.bound < inner.bound and network.lp_prices is not None:
             self.logbook.enter_weighted_work(network.lp_prices, context.ceiling)
         if context.bound < inner.bound and not context.interrupted:
-            lanes, memory = context.budget.threads, context.budget.memory // 4
+            lanes = context.budget.threads
+            memory = context.budget.memory // 4
             prover = Prover(network, Parameters(), lanes, memory, self.logbook)
             run_subsolvers(
                 context, [Subsolver(self._catch_up(prover, n)) for n in range(lanes)], watch
             )
 
     def _catch_up(self, prover: Prover, lane: int) -> Steps:
-        """Certify the method's bound, in shorter strides if it will not go in one."""
-        context, inner = self.context, self.inner.context
-        stride, patience = context.ceiling, 1
+        """Raise the certified bound to the method's by refuting feasibility problems.
+
+        The stride in cycle time doubles after a refutation. After a failure it shrinks, and the
+        work limit doubles.
+        """
+        context = self.context
+        inner = self.inner.context
+        stride = context.ceiling
+        patience = 1
         while context.bound < inner.bound and not context.stopped:
             feasibility = FeasibilityProblem(
                 min(context.bound + stride, inner.bound - 1), context.stations
@@ -137,18 +162,18 @@ class ProofJob(LineJob):
             if answer is NoPlan.REFUTED:
                 stride = 2 * stride + 1
             else:
-                stride, patience = (
-                    max(feasibility.cycle_time - context.bound, 0) * 3 // 4,
-                    2 * patience,
-                )
+                stride = max(feasibility.cycle_time - context.bound, 0) * 3 // 4
+                patience = 2 * patience
             yield SETUP_WORK
 
     def _certify(self, cycle_time: int) -> None:
+        """Raise the certified bound past a cycle time whose refutation is recorded."""
         with self.context.lock:
             if not self._is_closed:
                 self.context.refute(FeasibilityProblem(cycle_time, self.context.stations))
 
     def _write(self, block: Numbers) -> None:
+        """Write a block of records, and stop the run when the proof nears its size limit."""
         if self._writer is None or self._failure:
             return
         try:
@@ -164,7 +189,8 @@ class ProofJob(LineJob):
     def _finish(self, writer: ProofWriter) -> None:
         """Close the proof. A thread that is slow to stop can then add nothing, nor raise the bound."""
         with self.context.lock:
-            bound, self._is_closed = self.context.bound, True
+            bound = self.context.bound
+            self._is_closed = True
         self.logbook.pass_on(is_last=True)
         self._writer = None
         try:

@@ -18,20 +18,24 @@ from exactline.solvers.steps.ties import TieBreak
 
 
 class LineTieBreak(TieBreak[Assignment]):
+    """Breaks ties among the plans of a serial line."""
+
     job: LineJob
     context: LineContext
 
     def __init__(self, job: LineJob, budget: Budget) -> None:
-        today, aim = job.request.keep, job.context.problem.aim
-        super().__init__(job, budget, aim is Aim.STATIONS, bool(today))
+        today = job.request.keep
+        aim = job.context.problem.aim
+        super().__init__(job, budget, counts_workers=aim is Aim.STATIONS, has_today=bool(today))
         self.problem = job.context.problem
         self.today = today_order(job.context.line, today) if today else ()
         # Another count of stations may give the same product, and is not tried.
         self.settle("one count of stations", aim is not Aim.PRODUCT)
 
     def feasibility(self) -> FeasibilityProblem:
-        """Give the limits within which a plan is as good as the best one."""
-        context, used = self.context, self.problem.stations_used(self.incumbent)
+        """Return the feasibility problem whose solutions tie with the incumbent on the first aim."""
+        context = self.context
+        used = self.problem.stations_used(self.incumbent)
         if context.problem.aim is Aim.ANY_PLAN:
             return context.widest
         stations = max(used, context.problem.fewest_stations)
@@ -43,6 +47,7 @@ class LineTieBreak(TieBreak[Assignment]):
         return int(station_loads(self.context.line, plan).max())
 
     def take(self, plan: Assignment | None) -> None:
+        """Make a plan the incumbent, even if it only ties on the first aim."""
         if plan is None or self.context.offer(plan):
             return
         self.context.incumbent = plan
@@ -52,13 +57,13 @@ class LineTieBreak(TieBreak[Assignment]):
 
     def search(self, aim: Aim, share: float, **changes: Any) -> LineContext:
         """Run `auto` among the plans that tie with the incumbent, with some changes to the problem."""
-        cycle_time, stations = self.feasibility()
+        limits = self.feasibility()
         changes = {"max_moves": self.problem.max_moves, **changes}
         job = self.job.varied(
             self.share(share),
             aim=aim,
-            most_stations=stations,
-            cycle_time=cycle_time * self.context.line.tick,
+            most_stations=limits.stations,
+            cycle_time=limits.cycle_time * self.context.line.tick,
             **changes,
         )
         job.context.offer(self.incumbent)
@@ -77,20 +82,25 @@ class LineTieBreak(TieBreak[Assignment]):
         return found.incumbent is not None if found.settled else None
 
     def walkers(self, plan: Assignment) -> int:
-        """Count those outside the longest run of workers who are still in today's order."""
+        """Count the workers who must change places to get from today's order to that of `plan`.
+
+        They are those outside a longest increasing subsequence of today's ranks.
+        """
         busy = plan.workers[sorted(set(plan.stations.tolist()))].tolist()
-        ranks, runs = [self.today.index(w) for w in busy if w in self.today], list[int]()
+        ranks = [self.today.index(worker) for worker in busy if worker in self.today]
+        least_ends: list[int] = []  # Entry k is the least rank that ends a subsequence of k + 1.
         for rank in ranks:
-            place = bisect.bisect(runs, rank)
-            runs[place : place + 1] = [rank]
-        return len(ranks) - len(runs)
+            place = bisect.bisect(least_ends, rank)
+            least_ends[place : place + 1] = [rank]
+        return len(ranks) - len(least_ends)
 
     def move_fewer_workers(self) -> bool | None:
-        """Let nobody leave the order, then each single worker, then each pair, and so on."""
+        """Minimise the workers who change places, by freeing none, then each one, each pair, and so on."""
         self.problem = replace(self.problem, max_moves=self.moves())
         if self.job.line.identical:
             return None
-        sizes, is_proven = range(self.walkers(self.incumbent)), True
+        sizes = range(self.walkers(self.incumbent))
+        is_proven = True
         for free in (each for size in sizes for each in itertools.combinations(self.today, size)):
             if not self.has_time:
                 is_proven = False

@@ -12,12 +12,14 @@ from exactline.solvers.line.reduction import reduce
 from exactline.solvers.rebalancing.rebalancer import Rebalancer
 
 _ANNEALING_WORK_PER_TASK = 100_000
+"""The most work for repairing a plan by annealing, in search steps for each task."""
 
 
 def quickly_repaired(line: Line, plan: Plan, crew: int) -> Plan | None:
-    """Hand out the tasks of the line's absent workers greedily. The plan has passed the checker."""
+    """Hand out the absent workers' tasks greedily, and return the checked plan, or None if that fails."""
     reduction = replace(reduce(line, Request()), request=Request(max_parallel=crew))
-    reduced, rules = reduction.line, reduction.problem
+    reduced = reduction.line
+    rules = reduction.problem
     column = {
         name: number for number, name in enumerate(reduced.workers) if name not in line.rules.absent
     }
@@ -26,9 +28,9 @@ def quickly_repaired(line: Line, plan: Plan, crew: int) -> Plan | None:
     found = repaired(reduced, rules, reduction.stations_of(kept), crews)
     if found is None:
         return None
-    stations, posts = found = tidy(
-        found, max((first + 1 for _, first, _ in rules.zones), default=0)
-    )
+    fewest_stations = max((first + 1 for _, first, _ in rules.zones), default=0)
+    found = tidy(found, fewest_stations)
+    stations, posts = found
     crews = [[] for _ in range(max(posts.max(), stations.max()) + 1)]
     for worker, post in enumerate(posts.tolist()):
         crews[post].append(worker)
@@ -38,8 +40,11 @@ def quickly_repaired(line: Line, plan: Plan, crew: int) -> Plan | None:
 
 
 def annealed(line: Line, plan: Plan, crew: int, budget: Budget) -> tuple[Plan | None, bool]:
-    """Mend a plan as `rebalance` begins to. Give the result, and whether the user interrupted that."""
+    """Repair a plan with the first annealing sweep of `rebalance`.
+
+    Returns the best plan found, if any, and whether the user interrupted the search.
+    """
     rebalancer = Rebalancer(line, Request(max_parallel=crew, keep=plan), budget)
-    rebalancer.first_sweep(1, _ANNEALING_WORK_PER_TASK * len(line.tasks))
+    rebalancer.first_sweep(share=1, most_work=_ANNEALING_WORK_PER_TASK * len(line.tasks))
     best = rebalancer.curve.within(rebalancer.curve.most_moves)
     return rebalancer.named(best) if best else None, rebalancer.clock.interrupted

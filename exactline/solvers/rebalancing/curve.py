@@ -1,4 +1,4 @@
-"""What is known for each number of moves. A plan for k moves holds for more, and a bound for fewer."""
+"""The incumbent and the lower bound for each number of moves away from today's plan."""
 
 import threading
 from fractions import Fraction
@@ -12,17 +12,29 @@ from exactline.runtime.faults import Fault
 
 
 class Curve:
-    """Cycle times are in ticks. A bound above the line's longest cycle means that there is no plan."""
+    """The trade-off between moves and cycle time, in ticks, as all threads of a rebalance know it.
+
+    A plan with k moves is also feasible under any higher limit, and a lower bound for k moves also
+    holds under any lower limit. A bound of `no_plan` means that the limit is infeasible.
+    """
 
     def __init__(self, crew_line: CrewLine, fault: Fault) -> None:
-        self.crew_line, self.fault, self.lock = crew_line, fault, threading.Lock()
+        self.crew_line = crew_line
+        self.fault = fault
+        self.lock = threading.Lock()
         self.most_moves = len(crew_line.kept) + len(crew_line.kept_at)
         self.plans: dict[int, TimedAssignment] = {}
-        """By rising number of moves. Each is faster than the one before. Replaced, never changed."""
+        """The nondominated plans, by rising number of moves and so by falling cycle time.
+
+        The dict is replaced and never changed, so readers need no lock.
+        """
         self._bounds = [Fraction(0)] * (self.most_moves + 1)
         self.no_plan = Fraction(crew_line.longest_cycle + 1)
 
     def offer(self, assignment: CrewAssignment) -> None:
+        """Enter an assignment if it is feasible and not dominated, and drop the plans that it
+        dominates.
+        """
         if (timed := self.crew_line.timed(assignment)) is None:
             return
         moves = self.crew_line.moves(timed.assignment)
@@ -38,6 +50,7 @@ class Curve:
                 self.plans = dict(sorted({**kept, moves: timed}.items()))
 
     def raise_bound(self, moves: int, bound: Fraction) -> None:
+        """Enter a lower bound on the cycle time for `moves`, and so for every smaller number."""
         with self.lock:
             for fewer in range(moves + 1):
                 self._bounds[fewer] = max(self._bounds[fewer], min(bound, self.no_plan))
@@ -45,18 +58,18 @@ class Curve:
                 self.fault.report(self._bounds[moves], self.cycle_time(moves))
 
     def bound(self, moves: int) -> Fraction:
-        """Give the lower bound on the cycle time with at most so many moves."""
+        """Return the lower bound on the cycle time with at most `moves` moves."""
         return Fraction(0) if self.fault else self._bounds[min(moves, self.most_moves)]
 
     def within(self, moves: int) -> TimedAssignment | None:
-        """Give the best plan with at most so many moves."""
+        """Return the incumbent with at most `moves` moves."""
         return next((plan for own, plan in reversed(self.plans.items()) if own <= moves), None)
 
     def cycle_time(self, moves: int) -> Fraction:
         return plan.cycle_time if (plan := self.within(moves)) else self.no_plan
 
     def cycle_times(self) -> Floats:
-        """Give the best for each number of moves, or infinity."""
+        """Return the incumbent's cycle time for each number of moves, or infinity where there is none."""
         times = np.full(self.most_moves + 1, np.inf)
         for moves, plan in self.plans.items():
             times[moves:] = float(plan.cycle_time)
@@ -66,7 +79,10 @@ class Curve:
         return self.bound(moves) >= self.cycle_time(moves)
 
     def unsettled(self) -> list[int]:
-        """List the numbers of moves that may allow a better plan, from one below the fewest found."""
+        """List the numbers of moves at which the bound does not yet meet the incumbent.
+
+        The list starts one below the fewest moves of any plan found, and ends below the most.
+        """
         plans = list(self.plans)
         span = range(max(plans[0] - 1, 0), plans[-1]) if plans else range(0)
         return [moves for moves in span if not self.is_settled(moves)]

@@ -19,22 +19,26 @@ if TYPE_CHECKING:
     from exactline.solvers.rebalancing.rebalancer import Rebalancer
 
 _SHARE = 0.25
-"""The most of the budget that the annealer may take before the job starts."""
+"""The largest share of the budget that the annealer may take before the job starts."""
 _WORK_PER_PAIR_OF_TASKS = 200_000
-"""The most work that it may do, in search steps, for each square of the number of tasks."""
+"""The annealer's work limit in search steps, divided by the square of the number of tasks."""
 _SMALL_LINE = 15
-"""A line of up to so many tasks is soon proven, so the annealer gets a tenth of that work."""
+"""The most tasks of a small line. Such a line is soon proven, so it gets a tenth of the annealing."""
 
 
 class KeepingHelper:
     """Anneals from today's plan before a job with a limit on moves. Otherwise it does nothing."""
 
     def __init__(self, line: Line, request: Request, budget: Budget) -> None:
-        self.line, self.request, self.budget = line, request, budget
+        self.line = line
+        self.request = request
+        self.budget = budget
         self.rebalancer: Rebalancer | None = None
 
     def give_start(self, job: BalancingJob) -> None:
-        line, request = self.line, self.request
+        """Anneal from today's plan, and make the best plan within the limit on moves the job's start."""
+        line = self.line
+        request = self.request
         has_open_staff = aim_of(request) is Aim.PRODUCT or (
             line.identical and request.stations is None
         )
@@ -44,24 +48,26 @@ class KeepingHelper:
         from exactline.solvers.rebalancing.rebalancer import Rebalancer
 
         with contextlib.suppress(InputError):  # There are too many identical workers to number.
-            own = self.rebalancer = Rebalancer(line, request, self.budget)
-            tasks = len(line.tasks)
-            own.focus = request.max_moves
-            own.first_sweep(
-                _SHARE, _WORK_PER_PAIR_OF_TASKS * tasks**2 / (10 if tasks <= _SMALL_LINE else 1)
-            )
-            job.context.add_work(own.clock.work)
-            if own.clock.interrupted:
+            rebalancer = self.rebalancer = Rebalancer(line, request, self.budget)
+            rebalancer.focus = request.max_moves
+            most_work: float = _WORK_PER_PAIR_OF_TASKS * len(line.tasks) ** 2
+            if len(line.tasks) <= _SMALL_LINE:
+                most_work /= 10
+            rebalancer.first_sweep(_SHARE, most_work)
+            job.context.add_work(rebalancer.clock.work)
+            if rebalancer.clock.interrupted:
                 job.context.interrupted = True
                 job.context.stop()
-            if start := own.curve.within(request.max_moves):
+            if start := rebalancer.curve.within(request.max_moves):
                 with credited_to("annealing from today's plan"):
-                    job.start_from(own.named(start))
+                    job.start_from(rebalancer.named(start))
 
     def with_moves_that_do(self, result: Result[Plan]) -> Result[Plan]:
+        """Add to a result without a plan the fewest moves with which the annealer found one."""
         if result.plan or self.rebalancer is None:
             return result
-        line, plans = self.line, self.rebalancer.curve.plans
+        line = self.line
+        plans = self.rebalancer.curve.plans
         takt = self.request.takt(line.unit)
         enough = (
             k for k, plan in plans.items() if takt is None or plan.cycle_time * line.tick <= takt

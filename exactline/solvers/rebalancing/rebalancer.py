@@ -1,6 +1,8 @@
-"""The searches behind a curve: the annealer for all points, `solve` for the last, and proofs from the first.
+"""The searches that fill a `Curve`.
 
-They take turns in rounds that grow, so that a small line is done as soon as all of it is proven.
+The annealer finds plans for all numbers of moves, `auto` solves the problem without a limit on
+moves, and exact methods prove the points from the fewest moves upwards. They take turns in rounds
+that grow, so that a small line is done as soon as all of it is proven.
 """
 
 import contextlib
@@ -31,15 +33,13 @@ from exactline.solvers.steps.fallback import await_kernels
 from exactline.solvers.steps.methods import Method
 
 _FIRST_WORK_PER_TASK = 300_000
-"""The first sweep ends after so much work, unless its time ends it sooner."""
+"""The work limit of the first annealing sweep, in search steps for each task."""
 _MOST_MODEL_SIZE = 150_000
-"""A model with more constraints takes longer to build than a proof may take."""
+"""The most constraints of a model. A larger one takes longer to build than a proof may take."""
 _MOST_MISSES = 2
-"""After so many proofs in a row have failed, those for more moves are not tried."""
-
-
+"""The number of failed proofs in a row after which the points with more moves are not tried."""
 _REBUILT_AT = 0.05, 0.1, 0.17, 0.3
-"""As shares of the numbers of moves that are not settled."""
+"""The points at which beam search rebuilds the line, as quantiles of the unsettled numbers of moves."""
 
 
 def _beams(context: LineContext) -> list[Subsolver]:
@@ -50,14 +50,15 @@ _PINNED_BEAMS = Method("beams", _beams, works_alone=True)
 
 
 class Rebalancer:
-    """Fills the curve for a request's plan of today, stations and crews, whatever its takt and moves."""
+    """Fills the `Curve` for a request's plan of today, stations and crews.
+
+    The request's takt and its limit on moves are ignored, since the curve answers for all of them.
+    """
 
     def __init__(self, line: Line, request: Request, budget: Budget) -> None:
-        self.line, self.crew, self.clock = (
-            line,
-            request.max_parallel or 1,
-            Context[None, int](budget, 0),
-        )
+        self.line = line
+        self.crew = request.max_parallel or 1
+        self.clock = Context[None, int](budget, 0)
         self.request = Request(
             stations=request.stations,
             max_parallel=self.crew,
@@ -67,22 +68,25 @@ class Rebalancer:
         self.crews = CrewJob(line, self.request, budget)
         self.curve = Curve(self.crews.crew_line, budget.fault)
         self.watch: Callable[[], bool] = lambda: False
-        """Called every few milliseconds on the calling thread. True stops the search."""
+        """A callback that runs every few milliseconds on the calling thread. If it returns True,
+        the search stops.
+        """
         self.refuted: LineJob | CrewJob | None = None
         """The job that has proven that there is no plan at all."""
         self.focus: int | None = None
-        """If set, the annealer spends most of its runs on this number of moves."""
+        """A number of moves on which the annealer spends most of its runs, or None to spread them."""
         self._sweepers: list[Sweeper] = []
 
     @property
     def _goes_on(self) -> bool:
-        clock, curve = self.clock, self.curve
+        clock = self.clock
+        curve = self.curve
         is_done = curve.is_settled(curve.most_moves) and not curve.unsettled()
         has_budget = clock.seconds_left > 0 and clock.work < clock.budget.work
         return has_budget and not (clock.stopped or is_done)
 
     def run(self) -> None:
-        """Each share is of the budget that is left."""
+        """Run all rounds. Each step's argument is its share of the budget that is left when it starts."""
         if warm_ups := compilers.missing(["crew annealing", *self.crews.serial.warm_ups()]):
             self._await_kernels(warm_ups)
         self.first_sweep(0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
@@ -101,17 +105,16 @@ class Rebalancer:
             self.refuted = self.refuted or self.crews
 
     def _await_kernels(self, warm_ups: list[str]) -> None:
-        """Meanwhile, a plan with any number of moves is better than none."""
-        context, shown = (
-            Context[TimedAssignment, Fraction](self.clock.budget, self.curve.no_plan),
-            None,
-        )
+        """Wait for the kernels to compile, while the fallback search looks for a plan with any moves."""
+        context = Context[TimedAssignment, Fraction](self.clock.budget, self.curve.no_plan)
+        shown = None
         check_stop = self._watching(context)  # type: ignore[arg-type]
 
         def watch() -> None:
             nonlocal shown
             if context.incumbent is not None and context.incumbent is not shown:
-                self.curve.offer((shown := context.incumbent).assignment)
+                shown = context.incumbent
+                self.curve.offer(shown.assignment)
             check_stop()
 
         started = self.clock.seconds
@@ -120,6 +123,8 @@ class Rebalancer:
         self._account_for(context)  # type: ignore[arg-type]
 
     def first_sweep(self, share: float, most_work: float) -> None:
+        """Enter the quick bounds and the plan that comes with them, and then anneal."""
+
         def begin() -> None:
             self.crews.quick_bounds()
             self.curve.raise_bound(self.curve.most_moves, self.crews.context.bound)
@@ -143,12 +148,17 @@ class Rebalancer:
         return watch
 
     def _account_for(self, context: Context[object, int]) -> None:
+        """Charge a finished search's work to the rebalance, and pass on an interruption."""
         self.clock.work += context.work
         if context.interrupted:
             self.clock.interrupted = True
             self.clock.stop()
 
     def sweep(self, share: float, most_work: float = float("inf")) -> None:
+        """Anneal on every thread for a `share` of the budget that is left.
+
+        The sweep also ends after `most_work` steps, or after five times that while it has no plan.
+        """
         if not self._goes_on:
             return
         context = Context[object, int](self._budget(share), 0)
@@ -164,44 +174,61 @@ class Rebalancer:
         self._account_for(context)
 
     def _solve_freely(self, share: float) -> None:
-        """Look for the best plan with any number of moves. Its bound holds for all."""
+        """Run `auto` without a limit on moves. The lower bound that it finds holds for every limit."""
         if self._goes_on and not self.curve.is_settled(self.curve.most_moves):
             self._solve(
                 self.curve.most_moves, self.without_limit_on_moves(), self._budget(share), "auto"
             )
 
     def without_limit_on_moves(self, keeps_order: bool = True) -> Request:
-        """Give the request for any number of moves. It needs today's plan only for the workers' order."""
+        """Return the request for any number of moves. It keeps today's plan only for the workers'
+        order.
+        """
         if keeps_order and self.request.keep_order:
             return self.request
         return replace(self.request, keep=None, keep_order=False)
 
     def _prove(self, share: float, only_fewest: bool = False) -> None:
-        """Settle one number of moves after the other, from the fewest, where they prune most."""
-        crew_line, tried, misses = self.curve.crew_line, set[int](), 0
+        """Settle the points of the curve by an exact method, from the fewest moves, where it prunes
+        most.
+
+        With `only_fewest`, stop at the first number of moves that already has a plan.
+        """
+        crew_line = self.curve.crew_line
+        tried = set[int]()
+        misses = 0
         if self.crew > 1:
-            method, is_in_reach = "exact", may_be_searched(crew_line) and not crew_line.kept_at
+            method = "exact"
+            is_in_reach = may_be_searched(crew_line) and not crew_line.kept_at
         else:
-            method, is_in_reach = "model", WorkerSequence.size(crew_line.line) <= _MOST_MODEL_SIZE
+            method = "model"
+            is_in_reach = WorkerSequence.size(crew_line.line) <= _MOST_MODEL_SIZE
         left_after = (1 - share) * self.clock.seconds_left
         while is_in_reach and self._goes_on and misses < _MOST_MISSES:
             moves = next((k for k in self.curve.unsettled() if k not in tried), None)
-            if moves is None or (own := 1 - left_after / (self.clock.seconds_left + 1e-9)) <= 0:
+            if moves is None:
+                return
+            share_left = 1 - left_after / (self.clock.seconds_left + 1e-9)
+            if share_left <= 0:
                 return
             if only_fewest and self.curve.within(moves):
                 return
             tried.add(moves)
             request = replace(self.request, max_moves=moves)
             with contextlib.suppress(InputError):  # The method cannot honour some rule.
-                self._solve(moves, request, self._budget(0.7 * own), method)
+                self._solve(moves, request, self._budget(0.7 * share_left), method)
             misses = 0 if self.curve.is_settled(moves) else misses + 1
 
     def _rebuild(self, share: float) -> None:
-        """At a few points of a serial line, pin all but so many tasks, and let beams line it up anew."""
-        caps, left = self.curve.unsettled(), self._budget(share)
-        if self.crew > 1 or not self.crews.serial.context.problem.kept:
+        """Rebuild a serial line by beam search at a few unsettled points of the curve.
+
+        At a point with k moves, all but k tasks are pinned to their workers of today.
+        """
+        caps = self.curve.unsettled()
+        left = self._budget(share)
+        if self.crew > 1 or not self.crews.serial.context.problem.kept or not caps:
             return
-        chosen = sorted({caps[int(at * len(caps))] for at in _REBUILT_AT} if caps else ())
+        chosen = sorted({caps[int(quantile * len(caps))] for quantile in _REBUILT_AT})
         own = replace(
             left, seconds=left.seconds / len(_REBUILT_AT), work=left.work / len(_REBUILT_AT)
         )
@@ -210,10 +237,12 @@ class Rebalancer:
                 self._solve(moves, replace(self.request, max_moves=moves), own, _PINNED_BEAMS)
 
     def _solve(self, moves: int, request: Request, budget: Budget, method: str | Method) -> None:
-        """Run a method from the curve's plan and bound for so many moves, and enter what it finds."""
-        curve, job = self.curve, job_for(self.line, request, budget)
+        """Run a method from the curve's incumbent and bound for `moves`, and enter what it finds."""
+        curve = self.curve
+        job = job_for(self.line, request, budget)
         assert isinstance(job, LineJob | CrewJob)
-        context, bound = job.context, curve.bound(moves)
+        context = job.context
+        bound = curve.bound(moves)
         params = {"warm_start": False} if method == "model" and isinstance(job, LineJob) else None
         chosen = (
             parts_of(job).methods.choose(method, params, job.features)
@@ -241,7 +270,7 @@ class Rebalancer:
             self.refuted = job
 
     def named(self, timed: TimedAssignment) -> Plan:
-        """Name a plan, and hold it to the user's own line and to its number of moves."""
+        """Turn an assignment into a plan, checked against the user's own line and its number of moves."""
         stations = self.crews.numbered_in_turn(self.crews.named(timed).stations)
         moves = self.curve.crew_line.moves(timed.assignment)
         request = replace(self.request, max_moves=moves)

@@ -15,14 +15,19 @@ from exactline.problems.times import CANNOT, as_number
 from exactline.problems.units import parse_amount, parse_duration
 
 _MOST_REMEDIES = 3
+"""The most remedies that are searched for, since each takes several runs of a solver."""
 _FACTORS = [Fraction(n, 20) for n in (21, 22, 23, 25, 30, 40, 80)]
-"""By which a limit on an amount is eased, in turn."""
+"""The factors, from 1.05 to 4, by which a limit on strain or load is relaxed in turn."""
 
 HasPlan = Callable[[Line], bool]
+"""A test of whether a short search finds a feasible plan for a line."""
 
 
 def remedies(line: Line, conflict: Conflict, has_plan: HasPlan) -> list[Message]:
-    """List changes that each give a plan. Missing skills are named without a trial."""
+    """List single changes that each make the line feasible.
+
+    If nobody present can do some task, the missing skills are named without any search.
+    """
     present = [w for w, name in enumerate(line.workers) if name not in line.rules.absent]
     is_able = line.ticks[:, present] != CANNOT
     if present and len(orphans := np.flatnonzero(~is_able.any(axis=1))):
@@ -31,15 +36,20 @@ def remedies(line: Line, conflict: Conflict, has_plan: HasPlan) -> list[Message]
     for rule in conflict.rules.each():
         if len(found) < _MOST_REMEDIES and (remedy := _eased(line, rule, has_plan)):
             found.append(remedy)
-    for task in conflict.tasks[: 2 * _MOST_REMEDIES] if present else ():
+    if not present or line.mix:
+        return found
+    for task in conflict.tasks[: 2 * _MOST_REMEDIES]:
+        if len(found) >= _MOST_REMEDIES:
+            break
         row = line.tasks.index(task)
-        for worker in _nearest(line, [row], present)[:1] if len(found) < _MOST_REMEDIES else ():
-            if not line.mix and has_plan(_trained(line, row, worker)):
-                found.append(Message(f"There is a plan if {_learns(line, worker, [row])}."))
+        learners = _nearest(line, [row], present)
+        if learners and has_plan(_trained(line, row, learners[0])):
+            found.append(Message(f"There is a plan if {_learns(line, learners[0], [row])}."))
     return found
 
 
 def _missing_skills(line: Line, tasks: list[int], present: list[int]) -> Iterator[Message]:
+    """Name each skill that nobody present has, with the worker who comes nearest to it."""
     groups: dict[str | int, list[int]] = {}
     for task in tasks:
         machine = line.machines[task] if line.machines and line.skills_by_machine else ""
@@ -53,16 +63,19 @@ def _missing_skills(line: Line, tasks: list[int], present: list[int]) -> Iterato
         )
         able = [line.workers[w] for w in np.flatnonzero((line.ticks[own] != CANNOT).any(axis=0))]
         nearest = line.workers[_nearest(line, own, present)[0]]
+        who_can = f" (only {listed(able)} can)" if able else ""
         yield Message(
-            f"Nobody here can {skill}{f' (only {listed(able)} can)' * bool(able)}. "
+            f"Nobody here can {skill}{who_can}. "
             f"{quoted(nearest)} comes nearest, by their pace at similar work."
         )
 
 
 def _nearest(line: Line, tasks: list[int], present: Sequence[int]) -> list[int]:
-    """Rank those who cannot do some tasks by their pace at others, the more alike the weightier.
+    """Rank the present workers who cannot do all of `tasks` by their pace at similar tasks.
 
-    Two tasks are alike if they need the same machine, or if the same people can do them.
+    A worker's merit is the sum over all tasks of likeness × pace, where pace is the fastest time
+    divided by theirs. Two tasks are alike if they need the same machine, or if the same people can
+    do them.
     """
     is_able = line.ticks != CANNOT
     likeness = (is_able == is_able[tasks[0]]).mean(axis=1) ** 2 + 0.01
@@ -79,16 +92,18 @@ def _learns(line: Line, worker: int, tasks: list[int]) -> str:
 
 
 def _trained(line: Line, task: int, worker: int) -> Line:
+    """Return the line on which `worker` does `task` as fast as the slowest of those who can."""
     ticks = line.ticks.copy()
     ticks[task, worker] = ticks[task].max()
     return changed(line, ticks=ticks)
 
 
 def _eased(line: Line, rule: Rules, has_plan: HasPlan) -> Message | None:
-    """Find the least step by which one rule gives way to a plan."""
+    """Describe the smallest relaxation of one rule that gives a plan, or return None if none does."""
     others = Rules()
     for own in line.rules.each():
-        others = others if own == rule else others.adding(**own.to_dict())
+        if own != rule:
+            others = others.adding(**own.to_dict())
     if not has_plan(changed(line, rules=others)):
         return None
     (mention,) = rule.mentions()
@@ -101,6 +116,7 @@ def _eased(line: Line, rule: Rules, has_plan: HasPlan) -> Message | None:
 
 
 def _steps(line: Line, rule: Rules) -> list[Rules]:
+    """List the relaxations of a rule with a numeric limit, the smallest first. Other rules have none."""
     if rule.max_machines is not None:
         return [Rules().adding(max_machines=rule.max_machines + more) for more in range(1, 6)]
     if rule.machines:

@@ -10,6 +10,7 @@ from exactline.problems.line import Line
 from exactline.problems.plan import Plan
 
 _LIKE_A_SLIP = 0.85
+"""The `difflib` similarity, from 0 to 1, from which an unknown name is taken for a misspelling."""
 
 
 def changes_since(line: Line, today: Plan) -> tuple[str, ...]:
@@ -24,13 +25,16 @@ def changes_since(line: Line, today: Plan) -> tuple[str, ...]:
 
 
 def _require_sense(line: Line, today: Plan) -> None:
-    for kind in ("tasks", "workers")[: 1 if line.identical else 2]:
+    """Refuse a plan that repeats a name, has a station without a worker, or is of another line."""
+    kinds = ("tasks",) if line.identical else ("tasks", "workers")
+    for kind in kinds:
         places = [(name, n) for n, s in enumerate(today.stations, 1) for name in getattr(s, kind)]
         for name, count in Counter(name for name, _ in places).items():
             if count > 1:
                 first, second = [number for own, number in places if own == name][:2]
                 where = f"at stations {first} and {second}"
-                where = f"twice at station {first}" if first == second else where
+                if first == second:
+                    where = f"twice at station {first}"
                 raise InputError(f"today's plan has the {kind[:-1]} {quoted(name)} {where}")
     for number, station in enumerate(today.stations, 1):
         if station.tasks and not station.workers and not line.identical:
@@ -50,6 +54,10 @@ def _differences(
     states: tuple[str, str],
     absent: Collection[str] = (),
 ) -> Iterator[str]:
+    """Name the tasks or workers that are only in the plan, and those that are only in the line.
+
+    `states` has the words for those two groups. A name that seems to be misspelt is refused.
+    """
     in_plan, in_line = set(planned), set(present)
     gone = [name for name in planned if name not in in_line]
     new = [name for name in present if name not in in_plan]
@@ -63,7 +71,8 @@ def _differences(
             )
     for names, state in zip((gone, [n for n in new if n not in absent]), states, strict=True):
         if names:
-            yield f"Taken as {state}: the {kind}{'s' * (len(names) > 1)} {listed(names)}."
+            noun = f"{kind}s" if len(names) > 1 else kind
+            yield f"Taken as {state}: the {noun} {listed(names)}."
 
 
 def _numbers(name: str) -> list[int]:

@@ -27,22 +27,29 @@ from exactline.runtime.context import Context
 from exactline.solvers.shifts.study import Judgement, Study
 
 Balance = Callable[[Line, Request, Budget, Plan | None], Result[Plan]]
-"""Answers a request without simulating, from a plan to start with."""
+"""A function that solves a request without simulating, optionally from a starting plan."""
 
-_BALANCING_SHARE, _MARGIN_SHARE = 0.2, 0.15
-"""Of the budget that is left, for each round."""
+_BALANCING_SHARE = 0.2
+"""The share of the remaining budget for each balancing with fixed times."""
+_MARGIN_SHARE = 0.15
+"""The share of the remaining budget for each balancing with a margin at every station."""
 _WITHIN_REACH = 1.08
-"""A plan that falls shorter of the demand is not worth steadying, unless some workers vary more."""
+"""The largest ratio of simulated interval to takt at which a plan is rebalanced with margins.
+
+A slower plan is not worth that, unless some workers' times vary more than others'.
+"""
 _ON_TIME_LEVELS = ("70%", "85%")
-"""Wide margins pay where there are no buffers, and narrow ones or none where there are."""
+"""The `on_time` levels that are tried. Wide margins pay without buffers, and narrow ones with them."""
 _JUDGING_SECONDS = 30
-"""A result needs its simulation, also when the time limit has passed."""
+"""The seconds that a simulation may always take. A result needs one, even past the time limit."""
 _JUDGING_SHARE = 0.5
-"""Of the time that is left, for further runs of a plan whose chance is near the level."""
+"""The share of the remaining time for further runs of a plan whose chance is near the level."""
 _LEAST_STEP = Fraction(999, 1000)
+"""The largest ratio of the next round's takt to this round's cycle time, so that every round gains."""
 
 
 def simulated(line: Line, request: Request, plan: Plan, budget: Budget) -> Simulation:
+    """Simulate a plan once, with the request's buffers."""
     study = _study(line, request, plan, budget)
     return study.carry_out(parse_buffers(request.buffers, len(study.stations)))
 
@@ -59,8 +66,12 @@ def _busy_stations(plan: Plan) -> int:
 
 
 class Staffing:
+    """The search for the fewest workers who meet a demand with the request's `confidence`."""
+
     def __init__(self, line: Line, request: Request, budget: Budget, balance: Balance) -> None:
-        self.line, self.request, self.balance = line, request, balance
+        self.line = line
+        self.request = request
+        self.balance = balance
         self.clock = Context[None, int](budget, 0)
         self.level = float(parse_share("confidence", request.confidence))
         self.takt = request.takt(line.unit) or Fraction(0)
@@ -69,7 +80,10 @@ class Staffing:
         self.judged: dict[Plan, Judgement] = {}
 
     def result(self, start: Plan | None) -> Result[Plan]:
-        """A plan to `start` from that meets the demand often enough gives way only to fewer workers."""
+        """Tighten the takt round by round, until a plan meets the demand often enough.
+
+        If `start` already meets it, only a plan with fewer workers replaces it.
+        """
         first = latest = self._balanced(self.takt)
         known: tuple[Plan, Simulation] | None = None
         try:
@@ -110,7 +124,9 @@ class Staffing:
         )
 
     def _budget(self, share: float) -> Budget:
-        whole, work = self.clock.budget, share * self.left
+        """Hand out a share of the time and the work that are left."""
+        whole = self.clock.budget
+        work = share * self.left
         self.left -= work
         return replace(whole, seconds=share * self.clock.seconds_left, work=work * whole.work)
 
@@ -143,11 +159,19 @@ class Staffing:
         return plan, self._judgement(plan)
 
     def steadiest(self, plan: Plan) -> Plan:
-        """Give the plan with as many workers that makes most, on other random numbers than judge it."""
-        line, request, plans = self.line, self.request, [plan]
+        """Return the plan with the highest simulated output among `plan` and its variants with margins.
+
+        All have the same number of workers. They are compared on other random numbers than those of
+        `_judgement`, so that the choice does not bias the verdict.
+        """
+        line = self.line
+        request = self.request
+        plans = [plan]
         aim = {"demand": None, "cycle_time": None, "stations": plan.busy_workers}
         unsimulated: dict[str, Any] = {"confidence": None, "buffers": None, **aim}
-        for level in _ON_TIME_LEVELS if plan.busy_workers == _busy_stations(plan) else ():
+        has_lone_workers = plan.busy_workers == _busy_stations(plan)
+        levels = _ON_TIME_LEVELS if has_lone_workers else ()  # Crews cannot have margins.
+        for level in levels:
             asked = replace(request, **unsimulated, on_time=level, max_parallel=None)
             with contextlib.suppress(InputError):  # The method or the times allow no margins.
                 # The line has its allowance already.
@@ -156,7 +180,8 @@ class Staffing:
                     with_margins, asked, self._budget(_MARGIN_SHARE), plan.without_loads()
                 )
                 self.clock.interrupted |= found.interrupted
-                plans += [found.plan.without_loads()] if found.plan else []
+                if found.plan:
+                    plans.append(found.plan.without_loads())
             if self.clock.interrupted:
                 break
         valid = [with_loads(line, own) for own in plans if check_plan(line, own, request)]
@@ -166,12 +191,15 @@ class Staffing:
         )
 
     def _undecided(self, workers: float) -> Message | None:
-        """Describe the leanest plan with fewer than so many `workers` that could not be judged."""
+        """Describe the smallest plan below `workers` workers on which the simulation reached no
+        verdict.
+        """
         plans = [plan for plan, own in self.judged.items() if own.is_enough is None]
         plan = min(plans, key=lambda own: own.busy_workers, default=None)
         if plan is None or plan.busy_workers >= workers:
             return None
-        judgement, level = self.judged[plan], self.request.confidence
+        judgement = self.judged[plan]
+        level = self.request.confidence
         assert judgement.simulation.demand
         why = f"which is too near {level} to tell"
         if judgement.simulation.interrupted:
@@ -184,6 +212,7 @@ class Staffing:
         )
 
     def _without_plan(self, first: Result[Plan], latest: Result[Plan]) -> Result[Plan]:
+        """Explain why no plan was accepted, from the results of the first round and the latest."""
         if first.plan is None:
             return replace(first, reason=Message("even with fixed times, ", first.reason or ""))
         cause: str = "no plan was found that meets the demand often enough"
@@ -199,5 +228,5 @@ class Staffing:
             remedies.append("allow crews with --max-parallel")
         if latest.status != "infeasible" or any(j.is_out_of_time for j in self.judged.values()):
             remedies.append("raise --time-limit")
-        reason = Message(cause, *(f"; {'or ' * bool(n)}{own}" for n, own in enumerate(remedies)))
+        reason = Message(cause, f"; {remedies[0]}", *(f"; or {remedy}" for remedy in remedies[1:]))
         return replace(first, status="unknown", plan=None, objective=None, reason=reason)

@@ -22,19 +22,29 @@ from exactline.simulation.placing import Placer
 from exactline.simulation.runs import Run, Simulator
 from exactline.simulation.shifts import ShiftTally
 
-_DRAWS, _PLACING_SHARE = 10_000_000, 0.15
-"""The task times and events of a run, and the share of those for each trial of a slot."""
-_FEWEST_UNITS, _USUAL_UNITS, _MOST_UNITS = 2000, 200_000, 2_000_000
+_DRAWS = 10_000_000
+"""The random task times and events that one run aims for, which sets how long it takes."""
+_PLACING_SHARE = 0.15
+"""The length of a run that tries out a buffer slot, as a share of a full run."""
+_FEWEST_UNITS = 2000
+"""The fewest units that a run makes, however long the line is."""
+_USUAL_UNITS = 200_000
+"""The most units that a run makes, unless it needs more to fill `_FEWEST_SHIFTS`."""
+_MOST_UNITS = 2_000_000
+"""The most units that any run makes."""
 _FEWEST_SHIFTS = 40
+"""The number of shifts that a run should cover, to estimate the chance of meeting a demand."""
 _MOST_WORKERS = 8000
+"""The most workers in a plan that is simulated."""
 _STATED_Z = 1.96
 """The standard errors to each side of a 95% confidence interval."""
 _DECIDING_Z = 3.0
 """The standard errors by which a chance must clear a level. A search tests several plans, and each
 several times as its runs add up, so a single test may err only about once in a thousand times."""
 _MOST_MISSES = 2000
-"""Judging gives up after so many shifts that a plan just at the level would have missed this many."""
+"""The sample size at which judging gives up, as the shifts missed by a plan just at the level."""
 _MOST_RUNS = 64
+"""The most independent runs for judging one plan."""
 
 
 @dataclass(frozen=True)
@@ -43,19 +53,24 @@ class Judgement:
 
     simulation: Simulation
     is_enough: bool | None
-    """None if the simulation cannot tell."""
+    """Whether the plan's chance reaches the level, or None if the simulation cannot tell."""
     is_out_of_time: bool = False
     """Whether a longer time limit would have allowed more runs."""
 
 
 class Study:
-    """A valid plan with its loads, on a line that is `as_worked`."""
+    """The simulation runs of one plan. The plan must be valid and have its loads, and the line be
+    `as_worked`.
+    """
 
     def __init__(self, line: Line, plan: Plan, request: Request, budget: Budget) -> None:
         if plan.busy_workers > _MOST_WORKERS:
             raise InputError(f"the plan has more than {_MOST_WORKERS:,} workers")
-        self.line, self.plan, self.request = line, plan, replace(request, on_time=None)
-        self.context, self.demand = Context[None, int](budget, 0), request.wanted(line.unit)
+        self.line = line
+        self.plan = plan
+        self.request = replace(request, on_time=None)
+        self.context = Context[None, int](budget, 0)
+        self.demand = request.wanted(line.unit)
         self.stations = {n: s for n, s in enumerate(plan.stations, 1) if s.tasks}
         self.simulator = Simulator(line, list(self.stations.values()))
         self.units = min(max(_DRAWS // self.simulator.draws_per_unit, _FEWEST_UNITS), _USUAL_UNITS)
@@ -92,7 +107,9 @@ class Study:
 
         def steps() -> Steps:
             first = yield from self._full_run(slots, 0)
-            run, intervals, errors = first, list[float](), list[float]()
+            run = first
+            intervals = list[float]()
+            errors = list[float]()
             for runs in range(1, _MOST_RUNS + 1):
                 tally.add(run.departures)
                 intervals.append(run.interval)
@@ -103,8 +120,12 @@ class Study:
                 is_last = runs == _MOST_RUNS or tally.shifts * (1 - level) >= _MOST_MISSES
                 if runs.bit_count() == 1 or is_late or is_last:
                     low, high = tally.limits(_DECIDING_Z)
-                    if low >= level or high < level or is_last:
-                        verdicts.append(True if low >= level else False if high < level else None)
+                    if low >= level:
+                        verdicts.append(True)
+                    elif high < level:
+                        verdicts.append(False)
+                    elif is_last:
+                        verdicts.append(None)
                     if verdicts or is_late:
                         return
                 run = yield from self._full_run(slots, 2 + runs)
@@ -115,8 +136,11 @@ class Study:
         return Judgement(latest, verdicts[0])
 
     def _latest(self, steps: Steps, found: list[Simulation]) -> Simulation:
-        """Take the steps for as long as the budget allows, and give the last that they have `found`."""
-        context, started = self.context, time.perf_counter()
+        """Run `steps` while the budget lasts, and return the last simulation that they added to
+        `found`.
+        """
+        context = self.context
+        started = time.perf_counter()
         run_subsolvers(context, [Subsolver(steps)])
         if context.interrupted and not found:
             raise KeyboardInterrupt
@@ -130,7 +154,7 @@ class Study:
         )
 
     def _full_run(self, slots: list[int | None], stream: int) -> Generator[int, None, Run]:
-        """Make the usual number of units, or more where those would fill only a few shifts."""
+        """Simulate the usual number of units, or more where those would fill only a few shifts."""
         demand = self.demand
         shift = 0.0 if demand is None else float(demand.time) / (self.plan.cycle_time or math.inf)
         units = max(self.units, min(int(_FEWEST_SHIFTS * shift), _MOST_UNITS, 10 * self.units))
@@ -141,17 +165,21 @@ class Study:
 
         What a slot gains is measured on other random numbers than chose it.
         """
-        context, numbers, placed = self.context, list(self.stations), list[Placement]()
-        units, seed = max(int(_PLACING_SHARE * self.units), _FEWEST_UNITS), context.budget.seed
+        context = self.context
+        numbers = list(self.stations)
+        placed = list[Placement]()
+        units = max(int(_PLACING_SHARE * self.units), _FEWEST_UNITS)
+        seed = context.budget.seed
         placer = Placer(self.simulator, units, seed)
         run = yield from self.simulator.run(slots, units, (seed, 2))
         found.append(self._described(run, slots))
         for _ in range(count):
             gap = yield from placer.place(lambda: context.progress > 0.5)
-            slots[gap], before = (slots[gap] or 0) + 1, run.interval
+            slots[gap] = (slots[gap] or 0) + 1
+            before = run.interval
             run = yield from self.simulator.run(slots, units, (seed, 2))
             gain = before / run.interval - 1 if run.interval else 0.0
-            placed.append(Placement(numbers[gap], run.interval, gain))
+            placed.append(Placement(after_station=numbers[gap], interval=run.interval, gain=gain))
             found.append(replace(self._described(run, slots), placements=tuple(placed)))
 
     def _described(self, run: Run, slots: list[int | None]) -> Simulation:
@@ -172,11 +200,20 @@ class Study:
         error: float,
     ) -> Simulation:
         """Describe several `runs` by their mean `interval`, with the stations' shares of one `run`."""
-        line, demand, running = self.line, self.demand, self.request.running_share
+        line = self.line
+        demand = self.demand
+        running = self.request.running_share
         rate = 1 / interval if interval else None
         uses = tuple(
-            StationUse(number, station.workers, station.tasks, *shares)
-            for (number, station), shares in zip(
+            StationUse(
+                station=number,
+                workers=station.workers,
+                tasks=station.tasks,
+                busy=busy,
+                blocked=blocked,
+                starved=starved,
+            )
+            for (number, station), (busy, blocked, starved) in zip(
                 self.stations.items(), run.shares.tolist(), strict=True
             )
         )
@@ -192,14 +229,17 @@ class Study:
                 shifts=int(tally.shifts),
             )
         conditions = in_a_row([*variation_in_words(line, self.request, True), room_in_words(slots)])
-        fixed = ("Task times are fixed, since no spread is given.",)
+        assumptions = line.assumptions
+        if not any(spreads.any() for spreads in self.simulator.spreads):
+            assumptions += ("Task times are fixed, since no spread is given.",)
+        units_per_hour = None
+        if rate is not None and line.unit:
+            units_per_hour = float(running * rate * SECONDS["h"] / SECONDS[line.unit])
         return Simulation(
             interval=interval,
             interval_error=error,
             cycle_time=self.plan.cycle_time or 0,
-            units_per_hour=rate and float(running * rate * SECONDS["h"] / SECONDS[line.unit])
-            if line.unit
-            else None,
+            units_per_hour=units_per_hour,
             buffers=tuple(UNLIMITED if own is None else own for own in slots),
             stations=uses,
             bottleneck=uses[run.bottleneck].station,
@@ -209,6 +249,5 @@ class Study:
             seconds=self.context.seconds,
             unit=line.unit,
             question=f"The output of an unpaced line, with {conditions}.",
-            assumptions=line.assumptions
-            + fixed * (not any(own.any() for own in self.simulator.spreads)),
+            assumptions=assumptions,
         )

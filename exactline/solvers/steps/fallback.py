@@ -16,14 +16,18 @@ from exactline.runtime.context import Context
 from exactline.runtime.scheduler import Steps, Subsolver, heed_stop, run_subsolvers
 
 _HEAD_START = 1.2
-"""Seconds. A tiny line is settled by then, and nothing is compiled for it."""
+"""The seconds that the fallback search runs before compiling starts. A tiny line is settled by then."""
 MODEL_SECONDS = 3
-"""For CP-SAT, which holds back the compilers. What it does not prove by then, it seldom will."""
+"""The seconds for CP-SAT in a fallback search.
+
+It slows down the compilers, and what it has not proven by then it seldom will.
+"""
 _POLL_SECONDS = 0.02
+"""The seconds between two looks at whether the warm-up runs are done."""
 
 
 class Fallback(NamedTuple):
-    """Searches on a context of their own, for the same problem as the run's."""
+    """A fallback search: `steps` that run in turn on a context of their own, for the run's problem."""
 
     context: Context[Any, Any]
     steps: Sequence[Steps]
@@ -66,7 +70,9 @@ def await_kernels(
 
 
 def once_done(warm_ups: Sequence[str], search: Callable[[], Steps]) -> Steps:
-    """Let a search join the fallback as soon as its own kernels are there."""
+    """Wait for the warm-up runs that compile a search's kernels, and then run it as part of the
+    fallback.
+    """
     while not all(map(is_done, warm_ups)):
         time.sleep(_POLL_SECONDS)
         yield 0
@@ -80,7 +86,12 @@ def _run(
     watch: Callable[[], None],
     plans_only: bool,
 ) -> None:
-    own, started = fallback.context, context.seconds
+    """Run the fallback search until the kernels are compiled, passing on what it finds to `context`.
+
+    `compile_on` keeps the compilers going, and returns whether any is still at work.
+    """
+    own = fallback.context
+    started = context.seconds
     if context.incumbent is not None:
         own.keep(context.incumbent, context.objective)
     own.raise_bound(context.bound)

@@ -16,17 +16,22 @@ from exactline.solvers.steps.methods import Method
 
 Solution = TypeVar("Solution")
 
-CYCLE_TIME, MOVED_TASKS = "cycle time", "moved tasks"
-MOVED_WORKERS, SQUARED_LOADS = "moved workers", "squared loads"
-
-_EVEN_RESERVE, _SEARCH_RESERVE = 0.01, 0.2
-"""The shares that the first aim must leave: for even loads alone, and for further searches."""
+CYCLE_TIME = "cycle time"
+MOVED_TASKS = "moved tasks"
+MOVED_WORKERS = "moved workers"
+SQUARED_LOADS = "squared loads"
+_EVEN_RESERVE = 0.01
+"""The share of the time that the first aim must leave, if only the loads are evened out after it."""
+_SEARCH_RESERVE = 0.2
+"""The share of the budget that the first aim must leave, if further searches follow it."""
 _MOST_EVEN_SHARE = 0.1
+"""The largest share of the budget that evening out the loads may take."""
 _FREE_STEPS = 300
-"""Enough to even out a small line under any work limit."""
+"""The steps of evening out that any work limit allows. They are enough for a small line."""
 
 
 def for_first_aim(budget: Budget, has_searches: bool) -> Budget:
+    """Return the part of a budget that the first aim may use, leaving the rest for breaking ties."""
     share = 1 - (_SEARCH_RESERVE if has_searches else _EVEN_RESERVE)
     return replace(
         budget, seconds=share * budget.seconds, work=budget.work * (share if has_searches else 1)
@@ -34,38 +39,47 @@ def for_first_aim(budget: Budget, has_searches: bool) -> Budget:
 
 
 class TieBreak(ABC, Generic[Solution]):
-    """One aim after the other. Each is proven only if those before it are.
+    """Lexicographic optimisation of the further aims. Each is proven only if those before it are.
 
-    A subclass has the searches, for lone workers or for crews. Each of them takes the better plan that
-    it finds, and says whether none is better.
+    A subclass has the searches, for lone workers or for crews. Each search makes any better plan
+    the incumbent, and returns whether that is proven optimal for its aim.
     """
 
     def __init__(
         self, job: Job[Plan], budget: Budget, counts_workers: bool, has_today: bool
     ) -> None:
-        self.job, self.context, self.budget, self.work = job, job.context, budget, job.context.work
-        self.counts_workers, self.has_today = counts_workers, has_today
+        self.job = job
+        self.context = job.context
+        self.budget = budget
+        self.work = job.context.work
+        self.counts_workers = counts_workers
+        self.has_today = has_today
         self.proven = {"the first aim": job.context.settled}
 
     @abstractmethod
-    def shorten_cycle(self, share: float) -> bool: ...
+    def shorten_cycle(self, share: float) -> bool:
+        """Minimise the cycle time with as many workers as the incumbent has."""
 
     @abstractmethod
     def moves(self) -> int:
-        """Count the best plan's moves, but for those that are free."""
+        """Count the incumbent's moves, leaving out those that are free."""
 
     @abstractmethod
     def find_within(self, moves: int, share: float) -> bool | None:
-        """Look for a tying plan with at most so many moves. None means that this stayed open."""
+        """Look for a tying plan with at most `moves` moves. Return whether one exists, or None if
+        unknown.
+        """
 
     def move_fewer_workers(self) -> bool | None:
-        """None means that this aim does not apply."""
+        """Minimise the workers who change places. Return None where this aim does not apply."""
         return None
 
     @abstractmethod
-    def even_out(self) -> bool: ...
+    def even_out(self) -> bool:
+        """Minimise the sum of the squared loads."""
 
     def break_ties(self) -> tuple[Tie, ...]:
+        """Optimise each aim that applies, and return its value and whether that is proven."""
         try:
             if self.counts_workers:
                 self.settle(CYCLE_TIME, self.shorten_cycle(0.5 if self.has_today else 1))
@@ -79,7 +93,8 @@ class TieBreak(ABC, Generic[Solution]):
         values = _values(self.job.result("auto"))
         aims = [aim for aim in self.proven if aim in values]
         return tuple(
-            Tie(aim, values[aim], bool(self.proven[aim] and not self.budget.fault)) for aim in aims
+            Tie(aim=aim, value=values[aim], proven=bool(self.proven[aim] and not self.budget.fault))
+            for aim in aims
         )
 
     def _move_fewer_tasks(self) -> bool:
@@ -98,7 +113,7 @@ class TieBreak(ABC, Generic[Solution]):
         return left.seconds > 0 and left.work > 0 and not self.context.interrupted
 
     def share(self, share: float) -> Budget:
-        """Give a share of what is left for searches."""
+        """Return a share of the budget that is left for searches, keeping a reserve for even loads."""
         seconds = (1 - _EVEN_RESERVE) * self.budget.seconds - self.context.seconds
         work = self.budget.work - self.work
         return replace(self.budget, seconds=share * max(seconds, 0), work=share * max(work, 0))
@@ -109,13 +124,20 @@ class TieBreak(ABC, Generic[Solution]):
         self.context.interrupted |= job.context.interrupted
 
     def evening_is_over(self, step: int) -> Callable[[], bool]:
-        """Start the clock of the last aim. Each asking counts as a `step` of work, so that runs repeat."""
-        context, limit, askings = self.context, self.budget.seconds, itertools.count()
+        """Start the clock for evening out the loads, and return a test of whether its budget is spent.
+
+        Each call of the test counts as `step` units of work, so that runs under a work limit
+        repeat.
+        """
+        context = self.context
+        limit = self.budget.seconds
+        askings = itertools.count()
         deadline = min(context.seconds + _MOST_EVEN_SHARE * limit, limit)
         most = _FREE_STEPS + _MOST_EVEN_SHARE * self.budget.work / step
         return lambda: context.interrupted or context.seconds >= deadline or next(askings) > most
 
     def settle(self, aim: str, is_proven: bool) -> None:
+        """Record whether an aim is proven. It is not if any earlier aim is unproven."""
         self.proven[aim] = is_proven and all(self.proven.values())
 
 

@@ -10,11 +10,13 @@ from exactline.solvers.crews.methods import METHODS as CREW_METHODS
 from exactline.solvers.takt.job import TaktJob
 
 _MOST_SECONDS = 5.0
+"""The most seconds for finding out how close crews come to the takt, since the user is waiting."""
 
 
 def explained(job: TaktJob, result: Result[Plan]) -> Result[Plan]:
     """Say how close crews come to the takt, or why they have no plan at all."""
-    context, crew_line = job.context, job.context.crew_line
+    context = job.context
+    crew_line = job.context.crew_line
     seconds = 0 if context.interrupted else min(context.seconds_left, _MOST_SECONDS)
     budget = replace(context.budget, seconds=seconds)
     unhurried = job.crews.varied(budget, crew_line.most_workers)
