@@ -19,17 +19,22 @@ let queue = Promise.resolve();
 let poll;
 let shown = {};
 
-export const onState = (own) => { listener = own; };
+export const onState = (own) => {
+  listener = own;
+};
 
 export function warn(text) {
   document.getElementById("alert").textContent = text ? `That did not work: ${text}` : "";
 }
 
-export const address = (path, more = {}) => `${path}?${new URLSearchParams({ ...here, token, ...more })}`;
+export const address = (path, more = {}) =>
+  `${path}?${new URLSearchParams({ ...here, token, ...more })}`;
 
 export async function ask(path, more, init) {
   const response = await fetch(address(path, more), init).catch(() => {
-    throw new Error("the server does not answer, so nothing was saved; start exactline serve again");
+    throw new Error(
+      "the server does not answer, so nothing was saved; start exactline serve again",
+    );
   });
   if (response.ok) return response;
   const text = await response.text();
@@ -39,9 +44,16 @@ export async function ask(path, more, init) {
 
 function show(state) {
   clearTimeout(poll);
-  poll = setTimeout(state.running ? refresh : watch, state.running ? POLL_MILLISECONDS : WATCH_MILLISECONDS);
+  poll = setTimeout(
+    state.running ? refresh : watch,
+    state.running ? POLL_MILLISECONDS : WATCH_MILLISECONDS,
+  );
   if (state.failure && state.failure !== shown.failure) warn(state.failure);
-  if (state.key !== shown.key || (state.scenario ?? shown.scenario) !== (shown.scenario ?? state.scenario)) refused.clear();
+  if (
+    state.key !== shown.key ||
+    (state.scenario ?? shown.scenario) !== (shown.scenario ?? state.scenario)
+  )
+    refused.clear();
   shown = state;
   if (state.key) here.line = state.key;
   else delete here.line;
@@ -52,8 +64,15 @@ function show(state) {
 async function watch() {
   poll = setTimeout(watch, WATCH_MILLISECONDS);
   if (document.hidden) return;
-  const now = await ask("/api/version").then((response) => response.json(), () => null);
-  if (now && String(now) !== String([shown.key, shown.revision, shown.version, Boolean(shown.running)])) refresh();
+  const now = await ask("/api/version").then(
+    (response) => response.json(),
+    () => null,
+  );
+  if (
+    now &&
+    String(now) !== String([shown.key, shown.revision, shown.version, Boolean(shown.running)])
+  )
+    refresh();
 }
 
 // Requests go one after the other, so that a value that was just typed is there before Solve.
@@ -66,7 +85,9 @@ function send(path, init, { more, place, onRefusal, onSuccess, needsSoundFields 
       return false;
     }
     try {
-      const state = await (await ask(path, { revision: shown.revision ?? "", ...more, ...(place && { place }) }, init)).json();
+      const state = await (
+        await ask(path, { revision: shown.revision ?? "", ...more, ...(place && { place }) }, init)
+      ).json();
       if (init) warn("");
       if (place) here.place = place;
       onSuccess?.(state);
@@ -84,15 +105,26 @@ function send(path, init, { more, place, onRefusal, onSuccess, needsSoundFields 
 }
 
 export const refresh = () => send("/api/state");
-export const goTo = (place, grid) => send("/api/state", undefined, { place, more: grid && { grid }, onSuccess: () => { warn(""); if (grid) here.grid = grid; } });
-export const act = (action, values = {}, handling = {}) => send(`/api/${action}`, { method: "POST", body: JSON.stringify(values) }, handling);
-export const upload = (part, name, body, handling = {}) => send("/api/upload", { method: "POST", body }, { more: { part, name }, ...handling });
+export const goTo = (place, grid) =>
+  send("/api/state", undefined, {
+    place,
+    more: grid && { grid },
+    onSuccess: () => {
+      warn("");
+      if (grid) here.grid = grid;
+    },
+  });
+export const act = (action, values = {}, handling = {}) =>
+  send(`/api/${action}`, { method: "POST", body: JSON.stringify(values) }, handling);
+export const upload = (part, name, body, handling = {}) =>
+  send("/api/upload", { method: "POST", body }, { more: { part, name }, ...handling });
 
 // Send what was typed into a field. If it is refused, it stays there with the reason.
-export const actOn = (id, text, action, values) => act(action, values, {
-  onSuccess: () => refused.delete(id),
-  onRefusal: (error) => refused.set(id, { text, reason: error.message }),
-});
+export const actOn = (id, text, action, values) =>
+  act(action, values, {
+    onSuccess: () => refused.delete(id),
+    onRefusal: (error) => refused.set(id, { text, reason: error.message }),
+  });
 
 export async function download(name, savedAs, more) {
   try {

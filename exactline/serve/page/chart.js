@@ -21,14 +21,20 @@ let colouring;
 let stop;
 
 export function chart(given) {
-  if (given.version !== state?.version || given.running || given.place !== state.place) picked = null;
+  if (given.version !== state?.version || given.running || given.place !== state.place)
+    picked = null;
   state = given;
   return h("div", { id: "chart", onkeydown: walk }, content());
 }
 
 const redraw = () => draw("chart", content);
 const isEditable = () => state.place === "plan";
-const isLocked = (task) => ["pin", "at"].some((rule) => state.options?.[rule]?.some(([name, at]) => name === task && (rule === "pin" || typeof at === "number")));
+const isLocked = (task) =>
+  ["pin", "at"].some((rule) =>
+    state.options?.[rule]?.some(
+      ([name, at]) => name === task && (rule === "pin" || typeof at === "number"),
+    ),
+  );
 
 // Give the colourings on offer, the one in use, each task's kind in it, and each kind's shade.
 function colours() {
@@ -39,14 +45,27 @@ function colours() {
     ...(line.machineTypes.length && { machine: line.machines }),
     ...(plan.moves && { moved: line.tasks.map((task) => (moved.has(task) ? "moved" : "")) }),
   };
-  const wanted = [colouring, !isEditable() && moved.size && "moved", ...Object.keys(kinds)].find((name) => kinds[name]);
+  const wanted = [colouring, !isEditable() && moved.size && "moved", ...Object.keys(kinds)].find(
+    (name) => kinds[name],
+  );
   const names = [...new Set(kinds[wanted])].filter(Boolean);
-  const shades = new Map(names.map((name, n) => [name, SHADES[wanted === "moved" ? 1 : n % SHADES.length]]));
-  return { offered: Object.keys(kinds), wanted, shadeOf: (place) => shades.get(kinds[wanted]?.[place]) ?? PLAIN, shades, moved };
+  const shades = new Map(
+    names.map((name, n) => [name, SHADES[wanted === "moved" ? 1 : n % SHADES.length]]),
+  );
+  return {
+    offered: Object.keys(kinds),
+    wanted,
+    shadeOf: (place) => shades.get(kinds[wanted]?.[place]) ?? PLAIN,
+    shades,
+    moved,
+  };
 }
 
 function legend({ offered, wanted, shades }, limit) {
-  const keys = [...shades, ...(wanted ? [[{ machine: "by hand", moved: "stays", category: "other" }[wanted], PLAIN]] : [])];
+  const keys = [
+    ...shades,
+    ...(wanted ? [[{ machine: "by hand", moved: "stays", category: "other" }[wanted], PLAIN]] : []),
+  ];
   const choose = (name) => {
     colouring = name;
     redraw();
@@ -54,9 +73,22 @@ function legend({ offered, wanted, shades }, limit) {
   return h(
     "div",
     { class: "legend row" },
-    offered.length > 1 && choice("Colour by", "colouring", offered.map((name) => [name, name]), wanted, choose),
+    offered.length > 1 &&
+      choice(
+        "Colour by",
+        "colouring",
+        offered.map((name) => [name, name]),
+        wanted,
+        choose,
+      ),
     keys.map(([name, shade]) => h("span", {}, h("i", { style: { background: shade } }), name)),
-    limit != null && h("span", {}, h("i", { class: "dashes" }), `${state.plan.takt ? "takt" : "cycle time"} ${duration(limit, state.line.unit)}`),
+    limit != null &&
+      h(
+        "span",
+        {},
+        h("i", { class: "dashes" }),
+        `${state.plan.takt ? "takt" : "cycle time"} ${duration(limit, state.line.unit)}`,
+      ),
   );
 }
 
@@ -65,17 +97,45 @@ function content() {
   const limit = takt ?? objective;
   const loads = stations.map((s) => s.cycle_time ?? s.times.reduce((sum, time) => sum + time, 0));
   const scale = 100 / (1.02 * Math.max(limit ?? 0, ...loads) || 1);
-  const look = { scale, limit, places: new Map(state.line.tasks.map((task, n) => [task, n])), faulty: new Set(faulty), ...colours() };
-  const tray = unplaced.length > 0 && h("div", { class: "tray row" }, h("b", { class: "wrong" }, "At no station:"), unplaced.slice(0, 100).map((task) => block(task, look, undefined, "at no station")));
-  const body = h("div", {}, tray, h("ol", { class: "chart", "aria-label": "Stations" }, stations.map((station, n) => row(station, n, look))));
+  const look = {
+    scale,
+    limit,
+    places: new Map(state.line.tasks.map((task, n) => [task, n])),
+    faulty: new Set(faulty),
+    ...colours(),
+  };
+  const tray =
+    unplaced.length > 0 &&
+    h(
+      "div",
+      { class: "tray row" },
+      h("b", { class: "wrong" }, "At no station:"),
+      unplaced.slice(0, 100).map((task) => block(task, look, undefined, "at no station")),
+    );
+  const body = h(
+    "div",
+    {},
+    tray,
+    h(
+      "ol",
+      { class: "chart", "aria-label": "Stations" },
+      stations.map((station, n) => row(station, n, look)),
+    ),
+  );
   const grips = [...body.querySelectorAll("[data-grip]")];
   const first = grips.find(({ id }) => id === stop) ?? grips[0];
-  for (const own of grips) if (own.tabIndex === 0 || own === first) own.tabIndex = own === first ? 0 : -1;
+  for (const own of grips)
+    if (own.tabIndex === 0 || own === first) own.tabIndex = own === first ? 0 : -1;
   return [
     legend(look, limit),
     picked && !picked.isDragged && pickedBar(look.places),
     body,
-    isEditable() && h("p", { class: "hint" }, "Drag a task or a person to another station, or press it and then “Put here”. The arrow keys lead through the chart."),
+    isEditable() &&
+      h(
+        "p",
+        { class: "hint" },
+        "Drag a task or a person to another station, or press it and then “Put here”. The arrow keys lead through the chart.",
+      ),
   ];
 }
 
@@ -84,9 +144,14 @@ function walk(event) {
   if (!step || !event.target.matches("[data-grip]")) return;
   event.preventDefault();
   const grips = [...document.querySelectorAll("#chart [data-grip]")];
-  const onwards = step > 0 ? grips.slice(grips.indexOf(event.target) + 1) : grips.slice(0, grips.indexOf(event.target)).reverse();
+  const onwards =
+    step > 0
+      ? grips.slice(grips.indexOf(event.target) + 1)
+      : grips.slice(0, grips.indexOf(event.target)).reverse();
   const isVertical = /Up|Down/.test(event.key);
-  const next = onwards.find((own) => !isVertical || own.closest("li") !== event.target.closest("li"));
+  const next = onwards.find(
+    (own) => !isVertical || own.closest("li") !== event.target.closest("li"),
+  );
   if (!next) return;
   event.target.tabIndex = -1;
   next.tabIndex = 0;
@@ -99,42 +164,125 @@ function row(station, n, look) {
   // In a crew, each task takes its share of the station's cycle time.
   const work = times.reduce((sum, time) => sum + time, 0);
   const share = workers.length > 1 && load ? load / work : 1;
-  const marks = tasks.map((task) => [describe(task, places.get(task)), places.get(task), look.shadeOf(places.get(task)), look.faulty.has(task), look.moved.has(task), isLocked(task)]);
+  const marks = tasks.map((task) => [
+    describe(task, places.get(task)),
+    places.get(task),
+    look.shadeOf(places.get(task)),
+    look.faulty.has(task),
+    look.moved.has(task),
+    isLocked(task),
+  ]);
   const key = JSON.stringify([marks, times, share, tasks.indexOf(picked?.task), isEditable()]);
-  if (bars[n]?.key !== key) bars[n] = { key, blocks: tasks.map((task, place) => block(task, look, times[place], `station ${n + 1}`, times[place] * share)) };
+  if (bars[n]?.key !== key)
+    bars[n] = {
+      key,
+      blocks: tasks.map((task, place) =>
+        block(task, look, times[place], `station ${n + 1}`, times[place] * share),
+      ),
+    };
   const crew = workers.map((worker) => {
-    const name = [h(Object.hasOwn(missing, worker) ? "s" : "span", {}, Number.isNaN(Number(worker)) ? worker : `Worker ${worker}`), Object.hasOwn(missing, worker) && h("b", { class: "wrong" }, ` ${missing[worker]}`)];
-    return state.line.workers.length ? grip([name, unseen(`, station ${n + 1}`)], `worker-${encodeURIComponent(worker)}`, { worker }, { class: "person" }) : h("span", { class: "person" }, name);
+    const name = [
+      h(
+        Object.hasOwn(missing, worker) ? "s" : "span",
+        {},
+        Number.isNaN(Number(worker)) ? worker : `Worker ${worker}`,
+      ),
+      Object.hasOwn(missing, worker) && h("b", { class: "wrong" }, ` ${missing[worker]}`),
+    ];
+    return state.line.workers.length
+      ? grip(
+          [name, unseen(`, station ${n + 1}`)],
+          `worker-${encodeURIComponent(worker)}`,
+          { worker },
+          { class: "person" },
+        )
+      : h("span", { class: "person" }, name);
   });
   const target = picked?.targets?.[n];
-  const mood = target ? (target.faults.length ? "refused" : "allowed") : faults.length ? "broken" : "";
-  const margin = load - work * share > 1e-6 * load && h("div", { class: "margin", title: "The margin for times that vary", style: { width: `calc(${load - work * share} * var(--scale))` } });
+  const mood = target
+    ? target.faults.length
+      ? "refused"
+      : "allowed"
+    : faults.length
+      ? "broken"
+      : "";
+  const margin =
+    load - work * share > 1e-6 * load &&
+    h("div", {
+      class: "margin",
+      title: "The margin for times that vary",
+      style: { width: `calc(${load - work * share} * var(--scale))` },
+    });
   return h(
     "li",
     { class: `station ${mood} ${tasks.length ? "" : "idle"}`, "data-station": n },
     h("div", { class: "crew" }, h("b", {}, n + 1), crew),
-    h("div", { class: "bar", style: { "--scale": `${scale}%` } }, bars[n].blocks, margin, limit != null && h("div", { class: "limit", style: { left: `${limit * scale}%` } })),
-    h("div", { class: "load" }, picked && !holds(station) ? putHere(n, target) : total(station, limit)),
+    h(
+      "div",
+      { class: "bar", style: { "--scale": `${scale}%` } },
+      bars[n].blocks,
+      margin,
+      limit != null && h("div", { class: "limit", style: { left: `${limit * scale}%` } }),
+    ),
+    h(
+      "div",
+      { class: "load" },
+      picked && !holds(station) ? putHere(n, target) : total(station, limit),
+    ),
     faults.length > 0 && list(faults.slice(0, 3), { class: "faults wrong" }),
   );
 }
 
-const holds = ({ tasks, workers }) => tasks.includes(picked.task) || workers.includes(picked.worker);
+const holds = ({ tasks, workers }) =>
+  tasks.includes(picked.task) || workers.includes(picked.worker);
 
-function total({ cycle_time: load, machines, strain, model_loads: models, category_shares: shares, tasks, is_bottleneck: isBottleneck }, limit) {
+function total(
+  {
+    cycle_time: load,
+    machines,
+    strain,
+    model_loads: models,
+    category_shares: shares,
+    tasks,
+    is_bottleneck: isBottleneck,
+  },
+  limit,
+) {
   if (!tasks.length) return h("small", {}, "idle");
-  const kinds = Object.entries(shares ?? {}).filter(([, share]) => share).map(([kind, share]) => `${kind} ${Math.round(100 * share)}%`);
-  const needs = [...(machines ?? []), ...kinds, ...(strain == null ? [] : [`strain ${number(strain)}`])].join(", ");
-  const title = Object.entries(models ?? {}).map(([model, own]) => `${model}: ${number(own)}`).join(", ");
+  const kinds = Object.entries(shares ?? {})
+    .filter(([, share]) => share)
+    .map(([kind, share]) => `${kind} ${Math.round(100 * share)}%`);
+  const needs = [
+    ...(machines ?? []),
+    ...kinds,
+    ...(strain == null ? [] : [`strain ${number(strain)}`]),
+  ].join(", ");
+  const title = Object.entries(models ?? {})
+    .map(([model, own]) => `${model}: ${number(own)}`)
+    .join(", ");
   const isOver = limit != null && load > limit + 1e-6;
-  const badge = (isOver || (isBottleneck && load != null)) && h("span", { class: `badge ${isOver ? "wrong" : ""}` }, isOver ? "over" : "bottleneck");
-  return [h("b", { title }, duration(load, state.line.unit)), " ", badge, h("small", { title: needs }, needs)];
+  const badge =
+    (isOver || (isBottleneck && load != null)) &&
+    h("span", { class: `badge ${isOver ? "wrong" : ""}` }, isOver ? "over" : "bottleneck");
+  return [
+    h("b", { title }, duration(load, state.line.unit)),
+    " ",
+    badge,
+    h("small", { title: needs }, needs),
+  ];
 }
 
 function putHere(n, target) {
-  const outcome = !target ? "" : `${target.faults.length ? "✗" : "✓"} ${target.load == null ? "cannot do" : duration(target.load, state.line.unit)}`;
+  const outcome = !target
+    ? ""
+    : `${target.faults.length ? "✗" : "✓"} ${target.load == null ? "cannot do" : duration(target.load, state.line.unit)}`;
   const words = `, station ${n + 1}${target ? `: ${target.faults.join("; ") || "allowed"}` : ""}`;
-  return button([picked.isDragged && target ? outcome : `Put here ${outcome}`, unseen(words)], `put-${n}`, () => put(n), { title: target?.faults.join("; ") });
+  return button(
+    [picked.isDragged && target ? outcome : `Put here ${outcome}`, unseen(words)],
+    `put-${n}`,
+    () => put(n),
+    { title: target?.faults.join("; ") },
+  );
 }
 
 function describe(task, place) {
@@ -147,28 +295,56 @@ function block(task, { places, shadeOf, faulty, moved }, time, where, length) {
   const place = places.get(task);
   const { descriptions, machines, categories } = state.line;
   const amount = time === undefined ? "" : time === null ? "cannot do" : number(time);
-  const notes = [machines[place], categories[place], where, moved.has(task) && "moved", isLocked(task) && "locked", faulty.has(task) && "breaks a rule"].filter(Boolean).join(", ");
-  const shown = [h("span", {}, h("b", {}, task), descriptions[place] ? ` ${descriptions[place]}` : ""), " ", h("span", {}, `${faulty.has(task) ? "✗ " : moved.has(task) ? "→ " : ""}${amount}`), unseen(`, ${notes}`)];
-  return grip(shown, `task-${place}`, { task }, {
-    class: `task ${time === null ? "unable" : ""} ${isLocked(task) ? "locked" : ""} ${faulty.has(task) ? "faulty" : ""}`,
-    style: { ...(length !== undefined && { width: `calc(${length} * var(--scale))` }), "--shade": shadeOf(place) },
-    title: `${describe(task, place)} ${amount}`,
-  });
+  const notes = [
+    machines[place],
+    categories[place],
+    where,
+    moved.has(task) && "moved",
+    isLocked(task) && "locked",
+    faulty.has(task) && "breaks a rule",
+  ]
+    .filter(Boolean)
+    .join(", ");
+  const shown = [
+    h("span", {}, h("b", {}, task), descriptions[place] ? ` ${descriptions[place]}` : ""),
+    " ",
+    h("span", {}, `${faulty.has(task) ? "✗ " : moved.has(task) ? "→ " : ""}${amount}`),
+    unseen(`, ${notes}`),
+  ];
+  return grip(
+    shown,
+    `task-${place}`,
+    { task },
+    {
+      class: `task ${time === null ? "unable" : ""} ${isLocked(task) ? "locked" : ""} ${faulty.has(task) ? "faulty" : ""}`,
+      style: {
+        ...(length !== undefined && { width: `calc(${length} * var(--scale))` }),
+        "--shade": shadeOf(place),
+      },
+      title: `${describe(task, place)} ${amount}`,
+    },
+  );
 }
 
 function grip(content, id, what, attributes) {
   if (!isEditable()) return h("div", attributes, content);
   const isPicked = Boolean(picked) && picked.task === what.task && picked.worker === what.worker;
-  return h("button", {
-    id,
-    tabindex: -1,
-    "data-grip": true,
-    "aria-pressed": String(isPicked),
-    onfocus: () => { stop = id; },
-    onclick: () => (isPicked ? drop() : pick({ ...what, id })),
-    onpointerdown: (event) => event.button === 0 && watchDrag(event, { ...what, id }),
-    ...attributes,
-  }, content);
+  return h(
+    "button",
+    {
+      id,
+      tabindex: -1,
+      "data-grip": true,
+      "aria-pressed": String(isPicked),
+      onfocus: () => {
+        stop = id;
+      },
+      onclick: () => (isPicked ? drop() : pick({ ...what, id })),
+      onpointerdown: (event) => event.button === 0 && watchDrag(event, { ...what, id }),
+      ...attributes,
+    },
+    content,
+  );
 }
 
 function pickedBar(places) {
@@ -176,7 +352,8 @@ function pickedBar(places) {
   const tasks = task ? [task] : state.plan.stations.find(holds).tasks;
   const locked = tasks.length > 0 && tasks.every(isLocked);
   const lock = () => act("set_lock", { tasks, locked: !locked }).then(() => focus(id));
-  const first = () => document.querySelector(".allowed .load button") ?? document.querySelector(".load button");
+  const first = () =>
+    document.querySelector(".allowed .load button") ?? document.querySelector(".load button");
   return h(
     "div",
     { class: "picked row", role: "group", "aria-label": "What is picked" },
@@ -203,8 +380,14 @@ async function pick(what) {
   }
   if (picked !== what || !what.targets) return;
   redraw();
-  const open = what.targets.flatMap((target, n) => (target.faults.length || holds(state.plan.stations[n]) ? [] : [n + 1]));
-  say(open.length ? `${what.task} may go to station ${open.join(", ")}.` : `${what.task} can go nowhere else without breaking a rule.`);
+  const open = what.targets.flatMap((target, n) =>
+    target.faults.length || holds(state.plan.stations[n]) ? [] : [n + 1],
+  );
+  say(
+    open.length
+      ? `${what.task} may go to station ${open.join(", ")}.`
+      : `${what.task} can go nowhere else without breaking a rule.`,
+  );
 }
 
 function drop() {
@@ -223,12 +406,17 @@ async function put(station) {
 
 function watchDrag(start, what) {
   const ghost = h("div", { class: "ghost", "aria-hidden": "true" });
-  const over = (event) => document.elementFromPoint(event.clientX, event.clientY)?.closest(".station");
+  const over = (event) =>
+    document.elementFromPoint(event.clientX, event.clientY)?.closest(".station");
   const listening = new AbortController();
   const listen = (name, listener) => addEventListener(name, listener, { signal: listening.signal });
   listen("pointermove", (event) => {
     if (!what.isDragged) {
-      if (state.running || Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) < DRAG_PIXELS) return;
+      if (
+        state.running ||
+        Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) < DRAG_PIXELS
+      )
+        return;
       what.isDragged = true;
       document.body.append(ghost);
       pick(what);
@@ -239,7 +427,8 @@ function watchDrag(start, what) {
     const fault = what.targets?.[station?.dataset.station]?.faults[0];
     ghost.textContent = (what.task ?? what.worker) + (fault ? `: ${fault}` : "");
     Object.assign(ghost.style, { left: `${event.clientX + 14}px`, top: `${event.clientY + 14}px` });
-    if (event.clientY < EDGE_PIXELS || event.clientY > innerHeight - EDGE_PIXELS) scrollBy(0, event.clientY < EDGE_PIXELS ? -20 : 20);
+    if (event.clientY < EDGE_PIXELS || event.clientY > innerHeight - EDGE_PIXELS)
+      scrollBy(0, event.clientY < EDGE_PIXELS ? -20 : 20);
   });
   const end = (event) => {
     listening.abort();

@@ -6,7 +6,8 @@ export function h(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-    else if (name === "style") for (const entry of Object.entries(value)) element.style.setProperty(...entry);
+    else if (name === "style")
+      for (const entry of Object.entries(value)) element.style.setProperty(...entry);
     else if (value === true) element.setAttribute(name, "");
     else if (value !== false && value != null) element.setAttribute(name, value);
   }
@@ -16,15 +17,31 @@ export function h(tag, attributes = {}, ...children) {
 
 // A button that is off stays focusable, so that the keyboard does not lose its place.
 export function button(text, id, onclick, { off = false, ...attributes } = {}) {
-  return h("button", { id, "aria-disabled": off && "true", onclick: () => off || onclick(), ...attributes }, text);
+  return h(
+    "button",
+    { id, "aria-disabled": off && "true", onclick: () => off || onclick(), ...attributes },
+    text,
+  );
 }
 
 // A field whose text was refused keeps that text, with the reason under it.
 export function field(label, id, value, onchange, placeholder) {
   const fault = refused.get(id);
   const marks = fault ? { "aria-invalid": "true", "aria-describedby": `${id}-fault` } : {};
-  const input = h("input", { type: "text", id, value: fault?.text ?? value, placeholder, onchange: () => onchange(input.value.trim()), ...marks });
-  return h("div", { class: fault && "faulty" }, h("label", {}, label, input), fault && h("p", { id: `${id}-fault`, class: "wrong", role: "alert" }, fault.reason));
+  const input = h("input", {
+    type: "text",
+    id,
+    value: fault?.text ?? value,
+    placeholder,
+    onchange: () => onchange(input.value.trim()),
+    ...marks,
+  });
+  return h(
+    "div",
+    { class: fault && "faulty" },
+    h("label", {}, label, input),
+    fault && h("p", { id: `${id}-fault`, class: "wrong", role: "alert" }, fault.reason),
+  );
 }
 
 export function fileField(label, id, take) {
@@ -36,28 +53,72 @@ export function fileField(label, id, take) {
 }
 
 // A page to print opens in a window of its own.
-export const printLink = (text, name, attributes = {}) => h("a", { class: "button", id: `open-${name}`, href: address(`/output/${name}`), target: "_blank", ...attributes }, text);
+export const printLink = (text, name, attributes = {}) =>
+  h(
+    "a",
+    {
+      class: "button",
+      id: `open-${name}`,
+      href: address(`/output/${name}`),
+      target: "_blank",
+      ...attributes,
+    },
+    text,
+  );
 
 export const unseen = (text) => h("span", { class: "unseen" }, text);
-export const list = (items, attributes = {}) => h("ul", attributes, items.map((text) => h("li", {}, text)));
-export const figures = (found) => h("dl", { class: "figures" }, Object.entries(found).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))));
+export const list = (items, attributes = {}) =>
+  h(
+    "ul",
+    attributes,
+    items.map((text) => h("li", {}, text)),
+  );
+export const figures = (found) =>
+  h(
+    "dl",
+    { class: "figures" },
+    Object.entries(found).map(([name, value]) =>
+      h("div", {}, h("dt", {}, name), h("dd", {}, value)),
+    ),
+  );
 
 export function tick(label, id, checked, onchange) {
-  const input = h("input", { type: "checkbox", id, checked: Boolean(checked), onchange: () => onchange(input.checked) });
+  const input = h("input", {
+    type: "checkbox",
+    id,
+    checked: Boolean(checked),
+    onchange: () => onchange(input.checked),
+  });
   return h("label", { class: "tick" }, input, label);
 }
 
 // Choices are pairs of a value and its text.
 export function choice(label, id, choices, value, onchange = () => {}) {
-  const options = choices.map(([own, text]) => h("option", { value: own, selected: own === value }, text));
+  const options = choices.map(([own, text]) =>
+    h("option", { value: own, selected: own === value }, text),
+  );
   const select = h("select", { id, onchange: () => onchange(select.value) }, options);
   return h("label", {}, label, select);
 }
 
 export function table(caption, header, rows) {
-  const body = rows.map(([first, ...rest]) => h("tr", {}, h("th", { scope: "row" }, first), rest.map((cell) => h("td", {}, cell))));
-  const head = h("tr", {}, header.map((cell) => h("th", { scope: "col" }, cell)));
-  return scrolling(caption, h("table", {}, h("caption", {}, caption), h("thead", {}, head), h("tbody", {}, body)));
+  const body = rows.map(([first, ...rest]) =>
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, first),
+      rest.map((cell) => h("td", {}, cell)),
+    ),
+  );
+  const head = h(
+    "tr",
+    {},
+    header.map((cell) => h("th", { scope: "col" }, cell)),
+  );
+  return scrolling(
+    caption,
+    h("table", {}, h("caption", {}, caption), h("thead", {}, head), h("tbody", {}, body)),
+  );
 }
 
 export function scrolling(label, content) {
@@ -71,7 +132,12 @@ export function panel(title, ...content) {
 // A panel that folds. It keeps its state when it is drawn again.
 export function folding(id, title, open, ...content) {
   const isOpen = document.getElementById(id)?.open ?? open;
-  return h("details", { id, class: "panel", open: isOpen }, h("summary", { id: `${id}-title` }, h("h2", {}, title)), content);
+  return h(
+    "details",
+    { id, class: "panel", open: isOpen },
+    h("summary", { id: `${id}-title` }, h("h2", {}, title)),
+    content,
+  );
 }
 
 let isDrawing = false;
@@ -80,7 +146,8 @@ addEventListener("change", (event) => isDrawing && event.stopPropagation(), true
 // A browser sends no change for text that a script has put in, so that is done on leaving.
 function keepTyping(input, text) {
   input.value = text;
-  const leave = () => !isDrawing && input.value === text && input.dispatchEvent(new Event("change"));
+  const leave = () =>
+    !isDrawing && input.value === text && input.dispatchEvent(new Event("change"));
   input.addEventListener("blur", leave, { once: true });
   input.addEventListener("keydown", (event) => event.key === "Enter" && leave());
 }
@@ -104,7 +171,13 @@ export function draw(id, content) {
 }
 
 // About three digits, which is what a stopwatch gives.
-export const number = (value) => (value == null ? "–" : String(Number(Math.abs(value) >= 10 ? value.toFixed(1) : value.toPrecision(3))));
-export const duration = (value, unit) => (unit && value != null ? `${number(value)} ${unit}` : number(value));
+export const number = (value) =>
+  value == null
+    ? "–"
+    : String(Number(Math.abs(value) >= 10 ? value.toFixed(1) : value.toPrecision(3)));
+export const duration = (value, unit) =>
+  unit && value != null ? `${number(value)} ${unit}` : number(value);
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-export const say = (text) => { document.getElementById("spoken").textContent = text; };
+export const say = (text) => {
+  document.getElementById("spoken").textContent = text;
+};

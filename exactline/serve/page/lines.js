@@ -1,7 +1,19 @@
 // Under Lines: the library.
 
 import { act, actOn, download, upload } from "./api.js";
-import { button, counted, draw, field, fileField, folding, h, panel, say, table, unseen } from "./dom.js";
+import {
+  button,
+  counted,
+  draw,
+  field,
+  fileField,
+  folding,
+  h,
+  panel,
+  say,
+  table,
+  unseen,
+} from "./dom.js";
 
 // The id of the line whose name is a field, and the state that is drawn.
 let renaming;
@@ -10,7 +22,8 @@ let latest;
 export function lines(state) {
   const { lines: kept, deleted, restored } = state;
   if (!kept) return [];
-  const action = (text, { id, name }, onclick, attributes) => button([text, unseen(` ${name}`)], `${text}-${id}`.replaceAll(" ", "-"), onclick, attributes);
+  const action = (text, { id, name }, onclick, attributes) =>
+    button([text, unseen(` ${name}`)], `${text}-${id}`.replaceAll(" ", "-"), onclick, attributes);
   const open = (line, place) => () => act("open_line", { line: line.id }, { place });
   const remove = async (line) => {
     await act("delete_line", { line: line.id });
@@ -18,7 +31,8 @@ export function lines(state) {
     document.getElementById(`Bring-back-${line.id}`).focus();
   };
   const title = (line) => {
-    if (line.id !== renaming) return button(line.name, `line-${line.id}`, open(line, "plan"), { class: "link" });
+    if (line.id !== renaming)
+      return button(line.name, `line-${line.id}`, open(line, "plan"), { class: "link" });
     const rename = async (name) => {
       if (!(await actOn("line-name", name, "rename_line", { line: line.id, name }))) return;
       renaming = undefined;
@@ -36,23 +50,60 @@ export function lines(state) {
     line.about,
     line.scenarios.join(", "),
     line.changed.slice(0, 16).replace("T", " "),
-    h("div", { class: "row" },
+    h(
+      "div",
+      { class: "row" },
       line.has_plan_of_today && action("Today", line, open(line, "today"), { class: "main" }),
-      action("Rename", line, () => { renaming = renaming === line.id ? undefined : line.id; redraw("line-name"); }),
+      action("Rename", line, () => {
+        renaming = renaming === line.id ? undefined : line.id;
+        redraw("line-name");
+      }),
       action("Copy", line, () => act("copy_line", { line: line.id })),
-      action("Export", line, () => download("workspace.json", `${line.name}.json`, { line: line.id })),
-      action("Delete", line, () => remove(line))),
+      action("Export", line, () =>
+        download("workspace.json", `${line.name}.json`, { line: line.id }),
+      ),
+      action("Delete", line, () => remove(line)),
+    ),
   ];
-  const gone = deleted.map((line) => [line.name, line.about, action("Bring back", line, () => act("undelete_line", { line: line.id }))]);
-  const outcome = restored && (restored.length ? `Restored: ${restored.join(", ")}.` : "The library already has all of it.");
+  const gone = deleted.map((line) => [
+    line.name,
+    line.about,
+    action("Bring back", line, () => act("undelete_line", { line: line.id })),
+  ]);
+  const outcome =
+    restored &&
+    (restored.length ? `Restored: ${restored.join(", ")}.` : "The library already has all of it.");
   if (outcome) say(outcome);
   return [
-    kept.length > 0 && panel("Your lines", table(counted(kept.length, "line"), ["Line", "Size", "Scenarios", "Last change", unseen("Actions")], kept.map(row))),
-    gone.length > 0 && folding("deleted", "Deleted lines", false, table("They stay in the library", ["Line", "Size", unseen("Action")], gone)),
-    panel("Backup",
-      h("div", { class: "row ends" },
-        button("Back up all lines", "backup", () => download("library.sqlite", `exactline-${new Date().toISOString().slice(0, 10)}.sqlite`)),
-        fileField("Restore a backup. Nothing is overwritten.", "file-backup", (file) => upload("backup", file.name, file))),
-      outcome && h("p", { id: "restored" }, outcome)),
+    kept.length > 0 &&
+      panel(
+        "Your lines",
+        table(
+          counted(kept.length, "line"),
+          ["Line", "Size", "Scenarios", "Last change", unseen("Actions")],
+          kept.map(row),
+        ),
+      ),
+    gone.length > 0 &&
+      folding(
+        "deleted",
+        "Deleted lines",
+        false,
+        table("They stay in the library", ["Line", "Size", unseen("Action")], gone),
+      ),
+    panel(
+      "Backup",
+      h(
+        "div",
+        { class: "row ends" },
+        button("Back up all lines", "backup", () =>
+          download("library.sqlite", `exactline-${new Date().toISOString().slice(0, 10)}.sqlite`),
+        ),
+        fileField("Restore a backup. Nothing is overwritten.", "file-backup", (file) =>
+          upload("backup", file.name, file),
+        ),
+      ),
+      outcome && h("p", { id: "restored" }, outcome),
+    ),
   ];
 }

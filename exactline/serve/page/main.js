@@ -17,7 +17,12 @@ let state;
 let isPressed = false;
 
 function places({ place, name }) {
-  const tab = ([own, title]) => button(title, `to-${own}`, () => goTo(own), { off: own !== "lines" && !name, class: "tab", "aria-current": own === place && "page" });
+  const tab = ([own, title]) =>
+    button(title, `to-${own}`, () => goTo(own), {
+      off: own !== "lines" && !name,
+      class: "tab",
+      "aria-current": own === place && "page",
+    });
   return Object.entries(PLACES).map(tab);
 }
 
@@ -27,8 +32,13 @@ function toolbar({ running, place, name, line, canUndo, canRedo }) {
   const search = (action) => () => act(action, {}, { needsSoundFields: true });
   return [
     h("b", { id: "line-name-shown", title: name }, name),
-    (off || place === "plan") && button(off ? "Stop" : "Solve", "solve", off ? () => act("stop") : search("solve"), { class: "main" }),
-    place === "plan" && line?.workers.length > 0 && button("Get advice", "advise", search("advise"), { off }),
+    (off || place === "plan") &&
+      button(off ? "Stop" : "Solve", "solve", off ? () => act("stop") : search("solve"), {
+        class: "main",
+      }),
+    place === "plan" &&
+      line?.workers.length > 0 &&
+      button("Get advice", "advise", search("advise"), { off }),
     button("Undo", "undo", () => act("undo"), { off: off || !canUndo }),
     button("Redo", "redo", () => act("redo"), { off: off || !canRedo }),
   ];
@@ -50,15 +60,42 @@ function render() {
   for (const own of Object.keys(PLACES)) byId(`at-${own}`).hidden = own !== place;
   byId("sheet").hidden = !state.grid;
   update("places", [place, !name], places);
-  update("toolbar", [place, name, running, line?.workers.length, state.canUndo, state.canRedo], toolbar);
-  update("notices", [place === "lines", source, running, state.differences, state.misfits, faults], notices);
+  update(
+    "toolbar",
+    [place, name, running, line?.workers.length, state.canUndo, state.canRedo],
+    toolbar,
+  );
+  update(
+    "notices",
+    [place === "lines", source, running, state.differences, state.misfits, faults],
+    notices,
+  );
   update("lines", at("lines", state.lines, state.deleted, state.restored, faults), lines);
   update("grid-tools", at("data", name, state.grids, state.grid?.name, line?.unit), gridTools);
   update("reading", at("data", source, running, faults), reading);
-  update("settings", at("plan", state.key, options, line, running, state.hires, faults, byId("alert").textContent), settings);
-  update("present", at("today", state.key, line?.workers, state.away, state.staff, faults, byId("alert").textContent), present);
+  update(
+    "settings",
+    at("plan", state.key, options, line, running, state.hires, faults, byId("alert").textContent),
+    settings,
+  );
+  update(
+    "present",
+    at(
+      "today",
+      state.key,
+      line?.workers,
+      state.away,
+      state.staff,
+      faults,
+      byId("alert").textContent,
+    ),
+    present,
+  );
   // Both have a chart, so the one that leaves goes first.
-  for (const [id, own, content] of [["results", "plan", results], ["today", "today", today]].sort((a) => (a[1] === place ? 1 : -1))) {
+  for (const [id, own, content] of [
+    ["results", "plan", results],
+    ["today", "today", today],
+  ].sort((a) => (a[1] === place ? 1 : -1))) {
     update(id, at(own, state, faults), content);
   }
   showGrid(state);
@@ -67,21 +104,41 @@ function render() {
 onState((next) => {
   // A window that names no place starts at the library, unless the command named a file.
   const hasNothing = !next.name && !next.source;
-  if (next.place !== "lines" && (hasNothing || (!here.place && !next.wasNamed))) return goTo("lines");
+  if (next.place !== "lines" && (hasNothing || (!here.place && !next.wasNamed)))
+    return goTo("lines");
   here.place = next.place;
   const hasEnded = state?.running && !next.running;
-  if (next.verdict && (next.version !== state?.version || next.running !== state?.running)) say(next.busy ?? next.verdict);
+  if (next.verdict && (next.version !== state?.version || next.running !== state?.running))
+    say(next.busy ?? next.verdict);
   document.title = next.name ? `${next.name} · Exactline` : "Exactline";
   if (next.place !== state?.place) scrollTo(0, 0);
-  const ended = hasEnded && { solve: "verdict", rebalance: "verdict", simulate: "simulation", advise: "advice" }[state.running];
+  const ended =
+    hasEnded &&
+    { solve: "verdict", rebalance: "verdict", simulate: "simulation", advise: "advice" }[
+      state.running
+    ];
   state = next;
   render();
   if (ended) byId(ended)?.scrollIntoView({ block: "nearest" });
 });
 
-addEventListener("pointerdown", (event) => { isPressed = Boolean(event.target.closest("a, button, summary, label.tick")); }, true);
+addEventListener(
+  "pointerdown",
+  (event) => {
+    isPressed = Boolean(event.target.closest("a, button, summary, label.tick"));
+  },
+  true,
+);
 for (const end of ["pointerup", "pointercancel"]) {
-  addEventListener(end, () => setTimeout(() => { isPressed = false; if (state) render(); }), true);
+  addEventListener(
+    end,
+    () =>
+      setTimeout(() => {
+        isPressed = false;
+        if (state) render();
+      }),
+    true,
+  );
 }
 
 // A file with the name of the open line's own is a newer version of it.
@@ -92,13 +149,17 @@ async function open(file) {
 }
 
 byId("file").addEventListener("change", (event) => open(event.target.files[0]));
-byId("read-pasted").addEventListener("click", () => upload("line", "", byId("pasted").value, { place: "data" }));
+byId("read-pasted").addEventListener("click", () =>
+  upload("line", "", byId("pasted").value, { place: "data" }),
+);
 byId("new-line").addEventListener("click", async () => {
   delete here.grid;
   if (await act("new_line", {}, { place: "data" })) byId("cells").focus();
 });
 for (const example of document.querySelectorAll("[data-example]")) {
-  example.addEventListener("click", () => act("open_example", { name: example.dataset.example }, { place: "plan" }));
+  example.addEventListener("click", () =>
+    act("open_example", { name: example.dataset.example }, { place: "plan" }),
+  );
 }
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
@@ -109,11 +170,18 @@ addEventListener("drop", (event) => {
 const isTyping = (event) => event.target.matches?.("input[type=text], textarea");
 addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text");
-  if (state.place === "lines" && !isTyping(event) && text.trim().includes("\n")) upload("line", "", text, { place: "data" });
+  if (state.place === "lines" && !isTyping(event) && text.trim().includes("\n"))
+    upload("line", "", text, { place: "data" });
 });
 addEventListener("keydown", (event) => {
   const key = event.key?.toLowerCase();
-  if (!(event.ctrlKey || event.metaKey) || isTyping(event) || !["z", "y"].includes(key) || state.place === "lines") return;
+  if (
+    !(event.ctrlKey || event.metaKey) ||
+    isTyping(event) ||
+    !["z", "y"].includes(key) ||
+    state.place === "lines"
+  )
+    return;
   event.preventDefault();
   act(key === "y" || event.shiftKey ? "redo" : "undo");
 });
