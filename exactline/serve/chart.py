@@ -17,11 +17,16 @@ def task_labels(line: Line) -> dict[str, str]:
 def plan_view(
     line: Line | None, review: Result[Any], has_spare_stations: bool = True
 ) -> dict[str, Any]:
+    """Return the reviewed plan as JSON, with the times, faults and changes that the chart marks.
+
+    With `has_spare_stations`, an empty station is added for each worker who is not in the plan.
+    """
     shown = {"violations": [], **review.to_dict()}
     shown["figures"] = words.figures(shown)
     if line is None or not isinstance(review.plan, Plan):
         return shown
-    absent, stations = review.request.rules.absent, shown["stations"]
+    absent = review.request.rules.absent
+    stations = shown["stations"]
     if has_spare_stations:
         spare = Editor(line, review.plan, absent).stations[len(stations) :]
         stations += [station.to_dict() | {"cycle_time": 0} for station in spare]
@@ -31,7 +36,7 @@ def plan_view(
         is_known = line.identical or worker in line.workers or line.stands_for_all
         times = (line.time(task, worker) if is_known else None for task in station["tasks"])
         station["times"] = [
-            None if time is None else stretch * time if stretch > 1 else time for time in times
+            stretch * time if time is not None and stretch > 1 else time for time in times
         ]
         station["is_bottleneck"] = (
             bool(station["tasks"]) and station["cycle_time"] == review.objective
@@ -54,6 +59,7 @@ def plan_view(
 
 def _is_about(violation: str, number: int, station: dict[str, Any]) -> bool:
     """Tell from the checker's sentence whether it is about a station."""
+    # Quoted names are taken out, since a task may itself be called "station 3".
     bare = re.sub(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""", "", violation)
     places = re.findall(r"(?:stations?|is at) (\d+)(?: and (\d+))?", bare.split("must be at")[-1])
     if places:
@@ -64,5 +70,6 @@ def _is_about(violation: str, number: int, station: dict[str, Any]) -> bool:
 
 
 def _named_tasks(violations: Collection[str], tasks: Collection[str]) -> list[str]:
+    """List the tasks that any of the checker's sentences names."""
     about_tasks = " ".join(text[text.index("task") :] for text in violations if "task" in text)
     return [task for task in tasks if repr(task) in about_tasks] if about_tasks else []

@@ -1,4 +1,4 @@
-"""The checker's word on a plan that the page shows."""
+"""Checking the plans that the page shows."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,9 @@ from exactline import InputError, Result, Workspace
 
 
 def checked(work: Workspace) -> Result[Any]:
-    """Options that are not yet a whole request must not keep the plan from being shown."""
+    """Review the workspace's plan. If its options are not yet a valid request, list that as a
+    violation.
+    """
     try:
         return work.review()
     except InputError as error:

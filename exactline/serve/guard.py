@@ -22,8 +22,12 @@ _HEADERS = {
 
 
 class Guard:
+    """ASGI middleware that checks each request's host, origin and token, and adds security headers."""
+
     def __init__(self, app: ASGIApp, port: int, token: str, page_paths: Collection[str]) -> None:
-        self.app, self.token, self.page_paths = app, token, page_paths
+        self.app = app
+        self.token = token
+        self.page_paths = page_paths
         self.hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         # Browsers send a cookie to every port of a host. So theirs opens only the page's own files,
         # and the page keeps the token where no other port can read it. A program's cookie opens all.
@@ -34,10 +38,12 @@ class Guard:
         return _is_same(request.query_params.get("token", ""), self.token)
 
     def _refusal(self, request: HTTPConnection) -> str | None:
+        """Return the reason for refusing a request, or None if it may pass."""
         host = request.headers.get("host")
         if host not in self.hosts or request.headers.get("origin") not in (None, f"http://{host}"):
             return "This server answers only its own page."
-        cookie, is_page = request.cookies.get(self.cookie, ""), request.url.path in self.page_paths
+        cookie = request.cookies.get(self.cookie, "")
+        is_page = request.url.path in self.page_paths
         if not (
             self._has_token(request)
             or _is_same(cookie, self.program_pass)

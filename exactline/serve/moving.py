@@ -15,12 +15,14 @@ class Editor:
         spare = [worker for worker in line.workers if worker not in placed and worker not in absent]
         if line.identical:
             spare = [next(str(n) for n in range(len(placed) + 1, 0, -1) if str(n) not in placed)]
-        self.line, self.given = line, len(plan.stations)
+        self.line = line
+        self.given = len(plan.stations)
         self.stations = [Station(s.workers, s.tasks) for s in plan.stations]
         self.stations += [Station((worker,), ()) for worker in spare]
 
     @cached_property
     def _rank(self) -> dict[str, int]:
+        """Each task's position in a topological order of the precedences."""
         sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(self.line.tasks, ()))
         for before, after in self.line.precedences:
             sorter.add(after, before)
@@ -39,9 +41,8 @@ class Editor:
 
     def with_worker_at(self, worker: str, place: int) -> Plan:
         """Exchange a worker with the first of a station's. The tasks stay where they are."""
-        if not any(worker in s.workers for s in self.stations) or not 0 <= place < len(
-            self.stations
-        ):
+        is_placed = any(worker in station.workers for station in self.stations)
+        if not is_placed or not 0 <= place < len(self.stations):
             raise InputError("there is no such worker or station")
         if not self.stations[place].workers:
             raise InputError("that station has nobody to change places with; solve again")
@@ -52,5 +53,5 @@ class Editor:
         )
 
     def _plan(self, stations: list[Station]) -> Plan:
-        """Leave out the spare stations that are still empty."""
+        """Make a plan of the stations, leaving out the spare ones that are still empty."""
         return Plan(tuple(s for n, s in enumerate(stations) if n < self.given or s.tasks))

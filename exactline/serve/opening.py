@@ -11,14 +11,17 @@ from exactline.library.differences import differences
 from exactline.library.fitting import NO_RENAMES
 from exactline.library.record import Record, record_of, standard_of
 from exactline.serve import source as sources
-from exactline.serve.desk import Desk, Snapshot
+from exactline.serve.open_line import OpenLine, Snapshot
 from exactline.serve.source import Source
 
 
-def show(desk: Desk, source: Source, is_newer: bool = False, may_fail: bool = False) -> None:
+def show(
+    open_line: OpenLine, source: Source, is_newer: bool = False, may_fail: bool = False
+) -> None:
     """Make a reading the line's data. A line that is open keeps its rules and its plans."""
-    desk.require_idle()
-    old, work = desk.now.record, None
+    open_line.require_idle()
+    old = open_line.now.record
+    work = None
     try:
         if source.reading:
             work = Workspace.open(source.files["line"].path, source.reading.problem)
@@ -27,28 +30,29 @@ def show(desk: Desk, source: Source, is_newer: bool = False, may_fail: bool = Fa
     if source.error and old and not may_fail:
         raise InputError(source.error)
     if work is None:
-        desk.go(Snapshot(old, source))
+        open_line.go(Snapshot(record=old, source=source))
     elif old is None:
         name = Path(source.files["line"].name).stem
-        desk.go(Snapshot(record_of(name, work, source.origin), source))
+        open_line.go(Snapshot(record=record_of(name, work, source.origin), source=source))
     else:
         changes = differences(old.problem, work.problem)
         record = _updated(old, work, changes)
-        changes += ["The file's own rules were added."] * (
-            record.scenario.options != old.scenario.options
-        )
+        if record.scenario.options != old.scenario.options:
+            changes.append("The file's own rules were added.")
         origin = source.origin._replace(path=source.origin.path or old.origin.path)
-        desk.go(
+        open_line.go(
             Snapshot(
-                replace(record, origin=origin),
-                source,
+                record=replace(record, origin=origin),
+                source=source,
                 differences=tuple(changes) if is_newer else None,
             )
         )
 
 
 def _updated(old: Record, work: Workspace, changes: list[str]) -> Record:
-    """The file's rules are added to those that are there. An option that is set stays."""
+    """Return the record with a newer file's data. The file's rules are added, and options that are
+    set stay.
+    """
     if isinstance(old.problem, Line) != isinstance(work.problem, Line):
         raise InputError("one of the two is a flow shop; open the file as a line of its own")
     is_same = all(sentence.startswith("The unit was not given") for sentence in changes)
@@ -62,9 +66,10 @@ def _updated(old: Record, work: Workspace, changes: list[str]) -> Record:
                 known = [tuple(entry) for entry in options.get(name, ())]
                 if more := [entry for entry in value if entry not in known]:
                     options[name] = (*known, *more)
-            elif name not in options and not (
-                {"demand", "cycle_time", "stations"} & {name} and options
-            ):
+            elif name not in options:
+                # A scenario that has any options keeps its own question.
+                if name in ("demand", "cycle_time", "stations") and options:
+                    continue
                 options[name] = value
         is_unchanged = options == own.options
         scenarios.append(
@@ -83,88 +88,96 @@ def _updated(old: Record, work: Workspace, changes: list[str]) -> Record:
     )
 
 
-def upload(desk: Desk, part: str, name: str, data: bytes) -> None:
-    file, source = sources.store(desk.folder, name, data), desk.now.source
+def upload(open_line: OpenLine, part: str, name: str, data: bytes) -> None:
+    """Take an uploaded file as one `part` of the line: today's plan, a newer version, or a further
+    table.
+    """
+    file = sources.store(open_line.folder, name, data)
+    source = open_line.now.source
     if part == "today":
-        _open_today(desk, file)
+        _open_today(open_line, file)
     elif part == "newer":
         # A file that no longer reads with the options of the old one is read afresh.
         newer = Source(
             {**source.files, "line": file}, source.options, origin=sources.origin_of(file)
         )
         newer = newer.read() if newer.read().reading else replace(newer, options={}).read()
-        show(desk, newer, is_newer=True)
+        show(open_line, newer, is_newer=True)
     elif part in sources.PARTS and source.files:
-        show(desk, replace(source, files={**source.files, part: file}).read())
+        show(open_line, replace(source, files={**source.files, part: file}).read())
     else:
         raise InputError("open a line first")
 
 
-def _open_today(desk: Desk, file: sources.Upload) -> None:
+def _open_today(open_line: OpenLine, file: sources.Upload) -> None:
     try:
         plan = exactline.read_plan(file.path)
-        exactline.review(desk.work.problem, plan)
+        exactline.review(open_line.work.problem, plan)
     except InputError as error:
         raise InputError(Source({"today": file}).named(error.message.for_page())) from None
     today = plan.without_loads() if isinstance(plan, Plan) else None
-    record = desk.record.with_scenario(plan=plan, verdict=None, limits_moves=False)
-    desk.change(replace(record, today=today, before=None, usual=record.usual or today))
+    record = open_line.record.with_scenario(plan=plan, verdict=None, limits_moves=False)
+    open_line.change(replace(record, today=today, before=None, usual=record.usual or today))
 
 
-def _read_with(desk: Desk, options: dict[str, Any]) -> None:
-    desk.require_idle()
-    if not desk.now.source.files:
+def _read_with(open_line: OpenLine, options: dict[str, Any]) -> None:
+    """Read the open files again with further reading options. None takes an option back."""
+    open_line.require_idle()
+    if not open_line.now.source.files:
         raise InputError("the line's file is no longer open; open a newer version of it")
-    merged = {**desk.now.source.options, **options}
+    merged = {**open_line.now.source.options, **options}
     options = {name: value for name, value in merged.items() if value is not None}
-    show(desk, replace(desk.now.source, options=options).read())
+    show(open_line, replace(open_line.now.source, options=options).read())
 
 
-def choose(desk: Desk, choice: int) -> None:
-    if doubt := desk.now.source.doubt:
-        _read_with(desk, dict(doubt.choices[choice].options))
+def choose(open_line: OpenLine, choice: int) -> None:
+    """Answer the reading's doubt with one of its choices."""
+    if doubt := open_line.now.source.doubt:
+        _read_with(open_line, dict(doubt.choices[choice].options))
 
 
-def confirm(desk: Desk, correction: int | None = None) -> None:
+def confirm(open_line: OpenLine, correction: int | None = None) -> None:
     """Confirm what the reading assumes, or take one of its corrections."""
-    desk.require_idle()
-    if correction is None and not desk.now.source.reading:
-        desk.change(editing.without_assumptions(desk.record))
+    open_line.require_idle()
+    if correction is None and not open_line.now.source.reading:
+        open_line.change(editing.without_assumptions(open_line.record))
     else:
-        show(desk, desk.now.source.confirmed(correction))
+        show(open_line, open_line.now.source.confirmed(correction))
 
 
-def forget(desk: Desk) -> None:
-    if (reading := desk.now.source.reading) and reading.source:
-        desk.require_idle()
+def forget(open_line: OpenLine) -> None:
+    if (reading := open_line.now.source.reading) and reading.source:
+        open_line.require_idle()
         reading.source.forget()
-        _read_with(desk, {})
+        _read_with(open_line, {})
 
 
-def set_role(desk: Desk, column: str, role: str) -> None:
-    if desk.now.source.reading is None:
+def set_role(open_line: OpenLine, column: str, role: str) -> None:
+    if open_line.now.source.reading is None:
         raise InputError("open a file first")
-    _read_with(desk, desk.now.source.reading.options_for(column, role))
+    _read_with(open_line, open_line.now.source.reading.options_for(column, role))
 
 
-def set_reading(desk: Desk, name: str, value: str | bool) -> None:
+def set_reading(open_line: OpenLine, name: str, value: str | bool) -> None:
     if name not in sources.SETTINGS:
         raise InputError("there is no such reading option")
     given = (value if isinstance(value, bool) else str(value).strip()) or None
-    if name == "unit" and not desk.now.source.files:
-        desk.change(editing.with_unit(desk.record, str(given or "")))
+    if name == "unit" and not open_line.now.source.files:
+        open_line.change(editing.with_unit(open_line.record, str(given or "")))
     else:
-        _read_with(desk, {name: given})
+        _read_with(open_line, {name: given})
 
 
-def set_cells(desk: Desk, grid: str, cells: list[tuple[int, int, str]]) -> None:
-    """From here on the library has the data, and the file is not read again."""
+def set_cells(open_line: OpenLine, grid: str, cells: list[tuple[int, int, str]]) -> None:
+    """Enter typed cells into a grid. From then on the library has the data, and the file is not
+    read again.
+    """
     typed = [(int(row), int(column), str(text)) for row, column, text in cells]
-    desk.change(editing.with_cells(desk.record, grid, typed), source=Source())
+    open_line.change(editing.with_cells(open_line.record, grid, typed), source=Source())
 
 
-def remove_rows(desk: Desk, grid: str, rows: list[int]) -> None:
-    desk.change(editing.without_rows(desk.record, grid, rows), source=Source())
+def remove_rows(open_line: OpenLine, grid: str, rows: list[int]) -> None:
+    open_line.change(editing.without_rows(open_line.record, grid, rows), source=Source())
 
 
 ACTIONS = (choose, confirm, forget, set_role, set_reading, set_cells, remove_rows)

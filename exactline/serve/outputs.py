@@ -7,39 +7,42 @@ from typing import Any
 import exactline
 from exactline import InputError, Line, Plan, Rebalancing
 from exactline.serve.checking import on_the_floor
-from exactline.serve.desk import Desk
-from exactline.serve.office import Office
+from exactline.serve.open_line import OpenLine
+from exactline.serve.state import ServerState
 
 _RESULTS = ("json", "csv", "xlsx", "html", "png", "svg")
 _ADVICE = ("json", "csv", "xlsx", "html")
 
 
-def graph(desk: Desk, task: str | None, station: int | None) -> str:
-    plan = desk.work.plan if isinstance(desk.work.plan, Plan) else None
-    return exactline.draw_precedences(desk.work.line, plan, task=task, station=station)
+def graph(open_line: OpenLine, task: str | None, station: int | None) -> str:
+    plan = open_line.work.plan if isinstance(open_line.work.plan, Plan) else None
+    return exactline.draw_precedences(open_line.work.line, plan, task=task, station=station)
 
 
-def output(office: Office, desk: Desk, name: str) -> bytes:
+def output(state: ServerState, open_line: OpenLine, name: str) -> bytes:
+    """Return the content of the download with this name."""
     stem, _, suffix = name.partition(".")
     if not (stem.replace("-", "").isalpha() and suffix.isalpha()):
         raise InputError("there is no such output")
-    path = office.folder / name
+    path = state.folder / name
     try:
         if name == "template.xlsx":
             exactline.write(path, exactline.example("template"))
         elif name == "library.sqlite":
-            office.library.backup(path)
+            state.library.backup(path)
         elif stem.startswith("today") or name == "changes.html":
-            _of_today(desk, path)
+            _of_today(open_line, path)
         else:
-            _of_the_scenario(desk, path, stem, suffix)
+            _of_the_scenario(open_line, path, stem, suffix)
         return path.read_bytes()
     finally:
         path.unlink(missing_ok=True)
 
 
-def _of_the_scenario(desk: Desk, path: Path, stem: str, suffix: str) -> None:
-    record, work, now = desk.record, desk.work, desk.now
+def _of_the_scenario(open_line: OpenLine, path: Path, stem: str, suffix: str) -> None:
+    record = open_line.record
+    work = open_line.work
+    now = open_line.now
     if path.name == "workspace.json":
         # The file asks what the result on the screen answers.
         if record.scenario.verdict and record.scenario.limits_moves:
@@ -61,8 +64,9 @@ def _of_the_scenario(desk: Desk, path: Path, stem: str, suffix: str) -> None:
         raise InputError("there is no such output yet")
 
 
-def _of_today(desk: Desk, path: Path) -> None:
-    record, floor = desk.record, desk.record.floor
+def _of_today(open_line: OpenLine, path: Path) -> None:
+    record = open_line.record
+    floor = open_line.record.floor
     layouts: dict[str, Any] = {
         "today-board.html": "board",
         "today-cards.html": "cards",
@@ -74,7 +78,13 @@ def _of_today(desk: Desk, path: Path) -> None:
     if found.violations:
         raise InputError("today's plan does not work as it stands; find and accept another first")
     if path.name == "changes.html":
-        found = Rebalancing((), None, False, found, floor.today or Plan(()))
+        found = Rebalancing(
+            choices=(),
+            recommended=None,
+            is_fewest_proven=False,
+            result=found,
+            today=floor.today or Plan(()),
+        )
     exactline.write(
         path, floor.problem, found, product=record.name, layout=layouts.get(path.name, "cards")
     )

@@ -20,8 +20,8 @@ import exactline
 from exactline.library.editing import CellError
 from exactline.library.store import StaleError
 from exactline.serve import morning, opening, outputs, planning
-from exactline.serve.desk import Desk
-from exactline.serve.office import Office
+from exactline.serve.open_line import OpenLine
+from exactline.serve.state import ServerState
 from exactline.serve.view import view
 
 MOST_UPLOAD_BYTES = 100 << 20
@@ -35,7 +35,7 @@ _TYPES = {
     "svg": "image/svg+xml",
 }
 _DRAWING_POLICY = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
-"""For reports and drawings, which carry their own styles and never a script."""
+"""The content security policy for reports and drawings, which have their own styles and no script."""
 
 _ON_A_LINE: dict[str, Callable[..., None]] = {
     action.__name__: action
@@ -43,11 +43,12 @@ _ON_A_LINE: dict[str, Callable[..., None]] = {
         *opening.ACTIONS,
         *planning.ACTIONS,
         *morning.ACTIONS,
-        Desk.undo,
-        Desk.redo,
-        Desk.stop,
+        OpenLine.undo,
+        OpenLine.redo,
+        OpenLine.stop,
     )
 }
+"""The actions on an open line, by their names in `/api/{action}`. Renaming one changes its route."""
 _ON_THE_LIBRARY = (
     "open_example",
     "open_line",
@@ -57,6 +58,7 @@ _ON_THE_LIBRARY = (
     "delete_line",
     "undelete_line",
 )
+"""The methods of `ServerState` that are actions in `/api/{action}`."""
 Handler = Callable[[Request], Awaitable[Response]]
 
 
@@ -65,39 +67,54 @@ class _TooLargeError(Exception):
 
 
 def _whole(request: Request, name: str) -> int | None:
+    """Return a query parameter as an integer, cut to the 18 digits that SQLite can always hold."""
     text = request.query_params.get(name)
     return int(text[:18]) if text else None
 
 
-def make_app(office: Office) -> Starlette:
-    async def locked(request: Request, job: Callable[[Desk], Any], is_change: bool = False) -> Any:
+def make_app(state: ServerState) -> Starlette:
+    async def locked(
+        request: Request, job: Callable[[OpenLine], Any], is_change: bool = False
+    ) -> Any:
         def run() -> Any:
-            with office.lock:
+            with state.lock:
                 revision = _whole(request, "revision") if is_change else None
-                return job(office.desk(_whole(request, "line"), revision))
+                return job(state.line_for(_whole(request, "line"), revision))
 
         return await run_in_threadpool(run)
 
     async def shown_after(
-        request: Request, job: Callable[[Desk], Any], is_change: bool
+        request: Request, job: Callable[[OpenLine], Any] | None, is_change: bool
     ) -> Response:
-        """A job may give another desk to show, or the names of restored lines."""
+        """Do a job on the request's line, if there is one to do, and answer with the page's view.
 
-        def run(desk: Desk) -> dict[str, Any]:
-            found, query = job(desk), request.query_params
-            desk = found if isinstance(found, Desk) else office.desk(desk.key)
-            shown = view(office, desk, query.get("place", "plan"), query.get("grid", "tasks"))
-            return shown | ({"restored": found} if isinstance(found, list) else {})
+        The job may return another open line to show, or the names of restored lines.
+        """
+
+        def run(open_line: OpenLine) -> dict[str, Any]:
+            found = job(open_line) if job else None
+            query = request.query_params
+            open_line = found if isinstance(found, OpenLine) else state.line_for(open_line.key)
+            shown = view(state, open_line, query.get("place", "plan"), query.get("grid", "tasks"))
+            if isinstance(found, list):
+                shown["restored"] = found
+            return shown
 
         return _json(await locked(request, run, is_change))
 
-    async def state(request: Request) -> Response:
-        return await shown_after(request, lambda _: None, False)
+    async def show(request: Request) -> Response:
+        return await shown_after(request, job=None, is_change=False)
 
     async def version(request: Request) -> Response:
         return _json(
             await locked(
-                request, lambda desk: [desk.key, desk.revision, desk.version, bool(desk.run)]
+                request,
+                lambda open_line: [
+                    open_line.key,
+                    open_line.revision,
+                    open_line.version,
+                    bool(open_line.run),
+                ],
             )
         )
 
@@ -107,36 +124,45 @@ def make_app(office: Office) -> Starlette:
             return _json({"error": "there is no such action"}, 404)
         arguments = json.loads(await _body(request, _MOST_ACTION_BYTES))
         if name in _ON_THE_LIBRARY:
-            return await shown_after(request, lambda _: getattr(office, name)(**arguments), False)
+            return await shown_after(
+                request, lambda _: getattr(state, name)(**arguments), is_change=False
+            )
         return await shown_after(
-            request, lambda desk: _ON_A_LINE[name](desk, **arguments), name != "stop"
+            request,
+            lambda open_line: _ON_A_LINE[name](open_line, **arguments),
+            is_change=name != "stop",
         )
 
     async def upload(request: Request) -> Response:
         part, name = request.query_params.get("part", "line"), request.query_params.get("name", "")
         data = await _body(request, _MOST_BACKUP_BYTES if part == "backup" else MOST_UPLOAD_BYTES)
         if part in ("line", "backup"):
-            take = office.upload if part == "line" else office.restore
-            return await shown_after(request, lambda _: take(name, data), False)
-        return await shown_after(request, lambda desk: opening.upload(desk, part, name, data), True)
+            take = state.upload if part == "line" else state.restore
+            return await shown_after(request, lambda _: take(name, data), is_change=False)
+        return await shown_after(
+            request, lambda open_line: opening.upload(open_line, part, name, data), is_change=True
+        )
 
     async def targets(request: Request) -> Response:
-        desk = await locked(request, lambda desk: desk)
-        return _json(await run_in_threadpool(planning.targets, desk, request.query_params["task"]))
+        open_line = await locked(request, lambda open_line: open_line)
+        return _json(
+            await run_in_threadpool(planning.targets, open_line, request.query_params["task"])
+        )
 
     async def graph(request: Request) -> Response:
-        task, station = request.query_params.get("task"), _whole(request, "station")
-        drawing = await locked(request, lambda desk: outputs.graph(desk, task, station))
+        task = request.query_params.get("task")
+        station = _whole(request, "station")
+        drawing = await locked(request, lambda open_line: outputs.graph(open_line, task, station))
         return Response(drawing, media_type=_TYPES["svg"], headers=_DRAWING_POLICY)
 
     async def output(request: Request) -> Response:
         name = request.path_params["name"]
-        content = await locked(request, lambda desk: outputs.output(office, desk, name))
+        content = await locked(request, lambda open_line: outputs.output(state, open_line, name))
         kind = _TYPES.get(name.rpartition(".")[2], "application/octet-stream")
         return Response(content, media_type=kind, headers=_DRAWING_POLICY)
 
     routes = [
-        Route("/api/state", _answering(state)),
+        Route("/api/state", _answering(show)),
         Route("/api/version", _answering(version)),
         Route("/api/targets", _answering(targets)),
         Route("/api/upload", _answering(upload), methods=["POST"]),
@@ -166,7 +192,9 @@ def _json(data: Any, status: int = 200) -> Response:
 
 
 async def _body(request: Request, most: int) -> bytes:
-    body, promised = bytearray(), int(request.headers.get("content-length", 0))
+    """Read a request's body, and refuse one of more than `most` bytes without reading it all."""
+    body = bytearray()
+    promised = int(request.headers.get("content-length", 0))
     if promised <= most:
         async for chunk in request.stream():
             body += chunk

@@ -9,7 +9,10 @@ import exactline
 
 
 class Runner:
-    """`search` is given a callback for its progress. `finish` is called with the lock held."""
+    """Runs `search` on a thread of its own, and then calls `finish` with the lock held.
+
+    `search` is given a callback for its progress. `what` names the kind of search, such as "solve".
+    """
 
     def __init__(
         self,
@@ -18,9 +21,10 @@ class Runner:
         finish: Callable[["Runner"], None],
         lock: threading.RLock,
     ) -> None:
-        self.what, self.stop = what, threading.Event()
+        self.what = what
+        self.stop = threading.Event()
         self.found: Any = None
-        """The result so far, and in the end the last one."""
+        """The latest result that the search has reported, and in the end its final one."""
         self.error: str | None = None
 
         def run() -> None:

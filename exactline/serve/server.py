@@ -15,12 +15,12 @@ import uvicorn
 import exactline
 from exactline.runtime.folders import temporary_folder
 from exactline.serve.guard import Guard
-from exactline.serve.office import Office
 from exactline.serve.routes import make_app, page_routes
+from exactline.serve.state import ServerState
 
 _HOST = "127.0.0.1"
 _WARM_UP_DELAY = 1.5
-"""Seconds for the page to load, before the compiler takes a core."""
+"""The seconds that the page gets to load, before the compiler takes a core."""
 
 
 def serve(file: Path | None, port: int, open_browser: bool, library: Path | None = None) -> None:
@@ -30,16 +30,17 @@ def serve(file: Path | None, port: int, open_browser: bool, library: Path | None
         temporary_folder() as folder,
         _listen(port) as listener,
     ):
-        office, token = Office(lines, folder), secrets.token_urlsafe(24)
+        state = ServerState(lines, folder)
+        token = secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
         if file is not None:
-            office.open_path(file)
+            state.open_path(file)
         address = f"http://{_HOST}:{port}/?token={token}"
         print(address, flush=True)
         _later(_WARM_UP_DELAY, _warm_up)
         if open_browser:
             _later(0, lambda: webbrowser.open(address))
-        app = Guard(make_app(office), port, token, {route.path for route in page_routes()})
+        app = Guard(make_app(state), port, token, {route.path for route in page_routes()})
         config = uvicorn.Config(
             app,
             log_level="warning",

@@ -25,7 +25,7 @@ class Upload:
 
 
 def store(folder: Path, name: str, data: bytes) -> Upload:
-    """Keep a file under a name of our own. Only one format goes by its suffix."""
+    """Save an upload under a name of our own. The suffix .in2 is kept, since that format is told by it."""
     path = folder / f"{next(_numbers)}{'.in2' if name.lower().endswith('.in2') else '.data'}"
     try:
         path.write_bytes(data)
@@ -36,11 +36,16 @@ def store(folder: Path, name: str, data: bytes) -> Upload:
 
 def origin_of(file: Upload) -> Origin:
     with file.path.open("rb") as content:
-        return Origin(file.name, "", hashlib.file_digest(content, "sha256").hexdigest())
+        digest = hashlib.file_digest(content, "sha256").hexdigest()
+    return Origin(name=file.name, digest=digest)
 
 
 @dataclass(frozen=True)
 class Source:
+    """A line's files and reading options, with the outcome of reading them: a reading, a doubt or
+    an error.
+    """
+
     files: Mapping[str, Upload] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
     reading: exactline.Reading | None = None
@@ -79,7 +84,7 @@ class Source:
             return replace(blank, error=self.named(error.message.for_page()))
 
     def named(self, text: str) -> str:
-        """Call the files as the user does."""
+        """Replace the paths of stored uploads in a text by the names that the user knows."""
         for file in self.files.values():
             text = text.replace(str(file.path), file.name)
         return text

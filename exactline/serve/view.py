@@ -11,11 +11,12 @@ from exactline.library.record import Record
 from exactline.serve import words
 from exactline.serve.chart import plan_view, task_labels
 from exactline.serve.checking import checked, on_the_floor
-from exactline.serve.desk import Desk
-from exactline.serve.office import Office
+from exactline.serve.open_line import OpenLine
 from exactline.serve.source import SETTINGS, Source
+from exactline.serve.state import ServerState
 
 _DAYS_SHOWN = 30
+"""The number of accepted plans that the history under Today shows, about a month's."""
 _SHOWN_ELSEWHERE = ("stations", "periods", "operations", "assumptions")
 _RUNNING = {
     "solve": "Searching…",
@@ -25,29 +26,33 @@ _RUNNING = {
 }
 
 
-def view(office: Office, desk: Desk, place: str = "plan", grid: str = "tasks") -> dict[str, Any]:
-    """Only the `place` that the page is at gets its parts."""
-    record, run = desk.now.record, desk.run
+def view(
+    state: ServerState, open_line: OpenLine, place: str = "plan", grid: str = "tasks"
+) -> dict[str, Any]:
+    """Return the page's state as JSON, with the details only for the `place` that the page is at."""
+    record = open_line.now.record
+    run = open_line.run
     shown = {
-        "key": desk.key,
-        "revision": desk.revision,
-        "version": desk.version,
+        "key": open_line.key,
+        "revision": open_line.revision,
+        "version": open_line.version,
         "place": place,
         "name": record and record.name,
-        "wasNamed": office.was_named,
+        "wasNamed": state.was_named,
         "running": run and run.what,
         "busy": run and _RUNNING[run.what],
-        "failure": desk.failure,
-        "canUndo": bool(desk.earlier),
-        "canRedo": bool(desk.later),
-        "source": _source(desk.now.source, record),
-        "differences": desk.now.differences,
+        "failure": open_line.failure,
+        "canUndo": bool(open_line.earlier),
+        "canRedo": bool(open_line.later),
+        "source": _source(open_line.now.source, record),
+        "differences": open_line.now.differences,
     }
     if place == "lines":
-        shown |= {"lines": office.store.listing(), "deleted": office.store.listing(deleted=True)}
+        shown |= {"lines": state.store.listing(), "deleted": state.store.listing(deleted=True)}
     if record is None or place == "lines":
         return shown
-    work, is_line = desk.work, isinstance(record.problem, Line)
+    work = open_line.work
+    is_line = isinstance(record.problem, Line)
     shown |= {"line": _line(work.line) if is_line else None, "misfits": record.fitted.misfits}
     if place == "data" and is_line:
         names = grids.grid_names(record)
@@ -55,11 +60,14 @@ def view(office: Office, desk: Desk, place: str = "plan", grid: str = "tasks") -
             "grids": names,
             "grid": grids.grid_of(record, grid if grid in names else "tasks"),
         }
-    return shown | (_today(desk) if place == "today" and is_line else _planning(desk))
+    return shown | (_today(open_line) if place == "today" and is_line else _planning(open_line))
 
 
-def _planning(desk: Desk) -> dict[str, Any]:
-    record, work, run, now = desk.record, desk.work, desk.run, desk.now
+def _planning(open_line: OpenLine) -> dict[str, Any]:
+    record = open_line.record
+    work = open_line.work
+    run = open_line.run
+    now = open_line.now
     result = record.scenario.verdict
     if run and run.what == "solve":
         result = run.found and run.found.to_dict()
@@ -95,12 +103,11 @@ def _planning(desk: Desk) -> dict[str, Any]:
 
 def _scenario(record: Record, place: int, shown: Workspace, plan: Any) -> dict[str, Any]:
     """Give a scenario's figures, and the moves that lead to it from the one that is `shown`."""
-    scenario, moves = record.scenarios[place], None
+    scenario = record.scenarios[place]
+    moves = None
     if place != record.current:
-        work, before = (
-            record.fit(scenario).work,
-            shown.plan if isinstance(shown.plan, Plan) else None,
-        )
+        work = record.fit(scenario).work
+        before = shown.plan if isinstance(shown.plan, Plan) else None
         plan = work.plan and checked(replace(work, today=None)).to_dict()
         if before and isinstance(work.plan, Plan):
             compared = exactline.review(work.problem, work.plan, today=before).to_dict()
@@ -116,8 +123,10 @@ def _scenario(record: Record, place: int, shown: Workspace, plan: Any) -> dict[s
     }
 
 
-def _today(desk: Desk) -> dict[str, Any]:
-    record, floor, curve = desk.record, desk.record.floor, desk.now.curve
+def _today(open_line: OpenLine) -> dict[str, Any]:
+    record = open_line.record
+    floor = open_line.record.floor
+    curve = open_line.now.curve
     days = list(enumerate(record.history))[-_DAYS_SHOWN:]
     shown: dict[str, Any] = {
         "line": _line(floor.line),
@@ -147,11 +156,12 @@ def _today(desk: Desk) -> dict[str, Any]:
         ", does not work as it stands." if review.violations else "."
     )
     if curve and curve.choices:
-        review = curve.choices[desk.now.picked].result
-        moves = words.counted(curve.choices[desk.now.picked].moves, "move")
+        review = curve.choices[open_line.now.picked].result
+        moves = words.counted(curve.choices[open_line.now.picked].moves, "move")
         verdict = f"With {moves}, beside the work that somebody must take over anyway."
         shown["choices"] = [
-            _point(curve, place, place == desk.now.picked) for place in range(len(curve.choices))
+            _point(curve, place, place == open_line.now.picked)
+            for place in range(len(curve.choices))
         ]
     elif curve:
         verdict = words.verdict(curve.result.to_dict(), None, floor.problem.assumptions)
@@ -161,11 +171,16 @@ def _today(desk: Desk) -> dict[str, Any]:
 
 
 def _point(curve: exactline.Rebalancing, place: int, is_picked: bool) -> dict[str, Any]:
-    choice, best = curve.choices[place], curve.choices[-1].objective
+    choice = curve.choices[place]
+    best = curve.choices[-1].objective
     result = choice.result
-    rate, demand = result.units_per_hour, result.demand
-    notes = ["recommended"] * (place == curve.recommended)
-    notes += ["meets the demand"] * bool(demand and (demand.surplus or 0) >= 0)
+    rate = result.units_per_hour
+    demand = result.demand
+    notes = []
+    if place == curve.recommended:
+        notes.append("recommended")
+    if demand and (demand.surplus or 0) >= 0:
+        notes.append("meets the demand")
     return {
         "moves": words.counted(choice.moves, "move"),
         "output": f"{words.number(rate)} / h"
@@ -178,11 +193,18 @@ def _point(curve: exactline.Rebalancing, place: int, is_picked: bool) -> dict[st
 
 
 def _source(source: Source, record: Record | None) -> dict[str, Any] | None:
-    """Once the file is no longer open, only its name and what it left assumed are known."""
+    """Describe how the line's file was read. Once it is closed, only its name and assumptions are
+    known.
+    """
     if not (source.files or record):
         return None
-    reading, doubt = source.reading, source.doubt
-    problem = reading.problem if reading else None if source.files or not record else record.problem
+    reading = source.reading
+    doubt = source.doubt
+    problem = None
+    if reading:
+        problem = reading.problem
+    elif record and not source.files:
+        problem = record.problem
     return {
         "name": source.files["line"].name
         if source.files
@@ -210,7 +232,7 @@ def _source(source: Source, record: Record | None) -> dict[str, Any] | None:
 
 
 def _choice(meaning: str, options: Mapping[str, Any]) -> str:
-    """Show the values that the user may want to correct afterwards."""
+    """Word a choice of reading, with the values that the user may want to correct afterwards."""
     shown = [
         f"{SETTINGS[name]['label']}: {options[name]}"
         for name in ("mix", "levels")

@@ -14,7 +14,7 @@ def plain(text: str) -> str:
 
 
 def number(value: float | None) -> str:
-    """Keep about three digits, which is what a stopwatch gives."""
+    """Format a number to about three digits, which is what a stopwatch gives."""
     if value is None:
         return "–"
     return f"{value:.1f}".removesuffix(".0") if abs(value) >= 10 else f"{value:.3g}"
@@ -25,14 +25,13 @@ def duration(value: float | None, unit: str | None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def verdict(result: Json | None, plan: Json | None, assumptions: Sequence[str]) -> str:
     """Say where things stand, from the solver's result and the checker's account of the plan."""
-    ifs = "".join(
-        f", {'and ' * bool(n)}if {own[0].lower()}{own[1:-1]}" for n, own in enumerate(assumptions)
-    )
+    conditions = [f"if {sentence[0].lower()}{sentence[1:-1]}" for sentence in assumptions]
+    ifs = ", " + ", and ".join(conditions) if conditions else ""
     if result and "reason" in result:
         claim = "There is no such plan" if result["status"] == "infeasible" else "Nothing is proven"
         return f"{claim}{ifs}: {result['reason']}."
@@ -58,8 +57,9 @@ def proof(result: Json | None) -> str:
 
 
 def figures(plan: Json) -> dict[str, str]:
-    """Lead with output, people and efficiency."""
-    unit, found = plan.get("unit"), {}
+    """Return a plan's headline figures by label, with output, people and efficiency first."""
+    unit = plan.get("unit")
+    found = {}
     if "operations" in plan:
         return {"Makespan": number(plan["objective"])}
     if plan.get("units_per_hour"):
@@ -83,7 +83,7 @@ def figures(plan: Json) -> dict[str, str]:
 
 
 def moves(plan: Json, labels: Mapping[str, str], is_by_station: bool) -> list[str]:
-    place = "station " * is_by_station
+    place = "station " if is_by_station else ""
     tasks = [
         f"{labels.get(move['task'], move['task'])} moves from {place}{move['from']} to {place}{move['to']}."
         for move in plan.get("moves", ())
@@ -108,7 +108,7 @@ def simulation(found: Simulation) -> dict[str, Any]:
         )
     rows = [
         [
-            f"{use.station}{' (bottleneck)' * (use.station == found.bottleneck)}",
+            f"{use.station} (bottleneck)" if use.station == found.bottleneck else str(use.station),
             ", ".join(use.workers),
             *(f"{share:.0%}" for share in (use.busy, use.blocked, use.starved)),
             str(slots),
