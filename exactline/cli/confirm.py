@@ -16,6 +16,7 @@ def is_attended() -> bool:
 
 
 def confirmed(reading: Reading) -> Reading:
+    """Ask the user about a reading's assumptions until none is left, and return the confirmed reading."""
     while reading.assumed:
         corrections = reading.corrections()
         for sentence in reading.sentences():

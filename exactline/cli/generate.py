@@ -39,9 +39,8 @@ def generate(
     from exactline.cli.running import emit
 
     if shop or jobs is not None or stages is not None:
-        emit(
-            exactline.generate_shop(shop or "A", jobs=jobs, stages=stages, seed=seed), output, True
-        )
+        drawn = exactline.generate_shop(shop or "A", jobs=jobs, stages=stages, seed=seed)
+        emit(drawn, output, as_json=True)
         return
     line = exactline.generate(
         tasks,

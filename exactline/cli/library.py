@@ -42,11 +42,10 @@ def list_lines(library: Folder = None, as_json: o.Json = False) -> None:
     ]
     if rows and not as_json:
         print_table(["Line", "Size", "Scenarios", "Changed"], rows)
-    _report(
-        as_json,
-        f"The library is in {opened.folder}." + " It has no lines yet." * (not lines),
-        lines=lines,
-    )
+    sentence = f"The library is in {opened.folder}."
+    if not lines:
+        sentence += " It has no lines yet."
+    _report(as_json, sentence, lines=lines)
 
 
 def export(

@@ -14,6 +14,7 @@ from exactline.problems.messages import Message
 from exactline.runtime.folders import temporary_folder
 
 _APPLICATION = int.from_bytes(b"ExLn")
+"""SQLite's `application_id`, which marks a file as a library of lines."""
 _MIGRATIONS = (
     (
         """CREATE TABLE lines (
@@ -32,14 +33,16 @@ _MIGRATIONS = (
 )
 """The statements that lead to each format from the one before. The format is SQLite's `user_version`."""
 _BUSY_SECONDS = 10
+"""The seconds to wait for another program's lock on the file, before giving up."""
 _NO_INDEX_ERRORS = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_IOERR_SHM")
 """How SQLite fails where it cannot make the index of a WAL file, as in a read-only folder."""
 
 
 class Database:
     def __init__(self, path: Path, is_backup: bool = False) -> None:
-        """A backup is copied into memory, so that its file stays as it is."""
-        self.path, self._lock = path, threading.RLock()
+        """Open the library at `path`. A backup is copied into memory, so that its file stays as it is."""
+        self.path = path
+        self._lock = threading.RLock()
         with self._reporting("cannot be opened"):
             self._connection = _connect("file::memory:" if is_backup else uri_of(path.resolve()))
             try:
@@ -97,10 +100,11 @@ class Database:
                 self._connection.rollback()
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        """Begin a transaction that sees the library as of one moment."""
         return self._transaction("DEFERRED", "cannot be read")
 
     def writing(self) -> AbstractContextManager[sqlite3.Connection]:
-        """All of it is on the disk when this ends, or none of it."""
+        """Begin a transaction that writes. When it ends, all of it is on the disk, or none of it."""
         return self._transaction("IMMEDIATE", "this change was not saved")
 
     def copy_to(self, path: Path) -> None:

@@ -8,6 +8,7 @@ from exactline.problems.line import Line
 from exactline.problems.shop import FlowShop
 
 _MOST_OF_A_KIND = 12
+"""The most sentences about one kind of change. The rest are only counted."""
 _ABOUT_TASKS = {
     "descriptions": "description",
     "machines": "machine",
@@ -53,13 +54,15 @@ def _beyond(names: Sequence[str], others: Sequence[str]) -> list[str]:
 
 
 def _shared(old: Sequence[str], new: Sequence[str]) -> list[tuple[str, int, int]]:
+    """List the names that are in both sequences, each with its old position and its new one."""
     place = {name: number for number, name in enumerate(old)}
     return [(name, place[name], number) for number, name in enumerate(new) if name in place]
 
 
 def _times(old: Line, new: Line) -> Iterator[str]:
     workers = _shared(old.workers or ["Everybody"], new.workers or ["Everybody"])
-    old_times, new_times = old.times, new.times
+    old_times = old.times
+    new_times = new.times
     for task, old_row, new_row in _shared(old.tasks, new.tasks):
         for worker, old_column, new_column in workers:
             times = old_times[old_row][old_column], new_times[new_row][new_column]

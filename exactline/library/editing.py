@@ -26,9 +26,9 @@ from exactline.problems.times import Number, as_number
 from exactline.problems.units import parse_duration, parse_unit
 
 Cell = tuple[int, int, str]
-"""Row, column and text."""
+"""A cell that was typed or pasted: its row, its column and its text."""
 _HARMLESS = {"descriptions", "categories"}
-"""A proof outlives a change to these."""
+"""The columns whose changes leave a proven result valid."""
 
 
 class CellError(InputError):
@@ -82,7 +82,8 @@ def with_cells(record: Record, grid: str, cells: Sequence[Cell]) -> Record:
 
 
 def without_rows(record: Record, grid: str, rows: Sequence[int]) -> Record:
-    line, standard = record.line, grids.standard_times(record)
+    line = record.line
+    standard = grids.standard_times(record)
     names = {"tasks": line.tasks, "people": line.workers}[grid]
     gone = [name for row, name in enumerate(names) if row in rows]
     if len(gone) == len(names) and (grid == "tasks" or not standard):
@@ -97,11 +98,15 @@ def without_rows(record: Record, grid: str, rows: Sequence[int]) -> Record:
                 m: [[own[n]] for own in standard] for n, m in enumerate(data.model_times)
             }
             data.times = [[weighted_mean(_decimals(own), data.mix or {"": 1})] for own in standard]
-        for name in gone if grid == "tasks" or data.workers else ():
-            (data.remove_task if grid == "tasks" else data.remove_worker)(name)
+        if grid == "tasks":
+            for name in gone:
+                data.remove_task(name)
+        elif data.workers:
+            for name in gone:
+                data.remove_worker(name)
 
     return record.with_problem(
-        changed(edited(line, remove), standard=None), standard, NO_RENAMES, False
+        changed(edited(line, remove), standard=None), standard, NO_RENAMES, keeps_proofs=False
     )
 
 
@@ -110,7 +115,7 @@ def _decimals(times: Sequence[Number]) -> list[Decimal | None]:
 
 
 def _with_spreads(record: Record, spreads: dict[str, str]) -> Record:
-    """A person's spread is the same in every scenario."""
+    """Set people's spreads in every scenario, since a person varies alike in all of them."""
     scenarios = []
     for own in record.scenarios:
         others = normal_spreads(own.options.get("spread"), keeps=lambda name: name not in spreads)
@@ -124,15 +129,22 @@ def _with_spreads(record: Record, spreads: dict[str, str]) -> Record:
 
 
 class _Editor:
+    """Applies a block of cells from one grid to a line's data, and notes what the record must follow."""
+
     def __init__(self, record: Record, grid: str) -> None:
-        self.line, self.grid, self.columns = record.line, grid, grids.columns_of(record, grid)
+        self.line = record.line
+        self.grid = grid
+        self.columns = grids.columns_of(record, grid)
         standard = grids.standard_times(record)
         self.standard = standard and [list(own) for own in standard]
         self.subjects = list(grids.subjects(self.line).values())
-        self.renames, self.spreads, self.has_machine_skills = NO_RENAMES, dict[str, str](), False
+        self.renames = NO_RENAMES
+        self.spreads = dict[str, str]()
+        self.has_machine_skills = False
 
     def apply(self, data: LineData, cells: Sequence[Cell]) -> None:
-        self.data, grows = data, self.grid in ("tasks", "people")
+        self.data = data
+        grows = self.grid in ("tasks", "people")
         count = {"people": len(data.workers), "skills": len(self.subjects)}.get(
             self.grid, len(data.tasks)
         )
@@ -153,7 +165,9 @@ class _Editor:
                 raise CellError(row, column, error.message) from None
 
     def _name_rows(self, cells: Sequence[Cell], count: int) -> None:
-        data, is_tasks = self.data, self.grid == "tasks"
+        """Take the names in the first column: rename the `count` rows that exist, and add those below."""
+        data = self.data
+        is_tasks = self.grid == "tasks"
         old, kind = (list(data.tasks), "task") if is_tasks else (list(data.workers), "person")
         given = {row: text.strip() for row, column, text in cells if column == 0}
         size = max([count, *(row + 1 for row, _, _ in cells)])
@@ -177,12 +191,17 @@ class _Editor:
         renamed = {
             before: after for before, after in zip(old, new, strict=False) if before != after
         }
-        self.renames = Renames(renamed, {}) if is_tasks else Renames({}, renamed)
-        (data.tasks if is_tasks else data.workers)[:] = new[:count]
         if is_tasks:
+            self.renames = Renames(tasks=renamed, workers={})
+            data.tasks[:] = new[:count]
             data.precedences = [(renamed.get(a, a), renamed.get(b, b)) for a, b in data.precedences]
-        for name in new[count:]:
-            (self._add_task if is_tasks else self._add_worker)(name)
+            for name in new[count:]:
+                self._add_task(name)
+        else:
+            self.renames = Renames(tasks={}, workers=renamed)
+            data.workers[:] = new[:count]
+            for name in new[count:]:
+                self._add_worker(name)
 
     def _add_task(self, task: str) -> None:
         blank = dict.fromkeys(("descriptions", *grids.TASK_COLUMNS))
@@ -192,7 +211,7 @@ class _Editor:
             self._retime(len(self.data.tasks) - 1, self._usual_paces(len(self.data.tasks) - 1))
 
     def _add_worker(self, worker: str) -> None:
-        """A newcomer works at the standard pace. Without standard times, they can do nothing yet."""
+        """Add a worker at the standard pace. Without standard times, they can do nothing yet."""
         if not self.data.workers:
             self.data.workers = [worker]
             return
@@ -215,16 +234,15 @@ class _Editor:
         """Give people's paces at another task on the same machine, or else the standard one."""
         alike = (n for n, own in enumerate(self.standard or ()) if n != row and any(own))
         other = next((n for n in alike if self._machine(n) == self._machine(row)), None)
-        has_paces = other is not None and any(self.data.machines)
-        return (
-            self._paces(other or 0)
-            if has_paces
-            else dict.fromkeys(range(len(self.data.times[row])), 100)
-        )
+        if other is not None and any(self.data.machines):
+            return self._paces(other)
+        return dict.fromkeys(range(len(self.data.times[row])), 100)
 
     def _retime(self, row: int, paces: dict[int, float | None]) -> None:
+        """Work out a task's times from its standard time and these workers' paces, in percent."""
         assert self.standard
-        data, standard = self.data, self.standard[row]
+        data = self.data
+        standard = self.standard[row]
         mean = float(weighted_mean(_decimals(standard), data.mix or {"": 1}))
         for worker, pace in paces.items():
             exact = None if pace is None else Decimal(str(pace))
@@ -244,7 +262,8 @@ class _Editor:
             ) from None
 
     def _set(self, row: int, column: GridColumn, text: str) -> None:
-        data, key = self.data, column.key
+        data = self.data
+        key = column.key
         if key == "time":
             data.set_time(data.tasks[row], data.workers[column.place], self._time(text))
         elif key == "pace" and text != grids.VARIES:
@@ -256,7 +275,8 @@ class _Editor:
             self.standard[row][column.place] = self._time(text) or 0
             self._retime(row, paces)
         elif key == "predecessors":
-            later, earlier = data.tasks[row], self.names.find_all(text)
+            later = data.tasks[row]
+            earlier = self.names.find_all(text)
             data.precedences = [pair for pair in data.precedences if pair[1] != later]
             data.precedences += [(other, later) for other in earlier]
         elif key == "spread":
@@ -266,7 +286,8 @@ class _Editor:
             self._describe(row, key, text)
 
     def _describe(self, row: int, key: str, text: str) -> None:
-        data, before = self.data, self._machine(row)
+        data = self.data
+        before = self._machine(row)
         value: Any = text or None
         if text and key == "strain":
             if not re.fullmatch(r"\d{1,9}([.,]\d{1,6})?", text):

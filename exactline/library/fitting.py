@@ -15,11 +15,13 @@ from exactline.solvers.commands.workspace import Workspace
 
 
 class Fitted(NamedTuple):
+    """A scenario's workspace, with as much of the scenario as fits the line."""
+
     work: Workspace
     parked: dict[str, Any]
     """The options, or their entries, that do not fit. They count again once they do."""
     misfits: list[str]
-    """Those in words, and what else is gone."""
+    """Sentences about the parked options, and about the tasks and people that are gone."""
 
 
 def fitted(
@@ -29,6 +31,7 @@ def fitted(
     plan: Any,
     today: Plan | None,
 ) -> Fitted:
+    """Make the workspace of a scenario, setting aside whatever names something that the line lacks."""
     misfits: list[str] = []
     if isinstance(problem, Line):
         for hire, like in hires.items():
@@ -45,12 +48,13 @@ def fitted(
         plan, today = _without_gone_tasks(plan, problem), _without_gone_tasks(today, problem)
     work = Workspace(problem, {}, plan, today)
     try:
-        return Fitted(work.with_options(**options), {}, misfits)
+        return Fitted(work=work.with_options(**options), parked={}, misfits=misfits)
     except InputError:
         return _one_by_one(work, options, misfits)
 
 
 def _one_by_one(work: Workspace, options: Mapping[str, Any], misfits: list[str]) -> Fitted:
+    """Set the options one entry at a time, and park each entry that is refused."""
     parked: dict[str, Any] = {}
     for name, value in options.items():
         is_list = isinstance(value, list | tuple)
@@ -63,11 +67,13 @@ def _one_by_one(work: Workspace, options: Mapping[str, Any], misfits: list[str])
                 shown = tuple(entry) if isinstance(entry, list) else entry
                 said = Message(Mention(name, shown)).for_page() if name in FIELDS else quoted(name)
                 misfits.append(f"Set aside, as the line no longer has what it needs: {said}.")
-    return Fitted(work, parked, misfits)
+    return Fitted(work=work, parked=parked, misfits=misfits)
 
 
 def _periods(plan: Any) -> tuple[Plan, ...]:
-    return plan.periods if isinstance(plan, Rotation) else (plan,) if isinstance(plan, Plan) else ()
+    if isinstance(plan, Rotation):
+        return plan.periods
+    return (plan,) if isinstance(plan, Plan) else ()
 
 
 def _tasks_of(plan: Any) -> set[str]:
@@ -98,7 +104,7 @@ def _without_gone_tasks(plan: Any, line: Line) -> Any:
 
 
 class Renames(NamedTuple):
-    """From old names to new ones."""
+    """The tasks and workers that were renamed, as maps from old names to new ones."""
 
     tasks: Mapping[str, str]
     workers: Mapping[str, str]
@@ -107,7 +113,8 @@ class Renames(NamedTuple):
         return _restated(plan, self.tasks, self.workers) if any(self) else plan
 
     def options(self, options: Mapping[str, Any]) -> Mapping[str, Any]:
-        found, names = dict(options), {"task": self.tasks, "worker": self.workers}
+        found = dict(options)
+        names = {"task": self.tasks, "worker": self.workers}
         for name in (name for name in options if name in RULES and RULES[name].repeats):
             entries = []
             for entry in options[name]:
@@ -121,4 +128,4 @@ class Renames(NamedTuple):
         return found
 
 
-NO_RENAMES = Renames({}, {})
+NO_RENAMES = Renames(tasks={}, workers={})

@@ -11,7 +11,7 @@ from exactline.problems.shares import parse_spreads, percent
 from exactline.problems.times import Number
 
 VARIES = "varies"
-"""In place of a pace that is not the same for all tasks on a machine."""
+"""The text of a skill cell whose worker's pace is not the same for all tasks on the machine."""
 TASK_COLUMNS = {
     "machines": "Machine",
     "categories": "Category",
@@ -33,8 +33,12 @@ def standard_times(record: Record) -> Standard | None:
 
 def grid_names(record: Record) -> list[str]:
     line = record.line
-    has_skills = bool(line.workers and record.standard)
-    return ["tasks", "people", *["skills"] * has_skills, *["times"] * bool(line.workers)]
+    names = ["tasks", "people"]
+    if line.workers and record.standard:
+        names.append("skills")
+    if line.workers:
+        names.append("times")
+    return names
 
 
 def subjects(line: Line) -> dict[str, list[int]]:
@@ -80,7 +84,10 @@ def mean_standard(line: Line, times: list[Number]) -> float:
 
 
 def pace_of(standard: float, time: Any) -> float | None:
-    """Give a pace in percent of standard. Times are to the thousandth, so a round pace is likelier."""
+    """Return a time's pace in percent of standard, with the fewest decimals that explain it.
+
+    Times are rounded to the thousandth, so a round pace is likelier than the exact quotient.
+    """
     if time is None:
         return None
     if not (standard and time):
@@ -93,7 +100,9 @@ def pace_of(standard: float, time: Any) -> float | None:
 
 
 def shown(value: object) -> str:
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    if value is None:
+        return ""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def grid_of(record: Record, grid: str) -> dict[str, Any]:
@@ -116,7 +125,9 @@ def _label(line: Line, row: int) -> str:
 
 
 def _task_rows(record: Record) -> list[list[str]]:
-    line, standard, before = record.line, standard_times(record), defaultdict(list)
+    line = record.line
+    standard = standard_times(record)
+    before = defaultdict(list)
     for earlier, later in line.precedences:
         before[later].append(earlier)
     spreads = [None if share is None else f"{100 * share:.3g}%" for share in line.task_spreads]
@@ -130,7 +141,8 @@ def _task_rows(record: Record) -> list[list[str]]:
 
 
 def _people_rows(record: Record) -> list[list[str]]:
-    line, spreads = record.line, parse_spreads(record.scenario.options.get("spread"))
+    line = record.line
+    spreads = parse_spreads(record.scenario.options.get("spread"))
     able = (line.ticks >= 0).sum(axis=0).tolist()
     return [
         [
@@ -143,13 +155,16 @@ def _people_rows(record: Record) -> list[list[str]]:
 
 
 def _time_rows(record: Record) -> list[list[str]]:
-    line, times = record.line, record.line.times
+    line = record.line
+    times = record.line.times
     text = {time: shown(time) for time in {time for row in times for time in row}}
     return [[_label(line, row), *map(text.__getitem__, own)] for row, own in enumerate(times)]
 
 
 def _skill_rows(record: Record) -> list[list[str]]:
-    line, times, rows = record.line, record.line.times, []
+    line = record.line
+    times = record.line.times
+    rows = []
     means = [mean_standard(line, own) for own in record.standard or ()]
     for subject, tasks in subjects(line).items():
         timed = [task for task in tasks if means[task]] or tasks
@@ -157,6 +172,9 @@ def _skill_rows(record: Record) -> list[list[str]]:
         for worker in range(len(line.workers)):
             paces = {pace_of(means[task], times[task][worker]) for task in timed}
             pace = paces.pop()
-            cells.append(VARIES if paces else "" if pace is None else f"{pace:.5g}")
+            if paces:
+                cells.append(VARIES)
+            else:
+                cells.append("" if pace is None else f"{pace:.5g}")
         rows.append([subject if line.machine_types else _label(line, tasks[0]), *cells])
     return rows

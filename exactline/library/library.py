@@ -33,7 +33,7 @@ class Library:
         except OSError as error:
             raise InputError(f"cannot hold a library: {error.strerror}").at(self.folder) from None
         self.store = Store(Database(self.folder / FILE_NAME))
-        """For the server. It is not part of the public interface."""
+        """The records, for the server's use. This is not part of the public interface."""
 
     def lines(self) -> list[dict[str, Any]]:
         """List the lines, each with its `name`, its `scenarios` and when it was last `changed`."""
@@ -88,15 +88,20 @@ class Library:
             raise InputError("there is no such file").at(path)
         known = set(self.store.stamps().values())
         with closing(Database(Path(path), is_backup=True)) as database, located(path):
-            backup, found = Store(database), []
+            backup = Store(database)
+            found = []
             for line, (stamp, is_deleted) in backup.stamps().items():
                 if (stamp, False) not in known and (stamp, is_deleted) not in known:
                     try:
                         found.append((backup.load(line), stamp, is_deleted))
                     except (ValueError, TypeError, LookupError) as error:
                         raise InputError(f"the backup is damaged: {error}") from None
-        added = [(self.store.add(*entry).name, entry[2]) for entry in found]
-        return [name for name, is_deleted in added if not is_deleted]
+        names = []
+        for record, stamp, is_deleted in found:
+            added = self.store.add(record, stamp, is_deleted)
+            if not is_deleted:
+                names.append(added.name)
+        return names
 
     def close(self) -> None:
         """Let go of the file. Everything is saved already."""

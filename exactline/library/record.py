@@ -24,7 +24,7 @@ class Scenario:
 
     name: str
     options: Mapping[str, Any] = field(default_factory=dict)
-    """As in a workspace, but they may name what the line no longer has."""
+    """The options as a workspace has them, except that they may name what the line no longer has."""
     plan: Plan | Rotation | Schedule | None = None
     verdict: Mapping[str, Any] | None = None
     """The result JSON without its plan, for as long as it is about this plan and this question."""
@@ -33,7 +33,7 @@ class Scenario:
     limits_moves: bool = False
     """Whether the latest search stayed close to today's plan."""
     solved_without: tuple[str, ...] = ()
-    """Who was absent in that search."""
+    """The workers who were absent in the latest search."""
 
 
 class Day(NamedTuple):
@@ -45,7 +45,7 @@ class Day(NamedTuple):
     cycle_time: Number | None
     moves: int
     plan: str
-    """As JSON. It is only parsed when it is used again."""
+    """The plan as JSON text. It is only parsed when it is used again."""
 
 
 class Origin(NamedTuple):
@@ -53,21 +53,25 @@ class Origin(NamedTuple):
 
     name: str = ""
     path: str = ""
-    """Only where the command named it."""
+    """The file's full path, if `exactline serve` was started with it. An upload has none."""
     digest: str = ""
+    """The SHA-256 of the file's content."""
 
 
 @dataclass(frozen=True)
 class Record:
+    """All that the library keeps about one line: its data, its scenarios and its daily plans."""
+
     name: str
     problem: Line | FlowShop
-    """Without rules or a question, which belong to the scenarios."""
+    """The line or shop, without rules or a question, since those belong to the scenarios."""
     scenarios: tuple[Scenario, ...]
     standard: Standard | None = None
-    """Where people's times follow from their skills."""
+    """The standard times, if people's times follow from them and from their skills."""
     current: int = 0
+    """The index of the scenario that the page shows."""
     in_force: int = 0
-    """The scenario whose rules and demand hold on the floor."""
+    """The index of the scenario whose rules and demand hold on the floor."""
     usual: Plan | None = None
     today: Plan | None = None
     before: Plan | None = None
@@ -110,7 +114,10 @@ class Record:
         renames: Renames,
         keeps_proofs: bool,
     ) -> "Record":
-        """Take other data, and keep the rules and all plans."""
+        """Return the record with other data, keeping its rules and plans under their new names.
+
+        The scenarios' verdicts are dropped, unless `keeps_proofs` is set and nothing is renamed.
+        """
         scenarios = tuple(
             replace(
                 own,
@@ -142,7 +149,8 @@ class Record:
 
     def result(self) -> Result[Any]:
         """Give the current scenario's plan as checked, with what the solver has claimed for it."""
-        work, verdict = self.fitted.work, self.scenario.verdict
+        work = self.fitted.work
+        verdict = self.scenario.verdict
         review = work.review()
         if not verdict or "reason" in verdict or review.violations:
             return review
@@ -152,12 +160,12 @@ class Record:
 
 
 def record_of(name: str, work: Workspace, origin: Origin | None = None) -> Record:
-    scenario = Scenario("Base", work.options, work.plan)
+    scenario = Scenario(name="Base", options=work.options, plan=work.plan)
     return Record(
-        name,
-        work.problem,
-        (scenario,),
-        standard_of(work.problem),
+        name=name,
+        problem=work.problem,
+        scenarios=(scenario,),
+        standard=standard_of(work.problem),
         usual=work.today,
         today=work.today,
         origin=origin or Origin(),

@@ -19,7 +19,11 @@ from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.shop import as_schedule
 
 _LONGEST_NAME = 120
-_PLANS, _FACTS = ("usual", "today", "before"), ("current", "in_force", "away", "staff", "origin")
+"""The most characters in the name of a line, a scenario or a new hire."""
+_PLANS = ("usual", "today", "before")
+"""The fields of a record that the `state` column holds as plans."""
+_FACTS = ("current", "in_force", "away", "staff", "origin")
+"""The fields of a record that the `state` column holds as plain JSON."""
 
 
 class StaleError(InputError):
@@ -79,11 +83,12 @@ class Store:
         ]
 
     def _one(self, query: str, *values: object) -> Any:
+        """Return the first value of a query's first row, or None if it has no rows."""
         with self.database.reading() as db:
             return (db.execute(query, values).fetchone() or [None])[0]
 
     def revision(self, line: int) -> int | None:
-        """None means that the line is deleted."""
+        """Return a line's revision, or None if the line is deleted or unknown."""
         found: int | None = self._one(
             "SELECT revision FROM lines WHERE id = ? AND deleted IS NULL", line
         )
@@ -119,19 +124,30 @@ class Store:
         if found is None:
             raise InputError("there is no such line in the library")
         name, revision, state, problem, standard = found
-        state, problem = json.loads(state), read(parse_json(problem))
+        state = json.loads(state)
+        problem = read(parse_json(problem))
         if isinstance(problem, Line):
             problem = changed(problem, stands_for_all=state["stands_for_all"])
+        history = tuple(
+            Day(
+                accepted=accepted,
+                away=tuple(json.loads(away)),
+                cycle_time=cycle_time,
+                moves=moves,
+                plan=plan,
+            )
+            for accepted, away, cycle_time, moves, plan in days
+        )
         return Record(
-            name,
-            problem,
-            tuple(_scenario(own, json.loads(content)) for own, content in scenarios),
-            json.loads(standard),
+            name=name,
+            problem=problem,
+            scenarios=tuple(_scenario(own, json.loads(content)) for own, content in scenarios),
+            standard=json.loads(standard),
             current=state["current"],
             in_force=state["in_force"],
             away=tuple(state["away"]),
             staff=state["staff"],
-            history=tuple(Day(when, tuple(json.loads(away)), *rest) for when, away, *rest in days),
+            history=history,
             origin=Origin(*state["origin"]),
             id=line,
             revision=revision,
@@ -142,9 +158,10 @@ class Store:
         """Keep a new line, under a name that is free."""
         with self.database.writing() as db:
             name = _free_name(db, checked_name(record.name[:_LONGEST_NAME].strip() or "Line"))
-            values = [name, time.time(), now() if is_deleted else None]
             row = db.execute(
-                "INSERT INTO lines VALUES (NULL, ?, 0, '', '', ?, ?, '', '', '')", values
+                "INSERT INTO lines (name, opened, deleted, revision, stamp, changed, path, summary, state) "
+                "VALUES (:name, :opened, :deleted, 0, '', '', '', '', '')",
+                {"name": name, "opened": time.time(), "deleted": now() if is_deleted else None},
             )
             record = replace(record, name=name, id=row.lastrowid or 0, revision=1)
             _write(db, None, record, stamp)
@@ -167,7 +184,7 @@ class Store:
             db.execute("UPDATE lines SET opened = ? WHERE id = ?", [time.time(), line])
 
     def set_deleted(self, line: int, is_deleted: bool) -> None:
-        """A deleted line stays in the file, and can be brought back."""
+        """Delete a line or bring it back. A deleted line stays in the file."""
         with self.database.writing() as db:
             for (name,) in db.execute("SELECT name FROM lines WHERE id = ?", [line]).fetchall():
                 values = [now() if is_deleted else None, _free_name(db, name, line), line]
@@ -178,6 +195,7 @@ class Store:
 
 
 def _free_name(db: sqlite3.Connection, name: str, own: int = 0) -> str:
+    """Return `name`, with a number added if another line than the one with the id `own` has it."""
     rows = db.execute("SELECT name FROM lines WHERE deleted IS NULL AND id != ?", [own])
     taken = {other.casefold() for (other,) in rows}
     names = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
@@ -192,16 +210,26 @@ def _scenario(name: str, data: dict[str, Any]) -> Scenario:
 def _write(
     db: sqlite3.Connection, old: Record | None, new: Record, stamp: str | None = None
 ) -> None:
-    line, problem = new.id, new.problem
+    """Write the rows of `new` that differ from those of `old`, or all of them if there is no `old`."""
+    line = new.id
+    problem = new.problem
     state = {key: getattr(new, key) for key in _FACTS} | {
         key: plan_text(getattr(new, key)) for key in _PLANS
     }
     state["stands_for_all"] = getattr(problem, "stands_for_all", False)
-    values = [new.name, new.revision, stamp or secrets.token_hex(16), now(), new.origin.path]
     db.execute(
-        "UPDATE lines SET name = ?, revision = ?, stamp = ?, changed = ?, path = ?, summary = ?, state = ? "
-        "WHERE id = ?",
-        [*values, json.dumps(_summary(new)), json.dumps(state), line],
+        "UPDATE lines SET name = :name, revision = :revision, stamp = :stamp, changed = :changed, "
+        "path = :path, summary = :summary, state = :state WHERE id = :id",
+        {
+            "name": new.name,
+            "revision": new.revision,
+            "stamp": stamp or secrets.token_hex(16),
+            "changed": now(),
+            "path": new.origin.path,
+            "summary": json.dumps(_summary(new)),
+            "state": json.dumps(state),
+            "id": line,
+        },
     )
     if old is None or old.problem is not problem or old.standard is not new.standard:
         values = [line, format_problem(problem, ".json"), json.dumps(new.standard)]
@@ -215,8 +243,11 @@ def _write(
             [line, place, scenario.name, content],
         )
     for place, day in _changed(db, "days", line, old.history if old else (), new.history):
-        values = [line, place, *day._replace(away=json.dumps(day.away))]
-        db.execute("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?, ?)", values)
+        db.execute(
+            "INSERT OR REPLACE INTO days "
+            "VALUES (:line, :place, :accepted, :away, :cycle_time, :moves, :plan)",
+            day._asdict() | {"line": line, "place": place, "away": json.dumps(day.away)},
+        )
 
 
 def _changed(

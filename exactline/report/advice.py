@@ -7,10 +7,12 @@ from exactline.report import words
 from exactline.solvers.commands.advise import Advice, Case
 
 _LISTED_TRAININGS = 10
+"""The most trainings that a table shows, the best first."""
 
 
 def opening(advice: Advice) -> list[str]:
-    today, unit = advice.today, advice.today.unit
+    today = advice.today
+    unit = advice.today.unit
     if today.plan is None:
         return [words.verdict(today), words.asked(today.question)]
     status = today.status + provided(today.assumptions)
@@ -25,7 +27,8 @@ def opening(advice: Advice) -> list[str]:
 def tables(advice: Advice) -> dict[str, list[list[str]]]:
     """Give the tables that have rows, each under its header."""
     figures = [words.with_unit("Cycle time", advice.today.unit), "Change", "Proven"]
-    figures += ["Workers for the takt"] * (advice.takt is not None)
+    if advice.takt is not None:
+        figures.append("Workers for the takt")
     subject = "On machine or task" if any(case.machine for case in advice.trainings) else "In task"
     found = {
         "Absences": [
@@ -47,7 +50,8 @@ def closing(advice: Advice) -> list[str]:
     if advice.today.plan is None:
         return []
     found = "No single training was found that shortens the cycle by more than 0.1%."
-    for best in advice.trainings[:1]:
+    if advice.trainings:
+        best = advice.trainings[0]
         subject = f"on the machine {best.machine}" if best.machine else f"in {best.task}"
         found = f"Best training: {best.worker} {subject}."
     possible = counted(advice.candidates, "possible training")
@@ -67,11 +71,14 @@ def _training(case: Case) -> list[str]:
 
 
 def _outcome(advice: Advice, case: Case) -> list[str]:
-    cells, today = ["no plan" if case.proven else "none found", "-"], advice.today.objective
+    cells = ["no plan" if case.proven else "none found", "-"]
+    today = advice.today.objective
     if case.cycle_time is not None:
         cells = [
             words.number(case.cycle_time),
             f"{case.cycle_time / today - 1 if today else 0:+.1%}",
         ]
-    staff = str(case.workers or ("not found" if case.meets_takt is None else "too slow"))
-    return [*cells, "yes" if case.proven else "no", *[staff] * (advice.takt is not None)]
+    cells.append("yes" if case.proven else "no")
+    if advice.takt is not None:
+        cells.append(str(case.workers or ("not found" if case.meets_takt is None else "too slow")))
+    return cells

@@ -1,7 +1,7 @@
 """The line on one sheet of paper: a bar for each station, as large as their number allows."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactline.problems.line import Line
 from exactline.problems.outcomes import provided
@@ -11,20 +11,34 @@ from exactline.report import words
 from exactline.report.palette import colour
 
 _HEIGHT = 150
-"""Millimetres for the stations, on A4 or Letter held sideways."""
+"""The height in millimetres that the stations share, on A4 or Letter held sideways."""
 _ROWS_IN_A_COLUMN = 22
+"""The most stations in a board of one column. With k columns, it holds k² times as many."""
 _DESCRIBED_TASKS = 100
-"""With more, only the codes fit."""
+"""The most tasks of a line whose descriptions are shown. With more, only the codes fit."""
+
+
+class _Segment(NamedTuple):
+    """One task's part of a station's bar."""
+
+    task: str
+    description: str
+    width: float
+    """The width in percent of the longest bar."""
+    shade: str
 
 
 def board(line: Line, result: Result[Plan], plan: Plan) -> dict[str, Any]:
     """Give what `board.html` shows."""
     kinds = dict(zip(line.tasks, line.categories or line.machines, strict=False))
     legend = {kind: colour(n) for n, kind in enumerate(dict.fromkeys(filter(None, kinds.values())))}
-    descriptions = dict(zip(line.tasks, line.descriptions, strict=False))
+    descriptions = {}
+    if len(line.tasks) <= _DESCRIBED_TASKS:
+        descriptions = dict(zip(line.tasks, line.descriptions, strict=False))
     busy = [(number, station) for number, station in enumerate(plan.stations, 1) if station.tasks]
     shares = {number: words.task_shares(line, station) for number, station in busy}
-    limit, slowest = result.takt or plan.cycle_time or 0, words.bottlenecks(plan)
+    limit = result.takt or plan.cycle_time or 0
+    slowest = words.bottlenecks(plan)
     top = max([limit, *(max(s.cycle_time or 0, sum(shares[n])) for n, s in busy)]) or 1
     columns = math.ceil(math.sqrt(len(busy) / _ROWS_IN_A_COLUMN)) or 1
     rows = math.ceil(len(busy) / columns) or 1
@@ -35,18 +49,20 @@ def board(line: Line, result: Result[Plan], plan: Plan) -> dict[str, Any]:
             "load": station.cycle_time,
             "is_bottleneck": number in slowest,
             "tasks": [
-                (
-                    task,
-                    descriptions.get(task, "") * (len(line.tasks) <= _DESCRIBED_TASKS),
-                    100 * share / top,
-                    legend.get(kinds.get(task, ""), "#e3f0f9"),
+                _Segment(
+                    task=task,
+                    description=descriptions.get(task, ""),
+                    width=100 * share / top,
+                    shade=legend.get(kinds.get(task, ""), "#e3f0f9"),
                 )
                 for task, share in zip(station.tasks, shares[number], strict=True)
             ],
         }
         for number, station in busy
     ]
-    figures = [("Units per hour", words.short(result.units_per_hour))] * bool(result.units_per_hour)
+    figures = []
+    if result.units_per_hour:
+        figures.append(("Units per hour", words.short(result.units_per_hour)))
     figures += [("People", str(plan.busy_workers)), ("Efficiency", f"{words.efficiency(plan):.0%}")]
     return {
         "stations": stations,

@@ -10,6 +10,18 @@ from exactline.report.palette import colour
 
 
 @dataclass(frozen=True)
+class CardTask:
+    """One row of a worker's card."""
+
+    name: str
+    description: str
+    machine: str
+    time: Number | None
+    """The time that this worker takes, or None if they cannot do the task."""
+    category: str
+
+
+@dataclass(frozen=True)
 class Post:
     """A worker's place in one plan."""
 
@@ -19,12 +31,11 @@ class Post:
     before: tuple[str, ...]
     beside: tuple[str, ...]
     after: tuple[str, ...]
-    tasks: list[tuple[str, str, str, Number | None, str]]
-    """Each with its description, its machine, this worker's time and its category."""
+    tasks: list[CardTask]
 
     @property
     def total(self) -> Number:
-        return sum(time or 0 for _, _, _, time, _ in self.tasks)
+        return sum(task.time or 0 for task in self.tasks)
 
 
 def worker_cards(
@@ -43,18 +54,24 @@ def worker_cards(
             )
             for worker in station.workers:
                 tasks = [
-                    (
-                        task,
-                        descriptions.get(task, ""),
-                        machines.get(task, ""),
-                        line.time(task, worker),
-                        (station.categories or {}).get(task, ""),
+                    CardTask(
+                        name=task,
+                        description=descriptions.get(task, ""),
+                        machine=machines.get(task, ""),
+                        time=line.time(task, worker),
+                        category=(station.categories or {}).get(task, ""),
                     )
                     for task in station.tasks
                 ]
                 beside = tuple(other for other in station.workers if other != worker)
                 post = Post(
-                    period or None, index + 1, colour(index), earlier[-1], beside, later[0], tasks
+                    period=period or None,
+                    station=index + 1,
+                    colour=colour(index),
+                    before=earlier[-1],
+                    beside=beside,
+                    after=later[0],
+                    tasks=tasks,
                 )
                 cards.setdefault(worker, []).append(post)
     return {w: posts for w, posts in cards.items() if w not in (*absent, *line.rules.absent)}

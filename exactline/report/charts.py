@@ -4,7 +4,7 @@ import io
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -28,13 +28,22 @@ from exactline.report.palette import colour
 from exactline.solvers.commands.check import as_result
 
 _DARK = ("#0072B2", "#D55E00", "#007A59", "#A8477F", "#000000")
+"""The colours of curves, which are dark enough to be seen as thin lines."""
 _WIDTH = 9.5
+"""The width of every chart, in inches."""
 _LETTERS = 112
-"""So many small letters fit across a chart."""
+"""The number of small letters that fit across a chart."""
 _MOST_LABELLED = 120
+"""The most stations of a chart that has labels. With more, they would overlap."""
 
-Box = tuple[float, float, float, float]
-"""Left, bottom, width and height."""
+
+class Box(NamedTuple):
+    """A rectangle in the coordinates of a chart's data."""
+
+    left: float
+    bottom: float
+    width: float
+    height: float
 
 
 def label(text: object, most: int = 24) -> str:
@@ -51,7 +60,7 @@ def plot(problem: Line | FlowShop, result: Result[Any]) -> Figure:
 
 
 def chart(problem: Line | FlowShop, result: Result[Any], is_captioned: bool) -> Figure:
-    """A chart that stands alone has a caption, which says what was solved."""
+    """Draw the chart that suits a result. One that stands alone `is_captioned` with what was solved."""
     if result.plan is None:
         raise InputError("there is no plan to draw: ", result.reason or "")
     if isinstance(problem, FlowShop):
@@ -96,20 +105,25 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
 
     The stations lie across the page, which leaves room for names on a line of any length.
     """
-    count, limit = len(plan.stations), takt or plan.cycle_time
+    count = len(plan.stations)
+    limit = takt or plan.cycle_time
     figure, axes = _axes(1.3 + count * (0.5 if count <= 16 else 0.27))
     top = 1.1 * max(limit or 0, *(s.cycle_time or 0 for s in plan.stations)) or 1
-    boxes, margins, colours = list[Box](), list[Box](), []
+    boxes = list[Box]()
+    margins = list[Box]()
+    colours = []
     kinds = {kind: colour(n) for n, kind in enumerate(dict.fromkeys(filter(None, line.categories)))}
     kind_of = dict(zip(line.tasks, line.categories, strict=False))
     for index, station in enumerate(plan.stations):
         times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
         # With workers side by side, each task takes its share of the station's cycle time.
-        scale, left = min((station.cycle_time or sum(times)) / (sum(times) or 1), 1), 0.0
+        scale = min((station.cycle_time or sum(times)) / (sum(times) or 1), 1)
+        left = 0.0
         for task, name, time in zip(station.tasks, station.task_labels(), times, strict=True):
-            boxes.append((left, index + 0.58, time * scale, 0.84))
+            boxes.append(Box(left=left, bottom=index + 0.58, width=time * scale, height=0.84))
             colours.append(kinds.get(kind_of.get(task, ""), "white") if kinds else colour(index))
-            letters, amount = int(_LETTERS * time * scale / top), f"{time:.4g}"
+            letters = int(_LETTERS * time * scale / top)
+            amount = f"{time:.4g}"
             if letters >= max(min(len(task), 4), len(amount)) and count <= _MOST_LABELLED:
                 _write(
                     axes,
@@ -120,14 +134,13 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
                 )
             left += time * scale
         if (margin := (station.cycle_time or 0) - left) > 1e-6 * top:
-            margins.append((left, index + 0.58, margin, 0.84))
-        total = (
-            "idle"
-            if not station.tasks
-            else "cannot do"
-            if station.cycle_time is None
-            else f"{station.cycle_time:.5g}"
-        )
+            margins.append(Box(left=left, bottom=index + 0.58, width=margin, height=0.84))
+        if not station.tasks:
+            total = "idle"
+        elif station.cycle_time is None:
+            total = "cannot do"
+        else:
+            total = f"{station.cycle_time:.5g}"
         if count <= _MOST_LABELLED:
             axes.text(top, index + 1, total, ha="right", va="center", weight="bold", fontsize=9)
     _boxes(axes, boxes, facecolors=colours)
@@ -146,19 +159,23 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
         names = (f"{n}: {label(', '.join(s.workers))}" for n, s in enumerate(plan.stations, 1))
         axes.set_yticks(range(1, count + 1), list(names), fontsize=9)
     axes.set(xlim=(0, top), ylim=(count + 0.5, 0.5), ylabel="Station")
-    hatched = ". Hatched: the margin for times that vary." * bool(margins)
+    hatched = ". Hatched: the margin for times that vary." if margins else ""
     axes.set_xlabel(words.with_unit("Load", line.unit) + hatched)
     return figure
 
 
 def time_lost(found: Simulation) -> Figure:
     """Draw how each station spends its time."""
-    uses, count = found.stations, len(found.stations)
+    uses = found.stations
+    count = len(found.stations)
     figure, axes = _axes(1.3 + count * 0.27)
-    lefts, keys = [0.0] * count, []
+    lefts = [0.0] * count
+    keys = []
     for index, (state, hatch) in enumerate((("busy", ""), ("blocked", "///"), ("starved", "..."))):
         widths = [100 * getattr(use, state) for use in uses]
-        boxes = [(lefts[n], n + 0.6, widths[n], 0.8) for n in range(count)]
+        boxes = [
+            Box(left=lefts[n], bottom=n + 0.6, width=widths[n], height=0.8) for n in range(count)
+        ]
         _boxes(axes, boxes, facecolors=colour(index), hatch=hatch)
         keys.append(Patch(facecolor=colour(index), edgecolor="black", hatch=hatch, label=state))
         lefts = [left + width for left, width in zip(lefts, widths, strict=True)]
@@ -172,10 +189,8 @@ def time_lost(found: Simulation) -> Figure:
 
 def coverage(line: Line, rotation: Rotation) -> Figure:
     """Draw which worker gets to do which task, and in which period first."""
-    done, place = (
-        words.coverage_in_order(line, rotation),
-        {task: n for n, task in enumerate(line.tasks)},
-    )
+    done = words.coverage_in_order(line, rotation)
+    place = {task: n for n, task in enumerate(line.tasks)}
     figure, axes = _axes(2.2 + 0.28 * len(done))
     cells = [
         (place[task], row, periods[0])
@@ -184,11 +199,12 @@ def coverage(line: Line, rotation: Rotation) -> Figure:
     ]
     _boxes(
         axes,
-        [(x - 0.5, y - 0.5, 1, 1) for x, y, _ in cells],
+        [Box(left=x - 0.5, bottom=y - 0.5, width=1, height=1) for x, y, _ in cells],
         facecolors=[colour(p - 1) for _, _, p in cells],
     )
-    for x, y, period in cells if len(place) <= 80 else ():
-        _write(axes, x, y, str(period), 8 if len(place) <= 40 else 5)
+    if len(place) <= 80:
+        for x, y, period in cells:
+            _write(axes, x, y, str(period), 8 if len(place) <= 40 else 5)
     axes.set_yticks(
         range(len(done)), [f"{label(worker)} ({len(own)})" for worker, own in done.items()]
     )
@@ -214,7 +230,9 @@ def gantt(shop: FlowShop, schedule: Schedule, makespan: Number) -> Figure:
         "Blocked": [],
         "Waiting in a buffer": [],
     }
-    names, tick, span = [], float(shop.tick), makespan or 1
+    names = []
+    tick = float(shop.tick)
+    span = makespan or 1
     for stage, visits in zip(shop.stages, trace(shop, schedule)[0], strict=True):
         waits = bool(stage.slots) or not any(machine.times.any() for machine in stage.machines)
         # The slots of a large buffer share a row.
@@ -236,7 +254,9 @@ def gantt(shop: FlowShop, schedule: Schedule, makespan: Number) -> Figure:
                 ("Processing", start, end),
                 ("Waiting in a buffer" if waits else "Blocked", end, leave),
             ):
-                kinds[kind] += [((left, y, right - left, 0.7), visit.job)] * (right > left)
+                if right > left:
+                    box = Box(left=left, bottom=y, width=right - left, height=0.7)
+                    kinds[kind].append((box, visit.job))
             width = leave - end if waits and not merged else end - start
             if width > span * 0.009 * (len(shop.jobs[visit.job][:10]) + 0.3):
                 names.append((start + width / 2, y + 0.35, label(shop.jobs[visit.job], 10)))

@@ -14,11 +14,14 @@ _USUAL = "DejaVu Sans"
 
 
 def use_fitting_fonts(figure: Figure) -> None:
+    """Give each text of a figure fonts that have its letters, and warn of letters that no font has."""
     texts = figure.findobj(Text)
     letters = {ord(letter) for text in texts for letter in text.get_text() if letter.isprintable()}
     usual = _letters_of(font_manager.findfont(_USUAL))
-    missing, families = letters - usual, [_USUAL]
-    for path in _installed() if missing else ():
+    missing = letters - usual
+    families = [_USUAL]
+    candidates = _installed() if missing else []  # Listing the fonts is slow.
+    for path in candidates:
         if found := missing & _letters_of(path):
             # Fonts that were installed after matplotlib made its list are not on it.
             font_manager.fontManager.addfont(path)

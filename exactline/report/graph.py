@@ -18,11 +18,20 @@ from exactline.report.layers import lay_out
 from exactline.report.palette import colour
 
 WHOLE_GRAPH_TASKS = 60
-"""A larger line is unreadable as a whole, and is shown station by station."""
+"""The most tasks of a graph that is drawn whole. A larger one is unreadable, and is shown by station."""
 
 _MOST_NEIGHBOURS = 24
-_ROW, _BOX, _LETTER, _MARGIN = 62, 36, 7, 6
+"""The most tasks that are drawn around those in focus, the nearest first."""
+_ROW = 62
+"""The distance from one layer to the next, in pixels."""
+_BOX = 36
+"""The height of a task's box, in pixels."""
+_LETTER = 7
+"""The width that is allowed for a letter, in pixels."""
+_MARGIN = 6
+"""The space around the drawing, in pixels."""
 _LONGEST = 18
+"""The most letters in a task's label."""
 
 
 @checked_keywords
@@ -61,8 +70,11 @@ def draw_precedences(
         for route in layout.routes
     ]
     for name, (top, bottom) in texts.items():
-        (x, layer), width, is_focus = layout.places[name], widths[name], name in focus
-        fill, y = colour(place.get(name, 1) - 1) if is_focus else "#fff", layer * _ROW
+        x, layer = layout.places[name]
+        width = widths[name]
+        is_focus = name in focus
+        fill = colour(place.get(name, 1) - 1) if is_focus else "#fff"
+        y = layer * _ROW
         parts.append(
             f"<g><title>{escape(escaped(name))}</title>"
             f'<rect x="{x - width / 2:.1f}" y="{y}" width="{width}" height="{_BOX}" rx="5" '
@@ -82,6 +94,7 @@ def draw_precedences(
 
 
 def _around(line: Line, focus: list[str], reach: int) -> nx.DiGraph:
+    """Return the transitive reduction of the tasks in `focus` and those within `reach` arcs of them."""
     whole = nx.DiGraph(line.precedences)
     whole.add_nodes_from(focus)
     near = [
@@ -106,13 +119,15 @@ def _short(name: str) -> str:
 
 
 def _length(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+    """Return the width of a text in letters. A wide East Asian character counts as two."""
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def _arrow(route: list[tuple[float, int]]) -> Iterator[str]:
-    """Run straight down through each layer, and bend only between layers."""
+    """Yield the SVG path of an arrow, which runs straight through each layer and bends between layers."""
     yield f"M{route[0][0]},{route[0][1] * _ROW + _BOX}"
     for (x, layer), (next_x, _) in itertools.pairwise(route):
-        top, bottom = layer * _ROW + _BOX, (layer + 1) * _ROW
+        top = layer * _ROW + _BOX
+        bottom = (layer + 1) * _ROW
         middle = (top + bottom) / 2
         yield f"V{top} C{x},{middle} {next_x},{middle - 4} {next_x},{bottom}"

@@ -10,8 +10,12 @@ from typing import NamedTuple
 
 import networkx as nx
 
-_GAP, _ARC_WIDTH = 14, 2
+_GAP = 14
+"""The least space between two neighbours in a layer, in pixels."""
+_ARC_WIDTH = 2
+"""The width that an arc takes in a layer that it passes through, in pixels."""
 _SWEEPS = 8
+"""The number of barycentre sweeps that may reorder a layer. As many more only straighten the arcs."""
 
 
 class GraphLayout(NamedTuple):
@@ -42,10 +46,14 @@ def lay_out(graph: nx.DiGraph, widths: Mapping[str, float]) -> GraphLayout:
         centres |= _spread(layer, [0.0] * len(layer), sizes)
     # Each node goes to the mean of its neighbours. Early sweeps may reorder a layer, which untangles it.
     for sweep in range(2 * _SWEEPS):
-        sides = (
-            [(steps.pred, steps.succ)[sweep % 2]] if sweep < _SWEEPS else [steps.pred, steps.succ]
-        )
-        for layer in layers[:: -1 if sweep % 2 else 1]:
+        is_upward = sweep % 2 == 1
+        if sweep >= _SWEEPS:
+            sides = [steps.pred, steps.succ]
+        elif is_upward:
+            sides = [steps.succ]
+        else:
+            sides = [steps.pred]
+        for layer in reversed(layers) if is_upward else layers:
             wish = {
                 n: fmean([centres[o] for side in sides for o in side[n]] or [centres[n]])
                 for n in layer
@@ -56,7 +64,8 @@ def lay_out(graph: nx.DiGraph, widths: Mapping[str, float]) -> GraphLayout:
     left = min(centres[node] - sizes[node] / 2 for node in steps)
     places = {node: (round(centres[node] - left, 1), depth[node]) for node in steps}
     width = max(places[node][0] + sizes[node] / 2 for node in steps)
-    return GraphLayout(places, [[places[node] for node in chain] for chain in chains], width)
+    routes = [[places[node] for node in chain] for chain in chains]
+    return GraphLayout(places=places, routes=routes, width=width)
 
 
 def _depths(graph: nx.DiGraph) -> dict[Hashable, int]:
@@ -75,7 +84,8 @@ def _spread(
 ) -> dict[Hashable, float]:
     """Place nodes in their order, as near to their wishes as they fit. Those that collide move as one."""
     distances = ((sizes[a] + sizes[b]) / 2 + _GAP for a, b in itertools.pairwise(layer))
-    offsets, blocks = list(itertools.accumulate(distances, initial=0.0)), list[list[float]]()
+    offsets = list(itertools.accumulate(distances, initial=0.0))
+    blocks = list[list[float]]()
     for wish, offset in zip(wishes, offsets, strict=False):
         blocks.append([wish - offset])
         while len(blocks) > 1 and fmean(blocks[-2]) > fmean(blocks[-1]):

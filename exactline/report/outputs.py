@@ -56,13 +56,10 @@ def write(
         return save(path, _simulation(problem, result, path.suffix.lower()))
     if isinstance(result, Rebalancing) and isinstance(problem, Line):
         return save(path, _rebalancing(problem, result, path.suffix.lower(), look))
-    suffix, result = path.suffix.lower(), None if result is None else as_result(problem, result)
-    return save(
-        path,
-        format_problem(problem, suffix)
-        if result is None
-        else _content(problem, result, suffix, look),
-    )
+    suffix = path.suffix.lower()
+    if result is None:
+        return save(path, format_problem(problem, suffix))
+    return save(path, _content(problem, as_result(problem, result), suffix, look))
 
 
 def prepare(
@@ -111,10 +108,13 @@ def _simulation(line: Line, found: Simulation, suffix: str) -> str | bytes:
 
 
 def _rebalancing(line: Line, found: Rebalancing, suffix: str, look: dict[str, str]) -> str | bytes:
-    """Every format holds the plan that was chosen, so that it can be tomorrow's plan of today."""
+    """Format a rebalance. Every format holds the chosen plan, so that the file can serve as today's
+    plan.
+    """
     from exactline.report import handover
 
-    line, sheets = handover.as_of(line, found), {}
+    line = handover.as_of(line, found)
+    sheets = {}
     if suffix == ".html" and look["layout"] != "board":
         from exactline.report.page import format_rebalancing
 
@@ -126,7 +126,7 @@ def _rebalancing(line: Line, found: Rebalancing, suffix: str, look: dict[str, st
 
 
 def _require_known_names(problem: Line | FlowShop, result: Result[Any]) -> None:
-    """An invalid plan can be laid out, as long as it is a plan of this line."""
+    """Refuse an invalid plan that is not even a plan of this line. Any other can be laid out."""
     if not (faults := result.violations):
         return
     if isinstance(problem, Line):

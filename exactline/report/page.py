@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from exactline.solvers.commands.advise import Advice
 
 _MOST_GRAPHS = 100
+"""The most stations that get a precedence graph of their own, which limits the size of the page."""
 
 
 def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) -> str:
@@ -54,11 +55,10 @@ def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) 
 
 def _pace(result: Result[Any]) -> str:
     time = result.takt or getattr(result.plan, "cycle_time", None) or result.mean_cycle_time
-    return (
-        f"{'takt' if result.takt else 'cycle time'} {words.short(time)} {result.unit or ''}".strip()
-        if time
-        else ""
-    )
+    if not time:
+        return ""
+    name = "takt" if result.takt else "cycle time"
+    return f"{name} {words.short(time)} {result.unit or ''}".strip()
 
 
 def format_advice(line: Line, advice: "Advice") -> str:
@@ -70,8 +70,9 @@ def format_advice(line: Line, advice: "Advice") -> str:
 
 
 def format_rebalancing(line: Line, found: Rebalancing, **look: Any) -> str:
-    """Only those whose work changes get a card."""
-    result, plan = found.result, found.plan
+    """Format a rebalance as a page, with cards only for those whose work changes."""
+    result = found.result
+    plan = found.plan
     remarks = [
         words.asked(result.question),
         *handover.summary(found),
@@ -89,7 +90,8 @@ def format_rebalancing(line: Line, found: Rebalancing, **look: Any) -> str:
         parts["tables"]["Choices"] = handover.choice_rows(found)
     if plan:
         parts["tables"]["What changes"] = handover.handover_rows(line, found.today, plan)
-        new, cards = handover.new_tasks(line, found.today, plan), worker_cards(line, plan)
+        new = handover.new_tasks(line, found.today, plan)
+        cards = worker_cards(line, plan)
         parts |= {"new_tasks": new, "cards": {w: posts for w, posts in cards.items() if w in new}}
         parts["cards"] = {} if result.violations else parts["cards"]
         parts["figures"] = words.figures(result)
@@ -146,7 +148,9 @@ def format_page(
 
 
 def _inline(figure: Figure) -> Markup:
-    """matplotlib has escaped all text. Inside HTML, the XML preamble and namespaces can go."""
+    """Render a figure as SVG for use inside HTML, without its XML preamble. matplotlib escapes all
+    text.
+    """
     svg = charts.format_figure(figure, "svg").decode()
     head, _, body = svg[svg.index("<svg") :].partition(">")
     box = head[head.index("viewBox=") :].split('"')[1]
@@ -158,9 +162,9 @@ def _line(line: Line, plan: Plan) -> dict[str, Any]:
     for earlier, later in line.precedences:
         before[later].append(earlier)
     busy = counted(sum(bool(station.tasks) for station in plan.stations), "station")
-    pace = words.duration(plan.cycle_time, line.unit) + ", in the unit of the task times" * (
-        not line.unit
-    )
+    pace = words.duration(plan.cycle_time, line.unit)
+    if not line.unit:
+        pace += ", in the unit of the task times"
     return {
         "kind": "line",
         "title": "Line plan",
@@ -194,7 +198,8 @@ def _graphs(line: Line, plan: Plan) -> dict[int | None, Markup]:
 
 
 def _rotation(line: Line, result: Result[Any], rotation: Rotation) -> dict[str, Any]:
-    done, points = words.coverage_in_order(line, rotation), result.frontier
+    done = words.coverage_in_order(line, rotation)
+    points = result.frontier
     posts = [
         {
             worker: (number, s.task_labels())

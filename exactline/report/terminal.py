@@ -30,7 +30,9 @@ if TYPE_CHECKING:
     from exactline.solvers.commands.advise import Advice
 
 _BAR = 20
+"""The width of the bar for the highest load, in characters."""
 _TIME_COLUMNS = 8
+"""The most columns of times in the preview of a reading."""
 
 
 def console(stderr: bool = False) -> Console:
@@ -63,7 +65,8 @@ def print_table(
     fixed: Sequence[int] = (),
 ) -> None:
     """Print a table, with the given columns aligned to the right."""
-    table, numeric = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), set(right)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    numeric = set(right)
     screen = console()
     for column, heading in enumerate(header):
         justify: Any = "right" if column in numeric else "left"
@@ -98,14 +101,15 @@ def print_result(result: Result[Any]) -> None:
 
 
 def _print_stations(plan: Plan, unit: str | None) -> None:
-    slowest, highest = set(words.bottlenecks(plan)), plan.cycle_time or 1
+    slowest = set(words.bottlenecks(plan))
+    highest = plan.cycle_time or 1
     full, empty = "█·" if console().encoding.startswith("utf") else "#."
     width = _BAR if console().width > 70 else _BAR // 2
     rows = []
     for number, station in enumerate(plan.stations, 1):
         filled = round(width * (station.cycle_time or 0) / highest)
         bar = Text(full * filled, "yellow" if number in slowest else "blue")
-        bar.append(empty * (width - filled) + (" <" * (number in slowest)), "default")
+        bar.append(empty * (width - filled) + (" <" if number in slowest else ""), "default")
         # Descriptions are long, so each gets a row.
         between = Text("\n" if station.descriptions else ", ")
         tasks = between.join(Text(escaped(task)) for task in station.task_labels() or ["(idle)"])
@@ -141,7 +145,7 @@ def _print_machines(schedule: Schedule) -> None:
 
 @contextmanager
 def progress() -> Iterator[Callable[[Result[Any]], None] | None]:
-    """Show the best plan and bound so far on standard error, if that is a terminal."""
+    """Show the incumbent's objective and the bound on standard error, if that is a terminal."""
     screen = console(stderr=True)
     if not screen.is_terminal:
         yield None
@@ -164,7 +168,8 @@ def progress() -> Iterator[Callable[[Result[Any]], None] | None]:
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    columns, screen = (title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()), console(True)
+    columns = (title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    screen = console(True)
     with Progress(
         *columns, console=screen, transient=True, disable=not screen.is_terminal
     ) as display:
@@ -174,7 +179,8 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 
 def print_verdict(result: Result[Any]) -> None:
     """Show a checked plan's loads, and what is wrong with it."""
-    plan, verdict = result.plan, Verdict(result.violations, result.objective)
+    plan = result.plan
+    verdict = Verdict(result.violations, result.objective)
     if isinstance(plan, Plan) and plan.stations:
         _print_stations(plan, result.unit)
     elif isinstance(plan, Rotation) and all(period.stations for period in plan.periods):
@@ -217,10 +223,8 @@ def print_reading(reading: "Reading") -> None:
                 [parts[0].place.partition(" ")[0].capitalize(), "Name", "Role", "Why"], rows
             )
     tasks = reading.first_tasks()
-    keys, columns = (
-        [key for key in tasks[0] if key != "times"],
-        list(tasks[0]["times"])[:_TIME_COLUMNS],
-    )
+    keys = [key for key in tasks[0] if key != "times"]
+    columns = list(tasks[0]["times"])[:_TIME_COLUMNS]
     rows = [
         [words.joined(task[key]) if key == "predecessors" else task[key] for key in keys]
         + [words.number(task["times"][column]) for column in columns]
@@ -264,7 +268,8 @@ def print_advice(advice: "Advice") -> None:
 def print_rebalancing(line: "Line", found: "Rebalancing") -> None:
     from exactline.report import handover
 
-    result, line = found.result, handover.as_of(line, found)
+    result = found.result
+    line = handover.as_of(line, found)
     if found.choices:
         header, *rows = handover.choice_rows(found)
         print_table(header, rows, range(len(header) - 2))
@@ -273,7 +278,10 @@ def print_rebalancing(line: "Line", found: "Rebalancing") -> None:
     if result.plan:
         console().print()
         header, *rows = handover.handover_rows(line, found.today, result.plan)
-        print_table(header, rows) if rows else say("Nobody's work changes.")
+        if rows:
+            print_table(header, rows)
+        else:
+            say("Nobody's work changes.")
     print_result(replace(result, moves=None, worker_moves=None))
     for remedy in found.remedies:
         say(remedy, "bold")

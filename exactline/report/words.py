@@ -60,23 +60,21 @@ def objective_name(result: Result[Any]) -> str:
 
 def figures(result: Result[Any]) -> list[tuple[str, str]]:
     """List the headline figures by name."""
-    plan, name = result.plan, objective_name(result)
+    plan = result.plan
+    name = objective_name(result)
     unit = result.unit
     own = unit if name == "Cycle time" else None
-    found = [
-        (name, duration(result.objective, own)),
-        (
-            "Upper bound" if isinstance(plan, Rotation) else "Lower bound",
-            duration(result.bound, own),
-        ),
-        ("Gap", f"{result.gap or 0:.1%}"),
-    ][: 1 if result.bound is None else 3]
+    found = [(name, duration(result.objective, own))]
+    if result.bound is not None:
+        side = "Upper bound" if isinstance(plan, Rotation) else "Lower bound"
+        found += [(side, duration(result.bound, own)), ("Gap", f"{result.gap or 0:.1%}")]
     if isinstance(plan, Plan):
-        found += [("Cycle time", duration(plan.cycle_time, unit))] * (name != "Cycle time")
+        if name != "Cycle time":
+            found.append(("Cycle time", duration(plan.cycle_time, unit)))
         found.append(("Efficiency", f"{efficiency(plan):.1%}"))
     if isinstance(plan, Rotation):
-        quality = result.quality
-        found += [] if quality is None else [("Q", f"{quality:.1%}")]
+        if result.quality is not None:
+            found.append(("Q", f"{result.quality:.1%}"))
         found.append(("Mean cycle time", duration(result.mean_cycle_time, unit)))
     if (output := result.units_per_hour) is not None:
         found.append(("Units per hour", f"{output:.4g}" if output < 100 else f"{output:.1f}"))
@@ -98,7 +96,7 @@ def task_shares(line: Line, station: Station) -> list[float]:
 
 
 def short(value: Number | None) -> str:
-    """Keep about three digits, which is what a stopwatch gives."""
+    """Format a number to about three digits, which is what a stopwatch gives."""
     if value is None:
         return "-"
     return f"{value:.1f}".removesuffix(".0") if value >= 10 else f"{value:.3g}"
@@ -111,9 +109,12 @@ def bottlenecks(plan: Plan) -> list[int]:
 
 def verdict(result: Result[Any], worded: Callable[[Message], str] = Message.for_page) -> str:
     """Say what is proven, or why there is no plan, and on what that rests."""
-    took, waited = f"{result.seconds:.2f} s", result.wall_seconds or 0
-    took += f" of search, {waited:.0f} s with start-up" * (waited > 1.5 * result.seconds + 3)
-    took += ", interrupted" * result.interrupted
+    took = f"{result.seconds:.2f} s"
+    waited = result.wall_seconds or 0
+    if waited > 1.5 * result.seconds + 3:
+        took += f" of search, {waited:.0f} s with start-up"
+    if result.interrupted:
+        took += ", interrupted"
     ifs = escaped(provided(result.assumptions))
     if result.plan is None:
         opening = "Proven infeasible" if result.status == "infeasible" else "Status unknown"
@@ -145,23 +146,25 @@ def asked(question: str) -> str:
 
 def remarks(result: Result[Any]) -> list[str]:
     """Point out the bottleneck, and the changes from the plan that was kept."""
-    plan, found = (
-        result.plan,
-        [
-            *demand_remarks(result),
-            *simulated_output(result.simulation),
-            *_today_remarks(result),
-            *_tie_remarks(result),
-        ],
-    )
+    plan = result.plan
+    found = [
+        *demand_remarks(result),
+        *simulated_output(result.simulation),
+        *_today_remarks(result),
+        *_tie_remarks(result),
+    ]
     if strains := result.mean_strain:
         most = max(strains, key=strains.__getitem__)
         found.append(f"The highest mean strain is {strains[most]:.4g}, for worker {escaped(most)}.")
     if isinstance(plan, Plan) and (slowest := bottlenecks(plan)):
         crews = {n: plan.stations[n - 1].workers for n in slowest[:4]}
-        names = [f"{n} (worker{'s' * (len(own) > 1)} {joined(own)})" for n, own in crews.items()]
-        more = f" and {len(slowest) - 4} more" * (len(slowest) > 4)
-        found.append(f"Bottleneck: station{'s' * (len(slowest) > 1)} {', '.join(names)}{more}.")
+        names = [
+            f"{n} ({'workers' if len(own) > 1 else 'worker'} {joined(own)})"
+            for n, own in crews.items()
+        ]
+        more = f" and {len(slowest) - 4} more" if len(slowest) > 4 else ""
+        noun = "stations" if len(slowest) > 1 else "station"
+        found.append(f"Bottleneck: {noun} {', '.join(names)}{more}.")
     if result.moves is not None:
         found.append(f"{counted(len(result.moves), 'task')} moved.")
         found += [escaped(f"  {m.task}: from {m.before} to {m.after}") for m in result.moves]
@@ -176,20 +179,25 @@ def demand_remarks(result: Result[Any]) -> list[str]:
     demand = result.demand
     if demand is None or demand.surplus is None:
         return []
-    takt, surplus = duration(round(demand.takt, 3), result.unit), demand.surplus
+    takt = duration(round(demand.takt, 3), result.unit)
+    surplus = demand.surplus
     outcome = (
         f"met, with {surplus:.1f} units to spare"
         if surplus >= 0
         else f"missed by {-surplus:.1f} units"
     )
-    caveat = ", if times are fixed" + " (exactline simulate lets them vary)" * (
-        not result.simulation
-    )
-    caveat = ", if late units are finished off the line" if result.request.on_time else caveat
+    if surplus < 0:
+        caveat = ""
+    elif result.request.on_time:
+        caveat = ", if late units are finished off the line"
+    elif result.simulation:
+        caveat = ", if times are fixed"
+    else:
+        caveat = ", if times are fixed (exactline simulate lets them vary)"
     who = "the line makes" if result.plan else "the fastest plan found makes"
     return [
         f"The demand of {number(demand.units)} (a takt of {takt}) is {outcome}: "
-        f"{who} {demand.made:.1f}{caveat * (surplus >= 0)}."
+        f"{who} {demand.made:.1f}{caveat}."
     ]
 
 
@@ -234,7 +242,9 @@ def _tie_remarks(result: Result[Any]) -> list[str]:
     ties = [
         f"{_TIES[tie.aim]} ({'proven' if tie.proven else 'the best found'})" for tie in result.ties
     ]
-    return [f"Among plans that tie, this has {', then '.join(ties)}."] * bool(ties)
+    if not ties:
+        return []
+    return [f"Among plans that tie, this has {', then '.join(ties)}."]
 
 
 def frontier_rows(result: Result[Any]) -> list[list[str]]:

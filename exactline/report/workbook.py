@@ -13,15 +13,13 @@ from exactline.report import simulation, words
 
 Rows = list[list[Any]]
 _MOST_STACKED = 250
-"""Excel draws at most 255 series."""
+"""The most tasks of a station that the chart shows apart, since Excel draws at most 255 series."""
 
 
 def format_result(problem: Line | FlowShop, result: Result[Any], more: dict[str, Rows]) -> bytes:
     assert result.plan is not None
-    sheets, chart = (
-        {"Plan": plan_rows(problem, result.plan), **more, SUMMARY_SHEET: _summary(result)},
-        None,
-    )
+    sheets = {"Plan": plan_rows(problem, result.plan), **more, SUMMARY_SHEET: _summary(result)}
+    chart = None
     if isinstance(problem, Line):
         if problem.machines or problem.strain or problem.mix or problem.categories:
             sheets["Stations"] = [list(map(_rounded, row)) for row in result.plan.rows()]
@@ -69,7 +67,8 @@ def _loads(line: Line, plan: Plan, takt: float | None) -> Rows:
     rows = []
     for number, station in enumerate(plan.stations, 1):
         times = words.task_shares(line, station)
-        times[_MOST_STACKED:] = [sum(rest)] if (rest := times[_MOST_STACKED:]) else []
+        if rest := times[_MOST_STACKED:]:
+            times[_MOST_STACKED:] = [sum(rest)]
         name = f"{number}: {', '.join(station.workers)}"
         rows.append([name, *(_rounded(own) for own in (takt or plan.cycle_time, *times))])
     parts = (f"part {number + 1}" for number in range(max(map(len, rows)) - 2))
