@@ -64,6 +64,34 @@ def test_the_researchers_tutorial(tmp_path, monkeypatch):
     assert (failed, tried > 10) == (0, True)
 
 
+def shown_script(page, name):
+    """Give a script as a page shows it, and the output shown right after it, if any."""
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    pattern = rf'```python title="{re.escape(name)}"\n(.*?)```(?:\n\n```text\n(.*?)```)?'
+    return re.search(pattern, text, re.S).groups()
+
+
+@pytest.mark.parametrize("name", ["against_tabu", "closing_in", "buffers"])
+def test_a_worked_example_does_what_its_page_shows(name, tmp_path):
+    """The page mirrors the script and its output, and the script draws its chart."""
+    script = ROOT / "docs" / "examples" / f"{name}.py"
+    source, output = shown_script("examples.md", script.name)
+    assert source == script.read_text("utf-8")
+    assert subprocess.check_output([sys.executable, script], cwd=tmp_path, text=True) == output
+    assert "<svg" in (tmp_path / f"{name}.svg").read_text("utf-8")
+
+
+def test_the_manuals_own_method_runs_at_the_command_line(cli, tmp_path, workshop):
+    """A reader who copies it from the page gets a valid plan, and uses no private name of a line."""
+    source, _ = shown_script("extending.md", "mine.py")
+    assert source == (ROOT / "docs" / "examples" / "mine.py").read_text("utf-8")
+    assert not re.search(r"\.(order|ticks?|arcs|_\w+)\b", source)
+    (tmp_path / "mine.py").write_text(source, "utf-8")
+    exactline.write(tmp_path / "lamp.csv", workshop)
+    done = cli("solve", "lamp.csv", "--method=mine:greedy", "--pure", "--work-limit=5", "--json")
+    assert exactline.check(workshop, json.loads(done.stdout))
+
+
 def test_the_reference_has_every_public_name():
     listed = re.findall(
         r"^::: .*\.(\w+)$", (ROOT / "docs" / "reference.md").read_text("utf-8"), re.M
