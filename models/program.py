@@ -6,6 +6,7 @@ conditional rows stay as they are here, so that each back end can give them its 
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from exactline.problems.errors import InputError
@@ -39,18 +40,34 @@ class Interval(NamedTuple):
     present: int
 
 
+class Scale(NamedTuple):
+    """How a program's objective reads to the user: as `factor` × its value + `constant`.
+
+    With a negative factor, the user's objective is maximised.
+    """
+
+    factor: Fraction
+    constant: Fraction = Fraction(0)
+
+    def of(self, value: float | Fraction) -> Fraction:
+        return self.factor * Fraction(value) + self.constant
+
+
 class StoppedError(Exception):
     """The run ended while its model was being built."""
 
 
 class Program:
-    def __init__(self, stopped: Callable[[], bool] = bool) -> None:
+    """Variables, constraints and an objective. Each name is what an exported file calls the column or row."""
+
+    def __init__(self, stopped: Callable[[], bool] = lambda: False) -> None:
         self.names: list[str] = []
         self.lows: list[int] = []
         self.highs: list[int] = []
         self.relaxed: set[int] = set()
         """Variables that a linear solver may treat as continuous."""
         self.clauses: list[Sequence[int]] = []
+        self.clause_names: list[str] = []
         self.rows: list[Row] = []
         self.cuts: list[Row] = []
         """Rows that the rest implies. They tighten the LP, and CP-SAT goes without."""
@@ -61,6 +78,8 @@ class Program:
         self.squares: list[tuple[int, int]] = []
         """Variables, each with one that is its square. For CP-SAT only."""
         self.objective: Terms = ()
+        self.approximations: list[str] = []
+        """Where the program admits slightly more than the problem does, in sentences for an export."""
         self.hint: dict[int, int] = {}
         self.lp_level = 0
         """What CP-SAT puts into its LP: 0 for nothing, 1 for plain rows, 2 for conditional ones too."""
@@ -73,7 +92,7 @@ class Program:
     def variable(self, name: str, low: int = 0, high: int = 1, *, relaxed: bool = False) -> int:
         """Add a variable. An empty range makes the program infeasible."""
         if low > high:
-            self.clause([])
+            self.clause(f"empty_range_{name}", [])
         self.names.append(name)
         self.lows.append(int(low))
         self.highs.append(int(max(low, high)))
@@ -81,10 +100,11 @@ class Program:
             self.relaxed.add(len(self.names) - 1)
         return len(self.names) - 1
 
-    def clause(self, literals: Sequence[int]) -> None:
+    def clause(self, name: str, literals: Sequence[int]) -> None:
         """At least one of the literals is true."""
         if self.true not in literals:
             self.clauses.append(literals or [self.false])
+            self.clause_names.append(name)
             self._poll(len(self.clauses))
 
     def row(
@@ -112,7 +132,7 @@ class Program:
         """The weights of the true literals add up to at most the cap."""
         weights = [weight for weight, _ in terms]
         if weights == [1, 1] and cap == 1:
-            self.clause([~literal for _, literal in terms])
+            self.clause(name, [~literal for _, literal in terms])
         elif sum(weights) > cap:
             self.row(name, terms, high=cap)
 
@@ -120,8 +140,24 @@ class Program:
         """Give a literal that is true if any of these is. Otherwise it is free."""
         result = self.variable(name)
         for literal in literals:
-            self.clause([~literal, result])
+            self.clause(name, [~literal, result])
         return result
+
+    def sum_of(self, name: str, literals: Sequence[int]) -> int:
+        """Give a literal that equals the sum of these, of which at most one can be true."""
+        result = self.variable(name)
+        self.row(name, [(1, result), *((-1, literal) for literal in literals)], 0, 0)
+        return result
+
+    def disjunction(self, name: str, literals: Sequence[int]) -> int:
+        """Give a literal that is true exactly if any of these is."""
+        result = self.any_of(name, literals)
+        self.clause(name, [~result, *literals])
+        return result
+
+    def approximates(self, sentence: str) -> None:
+        if sentence not in self.approximations:
+            self.approximations.append(sentence)
 
     def suggest(self, literal: int, value: int | bool) -> None:
         """Add to the warm start."""

@@ -34,13 +34,10 @@ class WorkerSequence:
         """With `posts`, each worker's station is given, and only the tasks are free."""
         self.program, self.line, self.times, self.crew, self.tag = program, line, times, crew, tag
         self.workers = range(len(line.workers))
-        self.ahead = (
-            {}
-            if program.sketch
-            else self._add_order()
-            if posts is None
-            else self._given_order(posts)
-        )
+        self.ahead: dict[tuple[int, int], int] = {}
+        """For two workers, the literal for the first standing ahead of the second."""
+        if not program.sketch:
+            self.ahead = self._add_order() if posts is None else self._given_order(posts)
         self._linked = list(self.ahead)
         if posts is not None:
             neighbours = list(itertools.pairwise(np.argsort(posts).tolist()))
@@ -55,7 +52,7 @@ class WorkerSequence:
             program.count(f"assign_{tag}{name}", self.does[task], 1, crew)
         for (earlier, later), worker in itertools.product(line.arcs, self.workers):
             for done in (self._by, self._before):
-                program.clause([~done[later][worker], done[earlier][worker]])
+                program.clause("precedence", [~done[later][worker], done[earlier][worker]])
 
     @staticmethod
     def size(line: Line, crew: int = 1, ordered: bool = False) -> int:
@@ -81,10 +78,10 @@ class WorkerSequence:
             else:
                 ahead[first, second] = ~ahead[second, first]
             if first > second and self.crew > 1:
-                program.clause([~ahead[first, second], ~ahead[second, first]])
+                program.clause("one_way", [~ahead[first, second], ~ahead[second, first]])
         for a, b, c in itertools.permutations(self.workers, 3):
             if self.crew > 1 or a < min(b, c):
-                program.clause([~ahead[a, c], ahead[a, b], ahead[b, c]])
+                program.clause("transitive", [~ahead[a, c], ahead[a, b], ahead[b, c]])
         return ahead
 
     def _given_order(self, posts: Ints) -> dict[tuple[int, int], int]:
@@ -99,17 +96,17 @@ class WorkerSequence:
                     f"{line.tasks[task]}_to_{line.workers[worker]}"
                 )
             does = self.does[task][worker]
-            program.clause([~does, by[worker]])
-            program.clause([~does, ~before[worker]])
-            program.clause([does, ~by[worker], before[worker]])
-            program.clause([~before[worker], by[worker]])
-            program.cut("convex", [(1, does), (-1, by[worker]), (1, before[worker])], 0, 0)
+            program.clause("convex", [~does, by[worker]])
+            program.clause("convex", [~does, ~before[worker]])
+            program.clause("convex", [does, ~by[worker], before[worker]])
+            program.clause("convex", [~before[worker], by[worker]])
+            program.cut("difference", [(1, does), (-1, by[worker]), (1, before[worker])], 0, 0)
         for first, second in self._linked:
             ahead = self.ahead[first, second]
-            program.clause([~ahead, ~by[first], before[second]])
+            program.clause("sequence", [~ahead, ~by[first], before[second]])
             if self.crew > 1:
-                program.clause([ahead, ~by[second], by[first]])
-                program.clause([ahead, ~before[second], before[first]])
+                program.clause("same_station", [ahead, ~by[second], by[first]])
+                program.clause("same_station", [ahead, ~before[second], before[first]])
 
     def tasks_of(self, worker: int) -> list[int]:
         return [self.does[task][worker] for task in self.times[worker]]
@@ -131,6 +128,10 @@ class WorkerSequence:
             return
         # Without the conditional rows in its LP, CP-SAT would try the shares grain by grain.
         program.lp_level = 2
+        program.approximates(
+            "A crew's cycle time follows from its workers' shares of the units, so it is exact only within "
+            "the solver's tolerances."
+        )
         shares: list[list[tuple[int, int]]] = [[] for _ in self.does]
         for worker, times in enumerate(self.times):
             who = self.tag + self.line.workers[worker]
@@ -149,26 +150,30 @@ class WorkerSequence:
         for terms in shares:
             program.row("all_units", terms, grain + (grain > 1))
 
-    def add_rules(self, rules: Problem) -> None:
+    def add_rules(self, problem: Problem) -> None:
         """Add the floor's rules, except the limit on moves."""
         program = self.program
         add_limits(
-            program, rules.limits, [(w, [row[w] for row in self.does]) for w in self.workers]
+            program, problem.limits, [(w, [row[w] for row in self.does]) for w in self.workers]
         )
-        if rules.order and not program.sketch:
+        if problem.order and not program.sketch:
             busy = self.busy()
-            for first, second in itertools.combinations(rules.order, 2):
-                program.clause([~busy[first], ~busy[second], ~self.ahead[second, first]])
-        for worker in self.workers if rules.fewest_working >= len(self.workers) else ():
-            program.clause(self.tasks_of(worker))
-        if 0 < rules.fewest_working < len(self.workers):
+            for first, second in itertools.combinations(problem.order, 2):
+                program.clause(
+                    "keep_order", [~busy[first], ~busy[second], ~self.ahead[second, first]]
+                )
+        if problem.fewest_working >= len(self.workers):
+            for worker in self.workers:
+                program.clause("everyone_works", self.tasks_of(worker))
+        if 0 < problem.fewest_working < len(self.workers):
             # Nobody who is idle stands ahead of somebody who is not.
             busy = self.busy()
             for (first, second), ahead in self.ahead.items():
-                program.clause([*self.tasks_of(first), ~ahead, ~busy[second]])
-        is_numbered = rules.zones and not program.sketch
-        for worker, stations in enumerate(self._stations_ahead() if is_numbered else ()):
-            for task, first, last in rules.zones:
+                program.clause("idle_last", [*self.tasks_of(first), ~ahead, ~busy[second]])
+        if not problem.zones or program.sketch:
+            return
+        for worker, stations in enumerate(self._stations_ahead()):
+            for task, first, last in problem.zones:
                 terms = [(1, literal) for literal in stations]
                 program.row("zone", terms, first, last, only_if=self.does[task][worker])
 
@@ -179,22 +184,26 @@ class WorkerSequence:
     def limit_stations(self, most: int, counts_idle: bool) -> None:
         """Cap the stations with tasks. Idle workers count only ahead of a busy one, and only if asked."""
         program, busy = self.program, self.busy()
-        for worker, stations in enumerate(self._stations_ahead() if counts_idle else ()):
-            program.row("stations", [(1, s) for s in stations], high=most - 1, only_if=busy[worker])
+        if counts_idle:
+            for worker, stations in enumerate(self._stations_ahead()):
+                program.row(
+                    "stations", [(1, s) for s in stations], high=most - 1, only_if=busy[worker]
+                )
         leads = [program.variable("leads_station") for _ in self.workers]
         for worker in self.workers:
             # A busy worker leads their station, unless one of a lower number is there too.
             beside = [program.variable("beside") for _ in range(worker)]
             for other, literal in enumerate(beside):
-                program.clause([~literal, ~self.ahead[worker, other]])
-                program.clause([~literal, ~self.ahead[other, worker]])
-            program.clause([~busy[worker], leads[worker], *beside])
+                program.clause("beside", [~literal, ~self.ahead[worker, other]])
+                program.clause("beside", [~literal, ~self.ahead[other, worker]])
+            program.clause("leads_station", [~busy[worker], leads[worker], *beside])
         program.count("stations", leads, 0, most)
 
     def _stations_ahead(self) -> list[list[int]]:
         """List for each worker the literals that count the stations ahead of theirs."""
         program, ahead = self.program, dict(self.ahead)
-        for (first, second), is_ahead in self.ahead.items() if self.crew > 1 else ():
+        pairs_that_may_tie = self.ahead if self.crew > 1 else {}
+        for (first, second), is_ahead in pairs_that_may_tie.items():
             # A station counts once, through its first worker.
             apart = [[self.ahead[first, other], self.ahead[other, first]] for other in range(first)]
             counts = ahead[first, second] = program.variable("station_ahead")

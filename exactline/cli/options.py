@@ -43,6 +43,16 @@ Start = Annotated[
         metavar="PLAN", help="Start from this plan, and never worsen it. here is the file's own."
     ),
 ]
+Pool = Annotated[
+    list[Path] | None,
+    Option(
+        "--pool",
+        metavar="PLAN...",
+        help="Choose each period's plan among these files, or those of a folder.",
+    ),
+]
+MorePlans = Annotated[list[Path] | None, Argument(hidden=True, metavar="")]
+"""The second and later files after --pool, since an option takes one value."""
 Texts = list[str] | None
 Values = dict[str, Any]
 _VARYING = (*VARIATION, "on_time", "buffers", "confidence", "place_buffers")
@@ -79,6 +89,9 @@ def _parameter(field: Field) -> inspect.Parameter:
 
 
 AskingForPlan = Annotated[Values, Group(PlanOptions.__annotations__)]
+AskingForModel = Annotated[
+    Values, Group(PlanOptions.__annotations__ | RotationOptions.__annotations__)
+]
 AskingForShift = Annotated[Values, Group(ShiftOptions.__annotations__)]
 AskingForRebalance = Annotated[Values, Group(RebalanceOptions.__annotations__)]
 AskingForRotation = Annotated[Values, Group(RotationOptions.__annotations__)]

@@ -20,6 +20,8 @@ def rotate(
     frontier: Annotated[
         bool, Option("--frontier", help="Also show variety against output for several slacks.")
     ] = False,
+    pool: o.Pool = None,
+    more_plans: o.MorePlans = None,
     start: o.Start = None,
     output: o.Outputs = None,
     as_json: o.Json = False,
@@ -29,5 +31,8 @@ def rotate(
 
     line = run.load(file, "line", reading, as_json)
     arguments = run.asked_arguments(asked, line) | run.search_arguments(search, param, config)
-    call = partial(exactline.rotate, line, frontier=frontier, start=start, **arguments)
-    run.run_and_report(line, call, as_json, output, run.inputs(file, reading, config))
+    plans = run.pool_of(pool, more_plans)
+    call = partial(exactline.rotate, line, frontier=frontier, pool=plans, start=start, **arguments)
+    run.run_and_report(
+        line, call, as_json, output, run.inputs(file, reading, config, *(plans or ()))
+    )

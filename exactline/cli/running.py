@@ -204,3 +204,10 @@ def emit(problem: Any, path: Path | None, as_json: bool) -> None:
         as_json or problem.rules or own_variation(problem) or problem.cycle_time or problem.mix
     )
     sys.stdout.buffer.write(str(format_problem(problem, ".csv" if plain else ".json")).encode())
+
+
+def pool_of(first: Sequence[Path] | None, more: Sequence[Path] | None) -> list[Path] | None:
+    """Join the files of `--pool A B C`, of which the command line gives all but the first as arguments."""
+    if more and not first:
+        raise InputError(f"{more[0]}: this command takes one FILE; --pool takes several plans")
+    return [*first, *(more or ())] if first else None

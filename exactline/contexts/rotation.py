@@ -8,6 +8,8 @@ import numpy as np
 
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewLine, TimedAssignment
+from exactline.problems.features import Feature, Features
+from exactline.runtime.attribution import running
 from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 
@@ -63,10 +65,23 @@ class RotationContext(Context[Periods, int]):
         """No rotation that meets the demand has a period with a higher cycle time."""
         self.pool: dict[bytes, TimedAssignment] = {}
         """The fastest plan met for each set of pairs."""
+        self._sources: dict[bytes, str] = {}
         self.plain: Periods = ()
         """The fastest plan in every period. It meets the demand, but may strain somebody too much."""
         self.most_strain: int | None = None
         """For each worker, summed over the periods."""
+
+    @property
+    def features(self) -> Features:
+        is_present = {
+            Feature.MEAN_RATE: self.demand.by_rate,
+            Feature.MEAN_STRAIN: self.most_strain is not None,
+        }
+        return self.crew_line.features | {feature for feature, own in is_present.items() if own}
+
+    def source_of(self, timed: TimedAssignment) -> str:
+        """Name the subsolver that first met a plan with these pairs."""
+        return self._sources.get(np.packbits(timed.pairs).tobytes(), "unknown")
 
     def spares(self, plans: Sequence[TimedAssignment]) -> bool:
         """Whether nobody is above the cap on mean strain."""
@@ -78,13 +93,21 @@ class RotationContext(Context[Periods, int]):
         timed = self.crew_line.timed(assignment)
         if timed and timed.cycle_time <= self.slowest:
             with self.lock:
-                self.pool.setdefault(np.packbits(timed.pairs).tobytes(), timed)
+                key = np.packbits(timed.pairs).tobytes()
+                self.pool.setdefault(key, timed)
+                self._sources.setdefault(key, running.subsolver)
                 if (
                     len(self.pool) * timed.pairs.size > self.budget.memory // 16
                     or len(self.pool) > _MOST_PLANS
                 ):
-                    del self.pool[next(iter(self.pool))]
+                    self._forget_oldest()
         return timed
+
+    def _forget_oldest(self) -> None:
+        key = next(iter(self.pool))
+        oldest = self.pool.pop(key)
+        if not any(np.array_equal(oldest.pairs, timed.pairs) for timed in self.incumbent or ()):
+            self._sources.pop(key, None)
 
     def offer(self, plans: Sequence[TimedAssignment | None]) -> bool:
         """Consider a rotation, and say whether it meets the demand."""

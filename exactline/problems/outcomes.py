@@ -89,6 +89,21 @@ class TraceEntry(Outcome):
 
 
 @dataclass(frozen=True)
+class SolverWork(Outcome):
+    """What CP-SAT or HiGHS has done for a result. The counts are 0 if no model had to be solved."""
+
+    backend: str
+    variables: int
+    constraints: int
+    """Those of the largest model, as the back end got it."""
+    nodes: int
+    """HiGHS's branch-and-bound nodes, or CP-SAT's branches, in all solves."""
+
+    def __getitem__(self, key: str) -> Any:
+        return self.to_dict()[key]
+
+
+@dataclass(frozen=True)
 class Conflict(Outcome):
     """A small set of rules, tasks and workers that has no plan by itself."""
 

@@ -13,6 +13,7 @@ from exactline.problems.outcomes import (
     FrontierPoint,
     Outcome,
     ProofFile,
+    SolverWork,
     TaskMove,
     Tie,
     Today,
@@ -105,6 +106,12 @@ class Result(Generic[PlanType]):
     """The least that was found, in a rotation or where a takt is out of reach."""
     proof: ProofFile | None = None
     """The certificate that was asked for."""
+    solver: SolverWork | None = None
+    """For a method with a back end: the model's size, and the nodes."""
+    own_objective: Literal["minimised", "maximised"] | None = None
+    """Set if `objective` and `bound` are those of an expression given to a `Model`."""
+    sources: tuple[str, ...] | None = None
+    """For a rotation from a pool: the method that each period's plan came from."""
     quality: float | None = None
     """A rotation's Q: 0 for one plan throughout, and 1 for the most that a serial line can reach."""
     mean_cycle_time: Number | None = None
@@ -143,7 +150,7 @@ class Result(Generic[PlanType]):
         """The most that a better plan could gain, as a share of the objective."""
         if self.objective is None or self.bound is None:
             return None
-        return abs(self.objective - self.bound) / self.objective if self.objective else 0.0
+        return abs(self.objective - self.bound) / (abs(self.objective) or abs(self.bound) or 1)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result in the shape of the result JSON."""

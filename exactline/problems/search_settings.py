@@ -1,9 +1,10 @@
 """How to search. Unlike the request, it does not change what the right answer is."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
+from exactline.problems.errors import InputError, quoted
 from exactline.problems.fields import Field, declare, register_fields_of
 
 MethodChoice = str | Callable[[Any], object]
@@ -25,6 +26,8 @@ class SearchOptions(BudgetOptions, total=False):
     memory_limit: float
     pure: bool
     log: bool
+    solver_log: bool
+    solver_option: Mapping[str, object] | Iterable[str] | None
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,9 @@ class SearchSettings:
     """Either "cpsat" or "highs", for the methods that solve a model."""
     formulation: str | None = declare(
         Field(
-            "", "Which model: order or station, and for a flow shop circuit or precedence.", "NAME"
+            "",
+            "Which model: order, station, moreira or araujo. For a flow shop, circuit or precedence.",
+            "NAME",
         )
     )
     """Which model, for the method "model"."""
@@ -92,6 +97,25 @@ class SearchSettings:
         )
     )
     """Whether the result's `trace` is also written to standard error as it grows."""
+    solver_log: bool = declare(Field("", "Show the log of CP-SAT or HiGHS.", default=False))
+    """Whether the back end's own log is written to standard error."""
+    solver_option: Mapping[str, object] | Iterable[str] | None = declare(
+        Field("", "Set an option of CP-SAT or HiGHS.", "NAME=VALUE", is_repeated=True)
+    )
+    """The back end's own options, as a dict or as texts NAME=VALUE."""
+
+    def solver_options(self) -> dict[str, object]:
+        """Give `solver_option` as a dict."""
+        given = self.solver_option or {}
+        if isinstance(given, Mapping):
+            return {str(name): value for name, value in given.items()}
+        options: dict[str, object] = {}
+        for text in [given] if isinstance(given, str) or not isinstance(given, Iterable) else given:
+            name, sign, value = str(text).partition("=")
+            if not sign:
+                raise InputError(f"--solver-option is {quoted(text)}; give NAME=VALUE")
+            options[name.strip()] = value
+        return options
 
 
 SEARCH_FIELDS: dict[str, Field] = register_fields_of(SearchSettings)

@@ -14,6 +14,7 @@ from exactline.problems.arrays import Ints
 from exactline.runtime import clock
 from exactline.runtime.attribution import running
 from exactline.runtime.budget import Budget
+from exactline.runtime.solver_settings import SolverSettings
 
 Solution = TypeVar("Solution")
 Value = TypeVar("Value", int, Fraction)
@@ -58,6 +59,7 @@ class Context(Generic[Solution, Value]):
         """Asked between slices of work. True ends the run early."""
         self.is_pure = False
         """Whether the method runs with nothing beside it: no bounds, and no warm start."""
+        self.solver = SolverSettings()
         self.trace: list[Improvement] = []
         self.lock = threading.RLock()
         self._started = clock.now()

@@ -1,16 +1,19 @@
 """CP-SAT, on which clauses and conditional rows stay native."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from exactline.models.backends.session import WORK_PER_SECOND, Session
-from exactline.models.program import Interval, Program, Row, StoppedError, Terms
-from exactline.problems.errors import InputError
+from exactline.models.backends.session import WORK_PER_SECOND, Session, refusal
+from exactline.models.names import readable
+from exactline.models.program import Interval, Program, Row, Scale, StoppedError, Terms
+from exactline.problems.errors import InputError, quoted
+from exactline.problems.messages import Message
 
 _EXACT_FLOATS = 2**53
+_UNSOUND_OPTIONS = ("fix_variables_to_their_hinted_value", "catch_sigint_signal")
 
 
 def run(program: Program, session: Session) -> None:
@@ -27,6 +30,12 @@ def run(program: Program, session: Session) -> None:
         settings.subsolvers.extend(names)
         settings.num_full_subsolvers = 2
 
+    if session.settings.log:
+        settings.log_search_progress, settings.log_to_stdout = True, False
+        solver.log_callback = session.log
+    _set_options(settings, session.settings.options)
+    session.settings.note_size(len(model.proto.variables), len(model.proto.constraints))
+
     def proved(bound: float) -> None:
         if abs(bound) < _EXACT_FLOATS:
             session.proved(round(bound))
@@ -37,6 +46,9 @@ def run(program: Program, session: Session) -> None:
 
     solver.best_bound_callback, session.interrupt = proved, solver.stop_search
     status = solver.solve(model, Listener())
+    session.settings.nodes += solver.num_branches
+    if status == cp_model.MODEL_INVALID and not model.validate():
+        raise InputError("--solver-option: CP-SAT says: ", Message.literal(solver.solution_info()))
     if status == cp_model.MODEL_INVALID:
         raise InputError(
             f"CP-SAT cannot take this model ({model.validate()[:80]}); use --method=auto"
@@ -46,6 +58,56 @@ def run(program: Program, session: Session) -> None:
     # Without a solution the objective and its bound read 0, and mean nothing.
     elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         proved(solver.best_objective_bound)
+
+
+def check_options(options: Mapping[str, object]) -> None:
+    _set_options(cp_model.CpSolver().parameters, options)
+
+
+def _set_options(settings: Any, options: Mapping[str, object]) -> None:
+    """Set fields of `SatParameters`, each from a value or its text."""
+    known = [
+        name for name in dir(type(settings)) if isinstance(getattr(type(settings), name), property)
+    ]
+    for name, value in options.items():
+        if name not in known:
+            raise refusal("CP-SAT", name, known)
+        if name in _UNSOUND_OPTIONS or name.startswith("debug_"):
+            raise InputError(
+                f"--solver-option: with {name}, CP-SAT's answer would be no proof; use to_cpsat()"
+            )
+        current, text = getattr(settings, name), str(value).strip()
+        try:
+            if isinstance(current, bool):
+                setattr(
+                    settings,
+                    name,
+                    {"true": True, "1": True, "false": False, "0": False}[text.lower()],
+                )
+            elif isinstance(current, int | float | str):
+                setattr(settings, name, type(current)(text))
+            elif hasattr(current, "extend"):
+                getattr(settings, f"clear_{name}", lambda: None)()
+                getattr(settings, name).extend(
+                    value if isinstance(value, list | tuple) else text.split(",")
+                )
+            else:
+                setattr(settings, name, type(current).__members__[text.upper()])
+        except (KeyError, TypeError, ValueError, AttributeError):
+            raise InputError(
+                f"--solver-option: CP-SAT's {name} cannot be {quoted(value)}; it was {quoted(current)}"
+            ) from None
+
+
+def for_the_user(program: Program, scale: Scale) -> Any:
+    """Give a `CpModel` whose variables have names, and whose objective is in the user's unit."""
+    model = emit(program)
+    for variable, name in zip(model.proto.variables, readable(program.names), strict=True):
+        variable.name = name
+    objective = model.proto.objective
+    objective.scaling_factor = float(scale.factor)
+    objective.offset += float(scale.constant / scale.factor)
+    return model
 
 
 def emit(program: Program) -> Any:

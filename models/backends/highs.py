@@ -6,23 +6,30 @@ import math
 import os
 import re
 import sys
-import unicodedata
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import highspy
 import numpy as np
 
-from exactline.models.backends.session import WORK_PER_SECOND, Session
-from exactline.models.program import Program, Row, StoppedError, Terms
-from exactline.problems.errors import InputError
+from exactline.models.backends.session import WORK_PER_SECOND, Session, refusal
+from exactline.models.names import readable
+from exactline.models.program import Program, Row, Scale, StoppedError, Terms
+from exactline.problems.errors import InputError, quoted
 from exactline.runtime.folders import temporary_folder
 
 TRUSTED_COEFFICIENT = 10**7
 """Above this, a tolerance can hide a whole tick. Solutions are then still used, but no bounds."""
+_UNSOUND_OPTIONS = (
+    "objective_bound",
+    "solve_relaxation",
+    "solver",
+    "small_matrix_value",
+    "infinite_bound",
+)
 
 
 def run(program: Program, session: Session) -> None:
@@ -37,6 +44,12 @@ def run(program: Program, session: Session) -> None:
     }
     for name, value in options.items():
         highs.setOptionValue(name, value)
+    if session.settings.log:
+        highs.setOptionValue("output_flag", True)
+        highs.setOptionValue("log_to_console", False)
+        highs.cbLogging.subscribe(lambda event: session.log(event.message))
+    _set_options(highs, session.settings.options)
+    session.settings.note_size(highs.getNumCol(), highs.getNumRow())
     if program.hint and not session.relax:
         columns, values = np.array(list(program.hint.items())).T
         highs.setSolution(len(columns), columns.astype(np.int32), values.astype(float))
@@ -60,16 +73,49 @@ def run(program: Program, session: Session) -> None:
     (highs.cbSimplexInterrupt if session.relax else highs.cbMipInterrupt).subscribe(poll)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
+    session.settings.nodes += max(info.mip_node_count, 0)
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         session.found(highs.getSolution().col_value)
     if status == highspy.HighsModelStatus.kInfeasible:
         proved(math.inf)
+    elif status == highspy.HighsModelStatus.kOptimal and session.relax:
+        session.objective = info.objective_function_value
+        proved(session.objective)
     elif status == highspy.HighsModelStatus.kOptimal:
-        proved(info.objective_function_value)
+        # Under a user's own gap, "optimal" proves only the dual bound.
+        proved(min(info.mip_dual_bound, info.objective_function_value))
 
 
-def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any, float]:
-    """Give the model and its widest coefficient. With a unit, it is scaled and named for export."""
+def check_options(options: Mapping[str, object]) -> None:
+    highs = highspy.Highs()
+    highs.silent()
+    _set_options(highs, options)
+
+
+def _set_options(highs: Any, options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        status, current = highs.getOptionValue(name)
+        if status == highspy.HighsStatus.kError:
+            raise refusal(
+                "HiGHS", name, [own for own in dir(highspy.HighsOptions) if own[0] != "_"]
+            )
+        if name in _UNSOUND_OPTIONS:
+            raise InputError(
+                f"--solver-option: with {name}, HiGHS's answer would be no proof; use to_highs()"
+            )
+        text = str(value).lower() if isinstance(value, bool) else str(value).strip()
+        is_number = re.fullmatch(r"[-+]?([\d.]+(e[-+]?\d+)?|inf)", text, re.IGNORECASE)
+        needs_number = isinstance(current, int | float) and not isinstance(current, bool)
+        if (needs_number and not is_number) or highs.setOptionValue(
+            name, text
+        ) == highspy.HighsStatus.kError:
+            raise InputError(
+                f"--solver-option: HiGHS's {name} cannot be {quoted(value)}; it was {quoted(current)}"
+            )
+
+
+def emit(program: Program, *, relax: bool = False, scale: Scale | None = None) -> tuple[Any, float]:
+    """Give the model and its widest coefficient. With a scale, it is named and scaled for the user."""
     if program.squares:
         raise InputError("a linear model cannot honour --on-time; solve with --backend=cpsat can")
     if program.circuits or program.resources:
@@ -93,15 +139,20 @@ def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any
     costs, constant = _merged(program.objective)
     # The constant rides on the variable that is always 1, since LP files cannot all hold one.
     costs[program.true] = costs.get(program.true, 0) + constant
-    lp.col_cost_ = [costs.get(column, 0) * (unit or 1.0) for column in range(lp.num_col_)]
+    factor, offset = scale or Scale(Fraction(1))
+    scaled = {column: float(factor * cost) for column, cost in costs.items()}
+    scaled[program.true] += float(offset)
+    lp.col_cost_ = [scaled.get(column, 0.0) for column in range(lp.num_col_)]
+    if factor < 0:
+        lp.sense_ = highspy.ObjSense.kMaximize
     matrix = lp.a_matrix_
     matrix.format_ = highspy.MatrixFormat.kRowwise
     matrix.start_, matrix.index_, matrix.value_ = starts, columns, factors
     if not relax:
         kinds = highspy.HighsVarType.kInteger, highspy.HighsVarType.kContinuous
         lp.integrality_ = [kinds[column in program.relaxed] for column in range(lp.num_col_)]
-    if unit:
-        lp.col_names_, lp.row_names_ = _readable(program.names), _readable(names)
+    if scale:
+        lp.col_names_, lp.row_names_ = readable(program.names), readable(names)
     solver = highspy.Highs()
     solver.silent()
     if solver.passModel(lp) == highspy.HighsStatus.kError:
@@ -110,8 +161,8 @@ def emit(program: Program, *, relax: bool = False, unit: float = 0) -> tuple[Any
 
 
 def _linear_rows(program: Program) -> Iterator[Row]:
-    for clause in program.clauses:
-        yield Row([(1, literal) for literal in clause], 1, math.inf, None, "clause")
+    for name, clause in zip(program.clause_names, program.clauses, strict=True):
+        yield Row([(1, literal) for literal in clause], 1, math.inf, None, name)
     for row in program.rows + program.cuts:
         if row.only_if is None:
             yield row
@@ -136,21 +187,9 @@ def _merged(terms: Terms) -> tuple[dict[int, int], int]:
     return merged, constant
 
 
-def _readable(names: Sequence[str]) -> list[str]:
-    """Keep names to what every MPS and LP reader takes, and make them distinct."""
-    seen: Counter[str] = Counter()
-    readable = []
-    for name in names:
-        ascii_name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-        name = re.sub(r"[^A-Za-z0-9]+", "_", ascii_name).strip("_")[:120]
-        seen[name] += 1
-        readable.append(name if seen[name] == 1 else f"{name}__{seen[name]}")
-    return readable
-
-
-def format_model(program: Program, suffix: str, unit: float) -> bytes:
-    """Give a program as .mps or .lp, with its objective multiplied by a unit."""
-    solver, name = emit(program, unit=unit)[0], f"model{suffix}"
+def format_model(program: Program, suffix: str, scale: Scale) -> bytes:
+    """Give a program as .mps or .lp, with its objective as the user counts it."""
+    solver, name = emit(program, scale=scale)[0], f"model{suffix}"
     with temporary_folder() as folder:
         place = _c_path(folder)
         is_written = (

@@ -1,15 +1,19 @@
 """Solving a program within a run: limits in, solutions and bounds out, and a prompt stop."""
 
+import difflib
 import math
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from exactline.models.program import Program, StoppedError, Values
+from exactline.problems.errors import InputError, quoted
 from exactline.runtime import clock, threads
 from exactline.runtime.attribution import credited_to, running
 from exactline.runtime.context import Context
+from exactline.runtime.solver_settings import SolverSettings
 
 Backend = Literal["cpsat", "highs"]
 
@@ -36,7 +40,11 @@ class Session:
     values: Values | None = None
     bound: float = -math.inf
     """No solution has a lower objective. It is infinite if there is no solution at all."""
-    interrupt: Callable[[], object] = bool
+    objective: float | None = None
+    """That of the LP relaxation, once it is solved."""
+    settings: SolverSettings = field(default_factory=SolverSettings)
+    """The user's own options, and the totals to add this solve to."""
+    interrupt: Callable[[], object] = lambda: None
     """Set by the back end."""
     spent: int = 0
     _subsolver: str = field(default_factory=lambda: running.subsolver)
@@ -52,6 +60,10 @@ class Session:
         if bound > self.bound:
             self.bound = bound
             self._report(self.on_bound, bound)
+
+    def log(self, text: str) -> None:
+        """Write a part of the back end's own log to standard error."""
+        print(text.removesuffix("\n"), file=sys.stderr)
 
     def _report(self, listener: Callable[[Any], object] | None, news: object) -> None:
         with self._lock:
@@ -104,14 +116,27 @@ def session_for(
     """Make a session that ends with its run, if not before."""
     budget = context.budget
     return Session(
-        min(seconds, context.seconds_left),
-        threads or budget.threads,
-        budget.seed % 2**31,
-        lambda: context.stopped,
-        on_solution,
-        on_bound,
-        max(budget.work - context.work, 0),
+        seconds=min(seconds, context.seconds_left),
+        threads=threads or budget.threads,
+        seed=budget.seed % 2**31,
+        stopped=lambda: context.stopped,
+        on_solution=on_solution,
+        on_bound=on_bound,
+        work=max(budget.work - context.work, 0),
+        settings=context.solver,
     )
+
+
+def check_options(backend: str, options: Mapping[str, object]) -> None:
+    """Refuse an option that the back end does not have, or a value that it does not take."""
+    if options:
+        clock.load(f"exactline.models.backends.{backend}").check_options(options)
+
+
+def refusal(backend: str, name: str, known: Collection[str]) -> InputError:
+    nearest = difflib.get_close_matches(name, known, 1)
+    advice = f"did you mean {nearest[0]}?" if nearest else "its own manual lists them"
+    return InputError(f"--solver-option: {backend} has no option {quoted(name)}; {advice}")
 
 
 def whole(bound: float, ceiling: int) -> int:

@@ -47,6 +47,10 @@ class PeriodModel:
         self.cycle_time = program.variable(
             f"cycle_time_{tag}", *limits, relaxed=crew > 1 and backend == "highs"
         )
+        if not self.exact and self.grain == 1 and high.denominator > 1:
+            program.row(
+                f"longest_cycle_{tag}", [(1, self.cycle_time)], high=float(high) * (1 + 1e-12)
+            )
         self.sequence.add_loads(self.cycle_time, self.grain)
         self.sequence.add_rules(crew_line.problem)
         self._add_crew_rules(crew_line)
@@ -65,6 +69,9 @@ class PeriodModel:
             for task, crew in crew_line.kept
         ]
         program.at_most("moves", [(1, move) for move in moves], crew_line.problem.max_moves)
+
+    def does(self, task: int, worker: int) -> int:
+        return self.sequence.does[task][worker]
 
     def in_grains(self, cycle_time: Fraction) -> int:
         """Give a value of the variable that admits every plan within this cycle time."""
@@ -87,7 +94,21 @@ def _usable(line: Line, crew: int, cycle_time: Fraction) -> list[dict[int, int]]
     ]
 
 
-class CrewModel:
+class OnePeriod:
+    """A model of a single plan with crews."""
+
+    program: Program
+    period: PeriodModel
+
+    def decode(self, values: Values) -> CrewAssignment:
+        return self.period.sequence.decode(values)
+
+    def cut_off(self, too_slow: CrewAssignment) -> None:
+        """Rule out every plan that has this one's bottleneck, and so is at least as slow."""
+        self.program.clause("too_slow", self.period.bottleneck_changes(too_slow))
+
+
+class CrewModel(OnePeriod):
     """The least cycle time, within a range."""
 
     def __init__(
@@ -125,7 +146,7 @@ class CrewModel:
         return Fraction(bound) / self.period.grain * (1 - _TOLERANCE * (self.period.grain == 1))
 
 
-class TaktModel:
+class TaktModel(OnePeriod):
     """The fewest workers with tasks, within a takt."""
 
     def __init__(
@@ -136,9 +157,3 @@ class TaktModel:
         self.program = program
         self.period = PeriodModel(program, crew_line, backend, (Fraction(0), highest))
         program.objective = [(1, busy) for busy in self.period.sequence.busy()]
-
-    def decode(self, values: Values) -> CrewAssignment:
-        return self.period.sequence.decode(values)
-
-    def cut_off(self, too_slow: CrewAssignment) -> None:
-        self.program.clause(self.period.bottleneck_changes(too_slow))

@@ -7,6 +7,7 @@ from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
 from exactline.models.program import Program, Values
 from exactline.problems.aim import Aim
+from exactline.problems.errors import InputError
 from exactline.problems.times import CANNOT
 
 
@@ -38,6 +39,12 @@ class LineModel(ABC):
     @abstractmethod
     def does(self, task: int, worker: int) -> int:
         """Give the literal for: this worker does this task."""
+
+    def placed(self, task: int, station: int) -> int:
+        """Give the literal for: this task is at this station, counted from 0."""
+        raise InputError(
+            'the formulation "order" has no numbers for the stations; use formulation="station"'
+        )
 
     @abstractmethod
     def decode(self, values: Values) -> Assignment: ...

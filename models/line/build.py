@@ -5,12 +5,13 @@ from typing import Literal
 
 from exactline.contexts.line import LineContext
 from exactline.models.line.base import LineModel
+from exactline.models.line.moreira import MoreiraModel
 from exactline.models.line.order import OrderModel
 from exactline.models.line.station import StationModel
 from exactline.models.program import Program
 from exactline.problems.errors import InputError
 
-Formulation = Literal["auto", "station", "order"]
+Formulation = Literal["auto", "station", "order", "moreira"]
 
 
 def build_line_model(
@@ -26,6 +27,8 @@ def build_line_model(
         raise InputError("identical workers have no order; use --formulation=station")
     objectives, program = (context.bound, highest), Program(lambda: context.stopped)
     program.sketch = sketch
+    if formulation == "moreira":
+        return MoreiraModel(context, program, objectives)
     if formulation == "station" or context.line.identical or order is not None:
         return StationModel(context, program, objectives, order)
     return OrderModel(context, program, objectives)

@@ -11,13 +11,13 @@ from exactline.models.sequence import WorkerSequence
 class OrderModel(LineModel):
     def __init__(self, context: LineContext, program: Program, objectives: tuple[int, int]) -> None:
         super().__init__(context, program, objectives)
-        line, rules = self.line, self.problem
+        line, problem = self.line, self.problem
         require_model_size(WorkerSequence.size(line))
         times = [self.times(worker) for worker in range(len(line.workers))]
         self.sequence = WorkerSequence(program, line, times)
         self.sequence.add_loads(self.cycle_time)
-        self.sequence.add_rules(rules)
-        self._limit_moves([self.does(task, worker) for task, worker in rules.kept])
+        self.sequence.add_rules(problem)
+        self._limit_moves([self.does(task, worker) for task, worker in problem.kept])
         everyone = self.problem.aim.minimises_cycle_time and self.problem.most_stations >= len(
             times
         )
@@ -28,12 +28,13 @@ class OrderModel(LineModel):
         used = [program.variable(f"worker_{name}_used") for name in self.line.workers]
         for worker, literal in enumerate(used):
             for does in self.sequence.tasks_of(worker):
-                program.clause([~does, literal])
+                program.clause("used", [~does, literal])
             terms = [(time, self.does(task, worker)) for task, time in times[worker].items()]
             program.cut("used_for_load", [*terms, (-self.longest_cycle, literal)], high=0)
         # Where a task is fixed to a station, an idle worker ahead of a busy one counts too.
-        for (first, second), ahead in self.sequence.ahead.items() if self.problem.zones else ():
-            program.clause([~ahead, ~used[second], used[first]])
+        if self.problem.zones:
+            for (first, second), ahead in self.sequence.ahead.items():
+                program.clause("used_in_a_row", [~ahead, ~used[second], used[first]])
         return used
 
     def does(self, task: int, worker: int) -> int:

@@ -1,9 +1,9 @@
-"""The textbook models, with a variable for each task and station.
+"""Our station model, with a variable for each task and station.
 
-With times by worker this is the model of Miralles et al. (2007) as section 2.3.1 of Moreira (2011)
-gives it, with a variable for each station, worker and task. With identical workers it is SALBP
-(section 2.2 there). With the workers' order given, it is the matheuristic's subproblem. Variables
-outside a task's station window, and pairs that exceed the cycle time, are left out.
+With times by worker, it strengthens the model of Miralles et al. (2007), which `moreira.py` has as
+published: each task is tied to its worker's station by a row of its own, and variables outside a task's
+station window or above the cycle time are left out. With identical workers it is SALBP (Moreira, 2011,
+section 2.2). With the workers' order given, it is the matheuristic's subproblem.
 """
 
 import itertools
@@ -73,11 +73,14 @@ class StationModel(LineModel):
     def does(self, task: int, worker: int) -> int:
         if (task, worker) not in self._does:
             line = self.line
-            literal = self.program.variable(f"{line.workers[worker]}_does_{line.tasks[task]}")
-            parts = [(-1, part) for part in self._by_worker.get((task, worker), [])]
-            self.program.row("does", [(1, literal), *parts], 0, 0)
-            self._does[task, worker] = literal
+            name = f"does_{line.workers[worker]}_{line.tasks[task]}"
+            self._does[task, worker] = self.program.sum_of(
+                name, self._by_worker.get((task, worker), [])
+            )
         return self._does[task, worker]
+
+    def placed(self, task: int, station: int) -> int:
+        return self.at[task].get(station, self.program.false)
 
     def _add_loads(self, order: Sequence[int]) -> None:
         times = {worker: self.times(worker) for worker in set(order)}
@@ -87,7 +90,7 @@ class StationModel(LineModel):
                 if station in stations and task in times[worker]:
                     terms.append((times[worker][task], stations[station]))
                 elif station in stations:
-                    self.program.clause([~stations[station]])
+                    self.program.clause("unable", [~stations[station]])
             parts = (
                 (t, worker, self.at[t][station]) for t in times[worker] if station in self.at[t]
             )
@@ -108,7 +111,7 @@ class StationModel(LineModel):
             for task, time in self.times(worker).items():
                 for station in self.at[task]:
                     does = program.variable(f"task_{line.tasks[task]}_by_{name}_at_{station + 1}")
-                    program.clause([~does, self.stands[station][worker]])
+                    program.clause("stands", [~does, self.stands[station][worker]])
                     loads[station].append((time, does))
                     pairs[station].append((task, worker, does))
                     parts.setdefault((task, station), []).append((-1, does))
@@ -126,7 +129,7 @@ class StationModel(LineModel):
         names = self.line.tasks
         for before, after in self.line.arcs:
             terms = [*self.at[after].items(), *((-s, at) for s, at in self.at[before].items())]
-            self.program.row(f"order_{names[before]}_{names[after]}", terms, 0)
+            self.program.row(f"precedence_{names[before]}_{names[after]}", terms, 0)
 
     def _add_precedences_by_station(self) -> None:
         """If a task is done by some station, so are its predecessors. This has the tighter LP."""
@@ -143,33 +146,35 @@ class StationModel(LineModel):
             last = max(done[before], default=0)
             for station, literal in done[after].items():
                 if station < last:
-                    program.clause([~literal, done[before].get(station, program.false)])
+                    program.clause(
+                        "precedence", [~literal, done[before].get(station, program.false)]
+                    )
 
     def _add_rules(self) -> None:
-        program, rules = self.program, self.problem
-        for task, first, last in rules.zones:
+        program, problem = self.program, self.problem
+        for task, first, last in problem.zones:
             program.clause(
-                [at for station, at in self.at[task].items() if first <= station <= last]
+                "zone", [at for station, at in self.at[task].items() if first <= station <= last]
             )
         stations = range(self.stations)
         holders = [
             [places.get(station, program.false) for places in self.at] for station in stations
         ]
         workers: Sequence[int] | None = self.order
-        if workers is None and rules.limits:
+        if workers is None and problem.limits:
             workers = range(len(self.line.workers))
             holders = [
                 [self.does(task, worker) for task in range(len(self.at))] for worker in workers
             ]
-        add_limits(program, rules.limits, list(zip(workers or (), holders, strict=False)))
-        if rules.order and self.order is None:
-            self._add_order(rules.order)
+        add_limits(program, problem.limits, list(zip(workers or (), holders, strict=False)))
+        if problem.order and self.order is None:
+            self._add_order(problem.order)
         self._limit_moves(
             [
                 self.at[task].get(owner, program.false)
-                if rules.kept_by_station
+                if problem.kept_by_station
                 else self.does(task, owner)
-                for task, owner in rules.kept
+                for task, owner in problem.kept
             ]
         )
 
@@ -181,28 +186,32 @@ class StationModel(LineModel):
             )
         for first, second in itertools.combinations(order, 2):
             for early, late in itertools.combinations(self.stands, 2):
-                program.clause([~busy[first], ~busy[second], ~early[second], ~late[first]])
+                program.clause(
+                    "keep_order", [~busy[first], ~busy[second], ~early[second], ~late[first]]
+                )
 
     def _add_use(self) -> list[int]:
-        program, rules = self.program, self.problem
+        program, problem = self.program, self.problem
         used = [program.variable(f"station_{s + 1}_used") for s in range(self.stations)]
         for station, literal in enumerate(used):
             tasks = [stations[station] for stations in self.at if station in stations]
             for at in tasks:
-                program.clause([~at, literal])
-            if rules.fewest_working or rules.may_close:
-                program.clause([~literal, *tasks])
+                program.clause("used", [~at, literal])
+            if problem.fewest_working or problem.may_close:
+                program.clause("has_tasks", [~literal, *tasks])
             # Only a kept plan's station numbers make a gap in the line worth having.
             is_gapless = (
-                rules.zones or not rules.numbered or (rules.fewest_working and not rules.may_close)
+                problem.zones
+                or not problem.numbered
+                or (problem.fewest_working and not problem.may_close)
             )
             if station and is_gapless:
-                program.clause([~literal, used[station - 1]])
-            elif 0 < rules.may_close <= station:
+                program.clause("used_in_a_row", [~literal, used[station - 1]])
+            elif 0 < problem.may_close <= station:
                 for earlier in (
-                    used[:station] if station == rules.may_close else [used[station - 1]]
+                    used[:station] if station == problem.may_close else [used[station - 1]]
                 ):
-                    program.clause([~literal, earlier])
+                    program.clause("used_in_a_row", [~literal, earlier])
         return used
 
     def decode(self, values: Values) -> Assignment:

@@ -29,6 +29,7 @@ class RotationModel:
     Args:
         near: For each free period, a plan whose order of workers it keeps.
         slowest: A further limit on each free period's cycle time.
+        sorts_periods: Whether to break the symmetry of the periods, which constraints on one of them forbid.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class RotationModel:
         count: int | None = None,
         near: Sequence[TimedAssignment] = (),
         slowest: Fraction | None = None,
+        sorts_periods: bool = True,
     ) -> None:
         crew_line, demand = context.crew_line, context.demand
         count = demand.periods - len(fixed) if count is None else count
@@ -70,7 +72,7 @@ class RotationModel:
             left = demand.limit - sum(demand.cost(timed.cycle_time) for timed in fixed)
             (self._add_rates if demand.by_rate else self._add_cycle_times)(left)
         self._pivot = int((crew_line.line.ticks >= 0).sum(axis=1).argmax())
-        if not near:
+        if sorts_periods and not near:
             self._break_symmetry()
 
     def _add_variety(self, fixed: Sequence[TimedAssignment]) -> None:
@@ -91,9 +93,9 @@ class RotationModel:
                 if chances[0] != program.false:
                     name = f"ever_{line.workers[worker]}_{line.tasks[task]}"
                     ever = self.ever[task, worker] = program.variable(name)
-                    program.clause([~ever, *chances])
+                    program.clause("ever", [~ever, *chances])
                     own.append(ever)
-            program.count("ever", own, 0, len(self.periods) * self.context.crew_line.crew)
+            program.count("ever_per_task", own, 0, len(self.periods) * self.context.crew_line.crew)
             undone += [(-int(sizes[task]), ever) for ever in own]
         program.objective, program.lp_level = undone, max(program.lp_level, 1)
 
@@ -127,6 +129,14 @@ class RotationModel:
             np.geomspace(max(low, 1), max(high, 1), _RATE_STEPS).round().astype(np.int64).tolist()
         )
         tops = sorted({low, high, *tops} if high - low > _RATE_STEPS else range(low, high + 1))
+        if not first.exact or high - low > _RATE_STEPS:
+            program.approximates(
+                "The mean rate is modelled by a ladder of cycle times, each with the rate of the step below "
+                "it. A solution may therefore fall short of the rate by about the height of a step."
+            )
+        program.approximates(
+            "Each period's rate is rounded up to a millionth of the rate that all must reach."
+        )
         bottoms = [low, *(top + first.exact for top in tops[:-1])]
         for period in self.periods:
             steps = [program.variable(f"step_{top}") for top in tops]
@@ -137,6 +147,13 @@ class RotationModel:
                 share = min(Fraction(unit, bottom) / -left, Fraction(1)) if bottom else Fraction(1)
                 earned.append((math.ceil(share * _RATE_SCALE), step))
         program.row("output", earned, _RATE_SCALE)
+
+    def doing(self, task: int, worker: int, period: int) -> list[int]:
+        return [self.periods[period].does(task, worker)]
+
+    def cycle_time(self, period: int) -> list[tuple[Fraction, int]]:
+        own = self.periods[period]
+        return [(Fraction(1, own.grain), own.cycle_time)]
 
     def _signature(self, period: PeriodModel, sign: int = 1) -> Terms:
         return [(sign * (w + 1), does) for w, does in enumerate(period.sequence.does[self._pivot])]
@@ -163,5 +180,6 @@ class RotationModel:
         """These plans together are too slow, and so are any with the same bottlenecks."""
         pairs = zip(self.periods, assignments, strict=True)
         self.program.clause(
-            [change for period, plan in pairs for change in period.bottleneck_changes(plan)]
+            "too_slow",
+            [change for period, plan in pairs for change in period.bottleneck_changes(plan)],
         )

@@ -11,6 +11,9 @@ from exactline.problems.times import CANNOT
 
 
 class ShopModel(ABC):
+    keeps_times = False
+    """Whether a schedule has the solver's own times, as it must under a user's constraints on them."""
+
     def __init__(
         self,
         program: Program,
@@ -70,6 +73,17 @@ class ShopModel(ABC):
             return self.end[job][stage], 0
         return self.arrival[job][stage + 1], -int(self.layout.arrays.transport[stage])
 
+    def last_end(self, job: int) -> int:
+        """Give the variable for the end of a job's last operation."""
+        stages = [self.layout.shop.stages[index] for index in self.layout.stages]
+        visited = [n for n, stage in enumerate(stages) if job not in stage.skipped_by]
+        return self.end[job][visited[-1] if visited else 0]
+
+    def machine_number(self, stage: str, machine: str) -> int:
+        layout = self.layout
+        place = [layout.shop.stages[index].name for index in layout.stages].index(stage)
+        return next(m for m in layout.machines_at(place) if layout.machines[m].name == machine)
+
     def eligible(self, machine: int) -> list[int]:
         return [job for job in self.jobs if self.layout.arrays.times[job, machine] != CANNOT]
 
@@ -119,7 +133,7 @@ class ShopModel(ABC):
         self.program.row(f"stay_{self.name(job, stage)}", terms, 0, 0)
 
     def decode(self, values: Values) -> Timetable | None:
-        """Read the sequences only, and time them afresh, so that no tolerance gets into a schedule."""
+        """Read the sequences, and time them afresh unless the model `keeps_times`. None means a deadlock."""
         machine = np.full((len(self.jobs), len(self.stages)), -1)
         stage_of = (
             np.searchsorted(
@@ -156,6 +170,9 @@ class ShopModel(ABC):
             for job in np.argsort(turn[:, stage]):
                 machine[job, stage] = own = min(free, key=free.__getitem__)
                 free[own] = leaves[job, stage]
+        if self.keeps_times:
+            ends = np.array([[round(values[v]) for v in row] for row in self.end])
+            return Timetable(machine, turn, arrivals, ends)
         return earliest(self.layout, machine, turn)
 
     def suggest(self, timetable: Timetable) -> None:

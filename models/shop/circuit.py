@@ -41,7 +41,7 @@ class CircuitModel(ShopModel):
             # The machines are interchangeable, so the k-th job needs only the first k of them.
             for job in self.jobs:
                 for machine in machines[job + 1 :]:
-                    program.clause([~self.on[job, machine]])
+                    program.clause("symmetry", [~self.on[job, machine]])
         for job, stay in stays.items():
             self._add_stay(job, stage, stay)
 
@@ -64,7 +64,7 @@ class CircuitModel(ShopModel):
         unused = program.variable("unused")
         arcs = [(0, 0, unused)]
         for job in jobs:
-            program.clause([~unused, ~self.on[job, machine]])
+            program.clause("unused", [~unused, ~self.on[job, machine]])
             arcs += [
                 (node[job], node[job], ~self.on[job, machine]),
                 (node[job], 0, program.variable("last")),

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 import exactline
 from exactline.cli import app
 from exactline.models.backends import highs
-from exactline.models.program import Program
+from exactline.models.program import Program, Scale
 from exactline.report import terminal
 from tests.conftest import refused
 
@@ -145,10 +145,10 @@ def test_a_runtime_that_is_there_is_not_blamed(failed_import, monkeypatch, main)
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 @pytest.mark.parametrize("name", ["José", "工場"])
 def test_a_model_is_written_under_any_temporary_folder(tmp_path, monkeypatch, name, suffix):
-    expected = highs.format_model(Program(), suffix, 1)
+    expected = highs.format_model(Program(), suffix, Scale(1))
     (tmp_path / name).mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / name))
-    assert highs.format_model(Program(), suffix, 1) == expected != b""
+    assert highs.format_model(Program(), suffix, Scale(1)) == expected != b""
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_a_model_that_highs_fails_to_finish_is_refused(monkeypatch):
 
     monkeypatch.setattr(highspy.Highs, "writeModel", write_half)
     with refused("HiGHS cannot write the model in this temporary folder; set .* TMPDIR"):
-        highs.format_model(Program(), ".mps", 1)
+        highs.format_model(Program(), ".mps", Scale(1))
 
 
 @pytest.mark.parametrize(

@@ -1,131 +1,22 @@
-"""A built model in the user's hands: to extend, to solve and to export."""
+"""Building the integer model of any of the five problems."""
 
-import os
-import time
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from fractions import Fraction
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Unpack
 
-from exactline.models.backends.session import Backend
-from exactline.models.expressions import Constraint, Expression
-from exactline.models.line.base import LineModel
-from exactline.models.line.build import build_line_model
-from exactline.models.line.station import StationModel
-from exactline.problems.errors import InputError, counted, quoted
+from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan
-from exactline.problems.question_words import plan_question
-from exactline.problems.request import PlanOptions, Request
-from exactline.problems.result import Result
-from exactline.problems.search_settings import SearchSettings
+from exactline.problems.request import PlanOptions, PlanSource, Request, RotationOptions
 from exactline.problems.shop import FlowShop
-from exactline.runtime.budget import Budget, make_budget
-from exactline.runtime.parameters import make_parameters
-from exactline.runtime.scheduler import Steps, Subsolver
-from exactline.solvers.line.job import LineJob
-from exactline.solvers.line.model import Parameters, run_model
-from exactline.solvers.steps.job import Callback
-from exactline.solvers.steps.methods import Method
-from exactline.solvers.steps.model_file import save_model
-from exactline.solvers.steps.reporting import Reporter
-from exactline.solvers.steps.settling import plan_request
+from exactline.solvers.modelling.lines import plan_subject
+from exactline.solvers.modelling.model import Model
+from exactline.solvers.steps.settling import plan_request, rotation_request
+
+__all__ = ["Model", "build_model"]
 
 
-class Model:
-    """The integer model of a line. Make one with `build_model`.
-
-    It assumes nothing about the optimum, so it stays right whatever constraints are added.
-    """
-
-    def __init__(self, reporter: Reporter, model: LineModel) -> None:
-        self._reporter, self._model, self._added = reporter, model, 0
-        self._reduction = _job(reporter, Budget()).reduction
-
-    @property
-    def cycle_time(self) -> Expression:
-        """An upper limit on every load, in the line's own unit."""
-        return Expression(((self._reduction.line.tick, self._model.cycle_time),))
-
-    def does(self, task: object, worker: object) -> Expression:
-        """1 if this worker does this task, and otherwise 0."""
-        original, line = self._reduction.original, self._reduction.line
-        name = original.workers[_position(original.workers, worker, "worker")]
-        if name not in line.workers:
-            return Expression(())
-        return _sum([self._model.does(self._task(task), line.workers.index(name))])
-
-    def at(self, task: object, station: int) -> Expression:
-        """1 if this task is at this station, counted from 1. It needs the formulation "station"."""
-        if not isinstance(self._model, StationModel):
-            raise InputError('only the formulation "station" knows the stations by number')
-        # From here on an empty station must stay in the plan, or the numbers would shift.
-        self._numbered = True
-        return _sum([self._model.at[self._task(task)].get(station - 1, self._model.program.false)])
-
-    _numbered = False
-
-    def add(self, constraint: Constraint) -> None:
-        """Add a comparison, such as `model.does("cut", "Ana") + model.does("pack", "Ana") <= 1`."""
-        if not isinstance(constraint, Constraint):
-            raise InputError("add takes a comparison of expressions from does, at and cycle_time")
-        constraint.add_to(self._model.program)
-        self._added += 1
-
-    @checked_keywords
-    def solve(
-        self,
-        *,
-        backend: str = "cpsat",
-        time_limit: float = 30,
-        threads: int | None = None,
-        seed: int = 0,
-        on_progress: Callback | None = None,
-    ) -> Result[Plan]:
-        """Solve the model with all that has been added. The arguments are those of `solve`."""
-        chosen: Backend = make_parameters(Parameters, {"backend": backend}, "model").backend
-        job = _job(self._reporter, make_budget(SearchSettings(time_limit, threads, seed)))
-        rules = replace(job.reduction.problem, keep_gaps=self._numbered)
-        job.reduction = replace(job.reduction, problem=rules)
-        self._model.program.stopped = lambda: job.context.stopped
-
-        def steps() -> Steps:
-            yield run_model(job.context, self._model, chosen, job.context.budget.threads)
-
-        method = Method("model", lambda _: [Subsolver(steps())])
-        added = f", under {counted(self._added, 'added constraint')}" * bool(self._added)
-        reporter = replace(
-            self._reporter,
-            question=f"{self._reporter.question[:-1]}{added}.",
-            started=time.perf_counter(),
-        )
-        result = job.solve(replace(method, works_alone=True), None, reporter.telling(on_progress))
-        self._model.program.stopped = bool
-        return reporter.answered(result)
-
-    def export(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as .mps or .lp. Its objective is in the line's own unit."""
-        unit = self._model.problem.unit
-        save_model(Path(path), self._model.program, unit)
-
-    def _task(self, task: object) -> int:
-        return int(self._reduction.group[_position(self._reduction.original.tasks, task, "task")])
-
-
-def _position(names: Sequence[str], name: object, kind: str) -> int:
-    if str(name) not in names:
-        raise InputError(f"the line has no {kind} {quoted(name)}")
-    return names.index(str(name))
-
-
-def _sum(literals: Iterable[int]) -> Expression:
-    return Expression(tuple((Fraction(1), literal) for literal in literals))
-
-
-def _job(reporter: Reporter, budget: Budget) -> LineJob:
-    return LineJob(reporter.line, reporter.request, budget)
+class ModelOptions(PlanOptions, RotationOptions, total=False):
+    pass
 
 
 @checked_keywords
@@ -134,18 +25,57 @@ def build_model(
     request: Request | None = None,
     *,
     formulation: str | None = None,
-    **options: Unpack[PlanOptions],
+    pool: Iterable[PlanSource] | None = None,
+    tighten: bool = False,
+    **options: Unpack[ModelOptions],
 ) -> Model:
-    """Build the model of a question about a serial line. The arguments are those of `solve`."""
-    line, request = plan_request(line, request, options)
-    reporter = Reporter(line, request, plan_question(line, request))
-    if reporter.request.max_parallel:
-        raise InputError("a Model has one worker at each station; give --max-parallel=1")
-    chosen = make_parameters(
-        Parameters, {"formulation": formulation or "auto"}, "model"
-    ).formulation
-    context = _job(reporter, Budget()).context
-    # A user may ask for any station, even one beyond the number of tasks.
-    context.stations = context.problem.most_stations
-    model = build_line_model(context, chosen, context.ceiling)
-    return Model(reporter, model)
+    """Build the integer model of a line, of crews, of a rotation, of a pool, or of a flow shop.
+
+    Args:
+        line: A `Line` or a `FlowShop`.
+        request: What is asked. By default, what the line's file asks.
+        formulation: "order", "station" or "moreira" for a line; "order", "moreira" or "araujo" for a
+            rotation; "precedence" or "circuit" for a flow shop. By default, the first that applies.
+        pool: With `periods`, the plans to choose among, as for `rotate_pool`.
+        tighten: Find a plan first, and leave out all that is worse. The model cannot then be extended.
+        **options: As for `solve`, or with `periods` as for `rotate`. A rotation needs the output to
+            keep: `mean_cycle_time`, `mean_rate` or `demand`.
+    """
+    given = {
+        name: value for name, value in options.items() if value is not None and value is not False
+    }
+    formulation = formulation or "auto"
+    if isinstance(line, FlowShop):
+        from exactline.solvers.modelling.shops import ShopSubject
+
+        asked = Request(**{name: own for name, own in given.items() if name != "afresh"})  # type: ignore[arg-type]
+        if pool is not None or {asked, request or Request()} - {Request(), Request(max_parallel=1)}:
+            raise InputError(
+                "the question and the floor rules are for lines, and this is a flow shop"
+            )
+        return Model(ShopSubject(line, formulation, tighten), tighten)
+    has_periods = "periods" in given or getattr(request, "periods", None) is not None
+    if not has_periods and pool is None:
+        _require_known_for(PlanOptions, given, "a rotation; give --periods T")
+        return Model(
+            plan_subject(*plan_request(line, request, given), formulation, tighten), tighten
+        )
+    from exactline.solvers.modelling.rotations import PoolSubject, RotationSubject
+    from exactline.solvers.rotation.given_pool import GivenPool
+
+    if "cycle_time" in given:
+        raise InputError("a rotation keeps a mean; give --mean-cycle-time in place of --cycle-time")
+    _require_known_for(RotationOptions, given, "a single plan, not a rotation")
+    if pool is None:
+        return Model(
+            RotationSubject(*rotation_request(line, request, given), formulation, tighten), tighten
+        )
+    if formulation != "auto" or tighten:
+        raise InputError("a pool has one formulation, and nothing to tighten")
+    return Model(PoolSubject(GivenPool(line, pool, request, given)))
+
+
+def _require_known_for(accepted: type, given: Iterable[str], otherwise: str) -> None:
+    for name in given:
+        if name not in accepted.__annotations__:
+            raise InputError(f"--{name.replace('_', '-')} is for {otherwise}")

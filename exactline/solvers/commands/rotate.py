@@ -1,17 +1,17 @@
 """Job rotation."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Unpack
 
 from exactline.contexts.rotation import RotationContext
 from exactline.formats.files import plan_or_path
-from exactline.problems.errors import InputError, counted
+from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
-from exactline.problems.line import Line, as_planned, with_rules
+from exactline.problems.line import Line
 from exactline.problems.outcomes import FrontierPoint
-from exactline.problems.plan import Rotation, as_plan
+from exactline.problems.plan import Rotation
 from exactline.problems.question_words import rotation_question
 from exactline.problems.request import MeanOptions, PlanSource, Request, RotationOptions
 from exactline.problems.result import Result
@@ -24,15 +24,17 @@ from exactline.problems.search_settings import (
 )
 from exactline.problems.shop import FlowShop
 from exactline.problems.units import Amount
+from exactline.runtime.attribution import credited_to
 from exactline.runtime.budget import make_budget
 from exactline.runtime.parameters import make_parameters
 from exactline.runtime.scheduler import Subsolver
-from exactline.solvers.crews.job import CrewJob
+from exactline.runtime.solver_settings import SolverSettings
 from exactline.solvers.rotation import model
-from exactline.solvers.rotation.job import RotationJob
+from exactline.solvers.rotation.given_pool import GivenPool
+from exactline.solvers.rotation.job import RotationJob, rotation_job
 from exactline.solvers.rotation.methods import METHODS
 from exactline.solvers.steps.job import Callback
-from exactline.solvers.steps.methods import Method
+from exactline.solvers.steps.methods import Method, with_solver_settings
 from exactline.solvers.steps.reporting import Reporter
 from exactline.solvers.steps.settling import rotation_request
 
@@ -47,6 +49,8 @@ class RotateOptions(RotationOptions, SearchOptions, total=False):
 class PoolOptions(RuleOptions, MeanOptions, BudgetOptions, total=False):
     slack: Amount
     backend: str
+    solver_log: bool
+    solver_option: Mapping[str, object] | Iterable[str] | None
 
 
 @checked_keywords
@@ -55,6 +59,7 @@ def rotate(
     request: Request | None = None,
     *,
     frontier: bool = False,
+    pool: Iterable[PlanSource] | None = None,
     start: PlanSource = None,
     on_progress: Callback | None = None,
     **options: Unpack[RotateOptions],
@@ -68,17 +73,30 @@ def rotate(
         line: The line.
         request: What is asked. By default, what the line's file asks.
         frontier: Also work out variety against output for several slacks.
+        pool: Choose among these plans alone, as `rotate_pool` does.
         start: A rotation or a single plan to start from.
         on_progress: As for `solve`.
         **options: The fields of `Request` and its `Rules`, and the `SearchSettings`.
     """
     search, asked = split_off_search(options)
+    if pool is not None:
+        if (
+            frontier
+            or start
+            or search.method not in ("auto", "pool")
+            or search.formulation
+            or search.params
+        ):
+            raise InputError(
+                "a given pool is solved by the pool model alone, with no method, start or frontier"
+            )
+        return _from_pool(GivenPool(line, pool, request, asked), search, on_progress)
     line, request = rotation_request(line, request, asked)
     reporter, start = (
         Reporter(line, request, rotation_question(line, request)),
         plan_or_path(start, line),
     )
-    job = _job(line, request, search)
+    job = rotation_job(line, request, make_budget(search))
     method = METHODS.chosen_by(search, job)
     if not job.find_fastest(job.periods_of(start)):
         return reporter.answered(job.without_rotation(method.name))
@@ -87,13 +105,6 @@ def rotate(
     if result.status == "infeasible":
         result = job.explained(result)
     return reporter.answered(_with_frontier(job, method) if frontier and result.plan else result)
-
-
-def _job(line: Line, request: Request, search: SearchSettings) -> RotationJob:
-    if line.identical and request.stations is None:
-        raise InputError("the workers are identical, so give their number as --stations")
-    one_period = Request(stations=request.stations, max_parallel=request.max_parallel)
-    return RotationJob(CrewJob(line, one_period, make_budget(search)), request)
 
 
 def _starts_cold(method: Method) -> bool:
@@ -144,34 +155,29 @@ def rotate_pool(
 ) -> Result[Rotation]:
     """Pick one of the given plans for each period, repeats allowed, for the most variety.
 
-    The status, the bound and the slack all refer to these plans alone.
+    The status, the bound and the slack all refer to these plans alone. They may have crews, and may be
+    results, files, rotations or folders. The result's `sources` say where each chosen plan came from.
     """
     search, asked = split_off_search(options)
-    given = [as_plan(plan_or_path(plan)) for plan in plans]
-    if not given:
-        raise InputError("the pool is empty; give at least one plan")
+    return _from_pool(GivenPool(line, plans, None, asked | {"periods": periods}), search)
+
+
+def _from_pool(
+    pool: GivenPool, search: SearchSettings, on_progress: Callback | None = None
+) -> Result[Rotation]:
+    reporter = Reporter(pool.line, pool.request, pool.question)
     backend = make_parameters(
-        model.Parameters, {"backend": search.backend or "cpsat"}, "pool"
+        model.BackendParameters, {"backend": search.backend or "cpsat"}, "pool"
     ).backend
-    crew = max((len(station.workers) for plan in given for station in plan.stations), default=1)
-    workers = max(sum(len(station.workers) for station in plan.stations) for plan in given)
-    line = as_planned(with_rules(line), given[0])
-    staff = workers if line.identical else line.stations
-    request = Request(periods=periods, max_parallel=max(crew, 1), stations=staff)
-    line, request = rotation_request(line, request, asked)
-    source = f" from {counted(len(given), 'given plan')}"
-    reporter = Reporter(line, request, rotation_question(line, request, source))
-    job = _job(line, request, search)
-    crews = job.crews
-    if job.most_strain is not None:
-        raise InputError("a pool cannot honour --max-mean-strain; rotate can")
-    pool = [
-        crews.assignment_of(plan, f"pool's number {number}") for number, plan in enumerate(given, 1)
-    ]
-    for timed in pool:
-        crews.context.keep(timed, timed.cycle_time)
-    crews.context.raise_bound(crews.context.objective)
+    job, plans = pool.job(make_budget(search))
     if not job.find_fastest([]):
         return reporter.answered(job.without_rotation("pool"))
-    steps = model.solve_pool(job.begin(job.demand(), 1), backend, search.time_limit, pool=pool)
-    return reporter.answered(job.solve(Method("pool", lambda _: [Subsolver(steps)])))
+    pool.begin(job, plans)
+    with credited_to("fastest plan"):
+        job.context.offer([job.crews.context.incumbent] * job.periods)
+    steps = model.solve_pool(job.context, backend, search.time_limit, pool=plans)
+    method = Method("pool", lambda _: [Subsolver(steps)], solver=SolverSettings(backend))
+    result = job.solve(
+        with_solver_settings(method, search), None, reporter.telling(on_progress), log=search.log
+    )
+    return reporter.answered(result)

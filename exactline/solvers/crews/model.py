@@ -1,10 +1,10 @@
 """`--method model` with crews: the model with shares, asked for ever faster plans."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-
-import numpy as np
+from typing import Literal
 
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
@@ -12,7 +12,6 @@ from exactline.models.backends.session import Backend, session_for
 from exactline.models.crews.shares import CrewModel
 from exactline.models.program import Program, StoppedError, Values
 from exactline.problems import features
-from exactline.problems.errors import InputError
 from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver
@@ -25,6 +24,9 @@ _FIRST_TURN = 1.0
 @dataclass(frozen=True)
 class Parameters:
     backend: Backend = parameter("cpsat", "The solver.")
+    formulation: Literal["auto", "order"] = parameter(
+        "auto", "With crews there is only the order model.", tuned=False
+    )
 
 
 SUPPORTS = features.CREWS
@@ -42,7 +44,6 @@ def improve(
     It ends once the context's clock has reached `until`.
     """
     takes_turns = not is_alone and context.budget.threads == 1 and math.isinf(until)
-    seconds = _FIRST_TURN if takes_turns else math.inf
     if is_alone and not context.is_pure:
         yield from labelled("warm start", beam.first_plan(context.serial))
     try:
@@ -50,40 +51,47 @@ def improve(
         model = CrewModel(Program(lambda: context.stopped), context.crew_line, backend, cycle_times)
     except StoppedError:
         return
+
+    def offer(values: Values) -> None:
+        context.offer(model.decode(values))
+
+    seconds = _FIRST_TURN if takes_turns else math.inf
+    yield from descend(context, model, offer, backend, threads, seconds, until)
+
+
+def descend(
+    context: CrewContext,
+    model: CrewModel,
+    offer: Callable[[Values], object],
+    backend: Backend,
+    threads: int,
+    seconds: float = math.inf,
+    until: float = math.inf,
+) -> Steps:
+    """Solve for a plan below the incumbent, again and again. Only a model with none left is a proof.
+
+    The first turn takes at most so many `seconds`, and each further one twice as many.
+    """
     while not context.stopped and (left := until - context.seconds) > 0:
         cutoff, seen = context.objective, list[CrewAssignment]()
         if context.incumbent:
             model.demand_faster_than(cutoff)
             model.period.sequence.suggest(context.incumbent.assignment)
-            model.program.clause(model.period.bottleneck_changes(context.incumbent.assignment))
+            model.cut_off(context.incumbent.assignment)
 
         def found(values: Values, seen: list[CrewAssignment] = seen) -> None:
-            seen.append(model.period.sequence.decode(values))
-            context.offer(seen[-1])
+            seen.append(model.decode(values))
+            offer(values)
 
         def proved(bound: float, cutoff: Fraction = cutoff) -> None:
-            proven = cutoff if bound == np.inf else min(model.proven(max(bound, 0)), cutoff)
+            proven = cutoff if bound == math.inf else min(model.proven(max(bound, 0)), cutoff)
             context.raise_bound(min(proven, context.objective))
 
         session = session_for(context, found, proved, seconds=min(seconds, left), threads=threads)
         yield session.solve(model.program, backend).spent
         for plan in seen:
-            model.program.clause(model.period.bottleneck_changes(plan))
-        if not seen and session.bound == -np.inf and seconds > context.budget.seconds:
+            model.cut_off(plan)
+        # Without a plan, only a longer turn can get further. A solver option may also have ended it.
+        if not seen and seconds > context.budget.seconds:
             return
         seconds *= 2
-
-
-def require_order(formulation: str | None) -> None:
-    if formulation not in (None, "auto", "order"):
-        raise InputError("with --max-parallel the only formulation is order")
-
-
-def exported(context: CrewContext, formulation: str | None) -> Program:
-    require_order(formulation)
-    if feature := features.first_unsupported(context.features, SUPPORTS):
-        raise InputError(f"a model cannot honour {feature.value}")
-    for _ in beam.first_plan(context.serial):
-        pass
-    cycle_times = Fraction(0), min(context.objective, context.ceiling)
-    return CrewModel(Program(), context.crew_line, "highs", cycle_times).program

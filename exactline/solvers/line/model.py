@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 from exactline.contexts.line import LineContext
 from exactline.models.backends.session import Backend, session_for, whole
+from exactline.models.line import moreira
 from exactline.models.line.base import LineModel
 from exactline.models.line.build import Formulation, build_line_model
-from exactline.models.program import Program, StoppedError
+from exactline.models.program import StoppedError
 from exactline.problems import features
 from exactline.problems.features import Feature, Features
 from exactline.runtime.attribution import labelled
-from exactline.runtime.parameters import make_parameters, parameter
+from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.beam.beam import first_plan
 
@@ -27,7 +28,7 @@ _MOST_LP_PAIRS = 10_000
 class Parameters:
     backend: Backend = parameter("cpsat", "The solver.")
     formulation: Formulation = parameter(
-        "auto", "The textbook station model, or the compact order model, which auto prefers."
+        "auto", "Our order or station model, or Moreira's as published. auto prefers order."
     )
     warm_start: bool = parameter(True, "Whether narrow beams find a plan first.")
 
@@ -36,7 +37,9 @@ SUPPORTS = features.SERIAL_LINE
 
 
 def supports(parameters: Parameters) -> Features:
-    """A margin is a square root, which a linear model cannot hold."""
+    """The published model has no rules, and a margin is a square root, which a linear model cannot hold."""
+    if parameters.formulation == "moreira":
+        return moreira.SUPPORTS
     return SUPPORTS - {Feature.ON_TIME} if parameters.backend == "highs" else SUPPORTS
 
 
@@ -94,15 +97,3 @@ def relax(context: LineContext) -> None:
     session.relax = True
     if session.solve(program, "highs").bound > -math.inf:
         context.raise_bound(whole(session.bound, highest))
-
-
-def exported(context: LineContext, formulation: str | None) -> Program:
-    """Build the model of the plans that are as good as a quick first one."""
-    chosen = make_parameters(
-        Parameters, {"formulation": formulation or "auto"}, "model"
-    ).formulation
-    fresh = LineContext(context.problem, context.budget)
-    fresh.stations = context.problem.most_stations
-    for _ in first_plan(context):
-        pass
-    return build_line_model(fresh, chosen, min(context.objective, context.ceiling)).program

@@ -11,7 +11,7 @@ from exactline.models.sequence import WorkerSequence
 from exactline.problems import features
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.solvers.rotation import model
-from exactline.solvers.rotation.model import Parameters
+from exactline.solvers.rotation.model import BackendParameters as Parameters
 from exactline.solvers.steps.exactly import in_turns
 
 __all__ = ["Parameters", "subsolvers"]

@@ -7,7 +7,8 @@ even share of the slack that is left.
 from exactline.contexts.rotation import RotationContext
 from exactline.problems import features
 from exactline.runtime.scheduler import Steps, Subsolver
-from exactline.solvers.rotation.model import Parameters, solve_next_period
+from exactline.solvers.rotation.model import BackendParameters as Parameters
+from exactline.solvers.rotation.model import solve_next_period
 
 __all__ = ["Parameters", "subsolvers"]
 

@@ -24,6 +24,7 @@ from exactline.problems.rules import Rules
 from exactline.problems.times import Number, as_number
 from exactline.problems.units import parse_amount
 from exactline.runtime.attribution import credited_to
+from exactline.runtime.budget import Budget
 from exactline.solvers.crews import conflict
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
@@ -111,13 +112,14 @@ class RotationJob(Job[Rotation]):
         budget = replace(
             first.budget, seconds=share * first.seconds_left, work=share * max(work, 0)
         )
-        context = RotationContext(self.crews.crew_line, demand, first.bound, budget)
+        fastest = Fraction(0) if is_cold else first.bound
+        context = RotationContext(self.crews.crew_line, demand, fastest, budget)
         context.most_strain = self.most_strain
         if first.incumbent and not is_cold:
-            context.plain = (
-                context.meet(first.incumbent.assignment) or first.incumbent,
-            ) * self.periods
             with credited_to("fastest plan"):
+                context.plain = (
+                    context.meet(first.incumbent.assignment) or first.incumbent,
+                ) * self.periods
                 context.offer(context.plain)
         if self.interrupted:
             context.stop()
@@ -225,8 +227,11 @@ class RotationJob(Job[Rotation]):
             mean_rate=float(sum(1 / t for t in times) / len(times)) if all(times) else None,
             mean_rate_limit=float(1 / even) if demand.by_rate else None,
             mean_cycle_time_limit=None if demand.by_rate else as_number(even),
-            best_cycle_time=crews.in_units(crews.context.objective),
+            best_cycle_time=crews.in_units(crews.context.objective)
+            if crews.context.incumbent
+            else None,
             max_parallel=crews.crew_line.crew,
+            sources=tuple(map(self.context.source_of, best)) if result.method == "pool" else None,
             mean_strain={worker: as_number(mean) for worker, mean in strains.items()} or None,
         )
 
@@ -235,3 +240,10 @@ class RotationJob(Job[Rotation]):
         tasks = len(self.crews.reduction.original.tasks)
         turns = min(self.periods, len(self.crews.crew_line.line.workers)) - 1
         return (variety - tasks) / (turns * tasks) if turns else None
+
+
+def rotation_job(line: Line, request: Request, budget: Budget) -> RotationJob:
+    if line.identical and request.stations is None:
+        raise InputError("the workers are identical, so give their number as --stations")
+    one_period = Request(stations=request.stations, max_parallel=request.max_parallel)
+    return RotationJob(CrewJob(line, one_period, budget), request)

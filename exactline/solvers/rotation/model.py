@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,8 +11,11 @@ from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.rotation import RotationContext
 from exactline.models.backends.session import Backend
 from exactline.models.program import Program, StoppedError
+from exactline.models.rotation.araujo import AraujoRotation
+from exactline.models.rotation.moreira import MoreiraRotation
 from exactline.models.rotation.periods import RotationModel
 from exactline.models.rotation.pool import PoolModel
+from exactline.models.rotation.published import PublishedRotation
 from exactline.problems import features
 from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver
@@ -22,16 +25,44 @@ _POOL_ENTRIES = 150_000
 """About how many pairs the plans of one pool model may have in all."""
 
 
-@dataclass(frozen=True)
-class Parameters:
-    backend: Backend = parameter("cpsat", "The solver.")
-
+Formulation = Literal["auto", "order", "station", "moreira", "araujo"]
 
 SUPPORTS = features.ROTATION | {features.Feature.MEAN_STRAIN}
 
 
+@dataclass(frozen=True)
+class BackendParameters:
+    backend: Backend = parameter("cpsat", "The solver.")
+
+
+@dataclass(frozen=True)
+class Parameters(BackendParameters):
+    formulation: Formulation = parameter(
+        "auto",
+        "Our order model, or a published one. station is araujo for a mean rate, and else moreira.",
+    )
+
+
 def subsolvers(context: RotationContext, parameters: Parameters) -> list[Subsolver]:
-    return [Subsolver(solve_all_periods(context, parameters.backend))]
+    return [
+        Subsolver(
+            solve_all_periods(context, parameters.backend, formulation=parameters.formulation)
+        )
+    ]
+
+
+def build(
+    context: RotationContext, backend: Backend, formulation: Formulation, sorts_periods: bool = True
+) -> RotationModel | PublishedRotation:
+    if formulation == "station":
+        formulation = (
+            "araujo" if context.demand.by_rate or context.crew_line.crew > 1 else "moreira"
+        )
+    if formulation == "moreira":
+        return MoreiraRotation(context)
+    if formulation == "araujo":
+        return AraujoRotation(context, backend)
+    return RotationModel(context, backend, sorts_periods=sorts_periods)
 
 
 def solve_all_periods(
@@ -39,10 +70,11 @@ def solve_all_periods(
     backend: Backend,
     seconds: float = math.inf,
     threads: int | None = None,
+    formulation: Formulation = "auto",
 ) -> Steps:
     """Solve the full model, whose bounds hold for the whole problem."""
     try:
-        model = RotationModel(context, backend)
+        model = build(context, backend, formulation)
     except StoppedError:
         return
     if context.incumbent:
@@ -75,7 +107,7 @@ def solve_near(
         for task, worker in np.argwhere(
             abs(stations[:, None] - posts) > (reach or len(posts))
         ).tolist():
-            model.program.clause([~period.sequence.does[task][worker]])
+            model.program.clause("too_far", [~period.sequence.does[task][worker]])
     model.suggest(near, ordered=True)
 
     def accept(plans: Any) -> bool:

@@ -19,6 +19,7 @@ from exactline.heuristics.line.builder import Recipe
 from exactline.heuristics.line.local_search import LocalSearch
 from exactline.heuristics.rotation import rewards
 from exactline.problems.errors import InputError
+from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver, run_subsolvers
 from exactline.solvers.rotation import model
@@ -28,7 +29,7 @@ __all__ = ["SUPPORTS", "Parameters", "subsolvers"]
 
 
 @dataclass(frozen=True)
-class Parameters(model.Parameters):
+class Parameters(model.BackendParameters):
     filling: float = parameter(0.4, "The share of the time that goes into filling the pool.", 0, 1)
     local_search: bool = parameter(True, "Whether the two local searches follow.")
 
@@ -40,16 +41,17 @@ def subsolvers(context: RotationContext, parameters: Parameters) -> list[Subsolv
 def _run(context: RotationContext, parameters: Parameters) -> Steps:
     backend, periods = parameters.backend, range(context.demand.periods)
     yield _fill(context, parameters.filling)
-    yield from model.solve_pool(
-        context, backend, context.seconds_left / (1 + parameters.local_search)
-    )
+    seconds = context.seconds_left / 2 if parameters.local_search else context.seconds_left
+    yield from labelled("pool model", model.solve_pool(context, backend, seconds))
     if not parameters.local_search:
         return
     with contextlib.suppress(InputError):  # On a huge line, the models are too large.
-        yield from model.solve_near(context, backend, periods, 1, context.seconds_left / 2)
+        steps = model.solve_near(context, backend, periods, 1, context.seconds_left / 2)
+        yield from labelled("local search on all periods", steps)
         for period in periods:
             seconds = context.seconds_left / (len(periods) - period)
-            yield from model.solve_near(context, backend, [period], None, seconds)
+            steps = model.solve_near(context, backend, [period], None, seconds)
+            yield from labelled("local search on one period", steps)
 
 
 def _fill(context: RotationContext, share: float) -> int:
@@ -69,7 +71,7 @@ def _fill(context: RotationContext, share: float) -> int:
             if timed and len(context.pool) > size:
                 uses[timed.pairs] += 1
 
-    sources = [rewards.improve(context, 0)]
+    sources = {"rewarded beam": rewards.improve(context, 0)}
     context.adopt(serial)
     if serial.features <= local_search.SUPPORTS:
         searches = [LocalSearch(serial, lane) for lane in range(4)]
@@ -83,13 +85,15 @@ def _fill(context: RotationContext, share: float) -> int:
             )
 
         serial.pool = collect
-        for timed in (context.incumbent or ())[: crew_line.crew == 1]:
-            serial.offer(without_crews(timed.assignment))
-        sources += [
-            constructive.construct(searches[0], constructive.Parameters(), shared=False),
-            grasp.grasp(searches[1], grasp.Parameters(alpha=0.5), penalised),
-            tabu.search(searches[2], tabu.Parameters()),
-            genetic.evolve(searches[3], genetic.Parameters()),
-        ]
-    run_subsolvers(serial, [Subsolver(steps) for steps in sources])
+        if context.incumbent and crew_line.crew == 1:
+            serial.offer(without_crews(context.incumbent[0].assignment))
+        sources |= {
+            "constructive": constructive.construct(
+                searches[0], constructive.Parameters(), shared=False
+            ),
+            "grasp": grasp.grasp(searches[1], grasp.Parameters(alpha=0.5), penalised),
+            "tabu": tabu.search(searches[2], tabu.Parameters()),
+            "genetic": genetic.evolve(searches[3], genetic.Parameters()),
+        }
+    run_subsolvers(serial, [Subsolver(steps, name=name) for name, steps in sources.items()])
     return serial.work

@@ -16,7 +16,7 @@ from exactline.models.shop.precedence import PrecedenceModel
 from exactline.problems import features
 from exactline.problems.errors import InputError
 from exactline.runtime.attribution import credited_to
-from exactline.runtime.parameters import make_parameters, parameter
+from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver
 
 
@@ -45,7 +45,7 @@ def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     def steps() -> Steps:
         if not context.is_pure:
             with credited_to("warm start"):
-                _start(context)
+                warm_start(context)
         yield from improve(context, parameters)
 
     return [Subsolver(steps())]
@@ -57,12 +57,13 @@ def size(context: ShopContext, circuits: bool = True) -> int:
     return int(3 * (able**2)[sequenced].sum() + 5 * able.sum())
 
 
-def _start(context: ShopContext) -> None:
+def warm_start(context: ShopContext) -> None:
     sequencer = Sequencer(context, MachineRule())
     sequencer.makespan(nehkk1(sequencer))
 
 
-def _build(context: ShopContext, parameters: Parameters) -> ShopModel:
+def build(context: ShopContext, parameters: Parameters) -> ShopModel:
+    """Build the model of the schedules between the context's bound and its incumbent."""
     require_model_size(size(context, parameters.circuits))
     heads, _, tails, _ = reach(context.layout)
     kind = CircuitModel if parameters.circuits else PrecedenceModel
@@ -77,7 +78,7 @@ def improve(
     seconds: float = math.inf,
 ) -> Steps:
     try:
-        model = _build(context, parameters)
+        model = build(context, parameters)
     except StoppedError:
         return
     if context.incumbent:
@@ -92,12 +93,3 @@ def improve(
 
     session = session_for(context, found, proved, seconds=seconds, threads=threads)
     yield session.solve(model.program, parameters.backend).spent
-
-
-def exported(context: ShopContext, formulation: str | None) -> Program:
-    parameters = make_parameters(
-        Parameters, {"backend": "highs", "formulation": formulation or "auto"}, "model"
-    )
-    require_model_size(size(context, circuits=False))
-    _start(context)
-    return _build(context, parameters).program

@@ -11,10 +11,11 @@ from dataclasses import replace
 from typing import Any, Generic
 
 from exactline.formats.files import plan_or_path
+from exactline.problems.errors import InputError
 from exactline.problems.features import Features
 from exactline.problems.line import Line
 from exactline.problems.messages import Message
-from exactline.problems.outcomes import Tie, TraceEntry
+from exactline.problems.outcomes import SolverWork, Tie, TraceEntry
 from exactline.problems.request import Request
 from exactline.problems.result import PlanType, Result, Status
 from exactline.problems.shop import FlowShop
@@ -51,14 +52,13 @@ class Job(ABC, Generic[PlanType]):
     def as_asked(self) -> tuple[Line | FlowShop, Request]:
         """Give the problem and the request as a user's method sees them."""
 
-    @abstractmethod
     def start_from(self, plan: Any) -> None:
         """Check a user's plan, and offer it to the context."""
+        raise InputError("this problem takes no --start plan")
 
     def screen(self) -> None:
         """Refute a problem with a task that nobody may do. Every method may rely on this, even a pure one."""
 
-    @abstractmethod
     def quick_bounds(self) -> None:
         """Raise the bound as far as takes next to no time."""
 
@@ -129,6 +129,7 @@ class Job(ABC, Generic[PlanType]):
         """Run a method with all that goes beside it, until the problem is settled or the budget spent."""
         context, subsolvers = self.context, list[Subsolver]()
         context.is_pure = method.is_pure and method.name != "auto"
+        context.solver = replace(method.solver)
 
         def begin() -> None:
             with credited_to("quick bounds"):
@@ -155,7 +156,7 @@ class Job(ABC, Generic[PlanType]):
         context = self.context
         with context.lock:
             incumbent, objective, bound = context.incumbent, context.objective, context.bound
-        fault = context.budget.fault.message
+        fault, solver = context.budget.fault.message, context.solver
         is_proven, bound = (False, 0) if fault else (bound >= objective, bound)
         status: Status = "optimal" if is_proven else "feasible"
         if incumbent is None:
@@ -173,6 +174,9 @@ class Job(ABC, Generic[PlanType]):
             interrupted=context.interrupted,
             fault=fault,
             trace=self._trace(),
+            solver=SolverWork(solver.backend, solver.variables, solver.constraints, solver.nodes)
+            if solver.backend
+            else None,
         )
         return self.described(result, incumbent)
 

@@ -10,15 +10,17 @@ A module is imported only when it is used. A user's method is a function (see `u
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, get_args
 
+from exactline.models.backends.session import Backend, check_options
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.features import Features, first_unsupported
 from exactline.problems.search_settings import MethodChoice, SearchSettings
 from exactline.runtime import clock
 from exactline.runtime.parameters import make_parameters
 from exactline.runtime.scheduler import Subsolver
+from exactline.runtime.solver_settings import SolverSettings
 from exactline.solvers.steps import user_methods
 from exactline.solvers.steps.search import Host, user_subsolver
 
@@ -34,6 +36,17 @@ class Method:
     works_alone: bool = False
     """Whether it needs no bounds beside it, because it has its own or is a step of a larger search."""
     is_users: bool = False
+    solver: SolverSettings = field(default_factory=SolverSettings)
+
+
+def with_solver_settings(method: Method, search: SearchSettings) -> Method:
+    """Hand the user's solver options and log to a method's back end, which must have them."""
+    backend, options = method.solver.backend, search.solver_options()
+    if backend is None and (options or search.solver_log):
+        option = "--solver-option" if options else "--solver-log"
+        raise InputError(f"method {method.name} has no back end for {option}; --method=model has")
+    check_options(backend or "", options)
+    return replace(method, solver=SolverSettings(backend, options, search.solver_log))
 
 
 class MethodTable(dict[str, str]):
@@ -79,27 +92,35 @@ class MethodTable(dict[str, str]):
             raise InputError(
                 f"method {name} cannot honour {feature.value} with these parameters; its defaults can"
             )
+        backend = getattr(parameters, "backend", None)
         return Method(
             name,
             lambda context: list(module.subsolvers(context, parameters)),
             is_pure=pure,
             works_alone=name == "auto",
+            solver=SolverSettings(
+                backend if name != "auto" and backend in get_args(Backend) else None
+            ),
         )
 
     def chosen_by(self, search: SearchSettings, host: Host) -> Method:
         """Give the method that the settings name, ours or the user's, for one job."""
         options = {"backend": search.backend, "formulation": search.formulation}
         if isinstance(search.method, str) and not user_methods.is_users(search.method, self):
-            return self.choose(search.method, search.params, host.features, search.pure, **options)
+            method = self.choose(
+                search.method, search.params, host.features, search.pure, **options
+            )
+            return with_solver_settings(method, search)
         name, function = user_methods.resolve(search.method)
         given = {option: value for option, value in options.items() if value is not None}
         params = user_methods.typed({**(search.params or {}), **given})
-        return Method(
+        method = Method(
             name,
             lambda _: [user_subsolver(name, function, host, params)],
             is_pure=search.pure,
             is_users=True,
         )
+        return with_solver_settings(method, search)
 
     def _who_takes(self, option: str) -> str:
         takes = "model" in self and option in self.parameters("model").__dataclass_fields__

@@ -1,14 +1,26 @@
 """Saving an integer model as MPS or LP."""
 
-from fractions import Fraction
+import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 
 from exactline.formats.saving import require_writable, save
-from exactline.models.program import Program
+from exactline.models.program import Program, Scale
+from exactline.runtime import clock
+
+SUFFIXES = (".mps", ".lp")
 
 
-def save_model(path: Path, program: Program, unit: Fraction) -> None:
-    from exactline.models.backends.highs import format_model
-
-    require_writable(path, (".mps", ".lp"))
-    save(path, format_model(program, path.suffix.lower(), float(unit)))
+def save_model(path: Path, program: Program, scale: Scale, remarks: Iterable[str]) -> None:
+    """Write a program, below comments with the `remarks` and with what it only approximates."""
+    require_writable(path, SUFFIXES)
+    suffix = path.suffix.lower()
+    model = clock.load("exactline.models.backends.highs").format_model(program, suffix, scale)
+    sentences = [*remarks, *(f"Approximate: {own}" for own in program.approximations)]
+    lines = (
+        line
+        for sentence in sentences
+        for line in textwrap.wrap(ascii(sentence)[1:-1].replace("\\'", "'"), 100)
+    )
+    mark = "*" if suffix == ".mps" else "\\"
+    save(path, "".join(f"{mark} {line}\n" for line in lines).encode() + model)

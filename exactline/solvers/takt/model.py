@@ -8,10 +8,10 @@ from exactline.models.backends.session import Backend
 from exactline.models.crews.shares import TaktModel
 from exactline.models.program import Program, StoppedError
 from exactline.runtime.scheduler import Steps, Subsolver
-from exactline.solvers.crews.model import SUPPORTS, Parameters, require_order
+from exactline.solvers.crews.model import SUPPORTS, Parameters
 from exactline.solvers.steps.exactly import solve_exactly
 
-__all__ = ["SUPPORTS", "Parameters", "exported", "solve", "subsolvers"]
+__all__ = ["SUPPORTS", "Parameters", "solve", "subsolvers"]
 
 
 def subsolvers(context: TaktContext, parameters: Parameters) -> list[Subsolver]:
@@ -34,8 +34,3 @@ def solve(
         return context.offer(plan) is not None
 
     yield from solve_exactly(context, model, accept, backend, True, seconds, threads)
-
-
-def exported(context: TaktContext, formulation: str | None) -> Program:
-    require_order(formulation)
-    return TaktModel(Program(), context.crew_line, "highs", context.takt).program

@@ -129,7 +129,7 @@ def test_highs_proves_nothing_where_tolerances_could_hide_a_tick():
 
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_a_stop_before_the_search_is_not_lost(backend):
-    program = exactline.build_model(exactline.generate(60, 10))._model.program
+    program = exactline.build_model(exactline.generate(60, 10))._built("cpsat").program
     started = time.perf_counter()
     session = solved(program, backend, stopped=lambda: True)
     assert time.perf_counter() - started < 10

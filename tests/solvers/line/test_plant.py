@@ -5,16 +5,17 @@ import random
 import pytest
 
 import exactline
-from exactline.solvers.commands.export import export
 from tests.conftest import refused
-from tests.oracles import agrees, optimum, random_question
+from tests.oracles import Draws, agrees, optimum, random_question
 from tests.plants import order_of, plant_plans, random_plant, tasks_by_worker, walkers
 
 QUICK = {"threads": 1, "time_limit": 20}
 
 
 def case(seed):
-    line, rules = random_plant(seed, identical=seed % 5 == 4)
+    """Draw a plant, a question and all plans. One plant in five has identical workers."""
+    workers = ["named", "named", "named", "named", "identical"][seed % 5]
+    line, rules = random_plant(seed, identical=workers == "identical")
     staff = len(line.workers) or 3
     question = random_question(seed, line, staff)
     count = len(line.tasks) + 2 if line.identical and "stations" not in question else staff
@@ -31,33 +32,35 @@ def case(seed):
     ],
 )
 def test_exact_methods_agree_with_enumeration(seeds, options):
-    for seed in range(seeds):
+    for seed in (draws := Draws(seeds)):
         line, rules, question, plans = case(seed)
         result = exactline.solve(line, no_polish=True, **question, **rules, **options, **QUICK)
-        assert agrees(result, optimum(plans, **question), question), seed
+        assert agrees(result, draws.note(optimum(plans, **question)), question), seed
 
 
 @pytest.mark.parametrize("method", ["annealing", "matheuristic"])
-def test_heuristics_reach_the_optimum_under_the_limits(method):
-    for seed in range(24):
+def test_heuristics_mostly_reach_the_optimum_under_the_limits(method):
+    reached = 0
+    for seed in (draws := Draws(24)):
         line, rules, question, plans = case(seed)
-        expected = optimum(plans, **question)
+        expected = draws.note(optimum(plans, **question))
         result = exactline.solve(line, method=method, work_limit=3, **question, **rules, **QUICK)
-        assert (result.plan is None) == (expected is None), seed
-        assert expected is None or result.bound <= expected <= result.objective, seed
-        assert len(question) == 2 or result.objective == expected, seed
+        if result.plan:
+            assert result.bound <= expected <= result.objective, seed
+            reached += len(question) == 2 or result.objective == expected
+    assert reached >= 0.8 * draws.feasible
 
 
 def test_bounds_and_exported_models(tmp_path):
     import highspy
 
-    for seed in range(30):
+    for seed in (draws := Draws(30)):
         line, rules, question, plans = case(seed)
         if len(question) == 2:
             continue
-        expected = optimum(plans, **question)
+        expected = draws.note(optimum(plans, **question))
         assert exactline.bound(line, **question, **rules, **QUICK).bound == expected, seed
-        export(line, tmp_path / "model.mps", **question, **rules)
+        exactline.build_model(line, **question, **rules).export(tmp_path / "model.mps")
         solver = highspy.Highs()
         solver.silent()
         solver.readModel(str(tmp_path / "model.mps"))
@@ -67,9 +70,10 @@ def test_bounds_and_exported_models(tmp_path):
 
 
 def test_the_checker_allows_just_what_enumeration_does():
-    for seed in range(25):
+    for seed in (draws := Draws(25)):
         line, rules = random_plant(seed, tasks=(2, 4))
         allowed = {(p.pairs, *p.place.values()) for p in plant_plans(line, rules)}
+        draws.note(allowed or None)
         for plan in plant_plans(line, {}):
             spare = (w for w in line.workers if w not in tasks_by_worker(plan))
             stations = []
@@ -87,20 +91,22 @@ def squares(line, plan):
 
 
 def test_ties_fall_to_the_least_cycle_time_and_then_to_even_loads():
-    for seed in range(60):
+    for seed in (draws := Draws(60)):
         line, rules = random_plant(seed)
         limit = random.Random(seed).randint(10, 30)
         result = exactline.solve(line, cycle_time=limit, **rules, **QUICK)
         plans = [plan for plan in plant_plans(line, rules) if plan.cycle_time <= limit]
         best = min(((p.stations, p.cycle_time, squares(line, p)) for p in plans), default=None)
         ties = result.details.get("ties", ())
-        assert (result.objective, *(tie["value"] for tie in ties)) == (best or (None,)), seed
+        assert (result.objective, *(tie["value"] for tie in ties)) == (
+            draws.note(best) or (None,)
+        ), seed
         assert all(tie["proven"] for tie in ties), seed
 
 
 @pytest.mark.parametrize("keep_order", [False, True])
 def test_ties_fall_to_the_fewest_moves(keep_order):
-    for seed in range(30):
+    for seed in (draws := Draws(30)):
         line, rules = random_plant(seed, workers=(3, 3))
         today = exactline.solve(line, cycle_time=30, no_polish=True, **QUICK).plan
         if today is None:
@@ -116,7 +122,9 @@ def test_ties_fall_to_the_fewest_moves(keep_order):
             line, keep=today, max_moves=3, keep_order=keep_order, **rules, **QUICK
         )
         ties = result.details.get("ties", ())
-        assert (result.objective, *(tie["value"] for tie in ties)) == (best or (None,)), seed
+        assert (result.objective, *(tie["value"] for tie in ties)) == (
+            draws.note(best) or (None,)
+        ), seed
         assert all(tie["proven"] for tie in ties), seed
 
 

@@ -7,7 +7,6 @@ import highspy
 import pytest
 
 import exactline
-from exactline.solvers.commands.export import export
 from tests.oracles import random_line
 
 RULES = [
@@ -87,7 +86,7 @@ def objectives(line, plans, name, question, rules):
 
 def exported_optimum(line, path, question, rules):
     asked = {"stations": None, "cycle_time": None} | question
-    export(line, path, formulation=None, max_parallel=1, **asked, **rules)
+    exactline.build_model(line, formulation=None, max_parallel=1, **asked, **rules).export(path)
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(str(path))
@@ -104,6 +103,7 @@ CASES = [
 
 
 def compare(rule, name, identical, seed, path):
+    """Hold one drawn problem to the best plan that the checker allows, and give its objective."""
     rng = random.Random(f"{rule} {name} {seed}")
     line = random_line(rng.random(), (2, 4), (2, 3), identical, impossible=0.1, top=12)
     plans = list(plans_of(line))
@@ -124,12 +124,15 @@ def compare(rule, name, identical, seed, path):
         bounds = exactline.bound(line, time_limit=0.2, threads=1, **question, **rules).bounds
         assert expected is None or all(value <= expected for value in bounds.values())
         assert exported_optimum(line, path, question, rules) == expected
+    return expected
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(("rule", "question", "identical"), CASES)
-def test_against_the_checker(tmp_path, rule, question, identical, seed):
-    compare(rule, question, identical, seed, tmp_path / "model.mps")
+def test_against_the_checker(tmp_path, rule, question, identical):
+    """Two problems are drawn, and more if neither has a plan."""
+    found = (compare(rule, question, identical, seed, tmp_path / "model.mps") for seed in range(12))
+    first_two = [next(found), next(found)]
+    assert any(best is not None for best in itertools.chain(first_two, found))
 
 
 def test_a_new_station_is_not_opened_while_one_of_todays_is_closed():
