@@ -9,7 +9,7 @@ from exactline.bounds.line import counting
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import filling, keeping
-from exactline.problems.features import Features
+from exactline.problems.features import Feature, Features
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.request import Request
@@ -60,6 +60,8 @@ class LineJob(Job[Plan]):
         context = self.context
         if not context.problem.limits.able_alone(context.line.ticks != CANNOT).any(axis=1).all():
             context.refute(context.widest)
+        if Feature.TAKT in self.features:
+            context.raise_bound(1)  # No search is ever asked to refute a plan without stations.
 
     def quick_bounds(self) -> None:
         self.screen()
