@@ -43,7 +43,7 @@ class TaktJob(Job[Plan]):
         if aim_of(request) is Aim.ANY_PLAN:
             stations = station_range(line, request)[1]
         elif hires:
-            stations = _enough_workers(line, self.takt, request.max_parallel or 1)
+            stations = _enough_workers(line, self.takt, request)
             require_size(workers=stations)
         else:
             stations = staff_of(line)
@@ -119,16 +119,17 @@ class TaktJob(Job[Plan]):
         return self.crews.described(result, best)
 
 
-def _enough_workers(line: Line, takt: Fraction, crew: int) -> int:
+def _enough_workers(line: Line, takt: Fraction, request: Request) -> int:
     """Count so many identical workers that, if any number of them has a plan, these have a best one.
 
-    A station never needs more workers than its tasks would each by themselves. Without rules,
-    filling stations in turn gives a plan, and so a lower count.
+    A station never needs more workers than its tasks would each by themselves. Without rules or
+    a limit on moves, filling stations in turn gives a plan, and so a lower count.
     """
+    crew, is_free = request.max_parallel or 1, not line.rules and request.max_moves is None
     loads: list[Fraction] = []
     for task in line.order:
         time = max(int(line.ticks[task, 0]), 0) * line.tick
-        if loads and not line.rules and loads[-1] + time <= crew * takt:
+        if loads and is_free and loads[-1] + time <= crew * takt:
             loads[-1] += time
         else:
             loads.append(time)
