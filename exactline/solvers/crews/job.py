@@ -136,12 +136,16 @@ class CrewJob(Job[Plan]):
 
     def positions_of(self, plan: Plan) -> CrewAssignment:
         """Convert a plan that has every task, without checking it."""
+        return self._as_numbered(self._with_numbers(plan))
+
+    def _as_numbered(self, plan: Plan) -> CrewAssignment:
+        """Convert a plan and keep its workers' numbers, on which a rotation's variety depends."""
         return CrewAssignment(
             self.reduction.stations_of(plan.stations), self._posts(plan, len(plan.stations))
         )
 
     def _posts(self, plan: Plan, idle: int) -> Ints:
-        stations = enumerate(self._with_numbers(plan).stations)
+        stations = enumerate(plan.stations)
         post = {worker: number for number, s in stations if s.tasks for worker in s.workers}
         return np.array([post.get(worker, idle) for worker in self.reduction.line.workers])
 
@@ -149,7 +153,7 @@ class CrewJob(Job[Plan]):
         reduced, place = self.reduction.line, today_stations(self.line, today)
         stations = np.full(len(reduced.tasks), -1)
         stations[self.reduction.group[list(place)]] = list(place.values())
-        return CrewAssignment(stations, self._posts(today, -1))
+        return CrewAssignment(stations, self._posts(self._with_numbers(today), -1))
 
     def varied(self, budget: Budget, most_workers: int, max_moves: int | None = None) -> "CrewJob":
         """Make a job with another limit on the workers who have tasks, and perhaps on the moves."""
@@ -215,7 +219,7 @@ class CrewJob(Job[Plan]):
         if self.given.identical and (self.request.keep or not has_numbers):
             plan = self._with_numbers(plan)
         plan = self.reduction.accept(plan, option)
-        timed = self.crew_line.timed(self.positions_of(plan))
+        timed = self.crew_line.timed(self._as_numbered(plan))
         if timed is None:
             raise InputError(
                 f"the {option} plan is not valid: it has a gap before its last station, or too many moves"
