@@ -102,8 +102,20 @@ def _within(ratios: list[float | None], factor: float) -> float:
     return sum(ratio is not None and ratio <= factor for ratio in ratios) / len(ratios)
 
 
+def _step_chart(curves: Mapping[str, Any], across: str, up: str) -> Any:
+    """Draw a curve for each setting. A legend would by itself leave out a name that starts with _."""
+    from exactline.report.charts import line_chart
+
+    figure = line_chart(curves, across, up, steps=True)
+    if len(lines := figure.axes[0].lines) > 1:
+        legend = figure.axes[0].legend(lines, [" "] * len(lines))
+        for text, line in zip(legend.get_texts(), lines, strict=True):
+            text.set_text(str(line.get_label()))
+    return figure
+
+
 def save_profile(path: Path, summary: Mapping[str, Any]) -> None:
-    from exactline.report.charts import format_figure, line_chart
+    from exactline.report.charts import format_figure
 
     ratios = [ratio for found in summary["profile"].values() for ratio in found if ratio]
     factors = sorted({1.0, *ratios, 2 * max(ratios, default=1)})
@@ -111,7 +123,7 @@ def save_profile(path: Path, summary: Mapping[str, Any]) -> None:
         escaped(setting): (factors, [_within(found, factor) for factor in factors])
         for setting, found in summary["profile"].items()
     }
-    figure = line_chart(curves, "Time, as a factor of the fastest", "Share of cases", steps=True)
+    figure = _step_chart(curves, "Time, as a factor of the fastest", "Share of cases")
     figure.axes[0].set_xscale("log")
     save(path, format_figure(figure, path.suffix[1:].lower()))
 
@@ -122,7 +134,7 @@ def save_convergence(
     rows: Sequence[Mapping[str, Any]],
 ) -> None:
     """Draw each setting's mean primal gap over time, and say if some runs had no trace to draw."""
-    from exactline.report.charts import format_figure, line_chart
+    from exactline.report.charts import format_figure
 
     if untraced := sum(row["trace"] is None and row["objective"] is not None for row in rows):
         logging.getLogger("exactline").warning(
@@ -132,7 +144,7 @@ def save_convergence(
         escaped(name): (times, [100 * gap for gap in gaps])
         for name, (times, gaps) in curves.items()
     }
-    figure = line_chart(in_percent, "Seconds", "Mean gap to the best plan found (%)", steps=True)
+    figure = _step_chart(in_percent, "Seconds", "Mean gap to the best plan found (%)")
     figure.axes[0].set_xscale("log")
     figure.axes[0].set_yscale("symlog", linthresh=1)
     figure.axes[0].set_ylim(-0.05, 120)
