@@ -2,6 +2,7 @@ import compileall
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -27,6 +28,23 @@ def refused(words):
     with pytest.raises(exactline.InputError) as error:
         yield
     assert re.search(words, error.value.message.for_terminal()), error.value
+
+
+def run_python(code, **environment):
+    """Run code in an interpreter of its own, with these variables added to its environment."""
+    command = [sys.executable, "-c", code]
+    return subprocess.run(
+        command, env=os.environ | environment, capture_output=True, text=True, timeout=200
+    )
+
+
+def answer(search):
+    """Run a search that yields its work to the end, and give what it returns."""
+    try:
+        while True:
+            next(search)
+    except StopIteration as end:
+        return end.value
 
 
 def pytest_configure(config):
@@ -72,6 +90,28 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def ctrl_c():
+    """Let the processes that a test starts hear Ctrl-C.
+
+    A shell starts a background job with that signal ignored, and children inherit this. A signal that has a
+    handler goes back to its default in a child.
+    """
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def own_module(tmp_path, monkeypatch):
+    """Work in a folder with a user's `mine.py`, and afterwards forget what was imported from there."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield Path(shutil.copy(Path(__file__).with_name("own_methods.py"), tmp_path / "mine.py"))
+    for path in tmp_path.glob("*.py"):
+        sys.modules.pop(path.stem, None)
 
 
 @pytest.fixture

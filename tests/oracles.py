@@ -10,6 +10,22 @@ from typing import NamedTuple
 import exactline
 
 
+class Draws:
+    """The seeds of a property test, which fails at the end unless a third of its problems had a plan."""
+
+    def __init__(self, count):
+        self.count, self.feasible = count, 0
+
+    def __iter__(self):
+        yield from range(self.count)
+        assert 3 * self.feasible >= self.count, f"only {self.feasible} of {self.count} have a plan"
+
+    def note(self, expected):
+        """Count an oracle's answer, which is None if there is no plan, and hand it back."""
+        self.feasible += expected is not None
+        return expected
+
+
 def random_line(seed, tasks=(1, 6), workers=(1, 3), identical=False, impossible=None, top=None):
     """Draw a line with shuffled tasks, zero times, twins among the workers and redundant arcs."""
     rng = random.Random(seed)

@@ -85,3 +85,21 @@ def walkers(today, order):
         ):
             return len(staying) - size
     return 0
+
+
+def crews_of(plan):
+    return {t: frozenset(w for own, w in plan.pairs if own == t) for t in plan.place}
+
+
+def as_today(plan):
+    crews, stations = crews_of(plan), []
+    for number in sorted(set(plan.place.values())):
+        tasks = [task for task, place in plan.place.items() if place == number]
+        stations.append({"workers": sorted(crews[tasks[0]]), "tasks": tasks})
+    return {"stations": stations}
+
+
+def keeps_order(today, plan):
+    before, after = ({w: p.place[t] for t, w in p.pairs} for p in (today, plan))
+    staying = before.keys() & after.keys()
+    return not any(before[a] < before[b] and after[a] > after[b] for a in staying for b in staying)

@@ -144,7 +144,7 @@ def test_without_the_extra_a_plain_batch_runs_and_the_rest_says_what_to_install(
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_among_processes_is_quiet(tmp_path, hard_line):
+def test_ctrl_c_among_processes_is_quiet(tmp_path, hard_line, ctrl_c):
     exactline.write(tmp_path / "line.json", hard_line)
     options = ["--processes", "2", "--threads", "1", "--time-limit", "1", "--method", "beam"]
     process = subprocess.Popen(

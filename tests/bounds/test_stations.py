@@ -1,5 +1,7 @@
 """The bound from generated stations never refutes a plan, and sees what the plant's limits rule out."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from exactline.problems.line import with_rules
 from exactline.runtime.budget import Budget
 from exactline.search.feasibility import NoPlan
 from exactline.solvers.crews.job import CrewJob
+from tests.conftest import answer
 from tests.oracles import least_cycle_time, random_line
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 
@@ -24,16 +27,15 @@ def refuter(line, crew, **rules):
 
     def refutes(cycle_time, workers=staff):
         search = bound.search(float(cycle_time / line.tick), workers)
-        try:
-            while True:
-                next(search)
-        except StopIteration as end:
-            return end.value is NoPlan.REFUTED
+        # HiGHS keeps each thread's first count of workers, which another test may have set on this one.
+        with ThreadPoolExecutor(1) as fresh:
+            return fresh.submit(answer, search).result() is NoPlan.REFUTED
 
     return refutes
 
 
 def test_no_plan_of_a_plant_is_refuted():
+    """Cycle times a fifth below a plan's often are, so the bound does not pass by refuting nothing."""
     refuted = 0
     for seed in range(60):
         (line, rules), crew, best = random_plant(seed), 1 + seed % 3, {}

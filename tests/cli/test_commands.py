@@ -80,7 +80,7 @@ def test_exit_statuses(cli, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_prints_and_saves_the_best_plan(tmp_path, hard_line):
+def test_ctrl_c_prints_and_saves_the_best_plan(tmp_path, hard_line, ctrl_c):
     exactline.solve(hard_line, time_limit=0.5)
     exactline.write(tmp_path / "line.csv", hard_line)
     command = [*PROGRAM, "solve", "line.csv", "--time-limit", "100", "-o", "plan.json"]

@@ -27,9 +27,9 @@ from exactline.search.exact.logbook import Logbook
 from exactline.search.feasibility import NoPlan
 from exactline.search.network import network_of
 from exactline.solvers.commands.verify import check_records
+from tests.conftest import answer
 from tests.oracles import least_cycle_time, random_line
 from tests.proofs.records import BACK, FRONT, PRICES, SUBSET, Record, holds, parse, written
-from tests.search.test_against_enumeration import answer
 
 STOP = np.zeros(1, np.int64)
 

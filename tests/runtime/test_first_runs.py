@@ -21,8 +21,8 @@ from exactline.search.exact.memory import make_memory
 from exactline.solvers.balancing import job_for
 from exactline.solvers.commands.warm_ups import WARM_UPS
 from exactline.solvers.steps.settling import plan_request
-from tests.conftest import PROGRAM, refused
-from tests.runtime.test_host_program import BOUND, run
+from tests.conftest import PROGRAM, refused, run_python
+from tests.runtime.programs import BOUND
 
 
 def compiler_processes(cache):
@@ -35,14 +35,14 @@ def compiler_processes(cache):
 def test_a_small_line_is_proven_without_the_search(tmp_path):
     code = "import exactline as e; r = e.solve(e.example('template'))"
     code += "; print(r.status, r.wall_seconds > r.seconds)"
-    assert run(code, EXACTLINE_CACHE=str(tmp_path)).stdout == "optimal True\n"
+    assert run_python(code, EXACTLINE_CACHE=str(tmp_path)).stdout == "optimal True\n"
     assert not [path for path in tmp_path.rglob("*.nbc") if "_propagate" not in path.name]
     assert not compiler_processes(tmp_path)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send one process a Ctrl-C")
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
-def test_a_run_that_ends_while_compiling_leaves_no_process(tmp_path, hard_line, ending):
+def test_a_run_that_ends_while_compiling_leaves_no_process(tmp_path, hard_line, ctrl_c, ending):
     exactline.write(tmp_path / "line.json", hard_line)
     command = [*PROGRAM, "solve", tmp_path / "line.json", "--json"]
     environment = os.environ | {"EXACTLINE_CACHE": str(tmp_path)}
@@ -77,7 +77,7 @@ def test_prepare_leaves_nothing_to_compile(cli):
     assert not compilers.missing(WARM_UPS)
     code = "import exactline as e; e.solve(e.example('sewing'), max_parallel=2, time_limit=2)"
     code += "; e.schedule(e.example('bakery'))"
-    assert "Compiling" not in run(code).stderr
+    assert "Compiling" not in run_python(code).stderr
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_prepare_leaves_nothing_to_compile(cli):
     ],
 )
 def test_without_numbas_private_hooks_kernels_are_cached_plainly(tmp_path, change):
-    first, second = (run(change + BOUND, EXACTLINE_CACHE=str(tmp_path)) for _ in range(2))
+    first, second = (run_python(change + BOUND, EXACTLINE_CACHE=str(tmp_path)) for _ in range(2))
     assert first.stdout == second.stdout == "[[0, 0], [1, 1]]\n"
     assert ("Compiling" in first.stderr, "Compiling" in second.stderr) == (True, False)
     assert "plain" in next(tmp_path.rglob("*.nbc")).parts

@@ -1,8 +1,6 @@
 """Exactline inside somebody else's program, and on a machine whose cache is damaged."""
 
 import os
-import subprocess
-import sys
 import time
 
 import numba
@@ -10,26 +8,13 @@ import pytest
 
 import exactline
 from exactline.runtime import clock
-
-BOUND = """
-import exactline
-from exactline.search.network import network_of
-from exactline.search.packing import Trial
-from exactline.search.packing import station_windows
-print(station_windows(network_of(exactline.Line([3, 4], [(0, 1)])), Trial(4, 2))[0].tolist())
-"""
-
-
-def run(code, **environment):
-    command = [sys.executable, "-c", code]
-    return subprocess.run(
-        command, env=os.environ | environment, capture_output=True, text=True, timeout=200
-    )
+from tests.conftest import run_python
+from tests.runtime.programs import BOUND
 
 
 def test_a_solver_that_is_slow_to_stop_does_not_abort_the_exit():
     code = "import exactline as e; e.solve(e.generate(75, 19), method='model', backend='highs', time_limit=2)"
-    assert run(code).returncode == 0
+    assert run_python(code).returncode == 0
 
 
 def test_the_hosts_own_compiling_does_not_stop_the_clock(workshop):
@@ -40,7 +25,7 @@ def test_the_hosts_own_compiling_does_not_stop_the_clock(workshop):
 
 
 def test_disabled_compilation_gets_a_clear_message():
-    done = run("import exactline as e; e.solve(e.example())", NUMBA_DISABLE_JIT="1")
+    done = run_python("import exactline as e; e.solve(e.example())", NUMBA_DISABLE_JIT="1")
     assert "InputError: the search must be compiled" in done.stderr
 
 
@@ -53,7 +38,7 @@ def test_a_damaged_cache_is_rebuilt_or_bypassed(tmp_path):
         path.unlink()
         path.mkdir()
 
-    expected = run(BOUND, EXACTLINE_CACHE=str(tmp_path)).stdout
+    expected = run_python(BOUND, EXACTLINE_CACHE=str(tmp_path)).stdout
     assert expected == "[[0, 0], [1, 1]]\n"
     for suffix, damage in (
         ("nbi", lambda path: os.truncate(path, 20)),
@@ -61,6 +46,6 @@ def test_a_damaged_cache_is_rebuilt_or_bypassed(tmp_path):
         ("nbi", blocked),
     ):
         damage(next(tmp_path.rglob(f"*.{suffix}")))
-        assert run(BOUND, EXACTLINE_CACHE=str(tmp_path)).stdout == expected
+        assert run_python(BOUND, EXACTLINE_CACHE=str(tmp_path)).stdout == expected
         if damage is flipped:
-            assert "Compiling" not in run(BOUND, EXACTLINE_CACHE=str(tmp_path)).stderr
+            assert "Compiling" not in run_python(BOUND, EXACTLINE_CACHE=str(tmp_path)).stderr

@@ -13,7 +13,7 @@ from exactline.runtime.scheduler import stopped_by
 from exactline.simulation.placing import Placer
 from exactline.simulation.shifts import ShiftTally
 from exactline.solvers.shifts import staffing
-from tests.simulation.test_simulate import serial
+from tests.simulation.lines import serial
 
 
 def poisson_chance(units, mean):

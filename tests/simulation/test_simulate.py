@@ -6,12 +6,8 @@ import pytest
 
 import exactline
 from tests.conftest import refused
+from tests.simulation.lines import serial
 from tests.simulation.rival import simpy_interval
-
-
-def serial(*times, **fields):
-    line = exactline.Line(list(times), **fields)
-    return line, {"stations": [{"tasks": [task]} for task in line.tasks]}
 
 
 def two_exponential_stations(first, second, slots):

@@ -6,7 +6,7 @@ import pytest
 
 import exactline
 from exactline import Line
-from tests.oracles import all_plans, random_line
+from tests.oracles import Draws, agrees, all_plans, random_line
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -36,21 +36,23 @@ def test_a_crew_does_not_hide_an_idle_worker():
     assert (result.status, result.conflict.rules.everyone_works) == ("infeasible", True)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_hired_workers_who_all_work_leave_no_station_empty(seed):
-    line, rng = random_line(seed, (2, 3), identical=True, top=12), random.Random(seed)
-    rules = {"at": {rng.choice(line.tasks): rng.randint(1, 3)}, "everyone_works": True}
-    takt = rng.randint(6, 14)
-    enough = (
-        staff
-        for staff in range(1, 2 * len(line.tasks) + 1)
-        if any(plan.cycle_time <= takt for plan in all_plans(line, staff, 2, **rules))
-    )
-    fewest, method = next(enough, None), ("auto", "exact", "model")[seed % 3]
-    result = exactline.solve(
-        line, cycle_time=takt, max_parallel=2, method=method, threads=1, **rules
-    )
-    assert (result.status, result.objective) == ("optimal" if fewest else "infeasible", fewest)
+@pytest.mark.parametrize("method", ["auto", "exact", "model"])
+def test_hired_workers_who_all_work_leave_no_station_empty(method):
+    for number in (draws := Draws(10)):
+        seed = f"{method} {number}"
+        line, rng = random_line(seed, (2, 3), identical=True, top=12), random.Random(seed)
+        rules = {"at": {rng.choice(line.tasks): rng.randint(1, 3)}, "everyone_works": True}
+        takt = rng.randint(6, 14)
+        enough = (
+            staff
+            for staff in range(1, 2 * len(line.tasks) + 1)
+            if any(plan.cycle_time <= takt for plan in all_plans(line, staff, 2, **rules))
+        )
+        fewest = draws.note(next(enough, None))
+        result = exactline.solve(
+            line, cycle_time=takt, max_parallel=2, method=method, threads=1, **rules
+        )
+        assert agrees(result, fewest), seed
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -10,16 +10,18 @@ from exactline.bounds.stations.bound import Candidate
 from exactline.heuristics.crews.partition import StationPool, recombine
 from exactline.runtime.budget import Budget
 from exactline.solvers.crews.job import CrewJob
-from tests.oracles import all_plans, optimum, random_line, random_rules
+from tests.oracles import Draws, all_plans, optimum, random_line, random_rules
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 
 QUICK = {"threads": 1, "work_limit": 6, "no_polish": True}
 
 
 def cases():
-    for seed in range(25):
+    for seed in (draws := Draws(25)):
         line, rules = random_plant(seed)
-        yield line, rules, list(plant_plans(line, rules, crew=2))
+        plans = list(plant_plans(line, rules, crew=2))
+        draws.note(plans or None)
+        yield line, rules, plans
         line = random_line(seed, (2, 5), (2, 3))
         rules = random_rules(seed, line, 2)
         yield line, rules, list(all_plans(line, crew=2, **rules))

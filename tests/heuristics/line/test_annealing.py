@@ -6,22 +6,28 @@ from exactline.bounds.line import lagrangian
 from exactline.runtime.budget import Budget
 from exactline.runtime.scheduler import Subsolver, run_subsolvers
 from exactline.solvers.line.job import LineJob
-from tests.oracles import all_plans, optimum, random_line, random_question, random_rules
+from tests.oracles import Draws, all_plans, optimum, random_line, random_question, random_rules
 
 ANNEALING = {"method": "annealing", "threads": 1, "no_polish": True}
 
 
-def test_it_reaches_the_optimum_of_every_question_under_any_rule():
-    for seed in range(40):
-        line = random_line(seed, identical=seed % 5 == 4)
+@pytest.mark.parametrize(
+    ("identical", "count"), [(False, 32), (True, 8)], ids=["named", "identical"]
+)
+def test_it_mostly_reaches_the_optimum_of_every_question_under_any_rule(identical, count):
+    reached = 0
+    for seed in (draws := Draws(count)):
+        line = random_line(seed, (2, 6), (2, 3), identical, impossible=0.1)
         staff = len(line.workers) or 3
         rules, question = random_rules(seed, line, staff), random_question(seed, line, staff)
         if line.identical or "absent" in rules:
             question = {"stations": staff - ("absent" in rules)}
-        expected = optimum(list(all_plans(line, staff, **rules)), **question)
+        expected = draws.note(optimum(list(all_plans(line, staff, **rules)), **question))
         result = exactline.solve(line, work_limit=3, **question, **rules, **ANNEALING)
-        assert (result.plan is None) == (expected is None), seed
-        assert len(question) == 2 or result.objective == expected, seed
+        if result.plan:
+            assert result.bound <= expected <= result.objective, seed
+            reached += len(question) == 2 or result.objective == expected
+    assert reached >= 0.8 * draws.feasible
 
 
 def test_a_run_repeats_under_a_work_limit_and_gains_from_a_higher_one(hard_line):

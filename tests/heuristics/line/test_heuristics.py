@@ -12,9 +12,8 @@ from exactline.heuristics.line.priorities import TASK_RULES
 from exactline.heuristics.line.windows import Windows
 from exactline.runtime.budget import Budget
 from exactline.solvers.line.job import LineJob
-from tests.conftest import refused
-from tests.oracles import all_plans, optimum, random_line
-from tests.search.test_against_enumeration import answer
+from tests.conftest import answer, refused
+from tests.oracles import Draws, all_plans, optimum, random_line
 
 METHODS = (
     "constructive",
@@ -35,9 +34,11 @@ def context_of(line):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_heuristic_never_claims_more_than_is_so(method):
     reached = feasible = 0
-    for seed in range(24):
-        line = random_line(seed, workers=(2, 4), identical=seed % 6 == 0)
-        question = {"stations": 2} if seed % 3 == 0 else {}
+    named, few_stations, identical = (False, {}), (False, {"stations": 2}), (True, {"stations": 2})
+    for seed, (is_identical, question) in enumerate(
+        [identical, named, named, few_stations, named, named] * 4
+    ):
+        line = random_line(seed, workers=(2, 4), identical=is_identical)
         best = optimum(all_plans(line, 2), **question)
         result = exactline.solve(line, method=method, threads=1, work_limit=2, **question)
         if result.plan is None:
@@ -50,7 +51,7 @@ def test_a_heuristic_never_claims_more_than_is_so(method):
             feasible + (best is not None),
             reached + (best is not None and result.objective == best),
         )
-    assert reached >= 0.8 * feasible
+    assert reached >= 0.8 * feasible >= 10
 
 
 @pytest.mark.parametrize("method", (*METHODS, "beam", "exact", "auto"))
@@ -98,15 +99,17 @@ def test_incremental_loads_match_a_recount():
 
 
 @pytest.mark.parametrize("solver", ["search", "cpsat", "highs"])
-@pytest.mark.parametrize("seed", range(10))
-def test_an_orders_subproblem_is_solved_exactly(solver, seed):
-    line = random_line(seed, tasks=(4, 6), workers=(3, 3), impossible=0.15)
-    context, order = context_of(line), (2, 0, 1)
-    in_order = (
-        p for p in all_plans(line) if all(int(w) - 1 == order[p.place[t]] for t, w in p.pairs)
-    )
-    plan = answer(orders.assign_tasks(context, order, context.ceiling + 1, solver, 10))
-    assert optimum(in_order) == (plan and int(station_loads(line, plan).max()) * line.tick)
+def test_an_orders_subproblem_is_solved_exactly(solver):
+    """With the workers' order fixed, what is left is to assign the tasks."""
+    for seed in (draws := Draws(10)):
+        line = random_line(seed, tasks=(4, 6), workers=(3, 3), impossible=0.15)
+        context, order = context_of(line), (2, 0, 1)
+        in_order = (
+            p for p in all_plans(line) if all(int(w) - 1 == order[p.place[t]] for t, w in p.pairs)
+        )
+        plan = answer(orders.assign_tasks(context, order, context.ceiling + 1, solver, 10))
+        found = plan and int(station_loads(line, plan).max()) * line.tick
+        assert found == draws.note(optimum(in_order)), seed
 
 
 def test_the_plain_matheuristic_solves_no_order_twice(monkeypatch, workshop):

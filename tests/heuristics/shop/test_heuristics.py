@@ -11,9 +11,10 @@ from exactline.runtime.budget import Budget
 from tests.oracles import random_shop
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_fast_insertion_finds_the_best_place(seed):
-    shop = exactline.read(random_shop(seed, jobs=(6, 6), stages=(2, 5), widest=1 + (seed % 4 == 0)))
+@pytest.mark.parametrize("widest", [1, 2], ids=["single machines", "parallel machines"])
+@pytest.mark.parametrize("seed", range(20))
+def test_fast_insertion_finds_the_best_place(seed, widest):
+    shop = exactline.read(random_shop(seed, jobs=(6, 6), stages=(2, 5), widest=widest))
     sequencer = Sequencer(ShopContext(shop, Budget()), MachineRule())
     places = (np.insert(np.arange(5), place, 5) for place in range(6))
     assert sequencer.makespan(sequencer.insert(np.arange(6), 5)) == min(

@@ -6,6 +6,7 @@ import exactline
 from exactline import Line, solve
 from tests.oracles import (
     EXACT_METHODS,
+    Draws,
     agrees,
     all_plans,
     least_cycle_time,
@@ -15,17 +16,21 @@ from tests.oracles import (
 )
 
 
-@pytest.mark.parametrize("seed", range(36))
-def test_parallel_stations_against_enumeration(seed):
-    line, crew = (
-        random_line(seed, tasks=(1, 4), workers=(2, 3), identical=seed % 9 == 0),
-        2 + seed % 2,
-    )
-    question = {"stations": 3} if line.identical else {}
-    rules = random_rules(seed, line, 2) if seed % 3 == 1 else {}
-    expected = optimum(all_plans(line, 3, crew, **rules))
-    for options in [*EXACT_METHODS, {"method": "exact"}]:
-        assert agrees(solve(line, max_parallel=crew, **options, **question, **rules), expected)
+@pytest.mark.parametrize("crew", [2, 3])
+@pytest.mark.parametrize(
+    ("identical", "has_rules", "count"),
+    [(False, False, 9), (False, True, 6), (True, False, 3)],
+    ids=["named", "named, with rules", "identical"],
+)
+def test_parallel_stations_against_enumeration(identical, has_rules, count, crew):
+    for seed in (draws := Draws(count)):
+        line = random_line(f"{crew} {seed}", tasks=(1, 4), workers=(2, 3), identical=identical)
+        question = {"stations": 3} if identical else {}
+        rules = random_rules(seed, line, 2) if has_rules else {}
+        expected = draws.note(optimum(all_plans(line, 3, crew, **rules)))
+        for options in [*EXACT_METHODS, {"method": "exact"}]:
+            result = solve(line, max_parallel=crew, **options, **question, **rules)
+            assert agrees(result, expected), (seed, options)
 
 
 def test_the_crew_search_shares_a_long_task_on_a_large_line():

@@ -10,7 +10,7 @@ import exactline
 from exactline.problems.line import changed
 from tests.conftest import refused
 from tests.margins import check_mixed_line
-from tests.oracles import all_plans, optimum, random_line, random_rules
+from tests.oracles import Draws, all_plans, optimum, random_line, random_rules
 from tests.plants import plant_plans, random_plant, tasks_by_worker
 
 
@@ -47,32 +47,38 @@ def assert_is(result, expected, is_proven=True):
     assert result.status == "optimal" or not is_proven
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_least_cycle_time_under_rules(seed):
-    identical = seed % 5 == 0
-    plain = random_line(seed, (2, 6), (2, 3), identical)
-    staff = 3 if identical else len(plain.workers)
-    rules = random_rules(seed, plain, staff) if seed % 3 else {}
-    line, options, timed = varying(seed, plain)
-    expected = optimum([timed(plan) for plan in all_plans(line, staff, **rules)])
-    options |= rules | ({"stations": staff} if identical else {})
-    methods = [{}, {"method": "model"}, {"method": "model", "formulation": "station"}]
-    for method in methods + [{"method": "exact"}] * ("everyone_works" not in rules):
-        assert_is(exactline.solve(line, threads=1, **method, **options), expected)
-    if expected is not None and seed % 6 == 1:
-        assert exactline.bound(line, time_limit=1, **options).bound <= expected + 0.001
+@pytest.mark.parametrize("has_rules", [False, True], ids=["plain", "with rules"])
+@pytest.mark.parametrize(
+    ("identical", "count"), [(False, 24), (True, 6)], ids=["named", "identical"]
+)
+def test_the_least_cycle_time_under_rules(identical, count, has_rules):
+    for seed in (draws := Draws(count)):
+        plain = random_line(f"{has_rules} {seed}", (2, 6), (2, 3), identical)
+        staff = 3 if identical else len(plain.workers)
+        rules = random_rules(seed, plain, staff) if has_rules else {}
+        line, options, timed = varying(seed, plain)
+        expected = draws.note(optimum([timed(plan) for plan in all_plans(line, staff, **rules)]))
+        options |= rules | ({"stations": staff} if identical else {})
+        methods = [{}, {"method": "model"}, {"method": "model", "formulation": "station"}]
+        if "everyone_works" not in rules:
+            methods.append({"method": "exact"})
+        for method in methods:
+            assert_is(exactline.solve(line, threads=1, **method, **options), expected)
+        if expected is not None and draws.feasible <= 2:
+            assert exactline.bound(line, time_limit=1, **options).bound <= expected + 0.001
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_fewest_workers_in_a_plant(seed):
-    plain, rules = random_plant(seed)
-    line, options, timed = varying(seed, plain)
-    plans, takt = [timed(plan) for plan in plant_plans(line, rules)], 12.3456 + seed % 20
-    if "max_model_load" in rules and options["allowance"] == "15%":
-        rules["max_model_load"] = round(1.15 * rules["max_model_load"], 2)
-    for method in ("auto", "exact", "model"):
-        result = exactline.solve(line, cycle_time=takt, method=method, **options, **rules)
-        assert_is(result, optimum(plans, cycle_time=takt))
+def test_the_fewest_workers_in_a_plant():
+    for seed in (draws := Draws(40)):
+        plain, rules = random_plant(seed)
+        line, options, timed = varying(seed, plain)
+        plans, takt = [timed(plan) for plan in plant_plans(line, rules)], 12.3456 + seed % 20
+        if "max_model_load" in rules and options["allowance"] == "15%":
+            rules["max_model_load"] = round(1.15 * rules["max_model_load"], 2)
+        expected = draws.note(optimum(plans, cycle_time=takt))
+        for method in ("auto", "exact", "model"):
+            result = exactline.solve(line, cycle_time=takt, method=method, **options, **rules)
+            assert_is(result, expected)
 
 
 @pytest.mark.parametrize("method", ["annealing", "matheuristic", "beam"])

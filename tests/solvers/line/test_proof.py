@@ -10,7 +10,7 @@ import exactline
 from exactline.proofs import format as proof_format
 from exactline.search.exact import logbook
 from tests.conftest import refused
-from tests.oracles import agrees, least_cycle_time, random_line
+from tests.oracles import Draws, agrees, least_cycle_time, random_line
 
 
 @pytest.fixture
@@ -31,13 +31,16 @@ def certified(line, path, **options):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "model", "beam"])
-def test_small_lines_are_certified_at_their_optimum(path, method):
-    for seed in range(40):
-        line = random_line(
-            seed, tasks=(1, 7), workers=(1, 4), top=10**12 if seed % 5 == 0 else None
-        )
-        result = certified(line, path, method=method, threads=1 + seed % 2)
-        assert agrees(result, least_cycle_time(line, 1, 4, 4)), seed
+@pytest.mark.parametrize(
+    ("top", "threads", "count"),
+    [(None, 1, 16), (None, 2, 16), (10**12, 1, 8)],
+    ids=["one thread", "two threads", "huge times"],
+)
+def test_small_lines_are_certified_at_their_optimum(path, method, top, threads, count):
+    for seed in (draws := Draws(count)):
+        line = random_line(f"{threads} {seed}", tasks=(1, 7), workers=(1, 4), top=top)
+        result = certified(line, path, method=method, threads=threads)
+        assert agrees(result, draws.note(least_cycle_time(line, 1, 4, 4))), seed
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -5,26 +5,8 @@ import random
 import pytest
 
 import exactline
-from tests.oracles import all_plans, random_line, random_rules
-from tests.plants import plant_plans, random_plant, tasks_by_worker
-
-
-def crews_of(plan):
-    return {t: frozenset(w for own, w in plan.pairs if own == t) for t in plan.place}
-
-
-def as_today(plan):
-    crews, stations = crews_of(plan), []
-    for number in sorted(set(plan.place.values())):
-        tasks = [task for task, place in plan.place.items() if place == number]
-        stations.append({"workers": sorted(crews[tasks[0]]), "tasks": tasks})
-    return {"stations": stations}
-
-
-def keeps_order(today, plan):
-    before, after = ({w: p.place[t] for t, w in p.pairs} for p in (today, plan))
-    staying = before.keys() & after.keys()
-    return not any(before[a] < before[b] and after[a] > after[b] for a in staying for b in staying)
+from tests.oracles import Draws, all_plans, random_line, random_rules
+from tests.plants import as_today, crews_of, keeps_order, plant_plans, random_plant, tasks_by_worker
 
 
 def true_curve(pairs):
@@ -45,10 +27,20 @@ def require_curve(found, curve, is_provable=True):
         assert {choice.result.status for choice in found.choices} == {"optimal"}
 
 
-@pytest.mark.parametrize("seed", range(48))
-def test_named_workers(seed):
-    rng, crew = random.Random(seed), 1 + seed % 2
-    if seed % 4 < 2:
+@pytest.mark.parametrize("in_order", [False, True], ids=["any order", "today's order"])
+@pytest.mark.parametrize("crew", [1, 2])
+@pytest.mark.parametrize("change", ["plant limits", "an absence"])
+def test_named_workers(change, crew, in_order):
+    for number in (draws := Draws(6)):
+        draws.note(
+            check_named_workers(f"{crew} {in_order} {number}", change, crew, in_order) or None
+        )
+
+
+def check_named_workers(seed, change, crew, in_order):
+    """Hold one rebalance to the true curve, and give that curve."""
+    rng = random.Random(seed)
+    if change == "plant limits":
         line, rules = random_plant(seed, (3, 5), (3, 3))
         plans, absent = list(plant_plans(line, rules, crew=crew)), []
     else:
@@ -58,7 +50,7 @@ def test_named_workers(seed):
         plans = list(all_plans(line, crew=crew, **rules))
     # Today's plan is from before the rules, the skills and one of the precedences.
     loose = exactline.Line([[1] * len(line.workers)] * len(line.tasks), line.precedences[1:])
-    today, in_order = rng.choice(list(all_plans(loose, crew=crew))), seed % 3 == 0
+    today = rng.choice(list(all_plans(loose, crew=crew)))
     homes = {task: own for task, own in crews_of(today).items() if not own & set(absent)}
     curve = true_curve(
         (sum(crews_of(plan)[task] != own for task, own in homes.items()), plan.cycle_time)
@@ -67,13 +59,16 @@ def test_named_workers(seed):
     )
     options = {"max_parallel": crew, "keep_order": in_order, "time_limit": 5}
     require_curve(exactline.rebalance(line, as_today(today), **options, **rules), curve)
+    return curve
 
 
 @pytest.mark.parametrize("everyone_works", [False, True])
-@pytest.mark.parametrize("seed", range(16))
-def test_identical_workers_who_get_fewer_or_more(seed, everyone_works):
+@pytest.mark.parametrize(
+    ("crew", "seed"), [(1, seed) for seed in range(4, 16)] + [(2, seed) for seed in range(4)]
+)
+def test_identical_workers_who_get_fewer_or_more(seed, crew, everyone_works):
     """One of today's stations may close, and is then no idle worker."""
-    rng, crew = random.Random(seed), 1 + (seed % 4 == 0)
+    rng = random.Random(seed)
     line, staff = random_line(seed, (4, 5), identical=True, top=12), rng.choice([2, 4])
     full = [plan for plan in all_plans(line, 3) if plan.stations == 3]
     today = rng.choice(full)
@@ -88,9 +83,10 @@ def test_identical_workers_who_get_fewer_or_more(seed, everyone_works):
     require_curve(exactline.rebalance(line, as_today(today), **options), curve, crew == 1)
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_whoever_had_only_dropped_tasks_keeps_their_place_in_the_order(seed):
-    rng, crew = random.Random(seed), 1 + seed % 2
+@pytest.mark.parametrize("crew", [1, 2])
+@pytest.mark.parametrize("seed", range(8))
+def test_whoever_had_only_dropped_tasks_keeps_their_place_in_the_order(seed, crew):
+    rng = random.Random(seed)
     before = random_line(seed, (5, 5), (3, 3), impossible=0, top=40)
     today = rng.choice([plan for plan in all_plans(before, crew=crew) if plan.stations > 1])
     emptied, line = rng.choice(sorted(set(today.place.values()))), before

@@ -1,5 +1,6 @@
 import csv
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
@@ -7,6 +8,7 @@ import exactline
 from exactline import InputError, Line, rotate
 from tests.oracles import (
     EXACT_METHODS,
+    Draws,
     agrees,
     all_plans,
     most_variety,
@@ -16,33 +18,41 @@ from tests.oracles import (
 )
 
 
-@pytest.mark.parametrize("seed", range(48))
-def test_rotation_against_enumeration(seed):
-    crew, periods = 1 + (seed % 4 == 0), (2, 2, 3, 1)[seed // 4 % 4]
-    line = random_line(seed, tasks=(2, 3), workers=(2, 3), impossible=0.15, top=12)
-    rules = random_rules(seed, line, 2) if seed % 5 == 0 else {}
-    plans = list(all_plans(line, crew=crew, **rules))
-    even = (optimum(plans) or 1) * Fraction((9, 10, 12, 15, 20)[seed % 5 - 1], 10)
-    if seed % 3 == 0:
-        demand = {"mean_rate": 1 / even}
-        expected = most_variety(
-            plans, periods, lambda ts: not all(ts) or sum(1 / t for t in ts) >= periods / even
-        )
-    else:
-        demand = {"mean_cycle_time": even}
-        expected = most_variety(plans, periods, lambda ts: sum(ts) <= periods * even)
-    arguments = {"periods": periods, "max_parallel": crew, **demand, **rules}
-    for options in EXACT_METHODS:
-        assert agrees(rotate(line, **options, **arguments), expected)
-    if expected and seed % 2 == 0:
-        result = rotate(
-            line,
-            method=("pool", "decomposition")[seed % 4 == 2],
-            threads=1,
-            work_limit=30,
-            **arguments,
-        )
-        assert result.objective <= expected <= result.bound
+def meets(demand, even, times):
+    """Whether the periods' cycle times are as good as `even` in each of them."""
+    if demand == "mean_cycle_time":
+        return sum(times) <= len(times) * even
+    return not all(times) or sum(1 / time for time in times) >= len(times) / even
+
+
+@pytest.mark.parametrize("demand", ["mean_cycle_time", "mean_rate"])
+@pytest.mark.parametrize(
+    ("periods", "crew", "has_rules", "heuristic"),
+    [
+        pytest.param(1, 1, False, None, id="one period"),
+        pytest.param(2, 1, False, "decomposition", id="two periods"),
+        pytest.param(3, 1, False, None, id="three periods"),
+        pytest.param(2, 1, True, "decomposition", id="rules"),
+        pytest.param(2, 2, False, "pool", id="crews"),
+    ],
+)
+def test_rotation_against_enumeration(periods, crew, has_rules, heuristic, demand):
+    """The demands run from a tenth above the fastest plan's output to half of it."""
+    slacks = [Fraction(tenths, 10) for tenths in (9, 10, 12, 15, 20)]
+    for number in (draws := Draws(len(slacks))):
+        seed = f"{periods} {crew} {has_rules} {demand} {number}"
+        line = random_line(seed, tasks=(2, 3), workers=(2, 3), impossible=0.15, top=12)
+        rules = random_rules(seed, line, 2) if has_rules else {}
+        plans = list(all_plans(line, crew=crew, **rules))
+        even = (optimum(plans) or 1) * slacks[number]
+        expected = draws.note(most_variety(plans, periods, partial(meets, demand, even)))
+        limit = {demand: 1 / even if demand == "mean_rate" else even}
+        arguments = {"periods": periods, "max_parallel": crew, **limit, **rules}
+        for options in EXACT_METHODS:
+            assert agrees(rotate(line, **options, **arguments), expected), (seed, options)
+        if expected and heuristic:
+            result = rotate(line, method=heuristic, threads=1, work_limit=30, **arguments)
+            assert result.objective <= expected <= result.bound, seed
 
 
 @pytest.mark.parametrize("backend", ["cpsat", "highs"])

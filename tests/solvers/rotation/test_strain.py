@@ -3,12 +3,13 @@ import itertools
 import pytest
 
 import exactline
+from tests.oracles import Draws
 from tests.plants import plant_plans, random_plant, strain_of, tasks_by_worker
 
 
 @pytest.mark.parametrize("method", ["auto", "model"])
 def test_the_most_variety_that_spares_everybody(method):
-    for seed in range(20):
+    for seed in (draws := Draws(20)):
         line, rules = random_plant(seed, tasks=(3, 4), workers=(2, 2 + seed % 2))
         most = sum(line.strain) / len(line.workers) + seed % 3 / 2
         plans = {plan.pairs: plan for plan in plant_plans(line, rules)}.values()
@@ -31,6 +32,7 @@ def test_the_most_variety_that_spares_everybody(method):
             threads=1,
             **rules,
         )
+        draws.note(varieties or None)
         expected = ("optimal", max(varieties)) if varieties else ("infeasible", None)
         assert (result.status, result.objective) == expected, seed
 

@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 
@@ -11,14 +9,15 @@ MODELS = [{"formulation": "circuit"}, {"formulation": "precedence"}, {"backend":
 CONSTRUCTIVE = ("cds", "neh", "nehkk1", "pfe", "wpfe", "pf-neh")
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_tiny_shops_against_enumeration(seed):
-    data = random_shop(seed)
+@pytest.mark.parametrize("rule", ["ect", "fam"])
+@pytest.mark.parametrize("seed", range(30))
+def test_tiny_shops_against_enumeration(seed, rule):
+    data = random_shop(f"{rule} {seed}")
     shop, expected = exactline.read(data), least_makespan(data)
     for options in [{"method": "auto"}] + [{"method": "model", **model} for model in MODELS]:
         result = schedule(shop, **options)
         assert (result.status, result.objective) == ("optimal", expected)
-    for method, rule in itertools.product(CONSTRUCTIVE, ["ect", "fam"][seed % 2 :][:1]):
+    for method in CONSTRUCTIVE:
         result = schedule(shop, method=method, params={"rule": rule})
         assert result.bound <= expected <= result.objective
 
