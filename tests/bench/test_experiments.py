@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import importlib.util
 import json
 import re
 import shutil
@@ -215,6 +216,12 @@ def test_the_paired_tests_are_scipys_on_each_instances_mean_gap(lines):
     low, middle, high = (test["p"] for test in tests)
     holm = [3 * low, max(3 * low, 2 * middle), max(3 * low, 2 * middle, high)]
     assert [test["p_holm"] for test in tests] == pytest.approx([min(p, 1) for p in holm])
+
+
+def test_without_scipy_the_cases_are_still_counted(monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    (test,) = paired_tests([row_of("a", "x", 5), row_of("b", "x", 6)])
+    assert (test["first_better"], test["p"], test["p_holm"]) == (1, None, None)
 
 
 def test_more_variety_is_better_and_no_plan_is_worst():

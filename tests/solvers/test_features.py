@@ -277,6 +277,11 @@ RUNS_THAT_USE = {
 """For each reduction and dominance rule, the problems and settings of runs that depend on it."""
 
 
+def test_a_technique_that_is_needed_refuses_a_feature_by_name():
+    with refused("maximal loads cannot honour --everyone-works"):
+        techniques.MAXIMAL_LOADS.require(frozenset({Feature.ZONES, Feature.EVERYONE_WORKS}))
+
+
 def test_every_technique_is_tested():
     listed = {technique for group in techniques.BY_ROLE.values() for technique in group}
     assert listed == {own for own in vars(techniques).values() if type(own) is techniques.Technique}
