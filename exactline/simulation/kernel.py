@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from exactline.problems.arrays import Floats, Ints
-from exactline.runtime.chance import reseed, uniform
+from exactline.runtime.draws import reseed, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search import heap
 
@@ -52,18 +52,18 @@ class Floor(NamedTuple):
     """The busy workers with the ends of their units, as negative keys."""
     departures: Ints
     status: Ints
-    chance: Ints
+    rng: Ints
     """A row for the task at hand, and one for the models."""
 
 
 @helper
-def _gamma(chance: Ints, shape: float) -> float:
+def _gamma(rng: Ints, shape: float) -> float:
     """Draw with a scale of 1, by the method of Marsaglia and Tsang (2000)."""
-    factor = uniform(chance) ** (1 / shape) if shape < 1 else 1.0
+    factor = uniform(rng) ** (1 / shape) if shape < 1 else 1.0
     centre = shape + (shape < 1) - 1 / 3
     width = 1 / math.sqrt(9 * centre)
     while True:
-        x, y = 2 * uniform(chance) - 1, 2 * uniform(chance) - 1
+        x, y = 2 * uniform(rng) - 1, 2 * uniform(rng) - 1
         radius = x * x + y * y
         if radius >= 1:
             continue
@@ -71,7 +71,7 @@ def _gamma(chance: Ints, shape: float) -> float:
         root = 1 + width * normal
         if root <= 0:
             continue
-        cube, square, luck = root * root * root, normal * normal, uniform(chance)
+        cube, square, luck = root * root * root, normal * normal, uniform(rng)
         is_near = luck < 1 - 0.0331 * square * square
         if is_near or math.log(luck) < square / 2 + centre * (1 - cube + math.log(cube)):
             return float(factor * centre * cube)
@@ -88,8 +88,8 @@ def _start(floor: Floor, worker: int, model: int) -> None:
     time, station = floor.fixed[worker, model], floor.station[worker]
     floor.started[station] += 1
     for task in range(floor.first_task[worker], floor.first_task[worker + 1]):
-        reseed(floor.chance[0], floor.seeds[task] + floor.started[station])
-        time += floor.scales[task, model] * _gamma(floor.chance[0], floor.shapes[task])
+        reseed(floor.rng[0], floor.seeds[task] + floor.started[station])
+        time += floor.scales[task, model] * _gamma(floor.rng[0], floor.shapes[task])
     _enter(floor, worker, BUSY)
     floor.model[worker] = model
     end = floor.status[NOW] + int(time + 0.5)
@@ -120,7 +120,7 @@ def _free(floor: Floor, worker: int) -> None:
     while worker != _NOBODY:
         before = floor.station[worker] - 1
         if before < 0:
-            luck, model = uniform(floor.chance[-1]), 0
+            luck, model = uniform(floor.rng[-1]), 0
             while model < len(floor.mix) - 1 and luck > floor.mix[model]:
                 model += 1
             giver = _NOBODY

@@ -140,5 +140,5 @@ class Simulator:
             events=np.zeros(workers, np.int64),
             departures=np.zeros(units, np.int64),
             status=np.zeros(3, np.int64),
-            chance=random.integers(2**62, size=(2, 1)),
+            rng=random.integers(2**62, size=(2, 1)),
         )

@@ -7,7 +7,7 @@ import numpy as np
 from exactline.heuristics.line.moves import Layout
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
-from exactline.runtime.chance import below
+from exactline.runtime.draws import below
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.network import BACK, Graph
 
@@ -93,7 +93,7 @@ def _pick(
             priority = _priority(layout, recipe, quickest, tasks[place], worker_class, cycle_time)
             if high - priority <= recipe.alpha * (high - low):
                 seen += 1
-                chosen = place if below(layout.chance, seen) == 0 else chosen
+                chosen = place if below(layout.rng, seen) == 0 else chosen
     layout.work[0] += 2 * len(tasks) + 5
     return chosen
 
@@ -214,17 +214,17 @@ def _rate(
 def _choose_worker(
     layout: Layout, graph: Graph, recipe: Recipe, scratch: BuildScratch, ready: int, cycle_time: int
 ) -> int:
-    least, chosen, luck = np.inf, -1, layout.chance[0]
+    least, chosen, luck = np.inf, -1, layout.rng[0]
     for worker_class in range(len(scratch.places)):
         if scratch.places[worker_class] > 0:
-            before = layout.chance[0]
+            before = layout.rng[0]
             taken = _fill(layout, graph, recipe, scratch, ready, worker_class, cycle_time)[0]
             rating = _rate(layout, recipe, scratch, worker_class, taken, cycle_time)
             _undo(graph, scratch, recipe.end, taken)
             if rating < least:
                 least, chosen, luck = rating, worker_class, before
     # The chosen worker's load is built again, from the same random numbers.
-    layout.chance[0] = luck
+    layout.rng[0] = luck
     return chosen
 
 

@@ -14,7 +14,7 @@ from exactline.heuristics.line.priorities import Priorities, TaskRule
 from exactline.problems import features
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError
-from exactline.runtime.chance import make_state
+from exactline.runtime.draws import make_state
 from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.network import NEVER, network_for

@@ -28,7 +28,7 @@ class Layout(NamedTuple):
     """By place, for the worker who is there."""
     window: Ints
     """For each task, the first and last station that its neighbours in the graph leave it."""
-    chance: Ints
+    rng: Ints
     work: Ints
 
 

@@ -12,7 +12,7 @@ from exactline.heuristics.line.moves import (
     time_at,
 )
 from exactline.problems.arrays import Ints
-from exactline.runtime.chance import accepts, below, uniform
+from exactline.runtime.draws import accepts, below, uniform
 from exactline.runtime.kernels import inline, kernel
 from exactline.search.network import Graph
 
@@ -20,21 +20,21 @@ from exactline.search.network import Graph
 @inline
 def _any_station(layout: Layout, task: int) -> int:
     first, last = layout.window[task, 0], layout.window[task, 1]
-    return int(first + below(layout.chance, last - first + 1))
+    return int(first + below(layout.rng, last - first + 1))
 
 
 @kernel
 def perturb(layout: Layout, graph: Graph, tries: int, task_share: float) -> None:
     """Try so many random shifts and worker swaps, and make those that are feasible."""
-    chance, worker = layout.chance, layout.worker
+    rng, worker = layout.rng, layout.worker
     for _ in range(tries):
-        if uniform(chance) < task_share:
-            task = below(chance, len(layout.station))
+        if uniform(rng) < task_share:
+            task = below(rng, len(layout.station))
             target = _any_station(layout, task)
             if may_shift(layout, task, target) and time_at(layout, task, target) < layout.penalty:
                 shift(layout, graph, task, target)
         else:
-            first, second = below(chance, layout.stations), below(chance, len(worker))
+            first, second = below(rng, layout.stations), below(rng, len(worker))
             if (
                 max(layout.loads[first, worker[second]], layout.loads[second, worker[first]])
                 < layout.penalty
@@ -53,7 +53,7 @@ def anneal(
     layout: Layout, graph: Graph, target: int, steps: int, temperature: float, work_weight: float
 ) -> bool:
     """Anneal the overload above a target, plus a little of the total work. Stop if none is left."""
-    chance, load, station, worker = layout.chance, layout.load, layout.station, layout.worker
+    rng, load, station, worker = layout.rng, layout.load, layout.station, layout.worker
     overloaded = 0
     for own in load:
         overloaded += own > target
@@ -61,23 +61,23 @@ def anneal(
         if overloaded == 0:
             layout.work[0] += 6 * step
             return True
-        move, task, other = below(chance, 32), below(chance, len(station)), -1
+        move, task, other = below(rng, 32), below(rng, len(station)), -1
         a = station[task]
         if move == 0:
-            b = below(chance, len(worker))
+            b = below(rng, len(worker))
             new_a, new_b = layout.loads[a, worker[b]], layout.loads[b, worker[a]]
         elif move < 16:
             b = _any_station(layout, task)
             new_a, new_b = load[a] - time_at(layout, task, a), load[b] + time_at(layout, task, b)
         else:
-            other = below(chance, len(station))
+            other = below(rng, len(station))
             if not may_swap(layout, graph, task, other):
                 continue
             b = station[other]
             new_a, new_b = after_swap(layout, task, other), after_swap(layout, other, task)
         change = _strain(new_a, target, work_weight) - _strain(load[a], target, work_weight)
         change += _strain(new_b, target, work_weight) - _strain(load[b], target, work_weight)
-        if a != b and accepts(chance, change, temperature):
+        if a != b and accepts(rng, change, temperature):
             overloaded += int(new_a > target) + int(new_b > target)
             overloaded -= int(load[a] > target) + int(load[b] > target)
             if move == 0:

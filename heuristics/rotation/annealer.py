@@ -8,7 +8,7 @@ from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewLine, TimedAssignment
 from exactline.heuristics.rotation import annealing_kernel as kernel
 from exactline.problems.times import CANNOT
-from exactline.runtime.chance import make_state
+from exactline.runtime.draws import make_state
 from exactline.search.network import network_for
 from exactline.search.tally import make_tally
 
@@ -66,7 +66,7 @@ class RotationAnnealer:
                 best_post=post.copy(),
                 status=np.zeros(5, np.int64),
                 settings=np.zeros(4),
-                chance=make_state(random),
+                rng=make_state(random),
             ),
         )
         kernel.count_all(self.walk, self.graph)

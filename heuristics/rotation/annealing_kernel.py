@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from exactline.problems.arrays import Floats, Ints
-from exactline.runtime.chance import accepts, below, uniform
+from exactline.runtime.draws import accepts, below, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.network import BACK, FRONT, Graph
 from exactline.search.tally import Tally, count
@@ -56,7 +56,7 @@ class RotationWalk(NamedTuple):
     best_post: Ints
     status: Ints
     settings: Floats
-    chance: Ints
+    rng: Ints
 
 
 @inline
@@ -154,7 +154,7 @@ def _exchange(walk: RotationWalk, graph: Graph, period: int, task: int, b: int, 
     """Shift a task. For a swap, send back a random task of that station that may go."""
     station, a, tasks = walk.station[period], walk.station[period, task], len(walk.zones)
     _move(walk, period, task, b)
-    start = below(walk.chance, tasks)
+    start = below(walk.rng, tasks)
     for offset in range(tasks * swap):
         other = start + offset - tasks * (start + offset >= tasks)
         if station[other] == b and other != task:
@@ -171,7 +171,7 @@ def _restaff(walk: RotationWalk, graph: Graph, period: int, worker: int, b: int,
     here, there = walk.members[period, a], walk.members[period, b]
     if move == 0:
         if there[-1] > 0:
-            _move(walk, period, ~there[below(walk.chance, there[-1])], a)
+            _move(walk, period, ~there[below(walk.rng, there[-1])], a)
             _move(walk, period, ~worker, b)
         return
     neighbours = True
@@ -182,7 +182,7 @@ def _restaff(walk: RotationWalk, graph: Graph, period: int, worker: int, b: int,
         return
     _move(walk, period, ~worker, b)
     # The last worker takes all tasks along. One of a crew may take the nearer part of them.
-    share = 1.0 if alone else uniform(walk.chance) * (neighbours and move == 2)
+    share = 1.0 if alone else uniform(walk.rng) * (neighbours and move == 2)
     wanted, tasks = int(share * here[-2] + 0.5), len(station)
     for place in range(tasks):
         task = graph.order[place if b < a else tasks - 1 - place]
@@ -193,24 +193,20 @@ def _restaff(walk: RotationWalk, graph: Graph, period: int, worker: int, b: int,
 
 @inline
 def _try_move(walk: RotationWalk, graph: Graph) -> None:
-    chance, status, settings = walk.chance, walk.status, walk.settings
+    rng, status, settings = walk.rng, walk.status, walk.settings
     periods, stations = walk.post.shape
-    period, move = below(chance, periods), below(chance, 32)
+    period, move = below(rng, periods), below(rng, 32)
     if move < 26:
-        item = below(chance, len(walk.zones))
+        item = below(rng, len(walk.zones))
         a = walk.station[period, item]
         first, last = _window(graph, walk.station[period], item, stations)
-        b = first + below(chance, last - first + 1)
+        b = first + below(rng, last - first + 1)
         if walk.members[period, b, -1] == 0:
             return
     else:
-        item = below(chance, stations)
+        item = below(rng, stations)
         a = walk.post[period, item]
-        b = (
-            below(chance, stations)
-            if move < 29
-            else min(max(a + below(chance, 7) - 3, 0), stations - 1)
-        )
+        b = below(rng, stations) if move < 29 else min(max(a + below(rng, 7) - 3, 0), stations - 1)
     if a == b:
         return
     variety, faults, status[ENTRIES] = status[VARIETY], status[FAULTS], 0
@@ -222,7 +218,7 @@ def _try_move(walk: RotationWalk, graph: Graph) -> None:
     (new_a, worse_a), (new_b, worse_b) = _pressure(walk, period, a), _pressure(walk, period, b)
     pressure = new_a + new_b - old_a - old_b + _FAULT * (status[FAULTS] - faults)
     change = settings[PRICE] * pressure - settings[FOR_VARIETY] * (status[VARIETY] - variety)
-    if accepts(chance, change, settings[TEMPERATURE]):
+    if accepts(rng, change, settings[TEMPERATURE]):
         status[OVERLOADED] += worse_a + worse_b - bad_a - bad_b
         return
     for entry in range(status[ENTRIES] - 1, -1, -1):
@@ -242,8 +238,8 @@ def _period_pressure(walk: RotationWalk, period: int) -> tuple[float, int, float
 @helper
 def _try_retarget(walk: RotationWalk) -> None:
     """Set one period's target to about what it needs, and let another make up the difference."""
-    chance, target = walk.chance, walk.target
-    first, second = below(chance, len(target)), below(chance, len(target))
+    rng, target = walk.rng, walk.target
+    first, second = below(rng, len(target)), below(rng, len(target))
     if first == second:
         return
     old_first, old_second = target[first], target[second]
@@ -251,7 +247,7 @@ def _try_retarget(walk: RotationWalk) -> None:
         _period_pressure(walk, first),
         _period_pressure(walk, second),
     )
-    wanted = wanted if below(chance, 2) else old_first * (0.97 + 0.06 * uniform(chance))
+    wanted = wanted if below(rng, 2) else old_first * (0.97 + 0.06 * uniform(rng))
     rest = (
         1 / (1 / old_first + 1 / old_second - 1 / wanted)
         if walk.by_rate
@@ -265,7 +261,7 @@ def _try_retarget(walk: RotationWalk) -> None:
         _period_pressure(walk, second),
     )
     if accepts(
-        chance,
+        rng,
         walk.settings[PRICE] * (after_a + after_b - before_a - before_b),
         walk.settings[TEMPERATURE],
     ):

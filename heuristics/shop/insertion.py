@@ -4,7 +4,7 @@ from exactline.contexts.shop import ShopArrays
 from exactline.heuristics.shop.timing import TimingSpace, append, copy, makespan, setup
 from exactline.problems.arrays import Ints
 from exactline.runtime.atomics import read_flag
-from exactline.runtime.chance import below
+from exactline.runtime.draws import below
 from exactline.runtime.kernels import helper, inline, kernel
 
 _UNRELATED = -(1 << 60)
@@ -124,7 +124,7 @@ def reinsert_each(
         while order[source] != job:
             source += 1
         move(order, source, last)
-        target, found = best_place(arrays, desk, order[:last], job, below(desk.chance, 2) == 0)
+        target, found = best_place(arrays, desk, order[:last], job, below(desk.rng, 2) == 0)
         move(order, last, target)
         unimproved, total, turn = 1 if found < total else unimproved + 1, found, turn + 1
     return total
@@ -135,7 +135,7 @@ def first_gain(arrays: ShopArrays, desk: TimingSpace, order: Ints) -> int:
     """Try each job at one random place, and stop at the first gain."""
     total = makespan(arrays, desk, order)
     for source in range(len(order)):
-        target = below(desk.chance, len(order))
+        target = below(desk.rng, len(order))
         move(order, source, target)
         found = makespan(arrays, desk, order)
         if found < total:

@@ -13,7 +13,7 @@ import numpy as np
 from exactline.contexts.shop import ShopArrays, Timetable
 from exactline.heuristics.shop.sequencer import Sequencer
 from exactline.problems.arrays import Floats, Ints
-from exactline.runtime.chance import accepts, below, uniform
+from exactline.runtime.draws import accepts, below, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.runtime.scheduler import SLICE, Steps
 
@@ -39,7 +39,7 @@ class Board(NamedTuple):
     free: Floats
     state: Floats
     """The current makespan, the best one, and 1 if the next sweep goes backwards."""
-    chance: Ints
+    rng: Ints
 
 
 def applies(arrays: ShopArrays) -> bool:
@@ -85,27 +85,27 @@ def _sweep(board: Board, source: int, target: int, back: int, urgency: float) ->
 @inline
 def _move(board: Board, reach: float) -> None:
     """Shift one job by a random time at all stages, or swap it with one that is not far off."""
-    wishes, moved, chance, (stages, jobs) = (
+    wishes, moved, rng, (stages, jobs) = (
         board.wishes[_CURRENT],
         board.wishes[_MOVED],
-        board.chance,
+        board.rng,
         board.times.shape,
     )
     for stage in range(stages):
         for job in range(jobs):
             moved[stage, job] = wishes[stage, job]
     job, other, shift = (
-        below(chance, jobs),
-        below(chance, jobs),
-        2.5 * reach * (uniform(chance) - uniform(chance)),
+        below(rng, jobs),
+        below(rng, jobs),
+        2.5 * reach * (uniform(rng) - uniform(rng)),
     )
     for _ in range(int(board.state[0] / (3 * reach))):
-        nearer = below(chance, jobs)
+        nearer = below(rng, jobs)
         if nearer != job and abs(wishes[0, nearer] - wishes[0, job]) < abs(
             wishes[0, other] - wishes[0, job]
         ):
             other = nearer
-    swap = below(chance, 2)
+    swap = below(rng, 2)
     for stage in range(stages):
         moved[stage, job] = wishes[stage, other] if swap else wishes[stage, job] + shift
         moved[stage, other] = wishes[stage, job] if swap else moved[stage, other]
@@ -117,10 +117,10 @@ def _anneal(board: Board, steps: int, temperature: float, reach: float) -> None:
     for _ in range(steps):
         back = int(state[2])
         _move(board, reach)
-        there = _sweep(board, _MOVED, _THERE, back, uniform(board.chance))
+        there = _sweep(board, _MOVED, _THERE, back, uniform(board.rng))
         found = _sweep(board, _THERE, _BACK, 1 - back, 0.0)
-        if accepts(board.chance, found - state[0], temperature):
-            turns = below(board.chance, 100) == 0
+        if accepts(board.rng, found - state[0], temperature):
+            turns = below(board.rng, 100) == 0
             if turns or (found < state[1] and not back):
                 there = _sweep(board, _BACK, _THERE, back, 0.0)
             for stage in range(len(board.times)):
@@ -162,7 +162,7 @@ def anneal(sequencer: Sequencer) -> Steps:
     board = Board(
         times, machines, arrays.transport, np.array([-start.end.T] * 4, float, order="C"),
         np.array([order, order[:, ::-1], order], order="C"), ready, keys,
-        np.zeros(machines.max()), np.array([start.makespan, start.makespan, 1.0]), sequencer.desk.chance,
+        np.zeros(machines.max()), np.array([start.makespan, start.makespan, 1.0]), sequencer.desk.rng,
     )  # fmt: skip
     steps = max(SLICE // (5 * times.size), 1)
     while True:

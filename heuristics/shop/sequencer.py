@@ -9,7 +9,7 @@ from exactline.contexts.shop import ShopContext
 from exactline.heuristics.shop import insertion, timing
 from exactline.problems.arrays import Ints
 from exactline.problems.times import CANNOT
-from exactline.runtime.chance import make_state
+from exactline.runtime.draws import make_state
 from exactline.runtime.parameters import parameter
 
 _PYTHON_WORK = 5_000

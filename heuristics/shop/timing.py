@@ -22,16 +22,16 @@ class TimingSpace(NamedTuple):
     """The empty front, a prefix's and a trial's: the free times, the last jobs plus 1, the makespan."""
     tails: Ints
     table: Timetable
-    chance: Ints
+    rng: Ints
     work: Ints
 
 
-def make_desk(arrays: ShopArrays, first_available: bool, chance: Ints) -> TimingSpace:
+def make_desk(arrays: ShopArrays, first_available: bool, rng: Ints) -> TimingSpace:
     (jobs, machines), stages = arrays.times.shape, len(arrays.loose)
     shapes = (3, 2 * machines + 1), (jobs + 2, stages + 1), 1
     fronts, tails, work = (np.zeros(shape, np.int64) for shape in shapes)
     table = Timetable(*np.zeros((4, jobs, stages), np.int64))
-    return TimingSpace(first_available, fronts, tails, table, chance, work)
+    return TimingSpace(first_available, fronts, tails, table, rng, work)
 
 
 @inline

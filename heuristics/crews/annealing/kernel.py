@@ -32,7 +32,7 @@ from exactline.heuristics.crews.annealing.layout import (
 )
 from exactline.heuristics.crews.annealing.moves import make_move
 from exactline.problems.arrays import Floats, Ints
-from exactline.runtime.chance import below, uniform
+from exactline.runtime.draws import below, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.bits import copy
 from exactline.search.network import Graph
@@ -69,7 +69,7 @@ class Walk(NamedTuple):
     deck: Ints
     """The kinds of move, each as often as it should be drawn."""
     record: Record
-    chance: Ints
+    rng: Ints
 
 
 class Phase(NamedTuple):
@@ -139,7 +139,7 @@ def _is_accepted(walk: Walk) -> bool:
         change += walk.figures[spare + entry, COST] - walk.figures[layout.touched[entry], COST]
     if change > 12 * walk.rates[TEMPERATURE]:
         return False
-    allowance = -walk.rates[TEMPERATURE] * math.log(uniform(walk.chance))
+    allowance = -walk.rates[TEMPERATURE] * math.log(uniform(walk.rng))
     if change > allowance or not keeps_precedences(layout, walk.graph):
         return False
     for entry in range(touched * (len(terms.ranks) > 0)):
@@ -195,17 +195,17 @@ def _follow(walk: Walk, phase: Phase, is_first: bool) -> None:
 
 @kernel
 def anneal(walk: Walk, phase: Phase) -> None:
-    layout, terms, chance = walk.layout, walk.terms, walk.chance
+    layout, terms, rng = walk.layout, walk.terms, walk.rng
     for turn in range(phase.rounds):
         _follow(walk, phase, turn == 0)
         _look_at_plan(walk)
         for _ in range(phase.steps):
             layout.counts[ENTRIES] = layout.counts[TOUCHED] = 0
             move, task = (
-                walk.deck[below(chance, len(walk.deck))],
-                below(chance, len(layout.station)),
+                walk.deck[below(rng, len(walk.deck))],
+                below(rng, len(layout.station)),
             )
-            is_made = make_move(layout, walk.graph, chance, terms.aptest, move, task, terms.crew)
+            is_made = make_move(layout, walk.graph, rng, terms.aptest, move, task, terms.crew)
             if is_made and _is_accepted(walk):
                 _look_at_plan(walk)
             else:

@@ -12,7 +12,7 @@ from exactline.heuristics.crews.annealing.layout import (
     window,
 )
 from exactline.problems.arrays import Ints
-from exactline.runtime.chance import below
+from exactline.runtime.draws import below
 from exactline.runtime.kernels import helper, inline
 from exactline.search.network import Graph
 
@@ -21,42 +21,42 @@ _NOWHERE = -1
 
 
 @inline
-def _any_of(chance: Ints, items: Ints) -> int:
-    item: int = items[below(chance, items[-1])]
+def _any_of(rng: Ints, items: Ints) -> int:
+    item: int = items[below(rng, items[-1])]
     return item
 
 
 @inline
-def _apt_worker(chance: Ints, aptest: Ints, task: int) -> int:
+def _apt_worker(rng: Ints, aptest: Ints, task: int) -> int:
     """Draw a worker for a task, most often one of those who suit it best."""
-    worker: int = aptest[task, below(chance, below(chance, aptest[task, -1]) + 1)]
+    worker: int = aptest[task, below(rng, below(rng, aptest[task, -1]) + 1)]
     return worker
 
 
 @inline
-def _other_station(layout: Layout, graph: Graph, chance: Ints, aptest: Ints, task: int) -> int:
+def _other_station(layout: Layout, graph: Graph, rng: Ints, aptest: Ints, task: int) -> int:
     """Draw an open station that the task may go to, if possible one with a worker who suits it."""
     first, last = window(layout, graph, task, IDLE)
-    station: int = layout.post[_apt_worker(chance, aptest, task)]
+    station: int = layout.post[_apt_worker(rng, aptest, task)]
     if station == IDLE or not first <= layout.place[station] <= last:
         first, last = (first + 1) // 2, last // 2
-        station = layout.sequence[first + below(chance, last - first + 1)]
+        station = layout.sequence[first + below(rng, last - first + 1)]
     is_other = station != layout.station[task] and layout.tasks[station, -1] > 0
     return station if is_other else _NOWHERE
 
 
 @inline
-def _new_station(layout: Layout, chance: Ints, first: int, last: int) -> int:
+def _new_station(layout: Layout, rng: Ints, first: int, last: int) -> int:
     """Find a free station between two places."""
     if layout.is_numbered:
         first, last = (first + 1) // 2, last // 2
-        station = first + below(chance, last - first + 1)
+        station = first + below(rng, last - first + 1)
         return station if layout.tasks[station, -1] == 0 else _NOWHERE
     first, last = first | 1, (last - 1) | 1
     if first > last:
         return _NOWHERE
     station = int(layout.sequence[layout.counts[LINED_UP]])
-    layout.place[station] = first + 2 * below(chance, (last - first) // 2 + 1)
+    layout.place[station] = first + 2 * below(rng, (last - first) // 2 + 1)
     return station
 
 
@@ -66,36 +66,36 @@ def _may_leave(layout: Layout, worker: int) -> bool:
 
 
 @helper
-def _disband(layout: Layout, chance: Ints, station: int, heir: int, most: int) -> None:
+def _disband(layout: Layout, rng: Ints, station: int, heir: int, most: int) -> None:
     """Send the crew of a station without tasks to its heir, to one other station, or off the line."""
-    other = layout.station[below(chance, len(layout.station))]
+    other = layout.station[below(rng, len(layout.station))]
     while layout.crew[station, -1] > 0:
-        target = heir if layout.crew[heir, -1] < most and below(chance, 4) > 0 else other
-        worker = _any_of(chance, layout.crew[station])
+        target = heir if layout.crew[heir, -1] < most and below(rng, 4) > 0 else other
+        worker = _any_of(rng, layout.crew[station])
         move_worker(layout, worker, target if layout.crew[target, -1] < most else IDLE)
 
 
 @inline
 def _move_tasks(
-    layout: Layout, graph: Graph, chance: Ints, aptest: Ints, move: int, task: int, most: int
+    layout: Layout, graph: Graph, rng: Ints, aptest: Ints, move: int, task: int, most: int
 ) -> bool:
-    source, target = layout.station[task], _other_station(layout, graph, chance, aptest, task)
+    source, target = layout.station[task], _other_station(layout, graph, rng, aptest, task)
     if target == _NOWHERE:
         return False
-    back = _any_of(chance, layout.tasks[target])
+    back = _any_of(rng, layout.tasks[target])
     move_task(layout, task, target)
     if move == SWAP_TWO and layout.tasks[source, -1] > 0:
-        move_task(layout, _any_of(chance, layout.tasks[source]), target)
+        move_task(layout, _any_of(rng, layout.tasks[source]), target)
     if move in (SWAP, SWAP_TWO):
         move_task(layout, back, source)
     if move == SHIFT_WITH_WORKER:
         if layout.crew[source, -1] == 1 or layout.crew[target, -1] == most:
             return False
-        move_worker(layout, _any_of(chance, layout.crew[source]), target)
+        move_worker(layout, _any_of(rng, layout.crew[source]), target)
     while move == MERGE and layout.tasks[source, -1] > 0:
         move_task(layout, layout.tasks[source, 0], target)
     if layout.tasks[source, -1] == 0:
-        _disband(layout, chance, source, target, most)
+        _disband(layout, rng, source, target, most)
     return True
 
 
@@ -110,11 +110,9 @@ def _trade_crews(layout: Layout, first: int, second: int) -> None:
 
 
 @inline
-def _move_workers(
-    layout: Layout, chance: Ints, aptest: Ints, move: int, task: int, most: int
-) -> bool:
-    station, worker = layout.station[task], _apt_worker(chance, aptest, task)
-    source, leaving = layout.post[worker], _any_of(chance, layout.crew[station])
+def _move_workers(layout: Layout, rng: Ints, aptest: Ints, move: int, task: int, most: int) -> bool:
+    station, worker = layout.station[task], _apt_worker(rng, aptest, task)
+    source, leaving = layout.post[worker], _any_of(rng, layout.crew[station])
     if source == station:
         if move != JOIN or not _may_leave(layout, worker):
             return False
@@ -132,30 +130,30 @@ def _move_workers(
 
 
 @helper
-def _split(layout: Layout, graph: Graph, chance: Ints, aptest: Ints, task: int) -> bool:
+def _split(layout: Layout, graph: Graph, rng: Ints, aptest: Ints, task: int) -> bool:
     """Open a station for a task and perhaps more, with workers from its crew or from elsewhere."""
     source = layout.station[task]
-    worker = _any_of(chance, layout.crew[source])
-    if layout.crew[source, -1] == 1 or below(chance, 3) == 0:
-        worker = _apt_worker(chance, aptest, task)
+    worker = _any_of(rng, layout.crew[source])
+    if layout.crew[source, -1] == 1 or below(rng, 3) == 0:
+        worker = _apt_worker(rng, aptest, task)
     if layout.tasks[source, -1] == 1 or not _may_leave(layout, worker):
         return False
     first, last = window(layout, graph, task, IDLE)
-    target = _new_station(layout, chance, first, last)
+    target = _new_station(layout, rng, first, last)
     if target == _NOWHERE:
         return False
     move_task(layout, task, target)
     move_worker(layout, worker, target)
-    while layout.tasks[source, -1] > 1 and below(chance, 2) == 0:
-        move_task(layout, _any_of(chance, layout.tasks[source]), target)
-    other = below(chance, len(layout.station))
-    if below(chance, 4) == 0 and layout.tasks[layout.station[other], -1] > 1:
+    while layout.tasks[source, -1] > 1 and below(rng, 2) == 0:
+        move_task(layout, _any_of(rng, layout.tasks[source]), target)
+    other = below(rng, len(layout.station))
+    if below(rng, 4) == 0 and layout.tasks[layout.station[other], -1] > 1:
         move_task(layout, other, target)
     return True
 
 
 @helper
-def _slide(layout: Layout, graph: Graph, chance: Ints, source: int) -> bool:
+def _slide(layout: Layout, graph: Graph, rng: Ints, source: int) -> bool:
     """Take a whole station to another place, which gives its tasks other neighbours."""
     first, last = -1, 2 * layout.counts[LINED_UP] - 1
     for at in range(layout.tasks[source, -1]):
@@ -163,9 +161,9 @@ def _slide(layout: Layout, graph: Graph, chance: Ints, source: int) -> bool:
         first, last = max(first, earliest), min(last, latest)
     if layout.is_numbered:
         # Few numbers are free, so the station trades places with whatever is there.
-        target = (first + 1) // 2 + below(chance, last // 2 - (first + 1) // 2 + 1)
+        target = (first + 1) // 2 + below(rng, last // 2 - (first + 1) // 2 + 1)
     else:
-        target = _new_station(layout, chance, first, last)
+        target = _new_station(layout, rng, first, last)
     if target == _NOWHERE or abs(layout.place[target] - layout.place[source]) <= 1:
         return False
     coming = layout.tasks[target, -1]
@@ -179,13 +177,13 @@ def _slide(layout: Layout, graph: Graph, chance: Ints, source: int) -> bool:
 
 @inline
 def make_move(
-    layout: Layout, graph: Graph, chance: Ints, aptest: Ints, move: int, task: int, most: int
+    layout: Layout, graph: Graph, rng: Ints, aptest: Ints, move: int, task: int, most: int
 ) -> bool:
     """Make a move of some kind around a task. A crew may have `most` workers."""
     if move <= MERGE:
-        return _move_tasks(layout, graph, chance, aptest, move, task, most)
+        return _move_tasks(layout, graph, rng, aptest, move, task, most)
     if move <= TRADE_CREWS:
-        return _move_workers(layout, chance, aptest, move, task, most)
+        return _move_workers(layout, rng, aptest, move, task, most)
     if move == SPLIT:
-        return _split(layout, graph, chance, aptest, task)
-    return _slide(layout, graph, chance, layout.station[task])
+        return _split(layout, graph, rng, aptest, task)
+    return _slide(layout, graph, rng, layout.station[task])

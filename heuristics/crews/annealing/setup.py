@@ -13,7 +13,7 @@ from exactline.heuristics.crews.annealing.kernel import Record, Walk
 from exactline.heuristics.crews.annealing.layout import IDLE, MOST_TOUCHED, Layout
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.times import CANNOT
-from exactline.runtime.chance import make_state
+from exactline.runtime.draws import make_state
 from exactline.search.network import Network, network_for
 from exactline.search.tally import make_tally
 
@@ -158,7 +158,7 @@ def make_walk(
             np.zeros((counts, workers), np.int16),
             np.zeros(counts, np.int64),
         ),
-        chance=make_state(random),
+        rng=make_state(random),
     )
 
 

@@ -22,7 +22,7 @@ from exactline.heuristics.line.annealing.walk import (
     attach,
     undo,
 )
-from exactline.runtime.chance import below, uniform
+from exactline.runtime.draws import below, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 
 _TARGET_STEP = 0.01
@@ -68,13 +68,13 @@ def hand_out(walk: Walk, workers: Small) -> None:
 @kernel
 def anneal(walk: Walk, mix: MoveShares, stage: Phase, best: Best) -> None:
     """Take a stage's steps, and keep the best plan that is met."""
-    chance, levels = walk.chance, walk.levels
+    rng, levels = walk.rng, walk.levels
     levels[TEMPERATURE] = stage.temperature
     for _ in range(stage.rounds):
         _follow(walk, stage)
         for _ in range(stage.steps):
-            draw = uniform(chance) - mix.slides
-            allowed = stage.temperature * _RISES[below(chance, len(_RISES))]
+            draw = uniform(rng) - mix.slides
+            allowed = stage.temperature * _RISES[below(rng, len(_RISES))]
             levels[CHANGE], walk.counts[STEPS_TAKEN], is_accepted = 0.0, 0, False
             if draw < 0:
                 slide(walk)

@@ -24,7 +24,7 @@ from exactline.heuristics.line.annealing.walk import (
     walk_to,
     window,
 )
-from exactline.runtime.chance import below, uniform
+from exactline.runtime.draws import below, uniform
 from exactline.runtime.kernels import helper, inline
 from exactline.search.network import BACK, FRONT
 
@@ -59,17 +59,17 @@ class MoveShares(NamedTuple):
 @inline
 def move_task(walk: Walk, mix: MoveShares, allowed: float) -> bool:
     """Move a task, more likely one of an overloaded worker. Its receiver may pass on others."""
-    terms, chance = walk.terms, walk.chance
-    task = below(chance, len(walk.worker))
+    terms, rng = walk.terms, walk.rng
+    task = below(rng, len(walk.worker))
     if walk.load[walk.worker[task]] <= walk.levels[TARGET]:
-        task = below(chance, len(walk.worker))
+        task = below(rng, len(walk.worker))
     source, (first, last) = walk.worker[task], window(walk, task)
-    if uniform(chance) < mix.far:
-        taker = terms.quickest[task, int(terms.quickest[task, -1] * uniform(chance) ** 3)]
+    if uniform(rng) < mix.far:
+        taker = terms.quickest[task, int(terms.quickest[task, -1] * uniform(rng) ** 3)]
     else:
         low, high = max(first - 1, terms.earliest[task]), min(last + 1, terms.latest[task])
-        taker = walk.worker_at[low + below(chance, high - low + 1)]
-        other = walk.worker_at[low + below(chance, high - low + 1)]
+        taker = walk.worker_at[low + below(rng, high - low + 1)]
+        other = walk.worker_at[low + below(rng, high - low + 1)]
         is_quicker = _priced(walk, task, other) < _priced(walk, task, taker)
         taker = other if taker == source or (is_quicker and other != source) else taker
     if (
@@ -84,7 +84,7 @@ def move_task(walk: Walk, mix: MoveShares, allowed: float) -> bool:
         _send_one_back(walk, task, source, allowed)
     for _ in range(_EJECTIONS):
         if _is_pressed(walk, taker, allowed):
-            other = walk.tasks[taker, below(chance, walk.size[taker])]
+            other = walk.tasks[taker, below(rng, walk.size[taker])]
             if other != task:
                 eject(walk, other)
     return True
@@ -122,7 +122,7 @@ def _send_one_back(walk: Walk, task: int, source: int, allowed: float) -> None:
 def slide(walk: Walk) -> None:
     """Move a worker with their tasks as far as precedence allows. That is free, and keeps the order fluid."""
     graph, first, last = walk.graph, 0, walk.terms.stations - 1
-    worker = walk.worker_at[below(walk.chance, last + 1)]
+    worker = walk.worker_at[below(walk.rng, last + 1)]
     for slot in range(walk.size[worker]):
         task = walk.tasks[worker, slot]
         for arc in range(graph.first[BACK, task], graph.first[BACK, task + 1]):
@@ -133,7 +133,7 @@ def slide(walk: Walk) -> None:
             last = last if other == worker else min(last, walk.station[other] - 1)
         if first == last:
             return
-    walk_to(walk, worker, first + below(walk.chance, last - first + 1))
+    walk_to(walk, worker, first + below(walk.rng, last - first + 1))
 
 
 @inline
@@ -158,12 +158,12 @@ def _takeover(walk: Walk, worker: int, newcomer: int) -> float:
 @helper
 def trade(walk: Walk, mix: MoveShares, allowed: float) -> bool:
     """Let two workers trade stations. Tasks that suit a newcomer badly move on, and others come."""
-    chance, levels, journal = walk.chance, walk.levels, walk.journal
-    first = walk.worker_at[below(chance, walk.terms.stations)]
-    second = walk.worker_at[below(chance, walk.terms.stations)]
+    rng, levels, journal = walk.rng, walk.levels, walk.journal
+    first = walk.worker_at[below(rng, walk.terms.stations)]
+    second = walk.worker_at[below(rng, walk.terms.stations)]
     first, second, least = second if walk.weight[second] > walk.weight[first] else first, -1, np.inf
     for _ in range(_PARTNERS):
-        other = below(chance, len(walk.load))
+        other = below(rng, len(walk.load))
         extra = _takeover(walk, first, other) + _takeover(walk, other, first)
         if other != first and extra < least:
             second, least = other, extra
@@ -196,14 +196,14 @@ def trade(walk: Walk, mix: MoveShares, allowed: float) -> bool:
 @inline
 def _shove(walk: Walk, worker: int, allowance: float) -> None:
     """Push one of a worker's longer tasks a little beyond its window, if that lowers the energy."""
-    chance, times, size = walk.chance, walk.terms.times, walk.size[worker]
+    rng, times, size = walk.rng, walk.terms.times, walk.size[worker]
     if size == 0:
         return
-    task = walk.tasks[worker, below(chance, size)]
+    task = walk.tasks[worker, below(rng, size)]
     for _ in range(3):
-        other = walk.tasks[worker, below(chance, size)]
+        other = walk.tasks[worker, below(rng, size)]
         task = other if times[other, worker] > times[task, worker] else task
-    (first, last), beyond = window(walk, task), 1 + below(chance, _PULL_REACH)
+    (first, last), beyond = window(walk, task), 1 + below(rng, _PULL_REACH)
     taker, cost = cheapest(walk, task, first - beyond, last + beyond)
     start, before = walk.counts[STEPS_TAKEN], walk.levels[CHANGE]
     if cost + task_cost(walk, task, worker, -1) >= 0:
@@ -219,17 +219,17 @@ def split(walk: Walk, allowed: float) -> bool:
 
     Work spreads along the line only slowly. Without this move, one part of it ends up short of stations.
     """
-    chance, stations, nudge = walk.chance, walk.terms.stations, -walk.levels[TEMPERATURE]
-    busy, light = walk.worker_at[below(chance, stations)], walk.worker_at[below(chance, stations)]
+    rng, stations, nudge = walk.rng, walk.terms.stations, -walk.levels[TEMPERATURE]
+    busy, light = walk.worker_at[below(rng, stations)], walk.worker_at[below(rng, stations)]
     for _ in range(_SPLIT_DRAWS):
-        other = walk.worker_at[below(chance, stations)]
+        other = walk.worker_at[below(rng, stations)]
         busy = other if load_cost(walk, other, nudge) < load_cost(walk, busy, nudge) else busy
-        other = walk.worker_at[below(chance, stations)]
+        other = walk.worker_at[below(rng, stations)]
         is_lighter = walk.load[other] * walk.weight[other] < walk.load[light] * walk.weight[light]
         light = other if is_lighter else light
     home = walk.station[light]
     if busy != light and _close(walk, light):
-        walk_to(walk, light, walk.station[busy] - (home < walk.station[busy]) + below(chance, 2))
+        walk_to(walk, light, walk.station[busy] - (home < walk.station[busy]) + below(rng, 2))
         for _ in range(_SPLIT_ROUNDS):
             size = walk.size[light]
             pull(walk, light, _SPLIT_REACH)

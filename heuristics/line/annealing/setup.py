@@ -21,7 +21,7 @@ from exactline.heuristics.line.annealing.walk import (
 )
 from exactline.problems.arrays import Floats, Ints
 from exactline.problems.times import CANNOT
-from exactline.runtime.chance import make_state
+from exactline.runtime.draws import make_state
 from exactline.search.network import BACK, FRONT, Graph, network_for
 from exactline.search.tally import make_tally
 
@@ -151,7 +151,7 @@ def make_walk(
         journal=np.zeros((4 * tasks + 100, 2), np.int32),
         levels=np.zeros(6),
         counts=np.zeros(4, np.int64),
-        chance=make_state(random),
+        rng=make_state(random),
     )
     walk.counts[MOVES] = len(context.problem.kept) - context.problem.max_moves
     walk.counts[FAULTS] = terms.stations if rules and rules.fills_all else 0

@@ -91,7 +91,7 @@ class Walk(NamedTuple):
     """Each step's task, and the worker who had it."""
     levels: Floats
     counts: Ints
-    chance: Ints
+    rng: Ints
 
 
 @inline
