@@ -1,1 +1,1 @@
-"""For each problem: its arrays, and a run's best plan and bound."""
+"""For each problem: its arrays, and a run's incumbent and bound."""

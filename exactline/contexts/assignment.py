@@ -10,6 +10,8 @@ from exactline.problems.times import CANNOT
 
 
 class Assignment(NamedTuple):
+    """A plan for a serial line, with tasks, stations and workers as indices."""
+
     stations: Ints
     """Each task's station."""
     workers: Ints

@@ -13,6 +13,8 @@ from exactline.problems.times import CANNOT
 
 
 class CrewAssignment(NamedTuple):
+    """A plan with crews, with tasks, stations and workers as indices."""
+
     stations: Ints
     """Each task's station."""
     posts: Ints
@@ -24,6 +26,7 @@ class CrewAssignment(NamedTuple):
 
 
 def with_crews(serial: Assignment, workers: int) -> CrewAssignment:
+    """Convert a serial plan to crews of one. Idle workers go beyond the last station."""
     posts = np.full(workers, -1)
     posts[serial.workers] = np.arange(len(serial.workers))
     posts[posts < 0] = np.arange(len(serial.workers), workers)
@@ -36,13 +39,11 @@ def without_crews(assignment: CrewAssignment) -> Assignment:
 
 
 def tidy(assignment: CrewAssignment, numbered: int) -> CrewAssignment:
-    """Close the gaps beyond the first, numbered stations. Idle workers fill those, then the end."""
+    """Drop the empty stations beyond the first `numbered`. Idle workers fill the others, then the end."""
     used = np.union1d(assignment.stations, np.arange(numbered))
     idle = ~np.isin(assignment.posts, assignment.stations)
-    stations, posts = (
-        np.searchsorted(used, assignment.stations),
-        np.searchsorted(used, assignment.posts),
-    )
+    stations = np.searchsorted(used, assignment.stations)
+    posts = np.searchsorted(used, assignment.posts)
     posts[idle] = np.setdiff1d(np.arange(len(posts) + len(used)), stations)[: idle.sum()]
     return CrewAssignment(stations, posts)
 
@@ -58,6 +59,9 @@ def station_times(line: Line, assignment: CrewAssignment) -> list[Fraction]:
     if line.variances is not None:
         loads += margins((line.variances * pairs).sum(axis=0))
     for post, load in zip(assignment.posts.tolist(), loads.tolist(), strict=True):
-        top, bottom = times[post]
-        times[post] = top * load, bottom * load + top
-    return [Fraction(top, bottom) if bottom else Fraction(0) for top, bottom in times]
+        numerator, denominator = times[post]
+        times[post] = numerator * load, denominator * load + numerator
+    return [
+        Fraction(numerator, denominator) if denominator else Fraction(0)
+        for numerator, denominator in times
+    ]

@@ -24,7 +24,7 @@ from exactline.problems.line import Line
 from exactline.runtime.context import Context
 
 _SERIAL_SHARE = 0.6
-"""Of the time, for the best serial plan. In the rest, crews are formed from that one."""
+"""The share of the budget for the search of the serial line. The rest forms crews from its plan."""
 
 
 class CrewFeasibilityProblem(NamedTuple):
@@ -33,7 +33,7 @@ class CrewFeasibilityProblem(NamedTuple):
     cycle_time: Fraction
     workers: int
     strict: bool
-    """Whether the plan must be faster than that."""
+    """Whether the plan's cycle time must be strictly below `cycle_time`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class TimedAssignment:
 
     @property
     def workers(self) -> int:
-        """Count those who have tasks."""
+        """The number of workers who have tasks."""
         return int(self.pairs.any(axis=0).sum())
 
 
@@ -57,13 +57,14 @@ class CrewLine:
     problem: Problem
     """The same line with one worker at each station. Its rules hold here too."""
     crew: int
+    """The most workers at one station."""
     sizes: Ints
     """How many of the user's tasks each task stands for, since tasks that go together are merged."""
     strain: Ints
-    """Each task's, in whole units."""
+    """By task: its strain, in whole units."""
     most_stations: int
     most_workers: int
-    """Who have tasks."""
+    """The most workers who may have tasks."""
     kept: tuple[tuple[int, frozenset[int]], ...] = ()
     """Tasks with the crews that they had. Each that gets another is a move."""
     kept_at: Pairs = ()
@@ -103,6 +104,7 @@ class CrewLine:
         return max(max(places, default=-1) + 1, self.problem.may_close)
 
     def variety(self, plans: Sequence[TimedAssignment]) -> int:
+        """Count the distinct pairs of a user's task and a worker in some plans."""
         return int(np.logical_or.reduce([timed.pairs for timed in plans]).sum(axis=1) @ self.sizes)
 
     @property
@@ -119,34 +121,41 @@ class CrewLine:
         )
 
     def moves(self, assignment: CrewAssignment) -> int:
-        (stations, posts), crews = assignment, defaultdict(set)
+        """Count the tasks whose crew or station differs from today's."""
+        stations, posts = assignment
+        crews = defaultdict(set)
         for worker, post in enumerate(posts.tolist()):
             crews[post].add(worker)
         moved = sum(crew != crews[stations[task]] for task, crew in self.kept)
         return moved + sum(int(stations[task] != station) for task, station in self.kept_at)
 
     def _allows(self, assignment: CrewAssignment) -> bool:
-        (stations, posts), rules = assignment, self.problem
-        sizes, (tasks, workers) = np.bincount(posts), np.nonzero(assignment.pairs())
-        busy, is_used, ranks = np.unique(workers), np.bincount(stations) > 0, self.ranks
+        stations, posts = assignment
+        problem = self.problem
+        sizes = np.bincount(posts)
+        tasks, workers = np.nonzero(assignment.pairs())
+        busy = np.unique(workers)
+        is_used = np.bincount(stations) > 0
+        ranks = self.ranks
         ranked = busy[ranks[busy] >= 0]
         in_turn = ranks[ranked[np.lexsort((ranks[ranked], posts[ranked]))]]
-        if rules.may_close:
+        if problem.may_close:
             # Today's stations may close, as long as no new one opens.
             count = int(is_used.sum())
             has_room = len(is_used) <= max(count, self.numbered)
         else:
-            count, has_room = len(is_used), bool(np.isin(np.arange(len(is_used)), posts).all())
+            count = len(is_used)
+            has_room = bool(np.isin(np.arange(len(is_used)), posts).all())
         return bool(
             sizes.max() <= self.crew
             and has_room
             and count <= self.most_stations
-            and rules.fewest_working <= len(busy) <= self.most_workers
-            and (is_used.all() or rules.may_close or not rules.fewest_working)
-            and rules.allow_places(stations, [])
+            and problem.fewest_working <= len(busy) <= self.most_workers
+            and (is_used.all() or problem.may_close or not problem.fewest_working)
+            and problem.allow_places(stations, [])
             and (np.diff(in_turn) >= 0).all()
-            and self.moves(assignment) <= rules.max_moves
-            and rules.limits.allow(tasks, workers, workers)
+            and self.moves(assignment) <= problem.max_moves
+            and problem.limits.allow(tasks, workers, workers)
         )
 
 
@@ -165,8 +174,13 @@ class CrewContext(Context[TimedAssignment, Fraction]):
         return self.crew_line.features
 
     def _learn(self) -> None:
-        """Take over the serial plan. Each crew's fastest worker alone would be at most K times slower."""
-        serial, crew = self.serial, self.crew_line.crew
+        """Take over the serial search's incumbent and bound.
+
+        With crews of up to K, each crew's fastest worker alone would be at most K times slower. So
+        the serial bound divided by K holds here.
+        """
+        serial = self.serial
+        crew = self.crew_line.crew
         if serial.incumbent and serial.objective < self.objective:
             self.offer(with_crews(serial.incumbent, len(self.crew_line.line.workers)))
         if crew == 1 or not (self.crew_line.problem.fewest_working or serial.problem.kept):
@@ -174,15 +188,17 @@ class CrewContext(Context[TimedAssignment, Fraction]):
             self.raise_bound(Fraction(serial.bound, 1 if has_no_plan else crew))
 
     def offer(self, assignment: CrewAssignment) -> TimedAssignment | None:
+        """Consider a plan as the incumbent. Give it back with its cycle time, or None if it breaks a rule."""
         if timed := self.crew_line.timed(assignment):
             self.keep(timed, timed.cycle_time)
         return timed
 
     def matters(self, feasibility: CrewFeasibilityProblem) -> bool:
-        """Whether answering a strict trial would still improve the plan or the bound."""
+        """Whether answering a strict feasibility problem would still improve the incumbent or the bound."""
         return not self.stopped and self.bound < feasibility.cycle_time <= self.objective
 
     def refute(self, feasibility: CrewFeasibilityProblem) -> None:
+        """Record a proof that a strict feasibility problem has no solution."""
         self.raise_bound(feasibility.cycle_time)
 
     def settle_for(self, cycle_time: Fraction) -> None:

@@ -21,7 +21,8 @@ class LineContext(Context[Assignment, int]):
     """A problem, with its incumbent and what has been refuted so far."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem, self.line = problem, problem.line
+        self.problem = problem
+        self.line = problem.line
         self.longest_cycle = longest_load(self.line)
         """No plan that the problem allows has a higher load."""
         if problem.cycle_time is not None:
@@ -41,6 +42,7 @@ class LineContext(Context[Assignment, int]):
 
     @property
     def widest(self) -> FeasibilityProblem:
+        """The loosest feasibility problem that the problem's own limits allow."""
         return FeasibilityProblem(self.longest_cycle, self.stations)
 
     @property

@@ -12,6 +12,7 @@ from exactline.runtime.budget import Budget
 from exactline.runtime.context import Context
 
 _MOST_PLANS = 20_000
+"""The most plans in the pool. Beyond that, the oldest is dropped."""
 
 
 @dataclass(frozen=True)
@@ -28,19 +29,25 @@ class MeanDemand:
 
     @property
     def limit(self) -> Fraction:
+        """The highest sum of the periods' costs that meets the demand."""
         return self.periods * (-1 / self.even if self.by_rate else self.even)
 
     def cost(self, cycle_time: Fraction) -> Fraction:
-        """A period that takes no time meets any rate by itself."""
-        return cycle_time if not self.by_rate else -1 / cycle_time if cycle_time else self.limit
+        """Give a period's cost: its cycle time, or minus its rate."""
+        if not self.by_rate:
+            return cycle_time
+        if cycle_time == 0:
+            return self.limit  # A period that takes no time meets any rate by itself.
+        return -1 / cycle_time
 
     def allowance(self, others: Sequence[Fraction], longest: int) -> Fraction:
         """Give the highest mean for the periods that are left, beside these cycle times."""
         left = (self.limit - sum(map(self.cost, others))) / (self.periods - len(others))
-        return min(
-            left if not self.by_rate else -1 / left if left < 0 else Fraction(longest),
-            Fraction(longest),
-        )
+        if not self.by_rate:
+            return min(left, Fraction(longest))
+        if left >= 0:
+            return Fraction(longest)  # The other periods meet the demand by themselves.
+        return min(-1 / left, Fraction(longest))
 
     def met(self, cycle_times: Sequence[Fraction]) -> bool:
         return sum(map(self.cost, cycle_times)) <= self.limit
@@ -66,11 +73,12 @@ class RotationContext(Context[Periods, int]):
         self.plain: Periods = ()
         """The fastest plan in every period. It meets the demand, but may strain somebody too much."""
         self.most_strain: int | None = None
-        """For each worker, summed over the periods."""
+        """The cap on each worker's strain, summed over the periods."""
 
     def spares(self, plans: Sequence[TimedAssignment]) -> bool:
         """Whether nobody is above the cap on mean strain."""
-        most, strain = self.most_strain, self.crew_line.strain
+        most = self.most_strain
+        strain = self.crew_line.strain
         return most is None or bool(np.max(sum(strain @ timed.pairs for timed in plans)) <= most)
 
     def meet(self, assignment: CrewAssignment) -> TimedAssignment | None:

@@ -50,6 +50,8 @@ class Timetable(NamedTuple):
 
 @dataclass(frozen=True)
 class ShopLayout:
+    """A shop with its arrays, and what maps those back to its stages and machines."""
+
     shop: FlowShop
     arrays: ShopArrays
     stages: list[int]
@@ -66,8 +68,8 @@ class ShopLayout:
         return max(-time, 0), max(time, 0)
 
 
-def _with_way_round(stage: Stage, jobs: int) -> list[Machine]:
-    """Jobs that skip a stage get a last machine to themselves, on which they take no time."""
+def _with_bypass(stage: Stage, jobs: int) -> list[Machine]:
+    """List a stage's machines. Jobs that skip it get one more to themselves, which takes no time."""
     if not stage.skipped_by:
         return list(stage.machines)
     skips = np.isin(np.arange(jobs), list(stage.skipped_by))
@@ -75,36 +77,45 @@ def _with_way_round(stage: Stage, jobs: int) -> list[Machine]:
     return [*own, Machine("way round", np.where(skips, 0, CANNOT))]
 
 
+def _integers(values: object) -> Ints:
+    return np.array(values, np.int64, order="C")
+
+
 def layout_of(shop: FlowShop) -> ShopLayout:
-    jobs, kept, machines, first = len(shop.jobs), list[int](), list[Machine](), [0]
+    """Turn a shop into arrays."""
+    jobs = len(shop.jobs)
+    kept = list[int]()
+    machines = list[Machine]()
+    first = [0]
     transport, loose = list[int](), list[bool]()
     for index, stage in enumerate(shop.stages):
         if stage.slots >= jobs and 0 < index < len(shop.stages) - 1:
-            transport[-1], loose[-1] = transport[-1] + stage.transport, True
+            transport[-1] = transport[-1] + stage.transport
+            loose[-1] = True
             continue
-        machines += _with_way_round(stage, jobs) or [
+        machines += _with_bypass(stage, jobs) or [
             Machine(str(n + 1), np.zeros(jobs, np.int64)) for n in range(stage.slots)
         ]
-        kept, first = [*kept, index], [*first, len(machines)]
-        transport, loose = [*transport, stage.transport], [*loose, index == len(shop.stages) - 1]
+        kept = [*kept, index]
+        first = [*first, len(machines)]
+        transport = [*transport, stage.transport]
+        loose = [*loose, index == len(shop.stages) - 1]
     matrices = [
         np.where(False if m.anticipatory is None else m.anticipatory, -m.setup, m.setup)
         for m in machines
         if m.setup is not None and m.setup.any()
     ]
     has_setups = np.array([m.setup is not None and m.setup.any() for m in machines])
-    parts = (
-        first,
-        transport,
-        loose,
-        np.array([machine.times for machine in machines]).T,
-        [machine.release for machine in machines],
-        np.where(has_setups, has_setups.cumsum() - 1, -1),
-        matrices or np.zeros((0, 1, 1)),
+    arrays = ShopArrays(
+        first=_integers(first),
+        transport=_integers(transport),
+        loose=_integers(loose),
+        times=_integers(np.array([machine.times for machine in machines]).T),
+        release=_integers([machine.release for machine in machines]),
+        setup_of=_integers(np.where(has_setups, has_setups.cumsum() - 1, -1)),
+        setups=_integers(matrices or np.zeros((0, 1, 1))),
     )
-    return ShopLayout(
-        shop, ShopArrays(*(np.array(part, np.int64, order="C") for part in parts)), kept, machines
-    )
+    return ShopLayout(shop=shop, arrays=arrays, stages=kept, machines=machines)
 
 
 class ShopContext(Context[Timetable, int]):
@@ -125,7 +136,8 @@ class ShopContext(Context[Timetable, int]):
 
     @property
     def features(self) -> Features:
-        arrays, stages = self.arrays, self.layout.shop.stages
+        arrays = self.arrays
+        stages = self.layout.shop.stages
         is_present = {
             Feature.PARALLEL_MACHINES: any(len(stage.machines) > 1 for stage in stages),
             Feature.BLOCKING: not arrays.loose.all(),
@@ -142,6 +154,20 @@ class ShopContext(Context[Timetable, int]):
         )
 
 
+class _Operation(NamedTuple):
+    """One job's visit to one stage."""
+
+    job: int
+    stage: int
+    before: int
+    """The previous job on the same machine, or -1."""
+    early: int
+    """The part of the setup that is done before the job arrives."""
+    stay: int
+    """The rest of the setup, plus the processing time."""
+    release: int
+
+
 def earliest(layout: ShopLayout, machine: Ints, turn: Ints) -> Timetable | None:
     """Time the given sequences as early as they can be. None means that they deadlock."""
     arrays, (jobs, stages) = layout.arrays, machine.shape
@@ -150,38 +176,40 @@ def earliest(layout: ShopLayout, machine: Ints, turn: Ints) -> Timetable | None:
         last: dict[int, int] = {}
         for job in np.argsort(turn[:, stage], kind="stable").tolist():
             own = int(machine[job, stage])
-            before, last[own] = last.get(own, -1), job
+            before = last.get(own, -1)
+            last[own] = job
             early, late = layout.setup(own, before, job)
             if arrays.times[job, own] == CANNOT:
                 return None
             visits.append(
-                (
-                    job,
-                    stage,
-                    before,
-                    early,
-                    late + int(arrays.times[job, own]),
-                    int(arrays.release[own]),
+                _Operation(
+                    job=job,
+                    stage=stage,
+                    before=before,
+                    early=early,
+                    stay=late + int(arrays.times[job, own]),
+                    release=int(arrays.release[own]),
                 )
             )
-    visits.sort(key=lambda visit: turn[visit[:2]])
+    visits.sort(key=lambda visit: turn[visit.job, visit.stage])
     transport, loose = arrays.transport.tolist(), arrays.loose.tolist()
     arrival, end = ([[0] * stages for _ in range(jobs)] for _ in range(2))
     for _ in range(len(visits) + 1):
         changed = False
         for job, stage, before, early, stay, release in visits:
-            free = (
-                0
-                if before < 0
-                else end[before][stage]
-                if loose[stage]
-                else arrival[before][stage + 1] - transport[stage]
-            )
+            if before < 0:
+                free = 0
+            elif loose[stage]:
+                free = end[before][stage]
+            else:  # The previous job blocks the machine until it leaves for the next stage.
+                free = arrival[before][stage + 1] - transport[stage]
             due = max(
                 release, free + early, end[job][stage - 1] + transport[stage - 1] if stage else 0
             )
             if due + stay > end[job][stage] or due > arrival[job][stage]:
-                arrival[job][stage], end[job][stage], changed = due, due + stay, True
+                arrival[job][stage] = due
+                end[job][stage] = due + stay
+                changed = True
         if not changed:
             return Timetable(machine, turn, np.array(arrival), np.array(end))
     return None

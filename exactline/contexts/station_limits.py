@@ -16,10 +16,13 @@ from exactline.problems.arrays import Floats, Ints
 from exactline.problems.features import Feature, Features
 
 UNLIMITED = -1
+"""The stock of a type of machine that never runs out."""
 
 
 @dataclass(frozen=True, eq=False)
 class SumLimit:
+    """A knapsack constraint on each worker's load: the weights of its tasks add up to `cap` at most."""
+
     feature: Feature
     tasks: Ints
     weights: Ints
@@ -37,6 +40,7 @@ class LimitArrays(NamedTuple):
 
     first: Ints
     limit: Ints
+    """By entry: the number of the limit on a sum that it belongs to."""
     weight: Ints
     """By entry and worker, or with a single column."""
     caps: Ints
@@ -46,18 +50,21 @@ class LimitArrays(NamedTuple):
     variances: Floats
     """By column of the weights, and by task. Without `--on-time` the rows are empty."""
     any: bool
+    """Whether there is any limit at all."""
 
 
 @dataclass(frozen=True, eq=False)
 class StationLimits:
+    """All limits on a worker's load beside the cycle time. It is false if there are none."""
+
     sums: tuple[SumLimit, ...] = ()
     machines: Ints | None = None
-    """Each task's types of machine, as bits, if a rule is about them."""
+    """By task: a mask with bit k set if it needs machine type k. None if no rule is about machines."""
     most_machines: int = 64
     stock: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """By type: how many workers may use it, or UNLIMITED."""
     variances: Floats | None = None
-    """Those of the line, under `--on-time`."""
+    """The variances of the line's times under `--on-time`, by task and worker."""
 
     def __bool__(self) -> bool:
         return bool(self.features)
@@ -109,9 +116,9 @@ class StationLimits:
             is_able[limit.tasks] &= limit.weights <= limit.cap
         if self.machines is not None:
             needs = self.machines[:, None] >> np.arange(len(self.stock)) & 1
-            is_able[(needs.sum(axis=1) > self.most_machines) | (needs @ (self.stock == 0) > 0)] = (
-                False
-            )
+            needs_too_many = needs.sum(axis=1) > self.most_machines
+            needs_unstocked = needs @ (self.stock == 0) > 0
+            is_able[needs_too_many | needs_unstocked] = False
         return is_able
 
     def among(self, tasks: Ints, taken: Ints | int = 0) -> "StationLimits":
@@ -122,13 +129,21 @@ class StationLimits:
             own = replace(
                 limit, tasks=np.searchsorted(tasks, limit.tasks[kept]), weights=limit.weights[kept]
             )
-            sums += [own] * bool(kept.any())
+            if kept.any():
+                sums.append(own)
         stock = np.where(self.stock == UNLIMITED, UNLIMITED, (self.stock - taken).clip(min=0))
         machines = None if self.machines is None else self.machines[tasks]
         variances = None if self.variances is None else self.variances[tasks]
-        return StationLimits(tuple(sums), machines, self.most_machines, stock, variances)
+        return StationLimits(
+            sums=tuple(sums),
+            machines=machines,
+            most_machines=self.most_machines,
+            stock=stock,
+            variances=variances,
+        )
 
     def arrays(self, tasks: int) -> LimitArrays:
+        """Convert the limits to the arrays that kernels take, for a line with so many tasks."""
         columns = max((limit.weights.shape[1] for limit in self.sums), default=1)
         variances = np.zeros((columns, 0)) if self.variances is None else self.variances.T.copy()
         columns = len(variances)

@@ -10,14 +10,16 @@ from exactline.runtime.context import Context
 
 
 class TaktContext(Context[TimedAssignment, int]):
-    """It learns from two other runs: the least cycle time with crews, and the fewest lone workers.
+    """The fewest workers who keep a takt, with crews.
 
-    The first decides whether the takt can be kept at all, and ends there.
+    It learns from two other runs. `fastest` minimises the cycle time with crews, only until it is
+    known whether the takt can be kept at all. `serial` minimises the workers without crews.
     """
 
     def __init__(self, takt: Fraction, fastest: CrewContext, serial: LineContext) -> None:
         super().__init__(fastest.budget, len(fastest.crew_line.line.workers))
-        self.takt, self.crew_line = takt, fastest.crew_line
+        self.takt = takt
+        self.crew_line = fastest.crew_line
         self.fastest, self.serial = fastest, serial
         self.adopt(fastest)
         self.adopt(serial)
@@ -47,7 +49,9 @@ class TaktContext(Context[TimedAssignment, int]):
         return timed
 
     def matters(self, feasibility: CrewFeasibilityProblem) -> bool:
-        """Whether answering a trial at the takt would still improve the plan or the bound."""
+        """Whether answering a feasibility problem at the takt would still improve the incumbent or
+        the bound.
+        """
         return not self.stopped and self.bound <= feasibility.workers < self.objective
 
     def refute(self, feasibility: CrewFeasibilityProblem) -> None:

@@ -1,1 +1,1 @@
-"""What every run shares: budget, clock, strands and kernels. It knows no problem."""
+"""What every run shares: budget, clock, scheduler and kernels. It knows no problem."""

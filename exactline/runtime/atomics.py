@@ -35,6 +35,7 @@ def _fence(typing: Any) -> Any:
 
 
 _SPINS = 1000
+"""How often `try_lock` tries before it gives up."""
 
 fence: Callable[[], None] = intrinsic(_fence)
 """Keep the reads before this point ahead of all that follows, and likewise writes ahead of writes."""
@@ -47,9 +48,10 @@ swap_flag: Callable[[Ints, int], int] = intrinsic(_swap)
 
 @inline
 def try_lock(status: Ints) -> bool:
-    """Set an array's first entry if it is 0, or soon becomes so.
+    """Try to take the spin lock in an array's first entry, and say whether that worked.
 
-    A holder who takes longer has lost their core, and spinning would only keep them from it.
+    It gives up soon: a holder who takes longer has lost their core, and spinning would only keep
+    them from it.
     """
     for _ in range(_SPINS):  # noqa: SIM110 (kernels have no generators)
         if read_flag(status) == 0 and swap_flag(status, 1) == 0:

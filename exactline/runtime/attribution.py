@@ -18,7 +18,8 @@ running = _Running()
 @contextmanager
 def credited_to(subsolver: str) -> Iterator[None]:
     """Credit what this thread finds within the block. It must not span a `yield`: see `labelled`."""
-    before, running.subsolver = running.subsolver, subsolver
+    before = running.subsolver
+    running.subsolver = subsolver
     try:
         yield
     finally:

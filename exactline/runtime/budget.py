@@ -26,16 +26,18 @@ class Budget:
     threads: int = 1
     seed: int = 0
     work: float = math.inf
-    """Steps of the innermost loops. Unlike time, they count the same on every run."""
+    """The limit on steps of the innermost loops. Unlike time, they count the same on every run."""
     memory: int = 2**30
     """Bytes for the search's own tables."""
     fault: Fault = field(default_factory=Fault, compare=False)
-    """Every share that is cut from this budget holds the same one."""
+    """The record of a false bound. Every share that is cut from this budget holds the same one."""
 
 
 def make_budget(search: SearchSettings) -> Budget:
-    """Check the user's limits."""
-    time_limit, seed, memory_limit = search.time_limit, search.seed, search.memory_limit
+    """Check the user's limits, and convert them to a budget."""
+    time_limit = search.time_limit
+    seed = search.seed
+    memory_limit = search.memory_limit
     threads = min(usable_cores(), MAX_THREADS) if search.threads is None else search.threads
     work_limit = math.inf if search.work_limit is None else search.work_limit
     for option, value, kind, low, high, wanted in (
@@ -51,7 +53,11 @@ def make_budget(search: SearchSettings) -> Budget:
     # Threads beyond the cores would only repeat each other's work.
     threads = min(threads, usable_cores())
     return Budget(
-        float(time_limit), int(threads), int(seed), work_limit * 1e6, int(megabytes * 1e6)
+        seconds=float(time_limit),
+        threads=int(threads),
+        seed=int(seed),
+        work=work_limit * 1e6,
+        memory=int(megabytes * 1e6),
     )
 
 
@@ -64,7 +70,9 @@ def usable_cores() -> int:
 @cache
 def cpu_quota(root: Path = Path("/")) -> float:
     """Give the cores' worth of time that Linux's control groups allow. The tightest on the way up counts."""
-    top, groups, quota = root / "sys/fs/cgroup", [""], math.inf
+    top = root / "sys/fs/cgroup"
+    groups = [""]
+    quota = math.inf
     with contextlib.suppress(OSError):
         rows = (
             row.split(":", 2) for row in (root / "proc/self/cgroup").read_text("utf-8").splitlines()
@@ -75,9 +83,8 @@ def cpu_quota(root: Path = Path("/")) -> float:
             [top / group / "cpu.max"],
             [top / "cpu" / group / name for name in ("cpu.cfs_quota_us", "cpu.cfs_period_us")],
         ):
-            with contextlib.suppress(
-                OSError, ValueError
-            ):  # There is no such file, or it says "max".
+            # There may be no such file, or it may say "max".
+            with contextlib.suppress(OSError, ValueError):
                 allowed, period = map(int, " ".join(f.read_text("ascii") for f in files).split())
                 quota = min(quota, allowed / period) if allowed > 0 else quota
     return quota

@@ -21,12 +21,16 @@ class _Pauses:
         self.running.set()
 
     def shift(self, change: int) -> None:
+        """Count a thread as entering (change 1) or leaving (-1) the compiler."""
         with self.lock:
             if self.depth:
                 self.total += time.perf_counter() - self.since
             self.since = time.perf_counter()
             self.depth += change
-            (self.running.clear if self.depth else self.running.set)()
+            if self.depth:
+                self.running.clear()
+            else:
+                self.running.set()
 
     def now(self) -> float:
         with self.lock:
@@ -43,6 +47,7 @@ def now() -> float:
 
 @contextmanager
 def paused() -> Iterator[None]:
+    """Stop the clock within the block."""
     pauses.shift(1)
     try:
         yield

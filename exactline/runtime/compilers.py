@@ -24,21 +24,22 @@ from exactline.runtime.scheduler import Steps, Subsolver
 _WARM_UPS_MODULE = "exactline.solvers.commands.warm_ups"
 _IS_COMPILER = "EXACTLINE_IS_COMPILER"
 _QUIET = {"NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING": "1"}
-"""numba makes thousands of errors while it infers types, and would colour each."""
+"""Turns off numba's colouring of the thousands of errors that it makes while it infers types."""
 _MOST_PROCESSES = 8
-"""Each takes up to about a gigabyte."""
+"""The most compiler processes at a time. Each takes up to about a gigabyte."""
 _WORTH_COMPILING = 4
-"""Seconds. A run that is settled sooner does without the optional subsolvers that are not compiled."""
+"""The seconds that a run must last before an optional subsolver may compile its kernels."""
 _SLICES_TO_COMPILE = 2
 """A subsolver has called all of its kernels after so many slices."""
 
 
 def is_done(warm_up: str) -> bool:
+    """Whether a warm-up run has left its kernels in the cache."""
     return kernel_cache.is_noted(warm_up)
 
 
 def missing(warm_ups: Iterable[str]) -> list[str]:
-    """List those that other processes should do. They cannot, without a cache or a plain Python."""
+    """List the warm-up runs that other processes should do: none without a cache or a plain Python."""
     is_possible = kernel_cache.cache_folder() and sys.executable and not hasattr(sys, "frozen")
     if _IS_COMPILER in os.environ or not is_possible:
         return []
@@ -52,7 +53,8 @@ def defer(context: Context[Any, Any], subsolver: Subsolver, warm_up: str) -> Non
     """
     if math.isfinite(context.budget.work) or is_done(warm_up):
         return
-    is_wanted, steps = subsolver.ready or (lambda: True), subsolver.steps
+    is_wanted = subsolver.ready or (lambda: True)
+    steps = subsolver.steps
 
     def noting() -> Steps:
         yield from itertools.islice(steps, _SLICES_TO_COMPILE)
@@ -67,7 +69,8 @@ class Compilers:
     """Does warm-up runs side by side. On leaving, it ends those that still run."""
 
     def __init__(self, warm_ups: Iterable[str]) -> None:
-        self.waiting, self.running = list(warm_ups), dict[str, subprocess.Popen[bytes]]()
+        self.waiting = list(warm_ups)
+        self.running = dict[str, subprocess.Popen[bytes]]()
 
     def poll(self) -> bool:
         """Start what there is room for, and say whether anything is still to be done."""
@@ -75,9 +78,8 @@ class Compilers:
             self._end(warm_up)
         while self.waiting and len(self.running) < min(usable_cores(), _MOST_PROCESSES):
             warm_up = self.waiting.pop(0)
-            with contextlib.suppress(
-                OSError
-            ):  # Its kernels are then compiled when they are called.
+            # If the process cannot start, its kernels are compiled when they are called.
+            with contextlib.suppress(OSError):
                 self.running[warm_up] = _start(warm_up)
         return bool(self.running)
 
@@ -96,7 +98,7 @@ class Compilers:
 
 
 def _start(warm_up: str) -> subprocess.Popen[bytes]:
-    """Keep the process out of the terminal's reach, so that Ctrl-C is ours to handle."""
+    """Start a warm-up run's process, out of the terminal's reach so that Ctrl-C is ours to handle."""
     paths = os.pathsep.join(filter(None, sys.path))
     return subprocess.Popen(
         [sys.executable, "-P", "-m", _WARM_UPS_MODULE, warm_up],

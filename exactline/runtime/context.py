@@ -79,7 +79,10 @@ class Context(Generic[Solution, Value]):
 
     @property
     def progress(self) -> float:
-        """The way to the horizon, from 0 to 1. A work limit comes first, so that runs repeat."""
+        """The share of the horizon that is spent, from 0 to 1.
+
+        Under a work limit it counts work and not time, so that runs repeat.
+        """
         budget = self.budget
         spent = (
             self.work / (budget.work or 1)
@@ -89,7 +92,10 @@ class Context(Generic[Solution, Value]):
         return min(spent / self.horizon, 1.0)
 
     def share_gone(self) -> Callable[[], float]:
-        """Give a measure from 0, now, to 1, just before the horizon. Past that, it stays at 0."""
+        """Give a function that rises from 0, now, to 1, just before the horizon.
+
+        If the run is that far already, the function is always 0.
+        """
         started = self.progress
         return lambda: (self.progress - started) / (0.98 * (1 - started)) if started < 0.98 else 0
 
@@ -128,7 +134,7 @@ class Context(Generic[Solution, Value]):
             if objective >= self.objective:
                 return False
             self.incumbent, self.objective = solution, objective
-            self._review(is_incumbent=True)
+            self._record_improvement(is_incumbent=True)
             return True
 
     def raise_bound(self, bound: Value) -> None:
@@ -136,7 +142,7 @@ class Context(Generic[Solution, Value]):
         with self.lock:
             if bound > self.bound:
                 self.bound = min(bound, self.ceiling + 1)
-                self._review(is_incumbent=False)
+                self._record_improvement(is_incumbent=False)
 
     def condense_trace(self, start: int) -> None:
         """From an entry on, keep only the last of the bounds that one subsolver has found in a row."""
@@ -148,14 +154,20 @@ class Context(Generic[Solution, Value]):
                 if own.is_incumbent or not following or following.subsolver != own.subsolver
             ]
 
-    def _review(self, is_incumbent: bool) -> None:
+    def _record_improvement(self, is_incumbent: bool) -> None:
+        """Trace a new incumbent or bound, tell the listener, and stop the run if the gap is closed."""
         running.successes += 1
         if self.bound > self.objective:
             self.budget.fault.report(self.bound, self.objective)
             self.bound = self.objective  # That ends the run. Its result will claim no bound.
         self.trace.append(
             Improvement(
-                self.seconds, self.work, running.subsolver, is_incumbent, self.objective, self.bound
+                seconds=self.seconds,
+                work=self.work,
+                subsolver=running.subsolver,
+                is_incumbent=is_incumbent,
+                objective=self.objective,
+                bound=self.bound,
             )
         )
         self.on_change()

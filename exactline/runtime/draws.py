@@ -9,6 +9,7 @@ from exactline.runtime.kernels import inline
 
 
 def make_state(random: np.random.Generator) -> Ints:
+    """Seed the state of a kernel's generator, which is an array of one 64-bit word."""
     return np.array([random.integers(2**62)])
 
 
@@ -29,17 +30,19 @@ def _bits(state: Ints) -> int:
 
 @inline
 def below(state: Ints, limit: int) -> int:
+    """Draw a whole number from 0 to `limit` - 1."""
     return (_bits(state) * limit) >> 31
 
 
 @inline
 def uniform(state: Ints) -> float:
+    """Draw a number strictly between 0 and 1."""
     return (_bits(state) + 0.5) / 2**31
 
 
 @inline
 def accepts(state: Ints, worsening: float, temperature: float) -> bool:
-    """Apply the Metropolis rule."""
+    """Apply the Metropolis rule. A move whose probability is below exp(-20) is rejected with no draw."""
     if worsening > 20 * temperature:
         return False
     return worsening <= 0 or uniform(state) < math.exp(-worsening / temperature)

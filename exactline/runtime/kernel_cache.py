@@ -20,7 +20,8 @@ _WITH_KERNELS = ("runtime", "contexts", "search", "bounds", "proofs", "simulatio
 
 def files_of(dispatcher: Any) -> list[Path]:
     """List what the cache holds for one kernel."""
-    folder, function = dispatcher.stats.cache_path, dispatcher.py_func
+    folder = dispatcher.stats.cache_path
+    function = dispatcher.py_func
     stem = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
     return list(Path(folder).glob(f"{stem}-*")) if folder else []
 
@@ -54,6 +55,7 @@ def note(fact: str) -> None:
 
 
 def is_noted(fact: str) -> bool:
+    """Whether `note` has kept a fact for the current kernels."""
     folder = cache_folder()
     return folder is not None and (folder / f"{fact}.noted").exists()
 
@@ -68,6 +70,7 @@ def is_intact(files: list[Path]) -> bool:
 
 
 def seal(files: list[Path]) -> None:
+    """Write a checksum beside each file of machine code."""
     with contextlib.suppress(OSError):
         for path in files:
             if path.suffix == ".nbc":

@@ -20,7 +20,7 @@ _LAST_TESTED_NUMBA = (0, 68)
 
 
 def _usable_hooks() -> Any:
-    """Give the module of private hooks, or None. With a later numba they are tried, once."""
+    """Give the module `numba_hooks`, or None if it fails. With an untested numba it is tried out once."""
     try:
         hooks = import_module("exactline.runtime.numba_hooks")
     except (ImportError, AttributeError, TypeError):
@@ -50,8 +50,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             clock.pauses.shift(-1)
 
     @staticmethod
-    def _is_ours(news: Any) -> bool:
-        return bool((news.data["dispatcher"].py_func.__module__ or "").startswith("exactline."))
+    def _is_ours(notice: Any) -> bool:
+        return bool((notice.data["dispatcher"].py_func.__module__ or "").startswith("exactline."))
 
 
 event.register("numba:compile", _Announcer())

@@ -73,7 +73,8 @@ def guard(dispatcher: Any) -> None:
 @contextmanager
 def _claiming(dispatcher: Any) -> Iterator[None]:
     """Where the cache lacks the kernel, wait for any process that is compiling it, and look again."""
-    cache, load = dispatcher._cache, dispatcher._cache.load_overload
+    cache = dispatcher._cache
+    load = dispatcher._cache.load_overload
     with ExitStack() as claim:
 
         def load_or_claim(*key: Any) -> Any:
@@ -94,7 +95,9 @@ def _compile(dispatcher: Any, compile_or_load: Callable[[Any], Any], signature: 
     """Rebuild a cache that is damaged, and do without one that cannot be written."""
     files = partial(kernel_cache.files_of, dispatcher)
     with clock.paused(), global_compiler_lock, _claiming(dispatcher):
-        for is_fresh in (False, True) if kernel_cache.is_intact(files()) else (True,):
+        # Try the cache as it is, unless it is known to be damaged. Then try an emptied one.
+        attempts = (False, True) if kernel_cache.is_intact(files()) else (True,)
+        for is_fresh in attempts:
             if is_fresh and not kernel_cache.discard(files()):
                 break
             try:
@@ -111,7 +114,7 @@ def _compile(dispatcher: Any, compile_or_load: Callable[[Any], Any], signature: 
 
 
 def work() -> bool:
-    """Try all of this on a tiny kernel."""
+    """Whether the hooks work with this version of numba, as tried on a tiny kernel."""
     try:
         twice = numba.njit(**HELPER_OPTIONS)(lambda numbers: 2 * numbers[0])
         compile_once(twice)

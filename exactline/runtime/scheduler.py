@@ -27,7 +27,9 @@ _BENEFIT = 40 * SLICE
 """A fading search that has found nothing is down to an eighth of its share after this much work."""
 
 _POLL_SECONDS = 0.02
+"""How often the calling thread looks at the time limit and for a request to stop."""
 _GRACE_SECONDS = 0.5
+"""How long a stopped run waits for all its threads to end."""
 
 
 @dataclass(eq=False)
@@ -67,7 +69,8 @@ class Subsolver:
 
 class _Scheduler:
     def __init__(self, context: Context[Any, Any], subsolvers: Sequence[Subsolver]) -> None:
-        self.context, self.caller = context, running.subsolver
+        self.context = context
+        self.caller = running.subsolver
         self.waiting = [subsolver for subsolver in subsolvers if not subsolver.ready]
         self.dormant = [subsolver for subsolver in subsolvers if subsolver.ready]
         self.leading = sum(not subsolver.assists for subsolver in subsolvers)

@@ -13,6 +13,10 @@ _POLL_SECONDS = 0.01
 _running: dict[threading.Thread, Callable[[], object]] = {}
 
 
+def _already_stopped() -> None:
+    """Stand in for the `stop` of a job that has ended, so that its objects can be freed."""
+
+
 def start(job: Callable[[], object], stop: Callable[[], object]) -> threading.Thread:
     """Run a job on a thread of its own. `stop` asks it to end, and may be called repeatedly."""
 
@@ -24,7 +28,7 @@ def start(job: Callable[[], object], stop: Callable[[], object]) -> threading.Th
             for other in list(_running):
                 if other.ident and not other.is_alive():
                     _running.pop(other, None)
-            _running[thread] = bool
+            _running[thread] = _already_stopped
 
     thread = threading.Thread(target=run, daemon=True)
     _running[thread] = stop
@@ -34,6 +38,7 @@ def start(job: Callable[[], object], stop: Callable[[], object]) -> threading.Th
 
 @atexit.register
 def _stop_and_wait() -> None:
+    """At the program's exit, ask every job to stop, and wait until all threads have ended."""
     while alive := [(t, stop) for t, stop in list(_running.items()) if t.is_alive()]:
         for thread, stop in alive:
             stop()
