@@ -21,9 +21,11 @@ from exactline.problems.times import CANNOT
 PROOF_FORMAT = 1
 
 MAX_BLOCK_BYTES = 1 << 23
+"""The most bytes in a block, packed or unpacked."""
 MAX_CELLS = 4096
+"""The widest knapsack table that a proof may ask the verifier for."""
 MAX_STATE_BYTES = 1 << 31
-"""For all the states that a verifier has to remember."""
+"""The most memory for all the states that a verifier has to remember."""
 
 _KIND = "exactline proof"
 _MAX_HEADER_BYTES = 1000
@@ -45,12 +47,16 @@ def state_words(line: Line) -> int:
 
 
 def most_states(line: Line) -> int:
+    """Count the states that fit MAX_STATE_BYTES, each with 8 bytes of cycle time and 4 of chain link."""
     return MAX_STATE_BYTES // (4 * state_words(line) + 12)
 
 
 class ProofWriter:
+    """Writes a proof: the header at once, then blocks of records, then the bound."""
+
     def __init__(self, file: BinaryIO, line: Line, cells: int) -> None:
-        self._file, self._checksum = file, 0
+        self._file = file
+        self._checksum = 0
         header = {"kind": _KIND, "format": PROOF_FORMAT, "line": fingerprint(line), "cells": cells}
         self._write(json.dumps(header).encode() + b"\n")
 
@@ -64,6 +70,7 @@ class ProofWriter:
         self._write(struct.pack("<I", len(packed)) + packed)
 
     def finish(self, bound: int) -> None:
+        """Write a block length of 0, the bound in ticks, and the CRC-32 of all that came before."""
         self._write(struct.pack("<IQ", 0, bound))
         self._write(struct.pack("<I", self._checksum))
 
@@ -73,7 +80,8 @@ class ProofReader:
 
     def __init__(self, file: BinaryIO) -> None:
         first = file.readline(_MAX_HEADER_BYTES)
-        self._file, self._checksum = file, zlib.crc32(first)
+        self._file = file
+        self._checksum = zlib.crc32(first)
         try:
             header = json.loads(first)
         except (ValueError, RecursionError):
@@ -86,7 +94,8 @@ class ProofReader:
         cells = header.get("cells")
         if type(cells) is not int or not 1 <= cells <= MAX_CELLS:
             raise InputError(f"the proof's cells are {quoted(cells)}, and must be 1 to {MAX_CELLS}")
-        self.line, self.cells = header.get("line"), cells
+        self.line = header.get("line")
+        self.cells = cells
 
     def _read(self, size: int) -> bytes:
         content = self._file.read(size)
@@ -96,6 +105,7 @@ class ProofReader:
         return content
 
     def blocks(self) -> Iterator[Ints]:
+        """Yield the numbers of each block."""
         number = 0
         while size := struct.unpack("<I", self._read(4))[0]:
             number += 1
@@ -116,7 +126,8 @@ class ProofReader:
 
     def claimed_bound(self) -> int:
         """Read what follows the blocks, and give the bound in ticks."""
-        (bound,), expected = struct.unpack("<Q", self._read(8)), self._checksum
+        (bound,) = struct.unpack("<Q", self._read(8))
+        expected = self._checksum
         if struct.unpack("<I", self._read(4))[0] != expected or self._file.read(1):
             raise InputError(
                 "the proof has been altered: its checksum is wrong, or data follows it"

@@ -15,7 +15,9 @@ from exactline.problems.arrays import Ints
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CHAINS = 1 << 22
+"""The number of buckets in the hash table."""
 PRIME = 2_147_483_647
+"""The modulus of the polynomial hash: 2**31 - 1, so that products fit 64 bits."""
 
 _PLACES = np.zeros(37, np.int64)
 _PLACES[[2**place % 37 for place in range(32)]] = range(32)
@@ -28,6 +30,7 @@ def compilable(function: Function) -> Function:
 
 @compilable
 def has(bits: Ints, member: int) -> bool:
+    """Whether a set has a member. Member m is bit m % 32 of word m // 32."""
     return bool(bits[member >> 5] >> (member & 31) & 1)
 
 
@@ -43,15 +46,18 @@ def lowest(word: int) -> int:
 
 
 class Accepted(NamedTuple):
-    """A hash table with chains. Entries count from 1, and 0 ends a chain."""
+    """The refuted states, as a hash table with chaining. Entries count from 1, and 0 ends a chain."""
 
     states: NDArray[np.uint32]
     cycle_times: Ints
+    """By entry: the highest cycle time at which its state is refuted."""
     earlier: NDArray[np.uint32]
+    """By entry: the next entry in its chain."""
     latest: NDArray[np.uint32]
+    """By chain: its first entry, which is the newest."""
     size: Ints
     factor: int
-    """Of the hash. It is drawn for each run, so that no proof can be made to fill one chain."""
+    """The hash's multiplier. It is drawn for each run, so that no proof can be made to fill one chain."""
 
 
 @compilable
@@ -78,7 +84,7 @@ def _entry_of(accepted: Accepted, state: Ints, chain: int) -> int:
 
 @compilable
 def accept(accepted: Accepted, state: Ints, cycle_time: int) -> None:
-    """Every record is counted, but a state that is repeated stands in its chain only once."""
+    """Store a state as refuted. Every record is counted, but a repeated state is in its chain only once."""
     accepted.size[0] += 1
     chain = _chain(accepted, state)
     known = _entry_of(accepted, state, chain)
@@ -89,11 +95,12 @@ def accept(accepted: Accepted, state: Ints, cycle_time: int) -> None:
     for word in range(len(state)):
         accepted.states[entry, word] = state[word]
     accepted.cycle_times[entry] = cycle_time
-    accepted.earlier[entry], accepted.latest[chain] = accepted.latest[chain], entry
+    accepted.earlier[entry] = accepted.latest[chain]
+    accepted.latest[chain] = entry
 
 
 @compilable
 def is_accepted(accepted: Accepted, state: Ints, cycle_time: int) -> bool:
-    """Whether the state is known to be dead at this cycle time, or at a higher one."""
+    """Whether the state has been refuted at this cycle time, or at a higher one."""
     entry = _entry_of(accepted, state, _chain(accepted, state))
     return bool(entry > 0 and accepted.cycle_times[entry] >= cycle_time)

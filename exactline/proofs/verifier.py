@@ -14,14 +14,14 @@ from exactline.problems.outcomes import about
 from exactline.problems.times import CANNOT, Number, as_number
 from exactline.proofs import states
 from exactline.proofs.format import ProofReader, fingerprint, most_states, state_words
-from exactline.proofs.loads import BACK, FRONT, NEVER, Facts, Scratch
+from exactline.proofs.loads import BACK, FRONT, NEVER, LineData, Scratch
 from exactline.proofs.sets import CHAINS, PRIME, Accepted, is_accepted
 
 _FAULTS = {
     states.NO_SUBSET: "it rests on a smaller state that has not been shown to be dead",
-    states.DEARER_LOAD: "a worker has a load above their top price",
+    states.VIOLATING_LOAD: "a worker has a load above their top price",
     states.PRICES_FIT: "its workers can carry the prices of its tasks",
-    states.LIVING_CHILD: "it has a child that has not been shown to be dead",
+    states.UNREFUTED_CHILD: "it has a child that has not been shown to be dead",
     states.TOO_LONG: f"checking it takes more than {states.MAX_STEPS:,} steps",
 }
 
@@ -34,11 +34,11 @@ class Verification:
     bound: Number | None = None
     """No plan has a lower cycle time. None if the proof does not hold, or shows that there is no plan."""
     states: int = 0
-    """How many were accepted."""
+    """How many refuted states were accepted."""
     reason: str | None = None
     """Why the proof does not hold."""
     assumptions: tuple[str, ...] = ()
-    """Those of the line. The proof is about the line as it was read, and so rests on them too."""
+    """What was assumed in reading the line. The proof is about the line as read, so it rests on these."""
 
     question: ClassVar[str] = "The least cycle time, with one worker at each station and no rules."
 
@@ -60,31 +60,38 @@ def verify_proof(
         return Verification(
             False, reason="it is for a line with other times or precedences, or in another order"
         )
-    facts, scratch = _facts(line), _scratch(line, proof.cells)
+    data = _line_data(line)
+    scratch = _scratch(line, proof.cells)
     accepted = _room_for(1024, line)
     for block in proof.blocks():
         at = 0
         while at < len(block):
             if accepted.size[0] + 1 == len(accepted.states):
                 _enlarge(accepted, most_states(line))
-            finding, at = check_records(facts, scratch, accepted, block, at)
+            finding, at = check_records(data, scratch, accepted, block, at)
             count = int(accepted.size[0])
             if finding == states.MALFORMED:
                 raise InputError(f"state {count + 1:,} of the proof is malformed")
             if finding != states.HOLDS:
-                return Verification(False, None, count, f"state {count + 1:,}: {_FAULTS[finding]}")
-    bound, count = proof.claimed_bound(), int(accepted.size[0])
-    if bound > NEVER or (bound > 0 and not is_accepted(accepted, facts.root, bound - 1)):
+                return Verification(
+                    valid=False, states=count, reason=f"state {count + 1:,}: {_FAULTS[finding]}"
+                )
+    bound = proof.claimed_bound()
+    count = int(accepted.size[0])
+    if bound > NEVER or (bound > 0 and not is_accepted(accepted, data.root, bound - 1)):
         return Verification(
-            False, None, count, "it does not show the whole line to be dead below its bound"
+            valid=False,
+            states=count,
+            reason="it does not show the whole line to be dead below its bound",
         )
     longest_load = int(np.where(line.ticks == CANNOT, 0, line.ticks).max(axis=1).sum())
     proven = None if bound > longest_load else as_number(bound * line.tick)
-    return Verification(True, proven, count, assumptions=line.assumptions)
+    return Verification(valid=True, bound=proven, states=count, assumptions=line.assumptions)
 
 
-def _facts(line: Line) -> Facts:
-    (tasks, workers), words = line.ticks.shape, state_words(line)
+def _line_data(line: Line) -> LineData:
+    tasks, workers = line.ticks.shape
+    words = state_words(line)
     times = np.where(line.ticks == CANNOT, NEVER, line.ticks).T.copy()
     order = np.array([line.order, line.order[::-1]], np.int64)
     waits_for = np.zeros((2, tasks, words), np.int64)
@@ -96,9 +103,19 @@ def _facts(line: Line) -> Facts:
             indirect = np.bitwise_or.reduce(waits_for[end, direct[task]])
             waits_for[end, task] = _bits(direct[task], words) | indirect
     firsts: dict[bytes, int] = {}
-    twins = np.array([firsts.setdefault(row.tobytes(), worker) for worker, row in enumerate(times)])
-    root, all_tasks = _bits(range(tasks + workers), words), _bits(range(tasks), words)
-    return Facts(times, order, waits_for, twins, root, all_tasks)
+    worker_classes = np.array(
+        [firsts.setdefault(row.tobytes(), worker) for worker, row in enumerate(times)]
+    )
+    root = _bits(range(tasks + workers), words)
+    all_tasks = _bits(range(tasks), words)
+    return LineData(
+        times=times,
+        order=order,
+        waits_for=waits_for,
+        worker_class=worker_classes,
+        root=root,
+        all_tasks=all_tasks,
+    )
 
 
 def _bits(members: Iterable[int], words: int) -> Ints:
@@ -109,7 +126,9 @@ def _bits(members: Iterable[int], words: int) -> Ints:
 
 
 def _scratch(line: Line, cells: int) -> Scratch:
-    (tasks, workers), words, cuts = line.ticks.shape, state_words(line), states.MAX_CUTS
+    tasks, workers = line.ticks.shape
+    words = state_words(line)
+    duals = states.MAX_DUALS
 
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
@@ -118,9 +137,9 @@ def _scratch(line: Line, cells: int) -> Scratch:
         state=zeros(words),
         tasks=zeros(tasks),
         workers=zeros(workers),
-        prices=zeros(cuts, tasks),
-        tops=zeros(cuts, workers),
-        slacks=zeros(cuts),
+        prices=zeros(duals, tasks),
+        worker_values=zeros(duals, workers),
+        slacks=zeros(duals),
         items=zeros(tasks + 1),
         position=zeros(tasks),
         unsorted=np.zeros((3, tasks), np.int32),
@@ -134,6 +153,7 @@ def _scratch(line: Line, cells: int) -> Scratch:
 
 
 def _room_for(entries: int, line: Line) -> Accepted:
+    """Make an empty table of refuted states with so many entries."""
     return Accepted(
         states=np.zeros((entries, state_words(line)), np.uint32),
         cycle_times=np.zeros(entries, np.int64),

@@ -13,10 +13,13 @@ from exactline.runtime.scheduler import SLICE
 from exactline.simulation import kernel
 
 _QUANTA = 1 << 20
-"""In the longest load."""
-_BATCHES, _T_VALUE = 20, 2.093
-"""The error comes from the means of so many batches, with Student's t for 95%."""
+"""The quanta of simulated time in the longest mean load."""
+_BATCHES = 20
+"""The number of batches in the method of batch means."""
+_T_VALUE = 2.093
+"""Student's t for a two-sided 95% interval, with `_BATCHES - 1` degrees of freedom."""
 _WORK_PER_DRAW = 10
+"""The units of work that one random task time is charged."""
 _TIE = 1e-4
 """Times for a unit that differ by less than this share count as equal."""
 
@@ -33,11 +36,12 @@ class Run:
 
     @property
     def interval(self) -> float:
+        """The mean time between two departures from the line."""
         return float(self.departures[-1] - self.departures[0]) / (len(self.departures) - 1)
 
     @property
     def error(self) -> float:
-        """Give half of a 95% confidence interval."""
+        """The half-width of a 95% confidence interval for `interval`, by batch means."""
         size = (len(self.departures) - 1) // _BATCHES
         means = np.diff(self.departures[: size * _BATCHES + 1 : size]) / size
         return float(_T_VALUE * means.std(ddof=1) / np.sqrt(_BATCHES))
@@ -67,7 +71,7 @@ def _first_longest(times: Floats) -> int:
 
 
 class Simulator:
-    """The stations with tasks of one valid plan, on a line that is `as_worked`."""
+    """Simulates the stations with tasks of one valid plan, on a line that is `as_worked`."""
 
     def __init__(self, line: Line, stations: Sequence[Station]) -> None:
         row = {task: number for number, task in enumerate(line.tasks)}
@@ -78,9 +82,14 @@ class Simulator:
         )
         weights = np.array(list(line.mix.weights.values()) if line.mix else [1], float)
         self.crews = [len(station.workers) or 1 for station in stations]
-        self.tasks, table = len(line.tasks), spread_table(line)
-        self.rows, self.means, self.spreads = list[Ints](), list[Floats](), list[Floats]()
-        """By worker: their tasks, their times by task and model, and the spreads of those."""
+        self.tasks = len(line.tasks)
+        table = spread_table(line)
+        self.rows: list[Ints] = []
+        """By worker: their tasks."""
+        self.means: list[Floats] = []
+        """By worker: their mean times, by task and model."""
+        self.spreads: list[Floats] = []
+        """By worker: the coefficient of variation of each of their tasks."""
         for station in stations:
             for worker in station.workers or ("",):
                 column = 0 if line.identical else line.workers.index(worker)
@@ -97,29 +106,40 @@ class Simulator:
         """Warm the line up, and then make so many units. A buffer of None is unlimited."""
         room = sum(self.crews) + sum(slots or 0 for slots in buffers)
         warm_up = min(max(units // 10, 5 * room), 2 * units)
-        total, stride = warm_up + units, max(SLICE // (_WORK_PER_DRAW * self.draws_per_unit), 1)
-        floor = self._floor([total if slots is None else slots for slots in buffers], total, seed)
+        total = warm_up + units
+        stride = max(SLICE // (_WORK_PER_DRAW * self.draws_per_unit), 1)
+        system = self._initial_state(
+            [total if slots is None else slots for slots in buffers], total, seed
+        )
         for goal in (warm_up, total):
-            floor.spent[:], started = 0, floor.started.copy()
-            while (made := int(floor.status[kernel.MADE])) < goal:
-                kernel.run_until(floor, min(made + stride, goal))
+            system.spent[:], started = 0, system.started.copy()
+            while (made := int(system.status[kernel.MADE])) < goal:
+                kernel.run_until(system, min(made + stride, goal))
                 yield SLICE
-        spent = np.add.reduceat(floor.spent, floor.first_worker[:-1]).astype(float)
+        spent = np.add.reduceat(system.spent, system.first_worker[:-1]).astype(float)
         shares = spent / spent.sum(axis=1, keepdims=True).clip(min=1)
-        bottleneck = _bottleneck(shares, floor.started - started, buffers)
+        bottleneck = _bottleneck(shares, system.started - started, buffers)
         # An unlimited buffer is only ever full once it holds all units of the run.
         for station in (s for s, slots in enumerate(buffers) if slots is None):
             shares[station] += np.array([1, -1, 0]) * shares[station, kernel.BLOCKED]
-        return Run(floor.departures[warm_up - 1 :] * self.quantum, shares, bottleneck)
+        return Run(
+            departures=system.departures[warm_up - 1 :] * self.quantum,
+            shares=shares,
+            bottleneck=bottleneck,
+        )
 
-    def _floor(self, buffers: list[int], units: int, seed: Sequence[int]) -> kernel.Floor:
+    def _initial_state(
+        self, buffers: list[int], units: int, seed: Sequence[int]
+    ) -> kernel.LineState:
         workers, stations = len(self.means), len(self.crews)
-        means, spreads = np.vstack(self.means) / self.quantum, np.hstack(self.spreads)
-        varies, random = spreads > 0, np.random.default_rng(seed)
+        means = np.vstack(self.means) / self.quantum
+        spreads = np.hstack(self.spreads)
+        varies = spreads > 0
+        random = np.random.default_rng(seed)
         firsts = np.cumsum([0, *map(len, self.rows)])
         # Only with several models does it matter which units wait.
         ring = max(buffers, default=0) + 1 if len(self.mix) > 1 else 1
-        return kernel.Floor(
+        return kernel.LineState(
             first_worker=np.cumsum([0, *self.crews]),
             station=np.repeat(np.arange(stations), self.crews),
             fixed=np.add.reduceat(means * ~varies[:, None], firsts[:-1]).copy(),

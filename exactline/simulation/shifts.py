@@ -1,4 +1,4 @@
-"""The chance that a shift meets a demand, with a confidence interval, from one or more runs.
+"""The probability that a shift meets a demand, with a confidence interval, from one or more runs.
 
 Shifts are counted where the runs hold some. The interval is then Wilson's score interval, for as
 many trials as there are shifts that do not overlap, and for fewer where batch means show that
@@ -14,6 +14,7 @@ import numpy as np
 from exactline.problems.arrays import Floats
 
 _BATCHES = 20
+"""The number of batches into which a run is cut, for batch means."""
 _FEWEST_COUNTED = 5
 """Shifts are counted in a run that is at least so many shifts long."""
 _STARTS_PER_SHIFT, _FEWEST_STARTS, _MOST_STARTS = 8, 4000, 400_000
@@ -28,7 +29,8 @@ class ShiftTally:
     """Pools independent runs of equal length, for a demand of `units` within `time`."""
 
     def __init__(self, units: int, time: float) -> None:
-        self.units, self.time = max(units, 1), time
+        self.units = max(units, 1)
+        self.time = time
         self.shifts = 0.0
         """How many shifts long the runs are in all."""
         self._trials = 0.0
@@ -42,7 +44,9 @@ class ShiftTally:
 
     def add(self, departures: Floats) -> None:
         """Count one run, given the times at which its units left the line."""
-        first, last, made = float(departures[0]), float(departures[-1]), len(departures) - 1
+        first = float(departures[0])
+        last = float(departures[-1])
+        made = len(departures) - 1
         shifts = (last - first) / self.time
         if shifts >= _FEWEST_COUNTED:
             count = min(max(_STARTS_PER_SHIFT * shifts, _FEWEST_STARTS), _MOST_STARTS)
@@ -89,7 +93,8 @@ class ShiftTally:
         Both the mean and the deviation may be off by `z` standard errors. A shift starts between two
         units, so it needs from `units - 1` to `units` intervals.
         """
-        interval, deviation = fmean(self._intervals), math.sqrt(fmean(self._variances))
+        interval = fmean(self._intervals)
+        deviation = math.sqrt(fmean(self._variances))
         factor = 1 - z / math.sqrt(2 * self._blocks)
         deviations = deviation * factor, deviation / factor
         error = z * deviations[1] * math.sqrt(self.units / self._made)
