@@ -1,4 +1,8 @@
-"""`--method matheuristic` with crews: annealing finds stations, and a solver chooses among them."""
+"""`--method matheuristic` with crews: annealing finds stations, and a solver chooses among them.
+
+The annealer's feasible stations are pooled as columns. After each of its runs, a set partitioning
+model recombines them (`partition.py`), for a fixed share of the work.
+"""
 
 from dataclasses import dataclass
 
@@ -12,7 +16,7 @@ from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver
 
 _LEAST_SECONDS = 0.2
-"""With less, a solver would hardly have started."""
+"""The least time that is worth a call of the solver. With less, it would hardly have started."""
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,15 @@ SUPPORTS = features.CREWS | features.TODAYS_CREWS
 
 
 def subsolvers(context: CrewContext | TaktContext, parameters: Parameters) -> list[Subsolver]:
-    pool, lanes = StationPool(context), range(context.budget.threads)
+    pool = StationPool(context)
+    lanes = range(context.budget.threads)
     return [Subsolver(improve(pool, parameters, lane)) for lane in lanes]
 
 
 def improve(pool: StationPool, parameters: Parameters, lane: int) -> Steps:
     """After each run of the annealer, give the solver the time that it has earned."""
-    context, credit = pool.context, 0.0
+    context = pool.context
+    credit = 0.0
     runs = annealing.Runs(context, parameters, lane)
     runs.annealer.on_slice = pool.collect
     for run in runs:

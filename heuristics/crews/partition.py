@@ -26,16 +26,19 @@ from exactline.runtime.scheduler import Steps
 from exactline.search.feasibility import limited
 
 _MOST_KEPT = 6000
+"""The most stations that the pool keeps. The oldest go first."""
 _QUICK_SOLVE = WORK_PER_SECOND // 20
+"""The work that a finished solve is charged under a work limit, where time must not count."""
 _WARM = 0.3
-"""Stations count from this share of a cooling on."""
+"""The share of a cooling after which its stations are pooled."""
 
 
 class StationPool:
     """Valid stations with their cycle times, from all threads."""
 
     def __init__(self, context: CrewContext | TaktContext) -> None:
-        self.context, self.lock = context, threading.Lock()
+        self.context = context
+        self.lock = threading.Lock()
         self.times: dict[Candidate, float] = {}
 
     @property
@@ -53,11 +56,15 @@ class StationPool:
         return int(min(context.crew_line.most_workers, len(context.crew_line.line.workers), fewer))
 
     def collect(self, walk: Walk, done: float) -> None:
-        layout, times = walk.layout, walk.figures[: len(walk.layout.place), energy.TIME]
+        """Pool the walk's feasible stations that are fast enough for a better plan."""
+        if done <= _WARM:
+            return
+        layout = walk.layout
+        times = walk.figures[: len(walk.layout.place), energy.TIME]
         tallies = walk.tallies[: len(times)]
         is_fit = tallies[:, energy.OPEN] & ~tallies[:, energy.BROKEN] & (times <= self.slowest)
         with self.lock:
-            for station in np.flatnonzero(is_fit) if done > _WARM else ():
+            for station in np.flatnonzero(is_fit):
                 rows = layout.tasks[station], layout.crew[station]
                 found = Candidate._make(tuple(sorted(row[: row[-1]].tolist())) for row in rows)
                 self.times[found] = times[station]
@@ -65,30 +72,33 @@ class StationPool:
     def useful(self) -> dict[Candidate, float]:
         """Drop the stations that have become too slow, and the oldest of too many. Give the rest."""
         with self.lock:
-            slowest, newest = self.slowest, list(self.times.items())[-_MOST_KEPT:]
+            slowest = self.slowest
+            newest = list(self.times.items())[-_MOST_KEPT:]
             self.times = {station: time for station, time in newest if time <= slowest}
             return dict(self.times)
 
 
 def recombine(pool: StationPool, backend: Backend, seconds: float, size: int) -> Steps:
     """Look for a better plan among the `size` stations that waste least at the LP's prices."""
-    context, stations, allowed = pool.context, list(pool.useful()), int(seconds * WORK_PER_SECOND)
+    context = pool.context
+    stations = list(pool.useful())
+    allowed = int(seconds * WORK_PER_SECOND)
     if stations and applies_to(context.crew_line):
         # The LP adds the stations that fit those of the pool, and says which are worth a try.
-        prices, slowest = bound_for(context), pool.slowest
-        prices.add(stations)
-        yield from limited(prices.search(slowest, pool.most_workers), allowed // 2)
-        stations = prices.least_wasteful(slowest)
+        relaxation, slowest = bound_for(context), pool.slowest
+        relaxation.add(stations)
+        yield from limited(relaxation.search(slowest, pool.most_workers), allowed // 2)
+        stations = relaxation.least_wasteful(slowest)
     stations = stations[:size]
-    if len({task for station in stations for task in station.tasks}) < len(
-        context.crew_line.line.tasks
-    ):
+    covered = {task for station in stations for task in station.tasks}
+    if len(covered) < len(context.crew_line.line.tasks):
         return
     program, chosen = _program(pool, stations)
     while not context.stopped and allowed > 0:
         session = session_for(context, seconds=allowed / WORK_PER_SECOND, threads=1)
         if must_repeat := math.isfinite(context.budget.work):
-            session.seconds, session.work = context.seconds_left, allowed
+            session.seconds = context.seconds_left
+            session.work = allowed
         values = session.solve(program, backend).values
         is_cut_short = values is None and session.bound < math.inf
         spent = (allowed if is_cut_short else _QUICK_SOLVE) if must_repeat else session.spent
@@ -100,16 +110,18 @@ def recombine(pool: StationPool, backend: Backend, seconds: float, size: int) ->
         try:
             if context.offer(_in_order(context, picked)):
                 return
-            clash = picked  # They break a rule about the line as a whole.
+            conflict = picked  # They break a rule about the line as a whole.
         except CycleError as error:
-            clash = [picked[number] for number in error.args[1][1:]]
-        loads = {station.tasks for station in clash}
+            conflict = [picked[number] for number in error.args[1][1:]]
+        loads = {station.tasks for station in conflict}
         alike = [chosen[station] for station in stations if station.tasks in loads]
         program.count("cycle", alike, 0, len(loads) - 1)
 
 
 def _program(pool: StationPool, stations: list[Candidate]) -> tuple[Program, dict[Candidate, int]]:
-    crew_line, program = pool.context.crew_line, Program()
+    """Build the set partitioning model, and give it with each station's binary variable."""
+    crew_line = pool.context.crew_line
+    program = Program()
     chosen = {station: program.variable(f"station{n}") for n, station in enumerate(stations)}
     with_task, with_worker = defaultdict(list), defaultdict(list)
     for station, variable in chosen.items():
@@ -121,13 +133,13 @@ def _program(pool: StationPool, stations: list[Candidate]) -> tuple[Program, dic
         program.count("task", with_task[task], 1, 1)
     for variables in with_worker.values():
         program.count("worker", variables, 0, 1)
-    hands = [(len(station.crew), variable) for station, variable in chosen.items()]
-    program.row("hands", hands, crew_line.problem.fewest_working, pool.most_workers)
+    staff = [(len(station.crew), variable) for station, variable in chosen.items()]
+    program.row("hands", staff, crew_line.problem.fewest_working, pool.most_workers)
     program.count("stations", chosen.values(), 0, crew_line.most_stations)
     limits = crew_line.problem.limits
     for tasks, stock in zip(map(set, limits.tasks_on), limits.stock.tolist(), strict=True):
         users = [
-            term for station, term in zip(chosen, hands, strict=True) if tasks & {*station.tasks}
+            term for station, term in zip(chosen, staff, strict=True) if tasks & {*station.tasks}
         ]
         if stock >= 0:
             program.at_most("stock", users, stock)

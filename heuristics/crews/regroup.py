@@ -1,6 +1,8 @@
-"""Re-solving a run of one plan's stations with the beam, its workers free to form any crews.
+"""Large neighbourhood search with crews: re-solving consecutive stations with the beam search.
 
-Rewards steer the beam to the pairs that a rotation lacks.
+Such a stretch of stations is called a run. Its workers and the idle ones are free to form any
+crews. For a rotation, rewards steer the beam to the pairs of a task and a worker that are still
+lacking.
 """
 
 import itertools
@@ -28,12 +30,18 @@ _WHOLE_SHARE = 0.3
 """How often the whole line is re-solved. That regroups more, and takes longer than a run."""
 _FULL_WIDTH_PAIRS = 2500
 """On a run with more pairs of a task and a worker, the beam narrows to keep its time."""
-_FIRST_WIDTH, _WIDENING, _MOST_WIDTH = 8, 4, 2000
-"""Early attempts are quick, and each later one is a little wider."""
+_FIRST_WIDTH = 8
+"""The beam's width in the first attempt, in states. It is low, so that early attempts are quick."""
+_WIDENING = 4
+"""The states that the width grows by with each attempt."""
+_MOST_WIDTH = 2000
+"""The width at which the beam stops growing."""
 _PRECISION = 1 << 20
+"""Times are scaled up until the cycle time is about this, so that rounding a crew's times costs little."""
 _MOST_WORKERS = 24
-"""A run has about so many at most, or the whole line if that has no more."""
+"""About the most workers in a run with crews. A line with no more can be re-solved whole."""
 _CREWS_OF_A_SIZE = 200
+"""The most crews of each size that the beam tries. If there are more, they are sampled."""
 
 
 @dataclass(frozen=True)
@@ -52,12 +60,16 @@ class Aim:
 
 
 class Regrouper:
+    """One thread's means to choose a run of stations and to re-solve it."""
+
     def __init__(self, crew_line: CrewLine, random: np.random.Generator, stop: Ints) -> None:
-        self.crew_line, self.random, self.stop = crew_line, random, stop
+        self.crew_line = crew_line
+        self.random = random
+        self.stop = stop
         self.times = times_of(crew_line.line)
 
     def run_around(self, plan: CrewAssignment, station: int, whole: float) -> range:
-        """Draw a run of a few stations, or with the chance `whole` as many as can be."""
+        """Draw a run around a station: a few stations, or with the probability `whole` as many as can be."""
         count = int(plan.stations.max()) + 1
         most = _MOST_WORKERS if self.crew_line.crew > 1 else count
         size = min(most if self.random.random() < whole else int(self.random.integers(2, 8)), count)
@@ -68,7 +80,9 @@ class Regrouper:
         self, plan: CrewAssignment, run: range, aim: Aim, width: int
     ) -> Generator[int, None, CrewAssignment | None]:
         """Re-solve a run with its own workers and the idle ones."""
-        line, rules, random = self.crew_line.line, self.crew_line.problem, self.random
+        line = self.crew_line.line
+        problem = self.crew_line.problem
+        random = self.random
         tasks = np.flatnonzero((plan.stations >= run.start) & (plan.stations < run.stop))
         idle = np.flatnonzero(plan.posts > plan.stations.max())
         room = min(aim.most_idle, self.crew_line.most_workers - len(plan.posts) + len(idle))
@@ -83,15 +97,16 @@ class Regrouper:
         wanted = np.zeros(times.shape) if aim.wanted is None else aim.wanted.T[workers][:, tasks]
         rewards = np.ascontiguousarray(wanted * UNIT * min(len(workers) / len(tasks), 1), np.int64)
         ranges = np.tile([0, len(workers) - 1], (len(plan.stations), 1))
-        for task, first, last in rules.zones:
+        for task, first, last in problem.zones:
             ranges[task] = first - run.start, last - run.start
         outside = np.nonzero(plan.pairs() & ~np.isin(np.arange(len(ranges)), tasks)[:, None])
-        limits = rules.limits.among(tasks, rules.limits.in_use(*outside).sum(axis=0))
+        limits = problem.limits.among(tasks, problem.limits.in_use(*outside).sum(axis=0))
         graph, singles = part_of_graph(line, tasks, limits), [[n] for n in range(len(workers))]
-        blur, end = random.uniform(0.9, 1.1, len(tasks)), int(random.integers(2))
+        noise = random.uniform(0.9, 1.1, len(tasks))
+        end = int(random.integers(2))
         width = max(min(width, width * _FULL_WIDTH_PAIRS // times.size), 1)
         # Only the serial beam knows the stations' numbers, so it takes its turn where they matter.
-        if self.crew_line.crew > 1 and not (rules.zones and random.random() < 0.5):
+        if self.crew_line.crew > 1 and not (problem.zones and random.random() < 0.5):
             scale = max(_PRECISION // math.ceil(aim.cycle_time + 1), 1)
             network = make_network(
                 graph,
@@ -105,7 +120,7 @@ class Regrouper:
             ]
             limit = math.floor(aim.cycle_time * scale)
             found = yield from crew_beam(
-                network, crews, limit, end, (width + 3) // 4, blur, self.stop, aim.saves_workers
+                network, crews, limit, end, (width + 3) // 4, noise, self.stop, aim.saves_workers
             )
         else:
             feasibility = FeasibilityProblem(math.floor(aim.cycle_time), len(workers))
@@ -114,10 +129,10 @@ class Regrouper:
                     (wanted == 0) & ((wanted > 0) & (times <= feasibility.cycle_time)).any(axis=0)
                 ] = NEVER
             network = make_network(
-                graph, times, singles, ranges[tasks] if rules.zones else None, workers=workers
+                graph, times, singles, ranges[tasks] if problem.zones else None, workers=workers
             )
             scoring = plain(network, feasibility)
-            scoring = scoring._replace(weights=scoring.weights * blur, rewards=rewards)
+            scoring = scoring._replace(weights=scoring.weights * noise, rewards=rewards)
             serial = yield from beam(network, feasibility, end, width, scoring, self.stop)
             found = with_crews(serial, len(workers)) if isinstance(serial, Assignment) else None
         return _spliced(plan, run, tasks, workers, found) if found else None
@@ -154,7 +169,8 @@ def _spliced(
 
 def improve(context: CrewContext, lane: int) -> Steps:
     """Re-solve the stations around a bottleneck to below the cycle time, with ever wider beams."""
-    random, current = context.random(4000 + lane), None
+    random = context.random(4000 + lane)
+    current = None
     regrouper = Regrouper(context.crew_line, random, context.stop_flag)
     for attempt in itertools.count():
         if context.incumbent and (current is None or context.objective < current.cycle_time):

@@ -23,21 +23,24 @@ _SHIFTS_PER_STATION = 2
 
 
 def repaired(
-    line: Line, rules: Problem, stations: Ints, crews: list[list[int]]
+    line: Line, problem: Problem, stations: Ints, crews: list[list[int]]
 ) -> CrewAssignment | None:
-    """Mend a plan, given as each task's station and each station's workers, one of whom may lack a crew."""
+    """Repair a plan in which a station may have lost its crew, or give None if that fails.
+
+    `stations` has each task's station, and `crews` each station's workers.
+    """
     idle = sorted(set(range(len(line.workers))).difference(*crews))
     for vacant in [number for number, crew in enumerate(crews) if not crew][::-1]:
         if idle:
             own = line.ticks[stations == vacant][:, idle]
-            deputy = idle.pop(int(np.where(own == CANNOT, 2.0**53, own).sum(axis=0).argmin()))
-            crews = [*crews[:vacant], [deputy], *crews[vacant + 1 :]]
+            substitute = idle.pop(int(np.where(own == CANNOT, 2.0**53, own).sum(axis=0).argmin()))
+            crews = [*crews[:vacant], [substitute], *crews[vacant + 1 :]]
         else:
             stations = np.where(stations == vacant, NOWHERE, stations - (stations > vacant))
             crews = crews[:vacant] + crews[vacant + 1 :]
     if not crews:
         return None
-    repair = _Repair(line, rules, stations, crews)
+    repair = _Repair(line, problem, stations, crews)
     if not repair.place_displaced_tasks():
         return None
     for _ in range(_SHIFTS_PER_STATION * len(crews)):
@@ -52,23 +55,29 @@ def repaired(
 class _Repair:
     """A plan with fixed crews, whose tasks are moved one at a time."""
 
-    def __init__(self, line: Line, rules: Problem, stations: Ints, crews: list[list[int]]) -> None:
-        self.line, self.rules, self.stations = line, rules, stations.copy()
-        members, self.sizes = np.concatenate(crews), np.array(list(map(len, crews)))
+    def __init__(
+        self, line: Line, problem: Problem, stations: Ints, crews: list[list[int]]
+    ) -> None:
+        self.line = line
+        self.problem = problem
+        self.stations = stations.copy()
+        members = np.concatenate(crews)
+        self.sizes = np.array(list(map(len, crews)))
         firsts = self.sizes.cumsum() - self.sizes
         ticks = np.where(line.ticks == CANNOT, np.inf, line.ticks)[:, members]
         self.times: Floats = np.add.reduceat(ticks, firsts, axis=1) / self.sizes**2
         """By task and station. For a crew it is an estimate: the mean time, over the crew's size."""
-        for task, first, last in rules.zones:
+        for task, first, last in problem.zones:
             self.times[task, :first] = self.times[task, last + 1 :] = np.inf
         self.weights = []
         """For each limit on a sum: by task and station, the highest weight among the crew."""
-        for limit in rules.limits.sums:
+        for limit in problem.limits.sums:
             weights = np.zeros((len(line.tasks), limit.weights.shape[1]), np.int64)
             weights[limit.tasks] = limit.weights
             own = weights[:, members.clip(max=weights.shape[1] - 1)]
             self.weights.append(np.maximum.reduceat(own, firsts, axis=1))
-        self.needs = rules.limits.in_use(*[np.arange(len(line.tasks))] * 2)
+        all_tasks = np.arange(len(line.tasks))
+        self.needs = problem.limits.in_use(all_tasks, holders=all_tasks)
         """By task and type of machine: 1 if the task needs it."""
         self.predecessors: list[list[int]] = [[] for _ in line.tasks]
         self.successors: list[list[int]] = [[] for _ in line.tasks]
@@ -97,8 +106,8 @@ class _Repair:
             if len(choices) == 0:
                 return False
             # Beyond its preferred stations, a task displaces others, so it goes no further than it must.
-            quiet = choices[choices <= preferred[task]]
-            self._move(task, quiet[loads[quiet].argmin()] if len(quiet) else choices[0])
+            harmless = choices[choices <= preferred[task]]
+            self._move(task, harmless[loads[harmless].argmin()] if len(harmless) else choices[0])
         return True
 
     def _latest_stations(self) -> tuple[list[int], list[int]]:
@@ -107,7 +116,8 @@ class _Repair:
         last_able = np.maximum.accumulate(numbers, axis=1)
         latest, preferred, staying = ([NOWHERE] * len(self.stations) for _ in range(3))
         for task in reversed(self.line.order):
-            later, end = self.successors[task], len(self.loads) - 1
+            later = self.successors[task]
+            end = len(self.loads) - 1
             for limits, found in ((latest, latest), (staying, preferred)):
                 limit = min((limits[other] for other in later), default=end)
                 found[task] = NOWHERE if limit == NOWHERE else int(last_able[task, limit])
@@ -119,8 +129,11 @@ class _Repair:
         """Shift the task that leaves the two stations concerned fastest, if that is a gain."""
         slowest = int(self.loads.argmax())
         tasks = np.flatnonzero(self.stations == slowest).tolist()
-        best: tuple[float, int, int] | None = None
-        for task in tasks if len(tasks) > 1 else []:
+        if len(tasks) <= 1:
+            return False
+        least = self.loads[slowest]
+        best_shift: tuple[int, int] | None = None
+        for task in tasks:
             first = max((self.stations[other] for other in self.predecessors[task]), default=0)
             last = min(
                 (self.stations[other] for other in self.successors[task]), default=len(self.loads)
@@ -128,15 +141,18 @@ class _Repair:
             loads = np.where(self._allows(task), self.loads + self.times[task], np.inf)
             target = first + int(loads[first : last + 1].argmin())
             outcome = max(loads[target], self.loads[slowest] - self.times[task, slowest])
-            if outcome < (best[0] if best else self.loads[slowest]):
-                best = outcome, task, target
-        if best:
-            self._move(*best[1:])
-        return best is not None
+            if outcome < least:
+                least = outcome
+                best_shift = task, target
+        if best_shift is None:
+            return False
+        self._move(*best_shift)
+        return True
 
     def _allows(self, task: int) -> NDArray[np.bool_]:
         """Say for each station whether it keeps to the limits with this task added."""
-        limits, allows = self.rules.limits, np.ones(len(self.loads), bool)
+        limits = self.problem.limits
+        allows = np.ones(len(self.loads), bool)
         for limit, weights, used in zip(limits.sums, self.weights, self.sums, strict=True):
             allows &= used + weights[task] <= limit.cap
         if limits.machines is not None:

@@ -1,1 +1,1 @@
-"""Heuristics for crews and for job rotation."""
+"""Heuristics for job rotation."""

@@ -13,10 +13,14 @@ from exactline.search.network import network_for
 from exactline.search.tally import make_tally
 
 STEPS = 10_000
+"""The moves that one call of the kernel tries."""
 WORK_PER_STEP = 30
+"""The units of work that one move is charged."""
 
 
 class RotationAnnealer:
+    """The state of one annealing run, from a plan and a target cycle time for each period."""
+
     def __init__(
         self,
         crew_line: CrewLine,
@@ -26,8 +30,9 @@ class RotationAnnealer:
         random: np.random.Generator,
         most_strain: float = np.inf,
     ) -> None:
-        line, rules = crew_line.line, crew_line.problem
-        (tasks, workers), unable = line.ticks.shape, line.ticks == CANNOT
+        line, problem = crew_line.line, crew_line.problem
+        tasks, workers = line.ticks.shape
+        unable = line.ticks == CANNOT
         station, post = (
             np.array(part) for part in zip(*(timed.assignment for timed in plans), strict=True)
         )
@@ -35,7 +40,8 @@ class RotationAnnealer:
         members = np.zeros((len(plans), workers, crew_line.crew + 3), np.int64)
         for period, worker in np.ndindex(post.shape):
             own = members[period, post[period, worker]]
-            own[own[-1]], own[-1] = worker, own[-1] + 1
+            own[own[kernel.CREW_SIZE]] = worker
+            own[kernel.CREW_SIZE] += 1
         network = network_for(crew_line)
         usual = max(crew_line.strain.mean(), 1e-9)
         self.graph, self.walk = (
@@ -49,13 +55,13 @@ class RotationAnnealer:
                 else network.ranges,
                 crew=crew_line.crew,
                 numbered=crew_line.numbered,
-                everyone=rules.fewest_working > 0,
+                everyone=problem.fewest_working > 0,
                 by_rate=by_rate,
                 station=station,
                 post=post,
                 load=np.zeros(post.shape),
                 members=members,
-                is_limited=bool(rules.limits or most_strain < np.inf),
+                is_limited=bool(problem.limits or most_strain < np.inf),
                 tally=make_tally(network.graph.limits, workers, len(plans)),
                 strain=crew_line.strain / usual,
                 spare_strain=np.full(workers, most_strain / usual),
@@ -76,6 +82,7 @@ class RotationAnnealer:
         return kernel.anneal(self.walk, self.graph, steps) / steps
 
     def best(self) -> list[CrewAssignment]:
+        """Give each period's plan in the feasible rotation with the most variety that the run has met."""
         walk = self.walk
         return [
             CrewAssignment(*plan)

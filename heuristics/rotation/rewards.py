@@ -1,4 +1,8 @@
-"""Re-solving one period at a time with the beam, rewarded for the pairs that the others lack."""
+"""Large neighbourhood search for a rotation: re-solving one period at a time with the beam search.
+
+The beam is rewarded for the pairs of a task and a worker that the other periods lack. The reward
+rises when the beam meets the cycle time, and falls when it does not.
+"""
 
 import itertools
 from collections.abc import Generator, Sequence
@@ -11,36 +15,39 @@ from exactline.contexts.rotation import RotationContext
 from exactline.heuristics.crews.regroup import Aim, Regrouper
 from exactline.runtime.scheduler import SLICE, Steps
 
-_PACES = (4, 1, 2, 10, 1.15)
-"""How much slower than the fastest plan the varied periods of a fresh rotation are, at least."""
+_SLOWDOWNS = (4, 1, 2, 10, 1.15)
+"""The least cycle time of the varied periods in each constructed rotation, as a multiple of the fastest."""
 
 _SAVING_SHARE = 0.15
 """How often a period aims to be faster, which leaves slack for the others to vary."""
 _ONLY_WANTED_SHARE = 0.3
 """How often pairs that the rotation has are ruled out. That gains most, and fails most."""
-_FIRST_GREED, _LEAST_GREED, _MOST_GREED = 0.15, 0.02, 3
-"""A new pair's reward. Too high a one makes the beam miss the cycle time."""
+_FIRST_REWARD = 0.15
+"""A new pair's reward at first, in the unit of `Aim.wanted`. Too much makes the beam miss the cycle time.
+"""
+_MIN_REWARD = 0.02
+"""The floor on the adaptive reward."""
+_MAX_REWARD = 3
+"""The cap on the adaptive reward."""
 Replacing = Generator[int, None, TimedAssignment | None]
 
 
 def improve(context: RotationContext, lane: int, lanes: int = 1) -> Steps:
-    """Lay out a few fresh rotations, then walk among those that are as good as the best."""
+    """Construct a few rotations, then walk among those that are as good as the incumbent."""
     while not context.incumbent:
         yield SLICE
-    walker, variety, current = (
-        _Walker(context, lane),
-        context.crew_line.variety,
-        list(context.incumbent),
-    )
+    search = _PeriodSearch(context, lane)
+    variety = context.crew_line.variety
+    current = list(context.incumbent)
     fastest = min(current, key=lambda timed: timed.cycle_time)
     for varied in _varied_counts(context, fastest)[lane::lanes]:
-        yield from walker.lay_out(fastest, varied)
+        yield from search.construct(fastest, varied)
     for turn in itertools.count(lane * len(current) // lanes):
         if context.incumbent and context.ceiling - context.objective > variety(current):
             current = list(context.incumbent)
         period = turn % len(current)
         others = current[:period] + current[period + 1 :]
-        timed = yield from walker.replace(current[period], others, 8 + turn // len(current))
+        timed = yield from search.replace(current[period], others, 8 + turn // len(current))
         if (
             timed
             and variety([timed, *others]) >= variety(current)
@@ -67,23 +74,26 @@ def _varied_counts(context: RotationContext, fastest: TimedAssignment) -> list[i
             (
                 n
                 for n in room
-                if room[n] >= min(Fraction(pace) * fastest.cycle_time, Fraction(longest))
+                if room[n] >= min(Fraction(slowdown) * fastest.cycle_time, Fraction(longest))
             ),
             default=1,
         )
-        for pace in _PACES
+        for slowdown in _SLOWDOWNS
     )
     return list(dict.fromkeys(counts))
 
 
-class _Walker:
-    def __init__(self, context: RotationContext, lane: int) -> None:
-        self.context, self.random = context, context.random(7000 + lane)
-        self.regrouper = Regrouper(context.crew_line, self.random, context.stop_flag)
-        self.greed: dict[tuple[bool, int], float] = {}
-        """A pair's reward, by length of run and by room. It follows what the beam can bear."""
+class _PeriodSearch:
+    """One thread's re-solving of periods, with the rewards that it has learnt."""
 
-    def lay_out(self, fastest: TimedAssignment, varied: int) -> Steps:
+    def __init__(self, context: RotationContext, lane: int) -> None:
+        self.context = context
+        self.random = context.random(7000 + lane)
+        self.regrouper = Regrouper(context.crew_line, self.random, context.stop_flag)
+        self.reward: dict[tuple[bool, int], float] = {}
+        """A pair's reward, by whether many stations are re-solved and by the slack in cycle time."""
+
+    def construct(self, fastest: TimedAssignment, varied: int) -> Steps:
         """Give so many periods new plans, each within an even share of the slack that is left."""
         context = self.context
         plans = [fastest] * context.demand.periods
@@ -106,9 +116,11 @@ class _Walker:
         most = context.demand.allowance(
             [s.cycle_time for s in others], context.crew_line.longest_cycle
         )
-        cycle_time, whole = most, 0.5 if most > own.cycle_time * Fraction(6, 5) else 0.15
+        cycle_time = most
+        whole = 0.5 if most > own.cycle_time * Fraction(6, 5) else 0.15
         if random.random() < _SAVING_SHARE:
-            cycle_time, whole = own.cycle_time * Fraction(random.uniform(0.9, 1)), 1
+            cycle_time = own.cycle_time * Fraction(random.uniform(0.9, 1))
+            whole = 1
         width = min(width, 500) * int(random.choice([1, 4]))
         return self._solve(own, others, max(cycle_time, context.fastest), whole, width)
 
@@ -128,11 +140,11 @@ class _Walker:
         run = self.regrouper.run_around(own.assignment, station, whole)
         room = round(2 * np.log2(float(cycle_time + 1) / float(context.fastest + 1)))
         setting = len(run) > min(7, int(own.assignment.stations.max())), room
-        greed = self.greed.get(setting, _FIRST_GREED)
+        reward = self.reward.get(setting, _FIRST_REWARD)
         wanted = (
-            lacking * context.crew_line.sizes[:, None] * greed * 10 ** random.uniform(-0.2, 0.2)
+            lacking * context.crew_line.sizes[:, None] * reward * 10 ** random.uniform(-0.2, 0.2)
         )
         aim = Aim(cycle_time, wanted, random.random() < _ONLY_WANTED_SHARE)
         found = yield from self.regrouper.solve(own.assignment, run, aim, width)
-        self.greed[setting] = min(max(greed * (1.25 if found else 0.8), _LEAST_GREED), _MOST_GREED)
+        self.reward[setting] = min(max(reward * (1.25 if found else 0.8), _MIN_REWARD), _MAX_REWARD)
         return context.meet(found) if found else None

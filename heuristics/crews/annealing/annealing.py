@@ -1,7 +1,11 @@
-"""`--method annealing` with crews: which runs the annealer makes, for either question.
+"""`--method annealing` with crews: simulated annealing for the least cycle time or the fewest workers.
 
-Runs get longer, so that there is a fair plan early. A small line gains more from many runs than from a long
-one. On a large line, the last run takes all the time that is left.
+The moves shift tasks and workers, and split, merge and slide stations (`moves.py`). Precedences
+always hold, and other constraints have adaptive penalties (`energy.py`). Both parts are our own.
+
+This file schedules the runs. They get longer, so that there is a fair incumbent early. A small line
+gains more from many runs than from a long one. On a large line, the last run takes all the time
+that is left.
 """
 
 import itertools
@@ -18,13 +22,19 @@ from exactline.runtime.scheduler import Steps, Subsolver
 
 __all__ = ["Parameters", "Runs", "improve", "subsolvers"]
 
-# Runs, in steps for each task.
-_FIRST_RUN, _GROWTH, _LONGEST_RUN_PER_TASK = 300, 4, 400
+
+_FIRST_RUN = 300
+"""The length of the first run, in steps for each task."""
+_GROWTH = 4
+"""The factor by which each run is longer than the one before."""
+_LONGEST_RUN_PER_TASK = 400
+"""Runs stop growing when their steps for each task reach this times the number of tasks."""
 _LAST_RUN = 5
 """A run takes all the time that is left, if that is less than so many of its lengths."""
 _REHEAT = 0.2, 0.7
-"""A run from the best plan starts between these shares of the schedule."""
+"""A run from the incumbent starts at a random point between these shares of the schedule."""
 _PER_MOVE = 0.3, 0.03
+"""The energy of one change to today's plan, at the start and at the end of a run."""
 
 
 SUPPORTS = features.CREWS | features.TODAYS_CREWS
@@ -46,12 +56,18 @@ class Runs:
     def __init__(
         self, context: CrewContext | TaktContext, parameters: Parameters, lane: int
     ) -> None:
-        self.context, self.lane, self.random = context, lane, context.random(6000 + lane)
+        self.context = context
+        self.lane = lane
+        self.random = context.random(6000 + lane)
         self.annealer = CrewAnnealer(context.crew_line, parameters, self.random, context.offer)
 
     def __iter__(self) -> Iterator[Steps]:
-        context, crew_line, length, share = self.context, self.context.crew_line, _FIRST_RUN, 0.0
-        longest, misses = _LONGEST_RUN_PER_TASK * len(crew_line.line.tasks), 0
+        context = self.context
+        crew_line = self.context.crew_line
+        length = _FIRST_RUN
+        share = 0.0
+        longest = _LONGEST_RUN_PER_TASK * len(crew_line.line.tasks)
+        misses = 0
         today = todays_layout(crew_line)
         for turn in itertools.count(self.lane):
             started, before = context.progress, context.objective
@@ -72,13 +88,19 @@ class Runs:
             misses = 0 if context.objective < before else misses + 1
             is_stepping = isinstance(context, TaktContext) and not misses
             growth = 1 if is_stepping else min(_GROWTH, max(longest / length, 1))
-            length, share = int(length * growth), growth * (context.progress - started)
+            length = int(length * growth)
+            share = growth * (context.progress - started)
 
     def _with_fewer_workers(
         self, context: TaktContext, cooling: Cooling, start: CrewAssignment | None, misses: int
     ) -> Steps:
-        """Aim at the takt with fewer workers than the best plan has, and end as soon as that works."""
-        annealer, takt = self.annealer, float(context.takt)
+        """Aim at the takt with fewer workers than the incumbent has, and end as soon as that works.
+
+        The step down is half of the gap to the bound, and halves again with each of the `misses` in
+        a row.
+        """
+        annealer = self.annealer
+        takt = float(context.takt)
         stride = max((context.objective - context.bound) // 2 >> misses, 1)
         workers = max(context.objective - (stride if context.incumbent else 1), 1)
         annealer.terms = annealer.terms._replace(most_workers=min(workers, annealer.most_workers))

@@ -11,35 +11,40 @@ from exactline.runtime.kernels import helper, inline
 from exactline.search.network import BACK, FRONT, Graph
 
 IDLE = -1
-"""In place of a worker's station."""
+"""The station of a worker who has none."""
 MOST_TOUCHED = 4
-"""Stations, in one move."""
-# The entries of Layout.counts.
+"""The most stations that one move can change."""
+# The entries of Layout.counts: how much of `sequence`, `journal` and `touched` is in use.
 LINED_UP, ENTRIES, TOUCHED = range(3)
 
 
 class Layout(NamedTuple):
+    """The current plan, with stations identified by their slots in the arrays."""
+
     station: Ints
-    """By task."""
+    """By task: its station."""
     post: Ints
-    """By worker."""
+    """By worker: their station, or IDLE."""
     tasks: Ints
-    """By station. The last entry counts them."""
+    """By station: its tasks. The last entry of the row counts them."""
     crew: Ints
-    """By station. The last entry counts them."""
+    """By station: its workers. The last entry of the row counts them."""
     place: Ints
+    """By station: twice its position on the line, or an odd number while a move tries it out."""
     sequence: Ints
     """The stations from the front: first the LINED_UP ones, then those that are free."""
     is_numbered: bool
     """Whether numbers matter. Then every station, open or not, is lined up for good."""
     journal: Ints
-    """Rows of a task or a ~worker, and the station that it came from."""
+    """A row for each step of the current move: a task t as t or a worker w as ~w, and its old station."""
     touched: Ints
+    """The stations that the current move has changed."""
     counts: Ints
 
 
 @inline
 def _take_out(items: Ints, item: int) -> None:
+    """Remove an item from a row whose last entry counts its items."""
     at = 0
     while items[at] != item:
         at += 1
@@ -71,6 +76,7 @@ def _carry_worker(layout: Layout, worker: int, station: int) -> None:
 
 @inline
 def _touch(layout: Layout, station: int) -> None:
+    """List a station as changed by the current move, unless it is listed already."""
     is_new = station != IDLE
     for entry in range(layout.counts[TOUCHED]):
         is_new &= layout.touched[entry] != station
@@ -79,7 +85,7 @@ def _touch(layout: Layout, station: int) -> None:
 
 
 @inline
-def _note(layout: Layout, item: int, source: int, target: int) -> None:
+def _log_step(layout: Layout, item: int, source: int, target: int) -> None:
     entry = layout.counts[ENTRIES]
     layout.journal[entry, 0], layout.journal[entry, 1] = item, source
     layout.counts[ENTRIES] += 1
@@ -89,18 +95,19 @@ def _note(layout: Layout, item: int, source: int, target: int) -> None:
 
 @inline
 def move_task(layout: Layout, task: int, station: int) -> None:
-    _note(layout, task, layout.station[task], station)
+    _log_step(layout, task, layout.station[task], station)
     _carry_task(layout, task, station)
 
 
 @inline
 def move_worker(layout: Layout, worker: int, station: int) -> None:
-    _note(layout, ~worker, layout.post[worker], station)
+    _log_step(layout, ~worker, layout.post[worker], station)
     _carry_worker(layout, worker, station)
 
 
 @inline
-def take_back(layout: Layout) -> None:
+def undo(layout: Layout) -> None:
+    """Undo the current move from the journal."""
     for entry in range(layout.counts[ENTRIES] - 1, -1, -1):
         item, source = layout.journal[entry, 0], layout.journal[entry, 1]
         if item >= 0:
@@ -138,14 +145,18 @@ def keeps_precedences(layout: Layout, graph: Graph) -> bool:
 def line_up(layout: Layout) -> None:
     """After a move has opened or closed stations, sort the open ones to the front and renumber them."""
     sequence, place = layout.sequence, layout.place
-    reach, opened = min(layout.counts[LINED_UP] + 1, len(sequence)), 0
+    reach = min(layout.counts[LINED_UP] + 1, len(sequence))
+    opened = 0
     for at in range(reach):
         station = sequence[at]
         if layout.tasks[station, -1] > 0:
-            sequence[at], into = sequence[opened], opened
+            sequence[at] = sequence[opened]
+            into = opened
             while into > 0 and place[sequence[into - 1]] > place[station]:
-                sequence[into], into = sequence[into - 1], into - 1
-            sequence[into], opened = station, opened + 1
+                sequence[into] = sequence[into - 1]
+                into = into - 1
+            sequence[into] = station
+            opened = opened + 1
     layout.counts[LINED_UP] = opened
     for at in range(opened):
         place[sequence[at]] = 2 * at

@@ -17,9 +17,9 @@ from exactline.runtime.draws import make_state
 from exactline.search.network import Network, network_for
 from exactline.search.tally import make_tally
 
-_STAND_IN = 1.5
-"""A worker who cannot do a task counts as so much slower than the usual one."""
-_DECK = {
+_IMPOSSIBLE_FACTOR = 1.5
+"""The time of an impossible task, as a multiple of its mean time among those who can do it."""
+_MOVE_WEIGHTS = {
     moves.SHIFT: 18,
     moves.SWAP: 22,
     moves.SWAP_TWO: 6,
@@ -31,68 +31,75 @@ _DECK = {
     moves.SPLIT: 8,
     moves.SLIDE: 5,
 }
+"""The percentage of the moves that is drawn from each neighbourhood."""
 _FOR_CREWS = (moves.SHIFT_WITH_WORKER, moves.JOIN, moves.TRADE_CREWS)
+"""The neighbourhoods that are left out if every station has one worker."""
 
 
 def make_terms(crew_line: CrewLine) -> Terms:
-    """Somebody must be able to do each task."""
-    ticks, rules, network = crew_line.line.ticks, crew_line.problem, network_for(crew_line)
-    (tasks, workers), is_able = ticks.shape, ticks != CANNOT
+    """Gather the data that stays fixed during a run. Somebody must be able to do each task."""
+    ticks = crew_line.line.ticks
+    problem = crew_line.problem
+    network = network_for(crew_line)
+    tasks, workers = ticks.shape
+    is_able = ticks != CANNOT
     usual = (ticks * is_able).sum(axis=1) / is_able.sum(axis=1)
-    times = np.where(is_able, ticks, -_STAND_IN * usual[:, None] - 1e-9)
-    worth = _worth(network, workers)
+    times = np.where(is_able, ticks, -_IMPOSSIBLE_FACTOR * usual[:, None] - 1e-9)
+    price = _worker_prices(network, workers)
     # Equal workers would otherwise be drawn by their numbers.
-    blur = np.random.default_rng(0).uniform(1, 1.001, ticks.shape)
-    aptest = np.where(is_able, times * worth * blur, np.inf).argsort(axis=1)
-    badges = np.random.default_rng(0).integers(1, 2**40, (workers,))
-    badges[:] *= not crew_line.kept_at
+    noise = np.random.default_rng(0).uniform(1, 1.001, ticks.shape)
+    ranked_workers = np.where(is_able, times * price * noise, np.inf).argsort(axis=1)
+    worker_keys = np.random.default_rng(0).integers(1, 2**40, (workers,))
+    if crew_line.kept_at:
+        worker_keys[:] = 0
     homes = sorted(
-        [(task, int(badges[list(crew)].sum())) for task, crew in crew_line.kept]
+        [(task, int(worker_keys[list(crew)].sum())) for task, crew in crew_line.kept]
         + [(task, station + 1) for task, station in crew_line.kept_at]
     )
-    owners, badge_sums = np.array(homes, np.int64).reshape(-1, 2).T.copy()
+    owners, crew_keys = np.array(homes, np.int64).reshape(-1, 2).T.copy()
     return Terms(
         times=times,
-        worth=worth,
-        aptest=np.column_stack([aptest, is_able.sum(axis=1)]),
+        price=price,
+        ranked_workers=np.column_stack([ranked_workers, is_able.sum(axis=1)]),
         limits=network.graph.limits,
         per_excess=make_tally(network.graph.limits, 0).scale,
         zones=np.zeros((0, 2), np.int64) if network.ranges is None else network.ranges,
         first_home=np.searchsorted(owners, np.arange(tasks + 1)),
-        homes=badge_sums,
-        badges=badges,
+        homes=crew_keys,
+        worker_keys=worker_keys,
         ranks=crew_line.ranks if (crew_line.ranks >= 0).any() else np.zeros(0, np.int64),
         crew=crew_line.crew,
         most_stations=crew_line.most_stations,
-        fewest_workers=rules.fewest_working,
+        fewest_workers=problem.fewest_working,
         most_workers=min(crew_line.most_workers, workers, crew_line.most_stations * crew_line.crew),
-        most_moves=min(rules.max_moves, len(homes)),
+        most_moves=min(problem.max_moves, len(homes)),
         front=crew_line.numbered,
     )
 
 
-def _worth(network: Network, workers: int) -> Floats:
+def _worker_prices(network: Network, workers: int) -> Floats:
     """Price the workers as the assignment LP does, so that each is drawn to what they are best at."""
-    worth = np.ones(workers)
-    for members, price in zip(network.members, worker_prices(network), strict=True):
-        worth[members] = price
-    worth = (worth / worth.mean()).clip(0.3, 3)
-    return np.asarray(worth / worth.mean())
+    price = np.ones(workers)
+    for members, dual_value in zip(network.members, worker_prices(network), strict=True):
+        price[members] = dual_value
+    price = (price / price.mean()).clip(0.3, 3)
+    return np.asarray(price / price.mean())
 
 
-def spread_out(crew_line: CrewLine, terms: Terms, random: np.random.Generator) -> CrewAssignment:
+def initial_plan(crew_line: CrewLine, terms: Terms, random: np.random.Generator) -> CrewAssignment:
     """Cut the tasks, in their order, into equal loads. The plan need not be valid."""
-    order, workers = np.array(crew_line.line.order), len(terms.worth)
-    hands = random.permutation(workers)[: terms.most_workers]
+    order = np.array(crew_line.line.order)
+    workers = len(terms.price)
+    staff = random.permutation(workers)[: terms.most_workers]
     if len(terms.ranks):
-        hands = hands[np.argsort(terms.ranks[hands], kind="stable")]
-    count = min(-(-len(hands) // min(terms.crew, 2)), len(order), terms.most_stations)
+        staff = staff[np.argsort(terms.ranks[staff], kind="stable")]
+    count = min(-(-len(staff) // min(terms.crew, 2)), len(order), terms.most_stations)
     work = np.abs(terms.times[order]).mean(axis=1) + 1e-9
     stations, posts = np.zeros(len(order), np.int64), np.full(workers, IDLE)
     shares = (np.cumsum(work) - work / 2) / work.sum()
     stations[order] = np.unique((shares * count).astype(int), return_inverse=True)[1]
-    hands = hands[: (stations.max() + 1) * terms.crew]
-    posts[hands] = np.arange(len(hands)) * (stations.max() + 1) // len(hands)
+    staff = staff[: (stations.max() + 1) * terms.crew]
+    posts[staff] = np.arange(len(staff)) * (stations.max() + 1) // len(staff)
     return CrewAssignment(stations, posts)
 
 
@@ -100,7 +107,8 @@ def todays_layout(crew_line: CrewLine) -> CrewAssignment | None:
     """Give what is left of today's plan, with each task put back as far as the precedences need."""
     if crew_line.today is None:
         return None
-    (stations, posts), earlier = crew_line.today, defaultdict(list)
+    stations, posts = crew_line.today
+    earlier = defaultdict(list)
     stations = stations.copy()
     for before, after in crew_line.line.arcs:
         earlier[after].append(before)
@@ -111,20 +119,19 @@ def todays_layout(crew_line: CrewLine) -> CrewAssignment | None:
 
 def fitted(plan: CrewAssignment, terms: Terms, random: np.random.Generator) -> CrewAssignment:
     """Send workers off a plan, and close stations, until there are no more than the terms allow."""
-    stations, posts = (
-        plan.stations.copy(),
-        np.where(np.isin(plan.posts, plan.stations), plan.posts, IDLE),
-    )
+    stations = plan.stations.copy()
+    posts = np.where(np.isin(plan.posts, plan.stations), plan.posts, IDLE)
     while True:
-        used, busy = np.unique(stations), np.flatnonzero(posts != IDLE)
-        hands = np.bincount(posts[busy], minlength=used[-1] + 1)
+        used = np.unique(stations)
+        busy = np.flatnonzero(posts != IDLE)
+        staff = np.bincount(posts[busy], minlength=used[-1] + 1)
         if len(used) > terms.most_stations:
             posts[posts == random.choice(used)] = IDLE
-        elif hands.max() > terms.crew:
-            posts[random.choice(np.flatnonzero(posts == hands.argmax()))] = IDLE
+        elif staff.max() > terms.crew:
+            posts[random.choice(np.flatnonzero(posts == staff.argmax()))] = IDLE
         elif len(busy) > terms.most_workers:
             posts[random.choice(busy)] = IDLE
-        elif hands[used].all():
+        elif staff[used].all():
             return CrewAssignment(stations, posts)
         staffed = np.unique(posts[posts != IDLE])
         if len(staffed) == 0:
@@ -136,34 +143,39 @@ def make_walk(
     crew_line: CrewLine, terms: Terms, plan: CrewAssignment, random: np.random.Generator
 ) -> Walk:
     """Start from a plan that keeps the precedences and has been `fitted`."""
-    (tasks, workers), layout = terms.times.shape, _layout(terms, plan)
-    rows, counts = len(layout.place) + MOST_TOUCHED, terms.most_moves + 1
-    deck = {move: n * (terms.crew > 1 or move not in _FOR_CREWS) for move, n in _DECK.items()}
+    tasks, workers = terms.times.shape
+    layout = _layout(terms, plan)
+    rows = len(layout.place) + MOST_TOUCHED
+    counts = terms.most_moves + 1
+    move_table = {
+        move: n for move, n in _MOVE_WEIGHTS.items() if terms.crew > 1 or move not in _FOR_CREWS
+    }
     return Walk(
         terms=terms,
         layout=layout,
         graph=network_for(crew_line).graph,
         rates=np.zeros(energy.TEMPERATURE + 1),
-        urgency=np.ones((tasks + 1, 2)),
+        multipliers=np.ones((tasks + 1, 2)),
         figures=np.zeros((rows, 2)),
         tallies=np.zeros((rows, energy.OPEN_AT_FRONT + 1), np.int64),
         totals=np.zeros(energy.OPEN_AT_FRONT + 1, np.int64),
         holders=np.zeros(len(terms.limits.stock), np.int64),
         used=np.zeros(len(terms.limits.caps), np.int64),
         slowest=np.zeros(1, np.int64),
-        deck=np.repeat(list(deck), list(deck.values())),
+        move_table=np.repeat(list(move_table), list(move_table.values())),
         record=Record(
-            np.full(counts, np.inf),
-            np.zeros((counts, tasks), np.int16),
-            np.zeros((counts, workers), np.int16),
-            np.zeros(counts, np.int64),
+            times=np.full(counts, np.inf),
+            stations=np.zeros((counts, tasks), np.int16),
+            posts=np.zeros((counts, workers), np.int16),
+            is_new=np.zeros(counts, np.int64),
         ),
         rng=make_state(random),
     )
 
 
 def _layout(terms: Terms, plan: CrewAssignment) -> Layout:
-    (tasks, workers), (stations, posts) = terms.times.shape, plan
+    tasks, workers = terms.times.shape
+    stations, posts = plan
     is_numbered = terms.front > 0
     if not is_numbered:
         used, stations = np.unique(stations, return_inverse=True)
@@ -184,6 +196,7 @@ def _layout(terms: Terms, plan: CrewAssignment) -> Layout:
 
 
 def _lists(stations: Ints, slots: int, room: int) -> Ints:
+    """List the items at each station, in rows whose last entry counts them."""
     lists = np.zeros((slots, room + 1), np.int64)
     for item, station in enumerate(stations.tolist()):
         if station != IDLE:

@@ -1,9 +1,12 @@
 """`--method annealing`: simulated annealing over the tasks' workers and the workers' order.
 
-The highest load alone gives no slope, so the energy counts all loads: giving tasks to those who are
-quick at them is what frees capacity. A target follows the loads down, and a station that stays above
-it weighs ever more. Runs get longer, so that there is a fair plan early, and the last one takes all
-the time that is left.
+Most moves leave the cycle time as it is, so the energy counts all loads: giving tasks to those who
+are quick at them is what frees capacity. Load above a target cycle time is penalised. The target
+follows the loads down, and the penalty weight of a station grows while it stays above the target.
+
+A run is one cooling. Runs get longer, so that there is a fair incumbent early, and the last one
+takes all the time that is left. Acceptance is by the Metropolis rule. The energy (`walk.py`) and
+the neighbourhoods (`moves.py`) are our own.
 """
 
 import itertools
@@ -25,30 +28,49 @@ from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.network import network_for
 
-# Runs, in steps for each task. Longer ones end lower, and find their first good plan later.
-_FIRST_RUN, _RUN_GROWTH, _LONGEST_RUN = 200, 5, 50_000
+# Longer runs end lower, and find their first good plan later.
+_FIRST_RUN = 200
+"""The length of the first run, in steps for each task."""
+_RUN_GROWTH = 5
+"""The factor by which each run is longer than the one before."""
+_LONGEST_RUN = 50_000
+"""The length at which runs stop growing, in steps for each task."""
 _SLOW_GROWTH = 1.6
+"""The growth factor beside an exact search, or when the number of stations is minimised."""
 _LAST_RUN = (8, 3)
-"""By lane: a run takes all the time that is left, if that is less than so many of its lengths."""
+"""For even and odd lanes: a run takes all the time left, if that is below so many of its lengths."""
 
-_FINISH, _FINISH_COOLING = 0.8, 0.15
-"""Most is gained while it is warm. From this share of a run on, it cools quickly by this factor."""
+_FINISH = 0.8
+"""The share of a run after which it cools quickly. Most is gained before, while it is warm."""
+_FINISH_COOLING = 0.15
+"""The extra factor by which the temperature falls in that last part of a run."""
 _REHEAT = 0.5
-"""A run from the best plan starts here in the schedule. Earlier, it keeps less of that plan."""
-_TAKE_UP = 0.93
-"""From here on, a run that is behind the best plan goes on with that one."""
-_FIRST_WEIGHT, _LAST_WEIGHT = 4, 30
+"""The share of the schedule that a run from the incumbent skips. With less, it keeps less of it."""
+_SWITCH_TO_INCUMBENT = 0.93
+"""The share of the last run after which it goes on from the incumbent, if that is better."""
+_FIRST_WEIGHT = 4
+"""The cap on a station's overload weight at the start of a run, in energy for each tick."""
+_LAST_WEIGHT = 30
+"""The cap on a station's overload weight at the end of a run."""
 _OVERLOADED = 0.4
 """The share of the stations above the target at first. More evens out the loads, at a higher total."""
-_ALLOWANCE, _TRADE_ALLOWANCE = 0.5, 2
-"""In units of the energy. More follows up more moves that start badly."""
+_ALLOWANCE = 0.5
+"""`MoveShares.allowance`, in units of `energy_scale`. More follows up more moves that start badly."""
+_TRADE_ALLOWANCE = 2
+"""`MoveShares.trade_allowance` in the same unit, for a station with one task."""
 _USUAL_LOAD = 20
-"""Trades take time in proportion to a station's tasks, so with more than these they get rarer."""
+"""Tasks at a station. Trades take time in proportion to those, so above this they get rarer."""
 _TIGHT = 0.7, 0.88
-"""The LP's prices mislead where its bound is below the first share of the plan, and hold from the second."""
+"""The range of LP bound / incumbent over which the LP's worker prices are phased in.
+
+Where the bound is weaker than that, the prices mislead.
+"""
 _LEAST_ROUND = 2000
-_STEP_WORK, _TASK_WORK = 70, 5
-"""What a step costs, and what each task of a station adds to that."""
+"""Steps between two updates of the target and the weights, except in very short runs."""
+_STEP_WORK = 70
+"""The units of work that one step is charged."""
+_TASK_WORK = 5
+"""The units of work that each task of an average station adds to a step."""
 
 Run = Generator[int, None, Assignment | None]
 
@@ -80,74 +102,85 @@ def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
 def improve(
     context: LineContext, parameters: Parameters, lane: int, is_helper: bool = False
 ) -> Steps:
+    """Make one run after another. `is_helper` means that the annealer runs beside an exact search."""
     annealer = Annealer(context, parameters, lane)
     for length, start in annealer.schedule(is_helper):
         yield from annealer.run(length, start)
 
 
 class Annealer:
-    """One thread's runs."""
+    """One thread's sequence of annealing runs."""
 
     def __init__(self, context: LineContext, parameters: Parameters, lane: int) -> None:
-        self.context, self.parameters, self.random = (
-            context,
-            parameters,
-            context.random(8000 + lane),
-        )
-        self.lane, self.has_improved = lane, False
-        """Whether the latest run has found the best plan so far."""
+        self.context = context
+        self.parameters = parameters
+        self.random = context.random(8000 + lane)
+        self.lane = lane
+        self.has_improved = False
+        """Whether the latest run has found a new incumbent."""
 
     def schedule(self, is_helper: bool = False) -> Iterator[tuple[float, Assignment | None]]:
-        """Give each run's length and start. A proof's helper has only a part of the time, so no last run."""
-        context, length, share = self.context, float(_FIRST_RUN), 0.0
+        """Yield each run's length in steps for each task, and its starting plan if it has one.
+
+        An infinite length means all the time that is left. A helper of an exact search has only a
+        part of the time, so it makes no such run.
+        """
+        context = self.context
+        length = float(_FIRST_RUN)
+        share = 0.0
         # Counts of stations are tried one after another, each until it has a plan.
         is_stepwise = not context.problem.aim.minimises_cycle_time
         for turn in itertools.count(self.lane):
-            started, is_repeated = context.progress, is_helper or length == _LONGEST_RUN
+            started = context.progress
+            is_repeated = is_helper or length == _LONGEST_RUN
             is_last = 0 < 1 - started < share * _LAST_RUN[self.lane % 2]
             is_last &= not (is_repeated or is_stepwise)
-            yield (
-                math.inf if is_last else length,
-                context.incumbent if turn % 2 and is_repeated else None,
-            )
-            growth = min(
-                _SLOW_GROWTH if is_helper or is_stepwise else _RUN_GROWTH, _LONGEST_RUN / length
-            )
-            growth = 1 if is_stepwise and self.has_improved else growth
-            length, share = (
-                min(length * growth, _LONGEST_RUN),
-                growth * (context.progress - started),
-            )
+            start = context.incumbent if turn % 2 and is_repeated else None
+            yield math.inf if is_last else length, start
+            if is_stepwise and self.has_improved:
+                growth = 1.0
+            else:
+                usual_growth = _SLOW_GROWTH if is_helper or is_stepwise else _RUN_GROWTH
+                growth = min(usual_growth, _LONGEST_RUN / length)
+            length = min(length * growth, _LONGEST_RUN)
+            # The share of the budget that the next run is expected to take.
+            share = growth * (context.progress - started)
 
     def run(self, length: float, start: Assignment | None = None, share: float = 1.0) -> Run:
         """Cool once, from a plan or afresh, and give the run's best plan.
 
         It takes so many steps for each task, but no more than a share of the budget that is left.
         """
-        context, self.has_improved = self.context, False
+        context = self.context
+        self.has_improved = False
         yield SLICE // 100 + 10 * context.line.ticks.size
         terms = self._terms()
         if terms is None:
             return None
-        start = start and setup.taken_up(context, terms, start)
+        if start is not None:
+            start = setup.warm_start(context, terms, start)
         first = 0.0 if start is None else _REHEAT
         walk = setup.make_walk(
-            context, terms, start or setup.spread_out(context, terms, self.random), self.random
+            context, terms, start or setup.initial_plan(context, terms, self.random), self.random
         )
-        scale, tasks, best = setup.energy_scale(terms), len(terms.times), None
-        mix, kept = self._mix(terms, scale), kernel.Best(walk.worker.copy(), walk.worker_at.copy())
+        scale = setup.energy_scale(terms)
+        tasks = len(terms.times)
+        best = None
+        shares = self._move_shares(terms, scale)
+        kept = kernel.Best(worker=walk.worker.copy(), worker_at=walk.worker_at.copy())
         step_work = _STEP_WORK + _TASK_WORK * min(tasks // terms.stations, _USUAL_LOAD)
         steps = max(2 * tasks, min(_LEAST_ROUND, int(min(length, 1e6)) * tasks // 100))
         rounds = max(
             min(SLICE // (steps * step_work), int(min(length, 1e6)) * tasks // (50 * steps)), 1
         )
-        started, taken, done, may_take_up = context.progress, 0, 0.0, True
+        started = context.progress
+        taken = 0
+        done = 0.0
+        may_switch = True
         while done < 1:
-            stage, before = (
-                self._stage(first + (1 - first) * done, scale, steps, rounds),
-                walk.levels[BEST],
-            )
-            kernel.anneal(walk, mix, stage, kept)
+            phase = self._phase(first + (1 - first) * done, scale, steps, rounds)
+            before = walk.levels[BEST]
+            kernel.anneal(walk, shares, phase, kept)
             if walk.levels[BEST] < before:
                 best = self._assignment(kept)
                 self.has_improved |= context.offer(best)
@@ -157,12 +190,13 @@ class Annealer:
             taken += steps * rounds
             spent = (context.progress - started) / max(share * (1 - started), 1e-9)
             done = max(taken / (length * tasks), spent)
-            if done > _TAKE_UP and may_take_up and length == math.inf:
-                walk, may_take_up = self._taken_up(walk), False
+            if done > _SWITCH_TO_INCUMBENT and may_switch and length == math.inf:
+                walk = self._switched_to_incumbent(walk)
+                may_switch = False
         return best
 
     def _terms(self) -> Terms | None:
-        """Set up for the stations of a trial that would improve on the best plan."""
+        """Set up a run for the stations of a feasibility problem that would improve on the incumbent."""
         context = self.context
         feasibility_problems = context.feasibility_problems(context.objective - 1)
         if not feasibility_problems or (context.line.ticks.max(axis=1) < 0).any():
@@ -171,12 +205,9 @@ class Annealer:
             feasibility_problems[self.random.integers(len(feasibility_problems))].stations,
             context.problem.fewest_working,
         )
-        if context.problem.aim is Aim.STATIONS and context.incumbent is None:
-            stations = (
-                min(stations, 2 * context.starting_bound + 1)
-                if context.line.identical
-                else stations
-            )
+        is_first_count = context.problem.aim is Aim.STATIONS and context.incumbent is None
+        if is_first_count and context.line.identical:
+            stations = min(stations, 2 * context.starting_bound + 1)
         tightness = 0.0
         if context.incumbent and not context.line.identical:
             loads = station_loads(context.line, context.incumbent)
@@ -184,42 +215,54 @@ class Annealer:
         terms = setup.make_terms(context, stations, float(np.interp(tightness, _TIGHT, (0, 1))))
         return terms if (terms.earliest <= terms.latest).all() else None
 
-    def _mix(self, terms: Terms, scale: float) -> MoveShares:
-        parameters, context, rules = self.parameters, self.context, self.context.problem
+    def _move_shares(self, terms: Terms, scale: float) -> MoveShares:
+        """Give each neighbourhood its share of the moves: 0 if it is useless or forbidden here."""
+        parameters = self.parameters
+        context = self.context
+        problem = self.context.problem
         load = len(terms.times) / terms.stations
-        rarity, may_reorder = min(_USUAL_LOAD / load, 1), not (rules.numbered or rules.order)
+        rarity = min(_USUAL_LOAD / load, 1)
+        may_reorder = not (problem.numbered or problem.order)
+        may_trade = not (context.line.identical or problem.order)
         return MoveShares(
-            slides=float(parameters.slides * may_reorder),
-            trades=float(
-                parameters.trades * rarity * (not (context.line.identical or rules.order))
-            ),
-            splits=float(parameters.splits * rarity * may_reorder),
-            far=float(parameters.far * (not context.line.identical)),
+            slides=float(parameters.slides) if may_reorder else 0.0,
+            trades=float(parameters.trades * rarity) if may_trade else 0.0,
+            splits=float(parameters.splits * rarity) if may_reorder else 0.0,
+            far=0.0 if context.line.identical else float(parameters.far),
             allowance=_ALLOWANCE * scale,
             trade_allowance=_TRADE_ALLOWANCE * scale * math.sqrt(load),
             order_heat=float(parameters.order_heat),
         )
 
-    def _stage(self, done: float, scale: float, steps: int, rounds: int) -> kernel.Phase:
+    def _phase(self, done: float, scale: float, steps: int, rounds: int) -> kernel.Phase:
+        """Give the settings at the share `done` of the geometric cooling schedule."""
         hot, cold = self.parameters.hot, self.parameters.cold
         finish = _FINISH_COOLING ** (max(done - _FINISH, 0) / (1 - _FINISH))
         temperature = scale * hot * (cold / hot) ** done * finish
-        most_weight = _FIRST_WEIGHT * (_LAST_WEIGHT / _FIRST_WEIGHT) ** (done**3)
-        return kernel.Phase(temperature, _OVERLOADED * (1 - done**2), most_weight, steps, rounds)
+        max_weight = _FIRST_WEIGHT * (_LAST_WEIGHT / _FIRST_WEIGHT) ** (done**3)
+        return kernel.Phase(
+            temperature=temperature,
+            overloaded=_OVERLOADED * (1 - done**2),
+            max_weight=max_weight,
+            steps=steps,
+            rounds=rounds,
+        )
 
     def _assignment(self, best: kernel.Best) -> Assignment:
         workers = best.worker_at.astype(np.int64)
-        return Assignment(
-            np.argsort(workers)[best.worker], workers * (not self.context.line.identical)
-        )
+        stations = np.argsort(workers)[best.worker]
+        if self.context.line.identical:
+            workers = np.zeros_like(workers)  # They all share one column of times.
+        return Assignment(stations, workers)
 
-    def _taken_up(self, walk: Walk) -> Walk:
+    def _switched_to_incumbent(self, walk: Walk) -> Walk:
+        """Give a walk from the incumbent if that beats this walk's best plan, or else this walk."""
         context = self.context
         is_behind = (
             context.problem.aim.minimises_cycle_time and context.objective < walk.levels[BEST]
         )
         start = (
-            setup.taken_up(context, walk.terms, context.incumbent)
+            setup.warm_start(context, walk.terms, context.incumbent)
             if is_behind and context.incumbent
             else None
         )

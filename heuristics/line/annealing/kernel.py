@@ -1,4 +1,4 @@
-"""The annealer's inner loop, and how its target and its weights follow the loads."""
+"""The annealer's inner loop, and the adaptation of its target and its penalty weights."""
 
 import math
 from typing import NamedTuple
@@ -8,16 +8,16 @@ import numpy as np
 from exactline.heuristics.line.annealing.moves import MoveShares, move_task, slide, split, trade
 from exactline.heuristics.line.annealing.walk import (
     BEST,
-    CHANGE,
-    FAULTS,
-    FINE,
-    LEVEL,
-    MOVES,
-    PEAK,
+    BUSIEST,
+    DELTA,
+    EXACT_TARGET,
+    EXCESS_MOVES,
+    PENALTY_WEIGHT,
     STEPS_TAKEN,
     TARGET,
     TEMPERATURE,
-    Small,
+    VIOLATIONS,
+    Int32s,
     Walk,
     attach,
     undo,
@@ -26,84 +26,99 @@ from exactline.runtime.draws import below, uniform
 from exactline.runtime.kernels import helper, inline, kernel
 
 _TARGET_STEP = 0.01
-"""How fast the target follows the loads. Faster, it chases the noise."""
+"""The gain of the target's update in each round, as a share of it. With more, it chases the noise."""
 _HIGHEST_TARGET = 1.4
-"""In mean loads. It spares the first rounds the slow way down from a poor start."""
-_GROWTH, _DECAY = 1.03, 0.995
-"""For a station's weight in each round. A station may be overloaded for about a seventh of the time."""
-_FINE_GROWTH, _FINE_DECAY = 1.02, 0.98
-"""For the fine. The walk keeps to the rules for about half of the time."""
-_MOST_FINE = 1000
-"""In temperatures."""
+"""The cap on the target, in mean loads. It spares a run the slow way down from a poor start."""
+_GROWTH = 1.03
+"""The factor on a station's overload weight after a round that it ends above the target."""
+_DECAY = 0.995
+"""The factor after any other round. The two balance if a station is overloaded a seventh of the time."""
+_PENALTY_GROWTH = 1.02
+"""The factor on the penalty weight after a round that ends with a constraint violated."""
+_PENALTY_DECAY = 0.98
+"""The factor after any other round. The two balance if the walk is feasible half of the time."""
+_MAX_PENALTY_WEIGHT = 1000
+"""The cap on the penalty weight, as a multiple of the temperature."""
 
-_RISES = -np.log((np.arange(4096) + 0.5) / 4096)
+_METROPOLIS_THRESHOLDS = -np.log((np.arange(4096) + 0.5) / 4096)
 """The rises in energy that the Metropolis rule accepts, at a temperature of 1, all equally likely."""
 
 
 class Phase(NamedTuple):
-    """Where the schedule stands."""
+    """The settings for one call of the kernel, at one point of the cooling schedule."""
 
     temperature: float
     overloaded: float
     """The share of the stations that should be above the target."""
-    most_weight: float
-    """A high weight freezes its station, so it is allowed only late."""
+    max_weight: float
+    """The cap on overload weights. A high weight freezes its station, so it is allowed only late."""
     steps: int
-    """Of a round, after which the target and the weights follow."""
+    """The moves that are tried in a round. The target and the weights adapt between rounds."""
     rounds: int
 
 
 class Best(NamedTuple):
-    worker: Small
-    worker_at: Small
+    """The best feasible plan of a run: each task's worker, and each station's worker."""
+
+    worker: Int32s
+    worker_at: Int32s
 
 
 @kernel
-def hand_out(walk: Walk, workers: Small) -> None:
+def assign_all(walk: Walk, workers: Int32s) -> None:
     """Give an empty walk its tasks."""
     for task in range(len(workers)):
         attach(walk, task, workers[task])
 
 
 @kernel
-def anneal(walk: Walk, mix: MoveShares, stage: Phase, best: Best) -> None:
-    """Take a stage's steps, and keep the best plan that is met."""
+def anneal(walk: Walk, shares: MoveShares, phase: Phase, best: Best) -> None:
+    """Try the moves of one phase, and keep the best feasible plan that is met in `best`."""
     rng, levels = walk.rng, walk.levels
-    levels[TEMPERATURE] = stage.temperature
-    for _ in range(stage.rounds):
-        _follow(walk, stage)
-        for _ in range(stage.steps):
-            draw = uniform(rng) - mix.slides
-            allowed = stage.temperature * _RISES[below(rng, len(_RISES))]
-            levels[CHANGE], walk.counts[STEPS_TAKEN], is_accepted = 0.0, 0, False
+    levels[TEMPERATURE] = phase.temperature
+    for _ in range(phase.rounds):
+        _adapt_target_and_weights(walk, phase)
+        for _ in range(phase.steps):
+            draw = uniform(rng) - shares.slides
+            threshold = (
+                phase.temperature * _METROPOLIS_THRESHOLDS[below(rng, len(_METROPOLIS_THRESHOLDS))]
+            )
+            levels[DELTA] = 0.0
+            walk.counts[STEPS_TAKEN] = 0
+            is_accepted = False
             if draw < 0:
                 slide(walk)
-            elif draw < mix.trades:
-                is_accepted = trade(walk, mix, mix.order_heat * allowed)
-            elif draw < mix.trades + mix.splits:
-                is_accepted = split(walk, mix.order_heat * allowed)
-            elif move_task(walk, mix, allowed) and levels[CHANGE] <= allowed:
+            elif draw < shares.trades:
+                is_accepted = trade(walk, shares, shares.order_heat * threshold)
+            elif draw < shares.trades + shares.splits:
+                is_accepted = split(walk, shares.order_heat * threshold)
+            elif move_task(walk, shares, threshold) and levels[DELTA] <= threshold:
                 is_accepted = True
             else:
                 undo(walk, 0)
-            if is_accepted and walk.load[walk.counts[PEAK]] < levels[BEST] and _keeps_rules(walk):
-                _note(walk, best)
-        _note(walk, best)
+            if (
+                is_accepted
+                and walk.load[walk.counts[BUSIEST]] < levels[BEST]
+                and _is_feasible(walk)
+            ):
+                _record_if_best(walk, best)
+        _record_if_best(walk, best)
 
 
 @inline
-def _keeps_rules(walk: Walk) -> bool:
-    return bool(walk.counts[FAULTS] == 0 and walk.counts[MOVES] <= 0)
+def _is_feasible(walk: Walk) -> bool:
+    return bool(walk.counts[VIOLATIONS] == 0 and walk.counts[EXCESS_MOVES] <= 0)
 
 
 @helper
-def _note(walk: Walk, best: Best) -> None:
-    """Keep the plan, if it is valid and the best of this run."""
-    peak, is_valid = walk.counts[PEAK], _keeps_rules(walk)
+def _record_if_best(walk: Walk, best: Best) -> None:
+    """Copy the current plan to `best`, if it is feasible and the best of this run."""
+    peak = walk.counts[BUSIEST]
+    is_valid = _is_feasible(walk)
     for station in range(walk.terms.stations):
         worker = walk.worker_at[station]
         peak = worker if walk.load[worker] > walk.load[peak] else peak
-    walk.counts[PEAK] = peak
+    walk.counts[BUSIEST] = peak
     if is_valid and walk.load[peak] < walk.levels[BEST]:
         walk.levels[BEST] = walk.load[peak]
         for task in range(len(walk.worker)):
@@ -113,18 +128,31 @@ def _note(walk: Walk, best: Best) -> None:
 
 
 @helper
-def _follow(walk: Walk, stage: Phase) -> None:
-    levels, stations, over, total = walk.levels, walk.terms.stations, 0, 0.0
+def _adapt_target_and_weights(walk: Walk, phase: Phase) -> None:
+    """Adapt the overload weights, the target and the penalty weight to the current plan.
+
+    The target rises if more than the share `phase.overloaded` of the stations is above it, and
+    falls otherwise. It always stays below the run's best cycle time.
+    """
+    levels = walk.levels
+    stations = walk.terms.stations
+    over = 0
+    total = 0.0
     for station in range(stations):
         worker = walk.worker_at[station]
         is_over = walk.load[worker] > levels[TARGET]
         weight = walk.weight[worker] * (_GROWTH if is_over else _DECAY)
-        walk.weight[worker] = max(min(weight, stage.most_weight), walk.terms.price[worker])
-        over, total = over + is_over, total + walk.load[worker]
-    level = levels[LEVEL] * (1 + _TARGET_STEP * (over / stations - stage.overloaded))
-    levels[LEVEL] = min(
+        walk.weight[worker] = max(min(weight, phase.max_weight), walk.terms.price[worker])
+        over = over + is_over
+        total = total + walk.load[worker]
+    level = levels[EXACT_TARGET] * (1 + _TARGET_STEP * (over / stations - phase.overloaded))
+    levels[EXACT_TARGET] = min(
         level, levels[BEST] - 1, _HIGHEST_TARGET * total / stations + walk.terms.longest
     )
-    levels[TARGET] = math.floor(levels[LEVEL])
-    fine = levels[FINE] * (_FINE_DECAY if _keeps_rules(walk) else _FINE_GROWTH)
-    levels[FINE] = min(max(fine, stage.temperature), _MOST_FINE * stage.temperature)
+    levels[TARGET] = math.floor(levels[EXACT_TARGET])
+    penalty_weight = levels[PENALTY_WEIGHT] * (
+        _PENALTY_DECAY if _is_feasible(walk) else _PENALTY_GROWTH
+    )
+    levels[PENALTY_WEIGHT] = min(
+        max(penalty_weight, phase.temperature), _MAX_PENALTY_WEIGHT * phase.temperature
+    )

@@ -1,16 +1,20 @@
-"""The annealer's moves. Each is given the rise in energy that would still be accepted."""
+"""The annealer's neighbourhoods: task moves with ejections, slides, trades and splits.
+
+The Metropolis rule is applied with a `threshold` that is drawn before the move: the highest rise in
+energy that will be accepted. So a compound move can be given up as soon as it is hopeless.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from exactline.heuristics.line.annealing.walk import (
-    CHANGE,
-    FAULTS,
-    MOVES,
+    DELTA,
+    EXCESS_MOVES,
     STEPS_TAKEN,
     TARGET,
     TEMPERATURE,
+    VIOLATIONS,
     Walk,
     cheapest,
     eject,
@@ -18,10 +22,10 @@ from exactline.heuristics.line.annealing.walk import (
     load_cost,
     pull,
     push,
+    relocate_worker,
     swap_stations,
     task_cost,
     undo,
-    walk_to,
     window,
 )
 from exactline.runtime.draws import below, uniform
@@ -29,20 +33,23 @@ from exactline.runtime.kernels import helper, inline
 from exactline.search.network import BACK, FRONT
 
 _EJECTIONS = 2
-"""Tasks that an overloaded receiver tries to pass on."""
+"""How many tasks an overloaded receiver tries to pass on."""
 _PARTNERS = 3
 """A trade takes the best of so many partners. More make fewer trades, of which more are accepted."""
 _LONG_TASK = 0.3
 """In judging a partner, a task counts as at most this share of the target: a longer one would move on."""
-_PULL_REACH, _SPLIT_REACH = 3, 2
-"""From so many stations away, a newcomer takes the tasks that suit them."""
+_PULL_REACH = 3
+"""After a trade, a newcomer takes the tasks that suit them from up to so many stations away."""
+_SPLIT_REACH = 2
+"""After a split, the new station takes tasks from up to so many stations away."""
 _SPLIT_ROUNDS = 8
+"""The most passes in which the worker of a new station takes tasks from its neighbours."""
 _SPLIT_DRAWS = 6
 """The busiest of so many stations is split, and the lightest of so many is closed for it."""
 
 
 class MoveShares(NamedTuple):
-    """The share of each move. The rest move a task."""
+    """The probability of each neighbourhood, and its settings. All other moves move a task."""
 
     slides: float
     trades: float
@@ -52,64 +59,72 @@ class MoveShares(NamedTuple):
     allowance: float
     """A task's move is given up once it has cost this much more than would be accepted."""
     trade_allowance: float
+    """A trade is repaired further only while it is within this much of being accepted."""
     order_heat: float
     """Trades and splits are judged before their stations have settled, so at a higher temperature."""
 
 
 @inline
-def move_task(walk: Walk, mix: MoveShares, allowed: float) -> bool:
+def move_task(walk: Walk, shares: MoveShares, threshold: float) -> bool:
     """Move a task, more likely one of an overloaded worker. Its receiver may pass on others."""
     terms, rng = walk.terms, walk.rng
     task = below(rng, len(walk.worker))
     if walk.load[walk.worker[task]] <= walk.levels[TARGET]:
         task = below(rng, len(walk.worker))
-    source, (first, last) = walk.worker[task], window(walk, task)
-    if uniform(rng) < mix.far:
-        taker = terms.quickest[task, int(terms.quickest[task, -1] * uniform(rng) ** 3)]
+    source = walk.worker[task]
+    first, last = window(walk, task)
+    if uniform(rng) < shares.far:
+        receiver = terms.quickest[task, int(terms.quickest[task, -1] * uniform(rng) ** 3)]
     else:
         low, high = max(first - 1, terms.earliest[task]), min(last + 1, terms.latest[task])
-        taker = walk.worker_at[low + below(rng, high - low + 1)]
+        receiver = walk.worker_at[low + below(rng, high - low + 1)]
         other = walk.worker_at[low + below(rng, high - low + 1)]
-        is_quicker = _priced(walk, task, other) < _priced(walk, task, taker)
-        taker = other if taker == source or (is_quicker and other != source) else taker
+        is_quicker = _priced_time(walk, task, other) < _priced_time(walk, task, receiver)
+        receiver = other if receiver == source or (is_quicker and other != source) else receiver
     if (
-        taker == source
-        or terms.times[task, taker] >= terms.unable
-        or not terms.earliest[task] <= walk.station[taker] <= terms.latest[task]
-        or _priced(walk, task, taker) + task_cost(walk, task, source, -1) > allowed + mix.allowance
-        or not push(walk, task, taker, allowed + mix.allowance)
+        receiver == source
+        or terms.times[task, receiver] >= terms.unable
+        or not terms.earliest[task] <= walk.station[receiver] <= terms.latest[task]
+        or _priced_time(walk, task, receiver) + task_cost(walk, task, source, -1)
+        > threshold + shares.allowance
+        or not push(walk, task, receiver, threshold + shares.allowance)
     ):
         return False
-    if _is_pressed(walk, taker, allowed):
-        _send_one_back(walk, task, source, allowed)
+    if _needs_relief(walk, receiver, threshold):
+        _send_one_back(walk, task, source, threshold)
     for _ in range(_EJECTIONS):
-        if _is_pressed(walk, taker, allowed):
-            other = walk.tasks[taker, below(rng, walk.size[taker])]
+        if _needs_relief(walk, receiver, threshold):
+            other = walk.tasks[receiver, below(rng, walk.size[receiver])]
             if other != task:
                 eject(walk, other)
     return True
 
 
 @inline
-def _priced(walk: Walk, task: int, worker: int) -> float:
+def _priced_time(walk: Walk, task: int, worker: int) -> float:
     return float(walk.terms.price[worker] * walk.terms.times[task, worker])
 
 
 @inline
-def _is_pressed(walk: Walk, worker: int, allowed: float) -> bool:
+def _needs_relief(walk: Walk, worker: int, threshold: float) -> bool:
+    """Whether the move would be rejected as it stands, and the worker might mend that by shedding a task."""
     is_over = (
-        walk.load[worker] > walk.levels[TARGET] or walk.counts[FAULTS] > 0 or walk.counts[MOVES] > 0
+        walk.load[worker] > walk.levels[TARGET]
+        or walk.counts[VIOLATIONS] > 0
+        or walk.counts[EXCESS_MOVES] > 0
     )
-    return bool(walk.levels[CHANGE] > allowed and is_over and walk.size[worker] > 0)
+    return bool(walk.levels[DELTA] > threshold and is_over and walk.size[worker] > 0)
 
 
 @inline
-def _send_one_back(walk: Walk, task: int, source: int, allowed: float) -> None:
+def _send_one_back(walk: Walk, task: int, source: int, threshold: float) -> None:
     """Make the move a swap, if any of the receiver's tasks then gets it accepted."""
-    taker, best, least = walk.worker[task], -1, allowed - walk.levels[CHANGE]
-    for slot in range(walk.size[taker]):
-        other = walk.tasks[taker, slot]
-        cost = task_cost(walk, other, taker, -1) + task_cost(walk, other, source, 1)
+    receiver = walk.worker[task]
+    best = -1
+    least = threshold - walk.levels[DELTA]
+    for slot in range(walk.size[receiver]):
+        other = walk.tasks[receiver, slot]
+        cost = task_cost(walk, other, receiver, -1) + task_cost(walk, other, source, 1)
         if cost < least and other != task:
             first, last = window(walk, other)
             if first <= walk.station[source] <= last:
@@ -121,7 +136,9 @@ def _send_one_back(walk: Walk, task: int, source: int, allowed: float) -> None:
 @inline
 def slide(walk: Walk) -> None:
     """Move a worker with their tasks as far as precedence allows. That is free, and keeps the order fluid."""
-    graph, first, last = walk.graph, 0, walk.terms.stations - 1
+    graph = walk.graph
+    first = 0
+    last = walk.terms.stations - 1
     worker = walk.worker_at[below(walk.rng, last + 1)]
     for slot in range(walk.size[worker]):
         task = walk.tasks[worker, slot]
@@ -133,22 +150,25 @@ def slide(walk: Walk) -> None:
             last = last if other == worker else min(last, walk.station[other] - 1)
         if first == last:
             return
-    walk_to(walk, worker, first + below(walk.rng, last - first + 1))
+    relocate_worker(walk, worker, first + below(walk.rng, last - first + 1))
 
 
 @inline
 def _swap_weights(walk: Walk, first: int, second: int) -> None:
-    """A weight stays with its station, or a trade would be a way round it."""
-    target, step = walk.levels[TARGET], walk.weight[second] - walk.weight[first]
+    """Swap two workers' overload weights, so that a trade cannot shake off a station's weight."""
+    target = walk.levels[TARGET]
+    step = walk.weight[second] - walk.weight[first]
     over = max(walk.load[first] - target, 0.0) - max(walk.load[second] - target, 0.0)
-    walk.levels[CHANGE] += step * over
+    walk.levels[DELTA] += step * over
     walk.weight[first], walk.weight[second] = walk.weight[second], walk.weight[first]
 
 
 @inline
-def _takeover(walk: Walk, worker: int, newcomer: int) -> float:
+def _takeover_time(walk: Walk, worker: int, newcomer: int) -> float:
     """Estimate how much longer a newcomer would take for a worker's tasks."""
-    times, cap, extra = walk.terms.times, _LONG_TASK * walk.levels[TARGET], 0.0
+    times = walk.terms.times
+    cap = _LONG_TASK * walk.levels[TARGET]
+    extra = 0.0
     for slot in range(walk.size[worker]):
         task = walk.tasks[worker, slot]
         extra += min(times[task, newcomer], cap) - times[task, worker]
@@ -156,20 +176,25 @@ def _takeover(walk: Walk, worker: int, newcomer: int) -> float:
 
 
 @helper
-def trade(walk: Walk, mix: MoveShares, allowed: float) -> bool:
+def trade(walk: Walk, shares: MoveShares, threshold: float) -> bool:
     """Let two workers trade stations. Tasks that suit a newcomer badly move on, and others come."""
-    rng, levels, journal = walk.rng, walk.levels, walk.journal
+    rng = walk.rng
+    levels = walk.levels
+    journal = walk.journal
     first = walk.worker_at[below(rng, walk.terms.stations)]
     second = walk.worker_at[below(rng, walk.terms.stations)]
-    first, second, least = second if walk.weight[second] > walk.weight[first] else first, -1, np.inf
+    first = second if walk.weight[second] > walk.weight[first] else first
+    second = -1
+    least = np.inf
     for _ in range(_PARTNERS):
         other = below(rng, len(walk.load))
-        extra = _takeover(walk, first, other) + _takeover(walk, other, first)
+        extra = _takeover_time(walk, first, other) + _takeover_time(walk, other, first)
         if other != first and extra < least:
             second, least = other, extra
     if second < 0:
         return False
-    own, both = walk.size[first], walk.size[first] + walk.size[second]
+    own = walk.size[first]
+    both = walk.size[first] + walk.size[second]
     for step in range(both):
         journal[step, 0] = walk.tasks[first, step] if step < own else walk.tasks[second, step - own]
     _swap_weights(walk, first, second)
@@ -179,13 +204,15 @@ def trade(walk: Walk, mix: MoveShares, allowed: float) -> bool:
     for step in range(both):
         eject(walk, journal[step, 0])
     for turn in range(3):
-        if not allowed < levels[CHANGE] <= allowed + mix.trade_allowance:
+        if not threshold < levels[DELTA] <= threshold + shares.trade_allowance:
             break
         if turn < 2:
             pull(walk, second if turn else first, _PULL_REACH)
         else:
-            _shove(walk, first if walk.load[first] > walk.load[second] else second, mix.allowance)
-    if levels[CHANGE] <= allowed:
+            _push_long_task(
+                walk, first if walk.load[first] > walk.load[second] else second, shares.allowance
+            )
+    if levels[DELTA] <= threshold:
         return True
     undo(walk, 0)
     swap_stations(walk, first, second)
@@ -194,32 +221,37 @@ def trade(walk: Walk, mix: MoveShares, allowed: float) -> bool:
 
 
 @inline
-def _shove(walk: Walk, worker: int, allowance: float) -> None:
+def _push_long_task(walk: Walk, worker: int, allowance: float) -> None:
     """Push one of a worker's longer tasks a little beyond its window, if that lowers the energy."""
-    rng, times, size = walk.rng, walk.terms.times, walk.size[worker]
+    rng = walk.rng
+    times = walk.terms.times
+    size = walk.size[worker]
     if size == 0:
         return
     task = walk.tasks[worker, below(rng, size)]
     for _ in range(3):
         other = walk.tasks[worker, below(rng, size)]
         task = other if times[other, worker] > times[task, worker] else task
-    (first, last), beyond = window(walk, task), 1 + below(rng, _PULL_REACH)
-    taker, cost = cheapest(walk, task, first - beyond, last + beyond)
-    start, before = walk.counts[STEPS_TAKEN], walk.levels[CHANGE]
+    first, last = window(walk, task)
+    beyond = 1 + below(rng, _PULL_REACH)
+    receiver, cost = cheapest(walk, task, first - beyond, last + beyond)
+    start, before = walk.counts[STEPS_TAKEN], walk.levels[DELTA]
     if cost + task_cost(walk, task, worker, -1) >= 0:
         return
-    if not push(walk, task, taker, before + allowance) or walk.levels[CHANGE] >= before:
+    if not push(walk, task, receiver, before + allowance) or walk.levels[DELTA] >= before:
         undo(walk, start)
-        walk.levels[CHANGE] = before
+        walk.levels[DELTA] = before
 
 
 @helper
-def split(walk: Walk, allowed: float) -> bool:
+def split(walk: Walk, threshold: float) -> bool:
     """Close a light station, and let its worker share the tasks of a busy one.
 
     Work spreads along the line only slowly. Without this move, one part of it ends up short of stations.
     """
-    rng, stations, nudge = walk.rng, walk.terms.stations, -walk.levels[TEMPERATURE]
+    rng = walk.rng
+    stations = walk.terms.stations
+    nudge = -walk.levels[TEMPERATURE]
     busy, light = walk.worker_at[below(rng, stations)], walk.worker_at[below(rng, stations)]
     for _ in range(_SPLIT_DRAWS):
         other = walk.worker_at[below(rng, stations)]
@@ -229,16 +261,18 @@ def split(walk: Walk, allowed: float) -> bool:
         light = other if is_lighter else light
     home = walk.station[light]
     if busy != light and _close(walk, light):
-        walk_to(walk, light, walk.station[busy] - (home < walk.station[busy]) + below(rng, 2))
+        relocate_worker(
+            walk, light, walk.station[busy] - (home < walk.station[busy]) + below(rng, 2)
+        )
         for _ in range(_SPLIT_ROUNDS):
             size = walk.size[light]
             pull(walk, light, _SPLIT_REACH)
             if walk.size[light] == size:
                 break
-        if walk.levels[CHANGE] <= allowed:
+        if walk.levels[DELTA] <= threshold:
             return True
     undo(walk, 0)
-    walk_to(walk, light, home)
+    relocate_worker(walk, light, home)
     return False
 
 
@@ -250,9 +284,9 @@ def _close(walk: Walk, worker: int) -> bool:
         for slot in range(size - 1, -1, -1):
             task = walk.tasks[worker, slot]
             first, last = window(walk, task)
-            taker = cheapest(walk, task, first, last)[0]
-            if taker >= 0:
-                give(walk, task, taker)
+            receiver = cheapest(walk, task, first, last)[0]
+            if receiver >= 0:
+                give(walk, task, receiver)
         if walk.size[worker] == size:
             return False
     return True

@@ -10,12 +10,12 @@ from exactline.contexts.line import LineContext
 from exactline.heuristics.line.annealing import kernel
 from exactline.heuristics.line.annealing.walk import (
     BEST,
-    FAULTS,
-    FINE,
-    LEVEL,
-    MOVES,
+    EXACT_TARGET,
+    EXCESS_MOVES,
+    PENALTY_WEIGHT,
+    VIOLATIONS,
     Arcs,
-    Fines,
+    SideConstraints,
     Terms,
     Walk,
 )
@@ -26,17 +26,24 @@ from exactline.search.network import BACK, FRONT, Graph, network_for
 from exactline.search.tally import make_tally
 
 _UNABLE = 2
-"""An impossible task takes so many of the longest times. Less lets the walk pass, and stay there."""
+"""The time of an impossible task, as a multiple of the longest time. With less, the walk keeps it."""
 _LEAST_SPREAD = 0.1
 """Where workers hardly differ, energies are measured in this share of a task's time."""
 
 
 def make_terms(context: LineContext, stations: int, pricing: float) -> Terms:
-    """`pricing` is how far the workers' prices follow those of the assignment LP, from 0 to 1."""
-    line, network = context.line, network_for(context)
+    """Gather the fixed data of a run with so many stations.
+
+    `pricing` is how far the workers' prices follow the dual values of the assignment LP, from 0 to
+    1.
+    """
+    line = context.line
+    network = network_for(context)
     ticks = np.tile(line.ticks, stations) if line.identical else line.ticks
-    able, unable = ticks != CANNOT, float(_UNABLE * ticks.max() + 1)
-    times, price = np.where(able, ticks, unable), np.ones(ticks.shape[1])
+    able = ticks != CANNOT
+    unable = float(_UNABLE * ticks.max() + 1)
+    times = np.where(able, ticks, unable)
+    price = np.ones(ticks.shape[1])
     if pricing and not line.identical:
         for members, own in zip(network.members, worker_prices(network), strict=True):
             price[members] = own
@@ -83,30 +90,33 @@ def usual_times(terms: Terms) -> Floats:
 
 def energy_scale(terms: Terms) -> float:
     """Give what a task's usual time is above its best, which is what moves gain and lose."""
-    usual, best = usual_times(terms).mean(), (terms.times * terms.price).min(axis=1).mean()
+    usual = usual_times(terms).mean()
+    best = (terms.times * terms.price).min(axis=1).mean()
     return float(max(usual - best, _LEAST_SPREAD * usual, 0.1))
 
 
-def spread_out(context: LineContext, terms: Terms, random: np.random.Generator) -> Assignment:
+def initial_plan(context: LineContext, terms: Terms, random: np.random.Generator) -> Assignment:
     """Spread every chain of tasks evenly along the line, or start from today's plan if there is one."""
-    graph, rules = network_for(context).graph, context.problem
-    sizes, workers = usual_times(terms) + 1, random.permutation(len(terms.price))
+    graph = network_for(context).graph
+    problem = context.problem
+    sizes = usual_times(terms) + 1
+    workers = random.permutation(len(terms.price))
     before, after = (_along(graph, end, sizes, sizes) - sizes / 2 for end in (BACK, FRONT))
     order = np.argsort(before / (before + after))
     stations = np.zeros(len(order), np.int64)
     stations[order] = (sizes[order].cumsum() - sizes[order] / 2) / sizes.sum() * terms.stations
-    if rules.kept or rules.order:
-        owners = [] if rules.kept_by_station else [owner for _, owner in rules.kept]
-        workers = np.array(list(dict.fromkeys([*rules.order, *owners, *range(len(workers))])))
+    if problem.kept or problem.order:
+        owners = [] if problem.kept_by_station else [owner for _, owner in problem.kept]
+        workers = np.array(list(dict.fromkeys([*problem.order, *owners, *range(len(workers))])))
         stations[:] = 0
-        for task, owner in rules.kept:
-            stations[task] = owner if rules.kept_by_station else np.argmax(workers == owner)
+        for task, owner in problem.kept:
+            stations[task] = owner if problem.kept_by_station else np.argmax(workers == owner)
     stations = _along(graph, BACK, stations.clip(terms.earliest, terms.latest), 0 * stations)
     return Assignment(stations, workers)
 
 
-def taken_up(context: LineContext, terms: Terms, plan: Assignment) -> Assignment | None:
-    """Give a plan of the run with a place for every worker, if it fits into the stations."""
+def warm_start(context: LineContext, terms: Terms, plan: Assignment) -> Assignment | None:
+    """Give a plan a position for every worker, as a walk needs. Give None if it has too many stations."""
     plan = plan if context.problem.numbered else compact(plan)
     if plan.stations.max() >= terms.stations:
         return None
@@ -115,30 +125,38 @@ def taken_up(context: LineContext, terms: Terms, plan: Assignment) -> Assignment
     return padded(context.line, plan, len(terms.price))
 
 
-def _rules(context: LineContext, terms: Terms) -> Fines | None:
-    given = context.problem
-    if not (given.limits or given.kept or given.fewest_working):
+def _side_constraints(context: LineContext, terms: Terms) -> SideConstraints | None:
+    """Set up the counters for the penalised constraints, or give None if the problem has none."""
+    problem = context.problem
+    if not (problem.limits or problem.kept or problem.fewest_working):
         return None
-    stays = np.zeros(terms.times.shape if given.kept else (0, 0), np.int32)
-    for task, owner in given.kept:
+    stays = np.zeros(terms.times.shape if problem.kept else (0, 0), np.int32)
+    for task, owner in problem.kept:
         stays[task, owner : owner + 1] += 1
     tally = make_tally(network_for(context).graph.limits, len(terms.price))
     variances = np.zeros((0, 0))
     if context.line.variances is not None:
         variances = np.broadcast_to(context.line.variances, terms.times.shape)
-    fills_all, by_worker = given.fewest_working >= terms.stations, np.zeros(len(terms.price))
-    return Fines(tally, stays, fills_all, np.array(variances, order="C"), by_worker)
+    return SideConstraints(
+        tally=tally,
+        stays=stays,
+        fills_all=problem.fewest_working >= terms.stations,
+        variances=np.array(variances, order="C"),
+        variance=np.zeros(len(terms.price)),
+    )
 
 
 def make_walk(
     context: LineContext, terms: Terms, start: Assignment, random: np.random.Generator
 ) -> Walk:
-    graph, (tasks, workers) = network_for(context).graph, terms.times.shape
-    rules = _rules(context, terms)
+    """Build the annealer's state for a starting plan that keeps the precedences."""
+    graph = network_for(context).graph
+    tasks, workers = terms.times.shape
+    constraints = _side_constraints(context, terms)
     walk = Walk(
         graph=Arcs(graph.first.astype(np.int32), graph.next.astype(np.int32)),
         terms=terms,
-        rules=rules,
+        constraints=constraints,
         worker=np.zeros(tasks, np.int32),
         tasks=np.zeros((workers, tasks), np.int32),
         size=np.zeros(workers, np.int32),
@@ -153,12 +171,10 @@ def make_walk(
         counts=np.zeros(4, np.int64),
         rng=make_state(random),
     )
-    walk.counts[MOVES] = len(context.problem.kept) - context.problem.max_moves
-    walk.counts[FAULTS] = terms.stations if rules and rules.fills_all else 0
-    kernel.hand_out(walk, walk.worker_at[start.stations])
-    walk.levels[[BEST, LEVEL, FINE]] = (
-        np.inf,
-        max(walk.load.sum() / terms.stations, 1),
-        energy_scale(terms),
-    )
+    walk.counts[EXCESS_MOVES] = len(context.problem.kept) - context.problem.max_moves
+    walk.counts[VIOLATIONS] = terms.stations if constraints and constraints.fills_all else 0
+    kernel.assign_all(walk, walk.worker_at[start.stations])
+    walk.levels[BEST] = np.inf
+    walk.levels[EXACT_TARGET] = max(walk.load.sum() / terms.stations, 1)
+    walk.levels[PENALTY_WEIGHT] = energy_scale(terms)
     return walk

@@ -1,7 +1,8 @@
-"""The annealer's plan, its energy, and the steps that all its moves are made of.
+"""The annealer's current plan, its energy, and the elementary steps that all moves are made of.
 
-The energy is each worker's load at their price, plus the overload above a target at their station's
-weight, plus a fine for broken rules. Every step goes into a journal, so that a move can be undone.
+The energy is the sum over the workers of `price * load + weight * max(load - target, 0)`, plus the
+penalty weight times the violation of the side constraints. Every step goes into a journal, so that
+a move can be undone.
 """
 
 from typing import NamedTuple
@@ -15,14 +16,21 @@ from exactline.search.margins import margin_growth
 from exactline.search.network import BACK, FRONT
 from exactline.search.tally import Tally, breach, count
 
-Small = NDArray[np.int32]
+Int32s = NDArray[np.int32]
 
-# The entries of Walk.levels. TARGET is LEVEL in whole ticks, and CHANGE the move's energy so far.
-TEMPERATURE, LEVEL, TARGET, CHANGE, BEST, FINE = range(6)
+# The entries of Walk.levels.
+TEMPERATURE = 0
+EXACT_TARGET = 1  # The target cycle time, before rounding.
+TARGET = 2  # The target cycle time in whole ticks.
+DELTA = 3  # The change in energy of the current move so far.
+BEST = 4  # The cycle time of the run's best feasible plan.
+PENALTY_WEIGHT = 5  # The energy of one unit of violation.
 
-# The entries of Walk.counts. MOVES are those beyond the limit. PEAK is a worker who had the
-# highest load lately.
-STEPS_TAKEN, FAULTS, MOVES, PEAK = range(4)
+# The entries of Walk.counts.
+STEPS_TAKEN = 0  # The rows of the journal that the current move has filled.
+VIOLATIONS = 1  # Violated constraints, impossible tasks among them.
+EXCESS_MOVES = 2  # Changes to today's plan, less the limit on them.
+BUSIEST = 3  # A worker who had the highest load lately.
 
 _NARROW = 12
 """Up to so many stations are all tried for a task. In a wider window, only its quickest workers are."""
@@ -35,59 +43,63 @@ _MOST_PUSHED = 20
 class Arcs(NamedTuple):
     """The two arrays of the graph that the walk needs. Fewer arrays make its kernels compile sooner."""
 
-    first: Small
-    next: Small
+    first: Int32s
+    next: Int32s
 
 
 class Terms(NamedTuple):
-    """What does not change during a run."""
+    """The data that does not change during a run."""
 
     times: Floats
     """By task and worker. An impossible task takes `unable`, so that the walk can pass through it."""
     unable: float
     longest: float
     """The longest task, at its fastest."""
-    quickest: Small
+    quickest: Int32s
     """For each task, the workers who can do it, by time at their price. The last entry counts them."""
     price: Floats
+    """By worker: the energy of one tick of their load."""
     earliest: Ints
     latest: Ints
     """Each task's range of stations. Workers beyond the last station are idle."""
     stations: int
 
 
-class Fines(NamedTuple):
-    """What the walk is fined for."""
+class SideConstraints(NamedTuple):
+    """The constraints that the walk may violate at a penalty, with their counters."""
 
     tally: Tally
-    stays: Small
+    stays: Int32s
     """By task and worker: how many moves from today's plan that spares. It may have no rows."""
     fills_all: bool
     """Whether every station needs a task."""
     variances: Floats
     """By task and worker, in whole numbers so that sums never drift. Without `--on-time`, no rows."""
     variance: Floats
-    """Each worker's. Its margin is part of their load."""
+    """By worker: the variance of their load. The safety margin for it counts as part of the load."""
 
 
 class Walk(NamedTuple):
+    """The annealer's state: the current plan, its loads and weights, and the journal of the current move."""
+
     graph: Arcs
     terms: Terms
-    rules: Fines | None
+    constraints: SideConstraints | None
     """With None, the kernels are compiled without any code for rules."""
-    worker: Small
-    """Each task's."""
-    tasks: Small
-    """Each worker's, up to their `size`."""
-    size: Small
-    slot: Small
-    """Where each task stands among its worker's."""
-    station: Small
-    """Each worker's."""
-    worker_at: Small
+    worker: Int32s
+    """By task: the worker who has it."""
+    tasks: Int32s
+    """By worker: their tasks, in the first `size[worker]` entries of the row."""
+    size: Int32s
+    slot: Int32s
+    """By task: its index in its worker's row of `tasks`."""
+    station: Int32s
+    """By worker: their station. `worker_at` is the inverse."""
+    worker_at: Int32s
     load: Floats
     weight: Floats
-    journal: Small
+    """By worker: the penalty weight of each tick of load above the target."""
+    journal: Int32s
     """Each step's task, and the worker who had it."""
     levels: Floats
     counts: Ints
@@ -103,64 +115,77 @@ def load_cost(walk: Walk, worker: int, more: float) -> float:
 
 
 @inline
-def _breach(
-    rules: Fines | None, counts: Ints, task: int, worker: int, size: int, sign: int
+def _violation_change(
+    constraints: SideConstraints | None, counts: Ints, task: int, worker: int, size: int, sign: int
 ) -> float:
-    if rules is None:
+    """Give the change in violation if a worker with `size` tasks gains (sign 1) or loses (-1) a task."""
+    if constraints is None:
         return 0.0
-    more = breach(rules.tally, task, worker, sign) - sign * (rules.fills_all and size == (sign < 0))
-    if len(rules.stays) > 0:
-        more += max(counts[MOVES] - sign * rules.stays[task, worker], 0) - max(counts[MOVES], 0)
+    # Branch-free, as this is the innermost loop: a first task fills a station, and a last empties it.
+    more = breach(constraints.tally, task, worker, sign) - sign * (
+        constraints.fills_all and size == (sign < 0)
+    )
+    if len(constraints.stays) > 0:
+        more += max(counts[EXCESS_MOVES] - sign * constraints.stays[task, worker], 0) - max(
+            counts[EXCESS_MOVES], 0
+        )
     return float(more)
 
 
 @inline
-def _more_margin(rules: Fines | None, task: int, worker: int, sign: int) -> int:
-    if rules is None:
+def _margin_change(constraints: SideConstraints | None, task: int, worker: int, sign: int) -> int:
+    """Give the change in a worker's safety margin if they gain (sign 1) or lose (-1) a task."""
+    if constraints is None:
         return 0
-    if len(rules.variances) == 0:
+    if len(constraints.variances) == 0:
         return 0
-    before = rules.variance[worker]
-    return margin_growth(before, max(before + sign * rules.variances[task, worker], 0.0))
+    before = constraints.variance[worker]
+    return margin_growth(before, max(before + sign * constraints.variances[task, worker], 0.0))
 
 
 @inline
 def task_cost(walk: Walk, task: int, worker: int, sign: int) -> float:
     """Give the change of energy if a worker gains a task, or with a sign of -1 loses it."""
-    longer = sign * walk.terms.times[task, worker] + _more_margin(walk.rules, task, worker, sign)
+    longer = sign * walk.terms.times[task, worker] + _margin_change(
+        walk.constraints, task, worker, sign
+    )
     cost = load_cost(walk, worker, longer)
-    more = _breach(walk.rules, walk.counts, task, worker, walk.size[worker], sign)
-    return cost + more * walk.levels[FINE] if more != 0 else cost
+    more = _violation_change(walk.constraints, walk.counts, task, worker, walk.size[worker], sign)
+    return cost + more * walk.levels[PENALTY_WEIGHT] if more != 0 else cost
 
 
 @inline
-def _count_rules(
-    rules: Fines | None, counts: Ints, task: int, worker: int, size: int, sign: int
+def _update_constraints(
+    constraints: SideConstraints | None, counts: Ints, task: int, worker: int, size: int, sign: int
 ) -> None:
-    if rules is None:
+    """Update the violations after a worker has gained or lost a task, and now has `size` of them."""
+    if constraints is None:
         return
-    counts[FAULTS] += count(rules.tally, 0, task, worker, sign)
-    counts[FAULTS] -= sign * (rules.fills_all and size == (sign > 0))
-    if len(rules.stays) > 0:
-        counts[MOVES] -= sign * rules.stays[task, worker]
-    if len(rules.variances) > 0:
-        rules.variance[worker] += sign * rules.variances[task, worker]
+    counts[VIOLATIONS] += count(constraints.tally, 0, task, worker, sign)
+    counts[VIOLATIONS] -= sign * (constraints.fills_all and size == (sign > 0))
+    if len(constraints.stays) > 0:
+        counts[EXCESS_MOVES] -= sign * constraints.stays[task, worker]
+    if len(constraints.variances) > 0:
+        constraints.variance[worker] += sign * constraints.variances[task, worker]
 
 
 @inline
-def _count(walk: Walk, task: int, worker: int, sign: int) -> None:
+def _update_totals(walk: Walk, task: int, worker: int, sign: int) -> None:
     time = walk.terms.times[task, worker]
-    walk.load[worker] += sign * time + _more_margin(walk.rules, task, worker, sign)
-    walk.counts[FAULTS] += sign * (time >= walk.terms.unable)
-    _count_rules(walk.rules, walk.counts, task, worker, walk.size[worker], sign)
+    walk.load[worker] += sign * time + _margin_change(walk.constraints, task, worker, sign)
+    walk.counts[VIOLATIONS] += sign * (time >= walk.terms.unable)
+    _update_constraints(walk.constraints, walk.counts, task, worker, walk.size[worker], sign)
 
 
 @inline
 def attach(walk: Walk, task: int, worker: int) -> None:
+    """Give an unassigned task to a worker, with no entry in the journal."""
     size = walk.size[worker]
-    walk.worker[task], walk.slot[task], walk.tasks[worker, size] = worker, size, task
+    walk.worker[task] = worker
+    walk.slot[task] = size
+    walk.tasks[worker, size] = task
     walk.size[worker] = size + 1
-    _count(walk, task, worker, 1)
+    _update_totals(walk, task, worker, 1)
 
 
 @inline
@@ -169,23 +194,25 @@ def _detach(walk: Walk, task: int) -> None:
     walk.size[worker] -= 1
     last = walk.tasks[worker, walk.size[worker]]
     walk.tasks[worker, walk.slot[task]], walk.slot[last] = last, walk.slot[task]
-    _count(walk, task, worker, -1)
+    _update_totals(walk, task, worker, -1)
 
 
 @inline
 def give(walk: Walk, task: int, worker: int) -> None:
     """Give a task to a worker, whatever the precedences say."""
     step, old = walk.counts[STEPS_TAKEN], walk.worker[task]
-    walk.journal[step, 0], walk.journal[step, 1], walk.counts[STEPS_TAKEN] = task, old, step + 1
-    walk.levels[CHANGE] += task_cost(walk, task, old, -1)
+    walk.journal[step, 0] = task
+    walk.journal[step, 1] = old
+    walk.counts[STEPS_TAKEN] = step + 1
+    walk.levels[DELTA] += task_cost(walk, task, old, -1)
     _detach(walk, task)
-    walk.levels[CHANGE] += task_cost(walk, task, worker, 1)
+    walk.levels[DELTA] += task_cost(walk, task, worker, 1)
     attach(walk, task, worker)
 
 
 @inline
 def undo(walk: Walk, first: int) -> None:
-    """Take back the steps from one on."""
+    """Take back the journal's steps, from the last one down to the one with index `first`."""
     for step in range(walk.counts[STEPS_TAKEN] - 1, first - 1, -1):
         _detach(walk, walk.journal[step, 0])
         attach(walk, walk.journal[step, 0], walk.journal[step, 1])
@@ -200,8 +227,10 @@ def station_of(walk: Walk, task: int) -> int:
 
 @inline
 def window(walk: Walk, task: int) -> tuple[int, int]:
-    """Give the first and the last station that a task's neighbours leave it."""
-    graph, first, last = walk.graph, walk.terms.earliest[task], walk.terms.latest[task]
+    """Give the first and the last station that a task's predecessors and successors leave it."""
+    graph = walk.graph
+    first = walk.terms.earliest[task]
+    last = walk.terms.latest[task]
     for arc in range(graph.first[BACK, task], graph.first[BACK, task + 1]):
         first = max(first, station_of(walk, graph.next[BACK, arc]))
     for arc in range(graph.first[FRONT, task], graph.first[FRONT, task + 1]):
@@ -211,8 +240,11 @@ def window(walk: Walk, task: int) -> tuple[int, int]:
 
 @inline
 def cheapest(walk: Walk, task: int, first: int, last: int) -> tuple[int, float]:
-    """Find the other worker, in a range of stations, to whom a task costs least. There may be none."""
-    terms, best, least, tried = walk.terms, -1, np.inf, 0
+    """Give the other worker in a range of stations to whom a task costs least, or -1, and that cost."""
+    terms = walk.terms
+    best = -1
+    least = np.inf
+    tried = 0
     first, last = max(first, terms.earliest[task]), min(last, terms.latest[task])
     is_narrow = last - first < _NARROW
     for place in range(last - first + 1 if is_narrow else terms.quickest[task, -1]):
@@ -222,7 +254,8 @@ def cheapest(walk: Walk, task: int, first: int, last: int) -> tuple[int, float]:
         ):
             break
         if worker != walk.worker[task] and first <= walk.station[worker] <= last:
-            cost, tried = task_cost(walk, task, worker, 1), tried + 1
+            cost = task_cost(walk, task, worker, 1)
+            tried = tried + 1
             if cost < least:
                 best, least = worker, cost
     return best, least
@@ -244,26 +277,29 @@ def push(walk: Walk, task: int, worker: int, limit: float) -> bool:
 
     It gives up once the energy has risen above the limit, and the caller must then undo its steps.
     """
-    graph, end = walk.graph, FRONT if walk.station[worker] > station_of(walk, task) else BACK
+    graph = walk.graph
+    end = FRONT if walk.station[worker] > station_of(walk, task) else BACK
     step = start = walk.counts[STEPS_TAKEN]
     give(walk, task, worker)
     while step < walk.counts[STEPS_TAKEN]:
-        moved, step = walk.journal[step, 0], step + 1
+        moved = walk.journal[step, 0]
+        step = step + 1
         for arc in range(graph.first[end, moved], graph.first[end, moved + 1]):
             other = graph.next[end, arc]
+            # The factor is 1 for FRONT and -1 for BACK, so this skips the arcs that hold.
             if (station_of(walk, other) - station_of(walk, moved)) * (1 - 2 * end) >= 0:
                 continue
-            if walk.counts[STEPS_TAKEN] - start > _MOST_PUSHED or walk.levels[CHANGE] > limit:
+            if walk.counts[STEPS_TAKEN] - start > _MOST_PUSHED or walk.levels[DELTA] > limit:
                 return False
             first, last = window(walk, other)
             if end == FRONT:
                 last = max(last, first + _REACH)
             else:
                 first = min(first, last - _REACH)
-            taker = cheapest(walk, other, first, last)[0]
-            if taker < 0:
+            receiver = cheapest(walk, other, first, last)[0]
+            if receiver < 0:
                 return False
-            give(walk, other, taker)
+            give(walk, other, receiver)
     return True
 
 
@@ -273,7 +309,9 @@ def pull(walk: Walk, worker: int, reach: int) -> None:
     here = walk.station[worker]
     for station in range(max(here - reach, 0), min(here + reach + 1, walk.terms.stations)):
         other = walk.worker_at[station]
-        for slot in range(walk.size[other] - 1 if other != worker else -1, -1, -1):
+        if other == worker:
+            continue
+        for slot in range(walk.size[other] - 1, -1, -1):
             task = walk.tasks[other, slot]
             if task_cost(walk, task, worker, 1) + task_cost(walk, task, other, -1) < 0:
                 first, last = window(walk, task)
@@ -290,7 +328,7 @@ def swap_stations(walk: Walk, first: int, second: int) -> None:
 
 
 @inline
-def walk_to(walk: Walk, worker: int, station: int) -> None:
+def relocate_worker(walk: Walk, worker: int, station: int) -> None:
     """Move a worker along the line. Those in between close up."""
     while walk.station[worker] != station:
         here = walk.station[worker]
