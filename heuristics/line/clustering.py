@@ -25,7 +25,9 @@ from exactline.runtime.scheduler import Steps
 __all__ = ["SUPPORTS", "Parameters", "subsolvers"]
 
 _COLDEST = 0.01
+"""The temperature at which the annealing is reheated, as a share of the cycle time."""
 _WORK_WEIGHT = 0.3
+"""The weight of the total load in the annealing's energy, where overload has a weight of 1."""
 
 
 @dataclass(frozen=True)
@@ -49,28 +51,37 @@ class Cluster:
 
 def search(local: LocalSearch, parameters: Parameters) -> Steps:
     yield from constructive.start(local)
-    context, tasks = local.context, local.network.tasks
-    walker, heat, clusters = local.save(), parameters.temperature, list[Cluster]()
+    context = local.context
+    tasks = local.network.tasks
+    current = local.save()
+    relative_temperature = parameters.temperature
+    clusters = list[Cluster]()
     for _ in counted(parameters):
-        local.restore(walker)
-        temperature, steps = heat * context.objective + 1e-9, parameters.steps * tasks
+        local.restore(current)
+        temperature = relative_temperature * context.objective + 1e-9
+        steps = parameters.steps * tasks
         walks.anneal(
             local.layout, local.graph, context.objective - 1, steps, temperature, _WORK_WEIGHT
         )
         local.report()
-        walker = local.save()
-        heat = heat * parameters.cooling if heat > _COLDEST else parameters.temperature
+        current = local.save()
+        relative_temperature = (
+            relative_temperature * parameters.cooling
+            if relative_temperature > _COLDEST
+            else parameters.temperature
+        )
         if len(clusters) < parameters.clusters:
-            clusters.append(Cluster(walker))
+            clusters.append(Cluster(current))
         else:
-            nearest = min(clusters, key=lambda cluster: _distance(cluster.centre, walker))
-            _assimilate(local, nearest, walker)
+            nearest = min(clusters, key=lambda cluster: _distance(cluster.centre, current))
+            _assimilate(local, nearest, current)
             if nearest.volume >= parameters.volume:
                 _exploit(local, nearest, parameters.failures)
         yield local.take_work()
 
 
 def _distance(first: Snapshot, second: Snapshot) -> int:
+    """Give the Hamming distance of two plans, over the tasks' stations and the stations' workers."""
     return int(
         np.count_nonzero(first.station != second.station)
         + np.count_nonzero(first.worker != second.worker)
@@ -89,6 +100,7 @@ def _assimilate(local: LocalSearch, cluster: Cluster, plan: Snapshot) -> None:
 
 
 def _exploit(local: LocalSearch, cluster: Cluster, most_failures: int) -> None:
+    """Improve a promising cluster's centre by descent, or perturb it if that has failed too often."""
     local.restore(cluster.centre)
     if cluster.failures >= most_failures:
         local.perturb(local.network.tasks)
@@ -98,7 +110,8 @@ def _exploit(local: LocalSearch, cluster: Cluster, most_failures: int) -> None:
         cluster.failures = (
             0 if local.cycle_time < cluster.centre.cycle_time else cluster.failures + 1
         )
-    cluster.centre, cluster.volume = local.save(), 0
+    cluster.centre = local.save()
+    cluster.volume = 0
 
 
 subsolvers = on_every_thread(search)

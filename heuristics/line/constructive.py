@@ -10,7 +10,7 @@ worker, as the beam does.
 
 import itertools
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 from exactline.heuristics.line import builder
 from exactline.heuristics.line.local_search import (
@@ -28,13 +28,11 @@ from exactline.search.network import BACK, FRONT
 __all__ = ["SUPPORTS", "Parameters", "construct", "start", "subsolvers"]
 
 WorkerRule = Literal["max-tasks", "min-best-assignment", "min-lower-bound"]
-_WORKER_RULES = dict(
-    zip(
-        get_args(WorkerRule),
-        (builder.MOST_TASKS, builder.BEST_ASSIGNMENT, builder.LOWER_BOUND),
-        strict=True,
-    )
-)
+_WORKER_RULES: dict[WorkerRule, int] = {
+    "max-tasks": builder.MOST_TASKS,
+    "min-best-assignment": builder.BEST_ASSIGNMENT,
+    "min-lower-bound": builder.LOWER_BOUND,
+}
 _ENDS = {"forward": FRONT, "backward": BACK}
 
 
@@ -80,7 +78,7 @@ def construct(local: LocalSearch, parameters: Parameters, shared: bool = True) -
 
 
 def start(local: LocalSearch) -> Steps:
-    """Take up the user's plan, or else the best that the lower-bound worker rule builds."""
+    """Load the incumbent into the local search. If there is none, construct one first."""
     if local.context.incumbent is None:
         rules = Parameters(
             iterations=max(min(32, 2_000_000 // local.layout.times.size // 10), 1),
@@ -88,7 +86,7 @@ def start(local: LocalSearch) -> Steps:
         )
         yield from construct(local, rules, shared=False)
     while not local.load_incumbent():
-        # Where many tasks are impossible, every greedy rule can end in a corner.
+        # Where many tasks are impossible, every greedy rule can reach a dead end.
         local.build_near_incumbent(
             local.recipe("max-followers", int(local.random.integers(2)), alpha=1)
         )

@@ -1,7 +1,7 @@
-"""Evening out a plan's loads: the least sum of their squares, within a cycle time and stations.
+"""Workload smoothing: the least sum of squared loads, within a cycle time and a number of stations.
 
-A descent shifts and swaps tasks, exchanges workers, and gives work to idle ones. On a small line,
-a search through all loads then finds the least sum.
+A first-improvement descent shifts and swaps tasks, exchanges workers, and gives work to idle ones.
+On a small line, a search through all loads then finds the least sum.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,18 +18,23 @@ from exactline.search.even_loads import least_squares
 _MOST_SWAP_TASKS = 300
 """Swaps are weighed among so many tasks at a time, from neighbouring stations."""
 _MOST_SEARCHED_TASKS = 16
+"""The most tasks for which the exhaustive search follows the descent."""
 
 
 class Evening:
+    """The smoothing of one problem's plans. `also_allows` is a further constraint, and `is_over` stops it."""
+
     def __init__(
         self,
         line: Line,
-        rules: Problem,
+        problem: Problem,
         feasibility: FeasibilityProblem,
         also_allows: Callable[[Assignment], bool],
         is_over: Callable[[], bool],
     ) -> None:
-        self.line, self.rules, self.feasibility = line, rules, feasibility
+        self.line = line
+        self.problem = problem
+        self.feasibility = feasibility
         self.also_allows, self.is_over = also_allows, is_over
         self.before, self.after = np.array(line.arcs, np.int64).reshape(-1, 2).T
         # A task that a worker cannot do never fits.
@@ -38,18 +43,19 @@ class Evening:
         )
 
     def improve(self, plan: Assignment) -> tuple[Assignment, bool]:
-        """Give a plan that is at least as even, and whether none is more so."""
-        plan = plan if self.rules.numbered else compact(plan)
+        """Give a plan that is at least as smooth, and whether it is proven to be the smoothest."""
+        plan = plan if self.problem.numbered else compact(plan)
         cost = self.cost(plan)
         while not self.is_over():
-            better = next(self._better(plan, cost), None)
+            better = next(self._improving_neighbours(plan, cost), None)
             if better is None:
                 break
-            plan, cost = better, self.cost(better)
+            plan = better
+            cost = self.cost(better)
         if len(self.line.tasks) > _MOST_SEARCHED_TASKS or self.line.variances is not None:
             return plan, False
         found, is_proven = least_squares(
-            self.line, self.rules, self.feasibility, cost, self.allows, self.is_over
+            self.line, self.problem, self.feasibility, cost, self.allows, self.is_over
         )
         return found or plan, is_proven
 
@@ -60,15 +66,15 @@ class Evening:
         stations = plan.stations
         return bool(
             (stations[self.before] <= stations[self.after]).all()
-            and self.rules.stations_used(plan) <= self.feasibility.stations
-            and self.rules.allow(plan)
+            and self.problem.stations_used(plan) <= self.feasibility.stations
+            and self.problem.allow(plan)
             and station_loads(self.line, plan).max() <= self.feasibility.cycle_time
             and self.also_allows(plan)
         )
 
-    def _better(self, plan: Assignment, cost: int) -> Iterator[Assignment]:
-        for changes in (self._shifts, self._exchanges, self._swaps, self._openings):
-            for other in changes(plan):
+    def _improving_neighbours(self, plan: Assignment, cost: int) -> Iterator[Assignment]:
+        for neighbourhood in (self._shifts, self._exchanges, self._swaps, self._openings):
+            for other in neighbourhood(plan):
                 if self.is_over():
                     return
                 if self.allows(other) and self.cost(other) < cost:
@@ -82,40 +88,46 @@ class Evening:
         cells = np.argwhere(gain > 0)
         return list(cells[np.argsort(-gain[gain > 0], kind="stable")].tolist())
 
-    def _reach(self, plan: Assignment) -> tuple[Floats, Floats, Floats]:
-        """Give the loads, each task's load without it, and its time at each station that it may go to."""
-        stations, places = plan.stations, np.arange(len(plan.workers))
-        earliest, latest = np.zeros_like(stations), np.full_like(stations, len(places))
+    def _shift_tables(self, plan: Assignment) -> tuple[Floats, Floats, Floats]:
+        """Give the loads, each task's station's load without it, and its times by station.
+
+        A time is infinite at the task's own station, and where the precedences forbid the shift.
+        """
+        stations = plan.stations
+        places = np.arange(len(plan.workers))
+        earliest = np.zeros_like(stations)
+        latest = np.full_like(stations, len(places))
         np.maximum.at(earliest, self.after, stations[self.before])
         np.minimum.at(latest, self.before, stations[self.after])
         may_go = (earliest[:, None] <= places) & (places <= latest[:, None])
-        loads, times = station_loads(self.line, plan).astype(float), self.times[:, plan.workers]
+        loads = station_loads(self.line, plan).astype(float)
+        times = self.times[:, plan.workers]
         rest = loads[stations] - times[np.arange(len(stations)), stations]
         return loads, rest, np.where(may_go & (places != stations[:, None]), times, np.inf)
 
     def _shifts(self, plan: Assignment) -> Iterator[Assignment]:
-        loads, rest, times = self._reach(plan)
+        loads, rest, times = self._shift_tables(plan)
         old = loads[plan.stations, None] ** 2 + loads**2
         for task, station in self._gains(old, rest[:, None], loads + times):
-            yield _with(plan, [task], [station])
+            yield _reassigned(plan, [task], [station])
 
     def _swaps(self, plan: Assignment) -> Iterator[Assignment]:
-        (loads, rest, times), in_line = (
-            self._reach(plan),
-            np.argsort(plan.stations, kind="stable"),
-        )
+        loads, rest, times = self._shift_tables(plan)
+        in_line = np.argsort(plan.stations, kind="stable")
         for first in range(0, max(len(in_line) - _MOST_SWAP_TASKS // 2, 1), _MOST_SWAP_TASKS // 2):
             tasks = in_line[first : first + _MOST_SWAP_TASKS]
             homes = plan.stations[tasks]
-            new, old = times[tasks][:, homes] + rest[tasks], loads[homes] ** 2
+            new = times[tasks][:, homes] + rest[tasks]
+            old = loads[homes] ** 2
             for a, b in self._gains(np.triu(old[:, None] + old), new, new.T):
-                yield _with(plan, tasks[[a, b]], homes[[b, a]])
+                yield _reassigned(plan, tasks[[a, b]], homes[[b, a]])
 
     def _exchanges(self, plan: Assignment) -> Iterator[Assignment]:
         """Let two workers change places, of whom one may be idle."""
         if self.line.identical:
             return
-        count, workers = len(plan.workers), padded(self.line, plan, len(self.line.workers)).workers
+        count = len(plan.workers)
+        workers = padded(self.line, plan, len(self.line.workers)).workers
         loads = np.zeros((len(workers), len(workers)))
         np.add.at(loads, plan.stations, self.times[:, workers])
         old = loads.diagonal() ** 2
@@ -126,20 +138,22 @@ class Evening:
 
     def _openings(self, plan: Assignment) -> Iterator[Assignment]:
         """Give a task to an idle worker, at a new station right behind its own."""
-        if self.rules.stations_used(plan) >= self.feasibility.stations:
+        if self.problem.stations_used(plan) >= self.feasibility.stations:
             return
         count = len(plan.workers)
         idle = padded(self.line, plan, max(len(self.line.workers), count + 1)).workers[count:]
-        loads, rest, _ = self._reach(plan)
+        loads, rest, _ = self._shift_tables(plan)
         old = loads[plan.stations, None] ** 2
         for task, worker in self._gains(old, rest[:, None], self.times[:, idle]):
             place = plan.stations[task] + 1
             stations = plan.stations + (plan.stations >= place)
             wider = Assignment(stations, np.insert(plan.workers, place, idle[worker]))
-            yield _with(wider, [task], [place])
+            yield _reassigned(wider, [task], [place])
 
 
-def _with(plan: Assignment, tasks: list[int] | Ints, stations: list[int] | Ints) -> Assignment:
+def _reassigned(
+    plan: Assignment, tasks: list[int] | Ints, stations: list[int] | Ints
+) -> Assignment:
     moved = plan.stations.copy()
     moved[tasks] = stations
     return Assignment(moved, plan.workers)

@@ -1,4 +1,4 @@
-"""A plain construction that needs no kernel, for the moments before the real searches are compiled.
+"""A greedy construction that needs no kernel: the fallback search while the others are compiled.
 
 It fills one station after the other, each with the worker who takes most work off the rest.
 """
@@ -11,12 +11,16 @@ from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.times import CANNOT
 from exactline.runtime.scheduler import SLICE, Steps
 
-_ATTEMPTS, _CANDIDATES = 12, 8
+_ATTEMPTS = 12
+"""How many cycle times are tried."""
+_CANDIDATES = 8
+"""How many free workers are tried at each station, drawn at random."""
 
 
 def first_plans(context: LineContext) -> Steps:
     """Try a few cycle times. Rules beyond a station's limits are left to the context to check."""
-    line, random = context.line, context.random(4000)
+    line = context.line
+    random = context.random(4000)
     if (line.ticks == CANNOT).all(axis=1).any():
         return
     filler = _Filler(context, random)
@@ -44,10 +48,11 @@ class _Filler:
             self.first[task], self.last[task] = first, last
 
     def plan(self, feasibility: FeasibilityProblem) -> Assignment | None:
-        line, workers = self.line, list[int]()
+        line = self.line
+        workers = list[int]()
         self.stations = np.full(len(line.tasks), -1)
         self.waiting = np.bincount([after for _, after in line.arcs], minlength=len(line.tasks))
-        self.urge = self.fastest * self.random.uniform(0.5, 1, len(line.tasks))
+        self.priority = self.fastest * self.random.uniform(0.5, 1, len(line.tasks))
         free = np.ones(line.ticks.shape[1], bool)
         while (is_left := self.stations < 0).any():
             if len(workers) == feasibility.stations or not free.any() or self.context.stopped:
@@ -59,10 +64,12 @@ class _Filler:
                 # Somebody whom few can stand in for should be spent on just that work.
                 is_missed = is_left & np.isfinite(self.times[:, worker])
                 is_missed[load] = False
-                loss = (self.fastest[is_missed] / able[is_missed] ** 3).sum() * (not line.identical)
-                best = max(
-                    best, (self.fastest[load].sum() - 3 * loss - 1e18 * (not load), worker, load)
-                )
+                score = self.fastest[load].sum()
+                if not line.identical:
+                    score -= 3 * (self.fastest[is_missed] / able[is_missed] ** 3).sum()
+                if not load:
+                    score -= 1e18  # An empty station is the last resort.
+                best = max(best, (score, worker, load))
             _, worker, load = best
             self.stations[load], free[worker] = len(workers), line.identical
             np.subtract.at(
@@ -72,13 +79,15 @@ class _Filler:
         return Assignment(self.stations, np.array(workers))
 
     def _load(self, workers: list[int], room: float) -> list[int]:
-        """Give the last of the workers the most urgent tasks that fit."""
-        times, station, waiting = self.times[:, workers[-1]], len(workers) - 1, self.waiting.copy()
+        """Give the last of the workers a maximal load, taking the available tasks by priority."""
+        times = self.times[:, workers[-1]]
+        station = len(workers) - 1
+        waiting = self.waiting.copy()
         ready = np.flatnonzero((waiting == 0) & (self.stations < 0) & (times <= room)).tolist()
         load: list[int] = []
         while ready:
             ready.remove(
-                task := max(ready, key=lambda t: (-self.last[t], self.urge[t] / (times[t] + 1)))
+                task := max(ready, key=lambda t: (-self.last[t], self.priority[t] / (times[t] + 1)))
             )
             if (
                 times[task] <= room

@@ -38,19 +38,25 @@ class Parameters(Effort):
 
 
 class Individual(NamedTuple):
+    """A chromosome with the fitness of the plan that it decodes to."""
+
     fitness: tuple[int, int]
+    """The cycle time, and then the total load. Lower is better."""
     keys: Floats
+    """The random keys: a priority for each worker class and task."""
     end: int
+    """The end of the line from which the decoder builds."""
 
 
 def evolve(local: LocalSearch, parameters: Parameters) -> Steps:
     yield from constructive.start(local)
-    random, shape = local.random, local.layout.times.T.shape
+    random = local.random
+    shape = local.layout.times.T.shape
     memory = local.context.budget.memory // local.context.budget.threads
     size = max(min(parameters.population, memory // (20 * local.layout.times.size)), 4)
     elite = max(round(parameters.elite * size), 1)
     population: list[Individual] = []
-    age = stale = 0
+    age = stagnation = 0
     for _ in counted(parameters):
         children = population[:elite]
         while len(children) < size:
@@ -61,10 +67,8 @@ def evolve(local: LocalSearch, parameters: Parameters) -> Steps:
             elif not population or len(children) >= (1 - parameters.newcomers) * size:
                 keys = random.random(shape)
             else:
-                first, second = (
-                    population[random.integers(elite)],
-                    population[random.integers(size)],
-                )
+                first = population[random.integers(elite)]
+                second = population[random.integers(size)]
                 keys = np.where(
                     random.random(shape) < parameters.inheritance, first.keys, second.keys
                 )
@@ -72,10 +76,14 @@ def evolve(local: LocalSearch, parameters: Parameters) -> Steps:
             children.append(_decode(local, keys, end))
             yield local.take_work()
         children.sort(key=lambda individual: individual.fitness)
-        stale = stale + 1 if population and children[0].fitness >= population[0].fitness else 0
-        population, age = children, age + 1
-        if age >= parameters.generations or stale >= parameters.stale_generations:
-            population, age = [], 0
+        stagnation = (
+            stagnation + 1 if population and children[0].fitness >= population[0].fitness else 0
+        )
+        population = children
+        age = age + 1
+        if age >= parameters.generations or stagnation >= parameters.stale_generations:
+            population = []
+            age = 0
 
 
 def _keys_of(local: LocalSearch, rule: TaskRule, end: int) -> Floats:
@@ -87,10 +95,16 @@ def _keys_of(local: LocalSearch, rule: TaskRule, end: int) -> Floats:
 
 def _decode(local: LocalSearch, keys: Floats, end: int) -> Individual:
     local.build_near_incumbent(
-        builder.Recipe(keys, np.zeros(local.network.tasks), end, builder.LOWER_BOUND, 0.0)
+        builder.Recipe(
+            priorities=keys,
+            growth=np.zeros(local.network.tasks),
+            end=end,
+            worker_rule=builder.LOWER_BOUND,
+            alpha=0.0,
+        )
     )
     local.descend(ALL_MOVES | descent.CHAINS)
-    return Individual((local.cycle_time, int(local.layout.load.sum())), keys, end)
+    return Individual(fitness=(local.cycle_time, int(local.layout.load.sum())), keys=keys, end=end)
 
 
 subsolvers = on_every_thread(evolve)

@@ -1,8 +1,9 @@
 """GRASP (Moreira, 2011, chapter 6).
 
 Each iteration builds a plan with the three positional-weight rules in turn, from either end, drawing
-each task from a restricted list. It then descends through the three shared moves. Where the paper
-raises the cycle time from a lower bound each time, we start just below the best plan.
+each task from a restricted candidate list. It then descends through the three shared neighbourhoods.
+Where the dissertation raises the cycle time from a lower bound each time, we start just below the
+incumbent.
 """
 
 import itertools
@@ -33,6 +34,7 @@ class Parameters(Effort):
 def grasp(
     local: LocalSearch, parameters: Parameters, bias: Callable[[Recipe], Recipe] | None = None
 ) -> Steps:
+    """Construct and descend in turn. `bias` may change the priorities of each construction."""
     rules = itertools.cycle(
         itertools.product([r for r in TASK_RULES if "weight" in r], (FRONT, BACK))
     )

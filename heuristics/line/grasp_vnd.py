@@ -34,12 +34,14 @@ def grasp_vnd(local: LocalSearch, parameters: Parameters) -> Steps:
     layout, random = local.layout, local.random
     impossible = layout.times == layout.penalty
     slowest = np.where(impossible, 0, layout.times).max(axis=1, keepdims=True)
-    anyone = layout._replace(times=np.repeat(slowest, local.network.worker_classes, axis=1))
+    at_slowest_times = layout._replace(
+        times=np.repeat(slowest, local.network.worker_classes, axis=1)
+    )
     if local.load_incumbent():
         local.descend()
     for _ in counted(parameters):
         recipe = local.recipe(
-            "max-followers", FRONT, builder.AS_THEY_STAND, random.uniform(0, parameters.alpha)
+            "max-followers", FRONT, builder.FIXED_ORDER, random.uniform(0, parameters.alpha)
         )
         limit = int(
             max(
@@ -47,10 +49,12 @@ def grasp_vnd(local: LocalSearch, parameters: Parameters) -> Steps:
                 slowest.max(),
             )
         )
-        builder.build(anyone, local.graph, recipe, local.scratch, limit, limit, 0.0, local.stop)
+        builder.build(
+            at_slowest_times, local.graph, recipe, local.scratch, limit, limit, 0.0, local.stop
+        )
         local.refresh()
-        awkward = np.bincount(layout.station, impossible.any(axis=1), len(layout.worker))
-        builder.staff_greedily(layout, np.argsort(-awkward, kind="stable"))
+        restricted_tasks = np.bincount(layout.station, impossible.any(axis=1), len(layout.worker))
+        builder.staff_greedily(layout, np.argsort(-restricted_tasks, kind="stable"))
         local.refresh()
         local.descend()
         yield local.take_work()

@@ -50,26 +50,31 @@ def ils(local: LocalSearch, parameters: Parameters) -> Steps:
     context = local.context
     current = _start(local, fresh=not local.load_incumbent())
     temperature = initial = parameters.temperature * min(current.cycle_time, context.ceiling)
-    strength, unimproved, unchanged, recent = parameters.strength, 0, 0, deque[bool](maxlen=50)
+    strength = parameters.strength
+    unimproved = 0
+    unchanged = 0
+    recent = deque[bool](maxlen=50)
     for _ in counted(parameters):
         local.perturb(10 * strength, parameters.task_share)
         local.descend(_TASK_MOVES)
         worsening = local.cycle_time - current.cycle_time
         if worsening <= 0 or worsening < -temperature * math.log(1 - local.random.random()):
-            current, unchanged = local.save(), 0 if worsening else unchanged + 1
+            current = local.save()
+            unchanged = 0 if worsening else unchanged + 1
         else:
             local.restore(current)
             unchanged += 1
         recent.append(worsening < 0)
-        temperature, unimproved = (
-            temperature * parameters.cooling,
-            0 if worsening < 0 else unimproved + 1,
-        )
+        temperature = temperature * parameters.cooling
+        unimproved = 0 if worsening < 0 else unimproved + 1
         if unimproved >= parameters.strengthen_after:
-            strength, unimproved = min(strength + 1, max(parameters.max_strength, strength)), 0
+            strength = min(strength + 1, max(parameters.max_strength, strength))
+            unimproved = 0
         if unchanged >= parameters.restart_after or not local.feasible:
-            current, temperature = _start(local, fresh=True), initial
-            strength, unchanged = parameters.strength + 1, 0
+            current = _start(local, fresh=True)
+            temperature = initial
+            strength = parameters.strength + 1
+            unchanged = 0
         if context.incumbent and context.objective * context.line.tick <= Fraction(
             parameters.target * 1.0001
         ):
@@ -80,11 +85,15 @@ def ils(local: LocalSearch, parameters: Parameters) -> Steps:
 
 
 def _start(local: LocalSearch, fresh: bool) -> Snapshot:
-    """Build by positional weight with the workers in a random order, and re-order them if stuck."""
+    """Descend from the current plan, or if `fresh` from a new one, and give the local optimum.
+
+    A new plan is built by positional weight with the workers in a random order. If that fails, the
+    worker rule chooses the order.
+    """
     if fresh:
         local.random.shuffle(local.layout.worker)
         if not local.build_near_incumbent(
-            local.recipe("max-weight-mean", FRONT, builder.AS_THEY_STAND)
+            local.recipe("max-weight-mean", FRONT, builder.FIXED_ORDER)
         ):
             local.build_near_incumbent(local.recipe("max-weight-mean", FRONT, alpha=0.5))
     local.descend(_TASK_MOVES)

@@ -1,4 +1,8 @@
-"""Rebalancing with few moves: free as many tasks as may move, pin the rest, and run a beam."""
+"""Rebalancing with few moves, by large neighbourhood search.
+
+Each attempt frees as many tasks as may move, pins the rest where they are today, and runs a beam
+search.
+"""
 
 import numpy as np
 
@@ -13,22 +17,23 @@ from exactline.search.network import NEVER, Network, make_network, network_for, 
 
 
 def improve(context: LineContext, lane: int = 0) -> Steps:
-    rules, random = context.problem, context.random(3000 + lane)
-    tasks, owners = np.array(rules.kept).T
+    problem = context.problem
+    random = context.random(3000 + lane)
+    tasks, owners = np.array(problem.kept).T
 
     def search(feasibility: FeasibilityProblem, effort: int) -> Search:
         """Free most of the tasks that have moved already, then those on the heaviest stations."""
-        urge = random.random(len(tasks))
+        priority = random.random(len(tasks))
         if best := context.incumbent:
             loads = station_loads(context.line, best)
             now = (
                 best.stations[tasks]
-                if rules.kept_by_station
+                if problem.kept_by_station
                 else best.workers[best.stations[tasks]]
             )
-            urge += 3 * (now != owners) * (random.random(len(tasks)) < 0.9)
-            urge += (loads / max(loads.max(), 1))[best.stations[tasks]] ** 4
-        pinned = np.argsort(-urge)[rules.max_moves :]
+            priority += 3 * (now != owners) * (random.random(len(tasks)) < 0.9)
+            priority += (loads / max(loads.max(), 1))[best.stations[tasks]] ** 4
+        pinned = np.argsort(-priority)[problem.max_moves :]
         network = _pinned(context, tasks[pinned], owners[pinned], feasibility.stations)
         scoring, end = plain(network, feasibility), int(random.integers(2))
         found = yield from beam(
@@ -40,6 +45,7 @@ def improve(context: LineContext, lane: int = 0) -> Steps:
 
 
 def _pinned(context: LineContext, tasks: np.ndarray, owners: np.ndarray, stations: int) -> Network:
+    """Build the network in which these tasks can only go to their owners, which are stations or workers."""
     whole, times = network_for(context), times_of(context.line)
     if context.problem.kept_by_station:
         ranges = (
@@ -58,14 +64,19 @@ def _pinned(context: LineContext, tasks: np.ndarray, owners: np.ndarray, station
 
 
 def move_back(context: LineContext) -> None:
-    """Undo every move of the best plan that the objective does not need."""
-    rules, line, undone = context.problem, context.line, True
+    """Undo every move of the incumbent that the objective does not need."""
+    problem = context.problem
+    line = context.line
+    undone = True
     before, after = np.array(line.arcs, np.int64).reshape(-1, 2).T
     while undone and (best := context.incumbent):
-        undone, limit = False, station_loads(line, best).max()
-        for task, owner in rules.kept:
+        undone = False
+        limit = station_loads(line, best).max()
+        for task, owner in problem.kept:
             home = (
-                [owner] if rules.kept_by_station else np.flatnonzero(best.workers == owner).tolist()
+                [owner]
+                if problem.kept_by_station
+                else np.flatnonzero(best.workers == owner).tolist()
             )
             if not home or home[0] == best.stations[task] or home[0] >= len(best.workers):
                 continue
@@ -76,9 +87,9 @@ def move_back(context: LineContext) -> None:
                 line.ticks[task, plan.workers[home[0]]] >= 0
                 and (plan.stations[before] <= plan.stations[after]).all()
                 and station_loads(line, plan).max() <= limit
-                and rules.stations_used(plan) == rules.stations_used(best)
-                and rules.allow(plan)
-                and rules.moves(plan) < rules.moves(best)
+                and problem.stations_used(plan) == problem.stations_used(best)
+                and problem.allow(plan)
+                and problem.moves(plan) < problem.moves(best)
             ):
                 context.incumbent = best = plan
                 undone = True

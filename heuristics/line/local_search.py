@@ -1,4 +1,4 @@
-"""The Python face of the shared kernels: one thread's plan, and what can be done to it."""
+"""The Python interface to the shared kernels: one thread's current plan, and the operations on it."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -21,19 +21,24 @@ from exactline.search.network import NEVER, network_for
 
 ALL_MOVES = descent.SHIFTS | descent.SWAPS | descent.WORKERS
 
-_RIVALRIES = {"min-difference": builder.DIFFERENCE, "min-ratio": builder.RATIO}
+_COMPARISONS = {"min-difference": builder.DIFFERENCE, "min-ratio": builder.RATIO}
 _PYTHON_WORK = 10_000
+"""The units of work that an iteration is charged for its time in Python."""
 _CACHED_CELLS = 1_000_000
+"""The cache of recipes is emptied when their priorities have eight times so many entries."""
 
 
 @dataclass(frozen=True)
 class Effort:
+    """The parameter that all these heuristics share."""
+
     iterations: int = parameter(
         0, "Stop after so many on each thread. 0: at the time limit.", tuned=False
     )
 
 
 def counted(limits: Effort) -> Iterator[int]:
+    """Count a method's iterations, without end if they have no limit."""
     return iter(range(limits.iterations)) if limits.iterations else itertools.count()
 
 
@@ -44,7 +49,7 @@ SUPPORTS = features.PLAIN
 def on_every_thread(
     method: Callable[["LocalSearch", Any], Steps],
 ) -> Callable[[LineContext, Any], list[Subsolver]]:
-    """Turn a method for one local search into the `strands` of its module."""
+    """Turn a method for one local search into the `subsolvers` function of its module."""
 
     def subsolvers(context: LineContext, parameters: Any) -> list[Subsolver]:
         lanes = range(context.budget.threads)
@@ -54,6 +59,8 @@ def on_every_thread(
 
 
 class Snapshot(NamedTuple):
+    """A copy of a layout's plan, which `LocalSearch.restore` brings back."""
+
     cycle_time: int
     """At or above the layout's penalty if the plan is not feasible."""
     station: Ints
@@ -61,8 +68,12 @@ class Snapshot(NamedTuple):
 
 
 class LocalSearch:
+    """One thread's current plan, which it constructs, perturbs, improves and offers to the context."""
+
     def __init__(self, context: LineContext, lane: int) -> None:
-        self.context, self.lane, self.random = context, lane, context.random(1000 + lane)
+        self.context = context
+        self.lane = lane
+        self.random = context.random(1000 + lane)
         self.network = network = network_for(context)
         self.graph, self.stop = network.graph, context.stop_flag
         times = network.staff.times.T
@@ -72,18 +83,18 @@ class LocalSearch:
         worker = np.repeat(
             np.arange(network.worker_classes), network.counts.clip(max=context.stations)
         )
-        shapes = (
-            network.tasks,
-            (len(worker), network.worker_classes),
-            len(worker),
-            (network.tasks, 2),
-            1,
-        )
-        station, loads, load, window, work = (np.zeros(shape, np.int64) for shape in shapes)
         self.layout = moves.Layout(
-            np.ascontiguousarray(times.clip(max=penalty)), penalty, context.stations,
-            station, worker, loads, load, window, make_state(self.random), work,
-        )  # fmt: skip
+            times=np.ascontiguousarray(times.clip(max=penalty)),
+            penalty=penalty,
+            stations=context.stations,
+            station=np.zeros(network.tasks, np.int64),
+            worker=worker,
+            loads=np.zeros((len(worker), network.worker_classes), np.int64),
+            load=np.zeros(len(worker), np.int64),
+            window=np.zeros((network.tasks, 2), np.int64),
+            rng=make_state(self.random),
+            work=np.zeros(1, np.int64),
+        )
         self.scratch = builder.make_scratch(network.staff.ranking)
         self.priorities = Priorities(network)
         self._recipes: dict[tuple[TaskRule, int], builder.Recipe] = {}
@@ -104,14 +115,18 @@ class LocalSearch:
     def recipe(
         self, rule: TaskRule, end: int, worker_rule: int = builder.LOWER_BOUND, alpha: float = 0
     ) -> builder.Recipe:
+        """Give the rules for a construction by a task rule, from one end of the line."""
         if self.layout.times.size * len(self._recipes) > _CACHED_CELLS * 8:
             self._recipes.clear()
         if (rule, end) not in self._recipes:
-            self._recipes[rule, end] = builder.Recipe(*self.priorities.of(rule, end), end, 0, 0.0)
+            priorities, growth = self.priorities.of(rule, end)
+            self._recipes[rule, end] = builder.Recipe(
+                priorities=priorities, growth=growth, end=end, worker_rule=0, alpha=0.0
+            )
         recipe = self._recipes[rule, end]._replace(worker_rule=worker_rule, alpha=float(alpha))
-        if rule in _RIVALRIES:
+        if rule in _COMPARISONS:
             return recipe._replace(
-                priorities=np.zeros_like(recipe.priorities), rivalry=_RIVALRIES[rule]
+                priorities=np.zeros_like(recipe.priorities), comparison=_COMPARISONS[rule]
             )
         return recipe
 
@@ -128,7 +143,7 @@ class LocalSearch:
         return built
 
     def build_near_incumbent(self, recipe: builder.Recipe) -> bool:
-        """Build in coarse steps from a little below the best plan, as repeated starts must."""
+        """Build in coarse steps from a little below the incumbent, which keeps repeated starts quick."""
         if self.context.incumbent is None:
             return self.build(recipe, self.context.starting_bound, rise=0.5)
         best = self.context.objective
@@ -156,7 +171,7 @@ class LocalSearch:
         self.refresh()
 
     def load_incumbent(self) -> bool:
-        """Take up the run's best plan, if there is one."""
+        """Make the incumbent the current plan, and say whether there was one."""
         if (best := self.context.incumbent) is None:
             return False
         best = padded(self.context.line, compact(best), self.layout.stations)
@@ -165,11 +180,11 @@ class LocalSearch:
             worker_classes, minlength=self.network.worker_classes
         )
         worker = np.append(worker_classes, np.repeat(np.arange(self.network.worker_classes), spare))
-        self.restore(Snapshot(0, best.stations, worker))
+        self.restore(Snapshot(cycle_time=0, station=best.stations, worker=worker))
         return True
 
     def report(self) -> None:
-        """Hand the plan to the run, if it is feasible and of interest."""
+        """Offer the current plan if it is feasible, and beats the incumbent or is wanted for a pool."""
         if self.feasible and (self.context.pool or self.cycle_time < self.context.objective):
             unused = [iter(members) for members in self.network.members]
             workers = [
@@ -179,5 +194,7 @@ class LocalSearch:
             self.context.offer(Assignment(self.layout.station, np.array(workers)))
 
     def take_work(self) -> int:
-        work, self.layout.work[0] = int(self.layout.work[0]), 0
+        """Give the work done since the last call, for a subsolver to yield."""
+        work = int(self.layout.work[0])
+        self.layout.work[0] = 0
         return work + _PYTHON_WORK

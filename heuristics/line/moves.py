@@ -1,7 +1,7 @@
 """A plan that local searches change in place, and the three moves that they all share.
 
 A move is a shift of a task to another station, a swap of two tasks, or a swap of two workers. Each
-station keeps its load for every kind of worker, so any move is priced in constant time.
+station keeps its load for every worker class, so any move is evaluated in constant time.
 """
 
 from typing import NamedTuple
@@ -13,23 +13,27 @@ from exactline.search.network import BACK, FRONT, Graph
 
 
 class Layout(NamedTuple):
+    """A plan with its loads. A place is a station, or a position beyond the line for an idle worker."""
+
     times: Ints
-    """By task and kind. A task that cannot be done takes `penalty`."""
+    """By task and worker class. A task that cannot be done takes `penalty`."""
     penalty: int
-    """A power of two above any real load, so a load also counts its impossible tasks."""
+    """A power of two above any real load, so that load = impossible tasks * penalty + real time."""
     stations: int
     """Workers in the places beyond these have no station."""
     station: Ints
+    """By task: its station."""
     worker: Ints
-    """The kind in each place."""
+    """By place: the class of the worker who is there."""
     loads: Ints
-    """By place and kind."""
+    """By place and worker class: the load that such a worker would have there."""
     load: Ints
-    """By place, for the worker who is there."""
+    """By place: the load of the worker who is there."""
     window: Ints
     """For each task, the first and last station that its neighbours in the graph leave it."""
     rng: Ints
     work: Ints
+    """One entry: the units of work that the kernels have done."""
 
 
 @inline
@@ -50,7 +54,8 @@ def refresh(layout: Layout, graph: Graph) -> None:
             layout.loads[place, worker_class] = 0
     for task in range(len(layout.station)):
         _set_window(layout, graph, task)
-        loads, times = layout.loads[layout.station[task]], layout.times[task]
+        loads = layout.loads[layout.station[task]]
+        times = layout.times[task]
         for worker_class in range(len(times)):
             loads[worker_class] += times[worker_class]
     for place in range(len(layout.worker)):
@@ -113,6 +118,7 @@ def may_shift(layout: Layout, task: int, target: int) -> bool:
 
 @inline
 def may_swap(layout: Layout, graph: Graph, first: int, second: int) -> bool:
+    """Whether the precedences let two tasks swap stations."""
     return (
         may_shift(layout, first, layout.station[second])
         and may_shift(layout, second, layout.station[first])
@@ -123,6 +129,7 @@ def may_swap(layout: Layout, graph: Graph, first: int, second: int) -> bool:
 
 @inline
 def highest(layout: Layout) -> int:
+    """Give the highest load, which is the plan's cycle time."""
     top = 0
     for load in layout.load:
         top = max(top, load)

@@ -1,8 +1,8 @@
 """Tabu search, minimalist and extended (Moreira, 2011, chapter 5).
 
 It takes the best of all shifts, task swaps and worker swaps that is not tabu. Broken precedences
-and impossible tasks are allowed at prices that double while they last and halve otherwise. The
-extended variant polishes each new best plan, and alternates intensification with diversification.
+and impossible tasks are allowed at penalty weights that double while they last and halve otherwise.
+The extended variant polishes each new incumbent, and alternates intensification with diversification.
 Ours adds a little of the total work to the cost, since most moves leave the cycle time as it is, and
 starts a new run from a random plan when one ends.
 """
@@ -30,6 +30,13 @@ from exactline.search.network import BACK, FRONT
 from exactline.search.packing import station_windows
 
 __all__ = ["SUPPORTS", "Parameters", "search", "subsolvers"]
+
+_WORKER_DEPENDENT_RULES = TASK_RULES[-5:]
+"""The task rules whose priorities depend on the worker at the station."""
+_COMPARING_RULES: tuple[TaskRule, ...] = ("min-difference", "min-ratio")
+"""The task rules that compare a worker with the best other one."""
+_MOST_POLISHED_SWAPS = 20
+"""How many swaps of two workers are rebuilt for each new incumbent."""
 
 
 @dataclass(frozen=True)
@@ -60,19 +67,23 @@ def search(local: LocalSearch, parameters: Parameters) -> Steps:
 
 
 def _run(local: LocalSearch, parameters: Parameters, length: int) -> Steps:
-    context, layout, tasks = local.context, local.layout, local.network.tasks
-    memory, extended = kernel.make_memory(layout), parameters.variant == "extended"
-    status, phases = (
-        memory.status,
-        itertools.cycle(itertools.product((1, -1), ("tasks", "workers"))),
-    )
+    """Make one run of `length` iterations from the current plan, with an empty memory."""
+    context = local.context
+    layout = local.layout
+    tasks = local.network.tasks
+    memory = kernel.make_memory(layout)
+    extended = parameters.variant == "extended"
+    status = memory.status
+    phases = itertools.cycle(itertools.product((1, -1), ("tasks", "workers")))
     windows = station_windows(local.network, FeasibilityProblem(context.objective, layout.stations))
     memory.windows[:] = (0, layout.stations - 1) if windows is None else windows[FRONT]
     status[kernel.BEST] = min(local.cycle_time, context.ceiling)
     status[kernel.TASK_TENURE] = parameters.task_tenure * tasks + 1
     status[kernel.WORKER_TENURE] = parameters.worker_tenure * tasks + 1
-    waiting = 0.1 * context.objective / tasks
-    memory.weights[:] = parameters.penalty, parameters.penalty, parameters.work_weight, waiting
+    memory.weights[kernel.FOR_PRECEDENCE] = parameters.penalty
+    memory.weights[kernel.FOR_IMPOSSIBLE] = parameters.penalty
+    memory.weights[kernel.FOR_WORK] = parameters.work_weight
+    memory.weights[kernel.FOR_WAITING] = 0.1 * context.objective / tasks
     while (done := int(status[kernel.ITERATION])) < length:
         phase_end = (done // parameters.phase_length + 1) * parameters.phase_length
         until = min(done + SLICE // tasks**2 + 1, phase_end, length)
@@ -83,7 +94,7 @@ def _run(local: LocalSearch, parameters: Parameters, length: int) -> Steps:
             if extended and local.cycle_time < best:
                 yield from _polish(local)
         if extended and status[kernel.ITERATION] == phase_end:
-            _steer(local, memory, *next(phases))
+            _restart_by_frequency(local, memory, *next(phases))
         yield local.take_work()
 
 
@@ -91,9 +102,10 @@ def _rebuild(local: LocalSearch, rules: tuple[TaskRule, ...], low: float, high: 
     """Keep the workers' order, and take the best plan that the rules build for it (algorithm 5)."""
     best = None
     for rule, end in itertools.product(rules, (FRONT, BACK)):
-        if local.build(local.recipe(rule, end, builder.AS_THEY_STAND), low, high, 0.03):
+        if local.build(local.recipe(rule, end, builder.FIXED_ORDER), low, high, 0.03):
             local.report()
-            best, high = local.save(), local.cycle_time - 1
+            best = local.save()
+            high = local.cycle_time - 1
     if best:
         local.restore(best)
     return best is not None
@@ -106,12 +118,15 @@ def _polish(local: LocalSearch) -> Steps:
     swaps = [
         (a, b) for a, b in itertools.combinations(places, 2) if b - a <= 400 // len(places) ** 2 + 1
     ]
-    for a, b in [(0, 0), *swaps[: 20 * (local.network.worker_classes > 1)]]:
+    if local.network.worker_classes == 1:
+        swaps = []
+    # The swap (0, 0) keeps the order as it is.
+    for a, b in [(0, 0), *swaps[:_MOST_POLISHED_SWAPS]]:
         local.restore(best)
         local.layout.worker[[a, b]] = local.layout.worker[[b, a]]
         if _rebuild(
             local,
-            TASK_RULES if a == b else TASK_RULES[-5:-3],
+            TASK_RULES if a == b else _COMPARING_RULES,
             best.cycle_time - 1,
             best.cycle_time - 1,
         ):
@@ -121,8 +136,10 @@ def _polish(local: LocalSearch) -> Steps:
     local.descend(ALL_MOVES | descent.CHAINS)
 
 
-def _steer(local: LocalSearch, memory: kernel.TabuList, sign: int, what: str) -> None:
-    """Put tasks or workers where they have been most often, or with a sign of -1 least often."""
+def _restart_by_frequency(
+    local: LocalSearch, memory: kernel.TabuMemory, sign: int, what: str
+) -> None:
+    """Intensify (sign 1) or diversify (-1): put tasks or workers where they were most or least often."""
     layout = local.layout
     if what == "tasks":
         for task in local.graph.order:
@@ -139,7 +156,9 @@ def _steer(local: LocalSearch, memory: kernel.TabuList, sign: int, what: str) ->
         for place in range(layout.stations):
             chosen = place + (sign * memory.worker_visits[layout.worker[place:], place]).argmax()
             layout.worker[[place, chosen]] = layout.worker[[chosen, place]]
-        _rebuild(local, TASK_RULES[-5:], local.context.objective, 2 * local.context.objective)
+        _rebuild(
+            local, _WORKER_DEPENDENT_RULES, local.context.objective, 2 * local.context.objective
+        )
     local.descend(ALL_MOVES | descent.CHAINS)
 
 

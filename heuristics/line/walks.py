@@ -19,6 +19,7 @@ from exactline.search.network import Graph
 
 @inline
 def _any_station(layout: Layout, task: int) -> int:
+    """Draw a station that the precedences allow for a task."""
     first, last = layout.window[task, 0], layout.window[task, 1]
     return int(first + below(layout.rng, last - first + 1))
 
@@ -44,7 +45,8 @@ def perturb(layout: Layout, graph: Graph, tries: int, task_share: float) -> None
 
 
 @inline
-def _strain(load: int, target: int, work_weight: float) -> float:
+def _energy(load: int, target: int, work_weight: float) -> float:
+    """Give a station's energy: its overload above the target, plus its weighted load."""
     return max(load - target, 0) + work_weight * load
 
 
@@ -52,8 +54,14 @@ def _strain(load: int, target: int, work_weight: float) -> float:
 def anneal(
     layout: Layout, graph: Graph, target: int, steps: int, temperature: float, work_weight: float
 ) -> bool:
-    """Anneal the overload above a target, plus a little of the total work. Stop if none is left."""
-    rng, load, station, worker = layout.rng, layout.load, layout.station, layout.worker
+    """Anneal at one temperature until no station is above the target, and say whether that was reached.
+
+    Of 32 moves, 1 swaps two workers, 15 shift a task and 16 swap two tasks.
+    """
+    rng = layout.rng
+    load = layout.load
+    station = layout.station
+    worker = layout.worker
     overloaded = 0
     for own in load:
         overloaded += own > target
@@ -61,22 +69,25 @@ def anneal(
         if overloaded == 0:
             layout.work[0] += 6 * step
             return True
-        move, task, other = below(rng, 32), below(rng, len(station)), -1
+        move = below(rng, 32)
+        task = below(rng, len(station))
+        other = -1
         a = station[task]
         if move == 0:
             b = below(rng, len(worker))
             new_a, new_b = layout.loads[a, worker[b]], layout.loads[b, worker[a]]
         elif move < 16:
             b = _any_station(layout, task)
-            new_a, new_b = load[a] - time_at(layout, task, a), load[b] + time_at(layout, task, b)
+            new_a = load[a] - time_at(layout, task, a)
+            new_b = load[b] + time_at(layout, task, b)
         else:
             other = below(rng, len(station))
             if not may_swap(layout, graph, task, other):
                 continue
             b = station[other]
             new_a, new_b = after_swap(layout, task, other), after_swap(layout, other, task)
-        change = _strain(new_a, target, work_weight) - _strain(load[a], target, work_weight)
-        change += _strain(new_b, target, work_weight) - _strain(load[b], target, work_weight)
+        change = _energy(new_a, target, work_weight) - _energy(load[a], target, work_weight)
+        change += _energy(new_b, target, work_weight) - _energy(load[b], target, work_weight)
         if a != b and accepts(rng, change, temperature):
             overloaded += int(new_a > target) + int(new_b > target)
             overloaded -= int(load[a] > target) + int(load[b] > target)
@@ -92,8 +103,10 @@ def anneal(
 
 @kernel
 def relink(layout: Layout, graph: Graph, guide: Ints, best: Ints) -> None:
-    """Move the tasks one by one to their stations in a guide, and note the best plan on the way."""
-    station, least, moved = layout.station, highest(layout) + 1, True
+    """Path relinking: shift the tasks to their stations in `guide`, and keep the path's best in `best`."""
+    station = layout.station
+    least = highest(layout) + 1
+    moved = True
     while moved:
         moved = False
         for task in graph.order:

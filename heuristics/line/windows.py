@@ -1,4 +1,4 @@
-"""Re-solving a few stations of a plan, with their workers free.
+"""Large neighbourhood search: re-solving a few stations of a plan, with their workers free.
 
 A window is a run of stations around a critical one, plus a few from anywhere on the line, whose
 workers can then change places with those of the run. Its tasks form a small line of their own: each
@@ -21,17 +21,22 @@ from exactline.search.exact import exact
 from exactline.search.feasibility import SETUP_WORK, Answer, NoPlan, limited
 from exactline.search.network import Network, make_network, part_of_graph, times_of
 
-_PROOF_MEMORY = 20_000_000
-_PROOF_WORK = 2 * SLICE
+_EXACT_MEMORY = 20_000_000
+"""The bytes that the exact search may use on one window."""
+_EXACT_WORK = 2 * SLICE
+"""The units of work after which the exact search gives a window up."""
 _GAIN_SHARE = 0.8
 """The share of windows that aim lower. The others keep their level, so the plan keeps changing."""
-_PROOF_SHARE = 0.25
+_EXACT_SHARE = 0.25
 """The share of the beam's misses that the exact search, which is far slower, tries again."""
-_SHRINK, _GROW = -0.3, 0.05
-"""A window's size in stations after a hit and a miss. Larger ones gain more often, and take longer."""
-_BLUR = 0.4
+_SHRINK = -0.3
+"""The change in the windows' size after a success, in stations."""
+_GROW = 0.05
+"""The change after a failure. Larger windows gain more often, and take longer."""
+_NOISE = 0.4
 """The noise in choosing far stations. Without it, the same ones would be chosen each time."""
 _MOST_STATIONS = 16
+"""The size at which the windows stop growing."""
 
 
 SUPPORTS = features.HEREDITARY - features.OTHER_AIMS
@@ -41,14 +46,18 @@ class Windows:
     """One thread's plan, which it improves window by window."""
 
     def __init__(self, context: LineContext, lane: int, size: int = 5) -> None:
-        self.context, self.random, self.line = context, context.random(2000 + lane), context.line
+        self.context = context
+        self.random = context.random(2000 + lane)
+        self.line = context.line
         self.size = self.least_size = float(size)
         self.arcs = np.array(self.line.arcs, np.int64).reshape(-1, 2)
         self.times = times_of(self.line)
 
     def improve(self, plan: Assignment, failures: int) -> Generator[int, None, Assignment]:
         """Relieve critical stations until so many windows in a row have failed."""
-        context, line, failed = self.context, self.line, 0
+        context = self.context
+        line = self.line
+        failed = 0
         plan = plan if context.problem.numbered else compact(plan)
         plan = padded(line, plan, max(len(line.workers), context.stations))
         while failed < failures and not context.stopped:
@@ -67,7 +76,9 @@ class Windows:
         return plan
 
     def _choose(self, plan: Assignment, loads: Ints) -> Ints:
-        random, stations = self.random, self.context.stations
+        """Draw the stations of a window around a critical station, in the order of the line."""
+        random = self.random
+        stations = self.context.stations
         size = min(int(self.size + random.integers(-1, 2)), stations)
         critical = int(random.choice(np.flatnonzero(loads == loads.max())))
         run = max(int(random.integers(size // 2, size + 1)), 1)
@@ -76,7 +87,7 @@ class Windows:
         # The others are drawn by how fast their workers would be at the critical station's tasks.
         own = self.times[:, plan.stations == critical].clip(max=loads.max() + 1).sum(axis=1)
         merit = (own[plan.workers[:stations]] + loads[:stations]) * random.uniform(
-            1 - _BLUR, 1 + _BLUR, stations
+            1 - _NOISE, 1 + _NOISE, stations
         )
         merit[chosen] = np.inf
         return np.sort(np.append(chosen, np.argsort(merit)[: size - run]))
@@ -84,22 +95,21 @@ class Windows:
     def _solve(
         self, plan: Assignment, chosen: Ints, cycle_time: int
     ) -> Generator[int, None, Answer]:
-        """Beams look for a plan, and the exact search has the last word where it is quick."""
+        """Re-solve a window for a cycle time by beam search, and if that gives up, sometimes exactly."""
         tasks = np.flatnonzero(np.isin(plan.stations, chosen))
         places = np.append(chosen, np.arange(self.context.stations, len(plan.workers))[:4])
         if cycle_time < 0 or len(tasks) == 0:
             return NoPlan.REFUTED
-        network, feasibility = (
-            self._network(plan, chosen, tasks, places),
-            FeasibilityProblem(cycle_time, len(chosen)),
-        )
-        stop, end = self.context.stop_flag, int(self.random.integers(2))
+        network = self._network(plan, chosen, tasks, places)
+        feasibility = FeasibilityProblem(cycle_time, len(chosen))
+        stop = self.context.stop_flag
+        end = int(self.random.integers(2))
         scoring = plain(network, feasibility)
         scoring.weights[:] *= self.random.uniform(0.9, 1.1, len(tasks))
         found = yield from beam(network, feasibility, end, 4 * len(chosen), scoring, stop)
-        if found is NoPlan.GAVE_UP and self.random.random() < _PROOF_SHARE:
-            prover = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY)
-            found = yield from limited(prover.search(feasibility, 0, stop), _PROOF_WORK)
+        if found is NoPlan.GAVE_UP and self.random.random() < _EXACT_SHARE:
+            prover = exact.Prover(network, exact.Parameters(), 1, _EXACT_MEMORY)
+            found = yield from limited(prover.search(feasibility, 0, stop), _EXACT_WORK)
         if not isinstance(found, Assignment):
             return found
         stations, workers = plan.stations.copy(), plan.workers.copy()
@@ -138,8 +148,9 @@ class Windows:
 
 
 def improve(context: LineContext, lane: int) -> Steps:
-    """Work on a plan of our own, and take up the run's best whenever that is better."""
-    windows, plan = Windows(context, lane), None
+    """Work on a plan of this thread's own, and switch to the incumbent whenever that is better."""
+    windows = Windows(context, lane)
+    plan = None
     while not context.stopped:
         best = context.incumbent
         if best and (plan is None or context.objective < station_loads(context.line, plan).max()):

@@ -51,6 +51,7 @@ def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
 
 
 def ils(sequencer: Sequencer, parameters: Parameters, start: Ints | None = None) -> Steps:
+    """Perturb, improve and accept in turn, from `start`, the incumbent's order or that of NEHKK1."""
     given = sequencer.best_order() if start is None else start
     order = nehkk1(sequencer) if given is None else given
     sequencer.makespan(order)
@@ -68,16 +69,22 @@ def ils(sequencer: Sequencer, parameters: Parameters, start: Ints | None = None)
 
 
 def _improve(sequencer: Sequencer, order: Ints, local_search: str) -> int:
-    arrays, desk, stop = sequencer.arrays, sequencer.desk, sequencer.context.stop_flag
+    """Improve an order in place by the named local search, and give its makespan."""
+    arrays = sequencer.arrays
+    scratch = sequencer.scratch
+    stop = sequencer.context.stop_flag
     if local_search == "naderi":
-        total = insertion.first_gain(arrays, desk, order)
+        total = insertion.first_gain(arrays, scratch, order)
     else:
         jobs = order[:: 1 if local_search == "rz" else -1].copy()
-        total = insertion.reinsert_each(arrays, desk, order, jobs, local_search == "urlings", stop)
+        total = insertion.reinsert_each(
+            arrays, scratch, order, jobs, local_search == "urlings", stop
+        )
     return sequencer.makespan(order) if total < sequencer.context.objective else total
 
 
 def _perturb(sequencer: Sequencer, order: Ints, parameters: Parameters) -> Ints:
+    """Give a perturbed copy of an order: by reinserting jobs, by random shifts, or by reordering four."""
     random, jobs = sequencer.random, sequencer.jobs
     strength = min(parameters.strength, jobs)
     if parameters.perturbation == "neh":
@@ -89,8 +96,9 @@ def _perturb(sequencer: Sequencer, order: Ints, parameters: Parameters) -> Ints:
         for leap, _ in itertools.product(leaps, range(strength)):
             leap.insert(random.integers(jobs), leap.pop(random.integers(jobs)))
         return min(map(np.array, leaps), key=sequencer.makespan)
-    shaken, first = order.copy(), random.integers(max(jobs - 3, 1))
-    shaken[first : first + 4] = (
+    perturbed = order.copy()
+    first = random.integers(max(jobs - 3, 1))
+    perturbed[first : first + 4] = (
         order[first + np.array([2, 3, 1, 0])] if jobs > 3 else random.permutation(order)
     )
-    return shaken
+    return perturbed

@@ -1,4 +1,7 @@
-"""Nawaz, Enscore and Ham (1983): insert the jobs, longest first, each at its best place."""
+"""Nawaz, Enscore and Ham (1983): insert the jobs, longest first, each at its best place.
+
+With several machines at a stage, a job's length counts its mean time over them.
+"""
 
 from collections.abc import Callable
 
@@ -32,5 +35,9 @@ SUPPORTS = features.HYBRID_SHOP
 
 def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return once(
-        context, parameters, lambda s: s.insert(np.argsort(-s.means.sum(axis=1), kind="stable"), 1)
+        context,
+        parameters,
+        lambda sequencer: sequencer.insert(
+            np.argsort(-sequencer.means.sum(axis=1), kind="stable"), 1
+        ),
     )

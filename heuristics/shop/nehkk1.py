@@ -13,11 +13,17 @@ __all__ = ["Parameters", "nehkk1", "subsolvers"]
 
 
 def nehkk1(sequencer: Sequencer) -> Ints:
+    """Give the order that NEHKK1 builds.
+
+    A job has two weighted sums of its times, which stress the early and the late stages. The
+    smaller sum sorts the jobs, and which one that is decides between equally good places.
+    """
     stages = sequencer.means.shape[1]
     weights = (stages - 1) * (stages - 2) / 2 + np.arange(stages)
-    early, late = sequencer.means @ weights[::-1], sequencer.means @ weights
+    early = sequencer.means @ weights[::-1]
+    late = sequencer.means @ weights
     return sequencer.insert(
-        np.argsort(-np.minimum(early, late), kind="stable"), 1, (early > late) * 1
+        np.argsort(-np.minimum(early, late), kind="stable"), 1, (early > late).astype(np.int64)
     )
 
 

@@ -24,5 +24,9 @@ SUPPORTS = features.HYBRID_SHOP
 
 def subsolvers(context: ShopContext, parameters: Parameters) -> list[Subsolver]:
     return once(
-        context, parameters, lambda s: s.insert(fitted(s), math.ceil(parameters.kept * s.jobs))
+        context,
+        parameters,
+        lambda sequencer: sequencer.insert(
+            fitted(sequencer), math.ceil(parameters.kept * sequencer.jobs)
+        ),
     )

@@ -16,12 +16,21 @@ __all__ = ["Parameters", "fitted", "subsolvers"]
 
 @kernel
 def _fit(means: Floats, order: Ints, weighted: bool, profiles: Floats, stop: Ints) -> None:
-    """Let the job follow that leaves the machines of a blocking shop idle or blocked for least."""
-    (jobs, stages), last, trial = means.shape, profiles[0], profiles[1]
+    """Reorder the jobs in place: next is always the one that adds least idle and blocked time.
+
+    A profile holds a job's departure time from each stage. The rows of `profiles` are for the last
+    job placed, the current candidate and the best candidate.
+    """
+    jobs, stages = means.shape
+    last = profiles[0]
+    tentative = profiles[1]
     for place in range(jobs):
         least, chosen = np.inf, place
-        for candidate in range(place, jobs if place and not read_flag(stop) else place + 1):
-            waste, time = 0.0, last[0]
+        # The first job stays first. After a stop, all the others keep their places too.
+        end = jobs if place and not read_flag(stop) else place + 1
+        for candidate in range(place, end):
+            waste = 0.0
+            time = last[0]
             for stage in range(stages):
                 time = max(time + means[order[candidate], stage], last[stage + 1])
                 weight = (
@@ -30,11 +39,11 @@ def _fit(means: Floats, order: Ints, weighted: bool, profiles: Floats, stop: Int
                     else 1.0
                 )
                 waste += weight * (time - last[stage] - means[order[candidate], stage])
-                trial[stage] = time
+                tentative[stage] = time
             if waste < least:
                 least, chosen = waste, candidate
                 for stage in range(stages):
-                    profiles[2, stage] = trial[stage]
+                    profiles[2, stage] = tentative[stage]
         order[place], order[chosen] = order[chosen], order[place]
         for stage in range(stages):
             last[stage] = profiles[2, stage]
@@ -42,10 +51,8 @@ def _fit(means: Floats, order: Ints, weighted: bool, profiles: Floats, stop: Int
 
 def fitted(sequencer: Sequencer, weighted: bool = False) -> Ints:
     """Order the jobs by profile fitting, from the shortest."""
-    order, means = (
-        np.argsort(sequencer.means.sum(axis=1), kind="stable"),
-        np.ascontiguousarray(sequencer.means),
-    )
+    order = np.argsort(sequencer.means.sum(axis=1), kind="stable")
+    means = np.ascontiguousarray(sequencer.means)
     _fit(means, order, weighted, np.zeros((3, means.shape[1] + 1)), sequencer.context.stop_flag)
     return order
 

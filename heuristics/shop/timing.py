@@ -13,25 +13,33 @@ from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper, inline, kernel
 
 
-class TimingSpace(NamedTuple):
-    """Working space."""
+class TimingScratch(NamedTuple):
+    """One thread's working arrays for timing orders."""
 
     first_available: bool
     """The rule: the machine that is free first, or else the one that ends the job first."""
     fronts: Ints
-    """The empty front, a prefix's and a trial's: the free times, the last jobs plus 1, the makespan."""
+    """Three fronts: the empty one, a prefix's and a candidate's.
+
+    Each row has every machine's free time, then every machine's last job + 1, then the makespan.
+    """
     tails: Ints
     table: Timetable
     rng: Ints
     work: Ints
 
 
-def make_desk(arrays: ShopArrays, first_available: bool, rng: Ints) -> TimingSpace:
-    (jobs, machines), stages = arrays.times.shape, len(arrays.loose)
-    shapes = (3, 2 * machines + 1), (jobs + 2, stages + 1), 1
-    fronts, tails, work = (np.zeros(shape, np.int64) for shape in shapes)
-    table = Timetable(*np.zeros((4, jobs, stages), np.int64))
-    return TimingSpace(first_available, fronts, tails, table, rng, work)
+def make_scratch(arrays: ShopArrays, first_available: bool, rng: Ints) -> TimingScratch:
+    jobs, machines = arrays.times.shape
+    stages = len(arrays.loose)
+    return TimingScratch(
+        first_available=first_available,
+        fronts=np.zeros((3, 2 * machines + 1), np.int64),
+        tails=np.zeros((jobs + 2, stages + 1), np.int64),
+        table=Timetable(*np.zeros((4, jobs, stages), np.int64)),
+        rng=rng,
+        work=np.zeros(1, np.int64),
+    )
 
 
 @inline
@@ -46,36 +54,47 @@ def setup(arrays: ShopArrays, machine: int, before: int, job: int) -> int:
 
 @inline
 def _choose(
-    arrays: ShopArrays, desk: TimingSpace, front: Ints, job: int, stage: int, ready: int
+    arrays: ShopArrays, scratch: TimingScratch, front: Ints, job: int, stage: int, ready: int
 ) -> tuple[int, int, int]:
     """Give the machine that the rule picks, and the job's arrival and end there."""
-    machines, least, chosen, chosen_arrival, chosen_end = len(arrays.release), 1 << 62, 0, 0, 0
+    machines = len(arrays.release)
+    least = 1 << 62
+    chosen = 0
+    chosen_arrival = 0
+    chosen_end = 0
     for machine in range(arrays.first[stage], arrays.first[stage + 1]):
         if arrays.times[job, machine] >= 0:
             change = setup(arrays, machine, front[machines + machine], job)
             arrival = max(ready, arrays.release[machine], front[machine] + max(-change, 0))
             end = arrival + max(change, 0) + arrays.times[job, machine]
-            key = max(front[machine], arrays.release[machine]) if desk.first_available else end
+            key = max(front[machine], arrays.release[machine]) if scratch.first_available else end
             if key < least:
-                least, chosen, chosen_arrival, chosen_end = key, machine, arrival, end
+                least = key
+                chosen = machine
+                chosen_arrival = arrival
+                chosen_end = end
     return chosen, chosen_arrival, chosen_end
 
 
 @helper
-def append(arrays: ShopArrays, desk: TimingSpace, front: Ints, job: int, record: bool) -> None:
+def append(arrays: ShopArrays, scratch: TimingScratch, front: Ints, job: int, record: bool) -> None:
     """Add a job to a front, whose last entry is the makespan."""
-    machines, ready, held = len(arrays.release), 0, -1
+    machines = len(arrays.release)
+    ready = 0
+    held = -1
     for stage in range(len(arrays.loose)):
-        machine, arrival, end = _choose(arrays, desk, front, job, stage, ready)
+        machine, arrival, end = _choose(arrays, scratch, front, job, stage, ready)
         if held >= 0:
             front[held] = arrival - arrays.transport[stage - 1]
-        front[machine], front[machines + machine] = end, job + 1
-        ready, held = end + arrays.transport[stage], -1 if arrays.loose[stage] else machine
+        front[machine] = end
+        front[machines + machine] = job + 1
+        ready = end + arrays.transport[stage]
+        held = -1 if arrays.loose[stage] else machine
         if record:
-            desk.table.machine[job, stage], desk.table.arrival[job, stage] = machine, arrival
-            desk.table.end[job, stage] = end
+            scratch.table.machine[job, stage], scratch.table.arrival[job, stage] = machine, arrival
+            scratch.table.end[job, stage] = end
     front[-1] = max(front[-1], ready)
-    desk.work[0] += 2 * machines
+    scratch.work[0] += 2 * machines
 
 
 @inline
@@ -85,12 +104,12 @@ def copy(source: Ints, target: Ints) -> None:
 
 
 @kernel
-def makespan(arrays: ShopArrays, desk: TimingSpace, order: Ints) -> int:
-    """Time an order into `desk.table`."""
-    front = desk.fronts[-1]
-    copy(desk.fronts[0], front)
+def makespan(arrays: ShopArrays, scratch: TimingScratch, order: Ints) -> int:
+    """Time an order into `scratch.table`, and give its makespan."""
+    front = scratch.fronts[-1]
+    copy(scratch.fronts[0], front)
     for place in range(len(order)):
-        append(arrays, desk, front, order[place], True)
+        append(arrays, scratch, front, order[place], True)
         for stage in range(len(arrays.loose)):
-            desk.table.turn[order[place], stage] = place
+            scratch.table.turn[order[place], stage] = place
     return int(front[-1])
