@@ -41,7 +41,7 @@ Found = TypeVar("Found")
 Asked = TypeVar("Asked")
 
 
-class Asker(Protocol[_Feasibility, _Found]):
+class FeasibilityContext(Protocol[_Feasibility, _Found]):
     """A context that puts trials, with or without crews."""
 
     @property
@@ -57,7 +57,7 @@ class Asker(Protocol[_Feasibility, _Found]):
     def refute(self, feasibility: _Feasibility, /) -> None: ...
 
 
-class Answerer(Protocol[_Feasibility, _Answer]):
+class ExactSearch(Protocol[_Feasibility, _Answer]):
     """A prover, with or without crews."""
 
     def search(
@@ -81,7 +81,9 @@ def limited(
 
 
 def attempt(
-    context: Asker[Asked, Found], feasibility: Asked, search: Generator[int, None, Found | NoPlan]
+    context: FeasibilityContext[Asked, Found],
+    feasibility: Asked,
+    search: Generator[int, None, Found | NoPlan],
 ) -> Generator[int, None, Found | NoPlan]:
     """Run a search for as long as its trial matters."""
     try:
@@ -100,8 +102,8 @@ def attempt(
 
 
 def keep_trying(
-    context: Asker[Asked, Found],
-    prover: Answerer[Asked, Found],
+    context: FeasibilityContext[Asked, Found],
+    prover: ExactSearch[Asked, Found],
     lane: int,
     next_problems: Callable[[], Iterable[Asked]],
 ) -> Steps:

@@ -18,7 +18,20 @@ from exactline.search.margins import margin_growth, margin_of
 from exactline.search.network import NEVER, Graph, Staff, count, place
 
 # The entries of Loads.status. The last two are types of machine, as bits.
-READY, LATE, ITEMS, SIZE, STEPS, WORK, CUT, CAPPED, RESUME, COLUMN, STOCKED, SOLD_OUT = range(12)
+(
+    READY,
+    LATE,
+    ITEMS,
+    SIZE,
+    STEPS,
+    WORK,
+    TRUNCATED,
+    OUT_OF_STEPS,
+    RESUME,
+    COLUMN,
+    STOCKED,
+    SOLD_OUT,
+) = range(12)
 EVERY_LOAD = 12
 """A further entry: NEVER to list the loads that are not maximal too, and otherwise 0."""
 
@@ -204,7 +217,7 @@ def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps:
             loads.chain[graph.next[end, arc]] = 0
     loads.cursor[0] = loads.value[0] = loads.machines[0] = 0
     loads.room[0], loads.shortest_skipped[0] = sack.capacity, NEVER
-    status[CUT] |= queued > 0
+    status[TRUNCATED] |= queued > 0
     status[ITEMS], status[SIZE], status[STEPS], status[RESUME] = items, 0, steps, 0
     status[WORK] += fill(sack, items, 0.0) + 12 * items + 2 * status[READY] + 20
 
@@ -220,7 +233,7 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
             if size == 0:
                 break
             if steps < 0:
-                status[CUT] = status[CAPPED] = 1
+                status[TRUNCATED] = status[OUT_OF_STEPS] = 1
                 break
             size -= 1
             _release(loads, graph, end, sack.tasks[loads.chosen[size]], -1)

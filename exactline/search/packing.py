@@ -11,32 +11,32 @@ _WORK_BITS = 18
 _MOST_THRESHOLDS = 200
 
 
-def work_cut(times: Ints, cycle_time: int) -> tuple[Ints, int]:
+def _work_dual(times: Ints, cycle_time: int) -> tuple[Ints, int]:
     """Price each task at its time, rounded down until any load's price fits a knapsack table."""
     shift = (cycle_time >> _WORK_BITS).bit_length()
     return times.clip(max=cycle_time) >> shift, cycle_time >> shift
 
 
-def packing_cuts(times: Ints, cycle_time: int, most: int) -> tuple[Ints, Ints]:
+def packing_duals(times: Ints, cycle_time: int, most: int) -> tuple[Ints, Ints]:
     """Give the work cut, then the strongest dual feasible functions of Fekete and Schepers (2001).
 
     The result is prices by cut and task, and each cut's top price. The functions include the
     classic counts of the tasks above a half and above a third of the cycle time.
     """
-    work, top = work_cut(times, cycle_time)
-    cuts = []
+    work, top = _work_dual(times, cycle_time)
+    duals = []
     if top > 0:
         for parts in range(1, 11):
             exact = work * (parts + 1) % top == 0
             steps = work * (parts + 1) // top
-            cuts.append((np.where(exact, steps * parts, steps * (parts + 1)), parts * (parts + 1)))
+            duals.append((np.where(exact, steps * parts, steps * (parts + 1)), parts * (parts + 1)))
         small = np.unique(np.concatenate([work, top + 1 - work]))
         small = small[(small > 0) & (2 * small <= top)]
         for threshold in small[:: len(small) // _MOST_THRESHOLDS + 1]:
             # No task of at least the threshold fits beside one above top - threshold.
             kept = np.where(work < threshold, 0, work)
-            cuts.append((np.where(work > top - threshold, top, kept), top))
-    counts, others = cuts[:2], sorted(cuts[2:], key=lambda cut: -cut[0].sum() / cut[1])
+            duals.append((np.where(work > top - threshold, top, kept), top))
+    counts, others = duals[:2], sorted(duals[2:], key=lambda cut: -cut[0].sum() / cut[1])
     chosen = [(work, top), *others[:1], *counts, *others[1:]][:most]
     # On one scale, the cuts' slacks can be compared.
     scales = [max(top // max(limit, 1), 1) for _, limit in chosen]

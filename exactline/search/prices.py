@@ -13,23 +13,23 @@ from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import bit_count, has, lowest, members
-from exactline.search.cuts import Cuts, demand
+from exactline.search.column_pool import ColumnPool, add_column, make_column_pool, take_best
+from exactline.search.duals import DualSolutions, evaluate
 from exactline.search.knapsack import fill, most
 from exactline.search.margins import margin_growth
 from exactline.search.network import BACK, FRONT, NEVER, Graph, Staff, count
 from exactline.search.price_tables import Table, make_tables
-from exactline.search.recent_loads import RecentLoads, make_recent_loads, put, take_dearest
 
-TOTAL = 1 << 26
+PRICE_TOTAL = 1 << 26
 """What the prices of the tasks left add up to."""
 
 
 _DEFLECTION = 0.75
 _AIM = 0.015
 """Steps aim this far below a slack of 0, as a share of TOTAL."""
-RECENT_STEPS = 10
+POOL_STEPS = 10
 """Price steps that look at recent loads alone, between two full searches."""
-_RECENT_LOADS = 32
+_POOL_SIZE = 32
 
 
 class SimpleLimits(NamedTuple):
@@ -62,12 +62,12 @@ class Pricing(NamedTuple):
     capacity: int
     tables: tuple[Table, Table]
     """If neither finds the dearest load within its steps, a table's own bound stands in for it."""
-    recent: RecentLoads
+    pool: ColumnPool
     prices: Ints
     """The prices at hand: 0 for the tasks that are gone, and for one more that pads the recent loads."""
     ranked: Ints
     """For each kind, the tasks left that fit, by price for time. The last entry counts them."""
-    dearest: Ints
+    best_columns: Ints
     """For each kind, the tasks of the dearest load found last. The last entry counts them."""
     density: Floats
     rank: Ints
@@ -88,13 +88,13 @@ def make_pricing(graph: Graph, worker_classes: int, cycle_time: int, stations: i
     """Allocate for so many kinds. A usual load is 1 / `stations` of the tasks, or 1 / `kinds`."""
     (_, tasks, words), stations = graph.beyond.shape, stations or worker_classes
     tables = make_tables(tasks, worker_classes, stations, cycle_time)
-    recent = make_recent_loads(tasks, worker_classes, stations, _RECENT_LOADS)
-    ranked, dearest = np.zeros((2, worker_classes, tasks + 1), np.int64)
+    pool = make_column_pool(tasks, worker_classes, stations, _POOL_SIZE)
+    ranked, best_column = np.zeros((2, worker_classes, tasks + 1), np.int64)
     density, direction, gradient, current = np.zeros((4, tasks + 1))
     shapes = (tasks + 1, tasks, (tasks + 2, 3, words), (tasks + 2, 5), 1)
     prices, rank, hulls, frames, work = (np.zeros(shape, np.int64) for shape in shapes)
     return Pricing(
-        cycle_time, tables, recent, prices, ranked, dearest, density, rank, hulls, frames,
+        cycle_time, tables, pool, prices, ranked, best_column, density, rank, hulls, frames,
         np.zeros(tasks + 2), direction, gradient, current, work, simple_limits(graph),
     )  # fmt: skip
 
@@ -126,8 +126,14 @@ def _rank(pricing: Pricing, table: Table, times: Ints, ranked: Ints) -> int:
 
 
 @helper
-def top_price(
-    pricing: Pricing, graph: Graph, column: int, times: Ints, ranked: Ints, dearest: Ints, best: int
+def solve_pricing(
+    pricing: Pricing,
+    graph: Graph,
+    column: int,
+    times: Ints,
+    ranked: Ints,
+    best_column: Ints,
+    best: int,
 ) -> int:
     """Bound the price of a worker's convex loads, exactly if the steps allow and it is above `best`.
 
@@ -136,7 +142,9 @@ def top_price(
     top = NEVER
     for table in pricing.tables:
         if table.steps > 0:
-            best, is_whole = _search(pricing, table, graph, column, times, ranked, dearest, best)
+            best, is_whole = _search(
+                pricing, table, graph, column, times, ranked, best_column, best
+            )
             if is_whole:
                 return best
             top = most(table.sack, 0, pricing.capacity)
@@ -151,7 +159,7 @@ def _search(
     column: int,
     times: Ints,
     ranked: Ints,
-    dearest: Ints,
+    best_column: Ints,
     best: int,
 ) -> tuple[int, bool]:
     """Look for loads dearer than `best`. Give the highest price, and whether the steps were enough.
@@ -213,7 +221,7 @@ def _search(
         frames[depth, 0], frames[depth, 1], frames[depth, 2] = item - 1, room, value
         depth, room, value = depth + 1, rest, value + gain
         if value > best:
-            best, dearest[-1] = value, members(hulls[depth, 0], dearest)
+            best, best_column[-1] = value, members(hulls[depth, 0], best_column)
     pricing.work[0] += steps
     return best, False
 
@@ -250,12 +258,16 @@ def set_prices(pricing: Pricing, staff: Staff, left: Ints, prices: Ints, grain: 
         current[task] *= staff.times[staff.ranking[task, 0], task] > 0
         scale += current[task]
     for task in left:
-        current[task] = current[task] * (TOTAL / scale) if scale > 1e-9 else TOTAL / len(left)
+        current[task] = (
+            current[task] * (PRICE_TOTAL / scale) if scale > 1e-9 else PRICE_TOTAL / len(left)
+        )
         prices[task] = pricing.prices[task] = int(current[task]) >> grain << grain
 
 
 @helper
-def step(pricing: Pricing, taken: Ints | Floats, left: Ints, slack: int, length: float) -> None:
+def subgradient_step(
+    pricing: Pricing, taken: Ints | Floats, left: Ints, slack: int, step_length: float
+) -> None:
     """Raise the price of tasks that nobody picked, and lower that of tasks picked twice.
 
     Each kind's dearest load is `taken` so many times. This is a deflected subgradient step whose
@@ -263,30 +275,30 @@ def step(pricing: Pricing, taken: Ints | Floats, left: Ints, slack: int, length:
     """
     gradient, direction, current = pricing.gradient, pricing.direction, pricing.current
     for task in left:
-        gradient[task] = 1.0 + slack / TOTAL
+        gradient[task] = 1.0 + slack / PRICE_TOTAL
     for worker_class in range(len(taken)):
-        for task in pricing.dearest[
-            worker_class, : pricing.dearest[worker_class, -1] * (taken[worker_class] > 0)
+        for task in pricing.best_columns[
+            worker_class, : pricing.best_columns[worker_class, -1] * (taken[worker_class] > 0)
         ]:
             gradient[task] -= taken[worker_class]
     norm = 1e-9
     for task in left:
         direction[task] = gradient[task] + _DEFLECTION * direction[task]
         norm += direction[task] ** 2 * ((current[task] > 0) | (direction[task] > 0))
-    size = length * (max(slack, 0) + _AIM * TOTAL) / norm
+    size = step_length * (max(slack, 0) + _AIM * PRICE_TOTAL) / norm
     for task in left:
         current[task] = max(current[task] + size * direction[task], 0.0)
 
 
 @helper
-def tune(
+def optimise_prices(
     pricing: Pricing,
-    cuts: Cuts,
+    duals: DualSolutions,
     graph: Graph,
     staff: Staff,
     state: Ints,
     left: Ints,
-    length: float,
+    step_length: float,
     grain: int,
     stop: Ints,
 ) -> int:
@@ -301,40 +313,43 @@ def tune(
     row = best = waited = 0
     least = 1 << 62
     restrict(pricing, staff, state, left)
-    while row < len(cuts.prices):
-        tops = cuts.tops[row]
-        set_prices(pricing, staff, left, cuts.prices[row], grain)
+    while row < len(duals.prices):
+        dual_values = duals.dual_values[row]
+        set_prices(pricing, staff, left, duals.prices[row], grain)
         for worker_class in range(worker_classes):
             if count(staff, state, worker_class) > 0:
-                tops[worker_class] = take_dearest(
-                    pricing.recent, worker_class, prices, pricing.dearest[worker_class]
+                dual_values[worker_class] = take_best(
+                    pricing.pool, worker_class, prices, pricing.best_columns[worker_class]
                 )
-                pricing.work[0] += 2 * len(pricing.recent.totals)
-        slack = demand(cuts, row, staff, state, left)
+                pricing.work[0] += 2 * len(pricing.pool.totals)
+        slack = evaluate(duals, row, staff, state, left)
         waited += 1
-        if slack < 0 or waited > RECENT_STEPS:
+        if slack < 0 or waited > POOL_STEPS:
             for worker_class in range(worker_classes):
                 if read_flag(stop):
                     return -1
                 if count(staff, state, worker_class) > 0:
-                    kept, dearest = tops[worker_class], pricing.dearest[worker_class]
-                    tops[worker_class] = top_price(
+                    kept, best_column = (
+                        dual_values[worker_class],
+                        pricing.best_columns[worker_class],
+                    )
+                    dual_values[worker_class] = solve_pricing(
                         pricing,
                         graph,
                         staff.column[worker_class],
                         staff.times[worker_class],
                         pricing.ranked[worker_class],
-                        dearest,
+                        best_column,
                         kept,
                     )
-                    if tops[worker_class] > kept:
-                        put(pricing.recent, worker_class, dearest)
-            slack = demand(cuts, row, staff, state, left)
+                    if dual_values[worker_class] > kept:
+                        add_column(pricing.pool, worker_class, best_column)
+            slack = evaluate(duals, row, staff, state, left)
             if slack < 0:
                 return row
             if slack < least:
                 best, least = row, slack
             row, waited = row + 1, 0
-        step(pricing, cuts.taken, left, slack, length)
+        subgradient_step(pricing, duals.taken, left, slack, step_length)
         pricing.work[0] += 3 * len(left)
     return best

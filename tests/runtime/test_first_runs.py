@@ -98,18 +98,18 @@ def test_without_numbas_private_hooks_kernels_are_cached_plainly(tmp_path, chang
 def test_a_reader_never_takes_a_half_written_state_for_dead():
     """The writer buries only states whose words are equal, in a ring that it keeps going round."""
     from exactline.runtime.kernels import _jit
-    from exactline.search.exact.memory import holds_dead, mark_dead
+    from exactline.search.exact.memory import has_refuted_subset, mark_refuted
 
     def write(memory, state):
         for turn in range(1_500_000):
             for word in range(8):
                 state[word] = 1 << turn % 3
-            mark_dead(memory, state, 5)
+            mark_refuted(memory, state, 5)
 
     def look(memory, state, smaller):
         found = 0
         for _ in range(1_500_000):
-            found += holds_dead(memory, state, 5, 4, smaller)
+            found += has_refuted_subset(memory, state, 5, 4, smaller)
         return found
 
     memory, (state, mixed, smaller) = make_memory(8, 9, 0), np.zeros((3, 9), np.int64)

@@ -9,7 +9,7 @@ from exactline.contexts.problem import FeasibilityProblem
 from exactline.search.exact import exact
 from exactline.search.feasibility import NoPlan
 from exactline.search.network import network_of
-from exactline.search.packing import packing_cuts
+from exactline.search.packing import packing_duals
 from tests.oracles import agrees, all_plans, optimum, random_line, random_question, random_rules
 
 
@@ -68,7 +68,7 @@ def test_a_trial_at_the_optimum_is_never_refuted_and_one_below_always(seed):
 @pytest.mark.parametrize("cycle_time", [1, 7, 12, 30])
 def test_no_load_that_fits_is_priced_above_a_packing_cut(cycle_time):
     times = np.arange(1, cycle_time + 1)
-    for prices, top in zip(*packing_cuts(times, cycle_time, 100), strict=True):
+    for prices, top in zip(*packing_duals(times, cycle_time, 100), strict=True):
         most = [0]
         for room in times:
             most.append(max(most[room - time] + prices[time - 1] for time in range(1, room + 1)))

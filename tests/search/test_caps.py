@@ -70,7 +70,7 @@ def test_a_capped_state_leaves_no_state_above_it_dead(cases, cap):
     ],
 )
 def test_a_capped_price_is_still_a_top_price(cases, monkeypatch, caps):
-    monkeypatch.setattr(prices, "_RECENT_LOADS", 1)
+    monkeypatch.setattr(prices, "_POOL_SIZE", 1)
     for name, value in caps.items():
         monkeypatch.setattr(price_tables, name, value)
     for network, feasibility in cases:

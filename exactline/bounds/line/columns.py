@@ -15,10 +15,10 @@ from exactline.problems.arrays import Ints
 from exactline.runtime import clock
 from exactline.runtime.kernels import kernel
 from exactline.runtime.scheduler import Steps
-from exactline.search.cuts import Cuts, demand, make_cuts
+from exactline.search.duals import DualSolutions, evaluate, make_dual_solutions
 from exactline.search.feasibility import NoPlan, attempt
 from exactline.search.network import Graph, Network, Staff, network_for
-from exactline.search.prices import TOTAL, Pricing, make_pricing, restrict, top_price
+from exactline.search.prices import PRICE_TOTAL, Pricing, make_pricing, restrict, solve_pricing
 
 _SMOOTHING = 0.7
 _LP_WORK = 30
@@ -26,23 +26,23 @@ _LP_WORK = 30
 
 
 @kernel
-def _price(pricing: Pricing, cuts: Cuts, graph: Graph, staff: Staff, root: Ints) -> int:
+def _price(pricing: Pricing, duals: DualSolutions, graph: Graph, staff: Staff, root: Ints) -> int:
     """Find each kind's dearest load at the cut's prices, and return the cut's slack."""
     restrict(pricing, staff, root, graph.order)
     for task in graph.order:
-        pricing.prices[task] = cuts.prices[0, task]
+        pricing.prices[task] = duals.prices[0, task]
     for worker_class in range(len(staff.times)):
-        ranked, dearest = pricing.ranked[worker_class], pricing.dearest[worker_class]
-        cuts.tops[0, worker_class] = top_price(
+        ranked, best_column = pricing.ranked[worker_class], pricing.best_columns[worker_class]
+        duals.dual_values[0, worker_class] = solve_pricing(
             pricing,
             graph,
             staff.column[worker_class],
             staff.times[worker_class],
             ranked,
-            dearest,
+            best_column,
             0,
         )
-    return demand(cuts, 0, staff, root, graph.order)
+    return evaluate(duals, 0, staff, root, graph.order)
 
 
 class _Master:
@@ -99,18 +99,18 @@ def generate(
         ):
             master.add(worker_class, tasks)
     pricing = make_pricing(network.graph, network.worker_classes, feasibility.cycle_time)
-    cuts = make_cuts(
+    duals = make_dual_solutions(
         np.zeros((1, network.tasks), np.int64), np.zeros((1, network.worker_classes), np.int64)
     )
     centre, least = (network.fastest + 0.01) / (network.fastest + 0.01).sum(), np.inf
     while not stop[0]:
-        factor, duals = master.solve()
+        factor, lp_duals = master.solve()
         added = False
         # Prices between the LP's and the best so far converge faster. The LP's own come last.
         for smoothing in (_SMOOTHING, 0.0) if factor > 1 + 1e-7 else ():
-            prices = smoothing * centre + (1 - smoothing) * duals / duals.sum()
-            cuts.prices[0] = prices * TOTAL
-            slack = _price(pricing, cuts, network.graph, network.staff, root)
+            prices = smoothing * centre + (1 - smoothing) * lp_duals / lp_duals.sum()
+            duals.prices[0] = prices * PRICE_TOTAL
+            slack = _price(pricing, duals, network.graph, network.staff, root)
             if slack < 0:
                 known.update(master.seen)
                 return NoPlan.REFUTED
@@ -119,7 +119,7 @@ def generate(
             if (
                 added := sum(
                     master.add(worker_class, load[: load[-1]])
-                    for worker_class, load in enumerate(pricing.dearest)
+                    for worker_class, load in enumerate(pricing.best_columns)
                 )
                 > 0
             ):

@@ -10,7 +10,7 @@ from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.features import Technique
 from exactline.runtime.attribution import credited_to
 from exactline.search.network import Network, network_for
-from exactline.search.packing import packing_cuts, station_windows
+from exactline.search.packing import packing_duals, station_windows
 
 Test = Callable[[Network, FeasibilityProblem], bool]
 
@@ -41,9 +41,9 @@ def task_counting(network: Network, feasibility: FeasibilityProblem) -> bool:
 
 
 def bin_packing(network: Network, feasibility: FeasibilityProblem) -> bool:
-    prices, tops = packing_cuts(network.fastest, feasibility.cycle_time, 4)
+    prices, dual_values = packing_duals(network.fastest, feasibility.cycle_time, 4)
     return longest_task(network, feasibility) or bool(
-        (prices.sum(axis=1) > feasibility.stations * tops).any()
+        (prices.sum(axis=1) > feasibility.stations * dual_values).any()
     )
 
 

@@ -22,7 +22,7 @@ from exactline.search.prices import simple_limits
 
 MOST_TASKS = 300
 """With more, the LP alone takes longer than a usual time limit."""
-_INERTIA = 0.7
+_SMOOTHING = 0.7
 """Prices move only part of the way to the LP's, which jump about."""
 _FIRST_STEPS, _MOST_STEPS = 2000, 2_000_000
 """For the loads of one longest task."""
@@ -53,7 +53,7 @@ class StationBound:
         (tasks, workers), limits = self.times.shape, simple_limits(graph)
         limits = limits._replace(machines=limits.machines[order], weights=limits.weights[order])
         beyond = pack(unpack(graph.beyond, tasks)[:, order][:, :, order])
-        self.quest = kernel.Quest(
+        self.subproblem = kernel.Subproblem(
             uses=self.times.copy(),
             beyond=beyond,
             limits=limits,
@@ -80,21 +80,23 @@ class StationBound:
 
     def search(self, cycle_time: float, workers: int) -> Generator[int, None, NoPlan]:
         """Try to refute that so many workers can keep a cycle time in ticks."""
-        quest, master, most_steps = self.quest, self.master, _FIRST_STEPS
-        quest.uses[:] = self.times / max(cycle_time, 1e-9) + 1e-15
+        subproblem, master, most_steps = self.subproblem, self.master, _FIRST_STEPS
+        subproblem.uses[:] = self.times / max(cycle_time, 1e-9) + 1e-15
         master.ask(cycle_time, workers)
-        while not quest.stop[0] and most_steps <= _MOST_STEPS:
+        while not subproblem.stop[0] and most_steps <= _MOST_STEPS:
             slack = master.slack(self.duals)
             is_complete, found = yield from self._add_stations(max(slack, 0), most_steps)
-            if is_complete and not found and slack > 2 * _MARGIN * len(quest.values):
+            if is_complete and not found and slack > 2 * _MARGIN * len(subproblem.values):
                 return NoPlan.REFUTED
             most_steps *= 1 if found or is_complete else 4
             suggested, work = master.solve()
             yield work
-            if suggested is None or master.slack(suggested) < 4 * _MARGIN * len(quest.values):
+            if suggested is None or master.slack(suggested) < 4 * _MARGIN * len(subproblem.values):
                 break
             pairs = zip(self.duals, suggested, strict=True)
-            self.duals = Duals._make(_INERTIA * old + (1 - _INERTIA) * new for old, new in pairs)
+            self.duals = Duals._make(
+                _SMOOTHING * old + (1 - _SMOOTHING) * new for old, new in pairs
+            )
         return NoPlan.GAVE_UP
 
     def add(self, stations: Iterable[Candidate]) -> None:
@@ -131,19 +133,22 @@ class StationBound:
         The workers' values are first raised by nearly all that the slack allows. A search that then
         finds nothing is still a proof, and it ends much sooner.
         """
-        quest, duals, hires = self.quest, self.duals, self.master.hires
-        extra = max(slack - _MARGIN * len(quest.values), 0) / hires
-        quest.prices[:], quest.rents[:] = duals.prices, duals.rents
-        quest.values[:] = duals.values + duals.hire + extra + 1e-12
-        surplus = (quest.prices[:, None] - quest.values * quest.uses).clip(min=0)
-        quest.prospects[:-1] = np.cumsum(surplus[::-1], axis=0)[::-1]
+        subproblem, duals, hires = self.subproblem, self.duals, self.master.hires
+        extra = max(slack - _MARGIN * len(subproblem.values), 0) / hires
+        subproblem.prices[:], subproblem.rents[:] = duals.prices, duals.rents
+        subproblem.values[:] = duals.values + duals.hire + extra + 1e-12
+        surplus = (subproblem.prices[:, None] - subproblem.values * subproblem.uses).clip(min=0)
+        subproblem.prospects[:-1] = np.cumsum(surplus[::-1], axis=0)[::-1]
         is_complete, found, work = True, 0, 0
-        for first in range(len(quest.prices)):
-            steps = kernel.best_station(quest, first, most_steps)
+        for first in range(len(subproblem.prices)):
+            steps = kernel.best_station(subproblem, first, most_steps)
             is_complete &= steps != kernel.CUT_SHORT
-            work += 3000 + (most_steps if steps < 0 else steps) * (20 + len(quest.values))
-            if size := quest.found_tasks[-1]:
-                self._enter(quest.found_tasks[:size], quest.found_crew[: quest.found_crew[-1]])
+            work += 3000 + (most_steps if steps < 0 else steps) * (20 + len(subproblem.values))
+            if size := subproblem.found_tasks[-1]:
+                self._enter(
+                    subproblem.found_tasks[:size],
+                    subproblem.found_crew[: subproblem.found_crew[-1]],
+                )
                 found += 1
             if work > SLICE:
                 yield work

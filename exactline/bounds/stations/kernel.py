@@ -22,7 +22,7 @@ _NO_GAIN = -1e18
 _TASK, _LAST, _MACHINES, _SPARE = range(4)
 
 
-class Quest(NamedTuple):
+class Subproblem(NamedTuple):
     """The tasks are numbered from the longest, which is the order in which they are decided."""
 
     uses: Floats
@@ -52,20 +52,22 @@ class Quest(NamedTuple):
 
 
 @inline
-def _most_gain(quest: Quest, depth: int, later: int) -> float:
+def _most_gain(subproblem: Subproblem, depth: int, later: int) -> float:
     """Bound the gain of a load, with any of the tasks from `later` on added."""
-    loads, gains, price = quest.loads[depth], quest.gains, quest.loads[depth, -1]
+    loads, gains, price = subproblem.loads[depth], subproblem.gains, subproblem.loads[depth, -1]
     for worker in range(len(gains)):
-        gains[worker] = quest.prospects[later, worker] - quest.values[worker] * loads[worker]
+        gains[worker] = (
+            subproblem.prospects[later, worker] - subproblem.values[worker] * loads[worker]
+        )
     total, rest = float(price), _WHOLE
-    for seat in range(len(quest.found_crew) - 1):
+    for seat in range(len(subproblem.found_crew) - 1):
         best = 0
         for worker in range(len(gains)):
             best = worker if gains[worker] > gains[best] else best
         if not gains[best] > _NO_GAIN:
             return _NO_GAIN
         # Nobody after the last seat gains more than its holder.
-        share = rest if seat == len(quest.found_crew) - 2 else min(rest, 1 / loads[best])
+        share = rest if seat == len(subproblem.found_crew) - 2 else min(rest, 1 / loads[best])
         total, rest, gains[best] = total + share * gains[best], rest - share, _NO_GAIN
         if rest <= 0:
             break
@@ -73,12 +75,12 @@ def _most_gain(quest: Quest, depth: int, later: int) -> float:
 
 
 @inline
-def _can_be_done(quest: Quest, depth: int) -> bool:
+def _can_be_done(subproblem: Subproblem, depth: int) -> bool:
     """Whether the fastest workers keep the cycle time."""
-    loads, rates, output = quest.loads[depth], quest.gains, 0.0
+    loads, rates, output = subproblem.loads[depth], subproblem.gains, 0.0
     for worker in range(len(rates)):
         rates[worker] = loads[worker]
-    for _ in range(len(quest.found_crew) - 1):
+    for _ in range(len(subproblem.found_crew) - 1):
         best = 0
         for worker in range(len(rates)):
             best = worker if rates[worker] < rates[best] else best
@@ -89,13 +91,18 @@ def _can_be_done(quest: Quest, depth: int) -> bool:
 
 
 @helper
-def _cheapest_crew(quest: Quest, depth: int, rent: float, most: float) -> float:
+def _cheapest_crew(subproblem: Subproblem, depth: int, rent: float, most: float) -> float:
     """Find the cheapest crew for a load, if it costs less than `most`. Give its cost, or `most`."""
-    loads, per_unit, ranked, picks = quest.loads[depth], quest.gains, quest.ranked, quest.picks
+    loads, per_unit, ranked, picks = (
+        subproblem.loads[depth],
+        subproblem.gains,
+        subproblem.ranked,
+        subproblem.picks,
+    )
     count = 0
     for worker in range(len(ranked)):
-        if quest.values[worker] + rent < most and loads[worker] < 1e17:
-            cost, at = (quest.values[worker] + rent) * loads[worker], count
+        if subproblem.values[worker] + rent < most and loads[worker] < 1e17:
+            cost, at = (subproblem.values[worker] + rent) * loads[worker], count
             while at > 0 and per_unit[at - 1] > cost:
                 per_unit[at], ranked[at], at = per_unit[at - 1], ranked[at - 1], at - 1
             per_unit[at], ranked[at], count = cost, worker, count + 1
@@ -104,11 +111,11 @@ def _cheapest_crew(quest: Quest, depth: int, rent: float, most: float) -> float:
         cost, rest = 0.0, _WHOLE
         for seat in range(size):
             worker = ranked[picks[seat]]
-            cost, rest = cost + quest.values[worker] + rent, rest - 1 / loads[worker]
+            cost, rest = cost + subproblem.values[worker] + rent, rest - 1 / loads[worker]
         if rest <= 0 and cost < most:
-            most, quest.found_crew[-1] = cost, size
+            most, subproblem.found_crew[-1] = cost, size
             for seat in range(size):
-                quest.found_crew[seat] = ranked[picks[seat]]
+                subproblem.found_crew[seat] = ranked[picks[seat]]
         if rest > 0 and size < len(picks) and at < count and cost + rest * per_unit[at] < most:
             picks[size], size, at = at, size + 1, at + 1
         elif size == 0:
@@ -119,36 +126,41 @@ def _cheapest_crew(quest: Quest, depth: int, rent: float, most: float) -> float:
 
 
 @inline
-def _first_gap(quest: Quest, depth: int, task: int) -> int:
+def _first_gap(subproblem: Subproblem, depth: int, task: int) -> int:
     """Add a task to the hulls, and give the first that lies between two of the load but is not in it."""
-    old, new, gap = quest.hulls[depth], quest.hulls[depth + 1], len(quest.prices)
+    old, new, gap = subproblem.hulls[depth], subproblem.hulls[depth + 1], len(subproblem.prices)
     for word in range(old.shape[1] - 1, -1, -1):
         new[0, word] = old[0, word] | (task >> 6 == word) << (task & 63)
-        new[1, word] = old[1, word] | quest.beyond[FRONT, task, word]
-        new[2, word] = old[2, word] | quest.beyond[BACK, task, word]
+        new[1, word] = old[1, word] | subproblem.beyond[FRONT, task, word]
+        new[2, word] = old[2, word] | subproblem.beyond[BACK, task, word]
         between = new[1, word] & new[2, word] & ~new[0, word]
         gap = word << 6 | lowest(between) if between != 0 else gap
     return gap
 
 
 @inline
-def _rent(quest: Quest, machines: int) -> float:
+def _rent(subproblem: Subproblem, machines: int) -> float:
     rent = 0.0
-    for machine in range(len(quest.rents)):
-        rent += quest.rents[machine] * (machines >> machine & 1)
+    for machine in range(len(subproblem.rents)):
+        rent += subproblem.rents[machine] * (machines >> machine & 1)
     return rent
 
 
 @kernel
-def best_station(quest: Quest, first: int, most_steps: int) -> int:
+def best_station(subproblem: Subproblem, first: int, most_steps: int) -> int:
     """Search the loads whose longest task is `first` for a station with a gain, and keep the best.
 
     Gives the steps taken, or CUT_SHORT.
     """
-    frames, loads, limits, tasks = quest.frames, quest.loads, quest.limits, len(quest.prices)
+    frames, loads, limits, tasks = (
+        subproblem.frames,
+        subproblem.loads,
+        subproblem.limits,
+        len(subproblem.prices),
+    )
     depth, task, best, steps = 0, first, 0.0, 0
     frames[0, _LAST], frames[0, _MACHINES], frames[0, _SPARE] = first, 0, limits.cap
-    quest.found_tasks[-1] = 0
+    subproblem.found_tasks[-1] = 0
     while depth > 0 or task == first:
         if task > frames[depth, _LAST]:
             depth -= 1
@@ -159,27 +171,29 @@ def best_station(quest: Quest, first: int, most_steps: int) -> int:
         spare = frames[depth, _SPARE] - limits.weights[own]
         if spare < 0 or bit_count(machines) > limits.most_machines:
             continue
-        gap = _first_gap(quest, depth, own)
+        gap = _first_gap(subproblem, depth, own)
         if gap < own:
             continue
         steps += 1
-        if steps > most_steps or read_flag(quest.stop):
+        if steps > most_steps or read_flag(subproblem.stop):
             return CUT_SHORT
-        for worker in range(len(quest.values)):
-            loads[depth + 1, worker] = loads[depth, worker] + quest.uses[own, worker]
-        loads[depth + 1, -1] = loads[depth, -1] + quest.prices[own]
-        rent = _rent(quest, machines)
-        if _most_gain(quest, depth + 1, task) - rent <= best or not _can_be_done(quest, depth + 1):
+        for worker in range(len(subproblem.values)):
+            loads[depth + 1, worker] = loads[depth, worker] + subproblem.uses[own, worker]
+        loads[depth + 1, -1] = loads[depth, -1] + subproblem.prices[own]
+        rent = _rent(subproblem, machines)
+        if _most_gain(subproblem, depth + 1, task) - rent <= best or not _can_be_done(
+            subproblem, depth + 1
+        ):
             continue
         frames[depth, _TASK], depth = own, depth + 1
         frames[depth, _LAST] = min(gap, tasks - 1)
         frames[depth, _MACHINES], frames[depth, _SPARE] = machines, spare
-        if gap == tasks and _most_gain(quest, depth, tasks) - rent > best:
+        if gap == tasks and _most_gain(subproblem, depth, tasks) - rent > best:
             most = loads[depth, -1] - best
-            cost = _cheapest_crew(quest, depth, rent, most)
+            cost = _cheapest_crew(subproblem, depth, rent, most)
             steps += 5
             if cost < most:
-                best, quest.found_tasks[-1] = loads[depth, -1] - cost, depth
+                best, subproblem.found_tasks[-1] = loads[depth, -1] - cost, depth
                 for at in range(depth):
-                    quest.found_tasks[at] = frames[at, _TASK]
+                    subproblem.found_tasks[at] = frames[at, _TASK]
     return steps

@@ -7,7 +7,7 @@ import numpy as np
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime import clock
 
-_DEAREST = 3
+_MOST_PRICE_RATIO = 3
 """No task's price may be above so many times its first. That keeps the LP feasible from the start."""
 _WORK_PER_PIVOT_AND_ROW = 60
 _SETTINGS = {
@@ -52,7 +52,7 @@ class Master:
         supply = np.concatenate([np.ones(self.workers), self.stock, [self.hires]])
         self._add_column(self.workers, np.arange(self.tasks, rows), supply)
         for task, price in enumerate(first.prices):
-            self._add_column(_DEAREST * price + 0.05, np.array([task]), np.ones(1))
+            self._add_column(_MOST_PRICE_RATIO * price + 0.05, np.array([task]), np.ones(1))
 
     def _add_column(self, cost: float, rows: Ints, amounts: Floats | Ints) -> None:
         self.lp.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), amounts.astype(float))

@@ -18,16 +18,16 @@ from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam import kernel
 from exactline.search.beam.scoring import plain, vary
-from exactline.search.cuts import Cuts, make_cuts
+from exactline.search.duals import DualSolutions, make_dual_solutions
 from exactline.search.feasibility import SETUP_WORK, NoPlan, Search, tighten
-from exactline.search.loads import CUT, WORK, make_loads
+from exactline.search.loads import TRUNCATED, WORK, make_loads
 from exactline.search.network import BACK, FRONT, Network, Step, network_for
-from exactline.search.packing import packing_cuts, station_windows
+from exactline.search.packing import packing_duals, station_windows
 
 # A load is chosen from so many tasks, in so many steps. More finds better loads, more slowly.
 _ITEMS, _ITEMS_PER_TASK = 48, 4
 _STEPS, _STEPS_PER_ITEM, _STEPS_PER_STATE, _MOST_STEPS = 1000, 20, 4, 10**6
-_PACKING_CUTS = 5
+_PACKING_DUALS = 5
 _LOOSE = 10
 """A cycle time of so many times the bound is loose, and one load may need any task."""
 
@@ -127,9 +127,11 @@ def beam(
         return NoPlan.REFUTED
     items = min(max(items, candidates(network.tasks, feasibility.stations) + width), network.tasks)
     steps = min(_STEPS + _STEPS_PER_ITEM * items + _STEPS_PER_STATE * width, _MOST_STEPS)
-    loads, cuts = make_loads(graph, items, feasibility.cycle_time), _cuts(network, feasibility)
+    loads, duals = make_loads(graph, items, feasibility.cycle_time), _duals(network, feasibility)
     scratch = kernel.make_scratch(network.tasks, network.worker_classes, len(root))
-    space = kernel.BeamSpace(graph, staff, scoring, cuts, loads, scratch, windows, end, steps, stop)
+    space = kernel.BeamSpace(
+        graph, staff, scoring, duals, loads, scratch, windows, end, steps, stop
+    )
     parents, earned = root[None], np.zeros(1, np.int64)
     levels: list[tuple[Ints, Ints, Ints]] = []
     best: tuple[int, int, int] | None = None
@@ -151,15 +153,19 @@ def beam(
             break
     yield int(loads.status[WORK])
     if best is None:
-        return NoPlan.GAVE_UP if loads.status[CUT] else NoPlan.REFUTED
+        return NoPlan.GAVE_UP if loads.status[TRUNCATED] else NoPlan.REFUTED
     return _trace(network, levels[: best[1]], best[2], end)
 
 
-def _cuts(network: Network, feasibility: FeasibilityProblem) -> Cuts:
+def _duals(network: Network, feasibility: FeasibilityProblem) -> DualSolutions:
     if network.worker_classes > 1:
-        return make_cuts(np.zeros((0, network.tasks), np.int64), np.zeros((0, 1), np.int64))
-    prices, tops = packing_cuts(network.staff.times[0], feasibility.cycle_time, _PACKING_CUTS)
-    return make_cuts(prices[1:], tops[1:, None])
+        return make_dual_solutions(
+            np.zeros((0, network.tasks), np.int64), np.zeros((0, 1), np.int64)
+        )
+    prices, dual_values = packing_duals(
+        network.staff.times[0], feasibility.cycle_time, _PACKING_DUALS
+    )
+    return make_dual_solutions(prices[1:], dual_values[1:, None])
 
 
 def _trace(

@@ -11,13 +11,13 @@ from exactline.runtime.kernels import helper, inline, kernel
 from exactline.runtime.scheduler import SLICE
 from exactline.search import heap
 from exactline.search.bits import copy, digest, equal
-from exactline.search.cuts import Cuts, demand, margin
+from exactline.search.duals import DualSolutions, evaluate, slack_after_load
 from exactline.search.loads import (
-    CAPPED,
-    CUT,
     ITEMS,
+    OUT_OF_STEPS,
     READY,
     SIZE,
+    TRUNCATED,
     WORK,
     Loads,
     advance,
@@ -236,7 +236,7 @@ class BeamSpace(NamedTuple):
     graph: Graph
     staff: Staff
     scoring: Scoring
-    cuts: Cuts
+    duals: DualSolutions
     loads: Loads
     scratch: Scratch
     windows: Ints
@@ -254,8 +254,8 @@ def extend(
 
     A child without tasks ends the level, unless there are rewards to compare.
     """
-    graph, staff, scoring, cuts, loads, scratch, windows, end, steps, stop = space
-    cycle_time, status, rows = loads.sack.capacity, loads.status, len(cuts.prices)
+    graph, staff, scoring, duals, loads, scratch, windows, end, steps, stop = space
+    cycle_time, status, rows = loads.sack.capacity, loads.status, len(duals.prices)
     rewarding = len(scoring.rewards) > 0
     for parent in range(start, len(parents)):
         if status[WORK] > SLICE:
@@ -266,12 +266,12 @@ def extend(
         open_end(loads, graph, windows, state, left, end, station)
         status[WORK] += (20 + rows) * len(left)
         for row in range(rows):
-            demand(cuts, row, staff, state, left)
+            evaluate(duals, row, staff, state, left)
         stations = stations_left(staff, state) - 1
         capacity = stations * min(cycle_time, NEVER // max(stations, 1))
         queued = _queue_classes(staff, scratch, loads, state, end)
         shortlist = min(queued, _SHORTLIST * len(level.states))
-        status[CUT] |= shortlist < queued
+        status[TRUNCATED] |= shortlist < queued
         for waiting in range(queued, queued - shortlist, -1):
             if read_flag(stop):
                 return parent
@@ -287,7 +287,7 @@ def extend(
             need, children = _least_value(scratch, loads, excess), 0
             while True:
                 if level.status[KEPT] == len(level.states):
-                    status[CUT] = 1
+                    status[TRUNCATED] = 1
                     need = max(need, score - (level.ranking[0] >> SLOT_BITS) + 1)
                 if not advance(loads, graph, end, need):
                     break
@@ -297,12 +297,12 @@ def extend(
                     (size < len(left) and stations == 0)
                     or total(loads, scratch.fastest) < excess
                     or total(loads, scratch.due) < scratch.without[worker_class, 2]
-                    or margin(cuts, rows, loads, worker_class) < 0
+                    or slack_after_load(duals, rows, loads, worker_class) < 0
                     or not write_child(loads, graph, staff, state, worker_class, end, scratch.child)
                 ):
                     continue
                 # Where steps run out, the load that dominates this one may never be reached.
-                trusted = children > 0 and station > 0 and not status[CAPPED]
+                trusted = children > 0 and station > 0 and not status[OUT_OF_STEPS]
                 if trusted and dominated(loads, graph, staff, state, scratch.child, end):
                     continue
                 children += 1

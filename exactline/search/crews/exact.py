@@ -67,7 +67,7 @@ class CrewProver:
         self.slots = affordable_slots(memory, lanes, len(self.root(1)))
         self._size, self._lock = memory // 2, threading.Lock()
         self._memory: Memory | None = None
-        self._trials: dict[int, tuple[Fraction, bool]] = {}
+        self._paces: dict[int, tuple[Fraction, bool]] = {}
 
     def root(self, workers: int) -> Ints:
         crew_line, staff = self.crew_line, len(self.crew_line.line.workers)
@@ -79,10 +79,10 @@ class CrewProver:
         pace = feasibility.cycle_time, feasibility.strict
         number = int(feasibility.cycle_time * 2**61 / (self.crew_line.longest_cycle + 1))
         with self._lock:
-            if self._memory is None or self._trials.setdefault(number, pace) != pace:
+            if self._memory is None or self._paces.setdefault(number, pace) != pace:
                 task_words = self.network.graph.beyond.shape[2]
                 self._memory = make_memory(task_words, len(self.root(1)), self._size)
-                self._trials = {number: pace}
+                self._paces = {number: pace}
             return self._memory, number
 
     def search(
@@ -95,7 +95,7 @@ class CrewProver:
         effort = Effort.at(patience, min(_MOST_ROOT_ROUNDS, self.network.tasks // 2 + 1))
         descent = self._descent(feasibility, lane, effort, stop)
         if descent is None or (
-            yield from descent.tune_root(self.root_prices[lane], effort.root_rounds)
+            yield from descent.optimise_root(self.root_prices[lane], effort.root_rounds)
         ):
             return NoPlan.REFUTED
         steps = yield from descent.run()
@@ -120,8 +120,8 @@ class CrewProver:
         )
         settings = Settings(
             windows=self.floor.windows,
-            tuned=True,
-            length=self.parameters.step_length,
+            optimises_prices=True,
+            step_length=self.parameters.step_length,
             steps=min(effort.steps, STEPS_PER_STATE),
             children=effort.children,
             by_worker_class=True,

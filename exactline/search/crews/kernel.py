@@ -10,11 +10,11 @@ from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.bits import bit_count, copy, has
 from exactline.search.crews.floor import Floor, write_crew_child
 from exactline.search.crews.pace import Pace, keeps_pace
-from exactline.search.crews.prices import STOPPED, CrewPricing, list_free, tune
+from exactline.search.crews.prices import STOPPED, CrewPricing, list_free, optimise_prices
 from exactline.search.crews.roster import HIRES, STATIONS, Roster, blend_times
 from exactline.search.crews.values import cover
 from exactline.search.exact import children
-from exactline.search.exact.memory import holds_dead, is_dead
+from exactline.search.exact.memory import has_refuted_subset, is_refuted
 from exactline.search.exact.path import (
     DEPTH,
     FOUND,
@@ -30,11 +30,11 @@ from exactline.search.exact.path import (
     walk_on,
 )
 from exactline.search.loads import (
-    CUT,
     EVERY_LOAD,
     LATE,
     SIZE,
     STOCKED,
+    TRUNCATED,
     WORK,
     advance,
     assign_worker,
@@ -53,7 +53,7 @@ class CrewSpace(NamedTuple):
     roster: Roster
     floor: Floor
     pace: Pace
-    cuts: CrewPricing
+    duals: CrewPricing
     sums: Ints
     """By member of the crew at hand, and limit."""
     times: Ints
@@ -126,10 +126,10 @@ def _is_dominated(crews: CrewSpace, space: ExactSpace, crew: int, left: Ints, ch
 @inline
 def _slack(crews: CrewSpace, space: ExactSpace, crew: int) -> int:
     """Give the least slack that the cuts leave after the load at hand."""
-    cuts, least = crews.cuts, 1 << 33
-    for row in range(len(cuts.slacks)):
-        spent = cover(crews.roster, cuts.values[row], crew) - total(space.loads, cuts.prices[row])
-        least = min(least, cuts.slacks[row] - spent)
+    duals, least = crews.duals, 1 << 33
+    for row in range(len(duals.slacks)):
+        spent = cover(crews.roster, duals.values[row], crew) - total(space.loads, duals.prices[row])
+        least = min(least, duals.slacks[row] - spent)
     return least
 
 
@@ -138,7 +138,7 @@ def _add_children(
     crews: CrewSpace, space: ExactSpace, left: Ints, end: int, crew: int, blend: int, need: int
 ) -> None:
     """Go through the loads that have been begun, and offer those that the crew really can do."""
-    graph, staff, _, _, loads, memory, trial, path, _, stop = space
+    graph, staff, _, _, loads, memory, cycle_time, path, _, stop = space
     roster, floor, state = crews.roster, crews.floor, path.states[path.status[DEPTH]]
     members = roster.members[crew, : roster.sizes[crew]]
     while advance(loads, graph, end, need + children.wanted_slack(path)) and not read_flag(stop):
@@ -164,9 +164,9 @@ def _add_children(
             continue
         if floor.maximal and len(members) > 1 and _is_dominated(crews, space, crew, left, child):
             continue
-        if not is_dead(memory, child, trial):
+        if not is_refuted(memory, child, cycle_time):
             children.keep(path, loads, crew, slack, size == len(left))
-            if children.is_lost_cause(path, loads):
+            if children.should_abandon_end(path, loads):
                 return
 
 
@@ -191,17 +191,17 @@ def _add_empty_station(crews: CrewSpace, space: ExactSpace) -> None:
 def _list_children(crews: CrewSpace, space: ExactSpace, row: int, left: Ints, end: int) -> None:
     """Offer the living children at one end."""
     graph, staff, settings, _, loads, _, _, path, _, stop = space
-    roster, floor, cuts, state = (
+    roster, floor, duals, state = (
         crews.roster,
         crews.floor,
-        crews.cuts,
+        crews.duals,
         path.states[path.status[DEPTH]],
     )
     open_end(loads, graph, settings.windows, state, left, end, floor.stations - state[STATIONS])
-    for crew in cuts.free[: list_free(cuts, roster, staff, state)]:
-        need = cover(roster, cuts.values[row], crew) - cuts.slacks[row]
+    for crew in duals.free[: list_free(duals, roster, staff, state)]:
+        need = cover(roster, duals.values[row], crew) - duals.slacks[row]
         first, last = roster.blend_range[crew]
-        if cuts.tops[row, crew] < need + children.wanted_slack(path):
+        if duals.column_bounds[row, crew] < need + children.wanted_slack(path):
             continue
         # Only the exact times tell whether a crew's load is maximal.
         loads.status[EVERY_LOAD] = 0 if floor.maximal and crew < len(staff.times) else NEVER
@@ -211,12 +211,12 @@ def _list_children(crews: CrewSpace, space: ExactSpace, row: int, left: Ints, en
             _add_children(crews, space, left, end, crew, _NO_BLEND, need)
         elif advance(loads, graph, end, need + children.wanted_slack(path)):
             for blend in range(first, last):
-                blend_times(roster, staff, crew, blend, left, cuts.blended)
+                blend_times(roster, staff, crew, blend, left, duals.blended)
                 assign_worker(loads, graph, staff, state, roster.members[crew, 0])
-                begin(loads, graph, state, cuts.blended, end, settings.steps)
+                begin(loads, graph, state, duals.blended, end, settings.steps)
                 _add_children(crews, space, left, end, crew, blend, need)
-        if read_flag(stop) or children.is_lost_cause(path, loads):
-            loads.status[CUT] = 1
+        if read_flag(stop) or children.should_abandon_end(path, loads):
+            loads.status[TRUNCATED] = 1
             return
     if floor.numbered > 0 and not floor.without_gaps:
         _add_empty_station(crews, space)
@@ -225,23 +225,25 @@ def _list_children(crews: CrewSpace, space: ExactSpace, row: int, left: Ints, en
 @helper
 def _enter(crews: CrewSpace, space: ExactSpace, left: Ints) -> None:
     """Bound the state at hand, and give it its children."""
-    graph, staff, settings, pricing, loads, memory, trial, path, _, stop = space
-    depth, cuts = path.status[DEPTH], crews.cuts
+    graph, staff, settings, pricing, loads, memory, cycle_time, path, _, stop = space
+    depth, duals = path.status[DEPTH], crews.duals
     state = path.states[depth]
-    if is_dead(memory, state, trial):
+    if is_refuted(memory, state, cycle_time):
         return
     # With fewer tasks, there may not be one for every station.
-    if not crews.floor.without_gaps and holds_dead(
-        memory, state, trial, LOOKS, path.states[depth + 1]
+    if not crews.floor.without_gaps and has_refuted_subset(
+        memory, state, cycle_time, LOOKS, path.states[depth + 1]
     ):
         return
     inherit_prices(path, pricing, left)
-    row = tune(cuts, pricing, graph, staff, crews.roster, state, left, settings.length, stop)
+    row = optimise_prices(
+        duals, pricing, graph, staff, crews.roster, state, left, settings.step_length, stop
+    )
     pass_prices_on(path, pricing, left)
     if row < 0:
         path.frames[depth, INCOMPLETE] = row == STOPPED
         return
-    end = children.first_end(settings, path, loads, left, cuts.prices[row], cuts.slacks[row])
+    end = children.first_end(settings, path, loads, left, duals.prices[row], duals.slacks[row])
     while end != children.NO_END:
         _list_children(crews, space, row, left, end)
         end = children.next_end(settings, path, loads, end)

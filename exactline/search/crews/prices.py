@@ -11,6 +11,7 @@ import numpy as np
 from exactline.problems.arrays import Ints
 from exactline.runtime.atomics import read_flag
 from exactline.runtime.kernels import helper, inline
+from exactline.search.column_pool import add_column, take_best
 from exactline.search.crews.roster import Roster, blend_times, is_free
 from exactline.search.crews.values import (
     STATION,
@@ -22,16 +23,15 @@ from exactline.search.crews.values import (
 )
 from exactline.search.network import Graph, Network, Staff
 from exactline.search.prices import (
-    RECENT_STEPS,
+    POOL_STEPS,
     Pricing,
     list_fitting,
     set_prices,
-    step,
-    top_price,
+    solve_pricing,
+    subgradient_step,
 )
-from exactline.search.recent_loads import put, take_dearest
 
-DEAD, STOPPED = -1, -2
+STATE_REFUTED, STOPPED = -1, -2
 
 _REMEMBERED = 10
 """A crew takes part in the quick price steps for so many full searches after it last mattered."""
@@ -50,22 +50,22 @@ class CrewPricing(NamedTuple):
     blended: Ints
     # By cut:
     prices: Ints
-    tops: Ints
+    column_bounds: Ints
     values: Ints
     slacks: Ints
 
 
-def make_crew_pricing(network: Network, roster: Roster, cuts: int) -> CrewPricing:
+def make_crew_pricing(network: Network, roster: Roster, duals: int) -> CrewPricing:
     crews, tasks, worker_classes = len(roster.members), network.tasks, network.worker_classes
     shapes = (
         crews,
         crews,
         crews,
         tasks,
-        (cuts, tasks),
-        (cuts, crews),
-        (cuts, worker_classes + 2),
-        cuts,
+        (duals, tasks),
+        (duals, crews),
+        (duals, worker_classes + 2),
+        duals,
     )
     arrays = (np.zeros(shape, np.int64) for shape in shapes)
     return CrewPricing._make([make_packing(worker_classes, crews), *arrays])
@@ -81,7 +81,7 @@ def list_free(space: CrewPricing, roster: Roster, staff: Staff, state: Ints) -> 
 
 
 @helper
-def _crew_top(
+def _price_crew(
     space: CrewPricing,
     pricing: Pricing,
     graph: Graph,
@@ -92,24 +92,24 @@ def _crew_top(
 ) -> int:
     """Bound the price of a crew's loads, or give `least` if that is higher."""
     first, end = roster.blend_range[crew]
-    ranked, dearest = pricing.ranked[crew], pricing.dearest[crew]
+    ranked, best_column = pricing.ranked[crew], pricing.best_columns[crew]
     column = staff.column[roster.members[crew, 0]]
     if first == end:
-        return top_price(pricing, graph, column, roster.times[crew], ranked, dearest, least)
+        return solve_pricing(pricing, graph, column, roster.times[crew], ranked, best_column, least)
     spare, tasks = len(roster.members), pricing.ranked[-1]
-    loose = top_price(
-        pricing, graph, column, roster.times[crew], ranked, pricing.dearest[spare], least
+    loose = solve_pricing(
+        pricing, graph, column, roster.times[crew], ranked, pricing.best_columns[spare], least
     )
     top = least
     for blend in range(first, end if loose > least else first):
         blend_times(roster, staff, crew, blend, ranked[: ranked[-1]], space.blended)
         list_fitting(pricing, space.blended, ranked[: ranked[-1]], tasks)
-        top = top_price(pricing, graph, column, space.blended, tasks, dearest, top)
+        top = solve_pricing(pricing, graph, column, space.blended, tasks, best_column, top)
     return min(top, loose)
 
 
 @helper
-def _search_all(
+def _price_all_crews(
     space: CrewPricing,
     pricing: Pricing,
     graph: Graph,
@@ -120,7 +120,7 @@ def _search_all(
     stop: Ints,
 ) -> bool:
     """Give every crew its top price, unless told to stop."""
-    tops = space.tops[row]
+    column_bounds = space.column_bounds[row]
     for crew in free:
         if read_flag(stop):
             return False
@@ -128,13 +128,15 @@ def _search_all(
         if len(members) > 1:
             apart = (1 - len(members)) * space.values[row, STATION]
             for worker_class in members:
-                apart += tops[worker_class]
-        recent = tops[crew] if space.credit[crew] > 0 else 0
-        least = max(recent, apart)
-        tops[crew] = _crew_top(space, pricing, graph, staff, roster, crew, least)
-        if tops[crew] > least:
-            put(pricing.recent, crew, pricing.dearest[crew])
-        space.credit[crew] = _REMEMBERED if tops[crew] > apart else max(space.credit[crew] - 1, 0)
+                apart += column_bounds[worker_class]
+        pool = column_bounds[crew] if space.credit[crew] > 0 else 0
+        least = max(pool, apart)
+        column_bounds[crew] = _price_crew(space, pricing, graph, staff, roster, crew, least)
+        if column_bounds[crew] > least:
+            add_column(pricing.pool, crew, pricing.best_columns[crew])
+        space.credit[crew] = (
+            _REMEMBERED if column_bounds[crew] > apart else max(space.credit[crew] - 1, 0)
+        )
     return True
 
 
@@ -148,7 +150,7 @@ def _list_notable(space: CrewPricing, free: Ints, least_credit: int) -> int:
 
 
 @helper
-def tune(
+def optimise_prices(
     space: CrewPricing,
     pricing: Pricing,
     graph: Graph,
@@ -156,7 +158,7 @@ def tune(
     roster: Roster,
     state: Ints,
     left: Ints,
-    length: float,
+    step_length: float,
     stop: Ints,
 ) -> int:
     """Fill every cut, stepping on from the current prices. Give the tightest, DEAD or STOPPED."""
@@ -170,25 +172,29 @@ def tune(
         list_fitting(pricing, roster.times[crew], left, pricing.ranked[crew])
     row = best = waited = 0
     while row < len(space.slacks):
-        tops, values, total = space.tops[row], space.values[row], 0
+        column_bounds, values, total = space.column_bounds[row], space.values[row], 0
         set_prices(pricing, staff, left, space.prices[row], 0)
         for task in left:
             total += pricing.prices[task]
         notable = space.notable[: _list_notable(space, free, 1)]
         for crew in notable:
-            tops[crew] = take_dearest(pricing.recent, crew, pricing.prices, pricing.dearest[crew])
+            column_bounds[crew] = take_best(
+                pricing.pool, crew, pricing.prices, pricing.best_columns[crew]
+            )
         pricing.work[0] += 40 * len(notable) + 3 * len(left) + len(free)
-        pricing.work[0] += share_out(packing, roster, staff, state, notable, tops, values)
+        pricing.work[0] += share_out(packing, roster, staff, state, notable, column_bounds, values)
         slack, waited = value_left(staff, state, values) - total, waited + 1
-        if slack < 0 or waited > RECENT_STEPS:
-            if not _search_all(space, pricing, graph, staff, roster, free, row, stop):
+        if slack < 0 or waited > POOL_STEPS:
+            if not _price_all_crews(space, pricing, graph, staff, roster, free, row, stop):
                 return STOPPED
             notable = space.notable[: _list_notable(space, free, _REMEMBERED)]
-            pricing.work[0] += share_out(packing, roster, staff, state, notable, tops, values)
-            cover_all(roster, free, tops, values)
+            pricing.work[0] += share_out(
+                packing, roster, staff, state, notable, column_bounds, values
+            )
+            cover_all(roster, free, column_bounds, values)
             slack = space.slacks[row] = value_left(staff, state, values) - total
             if slack < 0:
-                return DEAD
+                return STATE_REFUTED
             best, row, waited = row if slack < space.slacks[best] else best, row + 1, 0
-        step(pricing, packing.taken, left, slack, length)
+        subgradient_step(pricing, packing.taken, left, slack, step_length)
     return best

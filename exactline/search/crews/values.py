@@ -77,7 +77,7 @@ def share_out(
     staff: Staff,
     state: Ints,
     crews: Ints,
-    tops: Ints,
+    column_bounds: Ints,
     values: Ints,
 ) -> int:
     """Find about the least values that cover these crews' top prices, and return the work done."""
@@ -91,7 +91,7 @@ def share_out(
         # A crew enters, or the slack of the row ~entering.
         gain, entering = 0.5, 0
         for crew in crews:
-            own = (tops[crew] - cover(roster, duals, crew)) / roster.sizes[crew]
+            own = (column_bounds[crew] - cover(roster, duals, crew)) / roster.sizes[crew]
             if own > gain:
                 gain, entering = own, crew
         for row in range(rows):
@@ -135,11 +135,11 @@ def _pivot(packing: Packing, roster: Roster, entering: int, gain: float) -> bool
 
 
 @inline
-def cover_all(roster: Roster, crews: Ints, tops: Ints, values: Ints) -> None:
+def cover_all(roster: Roster, crews: Ints, column_bounds: Ints, values: Ints) -> None:
     """Raise the workers' values until they cover each of these crews."""
     for crew in crews:
         short, members = (
-            tops[crew] - cover(roster, values, crew),
+            column_bounds[crew] - cover(roster, values, crew),
             roster.members[crew, : roster.sizes[crew]],
         )
         for worker_class in members[: len(members) * (short > 0)]:

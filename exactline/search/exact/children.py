@@ -20,7 +20,7 @@ from exactline.search.exact.path import (
     Path,
     Settings,
 )
-from exactline.search.loads import CUT, SIZE, Loads
+from exactline.search.loads import SIZE, TRUNCATED, Loads
 
 NO_END = -1
 
@@ -42,7 +42,7 @@ def first_end(
         path.prices[depth + 1, task] = loads.worth[task] = prices[task]
     listing[_MOST] = min(settings.children, (len(path.children) - frame[BASE]) // 4 - 1)
     listing[_SLOT] = listing[_START] = frame[BASE]
-    listing[_KEPT] = listing[_WANTED] = listing[_ENDS] = loads.status[CUT] = 0
+    listing[_KEPT] = listing[_WANTED] = listing[_ENDS] = loads.status[TRUNCATED] = 0
     if listing[_MOST] < 1:
         return NO_END
     return int(path.frames[depth - 1, END]) if depth else 0
@@ -60,9 +60,9 @@ def wanted_slack(path: Path) -> int:
 
 
 @inline
-def is_lost_cause(path: Path, loads: Loads) -> bool:
+def should_abandon_end(path: Path, loads: Loads) -> bool:
     """Whether this end has hit a cap, while the other has a complete list."""
-    return bool(loads.status[CUT] and not path.frames[path.status[DEPTH], INCOMPLETE])
+    return bool(loads.status[TRUNCATED] and not path.frames[path.status[DEPTH], INCOMPLETE])
 
 
 @inline
@@ -80,7 +80,7 @@ def keep(path: Path, loads: Loads, worker_class: int, slack: int, is_last: bool)
         heap.push(worst_first, listing[_KEPT], key)
         listing[_KEPT], listing[_SLOT] = listing[_KEPT] + 1, slot + 1
         return
-    loads.status[CUT] = 1
+    loads.status[TRUNCATED] = 1
     if key < worst_first[0]:
         listing[_SLOT] = worst_first[0] & SLOT_MASK
         heap.replace_top(worst_first, listing[_KEPT], key)
@@ -91,7 +91,7 @@ def keep(path: Path, loads: Loads, worker_class: int, slack: int, is_last: bool)
 def next_end(settings: Settings, path: Path, loads: Loads, end: int) -> int:
     """Take this end's children if they are the better list. Give the other end, if it is worth a look."""
     listing, frame = path.listing, path.frames[path.status[DEPTH]]
-    top, kept, is_whole = frame[TOP], listing[_KEPT], loads.status[CUT] == 0
+    top, kept, is_whole = frame[TOP], listing[_KEPT], loads.status[TRUNCATED] == 0
     # Of two ends with too many children, the one whose worst is worse has fewer good ones.
     is_tighter = (
         frame[INCOMPLETE] and kept > 0 and path.ranking[top] > path.ranking[listing[_START]]
@@ -105,7 +105,7 @@ def next_end(settings: Settings, path: Path, loads: Loads, end: int) -> int:
         _put_in_order(path, keys, frame[BASE], settings.by_worker_class)
         return NO_END
     listing[_MOST], listing[_SLOT] = kept - 1 if is_whole else listing[_MOST], frame[TOP]
-    listing[_KEPT] = listing[_WANTED] = loads.status[CUT] = 0
+    listing[_KEPT] = listing[_WANTED] = loads.status[TRUNCATED] = 0
     return 1 - end
 
 

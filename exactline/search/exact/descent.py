@@ -86,13 +86,13 @@ class Descent:
         frame[OPEN], frame[INCOMPLETE], self.path.status[ENTERING] = 0, 1, 1
         return self.kernel(space or self.space, ONE_STATE)
 
-    def tune_root(self, prices: Floats, rounds: int) -> Generator[int, None, bool]:
+    def optimise_root(self, prices: Floats, rounds: int) -> Generator[int, None, bool]:
         """Improve the prices with ever shorter steps, and say if they prove the root dead."""
         path, least = self.path, np.inf
         path.inherited[0] = prices
         for done in range(rounds):
-            length = _ROOT_STEP * _ROOT_COOLING ** (done / rounds)
-            settings = self.space.settings._replace(children=0, length=length)
+            step_length = _ROOT_STEP * _ROOT_COOLING ** (done / rounds)
+            settings = self.space.settings._replace(children=0, step_length=step_length)
             self.enter(self.space._replace(settings=settings))
             yield self.take_work()
             if not path.frames[0, INCOMPLETE]:

@@ -20,7 +20,7 @@ from exactline.problems.limits import MAX_TASKS
 from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam.beam import first_plan
-from exactline.search.cuts import make_cuts
+from exactline.search.duals import make_dual_solutions
 from exactline.search.exact import kernel
 from exactline.search.exact.descent import STEPS_PER_STATE, Descent, Effort, affordable_slots
 from exactline.search.exact.journal import NO_JOURNAL
@@ -38,11 +38,11 @@ from exactline.search.feasibility import (
 )
 from exactline.search.loads import make_loads
 from exactline.search.network import Network, network_for
-from exactline.search.packing import packing_cuts, station_windows
+from exactline.search.packing import packing_duals, station_windows
 from exactline.search.prices import make_pricing
 
 _MOST_ROOT_ROUNDS = 200
-_PACKING_CUTS = 8
+_PACKING_DUALS = 8
 """For identical workers. Each further cut kills fewer states, and costs as much at every child."""
 _ASCENT_WORK = 10 * SLICE
 """What a step upwards may take at first, before a shorter one is tried."""
@@ -89,22 +89,22 @@ class Prover:
             network.root(feasibility.stations),
             network.graph.limits.variances.size > 0,
         )
-        is_tuned = network.worker_classes > 1 or has_margins or logbook is not None
+        optimises_prices = network.worker_classes > 1 or has_margins or logbook is not None
         windows = self._windows(feasibility)
         if windows is None:
             return None
-        if is_tuned:
+        if optimises_prices:
             rows = self.parameters.pricings
-            prices, tops = (
+            prices, dual_values = (
                 np.zeros((rows, n), np.int64) for n in (network.tasks, network.worker_classes)
             )
         else:
-            prices, tops = packing_cuts(
-                network.staff.times[0], feasibility.cycle_time, _PACKING_CUTS
+            prices, dual_values = packing_duals(
+                network.staff.times[0], feasibility.cycle_time, _PACKING_DUALS
             )
         settings = Settings(
             windows,
-            is_tuned,
+            optimises_prices,
             self.parameters.step_length,
             min(effort.steps, STEPS_PER_STATE // network.worker_classes),
             effort.children,
@@ -125,9 +125,11 @@ class Prover:
             logbook.journal(len(prices)) if logbook else NO_JOURNAL,
             stop,
         )
-        cuts = make_cuts(prices, tops.reshape(-1, network.worker_classes))
-        descent = Descent(partial(kernel.search, cuts), space)
-        if is_tuned and (yield from descent.tune_root(self.root_prices[lane], effort.root_rounds)):
+        duals = make_dual_solutions(prices, dual_values.reshape(-1, network.worker_classes))
+        descent = Descent(partial(kernel.search, duals), space)
+        if optimises_prices and (
+            yield from descent.optimise_root(self.root_prices[lane], effort.root_rounds)
+        ):
             if logbook:
                 logbook.enter_root(space.journal, feasibility.cycle_time)
             return None

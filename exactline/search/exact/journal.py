@@ -14,7 +14,7 @@ from exactline.problems.arrays import Ints
 from exactline.runtime.atomics import try_lock, unlock
 from exactline.runtime.kernels import helper, inline, kernel
 from exactline.search.bits import has
-from exactline.search.cuts import Cuts
+from exactline.search.duals import DualSolutions
 from exactline.search.network import Staff, count
 
 BY_SUBSET, BY_PRICES, BY_CHILDREN = range(3)
@@ -90,30 +90,33 @@ def draft_subset(
 
 
 @helper
-def draft_cuts(
+def draft_duals(
     journal: Journal,
     staff: Staff,
     depth: int,
     state: Ints,
     cycle_time: int,
     rule: int,
-    cuts: Cuts,
+    duals: DualSolutions,
     best: int,
 ) -> None:
     """Draft that a state is dead by its best cut, or by its children under that and the cuts that bit."""
     record, at = journal.drafts[depth], _begin(journal, staff, depth, state, rule, cycle_time)
     grain = journal.grain if depth else 0
-    for turn in range(len(cuts.prices)):
-        row = (best + turn) % len(cuts.prices)
-        is_needed, cuts.bites[row] = turn == 0 or (rule != BY_PRICES and cuts.bites[row] > 0), 0
+    for turn in range(len(duals.prices)):
+        row = (best + turn) % len(duals.prices)
+        is_needed, duals.has_pruned[row] = (
+            turn == 0 or (rule != BY_PRICES and duals.has_pruned[row] > 0),
+            0,
+        )
         if not is_needed:
             continue
         record[4] += 1
         for task in range(staff.times.shape[1]):
-            record[at] = cuts.prices[row, task] >> grain
+            record[at] = duals.prices[row, task] >> grain
             at += has(state, task)
         for worker, worker_class in enumerate(journal.worker_classes):
-            record[at] = cuts.tops[row, worker_class] >> grain
+            record[at] = duals.dual_values[row, worker_class] >> grain
             at += _has_worker(journal, staff, state, worker)
     record[0] = at - 1
 

@@ -18,7 +18,7 @@ from exactline.search.exact.journal import (
     enter_root,
 )
 from exactline.search.network import NEVER, Network
-from exactline.search.prices import TOTAL
+from exactline.search.prices import PRICE_TOTAL
 
 _BUFFER = 1 << 20
 _MEAN_PRICE = 256
@@ -39,7 +39,7 @@ class Logbook:
                 np.arange(len(workers))[::-1],
             )
         buffer, self._block = np.zeros((2, _BUFFER), np.uint32)
-        grain = (TOTAL // (2 * _MEAN_PRICE * network.tasks)).bit_length()
+        grain = (PRICE_TOTAL // (2 * _MEAN_PRICE * network.tasks)).bit_length()
         status = np.zeros(3, np.int64)
         self._shared = Journal(
             True, buffer, status, NO_JOURNAL.drafts, worker_classes, twins_after, grain
@@ -50,10 +50,10 @@ class Logbook:
     def records(self) -> int:
         return int(self._shared.status[RECORDS]) + self._direct
 
-    def journal(self, cuts: int) -> Journal:
+    def journal(self, duals: int) -> Journal:
         """Make the journal for one search, whose states have so many cuts."""
         workers = len(self._shared.worker_classes)
-        longest = 8 + (cuts + 1) * (self.network.tasks + workers)
+        longest = 8 + (duals + 1) * (self.network.tasks + workers)
         return self._shared._replace(drafts=np.zeros((workers + 2, longest), np.uint32))
 
     def pass_on(self, is_last: bool = False) -> None:
@@ -72,7 +72,9 @@ class Logbook:
     def enter_longest_task(self, cycle_time: int) -> None:
         """Record that nobody does the longest task within the cycle time: it alone has a price."""
         prices = np.eye(1, self.network.tasks, int(self.network.fastest.argmax()), np.int64)[0]
-        self._enter_cut(cycle_time, prices, np.zeros(self.network.worker_classes, np.int64))
+        self._enter_dual_solution(
+            cycle_time, prices, np.zeros(self.network.worker_classes, np.int64)
+        )
 
     def enter_weighted_work(self, weights: Floats, longest_cycle: int) -> None:
         """Record the bound from a price for each kind's time. Each task costs the least that it can."""
@@ -82,19 +84,21 @@ class Logbook:
             axis=0
         )
         if 0 < costs.sum() < np.inf:
-            prices = (costs * (TOTAL / costs.sum())).astype(np.int64)
-            rates = weights * (TOTAL / costs.sum()) * (1 + 1e-9)
+            prices = (costs * (PRICE_TOTAL / costs.sum())).astype(np.int64)
+            rates = weights * (PRICE_TOTAL / costs.sum()) * (1 + 1e-9)
             cycle_time = min(int((prices.sum() - 1) / (rates @ self.network.counts)), longest_cycle)
-            self._enter_cut(cycle_time, prices, (rates * cycle_time).astype(np.int64))
+            self._enter_dual_solution(cycle_time, prices, (rates * cycle_time).astype(np.int64))
 
-    def _enter_cut(self, cycle_time: int, prices: Ints, tops: Ints) -> None:
+    def _enter_dual_solution(self, cycle_time: int, prices: Ints, dual_values: Ints) -> None:
         whole, rest = divmod(len(prices) + len(self._shared.worker_classes), 32)
         root = [2**32 - 1] * whole + [2**rest - 1] * (rest > 0)
         head = [BY_PRICES, cycle_time % 2**32, cycle_time >> 32, 1, *root]
         with self._lock:
             self._direct += 1
             self._write(
-                np.concatenate([head, prices, tops[self._shared.worker_classes]]).astype(np.uint32)
+                np.concatenate([head, prices, dual_values[self._shared.worker_classes]]).astype(
+                    np.uint32
+                )
             )
         self.refuted(cycle_time)
 

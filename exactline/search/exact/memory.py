@@ -78,7 +78,7 @@ def _was_left_alone(memory: Memory, entry: int, written: int) -> bool:
 
 
 @helper
-def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
+def is_refuted(memory: Memory, state: Ints, cycle_time: int) -> bool:
     written = _written(memory)
     entry = memory.lookup[_cell(memory, state)] - 1
     return bool(
@@ -90,7 +90,9 @@ def is_dead(memory: Memory, state: Ints, cycle_time: int) -> bool:
 
 
 @helper
-def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int, smaller: Ints) -> bool:
+def has_refuted_subset(
+    memory: Memory, state: Ints, cycle_time: int, looks: int, smaller: Ints
+) -> bool:
     """Whether a recent dead state had the same workers left, and no task that this one lacks.
 
     Any plan for this state would serve that one with some tasks struck out, so there is none.
@@ -111,7 +113,7 @@ def holds_dead(memory: Memory, state: Ints, cycle_time: int, looks: int, smaller
 
 
 @helper
-def mark_dead(memory: Memory, state: Ints, cycle_time: int) -> None:
+def mark_refuted(memory: Memory, state: Ints, cycle_time: int) -> None:
     """Remember that no plan completes the state within the cycle time."""
     if not try_lock(memory.status):
         return

@@ -14,7 +14,7 @@ from exactline.runtime.kernels import helper, inline
 from exactline.search import heap
 from exactline.search.bits import copy, digest
 from exactline.search.exact.journal import Journal, enter_draft
-from exactline.search.exact.memory import Memory, is_dead, mark_dead
+from exactline.search.exact.memory import Memory, is_refuted, mark_refuted
 from exactline.search.loads import WORK, Loads, list_left
 from exactline.search.network import Graph, Staff
 from exactline.search.prices import Pricing
@@ -62,9 +62,9 @@ class Settings(NamedTuple):
     """How a trial is searched."""
 
     windows: Ints
-    tuned: bool
+    optimises_prices: bool
     """Whether prices are tuned at each state. Otherwise the given cuts stay as they are."""
-    length: float
+    step_length: float
     steps: int
     """The most steps to spend on one worker's loads. Hitting this, or `children`, voids a proof."""
     children: int
@@ -98,7 +98,7 @@ class ExactSpace(NamedTuple):
     pricing: Pricing
     loads: Loads
     memory: Memory
-    trial: int
+    cycle_time: int
     """The cycle time, as the memory knows it."""
     path: Path
     journal: Journal
@@ -162,7 +162,7 @@ def walk_on(space: ExactSpace, work: int) -> int:
 
     It pauses once the work is done, or the journal is full.
     """
-    _, _, settings, pricing, loads, memory, trial, path, journal, stop = space
+    _, _, settings, pricing, loads, memory, cycle_time, path, journal, stop = space
     status = path.status
     while loads.status[WORK] + pricing.work[0] < work and not read_flag(stop):
         if status[ENTERING]:
@@ -170,10 +170,10 @@ def walk_on(space: ExactSpace, work: int) -> int:
         depth = status[DEPTH]
         state, frame = path.states[depth], path.frames[depth]
         loads.status[WORK] += 100
-        finished_elsewhere = is_dead(memory, state, trial)
+        finished_elsewhere = is_refuted(memory, state, cycle_time)
         if frame[OPEN] > 0 and not finished_elsewhere:
             slot = _next_child(settings, path, depth)
-            if not is_dead(memory, path.children[slot], trial):
+            if not is_refuted(memory, path.children[slot], cycle_time):
                 copy(path.children[slot], path.states[depth + 1])
                 if frame[WORKER_CLASS] != path.worker_classes[slot]:
                     copy(path.prices[depth + 1], path.inherited[depth + 1])
@@ -182,14 +182,19 @@ def walk_on(space: ExactSpace, work: int) -> int:
                 settings.visiting[settings.lane, depth + 1] = digest(path.children[slot])
                 status[DEPTH], status[ENTERING] = depth + 1, 1
             continue
-        dead = finished_elsewhere or not frame[INCOMPLETE]
-        if dead and journal.is_kept and not finished_elsewhere and not enter_draft(journal, depth):
+        refuted = finished_elsewhere or not frame[INCOMPLETE]
+        if (
+            refuted
+            and journal.is_kept
+            and not finished_elsewhere
+            and not enter_draft(journal, depth)
+        ):
             break
-        if dead:
-            mark_dead(memory, state, trial)
+        if refuted:
+            mark_refuted(memory, state, cycle_time)
         if depth == 0:
-            return REFUTED if dead else GAVE_UP
-        path.frames[depth - 1, INCOMPLETE] |= not dead
+            return REFUTED if refuted else GAVE_UP
+        path.frames[depth - 1, INCOMPLETE] |= not refuted
         settings.visiting[settings.lane, depth] = 0
         status[DEPTH] = depth - 1
     return PAUSED

@@ -12,7 +12,7 @@ from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper
 
 
-class RecentLoads(NamedTuple):
+class ColumnPool(NamedTuple):
     """A fixed number of places for each kind of worker."""
 
     tasks: NDArray[np.uint16]
@@ -25,17 +25,17 @@ class RecentLoads(NamedTuple):
     clock: Ints
 
 
-def make_recent_loads(tasks: int, worker_classes: int, stations: int, places: int) -> RecentLoads:
+def make_column_pool(tasks: int, worker_classes: int, stations: int, places: int) -> ColumnPool:
     longest = min(tasks, 4 * tasks // stations + 16)
     sizes, used = np.zeros((2, worker_classes, places), np.int64)
     kept = np.full((worker_classes, longest, places), tasks, np.uint16)
-    return RecentLoads(kept, sizes, used, np.zeros(places, np.int64), np.zeros(1, np.int64))
+    return ColumnPool(kept, sizes, used, np.zeros(places, np.int64), np.zeros(1, np.int64))
 
 
 @helper
-def take_dearest(recent: RecentLoads, worker_class: int, prices: Ints, dearest: Ints) -> int:
+def take_best(pool: ColumnPool, worker_class: int, prices: Ints, best_column: Ints) -> int:
     """Copy a kind's dearest load, with its size in the last entry, and return its price."""
-    tasks, totals, sizes = recent.tasks[worker_class], recent.totals, recent.sizes[worker_class]
+    tasks, totals, sizes = pool.tasks[worker_class], pool.totals, pool.sizes[worker_class]
     longest = best = 0
     for place in range(len(totals)):
         totals[place] = 0
@@ -46,20 +46,20 @@ def take_dearest(recent: RecentLoads, worker_class: int, prices: Ints, dearest: 
     for place in range(len(totals)):
         best = max(best, totals[place] << 10 | place)
     place = best & 1023
-    recent.clock[0] += 1
-    recent.used[worker_class, place], dearest[-1] = recent.clock[0], sizes[place]
+    pool.clock[0] += 1
+    pool.used[worker_class, place], best_column[-1] = pool.clock[0], sizes[place]
     for position in range(sizes[place]):
-        dearest[position] = tasks[position, place]
+        best_column[position] = tasks[position, place]
     return best >> 10
 
 
 @helper
-def put(recent: RecentLoads, worker_class: int, load: Ints) -> None:
+def add_column(pool: ColumnPool, worker_class: int, load: Ints) -> None:
     """Keep a load in place of the one that has gone unused for longest."""
-    tasks, used, oldest = recent.tasks[worker_class], recent.used[worker_class], 0
+    tasks, used, oldest = pool.tasks[worker_class], pool.used[worker_class], 0
     for place in range(len(used)):
         if used[place] < used[oldest]:
             oldest = place
-    used[oldest], recent.sizes[worker_class, oldest] = recent.clock[0], min(load[-1], len(tasks))
+    used[oldest], pool.sizes[worker_class, oldest] = pool.clock[0], min(load[-1], len(tasks))
     for position in range(len(tasks)):
         tasks[position, oldest] = load[position] if position < load[-1] else len(load) - 1

@@ -15,29 +15,29 @@ from exactline.search.loads import Loads, total
 from exactline.search.network import Staff, count, stations_left
 
 
-class Cuts(NamedTuple):
+class DualSolutions(NamedTuple):
     """A row for each cut."""
 
     prices: Ints
-    tops: Ints
+    dual_values: Ints
     needs: Ints
     """For the state at hand: the least price of the next load, by kind."""
     taken: Ints
     """How many workers of each kind the latest call of `demand` counted on."""
-    bites: Ints
+    has_pruned: Ints
     """By cut: 1 once it has ruled out a load."""
 
 
-def make_cuts(prices: Ints, tops: Ints) -> Cuts:
-    prices, tops = (np.array(part, np.int64, order="C") for part in (prices, tops))
-    bites, taken = (np.zeros(size, np.int64) for size in tops.shape)
-    return Cuts(prices, tops, np.zeros_like(tops), taken, bites)
+def make_dual_solutions(prices: Ints, dual_values: Ints) -> DualSolutions:
+    prices, dual_values = (np.array(part, np.int64, order="C") for part in (prices, dual_values))
+    has_pruned, taken = (np.zeros(size, np.int64) for size in dual_values.shape)
+    return DualSolutions(prices, dual_values, np.zeros_like(dual_values), taken, has_pruned)
 
 
 @helper
-def demand(cuts: Cuts, row: int, staff: Staff, state: Ints, left: Ints) -> int:
+def evaluate(duals: DualSolutions, row: int, staff: Staff, state: Ints, left: Ints) -> int:
     """Work out one cut's needs for a state, and return its slack. Below 0 the state is dead."""
-    tops, taken, worker_classes = cuts.tops[row], cuts.taken, len(staff.times)
+    dual_values, taken, worker_classes = duals.dual_values[row], duals.taken, len(staff.times)
     spare = -stations_left(staff, state)
     for worker_class in range(worker_classes):
         taken[worker_class] = count(staff, state, worker_class)
@@ -46,7 +46,9 @@ def demand(cuts: Cuts, row: int, staff: Staff, state: Ints, left: Ints) -> int:
     while True:
         weakest = -1
         for worker_class in range(worker_classes):
-            if taken[worker_class] > 0 and (weakest < 0 or tops[worker_class] < tops[weakest]):
+            if taken[worker_class] > 0 and (
+                weakest < 0 or dual_values[worker_class] < dual_values[weakest]
+            ):
                 weakest = worker_class
         if spare == 0:
             break
@@ -55,21 +57,23 @@ def demand(cuts: Cuts, row: int, staff: Staff, state: Ints, left: Ints) -> int:
         spare -= leaving
     slack = 0
     for worker_class in range(worker_classes):
-        slack += taken[worker_class] * tops[worker_class]
+        slack += taken[worker_class] * dual_values[worker_class]
     for task in left:
-        slack -= cuts.prices[row, task]
+        slack -= duals.prices[row, task]
     for worker_class in range(worker_classes):
-        cuts.needs[row, worker_class] = max(tops[worker_class], tops[weakest]) - slack
+        duals.needs[row, worker_class] = (
+            max(dual_values[worker_class], dual_values[weakest]) - slack
+        )
     return slack
 
 
 @inline
-def margin(cuts: Cuts, rows: int, loads: Loads, worker_class: int) -> int:
+def slack_after_load(duals: DualSolutions, rows: int, loads: Loads, worker_class: int) -> int:
     """Give the least slack that the first cuts leave after the load at hand."""
     least = 1 << 40
     for row in range(rows):
-        least = min(least, total(loads, cuts.prices[row]) - cuts.needs[row, worker_class])
+        least = min(least, total(loads, duals.prices[row]) - duals.needs[row, worker_class])
         if least < 0:
-            cuts.bites[row] = 1
+            duals.has_pruned[row] = 1
             break
     return least
