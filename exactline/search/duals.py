@@ -1,8 +1,13 @@
-"""Price cuts: the one form that every bound takes inside the search.
+"""Dual solutions: the one form that every bound takes inside the search.
 
-Give each task a price, and each kind of worker a *top price* that none of their loads exceeds. If
-the tasks left cost more than the workers left can carry, the state is dead. Otherwise the next
-load must carry at least what the other workers cannot.
+Relax the constraints that assign each task once, with a Lagrange multiplier for each task: its
+*price*. A worker's *dual value* is at least the total price of any load that they can do. The *slack*
+of a state is
+
+    Σ dual values of the workers left − Σ prices of the tasks left.
+
+A negative slack refutes the state. Otherwise, a load's reduced cost is its worker's dual value less
+its price, and no plan has a load whose reduced cost exceeds the slack.
 """
 
 from typing import NamedTuple
@@ -16,33 +21,42 @@ from exactline.search.network import Staff, count, stations_left
 
 
 class DualSolutions(NamedTuple):
-    """A row for each cut."""
+    """Several dual solutions, one in each row."""
 
     prices: Ints
+    """By row and task."""
     dual_values: Ints
+    """By row and worker class."""
     needs: Ints
-    """For the state at hand: the least price of the next load, by kind."""
+    """By row and worker class: the least price that the next load of the state at hand must have."""
     taken: Ints
-    """How many workers of each kind the latest call of `demand` counted on."""
+    """How many workers of each class the latest call of `evaluate` counted on."""
     has_pruned: Ints
-    """By cut: 1 once it has ruled out a load."""
+    """By row: 1 once this dual solution has ruled out a load. A proof records only those that have."""
 
 
 def make_dual_solutions(prices: Ints, dual_values: Ints) -> DualSolutions:
-    prices, dual_values = (np.array(part, np.int64, order="C") for part in (prices, dual_values))
-    has_pruned, taken = (np.zeros(size, np.int64) for size in dual_values.shape)
-    return DualSolutions(prices, dual_values, np.zeros_like(dual_values), taken, has_pruned)
+    rows, worker_classes = dual_values.shape
+    return DualSolutions(
+        prices=np.array(prices, np.int64, order="C"),
+        dual_values=np.array(dual_values, np.int64, order="C"),
+        needs=np.zeros((rows, worker_classes), np.int64),
+        taken=np.zeros(worker_classes, np.int64),
+        has_pruned=np.zeros(rows, np.int64),
+    )
 
 
 @helper
 def evaluate(duals: DualSolutions, row: int, staff: Staff, state: Ints, left: Ints) -> int:
-    """Work out one cut's needs for a state, and return its slack. Below 0 the state is dead."""
-    dual_values, taken, worker_classes = duals.dual_values[row], duals.taken, len(staff.times)
+    """Return a state's slack under one dual solution, and fill that row of `needs`."""
+    dual_values = duals.dual_values[row]
+    taken = duals.taken
+    worker_classes = len(staff.times)
     spare = -stations_left(staff, state)
     for worker_class in range(worker_classes):
         taken[worker_class] = count(staff, state, worker_class)
         spare += taken[worker_class]
-    # With more workers than stations, the weakest stay out.
+    # With more workers than stations, those with the lowest dual values stay out.
     while True:
         weakest = -1
         for worker_class in range(worker_classes):
@@ -69,8 +83,8 @@ def evaluate(duals: DualSolutions, row: int, staff: Staff, state: Ints, left: In
 
 @inline
 def slack_after_load(duals: DualSolutions, rows: int, loads: Loads, worker_class: int) -> int:
-    """Give the least slack that the first cuts leave after the load at hand."""
-    least = 1 << 40
+    """Give the least slack that the first `rows` dual solutions leave after the load at hand."""
+    least = 1 << 40  # Above any slack.
     for row in range(rows):
         least = min(least, total(loads, duals.prices[row]) - duals.needs[row, worker_class])
         if least < 0:

@@ -1,4 +1,4 @@
-"""Putting a trial to a search, and reporting the answer to the context."""
+"""Running a search on a feasibility problem, and reporting its answer to the context."""
 
 import math
 from collections.abc import Callable, Generator, Iterable
@@ -12,18 +12,21 @@ from exactline.problems.arrays import Ints
 from exactline.runtime.scheduler import Steps
 
 SETUP_WORK = 30_000
-"""About what the Python around one search costs."""
+"""The units of work charged for the Python around one search, which is about what it costs."""
 MOST_PATIENCE = 1 << 20
-"""An exact search's caps grow with its patience."""
+"""The highest *patience*: the factor by which an exact search's caps on each state are raised."""
 
 _SHORT_STRIDE = 25
-"""After a miss within 1 / this of the best plan, a wider search helps more than a shorter stride."""
+"""A stride is short below incumbent / this. After a miss there, more effort helps most."""
 _LEAST_STRIDE = 50
-"""Strides stay above 1 / this of the best plan, over the effort, so that tiny gains come last."""
+"""A miss leaves a stride of at least incumbent / (this × effort), so that tiny gains come last."""
 _MOST_EFFORT = 1 << 24
+"""The effort stops doubling here, far beyond any search that fits into memory."""
 
 
 class NoPlan(Enum):
+    """Why a search has ended without a plan."""
+
     REFUTED = "there is provably none"
     GAVE_UP = "a cap cut the search short"
     OVERTAKEN = "the answer stopped mattering"
@@ -31,7 +34,7 @@ class NoPlan(Enum):
 
 Answer = Assignment | NoPlan
 Search = Generator[int, None, Answer]
-"""Yields the work done, and returns the answer."""
+"""A search yields the work that it has done, and returns its answer."""
 
 
 _Feasibility = TypeVar("_Feasibility", contravariant=True)
@@ -42,7 +45,7 @@ Asked = TypeVar("Asked")
 
 
 class FeasibilityContext(Protocol[_Feasibility, _Found]):
-    """A context that puts trials, with or without crews."""
+    """A context that poses feasibility problems, with or without crews."""
 
     @property
     def stopped(self) -> bool: ...
@@ -58,7 +61,7 @@ class FeasibilityContext(Protocol[_Feasibility, _Found]):
 
 
 class ExactSearch(Protocol[_Feasibility, _Answer]):
-    """A prover, with or without crews."""
+    """A search that can refute feasibility problems, with or without crews."""
 
     def search(
         self, feasibility: _Feasibility, lane: int, stop: Ints, patience: int, /
@@ -85,7 +88,7 @@ def attempt(
     feasibility: Asked,
     search: Generator[int, None, Found | NoPlan],
 ) -> Generator[int, None, Found | NoPlan]:
-    """Run a search for as long as its trial matters."""
+    """Run a search while its answer could improve the incumbent or the bound, and report that answer."""
     try:
         while context.matters(feasibility):
             yield next(search)
@@ -107,7 +110,7 @@ def keep_trying(
     lane: int,
     next_problems: Callable[[], Iterable[Asked]],
 ) -> Steps:
-    """Put one trial after the other, with higher caps after each that a cap has cut short."""
+    """Solve feasibility problems until stopped, with higher caps after each that a cap cut short."""
     patience = 1
     while not context.stopped:
         for feasibility in next_problems():
@@ -122,28 +125,34 @@ def tighten(
     search: Callable[[FeasibilityProblem, int], Search],
     most: float = math.inf,
 ) -> Steps:
-    """Improve the best plan with a heuristic search that takes a trial and an effort.
+    """Improve the incumbent with a heuristic search that takes a feasibility problem and an effort.
 
-    It aims a stride below the best plan. A hit doubles the stride. A miss shortens it, and doubles
+    The target is a stride below the incumbent. A hit doubles the stride. A miss shortens it, and doubles
     the effort too once the stride is short, so that most of the work goes into the last attempts.
-    It ends when the effort would pass the `most`.
+    Without an incumbent, the target is a growing multiple of the bound. The search ends when the
+    effort would pass `most`.
     """
-    effort, stride, looseness = 1, context.ceiling, 3
+    effort = 1
+    stride = context.ceiling
+    looseness = 3
     while not context.stopped and effort <= most:
         best = context.objective
-        stride = max(min(stride, best - math.isqrt(best * (context.bound + 1))), 1)
+        geometric_mean = math.isqrt(best * (context.bound + 1))
+        stride = max(min(stride, best - geometric_mean), 1)
         loose = looseness * max(context.bound, 1) + 1
         target = best - stride if context.incumbent else min(loose, best - 1)
         for feasibility in context.feasibility_problems(target):
             yield from attempt(context, feasibility, search(feasibility, effort))
         if context.incumbent is None:
-            effort = min(2 * effort, _MOST_EFFORT) if target == best - 1 else effort
-            looseness, stride = min(looseness * max(3, looseness // 4), best), best
+            if target == best - 1:
+                effort = min(2 * effort, _MOST_EFFORT)
+            looseness = min(looseness * max(3, looseness // 4), best)
+            stride = best
         elif context.objective <= target:
-            stride = 2 * stride if best <= context.ceiling else best
+            had_incumbent = best <= context.ceiling
+            stride = 2 * stride if had_incumbent else best
         elif context.objective == best and context.bound <= target:
-            effort = (
-                min(2 * effort, _MOST_EFFORT) if stride <= best // _SHORT_STRIDE + 1 else effort
-            )
+            if stride <= best // _SHORT_STRIDE + 1:
+                effort = min(2 * effort, _MOST_EFFORT)
             stride = max(stride // 3, best // (_LEAST_STRIDE * effort))
         yield SETUP_WORK

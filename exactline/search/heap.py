@@ -5,6 +5,27 @@ from exactline.runtime.kernels import inline
 
 
 @inline
+def make_key(priority: int, item: int, item_bits: int) -> int:
+    """Pack an item into the low `item_bits` bits of a key, and its signed priority above them.
+
+    Keys then compare by priority, and by item among equals.
+    """
+    return priority << item_bits | item
+
+
+@inline
+def priority_of(key: int, item_bits: int) -> int:
+    """Give the priority that `make_key` packed into a key."""
+    return key >> item_bits
+
+
+@inline
+def item_of(key: int, item_bits: int) -> int:
+    """Give the item that `make_key` packed into a key."""
+    return key & ((1 << item_bits) - 1)
+
+
+@inline
 def push(heap: Ints, size: int, key: int) -> None:
     """Add a key to a heap of `size` keys."""
     hole = size

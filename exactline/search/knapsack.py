@@ -1,4 +1,7 @@
-"""A table of the most value that still fits, which cuts every enumeration of loads."""
+"""The 0-1 knapsack relaxation of a load, as a dynamic programming table.
+
+Its completion bounds prune every enumeration of loads.
+"""
 
 from typing import NamedTuple
 
@@ -38,13 +41,15 @@ def fill(sack: Knapsack, items: int, density: float) -> int:
     """
     table = sack.table
     cells = table.shape[1]
-    per_cell, last = density * (1 << sack.shift), table[items]
+    per_cell = density * (1 << sack.shift)
+    last = table[items]
     # A cell stands for every room up to the next cell, and the 1 covers floating-point error.
     offset = per_cell - density + (density > 0)
     for room in range(cells):
         last[room] = np.int32(min(per_cell * room + offset, 2.0**30))
     for item in range(items - 1, -1, -1):
-        size, value = sack.times[item] >> sack.shift, np.int32(sack.values[item])
+        size = sack.times[item] >> sack.shift
+        value = np.int32(sack.values[item])
         row, without = table[item], table[item + 1]
         for room in range(size):
             row[room] = without[room]
@@ -58,4 +63,5 @@ def fill(sack: Knapsack, items: int, density: float) -> int:
 @inline
 def most(sack: Knapsack, item: int, room: int) -> int:
     """Bound the value that the items from this one on can add within the room."""
+    # Unsigned indices spare numba's test for negative ones, in the innermost loops.
     return int(sack.table[np.uint64(item), np.uint64(room >> sack.shift)])

@@ -12,31 +12,30 @@ import numpy as np
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.kernels import helper, inline
 from exactline.search import heap
-from exactline.search.bits import bit_count, copy, flip, has, lowest
+from exactline.search.bits import bit_count, copy, flip, has, lowest, without_lowest
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
 from exactline.search.margins import margin_growth, margin_of
-from exactline.search.network import NEVER, Graph, Staff, count, place
+from exactline.search.network import NEVER, Graph, Staff, count, decrement, place, stock_counter
 
-# The entries of Loads.status. The last two are types of machine, as bits.
-(
-    READY,
-    LATE,
-    ITEMS,
-    SIZE,
-    STEPS,
-    WORK,
-    TRUNCATED,
-    OUT_OF_STEPS,
-    RESUME,
-    COLUMN,
-    STOCKED,
-    SOLD_OUT,
-) = range(12)
-EVERY_LOAD = 12
-"""A further entry: NEVER to list the loads that are not maximal too, and otherwise 0."""
+# The entries of Loads.status.
+READY = 0  # The number of available tasks.
+LATE = 1  # The number of tasks whose window ends at this station.
+ITEMS = 2  # The number of candidate tasks.
+SIZE = 3  # The number of tasks in the load at hand.
+STEPS = 4  # The steps that this enumeration may still take.
+WORK = 5  # The units of work done, which the caller resets.
+TRUNCATED = 6  # 1 if any cap has left out a load, so that the search proves nothing.
+OUT_OF_STEPS = 7  # 1 if that cap was the one on steps.
+RESUME = 8  # 1 if `advance` must backtrack from the load at hand.
+COLUMN = 9  # The worker's column in the weights of the limits.
+STOCKED = 10  # The types of machine with a limited stock, as bits.
+SOLD_OUT = 11  # The types of machine whose stock is used up, as bits.
+EVERY_LOAD = 12  # NEVER to list the loads that are not maximal too, and otherwise 0.
 
 _TASK_BITS = 13
+"""The bits for a task's number in a key of the queue. They hold any number up to MAX_TASKS."""
 _TABLE_CELLS = 256
+"""The most columns of the knapsack table. It is filled for every state and worker, so it is coarse."""
 
 
 class Loads(NamedTuple):
@@ -50,34 +49,62 @@ class Loads(NamedTuple):
     optional: Ints
     """NEVER for a task that a load may leave out although it fits, and otherwise 0."""
     overdue: Ints
+    """For each task, 1 if its window ends at this station, so that the load must hold it."""
     ready: Ints
+    """The available tasks."""
     queue: Ints
+    """A heap of the tasks that become candidates next."""
     chain: Ints
     """For each task, the time of its longest chain of tasks that must share its load."""
     time_from: Ints
     """For each item, the most room that it and all later items can take, with their margins."""
     chosen: Ints
-    # For each size of load on the way to the one at hand:
+    # The stack of the enumeration. These five are by the size of the partial load:
     cursor: Ints
+    """The next item to decide."""
     room: Ints
+    """The idle time."""
     value: Ints
     shortest_skipped: Ints
+    """The least time of an available task that was left out. A maximal load has less idle time."""
     machines: Ints
+    """The types of machine in use, as bits."""
     status: Ints
     used: Ints
     """For each limit on a load, the weight so far."""
     variance: Floats
-    """For each size of load. The `room` is what is left beside its margin."""
+    """The variance of the partial load, by its size. `room` is what is left beside its margin."""
 
 
 def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
     """Allocate for enumerations over at most `items` candidates each."""
     tasks = len(graph.order)
-    sack = make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS)
-    rows = np.zeros((15, max(tasks + 2, EVERY_LOAD + 1)), np.int64)
     limits = graph.limits
-    loads = Loads._make([sack, *rows, np.zeros(len(limits.caps), np.int64), np.zeros(tasks + 2)])
-    # Whether one of these fits is not a matter of time alone.
+
+    def row() -> Ints:
+        return np.zeros(tasks + 2, np.int64)
+
+    loads = Loads(
+        sack=make_knapsack(min(items, tasks), cycle_time, _TABLE_CELLS),
+        worth=row(),
+        waiting=row(),
+        optional=row(),
+        overdue=row(),
+        ready=row(),
+        queue=row(),
+        chain=row(),
+        time_from=row(),
+        chosen=row(),
+        cursor=row(),
+        room=row(),
+        value=row(),
+        shortest_skipped=row(),
+        machines=row(),
+        status=np.zeros(EVERY_LOAD + 1, np.int64),
+        used=np.zeros(len(limits.caps), np.int64),
+        variance=np.zeros(tasks + 2),
+    )
+    # For a task with a weight, a machine or a variance, time alone does not tell whether it fits.
     loads.optional[np.flatnonzero(np.diff(limits.first) | limits.machines)] = NEVER
     loads.optional[np.flatnonzero(limits.variances.any(axis=0))] = NEVER
     return loads
@@ -85,6 +112,7 @@ def make_loads(graph: Graph, items: int, cycle_time: int) -> Loads:
 
 @inline
 def _release(loads: Loads, graph: Graph, end: int, task: int, change: int) -> None:
+    """Tell the tasks that wait for a task that it joins the load (+1) or leaves it (-1)."""
     for arc in range(graph.first[end, task], graph.first[end, task + 1]):
         loads.waiting[graph.next[end, arc]] -= change
 
@@ -96,16 +124,20 @@ def open_end(
     """Find the tasks that are available, and those overdue, at a station counted from one end."""
     ready = late = 0
     for task in left:
+        # A task whose window has not begun waits for one thing more, which never comes.
         waiting = int(station < windows[end, task, 0])
         for arc in range(graph.first[1 - end, task], graph.first[1 - end, task + 1]):
             waiting += has(state, graph.next[1 - end, arc])
-        loads.waiting[task], loads.chain[task] = waiting, 0
+        loads.waiting[task] = waiting
+        loads.chain[task] = 0
         loads.overdue[task] = station >= windows[end, task, 1]
         late += loads.overdue[task]
         if waiting == 0:
             loads.ready[ready] = task
             ready += 1
-    loads.status[READY], loads.status[LATE], loads.status[SIZE] = ready, late, 0
+    loads.status[READY] = ready
+    loads.status[LATE] = late
+    loads.status[SIZE] = 0
     loads.status[WORK] += 3 * len(left)
 
 
@@ -116,8 +148,10 @@ def assign_worker(loads: Loads, graph: Graph, staff: Staff, state: Ints, worker_
     for machine in range(len(graph.limits.stock)):
         if graph.limits.stock[machine] >= 0:
             stocked |= 1 << machine
-            sold_out |= (count(staff, state, len(staff.times) + 2 + machine) == 0) << machine
-    loads.status[COLUMN], loads.status[STOCKED] = staff.column[worker_class], stocked
+            if count(staff, state, stock_counter(staff, machine)) == 0:
+                sold_out |= 1 << machine
+    loads.status[COLUMN] = staff.column[worker_class]
+    loads.status[STOCKED] = stocked
     loads.status[SOLD_OUT] = sold_out
     for limit in range(len(loads.used)):
         loads.used[limit] = 0
@@ -125,6 +159,7 @@ def assign_worker(loads: Loads, graph: Graph, staff: Staff, state: Ints, worker_
 
 @inline
 def _weigh(loads: Loads, graph: Graph, task: int, change: int) -> None:
+    """Add a task's weights to the load's sums (+1), or take them off (-1)."""
     limits = graph.limits
     for entry in range(limits.first[task], limits.first[task + 1]):
         loads.used[limits.limit[entry]] += change * limits.weight[entry, loads.status[COLUMN]]
@@ -143,7 +178,8 @@ def _more_margin(loads: Loads, graph: Graph, task: int, size: int) -> int:
 @inline
 def _keeps_limits(loads: Loads, graph: Graph, item: int, size: int, barred: int) -> bool:
     """Whether the load of so many tasks can take one more, which needs none of the barred machines."""
-    limits, task = graph.limits, loads.sack.tasks[item]
+    limits = graph.limits
+    task = loads.sack.tasks[item]
     fits = limits.machines[task] & barred == 0
     fits &= loads.sack.times[item] + _more_margin(loads, graph, task, size) <= loads.room[size]
     fits &= bit_count(loads.machines[size] | limits.machines[task]) <= limits.most_machines
@@ -156,7 +192,9 @@ def _keeps_limits(loads: Loads, graph: Graph, item: int, size: int, barred: int)
 @inline
 def _is_maximal(loads: Loads, graph: Graph, size: int) -> bool:
     """Whether none of the tasks that limits made optional would still fit."""
-    sack, chosen = loads.sack, 0
+    sack = loads.sack
+    chosen = 0
+    # A task that needs a further machine from the stock may stay out: another station could need that.
     barred = loads.status[STOCKED] & ~loads.machines[size]
     for item in range(loads.status[ITEMS]):
         if chosen < size and loads.chosen[chosen] == item:
@@ -172,8 +210,9 @@ def _is_maximal(loads: Loads, graph: Graph, size: int) -> bool:
 
 @inline
 def _priority(loads: Loads, times: Ints, task: int) -> int:
+    """Give a task's key in the queue of candidates, which ranks by value for time."""
     density = loads.worth[task] * (loads.sack.capacity + 1.0) / (times[task] + 0.001)
-    return int(min(density, 1e14)) << _TASK_BITS | task
+    return heap.make_key(int(min(density, 1e14)), task, _TASK_BITS)
 
 
 @helper
@@ -192,15 +231,17 @@ def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps:
             heap.push(queue, queued, _priority(loads, times, task))
             queued += 1
     while queued > 0 and items < len(sack.table) - 1:
-        task = heap.pop(queue, queued) & (1 << _TASK_BITS) - 1
+        task = heap.item_of(heap.pop(queue, queued), _TASK_BITS)
         queued -= 1
-        sack.tasks[items], sack.times[items] = task, times[task]
+        sack.tasks[items] = task
+        sack.times[items] = times[task]
         sack.values[items] = loads.worth[task]
         items += 1
         for arc in range(graph.first[end, task], graph.first[end, task + 1]):
             later = graph.next[end, arc]
             loads.waiting[later] -= 1
             loads.chain[later] = max(loads.chain[later], loads.chain[task] + times[task])
+            # A task can be in the load only with all its predecessors that are left.
             within_reach = loads.chain[later] + times[later] <= sack.capacity
             if loads.waiting[later] == 0 and within_reach and has(state, later):
                 heap.push(queue, queued, _priority(loads, times, later))
@@ -216,9 +257,14 @@ def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps:
             loads.waiting[graph.next[end, arc]] += 1
             loads.chain[graph.next[end, arc]] = 0
     loads.cursor[0] = loads.value[0] = loads.machines[0] = 0
-    loads.room[0], loads.shortest_skipped[0] = sack.capacity, NEVER
-    status[TRUNCATED] |= queued > 0
-    status[ITEMS], status[SIZE], status[STEPS], status[RESUME] = items, 0, steps, 0
+    loads.room[0] = sack.capacity
+    loads.shortest_skipped[0] = NEVER
+    if queued > 0:
+        status[TRUNCATED] = 1
+    status[ITEMS] = items
+    status[SIZE] = 0
+    status[STEPS] = steps
+    status[RESUME] = 0
     status[WORK] += fill(sack, items, 0.0) + 12 * items + 2 * status[READY] + 20
 
 
@@ -226,8 +272,13 @@ def begin(loads: Loads, graph: Graph, state: Ints, times: Ints, end: int, steps:
 def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
     """Move to the next maximal load that is worth at least `need`, if there is one."""
     sack, status = loads.sack, loads.status
-    items, size, steps, every_load = status[ITEMS], status[SIZE], status[STEPS], status[EVERY_LOAD]
-    retreat, found, is_limited = status[RESUME] == 1, False, graph.limits.any
+    items = status[ITEMS]
+    size = status[SIZE]
+    steps = status[STEPS]
+    every_load = status[EVERY_LOAD]
+    is_limited = graph.limits.any
+    retreat = status[RESUME] == 1
+    found = False
     while not found:
         if retreat:
             if size == 0:
@@ -239,10 +290,13 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
             _release(loads, graph, end, sack.tasks[loads.chosen[size]], -1)
             if is_limited:
                 _weigh(loads, graph, sack.tasks[loads.chosen[size]], -1)
-        item, room, value = loads.cursor[size], loads.room[size], loads.value[size]
+        item = loads.cursor[size]
+        room = loads.room[size]
+        value = loads.value[size]
         shortest = loads.shortest_skipped[size]
         retreat = True
-        # Stop when the rest cannot reach the need, or cannot crowd out a task that was skipped.
+        # Backtrack if the knapsack bound is below the need. Do so too if even all further items would
+        # leave room for a task that was skipped, since no such load is maximal.
         while value + most(sack, item, room) >= need and room - loads.time_from[item] < shortest:
             steps -= 1
             if item == items:
@@ -254,6 +308,8 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
                 and loads.waiting[sack.tasks[item]] == 0
                 and (not is_limited or _keeps_limits(loads, graph, item, size, status[SOLD_OUT]))
             ):
+                # Skipping an optional task demands nothing of the idle time. The operands of `|` are
+                # NEVER or 0, which spares the innermost loop two branches.
                 if_skipped = min(shortest, max(time, loads.optional[sack.tasks[item]] | every_load))
                 if value + gain + most(sack, item + 1, room - time) >= need:
                     loads.chosen[size] = item
@@ -266,7 +322,8 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
                         loads.machines[size + 1] = loads.machines[size] | machines
                     size += 1
                     loads.shortest_skipped[size] = shortest
-                    loads.room[size], loads.value[size] = room - time, value + gain
+                    loads.room[size] = room - time
+                    loads.value[size] = value + gain
                     _release(loads, graph, end, sack.tasks[item], 1)
                     retreat = False
                     steps -= 4
@@ -274,7 +331,9 @@ def advance(loads: Loads, graph: Graph, end: int, need: int) -> bool:
                 shortest = if_skipped
             item += 1
     status[WORK] += status[STEPS] - steps + 10
-    status[SIZE], status[STEPS], status[RESUME] = size, steps, 1
+    status[SIZE] = size
+    status[STEPS] = steps
+    status[RESUME] = 1
     return found
 
 
@@ -293,9 +352,10 @@ def write_child(
 ) -> bool:
     """Write the state that is left after the load at hand, and say whether it may be taken."""
     # An idle worker might as well stand anywhere else, unless the stations' numbers matter.
-    if (loads.status[SIZE] == 0 and not staff.numbered) or (
-        total(loads, loads.overdue) < loads.status[LATE]
-    ):
+    if loads.status[SIZE] == 0 and not staff.numbered:
+        return False
+    # A task whose window ends here has no later station.
+    if total(loads, loads.overdue) < loads.status[LATE]:
         return False
     copy(state, child)
     for size in range(loads.status[SIZE]):
@@ -309,32 +369,37 @@ def take_machines(loads: Loads, staff: Staff, child: Ints) -> bool:
     """Take one worker's machines for the load at hand from a state's stock, if it has them."""
     taken = loads.machines[loads.status[SIZE]] & loads.status[STOCKED]
     while taken != 0:
-        counter, taken = len(staff.times) + 2 + lowest(taken), taken & (taken - 1)
+        counter = stock_counter(staff, lowest(taken))
+        taken = without_lowest(taken)
         if count(staff, child, counter) == 0:
             return False
-        child[staff.word[counter]] -= 1 << staff.shift[counter]
+        decrement(staff, child, counter)
     return True
 
 
 @helper
 def dominated(loads: Loads, graph: Graph, staff: Staff, state: Ints, child: Ints, end: int) -> bool:
-    """Apply Jackson's rule (1956) to the load at hand. It holds for identical workers only.
+    """Whether Jackson's dominance rule (1956) applies to the network, and prunes the load at hand.
 
     Say an available task is at least as long as one in the load, and every task that waits for the
     latter waits for it too. If it fits in the latter's place, swapping the two spoils no plan. Ties
     go to the lower number, so a chain of swaps ends at a load that is kept.
     """
-    if len(staff.times) > 1 or graph.limits.any or staff.numbered:
+    if not staff.uses_jackson:
         return False
-    sack, size = loads.sack, loads.status[SIZE]
+    sack = loads.sack
+    size = loads.status[SIZE]
     loads.status[WORK] += 2 * loads.status[ITEMS]
     for item in range(loads.status[ITEMS]):
         outside = sack.tasks[item]
         if loads.waiting[outside] > 0 or not has(child, outside):
             continue
         for chosen in loads.chosen[:size]:
-            inside, longer_by = sack.tasks[chosen], sack.times[item] - sack.times[chosen]
+            inside = sack.tasks[chosen]
+            longer_by = sack.times[item] - sack.times[chosen]
             if 0 <= longer_by <= loads.room[size]:
+                # The successors left that only the inside task has, and those that only the outside
+                # one has.
                 lacks = adds = 0
                 for word in range(graph.beyond.shape[2]):
                     ours, theirs = graph.beyond[end, inside, word], graph.beyond[end, outside, word]
@@ -350,6 +415,7 @@ def list_left(graph: Graph, state: Ints, buffer: Ints) -> int:
     """List a state's tasks, each after its predecessors, and count them."""
     found = 0
     for task in graph.order:
+        # No branch in this innermost loop: a task that is gone is overwritten by the next.
         buffer[found] = task
         found += has(state, task)
     return found

@@ -1,9 +1,13 @@
 """A line as arrays for kernels, and the states of a search over it.
 
-Workers with identical times form one *kind* with a count, which makes SALBP the case of one kind.
-A *state* is a row of words: a bit for each task left, then a small counter for each kind's workers
-left, one for the stations left, one for the stations filled at the front if that matters, and one for
-each type of machine in stock.
+Workers with identical times form a *worker class*, so SALBP is the case of one class. A *state* is
+what is left of the problem once some stations are filled. It is a row of 64-bit words: a bit for each
+task left, and then these counters, packed into bit fields (see `Staff`):
+
+- for each worker class, its workers left;
+- the stations left;
+- the stations filled at the front, which has no bits unless tasks have ranges of stations;
+- for each type of machine, the stock left.
 """
 
 from collections.abc import Sequence
@@ -18,14 +22,18 @@ from exactline.contexts.crews import CrewLine
 from exactline.contexts.line import LineContext
 from exactline.contexts.problem import Pairs, Zones
 from exactline.contexts.station_limits import NO_LIMITS, LimitArrays, StationLimits
+from exactline.contexts.techniques import JACKSON_DOMINANCE
 from exactline.problems.arrays import Floats, Ints
+from exactline.problems.features import Feature
 from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
 from exactline.runtime.kernels import inline
 from exactline.search.bits import unpack
+from exactline.search.zones import zone_ranges
 
 FRONT, BACK = 0, 1
+"""The two ends of the line, from which stations are filled."""
 
 NEVER = 2**61
 """The time of a task that a worker cannot do. It fits no cycle time."""
@@ -35,60 +43,81 @@ class Graph(NamedTuple):
     """The precedences without redundant arcs, as seen from the FRONT and from the BACK."""
 
     order: Ints
-    """Every task after its predecessors."""
+    """The tasks in topological order."""
     first: Ints
     """The tasks that wait directly for task t are `next[end, first[end, t] : first[end, t + 1]]`."""
     next: Ints
     beyond: Ints
     """By end and task, the bit set of all tasks that wait for it, directly or not."""
     limits: LimitArrays
+    limits_allow_jackson: bool
+    """Whether Jackson's dominance rule is declared valid for the features that set the limits."""
 
 
 class Staff(NamedTuple):
-    """The kinds of workers, and where a state keeps its counters."""
+    """The worker classes, and where a state keeps its counters."""
 
     times: Ints
-    """By kind and task."""
+    """Task times, by worker class and task."""
     ranking: Ints
-    """For each task, the kinds from fastest to slowest."""
+    """For each task, the worker classes from fastest to slowest."""
     column: Ints
-    """Each kind's, in the weights of the limits."""
+    """Each worker class's column in the weights of the limits."""
     word: Ints
+    """Counter c of a state is `state[word[c]] >> shift[c] & mask[c]`."""
     shift: Ints
     mask: Ints
     in_order: bool
-    """Whether the kinds are single workers who must stand in this order."""
+    """Whether the classes are single workers who must stand in this order."""
     numbered: bool
     """Whether a station's number matters, so that it can pay to leave a station empty."""
+    uses_jackson: bool
+    """Whether Jackson's dominance rule applies to this network."""
 
 
 @inline
-def count(staff: Staff, state: Ints, worker_class: int) -> int:
-    """Count a kind's workers left."""
-    left: int = (state[staff.word[worker_class]] >> staff.shift[worker_class]) & staff.mask[
-        worker_class
-    ]
+def count(staff: Staff, state: Ints, counter: int) -> int:
+    """Read one of a state's counters. The number of a worker class gives its workers left."""
+    left: int = (state[staff.word[counter]] >> staff.shift[counter]) & staff.mask[counter]
     return left
 
 
 @inline
+def decrement(staff: Staff, state: Ints, counter: int) -> None:
+    """Take 1 off one of a state's counters, which must be above 0."""
+    state[staff.word[counter]] -= 1 << staff.shift[counter]
+
+
+@inline
+def stations_counter(staff: Staff) -> int:
+    """Give the number of the counter of the stations left."""
+    return len(staff.times)
+
+
+@inline
+def stock_counter(staff: Staff, machine: int) -> int:
+    """Give the number of the counter of the stock left of a type of machine."""
+    return len(staff.times) + 2 + machine
+
+
+@inline
 def stations_left(staff: Staff, state: Ints) -> int:
-    return count(staff, state, len(staff.times))
+    return count(staff, state, stations_counter(staff))
 
 
 @inline
 def place(staff: Staff, state: Ints, worker_class: int, end: int) -> None:
-    """Use up one station at an end, and one worker of a kind."""
-    stations = len(staff.times)
-    state[staff.word[worker_class]] -= 1 << staff.shift[worker_class]
-    state[staff.word[stations]] -= 1 << staff.shift[stations]
-    if end == FRONT and staff.mask[stations + 1] > 0:
-        state[staff.word[stations + 1]] += 1 << staff.shift[stations + 1]
+    """Use up one station at an end, and one worker of a class."""
+    decrement(staff, state, worker_class)
+    decrement(staff, state, stations_counter(staff))
+    filled_at_front = stations_counter(staff) + 1
+    if end == FRONT and staff.mask[filled_at_front] > 0:
+        state[staff.word[filled_at_front]] += 1 << staff.shift[filled_at_front]
 
 
 @inline
 def may_stand(staff: Staff, state: Ints, worker_class: int, end: int) -> bool:
-    """Whether a worker of this kind may take the next station at an end."""
+    """Whether a worker of this worker class may take the next station at an end."""
     if count(staff, state, worker_class) == 0:
         return False
     outer = worker_class - 1 if end == FRONT else worker_class + 1
@@ -101,7 +130,7 @@ class Step(NamedTuple):
     worker_class: int
     end: int
     state: Ints
-    """What was left after it."""
+    """The state that is left once this station is filled."""
 
 
 @dataclass(eq=False)
@@ -111,11 +140,11 @@ class Network:
     graph: Graph
     staff: Staff
     members: list[list[int]]
-    """The workers of each kind, as columns of the line's ticks."""
+    """The workers of each worker class, as columns of the line's ticks."""
     ranges: Ints | None
     """If set, the first and last station that each task may be at."""
     lp_prices: Floats | None = None
-    """Each kind's price in the assignment LP, once that has been solved."""
+    """Each worker class's dual value in the assignment LP, once that has been solved."""
 
     @property
     def tasks(self) -> int:
@@ -141,15 +170,20 @@ class Network:
 
     @cached_property
     def counts(self) -> Ints:
+        """The number of workers in each class."""
         return np.array([len(members) for members in self.members])
 
     def root(self, stations: int) -> Ints:
         """Give the state in which nothing is assigned."""
-        staff, words = self.staff, self.graph.beyond.shape[2]
+        staff = self.staff
+        words = self.graph.beyond.shape[2]
         state = np.zeros(staff.word[-1] + 1, np.int64)
         state[:words] = _words((1 << self.tasks) - 1, words)
-        counters = np.append(self.counts.clip(max=stations), [min(stations, self.counts.sum()), 0])
-        counters = np.append(counters, self.graph.limits.stock.clip(min=0))
+        workers = self.counts.clip(max=stations)
+        staffed = min(stations, self.counts.sum())
+        filled_at_front = 0
+        stock = self.graph.limits.stock.clip(min=0)
+        counters = np.concatenate([workers, [staffed, filled_at_front], stock])
         np.add.at(state, staff.word, counters << staff.shift)
         return state
 
@@ -158,13 +192,16 @@ class Network:
         front = [depth for depth, step in enumerate(path) if step.end == FRONT]
         back = [depth for depth, step in enumerate(path) if step.end == BACK]
         # Stations that were never reached lie between the two ends. They count if numbers matter.
-        staff, last = self.staff, path[-1].state
-        left = (last[staff.word] >> staff.shift) & staff.mask
-        idle = np.repeat(np.arange(self.worker_classes), left[: self.worker_classes])[
-            : left[self.worker_classes] * (staff.numbered and bool(back))
-        ]
-        worker_classes = [*(step.worker_class for step in path), *idle]
+        staff = self.staff
+        worker_classes = [step.worker_class for step in path]
+        if staff.numbered and back:
+            counters = (path[-1].state[staff.word] >> staff.shift) & staff.mask
+            idle = np.repeat(np.arange(self.worker_classes), counters[: self.worker_classes])
+            unreached = counters[self.worker_classes]
+            worker_classes.extend(idle[:unreached])
         depths = [*front, *range(len(path), len(worker_classes)), *back[::-1]]
+        # The number of states on the path that still hold a task is the depth at which it is
+        # assigned.
         assigned_at = unpack(np.array([step.state for step in path]), self.tasks).sum(axis=0)
         unused = [iter(members) for members in self.members]
         workers = [next(unused[worker_classes[depth]]) for depth in depths]
@@ -177,20 +214,20 @@ def times_of(line: Line) -> Ints:
 
 
 def network_for(run: LineContext | CrewLine) -> Network:
-    """Prepare the line of a run, with its rules."""
-    rules = run.problem
-    return network_of(run.line, rules.limits, rules.zones)
+    """Prepare the line of a run, with its limits and zones.
+
+    The non-hereditary features are left out, so under those the network is a relaxation of the
+    problem.
+    """
+    return network_of(run.line, run.problem.limits, run.problem.zones)
 
 
 @lru_cache(maxsize=2)
 def network_of(line: Line, limits: StationLimits = NO_LIMITS, zones: Zones = ()) -> Network:
     """Prepare a line. Methods that run side by side share the result."""
-    times, graph = times_of(line), make_graph(line.order, line.arcs, limits)
-    ranges = None
-    if zones:
-        ranges = np.tile([0, MAX_TASKS], (len(line.tasks), 1))
-        for task, first, last in zones:
-            ranges[task] = max(ranges[task, 0], first), min(ranges[task, 1], last)
+    times = times_of(line)
+    graph = make_graph(line.order, line.arcs, limits)
+    ranges = zone_ranges(zones, len(line.tasks)) if zones else None
     if line.identical:
         return make_network(graph, times, [[0] * MAX_TASKS], ranges)
     worker_classes: dict[bytes, list[int]] = {}
@@ -210,35 +247,64 @@ def make_network(
     in_order: bool = False,
     workers: Ints | None = None,
 ) -> Network:
-    """Join a graph with the times of each kind, and lay out the counters of a state.
+    """Join a graph with the times of each worker class, and lay out the counters of a state.
 
-    `workers` are the kinds' columns in the line, where the members are numbered otherwise.
+    `workers` are the classes' columns in the line, where the members are numbered otherwise.
     """
     sizes = [len(own) for own in members]
-    totals = [
-        sum(sizes),
-        sum(sizes) * (ranges is not None),
-        *graph.limits.stock.clip(min=0).tolist(),
-    ]
-    fields, word, shift = [], graph.beyond.shape[2], 0
-    for bits in (size.bit_length() for size in [*sizes, *totals]):
-        if shift + bits > 63:
-            word, shift = word + 1, 0
-        fields.append((word, shift, (1 << bits) - 1))
-        shift += bits
-    words, shifts, masks = np.array(fields, np.int64).T.copy()
-    ranking = np.argsort(times, axis=0, kind="stable").T.copy()
-    times = np.array(times, np.int64, order="C")
-    workers = np.array([own[0] for own in members]) if workers is None else workers
-    columns = workers.clip(max=graph.limits.weight.shape[1] - 1)
+    most_stations = sum(sizes)
+    most_at_front = 0 if ranges is None else most_stations
+    stock = graph.limits.stock.clip(min=0).tolist()
+    words, shifts, masks = _bit_fields(
+        [*sizes, most_stations, most_at_front, *stock], first_word=graph.beyond.shape[2]
+    )
+    if workers is None:
+        workers = np.array([own[0] for own in members])
     staff = Staff(
-        times, ranking, columns, words, shifts, masks, in_order, in_order or ranges is not None
+        times=np.array(times, np.int64, order="C"),
+        ranking=np.argsort(times, axis=0, kind="stable").T.copy(),
+        column=workers.clip(max=graph.limits.weight.shape[1] - 1),
+        word=words,
+        shift=shifts,
+        mask=masks,
+        in_order=in_order,
+        numbered=in_order or ranges is not None,
+        uses_jackson=len(times) == 1 and _allows_jackson(graph, ranges, in_order),
     )
     return Network(graph, staff, members, ranges)
 
 
+def _allows_jackson(graph: Graph, ranges: Ints | None, in_order: bool) -> bool:
+    """Whether Jackson's rule is declared valid for all features that a network is built with.
+
+    These need not be the problem's: a network may relax it, or pin tasks that it leaves free.
+    """
+    own = set()
+    if ranges is not None:
+        own.add(Feature.ZONES)
+    if in_order:
+        own.add(Feature.KEEP_ORDER)
+    return graph.limits_allow_jackson and JACKSON_DOMINANCE.holds_for(frozenset(own))
+
+
+def _bit_fields(maxima: list[int], first_word: int) -> Ints:
+    """Lay out counters with these maxima. The three rows are each one's word, shift and mask.
+
+    A counter never spans two words, and never uses the sign bit.
+    """
+    fields = []
+    word, shift = first_word, 0
+    for maximum in maxima:
+        bits = maximum.bit_length()
+        if shift + bits > 63:
+            word, shift = word + 1, 0
+        fields.append((word, shift, (1 << bits) - 1))
+        shift += bits
+    return np.array(fields, np.int64).T.copy()
+
+
 def make_graph(order: Sequence[int], arcs: Pairs, limits: StationLimits = NO_LIMITS) -> Graph:
-    """Close and reduce the precedences from both ends, using Python's integers as bit sets."""
+    """Compute the transitive closure and reduction of the precedences, from both ends."""
     words = (len(order) + 63) // 64
     first, following, beyond = [], [], []
     for end, sequence in ((FRONT, list(order)), (BACK, list(order)[::-1])):
@@ -249,6 +315,8 @@ def make_graph(order: Sequence[int], arcs: Pairs, limits: StationLimits = NO_LIM
         for task in sequence:
             for earlier in waits_for[task]:
                 direct[earlier].append(task)
+        # Python's integers serve as bit sets. An arc is redundant if its head is in the closure
+        # already.
         closure = [0] * len(order)
         for task in reversed(sequence):
             needed = []
@@ -260,8 +328,14 @@ def make_graph(order: Sequence[int], arcs: Pairs, limits: StationLimits = NO_LIM
         first.append(np.cumsum([0, *map(len, direct)]))
         following.append([later for tasks in direct for later in tasks])
         beyond.append([_words(bits, words) for bits in closure])
-    parts = [np.array(part, np.int64) for part in (order, first, following, beyond)]
-    return Graph._make([*parts, limits.arrays(len(order))])
+    return Graph(
+        order=np.array(order, np.int64),
+        first=np.array(first, np.int64),
+        next=np.array(following, np.int64),
+        beyond=np.array(beyond, np.int64),
+        limits=limits.arrays(len(order)),
+        limits_allow_jackson=JACKSON_DOMINANCE.holds_for(limits.features),
+    )
 
 
 def part_of_graph(line: Line, tasks: Ints, limits: StationLimits = NO_LIMITS) -> Graph:

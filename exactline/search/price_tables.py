@@ -1,33 +1,48 @@
-"""How finely the search for a dearest load bounds the tasks that it has not decided yet.
+"""The knapsack tables that bound the undecided tasks in the pricing subproblem.
 
-Where workers are alike, every task has about the same price for its time. Only the way in which the times
-add up then tells the loads apart, and a coarse table cannot see that. A fine one is slow to fill, so it is
-kept for the searches that a quick one has not ended.
+Where workers are alike, every task has about the same price for its time. Only the way in which the
+times add up then tells the loads apart, and a coarse table cannot see that. A fine one is slow to
+fill, so it is kept for the subproblems that a quick one has not solved.
 """
 
 from typing import NamedTuple
 
 from exactline.search.knapsack import Knapsack, make_knapsack
 
-_COARSE_CELLS, _MOST_CELLS, _USUAL_LOAD = 64, 1024, 5
-"""Each task loses up to a cell by rounding, so a load of more tasks than usual needs a finer table."""
-_QUICK_CELLS, _FINE_CELLS = 256, 2048
+_COARSE_CELLS = 64
+"""The columns of a table for loads of the usual size. Filling it takes time in proportion."""
+_USUAL_LOAD = 5
+"""In tasks. Each task loses up to a column by rounding, so larger loads need a finer table."""
+_MOST_CELLS = 1024
+"""The most columns that large loads get in the quick table."""
+_QUICK_CELLS = 256
+"""The least columns of a quick table that covers all tasks."""
+_FINE_CELLS = 2048
+"""The columns of the fine table."""
 _SHORT_REACH = 2
-"""In cycle times."""
-_QUICK_STEPS, _SEARCH_STEPS, _FINE_STEPS = 3000, 100_000, 1_000_000
+"""A short table covers tasks worth so many cycle times. A best column seldom has any of the rest."""
+_QUICK_STEPS = 3000
+"""The nodes of branch and bound after which a subproblem starts again on the fine table."""
+_SEARCH_STEPS = 100_000
+"""The most nodes for one subproblem, where there are many crews or many tasks."""
+_FINE_STEPS = 1_000_000
+"""The most nodes for one subproblem otherwise."""
 _MOST_TASKS = 300
-"""With more, a table of all tasks takes longer than the search that it spares."""
+"""With more tasks, a table of all of them takes longer than the search that it spares."""
 
 
 class Table(NamedTuple):
+    """A knapsack table, and how the pricing subproblem uses it."""
+
     sack: Knapsack
     reach: float
-    """It covers the best tasks up to this total time. The rest are bounded linearly."""
+    """The table covers the best tasks up to this total time. The rest are bounded linearly."""
     steps: int
-    """The most to spend on one worker with it."""
+    """The most nodes to spend on one subproblem with this table."""
 
 
 def table_cells(tasks: int, stations: int) -> int:
+    """Give the columns of a quick table, which grow with the cube of the tasks in a load."""
     fineness = max(tasks / stations / _USUAL_LOAD, 1) ** 3 if stations > 1 else 1
     return min(int(_COARSE_CELLS * fineness), _MOST_CELLS)
 
@@ -36,9 +51,10 @@ def make_tables(
     tasks: int, worker_classes: int, stations: int, cycle_time: int
 ) -> tuple[Table, Table]:
     """Give a quick table, and the one to go on with, which has no steps if it would be no better."""
-    cells, everything = table_cells(tasks, stations), float("inf")
+    cells = table_cells(tasks, stations)
+    everything = float("inf")
     if worker_classes > stations + 1 or tasks > _MOST_TASKS:
-        # Most of so many kinds are crews, whose search ends at once.
+        # Most of so many worker classes are crews, whose search ends at once.
         sack = make_knapsack(tasks, cycle_time, cells)
         quick = Table(sack, float(_SHORT_REACH * cycle_time), _SEARCH_STEPS)
     else:

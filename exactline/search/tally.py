@@ -7,17 +7,17 @@ import numpy as np
 from exactline.contexts.station_limits import LimitArrays
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.kernels import inline
-from exactline.search.bits import lowest
+from exactline.search.bits import lowest, without_lowest
 
 
 class Tally(NamedTuple):
-    """Each period has a row for each worker."""
+    """What each worker uses of each limit, in each period of a rotation. A line has one period."""
 
     limits: LimitArrays
     scale: Floats
     """For each limit on a sum: 1 / a task's mean weight."""
     used: Ints
-    """By period, worker and limit."""
+    """The weight of a worker's tasks, by period, worker and limit."""
     uses: Ints
     """By period, worker and type of machine: the tasks on it. The last entry counts the types."""
     holders: Ints
@@ -28,15 +28,21 @@ def make_tally(limits: LimitArrays, workers: int, periods: int = 1) -> Tally:
     sums, types = len(limits.caps), len(limits.stock)
     totals = np.bincount(limits.limit, limits.weight.mean(axis=1), sums)
     scale = np.bincount(limits.limit, minlength=sums) / np.maximum(totals, 1.0)
-    shapes = (periods, workers, sums), (periods, workers, types + 1), (periods, types)
-    used, uses, holders = (np.zeros(shape, np.int64) for shape in shapes)
-    return Tally(limits, scale, used, uses, holders)
+    return Tally(
+        limits=limits,
+        scale=scale,
+        used=np.zeros((periods, workers, sums), np.int64),
+        uses=np.zeros((periods, workers, types + 1), np.int64),
+        holders=np.zeros((periods, types), np.int64),
+    )
 
 
 @inline
 def count(tally: Tally, period: int, task: int, worker: int, sign: int) -> int:
-    """Add a task to a worker's, or with a sign of -1 take it off. Give the change in broken limits."""
-    limits, column, broken = tally.limits, min(worker, tally.limits.weight.shape[1] - 1), 0
+    """Give a worker a task, or with a sign of -1 take it away. Return the change in broken limits."""
+    limits = tally.limits
+    column = min(worker, limits.weight.shape[1] - 1)
+    broken = 0
     for entry in range(limits.first[task], limits.first[task + 1]):
         limit = limits.limit[entry]
         broken -= tally.used[period, worker, limit] > limits.caps[limit]
@@ -44,9 +50,11 @@ def count(tally: Tally, period: int, task: int, worker: int, sign: int) -> int:
         broken += tally.used[period, worker, limit] > limits.caps[limit]
     rest = limits.machines[task]
     while rest != 0:
-        machine, rest = lowest(rest), rest & (rest - 1)
+        machine = lowest(rest)
+        rest = without_lowest(rest)
         tally.uses[period, worker, machine] += sign
-        if tally.uses[period, worker, machine] == (sign > 0):
+        # Only a worker's first task on a machine takes it, and only their last frees it.
+        if tally.uses[period, worker, machine] == (1 if sign > 0 else 0):
             broken += sign * _is_past(tally.uses[period, worker, -1], limits.most_machines, sign)
             broken += sign * _is_past(tally.holders[period, machine], limits.stock[machine], sign)
             tally.uses[period, worker, -1] += sign
@@ -56,12 +64,13 @@ def count(tally: Tally, period: int, task: int, worker: int, sign: int) -> int:
 
 @inline
 def _is_past(amount: int, cap: int, sign: int) -> int:
-    """Whether the one that comes or goes is past a cap. A negative cap is none."""
+    """Give 1 if the unit that is added to an amount, or taken off, is past a cap. Below 0 is no cap."""
     return int(0 <= cap < amount + (sign > 0))
 
 
 @inline
 def _excess(amount: int, cap: int, scale: float) -> float:
+    """Give the penalty for a sum above its cap: 1/2, plus 1/2 for each mean task weight too much."""
     return 0.5 + (amount - cap) * scale / 2 if amount > cap else 0.0
 
 
@@ -71,15 +80,20 @@ def breach(tally: Tally, task: int, worker: int, sign: int) -> float:
 
     A machine too many counts less with each further task on it, so that there is a slope to freeing it.
     """
-    limits, column, more = tally.limits, min(worker, tally.limits.weight.shape[1] - 1), 0.0
+    limits = tally.limits
+    column = min(worker, limits.weight.shape[1] - 1)
+    more = 0.0
     for entry in range(limits.first[task], limits.first[task + 1]):
         limit = limits.limit[entry]
-        used, cap, scale = tally.used[0, worker, limit], limits.caps[limit], tally.scale[limit]
+        used = tally.used[0, worker, limit]
+        cap = limits.caps[limit]
+        scale = tally.scale[limit]
         more += _excess(used + sign * limits.weight[entry, column], cap, scale)
         more -= _excess(used, cap, scale)
     rest = limits.machines[task]
     while rest != 0:
-        machine, rest = lowest(rest), rest & (rest - 1)
+        machine = lowest(rest)
+        rest = without_lowest(rest)
         uses = tally.uses[0, worker, machine]
         is_new = 1 if uses == 0 else -1
         past = _is_past(tally.uses[0, worker, -1], limits.most_machines, is_new)

@@ -10,6 +10,7 @@ from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.times import CANNOT
 from exactline.runtime.scheduler import SLICE, Steps
+from exactline.search.zones import zone_ranges
 
 _ATTEMPTS, _CANDIDATES = 12, 8
 
@@ -39,9 +40,8 @@ class _Filler:
         self.later: list[list[int]] = [[] for _ in self.line.tasks]
         for before, after in self.line.arcs:
             self.later[before].append(after)
-        self.first, self.last = np.tile([[0], [context.stations]], len(self.later))
-        for task, first, last in context.problem.zones:
-            self.first[task], self.last[task] = first, last
+        ranges = zone_ranges(context.problem.zones, len(self.later), context.stations)
+        self.first, self.last = ranges.T
 
     def plan(self, feasibility: FeasibilityProblem) -> Assignment | None:
         line, workers = self.line, list[int]()

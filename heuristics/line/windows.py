@@ -20,6 +20,7 @@ from exactline.search.beam.scoring import plain
 from exactline.search.exact import exact
 from exactline.search.feasibility import SETUP_WORK, Answer, NoPlan, limited
 from exactline.search.network import Network, make_network, part_of_graph, times_of
+from exactline.search.zones import zone_ranges
 
 _PROOF_MEMORY = 20_000_000
 _PROOF_WORK = 2 * SLICE
@@ -112,23 +113,15 @@ class Windows:
         local = np.full(len(plan.stations), -1)
         local[tasks] = np.arange(len(tasks))
         before, after = local[self.arcs].T
-        ranges = np.tile([0, len(chosen) - 1], (len(tasks), 1))
-        entering, leaving = (before < 0) & (after >= 0), (before >= 0) & (after < 0)
-        np.maximum.at(
-            ranges[:, 0],
-            after[entering],
-            np.searchsorted(chosen, plan.stations[self.arcs[entering, 0]]),
-        )
-        np.minimum.at(
-            ranges[:, 1],
-            before[leaving],
-            np.searchsorted(chosen, plan.stations[self.arcs[leaving, 1]]) - 1,
-        )
         rules = self.context.problem
-        for task, first, last in (zone for zone in rules.zones if local[zone[0]] >= 0):
-            own = ranges[local[task]]
-            own[0] = max(own[0], np.searchsorted(chosen, first))
-            own[1] = min(own[1], np.searchsorted(chosen, last, side="right") - 1)
+        first, last = zone_ranges(rules.zones, len(plan.stations))[tasks].T
+        entering, leaving = (before < 0) & (after >= 0), (before >= 0) & (after < 0)
+        np.maximum.at(first, after[entering], plan.stations[self.arcs[entering, 0]])
+        np.minimum.at(last, before[leaving], plan.stations[self.arcs[leaving, 1]])
+        # From the line's stations to the window's.
+        ranges = np.column_stack(
+            [np.searchsorted(chosen, first), np.searchsorted(chosen, last, side="right") - 1]
+        )
         others = np.flatnonzero(local < 0)
         taken = rules.limits.in_use(others, plan.stations[others]).sum(axis=0)
         graph = part_of_graph(self.line, tasks, rules.limits.among(tasks, taken))

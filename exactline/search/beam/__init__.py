@@ -1,1 +1,1 @@
-"""The beam, which finds plans."""
+"""Beam search over stations, which finds plans."""

@@ -40,13 +40,20 @@ SECOND_SHARE = 0.3
 """The weight of a task's second fastest worker. More guards against losing the fastest."""
 
 SLOT_BITS = 23
+"""The bits for a slot or a worker class in a heap key (see `heap.make_key`)."""
 SLOT_MASK = (1 << SLOT_BITS) - 1
 
 _SHORTLIST = 12
-"""Kinds tried after each state, for each unit of width. It spares narrow beams on huge lines."""
+"""The worker classes tried on a state, for each unit of width. It speeds up narrow beams."""
 
-# The entries of Level.status.
+# The entries of Level.status: the number of children kept, and 1 once one of them completes a plan.
 KEPT, FINISHED = 0, 1
+
+# The columns of Scratch.scores: a task's score as it is, or once its fastest or second worker is gone.
+_AS_IT_IS, _WITHOUT_FIRST, _WITHOUT_SECOND = range(3)
+
+# The columns of Scratch.without: the state's score, its least work, and the tasks that nobody can do.
+_SCORE, _LEAST_WORK, _DUE = range(3)
 
 
 class Scoring(NamedTuple):
@@ -57,9 +64,9 @@ class Scoring(NamedTuple):
     second_share: float
     """The weight of a task's second fastest worker left, beside its fastest."""
     strength: Ints
-    """By kind."""
+    """By worker class: what each of its workers who is left takes off the score."""
     rewards: Ints
-    """By kind and task. Without any rows, the first plan found ends the search."""
+    """What a class earns by doing a task. Without any rows, the first plan found ends the search."""
 
 
 class Level(NamedTuple):
@@ -77,43 +84,49 @@ class Level(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """What is worked out once for a parent. "Without" means: once one of that kind is placed."""
+    """What is worked out once for a parent. "Without" a class means: once one of it is placed."""
 
     left: Ints
     child: Ints
     quickest: Ints
-    """For each task, the kinds of its three fastest workers left."""
+    """For each task, the worker classes of its three fastest workers left."""
     fastest: Ints
-    """For each task, its fastest time without the kind at hand."""
+    """For each task, its fastest time without the worker class at hand."""
     due: Ints
     """For each task, 1 if the load at hand must hold it."""
     scores: Ints
-    """For each task, its score: as it is, without its fastest kind, and without its second."""
+    """For each task, its score in each of three cases."""
     without: Ints
-    """For each kind, the sums of score, `fastest` and `due` without it."""
+    """For each worker class, the totals over all tasks without it."""
     votes: Ints
+    """For each worker class, how well it suits the available tasks."""
     queue: Ints
 
 
 def make_level(width: int, words: int) -> Level:
-    parents, worker_classes, earned, ranking = np.empty((4, width), np.int64)
-    states, index = np.empty((width, words), np.int64), np.zeros(4 << width.bit_length(), np.int32)
-    return Level(states, parents, worker_classes, earned, ranking, index, np.zeros(2, np.int64))
+    return Level(
+        states=np.empty((width, words), np.int64),
+        parents=np.empty(width, np.int64),
+        worker_classes=np.empty(width, np.int64),
+        earned=np.empty(width, np.int64),
+        ranking=np.empty(width, np.int64),
+        lookup=np.zeros(4 << width.bit_length(), np.int32),
+        status=np.zeros(2, np.int64),
+    )
 
 
 def make_scratch(tasks: int, worker_classes: int, words: int) -> Scratch:
-    shapes = (
-        tasks + 1,
-        words,
-        (tasks, 3),
-        tasks,
-        tasks,
-        (tasks, 3),
-        (worker_classes, 3),
-        worker_classes,
-        worker_classes,
+    return Scratch(
+        left=np.zeros(tasks + 1, np.int64),
+        child=np.zeros(words, np.int64),
+        quickest=np.zeros((tasks, 3), np.int64),
+        fastest=np.zeros(tasks, np.int64),
+        due=np.zeros(tasks, np.int64),
+        scores=np.zeros((tasks, 3), np.int64),
+        without=np.zeros((worker_classes, 3), np.int64),
+        votes=np.zeros(worker_classes, np.int64),
+        queue=np.zeros(worker_classes, np.int64),
     )
-    return Scratch(*(np.zeros(shape, np.int64) for shape in shapes))
 
 
 @inline
@@ -123,6 +136,7 @@ def _time(staff: Staff, worker_class: int, task: int) -> int:
 
 @inline
 def _score(scoring: Scoring, task: int, first: int, second: int, cycle_time: int) -> int:
+    """Score a task by a blend of its fastest and second fastest times among the workers left."""
     cap = UNABLE * cycle_time + 1
     blend = (1 - scoring.second_share) * min(first, cap) + scoring.second_share * min(second, cap)
     return int(blend * scoring.weights[task])
@@ -132,64 +146,82 @@ def _score(scoring: Scoring, task: int, first: int, second: int, cycle_time: int
 def _appraise(
     staff: Staff, scoring: Scoring, scratch: Scratch, state: Ints, left: Ints, cycle_time: int
 ) -> None:
-    """Score the tasks left, and total what each kind's departure would make of them."""
-    without, worker_classes = scratch.without, len(staff.times)
+    """Score the tasks left, and work out the totals without one worker of each class."""
+    without = scratch.without
+    worker_classes = len(staff.times)
     for worker_class in range(worker_classes):
-        without[worker_class, 0] = without[worker_class, 1] = without[worker_class, 2] = 0
+        without[worker_class, _SCORE] = 0
+        without[worker_class, _LEAST_WORK] = 0
+        without[worker_class, _DUE] = 0
     score = work = 0
     for task in left:
-        quickest, found = scratch.quickest[task], 0
+        quickest = scratch.quickest[task]
         quickest[0] = quickest[1] = quickest[2] = -1
+        found = 0
         for worker_class in staff.ranking[task]:
             if found == 3 or staff.times[worker_class, task] > cycle_time:
                 break
             for _ in range(min(count(staff, state, worker_class), 3 - found)):
                 quickest[found] = worker_class
                 found += 1
-        first, second = _time(staff, quickest[0], task), _time(staff, quickest[1], task)
+        first = _time(staff, quickest[0], task)
+        second = _time(staff, quickest[1], task)
         third = _time(staff, quickest[2], task)
         scores = scratch.scores[task]
-        scores[0] = _score(scoring, task, first, second, cycle_time)
-        scores[1] = _score(scoring, task, second, third, cycle_time)
-        scores[2] = _score(scoring, task, first, third, cycle_time)
-        score += scores[0]
+        scores[_AS_IT_IS] = _score(scoring, task, first, second, cycle_time)
+        scores[_WITHOUT_FIRST] = _score(scoring, task, second, third, cycle_time)
+        scores[_WITHOUT_SECOND] = _score(scoring, task, first, third, cycle_time)
+        score += scores[_AS_IT_IS]
         if found > 0:
             work += first
-            without[quickest[0], 0] += scores[1] - scores[0]
-            without[quickest[0], 1] += (second if found > 1 else 0) - first
-            without[quickest[0], 2] += found == 1
+            without[quickest[0], _SCORE] += scores[_WITHOUT_FIRST] - scores[_AS_IT_IS]
+            without[quickest[0], _LEAST_WORK] += (second if found > 1 else 0) - first
+            if found == 1:
+                without[quickest[0], _DUE] += 1
         if found > 1 and quickest[1] != quickest[0]:
-            without[quickest[1], 0] += scores[2] - scores[0]
+            without[quickest[1], _SCORE] += scores[_WITHOUT_SECOND] - scores[_AS_IT_IS]
     for worker_class in range(worker_classes):
         score -= count(staff, state, worker_class) * scoring.strength[worker_class]
     for worker_class in range(worker_classes):
-        without[worker_class, 0] += score + scoring.strength[worker_class]
-        without[worker_class, 1] += work
+        without[worker_class, _SCORE] += score + scoring.strength[worker_class]
+        without[worker_class, _LEAST_WORK] += work
 
 
 @helper
 def _queue_classes(staff: Staff, scratch: Scratch, loads: Loads, state: Ints, end: int) -> int:
-    """Make a heap of the kinds that may come next, by how they suit the tasks available."""
-    votes, queued = scratch.votes, 0
+    """Make a heap of the worker classes that may come next, and return its size.
+
+    An available task gives its score to its fastest class, half to its second and a quarter to its
+    third.
+    """
+    votes = scratch.votes
+    queued = 0
     for worker_class in range(len(votes)):
         votes[worker_class] = 0
     for task in loads.ready[: loads.status[READY]]:
         for place in range(3):
             if scratch.quickest[task, place] >= 0:
-                votes[scratch.quickest[task, place]] += scratch.scores[task, 0] >> place
+                votes[scratch.quickest[task, place]] += scratch.scores[task, _AS_IT_IS] >> place
     for worker_class in range(len(votes)):
         if may_stand(staff, state, worker_class, end):
-            heap.push(scratch.queue, queued, votes[worker_class] << SLOT_BITS | worker_class)
+            heap.push(
+                scratch.queue, queued, heap.make_key(votes[worker_class], worker_class, SLOT_BITS)
+            )
             queued += 1
     return queued
 
 
 @inline
 def _value(staff: Staff, scratch: Scratch, loads: Loads, task: int, worker_class: int) -> None:
-    """Set what a task takes off the totals if a worker of this kind does it."""
+    """Set what a task takes off the totals if a worker of this worker class does it."""
     quickest = scratch.quickest[task]
-    case = 1 if quickest[0] == worker_class else 2 if quickest[1] == worker_class else 0
-    substitute = quickest[1] if case == 1 else quickest[0]
+    if quickest[0] == worker_class:
+        case = _WITHOUT_FIRST
+    elif quickest[1] == worker_class:
+        case = _WITHOUT_SECOND
+    else:
+        case = _AS_IT_IS
+    substitute = quickest[1] if case == _WITHOUT_FIRST else quickest[0]
     loads.worth[task] = scratch.scores[task, case]
     scratch.due[task] = substitute < 0
     scratch.fastest[task] = staff.times[substitute, task] if substitute >= 0 else 0
@@ -211,22 +243,25 @@ def _least_value(scratch: Scratch, loads: Loads, work: int) -> int:
 def keep(
     level: Level, child: Ints, score: int, earned: int, parent: int, worker_class: int
 ) -> None:
-    """Put a child in its twin's slot, in a free one, or in the worst one's."""
+    """Put a child into the level: in the slot of an equal state, in a free one, or in the worst one's."""
     cell = digest(child) & (len(level.lookup) - 1)
-    kept, twin = level.status[KEPT], level.lookup[cell]
+    kept = level.status[KEPT]
+    twin = level.lookup[cell]
     if twin < kept and equal(child, level.states[twin]):
         slot = twin
         if earned <= level.earned[slot]:
             return
     elif kept < len(level.states):
         slot = kept
-        heap.push(level.ranking, kept, score << SLOT_BITS | slot)
+        heap.push(level.ranking, kept, heap.make_key(score, slot, SLOT_BITS))
         level.status[KEPT] += 1
     else:
-        slot = level.ranking[0] & SLOT_MASK
-        heap.replace_top(level.ranking, kept, score << SLOT_BITS | slot)
+        slot = heap.item_of(level.ranking[0], SLOT_BITS)
+        heap.replace_top(level.ranking, kept, heap.make_key(score, slot, SLOT_BITS))
     copy(child, level.states[slot])
-    level.parents[slot], level.worker_classes[slot], level.lookup[cell] = parent, worker_class, slot
+    level.parents[slot] = parent
+    level.worker_classes[slot] = worker_class
+    level.lookup[cell] = slot
     level.earned[slot] = earned
 
 
@@ -254,8 +289,16 @@ def extend(
 
     A child without tasks ends the level, unless there are rewards to compare.
     """
-    graph, staff, scoring, duals, loads, scratch, windows, end, steps, stop = space
-    cycle_time, status, rows = loads.sack.capacity, loads.status, len(duals.prices)
+    graph = space.graph
+    staff = space.staff
+    scoring = space.scoring
+    duals = space.duals
+    loads = space.loads
+    scratch = space.scratch
+    end = space.end
+    cycle_time = loads.sack.capacity
+    status = loads.status
+    rows = len(duals.prices)
     rewarding = len(scoring.rewards) > 0
     for parent in range(start, len(parents)):
         if status[WORK] > SLICE:
@@ -263,7 +306,7 @@ def extend(
         state = parents[parent]
         left = scratch.left[: list_left(graph, state, scratch.left)]
         _appraise(staff, scoring, scratch, state, left, cycle_time)
-        open_end(loads, graph, windows, state, left, end, station)
+        open_end(loads, graph, space.windows, state, left, end, station)
         status[WORK] += (20 + rows) * len(left)
         for row in range(rows):
             evaluate(duals, row, staff, state, left)
@@ -271,44 +314,54 @@ def extend(
         capacity = stations * min(cycle_time, NEVER // max(stations, 1))
         queued = _queue_classes(staff, scratch, loads, state, end)
         shortlist = min(queued, _SHORTLIST * len(level.states))
-        status[TRUNCATED] |= shortlist < queued
+        if shortlist < queued:
+            status[TRUNCATED] = 1
         for waiting in range(queued, queued - shortlist, -1):
-            if read_flag(stop):
+            if read_flag(space.stop):
                 return parent
-            worker_class = heap.pop(scratch.queue, waiting) & SLOT_MASK
+            worker_class = heap.item_of(heap.pop(scratch.queue, waiting), SLOT_BITS)
             for task in left:
                 _value(staff, scratch, loads, task, worker_class)
-                loads.worth[task] += scoring.rewards[worker_class, task] if rewarding else 0
+                if rewarding:
+                    loads.worth[task] += scoring.rewards[worker_class, task]
             status[WORK] += len(left)
             assign_worker(loads, graph, staff, state, worker_class)
-            begin(loads, graph, state, staff.times[worker_class], end, steps)
-            score = scratch.without[worker_class, 0] - earned[parent]
-            excess = scratch.without[worker_class, 1] - capacity
-            need, children = _least_value(scratch, loads, excess), 0
+            begin(loads, graph, state, staff.times[worker_class], end, space.steps)
+            score = scratch.without[worker_class, _SCORE] - earned[parent]
+            excess = scratch.without[worker_class, _LEAST_WORK] - capacity
+            need = _least_value(scratch, loads, excess)
+            children = 0
             while True:
                 if level.status[KEPT] == len(level.states):
+                    # A full level takes only a child that beats its worst.
                     status[TRUNCATED] = 1
-                    need = max(need, score - (level.ranking[0] >> SLOT_BITS) + 1)
+                    need = max(need, score - heap.priority_of(level.ranking[0], SLOT_BITS) + 1)
                 if not advance(loads, graph, end, need):
                     break
                 size = status[SIZE]
                 status[WORK] += 5 * size
-                if (
-                    (size < len(left) and stations == 0)
-                    or total(loads, scratch.fastest) < excess
-                    or total(loads, scratch.due) < scratch.without[worker_class, 2]
-                    or slack_after_load(duals, rows, loads, worker_class) < 0
-                    or not write_child(loads, graph, staff, state, worker_class, end, scratch.child)
-                ):
+                # The last station must take all tasks that are left.
+                if size < len(left) and stations == 0:
+                    continue
+                # The other stations cannot hold the other tasks, even at their fastest times.
+                if total(loads, scratch.fastest) < excess:
+                    continue
+                # A task is left that no other worker can do.
+                if total(loads, scratch.due) < scratch.without[worker_class, _DUE]:
+                    continue
+                # A bin-packing bound refutes the child.
+                if slack_after_load(duals, rows, loads, worker_class) < 0:
+                    continue
+                if not write_child(loads, graph, staff, state, worker_class, end, scratch.child):
                     continue
                 # Where steps run out, the load that dominates this one may never be reached.
                 trusted = children > 0 and station > 0 and not status[OUT_OF_STEPS]
                 if trusted and dominated(loads, graph, staff, state, scratch.child, end):
                     continue
                 children += 1
-                gained = earned[parent] + (
-                    total(loads, scoring.rewards[worker_class]) if rewarding else 0
-                )
+                gained = earned[parent]
+                if rewarding:
+                    gained += total(loads, scoring.rewards[worker_class])
                 keep(level, scratch.child, score - loads.value[size], gained, parent, worker_class)
                 status[WORK] += 40
                 if size == len(left) and not rewarding:

@@ -14,7 +14,7 @@ from exactline.search.network import Network
 # Each pair is how much extra a task counts for being long, and for having much work wait for it.
 _EMPHASES = ((0.1, 0.02), (0.02, 0.1), (0.3, 0.0), (0.02, 0.005), (0.1, 0.3))
 _NOISE = 0.01
-"""Enough to break ties another way at each run, and too little to change the score's sense."""
+"""The relative noise on a task's weight: enough to break ties another way, and no more."""
 
 
 def plain(
@@ -24,7 +24,10 @@ def plain(
     weights = np.full(network.tasks, UNIT / (feasibility.cycle_time + 1))
     rewards = np.zeros((0, network.tasks), np.int64)
     return Scoring(
-        weights, float(second_share), np.zeros(network.worker_classes, np.int64), rewards
+        weights=weights,
+        second_share=float(second_share),
+        strength=np.zeros(network.worker_classes, np.int64),
+        rewards=rewards,
     )
 
 
@@ -33,24 +36,27 @@ def vary(
 ) -> Callable[[FeasibilityProblem], Scoring]:
     """Make a function that gives the next variant at each call."""
     turns = itertools.count(start)
-    fastest, urgency = network.fastest, network.work_beyond[end] / (network.work_beyond.max() + 1)
+    fastest = network.fastest
+    urgency = network.work_beyond[end] / (network.work_beyond.max() + 1)
     efficiency = _efficiency(network)
 
     def scoring(feasibility: FeasibilityProblem) -> Scoring:
-        turn, base = next(turns), plain(network, feasibility, second_share)
+        turn = next(turns)
+        base = plain(network, feasibility, second_share)
         weights = base.weights * (1 + random.uniform(0, _NOISE, network.tasks))
         if network.worker_classes == 1:
             long, urgent = _EMPHASES[turn % len(_EMPHASES)]
             length = (fastest / (feasibility.cycle_time + 1)).clip(max=1)
             return base._replace(weights=weights * (1 + long * length + urgent * urgency))
-        strength = UNIT * efficiency * (turn % 2)
-        return base._replace(weights=weights, strength=strength.astype(np.int64))
+        if turn % 2 == 0:
+            return base._replace(weights=weights)
+        return base._replace(weights=weights, strength=(UNIT * efficiency).astype(np.int64))
 
     return scoring
 
 
 def _efficiency(network: Network) -> Floats:
-    """Estimate the share of a cycle time that each kind takes off the work left.
+    """Estimate the share of a cycle time that each worker class takes off the work left.
 
     Without it, the beam would spend its fast workers first and be left with the slow ones.
     """

@@ -1,4 +1,4 @@
-"""The floor's rules as the search with crews needs them, and the state that a load leaves."""
+"""The side constraints of the search with crews, and the state that a load leaves."""
 
 from typing import NamedTuple
 
@@ -6,16 +6,29 @@ import numpy as np
 
 from exactline.contexts.crews import CrewLine
 from exactline.problems.arrays import Ints
-from exactline.problems.limits import MAX_TASKS
 from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import has
 from exactline.search.crews.roster import HIRES, MOVES, STATIONS, Roster, is_free
 from exactline.search.loads import Loads, take_machines, write_child
-from exactline.search.network import FRONT, Graph, Network, Staff, count, place, stations_left
+from exactline.search.network import (
+    FRONT,
+    Graph,
+    Network,
+    Staff,
+    count,
+    decrement,
+    place,
+    stations_left,
+)
+from exactline.search.zones import open_windows
 
 
 class Floor(NamedTuple):
-    """The network's own counter of stations counts the people left, idle ones included."""
+    """The side constraints: zones, everyone working, and what is kept of today's plan.
+
+    With crews, the network's counter of stations counts the workers left, idle ones included. The
+    real stations left are in the state's word STATIONS.
+    """
 
     windows: Ints
     stations: int
@@ -23,34 +36,37 @@ class Floor(NamedTuple):
     """So many stations at the front may be empty. If there are any, the line is filled from there."""
     everyone_works: bool
     without_gaps: bool
-    """Whether no station may stand empty. It is so when everyone works, also if they are hired."""
+    """Whether no station may stand empty. That holds when all workers, or all hires, must work."""
     maximal: bool
     """Whether it is enough to try maximal loads, and crews that need all of their workers."""
     ranks: Ints
-    """By kind: the place in today's order, or -1."""
+    """By worker class: the place in today's order, or -1."""
     kept: Ints
     """Rows of a task and the crew that had it, which is -1 if it is too large."""
 
 
 def make_floor(crew_line: CrewLine, network: Network, roster: Roster) -> Floor:
-    rules, ranks = crew_line.problem, np.full(network.worker_classes, -1)
-    windows = np.tile([0, MAX_TASKS], (2, network.tasks, 1))
+    problem = crew_line.problem
+    windows = open_windows(network.tasks)
     if network.ranges is not None:
         windows[FRONT] = network.ranges
+    ranks = np.full(network.worker_classes, -1)
     if crew_line.keeps_order:
         ranks[:] = crew_line.ranks
-    rows = zip(roster.members, roster.sizes, strict=True) if crew_line.kept else ()
-    crews = {frozenset(row[:size].tolist()): crew for crew, (row, size) in enumerate(rows)}
-    kept = [(task, crews.get(workers, -1)) for task, workers in crew_line.kept]
+    kept = []
+    if crew_line.kept:
+        rows = zip(roster.members, roster.sizes, strict=True)
+        crews = {frozenset(row[:size].tolist()): crew for crew, (row, size) in enumerate(rows)}
+        kept = [(task, crews.get(workers, -1)) for task, workers in crew_line.kept]
     return Floor(
-        windows,
-        crew_line.most_stations,
-        max((first + 1 for _, first, _ in rules.zones), default=0),
-        rules.fewest_working >= len(crew_line.line.workers),
-        rules.fewest_working > 0,
-        not (rules.fewest_working or kept),
-        ranks,
-        np.array(kept, np.int64).reshape(-1, 2),
+        windows=windows,
+        stations=crew_line.most_stations,
+        numbered=max((first + 1 for _, first, _ in problem.zones), default=0),
+        everyone_works=problem.fewest_working >= len(crew_line.line.workers),
+        without_gaps=problem.fewest_working > 0,
+        maximal=not (problem.fewest_working or kept),
+        ranks=ranks,
+        kept=np.array(kept, np.int64).reshape(-1, 2),
     )
 
 
@@ -82,21 +98,27 @@ def write_crew_child(
     for worker_class in members[1:]:
         place(staff, child, worker_class, end)
         is_allowed &= take_machines(loads, staff, child)
-    child[STATIONS], child[HIRES] = child[STATIONS] - 1, child[HIRES] - len(members)
+    child[STATIONS] -= 1
+    child[HIRES] -= len(members)
     trim(floor, staff, child)
     for worker_class in members:
+        if floor.ranks[worker_class] < 0:
+            continue
         # Whoever should have stood further out now has no place.
-        for other in range(len(floor.ranks) * (floor.ranks[worker_class] >= 0)):
+        for other in range(len(floor.ranks)):
             ahead = floor.ranks[worker_class] - floor.ranks[other]
             is_outer = ahead > 0 if end == FRONT else ahead < 0
             if floor.ranks[other] >= 0 and is_outer and count(staff, child, other) > 0:
-                child[staff.word[other]] -= 1 << staff.shift[other]
-                is_allowed &= not floor.everyone_works
-    certain = 0
+                decrement(staff, child, other)
+                if floor.everyone_works:
+                    is_allowed = False
+    # A task whose crew can no longer be formed is certain to move, so the moves left must cover it.
+    certain_moves = 0
     for entry in range(len(floor.kept)):
         task, owner = floor.kept[entry, 0], floor.kept[entry, 1]
         if has(child, task):
-            certain += owner < 0 or not is_free(roster, staff, child, owner)
-        else:
-            child[MOVES] -= has(state, task) and owner != crew
-    return is_allowed and certain <= child[MOVES]
+            if owner < 0 or not is_free(roster, staff, child, owner):
+                certain_moves += 1
+        elif has(state, task) and owner != crew:
+            child[MOVES] -= 1
+    return is_allowed and certain_moves <= child[MOVES]

@@ -14,7 +14,7 @@ from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper
 
 _CLEAR = 1e-9
-"""Far above the rounding error of a sum of rates."""
+"""An output this far from 1 is decided in floating point, whose rounding error is far smaller."""
 
 
 class Pace(NamedTuple):
@@ -24,7 +24,7 @@ class Pace(NamedTuple):
     strict: bool
     """Whether a crew must stay below the limit."""
     longest_load: int
-    """For a worker alone."""
+    """The longest load with which a worker keeps to the limit alone."""
     digits: Ints
     """The limit's denominator and numerator, in base 256 from the lowest digit."""
     scratch: Ints
@@ -36,7 +36,13 @@ def make_pace(limit: Fraction, strict: bool, crew: int) -> Pace:
     parts = (limit.denominator, limit.numerator)
     digits = np.array([list(part.to_bytes(length, "little")) for part in parts], np.int64)
     longest = math.ceil(limit) - 1 if strict else math.floor(limit)
-    return Pace(float(limit), strict, longest, digits, np.zeros_like(digits))
+    return Pace(
+        rounded=float(limit),
+        strict=strict,
+        longest_load=longest,
+        digits=digits,
+        scratch=np.zeros_like(digits),
+    )
 
 
 @helper
@@ -54,7 +60,6 @@ def keeps_pace(pace: Pace, loads: Ints) -> bool:
     top, bottom = pace.scratch[0], pace.scratch[1]
     for digit in range(len(top)):
         top[digit], bottom[digit] = -pace.digits[0, digit], pace.digits[1, digit]
-    sign = 0
     for load in loads:
         top_carry = bottom_carry = 0
         for digit in range(len(top)):
@@ -62,7 +67,10 @@ def keeps_pace(pace: Pace, loads: Ints) -> bool:
             bottom_carry += bottom[digit] * load
             top[digit], bottom[digit] = top_carry & 255, bottom_carry & 255
             top_carry, bottom_carry = top_carry >> 8, bottom_carry >> 8
-        sign = -(top[-1] >> 7)
-    for digit in range(len(top) * (sign == 0)):
-        sign |= top[digit] > 0
-    return sign > 0 or (sign == 0 and not pace.strict)
+    is_negative = top[-1] >= 128
+    if is_negative:
+        return False
+    for digit in range(len(top)):
+        if top[digit] > 0:
+            return True
+    return not pace.strict

@@ -26,35 +26,38 @@ from exactline.search.network import NEVER, Network, Staff, count
 STATIONS, HIRES, MOVES = -3, -2, -1
 
 _SHARE_STEPS = {2: 8, 3: 6}
-"""By a crew's size. More cells give tighter blends, and each is a search of its own."""
+"""By a crew's size: the steps in the grid of shares. More give tighter blends, but more searches."""
 _LOOSE = 1.05
 """Blends pay for a crew whose cycle time for all tasks is this much above its sum over them."""
 _LEAST_CAPACITY = 1 << 16
+"""Times are scaled up until a cycle has so many units, so that rounding them down loses little."""
 _ROUND_DOWN = 1 - 1e-9
-"""Keeps a time in floating point below its true value."""
+"""This factor keeps a time in floating point below its true value."""
 
 
 class Roster(NamedTuple):
-    """The crews by rising size. Crew k is a single worker of kind k, as far as there are kinds."""
+    """The crews by rising size. The first are the single workers: crew k is one worker of class k."""
 
     members: Ints
-    """By crew: its kinds in rising order."""
+    """By crew: its worker classes in rising order."""
     sizes: Ints
     blends: Floats
-    """By blend and member."""
+    """The weights, by blend and member."""
     blend_range: Ints
     """By crew: its first blend, and the one after its last."""
     alone: Floats
     """By crew and task: the cycle time for that task by itself."""
     times: Ints
-    """The same, on the scale of `capacity`. For single workers it is exact."""
+    """`alone` on the scale of `capacity`, rounded down. For single workers it is exact."""
     capacity: int
+    """The cycle time, in scaled units."""
     per_tick: float
-    """The scale for blends."""
+    """The scaled units in a tick, for blends."""
 
 
 def count_crews(network: Network, most: int) -> int:
     """Count the crews of up to so many workers."""
+    # The coefficients of the generating function, in Python's integers since they can be huge.
     ways = np.array([1] + [0] * most, object)
     for workers in network.counts.tolist():
         ways = np.convolve(ways, np.ones(min(workers, most) + 1, object))[: most + 1]
@@ -81,10 +84,20 @@ def make_roster(network: Network, most: int) -> Roster:
             blend_range[rows[is_loose]] = len(blends), len(blends) + len(own)
             blends = np.vstack([blends, own])
     sizes = np.array([len(crew) for crew in crews])
-    return Roster(members, sizes, blends, blend_range, alone, np.zeros((0, 0), np.int64), 0, 0.0)
+    return Roster(
+        members=members,
+        sizes=sizes,
+        blends=blends,
+        blend_range=blend_range,
+        alone=alone,
+        times=np.zeros((0, 0), np.int64),
+        capacity=0,
+        per_tick=0.0,
+    )
 
 
 def _crews(counts: list[int], most: int) -> Iterator[tuple[int, ...]]:
+    """List the multisets of up to `most` workers from classes of these sizes, smallest first."""
     crews: list[tuple[int, ...]] = [()]
     for _ in range(most):
         crews = [
@@ -102,7 +115,8 @@ def share_blends(size: int, steps: int) -> Floats:
     blends = []
     for low in map(np.array, itertools.product(range(steps), repeat=size)):
         if steps - size < low.sum() < steps:
-            weights, ups = low * (low + 1.0), itertools.product((0, 1), repeat=size)
+            weights = low * (low + 1.0)
+            ups = itertools.product((0, 1), repeat=size)
             corners = [low + up for up in ups if low.sum() + sum(up) == steps]
             # The sum is convex in the shares, so it is highest at a corner of the cell.
             highest = max((weights * steps / corner.clip(min=1)).sum() for corner in corners)
@@ -126,10 +140,14 @@ def at_pace(roster: Roster, network: Network, pace: Pace) -> Roster:
 @inline
 def is_free(roster: Roster, staff: Staff, state: Ints, crew: int) -> bool:
     """Whether a state has the workers for a crew."""
-    free, twins, previous = roster.sizes[crew] <= state[HIRES], 0, -1
+    free = roster.sizes[crew] <= state[HIRES]
+    # The members are sorted, so those of one class are in a row.
+    previous = -1
+    of_this_class = 0
     for worker_class in roster.members[crew, : roster.sizes[crew]]:
-        twins, previous = twins + 1 if worker_class == previous else 1, worker_class
-        free &= count(staff, state, worker_class) >= twins
+        of_this_class = of_this_class + 1 if worker_class == previous else 1
+        previous = worker_class
+        free &= count(staff, state, worker_class) >= of_this_class
     return bool(free)
 
 
@@ -138,7 +156,8 @@ def blend_times(
     roster: Roster, staff: Staff, crew: int, blend: int, tasks: Ints, times: Ints
 ) -> None:
     """Write a crew's times for these tasks in one of its blends."""
-    members, weights = roster.members[crew, : roster.sizes[crew]], roster.blends[blend]
+    members = roster.members[crew, : roster.sizes[crew]]
+    weights = roster.blends[blend]
     for task in tasks:
         time = 0.0
         for place in range(len(members)):

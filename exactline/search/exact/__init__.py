@@ -1,1 +1,1 @@
-"""The exact search, which proves them."""
+"""The exact station search: branch, bound and remember."""

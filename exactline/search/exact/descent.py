@@ -1,4 +1,4 @@
-"""Driving one exact search of one trial, with or without crews."""
+"""Driving one exact search of one feasibility problem, with or without crews."""
 
 from collections.abc import Callable, Generator
 from typing import NamedTuple
@@ -28,14 +28,16 @@ from exactline.search.network import Step
 
 # What a search may spend at first. Each grows with the patience, after a search that hit a cap.
 # Higher caps prove more lines in one go, and let a hopeless state hold a thread for longer.
-_ROOT_ROUNDS = 12
-_STEPS = 200_000
-_CHILDREN = 5_000
+_ROOT_ROUNDS = 12  # Rounds of subgradient optimisation at the root.
+_STEPS = 200_000  # Steps to enumerate one worker's loads.
+_CHILDREN = 5_000  # Children of one state.
 
 STEPS_PER_STATE = 50_000_000
-"""One state's enumeration cannot be paused, so its steps must stay well under a second."""
-_ROOT_STEP, _ROOT_COOLING = 0.4, 0.05
-"""The root's first price step, and the share of that which is left in the last round."""
+"""The most steps to enumerate one state's loads. That cannot pause, so it must take under 1 s."""
+_ROOT_STEP = 0.4
+"""The length of the root's first subgradient steps, in Polyak steps."""
+_ROOT_COOLING = 0.05
+"""The share of that length which is left in the last round. It falls geometrically."""
 
 
 class Effort(NamedTuple):
@@ -49,7 +51,12 @@ class Effort(NamedTuple):
     @staticmethod
     def at(patience: int, most_root_rounds: int) -> "Effort":
         rounds = min(_ROOT_ROUNDS * patience, most_root_rounds)
-        return Effort(rounds, _STEPS * patience, _CHILDREN * patience, True)
+        return Effort(
+            root_rounds=rounds,
+            steps=_STEPS * patience,
+            children=_CHILDREN * patience,
+            depth_first=True,
+        )
 
     def slots(self, stations: int) -> int:
         """Count the slots that the children of a whole path can need."""
@@ -65,7 +72,9 @@ class Descent:
     """One search. `kernel` takes the space and the work to do, and gives an outcome."""
 
     def __init__(self, kernel: Callable[[ExactSpace, int], int], space: ExactSpace) -> None:
-        self.kernel, self.space, self.path = kernel, space, space.path
+        self.kernel = kernel
+        self.space = space
+        self.path = space.path
         space.settings.visiting[space.settings.lane] = 0
 
     def take_work(self) -> int:
@@ -77,44 +86,56 @@ class Descent:
 
     @property
     def is_capped(self) -> bool:
-        """Whether a cap has cut the search, which then can find a plan but no proof."""
+        """Whether a cap has cut the search short, which then can find a plan but no proof."""
         return bool(self.path.frames[: self.path.status[DEPTH], INCOMPLETE].any())
 
     def enter(self, space: ExactSpace | None = None) -> int:
         """Bound the state at hand and give it its children. If stopped, it stays INCOMPLETE."""
         frame = self.path.frames[self.path.status[DEPTH]]
-        frame[OPEN], frame[INCOMPLETE], self.path.status[ENTERING] = 0, 1, 1
+        frame[OPEN] = 0
+        frame[INCOMPLETE] = 1
+        self.path.status[ENTERING] = 1
         return self.kernel(space or self.space, ONE_STATE)
 
     def optimise_root(self, prices: Floats, rounds: int) -> Generator[int, None, bool]:
-        """Improve the prices with ever shorter steps, and say if they prove the root dead."""
-        path, least = self.path, np.inf
+        """Run subgradient optimisation at the root, and say whether that refutes it.
+
+        The steps get ever shorter. `prices` has the starting point, and is left with the best prices
+        found.
+        """
+        path = self.path
+        least = np.inf
         path.inherited[0] = prices
         for done in range(rounds):
             step_length = _ROOT_STEP * _ROOT_COOLING ** (done / rounds)
             settings = self.space.settings._replace(children=0, step_length=step_length)
             self.enter(self.space._replace(settings=settings))
             yield self.take_work()
+            # With no children allowed, the root is complete only if its bound refutes it.
             if not path.frames[0, INCOMPLETE]:
                 return True
             if path.frames[0, SLACK] < least and not self.space.stop[0]:
-                least, prices[:] = path.frames[0, SLACK], path.prices[1]
-        path.inherited[0], path.status[ENTERING] = prices, 1
+                least = path.frames[0, SLACK]
+                prices[:] = path.prices[1]
+        path.inherited[0] = prices
+        path.status[ENTERING] = 1
         return False
 
     def run(
-        self, on_slice: Callable[[int], object] = int
+        self, on_slice: Callable[[int], object] | None = None
     ) -> Generator[int, None, list[Step] | NoPlan]:
         """Search to the end, and give the steps of a plan. `on_slice` gets each slice's outcome."""
         outcome = PAUSED
         while outcome == PAUSED:
             outcome = self.kernel(self.space, SLICE)
-            on_slice(outcome)
+            if on_slice:
+                on_slice(outcome)
             yield self.take_work()
         if outcome != FOUND:
             return NoPlan.REFUTED if outcome == REFUTED else NoPlan.GAVE_UP
         frames = self.path.frames[: self.path.status[DEPTH]]
         states = self.path.states[1:]
         return [
-            Step(f[WORKER_CLASS], f[END], state) for f, state in zip(frames, states, strict=False)
+            Step(worker_class=frame[WORKER_CLASS], end=frame[END], state=state)
+            for frame, state in zip(frames, states, strict=False)
         ]

@@ -20,8 +20,13 @@ from exactline.search.feasibility import NoPlan, Search, tighten
 from exactline.search.network import FRONT, Step
 
 _EFFORT = Effort(root_rounds=3, steps=20_000, children=32, depth_first=False)
+"""A dive proves nothing, so it keeps few children, and spends little on finding them."""
 _NODE_BYTES = 700
+"""About the memory that a queued state takes as Python objects, beside its share of the prices."""
+_MOST_NODES = 200_000
+"""The most states that one dive queues, however much memory there is."""
 _PYTHON_WORK = 10_000
+"""The units of work charged for the Python around the expansion of one state."""
 
 
 class _Node(NamedTuple):
@@ -31,9 +36,17 @@ class _Node(NamedTuple):
     at_front: int
 
 
+class _Entry(NamedTuple):
+    """A node in a queue. The best rank comes first, and among equals the earliest arrival."""
+
+    negated_rank: int
+    arrival: int
+    node: _Node
+
+
 def improve(context: LineContext, prover: Prover, lane: int, memory: int) -> Steps:
-    """Dive below the best plan, for longer after each miss."""
-    most = min(memory // (_NODE_BYTES + prover.network.tasks), 200_000)
+    """Dive below the incumbent, for longer after each miss."""
+    most = min(memory // (_NODE_BYTES + prover.network.tasks), _MOST_NODES)
     return tighten(
         context,
         lambda feasibility, effort: dive(
@@ -51,18 +64,23 @@ def dive(
     if descent is None:
         return NoPlan.REFUTED
     root = _Node(
-        Step(0, FRONT, descent.path.states[0].copy()), None, descent.path.inherited[0].copy(), 0
+        step=Step(worker_class=0, end=FRONT, state=descent.path.states[0].copy()),
+        parent=None,
+        prices=descent.path.inherited[0].copy(),
+        at_front=0,
     )
-    queues: list[list[tuple[int, int, _Node]]] = [[] for _ in range(feasibility.stations + 1)]
-    queues[0].append((0, 0, root))
-    seen, tickets, work = set[bytes](), itertools.count(1), 0
+    queues: list[list[_Entry]] = [[] for _ in range(feasibility.stations + 1)]
+    queues[0].append(_Entry(negated_rank=0, arrival=0, node=root))
+    seen: set[bytes] = set()
+    arrivals = itertools.count(1)
+    work = 0
     for _ in range(rounds):
         if not any(queues) or len(seen) > most:
             break
         for depth, queue in enumerate(queues):
             if not queue:
                 continue
-            node = heapq.heappop(queue)[2]
+            node = heapq.heappop(queue).node
             children = _children(descent, node, depth)
             if children is None:
                 yield work
@@ -70,7 +88,7 @@ def dive(
             for rank, child in children:
                 if (key := child.step.state.tobytes()) not in seen:
                     seen.add(key)
-                    heapq.heappush(queues[depth + 1], (-rank, next(tickets), child))
+                    heapq.heappush(queues[depth + 1], _Entry(-rank, next(arrivals), child))
             work += descent.take_work() + _PYTHON_WORK
             if work > SLICE:
                 yield work
@@ -82,18 +100,23 @@ def dive(
 def _children(descent: Descent, node: _Node, depth: int) -> list[tuple[int, _Node]] | None:
     """Give a state's best children with their ranks, or None if it has no task left."""
     path = descent.path
-    path.states[depth], path.inherited[depth] = node.step.state, node.prices
-    path.status[DEPTH], path.frames[depth - 1, TOP] = depth, 0
+    path.states[depth] = node.step.state
+    path.inherited[depth] = node.prices
+    path.status[DEPTH] = depth
+    # The path holds no other state's children, so these start at the first slot.
+    path.frames[depth - 1, TOP] = 0
     path.frames[depth, AT_FRONT] = node.at_front
     if descent.enter() == FOUND:
         return None
-    keys, end = path.ranking[: path.frames[depth, OPEN]], int(path.frames[depth, END])
-    slots, prices = keys & SLOT_MASK, path.prices[depth + 1].copy()
-    at_front = node.at_front + (end == FRONT)
+    keys = path.ranking[: path.frames[depth, OPEN]]
+    ranks, slots = keys >> SLOT_BITS, keys & SLOT_MASK
+    end = int(path.frames[depth, END])
+    prices = path.prices[depth + 1].copy()
+    at_front = node.at_front + 1 if end == FRONT else node.at_front
     return [
-        (key >> SLOT_BITS, _Node(Step(worker_class, end, state), node, prices, at_front))
-        for key, worker_class, state in zip(
-            keys.tolist(), path.worker_classes[slots].tolist(), path.children[slots], strict=True
+        (rank, _Node(Step(worker_class, end, state), parent=node, prices=prices, at_front=at_front))
+        for rank, worker_class, state in zip(
+            ranks.tolist(), path.worker_classes[slots].tolist(), path.children[slots], strict=True
         )
     ]
 

@@ -1,9 +1,10 @@
 """The exact station search, which proves plans optimal.
 
 It is a branch, bound and remember search (Sewell and Jacobson, 2012) that fills the line from both
-ends. Its bound is a Lagrangian relaxation over convex loads, retuned at every state, which also
-rules out nearly all children before they are made. Threads that work on the same trial share one
-proof: they share the dead states, and each avoids the branch that another is in.
+ends. Its bound is a Lagrangian relaxation over convex loads, with subgradient optimisation at every
+state. The reduced costs also rule out nearly all children before they are made. Threads that work on
+the same feasibility problem share one proof: they share the refuted states, and each avoids the
+branch that another is in.
 """
 
 from collections.abc import Generator
@@ -40,12 +41,14 @@ from exactline.search.loads import make_loads
 from exactline.search.network import Network, network_for
 from exactline.search.packing import packing_duals, station_windows
 from exactline.search.prices import make_pricing
+from exactline.search.zones import open_windows
 
 _MOST_ROOT_ROUNDS = 200
+"""The most rounds of subgradient optimisation at the root, whatever the patience."""
 _PACKING_DUALS = 8
-"""For identical workers. Each further cut kills fewer states, and costs as much at every child."""
+"""The dual solutions for identical workers. Each further one prunes less, and costs as much."""
 _ASCENT_WORK = 10 * SLICE
-"""What a step upwards may take at first, before a shorter one is tried."""
+"""The units of work that `ascend` first allows a target, before it tries a lower one."""
 
 
 @dataclass(frozen=True)
@@ -74,56 +77,56 @@ class Prover:
         self.visiting = np.zeros((lanes, MAX_TASKS + 2), np.int64)
         self.slots = affordable_slots(memory, lanes, words)
         self.capped = [False] * lanes
-        """Whether a cap has cut each lane's search."""
+        """Whether a cap has cut each lane's search short."""
         self.root_prices = np.tile(network.fastest + 0.01, (lanes, 1))
 
     def prepare(
         self, feasibility: FeasibilityProblem, lane: int, effort: Effort, stop: Ints
     ) -> Generator[int, None, Descent | None]:
-        """Set up a search. None means that the root is dead."""
+        """Set up a search, and optimise the root's prices. None means that the root is refuted."""
         network, logbook = self.network, self.logbook
-        feasibility = (
-            feasibility._replace(stations=int(network.counts.sum())) if logbook else feasibility
-        )
-        root, has_margins = (
-            network.root(feasibility.stations),
-            network.graph.limits.variances.size > 0,
-        )
+        if logbook:
+            # A proof's states have workers, but no count of stations.
+            feasibility = feasibility._replace(stations=int(network.counts.sum()))
+        root = network.root(feasibility.stations)
+        has_margins = network.graph.limits.variances.size > 0
+        # For plain identical workers, fixed bin-packing bounds take the place of the Lagrangian one.
         optimises_prices = network.worker_classes > 1 or has_margins or logbook is not None
         windows = self._windows(feasibility)
         if windows is None:
             return None
         if optimises_prices:
             rows = self.parameters.pricings
-            prices, dual_values = (
-                np.zeros((rows, n), np.int64) for n in (network.tasks, network.worker_classes)
-            )
+            prices = np.zeros((rows, network.tasks), np.int64)
+            dual_values = np.zeros((rows, network.worker_classes), np.int64)
         else:
             prices, dual_values = packing_duals(
                 network.staff.times[0], feasibility.cycle_time, _PACKING_DUALS
             )
         settings = Settings(
-            windows,
-            optimises_prices,
-            self.parameters.step_length,
-            min(effort.steps, STEPS_PER_STATE // network.worker_classes),
-            effort.children,
-            effort.depth_first and network.worker_classes > 1,
-            lane,
-            self.visiting,
+            windows=windows,
+            optimises_prices=optimises_prices,
+            step_length=self.parameters.step_length,
+            steps=min(effort.steps, STEPS_PER_STATE // network.worker_classes),
+            children=effort.children,
+            by_worker_class=effort.depth_first and network.worker_classes > 1,
+            lane=lane,
+            visiting=self.visiting,
         )
         slots = min(self.slots, effort.slots(feasibility.stations))
         space = ExactSpace(
-            network.graph,
-            network.staff,
-            settings,
-            make_pricing(network.graph, network.worker_classes, feasibility.cycle_time),
-            make_loads(network.graph, network.tasks, feasibility.cycle_time),
-            self.memory,
-            feasibility.cycle_time,
-            make_path(root, network.tasks, network.worker_classes, feasibility.stations, slots),
-            logbook.journal(len(prices)) if logbook else NO_JOURNAL,
-            stop,
+            graph=network.graph,
+            staff=network.staff,
+            settings=settings,
+            pricing=make_pricing(network.graph, network.worker_classes, feasibility.cycle_time),
+            loads=make_loads(network.graph, network.tasks, feasibility.cycle_time),
+            memory=self.memory,
+            cycle_time=feasibility.cycle_time,
+            path=make_path(
+                root, network.tasks, network.worker_classes, feasibility.stations, slots
+            ),
+            journal=logbook.journal(len(prices)) if logbook else NO_JOURNAL,
+            stop=stop,
         )
         duals = make_dual_solutions(prices, dual_values.reshape(-1, network.worker_classes))
         descent = Descent(partial(kernel.search, duals), space)
@@ -136,19 +139,19 @@ class Prover:
         return descent
 
     def _windows(self, feasibility: FeasibilityProblem) -> Ints | None:
-        """Give the tasks' windows, or None if one has no station. A proof's are wide open."""
+        """Give the station windows, or None if a task has none. A written proof does without them."""
         network = self.network
         if self.logbook is None:
             return station_windows(network, feasibility)
         if network.fastest.max() <= feasibility.cycle_time:
-            return np.tile([0, feasibility.stations], (2, network.tasks, 1))
+            return open_windows(network.tasks, feasibility.stations)
         self.logbook.enter_longest_task(feasibility.cycle_time)
         return None
 
     def search(
         self, feasibility: FeasibilityProblem, lane: int, stop: Ints, patience: int = 1
     ) -> Search:
-        """Answer a trial. The caps on each state's enumeration grow with `patience`."""
+        """Solve a feasibility problem. The caps on each state's enumeration grow with `patience`."""
         descent = yield from self.prepare(
             feasibility, lane, Effort.at(patience, _MOST_ROOT_ROUNDS), stop
         )
@@ -170,9 +173,9 @@ SUPPORTS = techniques.MAXIMAL_LOADS.supports
 
 
 def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
-    """Attack the best plan on every thread, and spend a little on raising the bound.
+    """Search below the incumbent on every thread, and spend a little on raising the bound.
 
-    Unless that settles the line at once, narrow beams find a plan to attack.
+    Unless that settles the line at once, narrow beams find a first incumbent.
     """
     lanes = context.budget.threads
     prover = Prover(
@@ -186,18 +189,19 @@ def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
 
 
 def descend(context: LineContext, prover: Prover, lane: int) -> Steps:
-    """Look for a plan just below the best one, until there provably is none."""
+    """Look for a plan just below the incumbent, until there provably is none."""
     return keep_trying(
         context, prover, lane, lambda: context.feasibility_problems(context.objective - 1)
     )
 
 
 def ascend(context: LineContext, prover: Prover, lane: int) -> Steps:
-    """Refute ever higher objectives. Each is far cheaper than the next, so the bound climbs.
+    """Raise the bound by refuting ever higher objectives, each far cheaper to refute than the next.
 
-    A step that proves too long is given up for a shorter one, with more work allowed.
+    A target that takes too long is given up for a lower one, with more work allowed.
     """
-    patience, stride = 1, context.ceiling
+    patience = 1
+    stride = context.ceiling
     while not context.stopped:
         stride = min(stride, (context.objective - context.bound) // 4, context.bound // 4)
         target = context.bound + stride
@@ -209,5 +213,6 @@ def ascend(context: LineContext, prover: Prover, lane: int) -> Steps:
         if context.bound > target:
             stride += stride // 2 + 1
         elif context.objective > target:
-            stride, patience = stride // 3, 2 * patience
+            stride //= 3
+            patience *= 2
         yield SETUP_WORK

@@ -1,8 +1,8 @@
-"""Writing down why each dead state is dead, as the records that docs/proofs.md describes.
+"""Writing down why each refuted state is refuted, as the records that docs/proofs.md describes.
 
 A state's record is drafted when the state is entered, while its prices are at hand. It goes into the
-shared buffer just before the state is marked dead. So it follows the records of all that it rests on,
-whichever thread found those.
+shared buffer just before the state is marked as refuted. So it follows the records of all that it
+rests on, whichever thread found those.
 """
 
 from typing import NamedTuple
@@ -18,10 +18,15 @@ from exactline.search.duals import DualSolutions
 from exactline.search.network import Staff, count
 
 BY_SUBSET, BY_PRICES, BY_CHILDREN = range(3)
-"""The last is for the front, and one more for the back."""
+"""The rules that refute a state. Branching is BY_CHILDREN + FRONT, or BY_CHILDREN + BACK."""
 
-# The entries of Journal.status.
+# The entries of Journal.status: the lock, the numbers in the buffer, and the records ever entered.
 _LOCK, USED, RECORDS = range(3)
+
+# The 32-bit numbers of a draft: the length of the record that follows, its rule, the two halves of its
+# cycle time, and its number of dual solutions. Then comes the state, with a bit for each task and then
+# for each worker, and after that the tasks to strike out, or the dual solutions.
+_LENGTH, _RULE, _CYCLE_LOW, _CYCLE_HIGH, _DUALS, _STATE = range(6)
 
 Numbers = NDArray[np.uint32]
 
@@ -35,16 +40,22 @@ class Journal(NamedTuple):
     drafts: Numbers
     """By depth: a record's length, and then the record."""
     worker_classes: Ints
-    """Each worker's."""
+    """Each worker's class."""
     twins_after: Ints
-    """For each worker: how many later ones are of their kind. A kind's first workers are used first."""
+    """For each worker: how many later ones are of their class. The first of a class are used first."""
     grain: int
-    """The bits that prices lose."""
+    """The low bits that prices lose below the root, so that the file packs better."""
 
 
 _NOTHING = np.zeros(0, np.int64)
 NO_JOURNAL = Journal(
-    False, np.zeros(0, np.uint32), _NOTHING, np.zeros((0, 0), np.uint32), _NOTHING, _NOTHING, 0
+    is_kept=False,
+    buffer=np.zeros(0, np.uint32),
+    status=_NOTHING,
+    drafts=np.zeros((0, 0), np.uint32),
+    worker_classes=_NOTHING,
+    twins_after=_NOTHING,
+    grain=0,
 )
 
 
@@ -53,40 +64,48 @@ def _has_worker(journal: Journal, staff: Staff, state: Ints, worker: int) -> boo
     return bool(count(staff, state, journal.worker_classes[worker]) > journal.twins_after[worker])
 
 
+@inline
+def _write_bit(record: Numbers, start: int, bit: int, is_set: bool) -> None:
+    """Write into a cleared bit set that begins at `start`: bit b is bit b % 32 of its number b // 32."""
+    record[start + bit // 32] |= is_set << bit % 32
+
+
 @helper
 def _begin(
     journal: Journal, staff: Staff, depth: int, state: Ints, rule: int, cycle_time: int
 ) -> int:
     """Draft what all records start with, and give the place after it."""
-    record, tasks, workers = (
-        journal.drafts[depth],
-        staff.times.shape[1],
-        len(journal.worker_classes),
-    )
-    record[1], record[4] = rule, 0
-    record[2], record[3] = cycle_time & 0xFFFFFFFF, cycle_time >> 32
-    for bit in range(tasks + workers):
+    record = journal.drafts[depth]
+    tasks = staff.times.shape[1]
+    bits = tasks + len(journal.worker_classes)
+    record[_RULE] = rule
+    record[_CYCLE_LOW] = cycle_time & 0xFFFFFFFF
+    record[_CYCLE_HIGH] = cycle_time >> 32
+    record[_DUALS] = 0
+    after: int = _STATE + (bits + 31) // 32
+    for place in range(_STATE, after):
+        record[place] = 0
+    for bit in range(bits):
         is_left = (
             has(state, bit) if bit < tasks else _has_worker(journal, staff, state, bit - tasks)
         )
-        record[5 + bit // 32] = (record[5 + bit // 32] if bit % 32 else 0) | is_left << bit % 32
-    return int(5 + (tasks + workers + 31) // 32)
+        _write_bit(record, _STATE, bit, is_left)
+    return after
 
 
 @helper
 def draft_subset(
     journal: Journal, staff: Staff, depth: int, state: Ints, cycle_time: int, smaller: Ints
 ) -> None:
-    """Draft that a state is dead because one with fewer of its tasks is."""
-    record, at = (
-        journal.drafts[depth],
-        _begin(journal, staff, depth, state, BY_SUBSET, cycle_time),
-    )
-    record[0] = 2 * at - 6
-    for word in range(at - 5):
+    """Draft that a state is refuted because one with a subset of its tasks is."""
+    record = journal.drafts[depth]
+    at = _begin(journal, staff, depth, state, BY_SUBSET, cycle_time)
+    words = at - _STATE
+    record[_LENGTH] = at + words - 1
+    for word in range(words):
         record[at + word] = 0
     for task in range(staff.times.shape[1]):
-        record[at + task // 32] |= (has(state, task) and not has(smaller, task)) << task % 32
+        _write_bit(record, at, task, has(state, task) and not has(smaller, task))
 
 
 @helper
@@ -100,44 +119,50 @@ def draft_duals(
     duals: DualSolutions,
     best: int,
 ) -> None:
-    """Draft that a state is dead by its best cut, or by its children under that and the cuts that bit."""
-    record, at = journal.drafts[depth], _begin(journal, staff, depth, state, rule, cycle_time)
+    """Draft that a state is refuted by its dual solution in row `best`, or by branching.
+
+    Branching also rests on every other dual solution that has pruned a load.
+    """
+    record = journal.drafts[depth]
+    at = _begin(journal, staff, depth, state, rule, cycle_time)
     grain = journal.grain if depth else 0
     for turn in range(len(duals.prices)):
         row = (best + turn) % len(duals.prices)
-        is_needed, duals.has_pruned[row] = (
-            turn == 0 or (rule != BY_PRICES and duals.has_pruned[row] > 0),
-            0,
-        )
+        is_needed = turn == 0 or (rule != BY_PRICES and duals.has_pruned[row] > 0)
+        duals.has_pruned[row] = 0
         if not is_needed:
             continue
-        record[4] += 1
+        record[_DUALS] += 1
+        # No branch in these innermost loops: the entry of one that is gone is overwritten by the next.
         for task in range(staff.times.shape[1]):
             record[at] = duals.prices[row, task] >> grain
             at += has(state, task)
         for worker, worker_class in enumerate(journal.worker_classes):
             record[at] = duals.dual_values[row, worker_class] >> grain
             at += _has_worker(journal, staff, state, worker)
-    record[0] = at - 1
+    record[_LENGTH] = at - 1
 
 
 @helper
 def enter_draft(journal: Journal, depth: int) -> bool:
     """Put a draft into the buffer, if that has room and is free."""
-    record, status = journal.drafts[depth], journal.status
+    record = journal.drafts[depth]
+    status = journal.status
     if not try_lock(status):
         return False
-    fits = status[USED] + record[0] <= len(journal.buffer)
+    fits = status[USED] + record[_LENGTH] <= len(journal.buffer)
     if fits:
-        for place in range(record[0]):
-            journal.buffer[status[USED] + place] = record[1 + place]
-        status[USED], status[RECORDS] = status[USED] + record[0], status[RECORDS] + 1
+        for place in range(record[_LENGTH]):
+            journal.buffer[status[USED] + place] = record[_RULE + place]
+        status[USED] += record[_LENGTH]
+        status[RECORDS] += 1
     unlock(status)
     return bool(fits)
 
 
 @kernel
 def enter_root(journal: Journal) -> bool:
+    """Put the root's draft into the buffer, and say whether that was possible."""
     return enter_draft(journal, 0)
 
 

@@ -11,17 +11,12 @@ from exactline.search.exact.path import (
     AT_FRONT,
     DEPTH,
     END,
-    FOUND,
     INCOMPLETE,
     LOOKS,
-    NEW_STATE,
-    ONE_STATE,
-    PAUSED,
     ExactSpace,
+    depth_first,
     inherit_prices,
-    open_state,
     pass_prices_on,
-    walk_on,
 )
 from exactline.search.loads import (
     SIZE,
@@ -34,17 +29,23 @@ from exactline.search.loads import (
     open_end,
     write_child,
 )
-from exactline.search.network import may_stand, stations_left
-from exactline.search.prices import optimise_prices
+from exactline.search.network import FRONT, may_stand, stations_left
+from exactline.search.prices import STOPPED, optimise_prices
 
 
 @helper
 def _list_children(duals: DualSolutions, space: ExactSpace, row: int, left: Ints, end: int) -> None:
-    """Offer the living children at one end."""
-    graph, staff, settings, _, loads, memory, cycle_time, path, _, stop = space
-    depth, status = path.status[DEPTH], loads.status
-    state, at_front = path.states[depth], path.frames[depth, AT_FRONT]
-    station = depth - at_front if end else at_front
+    """Offer the children at one end that no rule prunes. `row` is the tightest dual solution."""
+    graph = space.graph
+    staff = space.staff
+    settings = space.settings
+    loads = space.loads
+    status = loads.status
+    path = space.path
+    depth = path.status[DEPTH]
+    state = path.states[depth]
+    at_front = path.frames[depth, AT_FRONT]
+    station = at_front if end == FRONT else depth - at_front
     open_end(loads, graph, settings.windows, state, left, end, station)
     for worker_class in range(len(staff.times)):
         if not may_stand(staff, state, worker_class, end):
@@ -54,63 +55,74 @@ def _list_children(duals: DualSolutions, space: ExactSpace, row: int, left: Ints
         while advance(
             loads, graph, end, duals.needs[row, worker_class] + children.wanted_slack(path)
         ):
-            if read_flag(stop):
+            if read_flag(space.stop):
                 break
-            size, slack = (
-                status[SIZE],
-                slack_after_load(duals, len(duals.prices), loads, worker_class),
-            )
+            size = status[SIZE]
+            slack = slack_after_load(duals, len(duals.prices), loads, worker_class)
             status[WORK] += 8 * size
+            # Under some dual solution, the load's reduced cost exceeds the slack.
+            if slack < 0:
+                continue
+            # The last station must take all tasks that are left.
+            if size < len(left) and stations_left(staff, state) == 1:
+                continue
             child = path.children[children.next_slot(path)]
-            if (
-                slack < 0
-                or (size < len(left) and stations_left(staff, state) == 1)
-                or not write_child(loads, graph, staff, state, worker_class, end, child)
-                or (
-                    not settings.optimises_prices
-                    and dominated(loads, graph, staff, state, child, end)
-                )
-            ):
+            if not write_child(loads, graph, staff, state, worker_class, end, child):
+                continue
+            # Jackson's rule goes with fixed dual solutions only, and so never into a written proof.
+            if not settings.optimises_prices and dominated(loads, graph, staff, state, child, end):
                 continue
             status[WORK] += 50
-            if not is_refuted(memory, child, cycle_time):
+            if not is_refuted(space.memory, child, space.cycle_time):
                 children.keep(path, loads, worker_class, slack, size == len(left))
                 if children.should_abandon_end(path, loads):
                     return
-        if read_flag(stop):
+        if read_flag(space.stop):
             status[TRUNCATED] = 1
             break
 
 
 @helper
-def _enter(duals: DualSolutions, space: ExactSpace, left: Ints) -> None:
+def _expand(duals: DualSolutions, space: ExactSpace, left: Ints) -> None:
     """Bound the state at hand, and give it its children."""
-    graph, staff, settings, pricing, loads, memory, cycle_time, path, journal, stop = space
-    depth, row, slack = path.status[DEPTH], 0, 0
-    state, frame = path.states[depth], path.frames[depth]
+    staff = space.staff
+    settings = space.settings
+    pricing = space.pricing
+    loads = space.loads
+    cycle_time = space.cycle_time
+    path = space.path
+    journal = space.journal
+    depth = path.status[DEPTH]
+    state = path.states[depth]
+    frame = path.frames[depth]
+    row = slack = 0
     if settings.optimises_prices:
-        if has_refuted_subset(memory, state, cycle_time, LOOKS, path.states[depth + 1]):
+        # Dominance: the same workers could not even do a subset of these tasks.
+        subset = path.states[depth + 1]
+        if has_refuted_subset(space.memory, state, cycle_time, LOOKS, subset):
             if journal.is_kept:
-                draft_subset(journal, staff, depth, state, cycle_time, path.states[depth + 1])
+                draft_subset(journal, staff, depth, state, cycle_time, subset)
             return
         inherit_prices(path, pricing, left)
         grain = journal.grain if depth else 0
         row = optimise_prices(
-            pricing, duals, graph, staff, state, left, settings.step_length, grain, stop
+            pricing, duals, space.graph, staff, state, left, settings.step_length, grain, space.stop
         )
         pass_prices_on(path, pricing, left)
-        if row < 0:
+        if row == STOPPED:
             frame[INCOMPLETE] = 1
             return
         slack = evaluate(duals, row, staff, state, left)
+        # The Lagrangian bound: the tasks' prices exceed the workers' dual values.
         if slack < 0:
             if journal.is_kept:
                 draft_duals(journal, staff, depth, state, cycle_time, BY_PRICES, duals, row)
             return
     else:
-        for cut in range(len(duals.prices)):
+        # The bin-packing bounds.
+        for fixed in range(len(duals.prices)):
             loads.status[WORK] += len(left)
-            if evaluate(duals, cut, staff, state, left) < 0:
+            if evaluate(duals, fixed, staff, state, left) < 0:
                 return
     end = children.first_end(settings, path, loads, left, duals.prices[row], slack)
     if end == children.NO_END:
@@ -124,12 +136,5 @@ def _enter(duals: DualSolutions, space: ExactSpace, left: Ints) -> None:
 
 @kernel
 def search(duals: DualSolutions, space: ExactSpace, work: int) -> int:
-    """Go on with the search until it has an outcome, or pauses."""
-    outcome = walk_on(space, work)
-    while outcome == NEW_STATE:
-        left = space.path.left[: open_state(space)]
-        if len(left) == 0:
-            return FOUND
-        _enter(duals, space, left)
-        outcome = PAUSED if work == ONE_STATE else walk_on(space, work)
-    return outcome
+    """Go on with the search of a serial line until it has an outcome, or pauses."""
+    return depth_first(_expand, duals, space, work)

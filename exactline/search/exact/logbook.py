@@ -21,37 +21,45 @@ from exactline.search.network import NEVER, Network
 from exactline.search.prices import PRICE_TOTAL
 
 _BUFFER = 1 << 20
+"""The size of the shared buffer, in 32-bit numbers. A quarter of it makes a block of the file."""
 _MEAN_PRICE = 256
 """Below the root, prices are rounded to about this size. Finer ones prune better, and pack worse."""
 
 
 class Logbook:
+    """The records of one proof. `write` takes each block of them."""
+
     def __init__(
         self, network: Network, write: Callable[[Numbers], None], refuted: Callable[[int], None]
     ) -> None:
-        self.network, self._write = network, write
+        self.network = network
+        self._write = write
         self.refuted = refuted
         """Call this with each cycle time for which the records show that there is no plan."""
         worker_classes, twins_after = np.zeros((2, network.counts.sum()), np.int64)
         for worker_class, workers in enumerate(network.members):
-            worker_classes[workers], twins_after[workers] = (
-                worker_class,
-                np.arange(len(workers))[::-1],
-            )
-        buffer, self._block = np.zeros((2, _BUFFER), np.uint32)
-        grain = (PRICE_TOTAL // (2 * _MEAN_PRICE * network.tasks)).bit_length()
-        status = np.zeros(3, np.int64)
+            worker_classes[workers] = worker_class
+            twins_after[workers] = np.arange(len(workers))[::-1]
+        self._block = np.zeros(_BUFFER, np.uint32)
         self._shared = Journal(
-            True, buffer, status, NO_JOURNAL.drafts, worker_classes, twins_after, grain
+            is_kept=True,
+            buffer=np.zeros(_BUFFER, np.uint32),
+            status=np.zeros(3, np.int64),
+            drafts=NO_JOURNAL.drafts,
+            worker_classes=worker_classes,
+            twins_after=twins_after,
+            grain=(PRICE_TOTAL // (2 * _MEAN_PRICE * network.tasks)).bit_length(),
         )
-        self._lock, self._direct = threading.Lock(), 0
+        self._lock = threading.Lock()
+        self._direct = 0
+        """The number of records that were written without passing through the buffer."""
 
     @property
     def records(self) -> int:
         return int(self._shared.status[RECORDS]) + self._direct
 
     def journal(self, duals: int) -> Journal:
-        """Make the journal for one search, whose states have so many cuts."""
+        """Make the journal for one search, whose states have so many dual solutions."""
         workers = len(self._shared.worker_classes)
         longest = 8 + (duals + 1) * (self.network.tasks + workers)
         return self._shared._replace(drafts=np.zeros((workers + 2, longest), np.uint32))
@@ -77,12 +85,14 @@ class Logbook:
         )
 
     def enter_weighted_work(self, weights: Floats, longest_cycle: int) -> None:
-        """Record the bound from a price for each kind's time. Each task costs the least that it can."""
+        """Record the bound from a weight on each class's time. A task's price is its least weighted
+        time.
+        """
         # A verifier may keep as few as 31 bits of a time.
-        times, lost = self.network.staff.times, max(longest_cycle.bit_length() - 31, 0)
-        costs = np.where(times < NEVER, (times >> lost << lost) * weights[:, None], np.inf).min(
-            axis=0
-        )
+        lost = max(longest_cycle.bit_length() - 31, 0)
+        times = self.network.staff.times
+        weighted = (times >> lost << lost) * weights[:, None]
+        costs = np.where(times < NEVER, weighted, np.inf).min(axis=0)
         if 0 < costs.sum() < np.inf:
             prices = (costs * (PRICE_TOTAL / costs.sum())).astype(np.int64)
             rates = weights * (PRICE_TOTAL / costs.sum()) * (1 + 1e-9)
@@ -90,9 +100,14 @@ class Logbook:
             self._enter_dual_solution(cycle_time, prices, (rates * cycle_time).astype(np.int64))
 
     def _enter_dual_solution(self, cycle_time: int, prices: Ints, dual_values: Ints) -> None:
+        """Record that one dual solution refutes the root, in the layout of `journal.py`."""
         whole, rest = divmod(len(prices) + len(self._shared.worker_classes), 32)
-        root = [2**32 - 1] * whole + [2**rest - 1] * (rest > 0)
-        head = [BY_PRICES, cycle_time % 2**32, cycle_time >> 32, 1, *root]
+        root = [2**32 - 1] * whole
+        if rest > 0:
+            root.append(2**rest - 1)
+        cycle_high, cycle_low = divmod(cycle_time, 2**32)
+        dual_solutions = 1
+        head = [BY_PRICES, cycle_low, cycle_high, dual_solutions, *root]
         with self._lock:
             self._direct += 1
             self._write(

@@ -23,6 +23,7 @@ from exactline.problems.arrays import Floats, Ints
 from exactline.problems.times import CANNOT
 from exactline.runtime.chance import make_state
 from exactline.search.network import BACK, FRONT, Graph, network_for
+from exactline.search.packing import windows_at_any_cycle_time
 from exactline.search.tally import make_tally
 
 _UNABLE = 2
@@ -42,7 +43,7 @@ def make_terms(context: LineContext, stations: int, pricing: float) -> Terms:
             price[members] = own
         price = (price / price.mean()).clip(min=0.2) ** pricing
     ranked = np.argsort(np.where(able, times * price, np.inf), axis=1)
-    earliest, latest = _ranges(network.graph, network.ranges, stations)
+    earliest, latest = windows_at_any_cycle_time(network, stations)
     return Terms(
         times=np.ascontiguousarray(times),
         unable=unable,
@@ -53,15 +54,6 @@ def make_terms(context: LineContext, stations: int, pricing: float) -> Terms:
         latest=latest,
         stations=stations,
     )
-
-
-def _ranges(graph: Graph, given: Ints | None, stations: int) -> tuple[Ints, Ints]:
-    """Give each task's first and last station, within those of all that come before and after it."""
-    tasks = len(graph.order)
-    if given is None:
-        return np.zeros(tasks, np.int64), np.full(tasks, stations - 1)
-    last = given[:, 1].clip(max=stations - 1)
-    return _along(graph, BACK, given[:, 0], 0 * last), -_along(graph, FRONT, -last, 0 * last)
 
 
 def _along(graph: Graph, end: int, least: Ints | Floats, extra: Ints | Floats) -> Any:
