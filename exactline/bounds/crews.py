@@ -41,6 +41,7 @@ def _fastest_times(crew_line: CrewLine) -> Floats:
 
 
 def _longest_task(crew_line: CrewLine) -> Fraction:
+    """Give the highest cycle time of any one task, done alone by the crew of its fastest workers."""
     fastest = _fastest_times(crew_line)
     with np.errstate(divide="ignore"):
         longest = fastest[(1 / fastest).sum(axis=1).argmin()]
@@ -49,10 +50,12 @@ def _longest_task(crew_line: CrewLine) -> Fraction:
 
 
 def _total_work(crew_line: CrewLine) -> Fraction:
+    """Give Σ fastest times / workers."""
     return Fraction(int(_fastest_times(crew_line)[:, 0].sum()), len(crew_line.line.workers))
 
 
 def _assignment_lp(crew_line: CrewLine) -> Fraction:
+    """Give the assignment LP's bound, rounded down to a thousandth of a tick."""
     return Fraction(math.floor(shared_work(crew_line.line) * 1000), 1000)
 
 

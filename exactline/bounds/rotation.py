@@ -1,4 +1,4 @@
-"""The bound on a rotation's variety."""
+"""The upper bound on a rotation's variety, which is its number of distinct pairs of task and worker."""
 
 import math
 
@@ -28,4 +28,5 @@ def most_variety(context: RotationContext) -> int:
     )
     total = demand.periods * context.slowest if demand.by_rate else demand.limit
     room = math.floor(total) * times.shape[1] - demand.periods * int(times[:, 0].sum())
+    # Each task has its fastest worker, and the further pairs with the least extra time fill the room.
     return len(others) + int(np.searchsorted(extra.cumsum(), room * (1 + 1e-9), side="right"))

@@ -1,7 +1,8 @@
-"""Column generation over convex loads: the exact search's relaxation, solved to the end.
+"""Column generation over convex loads: the exact search's Lagrangian dual, solved to the end.
 
-The LP covers every task with loads and asks how many times over the workers would be needed. It
-only steers: its duals become whole-number prices, and the proof is the price cut that they give.
+The restricted master problem covers every task with loads, and asks how many times over the workers
+would be needed. It only steers: its duals become integer prices, and the proof is the dual solution
+that exact pricing gives for those.
 """
 
 from collections.abc import Generator
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
@@ -21,13 +23,16 @@ from exactline.search.network import Graph, Network, Staff, network_for
 from exactline.search.prices import PRICE_TOTAL, Pricing, make_pricing, restrict, solve_pricing
 
 _SMOOTHING = 0.7
+"""Dual smoothing: the weight of the best prices so far against the master's, which oscillate."""
+_PRIMAL_SIMPLEX = 4
+"""HiGHS's number for that strategy. It suits new columns, which keep the basis feasible."""
 _LP_WORK = 30
-"""For each row and column of the LP, at each solve."""
+"""The units of work charged for each row and column of the LP, at each solve."""
 
 
 @kernel
 def _price(pricing: Pricing, duals: DualSolutions, graph: Graph, staff: Staff, root: Ints) -> int:
-    """Find each kind's dearest load at the cut's prices, and return the cut's slack."""
+    """Solve each class's pricing subproblem at the first row's prices, and return the root's slack."""
     restrict(pricing, staff, root, graph.order)
     for task in graph.order:
         pricing.prices[task] = duals.prices[0, task]
@@ -52,9 +57,8 @@ class _Master:
         self.tasks, self.worker_classes = network.tasks, network.worker_classes
         self.lp: Any = clock.load("highspy").Highs()
         self.lp.silent()
-        self.lp.setOptionValue(
-            "simplex_strategy", 4
-        )  # Primal: new columns keep the basis feasible.
+        self.lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        # A row for each task, one for each worker class, and one for the stations.
         for low, high in [(1, np.inf)] * self.tasks + [(-np.inf, 0)] * (self.worker_classes + 1):
             self.lp.addRow(low, high, 0, [], [])
         limits = np.append(network.counts.clip(max=stations), stations)
@@ -67,6 +71,7 @@ class _Master:
         self.lp.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), factors.astype(float))
 
     def add(self, worker_class: int, tasks: Ints) -> bool:
+        """Add a load of a worker class as a column, and say whether it is new."""
         key = worker_class, np.sort(tasks).tobytes()
         if key in self.seen:
             return False
@@ -79,51 +84,53 @@ class _Master:
         return True
 
     def solve(self) -> tuple[float, Any]:
+        """Give the least factor, and the duals of the tasks' rows."""
         self.lp.run()
-        return self.lp.getInfo().objective_function_value, np.array(
-            self.lp.getSolution().row_dual[: self.tasks]
-        ).clip(min=0)
+        lp_duals = np.array(self.lp.getSolution().row_dual[: self.tasks]).clip(min=0)
+        return self.lp.getInfo().objective_function_value, lp_duals
 
 
 def generate(
     network: Network, feasibility: FeasibilityProblem, stop: Ints, known: set[tuple[int, bytes]]
 ) -> Generator[int, None, NoPlan]:
-    """Add loads until the prices refute the trial or the LP fits. `known` carries loads over."""
+    """Add columns until a dual solution refutes the feasibility problem, or none can.
+
+    `known` carries the columns over from one call to the next.
+    """
     if network.fastest.max() > feasibility.cycle_time:
         return NoPlan.REFUTED
-    master, root = _Master(network, feasibility.stations), network.root(feasibility.stations)
+    master = _Master(network, feasibility.stations)
+    root = network.root(feasibility.stations)
     for worker_class, key in sorted(known):
-        if (
-            network.staff.times[worker_class, tasks := np.frombuffer(key, np.int64)].sum()
-            <= feasibility.cycle_time
-        ):
+        tasks = np.frombuffer(key, np.int64)
+        if network.staff.times[worker_class, tasks].sum() <= feasibility.cycle_time:
             master.add(worker_class, tasks)
     pricing = make_pricing(network.graph, network.worker_classes, feasibility.cycle_time)
     duals = make_dual_solutions(
         np.zeros((1, network.tasks), np.int64), np.zeros((1, network.worker_classes), np.int64)
     )
-    centre, least = (network.fastest + 0.01) / (network.fastest + 0.01).sum(), np.inf
+    centre = (network.fastest + 0.01) / (network.fastest + 0.01).sum()
+    least = np.inf
     while not stop[0]:
         factor, lp_duals = master.solve()
-        added = False
-        # Prices between the LP's and the best so far converge faster. The LP's own come last.
-        for smoothing in (_SMOOTHING, 0.0) if factor > 1 + 1e-7 else ():
-            prices = smoothing * centre + (1 - smoothing) * lp_duals / lp_duals.sum()
-            duals.prices[0] = prices * PRICE_TOTAL
-            slack = _price(pricing, duals, network.graph, network.staff, root)
-            if slack < 0:
-                known.update(master.seen)
-                return NoPlan.REFUTED
-            if slack < least:
-                centre, least = prices, slack
-            if (
-                added := sum(
-                    master.add(worker_class, load[: load[-1]])
-                    for worker_class, load in enumerate(pricing.best_columns)
-                )
-                > 0
-            ):
-                break
+        added = 0
+        # With a factor of at most 1 the relaxation is feasible, and no prices can refute it.
+        if factor > 1 + 1e-7:
+            # Smoothed prices converge faster. The master's own are tried if those find no column.
+            for smoothing in (_SMOOTHING, 0.0):
+                prices = smoothing * centre + (1 - smoothing) * lp_duals / lp_duals.sum()
+                duals.prices[0] = prices * PRICE_TOTAL
+                slack = _price(pricing, duals, network.graph, network.staff, root)
+                if slack < 0:
+                    known.update(master.seen)
+                    return NoPlan.REFUTED
+                if slack < least:
+                    centre, least = prices, slack
+                for worker_class, load in enumerate(pricing.best_columns):
+                    if master.add(worker_class, load[: load[-1]]):
+                        added += 1
+                if added:
+                    break
         yield int(pricing.work[0]) + _LP_WORK * (network.tasks + len(master.seen)) + 50_000
         pricing.work[0] = 0
         if not added:
@@ -134,8 +141,12 @@ def generate(
 
 def raise_bound(context: LineContext) -> Steps:
     """Raise the bound as far as the relaxation goes."""
-    network, known = network_for(context), set[tuple[int, bytes]]()
-    stride, passed = context.bound // 8, context.objective
+    if not techniques.COLUMN_GENERATION.holds_for(context.features):
+        return
+    network = network_for(context)
+    known: set[tuple[int, bytes]] = set()
+    stride = context.bound // 8
+    passed = context.objective  # The lowest objective that the relaxation has failed to refute.
     while context.bound < min(passed, context.objective) and not context.stopped:
         target = min(context.bound + stride, (context.bound + min(passed, context.objective)) // 2)
         for feasibility in context.feasibility_problems(target):

@@ -1,4 +1,4 @@
-"""Bounds that take microseconds. Each is a test that says whether it refutes a trial."""
+"""Bounds that take microseconds. Each is a test that says whether it refutes a feasibility problem."""
 
 from collections.abc import Callable
 
@@ -16,17 +16,20 @@ Test = Callable[[Network, FeasibilityProblem], bool]
 
 
 def longest_task(network: Network, feasibility: FeasibilityProblem) -> bool:
+    """Whether some task exceeds the cycle time even at its fastest."""
     return bool(network.fastest.max() > feasibility.cycle_time)
 
 
 def total_work(network: Network, feasibility: FeasibilityProblem) -> bool:
+    """Whether Σ fastest times > stations × cycle time."""
     return sum(network.fastest.tolist()) > feasibility.stations * feasibility.cycle_time
 
 
 def task_counting(network: Network, feasibility: FeasibilityProblem) -> bool:
-    """Among the k × stations + 1 longest tasks, some k + 1 share a station.
+    """Whether counting tasks refutes a feasibility problem, in one of two ways.
 
-    Also, no worker does more tasks than the number of their shortest that fit.
+    Among the k × stations + 1 longest tasks, some k + 1 share a station, so the shortest k + 1 of
+    them must fit. Also, no worker does more tasks than the number of their shortest that fit.
     """
     too_long = feasibility.cycle_time + 1
     longest_first = np.append(0, np.sort(network.fastest.clip(max=too_long))[::-1].cumsum())
@@ -41,6 +44,7 @@ def task_counting(network: Network, feasibility: FeasibilityProblem) -> bool:
 
 
 def bin_packing(network: Network, feasibility: FeasibilityProblem) -> bool:
+    """Whether a dual feasible function shows that the fastest times need more stations."""
     prices, dual_values = packing_duals(network.fastest, feasibility.cycle_time, 4)
     return longest_task(network, feasibility) or bool(
         (prices.sum(axis=1) > feasibility.stations * dual_values).any()
@@ -48,7 +52,7 @@ def bin_packing(network: Network, feasibility: FeasibilityProblem) -> bool:
 
 
 def windows(network: Network, feasibility: FeasibilityProblem) -> bool:
-    """Each task needs a station in its window, and the first k stations must hold all that is due."""
+    """Whether a task's window is empty, or the tasks due in the first k stations overfill those."""
     found = station_windows(network, feasibility)
     if found is None:
         return True
@@ -61,7 +65,8 @@ def windows(network: Network, feasibility: FeasibilityProblem) -> bool:
 
 def bisect_bound(context: LineContext, refutes: Callable[[FeasibilityProblem], bool]) -> None:
     """Raise the bound to the least objective that a test lets pass: gallop up, then bisect."""
-    stride, passed = 1, context.objective
+    stride = 1
+    passed = context.objective
     while context.bound < passed and not context.stopped:
         target = min(context.bound + stride - 1, (context.bound + passed) // 2)
         for feasibility in context.feasibility_problems(target):
@@ -71,7 +76,8 @@ def bisect_bound(context: LineContext, refutes: Callable[[FeasibilityProblem], b
             context.refute(feasibility)
         else:
             context.raise_bound(target + 1)
-        stride, passed = 4 * stride, min(passed, context.objective)
+        stride *= 4
+        passed = min(passed, context.objective)
 
 
 def apply(context: LineContext, test: Test) -> None:

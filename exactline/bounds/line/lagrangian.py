@@ -1,10 +1,12 @@
-"""The price bound at the root of the exact search, on a line of any size.
+"""The Lagrangian bound at the root of the exact search, on a line of any size.
 
-It is the relaxation that column generation solves, but it needs no LP: the prices start from the
-assignment LP's duals and take subgradient steps, which carry over from one trial to the next.
+It is the relaxation that column generation solves, but it needs no LP. Subgradient optimisation
+starts from the assignment LP's duals, and its prices carry over from one feasibility problem to the
+next.
 """
 
 from exactline.bounds.line import counting, relaxations
+from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.runtime.scheduler import Steps
@@ -15,10 +17,16 @@ from exactline.search.feasibility import SETUP_WORK, NoPlan, Search, attempt
 from exactline.search.network import network_for
 
 _FIRST_ROUNDS, _MOST_ROUNDS = 4, 32
-"""Price steps for one trial. They double when short strides fail, until branching gains more."""
-_FIRST_STRIDE, _SHORT_STRIDE = 8, 100
-"""As 1 / this of the bound."""
+"""The first and the most rounds of subgradient optimisation for one feasibility problem.
+
+They double when a short stride fails. Beyond the most, branching gains more.
+"""
+_FIRST_STRIDE = 8
+"""The first target is bound / this above the bound."""
+_SHORT_STRIDE = 100
+"""A stride is short at bound / this. After a failure there, more rounds help most."""
 _MEMORY = 50_000_000
+"""The bytes for a prover that only raises the bound. Its searches are short, so it needs few."""
 
 
 def dual_ascent(context: LineContext, prover: exact.Prover | None = None, lane: int = 0) -> Steps:
@@ -32,27 +40,32 @@ def prover_for(context: LineContext) -> exact.Prover:
     return exact.Prover(
         network_for(context),
         exact.Parameters(),
-        1,
-        min(_MEMORY, context.budget.memory),
-        LOGBOOKS.get(context),
+        lanes=1,
+        memory=min(_MEMORY, context.budget.memory),
+        logbook=LOGBOOKS.get(context),
     )
 
 
 def at_the_root(context: LineContext, shared: exact.Prover | None = None, lane: int = 0) -> Steps:
-    """Raise the bound by the assignment LP, and then by better prices."""
-    network, prover = network_for(context), shared or prover_for(context)
+    """Raise the bound by the assignment LP, and then by subgradient optimisation."""
+    network = network_for(context)
+    prover = shared or prover_for(context)
     if network.worker_classes == 1 or context.stopped:
         return
-    counting.apply(context, relaxations.weighted_work)
+    if techniques.ASSIGNMENT_LP.holds_for(context.features):
+        counting.apply(context, relaxations.weighted_work)
+    if not techniques.LAGRANGIAN.holds_for(context.features):
+        return
     prover.root_prices[lane] = relaxations.task_prices(network)
     yield relaxations.work_of(network)
 
     def search(feasibility: FeasibilityProblem) -> Search:
-        effort = Effort(rounds, 1, 1, depth_first=True)
-        is_alive = yield from prover.prepare(feasibility, lane, effort, context.stop_flag)
-        return NoPlan.GAVE_UP if is_alive else NoPlan.REFUTED
+        effort = Effort(root_rounds=rounds, steps=1, children=1, depth_first=True)
+        descent = yield from prover.prepare(feasibility, lane, effort, context.stop_flag)
+        return NoPlan.REFUTED if descent is None else NoPlan.GAVE_UP
 
-    rounds, stride = _FIRST_ROUNDS, context.bound // _FIRST_STRIDE
+    rounds = _FIRST_ROUNDS
+    stride = context.bound // _FIRST_STRIDE
     while rounds <= _MOST_ROUNDS and not context.stopped:
         stride = min(stride, (context.objective - context.bound) // 2)
         target = context.bound + stride
@@ -61,8 +74,7 @@ def at_the_root(context: LineContext, shared: exact.Prover | None = None, lane: 
         if context.bound > target:
             stride += stride // 2 + 1
         else:
-            rounds, stride = (
-                rounds * (2 if stride <= context.bound // _SHORT_STRIDE else 1),
-                stride // 3,
-            )
+            if stride <= context.bound // _SHORT_STRIDE:
+                rounds *= 2
+            stride //= 3
         yield SETUP_WORK

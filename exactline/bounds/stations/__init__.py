@@ -1,1 +1,1 @@
-"""The bound from whole stations, each a load with its crew, which are generated and never listed."""
+"""The bound from column generation over stations, in which a column is a load with its crew."""

@@ -1,4 +1,4 @@
-"""Raising a run's bound by column generation over stations, for each kind of question."""
+"""Raising a run's bound by column generation over stations, for each aim."""
 
 import math
 from fractions import Fraction
@@ -12,21 +12,24 @@ from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.feasibility import SETUP_WORK, NoPlan, attempt, limited
 from exactline.search.network import network_for
 
-_FIRST_STRIDE, _LEAST_STRIDE = Fraction(1, 25), Fraction(1, 2000)
-"""As shares of the bound."""
+_FIRST_STRIDE = Fraction(1, 25)
+"""How far above the bound the first target is, as a share of the bound."""
+_LEAST_STRIDE = Fraction(1, 2000)
+"""The share of the bound below which a further gain is not worth its work."""
 _SHARE_BESIDE = 0.15
 """The bound's work beside a named method, for each unit of the method's."""
 _WORK_PER_PROBLEM = 1_000_000_000
-"""A trial that takes longer is given up for an easier one. The stations that it has found stay."""
+"""The units of work after which a target is given up for a lower one. Its columns stay."""
 
 
 def rounded_up(ticks: Fraction) -> Fraction:
-    """Keep to four digits, so that bounds are easy to read."""
+    """Round up to four significant digits, so that bounds are easy to read."""
     unit = Fraction(10) ** (math.floor(math.log10(ticks or 1)) - 3)
     return math.ceil(ticks / unit) * unit
 
 
 def applies_to(crew_line: CrewLine) -> bool:
+    """Whether this bound is valid for a line with crews, and quick enough on it."""
     is_valid = techniques.CREW_COLUMN_GENERATION.holds_for(crew_line.features)
     return is_valid and len(crew_line.line.tasks) <= MOST_TASKS
 
@@ -36,7 +39,9 @@ def bound_for(context: CrewContext | TaktContext) -> StationBound:
 
 
 def raise_cycle_time(context: CrewContext) -> Steps:
-    bound, workers = bound_for(context), context.crew_line.most_workers
+    """Refute ever higher cycle times with crews, and halve the stride after each failure."""
+    bound = bound_for(context)
+    workers = context.crew_line.most_workers
     stride = _FIRST_STRIDE * context.bound
     while not context.stopped:
         stride = min(stride, (context.objective - context.bound) / 3)
@@ -44,15 +49,17 @@ def raise_cycle_time(context: CrewContext) -> Steps:
             return
         target = min(rounded_up(context.bound + stride), context.objective)
         search = limited(bound.search(float(target), workers), _WORK_PER_PROBLEM)
-        if (
-            yield from attempt(context, CrewFeasibilityProblem(target, workers, True), search)
-        ) is NoPlan.GAVE_UP:
+        feasibility = CrewFeasibilityProblem(target, workers, strict=True)
+        answer = yield from attempt(context, feasibility, search)
+        if answer is NoPlan.GAVE_UP:
             stride /= 2
         yield SETUP_WORK
 
 
 def raise_workers(context: TaktContext) -> Steps:
-    bound, answer = bound_for(context), None
+    """Refute ever more workers for a takt, until that fails."""
+    bound = bound_for(context)
+    answer = None
     while not context.stopped and answer is not NoPlan.GAVE_UP:
         feasibility = CrewFeasibilityProblem(context.takt, context.bound, strict=False)
         search = limited(bound.search(float(context.takt), feasibility.workers), _WORK_PER_PROBLEM)
@@ -81,6 +88,7 @@ def sees_more(context: LineContext) -> bool:
 
 
 def raise_serial(context: LineContext) -> Steps:
+    """Refute ever higher objectives of a serial line, and halve the stride after each failure."""
     bound = StationBound(network_for(context), 1, context.stop_flag)
     stride = int(_FIRST_STRIDE * context.bound)
     while not context.stopped:

@@ -1,8 +1,10 @@
 """Column generation over stations.
 
-Give each task a price, and each worker and each machine in stock a value. If no station gains, and the
-tasks cost more than all workers and machines are worth, then there is no plan. An LP over the stations
-found so far suggests the prices. It is never trusted: only the search for a gaining station proves.
+Each task has a price, and each worker and each machine in stock a dual value. A station's *gain* is
+its negated reduced cost: the prices of its tasks, less the values of its crew and their machines. If
+no station has a positive gain, and Σ prices > Σ values of all workers and machines, then there is no
+plan. The restricted master problem only suggests the duals. The proof is the complete search of the
+pricing subproblem.
 """
 
 from collections.abc import Generator, Iterable
@@ -21,13 +23,13 @@ from exactline.search.network import NEVER, Network
 from exactline.search.prices import simple_limits
 
 MOST_TASKS = 300
-"""With more, the LP alone takes longer than a usual time limit."""
+"""The most tasks for this bound. With more, the LP alone takes longer than a usual time limit."""
 _SMOOTHING = 0.7
-"""Prices move only part of the way to the LP's, which jump about."""
+"""Dual smoothing: the weight of the previous duals against the master's, which oscillate."""
 _FIRST_STEPS, _MOST_STEPS = 2000, 2_000_000
-"""For the loads of one longest task."""
+"""The first and the highest cap on the nodes of pricing, for the loads of one longest task."""
 _MARGIN = 1e-6
-"""Of the workers' worth. A proof has so much to spare, which is far above any rounding error."""
+"""What a proof must have to spare, for each worker. Values are about 1, so it is far above rounding."""
 
 
 class Candidate(NamedTuple):
@@ -38,19 +40,20 @@ class Candidate(NamedTuple):
 
 
 class StationBound:
-    """The stations and prices carry over from one trial to the next."""
+    """The bound for one line. Its columns and duals carry over between feasibility problems."""
 
     def __init__(self, network: Network, crew: int, stop: Ints) -> None:
-        graph, worker_classes = (
-            network.graph,
-            np.repeat(np.arange(network.worker_classes), network.counts),
-        )
+        graph = network.graph
+        worker_classes = np.repeat(np.arange(network.worker_classes), network.counts)
+        # In here, the tasks are numbered from the longest, and the workers class by class.
         order = np.argsort(-network.fastest, kind="stable")
-        self.task_at, self.worker_at = order, np.hstack(network.members)
+        self.task_at = order
+        self.worker_at = np.hstack(network.members)
         self.stations: dict[Candidate, Column] = {}
         times = network.staff.times[worker_classes][:, order].T
         self.times = np.ascontiguousarray(np.where(times == NEVER, np.inf, times))
-        (tasks, workers), limits = self.times.shape, simple_limits(graph)
+        tasks, workers = self.times.shape
+        limits = simple_limits(graph)
         limits = limits._replace(machines=limits.machines[order], weights=limits.weights[order])
         beyond = pack(unpack(graph.beyond, tasks)[:, order][:, :, order])
         self.subproblem = kernel.Subproblem(
@@ -75,23 +78,31 @@ class StationBound:
         values *= workers / values.sum()
         prices = (self.times * values).min(axis=1)
         prices *= workers / max(prices.sum(), 1e-9)
-        self.duals = Duals(prices, values, np.zeros(len(graph.limits.stock)), np.zeros(1))
+        self.duals = Duals(
+            prices=prices, values=values, rents=np.zeros(len(graph.limits.stock)), hire=np.zeros(1)
+        )
         self.master = Master(self.duals, graph.limits.stock, limits.machines)
 
     def search(self, cycle_time: float, workers: int) -> Generator[int, None, NoPlan]:
         """Try to refute that so many workers can keep a cycle time in ticks."""
-        subproblem, master, most_steps = self.subproblem, self.master, _FIRST_STEPS
+        subproblem = self.subproblem
+        master = self.master
+        most_steps = _FIRST_STEPS
         subproblem.uses[:] = self.times / max(cycle_time, 1e-9) + 1e-15
         master.ask(cycle_time, workers)
         while not subproblem.stop[0] and most_steps <= _MOST_STEPS:
-            slack = master.slack(self.duals)
-            is_complete, found = yield from self._add_stations(max(slack, 0), most_steps)
-            if is_complete and not found and slack > 2 * _MARGIN * len(subproblem.values):
+            violation = master.violation(self.duals)
+            is_complete, found = yield from self._add_stations(max(violation, 0), most_steps)
+            if is_complete and not found and violation > 2 * _MARGIN * len(subproblem.values):
                 return NoPlan.REFUTED
-            most_steps *= 1 if found or is_complete else 4
+            if not found and not is_complete:
+                most_steps *= 4
             suggested, work = master.solve()
             yield work
-            if suggested is None or master.slack(suggested) < 4 * _MARGIN * len(subproblem.values):
+            # Further columns can only lower the master's optimum, so no proof can follow.
+            if suggested is None or master.violation(suggested) < 4 * _MARGIN * len(
+                subproblem.values
+            ):
                 break
             pairs = zip(self.duals, suggested, strict=True)
             self.duals = Duals._make(
@@ -106,18 +117,21 @@ class StationBound:
             self._enter(task_rank[list(station.tasks)], worker_rank[list(station.crew)])
 
     def _enter(self, tasks: Ints, crew: Ints) -> None:
-        own = self.task_at[tasks], self.worker_at[crew]
-        station = Candidate._make(tuple(sorted(part.tolist())) for part in own)
+        station = Candidate(
+            tasks=tuple(sorted(self.task_at[tasks].tolist())),
+            crew=tuple(sorted(self.worker_at[crew].tolist())),
+        )
         if station not in self.stations:
             cycle_time = 1 / (1 / (self.times[tasks][:, crew].sum(axis=0) + 1e-300)).sum()
             self.stations[station] = self.master.add(tasks, crew, float(cycle_time))
 
     def least_wasteful(self, cycle_time: float) -> list[Candidate]:
-        """Rank the stations by their reduced cost in the latest trial, as far as the line can spare it."""
+        """List by reduced cost the stations that a plan could have under the master's latest duals."""
         duals, _ = self.master.solve()
         if duals is None:
             return []
-        flat, spare = np.concatenate(duals), _MARGIN - self.master.slack(duals)
+        flat = np.concatenate(duals)
+        spare = _MARGIN - self.master.violation(duals)
         waste = {
             station: -float(flat[column.rows] @ column.amounts)
             for station, column in self.stations.items()
@@ -126,24 +140,29 @@ class StationBound:
         return sorted((s for s, lost in waste.items() if lost <= spare), key=waste.__getitem__)
 
     def _add_stations(
-        self, slack: float, most_steps: int
+        self, violation: float, most_steps: int
     ) -> Generator[int, None, tuple[bool, int]]:
-        """Find gaining stations. Say whether the search was complete, and count them.
+        """Solve the pricing subproblem. Say whether its search was complete, and count the new columns.
 
-        The workers' values are first raised by nearly all that the slack allows. A search that then
-        finds nothing is still a proof, and it ends much sooner.
+        The workers' values are first raised by nearly all that the violation allows. A search that
+        then finds nothing is still a proof, and it ends much sooner.
         """
-        subproblem, duals, hires = self.subproblem, self.duals, self.master.hires
-        extra = max(slack - _MARGIN * len(subproblem.values), 0) / hires
+        subproblem = self.subproblem
+        duals = self.duals
+        hires = self.master.hires
+        extra = max(violation - _MARGIN * len(subproblem.values), 0) / hires
         subproblem.prices[:], subproblem.rents[:] = duals.prices, duals.rents
         subproblem.values[:] = duals.values + duals.hire + extra + 1e-12
         surplus = (subproblem.prices[:, None] - subproblem.values * subproblem.uses).clip(min=0)
         subproblem.prospects[:-1] = np.cumsum(surplus[::-1], axis=0)[::-1]
-        is_complete, found, work = True, 0, 0
+        is_complete = True
+        found = work = 0
         for first in range(len(subproblem.prices)):
             steps = kernel.best_station(subproblem, first, most_steps)
-            is_complete &= steps != kernel.CUT_SHORT
-            work += 3000 + (most_steps if steps < 0 else steps) * (20 + len(subproblem.values))
+            if steps == kernel.CUT_SHORT:
+                is_complete = False
+                steps = most_steps
+            work += 3000 + steps * (20 + len(subproblem.values))
             if size := subproblem.found_tasks[-1]:
                 self._enter(
                     subproblem.found_tasks[:size],

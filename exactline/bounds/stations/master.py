@@ -1,4 +1,8 @@
-"""The LP over the stations found so far: by what factor must the workers be multiplied to cover all tasks?"""
+"""The restricted master problem over stations.
+
+It minimises the factor by which the workers, machines and hires must be multiplied to cover all
+tasks.
+"""
 
 from typing import Any, NamedTuple
 
@@ -8,8 +12,9 @@ from exactline.problems.arrays import Floats, Ints
 from exactline.runtime import clock
 
 _MOST_PRICE_RATIO = 3
-"""No task's price may be above so many times its first. That keeps the LP feasible from the start."""
+"""An artificial column covers a task at so many times its first price, to keep the LP feasible."""
 _WORK_PER_PIVOT_AND_ROW = 60
+"""The units of work charged for a simplex pivot, for each row of the LP."""
 _SETTINGS = {
     "output_flag": False,
     "threads": 1,
@@ -20,6 +25,8 @@ _SETTINGS = {
 
 
 class Duals(NamedTuple):
+    """The dual values of the master's rows."""
+
     prices: Floats
     """By task."""
     values: Floats
@@ -31,6 +38,8 @@ class Duals(NamedTuple):
 
 
 class Column(NamedTuple):
+    """A station's entries in the master, and the cycle time that its crew needs for its load."""
+
     rows: Ints
     amounts: Ints
     cycle_time: float
@@ -40,8 +49,11 @@ class Master:
     """The rows are in the order of `Duals`. The columns are the factor, each task, and the stations."""
 
     def __init__(self, first: Duals, stock: Ints, machines: Ints) -> None:
-        self.tasks, self.workers, self.machines = len(first.prices), len(first.values), machines
-        self.stock, self.hires = np.where(stock < 0, self.workers, stock), self.workers
+        self.tasks = len(first.prices)
+        self.workers = len(first.values)
+        self.machines = machines
+        self.stock = np.where(stock < 0, self.workers, stock)
+        self.hires = self.workers
         self.cycle_times: list[float] = []
         self.rows = rows = self.tasks + self.workers + len(stock) + 1
         self.lp: Any = clock.load("highspy").Highs()
@@ -59,13 +71,15 @@ class Master:
 
     def ask(self, cycle_time: float, hires: int) -> None:
         """Allow only the stations that keep a cycle time, and so many workers."""
-        self.hires, count = min(hires, self.workers), len(self.cycle_times)
+        self.hires = min(hires, self.workers)
+        count = len(self.cycle_times)
         self.lp.changeCoeff(self.rows - 1, 0, self.hires)
         highs = np.where(np.array(self.cycle_times) <= cycle_time * (1 + 1e-8), np.inf, 0)
         columns = np.arange(count, dtype=np.int32) + 1 + self.tasks
         self.lp.changeColsBounds(count, columns, np.zeros(count), highs)
 
     def add(self, tasks: Ints, crew: Ints, cycle_time: float) -> Column:
+        """Add a station. It covers its tasks and uses its workers, each with a hire and its machines."""
         types = np.bitwise_or.reduce(self.machines[tasks]) >> np.arange(len(self.stock)) & 1
         shared = self.tasks + self.workers + np.flatnonzero(np.append(types, 1))
         rows = np.concatenate([tasks, self.tasks + crew, shared])
@@ -77,16 +91,20 @@ class Master:
     def solve(self) -> tuple[Duals | None, int]:
         """Give the duals, unless the solver has failed, and the work done."""
         self.lp.run()
-        pivots, solution = self.lp.getInfo().simplex_iteration_count, self.lp.getSolution()
+        pivots = self.lp.getInfo().simplex_iteration_count
+        solution = self.lp.getSolution()
         work = _WORK_PER_PIVOT_AND_ROW * (pivots + 10) * self.rows
         if not solution.dual_valid:
             return None, work
-        parts = np.split(
+        prices, values, rents, hire = np.split(
             np.maximum(solution.row_dual, 0), [self.tasks, self.tasks + self.workers, -1]
         )
-        return Duals._make(parts), work
+        return Duals(prices=prices, values=values, rents=rents, hire=hire), work
 
-    def slack(self, duals: Duals) -> float:
-        """Give by how much the tasks cost more than everything is worth."""
+    def violation(self, duals: Duals) -> float:
+        """Give Σ prices of the tasks − Σ dual values of all workers, machines and hires.
+
+        If this is positive and no station has a positive gain, there is no plan.
+        """
         worth = duals.values.sum() + duals.rents @ self.stock + duals.hire[0] * self.hires
         return float(duals.prices.sum() - worth)
