@@ -160,7 +160,7 @@ class WorkerSequence:
             busy = self.busy()
             for first, second in itertools.combinations(problem.order, 2):
                 program.clause(
-                    "keep_order", [~busy[first], ~busy[second], ~self.ahead[second, first]]
+                    "worker_order", [~busy[first], ~busy[second], ~self.ahead[second, first]]
                 )
         if problem.fewest_working >= len(self.workers):
             for worker in self.workers:

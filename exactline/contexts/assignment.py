@@ -56,3 +56,19 @@ def padded(line: Line, assignment: Assignment, stations: int) -> Assignment:
     idle = np.setdiff1d(np.arange(len(line.workers)), assignment.workers)[:missing]
     extra = np.zeros(missing, np.int64) if line.identical else idle
     return Assignment(assignment.stations, np.append(assignment.workers, extra))
+
+
+def in_order(assignment: Assignment, order: tuple[int, ...]) -> Assignment:
+    """Move the idle workers of an order to their places in it. The busy ones must keep it already."""
+    if not order:
+        return assignment
+    ranks = [
+        order.index(worker) if worker in order else -1 for worker in assignment.workers.tolist()
+    ]
+    busy = set(assignment.stations.tolist())
+    idle = [station for station, rank in enumerate(ranks) if rank >= 0 and station not in busy]
+    sequence = [station for station in range(len(ranks)) if station not in idle]
+    for station in idle:
+        later = (place for place, other in enumerate(sequence) if ranks[other] > ranks[station])
+        sequence.insert(next(later, len(sequence)), station)
+    return Assignment(np.argsort(sequence)[assignment.stations], assignment.workers[sequence])

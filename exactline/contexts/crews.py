@@ -1,7 +1,7 @@
 """The context for a line with workers side by side."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -89,13 +89,17 @@ class CrewLine:
         return self.problem.features | {feature for feature, own in is_present.items() if own}
 
     @property
+    def has_order(self) -> bool:
+        return self.keeps_order or bool(self.problem.order)
+
+    @property
     def ranks(self) -> Ints:
         """Give each worker's place in the order that must be kept, or -1."""
-        return (
-            self.today.posts
-            if self.today and self.keeps_order
-            else np.full(len(self.line.workers), -1)
-        )
+        if self.today and self.keeps_order:
+            return self.today.posts
+        ranks = np.full(len(self.line.workers), -1)
+        ranks[list(self.problem.order)] = np.arange(len(self.problem.order))
+        return ranks
 
     @property
     def numbered(self) -> int:
@@ -165,6 +169,8 @@ class CrewContext(Context[TimedAssignment, Fraction]):
     def __init__(self, crew_line: CrewLine, serial: LineContext) -> None:
         super().__init__(serial.budget, Fraction(crew_line.longest_cycle))
         self.crew_line, self.serial = crew_line, serial
+        self.pool: Callable[[TimedAssignment], object] | None = None
+        """If set, this is handed every plan that a method meets."""
         self.adopt(serial)
         serial.horizon = _SERIAL_SHARE if crew_line.crew > 1 else 1
         serial.on_change = self._learn
@@ -190,6 +196,8 @@ class CrewContext(Context[TimedAssignment, Fraction]):
     def offer(self, assignment: CrewAssignment) -> TimedAssignment | None:
         """Consider a plan as the incumbent. Give it back with its cycle time, or None if it breaks a rule."""
         if timed := self.crew_line.timed(assignment):
+            if self.pool:
+                self.pool(timed)
             self.keep(timed, timed.cycle_time)
         return timed
 

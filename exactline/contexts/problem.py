@@ -3,6 +3,7 @@
 `solvers/line/reduction.py` makes one from what the user asked, which is a `Request`.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -56,6 +57,8 @@ class Problem:
     max_moves: int = 0
     order: tuple[int, ...] = ()
     """Workers who stand in this order, as far as they have tasks."""
+    is_todays_order: bool = False
+    """Whether that order is from `--keep-order`, and not from `--worker-order`."""
     keep_gaps: bool = False
     """Whether a user's own constraints refer to stations by number."""
     may_close: int = 0
@@ -72,6 +75,7 @@ class Problem:
     @cached_property
     def features(self) -> Features:
         """What a method must support. A limit that can never bind is not among them."""
+        has_own_order = self.order and not self.is_todays_order
         is_present = {
             Feature.TAKT: self.aim is Aim.STATIONS,
             Feature.STATION_RANGE: self.aim is Aim.PRODUCT,
@@ -79,10 +83,29 @@ class Problem:
             Feature.IDENTICAL: self.line.identical,
             Feature.ZONES: self.zones,
             Feature.KEEP: self.kept,
-            Feature.KEEP_ORDER: self.order,
+            Feature.KEEP_ORDER: self.order and self.is_todays_order,
+            Feature.WORKER_ORDER: has_own_order,
+            Feature.WORKER_ORDER_IN_PLACES: has_own_order and self.zones,
             Feature.EVERYONE_WORKS: self.fewest_working,
         }
         return self.limits.features | {feature for feature, own in is_present.items() if own}
+
+    @property
+    def searched_order(self) -> tuple[int, ...]:
+        """The order that the station searches keep to.
+
+        They hold idle workers to it as well. That loses no plan, unless the stations' numbers matter.
+        """
+        return () if self.is_todays_order or self.numbered else self.order
+
+    @property
+    def fixed_order(self) -> tuple[int, ...] | None:
+        """Each station's worker, if the order leaves no choice. Only the tasks are then left to assign."""
+        order = self.searched_order
+        has_place_for_all = (
+            len(order) == len(self.line.workers) <= min(self.most_stations, len(self.line.tasks))
+        )
+        return order if order and has_place_for_all and self.aim.minimises_cycle_time else None
 
     @property
     def has_rules(self) -> bool:
@@ -157,9 +180,12 @@ class Problem:
 
     def allow_places(self, stations: Ints, busy: list[int]) -> bool:
         """Check the zones, and the order of the workers who have tasks."""
-        ranks = [self.order.index(worker) for worker in busy if worker in self.order]
         in_zones = all(first <= stations[task] <= last for task, first, last in self.zones)
-        return in_zones and ranks == sorted(ranks)
+        return in_zones and self.keeps_order(busy)
+
+    def keeps_order(self, workers: Iterable[int]) -> bool:
+        ranks = [self.order.index(worker) for worker in workers if worker in self.order]
+        return ranks == sorted(ranks)
 
     def give_everyone_work(self, assignment: Assignment) -> Assignment:
         """Hand each idle worker the task that they do fastest among those that can move to them."""

@@ -37,6 +37,11 @@ MACHINE_PRICES = Technique(
     _LINE,
     "at some prices for the tasks and the machines in stock, the line cannot carry them all",
 )
+WORKER_PRICES = Technique(
+    "worker prices",
+    _LINE,
+    "the tasks form a chain, and at some prices for the workers, every way along it costs too much",
+)
 EXACT_SEARCH = Technique("exact search", _LINE, "the station search has refuted everything lower")
 
 CREW_LONGEST_TASK = Technique(
@@ -73,8 +78,18 @@ NARROWED_WINDOWS = Technique(
 
 MAXIMAL_LOADS = Technique(
     "maximal loads",
-    features.HEREDITARY,
+    features.HEREDITARY | {Feature.WORKER_ORDER},
     "moving a task into an outer station that has room spoils no plan (Jackson, 1956)",
+)
+CREW_MAXIMAL_LOADS = Technique(
+    "maximal loads for crews",
+    _CREWS - {Feature.KEEP, Feature.EVERYONE_WORKS},
+    "a crew that has room for a task can take it, and one that is fast enough needs no further worker",
+)
+GREEDY_REACH = Technique(
+    "furthest reach on a chain",
+    features.HEREDITARY - {Feature.MACHINE_STOCK, Feature.ZONES},
+    "of two states with the same workers left, the one further along the chain is no worse",
 )
 JACKSON_DOMINANCE = Technique(
     "Jackson's dominance rule",
@@ -94,6 +109,7 @@ BY_ROLE = {
         COLUMN_GENERATION,
         LAGRANGIAN,
         MACHINE_PRICES,
+        WORKER_PRICES,
         EXACT_SEARCH,
     ),
     "Bounds with crews": (
@@ -106,5 +122,5 @@ BY_ROLE = {
     "Bound for a rotation": (MOST_VARIETY,),
     "Bounds for a flow shop": (STAGE_BOUNDS,),
     "Reductions": (FOLDING, NARROWED_WINDOWS),
-    "Dominance rules": (MAXIMAL_LOADS, JACKSON_DOMINANCE),
+    "Dominance rules": (MAXIMAL_LOADS, CREW_MAXIMAL_LOADS, GREEDY_REACH, JACKSON_DOMINANCE),
 }

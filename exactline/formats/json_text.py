@@ -9,11 +9,13 @@ from typing import Any
 from exactline.problems.errors import InputError, listed, quoted
 
 FORMAT = 1
-"""The format version of every file that needs neither `PLANT_FORMAT` nor `SHEET_FORMAT`."""
+"""The format version of every file that needs none of the later ones."""
 PLANT_FORMAT = 2
 """The version of a workspace, and of a line with fields or rules that format 1 does not have."""
 SHEET_FORMAT = 3
 """The version of a problem with categories, today's plan, skipped stages, assumptions or variation."""
+ORDER_FORMAT = 4
+"""The version of a line or a workspace with an order of the workers among its rules."""
 
 _SHARED_NUMBERS = 1 << 17
 """How many distinct decimals the parser caches, so that equal ones share one object."""
@@ -36,7 +38,7 @@ def parse_json(text: str, exact: bool = True) -> Any:
     if isinstance(data, dict):
         require_format(
             data.get("format", FORMAT),
-            SHEET_FORMAT if {"times", "workspace", "jobs"} & set(data) else FORMAT,
+            ORDER_FORMAT if {"times", "workspace", "jobs"} & set(data) else FORMAT,
         )
     return data
 

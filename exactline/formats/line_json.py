@@ -6,6 +6,7 @@ from typing import Any
 
 from exactline.formats.json_text import (
     FORMAT,
+    ORDER_FORMAT,
     PLANT_FORMAT,
     SHEET_FORMAT,
     assumptions_of,
@@ -120,7 +121,9 @@ def format_line_json(line: Line) -> str:
         "task_spreads": line.task_spreads or None,
         **own_variation(line),
     }
-    if any(of_sheet.values()):
+    if line.rules.worker_order:
+        version = ORDER_FORMAT
+    elif any(of_sheet.values()):
         version = SHEET_FORMAT
     elif is_plant:
         version = PLANT_FORMAT

@@ -5,7 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from exactline.formats.json_text import PLANT_FORMAT, SHEET_FORMAT, fields_of, format_json
+from exactline.formats.json_text import (
+    ORDER_FORMAT,
+    PLANT_FORMAT,
+    SHEET_FORMAT,
+    fields_of,
+    format_json,
+)
 from exactline.formats.line_json import format_line_json
 from exactline.formats.shop_json import format_shop_json
 from exactline.problems.errors import InputError, located
@@ -33,7 +39,9 @@ def format_workspace(
     plans = {name: own.to_dict() for name, own in (("plan", plan), ("today", today)) if own}
     data = json.loads(text)
     version = max(
-        data["format"], SHEET_FORMAT if options.keys() & _SINCE_FORMAT_3 else PLANT_FORMAT
+        data["format"],
+        SHEET_FORMAT if options.keys() & _SINCE_FORMAT_3 else PLANT_FORMAT,
+        ORDER_FORMAT if options.get("worker_order") else PLANT_FORMAT,
     )
     return format_json(data | {"format": version, KEY: {"options": options, **plans}})
 

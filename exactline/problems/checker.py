@@ -298,16 +298,23 @@ def _standing(line: Line, plan: Plan, request: Request) -> list[int]:
 
 
 def _worker_order(line: Line, plan: Plan, request: Request) -> Iterator[str]:
-    if request.keep is None or not request.keep_order or line.identical:
-        return
-    today, new = (
-        {w: number for number, s in enumerate(each.stations) if s.tasks for w in s.workers}
-        for each in (request.keep, plan)
-    )
-    staying = sorted(today.keys() & new.keys(), key=lambda worker: (new[worker], today[worker]))
-    for first, second in itertools.pairwise(staying):
-        if today[first] > today[second]:
-            yield f"worker {quoted(first)} stands before {quoted(second)}, against today's order"
+    """Check the order of the workers who have tasks. Those of one crew are in any order."""
+
+    def places(own: Plan) -> dict[str, int]:
+        return {w: number for number, s in enumerate(own.stations) if s.tasks for w in s.workers}
+
+    orders = {
+        "the given order": {worker: rank for rank, worker in enumerate(workers)}
+        for workers in line.rules.worker_order
+    }
+    if request.keep is not None and request.keep_order and not line.identical:
+        orders["today's order"] = places(request.keep)
+    new = places(plan) if orders else {}
+    for name, ranks in orders.items():
+        standing = sorted((new[worker], ranks[worker], worker) for worker in ranks.keys() & new)
+        for (_, rank, first), (_, next_rank, second) in itertools.pairwise(standing):
+            if rank > next_rank:
+                yield f"worker {quoted(first)} stands before {quoted(second)}, against {name}"
 
 
 def _machines(line: Line, plan: Plan) -> Iterator[str]:

@@ -28,6 +28,8 @@ class Feature(Enum):
     ZONES = "--at"
     KEEP = "--keep"
     KEEP_ORDER = "--keep-order"
+    WORKER_ORDER = "--worker-order"
+    WORKER_ORDER_IN_PLACES = "--worker-order together with --at"
     EVERYONE_WORKS = "--everyone-works"
     CREWS = "--max-parallel"
     CREWS_KEEP_ORDER = "--keep-order among today's crews"
@@ -62,9 +64,11 @@ STATION_LIMITS = features(
 """Linear limits on what one worker holds, and the stock of machines."""
 HEREDITARY = PLAIN | OTHER_AIMS | STATION_LIMITS | {Feature.ON_TIME, Feature.ZONES}
 """Under these, a task can always move into an earlier station that has room for it."""
-NON_HEREDITARY = features(Feature.KEEP, Feature.KEEP_ORDER, Feature.EVERYONE_WORKS)
+NON_HEREDITARY = features(
+    Feature.KEEP, Feature.KEEP_ORDER, Feature.WORKER_ORDER_IN_PLACES, Feature.EVERYONE_WORKS
+)
 """Under these, a station may have to leave out a task that fits."""
-SERIAL_LINE = HEREDITARY | NON_HEREDITARY
+SERIAL_LINE = HEREDITARY | NON_HEREDITARY | {Feature.WORKER_ORDER}
 CREWS = (SERIAL_LINE - {Feature.ON_TIME, Feature.STATION_RANGE}) | {Feature.CREWS}
 TODAYS_CREWS = features(Feature.CREWS_KEEP_ORDER, Feature.CREWS_KEEP_STATIONS)
 ROTATION = STATION_LIMITS | {

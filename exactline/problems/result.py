@@ -108,6 +108,8 @@ class Result(Generic[PlanType]):
     """The certificate that was asked for."""
     solver: SolverWork | None = None
     """For a method with a back end: the model's size, and the nodes."""
+    statistics: Mapping[str, int] | None = None
+    """A matheuristic's `orders`, and how many of them `improved`, were `refuted` or stayed `unfinished`."""
     own_objective: Literal["minimised", "maximised"] | None = None
     """Set if `objective` and `bound` are those of an expression given to a `Model`."""
     sources: tuple[str, ...] | None = None

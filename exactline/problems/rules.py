@@ -31,6 +31,8 @@ class Rule(Field):
     operands: tuple[Operand, ...] = ()
     is_group: bool = False
     """Whether its one operand stands two or more times."""
+    is_single: bool = False
+    """Whether there is one group at most, which may then be given as a plain list."""
     needs: str = ""
     """The field of the line that it is about, where a line may lack that."""
 
@@ -54,13 +56,17 @@ class Rule(Field):
         return f"{self.option} {(',' if self.is_group else '=').join(parts)}".rstrip()
 
     def as_keyword(self, entry: Any) -> str:
-        if self.repeats:
+        if self.repeats and not self.is_single:
             entry = dict([entry]) if len(self.operands) == 2 else [entry]
         return super().as_keyword(entry)
 
     def entries(self, given: Any) -> Iterator[Any]:
         """Check what a caller gives for a rule that has operands, in any of the accepted forms."""
         given = given.items() if isinstance(given, Mapping) else given
+        if self.is_single and isinstance(given, Iterable) and not isinstance(given, str):
+            given = list(given)
+            is_plain = given and not any(isinstance(part, list | tuple) for part in given)
+            given = [given] if is_plain else given
         for entry in (
             given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         ):
@@ -69,7 +75,10 @@ class Rule(Field):
                 continue
             parts = tuple(map(_text, entry)) if isinstance(entry, list | tuple | set) else ()
             if self.is_group and len(set(parts)) < max(len(parts), 2):
-                raise self._refusal(entry, f"groups of two or more {self.operands[0]}s")
+                raise self._refusal(
+                    entry,
+                    f"groups of two or more {'different ' * self.is_single}{self.operands[0]}s",
+                )
             if not self.is_group and len(parts) != len(self.operands):
                 raise self._refusal(entry, f"pairs of a {' and a '.join(self.operands)}")
             yield tuple(self.value(kind, text) for kind, text in self.operands_of(parts))
@@ -149,6 +158,7 @@ class RuleOptions(TypedDict, total=False):
     together: Iterable[Sequence[object]]
     apart: Iterable[Sequence[object]]
     everyone_works: bool
+    worker_order: Iterable[object]
     max_machines: int | None
     machines: Mapping[Any, int] | Iterable[Sequence[object]]
     max_strain: Amount
@@ -250,6 +260,16 @@ class Rules:
         needs="mix",
     )
     """No single product model's load at a station is higher."""
+    worker_order: tuple[tuple[str, ...], ...] = _declare(
+        "Order of the workers",
+        "These workers stand in this order, as far as they have tasks.",
+        lambda workers: f"the workers in the order {', '.join(workers)}",
+        "",
+        "worker",
+        is_group=True,
+        is_single=True,
+    )
+    """Workers who stand in this order, given as `["Ana", "Bo"]` and kept as one group."""
 
     def __bool__(self) -> bool:
         return self != Rules()
@@ -265,6 +285,9 @@ class Rules:
                 values[name] = known if given is None else rule.value(rule.operands[0], text)
             elif rule.repeats:
                 entries = dict.fromkeys([*known, *rule.entries(given or ())])
+                if rule.is_single and len(entries) > 1:
+                    both = " and ".join(quoted(",".join(entry)) for entry in list(entries)[:2])
+                    raise InputError(f"{rule.option} has both {both}; give one order for all")
                 is_stock = rule.operands[-1] == "count"
                 values[name] = tuple(dict(list(entries)).items() if is_stock else entries)
             else:
@@ -306,9 +329,9 @@ class Rules:
     ) -> None:
         """Refuse rules about tasks, workers or machines that the line does not have."""
         if not workers and self.named("worker"):
-            options = " and ".join(r.option for r in RULES.values() if "worker" in r.operands)
+            options = "--worker-order needs" if self.worker_order else "--absent and --pin need"
             raise InputError(
-                f"{options} need workers with names; where workers are identical, use --stations and --at"
+                f"{options} workers with names; where workers are identical, use --stations and --at"
             )
         known = {"task": tasks, "worker": workers, "machine": machines}
         for rule, entry in self.entries():

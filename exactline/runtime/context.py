@@ -60,6 +60,8 @@ class Context(Generic[Solution, Value]):
         self.is_pure = False
         """Whether the method runs with nothing beside it: no bounds, and no warm start."""
         self.solver = SolverSettings()
+        self.statistics: dict[str, int] = {}
+        """Whatever the method counts of its own work."""
         self.trace: list[Improvement] = []
         self.lock = threading.RLock()
         self._started = clock.now()

@@ -9,13 +9,15 @@ from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
-from exactline.runtime.scheduler import Steps
+from exactline.runtime.scheduler import SLICE, Steps
 
 SETUP_WORK = 30_000
 """The units of work charged for the Python around one search, which is about what it costs."""
 MOST_PATIENCE = 1 << 20
 """The highest *patience*: the factor by which an exact search's caps on each state are raised."""
 
+_ASCENT_WORK = 10 * SLICE
+"""The units of work that `ascend` first allows a target, before it tries a lower one."""
 _SHORT_STRIDE = 25
 """A stride is short below incumbent / this. After a miss there, more effort helps most."""
 _LEAST_STRIDE = 50
@@ -66,6 +68,9 @@ class ExactSearch(Protocol[_Feasibility, _Answer]):
     def search(
         self, feasibility: _Feasibility, lane: int, stop: Ints, patience: int, /
     ) -> Generator[int, None, _Answer | NoPlan]: ...
+
+
+LineSearch = ExactSearch[FeasibilityProblem, Assignment]
 
 
 def limited(
@@ -155,4 +160,34 @@ def tighten(
             if stride <= best // _SHORT_STRIDE + 1:
                 effort = min(2 * effort, _MOST_EFFORT)
             stride = max(stride // 3, best // (_LEAST_STRIDE * effort))
+        yield SETUP_WORK
+
+
+def descend(context: LineContext, prover: LineSearch, lane: int) -> Steps:
+    """Look for a plan just below the incumbent, until there provably is none."""
+    return keep_trying(
+        context, prover, lane, lambda: context.feasibility_problems(context.objective - 1)
+    )
+
+
+def ascend(context: LineContext, prover: LineSearch, lane: int) -> Steps:
+    """Raise the bound by refuting ever higher objectives, each far cheaper to refute than the next.
+
+    A target that takes too long is given up for a lower one, with more work allowed.
+    """
+    patience = 1
+    stride = context.ceiling
+    while not context.stopped:
+        stride = min(stride, (context.objective - context.bound) // 4, context.bound // 4)
+        target = context.bound + stride
+        for feasibility in context.feasibility_problems(target):
+            search = prover.search(
+                feasibility, lane, context.stop_flag, min(patience, MOST_PATIENCE)
+            )
+            yield from attempt(context, feasibility, limited(search, _ASCENT_WORK * patience))
+        if context.bound > target:
+            stride += stride // 2 + 1
+        elif context.objective > target:
+            stride //= 3
+            patience *= 2
         yield SETUP_WORK

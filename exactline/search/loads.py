@@ -15,7 +15,16 @@ from exactline.search import heap
 from exactline.search.bits import bit_count, copy, flip, has, lowest, without_lowest
 from exactline.search.knapsack import Knapsack, fill, make_knapsack, most
 from exactline.search.margins import margin_growth, margin_of
-from exactline.search.network import NEVER, Graph, Staff, count, decrement, place, stock_counter
+from exactline.search.network import (
+    NEVER,
+    Graph,
+    Staff,
+    count,
+    decrement,
+    place,
+    stations_left,
+    stock_counter,
+)
 
 # The entries of Loads.status.
 READY = 0  # The number of available tasks.
@@ -361,6 +370,11 @@ def write_child(
     for size in range(loads.status[SIZE]):
         flip(child, loads.sack.tasks[loads.chosen[size]])
     place(staff, child, worker_class, end)
+    # Passing over the other workers of an order may have left nobody for the rest.
+    if worker_class < staff.ranked and stations_left(staff, child) == 0:
+        for word in range(graph.beyond.shape[2]):
+            if child[word] != 0:
+                return False
     return take_machines(loads, staff, child)
 
 

@@ -20,7 +20,7 @@ import numpy as np
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.crews import CrewLine
 from exactline.contexts.line import LineContext
-from exactline.contexts.problem import Pairs, Zones
+from exactline.contexts.problem import Pairs, Problem, Zones
 from exactline.contexts.station_limits import NO_LIMITS, LimitArrays, StationLimits
 from exactline.contexts.techniques import JACKSON_DOMINANCE
 from exactline.problems.arrays import Floats, Ints
@@ -68,7 +68,9 @@ class Staff(NamedTuple):
     shift: Ints
     mask: Ints
     in_order: bool
-    """Whether the classes are single workers who must stand in this order."""
+    """Whether the classes are single workers, and class s takes station s."""
+    ranked: int
+    """Otherwise, so many of the first classes are single workers who stand in this order, or stay idle."""
     numbered: bool
     """Whether a station's number matters, so that it can pay to leave a station empty."""
     uses_jackson: bool
@@ -106,10 +108,25 @@ def stations_left(staff: Staff, state: Ints) -> int:
 
 
 @inline
+def _pass_over(staff: Staff, state: Ints, worker_class: int, end: int) -> None:
+    """Drop the ranked workers who would have to stand further out than this one."""
+    workers = 0
+    for other in range(len(staff.times)):
+        is_outer = other < worker_class if end == FRONT else worker_class < other < staff.ranked
+        if is_outer and count(staff, state, other) > 0:
+            decrement(staff, state, other)
+        workers += count(staff, state, other)
+    while stations_left(staff, state) > workers:
+        decrement(staff, state, stations_counter(staff))
+
+
+@inline
 def place(staff: Staff, state: Ints, worker_class: int, end: int) -> None:
     """Use up one station at an end, and one worker of a class."""
     decrement(staff, state, worker_class)
     decrement(staff, state, stations_counter(staff))
+    if worker_class < staff.ranked:
+        _pass_over(staff, state, worker_class, end)
     filled_at_front = stations_counter(staff) + 1
     if end == FRONT and staff.mask[filled_at_front] > 0:
         state[staff.word[filled_at_front]] += 1 << staff.shift[filled_at_front]
@@ -173,6 +190,15 @@ class Network:
         """The number of workers in each class."""
         return np.array([len(members) for members in self.members])
 
+    def staff_within(self, windows: Ints) -> Staff:
+        """Give the staff, with each task barred to the workers whose stations lie outside its window."""
+        if not self.staff.in_order:
+            return self.staff
+        stations = np.arange(self.worker_classes)[:, None]
+        first, last = windows[FRONT].T
+        times = np.where((first <= stations) & (stations <= last), self.staff.times, NEVER)
+        return self.staff._replace(times=times, ranking=_ranking(times))
+
     def root(self, stations: int) -> Ints:
         """Give the state in which nothing is assigned."""
         staff = self.staff
@@ -214,12 +240,39 @@ def times_of(line: Line) -> Ints:
 
 
 def network_for(run: LineContext | CrewLine) -> Network:
-    """Prepare the line of a run, with its limits and zones.
+    """Prepare the line of a run, with its limits, its zones and, without crews, its order of the workers.
 
     The non-hereditary features are left out, so under those the network is a relaxation of the
     problem.
     """
-    return network_of(run.line, run.problem.limits, run.problem.zones)
+    problem = run.problem
+    if isinstance(run, CrewLine) or not problem.searched_order:
+        return network_of(run.line, problem.limits, problem.zones)
+    return _ordered_network(problem)
+
+
+@lru_cache(maxsize=2)
+def _ordered_network(problem: Problem) -> Network:
+    if problem.fixed_order:
+        return network_in_order(problem, problem.fixed_order)
+    free, ranked = network_of(problem.line, problem.limits, problem.zones), problem.searched_order
+    others = ([worker for worker in own if worker not in ranked] for own in free.members)
+    members = [*([worker] for worker in ranked), *filter(None, others)]
+    times = times_of(problem.line)[[own[0] for own in members]]
+    return make_network(free.graph, times, members, ranked=len(ranked))
+
+
+def network_in_order(problem: Problem, order: Sequence[int], may_skip: bool = False) -> Network:
+    """Prepare a line on which these workers take one station each, in turn, or with `may_skip` stay out."""
+    free = network_of(problem.line, problem.limits, problem.zones)
+    return make_network(
+        free.graph,
+        times_of(problem.line)[list(order)],
+        [[worker] for worker in order],
+        free.ranges,
+        in_order=not may_skip,
+        ranked=len(order) if may_skip else 0,
+    )
 
 
 @lru_cache(maxsize=2)
@@ -246,6 +299,7 @@ def make_network(
     ranges: Ints | None = None,
     in_order: bool = False,
     workers: Ints | None = None,
+    ranked: int = 0,
 ) -> Network:
     """Join a graph with the times of each worker class, and lay out the counters of a state.
 
@@ -262,16 +316,21 @@ def make_network(
         workers = np.array([own[0] for own in members])
     staff = Staff(
         times=np.array(times, np.int64, order="C"),
-        ranking=np.argsort(times, axis=0, kind="stable").T.copy(),
+        ranking=_ranking(times),
         column=workers.clip(max=graph.limits.weight.shape[1] - 1),
         word=words,
         shift=shifts,
         mask=masks,
         in_order=in_order,
+        ranked=ranked,
         numbered=in_order or ranges is not None,
         uses_jackson=len(times) == 1 and _allows_jackson(graph, ranges, in_order),
     )
     return Network(graph, staff, members, ranges)
+
+
+def _ranking(times: Ints) -> Ints:
+    return np.argsort(times, axis=0, kind="stable").T.copy()
 
 
 def _allows_jackson(graph: Graph, ranges: Ints | None, in_order: bool) -> bool:
@@ -283,7 +342,7 @@ def _allows_jackson(graph: Graph, ranges: Ints | None, in_order: bool) -> bool:
     if ranges is not None:
         own.add(Feature.ZONES)
     if in_order:
-        own.add(Feature.KEEP_ORDER)
+        own.add(Feature.WORKER_ORDER)
     return graph.limits_allow_jackson and JACKSON_DOMINANCE.holds_for(frozenset(own))
 
 

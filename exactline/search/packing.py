@@ -8,6 +8,7 @@ from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import kernel
 from exactline.search.network import FRONT, Graph, Network
+from exactline.search.ordered_windows import narrowed_by_order
 
 _WORK_BITS = 18
 """The most bits in the price of a load, so that sums of prices fit a 32-bit knapsack table."""
@@ -68,6 +69,10 @@ def station_windows(network: Network, feasibility: FeasibilityProblem) -> Ints |
         return None
     needed = (-(-network.work_beyond // max(feasibility.cycle_time, 1))).clip(min=1)
     first, last = _windows(network, feasibility, network.fastest, needed)
+    has_known_workers = network.staff.in_order and feasibility.stations == network.worker_classes
+    if has_known_workers and (first <= last).all():
+        first = narrowed_by_order(network, feasibility.cycle_time, first)
+        last = feasibility.stations - 1 - first[::-1]
     return None if (first > last).any() else np.stack([first, last], axis=-1)
 
 

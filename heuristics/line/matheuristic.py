@@ -1,202 +1,236 @@
-"""The matheuristic of Ramos Torres (2018, section 3.3), and three steps beyond it.
+"""`--method matheuristic`: GRASP fixes the order of the workers, and the tasks are assigned exactly.
 
-GRASP builds an order of the workers. With that order fixed, the tasks are assigned exactly, cut off
-at the best plan. Swaps of two workers then improve the order, and no order is solved twice.
+The scheme is that of Ramos Torres (2018, section 3.3), whose own algorithm is in `grasp_ip.py`. Each
+iteration here has three steps:
 
-Beyond the thesis: orders come from the annealer, each with a plan to start from, or are built station
-by station, with an α that is chosen by how well each value has done. Windows of stations are re-solved
-with their workers free, which is all that a large line allows. For the thesis's own variant, set
-`orders=workload`, `reactive=false` and `window=0`.
+1. A randomised greedy construction builds a plan, and with it an order (`orders.py`).
+2. A local search improves it. That re-solves windows of stations with their workers free. On a large line,
+   and where windows do not know the rules, it is the annealer.
+3. The subproblem of its order is solved exactly (`subproblem.py`), and for the best plan, so are those of
+   some swaps of two workers. One that is left unfinished comes back with more effort.
 """
 
 import itertools
 import math
-import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment, station_loads
+from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import orders, windows
 from exactline.heuristics.line.annealing import annealing
 from exactline.heuristics.line.local_search import Effort, counted
-from exactline.heuristics.line.orders import Solver
-from exactline.heuristics.line.windows import Windows
+from exactline.heuristics.line.subproblem import Solver, Subproblems, objective_of
+from exactline.models.backends.session import WORK_PER_SECOND
 from exactline.problems import features
+from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import parameter
-from exactline.runtime.scheduler import Steps, Subsolver
-from exactline.search.beam.beam import first_plan
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
+from exactline.search.chain import chain
 from exactline.search.feasibility import SETUP_WORK
 
+Finding = Generator[int, None, Assignment | None]
+
 _ALPHAS = (0.05, 0.1, 0.2, 0.4, 0.7, 1.0)
-_SWAPS_WITH_WINDOWS = 10
-_WHOLE_TASKS = 120
-"""With more tasks, an order's subproblem is not solved in useful time, and windows stand in for it."""
-_NEAR_BEST = 1.05
-"""An order whose plan is further behind the best one is not worth solving."""
+_SWAPS = 10
+"""The swaps that are tried on the best order, unless they are the only local search."""
+_LARGE_TASKS = 120
+"""With more tasks, the annealer gains more than windows do, and few subproblems can be finished."""
 _ANNEALING_SHARE = 0.9
-"""Of the time that is left for the last order. The rest is for its subproblem."""
+"""The last annealing run's share of the time that is left. The rest is for windows and subproblems."""
+_WIDTH_GROWTH = 1.5
+"""The factor by which the construction's beam widens after an iteration without a new incumbent."""
+_MOST_GROWTH = 64
+_RETAKING_SHARE = 0.1
+"""The share of the work that may go into unfinished subproblems."""
+_LARGE_EFFORT = 0.02
+"""On a large line, a subproblem's first attempt gets at most this share of the work so far."""
 
 
 @dataclass(frozen=True)
 class Parameters(Effort):
     backend: Solver = parameter("search", "What solves an order's subproblem.", tuned=False)
-    orders: Literal["annealing", "stations", "workload"] = parameter(
-        "annealing", "How orders are built."
+    orders: Literal["stations", "workload", "annealing", "random"] = parameter(
+        "stations", "How orders are built."
     )
     reactive: bool = parameter(True, "Whether α follows its record, or is drawn evenly.")
-    width: int = parameter(32, "The beam's width when orders are built by station.", 1, 10_000)
+    width: int = parameter(
+        32, "The beam's width at first, when orders are built by station.", 1, 10_000
+    )
     window: int = parameter(5, "The fewest stations in a window. 0: no windows.", 0, 16)
     window_failures: int = parameter(30, "Windows in a row that may fail before the next order.", 1)
-    effort: float = parameter(1.0, "About the most seconds for one subproblem.", 0.001, tuned=False)
+    effort: float = parameter(
+        1.0, "About the seconds for a subproblem's first attempt.", 0.001, tuned=False
+    )
+    local_search: bool = parameter(
+        True, "Whether windows, annealing and swaps are used.", tuned=False
+    )
+    exact: bool = parameter(
+        True, "Whether the subproblems of whole orders are solved.", tuned=False
+    )
 
 
-class Record:
-    """What all threads know: the orders that were solved, and how each α has done."""
+class Alphas:
+    """The record of each α, by which reactive GRASP chooses the next (Prais and Ribeiro, 2000)."""
 
     def __init__(self) -> None:
-        self.solved: set[orders.Order] = set()
         self.totals, self.uses = np.zeros((2, len(_ALPHAS)))
-        self.lock = threading.Lock()
-
-    def claim(self, order: orders.Order) -> bool:
-        with self.lock:
-            fresh = order not in self.solved
-            self.solved.add(order)
-        return fresh
 
     def draw(self, random: np.random.Generator, best: int) -> int:
-        """Choose an α by the rule of Prais and Ribeiro (2000), after trying each once."""
+        """Give the number of an α. Each is first tried once."""
         if not self.uses.all():
             return int(self.uses.argmin())
         merit = ((best + 1) / (self.totals / self.uses + 1)) ** 10 + 1e-300
         return int(random.choice(len(_ALPHAS), p=merit / merit.sum()))
+
+    def note(self, choice: int, objective: float) -> None:
+        self.totals[choice] += objective
+        self.uses[choice] += 1
 
 
 SUPPORTS = features.SERIAL_LINE
 
 
 def supports(parameters: Parameters) -> features.Features:
-    return SUPPORTS if parameters.orders == "annealing" else features.PLAIN
+    """An order that comes without a plan knows no rule."""
+    return features.PLAIN if parameters.orders in ("workload", "random") else SUPPORTS
 
 
 def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
-    record = Record()
-    return [
-        Subsolver(Search(context, parameters, record, lane).run())
-        for lane in range(context.budget.threads)
-    ]
+    """Give each thread a GRASP. On a chain, the search over all orders at once takes most of the time."""
+    subproblems, alphas = Subproblems(context, parameters.backend), Alphas()
+    lanes = range(context.budget.threads)
+    grasps = [Grasp(subproblems, parameters, alphas, lane).run() for lane in lanes]
+    if parameters.exact and not parameters.iterations and chain.can_solve(context):
+        helpers = [Subsolver(steps, share=0.1, fades=True, spent=100 * SLICE) for steps in grasps]
+        return [*chain.subsolvers(context), *helpers]
+    return [Subsolver(steps) for steps in grasps]
 
 
-class Search:
+class Grasp:
+    """One thread's iterations."""
+
     def __init__(
-        self, context: LineContext, parameters: Parameters, record: Record, lane: int
+        self, subproblems: Subproblems, parameters: Parameters, alphas: Alphas, lane: int
     ) -> None:
-        self.context, self.parameters, self.record = context, parameters, record
-        self.random, self.annealer = (
-            context.random(lane),
-            annealing.Annealer(context, annealing.Parameters(), lane),
+        self.context = context = subproblems.context
+        self.subproblems, self.parameters, self.alphas = subproblems, parameters, alphas
+        self.random = context.random(lane)
+        self.is_large = len(context.line.tasks) > _LARGE_TASKS
+        knows_windows = context.features <= windows.SUPPORTS
+        self.windows = None
+        if parameters.local_search and parameters.window and knows_windows:
+            self.windows = windows.Windows(context, lane, max(parameters.window, 2))
+        self.annealer = annealing.Annealer(context, annealing.Parameters(), lane)
+        self.anneals = parameters.orders == "annealing" or (
+            parameters.orders == "stations"
+            and parameters.local_search
+            and (self.is_large or not knows_windows)
         )
-        self.windows = (
-            Windows(context, lane, max(parameters.window, 2))
-            if parameters.window and context.features <= windows.SUPPORTS
-            else None
-        )
+        self.growth = 1.0
+        self.retaken = 0
+        """The work that has gone into unfinished subproblems."""
 
     def run(self) -> Steps:
-        context, parameters, record = self.context, self.parameters, self.record
-        if parameters.orders == "annealing":
-            yield from self._annealed()
-            return
-        if context.incumbent is None and parameters.orders == "stations":
-            yield from first_plan(
-                context, parameters.width // (1 + len(context.line.tasks) // 100) + 1
-            )
-        if context.incumbent:
-            yield from self._improve(
-                (yield from self._solve(orders.order_of(context, context.incumbent)))
-                or context.incumbent
-            )
-        for _ in counted(parameters):
-            choice = record.draw(self.random, context.objective)
-            plan = yield from self._construct(
-                _ALPHAS[choice] if parameters.reactive else self.random.random()
-            )
-            if plan:
-                plan = yield from self._improve(plan)
-            record.totals[choice] += self._cycle_time(plan) if plan else 1.2 * context.objective
-            record.uses[choice] += 1
-            yield SETUP_WORK
-
-    def _annealed(self) -> Steps:
-        context, runs = (
-            self.context,
-            zip(counted(self.parameters), self.annealer.schedule(), strict=False),
-        )
-        # A subproblem minimises the cycle time, and knows nothing of today's plan or of idle workers.
-        has_subproblem = context.features <= windows.SUPPORTS
-        if context.incumbent and has_subproblem and len(context.line.tasks) <= _WHOLE_TASKS:
+        context = self.context
+        if context.incumbent and not self.is_large:
             yield from self._improve(context.incumbent)
-        for _, (length, start) in runs:
-            plan = yield from self.annealer.run(length, start, _ANNEALING_SHARE)
-            # On a large line, windows gain much less than the next run will, so they wait for the last.
-            if not has_subproblem or (len(context.line.tasks) > _WHOLE_TASKS and length < math.inf):
-                continue
-            if plan and self._cycle_time(plan) <= _NEAR_BEST * context.objective:
-                yield from self._improve(
-                    (yield from self._solve(orders.order_of(context, plan))) or plan
-                )
-            while length == math.inf and context.incumbent:
+        for _, (length, start) in zip(
+            counted(self.parameters), self._annealing_runs(), strict=False
+        ):
+            before, choice = context.objective, self.alphas.draw(self.random, context.objective)
+            alpha = _ALPHAS[choice] if self.parameters.reactive else self.random.random()
+            plan = yield from self._construct(alpha)
+            if self.anneals:
+                steps = self.annealer.run(length, start, _ANNEALING_SHARE, plan)
+                plan = (yield from labelled("annealing", steps)) or plan
+            if plan:
+                plan = yield from self._improve(plan, with_windows=not self.is_large)
+            self.alphas.note(choice, objective_of(context, plan) if plan else 1.2 * before)
+            if context.objective == before:
+                self.growth = min(self.growth * _WIDTH_GROWTH, _MOST_GROWTH)
+            yield from self._retake()
+            while length == math.inf and context.incumbent and self.windows:
                 yield from self._improve(context.incumbent)
                 yield SETUP_WORK
+            yield SETUP_WORK
 
-    def _construct(self, alpha: float) -> Generator[int, None, Assignment | None]:
-        context, built = self.context, None
-        if self.parameters.orders == "stations":
-            width = self.parameters.width if context.incumbent else 1
-            built = yield from orders.by_station(context, alpha, width, self.random)
-        if built is None:
-            return (yield from self._solve(orders.by_workload(context, alpha, self.random)))
-        context.offer(built)
-        return (yield from self._solve(orders.order_of(context, built))) or built
+    def _annealing_runs(self) -> Iterator[tuple[float, Assignment | None]]:
+        return self.annealer.schedule() if self.anneals else itertools.repeat((0.0, None))
 
-    def _improve(self, plan: Assignment) -> Generator[int, None, Assignment]:
-        """Re-solve windows. Swap workers for as long as the plan is the best of all."""
-        context = self.context
+    def _construct(self, alpha: float) -> Finding:
+        context, kind = self.context, self.parameters.orders
+        if kind == "annealing":
+            return None
+        if kind == "stations":
+            is_rough = self.is_large and self.anneals
+            width = (
+                1 if is_rough or not context.incumbent else int(self.parameters.width * self.growth)
+            )
+            rise = 0.3 if is_rough or not context.incumbent else 0.02
+            plan = yield from orders.by_station(context, alpha, width, rise, self.random)
+            if plan:
+                context.offer(plan)
+            return plan
+        if kind == "workload":
+            order = orders.by_workload(context, alpha, self.random)[:: self.random.choice([-1, 1])]
+        else:
+            workers = self.random.permutation(context.line.ticks.shape[1])
+            order = tuple(np.resize(workers, context.stations).tolist())
+        # The local search needs a plan to start from, however poor the order is.
+        cutoff = context.ceiling + 1 if self.windows else None
+        return (yield from self.subproblems.solve(order, self._effort(), cutoff))
+
+    def _improve(
+        self, plan: Assignment, with_windows: bool = True
+    ) -> Generator[int, None, Assignment]:
+        """Alternate windows and subproblems for as long as the latter give a new incumbent."""
         while True:
-            if self.windows:
-                plan = yield from self.windows.improve(plan, self.parameters.window_failures)
-            if self._cycle_time(plan) > context.objective or not (
-                better := (yield from self._swap(plan))
-            ):
+            if self.windows and with_windows:
+                steps = self.windows.improve(plan, self.parameters.window_failures)
+                plan = yield from labelled("windows", steps)
+            for order in self._orders_near(plan):
+                if better := (yield from self._solve(order)):
+                    plan = better
+                    break
+            else:
                 return plan
-            plan = better
 
-    def _swap(self, plan: Assignment) -> Generator[int, None, Assignment | None]:
-        """Try the plan's own order, then its swaps, with neighbours first."""
-        order = orders.order_of(self.context, plan)
+    def _orders_near(self, plan: Assignment) -> Iterator[orders.Order]:
+        """Give a plan's own order. If no plan is better, go on with its swaps, those of neighbours first."""
+        context, parameters = self.context, self.parameters
+        if not parameters.exact:
+            return
+        order = orders.order_of(context, plan)
+        yield order
+        is_best = objective_of(context, plan) <= context.objective
+        if not (is_best and parameters.local_search) or (self.is_large and self.anneals):
+            return
         pairs = list(itertools.combinations(range(len(order)), 2))
         pairs.sort(key=lambda pair: pair[1] - pair[0] + self.random.random())
-        for a, b in [(0, 0), *pairs[: _SWAPS_WITH_WINDOWS if self.windows else None]]:
-            swapped = list(order)
-            swapped[a], swapped[b] = order[b], order[a]
-            if better := (yield from self._solve(tuple(swapped))):
-                return better
-        return None
+        for pair in pairs[: _SWAPS if self.windows or self.anneals else None]:
+            yield orders.swapped(order, *pair)
 
-    def _solve(self, order: orders.Order) -> Generator[int, None, Assignment | None]:
-        is_too_large = self.windows and len(self.context.line.tasks) > _WHOLE_TASKS
-        if (is_too_large and self.parameters.orders == "annealing") or not self.record.claim(order):
+    def _solve(self, order: orders.Order) -> Finding:
+        if not self.context.problem.keeps_order(order):
             return None
-        solver, effort = self.parameters.backend, self.parameters.effort
-        return (
-            yield from orders.assign_tasks(
-                self.context, order, self.context.objective, solver, effort
-            )
-        )
+        return (yield from labelled("subproblem", self.subproblems.solve(order, self._effort())))
 
-    def _cycle_time(self, plan: Assignment) -> int:
-        return int(station_loads(self.context.line, plan).max())
+    def _effort(self) -> float:
+        """Give the seconds for a subproblem's first attempt."""
+        so_far = self.context.work / self.context.budget.threads / WORK_PER_SECOND
+        is_rough = self.is_large and self.anneals
+        return min(self.parameters.effort, _LARGE_EFFORT * so_far if is_rough else math.inf)
+
+    def _retake(self) -> Steps:
+        """Take up an unfinished subproblem, if those have not had their share of the work yet."""
+        context = self.context
+        if self.is_large and self.anneals and context.progress < _ANNEALING_SHARE:
+            return
+        if self.retaken <= _RETAKING_SHARE * context.work / context.budget.threads:
+            for work in labelled("subproblem", self.subproblems.resume()):
+                self.retaken += work
+                yield work

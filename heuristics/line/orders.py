@@ -1,36 +1,42 @@
-"""Orders of the workers for the matheuristic, and the subproblem that an order leaves."""
+"""Randomised greedy constructions of an order of the workers."""
 
 from collections.abc import Generator
-from typing import Literal
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment, compact, padded, station_loads
+from exactline.contexts.assignment import Assignment, compact, in_order, padded
 from exactline.contexts.line import LineContext
-from exactline.contexts.problem import FeasibilityProblem
-from exactline.models.backends.session import WORK_PER_SECOND, session_for
-from exactline.models.line.build import build_line_model
-from exactline.models.program import StoppedError
-from exactline.problems.arrays import Ints
+from exactline.problems.arrays import Floats
 from exactline.search.beam.beam import beam, first_items
 from exactline.search.beam.scoring import plain
-from exactline.search.exact import exact
-from exactline.search.feasibility import SETUP_WORK, NoPlan, limited
-from exactline.search.network import NEVER, make_network, network_for, times_of
+from exactline.search.network import NEVER, network_for, times_of
 
 Order = tuple[int, ...]
-Solver = Literal["search", "cpsat", "highs"]
-
-_PROOF_MEMORY = 50_000_000
+"""Each station's worker."""
 
 
 def order_of(context: LineContext, plan: Assignment) -> Order:
-    plan = plan if context.problem.numbered else compact(plan)
-    return tuple(padded(context.line, plan, context.stations).workers[: context.stations].tolist())
+    """Give a plan's order, with idle workers for the stations that it does not use."""
+    plan = padded(
+        context.line, plan if context.problem.numbered else compact(plan), context.stations
+    )
+    return tuple(
+        in_order(plan, context.problem.searched_order).workers[: context.stations].tolist()
+    )
 
 
-def by_workload(context: LineContext, alpha: float, random: np.random.Generator) -> Order:
-    """Give each task to one of its fastest workers, and sort the workers by load, up or down."""
+def swapped(order: Order, first: int, second: int) -> Order:
+    found = list(order)
+    found[first], found[second] = order[second], order[first]
+    return tuple(found)
+
+
+def by_workload(context: LineContext, alpha: float | Floats, random: np.random.Generator) -> Order:
+    """Give each task to one of its fastest workers, and sort the workers by load, the busiest first.
+
+    Args:
+        alpha: The restricted candidate list's share of the range of a task's times, for all or by task.
+    """
     times = times_of(context.line).astype(float)
     able = times < NEVER
     low, high = times.min(axis=0), np.where(able, times, 0).max(axis=0)
@@ -38,83 +44,31 @@ def by_workload(context: LineContext, alpha: float, random: np.random.Generator)
     chosen = (listed * random.random(times.shape)).argmax(axis=0)
     loads = np.bincount(chosen, times[chosen, np.arange(len(chosen))], len(times))
     busiest = np.argsort(-loads, kind="stable")[: context.stations]
-    order = np.resize(busiest, context.stations)[:: random.choice([-1, 1])]
-    return tuple(order.tolist())
+    return tuple(np.resize(busiest, context.stations).tolist())
 
 
 def by_station(
-    context: LineContext, alpha: float, width: int, random: np.random.Generator
+    context: LineContext, alpha: float, width: int, rise: float, random: np.random.Generator
 ) -> Generator[int, None, Assignment | None]:
-    """Fill station after station with a narrow beam whose scores α blurs, raising the cycle time."""
+    """Choose a worker and a load for station after station, with a beam whose scores α blurs.
+
+    The target is first just below the incumbent. After a failure it grows by the share `rise`, which
+    doubles each time.
+    """
     network, end = network_for(context), int(random.integers(2))
-    cycle_time = context.objective - 1 if context.incumbent else 2 * context.starting_bound
-    blur, rise = (
-        random.uniform(1 - alpha / 2, 1 + alpha / 2, network.tasks),
-        0.02 if context.incumbent else 1,
-    )
+    target = context.objective - 1 if context.incumbent else 2 * context.starting_bound
+    blur = random.uniform(1 - alpha / 2, 1 + alpha / 2, network.tasks)
     while not context.stopped:
-        feasibility = FeasibilityProblem(min(cycle_time, context.longest_cycle), context.stations)
-        scoring = plain(network, feasibility)
-        scoring.weights[:] *= blur
-        items = first_items(context, network, feasibility)
-        found = yield from beam(network, feasibility, end, width, scoring, context.stop_flag, items)
-        if isinstance(found, Assignment):
-            return found
-        if cycle_time >= context.longest_cycle:
+        for feasibility in context.feasibility_problems(target):
+            scoring = plain(network, feasibility)
+            scoring.weights[:] *= blur
+            items = first_items(context, network, feasibility)
+            found = yield from beam(
+                network, feasibility, end, width, scoring, context.stop_flag, items
+            )
+            if isinstance(found, Assignment):
+                return found
+        if target >= context.ceiling:
             break
-        cycle_time, rise = cycle_time + int(rise * cycle_time) + 1, 2 * rise
+        target, rise = target + int(rise * target) + 1, 2 * rise
     return None
-
-
-def assign_tasks(
-    context: LineContext, order: Order, cutoff: int, solver: Solver, seconds: float
-) -> Generator[int, None, Assignment | None]:
-    """Find the best plan with this order that is below the cutoff, within so much effort."""
-    cutoff = min(cutoff, context.longest_cycle + 1)
-    if solver == "search":
-        return (yield from _by_search(context, np.array(order), cutoff, seconds * WORK_PER_SECOND))
-    try:
-        model = build_line_model(context, "station", cutoff - 1, order)
-    except StoppedError:
-        return None
-    session = session_for(
-        context, lambda found: context.offer(model.decode(found)), seconds=seconds, threads=1
-    )
-    yield session.solve(model.program, solver).spent
-    plan = model.decode(session.values) if session.values else None
-    return plan if plan and station_loads(context.line, plan).max() < cutoff else None
-
-
-def _by_search(
-    context: LineContext, order: Ints, cutoff: int, work: float
-) -> Generator[int, None, Assignment | None]:
-    graph, times, stop = (
-        network_for(context).graph,
-        times_of(context.line)[order],
-        context.stop_flag,
-    )
-    network = make_network(
-        graph,
-        times,
-        [[worker] for worker in order.tolist()],
-        network_for(context).ranges,
-        in_order=True,
-    )
-    prover, best, stride = exact.Prover(network, exact.Parameters(), 1, _PROOF_MEMORY), None, 1
-    while cutoff > context.bound and not context.stopped:
-        feasibility = FeasibilityProblem(max(cutoff - stride, context.bound), len(order))
-        found = yield from beam(
-            network, feasibility, stride.bit_length() % 2, 4, plain(network, feasibility), stop
-        )
-        if found is NoPlan.GAVE_UP and stride == 1:
-            found = yield from limited(prover.search(feasibility, 0, stop), work)
-        yield SETUP_WORK
-        if isinstance(found, Assignment):
-            context.offer(found)
-            best, cutoff = found, int(station_loads(context.line, found).max())
-            stride = min(2 * stride, cutoff // 2 + 1)
-        elif stride == 1:
-            break
-        else:
-            stride = max(stride // 8, 1)
-    return best

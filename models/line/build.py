@@ -29,6 +29,8 @@ def build_line_model(
     program.sketch = sketch
     if formulation == "moreira":
         return MoreiraModel(context, program, objectives)
+    if formulation != "order":
+        order = order or context.problem.fixed_order
     if formulation == "station" or context.line.identical or order is not None:
         return StationModel(context, program, objectives, order)
     return OrderModel(context, program, objectives)

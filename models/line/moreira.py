@@ -8,14 +8,15 @@
           Σ_w Σ_i p[w,i] x[s,w,i] ≤ C         for each station  (2.24)
           Σ_i x[s,w,i] ≤ |N| y[s,w]           for each s and w  (2.25)
 
-For (2.26), a pair that a worker cannot do has no variables, as the thesis suggests.
+For (2.26), a pair that a worker cannot do has no variables, as the thesis suggests. The rows for
+`--worker-order` are our addition.
 """
 
 import itertools
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment, padded
+from exactline.contexts.assignment import Assignment, in_order, padded
 from exactline.contexts.line import LineContext
 from exactline.models.line.base import LineModel
 from exactline.models.program import Program, Values, holds, require_model_size
@@ -24,7 +25,7 @@ from exactline.problems.features import Feature, Technique
 from exactline.problems.line import Line
 from exactline.problems.times import CANNOT
 
-SUPPORTS = frozenset({Feature.BOTH_LIMITS})
+SUPPORTS = frozenset({Feature.BOTH_LIMITS, Feature.WORKER_ORDER})
 _DECLARATION = Technique("formulation moreira", SUPPORTS, "the thesis has no rules")
 
 
@@ -121,6 +122,10 @@ class MoreiraModel(LineModel):
         for station in period.stations:
             terms = [term for worker in period.workers for term in period.load(station, worker)]
             program.row(f"load_{station + 1}", [*terms, (-1, self.cycle_time)], high=0)
+        for first, second in itertools.pairwise(self.problem.order):
+            terms = [(s, period.y[s][second]) for s in period.stations]
+            terms += [(-s, period.y[s][first]) for s in period.stations]
+            program.row("worker_order", terms, low=1)
         program.objective = [(1, self.cycle_time)]
 
     def does(self, task: int, worker: int) -> int:
@@ -135,4 +140,5 @@ class MoreiraModel(LineModel):
         return self.period.decode(values)
 
     def suggest(self, assignment: Assignment) -> None:
-        self.period.suggest(assignment)
+        everyone = padded(self.line, assignment, len(self.line.workers))
+        self.period.suggest(in_order(everyone, self.problem.order))

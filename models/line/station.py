@@ -19,7 +19,7 @@ from exactline.models.limits import add_limits, margin_terms
 from exactline.models.line.base import LineModel
 from exactline.models.program import Program, Values, holds, require_model_size
 from exactline.problems.arrays import Ints
-from exactline.search.network import FRONT, network_for
+from exactline.search.network import FRONT, network_in_order, network_of
 from exactline.search.packing import station_windows
 
 
@@ -32,7 +32,7 @@ class StationModel(LineModel):
         order: Sequence[int] | None = None,
     ) -> None:
         super().__init__(context, program, objectives)
-        self.windows = self._station_windows(context)
+        self.windows = self._station_windows(context, order)
         line = self.line
         self.order = [0] * self.stations if line.identical else order
         require_model_size(self._size(self.order is not None))
@@ -54,12 +54,17 @@ class StationModel(LineModel):
         self._add_rules()
         self._add_objective(self._add_use())
 
-    def _station_windows(self, context: LineContext) -> Ints:
+    def _station_windows(self, context: LineContext, order: Sequence[int] | None) -> Ints:
         """Give each task's first and last possible station. If one has none, all windows are empty."""
         tasks, limits = len(self.line.tasks), FeasibilityProblem(self.longest_cycle, self.stations)
         if not techniques.NARROWED_WINDOWS.holds_for(context.features):
             return np.tile([0, self.stations - 1], (tasks, 1))
-        windows = station_windows(network_for(context), limits)
+        problem = self.problem
+        if order is None or self.line.identical:
+            network = network_of(self.line, problem.limits, problem.zones)
+        else:
+            network = network_in_order(problem, order[: self.stations])
+        windows = station_windows(network, limits)
         return np.tile([0, -1], (tasks, 1)) if windows is None else np.asarray(windows[FRONT])
 
     def _size(self, ordered: bool) -> int:
@@ -89,6 +94,7 @@ class StationModel(LineModel):
             for task, stations in enumerate(self.at):
                 if station in stations and task in times[worker]:
                     terms.append((times[worker][task], stations[station]))
+                    self._by_worker.setdefault((task, worker), []).append(stations[station])
                 elif station in stations:
                     self.program.clause("unable", [~stations[station]])
             parts = (
@@ -187,7 +193,7 @@ class StationModel(LineModel):
         for first, second in itertools.combinations(order, 2):
             for early, late in itertools.combinations(self.stands, 2):
                 program.clause(
-                    "keep_order", [~busy[first], ~busy[second], ~early[second], ~late[first]]
+                    "worker_order", [~busy[first], ~busy[second], ~early[second], ~late[first]]
                 )
 
     def _add_use(self) -> list[int]:

@@ -13,7 +13,7 @@ from exactline.runtime.scheduler import Steps
 from exactline.search.exact import exact
 from exactline.search.exact.descent import Effort
 from exactline.search.exact.logbook import LOGBOOKS
-from exactline.search.feasibility import SETUP_WORK, NoPlan, Search, attempt
+from exactline.search.feasibility import SETUP_WORK, NoPlan, Search, ascend, attempt
 from exactline.search.network import network_for
 
 _FIRST_ROUNDS, _MOST_ROUNDS = 4, 32
@@ -33,7 +33,7 @@ def dual_ascent(context: LineContext, prover: exact.Prover | None = None, lane: 
     """Raise the bound at the root, and then by branching."""
     prover = prover or prover_for(context)
     yield from at_the_root(context, prover, lane)
-    yield from exact.ascend(context, prover, lane)
+    yield from ascend(context, prover, lane)
 
 
 def prover_for(context: LineContext) -> exact.Prover:

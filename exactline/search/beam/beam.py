@@ -161,7 +161,7 @@ def beam(
     loads = make_loads(graph, items, feasibility.cycle_time)
     space = kernel.BeamSpace(
         graph=graph,
-        staff=network.staff,
+        staff=network.staff_within(windows),
         scoring=scoring,
         duals=_duals(network, feasibility),
         loads=loads,

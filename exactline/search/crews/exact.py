@@ -40,10 +40,10 @@ CrewSearch = Generator[int, None, CrewAssignment | NoPlan]
 
 
 def crew_network(crew_line: CrewLine) -> Network:
-    """Prepare the line. Under `--keep`, workers with the same times are no longer alike."""
+    """Prepare the line. Under `--keep` or an order, workers with the same times are no longer alike."""
     line = crew_line.line
     network = network_for(crew_line)
-    if not (crew_line.kept or crew_line.keeps_order):
+    if not (crew_line.kept or crew_line.has_order):
         return network
     singles = [[worker] for worker in range(len(line.workers))]
     return make_network(network.graph, times_of(line), singles, network.ranges)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactline.contexts.crews import CrewLine
+from exactline.contexts.techniques import CREW_MAXIMAL_LOADS
 from exactline.problems.arrays import Ints
 from exactline.runtime.kernels import helper, inline
 from exactline.search.bits import has
@@ -40,7 +41,7 @@ class Floor(NamedTuple):
     maximal: bool
     """Whether it is enough to try maximal loads, and crews that need all of their workers."""
     ranks: Ints
-    """By worker class: the place in today's order, or -1."""
+    """By worker class: the place in the workers' order, or -1."""
     kept: Ints
     """Rows of a task and the crew that had it, which is -1 if it is too large."""
 
@@ -51,7 +52,7 @@ def make_floor(crew_line: CrewLine, network: Network, roster: Roster) -> Floor:
     if network.ranges is not None:
         windows[FRONT] = network.ranges
     ranks = np.full(network.worker_classes, -1)
-    if crew_line.keeps_order:
+    if crew_line.has_order:
         ranks[:] = crew_line.ranks
     kept = []
     if crew_line.kept:
@@ -64,7 +65,7 @@ def make_floor(crew_line: CrewLine, network: Network, roster: Roster) -> Floor:
         numbered=max((first + 1 for _, first, _ in problem.zones), default=0),
         everyone_works=problem.fewest_working >= len(crew_line.line.workers),
         without_gaps=problem.fewest_working > 0,
-        maximal=not (problem.fewest_working or kept),
+        maximal=CREW_MAXIMAL_LOADS.holds_for(crew_line.features),
         ranks=ranks,
         kept=np.array(kept, np.int64).reshape(-1, 2),
     )

@@ -19,8 +19,9 @@ from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
 from exactline.problems.limits import MAX_TASKS
 from exactline.runtime.parameters import parameter
-from exactline.runtime.scheduler import SLICE, Steps, Subsolver
+from exactline.runtime.scheduler import SLICE, Subsolver
 from exactline.search.beam.beam import first_plan
+from exactline.search.chain import chain
 from exactline.search.duals import make_dual_solutions
 from exactline.search.exact import kernel
 from exactline.search.exact.descent import STEPS_PER_STATE, Descent, Effort, affordable_slots
@@ -29,13 +30,10 @@ from exactline.search.exact.logbook import LOGBOOKS, Logbook
 from exactline.search.exact.memory import make_memory
 from exactline.search.exact.path import REFUTED, ExactSpace, Settings, make_path
 from exactline.search.feasibility import (
-    MOST_PATIENCE,
-    SETUP_WORK,
     NoPlan,
     Search,
-    attempt,
-    keep_trying,
-    limited,
+    ascend,
+    descend,
 )
 from exactline.search.loads import make_loads
 from exactline.search.network import Network, network_for
@@ -47,14 +45,14 @@ _MOST_ROOT_ROUNDS = 200
 """The most rounds of subgradient optimisation at the root, whatever the patience."""
 _PACKING_DUALS = 8
 """The dual solutions for identical workers. Each further one prunes less, and costs as much."""
-_ASCENT_WORK = 10 * SLICE
-"""The units of work that `ascend` first allows a target, before it tries a lower one."""
 
 
 @dataclass(frozen=True)
 class Parameters:
-    pricings: int = parameter(3, "Full searches for the dearest loads at each state.", 1, 100)
-    step_length: float = parameter(0.18, "The length of a price step, in Polyak steps.", 0.001, 4)
+    pricings: int = parameter(3, "Full pricing rounds at each state.", 1, 100)
+    step_length: float = parameter(
+        0.18, "The length of a subgradient step, in Polyak steps.", 0.001, 4
+    )
 
 
 class Prover:
@@ -116,7 +114,7 @@ class Prover:
         slots = min(self.slots, effort.slots(feasibility.stations))
         space = ExactSpace(
             graph=network.graph,
-            staff=network.staff,
+            staff=network.staff_within(windows),
             settings=settings,
             pricing=make_pricing(network.graph, network.worker_classes, feasibility.cycle_time),
             loads=make_loads(network.graph, network.tasks, feasibility.cycle_time),
@@ -175,8 +173,10 @@ SUPPORTS = techniques.MAXIMAL_LOADS.supports
 def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
     """Search below the incumbent on every thread, and spend a little on raising the bound.
 
-    Unless that settles the line at once, narrow beams find a first incumbent.
+    Unless that settles the line at once, narrow beams find a first incumbent. A chain has a search of its own.
     """
+    if chain.can_solve(context):
+        return chain.subsolvers(context)
     lanes = context.budget.threads
     prover = Prover(
         network_for(context), parameters, lanes + 1, context.budget.memory, LOGBOOKS.get(context)
@@ -186,33 +186,3 @@ def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
     if not context.is_pure:
         found.append(Subsolver(first_plan(context), 10, spent=50 * SLICE, name="warm start"))
     return found
-
-
-def descend(context: LineContext, prover: Prover, lane: int) -> Steps:
-    """Look for a plan just below the incumbent, until there provably is none."""
-    return keep_trying(
-        context, prover, lane, lambda: context.feasibility_problems(context.objective - 1)
-    )
-
-
-def ascend(context: LineContext, prover: Prover, lane: int) -> Steps:
-    """Raise the bound by refuting ever higher objectives, each far cheaper to refute than the next.
-
-    A target that takes too long is given up for a lower one, with more work allowed.
-    """
-    patience = 1
-    stride = context.ceiling
-    while not context.stopped:
-        stride = min(stride, (context.objective - context.bound) // 4, context.bound // 4)
-        target = context.bound + stride
-        for feasibility in context.feasibility_problems(target):
-            search = prover.search(
-                feasibility, lane, context.stop_flag, min(patience, MOST_PATIENCE)
-            )
-            yield from attempt(context, feasibility, limited(search, _ASCENT_WORK * patience))
-        if context.bound > target:
-            stride += stride // 2 + 1
-        elif context.objective > target:
-            stride //= 3
-            patience *= 2
-        yield SETUP_WORK

@@ -12,6 +12,10 @@ const PAIR_RULES = {
   together: { words: (tasks) => `${tasks.join(", ")} share a station` },
   apart: { words: (tasks) => `${tasks.join(", ")} are apart` },
 };
+const LISTED_RULES = {
+  ...PAIR_RULES,
+  worker_order: { words: (workers) => `${workers.join(", ")} stand in this order` },
+};
 export const UNITS = [
   ["", "not given"],
   ["s", "seconds"],
@@ -159,7 +163,7 @@ function stock({ machineTypes }, { machines = [] }) {
 }
 
 function ruleList(options) {
-  const items = Object.entries(PAIR_RULES).flatMap(([name, { words }]) =>
+  const items = Object.entries(LISTED_RULES).flatMap(([name, { words }]) =>
     (options[name] ?? []).map((entry, n) => {
       const remove = async () => {
         await set({ [name]: options[name].filter((other) => other !== entry) });

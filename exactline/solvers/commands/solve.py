@@ -19,6 +19,7 @@ from exactline.problems.search_settings import SearchOptions, SearchSettings, sp
 from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget, make_budget
 from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
+from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.methods import METHODS as LINE_METHODS
 from exactline.solvers.rebalancing.helper import KeepingHelper
@@ -196,11 +197,13 @@ def _method(
     job: BalancingJob, search: SearchSettings, pool: Callable[[Plan], object] | None
 ) -> Method:
     methods = parts_of(job).methods
-    if isinstance(job, LineJob):
+    if isinstance(job, LineJob | CrewJob):
         job.context.pool = pool and (lambda found: pool(job.named(found)))
     elif pool:
-        raise InputError("pools are for serial lines; drop the pool or --max-parallel")
-    elif LINE_METHODS.has_own(search.method) and not methods.has_own(search.method):
+        raise InputError(
+            "with crews, a pool is for the least cycle time; drop the pool or the takt"
+        )
+    if LINE_METHODS.has_own(search.method) and not methods.has_own(search.method):
         able = ", ".join(methods)
         raise InputError(f"method {search.method} cannot honour --max-parallel; {able} can")
     return methods.chosen_by(search, job)

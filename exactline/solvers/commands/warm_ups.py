@@ -41,6 +41,11 @@ def _balance(method: str, work_limit: float = 20, **options: Any) -> None:
     solve(_line(), method=method, no_polish=True, threads=1, work_limit=work_limit, **options)
 
 
+def _chain() -> None:
+    line = Line(_line().ticks, [(n, n + 1) for n in range(23)])
+    solve(line, method="exact", no_polish=True, **_BRIEFLY)
+
+
 def _crew_search() -> None:
     job = CrewJob(_line(), Request(max_parallel=2), Budget())
     prover = CrewProver(job.crew_line, Parameters(), 1, 10**7)
@@ -48,7 +53,7 @@ def _crew_search() -> None:
 
 
 def _heuristics() -> None:
-    for method in LINE_METHODS.keys() - {"auto", "model"}:
+    for method in LINE_METHODS.keys() - {"auto", "model", "grasp-ip"}:
         solve(_line(40, 8), method=method, **_BRIEFLY)
 
 
@@ -96,6 +101,8 @@ WARM_UPS: dict[str, Callable[[], object]] = {
     "crew annealing": partial(_balance, "annealing", max_parallel=2),
     "beam": partial(_balance, "beam", 1),
     "crew beam": partial(_balance, "beam", 200, max_parallel=2),
+    "chain search": _chain,
+    "crew grasp": partial(_balance, "grasp", 1, max_parallel=2),
     "heuristics": _heuristics,
     "flow shops": _shops,
     "identical workers": _identical,

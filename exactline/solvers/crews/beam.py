@@ -19,7 +19,7 @@ class Parameters:
     pass
 
 
-SUPPORTS = features.CREWS - features.NON_HEREDITARY
+SUPPORTS = features.CREWS - features.NON_HEREDITARY - {features.Feature.WORKER_ORDER}
 
 
 def subsolvers(context: CrewContext, parameters: Parameters) -> list[Subsolver]:

@@ -9,5 +9,7 @@ HEURISTICS = {
 """These serve a takt too."""
 
 METHODS = MethodTable(
-    {name: f"solvers.crews.{name}" for name in ("auto", "beam", "exact", "model")} | HEURISTICS
+    {name: f"solvers.crews.{name}" for name in ("auto", "beam", "exact", "model")}
+    | HEURISTICS
+    | {"grasp": "heuristics.crews.grasp.grasp"}
 )

@@ -17,8 +17,10 @@ from exactline.problems.errors import InputError
 from exactline.runtime import clock
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam import beam
+from exactline.search.chain import chain
 from exactline.search.exact import dives, exact
 from exactline.search.exact.logbook import LOGBOOKS
+from exactline.search.feasibility import ascend, descend
 from exactline.search.network import network_for
 from exactline.solvers.steps.portfolio import Row, assemble
 
@@ -135,11 +137,21 @@ SEARCHES: tuple[Row[Run], ...] = (
     # The proof: refute the objective just below the incumbent's.
     Row(
         name="exact search",
-        search=lambda run, lane: exact.descend(run.context, run.prover, lane),
+        search=lambda run, lane: descend(run.context, run.prover, lane),
         supports=_STATION_SEARCH,
         used_if=lambda run: run.largeness < 1,
         lanes=lambda run: run.threads,
         share=Run.proof_share,
+        delay=lambda run: run.head_start,
+    ),
+    # A chain gets here only under a rule that its own search does not know. Its bound still holds.
+    Row(
+        name="worker prices",
+        search=lambda run, _: chain.raise_bound(run.context),
+        supports=techniques.WORKER_PRICES.supports,
+        used_if=lambda run: chain.has_bound(run.context),
+        share=0.5,
+        fades=True,
         delay=lambda run: run.head_start,
     ),
     # On a large line, the bound comes from the Lagrangian relaxation at the root.
@@ -153,7 +165,7 @@ SEARCHES: tuple[Row[Run], ...] = (
     # Refuting from below only pays where the proof from above does not end in time.
     Row(
         name="exact search from below",
-        search=lambda run, _: exact.ascend(run.context, run.prover, run.ascent_lane),
+        search=lambda run, _: ascend(run.context, run.prover, run.ascent_lane),
         supports=_STATION_SEARCH,
         used_if=lambda run: run.largeness == 0,
         share=lambda run, _: run.bound_share or 0.25,
@@ -240,10 +252,26 @@ PORTFOLIO: tuple[Row[Run], ...] = (
 )
 
 
+def _for_a_chain(context: LineContext) -> list[Subsolver]:
+    """Give the chain's own searches. With many similar workers they do not end, so the annealer joins."""
+    annealer = Subsolver(
+        annealing.improve(context, annealing.Parameters(), 0, is_helper=True),
+        share=0.3,
+        fades=True,
+        ready=lambda: context.work > _PATIENCE,
+        name="annealing",
+    )
+    return [*chain.subsolvers(context), annealer]
+
+
 def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
+    if chain.can_solve(context):
+        return _for_a_chain(context)
     return assemble(PORTFOLIO, Run(context, parameters, bound_share=0), context.features)
 
 
 def for_the_bound(context: LineContext) -> list[Subsolver]:
     """Give the searches with most of the time on the bound. The plans only tell the bound where to stop."""
+    if chain.can_solve(context):
+        return chain.subsolvers(context)
     return assemble(SEARCHES, Run(context, Parameters(), bound_share=1.5), context.features)

@@ -12,6 +12,7 @@ from exactline.contexts.line import LineContext
 from exactline.problems.bounds import Bound
 from exactline.problems.features import Technique
 from exactline.runtime.scheduler import Subsolver, run_alone, run_subsolvers
+from exactline.search.chain import chain
 from exactline.solvers.line import auto, model
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.kernel_needs import defer_annealers
@@ -41,6 +42,12 @@ def _stock(context: LineContext) -> None:
         run_subsolvers(context, [Subsolver(station_ascent.raise_serial(context))])
 
 
+def _chain(context: LineContext) -> None:
+    if chain.has_bound(context):
+        run_alone(context, partial(counting.apply_all, context))
+        run_subsolvers(context, [Subsolver(chain.at_the_root(context))])
+
+
 def _search(context: LineContext) -> None:
     subsolvers: list[Subsolver] = []
     run_alone(context, lambda: subsolvers.extend(auto.for_the_bound(context)))
@@ -57,6 +64,7 @@ class _Computation(NamedTuple):
 
 _COMPUTATIONS = (
     *(_Computation(technique, _test(test)) for technique, test in counting.TESTS.items()),
+    _Computation(techniques.WORKER_PRICES, _chain, share=0.3),
     _Computation(techniques.ASSIGNMENT_LP, _test(relaxations.weighted_work), share=0.1),
     _Computation(techniques.MODEL_LP, _model_lp, share=0.2),
     _Computation(techniques.COLUMN_GENERATION, _columns, share=0.25),

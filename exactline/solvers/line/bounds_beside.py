@@ -9,6 +9,7 @@ from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.models.backends.session import WORK_PER_SECOND
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
+from exactline.search.chain import chain
 
 _BOUND_SHARE = 0.15
 """The bounds' share of the whole budget. More raises the bound a little, at the method's cost."""
@@ -37,7 +38,11 @@ def _raise_bound(context: LineContext) -> Steps:
     context.adopt(own)
     catch_up()
     own.on_change = lambda: context.raise_bound(own.bound)
-    for work in lagrangian.dual_ascent(own, lagrangian.prover_for(context)):
+    if chain.has_bound(context):
+        steps = chain.raise_bound(own)
+    else:
+        steps = lagrangian.dual_ascent(own, lagrangian.prover_for(context))
+    for work in steps:
         yield work
         work_left -= work
         if work_left < 0:

@@ -3,10 +3,13 @@
 from exactline.contexts.line import LineContext
 from exactline.runtime import compilers
 from exactline.runtime.scheduler import Subsolver
+from exactline.search.chain import chain
 from exactline.solvers.line.auto import PROVABLE_TASKS
 
 
 def warm_ups_for(context: LineContext) -> list[str]:
+    if chain.can_solve(context):
+        return ["chain search"]
     found = ["exact search", "beam"]
     return [_annealing(context), *found] if len(context.line.tasks) > PROVABLE_TASKS else found
 

@@ -10,6 +10,7 @@ METHODS = MethodTable(
         "model": "solvers.line.model",
         "annealing": "heuristics.line.annealing.annealing",
         "matheuristic": "heuristics.line.matheuristic",
+        "grasp-ip": "heuristics.line.grasp_ip",
         "constructive": "heuristics.line.constructive",
         "grasp": "heuristics.line.grasp",
         "grasp-vnd": "heuristics.line.grasp_vnd",

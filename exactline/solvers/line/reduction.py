@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment, compact, padded, station_loads
+from exactline.contexts.assignment import Assignment, compact, in_order, padded, station_loads
 from exactline.contexts.problem import Problem
 from exactline.contexts.techniques import FOLDING
 from exactline.problems.aim import aim_of, station_range
@@ -80,14 +80,14 @@ class Reduction:
         return found
 
     def plan(self, assignment: Assignment, stations: int) -> Plan:
-        """Name an assignment. Idle workers stand at the end, up to so many stations."""
+        """Name an assignment. Idle workers fill up to so many stations: at the end, or where an order has them."""
         if self.problem.numbered:
             assignment = assignment._replace(
                 workers=assignment.workers[: assignment.stations.max() + 1]
             )
         else:
             assignment = compact(assignment)
-        assignment = padded(self.line, assignment, stations)
+        assignment = in_order(padded(self.line, assignment, stations), self.problem.searched_order)
         loads = station_loads(self.line, assignment).tolist()
         crews = assignment.workers[:, None].tolist()
         if self.problem.may_close:
@@ -146,10 +146,21 @@ def reduce(line: Line, request: Request) -> Reduction:
         kept_by_station=line.identical,
         max_moves=most_moves(request),
         may_close=closable_stations(line, today),
-        order=today_order(reduced, today) if today and request.keep_order else (),
+        order=_order(line, reduced, request),
+        is_todays_order=bool(today and request.keep_order),
     )
     FOLDING.require(problem.features)
     return Reduction(line, replace(request, max_parallel=1), problem, group)
+
+
+def _order(line: Line, reduced: Line, request: Request) -> tuple[int, ...]:
+    """Give the order that the workers who are present must keep."""
+    if request.keep and request.keep_order:
+        if line.rules.worker_order:
+            raise InputError("--keep-order and --worker-order each fix the order; give one of them")
+        return today_order(reduced, request.keep)
+    named = (worker for workers in line.rules.worker_order for worker in workers)
+    return tuple(reduced.workers.index(worker) for worker in named if worker in reduced.workers)
 
 
 def most_moves(request: Request) -> int:

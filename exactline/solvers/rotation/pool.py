@@ -2,7 +2,8 @@
 
 The line's heuristics fill a pool, the pool model picks a plan for each period, and two model-based
 local searches follow: all periods with each task at most one station from where it is, then each
-period by itself. Both keep the workers in place. We add the beam to the papers' sources of plans.
+period by itself. Both keep the workers in place. With crews, Araújo's GRASP is among
+the sources of plans. We add the beam to them.
 """
 
 import contextlib
@@ -14,6 +15,7 @@ from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.crew_assignment import with_crews, without_crews
 from exactline.contexts.line import LineContext
 from exactline.contexts.rotation import RotationContext
+from exactline.heuristics.crews.grasp import grasp as crew_grasp
 from exactline.heuristics.line import constructive, genetic, grasp, local_search, tabu
 from exactline.heuristics.line.builder import Recipe
 from exactline.heuristics.line.local_search import LocalSearch
@@ -95,5 +97,14 @@ def _fill(context: RotationContext, share: float) -> int:
             "tabu": tabu.search(searches[2], tabu.Parameters()),
             "genetic": genetic.evolve(searches[3], genetic.Parameters()),
         }
+    if crew_line.crew > 1 and crew_line.features <= crew_grasp.SUPPORTS:
+        with_crews_too = crew_grasp.Grasp(
+            crew_line,
+            crew_grasp.Parameters(),
+            context.random(4),
+            context.meet,
+            float(context.slowest),
+        )
+        sources["grasp with crews"] = with_crews_too.run()
     run_subsolvers(serial, [Subsolver(steps, name=name) for name, steps in sources.items()])
     return serial.work

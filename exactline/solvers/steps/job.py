@@ -156,6 +156,7 @@ class Job(ABC, Generic[PlanType]):
         context = self.context
         with context.lock:
             incumbent, objective, bound = context.incumbent, context.objective, context.bound
+            statistics = dict(context.statistics)
         fault, solver = context.budget.fault.message, context.solver
         is_proven, bound = (False, 0) if fault else (bound >= objective, bound)
         status: Status = "optimal" if is_proven else "feasible"
@@ -174,6 +175,7 @@ class Job(ABC, Generic[PlanType]):
             interrupted=context.interrupted,
             fault=fault,
             trace=self._trace(),
+            statistics=statistics or None,
             solver=SolverWork(solver.backend, solver.variables, solver.constraints, solver.nodes)
             if solver.backend
             else None,

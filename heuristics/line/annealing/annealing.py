@@ -146,10 +146,17 @@ class Annealer:
             # The share of the budget that the next run is expected to take.
             share = growth * (context.progress - started)
 
-    def run(self, length: float, start: Assignment | None = None, share: float = 1.0) -> Run:
-        """Cool once, from a plan or afresh, and give the run's best plan.
+    def run(
+        self,
+        length: float,
+        start: Assignment | None = None,
+        share: float = 1.0,
+        draft: Assignment | None = None,
+    ) -> Run:
+        """Cool once, and give the run's best plan.
 
-        It takes so many steps for each task, but no more than a share of the budget that is left.
+        It takes so many steps for each task, but no more than a share of the budget that is left. From
+        `start`, a good plan, it skips the hot part. Otherwise it begins with the `draft`, or afresh.
         """
         context = self.context
         self.has_improved = False
@@ -157,9 +164,10 @@ class Annealer:
         terms = self._terms()
         if terms is None:
             return None
-        if start is not None:
-            start = setup.warm_start(context, terms, start)
+        start = start and setup.warm_start(context, terms, start)
         first = 0.0 if start is None else _REHEAT
+        if start is None and draft and context.problem.allow(draft):
+            start = setup.warm_start(context, terms, draft)
         walk = setup.make_walk(
             context, terms, start or setup.initial_plan(context, terms, self.random), self.random
         )

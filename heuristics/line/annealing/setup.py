@@ -97,7 +97,9 @@ def initial_plan(context: LineContext, terms: Terms, random: np.random.Generator
     order = np.argsort(before / (before + after))
     stations = np.zeros(len(order), np.int64)
     stations[order] = (sizes[order].cumsum() - sizes[order] / 2) / sizes.sum() * terms.stations
-    if problem.kept or problem.order:
+    if problem.order and not (problem.kept or problem.is_todays_order):
+        workers[np.isin(workers, problem.order)] = problem.order
+    elif problem.kept or problem.order:
         owners = [] if problem.kept_by_station else [owner for _, owner in problem.kept]
         workers = np.array(list(dict.fromkeys([*problem.order, *owners, *range(len(workers))])))
         stations[:] = 0

@@ -1,0 +1,1 @@
+"""The exact search for lines whose tasks form a chain."""

@@ -1,0 +1,1 @@
+"""The GRASP for parallel stations of Araújo, Costa and Miralles."""
