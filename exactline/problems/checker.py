@@ -303,10 +303,9 @@ def _worker_order(line: Line, plan: Plan, request: Request) -> Iterator[str]:
     def places(own: Plan) -> dict[str, int]:
         return {w: number for number, s in enumerate(own.stations) if s.tasks for w in s.workers}
 
-    orders = {
-        "the given order": {worker: rank for rank, worker in enumerate(workers)}
-        for workers in line.rules.worker_order
-    }
+    orders = {}
+    for workers in line.rules.worker_order:
+        orders["the given order"] = {worker: rank for rank, worker in enumerate(workers)}
     if request.keep is not None and request.keep_order and not line.identical:
         orders["today's order"] = places(request.keep)
     new = places(plan) if orders else {}

@@ -3,6 +3,9 @@
 import threading
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
+
+Found = TypeVar("Found")
 
 
 class _Running(threading.local):
@@ -26,11 +29,13 @@ def credited_to(subsolver: str) -> Iterator[None]:
         running.subsolver = before
 
 
-def labelled(subsolver: str, steps: Generator[int, None, None]) -> Generator[int, None, None]:
+def labelled(subsolver: str, steps: Generator[int, None, Found]) -> Generator[int, None, Found]:
     """Credit one part of a search to another name, on whichever threads it is resumed."""
     while True:
         with credited_to(subsolver):
-            work = next(steps, None)
-        if work is None:
-            return
+            try:
+                work = next(steps)
+            except StopIteration as end:
+                found: Found = end.value
+                return found
         yield work

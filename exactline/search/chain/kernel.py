@@ -297,7 +297,7 @@ def _change_counters(space: Space, worker_class: int, change: int) -> None:
 
 @kernel
 def search(space: Space, tuning: Tuning, work: int) -> int:
-    """Go on with the search until it has an outcome, or has done so much work. With 0, only bound the state."""
+    """Search on until there is an outcome, or so much work is done. With 0, only bound the state."""
     status = space.status
     while True:
         depth = status[DEPTH]
@@ -321,9 +321,9 @@ def search(space: Space, tuning: Tuning, work: int) -> int:
             return OPEN
         slacks[chosen] = -1
         space.order[depth] = chosen
-        reach = space.positions[depth + 1] = space.reaches[space.positions[depth], chosen]
+        space.positions[depth + 1] = space.reaches[space.positions[depth], chosen]
         _change_counters(space, chosen, -1)
-        if is_refuted(space.memory, space.key, np.int64(reach)):
+        if is_refuted(space.memory, space.key, space.positions[depth + 1]):
             _change_counters(space, chosen, 1)
         else:
             status[DEPTH] += 1

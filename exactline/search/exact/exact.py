@@ -13,30 +13,23 @@ from functools import partial
 
 import numpy as np
 
-from exactline.contexts import techniques
-from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
 from exactline.problems.limits import MAX_TASKS
 from exactline.runtime.parameters import parameter
-from exactline.runtime.scheduler import SLICE, Subsolver
-from exactline.search.beam.beam import first_plan
-from exactline.search.chain import chain
 from exactline.search.duals import make_dual_solutions
 from exactline.search.exact import kernel
 from exactline.search.exact.descent import STEPS_PER_STATE, Descent, Effort, affordable_slots
 from exactline.search.exact.journal import NO_JOURNAL
-from exactline.search.exact.logbook import LOGBOOKS, Logbook
+from exactline.search.exact.logbook import Logbook
 from exactline.search.exact.memory import make_memory
 from exactline.search.exact.path import REFUTED, ExactSpace, Settings, make_path
 from exactline.search.feasibility import (
     NoPlan,
     Search,
-    ascend,
-    descend,
 )
 from exactline.search.loads import make_loads
-from exactline.search.network import Network, network_for
+from exactline.search.network import Network
 from exactline.search.packing import packing_duals, station_windows
 from exactline.search.prices import make_pricing
 from exactline.search.zones import open_windows
@@ -165,24 +158,3 @@ class Prover:
 
         steps = yield from descent.run(on_slice)
         return steps if isinstance(steps, NoPlan) else self.network.assignment(steps)
-
-
-SUPPORTS = techniques.MAXIMAL_LOADS.supports
-
-
-def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
-    """Search below the incumbent on every thread, and spend a little on raising the bound.
-
-    Unless that settles the line at once, narrow beams find a first incumbent. A chain has a search of its own.
-    """
-    if chain.can_solve(context):
-        return chain.subsolvers(context)
-    lanes = context.budget.threads
-    prover = Prover(
-        network_for(context), parameters, lanes + 1, context.budget.memory, LOGBOOKS.get(context)
-    )
-    descents = [Subsolver(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
-    found = [*descents, Subsolver(ascend(context, prover, lanes), 1)]
-    if not context.is_pure:
-        found.append(Subsolver(first_plan(context), 10, spent=50 * SLICE, name="warm start"))
-    return found

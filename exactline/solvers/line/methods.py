@@ -6,7 +6,7 @@ METHODS = MethodTable(
     {
         "auto": "solvers.line.auto",
         "beam": "search.beam.beam",
-        "exact": "search.exact.exact",
+        "exact": "solvers.line.exact",
         "model": "solvers.line.model",
         "annealing": "heuristics.line.annealing.annealing",
         "matheuristic": "heuristics.line.matheuristic",

@@ -80,7 +80,7 @@ class Reduction:
         return found
 
     def plan(self, assignment: Assignment, stations: int) -> Plan:
-        """Name an assignment. Idle workers fill up to so many stations: at the end, or where an order has them."""
+        """Name an assignment. Idle workers fill up to so many stations, at the end or by a given order."""
         if self.problem.numbered:
             assignment = assignment._replace(
                 workers=assignment.workers[: assignment.stations.max() + 1]

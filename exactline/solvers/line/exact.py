@@ -1,0 +1,31 @@
+"""`--method exact`: the exact station search, or for a chain, the search over sets of workers."""
+
+from exactline.contexts import techniques
+from exactline.contexts.line import LineContext
+from exactline.runtime.scheduler import SLICE, Subsolver
+from exactline.search.beam.beam import first_plan
+from exactline.search.chain import chain
+from exactline.search.exact.exact import Parameters, Prover
+from exactline.search.exact.logbook import LOGBOOKS
+from exactline.search.feasibility import ascend, descend
+from exactline.search.network import network_for
+
+SUPPORTS = techniques.MAXIMAL_LOADS.supports
+
+
+def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
+    """Search below the incumbent on every thread, and also raise the bound from below.
+
+    Unless that settles the line at once, narrow beams find a first incumbent.
+    """
+    if chain.can_solve(context):
+        return chain.subsolvers(context)
+    lanes = context.budget.threads
+    prover = Prover(
+        network_for(context), parameters, lanes + 1, context.budget.memory, LOGBOOKS.get(context)
+    )
+    descents = [Subsolver(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
+    found = [*descents, Subsolver(ascend(context, prover, lanes), 1)]
+    if not context.is_pure:
+        found.append(Subsolver(first_plan(context), 10, spent=50 * SLICE, name="warm start"))
+    return found
