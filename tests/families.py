@@ -17,7 +17,15 @@ from statistics import NormalDist
 import exactline
 from exactline.problems.features import TODAYS_CREWS, Feature
 from tests.oracles import all_plans, least_makespan, optimum
-from tests.plants import as_today, crews_of, keeps_order, plant_plans, strain_of, tasks_by_worker
+from tests.plants import (
+    as_today,
+    crews_of,
+    keeps_order,
+    plant_plans,
+    stands_in_order,
+    strain_of,
+    tasks_by_worker,
+)
 
 SIZE = int(os.environ.get("EXACTLINE_FAMILY_SIZE", "1"))
 """The problems with a plan in each family."""
@@ -57,6 +65,7 @@ class Draft:
     rng: random.Random
     tasks: int
     identical: bool = False
+    is_chain: bool = False
     options: dict = field(default_factory=dict)
     today: object = None
     """Today's plan, as the oracles give plans."""
@@ -68,6 +77,8 @@ class Draft:
         self.times = [[pace * rng.randint(1, 9) for pace in paces] for _ in tasks]
         self.times[rng.choice(tasks)][rng.randrange(1, STAFF)] = None
         self.arcs = [pair for pair in itertools.combinations(tasks, 2) if rng.random() < 0.4]
+        if self.is_chain:
+            self.arcs = list(itertools.pairwise(tasks))
         self.machines = ["saw", "saw", *(rng.choice(["drill", "press"]) for _ in tasks[2:])]
         self.strain = [rng.randint(1, 4) for _ in tasks]
         self.models = {name: [[rng.randint(1, 9)] * STAFF for _ in tasks] for name in "AB"}
@@ -116,6 +127,16 @@ def _identical_crews_keep_stations(draft):
     draft.keep(max_moves=draft.rng.randint(0, 1))
 
 
+def _worker_order(draft):
+    workers = [str(worker + 1) for worker in range(STAFF)]
+    draft.options["worker_order"] = draft.rng.sample(workers, draft.rng.choice([2, STAFF]))
+
+
+def _worker_order_in_places(draft):
+    _worker_order(draft)
+    LINE_FAMILIES[Feature.ZONES](draft)
+
+
 def _mean_rate(draft):
     del draft.options["mean_cycle_time"]
     draft.options["mean_rate"] = 1 / draft.mean
@@ -137,6 +158,8 @@ LINE_FAMILIES = {
     Feature.ZONES: _asks(lambda d: {"at": {task: d.rng.choice(_ZONES) for task in d.names[1:3]}}),
     Feature.KEEP: lambda d: d.keep(max_moves=1),
     Feature.KEEP_ORDER: lambda d: d.keep(keep_order=True),
+    Feature.WORKER_ORDER: _worker_order,
+    Feature.WORKER_ORDER_IN_PLACES: _worker_order_in_places,
     Feature.EVERYONE_WORKS: _asks(lambda d: {"everyone_works": True}),
     Feature.CREWS: _asks(lambda d: {"max_parallel": 2}),
     Feature.CREWS_KEEP_ORDER: lambda d: d.keep(crew=2, keep_order=True),
@@ -159,6 +182,8 @@ def _plans(draft):
         if options.get("everyone_works") and len(done) < STAFF:
             continue
         if options.get("keep_order") and not keeps_order(today, plan):
+            continue
+        if not stands_in_order(plan, options.get("worker_order", ())):
             continue
         if "max_moves" in options and _moves(line, today, plan) > options["max_moves"]:
             continue
@@ -303,9 +328,9 @@ def _shop_case(features, seed):
     return Case("shop", seed, exactline.read(data), {}, best)
 
 
-def draft_of(table, features, seed):
+def draft_of(table, features, seed, chain=False):
     """Draw a line for a table, and add the features to it."""
-    draft = Draft(random.Random(seed), tasks=4 if table == "line" else 3)
+    draft = Draft(random.Random(seed), tasks=4 if table == "line" else 3, is_chain=chain)
     if table == "rotation":
         draft.options = {"periods": PERIODS, "mean_cycle_time": draft.mean}
     if table == "takt":  # Two workers just keep this takt, so that most features cost a third.
@@ -319,11 +344,11 @@ def draft_of(table, features, seed):
 
 
 @functools.cache
-def case_of(table, features, seed, folded=False):
+def case_of(table, features, seed, folded=False, chain=False):
     """Draw a problem with these features. With `folded`, it also has a pin and two tasks together."""
     if table == "shop":
         return _shop_case(features, seed)
-    draft = draft_of(table, features, seed)
+    draft = draft_of(table, features, seed, chain)
     if folded:
         *group, pinned = draft.rng.sample(draft.names, 3)
         draft.options["together"] = [group]
@@ -334,16 +359,16 @@ def case_of(table, features, seed, folded=False):
 
 
 @functools.cache
-def family(table, *features, size=SIZE, folded=False):
+def family(table, *features, size=SIZE, **kind):
     """Give `size` problems that have a plan, and perhaps one that has none.
 
     On at least one of them the last feature changes the answer, so no method passes by ignoring it.
     """
     changed, unchanged, infeasible = [], [], []
     for seed in range(_MOST_DRAWS):
-        case = case_of(table, features, seed, folded)
+        case = case_of(table, features, seed, **kind)
         is_changed = (
-            not features or case.optimum != case_of(table, features[:-1], seed, folded).optimum
+            not features or case.optimum != case_of(table, features[:-1], seed, **kind).optimum
         )
         if case.optimum is not None:
             (changed if is_changed else unchanged).append(case)

@@ -103,3 +103,10 @@ def keeps_order(today, plan):
     before, after = ({w: p.place[t] for t, w in p.pairs} for p in (today, plan))
     staying = before.keys() & after.keys()
     return not any(before[a] < before[b] and after[a] > after[b] for a in staying for b in staying)
+
+
+def stands_in_order(plan, order):
+    """Whether those of the given workers who have tasks stand in that order. A crew has no inner order."""
+    places = {worker: plan.place[task] for task, worker in plan.pairs}
+    standing = [places[worker] for worker in order if worker in places]
+    return standing == sorted(standing)

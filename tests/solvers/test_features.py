@@ -38,6 +38,7 @@ FIELDS_AS_FEATURES = {
     "keep": Feature.KEEP,
     "max_moves": Feature.KEEP,
     "keep_order": Feature.KEEP_ORDER,
+    "worker_order": Feature.WORKER_ORDER,
     "on_time": Feature.ON_TIME,
     "at": Feature.ZONES,
     "apart": Feature.APART,
@@ -231,7 +232,8 @@ def test_no_named_bound_passes_the_optimum(table):
     seen = set()
     for feature in (None, *features_of(table)):
         left_out = {own.name for own in BOUNDS[table] if feature and feature not in own.supports}
-        for case in cases_of(table, feature):
+        chains = cases_of(table, feature, chain=True) if table == "line" else []
+        for case in [*cases_of(table, feature), *chains]:
             if case.optimum is not None:
                 bounds = named_bounds(case, feature)
                 seen |= bounds.keys()
@@ -268,10 +270,23 @@ def with_identical_workers(feature):
     return [(case, {"method": "exact", "pure": True}) for case in cases]
 
 
+def with_crews(feature):
+    tables = [table for table in ("crews", "takt") if feature in features_of(table)]
+    cases = family(tables[0], feature, size=2 * SIZE) if tables else family("takt", size=2 * SIZE)
+    return [(case, {"method": "exact"}) for case in cases]
+
+
+def with_chains(feature):
+    cases = family("line", feature, size=4 * SIZE, chain=True)
+    return [(case, {"method": "exact", "pure": True}) for case in cases]
+
+
 RUNS_THAT_USE = {
     techniques.FOLDING: with_folding,
     techniques.NARROWED_WINDOWS: with_narrowed_windows,
     techniques.MAXIMAL_LOADS: with_maximal_loads,
+    techniques.CREW_MAXIMAL_LOADS: with_crews,
+    techniques.GREEDY_REACH: with_chains,
     techniques.JACKSON_DOMINANCE: with_identical_workers,
 }
 """For each reduction and dominance rule, the problems and settings of runs that depend on it."""

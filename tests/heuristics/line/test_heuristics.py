@@ -5,15 +5,14 @@ import pytest
 
 import exactline
 from exactline import Request
-from exactline.contexts.assignment import station_loads
-from exactline.heuristics.line import orders, walks
+from exactline.heuristics.line import walks
 from exactline.heuristics.line.local_search import LocalSearch
 from exactline.heuristics.line.priorities import TASK_RULES
 from exactline.heuristics.line.windows import Windows
 from exactline.runtime.budget import Budget
 from exactline.solvers.line.job import LineJob
 from tests.conftest import answer, refused
-from tests.oracles import Draws, all_plans, optimum, random_line
+from tests.oracles import all_plans, optimum, random_line
 
 METHODS = (
     "constructive",
@@ -24,6 +23,7 @@ METHODS = (
     "genetic",
     "clustering",
     "matheuristic",
+    "grasp-ip",
 )
 
 
@@ -96,32 +96,6 @@ def test_incremental_loads_match_a_recount():
     assert all(
         map(np.array_equal, kept, (bench.layout.loads, bench.layout.load, bench.layout.window))
     )
-
-
-@pytest.mark.parametrize("solver", ["search", "cpsat", "highs"])
-def test_an_orders_subproblem_is_solved_exactly(solver):
-    """With the workers' order fixed, what is left is to assign the tasks."""
-    for seed in (draws := Draws(10)):
-        line = random_line(seed, tasks=(4, 6), workers=(3, 3), impossible=0.15)
-        context, order = context_of(line), (2, 0, 1)
-        in_order = (
-            p for p in all_plans(line) if all(int(w) - 1 == order[p.place[t]] for t, w in p.pairs)
-        )
-        plan = answer(orders.assign_tasks(context, order, context.ceiling + 1, solver, 10))
-        found = plan and int(station_loads(line, plan).max()) * line.tick
-        assert found == draws.note(optimum(in_order)), seed
-
-
-def test_the_plain_matheuristic_solves_no_order_twice(monkeypatch, workshop):
-    solved, assign = [], orders.assign_tasks
-    monkeypatch.setattr(
-        orders,
-        "assign_tasks",
-        lambda c, order, *rest: solved.append(order) or assign(c, order, *rest),
-    )
-    params = {"orders": "workload", "reactive": False, "window": 0, "iterations": 30}
-    assert exactline.solve(workshop, method="matheuristic", params=params).plan
-    assert len(solved) == len(set(solved)) > 15
 
 
 def test_windows_improve_a_plan_and_keep_its_precedences():
