@@ -33,8 +33,8 @@ from exactline.search.network import BACK, FRONT, network_for
 
 SUPPORTS = techniques.GREEDY_REACH.supports
 
-_AT_A_STATE = kernel.Tuning(rounds=10, step_length=1.0, cooling=0.8)
-_AT_THE_ROOT = kernel.Tuning(rounds=20, step_length=1.0, cooling=0.9)
+_AT_A_STATE = kernel.Tuning(rounds=10, step_length=1.0, cooling=0.8, overshoot=0.05, momentum=0.6)
+_AT_THE_ROOT = kernel.Tuning(rounds=20, step_length=1.0, cooling=0.9, overshoot=0.05, momentum=0.6)
 _FIRST_ROOT_CALLS, _LATER_ROOT_CALLS = 6, 2
 """How often the root is tuned, each time with steps half as long. Later roots start from the last one."""
 _FIRST_WIDTH = 16

@@ -31,11 +31,6 @@ OPEN, FOUND, REFUTED = range(3)
 DEPTH, IS_BOUNDED, WORK, STATIONS_USED = range(4)
 """The entries of `Space.status`."""
 
-_TARGET = 0.05 * SCALE
-"""A subgradient step aims this far below a slack of 0."""
-_MOMENTUM = 0.6
-"""The share of the last direction that the next one keeps, which damps the zigzag."""
-
 
 class Tuning(NamedTuple):
     """The subgradient optimisation at one state."""
@@ -45,6 +40,10 @@ class Tuning(NamedTuple):
     """The length of the first step, in Polyak steps."""
     cooling: float
     """The factor by which it shrinks after each round that does not lower the slack."""
+    overshoot: float
+    """How far below a slack of 0 a step aims, in mean costs of a station."""
+    momentum: float
+    """The share of the last direction that the next one keeps, which damps the zigzag."""
 
 
 class Paths(NamedTuple):
@@ -133,8 +132,8 @@ def _capacity(left: Ints, multipliers: Ints) -> int:
 
 
 @helper
-def _find_live_positions(space: Space, depth: int, free: Ints) -> Ints:
-    """List the live positions before the end. At the root, these are all that can be reached."""
+def _find_live_positions(space: Space, depth: int, free: Ints) -> int:
+    """List and count the live positions before the end. At the root, that is all that can be reached."""
     start, end = space.positions[depth], len(space.reaches) - 1
     multipliers, capacity = space.trial, _capacity(space.left, space.trial)
     so_far = space.paths.cost
@@ -157,7 +156,7 @@ def _find_live_positions(space: Space, depth: int, free: Ints) -> Ints:
                 so_far[reach] = min(so_far[reach], cost)
     space.paths.cost[end] = space.paths.second_cost[end] = space.costs_to_go[depth, end] = 0
     space.status[WORK] += end - start + found * len(free)
-    return space.live[:found]
+    return found
 
 
 @inline
@@ -216,12 +215,12 @@ def _is_path_a_plan(space: Space, depth: int) -> bool:
 
 
 @helper
-def _step(space: Space, length: float) -> None:
+def _step(space: Space, length: float, momentum: float) -> None:
     """Raise the multipliers of what the path overuses, lower the others, and restore the scale."""
     trial, direction = space.trial, space.direction
     norm = 1e-9
     for counter in range(len(trial)):
-        direction[counter] *= _MOMENTUM
+        direction[counter] *= momentum
         direction[counter] += space.uses[counter] - space.left[counter]
         if trial[counter] == 0:
             direction[counter] = max(direction[counter], 0)
@@ -263,7 +262,7 @@ def _bound(space: Space, tuning: Tuning) -> int:
         classes += may_stand
     free = space.free[:classes]
     copy(space.multipliers[max(depth - 1, 0)], space.trial)
-    live = _find_live_positions(space, depth, free)
+    live = space.live[: _find_live_positions(space, depth, free)]
     for counter in range(len(space.direction)):
         space.direction[counter] = 0
     least, step_length = UNREACHABLE, tuning.step_length
@@ -283,7 +282,7 @@ def _bound(space: Space, tuning: Tuning) -> int:
             return FOUND
         if not _rate_children(space, depth, free, capacity, is_best):
             return REFUTED
-        _step(space, step_length * (slack + _TARGET))
+        _step(space, step_length * (slack + tuning.overshoot * SCALE), tuning.momentum)
     return OPEN
 
 

@@ -6,6 +6,7 @@ import random
 import pytest
 
 import exactline
+from exactline.problems.line import with_rules
 from tests.conftest import refused
 from tests.oracles import Draws, agrees, all_plans, optimum, random_line, random_question
 from tests.plants import stands_in_order
@@ -73,6 +74,6 @@ def test_the_command_line_states_the_order(cli, tmp_path):
 
 @pytest.mark.parametrize("name", ["line.json", "line.xlsx"])
 def test_a_line_keeps_its_order_in_a_file(workshop, tmp_path, name):
-    line = workshop.with_rules(worker_order=["Femi", "Ana", "Elif"])
+    line = with_rules(workshop, worker_order=["Femi", "Ana", "Elif"])
     exactline.write(tmp_path / name, line)
     assert exactline.read(tmp_path / name).rules == line.rules
