@@ -109,12 +109,14 @@ def _fill(
         site.posts[site.crew[place]] = stage
         site.loads[place] = 0
     taken = 0
-    while (task := _pick(site, recipe, size, cycle_time)) >= 0:
+    while True:
+        task = _pick(site, recipe, size, cycle_time)
+        if task < 0:
+            return taken
         _set_stage(site, graph, recipe.end, task, stage)
         for place in range(size):
             site.loads[place] += site.times[task, site.crew[place]]
         taken += 1
-    return taken
 
 
 @helper
