@@ -71,7 +71,7 @@ def shown_script(page, name):
     return re.search(pattern, text, re.S).groups()
 
 
-@pytest.mark.parametrize("name", ["against_tabu", "closing_in", "buffers"])
+@pytest.mark.parametrize("name", ["against_tabu", "closing_in", "buffers", "wage_bill"])
 def test_a_worked_example_does_what_its_page_shows(name, tmp_path):
     """The page mirrors the script and its output, and the script draws its chart."""
     script = ROOT / "docs" / "examples" / f"{name}.py"

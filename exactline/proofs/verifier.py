@@ -18,10 +18,10 @@ from exactline.proofs.loads import BACK, FRONT, NEVER, LineData, Scratch
 from exactline.proofs.sets import CHAINS, PRIME, Accepted, is_accepted
 
 _FAULTS = {
-    states.NO_SUBSET: "it rests on a smaller state that has not been shown to be dead",
-    states.VIOLATING_LOAD: "a worker has a load above their top price",
+    states.NO_SUBSET: "it rests on a smaller state that has not been refuted",
+    states.VIOLATING_LOAD: "a worker has a load above their dual value",
     states.PRICES_FIT: "its workers can carry the prices of its tasks",
-    states.UNREFUTED_CHILD: "it has a child that has not been shown to be dead",
+    states.UNREFUTED_CHILD: "it has a child that has not been refuted",
     states.TOO_LONG: f"checking it takes more than {states.MAX_STEPS:,} steps",
 }
 
@@ -82,7 +82,7 @@ def verify_proof(
         return Verification(
             valid=False,
             states=count,
-            reason="it does not show the whole line to be dead below its bound",
+            reason="it does not refute the whole line below its bound",
         )
     longest_load = int(np.where(line.ticks == CANNOT, 0, line.ticks).max(axis=1).sum())
     proven = None if bound > longest_load else as_number(bound * line.tick)

@@ -53,6 +53,8 @@ def joined(names: Iterable[str]) -> str:
 
 
 def objective_name(result: Result[Any]) -> str:
+    if result.own_objective:
+        return "Objective"
     if result.problem.endswith("-1-parallel") or result.request.confidence:
         return "Workers"
     return _OBJECTIVES.get(result.problem.rpartition("-")[2], "Cycle time")
@@ -66,7 +68,8 @@ def figures(result: Result[Any]) -> list[tuple[str, str]]:
     own = unit if name == "Cycle time" else None
     found = [(name, duration(result.objective, own))]
     if result.bound is not None:
-        side = "Upper bound" if isinstance(plan, Rotation) else "Lower bound"
+        is_upper = result.own_objective == "maximised" or name == "Variety"
+        side = "Upper bound" if is_upper else "Lower bound"
         found += [(side, duration(result.bound, own)), ("Gap", f"{result.gap or 0:.1%}")]
     if isinstance(plan, Plan):
         if name != "Cycle time":
@@ -152,6 +155,7 @@ def remarks(result: Result[Any]) -> list[str]:
         *simulated_output(result.simulation),
         *_today_remarks(result),
         *_tie_remarks(result),
+        *_method_remarks(result),
     ]
     if strains := result.mean_strain:
         most = max(strains, key=strains.__getitem__)
@@ -245,6 +249,23 @@ def _tie_remarks(result: Result[Any]) -> list[str]:
     if not ties:
         return []
     return [f"Among plans that tie, this has {', then '.join(ties)}."]
+
+
+def _method_remarks(result: Result[Any]) -> list[str]:
+    found = []
+    if result.sources:
+        found.append(f"The periods' plans come from: {joined(result.sources)}.")
+    if counts := result.statistics:
+        found.append(
+            f"{counted(counts['orders'], 'order')} of the workers: {counts['improved']} improved the plan, "
+            f"{counts['refuted']} refuted, {counts['unfinished']} unfinished."
+        )
+    if (work := result.solver) and result.method == "model":
+        found.append(
+            f"The model on {work.backend}: {work.variables:,} variables, {work.constraints:,} constraints, "
+            f"{work.nodes:,} nodes."
+        )
+    return found
 
 
 def frontier_rows(result: Result[Any]) -> list[list[str]]:

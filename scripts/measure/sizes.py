@@ -13,10 +13,14 @@ from common import options
 
 given = options(__doc__, 30)
 line = exactline.read(given.data / "alwabp" / "wee-mag" / "45")
-for formulation in ("order", "order", "station"):
+for formulation in ("order", "order", "station", "moreira"):
     started = time.perf_counter()
     exactline.build_model(line, formulation=formulation)
     print(f"build the {formulation} model, 75 x 19: {time.perf_counter() - started:.2f} s")
+for formulation in ("order", "moreira"):
+    started = time.perf_counter()
+    exactline.build_model(line, formulation=formulation, periods=4, mean_cycle_time=15)
+    print(f"build the {formulation} rotation of 4 periods: {time.perf_counter() - started:.2f} s")
 
 for crew in (1, 3):
     result = exactline.rotate(line, periods=19, max_parallel=crew, time_limit=given.time_limit)

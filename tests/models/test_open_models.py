@@ -3,7 +3,9 @@
 import itertools
 import json
 import random
+import re
 from fractions import Fraction
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -294,3 +296,16 @@ BAD_INPUT = {
 def test_bad_input_gets_a_clear_error(line, words):
     with refused(words):
         BAD_INPUT[words](exactline.build_model(line), line)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_manual_names_every_exported_row(kind):
+    """A row's name is that of its family in the manual, followed by tasks, workers and numbers."""
+    manual = (Path(__file__).parents[2] / "docs" / "formulations.md").read_text("utf-8")
+    families = tuple(
+        set(re.findall(r"(?:^|`|, )([a-z][a-z_]*[a-z])(?:_[A-Z]|`|,|  )", manual, re.M))
+    )
+    for seed in range(8):
+        problem, options, _ = tiny_problem(kind, seed)
+        names = exactline.build_model(problem, **options).to_highs().getLp().row_names_
+        assert {name for name in names if not name.startswith(families)} == set()

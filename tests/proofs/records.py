@@ -18,7 +18,7 @@ class Record:
     tasks: list
     workers: list
     cuts: list = field(default_factory=list)
-    """Each is a dict of prices and a dict of top prices."""
+    """Each is a dict of prices and a dict of dual values."""
     struck: list = field(default_factory=list)
 
 
@@ -69,16 +69,16 @@ def holds(line, records, bound):
         if {(first, middle), (middle, last)} <= before:
             before.add((first, last))
     times = np.where(line.ticks < 0, np.inf, line.ticks).T.tolist()
-    dead = {}
+    refuted = {}
 
     def is_dead(tasks, workers, cycle_time):
-        return dead.get((frozenset(tasks), frozenset(workers)), -1) >= cycle_time
+        return refuted.get((frozenset(tasks), frozenset(workers)), -1) >= cycle_time
 
     for record in records:
         if not record.tasks or not _follows(record, times, before, is_dead):
             return False
         key = frozenset(record.tasks), frozenset(record.workers)
-        dead[key] = max(dead.get(key, -1), record.cycle_time)
+        refuted[key] = max(refuted.get(key, -1), record.cycle_time)
     return is_dead(range(len(line.tasks)), range(len(line.workers)), bound - 1)
 
 
