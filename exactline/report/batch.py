@@ -196,7 +196,10 @@ def print_trial(done: int, score: float, params: Mapping[str, Any]) -> None:
 
 def print_tuning(outcome: Mapping[str, Any], path: Path) -> None:
     report = outcome["report"]
-    print_table(["Parameter", "Value"], outcome["params"].items())
+    if outcome["params"]:
+        print_table(["Parameter", "Value"], outcome["params"].items())
+    else:
+        say("No trial was better than the defaults.")
     count, change = len(report["tuned_on"]), report["tuning_score"] - 1
     say(f"On the {count} instances tuned on: {change:+.2%} against the defaults.")
     if report["held_out"]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from exactline.runtime.attribution import credited_to, running
+from exactline.runtime.attribution import Found, credited_to, running
 from exactline.runtime.clock import wait_for_compiler
 from exactline.runtime.context import Context
 from exactline.runtime.threads import start
@@ -30,6 +30,18 @@ _POLL_SECONDS = 0.02
 """How often the calling thread looks at the time limit and for a request to stop."""
 _GRACE_SECONDS = 0.5
 """How long a stopped run waits for all its threads to end."""
+
+
+def metered(steps: Generator[int, None, Found]) -> Generator[int, None, tuple[Found, int]]:
+    """Run a part of a search, and give its answer with the work that it took."""
+    total = 0
+    while True:
+        try:
+            work = next(steps)
+        except StopIteration as end:
+            return end.value, total
+        total += work
+        yield work
 
 
 @dataclass(eq=False)

@@ -3,9 +3,10 @@
 The scheme is that of Ramos Torres (2018, section 3.3), whose own algorithm is in `grasp_ip.py`. Each
 iteration here has three steps:
 
-1. A randomised greedy construction builds a plan, and with it an order (`orders.py`).
-2. A local search improves it. That re-solves windows of stations with their workers free. On a large line,
-   and where windows do not know the rules, it is the annealer.
+1. A randomised greedy construction builds a plan, and with it an order (`orders.py`). Two take turns. One
+   scores by the work left, and is quick. The other scores by Lagrangian prices, and aims below the incumbent.
+2. A local search improves it. The annealer follows the quick construction. A plan that is the best so far
+   also has windows of its stations re-solved, with their workers free.
 3. The subproblem of its order is solved exactly (`subproblem.py`), and for the best plan, so are those of
    some swaps of two workers. One that is left unfinished comes back with more effort.
 """
@@ -18,6 +19,7 @@ from typing import Literal
 
 import numpy as np
 
+from exactline.bounds.line import lagrangian
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import orders, windows
@@ -28,22 +30,26 @@ from exactline.models.backends.session import WORK_PER_SECOND
 from exactline.problems import features
 from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import parameter
-from exactline.runtime.scheduler import SLICE, Steps, Subsolver
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver, metered
 from exactline.search.chain import chain
-from exactline.search.feasibility import SETUP_WORK
+from exactline.search.exact import exact
+from exactline.search.feasibility import MOST_PATIENCE, SETUP_WORK
 
 Finding = Generator[int, None, Assignment | None]
 
 _ALPHAS = (0.05, 0.1, 0.2, 0.4, 0.7, 1.0)
-_SWAPS = 10
+_BLUR = 0.3
+"""The share of a Lagrangian slack that an α of 1 may take off. With more, the prices guide too little."""
+_SWAPS = 3
 """The swaps that are tried on the best order, unless they are the only local search."""
 _LARGE_TASKS = 120
-"""With more tasks, the annealer gains more than windows do, and few subproblems can be finished."""
+"""With more tasks, the annealer gains more than prices or windows, and few subproblems can be finished."""
 _ANNEALING_SHARE = 0.9
 """The last annealing run's share of the time that is left. The rest is for windows and subproblems."""
+_FIRST_ANNEALING = 3000
+"""The steps for each task of the first annealing run, where there are many short ones."""
 _WIDTH_GROWTH = 1.5
-"""The factor by which the construction's beam widens after an iteration without a new incumbent."""
-_MOST_GROWTH = 64
+"""The factor by which a construction by prices widens after each failure."""
 _RETAKING_SHARE = 0.1
 """The share of the work that may go into unfinished subproblems."""
 _LARGE_EFFORT = 0.02
@@ -58,7 +64,7 @@ class Parameters(Effort):
     )
     reactive: bool = parameter(True, "Whether α follows its record, or is drawn evenly.")
     width: int = parameter(
-        32, "The beam's width at first, when orders are built by station.", 1, 10_000
+        32, "The construction's width. One by prices starts with an eighth of it.", 1, 10_000
     )
     window: int = parameter(5, "The fewest stations in a window. 0: no windows.", 0, 16)
     window_failures: int = parameter(30, "Windows in a row that may fail before the next order.", 1)
@@ -126,55 +132,72 @@ class Grasp:
             self.windows = windows.Windows(context, lane, max(parameters.window, 2))
         self.annealer = annealing.Annealer(context, annealing.Parameters(), lane)
         self.anneals = parameters.orders == "annealing" or (
-            parameters.orders == "stations"
-            and parameters.local_search
-            and (self.is_large or not knows_windows)
+            parameters.orders == "stations" and parameters.local_search
         )
-        self.growth = 1.0
+        self.dives = None
+        if parameters.orders == "stations" and not self.is_large and orders.has_prices(context):
+            self.dives = lagrangian.prover_for(context)
+        self.dive_width = max(parameters.width / 8, 1)
         self.retaken = 0
         """The work that has gone into unfinished subproblems."""
 
     def run(self) -> Steps:
-        context = self.context
+        """Let the two constructions take turns, so that each gets half of the work."""
+        context, annealing_runs = self.context, self._annealing_runs()
         if context.incumbent and not self.is_large:
             yield from self._improve(context.incumbent)
-        for _, (length, start) in zip(
-            counted(self.parameters), self._annealing_runs(), strict=False
-        ):
+        lead_of_prices = 0
+        for _ in counted(self.parameters):
             before, choice = context.objective, self.alphas.draw(self.random, context.objective)
             alpha = _ALPHAS[choice] if self.parameters.reactive else self.random.random()
-            plan = yield from self._construct(alpha)
-            if self.anneals:
-                steps = self.annealer.run(length, start, _ANNEALING_SHARE, plan)
-                plan = (yield from labelled("annealing", steps)) or plan
-            if plan:
-                plan = yield from self._improve(plan, with_windows=not self.is_large)
+            if self.dives and context.incumbent and lead_of_prices < 0:
+                iteration, sign = self._iterate_by_prices(self.dives, alpha), 1
+            else:
+                iteration, sign = self._iterate(alpha, *next(annealing_runs)), -1
+            plan, work = yield from metered(iteration)
+            lead_of_prices += sign * work
             self.alphas.note(choice, objective_of(context, plan) if plan else 1.2 * before)
-            if context.objective == before:
-                self.growth = min(self.growth * _WIDTH_GROWTH, _MOST_GROWTH)
             yield from self._retake()
-            while length == math.inf and context.incumbent and self.windows:
-                yield from self._improve(context.incumbent)
-                yield SETUP_WORK
             yield SETUP_WORK
 
     def _annealing_runs(self) -> Iterator[tuple[float, Assignment | None]]:
-        return self.annealer.schedule() if self.anneals else itertools.repeat((0.0, None))
+        if not self.anneals:
+            return itertools.repeat((0.0, None))
+        if self.dives:
+            return self.annealer.schedule(is_helper=True, length=_FIRST_ANNEALING)
+        return self.annealer.schedule()
+
+    def _iterate_by_prices(self, dives: exact.Prover, alpha: float) -> Finding:
+        steps = orders.by_prices(
+            self.context, dives, _BLUR * alpha, int(self.dive_width), self.random
+        )
+        if plan := (yield from labelled("construction by prices", steps)):
+            return (yield from self._improve(plan))
+        self.dive_width = min(_WIDTH_GROWTH * self.dive_width, MOST_PATIENCE)
+        return None
+
+    def _iterate(self, alpha: float, length: float, start: Assignment | None) -> Finding:
+        """Construct, anneal for `length` steps a task, and solve. An endless run is the last iteration."""
+        context = self.context
+        plan = yield from labelled("construction", self._construct(alpha))
+        if self.anneals:
+            steps = self.annealer.run(length, start, _ANNEALING_SHARE, plan)
+            plan = (yield from labelled("annealing", steps)) or plan
+        if plan:
+            plan = yield from self._improve(plan, with_windows=not self.is_large)
+        while length == math.inf and context.incumbent and self.windows:
+            yield from self._improve(context.incumbent)
+            yield SETUP_WORK
+        return plan
 
     def _construct(self, alpha: float) -> Finding:
         context, kind = self.context, self.parameters.orders
         if kind == "annealing":
             return None
         if kind == "stations":
-            is_rough = self.is_large and self.anneals
-            width = (
-                1 if is_rough or not context.incumbent else int(self.parameters.width * self.growth)
-            )
-            rise = 0.3 if is_rough or not context.incumbent else 0.02
-            plan = yield from orders.by_station(context, alpha, width, rise, self.random)
-            if plan:
-                context.offer(plan)
-            return plan
+            is_rough = self.anneals or not context.incumbent
+            width, rise = (1, 0.3) if is_rough else (self.parameters.width, 0.02)
+            return (yield from orders.by_station(context, alpha, width, rise, self.random))
         if kind == "workload":
             order = orders.by_workload(context, alpha, self.random)[:: self.random.choice([-1, 1])]
         else:
@@ -184,12 +207,18 @@ class Grasp:
         cutoff = context.ceiling + 1 if self.windows else None
         return (yield from self.subproblems.solve(order, self._effort(), cutoff))
 
+    def _deserves_windows(self, plan: Assignment) -> bool:
+        """Beside the annealer, windows pay only on the best plan, and not in the first second."""
+        context = self.context
+        is_best = objective_of(context, plan) <= context.objective
+        return not self.dives or not self.anneals or (is_best and context.work > WORK_PER_SECOND)
+
     def _improve(
         self, plan: Assignment, with_windows: bool = True
     ) -> Generator[int, None, Assignment]:
         """Alternate windows and subproblems for as long as the latter give a new incumbent."""
         while True:
-            if self.windows and with_windows:
+            if self.windows and with_windows and self._deserves_windows(plan):
                 steps = self.windows.improve(plan, self.parameters.window_failures)
                 plan = yield from labelled("windows", steps)
             for order in self._orders_near(plan):

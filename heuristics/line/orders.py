@@ -4,15 +4,20 @@ from collections.abc import Generator
 
 import numpy as np
 
+from exactline.contexts import techniques
 from exactline.contexts.assignment import Assignment, compact, in_order, padded
 from exactline.contexts.line import LineContext
 from exactline.problems.arrays import Floats
 from exactline.search.beam.beam import beam, first_items
 from exactline.search.beam.scoring import plain
+from exactline.search.exact import dives, exact
 from exactline.search.network import NEVER, network_for, times_of
 
 Order = tuple[int, ...]
 """Each station's worker."""
+
+_NARROW_GAIN = 25
+"""A construction by prices aims at the incumbent, less itself / (this × its width)."""
 
 
 def order_of(context: LineContext, plan: Assignment) -> Order:
@@ -67,8 +72,46 @@ def by_station(
                 network, feasibility, end, width, scoring, context.stop_flag, items
             )
             if isinstance(found, Assignment):
+                context.offer(found)
                 return found
         if target >= context.ceiling:
             break
         target, rise = target + int(rise * target) + 1, 2 * rise
+    return None
+
+
+def has_prices(context: LineContext) -> bool:
+    """Whether Lagrangian prices tell the workers apart, and a construction by them knows all rules."""
+    return (
+        techniques.LAGRANGIAN.holds_for(context.features)
+        and context.problem.is_hereditary
+        and not context.line.identical
+    )
+
+
+def by_prices(
+    context: LineContext,
+    prover: exact.Prover,
+    alpha: float,
+    width: int,
+    random: np.random.Generator,
+) -> Generator[int, None, Assignment | None]:
+    """Choose workers and loads by their Lagrangian slack, of which α blurs a share, to beat the incumbent.
+
+    `width` choices are tried at each station. The narrower the construction, the further below the
+    incumbent it aims, so that tiny gains come last.
+    """
+    target = context.objective - 1 - context.objective // (_NARROW_GAIN * width)
+    memory = context.budget.memory // (4 * context.budget.threads)
+
+    def blurred(rank: int) -> int:
+        return rank - int(alpha * random.random() * abs(rank))
+
+    for feasibility in context.feasibility_problems(max(target, context.bound)):
+        found = yield from dives.dive(
+            prover, feasibility, 0, width, memory, context.stop_flag, blurred
+        )
+        if isinstance(found, Assignment):
+            context.offer(found)
+            return found
     return None

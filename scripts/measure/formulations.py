@@ -32,7 +32,9 @@ def rank(cases: list[Case], seconds: float) -> None:
     lines, bests = zip(*cases, strict=True)
     with ProcessPoolExecutor(2) as pool:
         for formulation in FORMULATIONS:
-            columns, rows, bounds = zip(*pool.map(relaxed, lines, cycle([formulation])), strict=True)
+            columns, rows, bounds = zip(
+                *pool.map(relaxed, lines, cycle([formulation])), strict=True
+            )
             share = fmean(bound / best for bound, best in zip(bounds, bests, strict=True))
             print(f"{formulation}: {fmean(columns):.0f} x {fmean(rows):.0f}, LP bound {share:.1%}")
         for formulation, backend in product(FORMULATIONS, BACKENDS):

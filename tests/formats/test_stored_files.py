@@ -65,3 +65,12 @@ def test_variation_in_format_3():
 def test_a_remembered_answer_of_format_1(read, monkeypatch):
     monkeypatch.setenv("EXACTLINE_HOME", str(STORED / "home"))
     assert read("Operation,SMV\na,1\nb,2\n").arcs == ((0, 1),)
+
+
+def test_an_order_of_the_workers_in_format_4():
+    line = exactline.read(STORED / "ordered.json")
+    assert line.rules.worker_order == (("Ana", "Bruno"),)
+    assert [station.workers for station in exactline.solve(line).plan.stations] == [
+        ("Ana",),
+        ("Bruno",),
+    ]

@@ -5,14 +5,17 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 import exactline
 from exactline import Request
+from exactline.bounds.line import counting, lagrangian
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.runtime.budget import Budget
-from exactline.search.chain import chain
+from exactline.runtime.scheduler import Subsolver, run_subsolvers
+from exactline.search.chain import chain, deep
 from exactline.search.feasibility import NoPlan
 from exactline.search.network import BACK, FRONT
 from exactline.solvers.line.job import LineJob
@@ -104,3 +107,22 @@ def test_a_long_chain_is_proven_with_worker_prices():
     assert (
         bounds["total work"] < 0.9 * result.objective < bounds["worker prices"] <= result.objective
     )
+
+
+def test_a_chains_prices_raise_the_bound_of_a_line_that_is_nearly_one(monkeypatch):
+    times = np.random.default_rng(0).integers(1, 999, (200, 30))
+    arcs = [(n, n + 1) for n in range(199) if n % 20] + [
+        arc for n in range(0, 198, 20) for arc in ((n, n + 2), (max(n - 1, 0), n + 1))
+    ]
+    line = exactline.Line(times, sorted(set(arcs)))
+
+    def bound_at_the_root():
+        context = LineJob(line, Request(), Budget(work=1.5e8, threads=1)).context
+        counting.apply_all(context)
+        run_subsolvers(context, [Subsolver(lagrangian.at_the_root(context))])
+        return context.bound
+
+    raised = bound_at_the_root()
+    monkeypatch.setattr(deep, "is_deep", lambda _: False)
+    in_one_order = exactline.Line(times, list(itertools.pairwise(range(200))))
+    assert bound_at_the_root() < raised <= exactline.solve(in_one_order).objective

@@ -99,6 +99,7 @@ def test_an_invalid_offer_gets_its_faults_and_is_not_kept():
     result = run("line", mine)
     assert "'2' is at no station" in str(verdicts[0])
     assert (verdicts[0].valid, result.status, result.plan) == (False, "unknown", None)
+    assert result.reason.endswith(f"in its last one, {verdicts[0].violations[0]}")
 
 
 def test_an_offer_is_held_to_the_rules_and_to_the_question():

@@ -1,8 +1,8 @@
 """The Lagrangian bound at the root of the exact search, on a line of any size.
 
 It is the relaxation that column generation solves, but it needs no LP. Subgradient optimisation
-starts from the assignment LP's duals, and its prices carry over from one feasibility problem to the
-next.
+starts from the assignment LP's duals, or on a deep graph from a chain's prices. They carry over from
+one feasibility problem to the next.
 """
 
 from exactline.bounds.line import counting, relaxations
@@ -10,6 +10,7 @@ from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.runtime.scheduler import Steps
+from exactline.search.chain import deep
 from exactline.search.exact import exact
 from exactline.search.exact.descent import Effort
 from exactline.search.exact.logbook import LOGBOOKS
@@ -25,6 +26,8 @@ _FIRST_STRIDE = 8
 """The first target is bound / this above the bound."""
 _SHORT_STRIDE = 100
 """A stride is short at bound / this. After a failure there, more rounds help most."""
+_LP_SHARE = 0.15
+"""On a deep graph, the weight of the LP's duals in the first prices. Most of the others are 0."""
 _MEMORY = 50_000_000
 """The bytes for a prover that only raises the bound. Its searches are short, so it needs few."""
 
@@ -58,6 +61,12 @@ def at_the_root(context: LineContext, shared: exact.Prover | None = None, lane: 
         return
     prover.root_prices[lane] = relaxations.task_prices(network)
     yield relaxations.work_of(network)
+    if (
+        deep.is_deep(context)
+        and (along_the_order := (yield from deep.task_prices(context))) is not None
+    ):
+        prices = prover.root_prices[lane]
+        prices[:] = _LP_SHARE * prices + (1 - _LP_SHARE) * prices.sum() * along_the_order
 
     def search(feasibility: FeasibilityProblem) -> Search:
         effort = Effort(root_rounds=rounds, steps=1, children=1, depth_first=True)

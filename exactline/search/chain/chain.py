@@ -76,7 +76,7 @@ class ChainProver:
     def chain(self) -> Chain:
         return make_chain(self.network, self.context.problem.limits, self.tasks)
 
-    def _root(
+    def root(
         self, feasibility: FeasibilityProblem
     ) -> Generator[int, None, kernel.Space | Assignment | NoPlan]:
         """Tune the root's multipliers, and give the root, unless that has answered the question."""
@@ -125,11 +125,11 @@ class ChainProver:
 
     def bound(self, feasibility: FeasibilityProblem) -> Search:
         """Try to answer a feasibility problem at the root alone."""
-        root = yield from self._root(feasibility)
+        root = yield from self.root(feasibility)
         return NoPlan.GAVE_UP if isinstance(root, kernel.Space) else root
 
     def beam(self, feasibility: FeasibilityProblem, effort: int) -> Search:
-        root = yield from self._root(feasibility)
+        root = yield from self.root(feasibility)
         if not isinstance(root, kernel.Space):
             return root
         widest = self.context.budget.memory // 8 // (_BEAM_BYTES * self.network.worker_classes)
@@ -138,7 +138,7 @@ class ChainProver:
 
     def search(self, feasibility: FeasibilityProblem, *_: object) -> Search:
         """Solve a feasibility problem. No cap ever cuts this search short."""
-        root = yield from self._root(feasibility)
+        root = yield from self.root(feasibility)
         if not isinstance(root, kernel.Space):
             return root
         while not (answer := (yield from self._call(root, _AT_A_STATE, SLICE))):

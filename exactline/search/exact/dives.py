@@ -7,6 +7,7 @@ state costs a hundred times as much as in the beam, but its prices see the prece
 
 import heapq
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 from exactline.contexts.line import LineContext
@@ -46,19 +47,29 @@ class _Entry(NamedTuple):
 
 def improve(context: LineContext, prover: Prover, lane: int, memory: int) -> Steps:
     """Dive below the incumbent, for longer after each miss."""
-    most = min(memory // (_NODE_BYTES + prover.network.tasks), _MOST_NODES)
     return tighten(
         context,
         lambda feasibility, effort: dive(
-            prover, feasibility, lane, 4 * effort, most, context.stop_flag
+            prover, feasibility, lane, 4 * effort, memory, context.stop_flag
         ),
     )
 
 
 def dive(
-    prover: Prover, feasibility: FeasibilityProblem, lane: int, rounds: int, most: int, stop: Ints
+    prover: Prover,
+    feasibility: FeasibilityProblem,
+    lane: int,
+    rounds: int,
+    memory: int,
+    stop: Ints,
+    blurred: Callable[[int], int] = lambda rank: rank,
 ) -> Search:
-    """Cycle through the depths so many times, or until the most states are queued."""
+    """Cycle through the depths so many times, or until the queues fill so many bytes.
+
+    Args:
+        blurred: Gives the rank by which a state is queued, to randomise the dive.
+    """
+    most = min(memory // (_NODE_BYTES + prover.network.tasks), _MOST_NODES)
     network = prover.network
     descent = yield from prover.prepare(feasibility, lane, _EFFORT, stop)
     if descent is None:
@@ -88,7 +99,7 @@ def dive(
             for rank, child in children:
                 if (key := child.step.state.tobytes()) not in seen:
                     seen.add(key)
-                    heapq.heappush(queues[depth + 1], _Entry(-rank, next(arrivals), child))
+                    heapq.heappush(queues[depth + 1], _Entry(-blurred(rank), next(arrivals), child))
             work += descent.take_work() + _PYTHON_WORK
             if work > SLICE:
                 yield work

@@ -102,6 +102,7 @@ WARM_UPS: dict[str, Callable[[], object]] = {
     "beam": partial(_balance, "beam", 1),
     "crew beam": partial(_balance, "beam", 200, max_parallel=2),
     "chain search": _chain,
+    "worker order": partial(_balance, "beam", 1, worker_order=list("12345")),
     "crew grasp": partial(_balance, "grasp", 1, max_parallel=2),
     "heuristics": _heuristics,
     "flow shops": _shops,

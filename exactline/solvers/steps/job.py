@@ -41,6 +41,8 @@ class Job(ABC, Generic[PlanType]):
     problem_name: str
     """The literature's name for what is solved, such as "alwabp-2"."""
     context: Context[Any, Any]
+    invalid_offer: str | None = None
+    """What was wrong with the last plan that a user's method offered in vain."""
     _told_to_stop = False
 
     @property
@@ -205,6 +207,11 @@ class Job(ABC, Generic[PlanType]):
     def _reason(self, status: Status, method: str) -> str:
         if status == "infeasible":
             return "no plan keeps to the rules"
+        if self.invalid_offer:
+            return Message(
+                "the method offered no valid plan; in its last one, ",
+                Message.literal(self.invalid_offer),
+            )
         return Message("no plan was found", self.what_to_try(method))
 
     def what_to_try(self, method: str) -> Message:

@@ -40,6 +40,8 @@ _GRACE_SECONDS = 1.0
 class Host(Protocol):
     """What a `Search` needs of the job that it is part of."""
 
+    invalid_offer: str | None
+
     @property
     def context(self) -> Context[Any, Any]: ...
 
@@ -125,6 +127,8 @@ class Search:
                 self._host.start_from(plan)
             except InputError as error:
                 verdict = Verdict((str(error).replace("start ", ""),), verdict.objective)
+        if not verdict:
+            self._host.invalid_offer = verdict.violations[0]
         self._turns.charge(_WORK_PER_OPERATION * size)
         return verdict
 

@@ -119,14 +119,15 @@ class Annealer:
         self.has_improved = False
         """Whether the latest run has found a new incumbent."""
 
-    def schedule(self, is_helper: bool = False) -> Iterator[tuple[float, Assignment | None]]:
+    def schedule(
+        self, is_helper: bool = False, length: float = _FIRST_RUN
+    ) -> Iterator[tuple[float, Assignment | None]]:
         """Yield each run's length in steps for each task, and its starting plan if it has one.
 
         An infinite length means all the time that is left. A helper of an exact search has only a
         part of the time, so it makes no such run.
         """
         context = self.context
-        length = float(_FIRST_RUN)
         share = 0.0
         # Counts of stations are tried one after another, each until it has a plan.
         is_stepwise = not context.problem.aim.minimises_cycle_time
