@@ -158,12 +158,12 @@ class RuleOptions(TypedDict, total=False):
     together: Iterable[Sequence[object]]
     apart: Iterable[Sequence[object]]
     everyone_works: bool
-    worker_order: Iterable[object]
     max_machines: int | None
     machines: Mapping[Any, int] | Iterable[Sequence[object]]
     max_strain: Amount
     max_mean_strain: Amount
     max_model_load: Amount
+    worker_order: Iterable[object]
 
 
 @dataclass(frozen=True)

@@ -174,6 +174,8 @@ class AraujoRotation(PublishedRotation):
             "The rates are continuous, so the mean rate is met only within the solver's tolerances."
         )
         self._add_variety()  # (1) and (16)
+        # Without all rows in its LP, CP-SAT would try the rates unit by unit.
+        program.lp_level = 2
 
     def doing(self, task: int, worker: int, period: int) -> list[int]:
         own = self.periods[period]

@@ -95,8 +95,8 @@ def test_without_numbas_private_hooks_kernels_are_cached_plainly(tmp_path, chang
     assert "plain" in next(tmp_path.rglob("*.nbc")).parts
 
 
-def test_a_reader_never_takes_a_half_written_state_for_dead():
-    """The writer buries only states whose words are equal, in a ring that it keeps going round."""
+def test_a_reader_never_takes_a_half_written_state_for_refuted():
+    """The writer marks only states whose words are equal, in a ring that it keeps going round."""
     from exactline.runtime.kernels import _jit
     from exactline.search.exact.memory import has_refuted_subset, mark_refuted
 

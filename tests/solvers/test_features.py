@@ -161,11 +161,13 @@ def test_a_heuristic_usually_finds_a_plan(table, method):
     ("table", "method", "feature"), [pair for pair in PAIRS if pair not in DECLARED], ids=shown
 )
 def test_a_method_is_refused_what_it_does_not_declare(table, method, feature):
-    """An order can only be kept with --keep, which is named first if the method lacks that too."""
-    is_order = feature in (Feature.KEEP_ORDER, Feature.CREWS_KEEP_ORDER)
-    named = (
-        Feature.KEEP if is_order and Feature.KEEP not in TABLES[table].supports(method) else feature
-    )
+    """Some features come only with others, which are named first if the method lacks those too."""
+    brought = {
+        Feature.KEEP_ORDER: [Feature.KEEP],
+        Feature.CREWS_KEEP_ORDER: [Feature.KEEP],
+        Feature.WORKER_ORDER_IN_PLACES: [Feature.ZONES, Feature.WORKER_ORDER],
+    }.get(feature, [])
+    named = next((own for own in brought if own not in TABLES[table].supports(method)), feature)
     for pure in (False, True):
         with refused(f"method {method} cannot honour {re.escape(named.value)};"):
             family(table, feature)[0].solve(method=method, pure=pure)

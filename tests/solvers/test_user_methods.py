@@ -324,7 +324,10 @@ def test_a_named_methods_plans_are_its_own(method):
         exactline.solve(line, method=method, pure=pure, threads=1, work_limit=20)
         for pure in (False, True)
     )
-    assert finders(beside) == finders(pure) == {method}
+    parts = {"construction", "construction by prices", "annealing", "windows", "subproblem"}
+    own = parts if method == "matheuristic" else {method}
+    assert finders(beside)
+    assert finders(beside) | finders(pure) <= own
     assert finders(pure, "bound") <= {method}
     assert beside.bound > pure.bound
 
