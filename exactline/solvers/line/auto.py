@@ -15,12 +15,13 @@ from exactline.heuristics.line.annealing import annealing
 from exactline.problems import features
 from exactline.problems.errors import InputError
 from exactline.runtime import clock
+from exactline.runtime.attribution import labelled
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam import beam
 from exactline.search.chain import chain
 from exactline.search.exact import dives, exact
 from exactline.search.exact.logbook import LOGBOOKS
-from exactline.search.feasibility import ascend, descend
+from exactline.search.feasibility import ascend, descend, limited
 from exactline.search.network import network_for
 from exactline.solvers.steps.portfolio import Row, assemble
 
@@ -32,6 +33,8 @@ _HEAD_START, _HEAD_START_PER_PAIR = 8.0 * SLICE, 2_000
 """The work for which the beams go first, and its growth for each pair of a task and a worker class."""
 _PATIENCE = 200 * SLICE
 """After so much work, the gap tells whether a proof is in reach."""
+_ORDER_SEARCH_WORK = 4 * SLICE
+"""The exact search's first turn under a fixed order of the workers. It grows faster than CP-SAT's."""
 
 
 @dataclass(frozen=True)
@@ -264,9 +267,31 @@ def _for_a_chain(context: LineContext) -> list[Subsolver]:
     return [*chain.subsolvers(context), annealer]
 
 
+def _for_an_order(context: LineContext, parameters: Parameters) -> Steps:
+    """Let the exact search and CP-SAT take ever longer turns, where only the tasks are left to assign.
+
+    The search settles a good order at once. A poor one is held back by a few stations. Clause learning
+    finds those, and prices, which see the line as a whole, do not.
+    """
+    yield from labelled("beam", beam.first_plan(context))
+    prover = exact.Prover(network_for(context), parameters, 1, context.budget.memory // 2)
+    search, turn = labelled("exact search", descend(context, prover, 0)), 1
+    while not context.stopped:
+        yield from limited(search, turn**2 * _ORDER_SEARCH_WORK)
+        if not context.stopped:
+            model = clock.load("exactline.solvers.line.model")
+            settings = model.Parameters(warm_start=False)
+            steps = model.improve(context, settings, context.budget.threads, 2.0 * turn)
+            yield from labelled("model", steps)
+        turn *= 2
+
+
 def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
     if chain.can_solve(context):
         return _for_a_chain(context)
+    problem = context.problem
+    if problem.fixed_order and problem.is_hereditary and len(context.line.tasks) <= PROVABLE_TASKS:
+        return [Subsolver(_for_an_order(context, parameters))]
     return assemble(PORTFOLIO, Run(context, parameters, bound_share=0), context.features)
 
 

@@ -27,5 +27,7 @@ def subsolvers(context: LineContext, parameters: Parameters) -> list[Subsolver]:
     descents = [Subsolver(descend(context, prover, lane), 1 / lanes) for lane in range(lanes)]
     found = [*descents, Subsolver(ascend(context, prover, lanes), 1)]
     if not context.is_pure:
-        found.append(Subsolver(first_plan(context), 10, spent=50 * SLICE, name="warm start"))
+        # Under a fixed order, the descent would come down from the ceiling nearly tick by tick.
+        delay = 0 if context.problem.fixed_order else 50 * SLICE
+        found.append(Subsolver(first_plan(context), 10, spent=delay, name="warm start"))
     return found

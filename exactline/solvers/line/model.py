@@ -57,6 +57,10 @@ def improve(
         model = build_line_model(context, parameters.formulation, context.objective - 1)
     except StoppedError:
         return
+    if context.problem.fixed_order and threads > 1:
+        model.program.lp_level = (
+            2  # Its LP is tight, and worth a thread beside the search without one.
+        )
     if context.incumbent:
         model.suggest(context.incumbent)
     if not context.stopped:
