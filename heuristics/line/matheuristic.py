@@ -211,7 +211,11 @@ class Grasp:
         """Beside the annealer, windows pay only on the best plan, and not in the first second."""
         context = self.context
         is_best = objective_of(context, plan) <= context.objective
-        return not self.dives or not self.anneals or (is_best and context.work > WORK_PER_SECOND)
+        return not self.dives or not self.anneals or (is_best and self._seconds_so_far() > 1)
+
+    def _seconds_so_far(self) -> float:
+        """Estimate the time from the work, so that one thread repeats exactly."""
+        return self.context.work / self.context.budget.threads / WORK_PER_SECOND
 
     def _improve(
         self, plan: Assignment, with_windows: bool = True
@@ -250,9 +254,10 @@ class Grasp:
 
     def _effort(self) -> float:
         """Give the seconds for a subproblem's first attempt."""
-        so_far = self.context.work / self.context.budget.threads / WORK_PER_SECOND
         is_rough = self.is_large and self.anneals
-        return min(self.parameters.effort, _LARGE_EFFORT * so_far if is_rough else math.inf)
+        return min(
+            self.parameters.effort, _LARGE_EFFORT * self._seconds_so_far() if is_rough else math.inf
+        )
 
     def _retake(self) -> Steps:
         """Take up an unfinished subproblem, if those have not had their share of the work yet."""

@@ -157,7 +157,7 @@ class Annealer:
         """Cool once, and give the run's best plan.
 
         It takes so many steps for each task, but no more than a share of the budget that is left. From
-        `start`, a good plan, it skips the hot part. Otherwise it begins with the `draft`, or afresh.
+        `start`, a good plan, it skips the hot part. Otherwise it begins afresh, or from the `draft`.
         """
         context = self.context
         self.has_improved = False
@@ -167,10 +167,11 @@ class Annealer:
             return None
         start = start and setup.warm_start(context, terms, start)
         first = 0.0 if start is None else _REHEAT
-        if start is None and draft and context.problem.allow(draft):
-            start = setup.warm_start(context, terms, draft)
         walk = setup.make_walk(
-            context, terms, start or setup.initial_plan(context, terms, self.random), self.random
+            context,
+            terms,
+            start or setup.initial_plan(context, terms, self.random, draft),
+            self.random,
         )
         scale = setup.energy_scale(terms)
         tasks = len(terms.times)

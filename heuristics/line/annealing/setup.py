@@ -28,6 +28,8 @@ from exactline.search.tally import make_tally
 
 _UNABLE = 2
 """The time of an impossible task, as a multiple of the longest time. With less, the walk keeps it."""
+_WHOLE_DRAFT_TASKS = 120
+"""The most tasks of a small line, in `initial_plan`."""
 _LEAST_SPREAD = 0.1
 """Where workers hardly differ, energies are measured in this share of a task's time."""
 
@@ -87,12 +89,21 @@ def energy_scale(terms: Terms) -> float:
     return float(max(usual - best, _LEAST_SPREAD * usual, 0.1))
 
 
-def initial_plan(context: LineContext, terms: Terms, random: np.random.Generator) -> Assignment:
-    """Spread every chain of tasks evenly along the line, or start from today's plan if there is one."""
+def initial_plan(
+    context: LineContext, terms: Terms, random: np.random.Generator, draft: Assignment | None = None
+) -> Assignment:
+    """Spread every chain of tasks evenly along the line, or start from today's plan if there is one.
+
+    On a small line, a draft is taken whole. On a large one only its order of the workers is, since a
+    greedy draft crowds the chains together, which a walk does not undo there.
+    """
     graph = network_for(context).graph
     problem = context.problem
     sizes = usual_times(terms) + 1
-    workers = random.permutation(len(terms.price))
+    draft = draft and warm_start(context, terms, draft)
+    if draft and len(sizes) <= _WHOLE_DRAFT_TASKS and problem.allow(draft):
+        return draft
+    workers = draft.workers.copy() if draft else random.permutation(len(terms.price))
     before, after = (_along(graph, end, sizes, sizes) - sizes / 2 for end in (BACK, FRONT))
     order = np.argsort(before / (before + after))
     stations = np.zeros(len(order), np.int64)
