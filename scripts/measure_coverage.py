@@ -1,4 +1,4 @@
-"""Measure which lines the tests reach, kernels included. It needs `pip install coverage`.
+"""Measure which lines the tests reach, kernels included.
 
     python scripts/measure_coverage.py [ARGUMENTS FOR PYTEST]
 

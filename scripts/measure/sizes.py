@@ -13,7 +13,8 @@ from common import options
 
 given = options(__doc__, 30)
 line = exactline.read(given.data / "alwabp" / "wee-mag" / "45")
-for formulation in ("order", "order", "station", "moreira"):
+# The first of each also loads its modules and kernels.
+for formulation in ("order", "order", "station", "station", "moreira"):
     started = time.perf_counter()
     exactline.build_model(line, formulation=formulation)
     print(f"build the {formulation} model, 75 x 19: {time.perf_counter() - started:.2f} s")
