@@ -3,7 +3,10 @@
 import resource
 import tempfile
 import time
+import timeit
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -13,15 +16,18 @@ from common import options
 
 given = options(__doc__, 30)
 line = exactline.read(given.data / "alwabp" / "wee-mag" / "45")
-# The first of each also loads its modules and kernels.
-for formulation in ("order", "order", "station", "station", "moreira"):
-    started = time.perf_counter()
-    exactline.build_model(line, formulation=formulation)
-    print(f"build the {formulation} model, 75 x 19: {time.perf_counter() - started:.2f} s")
-for formulation in ("order", "moreira"):
-    started = time.perf_counter()
-    exactline.build_model(line, formulation=formulation, periods=4, mean_cycle_time=15)
-    print(f"build the {formulation} rotation of 4 periods: {time.perf_counter() - started:.2f} s")
+rotation = {"periods": 4, "mean_cycle_time": 15}
+for formulation, asked in (
+    ("order", {}),
+    ("station", {}),
+    ("moreira", {}),
+    ("order", rotation),
+    ("moreira", rotation),
+):
+    build = partial(exactline.build_model, line, formulation=formulation, **asked)
+    # The first also loads modules and kernels.
+    first, *later = timeit.repeat(build, "import gc; gc.enable()", number=1, repeat=6)
+    print(f"build {formulation} {asked}, 75 x 19: {median(later):.2f} s, at first {first:.2f} s")
 
 for crew in (1, 3):
     result = exactline.rotate(line, periods=19, max_parallel=crew, time_limit=given.time_limit)
