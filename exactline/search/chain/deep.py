@@ -12,6 +12,7 @@ from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Floats
+from exactline.search.bits import unpack
 from exactline.search.chain.chain import ChainProver
 from exactline.search.feasibility import NoPlan
 from exactline.search.network import FRONT, network_for
@@ -29,7 +30,7 @@ def is_deep(context: LineContext) -> bool:
     network = network_for(context)
     if network.tasks < _FEWEST_TASKS or not context.problem.aim.minimises_cycle_time:
         return False
-    related = 2 * int(np.unpackbits(network.graph.beyond[FRONT].copy().view(np.uint8)).sum())
+    related = 2 * int(unpack(network.graph.beyond[FRONT], network.tasks).sum())
     unrelated = network.tasks - 1 - related / network.tasks
     return unrelated <= _MOST_UNRELATED and techniques.WORKER_PRICES.holds_for(context.features)
 

@@ -89,12 +89,12 @@ def _helping_annealer(run: Run, lane: int) -> Steps:
     return annealing.improve(run.context, annealing.Parameters(), lane, is_helper=True)
 
 
-def _model(context: LineContext) -> Steps:
-    """Run CP-SAT in ever longer turns, each from the latest incumbent and bound."""
-    model, seconds = clock.load("exactline.solvers.line.model"), 1.0
+def _model(context: LineContext, threads: int = 1, seconds: float = 1.0) -> Steps:
+    """Run CP-SAT in ever longer turns, each from the latest incumbent and bound, and yield after each."""
+    model = clock.load("exactline.solvers.line.model")
     while not context.stopped:
         try:
-            yield from model.improve(context, model.Parameters(warm_start=False), 1, seconds)
+            yield from model.improve(context, model.Parameters(warm_start=False), threads, seconds)
         except InputError:
             return  # The line is too large for a model, and the searches go on alone.
         seconds *= 2
@@ -276,13 +276,11 @@ def _for_an_order(context: LineContext, parameters: Parameters) -> Steps:
     yield from labelled("beam", beam.first_plan(context))
     prover = exact.Prover(network_for(context), parameters, 1, context.budget.memory // 2)
     search, turn = labelled("exact search", descend(context, prover, 0)), 1
+    model_turns = labelled("model", _model(context, context.budget.threads, seconds=2.0))
     while not context.stopped:
         yield from limited(search, turn**2 * _ORDER_SEARCH_WORK)
         if not context.stopped:
-            model = clock.load("exactline.solvers.line.model")
-            settings = model.Parameters(warm_start=False)
-            steps = model.improve(context, settings, context.budget.threads, 2.0 * turn)
-            yield from labelled("model", steps)
+            yield next(model_turns, 0)
         turn *= 2
 
 

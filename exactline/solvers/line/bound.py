@@ -11,7 +11,7 @@ from exactline.contexts import techniques
 from exactline.contexts.line import LineContext
 from exactline.problems.bounds import Bound
 from exactline.problems.features import Technique
-from exactline.runtime.scheduler import Subsolver, run_alone, run_subsolvers
+from exactline.runtime.scheduler import Steps, Subsolver, run_alone, run_subsolvers
 from exactline.search.chain import chain
 from exactline.solvers.line import auto, model
 from exactline.solvers.line.job import LineJob
@@ -26,26 +26,27 @@ def _model_lp(context: LineContext) -> None:
     run_alone(context, partial(model.relax, context))
 
 
-def _columns(context: LineContext) -> None:
+def _from_the_quick_bounds(context: LineContext, ascent: Callable[[LineContext], Steps]) -> None:
     run_alone(context, partial(counting.apply_all, context))
-    run_subsolvers(context, [Subsolver(columns.raise_bound(context))])
+    run_subsolvers(context, [Subsolver(ascent(context))])
+
+
+def _columns(context: LineContext) -> None:
+    _from_the_quick_bounds(context, columns.raise_bound)
 
 
 def _prices(context: LineContext) -> None:
-    run_alone(context, partial(counting.apply_all, context))
-    run_subsolvers(context, [Subsolver(lagrangian.at_the_root(context))])
+    _from_the_quick_bounds(context, lagrangian.at_the_root)
 
 
 def _stock(context: LineContext) -> None:
     if station_ascent.sees_more(context):
-        run_alone(context, partial(counting.apply_all, context))
-        run_subsolvers(context, [Subsolver(station_ascent.raise_serial(context))])
+        _from_the_quick_bounds(context, station_ascent.raise_serial)
 
 
 def _chain(context: LineContext) -> None:
     if chain.has_bound(context):
-        run_alone(context, partial(counting.apply_all, context))
-        run_subsolvers(context, [Subsolver(chain.at_the_root(context))])
+        _from_the_quick_bounds(context, chain.at_the_root)
 
 
 def _search(context: LineContext) -> None:

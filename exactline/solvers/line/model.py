@@ -58,9 +58,8 @@ def improve(
     except StoppedError:
         return
     if context.problem.fixed_order and threads > 1:
-        model.program.lp_level = (
-            2  # Its LP is tight, and worth a thread beside the search without one.
-        )
+        # Its LP is tight, and worth a thread beside the search without one.
+        model.program.lp_level = 2
     if context.incumbent:
         model.suggest(context.incumbent)
     if not context.stopped:
