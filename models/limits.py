@@ -9,12 +9,22 @@ from exactline.problems.line import Line
 
 
 def add_limits(
-    program: Program, limits: StationLimits, holders: Sequence[tuple[int, Sequence[int]]]
+    program: Program,
+    limits: StationLimits,
+    holders: Sequence[tuple[int, Sequence[int]]],
+    parts: Sequence[Sequence[int]] = (),
 ) -> None:
-    """Each holder is a worker's column, with a literal for each task."""
+    """Each holder is a worker's column, with a literal for each task.
+
+    Where tasks are shared, `parts` has each holder's variable for their parts of each task.
+    """
     users: list[list[int]] = [[] for _ in limits.stock]
-    for worker, holds in holders:
+    for number, (worker, holds) in enumerate(holders):
         for limit in limits.sums:
+            if parts and not limit.counts_whole:
+                terms = [(weight, parts[number][task]) for task, weight in limit.terms(worker)]
+                program.row(limit.feature.name.lower(), terms, high=limit.cap)
+                continue
             terms = [(weight, holds[task]) for task, weight in limit.terms(worker)]
             program.at_most(
                 limit.feature.name.lower(), [t for t in terms if t[1] != program.false], limit.cap

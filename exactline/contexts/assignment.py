@@ -13,15 +13,20 @@ class Assignment(NamedTuple):
     """A plan for a serial line, with tasks, stations and workers as indices."""
 
     stations: Ints
-    """Each task's station."""
+    """Each task's station. Where tasks have several parts, each part's: all of task 0's come first."""
     workers: Ints
     """Each station's worker, as a column of the line's ticks."""
+
+
+def tasks_of_parts(line: Line, assignment: Assignment) -> Ints:
+    """Give the task that each entry of `assignment.stations` is for."""
+    return np.arange(len(line.tasks)).repeat(len(assignment.stations) // len(line.tasks))
 
 
 def station_loads(line: Line, assignment: Assignment) -> Ints:
     """Add up each station's ticks, and its margin if it must be on time."""
     stations, workers = assignment
-    pairs = np.arange(len(line.tasks)), workers[stations]
+    pairs = tasks_of_parts(line, assignment), workers[stations]
     ticks = line.ticks[pairs]
     if (ticks == CANNOT).any():
         raise AssertionError("a method gave a task to a worker who cannot do it")

@@ -23,14 +23,14 @@ class LineContext(Context[Assignment, int]):
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem = problem
         self.line = problem.line
-        self.longest_cycle = longest_load(self.line)
+        self.longest_cycle = longest_load(self.line) * problem.parts
         """No plan that the problem allows has a higher load."""
         if problem.cycle_time is not None:
             self.longest_cycle = min(self.longest_cycle, problem.cycle_time // self.line.tick)
         self.stations = problem.most_stations
         """No plan that the problem allows has more stations with tasks."""
         if not problem.numbered:
-            self.stations = min(self.stations, len(self.line.tasks))
+            self.stations = min(self.stations, len(self.line.tasks) * problem.parts)
         self.pool: Callable[[Assignment], object] | None = None
         """If set, this is handed every plan that a method meets."""
         self._least_cycle = np.zeros(problem.most_stations + 1, np.int64)
@@ -55,7 +55,7 @@ class LineContext(Context[Assignment, int]):
         if not self.is_pure:
             return self.bound
         fastest = np.ma.masked_equal(self.line.ticks, CANNOT).min(axis=1).filled(0)
-        work = sum(fastest.tolist())
+        work = sum(fastest.tolist()) * self.problem.parts
         if self.problem.aim is Aim.STATIONS:
             return max(self.bound, -(-work // max(self.longest_cycle, 1)))
         return max(self.bound, int(fastest.max()), -(-work // self.stations))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactline.contexts.assignment import Assignment, compact, padded
+from exactline.contexts.assignment import Assignment, compact, padded, tasks_of_parts
 from exactline.contexts.station_limits import NO_LIMITS, StationLimits
 from exactline.problems.aim import Aim
 from exactline.problems.arrays import Ints
@@ -66,6 +66,8 @@ class Problem:
 
     A closed station has no worker, and does not count. No later station opens while one is closed.
     """
+    parts: int = 1
+    """The equal parts of each task. The line's ticks, and the weights of the limits, are one part's."""
 
     @property
     def numbered(self) -> bool:
@@ -172,10 +174,11 @@ class Problem:
         if np.count_nonzero(sizes) < self.fewest_working:
             return False
         stations, workers = assignment
+        tasks = tasks_of_parts(self.line, assignment)
         return (
             self.allow_places(stations, workers[np.flatnonzero(sizes)].tolist())
             and self.moves(assignment) <= self.max_moves
-            and self.limits.allow(np.arange(len(stations)), stations, workers[stations])
+            and self.limits.allow(tasks, stations, workers[stations])
         )
 
     def allow_places(self, stations: Ints, busy: list[int]) -> bool:

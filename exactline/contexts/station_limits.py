@@ -29,6 +29,11 @@ class SumLimit:
     """For each of these tasks, by worker. A single column holds for all workers."""
     cap: int
 
+    @property
+    def counts_whole(self) -> bool:
+        """Whether a worker's parts of a task weigh as one, however many they are."""
+        return self.feature is Feature.APART
+
     def terms(self, worker: int) -> list[tuple[int, int]]:
         """Pair the tasks with their weights for a worker."""
         own = self.weights[:, min(worker, self.weights.shape[1] - 1)]
@@ -97,11 +102,15 @@ class StationLimits:
         return np.asarray(masks[:, None] >> np.arange(len(self.stock)) & 1)
 
     def allow(self, tasks: Ints, holders: Ints, workers: Ints) -> bool:
-        """Check pairs of a task and its holder: a station, or one worker of a crew."""
+        """Check pairs of a task, or a part of one, and its holder: a station, or one worker of a crew."""
         for limit in self.sums:
             rows = np.searchsorted(limit.tasks, tasks).clip(max=len(limit.tasks) - 1)
             weights = limit.weights[rows, workers.clip(max=limit.weights.shape[1] - 1)]
-            if np.bincount(holders, weights * (limit.tasks[rows] == tasks)).max() > limit.cap:
+            weights = weights * (limit.tasks[rows] == tasks)
+            counted: Ints | slice = slice(None)
+            if limit.counts_whole:
+                counted = np.unique(tasks * (holders.max() + 1) + holders, return_index=True)[1]
+            if np.bincount(holders[counted], weights[counted]).max() > limit.cap:
                 return False
         if self.machines is None:
             return True
@@ -120,6 +129,12 @@ class StationLimits:
             needs_unstocked = needs @ (self.stock == 0) > 0
             is_able[needs_too_many | needs_unstocked] = False
         return is_able
+
+    def by_part(self, parts: int) -> "StationLimits":
+        """Relax the limits to those under which each of so many parts of a task counts by itself."""
+        if parts == 1:
+            return self
+        return replace(self, sums=tuple(own for own in self.sums if not own.counts_whole))
 
     def among(self, tasks: Ints, taken: Ints | int = 0) -> "StationLimits":
         """Keep to some tasks, in rising order, while so many machines are taken by the others."""

@@ -8,22 +8,24 @@ from exactline.problems import features
 from exactline.problems.features import Feature, Technique
 
 _LINE = features.SERIAL_LINE
+_ANY_FLOW = _LINE | features.LAPS_AND_SHARES
+"""A bound that holds under these makes no use of the precedences."""
 _CREWS = features.CREWS | features.TODAYS_CREWS | {Feature.ON_TIME}
 _ROTATION = features.ROTATION | {Feature.MEAN_STRAIN}
 
 LONGEST_TASK = Technique(
-    "longest task", _LINE, "some station holds the longest task, at its fastest time"
+    "longest task", _ANY_FLOW, "some station holds the longest task, at its fastest time"
 )
-TOTAL_WORK = Technique("total work", _LINE, "the stations hold all tasks, at their fastest times")
-TASK_COUNTING = Technique("task counting", _LINE, "some station holds several of the longest tasks")
+TOTAL_WORK = Technique("total work", _ANY_FLOW, "the stations hold all tasks, at their fastest times")
+TASK_COUNTING = Technique("task counting", _ANY_FLOW, "some station holds several of the longest tasks")
 BIN_PACKING = Technique(
-    "bin packing", _LINE, "long tasks cannot share a station, so they waste room"
+    "bin packing", _ANY_FLOW, "long tasks cannot share a station, so they waste room"
 )
 STATION_WINDOWS = Technique(
     "station windows", _LINE, "each task needs room for all before it and all after it"
 )
 ASSIGNMENT_LP = Technique(
-    "assignment LP", _LINE, "the work must fit even if tasks are split among workers"
+    "assignment LP", _ANY_FLOW, "the work must fit even if tasks are split among workers"
 )
 MODEL_LP = Technique("model LP", _LINE, "every plan is a solution of the model's LP relaxation")
 COLUMN_GENERATION = Technique(
@@ -39,10 +41,24 @@ MACHINE_PRICES = Technique(
 )
 WORKER_PRICES = Technique(
     "worker prices",
-    _LINE,
+    _LINE | {Feature.SHARES, Feature.MAX_SHARED, Feature.TOGETHER},
     "the tasks form a chain, and at some prices for the workers, every way along it costs too much",
 )
 EXACT_SEARCH = Technique("exact search", _LINE, "the station search has refuted everything lower")
+
+UNRELATED_MACHINES = Technique(
+    "any number of laps",
+    features.ANY_FLOW,
+    "the loads must fit even if no task had to wait for another",
+)
+U_SEARCH = Technique(
+    "search on the U",
+    features.ANY_FLOW - {Feature.LOOP, Feature.SHARES, Feature.MAX_SHARED},
+    "no way of filling the stations from both ends of the precedences is left",
+)
+LAP_MODEL = Technique(
+    "integer model", features.ANY_FLOW, "CP-SAT has refuted everything lower, laps included"
+)
 
 CREW_LONGEST_TASK = Technique(
     "longest task", _CREWS, "some crew holds the longest task, and at best has its fastest workers"
@@ -88,7 +104,7 @@ CREW_MAXIMAL_LOADS = Technique(
 )
 GREEDY_REACH = Technique(
     "furthest reach on a chain",
-    features.HEREDITARY - {Feature.MACHINE_STOCK, Feature.ZONES},
+    (features.HEREDITARY | {Feature.SHARES}) - {Feature.MACHINE_STOCK, Feature.ZONES},
     "of two states with the same workers left, the one further along the chain is no worse",
 )
 JACKSON_DOMINANCE = Technique(
@@ -112,6 +128,7 @@ BY_ROLE = {
         WORKER_PRICES,
         EXACT_SEARCH,
     ),
+    "Further bounds with laps or shares": (UNRELATED_MACHINES, U_SEARCH, LAP_MODEL),
     "Bounds with crews": (
         CREW_LONGEST_TASK,
         CREW_TOTAL_WORK,

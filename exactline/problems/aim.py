@@ -54,7 +54,7 @@ def station_range(line: Line, request: Request) -> tuple[int, int]:
     """Give the fewest stations that a plan counts as having, and the most that it may have."""
     aim, staff = aim_of(request), staff_of(line)
     last_fixed_station = max((zone_of(at)[0] for _, at in line.rules.at), default=0)
-    useful = min(staff, len(line.tasks) + last_fixed_station)
+    useful = min(staff, len(line.tasks) * (request.share or 1) + last_fixed_station)
     if aim is Aim.STATIONS:
         return 1, useful
     if request.stations is None:

@@ -5,15 +5,16 @@ It shares with the solvers only the data types, and the parsing of a request's n
 
 import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from exactline.problems import flow_checker
 from exactline.problems.errors import counted, listed, quoted
 from exactline.problems.line import Line
 from exactline.problems.needs import Needs, with_needs
-from exactline.problems.plan import Plan, Rotation, Station
+from exactline.problems.plan import Plan, Rotation
 from exactline.problems.request import Request
 from exactline.problems.times import CANNOT, Number, as_number
 from exactline.problems.units import parse_amount, parse_duration
@@ -42,7 +43,7 @@ class Verdict:
 def check_plan(line: Line, plan: Plan, request: Request) -> Verdict:
     """List every way in which a plan breaks the line's rules or the request's limits.
 
-    A limit that the request leaves out, the size of the crews included, is not checked.
+    A limit that the request leaves out is not checked. That goes for crews, laps and shares too.
     """
     violations, cycle_time = _examine(line, plan, request, request.takt(line.unit))
     return Verdict(tuple(violations), None if cycle_time is None else as_number(cycle_time))
@@ -79,14 +80,14 @@ def with_loads(line: Line, plan: Plan) -> Plan:
     """Fill in a plan's loads, as far as it has them, and number identical workers who have no names."""
     loads = enumerate(zip(plan.stations, _loads(line, plan)[0], strict=True), 1)
     stations = (
-        Station(
-            s.workers or (str(n),) * line.identical,
-            s.tasks,
-            None if load is None else as_number(load),
+        replace(
+            s,
+            workers=s.workers or (str(n),) * line.identical,
+            cycle_time=None if load is None else as_number(load),
         )
         for n, (s, load) in loads
     )
-    return with_needs(line, Plan(tuple(stations)))
+    return with_needs(line, replace(plan, stations=tuple(stations)))
 
 
 def _examine(
@@ -95,9 +96,9 @@ def _examine(
     loads, impossible = _loads(line, plan)
     violations = [
         *_staffing(line, plan, request.max_parallel),
-        *_coverage(line, plan),
+        *flow_checker.coverage(line, plan, request),
         *impossible,
-        *_precedences(line, plan),
+        *flow_checker.precedences(line, plan, request),
         *_load_limits(plan, loads, cycle_time),
         *_placement_rules(line, plan),
         *_staffing_rules(line, plan, request),
@@ -130,20 +131,6 @@ def _staffing(line: Line, plan: Plan, most: int | None) -> Iterator[str]:
                 yield f"worker {quoted(worker)} is at stations {first_seen[worker]} and {number}"
 
 
-def _coverage(line: Line, plan: Plan) -> Iterator[str]:
-    known = set(line.tasks)
-    for number, station in enumerate(plan.stations, 1):
-        for task in station.tasks:
-            if task not in known:
-                yield f"station {number} has the unknown task {quoted(task)}"
-    given = Counter(task for station in plan.stations for task in station.tasks)
-    for task in line.tasks:
-        if given[task] == 0:
-            yield f"task {quoted(task)} is at no station"
-        elif given[task] > 1:
-            yield f"task {quoted(task)} is assigned {given[task]} times"
-
-
 def _loads(line: Line, plan: Plan) -> tuple[list[Fraction | None], list[str]]:
     """Recompute each station's cycle time, and list the tasks that a worker there cannot do."""
     row = {task: index for index, task in enumerate(line.tasks)}
@@ -157,7 +144,10 @@ def _loads(line: Line, plan: Plan) -> tuple[list[Fraction | None], list[str]]:
         for name in crew if line.identical else filter(column.__contains__, crew):
             ticks = [int(line.ticks[row[task], column.get(name, 0)]) for task in tasks]
             margin = _margin(line, name, [row[task] for task in tasks], ticks)
-            loads += [] if CANNOT in ticks else [(sum(ticks) + margin) * line.tick]
+            work: int | Fraction = sum(ticks)
+            if station.shares:
+                work = sum(t * station.share(task) for task, t in zip(tasks, ticks, strict=True))
+            loads += [] if CANNOT in ticks else [(work + margin) * line.tick]
             impossible += [
                 f"worker {quoted(name)} at station {number} cannot do task {quoted(task)}"
                 for task, time in zip(tasks, ticks, strict=True)
@@ -188,21 +178,6 @@ def _margin(line: Line, worker: str, rows: list[int], ticks: list[int]) -> int:
     return math.isqrt(square - 1) + 1 if square else 0
 
 
-def _precedences(line: Line, plan: Plan) -> Iterator[str]:
-    place = {
-        task: (number, position)
-        for number, station in enumerate(plan.stations, 1)
-        for position, task in enumerate(station.tasks)
-    }
-    for before, after in line.precedences:
-        if before in place and after in place and place[before] > place[after]:
-            late, early = place[before][0], place[after][0]
-            where = f"station {late} lists it later"
-            if late != early:
-                where = f"they are at stations {late} and {early}"
-            yield f"task {quoted(before)} must come before task {quoted(after)}, but {where}"
-
-
 def _load_limits(plan: Plan, loads: list[Fraction | None], limit: Fraction | None) -> Iterator[str]:
     for number, (station, load) in enumerate(zip(plan.stations, loads, strict=True), 1):
         if load is None:
@@ -216,22 +191,27 @@ def _load_limits(plan: Plan, loads: list[Fraction | None], limit: Fraction | Non
 
 
 def _placement_rules(line: Line, plan: Plan) -> Iterator[str]:
-    where = {task: number for number, s in enumerate(plan.stations, 1) for task in s.tasks}
+    """Check the rules on where tasks are. They hold for every share of a task, on whichever lap."""
+    where: dict[str, set[int]] = defaultdict(set)
+    for number, own in enumerate(plan.stations, 1):
+        for task in own.tasks:
+            where[task].add(number)
     for task, worker in line.rules.pin:
-        if task in where and (crew := plan.stations[where[task] - 1].workers) != (worker,):
-            yield f"task {quoted(task)} is pinned to {quoted(worker)}, but done by {listed(crew)}"
+        for number in sorted(where[task]):
+            if (crew := plan.stations[number - 1].workers) != (worker,):
+                yield f"task {quoted(task)} is pinned to {quoted(worker)}, but done by {listed(crew)}"
     for task, station in line.rules.at:
         ends = [int(end) for end in str(station).split("..")]
-        first, last = ends[0], ends[-1]
-        if not first <= where.get(task, first) <= last:
-            yield f"task {quoted(task)} must be at station {station}, but is at {where[task]}"
+        for number in sorted(where[task]):
+            if not ends[0] <= number <= ends[-1]:
+                yield f"task {quoted(task)} must be at station {station}, but is at {number}"
     for group in line.rules.together:
-        if len({where[task] for task in group if task in where}) > 1:
+        if len({number for task in group for number in where[task]}) > 1:
             yield f"tasks {listed(group)} must be together, but are at different stations"
     for group in line.rules.apart:
         for pair in itertools.combinations(group, 2):
-            if where.get(pair[0], -1) == where.get(pair[1]):
-                yield f"tasks {listed(pair)} must be apart, but share station {where[pair[0]]}"
+            if both := where[pair[0]] & where[pair[1]]:
+                yield f"tasks {listed(pair)} must be apart, but share station {min(both)}"
 
 
 def _staffing_rules(line: Line, plan: Plan, request: Request) -> Iterator[str]:
@@ -260,22 +240,24 @@ def _staffing_rules(line: Line, plan: Plan, request: Request) -> Iterator[str]:
 
 
 def _moves(line: Line, plan: Plan, request: Request) -> Iterator[str]:
-    """A task moves if its crew changes or, among identical workers, its station's number does."""
+    """A task moves if its workers or their shares change. Identical workers go by their stations."""
     if request.keep is None or request.max_moves is None:
         return
 
-    def owners(own: Plan) -> dict[str, int | frozenset[str]]:
-        stations = enumerate(own.stations)
-        return {
-            t: n if line.identical else frozenset(s.workers) for n, s in stations for t in s.tasks
-        }
+    def owners(own: Plan) -> dict[str, dict[int | frozenset[str], Fraction]]:
+        found: dict[str, dict[int | frozenset[str], Fraction]] = defaultdict(dict)
+        for number, s in enumerate(own.stations):
+            for task in s.tasks:
+                found[task][number if line.identical else frozenset(s.workers)] = s.share(task)
+        return found
 
     before, after = owners(request.keep), owners(plan)
     present, moves = set(line.workers) - set(line.rules.absent), 0
     for task in before.keys() & after.keys() & set(line.tasks):
-        owner = before[task]
-        has_lost_a_worker = isinstance(owner, frozenset) and not (owner and owner <= present)
-        if after[task] != owner and not has_lost_a_worker:
+        has_lost_a_worker = any(
+            isinstance(crew, frozenset) and not (crew and crew <= present) for crew in before[task]
+        )
+        if after[task] != before[task] and not has_lost_a_worker:
             moves += 1
     if moves > request.max_moves:
         yield f"{counted(moves, 'task')} moved, and at most {request.max_moves} may"

@@ -31,6 +31,11 @@ class Feature(Enum):
     WORKER_ORDER = "--worker-order"
     WORKER_ORDER_IN_PLACES = "--worker-order together with --at"
     EVERYONE_WORKS = "--everyone-works"
+    LOOP = "--laps"
+    U_LINE = "--u-line"
+    SHARES = "--share"
+    MAX_SHARED = "--max-shared"
+    TOGETHER = "--together beside laps or shares"
     CREWS = "--max-parallel"
     CREWS_KEEP_ORDER = "--keep-order among today's crews"
     CREWS_KEEP_STATIONS = "--keep for identical crews"
@@ -69,6 +74,11 @@ NON_HEREDITARY = features(
 )
 """Under these, a station may have to leave out a task that fits."""
 SERIAL_LINE = HEREDITARY | NON_HEREDITARY | {Feature.WORKER_ORDER}
+LAPS_AND_SHARES = features(
+    Feature.LOOP, Feature.U_LINE, Feature.SHARES, Feature.MAX_SHARED, Feature.TOGETHER
+)
+"""Under these, a load need not be convex: it may hold two tasks and not all between them."""
+ANY_FLOW = (SERIAL_LINE - {Feature.ON_TIME, Feature.STATION_RANGE}) | LAPS_AND_SHARES
 CREWS = (SERIAL_LINE - {Feature.ON_TIME, Feature.STATION_RANGE}) | {Feature.CREWS}
 TODAYS_CREWS = features(Feature.CREWS_KEEP_ORDER, Feature.CREWS_KEEP_STATIONS)
 ROTATION = STATION_LIMITS | {

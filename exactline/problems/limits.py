@@ -6,6 +6,10 @@ MAX_TASKS = 5_000
 MAX_WORKERS = 500
 MAX_ARCS = 1_000_000
 MAX_PERIODS = 100
+MAX_SHARE = 1_000
+"""The most equal parts of one task."""
+MAX_PARTS = 1_000_000
+"""The most parts of all tasks together."""
 
 MAX_JOBS = 5_000
 MAX_STAGES = 100

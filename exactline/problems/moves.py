@@ -9,11 +9,13 @@ def task_moves(line: Line, old: Plan, new: Plan) -> tuple[TaskMove, ...]:
     """List the tasks that change worker, or station where workers are identical, with from and to."""
 
     def owners(plan: Plan) -> dict[str, str]:
-        return {
-            task: str(number) if line.identical else ", ".join(sorted(station.workers))
-            for number, station in enumerate(plan.stations, 1)
-            for task in station.tasks
-        }
+        found: dict[str, list[str]] = {}
+        for number, station in enumerate(plan.stations, 1):
+            owner = str(number) if line.identical else ", ".join(sorted(station.workers))
+            for task in station.tasks:
+                share = f" ({station.share(task)})" if task in station.shares else ""
+                found.setdefault(task, []).append(owner + share)
+        return {task: " and ".join(sorted(own)) for task, own in found.items()}
 
     before, after = owners(old), owners(new)
     kept = [task for task in line.tasks if task in before and task in after]

@@ -6,6 +6,8 @@ Like the checker, which uses it, this works from names and in exact arithmetic.
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Station
 from exactline.problems.times import as_number
@@ -26,7 +28,12 @@ class Needs:
         return tuple(dict.fromkeys(filter(None, used)))
 
     def strain(self, station: Station) -> Fraction:
-        return sum((Fraction(str(self.line.strain[r])) for r in self._rows(station)), Fraction())
+        line = self.line
+        points = (
+            Fraction(str(line.strain[row])) * station.share(line.tasks[row])
+            for row in self._rows(station)
+        )
+        return sum(points, Fraction())
 
     def model_loads(self, station: Station) -> dict[str, Fraction]:
         """Give a station's load for each product model. In a crew, it is the highest of its workers'."""
@@ -35,17 +42,21 @@ class Needs:
         if mix is None:
             return {}
         crew = [workers.index(w) for w in station.workers if w in workers] if workers else [0]
-        loads = mix.ticks[:, self._rows(station)][:, :, crew].sum(axis=1).max(axis=1, initial=0)
-        return {m: int(load) * mix.tick for m, load in zip(mix.weights, loads, strict=True)}
+        rows = self._rows(station)
+        ticks = mix.ticks[:, rows][:, :, crew].astype(object)
+        if station.shares:
+            ticks *= np.array([[station.share(self.line.tasks[row])] for row in rows], object)
+        loads = ticks.sum(axis=1).max(axis=1, initial=0)
+        return {m: load * mix.tick for m, load in zip(mix.weights, loads, strict=True)}
 
     def category_shares(self, station: Station) -> dict[str, float]:
         """Give each category's share of a station's time. In a crew, all its workers' times count."""
         line = self.line
         crew = [line.workers.index(w) for w in station.workers if w in line.workers] or [0]
-        times = dict.fromkeys(filter(None, line.categories), 0)
-        total = 0
+        times = dict.fromkeys(filter(None, line.categories), 0.0)
+        total = 0.0
         for row in self._rows(station):
-            time = int(line.ticks[row, crew].clip(min=0).sum())
+            time = int(line.ticks[row, crew].clip(min=0).sum()) * station.shares.get(line.tasks[row], 1)
             total += time
             if line.categories[row]:
                 times[line.categories[row]] += time
@@ -72,4 +83,4 @@ class Needs:
 
 def with_needs(line: Line, plan: Plan) -> Plan:
     """Copy a plan with the machines, strain, categories and model loads of each station filled in."""
-    return Plan(tuple(map(Needs(line).filled_in, plan.stations)))
+    return replace(plan, stations=tuple(map(Needs(line).filled_in, plan.stations)))

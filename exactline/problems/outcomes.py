@@ -164,3 +164,45 @@ class FrontierPoint(Outcome):
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
+
+
+@dataclass(frozen=True)
+class LapPoint(Outcome):
+    """The best plan found for a loop of at most so many laps."""
+
+    laps: int
+    status: str
+    """As in a result. `optimal` and `infeasible` are proven."""
+    objective: Number | None
+    bound: Number | None
+    cycle_time: Number | None
+    units_per_hour: Number | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+@dataclass(frozen=True)
+class Loop(Outcome):
+    """The loop that would have a plan, where the line as it was asked for has none."""
+
+    laps: int
+    """The fewest with which a plan was found."""
+    is_fewest_proven: bool
+    cycle_time: Number
+    """The least that was found with so many laps."""
+    units_per_hour: Number | None
+
+
+@dataclass(frozen=True)
+class ScarceSkill(Outcome):
+    """Tasks that only a few workers can do, and that by themselves nearly set the cycle time."""
+
+    workers: tuple[str, ...]
+    tasks: tuple[str, ...]
+    machines: tuple[str, ...]
+    cycle_time: Number
+    """No plan is faster, since those workers must do those tasks."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: list(own) if isinstance(own, tuple) else own for key, own in vars(self).items()}

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from exactline.problems.errors import counted
 from exactline.problems.line import Line
-from exactline.problems.request import ASKED, Request
+from exactline.problems.request import ASKED, Request, flow_of
 from exactline.problems.rules import RULES, called
 from exactline.problems.shares import parse_buffers, parse_spreads, percent, room_in_words
 from exactline.problems.shop import FlowShop
@@ -135,6 +135,7 @@ def _stations(line: Line, request: Request) -> str:
 
 def _rules(line: Line, request: Request) -> list[str]:
     found = [ASKED["max_parallel"].in_words(request.max_parallel)] if request.max_parallel else []
+    found += [ASKED[name].in_words(value) for name, value in flow_of(request).items()]
     for name, value in request.rules.to_dict().items():
         rule = RULES[name]
         if name == "max_model_load":

@@ -1,16 +1,16 @@
 """The request: what is asked of a line. Every front end builds one, and every result holds one."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from dataclasses import field as data_field
 from fractions import Fraction
 from os import PathLike
 from typing import Any, TypedDict, Unpack
 
-from exactline.problems.errors import InputError, counted
+from exactline.problems.errors import InputError, counted, quoted
 from exactline.problems.fields import Field, declare, register, register_fields_of
 from exactline.problems.keywords import require_known
-from exactline.problems.limits import MAX_PERIODS, MAX_TASKS, MAX_WORKERS
+from exactline.problems.limits import MAX_PERIODS, MAX_SHARE, MAX_TASKS, MAX_WORKERS
 from exactline.problems.messages import Mention
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.rules import NO_RULES, RULES, RuleOptions, Rules
@@ -36,6 +36,10 @@ PlanSource = Plan | Mapping[str, Any] | str | PathLike[str] | object
 """A plan, a result, a dict in the shape of the result JSON, or the path of a file with one."""
 
 
+ANY_LAPS = "any"
+"""The value of `laps` that sets no limit."""
+
+
 class WorkOptions(RuleOptions, total=False):
     """How the line is worked."""
 
@@ -51,7 +55,16 @@ class SharedOptions(WorkOptions, total=False):
     afresh: bool
 
 
-class TaktOptions(SharedOptions, total=False):
+class FlowOptions(TypedDict, total=False):
+    """How a unit may pass the stations, and whether tasks may be shared."""
+
+    laps: int | str | None
+    u_line: bool
+    share: int | None
+    max_shared: int | None
+
+
+class TaktOptions(SharedOptions, FlowOptions, total=False):
     cycle_time: Amount
 
 
@@ -101,6 +114,23 @@ def _whole(low: int, high: int) -> Callable[[str, Any], int]:
 def _stations(option: str, value: Stations) -> int | str:
     fewest, most = parse_stations(value)
     return fewest if most is None else f"{fewest}..{most}"
+
+
+def _laps(option: str, value: object) -> int | str:
+    if str(value).strip().lower() == ANY_LAPS:
+        return ANY_LAPS
+    try:
+        return whole_option(option, value, 1, MAX_TASKS)
+    except InputError:
+        raise InputError(
+            f"--laps is {quoted(value)}; give a whole number from 1 to {MAX_TASKS:,}, or any"
+        ) from None
+
+
+def _laps_in_words(laps: int | str) -> str:
+    if laps == ANY_LAPS:
+        return "a loop of any number of laps"
+    return "one lap" if laps == 1 else f"a loop of up to {laps} laps"
 
 
 def _demand(option: str, value: object) -> str:
@@ -170,6 +200,49 @@ class Request:
     )
     """The most workers who may stand side by side. Within a takt, the workers with tasks are minimised.
     """
+    laps: int | str | None = declare(
+        Field(
+            "Laps of a loop",
+            "A loop: a unit passes the stations in order, up to K times, or any number of times.",
+            "K|any",
+            _laps,
+            _laps_in_words,
+            "1",
+        )
+    )
+    """The most times that a unit passes the stations of a loop, or "any"."""
+    u_line: bool = declare(
+        Field(
+            "U-line",
+            "A unit passes the stations in order, and then in reverse.",
+            parse=switch_option,
+            phrase=lambda _: "the stations in a U",
+            default=False,
+        )
+    )
+    """A unit passes the stations in order, and then in reverse. The way back is lap 2."""
+    share: int | None = declare(
+        Field(
+            "Parts of a shared task",
+            "A task may be split into N equal parts of the units, for different workers.",
+            "N",
+            _whole(1, MAX_SHARE),
+            lambda parts: f"tasks shared in up to {parts} parts" if parts > 1 else "whole tasks",
+            "1",
+        )
+    )
+    """A task may be split into so many equal parts of the units, which may go to different workers."""
+    max_shared: int | None = declare(
+        Field(
+            "Most shared tasks",
+            "At most K tasks have more than one worker.",
+            "K",
+            _whole(0, MAX_TASKS),
+            lambda tasks: f"at most {counted(tasks, 'task')} shared",
+            "any",
+        )
+    )
+    """At most so many tasks have more than one worker."""
     periods: int | None = declare(
         Field(
             "Rotation periods",
@@ -315,6 +388,15 @@ class Request:
             else:
                 vars(self)[name] = field.default
         vars(self)["rules"] = rules.adding(**given)
+        if self.u_line and self.laps is not None:
+            raise InputError(
+                "--u-line and --laps each say how a unit passes the stations; give one of them"
+            )
+
+    @property
+    def has_laps_or_shares(self) -> bool:
+        """Whether work may return to a station, or a task may be at several."""
+        return self.u_line or self.laps not in (None, 1) or self.share not in (None, 1)
 
     @property
     def limits_moves(self) -> bool:
@@ -363,6 +445,8 @@ class Request:
 
 ASKED: dict[str, Field] = register_fields_of(Request)
 """The fields of a `Request` by name, without the rules."""
+FLOW = tuple(FlowOptions.__annotations__)
+"""The fields about laps and shares."""
 VARIATION = ("spread", "allowance", "availability")
 """The fields that a line may have values of its own for."""
 register(
@@ -375,3 +459,21 @@ register(
         ),
     }
 )
+
+
+def with_default_limits(request: Request) -> Request:
+    """Spell out what a solver takes for granted, and the checker does not.
+
+    That is one worker at each station, one lap and whole tasks, unless the request allows more.
+    """
+    return replace(
+        request,
+        max_parallel=request.max_parallel or 1,
+        laps=None if request.u_line else request.laps or 1,
+        share=request.share or 1,
+    )
+
+
+def flow_of(request: Request) -> dict[str, Any]:
+    """Give the fields about laps and shares that a request has set, by keyword."""
+    return {name: value for name, value in request.options().items() if name in FLOW}

@@ -11,8 +11,11 @@ from exactline.problems.outcomes import (
     Conflict,
     DemandOutcome,
     FrontierPoint,
+    LapPoint,
+    Loop,
     Outcome,
     ProofFile,
+    ScarceSkill,
     SolverWork,
     TaskMove,
     Tie,
@@ -92,6 +95,14 @@ class Result(Generic[PlanType]):
     """The line's own plan of today, and the gain over it."""
     max_parallel: int | None = None
     """The largest crew that was tried."""
+    laps: int | None = None
+    """With laps or shares: the number of laps that the plan takes."""
+    scarce_skill: ScarceSkill | None = None
+    """With laps or shares: the work that few can do, if it sets the pace."""
+    loop: Loop | None = None
+    """Where there is no plan: the number of laps that would give one."""
+    lap_curve: tuple[LapPoint, ...] | None = None
+    """Laps against output, if `solve` was asked for it."""
     moves: tuple[TaskMove, ...] | None = None
     """The tasks that moved from today's plan."""
     worker_moves: tuple[WorkerMove, ...] | None = None

@@ -17,14 +17,20 @@ def make_state(random: np.random.Generator) -> Ints:
 def reseed(state: Ints, key: int) -> None:
     """Start a stream that has nothing in common with those of nearby keys."""
     for _ in range(3):
-        key = (key ^ (key >> 32 & 0xFFFFFFFF)) * 0x2545F4914F6CDD1D
+        folded = np.uint64(key ^ (key >> 32 & 0xFFFFFFFF))
+        key = int(np.int64(folded * np.uint64(0x2545F4914F6CDD1D)))
     state[0] = key
 
 
 @inline
 def _bits(state: Ints) -> int:
-    """Give the 31 best bits of Knuth's 64-bit linear congruential generator."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    """Give the 31 best bits of Knuth's 64-bit linear congruential generator.
+
+    The arithmetic is unsigned. The compiler takes it that signed numbers never overflow, and would
+    then shorten a row of draws to something that is no longer random.
+    """
+    factor, increment = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+    state[0] = np.int64(np.uint64(state[0]) * factor + increment)
     return int(state[0] >> 33) & 0x7FFFFFFF
 
 

@@ -11,7 +11,7 @@ task left, and then these counters, packed into bit fields (see `Staff`):
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -162,6 +162,8 @@ class Network:
     """If set, the first and last station that each task may be at."""
     lp_prices: Floats | None = None
     """Each worker class's dual value in the assignment LP, once that has been solved."""
+    parts: int = 1
+    """The equal parts of each task, whose times these are. A bound that counts only one stays valid."""
 
     @property
     def tasks(self) -> int:
@@ -246,6 +248,8 @@ def network_for(run: LineContext | CrewLine) -> Network:
     problem.
     """
     problem = run.problem
+    if problem.parts > 1:
+        return replace(network_of(run.line, problem.limits), parts=problem.parts)
     if isinstance(run, CrewLine) or not problem.searched_order:
         return network_of(run.line, problem.limits, problem.zones)
     return _ordered_network(problem)

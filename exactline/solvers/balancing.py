@@ -13,6 +13,8 @@ from exactline.solvers.crews import conflict as crew_conflict
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.crews.methods import METHODS as CREW_METHODS
 from exactline.solvers.crews.ties import CrewTieBreak
+from exactline.solvers.laps.job import LapJob
+from exactline.solvers.laps.ties import LapTieBreak
 from exactline.solvers.line import conflict as line_conflict
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.methods import METHODS as LINE_METHODS
@@ -37,6 +39,8 @@ class Parts(NamedTuple):
 
 
 def parts_of(job: BalancingJob) -> Parts:
+    if isinstance(job, LapJob):
+        return Parts(methods=job.methods, tie_break=LapTieBreak, explained=line_conflict.explained)
     if isinstance(job, LineJob):
         return Parts(
             methods=LINE_METHODS, tie_break=LineTieBreak, explained=line_conflict.explained
@@ -59,6 +63,10 @@ def with_reason(job: BalancingJob, result: Result[Plan]) -> Result[Plan]:
 
 def job_for(line: Line, request: Request, budget: Budget) -> BalancingJob:
     """Make the job for a request. Today's crews need the job with crews, even if none may remain."""
+    if request.has_laps_or_shares:
+        job = LapJob(line, request, budget)
+        job.require_support()
+        return job
     is_least_cycle_time = aim_of(request) is Aim.CYCLE_TIME
     if (request.max_parallel or 1) == 1 and not (had_crews(request) and is_least_cycle_time):
         return LineJob(line, request, budget)

@@ -73,6 +73,30 @@ class LineModel(ABC):
                 program.row(f"product_{count}", terms, 0, only_if=literal)
         program.objective = [(1, objective)]
 
+    def _add_station_use(self, holds: Sequence[Sequence[int]]) -> list[int]:
+        """Give a literal for each station being in use, from each one's literals for holding a task."""
+        program, problem = self.program, self.problem
+        used = [program.variable(f"station_{s + 1}_used") for s in range(self.stations)]
+        for station, (literal, tasks) in enumerate(zip(used, holds, strict=True)):
+            for at in tasks:
+                program.clause("used", [~at, literal])
+            if problem.fewest_working or problem.may_close:
+                program.clause("has_tasks", [~literal, *tasks])
+            # Only a kept plan's station numbers make a gap in the line worth having.
+            is_gapless = (
+                problem.zones
+                or not problem.numbered
+                or (problem.fewest_working and not problem.may_close)
+            )
+            if station and is_gapless:
+                program.clause("used_in_a_row", [~literal, used[station - 1]])
+            elif 0 < problem.may_close <= station:
+                for earlier in (
+                    used[:station] if station == problem.may_close else [used[station - 1]]
+                ):
+                    program.clause("used_in_a_row", [~literal, earlier])
+        return used
+
     def _limit_moves(self, stays: Sequence[int]) -> None:
         if stays:
             self.program.row("moves", [(1, ~s) for s in stays], high=self.problem.max_moves)

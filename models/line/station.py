@@ -52,7 +52,8 @@ class StationModel(LineModel):
             self._add_loads(self.order)
             self._add_precedences_by_station()
         self._add_rules()
-        self._add_objective(self._add_use())
+        holds = [[own[s] for own in self.at if s in own] for s in range(self.stations)]
+        self._add_objective(self._add_station_use(holds))
 
     def _station_windows(self, context: LineContext, order: Sequence[int] | None) -> Ints:
         """Give each task's first and last possible station. If one has none, all windows are empty."""
@@ -195,30 +196,6 @@ class StationModel(LineModel):
                 program.clause(
                     "worker_order", [~busy[first], ~busy[second], ~early[second], ~late[first]]
                 )
-
-    def _add_use(self) -> list[int]:
-        program, problem = self.program, self.problem
-        used = [program.variable(f"station_{s + 1}_used") for s in range(self.stations)]
-        for station, literal in enumerate(used):
-            tasks = [stations[station] for stations in self.at if station in stations]
-            for at in tasks:
-                program.clause("used", [~at, literal])
-            if problem.fewest_working or problem.may_close:
-                program.clause("has_tasks", [~literal, *tasks])
-            # Only a kept plan's station numbers make a gap in the line worth having.
-            is_gapless = (
-                problem.zones
-                or not problem.numbered
-                or (problem.fewest_working and not problem.may_close)
-            )
-            if station and is_gapless:
-                program.clause("used_in_a_row", [~literal, used[station - 1]])
-            elif 0 < problem.may_close <= station:
-                for earlier in (
-                    used[:station] if station == problem.may_close else [used[station - 1]]
-                ):
-                    program.clause("used_in_a_row", [~literal, earlier])
-        return used
 
     def decode(self, values: Values) -> Assignment:
         stations = [max(places, key=lambda s: values[places[s]]) for places in self.at]

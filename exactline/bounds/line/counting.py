@@ -22,7 +22,8 @@ def longest_task(network: Network, feasibility: FeasibilityProblem) -> bool:
 
 def total_work(network: Network, feasibility: FeasibilityProblem) -> bool:
     """Whether Σ fastest times > stations × cycle time."""
-    return sum(network.fastest.tolist()) > feasibility.stations * feasibility.cycle_time
+    work = network.parts * sum(network.fastest.tolist())
+    return work > feasibility.stations * feasibility.cycle_time
 
 
 def task_counting(network: Network, feasibility: FeasibilityProblem) -> bool:

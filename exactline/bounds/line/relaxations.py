@@ -117,7 +117,7 @@ def weighted_work(network: Network, feasibility: FeasibilityProblem) -> bool:
         int(np.sort(np.repeat(scaled, counts))[-feasibility.stations :].sum())
         * feasibility.cycle_time
     )
-    return sum(costs.min(axis=0).tolist()) > capacity
+    return network.parts * sum(costs.min(axis=0).tolist()) > capacity
 
 
 def shared_work(line: Line) -> float:

@@ -14,6 +14,7 @@ from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.problems.arrays import Ints
+from exactline.problems.features import Feature
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.chain import kernel
 from exactline.search.chain.beam import beam
@@ -40,6 +41,8 @@ _FIRST_ROOT_CALLS, _LATER_ROOT_CALLS = 6, 2
 _FIRST_WIDTH = 16
 _BEAM_BYTES = 64
 """What a beam needs for each of its places and each worker class."""
+_MOST_CELLS = 5_000_000
+"""The most positions × stations. Each search has tables of that size, which only shares can exceed."""
 _FINEST_STRIDE = 10_000
 """The root bound is found to within itself / this."""
 
@@ -47,19 +50,23 @@ _FINEST_STRIDE = 10_000
 def has_bound(context: LineContext) -> bool:
     """Whether the line is a chain that these searches can bound.
 
-    With one worker class the station search is as quick, and a written proof has no place for them.
+    With one worker class and whole tasks the station search is as quick, and a written proof has no
+    place for them.
     """
+    parts = context.problem.parts
     return (
         techniques.WORKER_PRICES.holds_for(context.features)
         and is_chain(context.line)
-        and network_for(context).worker_classes > 1
+        and (network_for(context).worker_classes > 1 or parts > 1)
+        and len(context.line.tasks) * parts * context.stations <= _MOST_CELLS
         and context not in LOGBOOKS
     )
 
 
 def can_solve(context: LineContext) -> bool:
     """Whether these searches also know all of the problem's rules."""
-    return context.features <= SUPPORTS and has_bound(context)
+    knows_limits = not {Feature.SHARES, Feature.APART} <= context.features
+    return context.features <= SUPPORTS and knows_limits and has_bound(context)
 
 
 class ChainProver:
@@ -67,21 +74,26 @@ class ChainProver:
 
     def __init__(self, context: LineContext, end: int, memory: int = 0) -> None:
         self.context, self.network, self.end = context, network_for(context), end
-        self.tasks = self.network.graph.order[:: 1 if end == FRONT else -1]
+        parts = context.problem.parts
+        in_order = (self.network.graph.order[:, None] * parts + np.arange(parts)).ravel()
+        self.parts = in_order[:: 1 if end == FRONT else -1]
+        """Each part of a shared task is one more position. These are their places in an assignment."""
         self.bytes = memory
         self.last: kernel.Space | None = None
         self.last_cycle_time = 0
 
     @cached_property
     def chain(self) -> Chain:
-        return make_chain(self.network, self.context.problem.limits, self.tasks)
+        problem = self.context.problem
+        limits = problem.limits.by_part(problem.parts)
+        return make_chain(self.network, limits, self.parts // problem.parts)
 
     def root(
         self, feasibility: FeasibilityProblem
     ) -> Generator[int, None, kernel.Space | Assignment | NoPlan]:
         """Tune the root's multipliers, and give the root, unless that has answered the question."""
         network, last = self.network, self.last
-        reaches = np.zeros((network.tasks + 1, network.worker_classes), np.int32)
+        reaches = np.zeros((len(self.parts) + 1, network.worker_classes), np.int32)
         fill_reaches(self.chain, feasibility.cycle_time, reaches)
         # What is refuted at one cycle time is refuted at every lower one.
         if last and feasibility.cycle_time <= self.last_cycle_time:
@@ -115,8 +127,8 @@ class ChainProver:
         """Give the best plan with this order of worker classes."""
         ends = np.zeros(len(order), np.int64)
         cut_evenly(self.chain, order, self.last_cycle_time, ends)
-        stations = np.zeros(len(self.tasks), np.int64)
-        stations[self.tasks] = np.searchsorted(ends, np.arange(len(self.tasks)), side="right")
+        stations = np.zeros(len(self.parts), np.int64)
+        stations[self.parts] = np.searchsorted(ends, np.arange(len(self.parts)), side="right")
         unused = [iter(members) for members in self.network.members]
         workers = np.array([next(unused[worker_class]) for worker_class in order])
         if self.end == BACK:

@@ -46,7 +46,7 @@ def make_chain(network: Network, limits: StationLimits, tasks: Ints) -> Chain:
     is_unable = times == NEVER
     furthest = _next_marked(is_unable)
     for limit in limits.sums:
-        weights = np.zeros((len(tasks), limit.weights.shape[1]), np.int64)
+        weights = np.zeros((network.tasks, limit.weights.shape[1]), np.int64)
         weights[limit.tasks] = limit.weights
         sums = _running_sums(weights[tasks].T)
         ends = np.array([np.searchsorted(own, own + limit.cap, side="right") - 1 for own in sums])

@@ -36,7 +36,7 @@ from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.rebalancing.absence import annealed, quickly_repaired
 from exactline.solvers.steps.reporting import Reporter
-from exactline.solvers.steps.settling import settled, without_lone_crews
+from exactline.solvers.steps.settling import settled, without_defaults
 
 _LISTED = 3
 """The number of best trainings that the search makes sure of. Worse ones are pruned."""
@@ -139,7 +139,7 @@ def advise(
     line, request = settled(line, request, asked, TaktOptions.__annotations__, may_be_several=False)
     if line.identical:
         raise InputError("advice needs times by worker, and this line has one time for each task")
-    request = without_lone_crews(request)
+    request = without_defaults(request)
     takt = request.takt(line.unit)
     adviser = _Adviser(line, make_budget(search), request.max_parallel or 1, takt)
     question = plan_question(line, replace(request, cycle_time=None, demand=None))

@@ -28,7 +28,7 @@ from exactline.solvers.rebalancing.today import changes_since
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.reporting import Reporter
-from exactline.solvers.steps.settling import settled, without_lone_crews
+from exactline.solvers.steps.settling import settled, without_defaults
 
 USUAL_SECONDS = 10
 """The default time limit of a rebalance, in seconds."""
@@ -99,7 +99,7 @@ def _settled(
     if stations is None and line.identical:
         stations = today.busy_workers or None
     request = replace(request, max_parallel=request.max_parallel or crew or 1)
-    return line, without_lone_crews(replace(request, stations=stations, max_moves=most_moves))
+    return line, without_defaults(replace(request, stations=stations, max_moves=most_moves))
 
 
 class _Report:

@@ -9,11 +9,12 @@ from typing import Any, Unpack, cast
 from exactline.formats.files import plan_or_path
 from exactline.problems.checker import Verdict, check_plan, with_loads
 from exactline.problems.errors import InputError
+from exactline.problems.features import SERIAL_LINE, Feature, first_unsupported
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.question_words import plan_question
-from exactline.problems.request import PlanSource, Request, ShiftOptions
+from exactline.problems.request import PlanSource, Request, ShiftOptions, with_default_limits
 from exactline.problems.result import Result
 from exactline.problems.search_settings import SearchOptions, SearchSettings, split_off_search
 from exactline.problems.shop import FlowShop
@@ -205,9 +206,10 @@ def _method(
         )
     if LINE_METHODS.has_own(search.method) and not methods.has_own(search.method):
         able = ", ".join(methods)
-        raise InputError(f"method {search.method} cannot honour --max-parallel; {able} can")
+        feature = first_unsupported(job.features, SERIAL_LINE) or Feature.CREWS
+        raise InputError(f"method {search.method} cannot honour {feature.value}; {able} can")
     return methods.chosen_by(search, job)
 
 
 def _checked(line: Line, request: Request, plan: Plan) -> Verdict:
-    return check_plan(line, plan, replace(request, max_parallel=request.max_parallel or 1))
+    return check_plan(line, plan, with_default_limits(request))

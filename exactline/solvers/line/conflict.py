@@ -24,7 +24,6 @@ from exactline.problems.times import CANNOT, as_number
 from exactline.search.bits import unpack
 from exactline.search.network import FRONT, make_graph
 from exactline.solvers.line.job import LineJob
-from exactline.solvers.line.methods import METHODS
 
 Item = TypeVar("Item")
 
@@ -48,9 +47,10 @@ def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
         machines = {line.machines[line.tasks.index(task)] for task in tasks if line.machines}
         if machines and "" not in machines:
             reason += f", on the machine {listed(sorted(machines))}"
-    elif limit is not None and (longest := int(fastest.max()) * line.tick) > limit:
+    elif limit is not None and (longest := int(fastest.max()) * job.context.line.tick) > limit:
         tasks = [line.tasks[int(fastest.argmax())]]
-        reason = f"task {quoted(tasks[0])} takes {as_number(longest)}, "
+        part = "one part of " if job.context.problem.parts > 1 else ""
+        reason = f"{part}task {quoted(tasks[0])} takes {as_number(longest)}, "
         reason += f"which is above the cycle time {as_number(limit)}"
     else:
         # Where there is no plan at any cycle time, the cycle time is not to blame.
@@ -85,9 +85,9 @@ def _without_cycle_time(job: LineJob) -> LineJob:
         request = replace(request, stations=f"1..{problem.most_stations}")
     seconds = 0 if job.context.interrupted else min(job.context.seconds_left / 2, _MOST_SECONDS)
     budget = replace(job.context.budget, seconds=seconds)
-    other = LineJob(job.line, request, budget).varied(budget, aim=Aim.CYCLE_TIME)
+    other = type(job)(job.line, request, budget).varied(budget, aim=Aim.CYCLE_TIME)
     other.context.raise_bound(min(job.context.longest_cycle, other.context.ceiling))
-    other.run(METHODS.choose("auto"))
+    other.run(job.methods.choose("auto"))
     job.context.interrupted |= other.context.interrupted
     return other
 
@@ -106,7 +106,7 @@ def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
         words = f"; the best cycle time found is {best}, and none is below {bound}"
     staff = job.context.problem.most_stations if line.identical else len(line.workers)
     work = int(np.ma.masked_equal(line.ticks, CANNOT).min(axis=1).sum())
-    if staff > 1:
+    if staff > 1 and not job.request.has_laps_or_shares:
         least = work * line.tick / staff
         words += "; crews of workers side by side (--max-parallel) might "
         is_in_reach = least <= (job.context.problem.cycle_time or 0)
@@ -139,6 +139,10 @@ def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
     parts = ["the tasks" if is_whole_long_line else _task_names(tasks), "cannot be done"]
     if line.arcs and len(tasks) > 1 and not rules:
         parts.append("in their order")
+    if job.request.u_line:
+        parts.append("on a U-line")
+    elif isinstance(job.request.laps, int):
+        parts.append(f"in {counted(job.request.laps, 'lap')}")
     staff = len(job.context.line.workers)
     if problem.most_stations < (staff or len(tasks)):
         parts.append(f"at {counted(problem.most_stations, 'station')}")
@@ -239,8 +243,8 @@ class _Shrinker:
             arcs = np.argwhere(unpack(self.order[rows], len(line.tasks))[:, rows]).tolist()
             line = part_of(line, rows, ((before, after) for before, after in arcs))
         budget = replace(job.context.budget, seconds=min(self._seconds_left(), 0.5), threads=1)
-        part = LineJob(line, job.request, budget).varied(budget, aim=Aim.ANY_PLAN)
-        part.run(METHODS.choose("auto"))
+        part = type(job)(line, job.request, budget).varied(budget, aim=Aim.ANY_PLAN)
+        part.run(job.methods.choose("auto"))
         self.run.interrupted |= part.context.interrupted
         return _has_no_plan(part)
 

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from exactline.bounds.line import counting
 from exactline.contexts.assignment import Assignment
@@ -21,29 +21,45 @@ from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.exact.logbook import LOGBOOKS
 from exactline.solvers.line.bounds_beside import bounds_beside
 from exactline.solvers.line.kernel_needs import defer_annealers, warm_ups_for
-from exactline.solvers.line.reduction import reduce
+from exactline.solvers.line.reduction import Reduction, reduce
+from exactline.solvers.line.methods import METHODS
 from exactline.solvers.steps.fallback import MODEL_SECONDS, Fallback
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.methods import Method
+
+if TYPE_CHECKING:
+    from exactline.models.line.base import LineModel
+    from exactline.models.line.build import Formulation
 
 
 class LineJob(Job[Plan]):
     """A request for a plan with one worker at each station."""
 
     context: LineContext
+    methods = METHODS
 
     def __init__(self, line: Line, request: Request, budget: Budget) -> None:
-        self.line, self.request, self.reduction = line, request, reduce(line, request)
-        self.context = LineContext(self.reduction.problem, budget)
+        self.line, self.request = line, request
+        self.reduction, self.context = self._reduced(budget)
         self.problem_name = (
             f"{'salbp' if line.identical else 'alwabp'}-{self.context.problem.aim.value}"
         )
 
-    def varied(self, budget: Budget, **changes: Any) -> "LineJob":
+    def _reduced(self, budget: Budget) -> tuple[Reduction, LineContext]:
+        reduction = reduce(self.line, self.request)
+        return reduction, LineContext(reduction.problem, budget)
+
+    def build_model(self, formulation: "Formulation", highest: int) -> "LineModel":
+        """Build the integer model of the plans with at most this objective."""
+        from exactline.models.line.build import build_line_model
+
+        return build_line_model(self.context, formulation, highest)
+
+    def varied(self, budget: Budget, **changes: Any) -> Self:
         """Make a job on the same reduced line, with other values in some fields of its `Problem`."""
         other = copy.copy(self)
-        other.context = LineContext(replace(self.context.problem, **changes), budget)
+        other.context = type(self.context)(replace(self.context.problem, **changes), budget)
         return other
 
     @property
@@ -93,7 +109,11 @@ class LineJob(Job[Plan]):
 
     def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
         super().run(method, watch)
-        if self.context.problem.kept and not (method.is_pure or method.is_users):
+        if not (method.is_pure or method.is_users):
+            self._come_closer_to_today()
+
+    def _come_closer_to_today(self) -> None:
+        if self.context.problem.kept:
             keeping.move_back(self.context)
 
     def named(self, incumbent: Assignment) -> Plan:

@@ -22,7 +22,7 @@ from exactline.problems.limits import MAX_TASKS
 from exactline.problems.line import Line, changed
 from exactline.problems.needs import with_needs
 from exactline.problems.plan import Plan, Station
-from exactline.problems.request import Request
+from exactline.problems.request import Request, with_default_limits
 from exactline.problems.rules import Rules, zone_of
 from exactline.problems.times import CANNOT, as_number
 from exactline.solvers.line.station_limits import station_limits
@@ -62,16 +62,18 @@ class Reduction:
 
     def accept(self, plan: Plan, option: str) -> Plan:
         """Check a user's plan, whatever loads it states and however it orders a station's tasks."""
-        rank = {self.original.tasks[task]: place for place, task in enumerate(self.original.order)}
-        plan = Plan(
-            tuple(
-                Station(s.workers, tuple(sorted(s.tasks, key=lambda task: rank.get(task, 0))))
-                for s in plan.stations
-            )
-        )
+        plan = self._in_working_order(plan.without_loads())
         if not (verdict := check_plan(self.original, plan, self.request)):
             raise InputError(f"the {option} plan is not valid: {'; '.join(verdict.violations[:3])}")
         return plan
+
+    def _in_working_order(self, plan: Plan) -> Plan:
+        rank = {self.original.tasks[task]: place for place, task in enumerate(self.original.order)}
+        stations = (
+            replace(s, tasks=tuple(sorted(s.tasks, key=lambda task: rank.get(task, 0))))
+            for s in plan.stations
+        )
+        return Plan(tuple(stations))
 
     def stations_of(self, stations: Sequence[Station]) -> Ints:
         place = {task: number for number, s in enumerate(stations) for task in s.tasks}
@@ -101,37 +103,48 @@ class Reduction:
         self, stations: Ints, crews: Sequence[Sequence[int]], ticks: Sequence[int | Fraction]
     ) -> Plan:
         """Name a plan, and pass it through the checker. Identical workers are numbered in turn."""
-        tasks: list[list[str]] = [[] for _ in crews]
-        for task in self.original.order:
-            tasks[stations[self.group[task]]].append(self.original.tasks[task])
         numbers, names = itertools.count(1), self.line.workers
-        plan = Plan(
-            tuple(
-                Station(
-                    tuple(names[worker] if names else str(next(numbers)) for worker in crew),
-                    tuple(own),
-                    as_number(time * self.line.tick),
-                )
-                for crew, own, time in zip(crews, tasks, ticks, strict=True)
+        staffed = [
+            Station(
+                tuple(names[worker] if names else str(next(numbers)) for worker in crew),
+                (),
+                as_number(time * self.line.tick),
             )
-        )
+            for crew, time in zip(crews, ticks, strict=True)
+        ]
+        plan = self._with_tasks(staffed, stations)
         if not (verdict := check_plan(self.original, plan, self.request)):
             raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
         return with_needs(self.original, plan)
 
+    def _with_tasks(self, staffed: Sequence[Station], stations: Ints) -> Plan:
+        tasks: list[list[str]] = [[] for _ in staffed]
+        for task in self.original.order:
+            tasks[stations[self.group[task]]].append(self.original.tasks[task])
+        pairs = zip(staffed, tasks, strict=True)
+        return Plan(tuple(Station(s.workers, tuple(own), s.cycle_time) for s, own in pairs))
+
 
 def reduce(line: Line, request: Request) -> Reduction:
     """Turn a request for a serial plan into the problem that solvers get."""
-    rules, position = line.rules, {task: index for index, task in enumerate(line.tasks)}
-    group = _groups(line, [[position[task] for task in tasks] for tasks in rules.together])
-    task_of = {task: int(group[index]) for task, index in position.items()}
+    group = groups_of(line, line.arcs)
+    problem = problem_of(line, request, group)
+    FOLDING.require(problem.features)
+    return Reduction(line, with_default_limits(replace(request, max_parallel=1)), problem, group)
+
+
+def problem_of(line: Line, request: Request, group: Ints, parts: int = 1) -> Problem:
+    """Pose the problem in which each task has become part of its `group`, and has so many equal parts."""
+    rules, task_of = line.rules, dict(zip(line.tasks, group.tolist(), strict=True))
     reduced = _folded(line, group) if rules else line
-    on_a_station = station_limits(line, group, _present(line))
+    if parts > 1:
+        reduced = changed(reduced, tick=line.tick / parts)
+    on_a_station = station_limits(line, group, _present(line), parts)
     if on_a_station.variances is not None:
         reduced = changed(reduced, variances=on_a_station.variances)
     fewest_stations, most_stations = station_range(line, request)
     staff, today = fewest_stations if line.identical else len(reduced.workers), request.keep
-    problem = Problem(
+    return Problem(
         line=reduced,
         aim=aim_of(request),
         fewest_stations=fewest_stations,
@@ -148,9 +161,8 @@ def reduce(line: Line, request: Request) -> Reduction:
         may_close=closable_stations(line, today),
         order=_order(line, reduced, request),
         is_todays_order=bool(today and request.keep_order),
+        parts=parts,
     )
-    FOLDING.require(problem.features)
-    return Reduction(line, replace(request, max_parallel=1), problem, group)
 
 
 def _order(line: Line, reduced: Line, request: Request) -> tuple[int, ...]:
@@ -170,15 +182,18 @@ def most_moves(request: Request) -> int:
     return MAX_TASKS if request.max_moves is None else request.max_moves
 
 
-def _groups(line: Line, together: list[list[int]]) -> Ints:
-    """Tie each group into a cycle. The strong components are then what must share a station."""
+def groups_of(line: Line, arcs: Sequence[tuple[int, int]]) -> Ints:
+    """Number the sets of tasks that must share a station, if these arcs never lead back up the line.
+
+    Tie the tasks that go together into a cycle. The sets are then the strong components.
+    """
     group = np.arange(len(line.tasks))
-    if together:
+    if line.rules.together:
         import networkx as nx
 
-        graph = nx.DiGraph(line.arcs)
-        for tasks in together:
-            nx.add_cycle(graph, tasks)
+        graph = nx.DiGraph(arcs)
+        for tasks in line.rules.together:
+            nx.add_cycle(graph, map(line.tasks.index, tasks))
         for component in nx.strongly_connected_components(graph):
             group[list(component)] = min(component)
     return np.unique(group, return_inverse=True)[1]

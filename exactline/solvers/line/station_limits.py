@@ -21,13 +21,16 @@ _MOST_TYPES = 63
 _MOST_POINTS = 2**50
 
 
-def station_limits(line: Line, group: Ints, present: list[int]) -> StationLimits:
-    """Give the limits for the reduced line, in which each task has become part of its `group`."""
+def station_limits(line: Line, group: Ints, present: list[int], parts: int = 1) -> StationLimits:
+    """Give the limits for the reduced line, in which each task has become part of its `group`.
+
+    A task's weight is that of each of its `parts`, so the caps are as many times higher.
+    """
     sums = []
-    for feature, weights, cap in _sums(line, present):
+    for feature, weights, cap in _sums(line, present, parts):
         merged = _merged(weights, group)
         tasks = np.flatnonzero(merged.any(axis=1))
-        if merged.sum(axis=0).max() > cap:
+        if int(merged.sum(axis=0).max()) * (1 if feature is Feature.APART else parts) > cap:
             sums.append(SumLimit(feature, tasks, merged[tasks], cap))
     limits = StationLimits(tuple(sums), variances=_variances(line, group, present))
     stock, most = dict(line.rules.machines), line.rules.max_machines
@@ -57,17 +60,17 @@ def _variances(line: Line, group: Ints, present: list[int]) -> Floats | None:
     return merged
 
 
-def _sums(line: Line, present: list[int]) -> Iterator[tuple[Feature, Ints, int]]:
+def _sums(line: Line, present: list[int], parts: int) -> Iterator[tuple[Feature, Ints, int]]:
     rules = line.rules
     for tasks in rules.apart:
         yield Feature.APART, np.array([[task in tasks] for task in line.tasks], np.int64), 1
     if (strain := parse_amount("max-strain", rules.max_strain)) is not None:
         points, step = strain_steps(line, np.arange(len(line.tasks)))
-        yield Feature.MAX_STRAIN, points[:, None], strain // step
+        yield Feature.MAX_STRAIN, points[:, None], parts * strain // step
     load = parse_duration("max-model-load", rules.max_model_load, line.unit)
     if line.mix and load is not None:
         for ticks in line.mix.ticks:
-            yield Feature.MAX_MODEL_LOAD, ticks[:, present], load // line.mix.tick
+            yield Feature.MAX_MODEL_LOAD, ticks[:, present], parts * load // line.mix.tick
 
 
 def strain_steps(line: Line, group: Ints) -> tuple[Ints, Fraction]:

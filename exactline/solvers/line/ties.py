@@ -12,7 +12,6 @@ from exactline.heuristics.line.evening import Evening
 from exactline.problems.aim import Aim
 from exactline.runtime.budget import Budget
 from exactline.solvers.line.job import LineJob
-from exactline.solvers.line.methods import METHODS
 from exactline.solvers.line.reduction import today_order
 from exactline.solvers.steps.ties import TieBreak
 
@@ -66,10 +65,13 @@ class LineTieBreak(TieBreak[Assignment]):
             cycle_time=limits.cycle_time * self.context.line.tick,
             **changes,
         )
-        job.context.offer(self.incumbent)
-        self.run(job, METHODS.choose("auto"))
+        self._give_start(job)
+        self.run(job, job.methods.choose("auto"))
         self.take(job.context.incumbent)
         return job.context
+
+    def _give_start(self, job: LineJob) -> None:
+        job.context.offer(self.incumbent)
 
     def shorten_cycle(self, share: float) -> bool:
         return self.search(Aim.CYCLE_TIME, share).settled

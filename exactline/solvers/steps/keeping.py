@@ -1,12 +1,13 @@
 """Staying close to today's plan."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from exactline.problems.errors import InputError, quoted
+from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.line import Line
 from exactline.problems.moves import task_moves, worker_moves
-from exactline.problems.plan import Plan, Station
+from exactline.problems.plan import Plan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
 
@@ -31,13 +32,28 @@ def with_moves(result: Result[Any], line: Line, today: Plan | None) -> Result[An
 
 def require_own_tasks(line: Line, today: Plan) -> None:
     """Refuse a plan to keep that has a task which the line lacks, or a task twice."""
-    known, seen = set(line.tasks), set[str]()
+    known, seen, shared = set(line.tasks), set[str](), set(today.shared_tasks)
     for task in (task for station in today.stations for task in station.tasks):
         if task not in known:
             raise InputError(f"--keep: the plan has the unknown task {quoted(task)}")
-        if task in seen:
+        if task in seen and task not in shared:
             raise InputError(f"--keep: the plan has the task {quoted(task)} twice")
         seen.add(task)
+    with located("--keep"):
+        require_whole_shares(today)
+
+
+def require_whole_shares(today: Plan) -> None:
+    """Refuse a plan in which the shares of a task do not add up to 1."""
+    totals = dict.fromkeys(today.shared_tasks, Fraction(0))
+    for station in today.stations:
+        for task in filter(totals.__contains__, station.tasks):
+            totals[task] += station.share(task)
+    for task, total in totals.items():
+        if total != 1:
+            raise InputError(
+                f"the shares of task {quoted(task)} add up to {float(total):.6g}, and not to 1"
+            )
 
 
 def today_stations(line: Line, today: Plan) -> dict[int, int]:
@@ -54,8 +70,7 @@ def today_stations(line: Line, today: Plan) -> dict[int, int]:
 def still_there(line: Line, today: Plan) -> Plan:
     """Give today's plan without the tasks that have since been dropped from the line."""
     known = set(line.tasks)
-    stations = (Station(s.workers, tuple(t for t in s.tasks if t in known)) for s in today.stations)
-    return Plan(tuple(stations))
+    return replace(today, stations=tuple(station.only(known) for station in today.stations))
 
 
 def closable_stations(line: Line, today: Plan | None) -> int:

@@ -7,7 +7,6 @@ a work limit therefore repeats exactly, and a function that never stops can be l
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -17,7 +16,7 @@ from exactline.problems.errors import InputError, counted
 from exactline.problems.features import Features
 from exactline.problems.line import Line
 from exactline.problems.plan import as_plan, as_rotation
-from exactline.problems.request import Request
+from exactline.problems.request import Request, with_default_limits
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
 from exactline.problems.times import Number
@@ -137,7 +136,7 @@ class Search:
         if isinstance(self.line, FlowShop):
             schedule = as_schedule(plan)
             return check_schedule(self.line, schedule), len(schedule.operations)
-        request = replace(self.request, max_parallel=self.request.max_parallel or 1)
+        request = with_default_limits(self.request)
         if request.periods is None:
             return check_plan(self.line, as_plan(plan), request), len(self.line.tasks)
         if (rotation := as_rotation(plan)) is None:

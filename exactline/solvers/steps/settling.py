@@ -10,10 +10,10 @@ from exactline.problems.errors import InputError
 from exactline.problems.line import Line, as_identical, own_variation, with_rules
 from exactline.problems.messages import Mention, Message
 from exactline.problems.plan import Plan
-from exactline.problems.request import PlanOptions, Request, RotationOptions
+from exactline.problems.request import FLOW, PlanOptions, Request, RotationOptions
 from exactline.problems.shares import normal_spreads
 from exactline.problems.variation import as_worked
-from exactline.solvers.steps.keeping import require_own_tasks, still_there
+from exactline.solvers.steps.keeping import had_crews, require_own_tasks, still_there
 
 _USUAL_SLACK = 1.1
 _RIVALS_IN_A_PLAN = {"stations", "cycle_time", "demand"}
@@ -50,6 +50,8 @@ def settled(
     rivals = _RIVALS_IN_A_ROTATION if rotates else _RIVALS_IN_A_PLAN
     if rivals & new.options().keys():
         values = {name: value for name, value in values.items() if name not in rivals}
+    if new.laps is not None or new.u_line:
+        values = {name: value for name, value in values.items() if name not in ("laps", "u_line")}
     line = with_rules(with_rules(line, **request.rules.to_dict()), **new.rules.to_dict())
     if not rotates and new.rules.max_mean_strain is not None:
         raise InputError("--max-mean-strain is for a rotation; --max-strain caps a single plan")
@@ -58,6 +60,7 @@ def settled(
     values["spread"] = normal_spreads(line.spread, request.spread, new.spread)
     request = _with_used_spreads(line, Request(rules=rules, **values), bool(new.spread))
     _require_today(request)
+    _require_flow_fits(request)
     has_takt = not rotates and (request.cycle_time is not None or request.demand is not None)
     needs_several = may_be_several and (has_takt or request.stations not in (None, 1))
     return as_worked(as_identical(line) if needs_several else line, request), request
@@ -111,6 +114,10 @@ def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: b
     values = _as_means(own.options()) if rotates else own.options()
     if own.on_time and "on_time" not in accepted:
         raise InputError("the file asks for --on-time, which is for a single plan; give --afresh")
+    if own.has_laps_or_shares and "laps" not in accepted:
+        raise InputError(
+            "the file asks for laps or shared tasks, which are for a single plan with fixed times; give --afresh"
+        )
     if not (own.limits_moves or new.limits_moves):
         values.pop("keep", None)
     return Request(**{name: value for name, value in values.items() if name in accepted})
@@ -118,6 +125,25 @@ def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: b
 
 def _as_means(values: dict[str, Any]) -> dict[str, Any]:
     return {("mean_cycle_time" if name == "cycle_time" else name): v for name, v in values.items()}
+
+
+def _require_flow_fits(request: Request) -> None:
+    """Refuse laps and shares beside what is only built for a straight line with whole tasks."""
+    if request.keep and request.keep.shared_tasks and (request.share or 1) == 1:
+        raise InputError(
+            "today's plan has shared tasks; give ", Mention("share", request.keep.parts), " or more"
+        )
+    if not request.has_laps_or_shares:
+        return
+    given = request.options()
+    flow = next(name for name in FLOW if given.get(name, 1) is True or given.get(name, 1) != 1)
+    if had_crews(request):
+        raise InputError(Mention(flow), " is for one worker at each station, and today's plan has crews")
+    for name in ("max_parallel", "on_time", "buffers", "confidence"):
+        if name in given and (name, given[name]) != ("max_parallel", 1):
+            raise InputError(
+                Mention(name), " is for a straight line with whole tasks; leave it out, or ", Mention(flow)
+            )
 
 
 def _require_today(request: Request) -> None:
@@ -140,7 +166,7 @@ def plan_request(
     # The request of a rebalance's result may hold tasks that have been dropped since.
     if request.keep is not None:
         require_own_tasks(line, still_there(line, request.keep) if is_given_whole else request.keep)
-    return line, without_lone_crews(request)
+    return line, without_defaults(request)
 
 
 def rotation_request(
@@ -154,9 +180,14 @@ def rotation_request(
     if len(demands) > 1:
         first, second = map(Mention, sorted(demands)[:2])
         raise InputError("give ", first, " or ", second, ", not both")
-    return line, without_lone_crews(request if demands else replace(request, slack=_USUAL_SLACK))
+    return line, without_defaults(request if demands else replace(request, slack=_USUAL_SLACK))
 
 
-def without_lone_crews(request: Request) -> Request:
-    """A solver takes one worker for each station anyway, so both ways of asking that are equal."""
-    return replace(request, max_parallel=None) if request.max_parallel == 1 else request
+def without_defaults(request: Request) -> Request:
+    """Leave out one worker for each station, one lap and whole tasks, which a solver takes anyway."""
+    if request.max_shared is not None and request.share is None:
+        raise InputError("--max-shared limits the tasks that are shared; give --share N too")
+    ones = {name: None for name in ("max_parallel", "laps", "share") if getattr(request, name) == 1}
+    if "share" in ones:
+        ones["max_shared"] = None
+    return replace(request, **ones) if ones else request

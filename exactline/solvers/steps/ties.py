@@ -19,6 +19,8 @@ Solution = TypeVar("Solution")
 CYCLE_TIME = "cycle time"
 MOVED_TASKS = "moved tasks"
 MOVED_WORKERS = "moved workers"
+LAPS = "laps"
+SHARED_TASKS = "shared tasks"
 SQUARED_LOADS = "squared loads"
 _EVEN_RESERVE = 0.01
 """The share of the time that the first aim must leave, if only the loads are evened out after it."""
@@ -74,6 +76,10 @@ class TieBreak(ABC, Generic[Solution]):
         """Minimise the workers who change places. Return None where this aim does not apply."""
         return None
 
+    def simplify_flow(self) -> None:
+        """Minimise the laps and then the shared tasks, where the plan may have any."""
+        return
+
     @abstractmethod
     def even_out(self) -> bool:
         """Minimise the sum of the squared loads."""
@@ -87,6 +93,7 @@ class TieBreak(ABC, Generic[Solution]):
                 self.settle(MOVED_TASKS, self._move_fewer_tasks())
                 if (is_proven := self.move_fewer_workers()) is not None:
                     self.settle(MOVED_WORKERS, is_proven)
+            self.simplify_flow()
             self.settle(SQUARED_LOADS, self.even_out())
         except KeyboardInterrupt:
             self.context.interrupted = True
@@ -147,5 +154,7 @@ def _values(result: Result[Plan]) -> dict[str, Number]:
         CYCLE_TIME: plan.cycle_time or 0,
         MOVED_TASKS: len(result.moves or ()),
         MOVED_WORKERS: len(result.worker_moves or ()),
+        LAPS: plan.laps,
+        SHARED_TASKS: len(plan.shared_tasks),
         SQUARED_LOADS: round(sum((station.cycle_time or 0) ** 2 for station in plan.stations), 6),
     }

@@ -1,0 +1,1 @@
+"""The station search on a U-line with identical workers."""

@@ -1,0 +1,1 @@
+"""Balancing a loop, a U-line, or a line with shared tasks."""

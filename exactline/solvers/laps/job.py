@@ -1,0 +1,184 @@
+"""One question about a line with laps or shares, from its request to its checked result."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from exactline.contexts.assignment import Assignment
+from exactline.contexts.laps import LapContext
+from exactline.problems.errors import InputError
+from exactline.problems.features import ANY_FLOW, first_unsupported
+from exactline.problems.line import Line
+from exactline.problems.request import Request
+from exactline.runtime import clock
+from exactline.runtime.attribution import credited_to
+from exactline.runtime.budget import Budget
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
+from exactline.search.chain import chain
+from exactline.search.u_line import beam as u_beam
+from exactline.solvers.laps import relaxation
+from exactline.solvers.laps.methods import METHODS
+from exactline.solvers.laps.reduction import LapReduction, reduce_with_laps
+from exactline.solvers.line.job import LineJob
+from exactline.solvers.line.kernel_needs import defer_annealers
+from exactline.solvers.line.reduction import today_order
+from exactline.solvers.steps.fallback import MODEL_SECONDS, Fallback
+from exactline.solvers.steps.methods import Method
+
+if TYPE_CHECKING:
+    from exactline.models.line.base import LineModel
+    from exactline.models.line.build import Formulation
+
+_WHOLE_TASKS_SHARE, _STRAIGHT_SHARE = 0.25, 0.15
+"""The most of the budget for the problem without shares, and for the straight line."""
+_BOUND_SHARE = 0.1
+"""The relaxation's share of the work beside a named method."""
+_MOST_RESEATED = 40
+"""The most workers whom a plan tries to put back into today's order."""
+
+
+class LapJob(LineJob):
+    """A request for a loop, a U-line, or a line with shared tasks."""
+
+    context: LapContext
+    reduction: LapReduction
+    methods = METHODS
+
+    def __init__(self, line: Line, request: Request, budget: Budget) -> None:
+        super().__init__(line, request, budget)
+        self.problem_name = self.problem_name.replace("-", "-u-" if request.u_line else "-laps-", 1)
+        if not request.u_line and request.laps in (None, 1):
+            self.problem_name = self.problem_name.replace("laps", "shared")
+
+    def _reduced(self, budget: Budget) -> tuple[LapReduction, LapContext]:
+        reduction = reduce_with_laps(self.line, self.request)
+        return reduction, LapContext(reduction.problem, budget)
+
+    def require_support(self) -> None:
+        if feature := first_unsupported(self.features, ANY_FLOW):
+            raise InputError(f"a line with laps or shared tasks cannot honour {feature.value}")
+
+    def build_model(self, formulation: "Formulation", highest: int) -> "LineModel":
+        from exactline.models.laps.model import LapModel
+        from exactline.models.program import Program
+
+        context = self.context
+        program = Program(lambda: context.stopped)
+        return LapModel(context, program, (context.bound, highest), formulation)
+
+    def bounds_beside(self, share: float) -> list[Subsolver]:
+        context = self.context
+        if chain.has_bound(context):
+            found = [Subsolver(chain.raise_bound(relaxation.for_bounds_only(context)))]
+        elif relaxation.can_search(context):
+            found = relaxation.subsolvers(context, offers_plans=False)
+        else:
+            found = [Subsolver(relaxation.assignment_lp(context))]
+        for subsolver in found:
+            subsolver.name, subsolver.assists = "bound from any laps", True
+            subsolver.share = _BOUND_SHARE * share / len(found) or 1
+            subsolver.spent = SLICE / subsolver.share
+        return found
+
+    def warm_ups(self) -> list[str]:
+        if chain.can_solve(self.context):
+            return ["chain search"]
+        found = ["lap annealing"]
+        if relaxation.can_search(self.context):
+            found = ["exact search", *found, "beam"]
+        return [*found, "u-line"] if u_beam.can_search(self.context) else found
+
+    def defer_uncompiled(self, subsolvers: list[Subsolver]) -> None:
+        defer_annealers(self.context, subsolvers)
+
+    def fallback(self, budget: Budget) -> Fallback | None:
+        twin = self.varied(budget)
+
+        def prove() -> Steps:
+            model = clock.load("exactline.solvers.laps.model")
+            parameters = model.Parameters(warm_start=False)
+            yield from model.improve(twin.context, parameters, 1, MODEL_SECONDS)
+
+        return Fallback(twin.context, [prove()])
+
+    def run(self, method: Method, watch: Callable[[], None] | None = None) -> None:
+        if method.name == "auto" and not (self.context.incumbent or self.context.hint):
+            for share, job in self._restrictions():
+                self._start_with(job, share, watch)
+        super().run(method, watch)
+
+    def _restrictions(self) -> Iterator[tuple[float, LineJob]]:
+        """Give the simpler problem whose plans are this one's too, with its share of the budget.
+
+        Solving it first means that more freedom never gives a worse plan. With three laps or more,
+        the annealer does better than a straight line by itself.
+        """
+        context, request = self.context, self.request
+        problem = context.problem
+        if problem is not self.reduction.problem or chain.can_solve(context):
+            return
+        if problem.parts > 1 and problem.laps > 1:
+            whole = replace(request, share=None, max_shared=None)
+            yield _WHOLE_TASKS_SHARE, LapJob(self.line, whole, context.budget)
+        elif problem.laps <= 2 and not (request.keep and request.keep.shared_tasks):
+            straight = replace(request, laps=None, u_line=False, share=None, max_shared=None)
+            share = _WHOLE_TASKS_SHARE if problem.parts > 1 else _STRAIGHT_SHARE
+            yield share, LineJob(self.line, straight, context.budget)
+
+    def _start_with(self, job: LineJob, share: float, watch: Callable[[], None] | None) -> None:
+        """Run `auto` on a restriction, and take over its plans as they come."""
+        context, budget = self.context, self.context.budget
+        inner = job.context
+        inner.budget = replace(budget, seconds=share * context.seconds_left, work=share * budget.work)
+        parts = context.problem.parts
+
+        def take_over() -> None:
+            if (plan := inner.incumbent) is not None:
+                stations = plan.stations[job.reduction.group].repeat(parts)
+                context.offer(Assignment(stations, plan.workers))
+
+        inner.on_change = take_over
+        context.adopt(inner)
+        with credited_to("simpler line"):
+            job.run(job.methods.choose("auto"), watch)
+        context.parts.remove(inner)
+        context.add_work(inner.work)
+        if inner.interrupted:
+            context.interrupted = True
+            context.stop()
+
+    def _come_closer_to_today(self) -> None:
+        if (plan := self.context.incumbent) is not None:
+            self.context.incumbent = self.in_todays_order(plan)
+
+    def in_todays_order(self, plan: Assignment) -> Assignment:
+        """Put the workers into today's order, or as near to it as single steps keep the plan valid."""
+        problem, today = self.context.problem, self.request.keep
+        if today is None or problem.line.identical or len(plan.workers) > _MOST_RESEATED:
+            return plan
+        order = today_order(problem.line, today)
+        rank = {worker: order.index(worker) for worker in plan.workers.tolist() if worker in order}
+
+        def reseated(standing: list[Any]) -> Assignment | None:
+            seats = np.array([standing.index(worker) for worker in plan.workers.tolist()])
+            other = Assignment(seats[plan.stations], np.array(standing))
+            is_as_short = problem.stations_used(other) <= problem.stations_used(plan)
+            return other if is_as_short and problem.allow(other) else None
+
+        standing = plan.workers.tolist()
+        in_turn = iter(sorted(rank, key=rank.__getitem__))
+        if found := reseated([next(in_turn) if worker in rank else worker for worker in standing]):
+            return found
+        for worker in 2 * sorted(rank, key=rank.__getitem__):
+            others = [other for other in standing if other != worker]
+            signs = [np.sign(rank.get(other, rank[worker]) - rank[worker]) for other in others]
+            inversions = np.cumsum([0, *signs])
+            for seat in np.argsort(inversions, kind="stable").tolist():
+                if inversions[seat] >= inversions[standing.index(worker)]:
+                    break
+                if reseated(candidate := [*others[:seat], worker, *others[seat:]]):
+                    standing = candidate
+                    break
+        return reseated(standing) or plan

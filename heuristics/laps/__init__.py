@@ -1,0 +1,1 @@
+"""Heuristics for a line with laps or shared tasks."""

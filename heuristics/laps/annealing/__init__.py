@@ -1,0 +1,1 @@
+"""Simulated annealing over who does what and who stands where, with the laps worked out."""

@@ -1,0 +1,1 @@
+"""Formulations of a line with laps or shared tasks."""
