@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from exactline.instances.generator import generate
     from exactline.instances.shop_generator import generate_shop
     from exactline.library.library import Library
+    from exactline.problems.advice import Advice
     from exactline.problems.bounds import Bounds
     from exactline.problems.checker import Verdict
     from exactline.problems.choices import Rebalancing
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
     from exactline.report.graph import draw_precedences
     from exactline.report.outputs import write
     from exactline.runtime.scheduler import stopped_by
-    from exactline.solvers.commands.advise import Advice, advise
+    from exactline.solvers.commands.advise import advise
     from exactline.solvers.commands.bound import bound
     from exactline.solvers.commands.build_model import Model, build_model
     from exactline.solvers.commands.check import check, review
@@ -103,7 +104,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `exactline --help` loads neither numpy nor numba.
 _HOMES = {
-    "Advice": "solvers.commands.advise",
+    "Advice": "problems.advice",
     "Bounds": "problems.bounds",
     "Doubt": "formats.tables.options",
     "FlowShop": "problems.shop",

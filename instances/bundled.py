@@ -27,19 +27,24 @@ EXAMPLES = {
         "A shirt in 40 operations for 15 people, with skills, machines, strain and two models",
         ("Skills", "Rules"),
     ),
+    "jacket": Example(
+        "jacket.csv", "A jacket for six specialists, which needs a loop and no straight line"
+    ),
     "stool": Example("stool.json", "A stool in 10 tasks, for four identical workers"),
     "bakery": Example("bakery.json", "A flow shop with setups and a one-slot buffer"),
 }
 
 
 @overload
-def example(name: Literal["workshop", "template", "sewing", "stool"] = "workshop") -> Line: ...
+def example(
+    name: Literal["workshop", "template", "sewing", "jacket", "stool"] = "workshop",
+) -> Line: ...
 @overload
 def example(name: Literal["bakery"]) -> FlowShop: ...
 @overload
 def example(name: str) -> Line | FlowShop: ...
 def example(name: str = "workshop") -> Line | FlowShop:
-    """Give a bundled `Line` or `FlowShop`: "workshop", "template", "sewing", "stool" or "bakery"."""
+    """Give a bundled line: "workshop", "template", "sewing", "jacket" or "stool". "bakery" is a flow shop."""
     if name not in EXAMPLES:
         raise InputError(f"there is no example {quoted(name)}; choose from {', '.join(EXAMPLES)}")
     if sheets := example_sheets(name):

@@ -15,6 +15,9 @@ def advise(
     asked: o.AskingForTakt,
     limiting: o.Limiting,
     reading: o.ReadingLine,
+    trainings: Annotated[
+        int | None, Option(metavar="N", help="Also find the best set of N trainings together.")
+    ] = None,
     output: Annotated[
         list[Path] | None,
         Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx or .html."),
@@ -28,11 +31,14 @@ def advise(
 
     line = run.load(file, "line", reading, as_json)
     outputs.prepare(output or (), run.inputs(file, reading), outputs.ADVICE_SUFFIXES)
-    advice = exactline.advise(line, **run.asked_arguments(asked, line), **limiting)
+    advice = exactline.advise(
+        line, trainings=trainings, **run.asked_arguments(asked, line), **limiting
+    )
     if as_json:
         run.print_json(advice.to_dict())
     else:
         print_advice(advice)
     if failures := run.save_all(output, line, advice, file):
         raise failures[0]
-    run.finish(advice.today.plan is not None, advice.interrupted)
+    has_plan = advice.today.plan or (advice.training_plan and advice.training_plan.plan)
+    run.finish(bool(has_plan), advice.interrupted)

@@ -15,6 +15,7 @@ from exactline.formats.tables.options import READING
 from exactline.problems.fields import FIELDS, Field
 from exactline.problems.request import (
     ASKED,
+    FLOW,
     VARIATION,
     MeanOptions,
     PlanOptions,
@@ -74,7 +75,12 @@ def _parameter(field: Field) -> inspect.Parameter:
     default = field.default
     if field.is_repeated:
         kind, default = Texts, None
-    panels = (("Floor rules", RULES), ("Search", SEARCH_FIELDS), ("Variation", _VARYING))
+    panels = (
+        ("Floor rules", RULES),
+        ("Search", SEARCH_FIELDS),
+        ("Variation", _VARYING),
+        ("Laps and shares", FLOW),
+    )
     panel = next((title for title, names in panels if field.name in names), "Question")
     panel = "Reading the file" if READING.get(field.name) is field else panel
     option = Option(

@@ -22,6 +22,9 @@ def solve(
     no_polish: Annotated[
         bool, Option("--no-polish", help="Leave ties between plans as they fall.")
     ] = False,
+    lap_curve: Annotated[
+        bool, Option("--lap-curve", help="Also show the output for each number of laps of a loop.")
+    ] = False,
     proof: Annotated[
         Path | None,
         Option(
@@ -37,7 +40,13 @@ def solve(
     line = run.load(file, "line", reading, as_json)
     arguments = run.asked_arguments(asked, line) | run.search_arguments(search, param, config)
     call = partial(
-        exactline.solve, line, start=start, no_polish=no_polish, proof=proof, **arguments
+        exactline.solve,
+        line,
+        start=start,
+        no_polish=no_polish,
+        lap_curve=lap_curve,
+        proof=proof,
+        **arguments,
     )
     inputs = run.inputs(file, reading, config)
     if proof:

@@ -60,7 +60,7 @@ class LapProblem(Problem):
     @property
     def has_laps_to_spare(self) -> bool:
         """Whether there is a lap for each task of every path, so that no precedence can bind."""
-        return self.laps >= self.depths.max()
+        return bool(self.laps >= self.depths.max())
 
     @property
     def most_moves(self) -> int:
@@ -82,7 +82,10 @@ class LapProblem(Problem):
             ready = max((done[before] for before in self.predecessors[task]), default=0)
             for station in set(rows[task]):
                 if self.u_line:
-                    ahead, back = (station - ready) % (2 * count), (-1 - station - ready) % (2 * count)
+                    ahead, back = (
+                        (station - ready) % (2 * count),
+                        (-1 - station - ready) % (2 * count),
+                    )
                     done[task] = max(done[task], ready + min(ahead, back))
                 else:
                     done[task] = max(done[task], ready + (station - ready) % count)
@@ -113,7 +116,8 @@ class LapProblem(Problem):
     def allow_places(self, stations: Ints, busy: list[int]) -> bool:
         rows = self.by_task(stations)
         in_zones = all(
-            first <= rows[task].min() and rows[task].max() <= last for task, first, last in self.zones
+            first <= rows[task].min() and rows[task].max() <= last
+            for task, first, last in self.zones
         )
         return in_zones and self.keeps_order(busy)
 

@@ -16,8 +16,12 @@ _ROTATION = features.ROTATION | {Feature.MEAN_STRAIN}
 LONGEST_TASK = Technique(
     "longest task", _ANY_FLOW, "some station holds the longest task, at its fastest time"
 )
-TOTAL_WORK = Technique("total work", _ANY_FLOW, "the stations hold all tasks, at their fastest times")
-TASK_COUNTING = Technique("task counting", _ANY_FLOW, "some station holds several of the longest tasks")
+TOTAL_WORK = Technique(
+    "total work", _ANY_FLOW, "the stations hold all tasks, at their fastest times"
+)
+TASK_COUNTING = Technique(
+    "task counting", _ANY_FLOW, "some station holds several of the longest tasks"
+)
 BIN_PACKING = Technique(
     "bin packing", _ANY_FLOW, "long tasks cannot share a station, so they waste room"
 )
@@ -56,8 +60,8 @@ U_SEARCH = Technique(
     features.ANY_FLOW - {Feature.LOOP, Feature.SHARES, Feature.MAX_SHARED},
     "no way of filling the stations from both ends of the precedences is left",
 )
-LAP_MODEL = Technique(
-    "integer model", features.ANY_FLOW, "CP-SAT has refuted everything lower, laps included"
+LAP_SEARCH = Technique(
+    "exact search", features.ANY_FLOW, "the searches and CP-SAT have refuted everything lower"
 )
 
 CREW_LONGEST_TASK = Technique(
@@ -128,7 +132,7 @@ BY_ROLE = {
         WORKER_PRICES,
         EXACT_SEARCH,
     ),
-    "Further bounds with laps or shares": (UNRELATED_MACHINES, U_SEARCH, LAP_MODEL),
+    "Further bounds with laps or shares": (UNRELATED_MACHINES, U_SEARCH, LAP_SEARCH),
     "Bounds with crews": (
         CREW_LONGEST_TASK,
         CREW_TOTAL_WORK,

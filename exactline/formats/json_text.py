@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from exactline.problems.errors import InputError, listed, quoted
+from exactline.problems.plan import LAP_FORMAT
 
 FORMAT = 1
 """The format version of every file that needs none of the later ones."""
@@ -38,7 +39,7 @@ def parse_json(text: str, exact: bool = True) -> Any:
     if isinstance(data, dict):
         require_format(
             data.get("format", FORMAT),
-            ORDER_FORMAT if {"times", "workspace", "jobs"} & set(data) else FORMAT,
+            LAP_FORMAT if {"times", "workspace", "jobs", "stations"} & set(data) else FORMAT,
         )
     return data
 

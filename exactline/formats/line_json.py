@@ -16,6 +16,7 @@ from exactline.formats.json_text import (
 )
 from exactline.problems.errors import InputError, located
 from exactline.problems.line import Line, changed, own_variation
+from exactline.problems.plan import LAP_FORMAT
 from exactline.problems.request import VARIATION
 from exactline.problems.times import as_number, as_whole
 from exactline.problems.units import SECONDS, parse_duration, unit_of
@@ -121,7 +122,9 @@ def format_line_json(line: Line) -> str:
         "task_spreads": line.task_spreads or None,
         **own_variation(line),
     }
-    if line.rules.worker_order:
+    if line.today and (line.today.has_laps_or_shares or line.today.u_line):
+        version = LAP_FORMAT
+    elif line.rules.worker_order:
         version = ORDER_FORMAT
     elif any(of_sheet.values()):
         version = SHEET_FORMAT

@@ -7,7 +7,7 @@ from exactline.formats.grids.sheets import Sheet
 from exactline.formats.workspace_json import saved_request
 from exactline.problems.errors import located
 from exactline.problems.fields import flag_of
-from exactline.problems.request import VARIATION, Request
+from exactline.problems.request import FLOW, VARIATION, Request
 
 SUMMARY_SHEET = "Summary"
 """The sheet of a result's workbook that lists the options."""
@@ -24,6 +24,7 @@ _SINGLE = (
     "max_strain",
     "max_mean_strain",
     "max_model_load",
+    *FLOW,
 )
 """The fields that are read back from a result and have one value. The others may repeat."""
 _NAMES = {flag_of(name): name for name in (*_SINGLE, *VARIATION, "absent", "machines")}
@@ -54,7 +55,7 @@ def _from_options(options: Iterable[str]) -> Request:
     for option in options:
         flag, _, value = option.partition(" ")
         if (name := _NAMES.get(flag)) in _SINGLE:
-            values[name] = value
+            values[name] = value or True
         elif name:
             entry = value.rsplit("=", 1) if name == "machines" else value
             values.setdefault(name, []).append(entry)

@@ -17,7 +17,8 @@ from exactline.formats.shop_json import format_shop_json
 from exactline.problems.errors import InputError, located
 from exactline.problems.keywords import require_known
 from exactline.problems.line import Line
-from exactline.problems.request import ASKED, VARIATION, Request
+from exactline.problems.plan import LAP_FORMAT
+from exactline.problems.request import ASKED, FLOW, VARIATION, Request
 from exactline.problems.result import Printable
 from exactline.problems.shop import FlowShop
 
@@ -27,6 +28,7 @@ SAVED_FIELDS = tuple(name for name in ASKED if name not in ("keep", "mean_cycle_
 """What a workspace's options may hold of a request, beside the rules."""
 _SINCE_FORMAT_3 = {*VARIATION, "on_time", "buffers", "confidence"}
 """The options that a reader of format 2 would not know."""
+_SINCE_FORMAT_5 = {*FLOW}
 
 
 def format_workspace(
@@ -42,6 +44,8 @@ def format_workspace(
         data["format"],
         SHEET_FORMAT if options.keys() & _SINCE_FORMAT_3 else PLANT_FORMAT,
         ORDER_FORMAT if options.get("worker_order") else PLANT_FORMAT,
+        LAP_FORMAT if options.keys() & _SINCE_FORMAT_5 else PLANT_FORMAT,
+        *(own.get("format", PLANT_FORMAT) for own in plans.values()),
     )
     return format_json(data | {"format": version, KEY: {"options": options, **plans}})
 

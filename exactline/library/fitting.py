@@ -82,17 +82,20 @@ def _tasks_of(plan: Any) -> set[str]:
 
 def _restated(plan: Any, tasks: Mapping[str, str | None], workers: Mapping[str, str]) -> Any:
     """Give a plan without its loads, and with other names. A task whose name is None is left out."""
-    periods = tuple(
-        Plan(
-            tuple(
-                Station(
-                    tuple(workers.get(worker, worker) for worker in station.workers),
-                    tuple(filter(None, (tasks.get(task, task) for task in station.tasks))),
-                )
-                for station in own.stations
-            )
+
+    def renamed(by_task: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: own for task, own in by_task.items() if (name := tasks.get(task, task))}
+
+    def restated(station: Station) -> Station:
+        return Station(
+            tuple(workers.get(worker, worker) for worker in station.workers),
+            tuple(filter(None, (tasks.get(task, task) for task in station.tasks))),
+            laps=renamed(station.laps),
+            shares=renamed(station.shares),
         )
-        for own in _periods(plan)
+
+    periods = tuple(
+        replace(own, stations=tuple(map(restated, own.stations))) for own in _periods(plan)
     )
     return (
         replace(plan, periods=periods) if isinstance(plan, Rotation) else next(iter(periods), plan)

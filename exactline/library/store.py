@@ -49,7 +49,7 @@ def plan_text(plan: Any) -> Any:
     if isinstance(plan, Rotation):
         return {"periods": list(map(plan_text, plan.periods))}
     if isinstance(plan, Plan):
-        return {"stations": [{"workers": s.workers, "tasks": s.tasks} for s in plan.stations]}
+        return plan.without_loads().to_dict()
     return plan and plan.to_dict()
 
 

@@ -56,7 +56,9 @@ class Needs:
         times = dict.fromkeys(filter(None, line.categories), 0.0)
         total = 0.0
         for row in self._rows(station):
-            time = int(line.ticks[row, crew].clip(min=0).sum()) * station.shares.get(line.tasks[row], 1)
+            time = int(line.ticks[row, crew].clip(min=0).sum()) * station.shares.get(
+                line.tasks[row], 1
+            )
             total += time
             if line.categories[row]:
                 times[line.categories[row]] += time

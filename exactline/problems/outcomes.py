@@ -205,4 +205,6 @@ class ScarceSkill(Outcome):
     """No plan is faster, since those workers must do those tasks."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: list(own) if isinstance(own, tuple) else own for key, own in vars(self).items()}
+        return {
+            key: list(own) if isinstance(own, tuple) else own for key, own in vars(self).items()
+        }

@@ -251,7 +251,10 @@ def _station(entry: object, number: int) -> Station:
     tasks = names("tasks")
     with located(f"station {number}"):
         laps = {task: parse_lap(task, lap) for task, lap in _by_task(entry, "laps", tasks).items()}
-        shares = {task: parse_task_share(task, own) for task, own in _by_task(entry, "shares", tasks).items()}
+        shares = {
+            task: parse_task_share(task, own)
+            for task, own in _by_task(entry, "shares", tasks).items()
+        }
     return Station(
         names("workers"),
         tasks,

@@ -18,7 +18,9 @@ def _passed(plan: Plan, stop: Stop) -> int:
     """Count the stations that a unit passes before a stop, on all laps."""
     stations = len(plan.stations)
     is_reversed = plan.u_line and stop.lap % 2 == 0
-    return (stop.lap - 1) * stations + (stations - stop.station if is_reversed else stop.station - 1)
+    return (stop.lap - 1) * stations + (
+        stations - stop.station if is_reversed else stop.station - 1
+    )
 
 
 def stops(plan: Plan) -> list[Stop]:

@@ -1,10 +1,10 @@
 """Advice in words and tables, for the terminal, the page and spreadsheets."""
 
+from exactline.problems.advice import Advice, Case
 from exactline.problems.errors import counted
 from exactline.problems.messages import Message
 from exactline.problems.outcomes import provided
 from exactline.report import words
-from exactline.solvers.commands.advise import Advice, Case
 
 _LISTED_TRAININGS = 10
 """The most trainings that a table shows, the best first."""
@@ -21,7 +21,7 @@ def opening(advice: Advice) -> list[str]:
     if advice.takt is not None:
         staff = counted(advice.workers, "worker") if advice.workers else "no plan that was found"
         found.append(f"The takt of {words.duration(advice.takt, unit)} is kept by {staff}.")
-    return found + words.demand_remarks(today)
+    return found + words.demand_remarks(today) + words.scarce_skill(advice.scarce_skill, unit)
 
 
 def tables(advice: Advice) -> dict[str, list[list[str]]]:
@@ -43,12 +43,16 @@ def tables(advice: Advice) -> dict[str, list[list[str]]]:
             *([*_training(c), *_outcome(advice, c)] for c in advice.trainings[:_LISTED_TRAININGS]),
         ],
     }
+    if together := advice.training_plan:
+        subject = "On machine or task" if any(c.machine for c in together.trainings) else "In task"
+        header = ["Train", subject, "Time now", "Trained"]
+        found["Trainings together"] = [header, *map(_training, together.trainings)]
     return {name: rows for name, rows in found.items() if rows[1:]}
 
 
 def closing(advice: Advice) -> list[str]:
     if advice.today.plan is None:
-        return []
+        return _together(advice)
     found = "No single training was found that shortens the cycle by more than 0.1%."
     if advice.trainings:
         best = advice.trainings[0]
@@ -60,7 +64,26 @@ def closing(advice: Advice) -> list[str]:
         lines.append(
             "A figure that is not proven is that of the best plan found. The true cost may be lower."
         )
-    return lines
+    return lines + _together(advice)
+
+
+def _together(advice: Advice) -> list[str]:
+    """Say what the best set of trainings gives."""
+    if (found := advice.training_plan) is None:
+        return []
+    unit, today = advice.today.unit, advice.today.objective
+    if found.objective is None:
+        if found.status == "infeasible":
+            return ["So few trainings give no plan (proven); try more --trainings, or --laps."]
+        return ["No set of trainings was found that gives a plan; raise --time-limit."]
+    gain = f" ({today / found.objective - 1:+.1%} output)" if today and found.objective else ""
+    claim = "That is proven the best."
+    if found.status != "optimal":
+        claim = f"No set of so many gets below {words.duration(found.bound, unit)}."
+    count = counted(len(found.trainings), "training")
+    return [
+        f"With {count} together, the cycle time is {words.duration(found.objective, unit)}{gain}. {claim}"
+    ]
 
 
 def _training(case: Case) -> list[str]:

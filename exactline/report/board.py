@@ -5,13 +5,16 @@ from typing import Any, NamedTuple
 
 from exactline.problems.line import Line
 from exactline.problems.outcomes import provided
-from exactline.problems.plan import Plan
+from exactline.problems.plan import Plan, Station
 from exactline.problems.result import Result
 from exactline.report import words
+from exactline.report.cards import lap_name
 from exactline.report.palette import colour
 
 _HEIGHT = 150
 """The height in millimetres that the stations share, on A4 or Letter held sideways."""
+_MOST_ROUTE_HEIGHT = 42
+"""The most of that height that the drawing of the laps may take."""
 _ROWS_IN_A_COLUMN = 22
 """The most stations in a board of one column. With k columns, it holds k² times as many."""
 _DESCRIBED_TASKS = 100
@@ -23,9 +26,16 @@ class _Segment(NamedTuple):
 
     task: str
     description: str
+    """It starts with any lap and share."""
     width: float
     """The width in percent of the longest bar."""
     shade: str
+
+
+def _marks(plan: Plan, station: Station, task: str) -> list[str]:
+    lap = lap_name(plan, station.lap(task)).lower()
+    share = str(station.share(task)) if task in station.shares else ""
+    return [lap, share]
 
 
 def board(line: Line, result: Result[Plan], plan: Plan) -> dict[str, Any]:
@@ -42,6 +52,7 @@ def board(line: Line, result: Result[Plan], plan: Plan) -> dict[str, Any]:
     top = max([limit, *(max(s.cycle_time or 0, sum(shares[n])) for n, s in busy)]) or 1
     columns = math.ceil(math.sqrt(len(busy) / _ROWS_IN_A_COLUMN)) or 1
     rows = math.ceil(len(busy) / columns) or 1
+    route_height = min(10 + 6 * plan.laps, _MOST_ROUTE_HEIGHT) if plan.laps > 1 else 0
     stations = [
         {
             "number": number,
@@ -51,7 +62,9 @@ def board(line: Line, result: Result[Plan], plan: Plan) -> dict[str, Any]:
             "tasks": [
                 _Segment(
                     task=task,
-                    description=descriptions.get(task, ""),
+                    description=" · ".join(
+                        filter(None, [*_marks(plan, station, task), descriptions.get(task)])
+                    ),
                     width=100 * share / top,
                     shade=legend.get(kinds.get(task, ""), "#e3f0f9"),
                 )
@@ -68,7 +81,8 @@ def board(line: Line, result: Result[Plan], plan: Plan) -> dict[str, Any]:
         "stations": stations,
         "columns": columns,
         "rows": rows,
-        "height": min(_HEIGHT / rows, 16),
+        "height": min((_HEIGHT - route_height) / rows, 16),
+        "route_height": route_height,
         "limit": 100 * limit / top,
         "legend": dict(list(legend.items())[:12]),
         "figures": [*figures, ("Cycle time", f"{words.short(plan.cycle_time)} {line.unit or ''}")],

@@ -1,12 +1,15 @@
-"""A card for each worker: their tasks in order, and who stands before and after them."""
+"""A card for each worker: their tasks lap by lap, whom the unit comes from, and where it goes next."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, Rotation
+from exactline.problems.route import Stop, stops
 from exactline.problems.times import Number
 from exactline.report.palette import colour
+
+_ORDINALS = {2: "second", 3: "third", 4: "fourth", 5: "fifth", 6: "sixth", 10: "tenth"}
 
 
 @dataclass(frozen=True)
@@ -17,8 +20,22 @@ class CardTask:
     description: str
     machine: str
     time: Number | None
-    """The time that this worker takes, or None if they cannot do the task."""
+    """The time that this worker takes for one piece, or None if they cannot do the task."""
     category: str
+    share: float
+    turn: str
+    """For a shared task: which pieces are this worker's, and who does the others."""
+
+
+@dataclass(frozen=True)
+class Visit:
+    """What a worker does on one lap."""
+
+    lap: str
+    """What the lap is called. It is empty on a straight line."""
+    before: str
+    after: str
+    tasks: list[CardTask]
 
 
 @dataclass(frozen=True)
@@ -28,50 +45,98 @@ class Post:
     period: int | None
     station: int
     colour: str
-    before: tuple[str, ...]
     beside: tuple[str, ...]
-    after: tuple[str, ...]
-    tasks: list[CardTask]
+    visits: list[Visit]
+
+    @property
+    def tasks(self) -> list[CardTask]:
+        return [task for visit in self.visits for task in visit.tasks]
 
     @property
     def total(self) -> Number:
-        return sum(task.time or 0 for task in self.tasks)
+        """The mean time for one piece."""
+        return sum((task.time or 0) * task.share for task in self.tasks)
+
+
+def lap_name(plan: Plan, lap: int) -> str:
+    if plan.laps == 1:
+        return ""
+    return ("Way out", "Way back")[lap - 1] if plan.u_line and lap <= 2 else f"Lap {lap}"
+
+
+def _turn(plan: Plan, number: int, task: str) -> str:
+    """Say which pieces a station does of a shared task. The stations take theirs in turn, from the front."""
+    if task not in plan.stations[number - 1].shares:
+        return ""
+    sharers = {n: s for n, s in enumerate(plan.stations, 1) if task in s.tasks}
+    shares = {n: station.share(task) for n, station in sharers.items()}
+    whole = Plan(tuple(station.only([task]) for station in sharers.values())).parts
+    first = 1 + int(whole * sum(share for n, share in shares.items() if n < number))
+    count = int(whole * shares[number])
+    others = ", ".join(w for n, station in sharers.items() if n != number for w in station.workers)
+    if count == 1 and whole in _ORDINALS:
+        pieces = f"every {_ORDINALS[whole]} piece (no. {first}, {first + whole}, …)"
+    else:
+        numbers = f"{first} to {first + count - 1}" if count > 1 else str(first)
+        pieces = f"{count} of every {whole} pieces (no. {numbers})"
+    return f"{pieces}, shared with {others}"
+
+
+def _neighbour(plan: Plan, here: Stop, other: Stop | None) -> str:
+    """Name the stop before or after one, with its station and its lap where there are several laps."""
+    if other is None:
+        return ""
+    names = (
+        "yourself"
+        if other.station == here.station
+        else ", ".join(plan.stations[other.station - 1].workers)
+    )
+    if plan.laps == 1:
+        return names
+    lap = f", {lap_name(plan, other.lap).lower()}" if other.lap != here.lap else ""
+    return f"{names} (station {other.station}{lap})"
 
 
 def worker_cards(
     line: Line, plan: Plan | Rotation, absent: Collection[str] = ()
 ) -> dict[str, list[Post]]:
-    descriptions, machines = (
-        dict(zip(line.tasks, texts, strict=False)) for texts in (line.descriptions, line.machines)
-    )
     periods = dict(enumerate(plan.periods, 1)) if isinstance(plan, Rotation) else {0: plan}
     cards: dict[str, list[Post]] = {}
     for period, own in periods.items():
-        for index, station in enumerate(own.stations):
-            earlier, later = (
-                [s.workers for s in side if s.tasks] or [()]
-                for side in (own.stations[:index], own.stations[index + 1 :])
-            )
-            for worker in station.workers:
-                tasks = [
-                    CardTask(
-                        name=task,
-                        description=descriptions.get(task, ""),
-                        machine=machines.get(task, ""),
-                        time=line.time(task, worker),
-                        category=(station.categories or {}).get(task, ""),
-                    )
-                    for task in station.tasks
-                ]
-                beside = tuple(other for other in station.workers if other != worker)
-                post = Post(
-                    period=period or None,
-                    station=index + 1,
-                    colour=colour(index),
-                    before=earlier[-1],
-                    beside=beside,
-                    after=later[0],
-                    tasks=tasks,
-                )
-                cards.setdefault(worker, []).append(post)
+        for worker, post in posts_of(line, own, period or None).items():
+            cards.setdefault(worker, []).append(post)
     return {w: posts for w, posts in cards.items() if w not in (*absent, *line.rules.absent)}
+
+
+def posts_of(line: Line, plan: Plan, period: int | None = None) -> dict[str, Post]:
+    """Give all that each worker's card says of one plan."""
+    descriptions, machines = (
+        dict(zip(line.tasks, texts, strict=False)) for texts in (line.descriptions, line.machines)
+    )
+    posts = {
+        worker: Post(
+            period, number, colour(number - 1), tuple(w for w in s.workers if w != worker), []
+        )
+        for number, s in enumerate(plan.stations, 1)
+        for worker in s.workers
+    }
+    route = stops(plan)
+    for before, stop, after in zip([None, *route], route, [*route[1:], None], strict=False):
+        station = plan.stations[stop.station - 1]
+        names = [task for task in station.tasks if station.lap(task) == stop.lap]
+        for worker in station.workers:
+            tasks = [
+                CardTask(
+                    name=task,
+                    description=descriptions.get(task, ""),
+                    machine=machines.get(task, ""),
+                    time=line.time(task, worker),
+                    category=(station.categories or {}).get(task, ""),
+                    share=station.shares.get(task, 1),
+                    turn=_turn(plan, stop.station, task),
+                )
+                for task in names
+            ]
+            giver, taker = (_neighbour(plan, stop, other) for other in (before, after))
+            posts[worker].visits.append(Visit(lap_name(plan, stop.lap), giver, taker, tasks))
+    return posts

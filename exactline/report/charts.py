@@ -115,7 +115,7 @@ def loads(line: Line, plan: Plan, takt: Number | None = None) -> Figure:
     kinds = {kind: colour(n) for n, kind in enumerate(dict.fromkeys(filter(None, line.categories)))}
     kind_of = dict(zip(line.tasks, line.categories, strict=False))
     for index, station in enumerate(plan.stations):
-        times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
+        times = words.task_times(line, station)
         # With workers side by side, each task takes its share of the station's cycle time.
         scale = min((station.cycle_time or sum(times)) / (sum(times) or 1), 1)
         left = 0.0

@@ -44,6 +44,8 @@ def draw_precedences(
     """
     stations = () if plan is None else as_plan(plan_or_path(plan)).stations
     place = {name: number for number, own in enumerate(stations, 1) for name in own.tasks}
+    if station is not None and 0 < station <= len(stations):  # A shared task is at several.
+        place |= dict.fromkeys(stations[station - 1].tasks, station)
     focus = [
         t for t in line.tasks if t == task or (task is None and station in (None, place.get(t)))
     ]

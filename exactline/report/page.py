@@ -24,9 +24,10 @@ from exactline.report import charts, handover, simulation, words
 from exactline.report.board import board
 from exactline.report.cards import worker_cards
 from exactline.report.graph import WHOLE_GRAPH_TASKS, draw_precedences
+from exactline.report.route import draw_route
 
 if TYPE_CHECKING:
-    from exactline.solvers.commands.advise import Advice
+    from exactline.problems.advice import Advice
 
 _MOST_GRAPHS = 100
 """The most stations that get a precedence graph of their own, which limits the size of the page."""
@@ -42,7 +43,14 @@ def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) 
     )
     template = environment.from_string(files(__package__).joinpath(file).read_text("utf-8"))
     return template.render(
-        **{"new_tasks": {}, "simulated": None, "product": "", "layout": "report", **parts},
+        **{
+            "new_tasks": {},
+            "simulated": None,
+            "laps": None,
+            "product": "",
+            "layout": "report",
+            **parts,
+        },
         pace=_pace(result) if result else "",
         date=datetime.date.today().isoformat(),
         unit=getattr(problem, "unit", None) if result is None else result.unit,
@@ -119,7 +127,9 @@ def format_page(
         if not (isinstance(result.plan, Plan) and isinstance(problem, Line)):
             raise InputError("a board shows a single plan of a line")
         shown = board(problem, result, result.plan)
-        return _render(problem, result, layout=layout, product=product, **shown)
+        return _render(
+            problem, result, layout=layout, product=product, route=_route(result.plan), **shown
+        )
     parts: dict[str, Any] = {"kind": "none", "title": "No plan", "opening": ""}
     if isinstance(result.plan, Plan) and isinstance(problem, Line):
         parts = _line(problem, result.plan)
@@ -137,6 +147,7 @@ def format_page(
         layout=layout,
         plan=result.plan,
         simulated=result.simulation and _simulated(result.simulation),
+        laps=result.lap_curve and words.lap_rows(result),
         chart=_inline(charts.chart(problem, result, is_captioned=False)) if result.plan else None,
         figures=words.figures(result) if result.plan else [],
         remarks=[words.asked(result.question), *words.remarks(result)],
@@ -174,7 +185,13 @@ def _line(line: Line, plan: Plan) -> dict[str, Any]:
         "before": before,
         "bottlenecks": words.bottlenecks(plan),
         "graphs": _graphs(line, plan),
+        "route": _route(plan),
     }
+
+
+def _route(plan: Plan) -> Markup:
+    """Draw a plan's laps for use inside HTML. All text in the drawing is escaped."""
+    return Markup(re.sub(r' xmlns="[^"]*"', ' aria-hidden="true"', draw_route(plan), count=1))
 
 
 def _graphs(line: Line, plan: Plan) -> dict[int | None, Markup]:

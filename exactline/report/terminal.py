@@ -22,12 +22,12 @@ from exactline.report import words
 
 if TYPE_CHECKING:
     from exactline.formats.tables.reading import Reading
+    from exactline.problems.advice import Advice
     from exactline.problems.bounds import Bounds
     from exactline.problems.choices import Rebalancing
     from exactline.problems.line import Line
     from exactline.problems.simulation import Simulation
     from exactline.proofs.verifier import Verification
-    from exactline.solvers.commands.advise import Advice
 
 _BAR = 20
 """The width of the bar for the highest load, in characters."""
@@ -92,6 +92,9 @@ def print_result(result: Result[Any]) -> None:
     if result.frontier is not None:
         rows = words.frontier_rows(result)
         print_table(rows[0], rows[1:], range(len(rows[0])))
+    if result.lap_curve is not None:
+        rows = words.lap_rows(result)
+        print_table(rows[0], rows[1:], range(4))
     if result.plan is not None:
         say("   ".join(f"{name} {value}" for name, value in words.figures(result)), "bold")
     for remark in words.remarks(result):

@@ -1,13 +1,13 @@
 """A result in plain words, for the terminal and for the page."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from exactline.problems.aim import Aim
 from exactline.problems.errors import counted
 from exactline.problems.line import Line, as_planned
 from exactline.problems.messages import Message
-from exactline.problems.outcomes import provided
+from exactline.problems.outcomes import ScarceSkill, provided
 from exactline.problems.plan import Plan, Rotation, Station
 from exactline.problems.request import Request
 from exactline.problems.result import Result
@@ -24,6 +24,8 @@ _TIES = {
     "cycle time": "the least cycle time",
     "moved tasks": "the fewest moved tasks",
     "moved workers": "the fewest moved workers",
+    "laps": "the fewest laps",
+    "shared tasks": "the fewest shared tasks",
     "squared loads": "the most even loads",
 }
 
@@ -75,6 +77,8 @@ def figures(result: Result[Any]) -> list[tuple[str, str]]:
         if name != "Cycle time":
             found.append(("Cycle time", duration(plan.cycle_time, unit)))
         found.append(("Efficiency", f"{efficiency(plan):.1%}"))
+        if plan.laps > 1 and not plan.u_line:
+            found.append(("Laps", str(plan.laps)))
     if isinstance(plan, Rotation):
         if result.quality is not None:
             found.append(("Q", f"{result.quality:.1%}"))
@@ -91,9 +95,17 @@ def efficiency(plan: Plan) -> float:
     return work / paid if paid else 1.0
 
 
+def task_times(line: Line, station: Station) -> list[float]:
+    """Give the first worker's time for each of a station's tasks. A shared one counts by its share."""
+    return [
+        (line.time(task, station.workers[0]) or 0) * station.shares.get(task, 1)
+        for task in station.tasks
+    ]
+
+
 def task_shares(line: Line, station: Station) -> list[float]:
     """Give each task's part of a station's load. In a crew, that is less than one worker's time."""
-    times = [line.time(task, station.workers[0]) or 0 for task in station.tasks]
+    times = task_times(line, station)
     scale = min((station.cycle_time or sum(times)) / (sum(times) or 1), 1)
     return [time * scale for time in times]
 
@@ -153,6 +165,8 @@ def remarks(result: Result[Any]) -> list[str]:
     found = [
         *demand_remarks(result),
         *simulated_output(result.simulation),
+        *flow_remarks(result),
+        *scarce_skill(result.scarce_skill, result.unit),
         *_today_remarks(result),
         *_tie_remarks(result),
         *_method_remarks(result),
@@ -179,6 +193,63 @@ def remarks(result: Result[Any]) -> list[str]:
     return found
 
 
+def flow_remarks(result: Result[Any]) -> list[str]:
+    """Say how a unit passes the stations, and what laps and shares ask of the floor."""
+    plan = result.plan
+    if not isinstance(plan, Plan) or not plan.has_laps_or_shares:
+        return []
+    found = []
+    if plan.u_line and plan.laps > 1:
+        found.append("A unit passes the stations in order, and then in reverse: that is lap 2.")
+    elif plan.laps > 1:
+        found.append(f"A unit goes round the stations {plan.laps} times.")
+    if shared := plan.shared_tasks:
+        found.append(f"Shared, by turns of the units: {few(shared)}.")
+    return [
+        " ".join([*found, "Loads are means, so work must be able to wait between the stations."])
+    ]
+
+
+def few(names: Sequence[str], most: int = 8) -> str:
+    """List names, and only count those beyond the first few."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return joined(names[:most]) + more
+
+
+def scarce_skill(skill: ScarceSkill | None, unit: str | None) -> list[str]:
+    if skill is None:
+        return []
+    machines = f", on {few(skill.machines)}" if skill.machines else ""
+    return [
+        f"A scarce skill sets the pace: only {few(skill.workers)} can do {few(skill.tasks)}{machines}. "
+        f"That work alone needs a cycle time of {short(skill.cycle_time)} {unit or ''}".rstrip()
+        + "."
+    ]
+
+
+def lap_rows(result: Result[Any]) -> list[list[str]]:
+    """Lay out laps against output, under a header."""
+    name = objective_name(result)
+    missing = {"infeasible": "no plan", "unknown": "none found"}
+    rows = [
+        [
+            "Laps",
+            with_unit(name, result.unit if name == "Cycle time" else None),
+            "Bound",
+            "Units per hour",
+            "Proven",
+        ]
+    ]
+    for point in result.lap_curve or ():
+        is_proven = point.status in ("optimal", "infeasible")
+        objective = missing.get(point.status) or number(point.objective)
+        output = short(point.units_per_hour)
+        rows.append(
+            [str(point.laps), objective, number(point.bound), output, "yes" if is_proven else "no"]
+        )
+    return rows
+
+
 def demand_remarks(result: Result[Any]) -> list[str]:
     demand = result.demand
     if demand is None or demand.surplus is None:
@@ -194,7 +265,7 @@ def demand_remarks(result: Result[Any]) -> list[str]:
         caveat = ""
     elif result.request.on_time:
         caveat = ", if late units are finished off the line"
-    elif result.simulation:
+    elif result.simulation or result.laps:
         caveat = ", if times are fixed"
     else:
         caveat = ", if times are fixed (exactline simulate lets them vary)"

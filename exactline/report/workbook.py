@@ -32,6 +32,8 @@ def format_result(problem: Line | FlowShop, result: Result[Any], more: dict[str,
                 words.with_unit("Load", problem.unit),
                 [s.tasks for s in result.plan.stations],
             )
+    if result.lap_curve:
+        sheets["Laps"] = list(map(list, words.lap_rows(result)))
     if result.simulation:
         said = [[sentence] for sentence in simulation.sentences(result.simulation)]
         sheets["Simulation"] = [*simulation.tables(result.simulation)["Stations"], [], *said]

@@ -46,16 +46,23 @@ def _grasp(context: LapContext, parameters: Parameters, lane: int) -> Steps:
         yield from labelled("local search", annealer.run(steps, None, iteration))
         if context.stopped:
             return
-        yield from _solve_order(context, annealer.standing, parameters.backend, growth * parameters.effort)
+        yield from _solve_order(
+            context, annealer.standing, parameters.backend, growth * parameters.effort
+        )
 
 
-def _solve_order(context: LapContext, standing: list[int], backend: Backend, seconds: float) -> Steps:
+def _solve_order(
+    context: LapContext, standing: list[int], backend: Backend, seconds: float
+) -> Steps:
     """Look for a plan below the incumbent with the workers in this order."""
     before, has_improved = context.objective, False
     try:
         program = Program(lambda: context.stopped)
         model = LapModel(context, program, (context.bound, before - 1), "auto", standing or None)
-    except (StoppedError, InputError):  # A line that is too large for a model has the local search alone.
+    except (
+        StoppedError,
+        InputError,
+    ):  # A line that is too large for a model has the local search alone.
         return
 
     def offer(values: Values) -> None:

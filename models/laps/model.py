@@ -122,8 +122,10 @@ class LapModel(LineModel):
             program.clause("worker_order", [~busy[first], ~busy[second], in_order])
         if problem.max_shared is not None and problem.parts > 1:
             shared = [program.variable(f"shared_{name}") for name in self.line.tasks]
-            for literal, own in zip(shared, self.holds, strict=True):
-                program.row("shared", [(1, piece) for piece in own.values()], high=1, only_if=~literal)
+            for literal, pieces in zip(shared, self.holds, strict=True):
+                program.row(
+                    "shared", [(1, piece) for piece in pieces.values()], high=1, only_if=~literal
+                )
             program.count("max_shared", shared, 0, problem.max_shared)
         self._limit_moves(self._add_stays())
 
@@ -149,7 +151,9 @@ class LapModel(LineModel):
             return [program.true] * len(workers)
         used = [program.any_of("used", self._tasks_of(worker)) for worker in workers]
         for worker, literal in enumerate(used):
-            terms = [(time, self.parts[task][worker]) for task, time in self.times_of[worker].items()]
+            terms = [
+                (time, self.parts[task][worker]) for task, time in self.times_of[worker].items()
+            ]
             program.cut("used_for_load", [*terms, (-self.longest_cycle, literal)], high=0)
         if problem.zones:  # An idle worker ahead of a busy one then counts too.
             for first, second in itertools.permutations(workers, 2):
@@ -181,7 +185,9 @@ class LapModel(LineModel):
         if not self.line.identical:
             owners = assignment.workers[owners]
             self.seating.suggest(np.argsort(padded(self.line, assignment, len(self.names)).workers))
-        for row, holds, parts in zip(self.problem.by_task(owners), self.holds, self.parts, strict=True):
+        for row, holds, parts in zip(
+            self.problem.by_task(owners), self.holds, self.parts, strict=True
+        ):
             counts = np.bincount(row, minlength=len(self.names))
             for worker in holds:
                 self.program.suggest(holds[worker], counts[worker] > 0)

@@ -33,7 +33,9 @@ def by_returns(program: Program, problem: LapProblem, holds: Holds, seating: Sea
             program.row(f"last_lap_{name}", [(1, lap), (1, wrap)], high=problem.laps)
     for a, b in problem.line.arcs:
         returns = program.variable(f"returns_{names[a]}_{names[b]}") if laps else program.false
-        for (giver, gives), (taker, takes) in itertools.product(lasts[a].items(), firsts[b].items()):
+        for (giver, gives), (taker, takes) in itertools.product(
+            lasts[a].items(), firsts[b].items()
+        ):
             program.clause("returns", [~gives, ~takes, ~seating.ahead(taker, giver), returns])
         if laps:
             terms = [(1, laps[b]), (-1, laps[a]), (-1, wraps[a]), (-1, returns)]
@@ -59,7 +61,9 @@ def _span(
         for worker, end in ends.items():
             program.clause("one_end", [~end, holds[worker]])
     for worker, other in itertools.permutations(holds, 2):
-        program.clause("wraps", [~first[other], ~holds[worker], seating.ahead(other, worker), late[worker]])
+        program.clause(
+            "wraps", [~first[other], ~holds[worker], seating.ahead(other, worker), late[worker]]
+        )
         beyond_the_last = [~last[other], ~holds[worker], seating.ahead(worker, other)]
         program.clause("wraps", [*beyond_the_last, wraps])
         program.clause("wraps", [*beyond_the_last, ~late[worker]])
@@ -67,7 +71,7 @@ def _span(
 
 
 def _on_a_u(program: Program, problem: LapProblem, holds: Holds, seating: Seating) -> None:
-    """On the way out no arc leads up the line, on the way back none leads down, and none leads from back to out."""
+    """No arc leads against the unit's way on either side of the U, or from the way back to the way out."""
     names = problem.line.tasks
     back = []
     for name, own in zip(names, holds, strict=True):
@@ -92,9 +96,13 @@ def by_slots(program: Program, problem: LapProblem, holds: Holds, seating: Seati
     With S stations, a piece's slot is S × lap + seat. On a U's way back it is 2 S − 1 − seat.
     """
     names, count = problem.line.tasks, len(seating.names)
-    starts = ends = [program.variable(f"slot_{name}", 0, count * problem.laps - 1) for name in names]
+    starts = ends = [
+        program.variable(f"slot_{name}", 0, count * problem.laps - 1) for name in names
+    ]
     if problem.parts > 1:
-        ends = [program.variable(f"last_slot_{name}", 0, count * problem.laps - 1) for name in names]
+        ends = [
+            program.variable(f"last_slot_{name}", 0, count * problem.laps - 1) for name in names
+        ]
     for name, start, end, own in zip(names, starts, ends, holds, strict=True):
         if problem.parts == 1 and seating.seats is not None and not problem.u_line:
             lap = program.variable(f"lap_{name}", 0, problem.laps - 1)

@@ -26,7 +26,9 @@ class Seating:
             self._ahead[first, second], self._ahead[second, first] = literal, ~literal
         for a, b, c in itertools.permutations(range(len(names)), 3):
             if a < min(b, c):
-                program.clause("transitive", [~self.ahead(a, c), self.ahead(a, b), self.ahead(b, c)])
+                program.clause(
+                    "transitive", [~self.ahead(a, c), self.ahead(a, b), self.ahead(b, c)]
+                )
 
     def ahead(self, first: int, second: int) -> int:
         """Give the literal for: the first worker's station comes before the second's."""
@@ -40,7 +42,9 @@ class Seating:
         """Give the terms that add up to a worker's station, counted from 0."""
         if self.seats is not None:
             return [(self.seats[worker], self.program.true)]
-        return [(1, self.ahead(other, worker)) for other in range(len(self.names)) if other != worker]
+        return [
+            (1, self.ahead(other, worker)) for other in range(len(self.names)) if other != worker
+        ]
 
     def stands(self, worker: int, station: int) -> int:
         """Give the literal for: this worker is at this station."""

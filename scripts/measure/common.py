@@ -2,7 +2,7 @@
 
 import argparse
 import csv
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import exactline
@@ -10,10 +10,12 @@ import exactline
 SAMPLE = range(5, 80, 10)
 
 
-def options(about: str | None, seconds: float) -> argparse.Namespace:
+def options(about: str | None, seconds: float, parts: Collection[str] = ()) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=about)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--time-limit", type=float, default=seconds)
+    if parts:
+        parser.add_argument("parts", nargs="*", help=f"Any of {', '.join(parts)}")
     return parser.parse_args()
 
 

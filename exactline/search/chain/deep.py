@@ -61,6 +61,6 @@ def task_prices(context: LineContext) -> Generator[int, None, Floats | None]:
         costs_to_go[position] = ways[reaches[position] > position].min(initial=np.inf)
     if not 0 < costs_to_go[0] < np.inf:
         return None
-    prices = np.zeros(len(prover.tasks))
-    prices[prover.tasks] = -np.diff(costs_to_go) / costs_to_go[0]
+    prices = np.zeros(len(prover.parts))
+    prices[prover.parts] = -np.diff(costs_to_go) / costs_to_go[0]
     return prices

@@ -48,7 +48,11 @@ class _Level(NamedTuple):
 
 def can_search(context: LapContext) -> bool:
     problem = context.problem
-    return problem.u_line and problem.line.identical and techniques.U_SEARCH.holds_for(context.features)
+    return (
+        problem.u_line
+        and problem.line.identical
+        and techniques.U_SEARCH.holds_for(context.features)
+    )
 
 
 class UBeam:
@@ -57,14 +61,18 @@ class UBeam:
     def __init__(self, context: LapContext, lane: int) -> None:
         self.context, self.network = context, network_of(context.line)
         self.random = context.random(7500 + lane)
-        self.widest = max(context.budget.memory // 16 // (_BYTES_PER_TASK * self.network.tasks + 200), 1)
+        self.widest = max(
+            context.budget.memory // 16 // (_BYTES_PER_TASK * self.network.tasks + 200), 1
+        )
 
     def _merit(self, prices: Ints, values: Ints) -> Floats:
         """Value a task by its time. A bonus, drawn for each search, has the long ones go first."""
         shares = prices / values.clip(min=1)[:, None]
         bonus, packing = self.random.choice([0.0, 0.02, 0.1, 0.5], 2)
         noise = 1 + 0.1 * self.random.random(shares.shape[1])
-        return np.asarray(shares[0] + (bonus + 0.002) * noise * shares[0] ** 2 + packing * shares[1])
+        return np.asarray(
+            shares[0] + (bonus + 0.002) * noise * shares[0] ** 2 + packing * shares[1]
+        )
 
     def search(self, feasibility: FeasibilityProblem, effort: int) -> Search:
         times, cycle_time = self.network.fastest, feasibility.cycle_time
@@ -101,14 +109,16 @@ class UBeam:
             parents, places = np.nonzero(np.arange(most) < counts[:, None])
             children = states[parents, places]
             left = (unpack(children, len(sums)) @ sums).astype(np.int64)
-            work = (unpack(own.states, len(sums)) @ sums[:, 0]).astype(np.int64)[parents] - left[:, 0]
+            work = (unpack(own.states, len(sums)) @ sums[:, 0]).astype(np.int64)[parents] - left[
+                :, 0
+            ]
             new = _Level(
                 states=children,
                 parents=first + parents,
                 scores=own.scores[parents] - gains[parents, places],
                 slacks=own.slacks[parents] - (space.cycle_time - work),
             ).at(np.flatnonzero((left[:, 1:] <= room).all(axis=1)))
-            kept = _distinct(_Level(*map(np.concatenate, zip(kept, new, strict=True))))
+            kept = _distinct(_Level._make(map(np.concatenate, zip(kept, new, strict=True))))
             if len(kept.states) > width:
                 space.status[kernel.IS_TRUNCATED] = 1
                 kept = kept.at(np.argsort(kept.scores, kind="stable")[:width])

@@ -82,7 +82,7 @@ def _list_available(space: Space, state: Ints) -> int:
 
 @inline
 def _release(space: Space, task: int, change: int, count: int) -> int:
-    """Add a task to the load (+1) or take it out (-1), list what becomes available, and give the new count."""
+    """Add a task to the load (+1) or take it out (-1), list what becomes available, and count the list."""
     graph = space.graph
     flip(space.child, task)
     for end in range(2):
@@ -97,7 +97,9 @@ def _release(space: Space, task: int, change: int, count: int) -> int:
 
 
 @helper
-def _children(space: Space, state: Ints, most_idle: int, steps: int, states: Ints, gains: Floats) -> int:
+def _children(
+    space: Space, state: Ints, most_idle: int, steps: int, states: Ints, gains: Floats
+) -> int:
     """Write a state's children, and count them. Of more than there is room for, the best are kept."""
     times, listed = space.times, space.listed
     copy(state, space.child)
@@ -143,7 +145,13 @@ def _children(space: Space, state: Ints, most_idle: int, steps: int, states: Int
 
 @kernel
 def expand(
-    space: Space, parents: Ints, most_idle: Ints, steps: int, states: Ints, gains: Floats, counts: Ints
+    space: Space,
+    parents: Ints,
+    most_idle: Ints,
+    steps: int,
+    states: Ints,
+    gains: Floats,
+    counts: Ints,
 ) -> None:
     """For each parent, write the states after its maximal loads that leave at most so much idle time."""
     for parent in range(len(parents)):

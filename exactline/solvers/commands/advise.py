@@ -9,30 +9,33 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Unpack
 
+from exactline.problems.advice import Advice, Case, TrainingPlan
 from exactline.problems.aim import Aim, staff_of
 from exactline.problems.errors import InputError
 from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, changed
-from exactline.problems.messages import Message
-from exactline.problems.outcomes import RESULT_FORMAT, about, wall_time
 from exactline.problems.plan import Plan
 from exactline.problems.question_words import plan_question
-from exactline.problems.request import Request, TaktOptions
+from exactline.problems.request import Request, TaktOptions, flow_of
 from exactline.problems.result import Result, Status
+from exactline.problems.scarcity import scarce_skill
 from exactline.problems.search_settings import BudgetOptions, split_off_search
 from exactline.problems.shop import FlowShop
-from exactline.problems.times import Number, as_number
+from exactline.problems.times import as_number
+from exactline.problems.values import whole_option
 from exactline.runtime.budget import Budget, make_budget
 from exactline.runtime.context import Context
 from exactline.runtime.scheduler import heed_stop
 from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
 from exactline.solvers.commands.known_plans import KnownPlans
 from exactline.solvers.commands.training import Trainer, Training
+from exactline.solvers.commands.training_set import best_set
 from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.laps.job import LapJob
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.rebalancing.absence import annealed, quickly_repaired
 from exactline.solvers.steps.reporting import Reporter
@@ -40,6 +43,7 @@ from exactline.solvers.steps.settling import settled, without_defaults
 
 _LISTED = 3
 """The number of best trainings that the search makes sure of. Worse ones are pruned."""
+_MOST_TRAININGS = 1000
 _LEAST_GAIN = Fraction(1, 1000)
 """A training that shortens the cycle by less than this share is not worth naming."""
 _CREW_STEP = Fraction(1, 10**4)
@@ -52,78 +56,17 @@ _MOST_TASKS_AFRESH = 100
 """The most tasks of a line on which an absence is solved from scratch, without annealing first."""
 
 
-@dataclass(frozen=True)
-class Case:
-    """The line with one worker absent, or with one trained in a task or on a type of machine."""
-
-    worker: str
-    cycle_time: Number | None
-    proven: bool
-    reason: str | None = None
-    task: str | None = None
-    time: Number | None = None
-    trained_time: Number | None = None
-    machine: str | None = None
-    meets_takt: bool | None = None
-    """Whether a plan keeps the takt. None if there is no takt, or if that was not settled."""
-    workers: int | None = None
-    """The fewest workers that were found to keep the takt, if there is one."""
-
-    def to_dict(self, keys: Iterable[str]) -> dict[str, Any]:
-        values = vars(self) | {"reason": self.reason and Message(self.reason).for_page()}
-        return {key: values[key] for key in keys}
-
-
-@dataclass(frozen=True)
-class Advice:
-    """What each absence costs, and which trainings help."""
-
-    today: Result[Plan]
-    """The least cycle time with everybody there, and the `question` that all cases are about."""
-    absences: tuple[Case, ...]
-    """A case for each worker's absence, the costliest first."""
-    trainings: tuple[Case, ...]
-    """The trainings found to shorten the cycle by more than 0.1%, the best first."""
-    candidates: int
-    """How many trainings are possible."""
-    settled: int
-    """How many of the possible trainings were solved, or proven not to be among the best."""
-    interrupted: bool
-    takt: Number | None = None
-    workers: int | None = None
-    """The fewest workers that were found to keep the takt today."""
-
-    def to_dict(self) -> dict[str, Any]:
-        about_takt = () if self.takt is None else ("meets_takt", "workers")
-        absent = ("worker", "cycle_time", "proven", "reason", *about_takt)
-        trained = ("worker", "cycle_time", "proven", "task", "time", "trained_time", *about_takt)
-        figures = self.today.details
-        return {
-            "format": RESULT_FORMAT,
-            **about(self.today.question, self.today.assumptions),
-            **wall_time(self.today.wall_seconds),
-            "status": self.today.status,
-            **({"fault": self.today.fault} if self.today.fault else {}),
-            "cycle_time": self.today.objective,
-            **{key: figures[key] for key in ("unit", "units_per_hour", "demand") if key in figures},
-            **({"takt": self.takt, "workers": self.workers} if about_takt else {}),
-            "absences": [case.to_dict(absent) for case in self.absences],
-            "trainings": [
-                case.to_dict((*trained, "machine") if case.machine else trained)
-                for case in self.trainings
-            ],
-            "candidates": self.candidates,
-            "settled": self.settled,
-        }
-
-
 class AdviceOptions(TaktOptions, BudgetOptions, total=False):
     pass
 
 
 @checked_keywords
 def advise(
-    line: Line | FlowShop, request: Request | None = None, **options: Unpack[AdviceOptions]
+    line: Line | FlowShop,
+    request: Request | None = None,
+    *,
+    trainings: int | None = None,
+    **options: Unpack[AdviceOptions],
 ) -> Advice:
     """Find what each worker's absence costs, and which single training shortens the cycle most.
 
@@ -131,6 +74,8 @@ def advise(
     can do it. Where skills are by type of machine, it does so for all tasks on one type. With a cycle
     time or a demand, each case also says whether that takt is kept, and by how few workers. The time
     limit is for everything together.
+
+    With a number of `trainings`, half of the time goes to the best set of so many: the `training_plan`.
     """
     search, asked = split_off_search(options)
     started = time.perf_counter()
@@ -141,11 +86,19 @@ def advise(
         raise InputError("advice needs times by worker, and this line has one time for each task")
     request = without_defaults(request)
     takt = request.takt(line.unit)
-    adviser = _Adviser(line, make_budget(search), request.max_parallel or 1, takt)
+    if trainings is not None:
+        trainings = whole_option("trainings", trainings, 1, _MOST_TRAININGS)
+        if request.max_parallel:
+            raise InputError(
+                "--trainings is for one worker at each station; leave out --max-parallel"
+            )
+    layout = Request(max_parallel=request.max_parallel or 1, **flow_of(request))
+    adviser = _Adviser(line, make_budget(search), layout, takt)
     question = plan_question(line, replace(request, cycle_time=None, demand=None))
     reporter = Reporter(line, request, question, started)
     shown = None if takt is None else as_number(takt)
-    today = adviser.solve(line, 0.2)
+    today = adviser.solve(line, 0.1 if trainings else 0.2)
+    training_plan = adviser.training_plan(trainings, today) if trainings else None
     if today.plan is None:
         return Advice(
             today=reporter.answered(today),
@@ -155,32 +108,35 @@ def advise(
             settled=0,
             interrupted=adviser.clock.interrupted,
             takt=shown,
+            training_plan=training_plan,
         )
     workers = adviser.case("", line, today, 0.1).workers
     absences = adviser.absences()
-    trainings, candidates, decided = adviser.trainings()
+    singles, candidates, decided = adviser.trainings()
     # A later case may have met a plan that also serves an earlier one.
     today = adviser.improved(today)
     absences = adviser.agreeing(absences, are_absences=True)
     worthwhile = (1 - _LEAST_GAIN) * (today.objective or 0)
-    trainings = tuple(case for case in trainings if (case.cycle_time or 0) < worthwhile)
+    singles = tuple(case for case in singles if (case.cycle_time or 0) < worthwhile)
     if fault := adviser.clock.budget.fault.message:
         today = replace(today, status="feasible", bound=0, fault=fault)
         decided = 0
         absences = tuple(map(_unproven, absences))
-        trainings = tuple(map(_unproven, trainings))
+        singles = tuple(map(_unproven, singles))
     leanest = adviser.known.leanest(takt) if takt is not None else None
     return Advice(
         today=reporter.answered(today),
         absences=tuple(
             sorted(absences, key=lambda c: (c.cycle_time is not None, -(c.cycle_time or 0)))
         ),
-        trainings=adviser.agreeing(trainings, are_absences=False),
+        trainings=adviser.agreeing(singles, are_absences=False),
         candidates=candidates,
         settled=decided,
         interrupted=adviser.clock.interrupted,
         takt=shown,
         workers=len(leanest.busy) if leanest else workers,
+        scarce_skill=scarce_skill(line, today.objective or 0),
+        training_plan=training_plan,
     )
 
 
@@ -191,13 +147,15 @@ def _unproven(case: Case) -> Case:
 class _Adviser:
     """Solves the cases of one advice under one budget, and shares plans and bounds between them."""
 
-    def __init__(self, line: Line, budget: Budget, crew: int, takt: Fraction | None) -> None:
+    def __init__(self, line: Line, budget: Budget, layout: Request, takt: Fraction | None) -> None:
         self.line = line
         self.clock = Context[None, int](budget, 0)
-        self.crew = crew
+        self.layout = layout
+        """The crews, laps and shares of every case."""
+        self.crew = layout.max_parallel or 1
         self.takt = takt
         self.trainer = Trainer(line)
-        self.known = KnownPlans(line, crew)
+        self.known = KnownPlans(line, layout)
         self.bounds = dict[bool, Any]()
         """The lower bounds with everybody there: on the workers at True, and on the cycle time at
         False.
@@ -210,7 +168,7 @@ class _Adviser:
 
     def _job(self, line: Line, share: float, **asked: Any) -> BalancingJob:
         budget = replace(self.clock.budget, seconds=share * self.clock.seconds_left)
-        return job_for(line, Request(max_parallel=self.crew, **asked), budget)
+        return job_for(line, replace(self.layout, **asked), budget)
 
     def _run(self, job: BalancingJob, explain: bool = False) -> Result[Plan]:
         result = job.solve(parts_of(job).methods.choose("auto"))
@@ -235,6 +193,8 @@ class _Adviser:
         for plan in filter(None, [known and known.plan, start]):
             with contextlib.suppress(InputError):
                 job.start_from(plan.without_loads())
+        if isinstance(job, LapJob) and absent and (best := self.known.fastest()):
+            job.hint_from(best.plan)
         # An absence makes nothing better, unless it frees the line from a rule.
         if absent and for_takt in self.bounds and not (rules.pin or rules.everyone_works):
             job.context.raise_bound(self.bounds[for_takt])
@@ -271,7 +231,8 @@ class _Adviser:
         The status is "infeasible" if it is proven that there is none.
         """
         if self.crew == 1:
-            below = (math.ceil(to_beat / line.tick) - 1) * line.tick
+            tick = line.tick / (self.layout.share or 1)
+            below = (math.ceil(to_beat / tick) - 1) * tick
             serial = self._job(line, share, stations=staff_of(line), cycle_time=below)
             if isinstance(serial, LineJob) and not any_will_do:
                 serial = serial.varied(serial.context.budget, aim=Aim.CYCLE_TIME)
@@ -350,7 +311,12 @@ class _Adviser:
             return best.plan
         plan = None
         try:
-            if best and self.has_time and len(self.present) > 1:
+            if (
+                best
+                and self.has_time
+                and len(self.present) > 1
+                and not self.layout.has_laps_or_shares
+            ):
                 heed_stop()
                 plan = quickly_repaired(line, best.plan, self.crew)
         except KeyboardInterrupt:
@@ -365,7 +331,8 @@ class _Adviser:
         its share.
         """
         best = self.known.fastest()
-        if best is None or len(line.tasks) <= _MOST_TASKS_AFRESH or len(self.present) == 1:
+        is_small = len(line.tasks) <= _MOST_TASKS_AFRESH
+        if best is None or is_small or len(self.present) == 1 or self.layout.has_laps_or_shares:
             return None
         budget = replace(self.clock.budget, seconds=share * self.clock.seconds_left)
         plan, is_interrupted = annealed(line, best.plan, self.crew, budget)
@@ -403,7 +370,9 @@ class _Adviser:
                 continue
             # The trainings that the group's plan relies on are the likeliest, so they go first.
             used = [
-                training for training in group if result.plan and self._uses(result.plan, training)
+                training
+                for training in group
+                if result.plan and self.trainer.is_used(training, result.plan)
             ]
             first = used if 0 < len(used) < len(group) else group[: len(group) // 2]
             groups.append([training for training in group if training not in first])
@@ -413,18 +382,12 @@ class _Adviser:
                 groups.append(first)
         return tuple(found), candidates, settled
 
-    def _uses(self, plan: Plan, training: Training) -> bool:
-        """Whether the plan gives the trained worker any of the training's tasks."""
-        worker = self.line.workers[training.worker]
-        tasks = {self.line.tasks[t] for t in training.tasks}
-        return any(worker in s.workers and tasks & set(s.tasks) for s in plan.stations)
+    def training_plan(self, count: int, today: Result[Plan]) -> TrainingPlan:
+        budget = replace(self.clock.budget, seconds=0.55 * self.clock.seconds_left)
+        found, is_interrupted = best_set(self.trainer, self.layout, count, today.plan, budget)
+        self.clock.interrupted |= is_interrupted
+        return found
 
     def _trained(self, training: Training, line: Line, result: Result[Plan], share: float) -> Case:
-        worker = line.workers[training.worker]
-        task = line.tasks[training.tasks[0]]
-        case = self.case(worker, line, result, share / 2)
-        if training.machine:
-            return replace(case, machine=training.machine)
-        return replace(
-            case, task=task, time=self.line.time(task, worker), trained_time=line.time(task, worker)
-        )
+        case = self.case(line.workers[training.worker], line, result, share / 2)
+        return self.trainer.described(training, case)

@@ -14,6 +14,8 @@ from exactline.runtime.budget import make_budget
 from exactline.solvers.balancing import job_for
 from exactline.solvers.crews import bound as crew_bounds
 from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.laps import bound as lap_bounds
+from exactline.solvers.laps.job import LapJob
 from exactline.solvers.line import bound as line_bounds
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.steps.reporting import Reporter
@@ -35,7 +37,9 @@ def bound(
     line, request = plan_request(line, request, asked)
     reporter = Reporter(line, request, plan_question(line, request))
     job = job_for(line, request, make_budget(search))
-    if isinstance(job, LineJob):
+    if isinstance(job, LapJob):
+        found = tuple(lap_bounds.named_bounds(job))
+    elif isinstance(job, LineJob):
         found = tuple(line_bounds.named_bounds(job))
     elif isinstance(job, CrewJob):
         found = tuple(crew_bounds.named_bounds(job))

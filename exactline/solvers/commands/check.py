@@ -13,14 +13,21 @@ from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line, as_planned
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.question_words import shop_question, under_conditions
-from exactline.problems.request import VARIATION, MeanOptions, PlanOptions, PlanSource, Request
+from exactline.problems.request import (
+    FLOW,
+    VARIATION,
+    MeanOptions,
+    PlanOptions,
+    PlanSource,
+    Request,
+)
 from exactline.problems.result import Result, Status
 from exactline.problems.shop import FlowShop, as_schedule
 from exactline.problems.shop_checker import check_schedule
 from exactline.solvers.steps.inheriting import LIMITS, inherited, posed, with_shift
 from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.reporting import Reporter
-from exactline.solvers.steps.settling import require_lone_workers, settled
+from exactline.solvers.steps.settling import require_lone_workers, require_straight, settled
 
 
 class CheckOptions(PlanOptions, MeanOptions, total=False):
@@ -91,6 +98,10 @@ def review(
     line, request = _settled(problem, plan, request, options, given.request)
     verdict = _verdict(line, request, plan)
     aim = f"Whether this {'rotation' if isinstance(plan, Rotation) else 'plan'} is valid"
+    if isinstance(plan, Plan):
+        plan = replace(plan, u_line=request.u_line or (plan.u_line and request.laps is None))
+        if plan.laps > 1 and not (request.laps or request.u_line):
+            aim += " as a U-line" if plan.u_line else f" as a loop of {plan.laps} laps"
     with_demand = with_shift(request, given.request, line.unit)
     reporter = Reporter(line, with_demand, under_conditions(aim, line, request))
     if isinstance(plan, Rotation):
@@ -136,6 +147,8 @@ def _conditions(
         return options
     asked = request.options() if isinstance(request, Request) else {}
     names = {*VARIATION, "on_time", "absent"} - asked.keys()
+    if not (asked.keys() & {"laps", "u_line"} or options.get("laps") or options.get("afresh")):
+        names.add("u_line")
     if options.get("afresh"):
         names.remove("absent")
     if not (origin.on_time or asked.get("on_time") or options.get("on_time")):
@@ -167,14 +180,17 @@ def _settled(
         request = replace(request, periods=None, slack=None, buffers=None, confidence=None)
     accepted = CheckOptions.__annotations__.keys()
     if rotates:
-        accepted -= {"keep", "max_moves", "keep_order", "on_time"}  # type: ignore[assignment]
+        accepted -= {"keep", "max_moves", "keep_order", "on_time", *FLOW}  # type: ignore[assignment]
     line, request = settled(line, request, options, accepted, rotates, may_be_several=False)
+    if rotates and request.has_laps_or_shares:
+        raise InputError("laps and shared tasks are for a single plan, and this is a rotation")
     if not rotates and (request.mean_cycle_time is not None or request.mean_rate is not None):
         raise InputError("--mean-cycle-time and --mean-rate are for plans with periods")
     if request.on_time and not isinstance(plan, Plan):
         raise InputError("--on-time is for a single plan, and this is a rotation")
     if request.on_time and isinstance(plan, Plan):
         require_lone_workers(plan)
+        require_straight(plan, "--on-time")
     return line, request
 
 

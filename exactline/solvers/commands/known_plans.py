@@ -6,7 +6,7 @@ from typing import NamedTuple
 from exactline.problems.checker import check_plan, with_loads
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
-from exactline.problems.request import Request
+from exactline.problems.request import Request, with_default_limits
 from exactline.problems.times import Number
 
 
@@ -21,9 +21,9 @@ class Known(NamedTuple):
 class KnownPlans:
     """A pool of feasible plans, from which each case of an advice takes the best that suits it."""
 
-    def __init__(self, line: Line, crew: int) -> None:
+    def __init__(self, line: Line, layout: Request) -> None:
         self.line = line
-        self.request = Request(max_parallel=crew)
+        self.request = with_default_limits(layout)
         self.plans = list[Known]()
 
     def add(self, plan: Plan | None) -> None:

@@ -20,15 +20,20 @@ from exactline.problems.request import PlanSource, RebalanceOptions, Request
 from exactline.problems.result import Result, Status
 from exactline.problems.search_settings import BudgetOptions, split_off_search
 from exactline.problems.shop import FlowShop
+from exactline.problems.times import as_number
 from exactline.runtime.budget import make_budget
 from exactline.solvers.balancing import job_for, parts_of, with_reason
+from exactline.solvers.laps import ways_out
+from exactline.solvers.laps.job import name_with_flow
+from exactline.solvers.rebalancing.base import BaseRebalancer
+from exactline.solvers.rebalancing.laps import LapRebalancer
 from exactline.solvers.rebalancing.rebalancer import Rebalancer
 from exactline.solvers.rebalancing.remedies import remedies
 from exactline.solvers.rebalancing.today import changes_since
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.reporting import Reporter
-from exactline.solvers.steps.settling import settled, without_defaults
+from exactline.solvers.steps.settling import require_flow_fits, settled, without_defaults
 
 USUAL_SECONDS = 10
 """The default time limit of a rebalance, in seconds."""
@@ -62,7 +67,8 @@ def rebalance(
         request: The rules and limits. By default, those of the line's file.
         on_progress: Called on this thread with the recommended result so far. Return True to stop.
         **options: The rules, `max_parallel` and `keep_order`. By default, crews may be as large as
-            today's, and identical workers are as many as today. A `demand` or a `cycle_time` decides
+            today's, and identical workers are as many as today. So are the laps and the shares.
+            A `demand` or a `cycle_time` decides
             what is recommended, and `max_moves` which choice is the `result`. The `time_limit` is 10 s.
     """
     search, asked = split_off_search({"time_limit": USUAL_SECONDS, **options})
@@ -72,7 +78,8 @@ def rebalance(
     line, request = _settled(line, plan, request, asked)
     changes = changes_since(line, plan)
     # The plan keeps its dropped tasks, so that whoever had only those keeps a place in the order.
-    rebalancer = Rebalancer(line, request, make_budget(search))
+    kind = LapRebalancer if request.has_laps_or_shares else Rebalancer
+    rebalancer = kind(line, request, make_budget(search))
     report = _Report(rebalancer, request)
     if on_progress:
         rebalancer.watch = lambda: report.tell(on_progress)
@@ -92,6 +99,7 @@ def _settled(
         most_moves = request.max_moves if most_moves is None else most_moves
         request = replace(request, keep=None, buffers=None, confidence=None)
     line, request = settled(line, request, asked, accepted, may_be_several=False)
+    request = _with_todays_flow(request, today)
     if isinstance(request.stations, str):
         raise InputError("for a rebalance, --stations is one number, not a range")
     crew = max(len(station.workers) for station in today.stations) if today.stations else 1
@@ -102,10 +110,24 @@ def _settled(
     return line, without_defaults(replace(request, stations=stations, max_moves=most_moves))
 
 
+def _with_todays_flow(request: Request, today: Plan) -> Request:
+    """Allow the laps and the shares that today's plan has, unless the request says otherwise."""
+    flow: dict[str, Any] = {}
+    if not (request.laps or request.u_line):
+        flow = {"u_line": True} if today.u_line else {"laps": today.laps}
+    if today.shared_tasks and request.share is None:
+        flow["share"] = today.parts
+    request = replace(request, **flow)
+    if today.shared_tasks and not request.has_laps_or_shares:
+        raise InputError("today's plan has shared tasks; give ", Mention("share", today.parts))
+    require_flow_fits(request)
+    return request
+
+
 class _Report:
     """Turns the curve into checked results."""
 
-    def __init__(self, rebalancer: Rebalancer, request: Request) -> None:
+    def __init__(self, rebalancer: BaseRebalancer, request: Request) -> None:
         self.rebalancer = rebalancer
         self.request = request
         self.line = rebalancer.line
@@ -134,7 +156,7 @@ class _Report:
         if self.takt is None:
             enough = _NEAR_BEST * curve.cycle_time(listed[-1])
         else:
-            enough = self.takt / self.line.tick
+            enough = self.takt / self.rebalancer.tick
         return next((moves for moves in listed if curve.cycle_time(moves) <= enough), listed[-1])
 
     def _result(self, status: Status, moves: int | None, **fields: Any) -> Result[Plan]:
@@ -149,6 +171,7 @@ class _Report:
         problem = "salbp-2" if line.identical else "alwabp-2"
         if crews:
             problem += "-parallel"
+        problem = name_with_flow(problem, request)
         result = Result[Plan](
             **fields,
             problem=problem,
@@ -166,15 +189,15 @@ class _Report:
 
     def _choice(self, moves: int) -> Choice:
         curve = self.rebalancer.curve
-        in_units = self.rebalancer.crews.in_units
+        tick = self.rebalancer.tick
         timed = curve.within(moves)
         bound = curve.bound(moves)
         assert timed
         result = self._result(
             "optimal" if bound >= timed.cycle_time else "feasible",
             moves,
-            objective=in_units(timed.cycle_time),
-            bound=in_units(bound),
+            objective=as_number(timed.cycle_time * tick),
+            bound=as_number(bound * tick),
             plan=self.rebalancer.named(timed),
         )
         return Choice(moves, result)
@@ -247,7 +270,9 @@ class _Report:
         if self.request.keep_order and self._has_plan(self.line, keeps_order=False):
             found.append(Message("There is a plan without ", Mention("keep_order", True), "."))
         result = self._result("infeasible", None, reason=why.reason, conflict=why.conflict)
-        return result, tuple(found)
+        left = replace(clock.budget, seconds=clock.seconds_left)
+        loop = ways_out.loop_that_would_do(self.line, rebalancer.without_limit_on_moves(), left)
+        return ways_out.with_loop(result, loop, self.line.unit), tuple(found)
 
     def _has_plan(self, line: Line, keeps_order: bool = True) -> bool:
         rebalancer = self.rebalancer

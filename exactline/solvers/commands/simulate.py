@@ -18,7 +18,7 @@ from exactline.problems.values import whole_option
 from exactline.runtime.budget import make_budget
 from exactline.solvers.shifts.study import Study
 from exactline.solvers.steps.inheriting import LIMITS, inherited, posed
-from exactline.solvers.steps.settling import settled
+from exactline.solvers.steps.settling import require_straight, settled
 
 
 class SimulateOptions(WorkOptions, total=False):
@@ -66,11 +66,14 @@ def simulate(
     if buffers is not None and place_buffers is not None:
         raise InputError("give --buffers or --place-buffers, not both")
     plan = as_plan(given.plan).without_loads()
+    require_straight(plan, "a simulation")
     accepted = SimulateOptions.__annotations__
     for origin in (given.request, line.saved_request):
         if buffers is None and place_buffers is None and origin:
             buffers = origin.buffers
-    saved = line.saved_request and replace(line.saved_request, on_time=None)
+    saved = line.saved_request and replace(
+        line.saved_request, on_time=None, laps=None, u_line=False, share=None
+    )
     line = changed(as_planned(line, plan), saved_request=saved)
     asked = inherited(line, given.request, _INHERITED, options)
     line, request = settled(line, None, asked | {"buffers": 0}, accepted, may_be_several=False)

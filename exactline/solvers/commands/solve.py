@@ -21,6 +21,7 @@ from exactline.problems.shop import FlowShop
 from exactline.runtime.budget import Budget, make_budget
 from exactline.solvers.balancing import BalancingJob, job_for, parts_of, with_reason
 from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.laps import ways_out
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.methods import METHODS as LINE_METHODS
 from exactline.solvers.rebalancing.helper import KeepingHelper
@@ -44,6 +45,7 @@ def solve(
     *,
     start: PlanSource = None,
     no_polish: bool = False,
+    lap_curve: bool = False,
     proof: str | PathLike[str] | None = None,
     on_progress: Callback | None = None,
     pool: Callable[[Plan], object] | None = None,
@@ -60,6 +62,8 @@ def solve(
         start: A plan, a result or the path of one to start from. With "here", the line's own.
             The result is never worse.
         no_polish: Leave ties as they fall. Otherwise the result's `ties` say how they were broken.
+        lap_curve: Also give the result a `lap_curve`, with the output for each number of laps up to
+            `laps`. That takes half of the time limit.
         proof: A file for a certificate of the result's bound, which `verify` checks. It is for the
             least cycle time without rules.
         on_progress: Called on this thread with the result so far, whenever the plan or the bound
@@ -76,6 +80,10 @@ def solve(
     run = _Run(
         search, plan_or_path(start, line), no_polish, proof, reporter.telling(on_progress), pool
     )
+    curve = None
+    if lap_curve:
+        budget = replace(budget, seconds=budget.seconds / 2, work=budget.work / 2)
+        curve = ways_out.lap_curve(line, request, budget)
     if request.is_simulated:
         result = _with_simulation(line, request, budget, run)
     else:
@@ -83,7 +91,7 @@ def solve(
     # A job checks its plan against its own form of the problem. This holds it to the user's.
     if result.plan is not None and not (verdict := _checked(line, request, result.plan)):
         raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
-    return cast(Result[Plan], reporter.answered(result))
+    return cast(Result[Plan], reporter.answered(replace(result, lap_curve=curve)))
 
 
 @dataclass(frozen=True)
@@ -102,7 +110,9 @@ class _Run:
         search, budget = self.search, whole
         has_ties = not (self.no_polish or search.pure or is_users(search.method, LINE_METHODS))
         if has_ties:
-            budget = for_first_aim(whole, _has_further_searches(request))
+            budget = for_first_aim(
+                whole, _has_further_searches(request), request.has_laps_or_shares
+            )
         job = (
             job_for(line, request, budget)
             if self.proof is None
@@ -114,7 +124,12 @@ class _Run:
         if self.start is None and search.method == "auto" and self.proof is None:
             helper.give_start(job)
         result = job.solve(method, self.start, self.on_progress, break_ties, search.log)
-        return helper.with_moves_that_do(with_reason(job, result))
+        loop = None
+        if result.status == "infeasible" and not (search.pure or result.interrupted):
+            left = replace(whole, seconds=job.context.seconds_left / 2, work=whole.work / 2)
+            loop = ways_out.loop_that_would_do(line, request, left)
+        result = helper.with_moves_that_do(with_reason(job, result))
+        return ways_out.with_loop(result, loop, line.unit)
 
 
 def _with_simulation(line: Line, request: Request, budget: Budget, run: _Run) -> Result[Plan]:

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactline.problems.advice import Case
 from exactline.problems.arrays import Ints
 from exactline.problems.line import Line, changed
-from exactline.problems.times import CANNOT
+from exactline.problems.plan import Plan
+from exactline.problems.times import CANNOT, as_number
 
 
 class Training(NamedTuple):
@@ -51,9 +53,26 @@ class Trainer:
             for key, tasks in by_machine.items()
         ]
 
+    def is_used(self, training: Training, plan: Plan) -> bool:
+        """Whether a plan gives the trained worker any of the training's tasks."""
+        worker = self.line.workers[training.worker]
+        tasks = {self.line.tasks[t] for t in training.tasks}
+        return any(worker in s.workers and tasks & set(s.tasks) for s in plan.stations)
+
+    def described(self, training: Training, case: Case) -> Case:
+        """Add to a case what its training is in."""
+        if training.machine:
+            return replace(case, machine=training.machine)
+        task, line = self.line.tasks[training.tasks[0]], self.line
+        trained_time = as_number(int(self.medians[training.tasks[0]]) * line.tick)
+        return replace(
+            case, task=task, time=line.time(task, case.worker), trained_time=trained_time
+        )
+
     def after(self, trainings: list[Training]) -> Line:
         """Return the line as it would be after all of these trainings."""
-        tasks, workers = np.array([(task, t.worker) for t in trainings for task in t.tasks]).T
+        pairs = [(task, t.worker) for t in trainings for task in t.tasks]
+        tasks, workers = np.array(pairs, np.int64).reshape(-1, 2).T
         ticks = self.line.ticks.copy()
         mix = self.line.mix
         ticks[tasks, workers] = self.medians[tasks]

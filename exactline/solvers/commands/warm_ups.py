@@ -21,11 +21,13 @@ from exactline.runtime.folders import temporary_folder
 from exactline.search.crews.exact import CrewProver
 from exactline.search.exact.exact import Parameters
 from exactline.search.network import network_of
+from exactline.search.u_line.beam import UBeam
 from exactline.solvers.commands.rotate import rotate
 from exactline.solvers.commands.schedule import schedule
 from exactline.solvers.commands.solve import solve
 from exactline.solvers.commands.verify import verify
 from exactline.solvers.crews.job import CrewJob
+from exactline.solvers.laps.job import LapJob
 from exactline.solvers.line.methods import METHODS as LINE_METHODS
 from exactline.solvers.shop.methods import METHODS as SHOP_METHODS
 
@@ -44,6 +46,11 @@ def _balance(method: str, work_limit: float = 20, **options: Any) -> None:
 def _chain() -> None:
     line = Line(_line().ticks, [(n, n + 1) for n in range(23)])
     solve(line, method="exact", no_polish=True, **_BRIEFLY)
+
+
+def _u_line() -> None:
+    job = LapJob(_line(workers=1), Request(stations=5, u_line=True), Budget())
+    next(UBeam(job.context, 0).search(job.context.widest, 1))
 
 
 def _crew_search() -> None:
@@ -99,9 +106,11 @@ WARM_UPS: dict[str, Callable[[], object]] = {
     "exact search": partial(_balance, "exact"),
     "annealing": partial(_balance, "annealing", 1),
     "crew annealing": partial(_balance, "annealing", max_parallel=2),
+    "lap annealing": partial(_balance, "annealing", 1, laps=2, pure=True),
     "beam": partial(_balance, "beam", 1),
     "crew beam": partial(_balance, "beam", 200, max_parallel=2),
     "chain search": _chain,
+    "u-line": _u_line,
     "worker order": partial(_balance, "beam", 1, worker_order=list("12345")),
     "crew grasp": partial(_balance, "grasp", 1, max_parallel=2),
     "heuristics": _heuristics,

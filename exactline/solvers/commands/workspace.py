@@ -26,7 +26,13 @@ from exactline.problems.line import (
     with_rules,
 )
 from exactline.problems.plan import Plan, Rotation, as_plan
-from exactline.problems.request import VARIATION, Request, ShiftOptions
+from exactline.problems.request import (
+    VARIATION,
+    Request,
+    ShiftOptions,
+    flow_of,
+    with_default_limits,
+)
 from exactline.problems.result import Result
 from exactline.problems.rules import NO_RULES, RULES
 from exactline.problems.shop import FlowShop, Schedule
@@ -39,7 +45,7 @@ from exactline.solvers.steps.settling import plan_request, rotation_request
 
 # The solvers take a second to import, so each method imports its own. A library opens without them.
 if TYPE_CHECKING:
-    from exactline.solvers.commands.advise import Advice
+    from exactline.problems.advice import Advice
     from exactline.solvers.steps.job import Callback
 
 _FEW_MOVES = 5
@@ -121,6 +127,9 @@ class Workspace:
         for name, rival in (("demand", "cycle_time"), ("cycle_time", "demand")):
             if given.get(name):
                 options.pop(rival, None)
+        for name, rival in (("laps", "u_line"), ("u_line", "laps")):
+            if given.get(name) and rival not in given:
+                options.pop(rival, None)
         options = {
             k: v for k, v in (options | given).items() if v not in (None, "") and v is not False
         }
@@ -189,7 +198,11 @@ class Workspace:
             plan = plan.without_loads()
         elif isinstance(plan, Rotation):
             plan = Rotation(tuple(period.without_loads() for period in plan.periods))
-        found = review(self._asking(), plan, today=self.today)
+        # The options say how the line is laid out, so here a missing one is a limit too.
+        limits = {}
+        if isinstance(plan, Plan) and plan.has_laps_or_shares:
+            limits = flow_of(with_default_limits(self._given()))
+        found = review(self._asking(), plan, today=self.today, **limits)
         if not isinstance(plan, Rotation) or periods in (None, len(plan.periods)):
             return found
         fault = (
@@ -240,11 +253,11 @@ class Workspace:
         )
         return simulate(self._asking(few_moves=False), self.plan, place_buffers=slots)
 
-    def advise(self) -> "Advice":
-        """Find what each absence costs, and which training helps most."""
+    def advise(self, trainings: int | None = None) -> "Advice":
+        """Find what each absence costs, which training helps most, and the best set of so many."""
         from exactline.solvers.commands.advise import advise
 
-        return advise(self._asking(), **self._search())
+        return advise(self._asking(), trainings=trainings, **self._search())
 
     def _search(self) -> dict[str, Any]:
         return {name: value for name, value in self.options.items() if name == "time_limit"}

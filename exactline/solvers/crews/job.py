@@ -227,14 +227,15 @@ class CrewJob(Job[Plan]):
         return timed
 
     def named(self, timed: TimedAssignment) -> Plan:
-        stations, posts = timed.assignment
+        return self.named_assignment(timed.assignment)
+
+    def named_assignment(self, assignment: CrewAssignment) -> Plan:
+        stations, posts = assignment
         crews = [
             np.flatnonzero(posts == post).tolist()
             for post in range(max(posts.max(), stations.max()) + 1)
         ]
-        return self.reduction.named(
-            stations, crews, station_times(self.crew_line.line, timed.assignment)
-        )
+        return self.reduction.named(stations, crews, station_times(self.crew_line.line, assignment))
 
     def numbered_in_turn(self, stations: tuple[Station, ...]) -> tuple[Station, ...]:
         """Number identical workers from the front of the line. Named ones stay as they are."""

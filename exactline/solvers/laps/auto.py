@@ -5,7 +5,6 @@ Where they do, CP-SAT finds the paths that need too many. Shares are relative to
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 from exactline.contexts import techniques
 from exactline.contexts.laps import LapContext
@@ -44,9 +43,12 @@ class Run:
         """The pairs of a task and a worker who can do it. Identical workers count as far as needed."""
         context, line = self.context, self.context.line
         if line.identical:
-            return len(line.tasks) * context.problem.feasibility_problems(
-                min(context.objective, 2 * context.bound), context.widest
-            )[0].stations
+            return (
+                len(line.tasks)
+                * context.problem.feasibility_problems(
+                    min(context.objective, 2 * context.bound), context.widest
+                )[0].stations
+            )
         return int((line.ticks >= 0).sum())
 
     @property
@@ -97,7 +99,7 @@ PORTFOLIO: tuple[Row[Run], ...] = (
     Row(
         name="model",
         search=lambda run, _: model_in_turns(run.context),
-        supports=techniques.LAP_MODEL.supports,
+        supports=techniques.LAP_SEARCH.supports,
         used_if=lambda run: run.pairs <= _MOST_MODEL_PAIRS,
         share=lambda run, _: 0.3 if run.has_u_search else 1 if run.context.problem.parts > 1 else 2,
         delay=lambda run: _MODEL_DELAY_PER_PAIR * run.pairs,
@@ -107,7 +109,7 @@ PORTFOLIO: tuple[Row[Run], ...] = (
 
 def _scaled(share: float, subsolver: Subsolver) -> Subsolver:
     own = subsolver.share
-    subsolver.share = partial(lambda: share * (own() if callable(own) else own))
+    subsolver.share = lambda: share * (own() if callable(own) else own)
     subsolver.spent /= share
     return subsolver
 

@@ -11,6 +11,7 @@ from exactline.contexts.laps import LapContext
 from exactline.problems.errors import InputError
 from exactline.problems.features import ANY_FLOW, first_unsupported
 from exactline.problems.line import Line
+from exactline.problems.plan import Plan
 from exactline.problems.request import Request
 from exactline.runtime import clock
 from exactline.runtime.attribution import credited_to
@@ -39,6 +40,14 @@ _MOST_RESEATED = 40
 """The most workers whom a plan tries to put back into today's order."""
 
 
+def name_with_flow(problem: str, request: Request) -> str:
+    """Turn a problem's name, such as "alwabp-2", into "alwabp-loop-2", "alwabp-u-2" or "alwabp-shared-2"."""
+    if not request.has_laps_or_shares:
+        return problem
+    flow = "u" if request.u_line else "shared" if request.laps in (None, 1) else "loop"
+    return problem.replace("-", f"-{flow}-", 1)
+
+
 class LapJob(LineJob):
     """A request for a loop, a U-line, or a line with shared tasks."""
 
@@ -48,13 +57,25 @@ class LapJob(LineJob):
 
     def __init__(self, line: Line, request: Request, budget: Budget) -> None:
         super().__init__(line, request, budget)
-        self.problem_name = self.problem_name.replace("-", "-u-" if request.u_line else "-laps-", 1)
-        if not request.u_line and request.laps in (None, 1):
-            self.problem_name = self.problem_name.replace("laps", "shared")
+        self.problem_name = name_with_flow(self.problem_name, request)
 
     def _reduced(self, budget: Budget) -> tuple[LapReduction, LapContext]:
         reduction = reduce_with_laps(self.line, self.request)
         return reduction, LapContext(reduction.problem, budget)
+
+    def hint_from(self, plan: Plan) -> None:
+        """Let the annealer start from a plan of the line that has workers who are now absent."""
+        names = self.context.line.workers
+        here = [s for s in plan.stations if s.workers and s.workers[0] in names]
+        if not here:
+            return
+        # The absent workers' tasks go to the first station, and the annealer sorts that out.
+        lost = (s for s in plan.stations if s not in here)
+        numbers = np.array([*range(len(here)), *[0] * (len(plan.stations) - len(here))])
+        stations = numbers[self.reduction.stations_of([*here, *lost])]
+        self.context.hint = Assignment(
+            stations, np.array([names.index(s.workers[0]) for s in here])
+        )
 
     def require_support(self) -> None:
         if feature := first_unsupported(self.features, ANY_FLOW):
@@ -131,7 +152,9 @@ class LapJob(LineJob):
         """Run `auto` on a restriction, and take over its plans as they come."""
         context, budget = self.context, self.context.budget
         inner = job.context
-        inner.budget = replace(budget, seconds=share * context.seconds_left, work=share * budget.work)
+        inner.budget = replace(
+            budget, seconds=share * context.seconds_left, work=share * budget.work
+        )
         parts = context.problem.parts
 
         def take_over() -> None:

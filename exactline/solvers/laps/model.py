@@ -48,7 +48,10 @@ def improve(
     if context.stopped:
         return
     try:
-        program, objectives = Program(lambda: context.stopped), (context.bound, context.objective - 1)
+        program, objectives = (
+            Program(lambda: context.stopped),
+            (context.bound, context.objective - 1),
+        )
         model = LapModel(context, program, objectives, parameters.formulation)
     except StoppedError:
         return

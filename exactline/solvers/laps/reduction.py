@@ -60,14 +60,16 @@ def reduce_with_laps(line: Line, request: Request) -> LapReduction:
             f"--share {parts} makes {tasks * parts:,} parts of the tasks, and the limit is {MAX_PARTS:,}"
         )
     if longest_load(line) * parts > _EXACT_FLOATS:
-        raise InputError("the times have too many digits for --share; round them, or share less finely")
+        raise InputError(
+            "the times have too many digits for --share; round them, or share less finely"
+        )
     straight = problem_of(line, request, np.arange(tasks), parts)
     group = groups_of(line, ())
     pieces = _todays_pieces(line, straight.line, request.keep, parts) if request.keep else []
     laps = request.laps or (2 if request.u_line else 1)
+    straight = replace(straight, kept=tuple((task, owner) for task, owner, _ in pieces))
     problem = LapProblem(
-        **{field.name: getattr(straight, field.name) for field in fields(straight)}
-        | {"kept": tuple((task, owner) for task, owner, _ in pieces)},
+        **{field.name: getattr(straight, field.name) for field in fields(straight)},
         kept_parts=tuple(own for _, _, own in pieces),
         laps=tasks if laps == ANY_LAPS else int(laps),
         u_line=request.u_line,
@@ -80,7 +82,9 @@ def reduce_with_laps(line: Line, request: Request) -> LapReduction:
     return LapReduction(line, with_default_limits(request), problem, np.arange(tasks))
 
 
-def _todays_pieces(line: Line, reduced: Line, today: Plan, whole: int) -> list[tuple[int, int, int]]:
+def _todays_pieces(
+    line: Line, reduced: Line, today: Plan, whole: int
+) -> list[tuple[int, int, int]]:
     """List each task with its owners and their parts. A task that has lost a worker moves for free."""
     position = {task: index for index, task in enumerate(line.tasks)}
     column = {name: w for w, name in enumerate(reduced.workers) if name not in line.rules.absent}

@@ -79,7 +79,7 @@ def without_precedences(problem: LapProblem) -> Problem:
     )
 
 
-def subsolvers(context: LapContext, offers_plans: bool) -> list[Subsolver]:
+def subsolvers(context: LapContext, offers_plans: bool, assists: bool = True) -> list[Subsolver]:
     """Give searches that raise the bound to the relaxation's optimum, and then end.
 
     With `offers_plans`, those of its plans count that happen to keep the laps and the rules.
@@ -106,7 +106,7 @@ def subsolvers(context: LapContext, offers_plans: bool) -> list[Subsolver]:
     own.on_change = pass_on
     found = line_auto.for_the_bound(own)
     for subsolver in found:
-        subsolver.steps, subsolver.assists = catching_up(subsolver.steps), True
+        subsolver.steps, subsolver.assists = catching_up(subsolver.steps), assists
     return found
 
 
@@ -114,5 +114,7 @@ def _reordered(problem: LapProblem, relaxed: Problem, plan: Assignment) -> Assig
     """Turn a plan into one of the relaxation, with its order of the workers and of each task's parts."""
     plan = compact(plan)
     if relaxed.order:
-        plan = Assignment(np.argsort(relaxed.order)[plan.workers][plan.stations], np.array(relaxed.order))
+        plan = Assignment(
+            np.argsort(relaxed.order)[plan.workers][plan.stations], np.array(relaxed.order)
+        )
     return plan._replace(stations=np.sort(problem.by_task(plan.stations), axis=1).ravel())

@@ -7,6 +7,7 @@ from typing import Any
 from exactline.contexts.assignment import Assignment, station_loads
 from exactline.contexts.laps import LapContext, LapProblem
 from exactline.heuristics.laps.annealing import annealing
+from exactline.heuristics.laps.annealing.walk import Terms
 from exactline.problems.aim import Aim
 from exactline.runtime.budget import Budget
 from exactline.runtime.scheduler import Steps, Subsolver, run_subsolvers
@@ -83,12 +84,18 @@ class LapTieBreak(LineTieBreak):
         """Anneal on the squared loads. Only equal loads of the least work would prove anything."""
         limits, line = self.feasibility(), self.context.line
         budget = replace(self.budget, seconds=_MOST_SHARE * self.budget.seconds, threads=1)
-        budget = replace(budget, seconds=min(budget.seconds, self.budget.seconds - self.context.seconds))
-        changes = {"max_moves": self.problem.max_moves, "most_stations": limits.stations, **self.limits}
+        budget = replace(
+            budget, seconds=min(budget.seconds, self.budget.seconds - self.context.seconds)
+        )
+        changes = {
+            "max_moves": self.problem.max_moves,
+            "most_stations": limits.stations,
+            **self.limits,
+        }
         context = self.job.varied(budget, aim=Aim.CYCLE_TIME, **changes).context
         annealer = annealing.Annealer(context, annealing.Parameters(), 0)
 
-        def terms(coolness: float) -> annealing.Terms:
+        def terms(coolness: float) -> Terms:
             usual = annealer.terms(0.3 + 0.7 * coolness)
             return usual._replace(evenness=_EVENNESS, pressure=0.0, work=0.0, per_move=0.0)
 

@@ -1,9 +1,9 @@
 """A serial line's lower bounds, each computed by itself."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from exactline.bounds.line import columns, counting, lagrangian, relaxations
 from exactline.bounds.stations import ascent as station_ascent
@@ -56,31 +56,37 @@ def _search(context: LineContext) -> None:
     run_subsolvers(context, subsolvers)
 
 
-class _Computation(NamedTuple):
+class Computation(NamedTuple):
     technique: Technique
-    compute: Callable[[LineContext], None]
+    compute: Callable[[Any], None]
     share: float | None = None
     """The most of the time left that it may take. A quick bound has none, and is always computed."""
 
 
+FIRST_COMPUTATIONS = (
+    *(Computation(technique, _test(test)) for technique, test in counting.TESTS.items()),
+    Computation(techniques.WORKER_PRICES, _chain, share=0.3),
+    Computation(techniques.ASSIGNMENT_LP, _test(relaxations.weighted_work), share=0.1),
+)
+"""Those that may also hold with laps or shares."""
 _COMPUTATIONS = (
-    *(_Computation(technique, _test(test)) for technique, test in counting.TESTS.items()),
-    _Computation(techniques.WORKER_PRICES, _chain, share=0.3),
-    _Computation(techniques.ASSIGNMENT_LP, _test(relaxations.weighted_work), share=0.1),
-    _Computation(techniques.MODEL_LP, _model_lp, share=0.2),
-    _Computation(techniques.COLUMN_GENERATION, _columns, share=0.25),
-    _Computation(techniques.LAGRANGIAN, _prices, share=0.4),
-    _Computation(techniques.MACHINE_PRICES, _stock, share=0.3),
-    _Computation(techniques.EXACT_SEARCH, _search, share=1),
+    *FIRST_COMPUTATIONS,
+    Computation(techniques.MODEL_LP, _model_lp, share=0.2),
+    Computation(techniques.COLUMN_GENERATION, _columns, share=0.25),
+    Computation(techniques.LAGRANGIAN, _prices, share=0.4),
+    Computation(techniques.MACHINE_PRICES, _stock, share=0.3),
+    Computation(techniques.EXACT_SEARCH, _search, share=1),
 )
 _QUICK_SECONDS = 0.2
 
 
-def named_bounds(job: LineJob) -> Iterator[Bound]:
+def named_bounds(
+    job: LineJob, computations: Sequence[Computation] = _COMPUTATIONS
+) -> Iterator[Bound]:
     """Compute each bound that supports the problem on a context of its own. The last builds on the others."""
     overall, best = job.context, 0
-    for technique, compute, share in _COMPUTATIONS:
-        is_quick, is_last = share is None, technique is techniques.EXACT_SEARCH
+    for technique, compute, share in computations:
+        is_quick, is_last = share is None, technique is computations[-1].technique
         if overall.interrupted or best > overall.ceiling or not (is_quick or overall.seconds_left):
             return
         if not technique.holds_for(job.features):

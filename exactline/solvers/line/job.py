@@ -21,8 +21,8 @@ from exactline.runtime.scheduler import Steps, Subsolver
 from exactline.search.exact.logbook import LOGBOOKS
 from exactline.solvers.line.bounds_beside import bounds_beside
 from exactline.solvers.line.kernel_needs import defer_annealers, warm_ups_for
-from exactline.solvers.line.reduction import Reduction, reduce
 from exactline.solvers.line.methods import METHODS
+from exactline.solvers.line.reduction import Reduction, reduce
 from exactline.solvers.steps.fallback import MODEL_SECONDS, Fallback
 from exactline.solvers.steps.job import Job
 from exactline.solvers.steps.keeping import with_moves

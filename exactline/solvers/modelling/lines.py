@@ -5,11 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, cast
 
-from exactline.contexts.line import LineContext
 from exactline.models.backends.session import Backend
 from exactline.models.crews.shares import CrewModel, TaktModel
 from exactline.models.expressions import Symbol
-from exactline.models.line.build import build_line_model
 from exactline.models.program import Program, Scale, Values
 from exactline.problems.errors import InputError
 from exactline.problems.features import first_unsupported
@@ -67,11 +65,12 @@ class LineSubject(Subject):
     def value(self, plan: Plan, symbol: Symbol) -> Fraction:
         if symbol.kind == "cycle time":
             return Fraction(str(plan.cycle_time))
-        number, station = next(
-            (n, s) for n, s in enumerate(plan.stations, 1) if symbol.name in s.tasks
-        )
         return Fraction(
-            symbol.other == number if symbol.kind == "at" else symbol.other in station.workers
+            any(
+                symbol.other == number if symbol.kind == "at" else symbol.other in station.workers
+                for number, station in enumerate(plan.stations, 1)
+                if symbol.name in station.tasks
+            )
         )
 
 
@@ -112,14 +111,14 @@ class SerialSubject(LineSubject):
         if (
             symbol.kind == "at"
             and self.formulation in ("auto", "order")
-            and not self.line.identical
+            and not (self.line.identical or self.request.has_laps_or_shares)
         ):
             raise InputError(
                 'only the formulations "station" and "moreira" know the stations by number'
             )
 
     def build(self, budget: Budget, backend: Backend, used: Sequence[Symbol]) -> Build:
-        job = LineJob(self.line, self.request, budget)
+        job = cast(LineJob, job_for(self.line, self.request, budget))
         if any(symbol.kind == "at" for symbol in used):
             # An empty station must then stay in the plan, or the numbers would shift.
             job = job.varied(budget, keep_gaps=True)
@@ -130,12 +129,12 @@ class SerialSubject(LineSubject):
         highest = (
             round(Fraction(str(self.known.objective)) / unit) if self.known else context.ceiling
         )
-        return Build(job, build_line_model(context, self.formulation, highest), Scale(unit))
+        return Build(job, job.build_model(self.formulation, highest), Scale(unit))
 
     def terms(self, build: Build, symbol: Symbol) -> ScaledTerms:
         job = cast(LineJob, build.job)
         if symbol.kind == "cycle time":
-            return [(self.line.tick, build.formulation.cycle_time)]
+            return [(job.context.line.tick, build.formulation.cycle_time)]
         if symbol.kind == "at":
             return [
                 (
@@ -148,7 +147,7 @@ class SerialSubject(LineSubject):
 
     def measured(self, build: Build, solution: Any) -> Any:
         job = cast(LineJob, build.job)
-        scratch = LineContext(job.context.problem, job.context.budget)
+        scratch = job.varied(job.context.budget).context
         scratch.offer(solution)
         return scratch.incumbent
 

@@ -76,7 +76,7 @@ class Model:
         return self._symbol(Symbol("makespan"))
 
     def does(self, task: object, worker: object, period: int | None = None) -> Expression:
-        """1 if this worker does this task, and otherwise 0.
+        """1 if this worker does this task, or a share of it, and otherwise 0.
 
         In a rotation, that is in one `period`, counted from 1, or without one in any period. In a flow
         shop, it takes a job and a machine, as "machine" or as "stage/machine".

@@ -1,14 +1,22 @@
 """The incumbent and the lower bound for each number of moves away from today's plan."""
 
 import threading
+from collections.abc import Callable
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactline.contexts.crew_assignment import CrewAssignment
-from exactline.contexts.crews import CrewLine, TimedAssignment
 from exactline.problems.arrays import Floats
 from exactline.runtime.faults import Fault
+
+
+class Point(NamedTuple):
+    """A valid plan by position, with crews or with laps as the rebalancer has it."""
+
+    assignment: Any
+    cycle_time: Fraction
+    moves: int
 
 
 class Curve:
@@ -18,26 +26,33 @@ class Curve:
     holds under any lower limit. A bound of `no_plan` means that the limit is infeasible.
     """
 
-    def __init__(self, crew_line: CrewLine, fault: Fault) -> None:
-        self.crew_line = crew_line
+    def __init__(
+        self,
+        measure: Callable[[Any], Point | None],
+        most_moves: int,
+        longest_cycle: int,
+        fault: Fault,
+    ) -> None:
+        """`measure` turns an assignment into a point, or gives None if it breaks a rule."""
+        self.measure = measure
         self.fault = fault
         self.lock = threading.Lock()
-        self.most_moves = len(crew_line.kept) + len(crew_line.kept_at)
-        self.plans: dict[int, TimedAssignment] = {}
+        self.most_moves = most_moves
+        self.plans: dict[int, Point] = {}
         """The nondominated plans, by rising number of moves and so by falling cycle time.
 
         The dict is replaced and never changed, so readers need no lock.
         """
         self._bounds = [Fraction(0)] * (self.most_moves + 1)
-        self.no_plan = Fraction(crew_line.longest_cycle + 1)
+        self.no_plan = Fraction(longest_cycle + 1)
 
-    def offer(self, assignment: CrewAssignment) -> None:
+    def offer(self, assignment: Any) -> None:
         """Enter an assignment if it is feasible and not dominated, and drop the plans that it
         dominates.
         """
-        if (timed := self.crew_line.timed(assignment)) is None:
+        if (timed := self.measure(assignment)) is None:
             return
-        moves = self.crew_line.moves(timed.assignment)
+        moves = timed.moves
         with self.lock:
             if timed.cycle_time < self._bounds[moves]:
                 self.fault.report(self._bounds[moves], timed.cycle_time)
@@ -61,7 +76,7 @@ class Curve:
         """Return the lower bound on the cycle time with at most `moves` moves."""
         return Fraction(0) if self.fault else self._bounds[min(moves, self.most_moves)]
 
-    def within(self, moves: int) -> TimedAssignment | None:
+    def within(self, moves: int) -> Point | None:
         """Return the incumbent with at most `moves` moves."""
         return next((plan for own, plan in reversed(self.plans.items()) if own <= moves), None)
 

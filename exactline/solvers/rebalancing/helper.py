@@ -42,7 +42,7 @@ class KeepingHelper:
         has_open_staff = aim_of(request) is Aim.PRODUCT or (
             line.identical and request.stations is None
         )
-        if request.max_moves is None or has_open_staff:
+        if request.max_moves is None or has_open_staff or request.has_laps_or_shares:
             return
         # Most runs have no plan to keep, and need not load these searches.
         from exactline.solvers.rebalancing.rebalancer import Rebalancer

@@ -1,4 +1,4 @@
-"""The searches that fill a `Curve`.
+"""The searches that fill the `Curve` of a straight line.
 
 The annealer finds plans for all numbers of moves, `auto` solves the problem without a limit on
 moves, and exact methods prove the points from the fewest moves upwards. They take turns in rounds
@@ -6,10 +6,10 @@ that grow, so that a small line is done as soon as all of it is proven.
 """
 
 import contextlib
-from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
+from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import keeping
@@ -27,7 +27,8 @@ from exactline.solvers.balancing import job_for, parts_of
 from exactline.solvers.crews.auto import may_be_searched
 from exactline.solvers.crews.job import CrewJob
 from exactline.solvers.line.job import LineJob
-from exactline.solvers.rebalancing.curve import Curve
+from exactline.solvers.rebalancing.base import BaseRebalancer
+from exactline.solvers.rebalancing.curve import Curve, Point
 from exactline.solvers.rebalancing.sweeping import Sweeper
 from exactline.solvers.steps.fallback import await_kernels
 from exactline.solvers.steps.methods import Method
@@ -49,41 +50,24 @@ def _beams(context: LineContext) -> list[Subsolver]:
 _PINNED_BEAMS = Method("beams", _beams, works_alone=True)
 
 
-class Rebalancer:
-    """Fills the `Curve` for a request's plan of today, stations and crews.
-
-    The request's takt and its limit on moves are ignored, since the curve answers for all of them.
-    """
+class Rebalancer(BaseRebalancer):
+    """Rebalances a straight line with whole tasks, with or without crews."""
 
     def __init__(self, line: Line, request: Request, budget: Budget) -> None:
-        self.line = line
-        self.crew = request.max_parallel or 1
-        self.clock = Context[None, int](budget, 0)
-        self.request = Request(
-            stations=request.stations,
-            max_parallel=self.crew,
-            keep=request.keep,
-            keep_order=request.keep_order,
-        )
+        super().__init__(line, request, budget)
         self.crews = CrewJob(line, self.request, budget)
-        self.curve = Curve(self.crews.crew_line, budget.fault)
-        self.watch: Callable[[], bool] = lambda: False
-        """A callback that runs every few milliseconds on the calling thread. If it returns True,
-        the search stops.
-        """
-        self.refuted: LineJob | CrewJob | None = None
-        """The job that has proven that there is no plan at all."""
+        self.crew_line = crew_line = self.crews.crew_line
+        self.tick = crew_line.line.tick
+        most_moves = len(crew_line.kept) + len(crew_line.kept_at)
+        self.curve = Curve(self._measure, most_moves, crew_line.longest_cycle, budget.fault)
         self.focus: int | None = None
         """A number of moves on which the annealer spends most of its runs, or None to spread them."""
         self._sweepers: list[Sweeper] = []
 
-    @property
-    def _goes_on(self) -> bool:
-        clock = self.clock
-        curve = self.curve
-        is_done = curve.is_settled(curve.most_moves) and not curve.unsettled()
-        has_budget = clock.seconds_left > 0 and clock.work < clock.budget.work
-        return has_budget and not (clock.stopped or is_done)
+    def _measure(self, assignment: CrewAssignment) -> Point | None:
+        if (timed := self.crew_line.timed(assignment)) is None:
+            return None
+        return Point(timed.assignment, timed.cycle_time, self.crew_line.moves(timed.assignment))
 
     def run(self) -> None:
         """Run all rounds. Each step's argument is its share of the budget that is left when it starts."""
@@ -108,7 +92,7 @@ class Rebalancer:
         """Wait for the kernels to compile, while the fallback search looks for a plan with any moves."""
         context = Context[TimedAssignment, Fraction](self.clock.budget, self.curve.no_plan)
         shown = None
-        check_stop = self._watching(context)  # type: ignore[arg-type]
+        check_stop = self._watching(context)
 
         def watch() -> None:
             nonlocal shown
@@ -120,7 +104,7 @@ class Rebalancer:
         started = self.clock.seconds
         await_kernels(context, warm_ups, self.crews.fallback, watch, needs_kernels=True)
         self.clock.give_back(self.clock.seconds - started)
-        self._account_for(context)  # type: ignore[arg-type]
+        self._account_for(context)
 
     def first_sweep(self, share: float, most_work: float) -> None:
         """Enter the quick bounds and the plan that comes with them, and then anneal."""
@@ -134,26 +118,6 @@ class Rebalancer:
         run_alone(self.clock, begin)
         self.sweep(share, most_work)
 
-    def _budget(self, share: float) -> Budget:
-        clock = self.clock
-        work = share * max(clock.budget.work - clock.work, 0)
-        return replace(clock.budget, seconds=share * clock.seconds_left, work=work)
-
-    def _watching(self, context: Context[object, int]) -> Callable[[], None]:
-        def watch() -> None:
-            if self.watch():
-                self.clock.stop()
-                context.stop()
-
-        return watch
-
-    def _account_for(self, context: Context[object, int]) -> None:
-        """Charge a finished search's work to the rebalance, and pass on an interruption."""
-        self.clock.work += context.work
-        if context.interrupted:
-            self.clock.interrupted = True
-            self.clock.stop()
-
     def sweep(self, share: float, most_work: float = float("inf")) -> None:
         """Anneal on every thread for a `share` of the budget that is left.
 
@@ -166,7 +130,9 @@ class Rebalancer:
 
         def begin() -> None:
             lanes = range(len(self._sweepers), context.budget.threads)
-            self._sweepers += [Sweeper(self.curve, context.random(9000 + n)) for n in lanes]
+            self._sweepers += [
+                Sweeper(self.curve, self.crew_line, context.random(9000 + n)) for n in lanes
+            ]
 
         run_alone(context, begin)
         subsolvers = [Subsolver(sweeper.run(context, self.focus)) for sweeper in self._sweepers]
@@ -180,21 +146,13 @@ class Rebalancer:
                 self.curve.most_moves, self.without_limit_on_moves(), self._budget(share), "auto"
             )
 
-    def without_limit_on_moves(self, keeps_order: bool = True) -> Request:
-        """Return the request for any number of moves. It keeps today's plan only for the workers'
-        order.
-        """
-        if keeps_order and self.request.keep_order:
-            return self.request
-        return replace(self.request, keep=None, keep_order=False)
-
     def _prove(self, share: float, only_fewest: bool = False) -> None:
         """Settle the points of the curve by an exact method, from the fewest moves, where it prunes
         most.
 
         With `only_fewest`, stop at the first number of moves that already has a plan.
         """
-        crew_line = self.curve.crew_line
+        crew_line = self.crew_line
         tried = set[int]()
         misses = 0
         if self.crew > 1:
@@ -259,8 +217,8 @@ class Rebalancer:
             job.context.raise_bound(int(bound))
         else:
             job.context.raise_bound(bound)
-        job.run(chosen, self._watching(context))  # type: ignore[arg-type]
-        self._account_for(context)  # type: ignore[arg-type]
+        job.run(chosen, self._watching(context))
+        self._account_for(context)
         result = job.result(chosen.name)
         if result.plan:
             curve.offer(self.crews.positions_of(result.plan))
@@ -269,11 +227,11 @@ class Rebalancer:
         if has_none and moves == curve.most_moves:
             self.refuted = job
 
-    def named(self, timed: TimedAssignment) -> Plan:
-        """Turn an assignment into a plan, checked against the user's own line and its number of moves."""
-        stations = self.crews.numbered_in_turn(self.crews.named(timed).stations)
-        moves = self.curve.crew_line.moves(timed.assignment)
-        request = replace(self.request, max_moves=moves)
+    def named(self, point: Point) -> Plan:
+        stations = self.crews.numbered_in_turn(
+            self.crews.named_assignment(point.assignment).stations
+        )
+        request = replace(self.request, max_moves=point.moves)
         if not (verdict := check_plan(self.line, Plan(stations), request)):
             raise AssertionError(f"a method made a plan that fails the checker: {verdict}")
         return Plan(stations)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from exactline.contexts.crews import CrewLine
 from exactline.heuristics.crews.annealing.annealer import Cooling, CrewAnnealer, Parameters
 from exactline.heuristics.crews.annealing.setup import todays_layout
 from exactline.runtime.context import Context
@@ -36,12 +37,12 @@ _RANGES = {"hot": (0.05, 0.2), "overload": (3, 15), "fine": (0.3, 1), "pressure"
 class Sweeper:
     """One thread's annealing runs. Their sequence goes on from one call of `run` to the next."""
 
-    def __init__(self, curve: Curve, random: np.random.Generator) -> None:
+    def __init__(self, curve: Curve, crew_line: CrewLine, random: np.random.Generator) -> None:
         self.curve = curve
         self.random = random
         self.turns = itertools.count()
-        self.annealer = CrewAnnealer(curve.crew_line, Parameters(), random, curve.offer)
-        self.today = todays_layout(curve.crew_line)
+        self.annealer = CrewAnnealer(crew_line, Parameters(), random, curve.offer)
+        self.today = todays_layout(crew_line)
 
     def run(self, context: Context[Any, Any], focus: int | None) -> Steps:
         """Anneal without end. Each run either lowers the penalty for a move, or has a cap on the moves."""

@@ -5,9 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from exactline.problems.errors import InputError, listed, quoted
+from exactline.problems.errors import InputError, listed, located, quoted
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan
+from exactline.solvers.steps.keeping import require_whole_shares
 
 _LIKE_A_SLIP = 0.85
 """The `difflib` similarity, from 0 to 1, from which an unknown name is taken for a misspelling."""
@@ -30,12 +31,14 @@ def _require_sense(line: Line, today: Plan) -> None:
     for kind in kinds:
         places = [(name, n) for n, s in enumerate(today.stations, 1) for name in getattr(s, kind)]
         for name, count in Counter(name for name, _ in places).items():
-            if count > 1:
+            if count > 1 and not (kind == "tasks" and name in today.shared_tasks):
                 first, second = [number for own, number in places if own == name][:2]
                 where = f"at stations {first} and {second}"
                 if first == second:
                     where = f"twice at station {first}"
                 raise InputError(f"today's plan has the {kind[:-1]} {quoted(name)} {where}")
+    with located("today's plan"):
+        require_whole_shares(today)
     for number, station in enumerate(today.stations, 1):
         if station.tasks and not station.workers and not line.identical:
             raise InputError(

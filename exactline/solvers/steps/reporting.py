@@ -12,6 +12,7 @@ from exactline.problems.outcomes import DemandOutcome, Today
 from exactline.problems.plan import Plan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
+from exactline.problems.scarcity import scarce_skill
 from exactline.problems.times import Number, as_number
 from exactline.problems.units import SECONDS
 
@@ -39,9 +40,11 @@ class Reporter:
         cycle_time = result.mean_cycle_time or result.best_cycle_time
         cycle_time = result.plan.cycle_time if isinstance(result.plan, Plan) else cycle_time
         rate = 1 / Fraction(str(cycle_time)) if cycle_time else None
-        per_hour = None
-        if rate and result.plan and line.unit:
-            per_hour = _rounded(request.running_share * rate * SECONDS["h"] / SECONDS[line.unit])
+        per_hour = units_per_hour(line, request, 1 / rate) if rate and result.plan else None
+        plan = result.plan
+        if isinstance(plan, Plan) and (request.has_laps_or_shares or plan.has_laps_or_shares):
+            skill = scarce_skill(line, cycle_time) if cycle_time else None
+            result = replace(result, laps=plan.laps, scarce_skill=skill)
         takt = request.takt(line.unit)
         return replace(
             result,
@@ -81,6 +84,13 @@ class Reporter:
     ) -> Callable[[Result[Any]], object] | None:
         """Let the results that a callback gets say what was asked, too."""
         return on_progress and (lambda result: on_progress(self.answered(result)))
+
+
+def units_per_hour(line: Line, request: Request, cycle_time: Fraction) -> Number | None:
+    """Give the output at a cycle time, if the line's unit is known."""
+    if not line.unit:
+        return None
+    return _rounded(request.running_share / cycle_time * SECONDS["h"] / SECONDS[line.unit])
 
 
 def _rounded(value: Fraction) -> Number:

@@ -60,7 +60,7 @@ def settled(
     values["spread"] = normal_spreads(line.spread, request.spread, new.spread)
     request = _with_used_spreads(line, Request(rules=rules, **values), bool(new.spread))
     _require_today(request)
-    _require_flow_fits(request)
+    require_flow_fits(request)
     has_takt = not rotates and (request.cycle_time is not None or request.demand is not None)
     needs_several = may_be_several and (has_takt or request.stations not in (None, 1))
     return as_worked(as_identical(line) if needs_several else line, request), request
@@ -101,6 +101,13 @@ def require_lone_workers(plan: Plan | None, crew: int | None = None) -> None:
         )
 
 
+def require_straight(plan: Plan, asker: str) -> None:
+    if plan.has_laps_or_shares:
+        raise InputError(
+            f"{asker} is for a straight line with whole tasks, and this plan has laps or shared tasks"
+        )
+
+
 def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: bool) -> Request:
     """Give what the file asks. A plain line's cycle time is for a single plan only."""
     own = line.saved_request or Request(
@@ -116,7 +123,7 @@ def _own_request(line: Line, new: Request, accepted: Collection[str], rotates: b
         raise InputError("the file asks for --on-time, which is for a single plan; give --afresh")
     if own.has_laps_or_shares and "laps" not in accepted:
         raise InputError(
-            "the file asks for laps or shared tasks, which are for a single plan with fixed times; give --afresh"
+            "the file asks for laps or shared tasks, which are for a single plan; give --afresh"
         )
     if not (own.limits_moves or new.limits_moves):
         values.pop("keep", None)
@@ -127,22 +134,22 @@ def _as_means(values: dict[str, Any]) -> dict[str, Any]:
     return {("mean_cycle_time" if name == "cycle_time" else name): v for name, v in values.items()}
 
 
-def _require_flow_fits(request: Request) -> None:
+def require_flow_fits(request: Request) -> None:
     """Refuse laps and shares beside what is only built for a straight line with whole tasks."""
-    if request.keep and request.keep.shared_tasks and (request.share or 1) == 1:
-        raise InputError(
-            "today's plan has shared tasks; give ", Mention("share", request.keep.parts), " or more"
-        )
     if not request.has_laps_or_shares:
         return
     given = request.options()
     flow = next(name for name in FLOW if given.get(name, 1) is True or given.get(name, 1) != 1)
     if had_crews(request):
-        raise InputError(Mention(flow), " is for one worker at each station, and today's plan has crews")
+        raise InputError(
+            Mention(flow), " is for one worker at each station, and today's plan has crews"
+        )
     for name in ("max_parallel", "on_time", "buffers", "confidence"):
         if name in given and (name, given[name]) != ("max_parallel", 1):
             raise InputError(
-                Mention(name), " is for a straight line with whole tasks; leave it out, or ", Mention(flow)
+                Mention(name),
+                " is for a straight line with whole tasks; leave it out, or ",
+                Mention(flow),
             )
 
 
@@ -165,6 +172,9 @@ def plan_request(
     line, request = settled(line, request, options, accepted.__annotations__)
     # The request of a rebalance's result may hold tasks that have been dropped since.
     if request.keep is not None:
+        if request.keep.shared_tasks and not request.has_laps_or_shares:
+            parts = Mention("share", request.keep.parts)
+            raise InputError("today's plan has shared tasks; give ", parts, " to stay close to it")
         require_own_tasks(line, still_there(line, request.keep) if is_given_whole else request.keep)
     return line, without_defaults(request)
 
@@ -187,7 +197,9 @@ def without_defaults(request: Request) -> Request:
     """Leave out one worker for each station, one lap and whole tasks, which a solver takes anyway."""
     if request.max_shared is not None and request.share is None:
         raise InputError("--max-shared limits the tasks that are shared; give --share N too")
-    ones = {name: None for name in ("max_parallel", "laps", "share") if getattr(request, name) == 1}
+    ones: dict[str, Any] = {
+        name: None for name in ("max_parallel", "laps", "share") if getattr(request, name) == 1
+    }
     if "share" in ones:
         ones["max_shared"] = None
     return replace(request, **ones) if ones else request

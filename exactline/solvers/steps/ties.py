@@ -26,18 +26,20 @@ _EVEN_RESERVE = 0.01
 """The share of the time that the first aim must leave, if only the loads are evened out after it."""
 _SEARCH_RESERVE = 0.2
 """The share of the budget that the first aim must leave, if further searches follow it."""
+_FLOW_RESERVE = 0.05
+"""The share that it must leave, if those searches are only for fewer laps and fewer shared tasks."""
 _MOST_EVEN_SHARE = 0.1
 """The largest share of the budget that evening out the loads may take."""
 _FREE_STEPS = 300
 """The steps of evening out that any work limit allows. They are enough for a small line."""
 
 
-def for_first_aim(budget: Budget, has_searches: bool) -> Budget:
+def for_first_aim(budget: Budget, has_searches: bool, has_flow: bool = False) -> Budget:
     """Return the part of a budget that the first aim may use, leaving the rest for breaking ties."""
-    share = 1 - (_SEARCH_RESERVE if has_searches else _EVEN_RESERVE)
-    return replace(
-        budget, seconds=share * budget.seconds, work=budget.work * (share if has_searches else 1)
-    )
+    if not (has_searches or has_flow):
+        return replace(budget, seconds=(1 - _EVEN_RESERVE) * budget.seconds)
+    share = 1 - (_SEARCH_RESERVE if has_searches else _FLOW_RESERVE)
+    return replace(budget, seconds=share * budget.seconds, work=share * budget.work)
 
 
 class TieBreak(ABC, Generic[Solution]):

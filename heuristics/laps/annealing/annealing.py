@@ -38,22 +38,21 @@ _FIRST_LENGTH, _GROWTH = 200, 1.6
 _REHEATING = 0.25, 0.7
 """The range of the point in the cooling, from 0 to 1, at which a run from a known plan starts."""
 _SEAT_WORK = 10
-"""Reseating costs a pass over all tasks. Its share of the moves is this / tasks, and at most a fifth."""
+"""Reseating costs a pass over all tasks. Its share of the moves is this / tasks, and at most a tenth."""
 
 
 @dataclass(frozen=True)
 class Parameters:
-    hot: float = parameter(0.25, "The first temperature, in average tasks.", 0.001, 10)
+    hot: float = parameter(0.085, "The first temperature, in average tasks.", 0.001, 10)
     cold: float = parameter(0.01, "The last temperature.", 0.0001, 10)
-    work: float = parameter(0.1, "The weight of any load, against 1 for overload.", 0, 1)
-    pressure: float = parameter(0.03, "How far below the incumbent the target starts.", 0, 0.5)
-    adaptation: float = parameter(0.02, "How fast an overloaded worker's weight grows.", 0, 1)
-    urging: float = parameter(0.02, "How fast the penalty of a broken rule grows.", 0, 1)
-    most_weight: float = parameter(3.0, "The penalty at which that starts low again.", 0.1, 1000)
-    seat_share: float = parameter(0.2, "The most of the moves that reseat workers.", 0, 1)
-    per_return: float = parameter(0.05, "The price of a task that begins a new lap.", 0, 10)
-    per_shared: float = parameter(0.02, "The price of a shared task.", 0, 10)
-    curvature: float = parameter(0.5, "The weight of the square of an overload.", 0, 10)
+    work: float = parameter(0.035, "The weight of any load, against 1 for overload.", 0, 1)
+    pressure: float = parameter(0.07, "How far below the incumbent the target starts.", 0, 0.5)
+    adaptation: float = parameter(0.15, "How fast an overloaded worker's weight grows.", 0, 1)
+    urging: float = parameter(0.055, "How fast the penalty of a broken rule grows.", 0, 1)
+    most_weight: float = parameter(5.0, "The penalty at which that starts low again.", 0.1, 1000)
+    per_return: float = parameter(0.1, "The price of a task that begins a new lap.", 0, 10)
+    per_shared: float = parameter(0.04, "The price of a shared task.", 0, 10)
+    curvature: float = parameter(0.9, "The weight of the square of an overload.", 0, 10)
     length: int = parameter(20_000, "The most steps for each task in one run.", 100)
 
 
@@ -84,8 +83,14 @@ class Annealer:
         """Give the limits of a plan that beats the incumbent. Without one, each miss allows more stations."""
         context = self.context
         objective = context.objective - 1
-        if self.problem.aim is Aim.STATIONS and self.problem.line.identical and not context.incumbent:
-            objective = min(objective, math.ceil((context.starting_bound + 1) * 1.2 ** min(misses, 50)))
+        if (
+            self.problem.aim is Aim.STATIONS
+            and self.problem.line.identical
+            and not context.incumbent
+        ):
+            objective = min(
+                objective, math.ceil((context.starting_bound + 1) * 1.2 ** min(misses, 50))
+            )
         cycle_time, stations = self.problem.feasibility_problems(objective, context.widest)[0]
         return FeasibilityProblem(cycle_time, max(stations, 1))
 
@@ -105,7 +110,7 @@ class Annealer:
             per_shared=own.per_shared * math.sqrt(fading),
             per_move=own.hot * fading if problem.kept else 0.0,
             evenness=0.0,
-            seat_share=min(_SEAT_WORK / len(problem.line.tasks), float(own.seat_share)),
+            seat_share=min(_SEAT_WORK / len(problem.line.tasks), 0.1),
         )
 
     def cool(
@@ -154,7 +159,9 @@ class Annealer:
             return goal.cycle_time if context.objective > goal.stations else None
 
         pieces = floor.from_plan(start) if start else floor.from_scratch(self.random)
-        yield from self.cool(floor, pieces, steps, lambda at: self.terms(first + (1 - first) * at), limit)
+        yield from self.cool(
+            floor, pieces, steps, lambda at: self.terms(first + (1 - first) * at), limit
+        )
 
 
 def improve(context: LapContext, parameters: Parameters, lane: int) -> Steps:

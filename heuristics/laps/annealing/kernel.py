@@ -132,7 +132,11 @@ def _record(setting: Setting, walk: Walk, terms: Terms) -> None:
 def _adapted(terms: Terms, weight: float, is_broken: bool) -> float:
     """Raise or lower a penalty. One that has frozen the walk without mending it starts low again."""
     weight = weight * (1 + terms.urging) if is_broken else weight / (1 + terms.urging)
-    return _LEAST_WEIGHT + terms.temperature if weight > terms.most_weight else max(weight, _LEAST_WEIGHT)
+    return (
+        _LEAST_WEIGHT + terms.temperature
+        if weight > terms.most_weight
+        else max(weight, _LEAST_WEIGHT)
+    )
 
 
 @helper
@@ -209,7 +213,9 @@ def _greedy_worker(setting: Setting, walk: Walk, task: int) -> int:
         passed = (slot >> SEAT_BITS) * workers + (slot & ((1 << SEAT_BITS) - 1))
         if setting.counts_laps:
             cost += max(passed - due, 0.0) + 2 * passed / workers
-        if walk.plan.seats[worker] >= setting.open_seats or w.breaks_zone(setting, walk, task, worker):
+        if walk.plan.seats[worker] >= setting.open_seats or w.breaks_zone(
+            setting, walk, task, worker
+        ):
             cost += 1e9
         if cost < least:
             chosen, least = worker, cost
@@ -227,11 +233,15 @@ def begin(setting: Setting, walk: Walk, terms: Terms) -> None:
                 mate = setting.mate[task]
                 while mate != task and plan.counts[mate] == 0:
                     mate = setting.mate[mate]
-                chosen = plan.holders[mate, 0] if mate != task else _greedy_worker(setting, walk, task)
+                chosen = (
+                    plan.holders[mate, 0] if mate != task else _greedy_worker(setting, walk, task)
+                )
                 start.holders[task, 0], start.parts[task, 0] = chosen, setting.parts
                 start.counts[task] = 1
             for piece in range(start.counts[task] if plan.counts[task] == 0 else 0):
-                w.book(setting, walk, terms, task, start.holders[task, piece], start.parts[task, piece])
+                w.book(
+                    setting, walk, terms, task, start.holders[task, piece], start.parts[task, piece]
+                )
             if is_greedy:
                 walk.totals[w.MOVED] += w.has_moved(setting, plan, task)
             if is_greedy and setting.counts_laps:

@@ -12,7 +12,9 @@ _FINE_PARTS = 4
 
 
 @inline
-def _add(setting: Setting, walk: Walk, count: int, task: int, giver: int, taker: int, parts: int) -> int:
+def _add(
+    setting: Setting, walk: Walk, count: int, task: int, giver: int, taker: int, parts: int
+) -> int:
     """List a transfer, with those of the tasks that go together with it, unless the taker is unable."""
     if giver == taker or setting.times[task, taker] < 0:
         return count
@@ -115,7 +117,9 @@ def draw_seats(setting: Setting, walk: Walk) -> int:
     kind = below(random, 4)
     if kind < 2 and len(movable) == len(seats):
         for worker in range(len(seats)):
-            new[worker] += int(target <= seats[worker] < source) - int(source < seats[worker] <= target)
+            new[worker] += int(target <= seats[worker] < source) - int(
+                source < seats[worker] <= target
+            )
     else:
         new[second] = source
     new[first] = target

@@ -29,7 +29,9 @@ class Floor:
     def __init__(self, problem: LapProblem, stations: int, numbers: Ints | None = None) -> None:
         line = problem.line
         self.problem, self.stations = problem, stations
-        self.columns = np.zeros(stations, np.int64) if line.identical else np.arange(len(line.workers))
+        self.columns = (
+            np.zeros(stations, np.int64) if line.identical else np.arange(len(line.workers))
+        )
         self.numbers = np.arange(len(self.columns)) if numbers is None else numbers
         self.setting = self._setting()
 
@@ -41,7 +43,7 @@ class Floor:
         mate = np.arange(tasks)
         for group in map(sorted, problem.together):
             mate[group] = np.roll(group, -1)
-            times[np.ix_(group, ~is_able[group].all(axis=0))] = CANNOT
+            times[group] = np.where(is_able[group].all(axis=0), times[group], CANNOT)
         slowest_last = np.ma.masked_equal(times, CANNOT)
         zones = np.tile([0, workers], (tasks, 1))
         for task, first, last in problem.zones:
@@ -146,7 +148,7 @@ class Floor:
             pieces.seats[:] = np.argsort(standing)
             ranked = list(self.problem.order)
             pieces.seats[ranked] = np.sort(pieces.seats[ranked])
-        for task in np.flatnonzero(np.diff(setting.kept_first)):
+        for task in np.flatnonzero(np.diff(setting.kept_first)).tolist():
             self._place(pieces, task, *setting.kept[slice(*setting.kept_first[task : task + 2])].T)
         return self._with_whole_groups(pieces)
 
@@ -170,7 +172,9 @@ class Floor:
             pieces.seats[ranked] = np.sort(pieces.seats[ranked])
         rows = holder_at[plan.stations].reshape(len(pieces.counts), -1)
         for task, row in enumerate(rows):
-            holders, parts = np.unique(row, return_counts=True) if row.size > 1 else (row, np.ones(1))
+            holders, parts = (
+                np.unique(row, return_counts=True) if row.size > 1 else (row, np.ones(1))
+            )
             self._place(pieces, task, holders, parts * (problem.parts // row.size))
         return self._with_whole_groups(pieces)
 

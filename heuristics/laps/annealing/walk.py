@@ -199,7 +199,9 @@ def _excess(total: int, cap: int, usual: int) -> int:
 
 
 @inline
-def _book_rules(setting: Setting, walk: Walk, task: int, worker: int, parts: int, pieces: int) -> None:
+def _book_rules(
+    setting: Setting, walk: Walk, task: int, worker: int, parts: int, pieces: int
+) -> None:
     """Update what is broken, as a worker gains so many parts and pieces of a task. Both may be negative."""
     limits = setting.graph.limits
     broken = pieces * breaks_zone(setting, walk, task, worker)

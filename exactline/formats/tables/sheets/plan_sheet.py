@@ -12,25 +12,37 @@ from exactline.formats.tables.content.vocabulary import plain
 from exactline.problems.errors import InputError, listed, located, quoted
 from exactline.problems.limits import MAX_PERIODS, MAX_TASKS, require_size
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan, Rotation
+from exactline.problems.plan import LAP_FORMAT, Plan, Rotation, Station, parse_lap, parse_task_share
 from exactline.problems.shop import Schedule
 
 Rows = list[list[object]]
 
 _TIMES = ("start", "end", "leave")
+_U_LINE = "U-line"
+"""The layout of a plan whose second lap passes the stations in reverse."""
 
 
 def plan_rows(line: Any, plan: Plan | Rotation | Schedule) -> Rows:
     """Lay a plan out. Workers side by side each get their rows, and an idle one a row without task."""
+    version = FORMAT
     if isinstance(plan, Schedule):
         rows = plan.rows()
     elif isinstance(plan, Plan):
-        rows = [["station", "worker", "task", "time", *_about(line)], *_task_rows(line, plan)]
+        flow = ["lap", "share", "layout"] if _has_flow(plan) else []
+        version = LAP_FORMAT if flow else FORMAT
+        rows = [
+            ["station", "worker", "task", *flow, "time", *_about(line)],
+            *_task_rows(line, plan),
+        ]
     else:
         rows = [["period", "station", "worker", "task", "time", *_about(line)]]
         for number, period in enumerate(plan.periods, 1):
             rows += [[number, *row] for row in _task_rows(line, period)]
-    return [[*row, FORMAT if number else "format"] for number, row in enumerate(rows)]
+    return [[*row, version if number else "format"] for number, row in enumerate(rows)]
+
+
+def _has_flow(plan: Plan) -> bool:
+    return plan.has_laps_or_shares or plan.u_line
 
 
 def _about(line: Line) -> dict[str, Sequence[object]]:
@@ -49,8 +61,27 @@ def _task_rows(line: Line, plan: Plan) -> Rows:
     columns = _about(line).values()
     about = {task: cells for task, *cells in zip(line.tasks, *columns, strict=True)}
     about[""] = [None] * len(columns)
+    layout = _U_LINE if plan.u_line else "loop" if plan.laps > 1 else "straight"
+    has_flow = _has_flow(plan)
+
+    def flow(station: Station, task: str) -> list[object]:
+        if not has_flow:
+            return []
+        return (
+            [station.lap(task), station.shares.get(task, 1), layout]
+            if task
+            else [None, None, layout]
+        )
+
     return [
-        [number, worker, task, line.time(task, worker) if task else None, *about[task]]
+        [
+            number,
+            worker,
+            task,
+            *flow(station, task),
+            line.time(task, worker) if task else None,
+            *about[task],
+        ]
         for number, station in enumerate(plan.stations, 1)
         for worker in station.workers
         for task in station.tasks or [""]
@@ -72,7 +103,7 @@ def parse_plan_sheets(sheets: Sequence[Sheet]) -> dict[str, Any]:
                     for row in sheet.filled_rows(header + 1)
                 }
                 for record in records.values():
-                    require_format(record.get("format") or FORMAT)
+                    require_format(record.get("format") or FORMAT, LAP_FORMAT)
                 return _operations(sheet, records) if is_schedule else _periods(sheet, records)
     raise InputError("found no plan; it has the columns station, worker and task")
 
@@ -94,12 +125,18 @@ def _operations(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, A
 def _periods(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, Any]:
     """Read the rows of a plan or a rotation into the shape of the result JSON."""
     periods: dict[int, dict[int, list[tuple[str, str]]]] = {}
+    flows: dict[tuple[int, int], dict[str, dict[str, float]]] = {}
     for row, record in records.items():
         with located(sheet.place(row)):
             period = _number(record.get("period", "1"), "period", MAX_PERIODS)
             station = _number(record["station"], "station", MAX_TASKS)
         pair = record.get("worker", ""), record["task"]
         periods.setdefault(period, {}).setdefault(station, []).append(pair)
+        with located(sheet.place(row)):
+            for key, parse in (("lap", parse_lap), ("share", parse_task_share)):
+                if record.get(key) and record["task"]:
+                    own = flows.setdefault((period, station), {}).setdefault(f"{key}s", {})
+                    own[record["task"]] = parse(record["task"], record[key])
     if not periods:
         raise InputError("the plan has a header but no rows")
     plans: list[dict[str, Any]] = [{"stations": []} for _ in range(max(periods))]
@@ -109,7 +146,11 @@ def _periods(sheet: Sheet, records: dict[int, dict[str, str]]) -> dict[str, Any]
             if len(plans) > 1:
                 place += f" of period {period}"
             with located(place):
-                plans[period - 1]["stations"].append(_station(stations.get(station, [])))
+                entry = _station(stations.get(station, []))
+            plans[period - 1]["stations"].append({**entry, **flows.get((period, station), {})})
+    plans[0]["u_line"] = any(
+        plain(own.get("layout", "")) == plain(_U_LINE) for own in records.values()
+    )
     return {"periods": plans} if any("period" in r for r in records.values()) else plans[0]
 
 
