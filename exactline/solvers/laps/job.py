@@ -10,7 +10,7 @@ from exactline.contexts.assignment import Assignment
 from exactline.contexts.laps import LapContext
 from exactline.problems.errors import InputError
 from exactline.problems.features import ANY_FLOW, first_unsupported
-from exactline.problems.line import Line
+from exactline.problems.line import Line, changed
 from exactline.problems.plan import Plan
 from exactline.problems.request import Request
 from exactline.runtime import clock
@@ -32,8 +32,12 @@ if TYPE_CHECKING:
     from exactline.models.line.base import LineModel
     from exactline.models.line.build import Formulation
 
-_WHOLE_TASKS_SHARE, _STRAIGHT_SHARE = 0.25, 0.15
-"""The most of the budget for the problem without shares, and for the straight line."""
+_SMALL_SHARES = 0.1, 0.35
+"""The most of the budget for the straight line before a loop, and for whole tasks before shared ones."""
+_LARGE_TASKS, _LARGE_SHARE = 120, 0.6
+"""With more tasks, the straight line's annealer is the faster one, and gets more of the time."""
+_PATIENCE = 0.3
+"""A straight line that has no plan after this share of its time is given up."""
 _BOUND_SHARE = 0.1
 """The relaxation's share of the work beside a named method."""
 _MOST_RESEATED = 40
@@ -133,20 +137,24 @@ class LapJob(LineJob):
     def _restrictions(self) -> Iterator[tuple[float, LineJob]]:
         """Give the simpler problem whose plans are this one's too, with its share of the budget.
 
-        Solving it first means that more freedom never gives a worse plan. With three laps or more,
-        the annealer does better than a straight line by itself.
+        Solving it first means that more freedom does not give a worse plan.
         """
-        context, request = self.context, self.request
+        context, request, line = self.context, self.request, self.line
         problem = context.problem
         if problem is not self.reduction.problem or chain.can_solve(context):
             return
+        is_large = len(line.tasks) > _LARGE_TASKS
+        share = _LARGE_SHARE if is_large else _SMALL_SHARES[problem.parts > 1]
         if problem.parts > 1 and problem.laps > 1:
-            whole = replace(request, share=None, max_shared=None)
-            yield _WHOLE_TASKS_SHARE, LapJob(self.line, whole, context.budget)
-        elif problem.laps <= 2 and not (request.keep and request.keep.shared_tasks):
+            yield share, LapJob(line, replace(request, share=None, max_shared=None), context.budget)
+            return
+        if problem.has_laps_to_spare and problem.parts == 1:
+            if not is_large:
+                return  # The relaxation's search is this problem's own.
+            line = changed(line, arcs=())
+        if not (request.keep and request.keep.shared_tasks):
             straight = replace(request, laps=None, u_line=False, share=None, max_shared=None)
-            share = _WHOLE_TASKS_SHARE if problem.parts > 1 else _STRAIGHT_SHARE
-            yield share, LineJob(self.line, straight, context.budget)
+            yield share, LineJob(line, straight, context.budget)
 
     def _start_with(self, job: LineJob, share: float, watch: Callable[[], None] | None) -> None:
         """Run `auto` on a restriction, and take over its plans as they come."""
@@ -163,11 +171,23 @@ class LapJob(LineJob):
                 context.offer(Assignment(stations, plan.workers))
 
         inner.on_change = take_over
+        if not isinstance(job, LapJob):
+            inner.enough = lambda: inner.incumbent is None and inner.progress > _PATIENCE
         context.adopt(inner)
         with credited_to("simpler line"):
             job.run(job.methods.choose("auto"), watch)
         context.parts.remove(inner)
         context.add_work(inner.work)
+        problem = context.problem
+        # One piece of each task would be a plan with whole tasks, unless a limit or a rule needs the shares.
+        needs_shares = (
+            problem.cycle_time is not None
+            or problem.limits.sums
+            or problem.fewest_working
+            or problem.kept
+        )
+        if parts > 1 and inner.bound > inner.ceiling and not needs_shares:
+            context.raise_bound(context.ceiling + 1)
         if inner.interrupted:
             context.interrupted = True
             context.stop()

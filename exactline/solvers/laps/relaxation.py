@@ -88,13 +88,15 @@ def subsolvers(context: LapContext, offers_plans: bool, assists: bool = True) ->
     budget = replace(context.budget, threads=1, memory=context.budget.memory // 3)
     own = LineContext(problem, budget)
     context.adopt(own)
-    own.raise_bound(context.bound)
+    counting.apply_all(own)  # The problem's own bound may be above the relaxation's optimum.
     seen: list[Assignment | None] = [None]
 
     def pass_on() -> None:
         context.raise_bound(own.bound)
         if offers_plans and own.incumbent is not None:
             context.offer(own.incumbent)
+        if own.incumbent is not None and own.objective < context.bound:
+            own.stop()
 
     def catching_up(steps: Steps) -> Steps:
         for work in steps:
@@ -104,6 +106,7 @@ def subsolvers(context: LapContext, offers_plans: bool, assists: bool = True) ->
                 own.offer(_reordered(context.problem, problem, incumbent))
 
     own.on_change = pass_on
+    pass_on()
     found = line_auto.for_the_bound(own)
     for subsolver in found:
         subsolver.steps, subsolver.assists = catching_up(subsolver.steps), assists

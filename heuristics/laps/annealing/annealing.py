@@ -37,6 +37,8 @@ _FIRST_LENGTH, _GROWTH = 200, 1.6
 """The steps for each task in a thread's first run, and the factor from each run to the next."""
 _REHEATING = 0.25, 0.7
 """The range of the point in the cooling, from 0 to 1, at which a run from a known plan starts."""
+_MOST_TASKS_AFRESH = 200
+"""On a larger line, a run from scratch would not catch up with the incumbent."""
 _SEAT_WORK = 10
 """Reseating costs a pass over all tasks. Its share of the moves is this / tasks, and at most a tenth."""
 
@@ -173,7 +175,12 @@ def improve(context: LapContext, parameters: Parameters, lane: int) -> Steps:
             return
         before, known = context.objective, context.incumbent or context.hint
         has_gained_a_station = misses == 0 and context.problem.aim is Aim.STATIONS
-        reheats = turn % 2 == 1 or has_gained_a_station or (turn == lane and context.hint)
+        reheats = (
+            turn % 2 == 1
+            or tasks > _MOST_TASKS_AFRESH
+            or has_gained_a_station
+            or (turn == lane and context.hint)
+        )
         yield from annealer.run(length * tasks, known if reheats else None, misses)
         misses = misses + 1 if context.objective == before else 0
         if misses or context.problem.aim is not Aim.STATIONS:

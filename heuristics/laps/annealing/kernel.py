@@ -213,6 +213,7 @@ def _greedy_worker(setting: Setting, walk: Walk, task: int) -> int:
         passed = (slot >> SEAT_BITS) * workers + (slot & ((1 << SEAT_BITS) - 1))
         if setting.counts_laps:
             cost += max(passed - due, 0.0) + 2 * passed / workers
+            cost += 1e6 * (slot >> SEAT_BITS >= setting.laps)
         if walk.plan.seats[worker] >= setting.open_seats or w.breaks_zone(
             setting, walk, task, worker
         ):

@@ -15,8 +15,8 @@ from exactline.problems.times import CANNOT
 from exactline.runtime.draws import make_state
 from exactline.search.network import FRONT, network_of
 
-_SPREAD_URGENCY = 4
-"""All tasks being a lap late counts so many times as much as the last one being so."""
+_MOST_SHARERS = 16
+"""A late task counts at least 1 / this of a late last one, or a large line would never be rid of all."""
 
 
 class Floor:
@@ -72,7 +72,8 @@ class Floor:
             kept=self._kept(),
             order_rank=order_rank,
             movable=np.arange(0 if is_fixed else workers),
-            urgency=1 + _SPREAD_URGENCY * URGENCY // tasks + is_last * (URGENCY // is_last.sum()),
+            urgency=URGENCY // min(1 + tasks // 4, _MOST_SHARERS)
+            + is_last * (URGENCY // min(is_last.sum(), 3)),
             progress=self._progress(),
             unit=max(float(slowest_last.min(axis=1).filled(0).mean()), 1.0) * problem.parts,
             parts=problem.parts,
@@ -100,7 +101,7 @@ class Floor:
         for task in reversed(problem.line.order):
             for before in problem.predecessors[task]:
                 heights[before] = max(heights[before], heights[task] + 1)
-        return np.asarray(problem.depths / (problem.depths + heights))
+        return np.asarray(problem.depths / (problem.depths + heights + 1))
 
     def _no_pieces(self) -> Pieces:
         tasks, workers = self.setting.times.shape
