@@ -158,6 +158,7 @@ LINE_FAMILIES = {
     Feature.ZONES: _asks(lambda d: {"at": {task: d.rng.choice(_ZONES) for task in d.names[1:3]}}),
     Feature.KEEP: lambda d: d.keep(max_moves=1),
     Feature.KEEP_ORDER: lambda d: d.keep(keep_order=True),
+    Feature.KEEP_PLACES: lambda d: d.keep(keep_places=True),
     Feature.WORKER_ORDER: _worker_order,
     Feature.WORKER_ORDER_IN_PLACES: _worker_order_in_places,
     Feature.EVERYONE_WORKS: _asks(lambda d: {"everyone_works": True}),
@@ -183,6 +184,8 @@ def _plans(draft):
             continue
         if options.get("keep_order") and not keeps_order(today, plan):
             continue
+        if options.get("keep_places") and not _keeps_places(today, plan):
+            continue
         if not stands_in_order(plan, options.get("worker_order", ())):
             continue
         if "max_moves" in options and _moves(line, today, plan) > options["max_moves"]:
@@ -194,6 +197,12 @@ def _plans(draft):
         if "on_time" in options:
             plan = plan._replace(cycle_time=max(_on_time_load(line, *own) for own in done.items()))
         yield plan
+
+
+def _keeps_places(today, plan):
+    """Where everybody has a station and is there, the crews stay as they are, and in their order."""
+    crews = [set(map(frozenset, crews_of(own).values())) for own in (today, plan)]
+    return crews[1] <= crews[0] and keeps_order(today, plan)
 
 
 def _moves(line, today, plan):

@@ -226,16 +226,20 @@ RULES = {
         "keep": _today(rng, line, whole),
         "keep_order": True,
     },
+    "today's places": lambda rng, line, whole: {
+        "keep": _today(rng, line, whole),
+        "keep_places": True,
+    },
     "order": lambda rng, line, whole: {
         "worker_order": rng.sample(line.workers, rng.choice([2, 3]))
     },
     "pin": lambda rng, line, whole: {"pin": {rng.choice(line.tasks): rng.choice(line.workers)}},
     "absence": lambda rng, line, whole: {"absent": [rng.choice(line.workers)]},
 }
-_FOR_NAMES = ("today's order", "order", "pin", "absence")
+_FOR_NAMES = ("today's order", "today's places", "order", "pin", "absence")
 _RIVALS = (
     {"takt", "both limits", "fewer stations", "everyone works"},
-    {"moves", "today's order", "order"},
+    {"moves", "today's order", "today's places", "order"},
 )
 
 

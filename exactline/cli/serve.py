@@ -19,7 +19,9 @@ def serve(
         ),
     ] = None,
     library: Folder = None,
-    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = 0,
+    port: Annotated[
+        int, Option(metavar="N", min=0, max=65535, help="0 picks a free one: the last, if it can.")
+    ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
     """Open the workspace in a browser: keep lines, plan them, rebalance, and print."""

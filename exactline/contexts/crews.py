@@ -17,6 +17,7 @@ from exactline.contexts.crew_assignment import (
     with_crews,
 )
 from exactline.contexts.line import LineContext
+from exactline.contexts.places import Places
 from exactline.contexts.problem import Pairs, Problem
 from exactline.problems.arrays import Ints
 from exactline.problems.features import Feature, Features
@@ -73,6 +74,8 @@ class CrewLine:
     """Today's stations, with -1 for a task or a worker that had none. It need not be valid."""
     keeps_order: bool = False
     """Whether the workers stay in today's order. Those who stood side by side may part either way."""
+    places: Places | None = None
+    """If set, everybody stays at today's station."""
 
     @property
     def line(self) -> Line:
@@ -80,13 +83,16 @@ class CrewLine:
 
     @property
     def features(self) -> Features:
+        """What a method must support. All that keep places also know stations by number, and margins."""
         is_present = {
             Feature.CREWS: self.crew > 1,
             Feature.KEEP: self.kept,
+            Feature.KEEP_PLACES: self.places,
             Feature.CREWS_KEEP_ORDER: self.keeps_order and not self.problem.order,
-            Feature.CREWS_KEEP_STATIONS: self.kept_at,
+            Feature.CREWS_KEEP_STATIONS: self.kept_at and not self.places,
         }
-        return self.problem.features | {feature for feature, own in is_present.items() if own}
+        inherited = self.problem.features - ({Feature.ON_TIME} if self.places else set())
+        return inherited | {feature for feature, own in is_present.items() if own}
 
     @property
     def has_order(self) -> bool:
@@ -117,7 +123,9 @@ class CrewLine:
 
     def timed(self, assignment: CrewAssignment) -> TimedAssignment | None:
         """Measure a plan, or give None if it breaks a rule."""
-        assignment = tidy(assignment, self.numbered)
+        assignment = (
+            self.places.tidy(assignment) if self.places else tidy(assignment, self.numbered)
+        )
         if not self._allows(assignment):
             return None
         return TimedAssignment(
@@ -143,7 +151,10 @@ class CrewLine:
         ranks = self.ranks
         ranked = busy[ranks[busy] >= 0]
         in_turn = ranks[ranked[np.lexsort((ranks[ranked], posts[ranked]))]]
-        if problem.may_close:
+        if self.places:
+            count, has_room = int(is_used.sum()), self.places.allow(assignment)
+            sizes = np.bincount(posts[busy], minlength=1)
+        elif problem.may_close:
             # Today's stations may close, as long as no new one opens.
             count = int(is_used.sum())
             has_room = len(is_used) <= max(count, self.numbered)
@@ -155,7 +166,7 @@ class CrewLine:
             and has_room
             and count <= self.most_stations
             and problem.fewest_working <= len(busy) <= self.most_workers
-            and (is_used.all() or problem.may_close or not problem.fewest_working)
+            and (is_used.all() or problem.may_close or self.places or not problem.fewest_working)
             and problem.allow_places(stations, [])
             and (np.diff(in_turn) >= 0).all()
             and self.moves(assignment) <= problem.max_moves
@@ -185,6 +196,10 @@ class CrewContext(Context[TimedAssignment, Fraction]):
         With crews of up to K, each crew's fastest worker alone would be at most K times slower. So
         the serial bound divided by K holds here.
         """
+        if (
+            self.crew_line.places
+        ):  # A vacant station admits plans that the serial line does not have.
+            return
         serial = self.serial
         crew = self.crew_line.crew
         if serial.incumbent and serial.objective < self.objective:

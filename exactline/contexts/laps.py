@@ -12,6 +12,7 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment
 from exactline.contexts.line import LineContext
+from exactline.contexts.places import NEWCOMER
 from exactline.contexts.problem import Problem
 from exactline.problems.arrays import Ints
 from exactline.problems.features import Feature, Features
@@ -30,6 +31,41 @@ class LapProblem(Problem):
     """Disjoint groups of tasks, each whole at one station. Their laps may differ, so they are not merged."""
     kept_parts: tuple[int, ...] = ()
     """For each pair of `kept`, the parts that the owner had. It is -1 if that is no whole number."""
+    seats: tuple[int, ...] | None = None
+    """Where places are kept: each worker's station, or NEWCOMER for one who may take any that is left.
+
+    The line then has a worker who can do nothing for each vacant station, so a plan is still an order of
+    all workers. With identical workers, these are just the stations that have somebody today.
+    """
+    vacancies: int = 0
+    """The number of those workers. They are the line's last."""
+
+    @property
+    def numbered(self) -> bool:
+        return self.seats is not None or super().numbered
+
+    @property
+    def has_seated_workers(self) -> bool:
+        return self.seats is not None and not self.line.identical
+
+    def allows_gaps(self, stations: int) -> bool:
+        return self.seats is not None or super().allows_gaps(stations)
+
+    def stations_used(self, assignment: Assignment) -> int:
+        if self.seats is None:
+            return super().stations_used(assignment)
+        return len(np.unique(assignment.stations))
+
+    def _keeps_seats(self, assignment: Assignment) -> bool:
+        if self.seats is None:
+            return True
+        if self.line.identical:
+            staffed = np.union1d(assignment.stations, self.seats)
+            return len(staffed) <= max(len(self.seats), self.most_stations)
+        standing = assignment.workers.tolist()
+        return len(standing) == len(self.seats) and all(
+            self.seats[worker] in (NEWCOMER, station) for station, worker in enumerate(standing)
+        )
 
     @cached_property
     def features(self) -> Features:
@@ -39,6 +75,7 @@ class LapProblem(Problem):
             Feature.SHARES: self.parts > 1,
             Feature.MAX_SHARED: self.parts > 1 and self.max_shared is not None,
             Feature.TOGETHER: self.together,
+            Feature.KEEP_PLACES: self.seats is not None,
         }
         return super().features | {feature for feature, own in is_present.items() if own}
 
@@ -108,6 +145,7 @@ class LapProblem(Problem):
         rows = self.by_task(assignment.stations)
         return (
             super().allow(assignment)
+            and self._keeps_seats(assignment)
             and all(np.ptp(rows[list(group)]) == 0 for group in self.together)
             and (self.max_shared is None or self.shared_tasks(assignment) <= self.max_shared)
             and (self.has_laps_to_spare or self.laps_used(assignment) <= self.laps)

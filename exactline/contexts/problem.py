@@ -168,8 +168,7 @@ class Problem:
 
     def allow(self, assignment: Assignment) -> bool:
         sizes = np.bincount(assignment.stations)
-        allows_gaps = len(sizes) <= self.may_close if self.may_close else not self.fewest_working
-        if self.numbered and not sizes.all() and not allows_gaps:
+        if self.numbered and not sizes.all() and not self.allows_gaps(len(sizes)):
             return False
         if np.count_nonzero(sizes) < self.fewest_working:
             return False
@@ -180,6 +179,10 @@ class Problem:
             and self.moves(assignment) <= self.max_moves
             and self.limits.allow(tasks, stations, workers[stations])
         )
+
+    def allows_gaps(self, stations: int) -> bool:
+        """Whether a line of so many stations may have an empty one before its last."""
+        return stations <= self.may_close if self.may_close else not self.fewest_working
 
     def allow_places(self, stations: Ints, busy: list[int]) -> bool:
         """Check the zones, and the order of the workers who have tasks."""

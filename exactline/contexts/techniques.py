@@ -8,7 +8,7 @@ from exactline.problems import features
 from exactline.problems.features import Feature, Technique
 
 _LINE = features.SERIAL_LINE
-_ANY_FLOW = _LINE | features.LAPS_AND_SHARES
+_ANY_FLOW = _LINE | features.LAPS_AND_SHARES | features.PLACES
 """A bound that holds under these makes no use of the precedences."""
 _CREWS = features.CREWS | features.TODAYS_CREWS | {Feature.ON_TIME}
 _ROTATION = features.ROTATION | {Feature.MEAN_STRAIN}
@@ -65,18 +65,26 @@ LAP_SEARCH = Technique(
 )
 
 CREW_LONGEST_TASK = Technique(
-    "longest task", _CREWS, "some crew holds the longest task, and at best has its fastest workers"
+    "longest task",
+    _CREWS | features.PLACES,
+    "some crew holds the longest task, and at best has its fastest workers",
 )
 CREW_TOTAL_WORK = Technique(
-    "total work", _CREWS, "the workers do all tasks, at best at their fastest times"
+    "total work",
+    _CREWS | features.PLACES,
+    "the workers do all tasks, at best at their fastest times",
 )
 CREW_ASSIGNMENT_LP = Technique(
-    "assignment LP", _CREWS, "the work must fit even if tasks are split freely among workers"
+    "assignment LP",
+    _CREWS | features.PLACES,
+    "the work must fit even if tasks are split freely among workers",
 )
 CREW_COLUMN_GENERATION = Technique(
     "task prices", _CREWS, "at some prices for the tasks, no choice of crews can carry them all"
 )
-CREW_EXACT_SEARCH = Technique("exact search", _CREWS, "the searches have refuted everything lower")
+CREW_EXACT_SEARCH = Technique(
+    "exact search", _CREWS | features.PLACES, "the searches have refuted everything lower"
+)
 
 MOST_VARIETY = Technique(
     "most variety", _ROTATION, "each period gives a task to one crew that is fast enough"

@@ -28,7 +28,7 @@ SAVED_FIELDS = tuple(name for name in ASKED if name not in ("keep", "mean_cycle_
 """What a workspace's options may hold of a request, beside the rules."""
 _SINCE_FORMAT_3 = {*VARIATION, "on_time", "buffers", "confidence"}
 """The options that a reader of format 2 would not know."""
-_SINCE_FORMAT_5 = {*FLOW}
+_SINCE_FORMAT_5 = {*FLOW, "keep_places"}
 
 
 def format_workspace(
@@ -69,4 +69,8 @@ def saved_request(data: Mapping[str, Any]) -> Request | None:
         given = {k: v for k, v in part["options"].items() if k != "time_limit" and v != ""}
         require_known(given, SAVED_FIELDS)
         request = Request(**given, keep=part.get("today"))
-    return request if request.keep else replace(request, max_moves=None, keep_order=False)
+    return (
+        request
+        if request.keep
+        else replace(request, max_moves=None, keep_order=False, keep_places=False)
+    )

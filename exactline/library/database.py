@@ -30,6 +30,14 @@ _MIGRATIONS = (
             moves INTEGER NOT NULL, plan TEXT NOT NULL, PRIMARY KEY (line, place))""",
         f"PRAGMA application_id = {_APPLICATION}",
     ),
+    (
+        # Format 2 keeps the scenario in force apart from its later edits, and knows what was printed.
+        """UPDATE lines SET state = json_set(
+            state, '$.printed', NULL, '$.conditions', json('[{}, null, {}]'), '$.as_put_into_force',
+            json((SELECT content FROM scenarios WHERE line = lines.id
+                AND place = json_extract(state, '$.in_force')
+                AND json_extract(state, '$.usual') IS NOT NULL)))""",
+    ),
 )
 """The statements that lead to each format from the one before. The format is SQLite's `user_version`."""
 _BUSY_SECONDS = 10

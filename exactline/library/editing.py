@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -10,10 +10,11 @@ from typing import Any
 
 from exactline.formats.tables.content.cells import is_cannot
 from exactline.formats.tables.content.references import Names
-from exactline.library import grids
+from exactline.library import grids, newcomers, weights
+from exactline.library.cells import Cell, CellError, parse_pace
 from exactline.library.fitting import NO_RENAMES, Renames
 from exactline.library.grids import GridColumn
-from exactline.library.record import Record
+from exactline.library.record import Record, Scenario
 from exactline.problems.errors import InputError, TaskError, quoted
 from exactline.problems.limits import require_size
 from exactline.problems.line import Line, changed, edited
@@ -22,19 +23,12 @@ from exactline.problems.line_input import MANUAL
 from exactline.problems.mix import weighted_mean
 from exactline.problems.shares import normal_spreads, parse_share, parse_spreads
 from exactline.problems.skills import paced
+from exactline.problems.standard_times import mean_standard, pace_of, with_standard_times
 from exactline.problems.times import Number, as_number
 from exactline.problems.units import parse_duration, parse_unit
 
-Cell = tuple[int, int, str]
-"""A cell that was typed or pasted: its row, its column and its text."""
 _HARMLESS = {"descriptions", "categories"}
 """The columns whose changes leave a proven result valid."""
-
-
-class CellError(InputError):
-    def __init__(self, row: int, column: int, cause: str) -> None:
-        super().__init__(cause)
-        self.cell = row, column
 
 
 def blank_line() -> Line:
@@ -43,9 +37,7 @@ def blank_line() -> Line:
 
 def with_unit(record: Record, unit: str) -> Record:
     line = changed(record.line, unit=parse_unit(unit or None))
-    return record.with_problem(
-        line, record.standard, NO_RENAMES, keeps_proofs=record.line.unit is None
-    )
+    return record.with_problem(line, NO_RENAMES, keeps_proofs=record.line.unit is None)
 
 
 def without_assumptions(record: Record) -> Record:
@@ -58,11 +50,21 @@ def without_assumptions(record: Record) -> Record:
     return replace(record, problem=sure)
 
 
-def with_cells(record: Record, grid: str, cells: Sequence[Cell]) -> Record:
-    """Set some cells. In the grids of tasks and people, rows below the last are added."""
+def with_cells(
+    record: Record, grid: str, cells: Sequence[Cell], answers: Mapping[str, Any] | None = None
+) -> Record:
+    """Set some cells. In a grid that grows, rows below the last are added.
+
+    With `answers`, a new person or machine raises a `QuestionError` until they settle it. Without,
+    everything new is done at the standard pace.
+    """
     if grid not in grids.grid_names(record):
         raise InputError("there is no such grid")
-    editor = _Editor(record, grid)
+    if grid in weights.GRIDS:
+        return weights.with_cells(record, grid, cells)
+    if answers is not None:
+        cells = newcomers.settled(record, grid, cells, answers)
+    editor = _Editor(record, grid, answers or {})
     # A pasted block may end in empty columns.
     cells = [cell for cell in cells if cell[1] < len(editor.columns) or cell[2].strip()]
     try:
@@ -72,18 +74,20 @@ def with_cells(record: Record, grid: str, cells: Sequence[Cell]) -> Record:
         links = [cell for cell in cells if editor.columns[cell[1]].key == "predecessors"] or cells
         row, column, _ = next((cell for cell in links if cell[0] == error.task), links[0])
         raise CellError(row, column, error.message) from None
-    line = changed(
-        line, standard=None, skills_by_machine=line.skills_by_machine or editor.has_machine_skills
-    )
+    line = changed(line, skills_by_machine=line.skills_by_machine or editor.has_machine_skills)
+    line = with_standard_times(line, editor.standard)
     is_harmless = {editor.columns[column].key for _, column, _ in cells} <= _HARMLESS
     is_harmless &= line.tasks == record.line.tasks
-    record = record.with_problem(line, editor.standard, editor.renames, is_harmless)
+    record = record.with_problem(line, editor.renames, is_harmless)
     return _with_spreads(record, editor.spreads) if editor.spreads else record
 
 
 def without_rows(record: Record, grid: str, rows: Sequence[int]) -> Record:
+    if grid in weights.GRIDS:
+        kept = [own for row, own in enumerate(weights.rows_of(record, grid)) if row not in rows]
+        return weights.with_rows(record, grid, kept)
     line = record.line
-    standard = grids.standard_times(record)
+    standard = record.standard
     names = {"tasks": line.tasks, "people": line.workers}[grid]
     gone = [name for row, name in enumerate(names) if row in rows]
     if len(gone) == len(names) and (grid == "tasks" or not standard):
@@ -105,9 +109,36 @@ def without_rows(record: Record, grid: str, rows: Sequence[int]) -> Record:
             for name in gone:
                 data.remove_worker(name)
 
-    return record.with_problem(
-        changed(edited(line, remove), standard=None), standard, NO_RENAMES, keeps_proofs=False
-    )
+    line = with_standard_times(edited(line, remove), standard)
+    return record.with_problem(line, NO_RENAMES, keeps_proofs=False)
+
+
+def with_rows_moved(record: Record, grid: str, rows: Sequence[int], to: int) -> Record:
+    """Take some rows out, and put them back so that the first of them is the row `to`."""
+    line = record.line
+    count = len(grids.grid_of(record, grid)["rows"])
+    order = [row for row in range(count) if row not in rows]
+    order[max(to, 0) : max(to, 0)] = [row for row in range(count) if row in rows]
+    if grid in weights.GRIDS:
+        old = weights.rows_of(record, grid)
+        return weights.with_rows(record, grid, [old[row] for row in order])
+    kind = {"tasks": "task", "people": "worker"}[grid]
+    line = edited(line, lambda data: data.reorder(kind, order))
+    return record.with_problem(line, NO_RENAMES, keeps_proofs=True)
+
+
+def with_row_inserted(record: Record, grid: str, row: int, answers: Mapping[str, Any]) -> Record:
+    """Add a row with a spare name above the row `row`."""
+    names = {own[0] for own in grids.grid_of(record, grid)["rows"]}
+    stem = {"tasks": "New task", "people": "New person", "mix": "New model", "grades": "New"}[grid]
+    name = next(own for n in itertools.count(1) if (own := f"{stem} {n}") not in names)
+    longer = with_cells(record, grid, [(len(names), 0, name)], answers)
+    return with_rows_moved(longer, grid, [len(names)], row)
+
+
+def with_precedence(record: Record, before: str, after: str, holds: bool) -> Record:
+    change = record.line.with_precedence if holds else record.line.without_precedence
+    return record.with_problem(change(before, after), NO_RENAMES, keeps_proofs=False)
 
 
 def _decimals(times: Sequence[Number]) -> list[Decimal | None]:
@@ -116,27 +147,26 @@ def _decimals(times: Sequence[Number]) -> list[Decimal | None]:
 
 def _with_spreads(record: Record, spreads: dict[str, str]) -> Record:
     """Set people's spreads in every scenario, since a person varies alike in all of them."""
-    scenarios = []
-    for own in record.scenarios:
+
+    def varied(own: Scenario) -> Scenario:
         others = normal_spreads(own.options.get("spread"), keeps=lambda name: name not in spreads)
         merged = normal_spreads(
             others, [f"{name}={share}" for name, share in spreads.items() if share]
         )
-        scenarios.append(
-            replace(own, options={**own.options, "spread": merged or None}, verdict=None)
-        )
-    return replace(record, scenarios=tuple(scenarios))
+        return replace(own.without_findings(), options={**own.options, "spread": merged or None})
+
+    return record.with_each_scenario(varied)
 
 
 class _Editor:
     """Applies a block of cells from one grid to a line's data, and notes what the record must follow."""
 
-    def __init__(self, record: Record, grid: str) -> None:
+    def __init__(self, record: Record, grid: str, answers: Mapping[str, Any]) -> None:
         self.line = record.line
+        self.answers = answers
         self.grid = grid
         self.columns = grids.columns_of(record, grid)
-        standard = grids.standard_times(record)
-        self.standard = standard and [list(own) for own in standard]
+        self.standard = record.standard and [list(own) for own in record.standard]
         self.subjects = list(grids.subjects(self.line).values())
         self.renames = NO_RENAMES
         self.spreads = dict[str, str]()
@@ -211,13 +241,15 @@ class _Editor:
             self._retime(len(self.data.tasks) - 1, self._usual_paces(len(self.data.tasks) - 1))
 
     def _add_worker(self, worker: str) -> None:
-        """Add a worker at the standard pace. Without standard times, they can do nothing yet."""
+        """Add a worker who can do what the answers say. Without standard times, that is nothing."""
         if not self.data.workers:
             self.data.workers = [worker]
             return
-        self.data.add_worker(worker, {}, None)
-        for row in range(len(self.standard or ())):
-            self._retime(row, {len(self.data.workers) - 1: 100})
+        able = self.answers.get(newcomers.PEOPLE, newcomers.ALL)
+        self.data.add_worker(worker, {}, self.data.workers[able] if isinstance(able, int) else None)
+        if able == newcomers.ALL:
+            for row in range(len(self.standard or ())):
+                self._retime(row, {len(self.data.workers) - 1: 100})
 
     def _machine(self, row: int) -> str:
         machine = str(self.data.machines[row] or "") if self.data.machines else ""
@@ -225,18 +257,18 @@ class _Editor:
 
     def _paces(self, row: int) -> dict[int, float | None]:
         assert self.standard
-        mean = grids.mean_standard(self.line, self.standard[row])
-        return {
-            worker: grids.pace_of(mean, time) for worker, time in enumerate(self.data.times[row])
-        }
+        mean = mean_standard(self.line, self.standard[row])
+        return {worker: pace_of(mean, time) for worker, time in enumerate(self.data.times[row])}
 
     def _usual_paces(self, row: int) -> dict[int, float | None]:
-        """Give people's paces at another task on the same machine, or else the standard one."""
+        """Give people's paces at another task on the same machine, or else those for a new machine."""
         alike = (n for n, own in enumerate(self.standard or ()) if n != row and any(own))
         other = next((n for n in alike if self._machine(n) == self._machine(row)), None)
         if other is not None and any(self.data.machines):
             return self._paces(other)
-        return dict.fromkeys(range(len(self.data.times[row])), 100)
+        is_new = self._machine(row) not in ("", *self.line.machine_types)
+        is_barred = is_new and self.answers.get(newcomers.MACHINES) == newcomers.NONE
+        return dict.fromkeys(range(len(self.data.times[row])), None if is_barred else 100)
 
     def _retime(self, row: int, paces: dict[int, float | None]) -> None:
         """Work out a task's times from its standard time and these workers' paces, in percent."""
@@ -269,7 +301,7 @@ class _Editor:
         elif key == "pace" and text != grids.VARIES:
             self.has_machine_skills = bool(self.line.machine_types)
             for task in self.subjects[row]:
-                self._retime(task, {column.place: _pace(text)})
+                self._retime(task, {column.place: parse_pace(text, self.line.levels)})
         elif key == "standard" and self.standard:
             paces = self._paces(row) if any(self.standard[row]) else self._usual_paces(row)
             self.standard[row][column.place] = self._time(text) or 0
@@ -301,14 +333,3 @@ class _Editor:
         getattr(data, key)[row] = value
         if self._machine(row) != before and self.standard and self.line.skills_by_machine:
             self._retime(row, self._usual_paces(row))
-
-
-def _pace(text: str) -> float | None:
-    if is_cannot(text):
-        return None
-    number = text.removesuffix("%").strip().replace(",", ".")
-    if not re.fullmatch(r"\d{1,4}(\.\d+)?", number) or 0 < float(number) < 10:
-        raise InputError(
-            f"{quoted(text)} is not a pace; write a percentage of standard, such as 90"
-        )
-    return float(number) or None

@@ -1,6 +1,6 @@
 """Holding rules and plans against a line that has changed since they were made."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -114,6 +114,13 @@ class Renames(NamedTuple):
 
     def plan(self, plan: Any) -> Any:
         return _restated(plan, self.tasks, self.workers) if any(self) else plan
+
+    def people(self, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(self.workers.get(name, name) for name in names)
+
+    def models_of(self, hires: Mapping[str, str]) -> dict[str, str]:
+        """Rename the workers whose times these people have."""
+        return dict(zip(hires, self.people(hires.values()), strict=True))
 
     def options(self, options: Mapping[str, Any]) -> Mapping[str, Any]:
         found = dict(options)

@@ -1,14 +1,13 @@
-"""A line's data as grids of text: tasks, people, skills and times."""
+"""A line's data as grids of text: tasks, people, skills, times, the model mix and the skill grades."""
 
 from collections import defaultdict
-from statistics import fmean
 from typing import Any, NamedTuple
 
-from exactline.library.record import Record, Standard, standard_of
+from exactline.library.record import Record
 from exactline.problems.line import Line
 from exactline.problems.line_input import MANUAL
 from exactline.problems.shares import parse_spreads, percent
-from exactline.problems.times import Number
+from exactline.problems.standard_times import mean_standard, pace_of
 
 VARIES = "varies"
 """The text of a skill cell whose worker's pace is not the same for all tasks on the machine."""
@@ -27,10 +26,6 @@ class GridColumn(NamedTuple):
     place: int = 0
 
 
-def standard_times(record: Record) -> Standard | None:
-    return standard_of(record.line) if record.line.identical else record.standard
-
-
 def grid_names(record: Record) -> list[str]:
     line = record.line
     names = ["tasks", "people"]
@@ -38,6 +33,9 @@ def grid_names(record: Record) -> list[str]:
         names.append("skills")
     if line.workers:
         names.append("times")
+    names.append("mix")
+    if "skills" in names:
+        names.append("grades")
     return names
 
 
@@ -58,6 +56,14 @@ def columns_of(record: Record, grid: str) -> list[GridColumn]:
             GridColumn("spread", "Spread"),
             GridColumn("", "Can do"),
         ]
+    if grid == "mix":
+        return [
+            GridColumn("model", "Model"),
+            GridColumn("weight", "Weight"),
+            GridColumn("", "Share"),
+        ]
+    if grid == "grades":
+        return [GridColumn("grade", "Grade"), GridColumn("percent", "Pace (%)")]
     if grid != "tasks":
         first = "Machine" if grid == "skills" and line.machine_types else "Task"
         kind = "pace" if grid == "skills" else "time"
@@ -70,33 +76,9 @@ def columns_of(record: Record, grid: str) -> list[GridColumn]:
         GridColumn("task", "Task"),
         GridColumn("descriptions", "Description"),
         GridColumn("predecessors", "Waits for"),
-        *(
-            GridColumn("standard", m + unit, n)
-            for n, m in enumerate(models)
-            if standard_times(record)
-        ),
+        *(GridColumn("standard", m + unit, n) for n, m in enumerate(models) if record.standard),
         *(GridColumn(key, heading) for key, heading in TASK_COLUMNS.items()),
     ]
-
-
-def mean_standard(line: Line, times: list[Number]) -> float:
-    return fmean(times, list(line.mix.weights.values()) if line.mix else None)
-
-
-def pace_of(standard: float, time: Any) -> float | None:
-    """Return a time's pace in percent of standard, with the fewest decimals that explain it.
-
-    Times are rounded to the thousandth, so a round pace is likelier than the exact quotient.
-    """
-    if time is None:
-        return None
-    if not (standard and time):
-        return 100
-    exact = 100 * standard / float(time)
-    rounded = (round(exact, places) for places in range(4))
-    return next(
-        (p for p in rounded if p and abs(100 * standard / p - float(time)) < 0.00051), exact
-    )
 
 
 def shown(value: object) -> str:
@@ -107,7 +89,14 @@ def shown(value: object) -> str:
 
 def grid_of(record: Record, grid: str) -> dict[str, Any]:
     """Give a grid's columns and its rows of text."""
-    rows = {"tasks": _task_rows, "people": _people_rows, "skills": _skill_rows, "times": _time_rows}
+    rows = {
+        "tasks": _task_rows,
+        "people": _people_rows,
+        "skills": _skill_rows,
+        "times": _time_rows,
+        "mix": _mix_rows,
+        "grades": _grade_rows,
+    }
     columns = [
         {"heading": column.heading, "kind": column.key or "fixed"}
         for column in columns_of(record, grid)
@@ -116,7 +105,7 @@ def grid_of(record: Record, grid: str) -> dict[str, Any]:
         "name": grid,
         "columns": columns,
         "rows": rows[grid](record),
-        "grows": grid in ("tasks", "people"),
+        "grows": grid not in ("skills", "times"),
     }
 
 
@@ -126,7 +115,7 @@ def _label(line: Line, row: int) -> str:
 
 def _task_rows(record: Record) -> list[list[str]]:
     line = record.line
-    standard = standard_times(record)
+    standard = record.standard
     before = defaultdict(list)
     for earlier, later in line.precedences:
         before[later].append(earlier)
@@ -165,6 +154,7 @@ def _skill_rows(record: Record) -> list[list[str]]:
     line = record.line
     times = record.line.times
     rows = []
+    grades = {percent: grade for grade, percent in reversed(list(line.levels.items()))}
     means = [mean_standard(line, own) for own in record.standard or ()]
     for subject, tasks in subjects(line).items():
         timed = [task for task in tasks if means[task]] or tasks
@@ -175,6 +165,16 @@ def _skill_rows(record: Record) -> list[list[str]]:
             if paces:
                 cells.append(VARIES)
             else:
-                cells.append("" if pace is None else f"{pace:.5g}")
+                cells.append("" if pace is None else grades.get(pace, f"{pace:.5g}"))
         rows.append([subject if line.machine_types else _label(line, tasks[0]), *cells])
     return rows
+
+
+def _mix_rows(record: Record) -> list[list[str]]:
+    weights = record.line.mix.weights if record.line.mix else {}
+    total = sum(weights.values())
+    return [[model, shown(weight), f"{weight / total:.0%}"] for model, weight in weights.items()]
+
+
+def _grade_rows(record: Record) -> list[list[str]]:
+    return [[grade, shown(pace)] for grade, pace in record.line.levels.items()]

@@ -1,28 +1,30 @@
 """Records in the database. Each change names the revision that it was made on."""
 
-import datetime
 import json
 import secrets
 import sqlite3
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from exactline.formats.files import read
 from exactline.formats.json_text import parse_json
 from exactline.formats.saving import format_problem
+from exactline.library.conditions import Conditions
 from exactline.library.database import Database
-from exactline.library.record import Day, Origin, Record, Scenario
+from exactline.library.record import Day, Origin, Printed, Record, Scenario, now
 from exactline.problems.errors import InputError, counted, quoted
 from exactline.problems.line import Line, changed
 from exactline.problems.plan import Plan, Rotation, as_plan, as_rotation
 from exactline.problems.shop import as_schedule
+from exactline.problems.simulation import Placement, ShiftOutcome, Simulation, StationUse
+from exactline.problems.standard_times import with_standard_times
 
 _LONGEST_NAME = 120
 """The most characters in the name of a line, a scenario or a new hire."""
 _PLANS = ("usual", "today", "before")
 """The fields of a record that the `state` column holds as plans."""
-_FACTS = ("current", "in_force", "away", "staff", "origin")
+_FACTS = ("current", "in_force", "away", "staff", "conditions", "origin")
 """The fields of a record that the `state` column holds as plain JSON."""
 
 
@@ -31,10 +33,6 @@ class StaleError(InputError):
         super().__init__(
             "the line was changed in another window; here it is as it stands, so try again"
         )
-
-
-def now() -> str:
-    return datetime.datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def checked_name(name: object) -> str:
@@ -128,6 +126,9 @@ class Store:
         problem = read(parse_json(problem))
         if isinstance(problem, Line):
             problem = changed(problem, stands_for_all=state["stands_for_all"])
+            # In a line that format 1 has written, the standard times have a column of their own.
+            if standard := json.loads(standard):
+                problem = with_standard_times(problem, standard)
         history = tuple(
             Day(
                 accepted=accepted,
@@ -141,8 +142,10 @@ class Store:
         return Record(
             name=name,
             problem=problem,
-            scenarios=tuple(_scenario(own, json.loads(content)) for own, content in scenarios),
-            standard=json.loads(standard),
+            scenarios=tuple(_scenario(json.loads(data) | {"name": own}) for own, data in scenarios),
+            as_put_into_force=state["as_put_into_force"] and _scenario(state["as_put_into_force"]),
+            printed=state["printed"] and _printed(*state["printed"]),
+            conditions=Conditions(*state["conditions"]),
             current=state["current"],
             in_force=state["in_force"],
             away=tuple(state["away"]),
@@ -202,9 +205,34 @@ def _free_name(db: sqlite3.Connection, name: str, own: int = 0) -> str:
     return next(found for found in names if found.casefold() not in taken)
 
 
-def _scenario(name: str, data: dict[str, Any]) -> Scenario:
-    restored = {"plan": plan_from(data["plan"]), "solved_without": tuple(data["solved_without"])}
-    return Scenario(**{**data, "name": name, **restored})
+def _scenario_data(scenario: Scenario) -> dict[str, Any]:
+    simulation = scenario.simulation and asdict(scenario.simulation)
+    return vars(scenario) | {"plan": plan_text(scenario.plan), "simulation": simulation}
+
+
+def _scenario(data: dict[str, Any]) -> Scenario:
+    restored = {
+        "plan": plan_from(data["plan"]),
+        "simulation": data.get("simulation") and _simulation(data["simulation"]),
+    }
+    return Scenario(**_with_tuples(data) | restored)
+
+
+def _simulation(data: dict[str, Any]) -> Simulation:
+    restored: dict[str, Any] = {
+        "stations": tuple(StationUse(**_with_tuples(own)) for own in data["stations"]),
+        "placements": tuple(Placement(**own) for own in data["placements"]),
+        "demand": data["demand"] and ShiftOutcome(**data["demand"]),
+    }
+    return Simulation(**_with_tuples(data) | restored)
+
+
+def _with_tuples(data: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(own) if isinstance(own, list) else own for key, own in data.items()}
+
+
+def _printed(when: str, plan: Any, before: Any, *people: list[str]) -> Printed:
+    return Printed(when, plan_from(plan), plan_from(before), *map(tuple, people))
 
 
 def _write(
@@ -217,6 +245,10 @@ def _write(
         key: plan_text(getattr(new, key)) for key in _PLANS
     }
     state["stands_for_all"] = getattr(problem, "stands_for_all", False)
+    state["as_put_into_force"] = new.as_put_into_force and _scenario_data(new.as_put_into_force)
+    state["printed"] = new.printed and [
+        plan_text(own) if isinstance(own, Plan) else own for own in new.printed
+    ]
     db.execute(
         "UPDATE lines SET name = :name, revision = :revision, stamp = :stamp, changed = :changed, "
         "path = :path, summary = :summary, state = :state WHERE id = :id",
@@ -231,13 +263,13 @@ def _write(
             "id": line,
         },
     )
-    if old is None or old.problem is not problem or old.standard is not new.standard:
-        values = [line, format_problem(problem, ".json"), json.dumps(new.standard)]
-        db.execute("INSERT OR REPLACE INTO problems VALUES (?, ?, ?)", values)
+    if old is None or old.problem is not problem:
+        values = [line, format_problem(problem, ".json")]
+        db.execute("INSERT OR REPLACE INTO problems VALUES (?, ?, 'null')", values)
     for place, scenario in _changed(
         db, "scenarios", line, old.scenarios if old else (), new.scenarios
     ):
-        content = json.dumps(vars(scenario) | {"plan": plan_text(scenario.plan)})
+        content = json.dumps(_scenario_data(scenario))
         db.execute(
             "INSERT OR REPLACE INTO scenarios VALUES (?, ?, ?, ?)",
             [line, place, scenario.name, content],

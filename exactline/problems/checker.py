@@ -16,7 +16,7 @@ from exactline.problems.line import Line
 from exactline.problems.needs import Needs, with_needs
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.request import Request
-from exactline.problems.times import CANNOT, Number, as_number
+from exactline.problems.times import CANNOT, Number, as_number, in_digits
 from exactline.problems.units import parse_amount, parse_duration
 from exactline.problems.values import parse_stations
 
@@ -68,12 +68,12 @@ def check_rotation(line: Line, rotation: Rotation, request: Request) -> Verdict:
 def _mean_output(line: Line, cycle_times: list[Fraction], request: Request) -> Iterator[str]:
     mean, most = sum(cycle_times) / Fraction(len(cycle_times)), request.mean_takt(line.unit)
     if most is not None and mean > most:
-        yield f"the mean cycle time is {as_number(mean)}, above {as_number(most)}"
+        yield f"the mean cycle time is {in_digits(mean)}, above {in_digits(most)}"
     least = parse_amount("mean-rate", request.mean_rate)
     if least is not None and all(cycle_times):
         rate = sum(1 / time for time in cycle_times) / Fraction(len(cycle_times))
         if rate < least:
-            yield f"the mean rate is {float(rate)}, below {float(least)}"
+            yield f"the mean rate is {in_digits(rate)}, below {in_digits(least)}"
 
 
 def with_loads(line: Line, plan: Plan) -> Plan:
@@ -104,6 +104,7 @@ def _examine(
         *_staffing_rules(line, plan, request),
         *_moves(line, plan, request),
         *_worker_order(line, plan, request),
+        *_places(line, plan, request),
         *_machines(line, plan),
         *_strain_and_models(line, plan),
     ]
@@ -121,8 +122,7 @@ def _staffing(line: Line, plan: Plan, most: int | None) -> Iterator[str]:
             yield f"station {number} lists a worker twice"
         if line.identical:
             continue
-        in_use = any(s.tasks for s in plan.stations[number:]) if line.rules.at else False
-        if not station.workers and (station.tasks or in_use):
+        if station.tasks and not station.workers:
             yield f"station {number} has no worker"
         for worker in station.workers:
             if worker not in known:
@@ -182,12 +182,12 @@ def _load_limits(plan: Plan, loads: list[Fraction | None], limit: Fraction | Non
     for number, (station, load) in enumerate(zip(plan.stations, loads, strict=True), 1):
         if load is None:
             continue
-        actual = f"station {number} has a load of {as_number(load)}"
+        actual = f"station {number} has a load of {in_digits(load)}"
         # Other programs add times in floating point, so a stated load may be off in its last digits.
         if station.cycle_time is not None and not math.isclose(station.cycle_time, load):
-            yield f"{actual}, but the plan says {station.cycle_time}"
+            yield f"{actual}, but the plan says {in_digits(station.cycle_time)}"
         if limit is not None and load > limit:
-            yield f"{actual}, above the cycle time {as_number(limit)}"
+            yield f"{actual}, above the cycle time {in_digits(limit)}"
 
 
 def _placement_rules(line: Line, plan: Plan) -> Iterator[str]:
@@ -218,12 +218,16 @@ def _staffing_rules(line: Line, plan: Plan, request: Request) -> Iterator[str]:
     used = [number for number, station in enumerate(plan.stations, 1) if station.tasks]
     working = {worker for number in used for worker in plan.stations[number - 1].workers}
     # Where a task is fixed to a station, the empty stations before it are part of the line.
-    count = max(used, default=0) if line.rules.at else len(used)
+    count = max(used, default=0) if line.rules.at and not request.keep_places else len(used)
     fewest, most = (0, None) if request.stations is None else parse_stations(request.stations)
     if fewest and count > (most or fewest):
         yield f"the plan uses {counted(count, 'station')}, and may use {most or fewest}"
     closable = request.keep.last_busy_station if request.keep and not line.rules.at else math.inf
-    if line.identical and max(used, default=0) > max(closable, len(used)):
+    if (
+        line.identical
+        and not request.keep_places
+        and max(used, default=0) > max(closable, len(used))
+    ):
         yield f"station {used[-1]} is new, while an earlier one is empty"
     for worker in line.rules.absent:
         if worker in working:
@@ -274,7 +278,9 @@ def _standing(line: Line, plan: Plan, request: Request) -> list[int]:
     counts = []
     for number, station in enumerate(plan.stations, 1):
         may_be_closed = number <= todays or (lists_workers and not station.workers)
-        is_closed = may_be_closed and not station.tasks and not line.rules.at
+        is_closed = (
+            may_be_closed and not station.tasks and (request.keep_places or not line.rules.at)
+        )
         counts.append(0 if is_closed else len(station.workers) or 1)
     return counts
 
@@ -298,6 +304,27 @@ def _worker_order(line: Line, plan: Plan, request: Request) -> Iterator[str]:
                 yield f"worker {quoted(first)} stands before {quoted(second)}, against {name}"
 
 
+def _places(line: Line, plan: Plan, request: Request) -> Iterator[str]:
+    """Check that nobody changes station. No station may gain an identical worker if another loses one."""
+    if request.keep is None or not request.keep_places:
+        return
+    if line.identical:
+        before, after = (
+            Counter({n: len(s.workers) or bool(s.tasks) for n, s in enumerate(own.stations, 1)})
+            for own in (request.keep, plan)
+        )
+        if (left := before - after) and (joined := after - before):
+            yield f"a worker leaves station {min(left)}, and one joins station {min(joined)}"
+        return
+    now = {w: number for number, s in enumerate(plan.stations, 1) for w in s.workers}
+    busy = {number for number, s in enumerate(plan.stations, 1) if s.tasks}
+    for number, station in enumerate(request.keep.stations, 1):
+        for worker in sorted(set(station.workers) & set(line.workers) - set(line.rules.absent)):
+            if now.get(worker) != number and (worker in now or number in busy):
+                where = f"is at station {now[worker]}" if worker in now else "is left out"
+                yield f"worker {quoted(worker)} must stay at station {number}, but {where}"
+
+
 def _machines(line: Line, plan: Plan) -> Iterator[str]:
     most, users, needs = line.rules.max_machines, Counter[str](), Needs(line)
     for number, station in enumerate(plan.stations if line.machines else (), 1):
@@ -316,13 +343,13 @@ def _strain_and_models(line: Line, plan: Plan) -> Iterator[str]:
     most_load = parse_duration("max-model-load", line.rules.max_model_load, line.unit)
     for number, station in enumerate(plan.stations, 1):
         if most_strain is not None and (strain := needs.strain(station)) > most_strain:
-            yield f"station {number} has a strain of {as_number(strain)}, above {as_number(most_strain)}"
+            yield f"station {number} has a strain of {in_digits(strain)}, above {in_digits(most_strain)}"
         for model, load in needs.model_loads(station).items():
             if most_load is not None and load > most_load:
                 actual = (
-                    f"station {number} has a load of {as_number(load)} for model {quoted(model)}"
+                    f"station {number} has a load of {in_digits(load)} for model {quoted(model)}"
                 )
-                yield f"{actual}, above {as_number(most_load)}"
+                yield f"{actual}, above {in_digits(most_load)}"
 
 
 def mean_strains(line: Line, rotation: Rotation) -> dict[str, Fraction]:
@@ -341,4 +368,4 @@ def _mean_strain(line: Line, rotation: Rotation) -> Iterator[str]:
         return
     for worker, mean in mean_strains(line, rotation).items():
         if mean > most:
-            yield f"worker {quoted(worker)} has a mean strain of {as_number(mean)}, above {as_number(most)}"
+            yield f"worker {quoted(worker)} has a mean strain of {in_digits(mean)}, above {in_digits(most)}"

@@ -9,7 +9,17 @@ from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.times import Number
 
-_OF_A_CHOICE = ("objective", "bound", "gap", "status", "units_per_hour", "demand", "stations")
+_OF_A_CHOICE = (
+    "objective",
+    "bound",
+    "gap",
+    "status",
+    "units_per_hour",
+    "demand",
+    "stations",
+    "laps",
+    "u_line",
+)
 """The keys of the result JSON that are repeated for each choice."""
 
 
@@ -51,6 +61,7 @@ class Choice:
             **{key: whole[key] for key in _OF_A_CHOICE if key in whole},
             "task_moves": whole.get("moves", []),
             "worker_moves": whole.get("worker_moves", []),
+            "machine_moves": whole.get("machine_moves", []),
         }
 
 
@@ -76,6 +87,8 @@ class Rebalancing:
     """The tasks and workers that the line has gained or lost since today's plan."""
     remedies: tuple[str, ...] = ()
     """The changes that would give a plan, where there is none."""
+    outdated_cards: tuple[str, ...] = ()
+    """Workers who hold the card of a plan before `today`. They get a new one in any case."""
 
     @property
     def plan(self) -> Plan | None:

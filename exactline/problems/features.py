@@ -28,6 +28,7 @@ class Feature(Enum):
     ZONES = "--at"
     KEEP = "--keep"
     KEEP_ORDER = "--keep-order"
+    KEEP_PLACES = "--keep-places"
     WORKER_ORDER = "--worker-order"
     WORKER_ORDER_IN_PLACES = "--worker-order together with --at"
     EVERYONE_WORKS = "--everyone-works"
@@ -74,11 +75,13 @@ NON_HEREDITARY = features(
 )
 """Under these, a station may have to leave out a task that fits."""
 SERIAL_LINE = HEREDITARY | NON_HEREDITARY | {Feature.WORKER_ORDER}
+PLACES = features(Feature.KEEP_PLACES)
+"""Under this, a station may stand vacant before a busy one, which a line's own searches do not allow."""
 LAPS_AND_SHARES = features(
     Feature.LOOP, Feature.U_LINE, Feature.SHARES, Feature.MAX_SHARED, Feature.TOGETHER
 )
 """Under these, a load need not be convex: it may hold two tasks and not all between them."""
-ANY_FLOW = (SERIAL_LINE - {Feature.ON_TIME, Feature.STATION_RANGE}) | LAPS_AND_SHARES
+ANY_FLOW = (SERIAL_LINE - {Feature.ON_TIME, Feature.STATION_RANGE}) | LAPS_AND_SHARES | PLACES
 CREWS = (SERIAL_LINE - {Feature.ON_TIME, Feature.STATION_RANGE}) | {Feature.CREWS}
 TODAYS_CREWS = features(Feature.CREWS_KEEP_ORDER, Feature.CREWS_KEEP_STATIONS)
 ROTATION = STATION_LIMITS | {

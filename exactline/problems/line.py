@@ -130,6 +130,8 @@ class Line:
     """Whether the only worker may be no more than a heading over everybody's times."""
     standard: "Line | None"
     """The standard times, where the workers' times were worked out from their skills."""
+    levels: Mapping[str, Number]
+    """The percent of standard pace for each grade, where skills are given as grades."""
     timing: Timing | None
     """How the times vary under a request. `as_worked` sets it."""
     variances: Floats | None = field(repr=False)
@@ -181,6 +183,7 @@ class Line:
             saved_request=None,
             stands_for_all=False,
             standard=None,
+            levels={},
             ticks=ticks,
             tick=tick,
             arcs=arcs,
@@ -330,7 +333,7 @@ def edited(line: Line, change: Callable[[LineData], None]) -> Line:
     data = line._data()
     change(data)
     new = Line(**data.arguments(), unit=line.unit, skills_by_machine=line.skills_by_machine)
-    kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "today")
+    kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "levels", "today")
     return changed(
         new,
         **{name: getattr(line, name) for name in (*kept, "allowance", "availability")},

@@ -1,6 +1,6 @@
 """Changing a line's data, while it is taken apart into lists. `Line` checks what comes out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -50,6 +50,20 @@ class LineData:
     @property
     def _tables(self) -> list[Table]:
         return [self.times, *self.model_times.values()]
+
+    @property
+    def _lists_by_task(self) -> list[list[Any]]:
+        about = self.descriptions, self.machines, self.strain, self.categories, self.task_spreads
+        return [self.tasks, *about, *self._tables]
+
+    @property
+    def _lists_by_worker(self) -> list[list[Any]]:
+        return [self.workers, *(row for table in self._tables for row in table)]
+
+    def reorder(self, kind: str, order: Sequence[int]) -> None:
+        """Put the tasks or the workers, as `kind` says, in the order of these positions."""
+        for own in filter(None, self._lists_by_task if kind == "task" else self._lists_by_worker):
+            own[:] = [own[position] for position in order]
 
     def row(self, task: object) -> int:
         return _position(self.tasks, task, "task")
@@ -109,15 +123,7 @@ class LineData:
         later = [after for before, after in self.precedences if before == task]
         self.precedences = [pair for pair in self.precedences if task not in pair]
         self.precedences += [(before, after) for before in earlier for after in later]
-        for by_task in (
-            self.tasks,
-            self.descriptions,
-            self.machines,
-            self.strain,
-            self.categories,
-            self.task_spreads,
-            *self._tables,
-        ):
+        for by_task in self._lists_by_task:
             del by_task[row : row + 1]
         self.rules = self.rules.without("task", task)
         stock = tuple(entry for entry in self.rules.machines if entry[0] in self.machines)
@@ -144,7 +150,7 @@ class LineData:
         column = self.column(worker)
         if len(self.workers) < 2:
             raise InputError(f"{quoted(worker)} is the line's only worker")
-        for by_worker in (self.workers, *(row for table in self._tables for row in table)):
+        for by_worker in self._lists_by_worker:
             del by_worker[column]
         self.rules = self.rules.without("worker", worker)
 

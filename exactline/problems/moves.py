@@ -1,7 +1,11 @@
 """What changes from one plan to another."""
 
+import bisect
+from collections.abc import Iterable
+
 from exactline.problems.line import Line
-from exactline.problems.outcomes import TaskMove, WorkerMove
+from exactline.problems.needs import Needs
+from exactline.problems.outcomes import MachineMove, TaskMove, WorkerMove
 from exactline.problems.plan import Plan
 
 
@@ -23,30 +27,49 @@ def task_moves(line: Line, old: Plan, new: Plan) -> tuple[TaskMove, ...]:
 
 
 def worker_moves(old: Plan, new: Plan) -> tuple[WorkerMove, ...]:
-    """List the fewest workers who must walk for the new order, with their old and new stations.
-
-    The others keep their order, although their stations' numbers may shift.
-    """
+    """List the workers who are in both plans, at stations with different numbers."""
     before, after = (
-        {w: number for number, s in enumerate(plan.stations, 1) if s.tasks for w in s.workers}
+        {w: number for number, s in enumerate(plan.stations, 1) for w in s.workers}
         for plan in (old, new)
     )
-    # Those who stay are a longest subsequence of the new order that is also in the old order.
-    # Each run is the best such subsequence that ends with one worker.
-    runs: list[list[str]] = []
-    for worker in after:
-        if worker not in before:
-            continue
-        earlier = [run for run in runs if before[run[-1]] <= before[worker]]
-        runs.append(
-            [*max(earlier, key=lambda run: _staying(run, before, after), default=[]), worker]
-        )
-    staying = max(runs, key=lambda run: _staying(run, before, after), default=[])
     return tuple(
-        WorkerMove(w, before[w], after[w]) for w in after if w in before and w not in staying
+        WorkerMove(w, before[w], own) for w, own in after.items() if before.get(w, own) != own
     )
 
 
-def _staying(run: list[str], before: dict[str, int], after: dict[str, int]) -> tuple[int, int]:
-    """Rank a run of workers who keep their order: by its length, then by those who keep their station."""
-    return len(run), sum(before[worker] == after[worker] for worker in run)
+def machine_moves(line: Line, old: Plan, new: Plan) -> tuple[MachineMove, ...]:
+    """List the types of machine that a station needs in the new plan, and did not in the old."""
+    if not line.machines:
+        return ()
+    needs = Needs(line)
+    had = {(m, number) for number, s in enumerate(old.stations, 1) for m in needs.machines(s)}
+    return tuple(
+        MachineMove(machine, number)
+        for number, station in enumerate(new.stations, 1)
+        for machine in needs.machines(station)
+        if (machine, number) not in had
+    )
+
+
+def out_of_order(old: Plan, new: Plan) -> int:
+    """Count the fewest busy workers who must step out of the old order to get the new one.
+
+    They are those outside a longest subsequence of the new order whose old stations never fall.
+    """
+    before = {w: number for number, s in enumerate(old.stations) if s.tasks for w in s.workers}
+    ranks = [
+        rank
+        for station in new.stations
+        if station.tasks
+        for rank in sorted(before[worker] for worker in station.workers if worker in before)
+    ]
+    return len(ranks) - longest_rise(ranks)
+
+
+def longest_rise(ranks: Iterable[int]) -> int:
+    """Give the length of a longest subsequence that never falls."""
+    least_ends: list[int] = []  # Entry k is the least rank that ends a subsequence of k + 1.
+    for rank in ranks:
+        place = bisect.bisect(least_ends, rank)
+        least_ends[place : place + 1] = [rank]
+    return len(least_ends)

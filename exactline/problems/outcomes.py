@@ -45,7 +45,7 @@ class TaskMove(Outcome):
 
 @dataclass(frozen=True)
 class WorkerMove(Outcome):
-    """A worker who walks from one station to another."""
+    """A worker whose station's number changes."""
 
     worker: str
     before: int
@@ -53,6 +53,14 @@ class WorkerMove(Outcome):
 
     def to_dict(self) -> dict[str, Any]:
         return {"worker": self.worker, "from": self.before, "to": self.after}
+
+
+@dataclass(frozen=True)
+class MachineMove(Outcome):
+    """A type of machine that a station needs, and did not have."""
+
+    machine: str
+    station: int
 
 
 @dataclass(frozen=True)

@@ -138,6 +138,13 @@ class Plan:
         return sum(len(station.workers) or 1 for station in self.stations if station.tasks)
 
     @property
+    def efficiency(self) -> float:
+        """The share of the cycle for which the workers who have tasks are busy. It needs the loads."""
+        work = sum((len(s.workers) or 1) * (s.cycle_time or 0) for s in self.stations)
+        paid = self.busy_workers * (self.cycle_time or 0)
+        return work / paid if paid else 1.0
+
+    @property
     def last_busy_station(self) -> int:
         """The number of the last station with tasks, counted from 1. It is 0 if none has any."""
         return max((n for n, station in enumerate(self.stations, 1) if station.tasks), default=0)

@@ -62,6 +62,8 @@ def under_conditions(aim: str, line: Line, request: Request) -> str:
         clauses.append(f"moving at most {counted(request.max_moves, 'task')}")
     if request.keep_order:
         clauses.append("keeping the workers in today's order")
+    if request.keep_places:
+        clauses.append("keeping everybody at today's station")
     return ", ".join(clauses) + "."
 
 

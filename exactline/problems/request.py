@@ -72,6 +72,7 @@ class RebalanceOptions(TaktOptions, total=False):
     stations: Stations
     max_moves: int | None
     keep_order: bool
+    keep_places: bool
     spread: Spreads
     on_time: Share
 
@@ -300,6 +301,16 @@ class Request:
         )
     )
     """The workers who remain stay in today's order."""
+    keep_places: bool = declare(
+        Field(
+            "Keep everybody's place",
+            "Everybody stays at today's station, with its number.",
+            parse=switch_option,
+            phrase=lambda _: "everybody at today's station",
+            default=False,
+        )
+    )
+    """Everybody who is here and had a station stays there. A vacant one stays empty, or takes a newcomer."""
     allowance: str | None = declare(
         Field(
             "Allowance",
@@ -400,7 +411,7 @@ class Request:
 
     @property
     def limits_moves(self) -> bool:
-        return self.max_moves is not None or self.keep_order
+        return self.max_moves is not None or self.keep_order or self.keep_places
 
     @property
     def is_simulated(self) -> bool:

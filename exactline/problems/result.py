@@ -13,6 +13,7 @@ from exactline.problems.outcomes import (
     FrontierPoint,
     LapPoint,
     Loop,
+    MachineMove,
     Outcome,
     ProofFile,
     ScarceSkill,
@@ -106,7 +107,9 @@ class Result(Generic[PlanType]):
     moves: tuple[TaskMove, ...] | None = None
     """The tasks that moved from today's plan."""
     worker_moves: tuple[WorkerMove, ...] | None = None
-    """The fewest workers who must walk for the new order."""
+    """The workers whose station's number changes."""
+    machine_moves: tuple[MachineMove, ...] | None = None
+    """The types of machine that a station needs, and did not have in today's plan."""
     ties: tuple[Tie, ...] = ()
     """How plans that tie on the objective were told apart."""
     violations: tuple[str, ...] = ()

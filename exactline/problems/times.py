@@ -86,6 +86,12 @@ def as_number(value: Fraction | int) -> Number:
     return int(value) if value.denominator == 1 else float(value)
 
 
+def in_digits(value: Number | Fraction) -> str:
+    """Write a number for a sentence: a short decimal as it is, and a long fraction to six digits."""
+    text = str(as_number(value) if isinstance(value, Fraction) else value)
+    return text if "." not in text or len(text) < 14 else f"{float(value):.6g}"
+
+
 def as_whole(value: object) -> object:
     """Give 2 for 2.0, which is how many programs write a count. Leave all else as it is."""
     if isinstance(value, float | Decimal) and abs(float(value)) < 1e15 and value == int(value):

@@ -76,7 +76,7 @@ def board(line: Line, result: Result[Plan], plan: Plan) -> dict[str, Any]:
     figures = []
     if result.units_per_hour:
         figures.append(("Units per hour", words.short(result.units_per_hour)))
-    figures += [("People", str(plan.busy_workers)), ("Efficiency", f"{words.efficiency(plan):.0%}")]
+    figures += [("People", str(plan.busy_workers)), ("Efficiency", f"{plan.efficiency:.0%}")]
     return {
         "stations": stations,
         "columns": columns,

@@ -1,5 +1,6 @@
 """A card for each worker: their tasks lap by lap, whom the unit comes from, and where it goes next."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -58,28 +59,38 @@ class Post:
         return sum((task.time or 0) * task.share for task in self.tasks)
 
 
+NO_STATION = Post(period=None, station=0, colour="#BBBBBB", beside=(), visits=[])
+"""The card of somebody who has lost their station."""
+
+
 def lap_name(plan: Plan, lap: int) -> str:
     if plan.laps == 1:
         return ""
     return ("Way out", "Way back")[lap - 1] if plan.u_line and lap <= 2 else f"Lap {lap}"
 
 
-def _turn(plan: Plan, number: int, task: str) -> str:
+def own_pieces(plan: Plan, number: int, task: str) -> str:
     """Say which pieces a station does of a shared task. The stations take theirs in turn, from the front."""
-    if task not in plan.stations[number - 1].shares:
-        return ""
-    sharers = {n: s for n, s in enumerate(plan.stations, 1) if task in s.tasks}
-    shares = {n: station.share(task) for n, station in sharers.items()}
-    whole = Plan(tuple(station.only([task]) for station in sharers.values())).parts
+    shares = {n: s.share(task) for n, s in enumerate(plan.stations, 1) if task in s.tasks}
+    whole = math.lcm(*(share.denominator for share in shares.values()))
     first = 1 + int(whole * sum(share for n, share in shares.items() if n < number))
     count = int(whole * shares[number])
-    others = ", ".join(w for n, station in sharers.items() if n != number for w in station.workers)
     if count == 1 and whole in _ORDINALS:
-        pieces = f"every {_ORDINALS[whole]} piece (no. {first}, {first + whole}, …)"
-    else:
-        numbers = f"{first} to {first + count - 1}" if count > 1 else str(first)
-        pieces = f"{count} of every {whole} pieces (no. {numbers})"
-    return f"{pieces}, shared with {others}"
+        return f"every {_ORDINALS[whole]} piece (no. {first}, {first + whole}, …)"
+    numbers = f"{first} to {first + count - 1}" if count > 1 else str(first)
+    return f"{count} of every {whole} pieces (no. {numbers})"
+
+
+def _turn(plan: Plan, number: int, task: str) -> str:
+    if task not in plan.stations[number - 1].shares:
+        return ""
+    others = (
+        w
+        for n, s in enumerate(plan.stations, 1)
+        if n != number and task in s.tasks
+        for w in s.workers
+    )
+    return f"{own_pieces(plan, number, task)}, shared with {', '.join(others)}"
 
 
 def _neighbour(plan: Plan, here: Stop, other: Stop | None) -> str:
@@ -108,8 +119,10 @@ def worker_cards(
     return {w: posts for w, posts in cards.items() if w not in (*absent, *line.rules.absent)}
 
 
-def posts_of(line: Line, plan: Plan, period: int | None = None) -> dict[str, Post]:
-    """Give all that each worker's card says of one plan."""
+def posts_of(
+    line: Line, plan: Plan, period: int | None = None, is_timed: bool = True
+) -> dict[str, Post]:
+    """Give all that each worker's card says of one plan. Without the times, it may name any workers."""
     descriptions, machines = (
         dict(zip(line.tasks, texts, strict=False)) for texts in (line.descriptions, line.machines)
     )
@@ -130,7 +143,7 @@ def posts_of(line: Line, plan: Plan, period: int | None = None) -> dict[str, Pos
                     name=task,
                     description=descriptions.get(task, ""),
                     machine=machines.get(task, ""),
-                    time=line.time(task, worker),
+                    time=line.time(task, worker) if is_timed else None,
                     category=(station.categories or {}).get(task, ""),
                     share=station.shares.get(task, 1),
                     turn=_turn(plan, stop.station, task),

@@ -67,8 +67,11 @@ def draw_precedences(
         for name, (top, bottom) in texts.items()
     }
     layout = lay_out(graph, widths)
+    # Tasks and arrows carry the tasks' positions in the line, so that a page can make them editable.
+    number_at = {layout.places[name]: n for n, name in enumerate(line.tasks) if name in graph}
     parts = [
-        f'<path d="{" ".join(_arrow(route))}" fill="none" stroke="#444" marker-end="url(#tip)"/>'
+        f'<path d="{" ".join(_arrow(route))}" fill="none" stroke="#444" marker-end="url(#tip)" '
+        f'data-from="{number_at[route[0]]}" data-to="{number_at[route[-1]]}"/>'
         for route in layout.routes
     ]
     for name, (top, bottom) in texts.items():
@@ -78,7 +81,7 @@ def draw_precedences(
         fill = colour(place.get(name, 1) - 1) if is_focus else "#fff"
         y = layer * _ROW
         parts.append(
-            f"<g><title>{escape(escaped(name))}</title>"
+            f'<g data-task="{number_at[x, layer]}"><title>{escape(escaped(name))}</title>'
             f'<rect x="{x - width / 2:.1f}" y="{y}" width="{width}" height="{_BOX}" rx="5" '
             f'fill="{fill}" stroke="#111"/>'
             f'<text x="{x}" y="{y + (15 if bottom else 22)}">{escape(top)}</text>'

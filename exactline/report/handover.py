@@ -1,12 +1,16 @@
 """A rebalance in words and tables: the choices, and what changes for each person."""
 
+from collections.abc import Collection, Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from exactline.problems.choices import Rebalancing
 from exactline.problems.errors import counted
 from exactline.problems.line import Line, as_planned, changed
 from exactline.problems.plan import Plan
+from exactline.problems.texts import escaped
 from exactline.report import words
+from exactline.report.cards import NO_STATION, Post, own_pieces, posts_of
 
 _MOST_ROWS = 25
 """The most choices that are all listed. A longer curve shows its first, and an even sample of the rest."""
@@ -16,13 +20,18 @@ class _Post(NamedTuple):
     """Where somebody stands in a plan, and what they do there."""
 
     station: int
-    """The station's number from 1, or 0 for somebody who has no tasks."""
-    tasks: tuple[str, ...]
-    crew: tuple[str, ...]
+    """The station's number from 1, or 0 for somebody who has none."""
+    tasks: Mapping[str, tuple[int, Fraction]]
+    """Each task's lap and share."""
+    crew: frozenset[str]
     """The others at the station. For identical workers, it holds only their number."""
+    turns: Mapping[str, str]
+    """For each shared task, which pieces are theirs."""
+    is_way_back: bool
+    """Whether any of the tasks is done on a U's way back."""
 
 
-_NO_POST = _Post(station=0, tasks=(), crew=())
+_NO_POST = _Post(station=0, tasks={}, crew=frozenset(), turns={}, is_way_back=False)
 
 
 def as_of(line: Line, rebalancing: Rebalancing) -> Line:
@@ -39,7 +48,16 @@ def choice_rows(rebalancing: Rebalancing) -> list[list[str]]:
     if first.demand:
         outputs.append("Demand")
     rows = [
-        ["Moves", words.with_unit("Cycle time", first.unit), *outputs, "Bound", "Proven", "Note"]
+        [
+            "Moves",
+            words.with_unit("Cycle time", first.unit),
+            *outputs,
+            "Bound",
+            "People",
+            "Machines",
+            "Proven",
+            "Note",
+        ]
     ]
     stride = len(choices) // (_MOST_ROWS // 2) if len(choices) > _MOST_ROWS else 1
     for index, choice in enumerate(choices):
@@ -55,7 +73,8 @@ def choice_rows(rebalancing: Rebalancing) -> list[list[str]]:
         objective, bound = (
             words.number(round(n or 0, 3)) for n in (result.objective, result.bound)
         )
-        rows.append([str(choice.moves), objective, *cells, bound, proven, note])
+        moved = (str(len(own or ())) for own in (result.worker_moves, result.machine_moves))
+        rows.append([str(choice.moves), objective, *cells, bound, *moved, proven, note])
     return rows
 
 
@@ -69,25 +88,66 @@ def summary(rebalancing: Rebalancing) -> list[str]:
     if (takt := choice.result.takt) is not None:
         is_met = choice.objective <= takt
         why = "the fewest found that keep the takt" if is_met else "no choice keeps the takt"
+    result = rebalancing.result
     proof = "proven" if rebalancing.is_fewest_proven else "not proven"
     return [
         *rebalancing.changes,
         f"The fewest moves for a valid plan: {fewest} ({proof}). "
         "New tasks, and those of a station that has lost a worker, move for free.",
         f"Recommended: {counted(choice.moves, 'move')} ({why}).",
+        f"In all, {counted(len(result.moves or ()), 'task')}, "
+        f"{counted(len(result.worker_moves or ()), 'worker')} "
+        f"and {counted(len(result.machine_moves or ()), 'machine')} change places.",
     ]
 
 
-def new_tasks(line: Line, today: Plan, plan: Plan) -> dict[str, set[str]]:
-    """Give everybody whose tasks or crew change, with the tasks that are new to them."""
+def changed_cards(
+    line: Line, today: Plan, plan: Plan, outdated: Collection[str] = ()
+) -> tuple[dict[str, list[Post]], dict[str, set[str]]]:
+    """Give a card for everybody here whose work or place changes, and the tasks that are new to each.
+
+    So do those with an `outdated` card. Identical workers' cards belong to their stations,
+    since the numbers of the workers mean nothing.
+    """
     before, after = _posts(line, today), _posts(line, plan)
-    found: dict[str, set[str]] = {}
-    for owner, new in after.items():
-        old = before.get(owner, _NO_POST)
-        if set(new.tasks) != set(old.tasks) or set(new.crew) != set(old.crew):
-            workers = plan.stations[new.station - 1].workers if line.identical else (owner,)
-            found |= dict.fromkeys(workers, set(new.tasks) - set(old.tasks))
-    return found
+    posts = posts_of(line, plan)
+    cards, new_tasks = {}, {}
+    for owner in dict.fromkeys([*_changed(line, before, after), *outdated]):
+        new = after.get(owner, _NO_POST)
+        workers = plan.stations[new.station - 1].workers if new.station else ()
+        post = NO_STATION if not workers else posts[workers[0] if line.identical else owner]
+        name = owner.capitalize() if line.identical else owner
+        cards[name] = [post]
+        new_tasks[name] = new.tasks.keys() - before.get(owner, _NO_POST).tasks.keys()
+    return cards, new_tasks
+
+
+def _changed(line: Line, before: Mapping[str, _Post], after: Mapping[str, _Post]) -> list[str]:
+    here = set(line.workers) - set(line.rules.absent)
+    everybody = (owner for owner in {**after, **before} if line.identical or owner in here)
+    return [
+        owner for owner in everybody if before.get(owner, _NO_POST) != after.get(owner, _NO_POST)
+    ]
+
+
+def new_neighbours(line: Line, today: Plan, plan: Plan) -> list[str]:
+    """Say whom those without a new card now pass their work to, where their old card names somebody else."""
+    if line.identical:
+        return []
+    changed_ones = set(_changed(line, _posts(line, today), _posts(line, plan)))
+    before = posts_of(
+        line,
+        Plan(tuple(s.only(set(line.tasks)) for s in today.stations), u_line=today.u_line),
+        is_timed=False,
+    )
+    return [
+        f"{words.joined([worker])} now passes to {escaped(new.after or 'the end of the line')}"
+        + (f" ({new.lap.lower()})." if new.lap else ".")
+        for worker, post in posts_of(line, plan).items()
+        if worker in before and worker not in changed_ones
+        for old, new in zip(before[worker].visits, post.visits, strict=False)
+        if old.after != new.after
+    ]
 
 
 def handover_rows(line: Line, today: Plan, plan: Plan) -> list[list[str]]:
@@ -104,42 +164,38 @@ def handover_rows(line: Line, today: Plan, plan: Plan) -> list[list[str]]:
         return "; ".join(entries) or "-"
 
     rows = [["Who", "Stands at", "Takes over", "Hands on"]]
-    there = set(line.workers) - set(line.rules.absent)
-    for owner in after | {name: None for name in before if line.identical or name in there}:
+    for owner in _changed(line, before, after):
         old = before.get(owner, _NO_POST)
         new = after.get(owner, _NO_POST)
         place = f"station {new.station}" if new.station else "no station"
         if new.crew and not line.identical:
-            place += f", with {words.joined(new.crew)}"
+            place += f", with {words.joined(sorted(new.crew))}"
         if old.station not in (0, new.station):
             place += f" (was {old.station})"
-        if (
-            old.station != new.station
-            or set(old.tasks) != set(new.tasks)
-            or set(old.crew) != set(new.crew)
-        ):
-            taken = [task for task in new.tasks if task not in old.tasks]
-            handed = [task for task in old.tasks if task not in new.tasks]
-            cells = listed(taken, "from", before, "new"), listed(handed, "to", after, "dropped")
-            rows.append([owner, place, *cells])
+        taken = [task for task in new.tasks if task not in old.tasks]
+        handed = [task for task in old.tasks if task not in new.tasks]
+        cells = listed(taken, "from", before, "new"), listed(handed, "to", after, "dropped")
+        if any(old.tasks.get(task, own) != own for task, own in new.tasks.items()):
+            place += ", with other laps or shares"
+        rows.append([owner, place, *cells])
     return rows
 
 
 def _posts(line: Line, plan: Plan) -> dict[str, _Post]:
-    busy = [(number, s) for number, s in enumerate(plan.stations, 1) if s.tasks]
-    if line.identical:
-        return {
-            f"station {number}": _Post(
-                station=number, tasks=s.tasks, crew=(str(len(s.workers) or 1),)
-            )
-            for number, s in busy
-        }
-    return {
-        worker: _Post(
+    posts = {}
+    for number, station in enumerate(plan.stations, 1):
+        if not (station.workers or station.tasks):
+            continue
+        post = _Post(
             station=number,
-            tasks=s.tasks,
-            crew=tuple(other for other in s.workers if other != worker),
+            tasks={task: (station.lap(task), station.share(task)) for task in station.tasks},
+            crew=frozenset([str(len(station.workers) or 1)]),
+            turns={task: own_pieces(plan, number, task) for task in station.shares},
+            is_way_back=plan.u_line and bool(station.laps),
         )
-        for number, s in busy
-        for worker in s.workers
-    }
+        if line.identical:
+            posts[f"station {number}"] = post
+            continue
+        for worker in station.workers:
+            posts[worker] = post._replace(crew=frozenset(station.workers) - {worker})
+    return posts

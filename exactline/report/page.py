@@ -47,6 +47,7 @@ def _render(problem: Line | FlowShop, result: Result[Any] | None, **parts: Any) 
             "new_tasks": {},
             "simulated": None,
             "laps": None,
+            "notices": [],
             "product": "",
             "layout": "report",
             **parts,
@@ -98,10 +99,15 @@ def format_rebalancing(line: Line, found: Rebalancing, **look: Any) -> str:
         parts["tables"]["Choices"] = handover.choice_rows(found)
     if plan:
         parts["tables"]["What changes"] = handover.handover_rows(line, found.today, plan)
-        new = handover.new_tasks(line, found.today, plan)
-        cards = worker_cards(line, plan)
-        parts |= {"new_tasks": new, "cards": {w: posts for w, posts in cards.items() if w in new}}
-        parts["cards"] = {} if result.violations else parts["cards"]
+        if not result.violations:
+            parts["cards"], parts["new_tasks"] = handover.changed_cards(
+                line, found.today, plan, found.outdated_cards
+            )
+            machines = [
+                f"Set up {escaped(m.machine)} at station {m.station}."
+                for m in result.machine_moves or ()
+            ]
+            parts["notices"] = machines + handover.new_neighbours(line, found.today, plan)
         parts["figures"] = words.figures(result)
     remarks += [escaped(Message(remedy).for_page()) for remedy in found.remedies]
     parts |= {"kind": "rebalance", "title": "Rebalanced plan" if plan else "No plan", "opening": ""}
@@ -180,7 +186,7 @@ def _line(line: Line, plan: Plan) -> dict[str, Any]:
         "kind": "line",
         "title": "Line plan",
         "opening": f"With {busy} at work, the line finishes one unit every {pace}. "
-        f"The workers are busy for {words.efficiency(plan):.0%} of the time.",
+        f"Those with tasks are busy for {plan.efficiency:.0%} of the time.",
         "line": line,
         "before": before,
         "bottlenecks": words.bottlenecks(plan),

@@ -11,10 +11,11 @@ from exactline.problems.outcomes import ScarceSkill, provided
 from exactline.problems.plan import Plan, Rotation, Station
 from exactline.problems.request import Request
 from exactline.problems.result import Result
+from exactline.problems.rules import called
 from exactline.problems.shop import Operation, Schedule
 from exactline.problems.simulation import Simulation
 from exactline.problems.texts import escaped
-from exactline.problems.times import Number
+from exactline.problems.times import Number, in_digits
 from exactline.problems.variation import as_worked
 
 _OBJECTIVES = {"rotation": "Variety", "flowshop": "Makespan"} | {
@@ -23,7 +24,7 @@ _OBJECTIVES = {"rotation": "Variety", "flowshop": "Makespan"} | {
 _TIES = {
     "cycle time": "the least cycle time",
     "moved tasks": "the fewest moved tasks",
-    "moved workers": "the fewest moved workers",
+    "moved workers": "the fewest workers out of today's order",
     "laps": "the fewest laps",
     "shared tasks": "the fewest shared tasks",
     "squared loads": "the most even loads",
@@ -37,9 +38,7 @@ def as_shown(line: Line, result: Result[Any]) -> Line:
 
 def number(value: Number | None) -> str:
     """Show a short decimal as it is, and a long fraction to six digits."""
-    if value is None:
-        return "-"
-    return str(value) if isinstance(value, int) or len(str(value)) < 14 else f"{value:.6g}"
+    return "-" if value is None else in_digits(value)
 
 
 def duration(value: Number | None, unit: str | None) -> str:
@@ -76,7 +75,7 @@ def figures(result: Result[Any]) -> list[tuple[str, str]]:
     if isinstance(plan, Plan):
         if name != "Cycle time":
             found.append(("Cycle time", duration(plan.cycle_time, unit)))
-        found.append(("Efficiency", f"{efficiency(plan):.1%}"))
+        found.append(("Efficiency", f"{plan.efficiency:.1%}"))
         if plan.laps > 1 and not plan.u_line:
             found.append(("Laps", str(plan.laps)))
     if isinstance(plan, Rotation):
@@ -86,13 +85,6 @@ def figures(result: Result[Any]) -> list[tuple[str, str]]:
     if (output := result.units_per_hour) is not None:
         found.append(("Units per hour", f"{output:.4g}" if output < 100 else f"{output:.1f}"))
     return found
-
-
-def efficiency(plan: Plan) -> float:
-    """Give the share of the workers' time that is spent working."""
-    work = sum(len(s.workers) * (s.cycle_time or 0) for s in plan.stations)
-    paid = sum(len(s.workers) for s in plan.stations) * (plan.cycle_time or 0)
-    return work / paid if paid else 1.0
 
 
 def task_times(line: Line, station: Station) -> list[float]:
@@ -185,11 +177,24 @@ def remarks(result: Result[Any]) -> list[str]:
         found.append(f"Bottleneck: {noun} {', '.join(names)}{more}.")
     if result.moves is not None:
         found.append(f"{counted(len(result.moves), 'task')} moved.")
-        found += [escaped(f"  {m.task}: from {m.before} to {m.after}") for m in result.moves]
-    if isinstance(plan, Plan) and (walks := result.worker_moves):
-        order = joined(worker for s in plan.stations if s.tasks for worker in s.workers)
-        found.append(f"Workers change places, to stand in this order: {order}.")
-        found += [escaped(f"  {m.worker}: from station {m.before} to {m.after}") for m in walks]
+        found += [
+            escaped(f"  {called('task', m.task)}: from {m.before} to {m.after}")
+            for m in result.moves
+        ]
+    if walks := result.worker_moves:
+        found.append(f"{counted(len(walks), 'worker')} at another station.")
+        found += [
+            escaped(f"  {called('worker', m.worker)}: from station {m.before} to {m.after}")
+            for m in walks
+        ]
+    return found + machine_remarks(result)
+
+
+def machine_remarks(result: Result[Any]) -> list[str]:
+    found = []
+    if moves := result.machine_moves:
+        found.append(f"{counted(len(moves), 'machine')} to set up at another station.")
+        found += [escaped(f"  {m.machine}: to station {m.station}") for m in moves]
     return found
 
 

@@ -61,7 +61,8 @@ def _moves(line: Line, result: Result[Any]) -> Rows:
     descriptions = dict(zip(line.tasks, line.descriptions, strict=False))
     tasks = [[m.task, descriptions.get(m.task), m.before, m.after] for m in result.moves or ()]
     walks = [[m.worker, "changes station", m.before, m.after] for m in result.worker_moves or ()]
-    return [["what", "description", "from", "to"], *tasks, *walks]
+    machines = [[m.machine, "is set up", None, m.station] for m in result.machine_moves or ()]
+    return [["what", "description", "from", "to"], *tasks, *walks, *machines]
 
 
 def _loads(line: Line, plan: Plan, takt: float | None) -> Rows:

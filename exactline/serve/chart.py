@@ -2,42 +2,42 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
-from exactline import Line, Plan, Result
+from exactline import Line, Plan, Result, Workspace
+from exactline.library.moving import Editor
 from exactline.serve import words
-from exactline.serve.moving import Editor
 
 
-def task_labels(line: Line) -> dict[str, str]:
-    pairs = zip(line.tasks, line.descriptions or [""] * len(line.tasks), strict=True)
-    return {task: f"{task} {description}".strip() for task, description in pairs}
-
-
-def plan_view(
-    line: Line | None, review: Result[Any], has_spare_stations: bool = True
-) -> dict[str, Any]:
+def plan_view(work: Workspace, review: Result[Any]) -> dict[str, Any]:
     """Return the reviewed plan as JSON, with the times, faults and changes that the chart marks.
 
-    With `has_spare_stations`, an empty station is added for each worker who is not in the plan.
+    An empty station is added for each worker who is not in the plan.
     """
     shown = {"violations": [], **review.to_dict()}
-    shown["figures"] = words.figures(shown)
-    if line is None or not isinstance(review.plan, Plan):
+    shown["figures"] = words.figures(review)
+    shown["alarms"] = words.alarms(review)
+    if not isinstance(review.plan, Plan):
         return shown
+    line = work.line
     absent = review.request.rules.absent
     stations = shown["stations"]
-    if has_spare_stations:
-        spare = Editor(line, review.plan, absent).stations[len(stations) :]
-        stations += [station.to_dict() | {"cycle_time": 0} for station in spare]
+    spare = Editor(replace(work, plan=review.plan)).stations[len(stations) :]
+    stations += [station.to_dict() | {"cycle_time": 0} for station in spare]
     stretch = 1 + float((review.request.allowance or "0").removesuffix("%")) / 100
     for number, station in enumerate(stations, 1):
         worker = next(iter(station["workers"]), "")
         is_known = line.identical or worker in line.workers or line.stands_for_all
         times = (line.time(task, worker) if is_known else None for task in station["tasks"])
+        shares = station.get("shares", {})
         station["times"] = [
-            stretch * time if time is not None and stretch > 1 else time for time in times
+            time and stretch * shares.get(task, 1) * time
+            for task, time in zip(station["tasks"], times, strict=True)
         ]
+        station["fractions"] = {
+            task: str(review.plan.stations[number - 1].share(task)) for task in shares
+        }
         station["is_bottleneck"] = (
             bool(station["tasks"]) and station["cycle_time"] == review.objective
         )
@@ -49,11 +49,10 @@ def plan_view(
         station["faults"] = [text for text in review.violations if _is_about(text, number, station)]
     placed = {task for station in stations for task in station["tasks"]}
     return shown | {
+        "lapCount": review.plan.laps,
         "unplaced": [task for task in line.tasks if task not in placed],
         "faulty": _named_tasks(review.violations, placed),
-        "changes": words.moves(shown, task_labels(line), line.identical)
-        if review.moves is not None
-        else None,
+        "changes": None if review.moves is None else words.moves(review, line),
     }
 
 
@@ -73,3 +72,18 @@ def _named_tasks(violations: Collection[str], tasks: Collection[str]) -> list[st
     """List the tasks that any of the checker's sentences names."""
     about_tasks = " ".join(text[text.index("task") :] for text in violations if "task" in text)
     return [task for task in tasks if repr(task) in about_tasks] if about_tasks else []
+
+
+def line_view(line: Line) -> dict[str, Any]:
+    """Give what the page needs of a line to label its tasks and to offer its options."""
+    return {
+        "tasks": line.tasks,
+        "workers": line.workers,
+        "descriptions": line.descriptions,
+        "machines": line.machines,
+        "categories": line.categories,
+        "machineTypes": line.machine_types,
+        "hasStrain": bool(line.strain),
+        "hasMix": line.mix is not None,
+        "unit": line.unit,
+    }

@@ -8,6 +8,10 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from exactline.serve.doorway import Doorway
+
+_RUN, _KEY = "/door/run", "/door/key"
+"""The addresses by which a page finds its way back after a restart, as `Doorway` describes."""
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
@@ -24,9 +28,13 @@ _HEADERS = {
 class Guard:
     """ASGI middleware that checks each request's host, origin and token, and adds security headers."""
 
-    def __init__(self, app: ASGIApp, port: int, token: str, page_paths: Collection[str]) -> None:
+    def __init__(self, app: ASGIApp, doorway: Doorway, page_paths: Collection[str]) -> None:
         self.app = app
-        self.token = token
+        self.doorway = doorway
+        self.run = secrets.token_hex(16)
+        """This run's name. It is no secret, and only the doorway's key makes a token of it."""
+        self.token = doorway.token(self.run)
+        port = doorway.port
         self.page_paths = page_paths
         self.hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         # Browsers send a cookie to every port of a host. So theirs opens only the page's own files,
@@ -42,6 +50,8 @@ class Guard:
         host = request.headers.get("host")
         if host not in self.hosts or request.headers.get("origin") not in (None, f"http://{host}"):
             return "This server answers only its own page."
+        if request.url.path == _RUN:
+            return None
         cookie = request.cookies.get(self.cookie, "")
         is_page = request.url.path in self.page_paths
         if not (
@@ -70,7 +80,13 @@ class Guard:
                     headers.append("Set-Cookie", cookie)
             await send(message)
 
-        app = self.app if refusal is None else PlainTextResponse(refusal, 403)
+        app = self.app
+        if refusal is not None:
+            app = PlainTextResponse(refusal, 403)
+        elif request.url.path == _RUN:
+            app = PlainTextResponse(self.run)
+        elif request.url.path == _KEY and self._has_token(request):
+            app = PlainTextResponse(self.doorway.key)
         await app(scope, receive, send_guarded)
 
 

@@ -9,7 +9,7 @@ from exactline import InputError, Line, Plan, Workspace
 from exactline.library import editing
 from exactline.library.differences import differences
 from exactline.library.fitting import NO_RENAMES
-from exactline.library.record import Record, record_of, standard_of
+from exactline.library.record import Record, Scenario, record_of
 from exactline.serve import source as sources
 from exactline.serve.open_line import OpenLine, Snapshot
 from exactline.serve.source import Source
@@ -57,9 +57,8 @@ def _updated(old: Record, work: Workspace, changes: list[str]) -> Record:
         raise InputError("one of the two is a flow shop; open the file as a line of its own")
     is_same = all(sentence.startswith("The unit was not given") for sentence in changes)
     is_same &= getattr(work.problem, "mix", None) is None
-    record = old.with_problem(work.problem, standard_of(work.problem), NO_RENAMES, is_same)
-    scenarios = []
-    for own in record.scenarios:
+
+    def with_rules(own: Scenario) -> Scenario:
         options = dict(own.options)
         for name, value in work.options.items():
             if name in ("pin", "at", "together", "apart"):
@@ -71,20 +70,19 @@ def _updated(old: Record, work: Workspace, changes: list[str]) -> Record:
                 if name in ("demand", "cycle_time", "stations") and options:
                     continue
                 options[name] = value
-        is_unchanged = options == own.options
-        scenarios.append(
-            replace(
-                own,
-                options=options,
-                plan=own.plan or work.plan,
-                verdict=own.verdict if is_unchanged else None,
-            )
-        )
+        kept = own if options == own.options else own.without_findings()
+        return replace(kept, options=options, plan=own.plan or work.plan)
+
+    record = old.with_problem(work.problem, NO_RENAMES, is_same).with_each_scenario(with_rules)
+    return _with_first_plan(record, record.today or work.today)
+
+
+def _with_first_plan(record: Record, today: Plan | None) -> Record:
+    """Take a file's plan as today's. If the line has no usual plan, it is that too."""
+    if record.usual or not today:
+        return replace(record, today=today)
     return replace(
-        record,
-        scenarios=tuple(scenarios),
-        today=record.today or work.today,
-        usual=record.usual or work.today,
+        record, today=today, usual=today, in_force=record.current, as_put_into_force=record.scenario
     )
 
 
@@ -116,8 +114,10 @@ def _open_today(open_line: OpenLine, file: sources.Upload) -> None:
     except InputError as error:
         raise InputError(Source({"today": file}).named(error.message.for_page())) from None
     today = plan.without_loads() if isinstance(plan, Plan) else None
-    record = open_line.record.with_scenario(plan=plan, verdict=None, limits_moves=False)
-    open_line.change(replace(record, today=today, before=None, usual=record.usual or today))
+    record = open_line.record.with_scenario(
+        plan=plan, verdict=None, simulation=None, limits_moves=False
+    )
+    open_line.change(_with_first_plan(replace(record, before=None), today))
 
 
 def _read_with(open_line: OpenLine, options: dict[str, Any]) -> None:
@@ -168,16 +168,4 @@ def set_reading(open_line: OpenLine, name: str, value: str | bool) -> None:
         _read_with(open_line, {name: given})
 
 
-def set_cells(open_line: OpenLine, grid: str, cells: list[tuple[int, int, str]]) -> None:
-    """Enter typed cells into a grid. From then on the library has the data, and the file is not
-    read again.
-    """
-    typed = [(int(row), int(column), str(text)) for row, column, text in cells]
-    open_line.change(editing.with_cells(open_line.record, grid, typed), source=Source())
-
-
-def remove_rows(open_line: OpenLine, grid: str, rows: list[int]) -> None:
-    open_line.change(editing.without_rows(open_line.record, grid, rows), source=Source())
-
-
-ACTIONS = (choose, confirm, forget, set_role, set_reading, set_cells, remove_rows)
+ACTIONS = (choose, confirm, forget, set_role, set_reading)

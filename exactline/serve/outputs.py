@@ -6,6 +6,7 @@ from typing import Any
 
 import exactline
 from exactline import InputError, Line, Plan, Rebalancing
+from exactline.serve import morning
 from exactline.serve.checking import on_the_floor
 from exactline.serve.open_line import OpenLine
 from exactline.serve.state import ServerState
@@ -42,7 +43,7 @@ def output(state: ServerState, open_line: OpenLine, name: str) -> bytes:
 def _of_the_scenario(open_line: OpenLine, path: Path, stem: str, suffix: str) -> None:
     record = open_line.record
     work = open_line.work
-    now = open_line.now
+    now = open_line.findings
     if path.name == "workspace.json":
         # The file asks what the result on the screen answers.
         if record.scenario.verdict and record.scenario.limits_moves:
@@ -55,7 +56,9 @@ def _of_the_scenario(open_line: OpenLine, path: Path, stem: str, suffix: str) ->
     ):
         result = now.result if now.result and now.result.plan else record.result()
         assumptions = (work.line if isinstance(work.problem, Line) else work.problem).assumptions
-        result = replace(result, simulation=now.simulation, assumptions=assumptions, details={})
+        result = replace(
+            result, simulation=record.scenario.simulation, assumptions=assumptions, details={}
+        )
         layout: Any = "report" if stem == "plan" else stem
         exactline.write(path, work.problem, result, product=record.name, layout=layout)
     elif stem == "advice" and suffix in _ADVICE and now.advice:
@@ -65,26 +68,31 @@ def _of_the_scenario(open_line: OpenLine, path: Path, stem: str, suffix: str) ->
 
 
 def _of_today(open_line: OpenLine, path: Path) -> None:
+    """Write today's plan. Once its cards are written, it is the plan that the floor has."""
     record = open_line.record
-    floor = open_line.record.floor
     layouts: dict[str, Any] = {
         "today-board.html": "board",
         "today-cards.html": "cards",
+        "changes.html": "cards",
         "today.xlsx": "report",
     }
-    if floor.plan is None or path.name not in (*layouts, "changes.html"):
+    if record.floor.plan is None or path.name not in layouts:
         raise InputError("there is no such output yet")
-    found: Any = on_the_floor(floor)
+    found: Any = on_the_floor(record.floor)
     if found.violations:
         raise InputError("today's plan does not work as it stands; find and accept another first")
-    if path.name == "changes.html":
+    after = morning.after_printing(record) if layouts[path.name] == "cards" else record
+    if path.name == "changes.html" and (printed := after.printed):
         found = Rebalancing(
             choices=(),
             recommended=None,
             is_fewest_proven=False,
-            result=found,
-            today=floor.today or Plan(()),
+            result=on_the_floor(replace(record.floor, today=printed.before)),
+            today=printed.before or Plan(()),
+            outdated_cards=printed.caught_up,
         )
     exactline.write(
-        path, floor.problem, found, product=record.name, layout=layouts.get(path.name, "cards")
+        path, record.floor.problem, found, product=record.name, layout=layouts[path.name]
     )
+    if after is not record:
+        open_line.keep(after)

@@ -4,14 +4,24 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from exactline import InputError, Line, Plan, Request, Result, Workspace
+from exactline import InputError, Plan, Request, Result, Simulation, Workspace
+from exactline.library.moving import Editor
 from exactline.library.record import Record
-from exactline.library.store import checked_name
-from exactline.serve.moving import Editor
+from exactline.library.store import checked_name, plan_text
 from exactline.serve.open_line import OpenLine
 
 _MOST_SCENARIOS = 20
 """The most scenarios of one line. The page checks and compares all of them at each change."""
+_OF_A_SIMULATION = (
+    "spread",
+    "allowance",
+    "availability",
+    "buffers",
+    "demand",
+    "cycle_time",
+    "absent",
+)
+"""The options that a simulation's figures depend on."""
 
 
 def _request(work: Workspace, few_moves: bool | None = None) -> Request | None:
@@ -26,18 +36,15 @@ def _ask(open_line: OpenLine, record: Record) -> None:
     """Change to a record with other options. Results are kept if the request is still the same."""
     old = open_line.work
     new = record.fitted.work
-    now = open_line.now
     few_moves = record.scenario.limits_moves or None
+    if old.options.get("buffers") != new.options.get("buffers"):
+        record = record.with_scenario(slots=())
+    if any(old.options.get(name) != new.options.get(name) for name in _OF_A_SIMULATION):
+        record = record.with_scenario(simulation=None)
     if (request := _request(new, few_moves)) is None or request != _request(old, few_moves):
-        open_line.change(record.with_scenario(verdict=None))
-        return
-    varies_alike = old.options.get("spread") == new.options.get("spread")
-    open_line.change(
-        record,
-        result=now.result,
-        advice=now.advice,
-        simulation=now.simulation if varies_alike else None,
-    )
+        open_line.change_scenario(record.with_scenario(verdict=None))
+    else:
+        open_line.change_scenario(record, open_line.findings)
 
 
 def set_options(open_line: OpenLine, options: dict[str, Any]) -> None:
@@ -63,29 +70,23 @@ def drop_misfits(open_line: OpenLine) -> None:
     work = open_line.work
     hires = open_line.record.scenario.hires
     kept = {hire: like for hire, like in hires.items() if like in open_line.record.line.workers}
-    open_line.change(
+    open_line.change_scenario(
         open_line.record.with_scenario(options=work.options, plan=work.plan, hires=kept)
     )
 
 
-def _editor(open_line: OpenLine) -> Editor:
-    work = open_line.work
-    if not (isinstance(work.plan, Plan) and isinstance(work.problem, Line)):
-        raise InputError("there is no plan to edit; solve first")
-    return Editor(work.line, work.plan, work.options.get("absent", ()))
+def _with_plan(open_line: OpenLine, plan: Plan) -> None:
+    record = open_line.record.with_scenario(plan=plan, verdict=None, simulation=None)
+    open_line.change_scenario(record)
 
 
-def move_task(open_line: OpenLine, task: str, station: int) -> None:
-    open_line.change(
-        open_line.record.with_scenario(
-            plan=_editor(open_line).with_task_at(task, station), verdict=None
-        )
-    )
+def move_task(open_line: OpenLine, task: str, station: int, source: int | None = None) -> None:
+    """Move a task, or with `source` only that station's share of it. Both count from 0."""
+    _with_plan(open_line, Editor(open_line.work).with_task_at(task, station, source))
 
 
 def move_worker(open_line: OpenLine, worker: str, station: int) -> None:
-    plan = _editor(open_line).with_worker_at(worker, station)
-    open_line.change(open_line.record.with_scenario(plan=plan, verdict=None))
+    _with_plan(open_line, Editor(open_line.work).with_worker_at(worker, station))
 
 
 def set_lock(open_line: OpenLine, tasks: list[str], locked: bool) -> None:
@@ -99,29 +100,13 @@ def set_lock(open_line: OpenLine, tasks: list[str], locked: bool) -> None:
         "at": [(task, at) for task, at in zones if task not in tasks or isinstance(at, str)],
     }
     if locked:
-        for number, station in enumerate(_editor(open_line).stations, 1):
+        for number, station in enumerate(Editor(open_line.work).stations, 1):
             own_tasks = [task for task in station.tasks if task in tasks]
             if len(station.workers) == 1 and not open_line.work.line.identical:
                 rules["pin"] += [(task, station.workers[0]) for task in own_tasks]
             else:
                 rules["at"] += [(task, number) for task in own_tasks]
     set_options(open_line, rules)
-
-
-def targets(open_line: OpenLine, task: str) -> list[dict[str, Any]]:
-    """Say for each station what its load would be with the task, and what would then be wrong."""
-    with open_line.lock:
-        work = replace(open_line.work, today=None)
-        editor = _editor(open_line)
-        found = []
-    known = set(work.review().violations)
-    for place in range(len(editor.stations)):
-        result = replace(work, plan=editor.with_task_at(task, place)).review()
-        assert isinstance(result.plan, Plan)
-        load = next(s.cycle_time for s in result.plan.stations if task in s.tasks)
-        faults = [text for text in result.violations if text not in known]
-        found.append({"load": load, "faults": faults[:3]})
-    return found
 
 
 def set_today(open_line: OpenLine) -> None:
@@ -146,35 +131,53 @@ def solve(open_line: OpenLine, few_moves: bool | None = None) -> None:
             for k, v in found.to_dict().items()
             if k not in ("stations", "periods", "operations")
         }
+        is_same = not found.plan or plan_text(found.plan) == plan_text(scenario.plan)
         record = open_line.record.with_scenario(
             plan=found.plan or scenario.plan,
             verdict=verdict,
             limits_moves=found.request.limits_moves,
             solved_without=absent,
+            simulation=found.simulation or (scenario.simulation if is_same else None),
         )
-        open_line.change(
-            record, result=found, advice=open_line.now.advice, simulation=found.simulation
-        )
+        open_line.change_scenario(record, open_line.findings._replace(result=found))
 
-    open_line.search("solve", lambda note: work.solve(few_moves, note), take)
+    seconds = work.options.get("time_limit", float(work.form()["time_limit"]["example"]))
+    open_line.search("solve", lambda note: work.solve(few_moves, note), take, seconds)
 
 
-def advise(open_line: OpenLine) -> None:
+def advise(open_line: OpenLine, trainings: str | None = None) -> None:
+    """Work out what absences cost and which trainings help, and the best set of so many `trainings`."""
     work = open_line.work
-    open_line.search(
-        "advise",
-        lambda _: work.advise(),
-        lambda found: open_line.go(open_line.now._replace(advice=found)),
-    )
+    if trainings and not str(trainings).isdecimal():
+        raise InputError("give the number of trainings as a whole number, such as 3")
+
+    def take(found: Any) -> None:
+        open_line.go(open_line.now._replace(findings=open_line.findings._replace(advice=found)))
+
+    open_line.search("advise", lambda _: work.advise(int(trainings) if trainings else None), take)
 
 
 def simulate(open_line: OpenLine, place_buffers: str | None = None) -> None:
+    """Simulate the plan. Slots that were placed before stay, as long as the stations are as many."""
     work = open_line.work
+    slots = open_line.record.scenario.slots
+    busy = sum(bool(own.tasks) for own in work.plan.stations) if isinstance(work.plan, Plan) else 0
+    if place_buffers or len(slots) != busy - 1:
+        slots = ()
+
+    def take(found: Simulation) -> None:
+        placed = found.buffers if place_buffers else slots
+        record = open_line.record.with_scenario(simulation=found, slots=placed)
+        open_line.change_scenario(record, open_line.findings)
+
     open_line.search(
-        "simulate",
-        lambda _: work.simulate(place_buffers or None),
-        lambda found: open_line.go(open_line.now._replace(simulation=found)),
+        "simulate", lambda _: work.simulate(place_buffers or None, slots or None), take
     )
+
+
+def clear_slots(open_line: OpenLine) -> None:
+    record = open_line.record.with_scenario(simulation=None, slots=())
+    open_line.change_scenario(record, open_line.findings)
 
 
 def _own_name(record: Record, name: str) -> str:
@@ -193,20 +196,20 @@ def add_scenario(open_line: OpenLine, name: str = "") -> None:
         own for own in names if all(own != other.name for other in record.scenarios)
     )
     copy = replace(record.scenario, name=_own_name(record, name))
-    open_line.change(
+    open_line.change_scenario(
         replace(record, scenarios=(*record.scenarios, copy), current=len(record.scenarios))
     )
 
 
 def show_scenario(open_line: OpenLine, scenario: int) -> None:
-    open_line.change(
+    open_line.keep(
         replace(open_line.record, current=range(len(open_line.record.scenarios))[scenario])
     )
 
 
 def rename_scenario(open_line: OpenLine, name: str) -> None:
     record = open_line.record.with_scenario(name=_own_name(open_line.record, name))
-    open_line.go(open_line.now._replace(record=record))
+    open_line.change_scenario(record, open_line.findings._replace(scenario=record.scenario.name))
 
 
 def delete_scenario(open_line: OpenLine) -> None:
@@ -219,7 +222,7 @@ def delete_scenario(open_line: OpenLine) -> None:
     in_force = record.in_force
     if in_force >= record.current:
         in_force = max(in_force - 1, 0)
-    open_line.change(replace(record, scenarios=rest, current=in_force, in_force=in_force))
+    open_line.change_scenario(replace(record, scenarios=rest, current=in_force, in_force=in_force))
 
 
 def set_hire(open_line: OpenLine, name: str, like: str | None) -> None:
@@ -228,7 +231,9 @@ def set_hire(open_line: OpenLine, name: str, like: str | None) -> None:
     if like is not None:
         open_line.work.line.with_worker(checked_name(name), like=like)
         hires[checked_name(name)] = like
-    open_line.change(open_line.record.with_scenario(hires=hires, verdict=None))
+    open_line.change_scenario(
+        open_line.record.with_scenario(hires=hires, verdict=None, simulation=None)
+    )
 
 
 ACTIONS = (
@@ -241,6 +246,7 @@ ACTIONS = (
     solve,
     advise,
     simulate,
+    clear_slots,
     add_scenario,
     show_scenario,
     rename_scenario,

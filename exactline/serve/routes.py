@@ -1,7 +1,8 @@
 """The server's addresses. None of them takes a path.
 
 Each takes `line`, and a change also the `revision` that it was made on. Without them, a request is about
-the line that was opened last, as it stands.
+the line that was opened last, as it stands. A `tab` has its own undo, and `scenario` names the one
+that it shows.
 """
 
 import json
@@ -17,9 +18,11 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 import exactline
-from exactline.library.editing import CellError
+from exactline.library.cells import CellError, QuestionError
+from exactline.library.moving import Editor
 from exactline.library.store import StaleError
-from exactline.serve import morning, opening, outputs, planning
+from exactline.library.targets import targets as targets_of
+from exactline.serve import entering, morning, opening, outputs, planning
 from exactline.serve.open_line import OpenLine
 from exactline.serve.state import ServerState
 from exactline.serve.view import view
@@ -41,6 +44,7 @@ _ON_A_LINE: dict[str, Callable[..., None]] = {
     action.__name__: action
     for action in (
         *opening.ACTIONS,
+        *entering.ACTIONS,
         *planning.ACTIONS,
         *morning.ACTIONS,
         OpenLine.undo,
@@ -79,7 +83,10 @@ def make_app(state: ServerState) -> Starlette:
         def run() -> Any:
             with state.lock:
                 revision = _whole(request, "revision") if is_change else None
-                return job(state.line_for(_whole(request, "line"), revision))
+                open_line = state.line_for(_whole(request, "line"), revision)
+                query = request.query_params
+                open_line.look_from(query.get("tab", "")[:40], query.get("scenario"))
+                return job(open_line)
 
         return await run_in_threadpool(run)
 
@@ -94,6 +101,8 @@ def make_app(state: ServerState) -> Starlette:
         def run(open_line: OpenLine) -> dict[str, Any]:
             found = job(open_line) if job else None
             query = request.query_params
+            if isinstance(found, OpenLine):
+                found.look_from(query.get("tab", "")[:40], None)
             open_line = found if isinstance(found, OpenLine) else state.line_for(open_line.key)
             shown = view(state, open_line, query.get("place", "plan"), query.get("grid", "tasks"))
             if isinstance(found, list):
@@ -130,7 +139,7 @@ def make_app(state: ServerState) -> Starlette:
         return await shown_after(
             request,
             lambda open_line: _ON_A_LINE[name](open_line, **arguments),
-            is_change=name != "stop",
+            is_change=name not in ("stop", "pick"),
         )
 
     async def upload(request: Request) -> Response:
@@ -144,10 +153,10 @@ def make_app(state: ServerState) -> Starlette:
         )
 
     async def targets(request: Request) -> Response:
-        open_line = await locked(request, lambda open_line: open_line)
-        return _json(
-            await run_in_threadpool(planning.targets, open_line, request.query_params["task"])
-        )
+        is_today = request.query_params.get("place") == "today"
+        editor = await locked(request, morning.editor if is_today else lambda own: Editor(own.work))
+        moved = request.query_params["task"], _whole(request, "source")
+        return _json(await run_in_threadpool(targets_of, editor, *moved))
 
     async def graph(request: Request) -> Response:
         task = request.query_params.get("task")
@@ -213,6 +222,9 @@ def _answering(handler: Handler) -> Handler:
             return await handler(request)
         except _TooLargeError as error:
             return _json({"error": str(error)}, 413)
+        except QuestionError as error:
+            question = {"about": error.about, "answers": [own._asdict() for own in error.answers]}
+            return _json({"error": error.message.for_page(), "question": question}, 400)
         except exactline.InputError as error:
             cell = {"cell": error.cell} if isinstance(error, CellError) else {}
             status = 409 if isinstance(error, StaleError) else 400

@@ -1,6 +1,5 @@
 """Starting the server, and compiling the search behind it."""
 
-import secrets
 import signal
 import socket
 import sys
@@ -8,12 +7,14 @@ import threading
 import webbrowser
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import uvicorn
 
 import exactline
 from exactline.runtime.folders import temporary_folder
+from exactline.serve.doorway import Doorway
 from exactline.serve.guard import Guard
 from exactline.serve.routes import make_app, page_routes
 from exactline.serve.state import ServerState
@@ -28,19 +29,19 @@ def serve(file: Path | None, port: int, open_browser: bool, library: Path | None
     with (
         closing(exactline.Library(library)) as lines,
         temporary_folder() as folder,
-        _listen(port) as listener,
+        _listen(port, (doorway := Doorway.of(lines.folder)).port) as listener,
     ):
         state = ServerState(lines, folder)
-        token = secrets.token_urlsafe(24)
-        port = listener.getsockname()[1]
+        doorway = replace(doorway, port=listener.getsockname()[1])
+        doorway.save(lines.folder)
+        app = Guard(make_app(state), doorway, {route.path for route in page_routes()})
         if file is not None:
             state.open_path(file)
-        address = f"http://{_HOST}:{port}/?token={token}"
+        address = f"http://{_HOST}:{doorway.port}/?token={app.token}"
         print(address, flush=True)
         _later(_WARM_UP_DELAY, _warm_up)
         if open_browser:
             _later(0, lambda: webbrowser.open(address))
-        app = Guard(make_app(state), port, token, {route.path for route in page_routes()})
         config = uvicorn.Config(
             app,
             log_level="warning",
@@ -62,10 +63,13 @@ def _on_ending(leave: Callable[..., None]) -> None:
             signal.signal(getattr(signal, name), leave)
 
 
-def _listen(port: int) -> socket.socket:
+def _listen(port: int, usual: int) -> socket.socket:
+    """Listen on a port. For 0, that is the `usual` one if it is free, and otherwise any."""
     try:
-        listener = socket.create_server((_HOST, port))
+        listener = socket.create_server((_HOST, port or usual))
     except OSError as error:
+        if usual and not port:
+            return _listen(0, 0)
         raise exactline.InputError(f"--port {port}: {error.strerror}; 0 picks a free one") from None
     # Otherwise each answer's body waits for the browser to acknowledge its head.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

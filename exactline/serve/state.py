@@ -18,7 +18,13 @@ from exactline.serve.source import Source, Upload
 
 _MOST_OPEN_LINES = 20
 """The number of recently opened lines that stay in memory. Older ones are dropped when they are idle."""
-_EXAMPLES = {"workshop": "Desk lamp", "sewing": "Sewing line", "stool": "Stool", "bakery": "Bakery"}
+_EXAMPLES = {
+    "jacket": "Jacket",
+    "workshop": "Desk lamp",
+    "sewing": "Sewing line",
+    "stool": "Stool",
+    "bakery": "Bakery",
+}
 
 
 class ServerState:
@@ -65,7 +71,7 @@ class ServerState:
         open_line = open_line or self._new_open_line()
         if stored is not None and stored != open_line.revision:
             open_line.load(key)
-        if revision is not None and revision != open_line.revision:
+        if revision is not None and not open_line.changed_in <= revision <= open_line.revision:
             raise StaleError
         return open_line
 
@@ -119,9 +125,7 @@ class ServerState:
 
     def rename_line(self, line: int, name: str) -> None:
         open_line = self.line_for(line)
-        open_line.go(
-            open_line.now._replace(record=replace(open_line.record, name=checked_name(name)))
-        )
+        open_line.keep(replace(open_line.record, name=checked_name(name)))
 
     def copy_line(self, line: int) -> None:
         record = self.line_for(line).record

@@ -1,5 +1,6 @@
 """All that the page shows, as one value. A reloaded page asks for it again, and so loses nothing."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,15 +9,15 @@ import exactline
 from exactline import Line, Plan, Workspace
 from exactline.library import grids
 from exactline.library.record import Record
+from exactline.library.store import plan_text
 from exactline.serve import words
-from exactline.serve.chart import plan_view, task_labels
-from exactline.serve.checking import checked, on_the_floor
+from exactline.serve.chart import line_view, plan_view
+from exactline.serve.checking import checked
 from exactline.serve.open_line import OpenLine
 from exactline.serve.source import SETTINGS, Source
 from exactline.serve.state import ServerState
+from exactline.serve.today_view import today_view
 
-_DAYS_SHOWN = 30
-"""The number of accepted plans that the history under Today shows, about a month's."""
 _SHOWN_ELSEWHERE = ("stations", "periods", "operations", "assumptions")
 _RUNNING = {
     "solve": "Searching…",
@@ -41,9 +42,11 @@ def view(
         "wasNamed": state.was_named,
         "running": run and run.what,
         "busy": run and _RUNNING[run.what],
+        "progress": run and run.progress(),
+        "scenarioName": record and record.scenario.name,
         "failure": open_line.failure,
-        "canUndo": bool(open_line.earlier),
-        "canRedo": bool(open_line.later),
+        "canUndo": bool(open_line.tab.earlier),
+        "canRedo": bool(open_line.tab.later),
         "source": _source(open_line.now.source, record),
         "differences": open_line.now.differences,
     }
@@ -53,35 +56,41 @@ def view(
         return shown
     work = open_line.work
     is_line = isinstance(record.problem, Line)
-    shown |= {"line": _line(work.line) if is_line else None, "misfits": record.fitted.misfits}
+    shown |= {"line": line_view(work.line) if is_line else None, "misfits": record.fitted.misfits}
     if place == "data" and is_line:
         names = grids.grid_names(record)
         return shown | {
             "grids": names,
+            "unmatched": open_line.now.unmatched,
             "grid": grids.grid_of(record, grid if grid in names else "tasks"),
         }
-    return shown | (_today(open_line) if place == "today" and is_line else _planning(open_line))
+    return shown | (today_view(open_line) if place == "today" and is_line else _planning(open_line))
 
 
 def _planning(open_line: OpenLine) -> dict[str, Any]:
     record = open_line.record
+    scenario = record.scenario
     work = open_line.work
     run = open_line.run
-    now = open_line.now
-    result = record.scenario.verdict
-    if run and run.what == "solve":
-        result = run.found and run.found.to_dict()
+    result = scenario.verdict
+    simulation = scenario.simulation
+    if run and run.what == "solve" and run.scenario == record.current:
+        result, simulation = run.found and run.found.to_dict(), None
         work = replace(work, plan=run.found.plan) if run.found and run.found.plan else work
     result = result and {
         name: value for name, value in result.items() if name not in _SHOWN_ELSEWHERE
     }
-    line = work.line if isinstance(work.problem, Line) else None
-    plan = plan_view(line, checked(work)) if work.plan else None
+    plan = plan_view(work, checked(work)) if work.plan else None
+    if plan:
+        figures, alarms = words.simulated_figures(simulation)
+        plan["figures"] |= figures
+        plan["alarms"] += alarms
     if plan and (gain := (result or {}).get("today", {}).get("gain")) is not None:
         plan["figures"]["Output against the sheet's plan"] = f"{gain:+.1%}"
-    assumptions = (line or work.problem).assumptions
+    assumptions = (work.line if isinstance(work.problem, Line) else work.problem).assumptions
     if result and assumptions:
         result = {**result, "assumptions": list(assumptions)}
+    advice = open_line.findings.advice
     return {
         "form": work.form(),
         "options": dict(work.options),
@@ -89,11 +98,13 @@ def _planning(open_line: OpenLine) -> dict[str, Any]:
         "plan": plan,
         "result": result,
         "verdict": words.verdict(result, plan, assumptions),
+        "scarcity": words.scarcity(result),
         "question": (result or plan or {}).get("question"),
         "proof": words.proof(result),
-        "advice": now.advice and now.advice.to_dict(),
-        "simulation": now.simulation and words.simulation(now.simulation),
-        "hires": record.scenario.hires,
+        "advice": advice and advice.to_dict(),
+        "simulation": simulation and words.simulation(simulation),
+        "hasSlots": bool(scenario.slots),
+        "hires": scenario.hires,
         "scenario": record.current,
         "scenarios": [
             _scenario(record, place, work, plan) for place in range(len(record.scenarios))
@@ -108,87 +119,30 @@ def _scenario(record: Record, place: int, shown: Workspace, plan: Any) -> dict[s
     if place != record.current:
         work = record.fit(scenario).work
         before = shown.plan if isinstance(shown.plan, Plan) else None
-        plan = work.plan and checked(replace(work, today=None)).to_dict()
+        plan = None
+        if work.plan:
+            review = checked(replace(work, today=None))
+            figures, alarms = words.simulated_figures(scenario.simulation)
+            figures, alarms = words.figures(review) | figures, words.alarms(review) + alarms
+            plan = {"violations": review.violations, "figures": figures, "alarms": alarms}
         if before and isinstance(work.plan, Plan):
-            compared = exactline.review(work.problem, work.plan, today=before).to_dict()
-            moves = words.moves(compared, task_labels(work.line), work.line.identical)
+            moves = words.moves(exactline.review(work.problem, work.plan, today=before), work.line)
     state = "no plan" if not plan else "breaks rules" if plan["violations"] else "valid"
     is_proven = state == "valid" and (scenario.verdict or {}).get("status") == "optimal"
+    is_usual = record.usual is not None and place == record.in_force
+    is_changed = is_usual and not (
+        plan_text(scenario.plan) == plan_text(record.usual)
+        and json.dumps(scenario.options, sort_keys=True)
+        == json.dumps(record.rules_in_force.options, sort_keys=True)
+    )
     return {
         "name": scenario.name,
-        "isUsual": record.usual is not None and place == record.in_force,
-        "figures": words.figures(plan) if plan else {},
+        "isUsual": is_usual,
+        "isChanged": is_changed,
+        "figures": plan["figures"] if plan else {},
+        "alarms": plan["alarms"] if plan else [],
         "state": "proven optimal" if is_proven else state,
         "moves": moves,
-    }
-
-
-def _today(open_line: OpenLine) -> dict[str, Any]:
-    record = open_line.record
-    floor = open_line.record.floor
-    curve = open_line.now.curve
-    days = list(enumerate(record.history))[-_DAYS_SHOWN:]
-    shown: dict[str, Any] = {
-        "line": _line(floor.line),
-        "away": floor.options.get("absent", ()),
-        "staff": floor.options.get("stations"),
-        "canGoBack": record.usual is not None
-        and (record.today != record.usual or bool(record.away)),
-        "history": [
-            [
-                number,
-                day.accepted[:16].replace("T", " "),
-                ", ".join(day.away) or "nobody",
-                words.duration(day.cycle_time, floor.line.unit),
-                day.moves,
-            ]
-            for number, day in reversed(days)
-        ],
-    }
-    if floor.plan is None:
-        return shown | {
-            "plan": None,
-            "verdict": "There is no plan yet. Solve under Plan, and come back.",
-        }
-    review = on_the_floor(floor)
-    since = f", accepted on {record.history[-1].accepted[:10]}" if record.history else ""
-    verdict = f"Today's plan{since}" + (
-        ", does not work as it stands." if review.violations else "."
-    )
-    if curve and curve.choices:
-        review = curve.choices[open_line.now.picked].result
-        moves = words.counted(curve.choices[open_line.now.picked].moves, "move")
-        verdict = f"With {moves}, beside the work that somebody must take over anyway."
-        shown["choices"] = [
-            _point(curve, place, place == open_line.now.picked)
-            for place in range(len(curve.choices))
-        ]
-    elif curve:
-        verdict = words.verdict(curve.result.to_dict(), None, floor.problem.assumptions)
-        shown["remedies"] = list(map(words.plain, curve.remedies))
-    plan = plan_view(floor.line, review, has_spare_stations=False)
-    return shown | {"plan": plan, "verdict": verdict, "question": curve and curve.result.question}
-
-
-def _point(curve: exactline.Rebalancing, place: int, is_picked: bool) -> dict[str, Any]:
-    choice = curve.choices[place]
-    best = curve.choices[-1].objective
-    result = choice.result
-    rate = result.units_per_hour
-    demand = result.demand
-    notes = []
-    if place == curve.recommended:
-        notes.append("recommended")
-    if demand and (demand.surplus or 0) >= 0:
-        notes.append("meets the demand")
-    return {
-        "moves": words.counted(choice.moves, "move"),
-        "output": f"{words.number(rate)} / h"
-        if rate
-        else f"cycle {words.number(choice.objective)}",
-        "share": best / choice.objective if choice.objective else 1,
-        "note": ", ".join(notes),
-        "isPicked": is_picked,
     }
 
 
@@ -239,17 +193,3 @@ def _choice(meaning: str, options: Mapping[str, Any]) -> str:
         if name in options
     ]
     return words.plain(meaning) + "".join(f" ({text})" for text in shown)
-
-
-def _line(line: Line) -> dict[str, Any]:
-    return {
-        "tasks": line.tasks,
-        "workers": line.workers,
-        "descriptions": line.descriptions,
-        "machines": line.machines,
-        "categories": line.categories,
-        "machineTypes": line.machine_types,
-        "hasStrain": bool(line.strain),
-        "hasMix": line.mix is not None,
-        "unit": line.unit,
-    }

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from exactline import InputError, Simulation
+from exactline import InputError, Line, Plan, Result, Rotation, Simulation
 
 Json = Mapping[str, Any]
+_SAFE_CHANCE = 0.9
+"""A demand that is met in fewer of the simulated shifts is marked."""
 
 
 def plain(text: str) -> str:
@@ -56,42 +58,92 @@ def proof(result: Json | None) -> str:
     return f"Objective {found}. {kind} bound {result['bound']:.6g}. Gap {result['gap']:.1%}."
 
 
-def figures(plan: Json) -> dict[str, str]:
+def figures(result: Result[Any]) -> dict[str, str]:
     """Return a plan's headline figures by label, with output, people and efficiency first."""
-    unit = plan.get("unit")
-    found = {}
-    if "operations" in plan:
-        return {"Makespan": number(plan["objective"])}
-    if plan.get("units_per_hour"):
-        found["Units per hour"] = number(plan["units_per_hour"])
-    if "periods" in plan:
-        mean = duration(plan.get("mean_cycle_time"), unit)
-        return found | {"Variety": number(plan["objective"]), "Mean cycle time": mean}
-    busy = [station for station in plan["stations"] if station["tasks"]]
-    people = sum(len(station["workers"]) for station in busy)
-    found["People"] = str(people)
-    if cycle_time := plan["objective"]:
-        work = sum(len(station["workers"]) * station["cycle_time"] for station in busy)
-        found["Efficiency"] = f"{work / (people * cycle_time):.0%}"
-    found["Cycle time"] = duration(cycle_time, unit)
-    if (demand := plan.get("demand", {})).get("made"):
-        outcome = "short" if demand["surplus"] < 0 else "to spare"
-        found[f"Demand of {number(demand['units'])}"] = (
-            f"{number(abs(demand['surplus']))} {outcome}"
-        )
+    plan = result.plan
+    if not isinstance(plan, Plan | Rotation):
+        return {"Makespan": number(result.objective)}
+    found = {"Units per hour": number(result.units_per_hour)} if result.units_per_hour else {}
+    if isinstance(plan, Rotation):
+        mean = duration(result.mean_cycle_time, result.unit)
+        return found | {"Variety": number(result.objective), "Mean cycle time": mean}
+    found["People"] = str(plan.busy_workers)
+    if result.objective:
+        found["Efficiency"] = f"{plan.efficiency:.0%}"
+    found["Cycle time"] = duration(result.objective, result.unit)
+    if plan.laps > 1 and not plan.u_line:
+        found["Laps"] = str(plan.laps)
+    if result.demand and (surplus := result.demand.surplus) is not None:
+        outcome = "short" if surplus < 0 else "to spare"
+        found[_demand_label(result)] = f"{number(abs(surplus))} {outcome}"
     return found
 
 
-def moves(plan: Json, labels: Mapping[str, str], is_by_station: bool) -> list[str]:
-    place = "station " if is_by_station else ""
-    tasks = [
-        f"{labels.get(move['task'], move['task'])} moves from {place}{move['from']} to {place}{move['to']}."
-        for move in plan.get("moves", ())
+def _demand_label(result: Result[Any]) -> str:
+    return f"Demand of {number(result.demand.units)}" if result.demand else ""
+
+
+def alarms(result: Result[Any]) -> list[str]:
+    """List the labels of the figures that are bad news."""
+    is_missed = result.demand and (result.demand.surplus or 0) < 0
+    return [_demand_label(result)] if is_missed else []
+
+
+def simulated_figures(found: Simulation | None) -> tuple[dict[str, str], list[str]]:
+    """Give what a simulation adds to a plan's figures, and the labels of those that are bad news."""
+    if found is None:
+        return {}, []
+    shown = {"Simulated units per hour": number(found.units_per_hour)}
+    if not found.units_per_hour:
+        shown = {"Simulated time between units": duration(found.interval, found.unit)}
+    if not found.demand or found.demand.chance is None:
+        return shown, []
+    label = "Simulated shifts that meet it"
+    return shown | {label: f"{found.demand.chance:.0%}"}, [label] * (
+        found.demand.chance < _SAFE_CHANCE
+    )
+
+
+def moves(result: Result[Any], line: Line) -> list[str]:
+    """Say which tasks, people and machines move."""
+    described = {
+        task: text for task, text in zip(line.tasks, line.descriptions, strict=False) if text
+    }
+    place = "station " if line.identical else ""
+    found = []
+    for move in result.moves or ():
+        label = f"{move.task} ({described[move.task]})" if move.task in described else move.task
+        found.append(
+            f"Task {label} moves from {place}{move.before or 'nobody'} to {place}{move.after or 'nobody'}."
+        )
+    found += [
+        f"{own.worker} goes from station {own.before} to station {own.after}."
+        for own in result.worker_moves or ()
     ]
-    walks = plan.get("worker_moves", ())
-    return tasks + [
-        f"{own['worker']} goes from station {own['from']} to station {own['to']}." for own in walks
+    return found + [
+        f"Set up {own.machine} at station {own.station}." for own in result.machine_moves or ()
     ]
+
+
+def move_counts(result: Result[Any]) -> list[str]:
+    """Count the tasks that move, and the people and machines, if any do."""
+    people, machines = len(result.worker_moves or ()), len(result.machine_moves or ())
+    return [
+        counted(len(result.moves or ()), "task"),
+        *[f"{people} {'person' if people == 1 else 'people'}"] * bool(people),
+        *[counted(machines, "machine")] * bool(machines),
+    ]
+
+
+def scarcity(result: Json | None) -> str:
+    """Say which skill sets the pace, where a scarce one does."""
+    if not (scarce := (result or {}).get("scarce_skill")):
+        return ""
+    what = ", ".join(scarce["machines"] or scarce["tasks"][:8]) + (
+        " …" if not scarce["machines"] and scarce["tasks"][8:] else ""
+    )
+    who = ", ".join(scarce["workers"])
+    return f"A scarce skill sets the pace: only {who} can do {what}. Advice says whom to train."
 
 
 def simulation(found: Simulation) -> dict[str, Any]:
@@ -120,6 +172,7 @@ def simulation(found: Simulation) -> dict[str, Any]:
         "figures": shown,
         "sentence": " ".join([*said, "Simulated, and not proven."]),
         "rows": rows,
+        "shares": [[use.busy, use.blocked, use.starved] for use in found.stations],
         "slots": [
             f"A slot behind station {own.after_station}: {own.gain:+.1%} output."
             for own in found.placements

@@ -62,13 +62,14 @@ def with_reason(job: BalancingJob, result: Result[Plan]) -> Result[Plan]:
 
 
 def job_for(line: Line, request: Request, budget: Budget) -> BalancingJob:
-    """Make the job for a request. Today's crews need the job with crews, even if none may remain."""
+    """Make the job for a request. The job with crews also keeps places, and breaks up today's crews."""
     if request.has_laps_or_shares:
         job = LapJob(line, request, budget)
         job.require_support()
         return job
     is_least_cycle_time = aim_of(request) is Aim.CYCLE_TIME
-    if (request.max_parallel or 1) == 1 and not (had_crews(request) and is_least_cycle_time):
+    needs_crews = request.keep_places or (had_crews(request) and is_least_cycle_time)
+    if (request.max_parallel or 1) == 1 and not needs_crews:
         return LineJob(line, request, budget)
     if request.takt(line.unit) is None:
         return CrewJob(line, request, budget)

@@ -11,6 +11,7 @@ from fractions import Fraction
 from exactline.contexts.crew_assignment import CrewAssignment, station_times
 from exactline.contexts.crews import CrewLine
 from exactline.models.backends.session import Backend
+from exactline.models.crews.places import PlacedSequence
 from exactline.models.program import Program, Values, require_model_size
 from exactline.models.sequence import WorkerSequence
 from exactline.problems.arrays import Ints
@@ -42,7 +43,7 @@ class PeriodModel:
             self.grain = max(
                 min(_CPSAT_GRAIN, 2**60 // (crew * int(line.ticks.max(axis=1).sum()) + 1)), 2
             )
-        self.sequence = WorkerSequence(program, line, _usable(line, crew, high), crew, tag, posts)
+        self.sequence = _sequence(program, crew_line, high, tag, posts)
         limits = math.floor(low * self.grain), self.in_grains(high)
         self.cycle_time = program.variable(
             f"cycle_time_{tag}", *limits, relaxed=crew > 1 and backend == "highs"
@@ -52,23 +53,7 @@ class PeriodModel:
                 f"longest_cycle_{tag}", [(1, self.cycle_time)], high=float(high) * (1 + 1e-12)
             )
         self.sequence.add_loads(self.cycle_time, self.grain)
-        self.sequence.add_rules(crew_line.problem)
-        self._add_crew_rules(crew_line)
-
-    def _add_crew_rules(self, crew_line: CrewLine) -> None:
-        sequence, program, staff = self.sequence, self.sequence.program, len(self.line.workers)
-        if crew_line.most_stations < staff:
-            sequence.limit_stations(crew_line.most_stations, bool(crew_line.problem.zones))
-        if crew_line.most_workers < staff:
-            program.count("workers", sequence.busy(), 0, crew_line.most_workers)
-        moves = [
-            program.any_of(
-                "moves",
-                [~does if w in crew else does for w, does in enumerate(sequence.does[task])],
-            )
-            for task, crew in crew_line.kept
-        ]
-        program.at_most("moves", [(1, move) for move in moves], crew_line.problem.max_moves)
+        _add_rules(self.sequence, crew_line)
 
     def does(self, task: int, worker: int) -> int:
         return self.sequence.does[task][worker]
@@ -83,6 +68,58 @@ class PeriodModel:
         return self.sequence.slower_than(
             assignment, max(set(assignment.stations.tolist()), key=times.__getitem__)
         )
+
+
+def _sequence(
+    program: Program,
+    crew_line: CrewLine,
+    cycle_time: Fraction,
+    tag: str = "",
+    posts: Ints | None = None,
+) -> WorkerSequence:
+    line, crew = crew_line.line, crew_line.crew
+    times = _usable(line, crew, cycle_time)
+    if crew_line.places:
+        return PlacedSequence(program, line, times, crew, crew_line.places)
+    return WorkerSequence(program, line, times, crew, tag, posts)
+
+
+def _add_rules(sequence: WorkerSequence, crew_line: CrewLine) -> None:
+    program, staff = sequence.program, len(crew_line.line.workers)
+    sequence.add_rules(crew_line.problem)
+    if crew_line.most_stations < staff:
+        sequence.limit_stations(crew_line.most_stations, bool(crew_line.problem.zones))
+    if crew_line.most_workers < staff:
+        program.count("workers", sequence.busy(), 0, crew_line.most_workers)
+    if (
+        crew_line.places
+        and len(crew_line.kept) + len(crew_line.kept_at) <= crew_line.problem.max_moves
+    ):
+        return
+    moves = [
+        program.any_of(
+            "moves", [~does if w in crew else does for w, does in enumerate(sequence.does[task])]
+        )
+        for task, crew in crew_line.kept
+    ]
+    if isinstance(sequence, PlacedSequence):
+        moves += [~sequence.at[task][station] for task, station in crew_line.kept_at]
+    program.at_most("moves", [(1, move) for move in moves], crew_line.problem.max_moves)
+
+
+def any_plan(program: Program, crew_line: CrewLine) -> WorkerSequence:
+    """Build the model without its loads. It has a solution exactly if there is a plan at all."""
+    sequence = _sequence(program, crew_line, Fraction(crew_line.longest_cycle))
+    _add_rules(sequence, crew_line)
+    return sequence
+
+
+def model_size(crew_line: CrewLine) -> int:
+    """Estimate the constraints of one period's model."""
+    if not crew_line.places:
+        return WorkerSequence.size(crew_line.line, crew_line.crew)
+    shares = 3 * crew_line.line.ticks.size if crew_line.crew > 1 else 0
+    return PlacedSequence.size_in(crew_line.line, crew_line.places) + shares
 
 
 def _usable(line: Line, crew: int, cycle_time: Fraction) -> list[dict[int, int]]:
@@ -118,7 +155,7 @@ class CrewModel(OnePeriod):
         backend: Backend,
         cycle_times: tuple[Fraction, Fraction],
     ) -> None:
-        require_model_size(WorkerSequence.size(crew_line.line, crew_line.crew))
+        require_model_size(model_size(crew_line))
         self.program = program
         self.period = PeriodModel(program, crew_line, backend, cycle_times)
         program.objective = [(1, self.period.cycle_time)]
@@ -130,7 +167,9 @@ class CrewModel(OnePeriod):
         limit = math.ceil(cycle_time * period.grain * scale + 1) / scale
         program.row("faster", [(1, period.cycle_time)], high=float(limit))
         for worker, times in enumerate(sequence.times):
-            alone = program.variable("alone")
+            alone = (
+                program.true if period.exact and not sequence.ahead else program.variable("alone")
+            )
             apart = [literal for pair, literal in sequence.ahead.items() if worker in pair]
             program.row(
                 "has_company",
@@ -152,7 +191,7 @@ class TaktModel(OnePeriod):
     def __init__(
         self, program: Program, crew_line: CrewLine, backend: Backend, takt: Fraction
     ) -> None:
-        require_model_size(WorkerSequence.size(crew_line.line, crew_line.crew))
+        require_model_size(model_size(crew_line))
         highest = min(takt, Fraction(crew_line.longest_cycle))
         self.program = program
         self.period = PeriodModel(program, crew_line, backend, (Fraction(0), highest))

@@ -13,6 +13,7 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, padded
 from exactline.contexts.laps import LapContext, LapProblem
+from exactline.contexts.places import NEWCOMER
 from exactline.models.laps import precedences
 from exactline.models.laps.seating import Seating
 from exactline.models.limits import add_limits
@@ -23,6 +24,15 @@ from exactline.problems.errors import InputError
 
 _MOST_PAIRS = MAX_SIZE // 10
 """With more clauses on returns than this, `auto` takes the slots."""
+
+
+def _only_standing(problem: LapProblem) -> list[int] | None:
+    """Give the order of workers who keep their places, unless there are newcomers to place."""
+    seats = np.array(problem.seats)
+    if np.count_nonzero(seats == NEWCOMER) > problem.vacancies:
+        return None
+    seats[seats == NEWCOMER] = np.setdiff1d(np.arange(len(seats)), seats)
+    return list(np.argsort(seats).tolist())
 
 
 class LapModel(LineModel):
@@ -49,6 +59,8 @@ class LapModel(LineModel):
         self.names = line.workers or [f"station_{s + 1}" for s in range(self.stations)]
         times = {column: self.times(column) for column in set(self.columns)}
         self.times_of = [times[column] for column in self.columns]
+        if problem.has_seated_workers and standing is None:
+            standing = _only_standing(problem)
         is_free = problem.has_laps_to_spare and not (problem.numbered or problem.order)
         self.standing = range(len(self.names)) if standing is None and is_free else standing
         counts_returns = self._counts_returns(formulation)
@@ -127,6 +139,9 @@ class LapModel(LineModel):
                     "shared", [(1, piece) for piece in pieces.values()], high=1, only_if=~literal
                 )
             program.count("max_shared", shared, 0, problem.max_shared)
+        for worker, seat in enumerate(problem.seats or ()):
+            if seat != NEWCOMER and problem.has_seated_workers:
+                program.row("keeps_place", self.seating.seat(worker), seat, seat)
         self._limit_moves(self._add_stays())
 
     def _add_stays(self) -> list[int]:
@@ -142,10 +157,17 @@ class LapModel(LineModel):
         """Give a literal for each worker's station counting as one of the plan's."""
         program, problem = self.program, self.problem
         workers = range(len(self.names))
+        if self.line.identical and problem.seats is not None:
+            used = [program.disjunction("used", self._tasks_of(worker)) for worker in workers]
+            new = [literal for station, literal in enumerate(used) if station not in problem.seats]
+            program.count(
+                "keeps_places", new, 0, max(problem.most_stations - len(problem.seats), 0)
+            )
+            return used
         if self.line.identical:
             return self._add_station_use([self._tasks_of(worker) for worker in workers])
         if problem.fewest_working:
-            for worker in workers:
+            for worker in workers[: len(workers) - problem.vacancies]:
                 program.clause("everyone_works", self._tasks_of(worker))
         if problem.aim.minimises_cycle_time and problem.most_stations >= len(workers):
             return [program.true] * len(workers)
@@ -155,7 +177,9 @@ class LapModel(LineModel):
                 (time, self.parts[task][worker]) for task, time in self.times_of[worker].items()
             ]
             program.cut("used_for_load", [*terms, (-self.longest_cycle, literal)], high=0)
-        if problem.zones:  # An idle worker ahead of a busy one then counts too.
+        if (
+            problem.zones and problem.seats is None
+        ):  # An idle worker ahead of a busy one then counts too.
             for first, second in itertools.permutations(workers, 2):
                 ahead = self.seating.ahead(first, second)
                 program.clause("used_in_a_row", [~ahead, ~used[second], used[first]])

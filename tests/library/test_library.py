@@ -75,6 +75,8 @@ def test_a_stored_library_of_format_1_opens_whole(tmp_path):
     assert "Zoe" in library.open("Desk lamp", "Hire").line.workers
     record = library.store.load(line["id"])
     assert (record.away, record.floor.review().violations) == (("Femi",), ())
+    assert record.as_put_into_force.options == record.scenarios[record.in_force].options
+    assert (record.floor_plan, record.printed) == (record.today, None)
     assert [own["name"] for own in library.store.listing(deleted=True)] == ["Stool"]
 
 

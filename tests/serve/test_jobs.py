@@ -121,9 +121,15 @@ def test_scenarios_stand_side_by_side_and_are_simulated(page):
     expect(page.locator("#verdict")).to_be_in_viewport()
     expect(page.get_by_role("table", name="Figures")).to_contain_text("People1113")
     expect(page.locator("#moves-0")).to_contain_text("From Scenario 2 to Base")
+    key(page, "#detail-simulation")
     key(page, "#simulate")
     expect(page.locator("#simulation")).to_contain_text("Shifts that meet the demand")
     assert_accessible(page)
+    key(page, "#place")
+    page.wait_for_selector("#clear-slots")
+    key(page, "#scenario-0")
+    key(page, "#detail-comparison")
+    expect(page.get_by_role("table", name="Figures")).to_contain_text("Simulated units per hour–")
 
 
 def test_a_refused_field_stays_and_blocks_solve(page):
@@ -155,7 +161,8 @@ def test_a_morning_on_a_tablet_takes_five_taps(page):
     page.set_viewport_size({"width": 820, "height": 1180})
     for selector in f"#Today-{line}", "#here-0", "#here-5":
         page.tap(selector)
-    expect(page.locator("#verdict")).to_contain_text("beside the work")
+    expect(page.locator("#verdict")).to_contain_text("To move:")
+    expect(page.locator("#conditions")).to_contain_text("Femi is away")
     expect(page.locator("#today .crew")).not_to_contain_text(["Femi"])
     assert_accessible(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= 820
@@ -164,9 +171,9 @@ def test_a_morning_on_a_tablet_takes_five_taps(page):
         page.get_by_role("link", name="Print the changed cards").tap()
     expect(opened.value.locator(".card").first).to_contain_text(re.compile(r"Desk lamp.*20\d\d-"))
     expect(page.locator("#verdict")).to_contain_text("Today's plan, accepted on")
-    page.tap("#usual")
+    for selector in "#here-0", "#here-5", "#usual":
+        page.tap(selector)
     expect(page.locator("#today .figures")).to_have_text(usual)
-    expect(page.locator("#here-0")).to_be_checked()
 
 
 def test_a_morning_by_keyboard_and_the_board_on_one_page(page):
@@ -177,6 +184,7 @@ def test_a_morning_by_keyboard_and_the_board_on_one_page(page):
     expect(page.locator("#point-0")).to_have_attribute("aria-pressed", "true")
     key(page, "#next")
     expect(page.locator("#next")).to_have_text("Print the changed cards")
+    key(page, "#print-today-title")
     with page.context.expect_page() as opened:
         key(page, "[id='open-today-board.html']")
     expect(opened.value.locator("header")).to_contain_text("absent:")
@@ -194,6 +202,7 @@ def test_a_second_tab_follows_and_keeps_its_own_line(page):
     other.wait_for_selector("#demand")
     page.fill("#max_parallel", "")
     solve(page)
+    page.click("#download-title")
     with page.expect_download() as download:
         press(page, "Save workspace")
     assert "Femi" in download.value.path().read_text("utf-8")

@@ -96,6 +96,7 @@ def test_after_a_second_absence_the_moves_are_from_the_plan_on_the_floor(send):
         floor("set_present", away=away)
         after = floor("accept")
         assert {move["task"] for move in after["plan"]["moves"]} == changes(before, after)
+        send("/output/changes.html")
         before = after
     assert len(after["history"]) == 3
 
@@ -134,15 +135,13 @@ def test_solving_again_never_gives_a_worse_plan(send, hard_line, tmp_path):
     assert state_after(send)["result"]["objective"] <= plan.cycle_time
 
 
-def test_today_shows_a_plan_that_the_options_or_the_data_no_longer_fit(send):
+def test_today_ignores_a_scenarios_options_and_shows_a_plan_that_the_data_no_longer_fits(send):
     send("/api/open_example", {"name": "workshop"})
     send("/api/solve", {})
     state_after(send)
     send("/api/make_usual", {})
-    for action, values, cause in (
-        ("set_options", {"options": {"on_time": "90%"}}, "how far times vary"),
-        ("remove_rows", {"grid": "people", "rows": [0]}, "unknown worker"),
-    ):
-        state = json.loads(send(f"/api/{action}?place=today", values).text)
-        assert any(cause in text for text in state["plan"]["violations"])
-        assert "does not work as it stands" in send("/output/changes.html").text
+    state = json.loads(send("/api/set_options?place=today", {"options": {"on_time": "90%"}}).text)
+    assert state["plan"]["violations"] == []
+    state = json.loads(send("/api/remove_rows?place=today", {"grid": "people", "rows": [0]}).text)
+    assert any("unknown worker" in text for text in state["plan"]["violations"])
+    assert "does not work as it stands" in send("/output/changes.html").text

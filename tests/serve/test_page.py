@@ -41,7 +41,8 @@ def test_the_whole_path(page, cli, tmp_path):
     page.reload()
     expect(page.locator(".figures")).to_contain_text("Cycle time29.5")
 
-    for button, name in (("Save workspace", "saved.json"), ("plan.csv", "plan.csv")):
+    for button, name in (("Save workspace", "saved.json"), ("Plan as CSV", "plan.csv")):
+        page.click("#download-title")
         with page.expect_download() as download:
             press(page, button)
         download.value.save_as(tmp_path / name)

@@ -13,7 +13,7 @@ import pytest
 
 import exactline
 from exactline.contexts import techniques
-from exactline.problems.features import NON_HEREDITARY, TODAYS_CREWS, Feature
+from exactline.problems.features import LAPS_AND_SHARES, NON_HEREDITARY, TODAYS_CREWS, Feature
 from exactline.problems.rules import Rules
 from tests.conftest import refused
 from tests.families import (
@@ -38,6 +38,11 @@ FIELDS_AS_FEATURES = {
     "keep": Feature.KEEP,
     "max_moves": Feature.KEEP,
     "keep_order": Feature.KEEP_ORDER,
+    "keep_places": Feature.KEEP_PLACES,
+    "laps": Feature.LOOP,
+    "u_line": Feature.U_LINE,
+    "share": Feature.SHARES,
+    "max_shared": Feature.MAX_SHARED,
     "worker_order": Feature.WORKER_ORDER,
     "on_time": Feature.ON_TIME,
     "at": Feature.ZONES,
@@ -102,8 +107,9 @@ def assert_sound(case, result):
 
 
 def test_every_feature_has_a_family_and_a_method():
-    assert LINE_FAMILIES.keys() | SHOP_FAMILIES.keys() == set(Feature)
-    assert {feature for _, feature in FAMILIES} == set(Feature)
+    """Laps and shares have families of their own, in tests/laps.py."""
+    assert LINE_FAMILIES.keys() | SHOP_FAMILIES.keys() == set(Feature) - LAPS_AND_SHARES
+    assert {feature for _, feature in FAMILIES} == set(Feature) - LAPS_AND_SHARES
 
 
 def test_every_field_of_a_request_is_a_feature_or_is_folded_in():
@@ -164,6 +170,7 @@ def test_a_method_is_refused_what_it_does_not_declare(table, method, feature):
     """Some features come only with others, which are named first if the method lacks those too."""
     brought = {
         Feature.KEEP_ORDER: [Feature.KEEP],
+        Feature.KEEP_PLACES: [Feature.KEEP],
         Feature.CREWS_KEEP_ORDER: [Feature.KEEP],
         Feature.WORKER_ORDER_IN_PLACES: [Feature.ZONES, Feature.WORKER_ORDER],
     }.get(feature, [])
@@ -302,12 +309,18 @@ def test_a_technique_that_is_needed_refuses_a_feature_by_name():
 def test_every_technique_is_tested():
     listed = {technique for group in techniques.BY_ROLE.values() for technique in group}
     assert listed == {own for own in vars(techniques).values() if type(own) is techniques.Technique}
-    assert listed == set(RUNS_THAT_USE).union(*BOUNDS.values())
+    with_laps = techniques.BY_ROLE["Further bounds with laps or shares"]  # In tests/solvers/laps.
+    assert listed == set(RUNS_THAT_USE).union(*BOUNDS.values(), with_laps)
 
 
 @pytest.mark.parametrize(
     ("technique", "feature"),
-    [(own, feature) for own in RUNS_THAT_USE for feature in Feature if feature in own.supports],
+    [
+        (own, feature)
+        for own in RUNS_THAT_USE
+        for feature in Feature
+        if feature in own.supports - LAPS_AND_SHARES
+    ],
     ids=shown,
 )
 def test_a_reduction_or_dominance_rule_loses_no_optimum(technique, feature):

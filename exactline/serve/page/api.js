@@ -7,9 +7,15 @@ const WATCH_MILLISECONDS = 2000;
 // Unlike a cookie, this storage belongs to our port alone.
 const given = new URLSearchParams(location.search).get("token");
 if (given) localStorage.setItem("token", given);
-const token = given ?? localStorage.getItem("token") ?? "";
+let token = given ?? localStorage.getItem("token") ?? "";
+// What the token of a restarted server is worked out from. It is never stored.
+let key;
 
-// The line and the place that this window is at. The address keeps them over a reload.
+// The server keeps an undo for each tab.
+if (!sessionStorage.getItem("tab")) sessionStorage.setItem("tab", crypto.randomUUID());
+const tab = sessionStorage.getItem("tab");
+
+// The line, the scenario and the place that this window is at. The address keeps them over a reload.
 export const here = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 // What was typed into a field and refused, by the field's id, until it is corrected.
 export const refused = new Map();
@@ -28,18 +34,47 @@ export function warn(text) {
 }
 
 export const address = (path, more = {}) =>
-  `${path}?${new URLSearchParams({ ...here, token, ...more })}`;
+  `${path}?${new URLSearchParams({ ...here, token, tab, ...more })}`;
+
+async function learnKey() {
+  const secret = new TextEncoder().encode(await (await ask("/door/key")).text());
+  const kind = { name: "HMAC", hash: "SHA-256" };
+  key = await crypto.subtle.importKey("raw", secret, kind, false, ["sign"]);
+}
+
+// Work out the token of the server that now answers, and tell whether it is another.
+async function reconnect() {
+  if (!key) return false;
+  const run = await (await fetch("/door/run")).text();
+  const name = new TextEncoder().encode(`${location.port || 80}:${run}`);
+  const signed = new Uint8Array(await crypto.subtle.sign("HMAC", key, name));
+  const found = Array.from(signed, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  if (found === token) return false;
+  token = found;
+  localStorage.setItem("token", token);
+  // This renews the cookie that a reload needs.
+  return (await fetch(address("/"))).ok;
+}
 
 export async function ask(path, more, init) {
-  const response = await fetch(address(path, more), init).catch(() => {
-    throw new Error(
-      "the server does not answer, so nothing was saved; start exactline serve again",
-    );
-  });
+  const request = () =>
+    fetch(address(path, more), init).catch(() => {
+      document.getElementById("offline").hidden = false;
+      throw new Error(
+        "the server does not answer, so nothing was saved; start exactline serve again",
+      );
+    });
+  let response = await request();
+  if (response.status === 403 && (await reconnect())) {
+    warn("");
+    shown = { ...shown, version: undefined };
+    response = await request();
+  }
+  document.getElementById("offline").hidden = true;
   if (response.ok) return response;
   const text = await response.text();
-  const { error, cell } = text.startsWith("{") ? JSON.parse(text) : { error: text };
-  throw Object.assign(new Error(error), { cell, isRefusal: response.status === 400 });
+  const { error, ...details } = text.startsWith("{") ? JSON.parse(text) : { error: text };
+  throw Object.assign(new Error(error), details, { isRefusal: response.status === 400 });
 }
 
 function show(state) {
@@ -57,6 +92,8 @@ function show(state) {
   shown = state;
   if (state.key) here.line = state.key;
   else delete here.line;
+  if (state.scenarioName) here.scenario = state.scenarioName;
+  else delete here.scenario;
   history.replaceState(null, "", `/#${new URLSearchParams(here)}`);
   listener(state);
 }
@@ -97,6 +134,7 @@ function send(path, init, { more, place, onRefusal, onSuccess, needsSoundFields 
       if (error.isRefusal && onRefusal) onRefusal(error);
       else warn(error.message);
       if (init) refresh();
+      else if (shown.running) poll = setTimeout(watch, WATCH_MILLISECONDS);
       return false;
     }
   };
@@ -138,4 +176,5 @@ export async function download(name, savedAs, more) {
   }
 }
 
+learnKey().catch(() => {});
 addEventListener("focus", () => shown.key !== undefined && !shown.running && refresh());

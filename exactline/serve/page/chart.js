@@ -2,6 +2,7 @@
 
 import { act, ask, warn } from "./api.js";
 import { button, choice, draw, duration, h, list, number, say, unseen } from "./dom.js";
+import { route } from "./route.js";
 
 const SHADES = ["#9fd3f2", "#f5cd7a", "#9fe2cd", "#f6ef93", "#ecc6db", "#d6d6d6", "#f6c2a0"];
 const PLAIN = "#e3edf5";
@@ -10,7 +11,7 @@ const DRAG_PIXELS = 6;
 const EDGE_PIXELS = 60;
 
 let state;
-// { task } or { worker }, and for a task the checker's word on each station, once that has come.
+// { task, source } or { worker }, and for a task the checker's word on each station, once that has come.
 let picked = null;
 // Each station's tasks as last drawn. A move changes only two stations.
 const bars = [];
@@ -28,7 +29,7 @@ export function chart(given) {
 }
 
 const redraw = () => draw("chart", content);
-const isEditable = () => state.place === "plan";
+const isToday = () => state.place === "today";
 const isLocked = (task) =>
   ["pin", "at"].some((rule) =>
     state.options?.[rule]?.some(
@@ -45,7 +46,7 @@ function colours() {
     ...(line.machineTypes.length && { machine: line.machines }),
     ...(plan.moves && { moved: line.tasks.map((task) => (moved.has(task) ? "moved" : "")) }),
   };
-  const wanted = [colouring, !isEditable() && moved.size && "moved", ...Object.keys(kinds)].find(
+  const wanted = [colouring, isToday() && moved.size && "moved", ...Object.keys(kinds)].find(
     (name) => kinds[name],
   );
   const names = [...new Set(kinds[wanted])].filter(Boolean);
@@ -110,7 +111,7 @@ function content() {
       "div",
       { class: "tray row" },
       h("b", { class: "wrong" }, "At no station:"),
-      unplaced.slice(0, 100).map((task) => block(task, look, undefined, "at no station")),
+      unplaced.slice(0, 100).map((task) => block(task, look, {})),
     );
   const body = h(
     "div",
@@ -118,7 +119,10 @@ function content() {
     tray,
     h(
       "ol",
-      { class: "chart", "aria-label": "Stations" },
+      {
+        class: stations.some(({ workers }) => workers.length > 1) ? "chart crews" : "chart",
+        "aria-label": "Stations",
+      },
       stations.map((station, n) => row(station, n, look)),
     ),
   );
@@ -129,13 +133,13 @@ function content() {
   return [
     legend(look, limit),
     picked && !picked.isDragged && pickedBar(look.places),
+    route(state.plan),
     body,
-    isEditable() &&
-      h(
-        "p",
-        { class: "hint" },
-        "Drag a task or a person to another station, or press it and then “Put here”. The arrow keys lead through the chart.",
-      ),
+    h(
+      "p",
+      { class: "hint" },
+      "Drag a task or a person to another station, or press it and then “Put here”. The arrow keys lead through the chart.",
+    ),
   ];
 }
 
@@ -172,12 +176,20 @@ function row(station, n, look) {
     look.moved.has(task),
     isLocked(task),
   ]);
-  const key = JSON.stringify([marks, times, share, tasks.indexOf(picked?.task), isEditable()]);
+  const key = JSON.stringify([
+    marks,
+    times,
+    share,
+    picked?.source === n && picked.task,
+    station.laps,
+    station.fractions,
+    state.plan.u_line,
+  ]);
   if (bars[n]?.key !== key)
     bars[n] = {
       key,
       blocks: tasks.map((task, place) =>
-        block(task, look, times[place], `station ${n + 1}`, times[place] * share),
+        block(task, look, { station, source: n, time: times[place], share }),
       ),
     };
   const crew = workers.map((worker) => {
@@ -216,7 +228,12 @@ function row(station, n, look) {
   return h(
     "li",
     { class: `station ${mood} ${tasks.length ? "" : "idle"}`, "data-station": n },
-    h("div", { class: "crew" }, h("b", {}, n + 1), crew),
+    h(
+      "div",
+      { class: "crew" },
+      h("b", {}, n + 1),
+      h("div", {}, crew.length ? crew : h("small", {}, "vacant")),
+    ),
     h(
       "div",
       { class: "bar", style: { "--scale": `${scale}%` } },
@@ -227,14 +244,13 @@ function row(station, n, look) {
     h(
       "div",
       { class: "load" },
-      picked && !holds(station) ? putHere(n, target) : total(station, limit),
+      picked && !holds(station, n) ? putHere(n, target) : total(station, limit),
     ),
     faults.length > 0 && list(faults.slice(0, 3), { class: "faults wrong" }),
   );
 }
 
-const holds = ({ tasks, workers }) =>
-  tasks.includes(picked.task) || workers.includes(picked.worker);
+const holds = ({ workers }, n) => n === picked.source || workers.includes(picked.worker);
 
 function total(
   {
@@ -290,15 +306,30 @@ function describe(task, place) {
   return [task, descriptions[place], machines[place], categories[place]].filter(Boolean).join(", ");
 }
 
-// A task that is at no station has no time.
-function block(task, { places, shadeOf, faulty, moved }, time, where, length) {
+// Give a task's lap and share, in a few signs and in words.
+function flowOf(task, { laps, fractions }) {
+  const { u_line: isU, lapCount } = state.plan;
+  const lap = laps?.[task] ?? 1;
+  const marks = [];
+  if (isU && lap > 1) marks.push(["↩", "on the way back"]);
+  if (!isU && lapCount > 1) marks.push([`L${lap}`, `lap ${lap}`]);
+  if (Object.hasOwn(fractions, task))
+    marks.push([fractions[task], `${fractions[task]} of the units`]);
+  return marks;
+}
+
+// A task that is at no station has no `station`, and no time.
+function block(task, { places, shadeOf, faulty, moved }, { station, source, time, share }) {
+  const flow = station ? flowOf(task, station) : [];
+  const isShared = Boolean(station) && Object.hasOwn(station.fractions, task);
   const place = places.get(task);
   const { descriptions, machines, categories } = state.line;
   const amount = time === undefined ? "" : time === null ? "cannot do" : number(time);
   const notes = [
     machines[place],
     categories[place],
-    where,
+    station ? `station ${source + 1}` : "at no station",
+    ...flow.map(([, words]) => words),
     moved.has(task) && "moved",
     isLocked(task) && "locked",
     faulty.has(task) && "breaks a rule",
@@ -308,27 +339,31 @@ function block(task, { places, shadeOf, faulty, moved }, time, where, length) {
   const shown = [
     h("span", {}, h("b", {}, task), descriptions[place] ? ` ${descriptions[place]}` : ""),
     " ",
-    h("span", {}, `${faulty.has(task) ? "✗ " : moved.has(task) ? "→ " : ""}${amount}`),
+    h(
+      "span",
+      {},
+      flow.map(([signs]) => h("mark", {}, signs)),
+      `${faulty.has(task) ? "✗ " : moved.has(task) ? "→ " : ""}${amount}`,
+    ),
     unseen(`, ${notes}`),
   ];
   return grip(
     shown,
-    `task-${place}`,
-    { task },
+    isShared ? `task-${place}-${source}` : `task-${place}`,
+    { task, source },
     {
       class: `task ${time === null ? "unable" : ""} ${isLocked(task) ? "locked" : ""} ${faulty.has(task) ? "faulty" : ""}`,
       style: {
-        ...(length !== undefined && { width: `calc(${length} * var(--scale))` }),
+        ...(station && { width: `calc(${time * share} * var(--scale))` }),
         "--shade": shadeOf(place),
       },
-      title: `${describe(task, place)} ${amount}`,
+      title: [`${describe(task, place)} ${amount}`, ...flow.map(([, words]) => words)].join(", "),
     },
   );
 }
 
 function grip(content, id, what, attributes) {
-  if (!isEditable()) return h("div", attributes, content);
-  const isPicked = Boolean(picked) && picked.task === what.task && picked.worker === what.worker;
+  const isPicked = picked?.id === id;
   return h(
     "button",
     {
@@ -358,7 +393,8 @@ function pickedBar(places) {
     "div",
     { class: "picked row", role: "group", "aria-label": "What is picked" },
     h("b", {}, task ? describe(task, places.get(task)) : `Worker ${worker}`),
-    button(`${locked ? "Unlock" : "Lock"} ${task ? "this task" : "their tasks"}`, "lock", lock),
+    !isToday() &&
+      button(`${locked ? "Unlock" : "Lock"} ${task ? "this task" : "their tasks"}`, "lock", lock),
     button("Choose a station", "choose-station", () => first()?.focus()),
     button("Cancel", "cancel", drop),
   );
@@ -370,18 +406,19 @@ async function pick(what) {
   if (state.running) return;
   picked = what;
   redraw();
-  if (!what.isDragged) focus("lock");
+  if (!what.isDragged) focus(isToday() ? "choose-station" : "lock");
   if (!what.task) return;
   dispatchEvent(new CustomEvent("task-picked", { detail: what.task }));
   try {
-    what.targets = await (await ask("/api/targets", { task: what.task })).json();
+    const moved = { task: what.task, source: what.source ?? "" };
+    what.targets = await (await ask("/api/targets", moved)).json();
   } catch (error) {
     warn(error.message);
   }
   if (picked !== what || !what.targets) return;
   redraw();
   const open = what.targets.flatMap((target, n) =>
-    target.faults.length || holds(state.plan.stations[n]) ? [] : [n + 1],
+    target.faults.length || holds(state.plan.stations[n], n) ? [] : [n + 1],
   );
   say(
     open.length
@@ -398,9 +435,12 @@ function drop() {
 }
 
 async function put(station) {
-  const { task, worker, id } = picked;
+  const { task, source, worker, id } = picked;
+  const where = isToday() ? "_today" : "";
   picked = null;
-  await (task ? act("move_task", { task, station }) : act("move_worker", { worker, station }));
+  await (task
+    ? act(`move_task${where}`, { task, station, source })
+    : act(`move_worker${where}`, { worker, station }));
   focus(id);
 }
 
@@ -435,7 +475,7 @@ function watchDrag(start, what) {
     ghost.remove();
     if (!what.isDragged || picked !== what) return;
     const place = event.type === "pointerup" ? over(event)?.dataset.station : undefined;
-    if (place === undefined || holds(state.plan.stations[place])) drop();
+    if (place === undefined || holds(state.plan.stations[place], Number(place))) drop();
     else put(Number(place));
   };
   listen("pointerup", end);

@@ -15,6 +15,13 @@ export function h(tag, attributes = {}, ...children) {
   return element;
 }
 
+export function svg(tag, attributes = {}, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const entry of Object.entries(attributes)) element.setAttribute(...entry);
+  element.append(...children.flat(Infinity).filter(Boolean));
+  return element;
+}
+
 // A button that is off stays focusable, so that the keyboard does not lose its place.
 export function button(text, id, onclick, { off = false, ...attributes } = {}) {
   return h(
@@ -44,13 +51,65 @@ export function field(label, id, value, onchange, placeholder) {
   );
 }
 
+// The browser's own control is hidden behind a label that looks like a button.
 export function fileField(label, id, take) {
   const onchange = ({ target }) => {
     if (target.files[0]) take(target.files[0]);
     target.value = "";
   };
-  return h("label", {}, label, h("input", { type: "file", id, onchange }));
+  return h("label", { class: "button file" }, label, h("input", { type: "file", id, onchange }));
 }
+
+// A button that opens a list of further buttons and links.
+export function menu(id, title, ...content) {
+  const isOpen = Boolean(document.getElementById(id)?.open);
+  return h(
+    "details",
+    { id, class: "menu", open: isOpen },
+    h("summary", { id: `${id}-title`, class: "button" }, title),
+    h("div", {}, content),
+  );
+}
+
+function closeMenus(except) {
+  for (const own of document.querySelectorAll(".menu[open]")) if (own !== except) own.open = false;
+}
+addEventListener("click", ({ target }) => closeMenus(target.closest("summary")?.parentNode));
+addEventListener("keydown", (event) => event.key === "Escape" && closeMenus());
+
+// Ask a question in a dialog. This gives the value of the answer, or undefined if there is none.
+export function inquire(question, answers) {
+  return new Promise((resolve) => {
+    const dialog = h("dialog", { id: "question", "aria-labelledby": "question-title" });
+    const answer = (value) => () => {
+      resolve(value);
+      dialog.close();
+    };
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(undefined);
+    });
+    dialog.append(
+      h("h2", { id: "question-title" }, question),
+      h(
+        "div",
+        { class: "answers" },
+        answers.map(({ text, value }, n) => button(text, `answer-${n}`, answer(value))),
+      ),
+      button("Cancel", "no-answer", answer(undefined), { class: "link" }),
+    );
+    document.body.append(dialog);
+    dialog.showModal();
+  });
+}
+
+// A bar of some parts, each a share of its width with a class.
+export const meter = (...parts) =>
+  h(
+    "span",
+    { class: "meter", "aria-hidden": "true" },
+    parts.map(([share, kind]) => h("i", { class: kind, style: { width: `${100 * share}%` } })),
+  );
 
 // A page to print opens in a window of its own.
 export const printLink = (text, name, attributes = {}) =>
@@ -61,6 +120,10 @@ export const printLink = (text, name, attributes = {}) =>
       id: `open-${name}`,
       href: address(`/output/${name}`),
       target: "_blank",
+      // After a restart of the server, the token is another.
+      onclick: ({ currentTarget }) => {
+        currentTarget.href = address(`/output/${name}`);
+      },
       ...attributes,
     },
     text,
@@ -73,12 +136,18 @@ export const list = (items, attributes = {}) =>
     attributes,
     items.map((text) => h("li", {}, text)),
   );
-export const figures = (found) =>
+// The figures that `alarms` names are bad news.
+export const figures = (found, alarms = []) =>
   h(
     "dl",
     { class: "figures" },
     Object.entries(found).map(([name, value]) =>
-      h("div", {}, h("dt", {}, name), h("dd", {}, value)),
+      h(
+        "div",
+        { class: alarms.includes(name) && "alarm" },
+        h("dt", {}, name),
+        h("dd", {}, value, value.endsWith("to spare") && h("small", {}, " if times never vary")),
+      ),
     ),
   );
 

@@ -1,7 +1,7 @@
 // A grid that works as a spreadsheet does. Only the rows in sight are drawn, so its size hardly matters.
 
 import { act, warn } from "./api.js";
-import { h, say } from "./dom.js";
+import { h, inquire, say } from "./dom.js";
 
 const ROW_PIXELS = 34;
 const SPARE_ROWS = 4;
@@ -13,9 +13,20 @@ const WIDTHS = {
   categories: 9,
   standard: 9.5,
   worker: 14,
+  model: 14,
+  grade: 9,
   fixed: 14,
 };
-const NUMBERS = ["standard", "time", "pace", "strain", "task_spreads", "spread"];
+const NUMBERS = [
+  "standard",
+  "time",
+  "pace",
+  "strain",
+  "task_spreads",
+  "spread",
+  "weight",
+  "percent",
+];
 
 let grid;
 let identity;
@@ -25,6 +36,8 @@ let corner = [0, 0];
 // Text that the server does not have, by "row,column": on its way, or refused with a reason.
 const typed = new Map();
 let editor = null;
+// The column at which a run of Tabs began. Enter returns to it.
+let tabStart = null;
 
 const head = h("tr", { "aria-rowindex": 1 });
 const body = h("tbody");
@@ -68,6 +81,7 @@ export function showGrid(state) {
       null,
     ];
     typed.clear();
+    tabStart = null;
     frame.scrollTo(0, 0);
   }
   const headings = JSON.stringify(grid.columns);
@@ -171,6 +185,43 @@ function moveTo(row, column, isExtending) {
     ?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
+// Send a change. If the server has a question about it, ask the user, and send it again.
+async function enter(action, values, handling = {}) {
+  const answers = {};
+  for (;;) {
+    let asked;
+    const onRefusal = (error) => {
+      if (error.question) asked = error;
+      else if (handling.onRefusal) handling.onRefusal(error);
+      else warn(error.message);
+    };
+    const isSaved = await act(
+      action,
+      { grid: grid.name, ...values, answers },
+      { ...handling, onRefusal },
+    );
+    if (!asked) return isSaved;
+    commit();
+    const answer = await inquire(asked.message, asked.question.answers);
+    if (answer === undefined) return false;
+    answers[asked.question.about] = answer;
+  }
+}
+
+export async function insertRow() {
+  const [row] = span(0);
+  if (await enter("insert_row", { row })) moveTo(row, 0);
+  table.focus({ preventScroll: true });
+}
+
+export function moveRows(step) {
+  const rows = span(0).filter((row) => row < grid.rows.length);
+  if (!rows.length || rows[0] + step < 0 || rows.at(-1) + step >= grid.rows.length) return;
+  corner = [corner[0] + step, corner[1]];
+  moveTo(at[0] + step, at[1], true);
+  act("move_rows", { grid: grid.name, rows, to: rows[0] + step });
+}
+
 function send(cells) {
   const changed = cells.filter(
     ([row, column, text]) =>
@@ -198,11 +249,11 @@ function send(cells) {
     forget();
     say("Saved.");
   };
-  act("set_cells", { grid: grid.name, cells: changed }, { onSuccess, onRefusal }).then(
-    (isSaved) => {
-      if (!isSaved) for (const [key, { reason }] of typed) if (!reason) typed.delete(key);
-    },
-  );
+  enter("set_cells", { cells: changed }, { onSuccess, onRefusal }).then((isSaved) => {
+    if (isSaved) return;
+    for (const [key, { reason }] of typed) if (!reason) typed.delete(key);
+    paint();
+  });
   paint();
 }
 
@@ -250,17 +301,23 @@ function onkeydown(event) {
     Home: [isCommand ? -1e6 : 0, -1e6],
     End: [isCommand ? 1e6 : 0, 1e6],
   };
-  const step = steps[key] ?? { Tab: [0, back], Enter: editor || shiftKey ? [back, 0] : null }[key];
+  const step =
+    steps[key] ??
+    { Tab: [0, back], Enter: editor || shiftKey || tabStart !== null ? [back, 0] : null }[key];
   if (event.isComposing) return;
   if (key === "Escape") {
     if (!editor) typed.delete(String(at));
     commit(false);
     paint();
-  } else if (step && (!editor || editor.isFresh || !steps[key])) {
+  } else if (event.altKey && grid.grows && !editor && /^Arrow(Up|Down)/.test(key))
+    moveRows(step[0]);
+  else if (step && (!editor || editor.isFresh || !steps[key])) {
     commit();
     // At the end of a row, Tab leaves the grid.
     if (key === "Tab" && !grid.columns[at[1] + back]) return;
-    moveTo(at[0] + step[0], at[1] + step[1], shiftKey && Boolean(steps[key]));
+    const column = key === "Enter" ? (tabStart ?? at[1]) : at[1] + step[1];
+    tabStart = key === "Tab" ? (tabStart ?? at[1]) : null;
+    moveTo(at[0] + step[0], column, shiftKey && Boolean(steps[key]));
   } else if (editor) return;
   else if (key === "Enter" || key === "F2") edit();
   else if (key === "Delete" || key === "Backspace")
@@ -283,6 +340,7 @@ function onpointerdown(event) {
   if (!cell || cell.contains(editor)) return;
   const wasActive = String(placeOf(cell)) === String(at);
   commit();
+  tabStart = null;
   moveTo(...placeOf(cell), event.shiftKey);
   const listening = new AbortController();
   const listen = (name, listener) => addEventListener(name, listener, { signal: listening.signal });
@@ -320,11 +378,15 @@ addEventListener("paste", (event) => {
   if (!table.contains(document.activeElement) || (editor && isOneCell)) return;
   event.preventDefault();
   commit(false);
-  const [top, left] = [span(0)[0], span(1)[0]];
   // One cell fills the whole selection.
-  const filled = isOneCell ? span(0).map(() => span(1).map(() => block[0][0])) : block;
-  send(
-    filled.flatMap((cells, row) => cells.map((text, column) => [top + row, left + column, text])),
+  if (isOneCell)
+    return send(span(0).flatMap((row) => span(1).map((column) => [row, column, block[0][0]])));
+  const onRefusal = ({ cell, message: reason }) =>
+    warn(`${cell ? `${where(String(cell))}: ` : ""}${reason}. Nothing of the block was taken.`);
+  enter(
+    "paste",
+    { block, at: [span(0)[0], span(1)[0]] },
+    { onRefusal, onSuccess: () => typed.clear() },
   );
 });
 

@@ -95,13 +95,12 @@ export function lines(state) {
       "Backup",
       h(
         "div",
-        { class: "row ends" },
+        { class: "row" },
         button("Back up all lines", "backup", () =>
           download("library.sqlite", `exactline-${new Date().toISOString().slice(0, 10)}.sqlite`),
         ),
-        fileField("Restore a backup. Nothing is overwritten.", "file-backup", (file) =>
-          upload("backup", file.name, file),
-        ),
+        fileField("Restore a backup", "file-backup", (file) => upload("backup", file.name, file)),
+        h("p", { class: "hint" }, "Restoring overwrites nothing."),
       ),
       outcome && h("p", { id: "restored" }, outcome),
     ),

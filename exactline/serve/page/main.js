@@ -3,9 +3,11 @@
 import { act, goTo, here, onState, refresh, refused, upload } from "./api.js";
 import { gridTools } from "./data.js";
 import { button, draw, h, say } from "./dom.js";
+import { downloads } from "./downloads.js";
+import { graphEditor } from "./graph.js";
 import { showGrid } from "./grid.js";
 import { lines } from "./lines.js";
-import { results } from "./plan.js";
+import { openDetail, results } from "./plan.js";
 import { notices, reading } from "./reading.js";
 import { settings } from "./settings.js";
 import { present, today } from "./today.js";
@@ -26,7 +28,8 @@ function places({ place, name }) {
   return Object.entries(PLACES).map(tab);
 }
 
-function toolbar({ running, place, name, line, canUndo, canRedo }) {
+function toolbar(shown) {
+  const { running, place, name, line, canUndo, canRedo } = shown;
   if (!name || place === "lines") return [];
   const off = Boolean(running) && running !== "rebalance";
   const search = (action) => () => act(action, {}, { needsSoundFields: true });
@@ -39,6 +42,7 @@ function toolbar({ running, place, name, line, canUndo, canRedo }) {
     place === "plan" &&
       line?.workers.length > 0 &&
       button("Get advice", "advise", search("advise"), { off }),
+    place === "plan" && !running && downloads(shown),
     button("Undo", "undo", () => act("undo"), { off: off || !canUndo }),
     button("Redo", "redo", () => act("redo"), { off: off || !canRedo }),
   ];
@@ -62,7 +66,7 @@ function render() {
   update("places", [place, !name], places);
   update(
     "toolbar",
-    [place, name, running, line?.workers.length, state.canUndo, state.canRedo],
+    [place, name, running, line?.workers.length, state.canUndo, state.canRedo, state.version, here],
     toolbar,
   );
   update(
@@ -71,7 +75,14 @@ function render() {
     notices,
   );
   update("lines", at("lines", state.lines, state.deleted, state.restored, faults), lines);
-  update("grid-tools", at("data", name, state.grids, state.grid?.name, line?.unit), gridTools);
+  const isGraph = here.grid === "precedences";
+  byId("grid").hidden = isGraph;
+  update(
+    "grid-tools",
+    at("data", name, state.grids, here.grid, state.grid?.name, line?.unit, state.unmatched),
+    gridTools,
+  );
+  update("links", isGraph && line && at("data", state.key, state.version), graphEditor);
   update("reading", at("data", source, running, faults), reading);
   update(
     "settings",
@@ -86,6 +97,7 @@ function render() {
       line?.workers,
       state.away,
       state.staff,
+      state.conditions,
       faults,
       byId("alert").textContent,
     ),
@@ -101,7 +113,19 @@ function render() {
   showGrid(state);
 }
 
-onState((next) => {
+// A search of unknown length gets a bar that only shows that it runs.
+function showProgress({ busy }, progress) {
+  const { seconds, limit } = progress ?? {};
+  const part = byId("progress");
+  if (!progress) return part.replaceChildren();
+  if (!part.firstChild) part.append(h("progress", { "aria-label": "Progress" }), h("span"));
+  if (limit && seconds < limit) Object.assign(part.firstChild, { max: limit, value: seconds });
+  else part.firstChild.removeAttribute("value");
+  part.lastChild.textContent = `${busy} ${Math.floor(seconds)} s${limit ? ` of at most ${limit}` : ""}`;
+}
+
+onState(({ progress, ...next }) => {
+  showProgress(next, progress);
   // A window that names no place starts at the library, unless the command named a file.
   const hasNothing = !next.name && !next.source;
   if (next.place !== "lines" && (hasNothing || (!here.place && !next.wasNamed)))
@@ -117,6 +141,7 @@ onState((next) => {
     { solve: "verdict", rebalance: "verdict", simulate: "simulation", advise: "advice" }[
       state.running
     ];
+  if (ended) openDetail(ended);
   state = next;
   render();
   if (ended) byId(ended)?.scrollIntoView({ block: "nearest" });

@@ -1,27 +1,35 @@
 // Under Plan: the scenarios, and the current one's plan with its figures and its verdict.
 
-import { act, download } from "./api.js";
+import { advice } from "./advice.js";
+import { act } from "./api.js";
 import { chart } from "./chart.js";
-import { adviceTables, precedences, rotation, schedule } from "./details.js";
-import { button, field, figures, h, list, panel, printLink, table } from "./dom.js";
+import { rotation, schedule } from "./details.js";
+import { button, draw, figures, h, list } from "./dom.js";
+import { graphEditor } from "./graph.js";
 import { comparison, tabs } from "./scenarios.js";
+import { simulation } from "./simulation.js";
+
+// The tab that is open under the chart.
+let detail;
+
+export function openDetail(name) {
+  if (name !== "verdict") detail = name;
+}
 
 export function results(state) {
-  const { plan, result, line, options, advice, running, busy, verdict, question, proof } = state;
+  const { plan, result, options, running, busy, verdict, scarcity, question, proof } = state;
   if (!options) return [];
   const isWrong = !running && (result?.reason || plan?.violations.length > 0);
-  const why = h(
-    "details",
-    { id: "why", open: Boolean(document.getElementById("why")?.open) },
-    h("summary", { id: "why-title" }, "The bound"),
-    h("p", {}, proof),
-  );
+  const loop = !running && result?.loop;
+  const solveAsLoop = async () => {
+    if (await act("set_options", { options: { laps: loop.laps } })) act("solve");
+  };
   return [
     h(
       "section",
       { class: "panel", "aria-label": "Plan" },
       tabs(state),
-      plan && figures(plan.figures),
+      plan && figures(plan.figures, plan.alarms),
       h(
         "div",
         { id: "verdict" },
@@ -30,83 +38,49 @@ export function results(state) {
           { class: isWrong ? "wrong" : result?.status === "optimal" && "right" },
           h("b", {}, busy ?? verdict),
         ),
-        question && h("p", { class: "hint" }, `Question: ${question}`),
+        loop &&
+          button(`Plan a loop of ${loop.laps} laps`, "as-loop", solveAsLoop, { class: "main" }),
+        scarcity && h("p", { id: "scarcity" }, scarcity),
+        question && h("p", { class: "hint" }, `Question: ${question} ${proof}`),
       ),
       plan?.stations && chart(state),
       plan?.violations.length > 0 &&
         list(plan.violations.slice(0, 30), { id: "violations", class: "wrong" }),
       plan?.periods && rotation(plan, state),
       plan?.operations && schedule(plan, state),
-      proof && why,
     ),
-    comparison(state),
-    plan?.changes?.length > 0 &&
-      panel("Compared with today's plan", list(plan.changes, { id: "moves" })),
-    plan?.stations && simulated(state),
-    advice && adviceTables(advice),
-    !running && plan && downloads(state),
-    !running && line && precedences(state),
+    h("div", { id: "details" }, details(state)),
   ];
 }
 
-function simulated({ simulation, running }) {
-  const run = (slots) => act("simulate", { place_buffers: slots }, { needsSoundFields: true });
-  const off = Boolean(running);
-  return panel(
-    "Will the line really make it?",
-    h(
-      "div",
-      { class: "row ends" },
-      button("Simulate", "simulate", () => run(), { off }),
-      field("Slots to place", "slots", "", () => {}, "5"),
-      button(
-        "Place slots where they gain most",
-        "place",
-        () => run(document.getElementById("slots").value || "5"),
-        { off },
-      ),
-    ),
-    simulation
-      ? h(
-          "div",
-          { id: "simulation" },
-          figures(simulation.figures),
-          h("p", { class: "hint" }, simulation.sentence),
-          simulation.slots.length > 0 && list(simulation.slots),
-          table(
-            "Where the time goes",
-            ["Station", "Who", "Busy", "Blocked", "Starved", "Slots behind"],
-            simulation.rows,
-          ),
-        )
-      : h(
-          "p",
-          { class: "hint" },
-          "Spreads and buffers are set under “When times vary”, and each task's own spread under Data.",
-        ),
-  );
-}
-
-function downloads({ advice, plan, name }) {
-  const files = (stem, suffixes) =>
-    suffixes.map((suffix) =>
-      button(`${stem}.${suffix}`, `get-${stem}-${suffix}`, () => download(`${stem}.${suffix}`)),
-    );
-  return panel(
-    "Print and download",
-    h(
-      "p",
-      { class: "row" },
-      plan.stations && printLink("Board", "board.html"),
-      !plan.operations && printLink("Cards", "cards.html"),
-      printLink("Whole report", "plan.html"),
-    ),
-    h(
-      "p",
-      { class: "row" },
-      files("plan", ["xlsx", "html", "csv", "json", "png", "svg"]),
-      advice && files("advice", ["html", "xlsx", "csv", "json"]),
-      button("Save workspace", "save", () => download("workspace.json", `${name}.json`)),
-    ),
+function details(state) {
+  const { plan, line, scenarios } = state;
+  const offered = Object.entries({
+    comparison: scenarios.length > 1 && ["Scenarios side by side", comparison],
+    simulation: plan?.stations && ["Simulation", simulation],
+    advice: line?.workers.length > 0 && ["Advice", advice],
+    changes: plan?.changes?.length > 0 && [
+      "Compared with today's plan",
+      () => list(plan.changes, { id: "moves", class: "columns" }),
+    ],
+    graph: line && ["Precedences", graphEditor],
+  }).filter(([, own]) => own);
+  if (!offered.length) return [];
+  const [open, [title, content]] = offered.find(([name]) => name === detail) ?? offered[0];
+  const show = (name) => () => {
+    detail = name;
+    draw("details", () => details(state));
+  };
+  const tab = ([name, [text]]) =>
+    button(text, `detail-${name}`, show(name), {
+      class: "tab",
+      "aria-current": name === open && "true",
+    });
+  return h(
+    "section",
+    { class: "panel", "aria-label": title },
+    h("div", { class: "row scenarios", role: "group", "aria-label": "Details" }, offered.map(tab)),
+    // A graph that was not asked for is not worth its drawing on a large line.
+    (open !== "graph" || detail === open || line.tasks.length < 200) && content(state),
   );
 }

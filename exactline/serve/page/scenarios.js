@@ -1,13 +1,17 @@
 // A line's scenarios: choosing one, and seeing them side by side.
 
 import { act, actOn } from "./api.js";
-import { button, counted, field, h, list, panel, table, unseen } from "./dom.js";
+import { button, counted, field, h, list, table, unseen } from "./dom.js";
 
 export function tabs({ scenarios, scenario, running, plan }) {
   const off = Boolean(running);
-  const tab = ({ name, isUsual }, n) =>
+  const tab = ({ name, isUsual, isChanged }, n) =>
     button(
-      [name, isUsual && h("small", {}, " · usual")],
+      [
+        name,
+        isUsual &&
+          h("small", {}, isChanged ? " · changed since it was put into force" : " · usual"),
+      ],
       `scenario-${n}`,
       () => act("show_scenario", { scenario: n }),
       { off, class: "tab", "aria-current": n === scenario && "true" },
@@ -28,11 +32,16 @@ export function tabs({ scenarios, scenario, running, plan }) {
 }
 
 export function comparison({ scenarios, scenario, running }) {
-  if (scenarios.length < 2) return null;
   const { name } = scenarios[scenario];
   const names = [...new Set(scenarios.flatMap(({ figures }) => Object.keys(figures)))];
+  const cell = ({ figures, alarms }, figure) =>
+    h(
+      alarms.includes(figure) ? "b" : "span",
+      { class: alarms.includes(figure) && "wrong" },
+      figures[figure] ?? "–",
+    );
   const rows = [
-    ...names.map((figure) => [figure, ...scenarios.map(({ figures }) => figures[figure] ?? "–")]),
+    ...names.map((figure) => [figure, ...scenarios.map((own) => cell(own, figure))]),
     ["Plan", ...scenarios.map(({ state }) => state)],
     [`Changes from ${name}`, ...scenarios.map(({ moves }) => moves?.length ?? "–")],
   ];
@@ -42,10 +51,9 @@ export function comparison({ scenarios, scenario, running }) {
       "details",
       { id: `moves-${n}`, open: Boolean(document.getElementById(`moves-${n}`)?.open) },
       h("summary", {}, `From ${name} to ${other.name}: ${counted(other.moves.length, "change")}`),
-      list(other.moves),
+      list(other.moves, { class: "columns" }),
     );
-  return panel(
-    "Scenarios side by side",
+  return [
     table("Figures", [unseen("Figure"), ...scenarios.map((own) => own.name)], rows),
     scenarios.map(moves),
     h(
@@ -58,5 +66,5 @@ export function comparison({ scenarios, scenario, running }) {
         off: Boolean(running),
       }),
     ),
-  );
+  ];
 }

@@ -54,6 +54,9 @@ export function settings({ line, options, form, running, hires }) {
     line.hasMix && text("max_model_load"),
     stock(line, options),
   );
+  const ruleCount = [...Object.keys(LISTED_RULES), "machines"].flatMap(
+    (name) => options[name] ?? [],
+  ).length;
   const varying = ["spread", "allowance", "availability", "buffers", "on_time", "confidence"];
   return h(
     "fieldset",
@@ -85,9 +88,20 @@ export function settings({ line, options, form, running, hires }) {
         hiring(line, hires),
       ),
     folding(
+      "flow",
+      "Loops and shared tasks",
+      isSet("laps", "u_line", "share", "max_shared"),
+      fields(
+        text("laps", "1, or any"),
+        text("share"),
+        isSet("share", "max_shared") && text("max_shared"),
+      ),
+      flag("u_line"),
+    ),
+    folding(
       "rules",
-      "Machines and rules",
-      isSet("machines"),
+      `Machines and rules${ruleCount ? ` (${ruleCount})` : ""}`,
+      false,
       limits,
       flag("everyone_works"),
       ruleList(options),
@@ -95,15 +109,16 @@ export function settings({ line, options, form, running, hires }) {
     ),
     folding(
       "varying",
-      "When times vary",
-      isSet(...varying),
+      `When times vary${isSet(...varying) ? ` (${varying.filter((name) => isSet(name)).length})` : ""}`,
+      varying.some((name) => refused.has(name)),
       fields(varying.map((name) => text(name))),
     ),
     folding(
       "changes",
       "Stay close to today's plan",
-      isSet("max_moves", "keep_order"),
+      isSet("max_moves", "keep_order", "keep_places"),
       fields(text("max_moves")),
+      flag("keep_places"),
       flag("keep_order"),
       fileFor("today", "Open today's plan from a file"),
     ),

@@ -180,7 +180,7 @@ def _settled(
         request = replace(request, periods=None, slack=None, buffers=None, confidence=None)
     accepted = CheckOptions.__annotations__.keys()
     if rotates:
-        accepted -= {"keep", "max_moves", "keep_order", "on_time", *FLOW}  # type: ignore[assignment]
+        accepted -= {"keep", "max_moves", "keep_order", "keep_places", "on_time", *FLOW}  # type: ignore[assignment]
     line, request = settled(line, request, options, accepted, rotates, may_be_several=False)
     if rotates and request.has_laps_or_shares:
         raise InputError("laps and shared tasks are for a single plan, and this is a rotation")

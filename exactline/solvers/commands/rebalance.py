@@ -1,6 +1,7 @@
 """Rebalancing a line after any change, from the plan that it has today."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Unpack
@@ -33,7 +34,12 @@ from exactline.solvers.rebalancing.today import changes_since
 from exactline.solvers.steps.job import Callback
 from exactline.solvers.steps.keeping import with_moves
 from exactline.solvers.steps.reporting import Reporter
-from exactline.solvers.steps.settling import require_flow_fits, settled, without_defaults
+from exactline.solvers.steps.settling import (
+    require_places_fit,
+    settled,
+    with_todays_flow,
+    without_defaults,
+)
 
 USUAL_SECONDS = 10
 """The default time limit of a rebalance, in seconds."""
@@ -56,6 +62,7 @@ def rebalance(
     request: Request | None = None,
     *,
     on_progress: Callback | None = None,
+    on_choices: Callable[[Rebalancing], object] | None = None,
     **options: Unpack[Options],
 ) -> Rebalancing:
     """Find the best cycle time for each number of moves away from today's plan, and recommend one.
@@ -66,7 +73,9 @@ def rebalance(
             and may name tasks and workers who are no longer in the line.
         request: The rules and limits. By default, those of the line's file.
         on_progress: Called on this thread with the recommended result so far. Return True to stop.
-        **options: The rules, `max_parallel` and `keep_order`. By default, crews may be as large as
+        on_choices: Likewise, with all the choices so far.
+        **options: The rules, `max_parallel`, `keep_order` and `keep_places`.
+            By default, crews may be as large as
             today's, and identical workers are as many as today. So are the laps and the shares.
             A `demand` or a `cycle_time` decides
             what is recommended, and `max_moves` which choice is the `result`. The `time_limit` is 10 s.
@@ -81,8 +90,14 @@ def rebalance(
     kind = LapRebalancer if request.has_laps_or_shares else Rebalancer
     rebalancer = kind(line, request, make_budget(search))
     report = _Report(rebalancer, request)
-    if on_progress:
-        rebalancer.watch = lambda: report.tell(on_progress)
+
+    def tell() -> bool:
+        stops = on_progress and on_progress(report.recommended().result) is True
+        so_far = on_choices and on_choices(replace(report.whole(), today=plan, changes=changes))
+        return bool(stops or so_far is True)
+
+    if on_progress or on_choices:
+        rebalancer.watch = lambda: report.if_changed(tell)
     rebalancer.run()
     return replace(report.whole(), today=plan, changes=changes)
 
@@ -99,29 +114,18 @@ def _settled(
         most_moves = request.max_moves if most_moves is None else most_moves
         request = replace(request, keep=None, buffers=None, confidence=None)
     line, request = settled(line, request, asked, accepted, may_be_several=False)
-    request = _with_todays_flow(request, today)
+    request = with_todays_flow(request, today)
     if isinstance(request.stations, str):
         raise InputError("for a rebalance, --stations is one number, not a range")
     crew = max(len(station.workers) for station in today.stations) if today.stations else 1
     stations = request.stations or None
     if stations is None and line.identical:
-        stations = today.busy_workers or None
+        standing = sum(len(s.workers) or bool(s.tasks) for s in today.stations)
+        stations = (standing if request.keep_places else today.busy_workers) or None
     request = replace(request, max_parallel=request.max_parallel or crew or 1)
-    return line, without_defaults(replace(request, stations=stations, max_moves=most_moves))
-
-
-def _with_todays_flow(request: Request, today: Plan) -> Request:
-    """Allow the laps and the shares that today's plan has, unless the request says otherwise."""
-    flow: dict[str, Any] = {}
-    if not (request.laps or request.u_line):
-        flow = {"u_line": True} if today.u_line else {"laps": today.laps}
-    if today.shared_tasks and request.share is None:
-        flow["share"] = today.parts
-    request = replace(request, **flow)
-    if today.shared_tasks and not request.has_laps_or_shares:
-        raise InputError("today's plan has shared tasks; give ", Mention("share", today.parts))
-    require_flow_fits(request)
-    return request
+    request = replace(request, stations=stations, max_moves=most_moves)
+    require_places_fit(line, request)
+    return line, without_defaults(request)
 
 
 class _Report:
@@ -136,17 +140,19 @@ class _Report:
         self._rest_until = 0.0
         self._started = time.perf_counter()
 
-    def tell(self, on_progress: Callback) -> bool:
+    def if_changed(self, tell: Callable[[], bool]) -> bool:
         """Call back if the curve has changed, but spend no more than a tenth of the time on that."""
         plans = self.rebalancer.curve.plans
         clock = self.rebalancer.clock
         if not plans or plans is self._told or (started := clock.seconds) < self._rest_until:
             return False
         self._told = plans
-        moves = self._recommended(list(plans))
-        result = self._choice(moves).result
+        stops = tell()
         self._rest_until = started + 10 * (clock.seconds - started)
-        return on_progress(result) is True
+        return stops
+
+    def recommended(self) -> Choice:
+        return self._choice(self._recommended(list(self.rebalancer.curve.plans)))
 
     def _recommended(self, listed: list[int]) -> int:
         """Return the fewest of the `listed` moves that keep the takt, or come near the best without
@@ -164,7 +170,7 @@ class _Report:
         clock = self.rebalancer.clock
         request = replace(self.request, max_moves=moves)
         aim = replace(request, demand=None, cycle_time=None)
-        if moves is None and not request.keep_order:
+        if not request.limits_moves:
             request = replace(request, keep=None)
         crews = request.max_parallel
         fields = {"objective": None, "bound": None, "plan": None, **fields}
@@ -266,6 +272,11 @@ class _Report:
             clock.budget, seconds=job.context.seconds + clock.seconds_left / 2
         )
         why = with_reason(job, job.result("auto"))
+        if self.request.keep_places and self._has_plan(self.line, keeps_order=False):
+            remedy = Message("There is a plan if people change places; leave out --keep-places.")
+            return self._result("infeasible", None, reason=why.reason, conflict=why.conflict), (
+                remedy,
+            )
         found = remedies(self.line, why.conflict or Conflict(), self._has_plan)
         if self.request.keep_order and self._has_plan(self.line, keeps_order=False):
             found.append(Message("There is a plan without ", Mention("keep_order", True), "."))

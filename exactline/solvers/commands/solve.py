@@ -170,9 +170,13 @@ def _asks_for_rotation(line: Any, request: Request | None, asked: dict[str, Any]
     """Some options are only for a single plan, so they win over periods."""
     if request is None and not asked.get("afresh"):
         request = getattr(line, "saved_request", None)
-    is_single = asked.get("keep_order") or any(
-        asked.get(name) is not None
-        for name in ("keep", "max_moves", "on_time", "buffers", "confidence")
+    is_single = (
+        asked.get("keep_order")
+        or asked.get("keep_places")
+        or any(
+            asked.get(name) is not None
+            for name in ("keep", "max_moves", "on_time", "buffers", "confidence")
+        )
     )
     return isinstance(request, Request) and request.periods is not None and not is_single
 
@@ -190,7 +194,16 @@ def _rotate(
     if needs_one_plan:
         raise InputError("a proof or a pool is for a single plan, not a rotation; give --afresh")
     options["mean_cycle_time"] = options.pop("cycle_time", None)
-    for name in ("keep", "max_moves", "keep_order", "spread", "on_time", "buffers", "confidence"):
+    for name in (
+        "keep",
+        "max_moves",
+        "keep_order",
+        "keep_places",
+        "spread",
+        "on_time",
+        "buffers",
+        "confidence",
+    ):
         options.pop(name, None)
     return rotate(line, request, start=start, on_progress=on_progress, **options)
 

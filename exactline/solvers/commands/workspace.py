@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -41,7 +41,7 @@ from exactline.problems.times import as_number
 from exactline.problems.units import parse_amount
 from exactline.problems.values import whole_option
 from exactline.solvers.commands.check import review
-from exactline.solvers.steps.settling import plan_request, rotation_request
+from exactline.solvers.steps.settling import plan_request, rotation_request, with_todays_flow
 
 # The solvers take a second to import, so each method imports its own. A library opens without them.
 if TYPE_CHECKING:
@@ -96,6 +96,10 @@ class Workspace:
         if isinstance(problem, Line) and problem.today and not saved:
             plan = review(problem).plan
             today = problem.today
+            flow = flow_of(with_todays_flow(Request(), today))
+            options = {
+                name: own for name, own in flow.items() if (name, own) != ("laps", 1)
+            } | options
         return cls(problem, {}, plan, today).with_options(**options)
 
     def whole_problem(self) -> Line | FlowShop:
@@ -171,7 +175,7 @@ class Workspace:
             moves = _FEW_MOVES if request.max_moves is None else request.max_moves
             request = replace(request, periods=None, max_moves=moves)
         elif few_moves is False or self.today is None:
-            request = replace(request, max_moves=None, keep_order=False)
+            request = replace(request, max_moves=None, keep_order=False, keep_places=False)
         line = with_rules(self.problem, **request.rules.to_dict())
         return changed(line, saved_request=replace(request, rules=NO_RULES))
 
@@ -233,17 +237,24 @@ class Workspace:
                 return search(start=self.plan)
         return search()
 
-    def rebalance(self, on_progress: "Callback | None" = None) -> Rebalancing:
-        """Find the best cycle time for each number of moves away from today's plan."""
+    def rebalance(
+        self,
+        on_progress: "Callback | None" = None,
+        on_choices: Callable[[Rebalancing], object] | None = None,
+    ) -> Rebalancing:
+        """Find the best cycle time for each number of moves away from today's plan, as `rebalance` does."""
         from exactline.solvers.commands.rebalance import rebalance
 
         today = HERE if self.today is None else self.today
         options = self._search()
-        options["keep_order"] = bool(self.options.get("keep_order"))
-        return rebalance(self._asking(few_moves=False), today, on_progress=on_progress, **options)
+        options |= {name: bool(self.options.get(name)) for name in ("keep_order", "keep_places")}
+        line = self._asking(few_moves=False)
+        return rebalance(line, today, on_progress=on_progress, on_choices=on_choices, **options)
 
-    def simulate(self, place_buffers: int | str | None = None) -> Simulation:
-        """Run the plan on an unpaced line, with the options' buffers or with so many placed."""
+    def simulate(
+        self, place_buffers: int | str | None = None, buffers: Sequence[int | str] | None = None
+    ) -> Simulation:
+        """Run the plan on an unpaced line, with the options' buffers, those given, or so many placed."""
         from exactline.solvers.commands.simulate import simulate
 
         if self.plan is None:
@@ -251,7 +262,9 @@ class Workspace:
         slots = (
             None if place_buffers is None else whole_option("place-buffers", place_buffers, 0, 100)
         )
-        return simulate(self._asking(few_moves=False), self.plan, place_buffers=slots)
+        return simulate(
+            self._asking(few_moves=False), self.plan, buffers=buffers, place_buffers=slots
+        )
 
     def advise(self, trainings: int | None = None) -> "Advice":
         """Find what each absence costs, which training helps most, and the best set of so many."""

@@ -11,19 +11,22 @@ from exactline.contexts.takt import TaktContext
 from exactline.heuristics.crews import matheuristic
 from exactline.heuristics.crews.annealing import annealing
 from exactline.heuristics.crews.partition import StationPool
+from exactline.models.crews.shares import model_size
 from exactline.models.sequence import WorkerSequence
 from exactline.problems import features
-from exactline.runtime.scheduler import SLICE, Subsolver
+from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.crews.exact import CrewProver, size_of
 from exactline.solvers.crews import exact, model
 from exactline.solvers.crews.beam import HEAD_START, regrouping
 from exactline.solvers.line import auto as line_auto
 from exactline.solvers.steps.portfolio import Row, assemble, prefixed
 
-SUPPORTS = features.CREWS | features.TODAYS_CREWS
+SUPPORTS = features.CREWS | features.TODAYS_CREWS | features.PLACES
 
 _PROVABLE_SIZE = 15_000
 """A model with more constraints proves nothing in the time, and would only take a thread."""
+_MOST_PLACED_SIZE = 50_000
+"""The same where places are kept, which makes the model far easier."""
 _SEARCHABLE_PAIRS = 300_000
 """With more pairs of a crew and a task, one subgradient step would hold a thread for seconds."""
 _PROOF_TASKS = 80
@@ -183,6 +186,10 @@ _PROVERS: tuple[Row[_CycleTimeRun], ...] = (
 
 
 def subsolvers(context: CrewContext, parameters: Parameters) -> list[Subsolver]:
+    if context.crew_line.places:
+        return in_places(
+            context, lambda: model.improve(context, parameters.backend, 1, is_alone=False)
+        )
     found = serial_searches(context)
     if context.crew_line.crew == 1 and context.crew_line.today is None:
         return found
@@ -192,6 +199,21 @@ def subsolvers(context: CrewContext, parameters: Parameters) -> list[Subsolver]:
         + assemble(ANNEALERS, run, context.features)
         + assemble(_PROVERS, run, context.features)
     )
+
+
+def in_places(context: CrewContext | TaktContext, prove: Callable[[], Steps]) -> list[Subsolver]:
+    """Give the searches that keep everybody at their station: the annealer, and CP-SAT beside it."""
+
+    def by_model() -> Steps:
+        yield from model.first_plan(context)
+        if model_size(context.crew_line) <= _MOST_PLACED_SIZE and not context.stopped:
+            yield from prove()
+
+    annealers = annealing.subsolvers(context, annealing.Parameters())
+    for annealer in annealers:
+        annealer.name = "annealing"
+    head_start = min(SLICE, 2000 * context.crew_line.line.ticks.size)
+    return [*annealers, Subsolver(by_model(), spent=head_start, name="model")]
 
 
 def serial_searches(context: CrewContext) -> list[Subsolver]:

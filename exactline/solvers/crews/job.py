@@ -12,6 +12,7 @@ from exactline.bounds.crews import cycle_time_bounds, has_impossible_task
 from exactline.bounds.stations import ascent as station_ascent
 from exactline.contexts.crew_assignment import CrewAssignment, station_times
 from exactline.contexts.crews import CrewContext, CrewLine, TimedAssignment
+from exactline.contexts.places import NEWCOMER, Places
 from exactline.contexts.problem import Pairs
 from exactline.heuristics.line import filling
 from exactline.problems.aim import Aim, aim_of, station_range
@@ -23,6 +24,7 @@ from exactline.problems.line import Line, changed, with_staff
 from exactline.problems.plan import Plan, Station, as_plan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
+from exactline.problems.rules import zone_of
 from exactline.problems.times import Number, as_number
 from exactline.runtime import clock
 from exactline.runtime.attribution import credited_to
@@ -71,25 +73,36 @@ class CrewJob(Job[Plan]):
         self.hires_without_gaps = hires and line.rules.everyone_works and bool(line.rules.at)
         stations, today, by_number = station_range(line, request)[1], request.keep, line.identical
         line = changed(line, rules=replace(line.rules, everyone_works=False)) if hires else line
-        self.line = line = with_staff(line, stations) if line.identical else line
+        places = _places(line, today, stations) if today and request.keep_places else None
+        staff = len(places.seats) if places else stations
+        self.line = line = with_staff(line, staff) if line.identical else line
+        if places and by_number:
+            most_workers = min(most_workers, stations)
         # Workers who were given numbers for names are held to today's plan on the user's own line.
         keeping = Request() if by_number else keeping_of(request)
         alone = stations if line.rules.at else min(stations, most_workers)
         self.serial = LineJob(
-            line, replace(Request() if had_crews(request) else keeping, stations=alone), budget
+            line,
+            replace(Request() if had_crews(request) or places else keeping, stations=alone),
+            budget,
         )
         reduction = self.serial.reduction
         crew = min(request.max_parallel or 1, len(reduction.line.workers))
         self.reduction = replace(
             reduction, request=replace(keeping, stations=stations, max_parallel=crew)
         )
+        if places and by_number:
+            asked = replace(keeping_of(request), stations=stations, max_parallel=crew)
+            self.reduction = replace(reduction, original=self.given, request=asked)
         strain, self.strain_step = strain_steps(line, reduction.group)
         problem = replace(
             reduction.problem,
             kept=(),
             max_moves=most_moves(request),
             may_close=closable_stations(self.given, today),
-            fewest_working=1 if self.hires_without_gaps else reduction.problem.fewest_working,
+            fewest_working=1
+            if self.hires_without_gaps
+            else min(reduction.problem.fewest_working, places.here if places else MAX_WORKERS),
         )
         self.crew_line = CrewLine(
             problem=problem,
@@ -100,8 +113,9 @@ class CrewJob(Job[Plan]):
             most_workers=most_workers,
             kept=self._kept(today) if today and not by_number else (),
             kept_at=self._kept_at(today) if today and by_number else (),
-            keeps_order=request.keep_order and not by_number,
+            keeps_order=request.keep_order and not (by_number or places),
             today=self._positions(today) if today else None,
+            places=places,
         )
         self.context = CrewContext(self.crew_line, self.serial.context)
 
@@ -129,6 +143,8 @@ class CrewJob(Job[Plan]):
         """Number the identical workers who have tasks, or who keep an empty station's number."""
         if not self.given.identical:
             return plan
+        if self.request.keep_places and self.request.keep:
+            return _at_their_seats(plan, self.request.keep)
         numbers, needs_all = map(str, itertools.count(1)), bool(self.line.rules.at)
         hands = [(len(s.workers) or 1) * (needs_all or bool(s.tasks)) for s in plan.stations]
         crews = (tuple(itertools.islice(numbers, count)) for count in hands)
@@ -171,7 +187,8 @@ class CrewJob(Job[Plan]):
         for technique, ticks in cycle_time_bounds(self.crew_line):
             with credited_to(technique.name):
                 self.context.raise_bound(ticks)
-        self.serial.quick_bounds()
+        if not self.crew_line.places:
+            self.serial.quick_bounds()
         if today := self.request.keep:
             with contextlib.suppress(InputError), credited_to("today's plan"):
                 self.start_from(still_there(self.given, today))
@@ -180,6 +197,8 @@ class CrewJob(Job[Plan]):
         return station_ascent.beside(self.context, share)
 
     def warm_ups(self) -> list[str]:
+        if self.crew_line.places:
+            return ["crew annealing"]
         is_serial = self.crew_line.crew == 1 and self.crew_line.today is None
         own = [] if is_serial else [*_SEARCH_WARM_UPS, "crew annealing"]
         return own + self.serial.warm_ups()
@@ -207,6 +226,8 @@ class CrewJob(Job[Plan]):
                 prover = exact.make_prover(twin.crew_line, exact.Parameters(), 1, budget.memory)
                 yield from exact.descend(twin.context, prover, 0)
 
+        if twin.crew_line.places:
+            return Fallback(twin.context, [prove()])
         steps = [filling.first_plans(twin.serial.context), prove()]
         return Fallback(
             twin.context, steps + [once_done(_SEARCH_WARM_UPS, search)] * (twin.crew_line.crew > 1)
@@ -235,7 +256,11 @@ class CrewJob(Job[Plan]):
             np.flatnonzero(posts == post).tolist()
             for post in range(max(posts.max(), stations.max()) + 1)
         ]
-        return self.reduction.named(stations, crews, station_times(self.crew_line.line, assignment))
+        times = station_times(self.crew_line.line, assignment)
+        if places := self.crew_line.places:
+            crews = places.crews(assignment)
+            times = [times[n] if n in stations else Fraction(0) for n in range(len(crews))]
+        return self.reduction.named(stations, crews, times)
 
     def numbered_in_turn(self, stations: tuple[Station, ...]) -> tuple[Station, ...]:
         """Number identical workers from the front of the line. Named ones stay as they are."""
@@ -252,3 +277,34 @@ class CrewJob(Job[Plan]):
     def described(self, result: Result[Plan], best: TimedAssignment | None) -> Result[Plan]:
         result = with_moves(result, self.given, self.request.keep)
         return replace(result, max_parallel=self.crew_line.crew)
+
+
+def _places(line: Line, today: Plan, staff: int) -> Places:
+    """Seat the workers who are here as today's plan has them. Identical ones are numbered in turn."""
+    if line.identical:
+        seats = [
+            n for n, s in enumerate(today.stations) for _ in range(len(s.workers) or bool(s.tasks))
+        ]
+        seats += [NEWCOMER] * (staff - len(seats))
+    else:
+        seat = {w: n for n, s in enumerate(today.stations) for w in s.workers}
+        seats = [seat.get(w, NEWCOMER) for w in line.workers if w not in line.rules.absent] or [
+            NEWCOMER
+        ]
+    zoned = max((zone_of(at)[0] for _, at in line.rules.at), default=0)
+    return Places(
+        np.array(seats), max(len(today.stations), zoned), staff if line.identical else len(seats)
+    )
+
+
+def _at_their_seats(plan: Plan, today: Plan) -> Plan:
+    """Number identical workers as `_places` does. Any beyond today's crew of a station are newcomers."""
+    sizes = [len(s.workers) or bool(s.tasks) for s in today.stations]
+    firsts, newcomers = [0, *itertools.accumulate(sizes)], itertools.count(sum(sizes) + 1)
+    stations = []
+    for n, station in enumerate(plan.stations):
+        own = range(firsts[n] + 1, firsts[n + 1] + 1) if n < len(sizes) else ()
+        count = len(station.workers) or bool(station.tasks)
+        numbers = itertools.islice(itertools.chain(own, newcomers), count)
+        stations.append(Station(tuple(map(str, numbers)), station.tasks))
+    return Plan(tuple(stations))

@@ -8,10 +8,12 @@ from typing import Literal
 
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewContext
+from exactline.contexts.takt import TaktContext
 from exactline.models.backends.session import Backend, session_for
-from exactline.models.crews.shares import CrewModel
+from exactline.models.crews.shares import CrewModel, any_plan
 from exactline.models.program import Program, StoppedError, Values
 from exactline.problems import features
+from exactline.problems.errors import InputError
 from exactline.runtime.attribution import labelled
 from exactline.runtime.parameters import parameter
 from exactline.runtime.scheduler import Steps, Subsolver
@@ -29,7 +31,7 @@ class Parameters:
     )
 
 
-SUPPORTS = features.CREWS
+SUPPORTS = features.CREWS | features.PLACES
 
 
 def subsolvers(context: CrewContext, parameters: Parameters) -> list[Subsolver]:
@@ -44,7 +46,7 @@ def improve(
     It ends once the context's clock has reached `until`.
     """
     takes_turns = not is_alone and context.budget.threads == 1 and math.isinf(until)
-    if is_alone and not context.is_pure:
+    if is_alone and not (context.is_pure or context.crew_line.places):
         yield from labelled("warm start", beam.first_plan(context.serial))
     try:
         cycle_times = context.bound, min(context.objective, context.ceiling)
@@ -57,6 +59,26 @@ def improve(
 
     seconds = _FIRST_TURN if takes_turns else math.inf
     yield from descend(context, model, offer, backend, threads, seconds, until)
+
+
+def first_plan(context: CrewContext | TaktContext) -> Steps:
+    """Find any plan at all, or prove that there is none. It gives up once another search has one."""
+
+    def is_over() -> bool:
+        return context.stopped or context.incumbent is not None
+
+    try:
+        sequence = any_plan(Program(is_over), context.crew_line)
+    except (
+        StoppedError,
+        InputError,
+    ):  # A line that is too large for a model has the annealer alone.
+        return
+    session = session_for(context, lambda values: context.offer(sequence.decode(values)), threads=1)
+    session.stopped = is_over
+    if not is_over() and session.solve(sequence.program, "cpsat").bound == math.inf:
+        context.raise_bound(int(context.ceiling) + 1)  # type: ignore[arg-type]
+    yield session.spent
 
 
 def descend(

@@ -152,7 +152,7 @@ class LapJob(LineJob):
             if not is_large:
                 return  # The relaxation's search is this problem's own.
             line = changed(line, arcs=())
-        if not (request.keep and request.keep.shared_tasks):
+        if not (request.keep and (request.keep.shared_tasks or request.keep_places)):
             straight = replace(request, laps=None, u_line=False, share=None, max_shared=None)
             yield share, LineJob(line, straight, context.budget)
 
@@ -199,7 +199,8 @@ class LapJob(LineJob):
     def in_todays_order(self, plan: Assignment) -> Assignment:
         """Put the workers into today's order, or as near to it as single steps keep the plan valid."""
         problem, today = self.context.problem, self.request.keep
-        if today is None or problem.line.identical or len(plan.workers) > _MOST_RESEATED:
+        is_fixed = problem.line.identical or problem.seats is not None
+        if today is None or is_fixed or len(plan.workers) > _MOST_RESEATED:
             return plan
         order = today_order(problem.line, today)
         rank = {worker: order.index(worker) for worker in plan.workers.tolist() if worker in order}

@@ -43,7 +43,7 @@ class LapTieBreak(LineTieBreak):
     def move_fewer_workers(self) -> bool | None:
         """Keep today's order if a plan that ties can. Otherwise the order is only brought nearer to it."""
         self.problem = replace(self.problem, max_moves=self.moves())
-        if self.job.line.identical:
+        if self.job.line.identical or self.problem.seats is not None:
             return None
         if self.walkers(self.incumbent) and self.has_time and not self.problem.order:
             self.search(Aim.ANY_PLAN, self._capped(0.5), order=self.today, is_todays_order=True)

@@ -20,7 +20,7 @@ from exactline.problems.plan import Plan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import Rules
-from exactline.problems.times import CANNOT, as_number
+from exactline.problems.times import CANNOT, in_digits
 from exactline.search.bits import unpack
 from exactline.search.network import FRONT, make_graph
 from exactline.solvers.line.job import LineJob
@@ -50,8 +50,8 @@ def explained(job: LineJob, result: Result[Plan]) -> Result[Plan]:
     elif limit is not None and (longest := int(fastest.max()) * job.context.line.tick) > limit:
         tasks = [line.tasks[int(fastest.argmax())]]
         part = "one part of " if job.context.problem.parts > 1 else ""
-        reason = f"{part}task {quoted(tasks[0])} takes {as_number(longest)}, "
-        reason += f"which is above the cycle time {as_number(limit)}"
+        reason = f"{part}task {quoted(tasks[0])} takes {in_digits(longest)}, "
+        reason += f"which is above the cycle time {in_digits(limit)}"
     else:
         # Where there is no plan at any cycle time, the cycle time is not to blame.
         culprit = unhurried if unhurried and _has_no_plan(unhurried) else job
@@ -100,7 +100,7 @@ def _best_cycle_time(job: LineJob, unhurried: LineJob) -> str:
     """Say which cycle time the `unhurried` job reached, and whether crews might do better."""
     context = unhurried.context
     line = unhurried.context.line
-    best, bound = map(unhurried.in_units, (context.objective, context.bound))
+    best, bound = (in_digits(unhurried.in_units(own)) for own in (context.objective, context.bound))
     words = f"; the best cycle time is {best}"
     if not context.settled:
         words = f"; the best cycle time found is {best}, and none is below {bound}"
@@ -147,7 +147,7 @@ def _describe(job: LineJob, rules: Rules, tasks: list[str]) -> str:
     if problem.most_stations < (staff or len(tasks)):
         parts.append(f"at {counted(problem.most_stations, 'station')}")
     if problem.cycle_time is not None:
-        parts.append(f"within the cycle time {as_number(problem.cycle_time)}")
+        parts.append(f"within the cycle time {in_digits(problem.cycle_time)}")
     reason = Message(" ".join(parts))
     if moves := limits_on_moves(job.request):
         reason = Message(reason, " with ", in_a_row(moves))
@@ -165,6 +165,8 @@ def limits_on_moves(request: Request) -> list[Mention]:
         found.append(Mention("max_moves", request.max_moves))
     if request.keep_order:
         found.append(Mention("keep_order", True))
+    if request.keep_places:
+        found.append(Mention("keep_places", True))
     return found or ([Mention("keep")] if request.keep else [])
 
 

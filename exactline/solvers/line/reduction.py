@@ -65,6 +65,12 @@ class Reduction:
         plan = self._in_working_order(plan.without_loads())
         if not (verdict := check_plan(self.original, plan, self.request)):
             raise InputError(f"the {option} plan is not valid: {'; '.join(verdict.violations[:3])}")
+        if self.original.rules.at and self.original.workers and not self.request.keep_places:
+            for number, station in enumerate(plan.stations[: plan.last_busy_station], 1):
+                if not station.workers:
+                    raise InputError(
+                        f"the {option} plan leaves station {number} vacant, which only --keep-places does"
+                    )
         return plan
 
     def _in_working_order(self, plan: Plan) -> Plan:

@@ -1,6 +1,5 @@
 """The searches that break ties on a serial line."""
 
-import bisect
 import itertools
 from dataclasses import replace
 from typing import Any
@@ -10,6 +9,7 @@ from exactline.contexts.line import LineContext
 from exactline.contexts.problem import FeasibilityProblem
 from exactline.heuristics.line.evening import Evening
 from exactline.problems.aim import Aim
+from exactline.problems.moves import longest_rise
 from exactline.runtime.budget import Budget
 from exactline.solvers.line.job import LineJob
 from exactline.solvers.line.reduction import today_order
@@ -90,11 +90,7 @@ class LineTieBreak(TieBreak[Assignment]):
         """
         busy = plan.workers[sorted(set(plan.stations.tolist()))].tolist()
         ranks = [self.today.index(worker) for worker in busy if worker in self.today]
-        least_ends: list[int] = []  # Entry k is the least rank that ends a subsequence of k + 1.
-        for rank in ranks:
-            place = bisect.bisect(least_ends, rank)
-            least_ends[place : place + 1] = [rank]
-        return len(ranks) - len(least_ends)
+        return len(ranks) - longest_rise(ranks)
 
     def move_fewer_workers(self) -> bool | None:
         """Minimise the workers who change places, by freeing none, then each one, each pair, and so on."""

@@ -35,6 +35,7 @@ class BaseRebalancer(ABC):
             max_parallel=self.crew,
             keep=request.keep,
             keep_order=request.keep_order,
+            keep_places=request.keep_places,
             **flow_of(request),
         )
         self.watch: Callable[[], bool] = lambda: False
@@ -82,8 +83,8 @@ class BaseRebalancer(ABC):
 
     def without_limit_on_moves(self, keeps_order: bool = True) -> Request:
         """Return the request for any number of moves. It keeps today's plan only for the workers'
-        order.
+        order or their places.
         """
-        if keeps_order and self.request.keep_order:
+        if keeps_order and self.request.limits_moves:
             return self.request
-        return replace(self.request, keep=None, keep_order=False)
+        return replace(self.request, keep=None, keep_order=False, keep_places=False)

@@ -13,6 +13,7 @@ from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import TimedAssignment
 from exactline.contexts.line import LineContext
 from exactline.heuristics.line import keeping
+from exactline.models.crews.shares import model_size
 from exactline.models.sequence import WorkerSequence
 from exactline.problems.checker import check_plan
 from exactline.problems.errors import InputError
@@ -71,9 +72,13 @@ class Rebalancer(BaseRebalancer):
 
     def run(self) -> None:
         """Run all rounds. Each step's argument is its share of the budget that is left when it starts."""
-        if warm_ups := compilers.missing(["crew annealing", *self.crews.serial.warm_ups()]):
+        has_places = self.crew_line.places is not None
+        serial = [] if has_places else self.crews.serial.warm_ups()
+        if warm_ups := compilers.missing(["crew annealing", *serial]):
             self._await_kernels(warm_ups)
-        self.first_sweep(0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
+        self.first_sweep(0.02 if has_places else 0.1, _FIRST_WORK_PER_TASK * len(self.line.tasks))
+        if has_places and not self.curve.plans:  # There is often none, which CP-SAT soon proves.
+            self._solve_freely(0.9)
         self._solve_freely(0.04)
         self._prove(0.08)
         self.sweep(0.15)
@@ -155,7 +160,10 @@ class Rebalancer(BaseRebalancer):
         crew_line = self.crew_line
         tried = set[int]()
         misses = 0
-        if self.crew > 1:
+        if crew_line.places:
+            method = "model"
+            is_in_reach = model_size(crew_line) <= _MOST_MODEL_SIZE // (10 if self.crew > 1 else 1)
+        elif self.crew > 1:
             method = "exact"
             is_in_reach = may_be_searched(crew_line) and not crew_line.kept_at
         else:
@@ -210,7 +218,7 @@ class Rebalancer(BaseRebalancer):
         if start := curve.within(moves):
             with contextlib.suppress(InputError):  # Without today's numbers, it may have a gap.
                 job.start_from(self.named(start))
-        if start is None and curve.plans:
+        if start is None and (curve.plans or self.crew_line.places):
             # Any plan lowers the fewest moves, and the annealer will be quicker to improve it.
             context.on_change = lambda: context.incumbent and context.stop()
         if isinstance(job, LineJob):

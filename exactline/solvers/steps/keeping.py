@@ -6,7 +6,7 @@ from typing import Any
 
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.line import Line
-from exactline.problems.moves import task_moves, worker_moves
+from exactline.problems.moves import machine_moves, task_moves, worker_moves
 from exactline.problems.plan import Plan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
@@ -14,7 +14,12 @@ from exactline.problems.result import Result
 
 def keeping_of(request: Request) -> Request:
     """Give only the part of a request that is about today's plan."""
-    return Request(keep=request.keep, max_moves=request.max_moves, keep_order=request.keep_order)
+    return Request(
+        keep=request.keep,
+        max_moves=request.max_moves,
+        keep_order=request.keep_order,
+        keep_places=request.keep_places,
+    )
 
 
 def had_crews(request: Request) -> bool:
@@ -27,7 +32,12 @@ def with_moves(result: Result[Any], line: Line, today: Plan | None) -> Result[An
     if today is None or result.plan is None:
         return result
     walks = () if line.identical else worker_moves(today, result.plan)
-    return replace(result, moves=task_moves(line, today, result.plan), worker_moves=walks)
+    return replace(
+        result,
+        moves=task_moves(line, today, result.plan),
+        worker_moves=walks,
+        machine_moves=machine_moves(line, today, result.plan),
+    )
 
 
 def require_own_tasks(line: Line, today: Plan) -> None:

@@ -1,12 +1,13 @@
 """From a line's file, a request and further options to the one request that is solved."""
 
 import logging
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 from exactline.formats.files import plan_or_path
-from exactline.problems.errors import InputError
+from exactline.problems.errors import InputError, quoted
 from exactline.problems.line import Line, as_identical, own_variation, with_rules
 from exactline.problems.messages import Mention, Message
 from exactline.problems.plan import Plan
@@ -155,10 +156,11 @@ def require_flow_fits(request: Request) -> None:
 
 def _require_today(request: Request) -> None:
     if request.keep is None and request.limits_moves:
-        limit = "max_moves" if request.max_moves is not None else "keep_order"
+        given = request.options()
+        limit = next(name for name in ("max_moves", "keep_order", "keep_places") if name in given)
         raise InputError(Mention(limit), " needs today's plan; give --keep PLAN")
     if request.keep is not None and not request.limits_moves:
-        raise InputError("--keep needs a limit; give --max-moves N or --keep-order")
+        raise InputError("--keep needs a limit; give --max-moves N, --keep-order or --keep-places")
 
 
 def plan_request(
@@ -175,8 +177,28 @@ def plan_request(
         if request.keep.shared_tasks and not request.has_laps_or_shares:
             parts = Mention("share", request.keep.parts)
             raise InputError("today's plan has shared tasks; give ", parts, " to stay close to it")
+        require_places_fit(line, request)
         require_own_tasks(line, still_there(line, request.keep) if is_given_whole else request.keep)
     return line, without_defaults(request)
+
+
+def require_places_fit(line: Line, request: Request) -> None:
+    """Refuse to keep places where the request does not say who is here, or would break up a crew."""
+    if not (request.keep_places and request.keep):
+        return
+    if isinstance(request.stations, str) or (line.identical and request.stations is None):
+        raise InputError("--keep-places needs to know how many workers are here; give --stations M")
+    here = set(line.workers) - set(line.rules.absent)
+    crews = (
+        len(s.workers if line.identical else here & set(s.workers)) for s in request.keep.stations
+    )
+    if (largest := max(crews, default=0)) > (request.max_parallel or 1):
+        raise InputError(
+            "--keep-places keeps today's crews; give ", Mention("max_parallel", largest)
+        )
+    seen = Counter(worker for station in request.keep.stations for worker in station.workers)
+    if twice := [worker for worker in line.workers if seen[worker] > 1]:
+        raise InputError(f"--keep: the plan has the worker {quoted(twice[0])} twice")
 
 
 def rotation_request(
@@ -203,3 +225,17 @@ def without_defaults(request: Request) -> Request:
     if "share" in ones:
         ones["max_shared"] = None
     return replace(request, **ones) if ones else request
+
+
+def with_todays_flow(request: Request, today: Plan) -> Request:
+    """Allow the laps and the shares that today's plan has, unless the request says otherwise."""
+    flow: dict[str, Any] = {}
+    if not (request.laps or request.u_line):
+        flow = {"u_line": True} if today.u_line else {"laps": today.laps}
+    if today.shared_tasks and request.share is None:
+        flow["share"] = today.parts
+    request = replace(request, **flow)
+    if today.shared_tasks and not request.has_laps_or_shares:
+        raise InputError("today's plan has shared tasks; give ", Mention("share", today.parts))
+    require_flow_fits(request)
+    return request

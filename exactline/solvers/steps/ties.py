@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic, TypeVar, cast
 
+from exactline.problems.moves import out_of_order
 from exactline.problems.outcomes import Tie
 from exactline.problems.plan import Plan
 from exactline.problems.result import Result
@@ -99,7 +100,7 @@ class TieBreak(ABC, Generic[Solution]):
             self.settle(SQUARED_LOADS, self.even_out())
         except KeyboardInterrupt:
             self.context.interrupted = True
-        values = _values(self.job.result("auto"))
+        values = _values(self.job.result("auto"), self.job.as_asked()[1].keep)
         aims = [aim for aim in self.proven if aim in values]
         return tuple(
             Tie(aim=aim, value=values[aim], proven=bool(self.proven[aim] and not self.budget.fault))
@@ -150,12 +151,12 @@ class TieBreak(ABC, Generic[Solution]):
         self.proven[aim] = is_proven and all(self.proven.values())
 
 
-def _values(result: Result[Plan]) -> dict[str, Number]:
+def _values(result: Result[Plan], today: Plan | None) -> dict[str, Number]:
     plan = cast(Plan, result.plan)
     return {
         CYCLE_TIME: plan.cycle_time or 0,
         MOVED_TASKS: len(result.moves or ()),
-        MOVED_WORKERS: len(result.worker_moves or ()),
+        MOVED_WORKERS: out_of_order(today, plan) if today else 0,
         LAPS: plan.laps,
         SHARED_TASKS: len(plan.shared_tasks),
         SQUARED_LOADS: round(sum((station.cycle_time or 0) ** 2 for station in plan.stations), 6),

@@ -74,6 +74,8 @@ _PROVERS: tuple[Row[_Run], ...] = (
 def subsolvers(context: TaktContext, parameters: Parameters) -> list[Subsolver]:
     """Run the searches for the fastest plan and for the fewest lone workers beside those for crews."""
     run = _Run(context, parameters)
+    if context.crew_line.places:
+        return crew_auto.in_places(context, lambda: run.model_in_turns(0))
     return [
         *regrouping(context),
         *crew_auto.serial_searches(context.fastest),

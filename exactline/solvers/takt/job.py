@@ -21,7 +21,7 @@ from exactline.problems.plan import Plan, as_plan
 from exactline.problems.request import Request
 from exactline.problems.result import Result
 from exactline.problems.rules import zone_of
-from exactline.problems.times import Number, as_number
+from exactline.problems.times import Number, in_digits
 from exactline.runtime import clock
 from exactline.runtime.attribution import credited_to
 from exactline.runtime.budget import Budget
@@ -70,7 +70,7 @@ class TaktJob(Job[Plan]):
 
     def start_from(self, plan: Any) -> None:
         if not self.context.offer(self.crews.assignment_of(as_plan(plan), "--start").assignment):
-            raise InputError(f"the --start plan is slower than {as_number(self.takt)}")
+            raise InputError(f"the --start plan is slower than {in_digits(self.takt)}")
 
     def screen(self) -> None:
         self.crews.screen()
@@ -101,10 +101,14 @@ class TaktJob(Job[Plan]):
             if not twin.context.stopped and twin.features <= model.SUPPORTS:
                 yield from model.solve(twin.context, "cpsat", MODEL_SECONDS)
 
+        if twin.crews.crew_line.places:
+            return Fallback(twin.context, [prove()])
         return Fallback(twin.context, [filling.first_plans(twin.serial.context), prove()])
 
     def named(self, best: TimedAssignment) -> Plan:
         """Leave out the workers who are not needed, and number identical ones in turn."""
+        if self.crews.crew_line.places:  # Those who are not needed keep their places too.
+            return self.crews.named(best)
         stations = self.crews.named(best).stations[: best.assignment.stations.max() + 1]
         stations = self.crews.numbered_in_turn(stations)
         request = replace(self.crews.reduction.request, cycle_time=self.takt)

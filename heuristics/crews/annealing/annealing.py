@@ -37,7 +37,7 @@ _PER_MOVE = 0.3, 0.03
 """The energy of one change to today's plan, at the start and at the end of a run."""
 
 
-SUPPORTS = features.CREWS | features.TODAYS_CREWS
+SUPPORTS = features.CREWS | features.TODAYS_CREWS | features.PLACES
 
 
 def subsolvers(context: CrewContext | TaktContext, parameters: Parameters) -> list[Subsolver]:

@@ -12,7 +12,7 @@ from exactline.contexts.station_limits import LimitArrays
 from exactline.heuristics.crews.annealing.layout import IDLE, Layout
 from exactline.problems.arrays import Floats, Ints
 from exactline.runtime.kernels import helper, inline
-from exactline.search.bits import bit_count, lowest
+from exactline.search.bits import bit_count, lowest, without_lowest
 from exactline.search.margins import margin_of
 
 # The entries of Walk.rates.
@@ -62,6 +62,10 @@ class Terms(NamedTuple):
     """By worker: a random key, so that a sum of keys identifies a crew. All 0 if workers have no names."""
     ranks: Ints
     """By worker: the place in an order that must be kept, or -1. Empty if there is none."""
+    seats: Ints
+    """By worker: the only station that they may work at, or -1. Empty unless places are kept."""
+    seated: Ints
+    """By station: how many of those whose seat it is must be there if it has tasks."""
     crew: int
     most_stations: int
     fewest_workers: int
@@ -125,13 +129,13 @@ def evaluate_station(
         load = 1e-300
         for at in range(size):
             time = terms.times[tasks[at], worker]
-            load = load + abs(time)
-            violations = violations + (time < 0)
+            load += abs(time)
+            violations += time < 0
         if terms.limits.variances.shape[1] > 0:
             load += _margin(terms.limits.variances[worker], tasks)
-        rate = rate + 1 / load
-        price = price + terms.price[worker]
-        crew_key = crew_key + terms.worker_keys[worker]
+        rate += 1 / load
+        price += terms.price[worker]
+        crew_key += terms.worker_keys[worker]
     machines = moves = 0
     for at in range(size):
         task = tasks[at]
@@ -165,7 +169,7 @@ def add_up(tallies: Ints, sign: int, totals: Ints, holders: Ints, stock: Ints) -
     rest = tallies[MACHINES]
     while rest != 0:
         machine = lowest(rest)
-        rest = rest & (rest - 1)
+        rest = without_lowest(rest)
         before = holders[machine]
         holders[machine] += sign * tallies[WORKERS]
         if stock[machine] >= 0:
@@ -176,7 +180,8 @@ def add_up(tallies: Ints, sign: int, totals: Ints, holders: Ints, stock: Ints) -
 def line_violations(terms: Terms, totals: Ints) -> int:
     """Count the violations of the constraints on the line as a whole."""
     violations: int = totals[MACHINES] + max(terms.fewest_workers - totals[WORKERS], 0)
-    gaps = terms.front - totals[OPEN_AT_FRONT]
+    # Where places are kept, any station may stand vacant.
+    gaps = terms.front - totals[OPEN_AT_FRONT] if len(terms.seats) == 0 else 0
     idle = len(terms.price) - totals[WORKERS]
     if len(terms.zones) > 0:
         # An empty station needs somebody idle to stand there, and counts.
@@ -201,3 +206,15 @@ def keeps_order(terms: Terms, layout: Layout, station: int) -> bool:
                 if ahead * (terms.ranks[other] - rank) < 0:
                     return False
     return True
+
+
+@inline
+def keeps_places(terms: Terms, layout: Layout, station: int) -> bool:
+    """Whether a station has nobody whose seat is elsewhere and, if it is open, all who must be there."""
+    at_home = 0
+    for member in range(layout.crew[station, -1]):
+        seat = terms.seats[layout.crew[station, member]]
+        if seat >= 0 and seat != station:
+            return False
+        at_home += seat >= 0
+    return bool(layout.tasks[station, -1] == 0 or at_home >= terms.seated[station])

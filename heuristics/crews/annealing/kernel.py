@@ -19,6 +19,7 @@ from exactline.heuristics.crews.annealing.energy import (
     add_up,
     evaluate_station,
     keeps_order,
+    keeps_places,
     line_violations,
 )
 from exactline.heuristics.crews.annealing.layout import (
@@ -164,6 +165,10 @@ def _is_accepted(walk: Walk) -> bool:
     threshold = -walk.rates[TEMPERATURE] * math.log(uniform(walk.rng))
     if change > threshold or not keeps_precedences(layout, walk.graph):
         return False
+    if len(terms.seats) > 0:
+        for entry in range(touched):
+            if not keeps_places(terms, layout, layout.touched[entry]):
+                return False
     if len(terms.ranks) > 0:
         for entry in range(touched):
             if not keeps_order(terms, layout, layout.touched[entry]):

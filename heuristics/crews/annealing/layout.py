@@ -154,9 +154,9 @@ def line_up(layout: Layout) -> None:
             into = opened
             while into > 0 and place[sequence[into - 1]] > place[station]:
                 sequence[into] = sequence[into - 1]
-                into = into - 1
+                into -= 1
             sequence[into] = station
-            opened = opened + 1
+            opened += 1
     layout.counts[LINED_UP] = opened
     for at in range(opened):
         place[sequence[at]] = 2 * at

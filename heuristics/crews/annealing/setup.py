@@ -7,6 +7,7 @@ import numpy as np
 from exactline.bounds.line.relaxations import worker_prices
 from exactline.contexts.crew_assignment import CrewAssignment
 from exactline.contexts.crews import CrewLine
+from exactline.contexts.places import Places
 from exactline.heuristics.crews.annealing import energy, moves
 from exactline.heuristics.crews.annealing.energy import Terms
 from exactline.heuristics.crews.annealing.kernel import Record, Walk
@@ -34,6 +35,8 @@ _MOVE_WEIGHTS = {
 """The percentage of the moves that is drawn from each neighbourhood."""
 _FOR_CREWS = (moves.SHIFT_WITH_WORKER, moves.JOIN, moves.TRADE_CREWS)
 """The neighbourhoods that are left out if every station has one worker."""
+_IN_PLACES = (moves.SHIFT, moves.SWAP, moves.SWAP_TWO, moves.MERGE, moves.SPLIT)
+"""The neighbourhoods that can leave every worker where they are."""
 
 
 def make_terms(crew_line: CrewLine) -> Terms:
@@ -57,6 +60,10 @@ def make_terms(crew_line: CrewLine) -> Terms:
         + [(task, station + 1) for task, station in crew_line.kept_at]
     )
     owners, crew_keys = np.array(homes, np.int64).reshape(-1, 2).T.copy()
+    places = crew_line.places
+    seats = places.seats if places else np.zeros(0, np.int64)
+    front = places.most_stations if places else crew_line.numbered
+    must_be_there = seats[seats >= 0] if places and places.are_all_here else seats[:0]
     return Terms(
         times=times,
         price=price,
@@ -68,12 +75,14 @@ def make_terms(crew_line: CrewLine) -> Terms:
         homes=crew_keys,
         worker_keys=worker_keys,
         ranks=crew_line.ranks if (crew_line.ranks >= 0).any() else np.zeros(0, np.int64),
+        seats=seats,
+        seated=np.bincount(must_be_there, minlength=front + workers + 1),
         crew=crew_line.crew,
         most_stations=crew_line.most_stations,
         fewest_workers=problem.fewest_working,
         most_workers=min(crew_line.most_workers, workers, crew_line.most_stations * crew_line.crew),
         most_moves=min(problem.max_moves, len(homes)),
-        front=crew_line.numbered,
+        front=front,
     )
 
 
@@ -114,7 +123,19 @@ def todays_layout(crew_line: CrewLine) -> CrewAssignment | None:
         earlier[after].append(before)
     for task in crew_line.line.order:
         stations[task] = max(stations[task], stations[earlier[task]].max(initial=0))
-    return CrewAssignment(stations, posts)
+    plan = CrewAssignment(stations, posts)
+    return _in_places(plan, crew_line.places) if crew_line.places else plan
+
+
+def _in_places(plan: CrewAssignment, places: Places) -> CrewAssignment:
+    """Seat everybody, with newcomers at the vacant stations. What is still vacant hands its tasks on."""
+    posts = places.seats.copy()
+    vacant = np.setdiff1d(plan.stations, posts)[: len(places.newcomers)]
+    posts[places.newcomers[: len(vacant)]] = vacant
+    staffed = np.unique(posts[posts != IDLE])
+    return CrewAssignment(
+        staffed[np.searchsorted(staffed, plan.stations).clip(max=len(staffed) - 1)], posts
+    )
 
 
 def fitted(plan: CrewAssignment, terms: Terms, random: np.random.Generator) -> CrewAssignment:
@@ -130,12 +151,14 @@ def fitted(plan: CrewAssignment, terms: Terms, random: np.random.Generator) -> C
         elif staff.max() > terms.crew:
             posts[random.choice(np.flatnonzero(posts == staff.argmax()))] = IDLE
         elif len(busy) > terms.most_workers:
-            posts[random.choice(busy)] = IDLE
+            leaving = random.choice(busy)
+            posts[posts == posts[leaving] if terms.seated.any() else leaving] = IDLE
         elif staff[used].all():
             return CrewAssignment(stations, posts)
         staffed = np.unique(posts[posts != IDLE])
         if len(staffed) == 0:
-            posts[0], staffed = used[0], used[:1]
+            posts[0] = terms.seats[0] if len(terms.seats) and terms.seats[0] >= 0 else used[0]
+            staffed = posts[:1].copy()
         stations = staffed[np.searchsorted(staffed, stations).clip(max=len(staffed) - 1)]
 
 
@@ -150,6 +173,8 @@ def make_walk(
     move_table = {
         move: n for move, n in _MOVE_WEIGHTS.items() if terms.crew > 1 or move not in _FOR_CREWS
     }
+    if terms.seated.sum() == workers:  # Nobody may stand anywhere else.
+        move_table = {move: _MOVE_WEIGHTS[move] for move in _IN_PLACES}
     return Walk(
         terms=terms,
         layout=layout,

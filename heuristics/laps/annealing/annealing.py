@@ -76,6 +76,7 @@ class Annealer:
         if stations < problem.may_close:
             tasks = np.bincount([owner for _, owner in problem.kept], minlength=problem.may_close)
             merit = (tasks + 1) * self.random.random(len(tasks))
+            merit[list(problem.seats or ())] += len(problem.line.tasks) + 1
             return Floor(problem, stations, np.sort(np.argsort(-merit)[:stations]))
         if self._floor is None or self._floor.stations != stations:
             self._floor = Floor(problem, stations)

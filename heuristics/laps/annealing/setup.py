@@ -6,6 +6,7 @@ import numpy as np
 
 from exactline.contexts.assignment import Assignment, compact, in_order, padded
 from exactline.contexts.laps import LapProblem
+from exactline.contexts.places import NEWCOMER
 from exactline.heuristics.laps.annealing import walk as w
 from exactline.heuristics.laps.annealing.kernel import URGENCY
 from exactline.heuristics.laps.annealing.walk import Pieces, Setting, Walk
@@ -52,7 +53,9 @@ class Floor:
         order_rank[list(problem.order)] = np.arange(len(problem.order))
         is_last = np.diff(graph.first[FRONT]) == 0
         sums = problem.limits.sums
-        is_fixed = line.identical and problem.numbered
+        movable = np.arange(0 if line.identical and problem.numbered else workers)
+        if problem.has_seated_workers:
+            movable = np.flatnonzero(np.array(problem.seats) == NEWCOMER)
         return Setting(
             graph=graph,
             rank=np.argsort(graph.order),
@@ -71,7 +74,7 @@ class Floor:
             kept_first=np.searchsorted([task for task, _ in problem.kept], np.arange(tasks + 1)),
             kept=self._kept(),
             order_rank=order_rank,
-            movable=np.arange(0 if is_fixed else workers),
+            movable=movable,
             urgency=URGENCY // min(1 + tasks // 4, _MOST_SHARERS)
             + is_last * (URGENCY // min(is_last.sum(), 3)),
             progress=self._progress(),
@@ -81,7 +84,7 @@ class Floor:
             u_line=problem.u_line,
             counts_laps=not problem.has_laps_to_spare,
             has_rules=bool(problem.limits or problem.zones),
-            open_seats=self.stations,
+            open_seats=workers if problem.has_seated_workers else self.stations,
             fewest_working=problem.fewest_working,
             max_shared=MAX_TASKS if problem.max_shared is None else problem.max_shared,
             max_moves=problem.max_moves,
@@ -149,6 +152,10 @@ class Floor:
             pieces.seats[:] = np.argsort(standing)
             ranked = list(self.problem.order)
             pieces.seats[ranked] = np.sort(pieces.seats[ranked])
+        if self.problem.has_seated_workers:
+            pieces.seats[:] = self.problem.seats or ()
+            free = np.setdiff1d(np.arange(len(pieces.seats)), pieces.seats)
+            pieces.seats[setting.movable] = random.permutation(free)
         for task in np.flatnonzero(np.diff(setting.kept_first)).tolist():
             self._place(pieces, task, *setting.kept[slice(*setting.kept_first[task : task + 2])].T)
         return self._with_whole_groups(pieces)
@@ -164,6 +171,8 @@ class Floor:
             numbers = self.numbers if problem.numbered else kept
             holder_at = np.full(max(len(plan.workers), numbers.max() + 1), -1)
             holder_at[numbers] = np.arange(len(numbers))
+        elif problem.has_seated_workers:
+            holder_at, pieces.seats[:] = plan.workers, np.argsort(plan.workers)
         else:
             holder_at = plan.workers
             standing = plan.workers if problem.numbered else plan.workers[[*kept, *closed]]
