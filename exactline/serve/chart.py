@@ -5,19 +5,26 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from exactline import Line, Plan, Result, Workspace
+from exactline import Line, Plan, Result, Simulation, Workspace
 from exactline.library.moving import Editor
 from exactline.serve import words
 
 
-def plan_view(work: Workspace, review: Result[Any]) -> dict[str, Any]:
+def headline(review: Result[Any], simulation: Simulation | None) -> dict[str, Any]:
+    """Give a plan's `figures` with what its simulation adds, and the `alarms` among them."""
+    figures, alarms = words.simulated_figures(simulation)
+    return {"figures": words.figures(review) | figures, "alarms": words.alarms(review) + alarms}
+
+
+def plan_view(
+    work: Workspace, review: Result[Any], simulation: Simulation | None
+) -> dict[str, Any]:
     """Return the reviewed plan as JSON, with the times, faults and changes that the chart marks.
 
     An empty station is added for each worker who is not in the plan.
     """
     shown = {"violations": [], **review.to_dict()}
-    shown["figures"] = words.figures(review)
-    shown["alarms"] = words.alarms(review)
+    shown |= headline(review, simulation)
     if not isinstance(review.plan, Plan):
         return shown
     line = work.line

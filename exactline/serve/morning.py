@@ -91,7 +91,7 @@ def picked(open_line: OpenLine) -> offers.Offer | None:
 
 def pick(open_line: OpenLine, choice: int | str) -> None:
     """Pick a choice by its position or by its name."""
-    if not (open_line.offers and (listed := open_line.offers.listed())):
+    if not (open_line.offers and (listed := open_line.offers.shown(open_line.picked))):
         raise InputError("there are no choices yet")
     offer = listed[choice] if isinstance(choice, int) else open_line.offers.named(choice)
     open_line.picked = offer.name if offer else None
@@ -115,7 +115,7 @@ def _with_today(record: Record, plan: Plan) -> Record:
 
 
 def _put_into_force(record: Record, usual: Plan) -> Record:
-    as_it_is = replace(record.scenario, plan=None, verdict=None, simulation=None)
+    as_it_is = replace(record.scenario, plan=None, verdict=None)
     return replace(
         record, usual=usual.without_loads(), in_force=record.current, as_put_into_force=as_it_is
     )

@@ -1,9 +1,13 @@
 """What Today offers: plans that keep everybody's place, and what moving people would gain."""
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
 from exactline import Plan, Rebalancing, Result, Workspace
+
+_MOST_SHOWN = 4
+"""The number of offers of each kind that are shown, beside the recommended and the picked one."""
 
 
 class Offer(NamedTuple):
@@ -45,6 +49,20 @@ class Offers(NamedTuple):
         ]
         kinds = (True, staying), (False, moving)
         return [Offer(kind, own.moves, own.result) for kind, choices in kinds for own in choices]
+
+    def shown(self, picked: str | None) -> list[Offer]:
+        """List a few offers of each kind: the picked one, the ends of the curve, and its largest steps."""
+        listed = self.listed()
+        wanted = {own.name for own in (self.recommended(), self.named(picked)) if own}
+        for keeps_places in (True, False):
+            curve = [own for own in listed if own.keeps_places == keeps_places]
+            steps = sorted(
+                itertools.pairwise(curve), key=lambda two: two[1].cycle_time - two[0].cycle_time
+            )
+            enough = [own for own in curve if own.meets_demand][:1]
+            ranked = [*curve[:1], *curve[-1:], *enough, *(own for _, own in steps)]
+            wanted.update(list(dict.fromkeys(own.name for own in ranked))[:_MOST_SHOWN])
+        return [own for own in listed if own.name in wanted]
 
     def recommended(self) -> Offer | None:
         """Give the recommended choice that keeps all places, or else that of the others."""

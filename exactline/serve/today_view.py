@@ -59,7 +59,9 @@ def today_view(open_line: OpenLine) -> dict[str, Any]:
             )
             shown["remedies"] = list(map(words.plain, curve.remedies))
     question = offers and (offer.result if offer else offers.free and offers.free.result)
-    return shown | {"plan": plan_view(floor, review), "question": question and question.question}
+    is_as_simulated = not (offers or is_unusual or record.conditions.demand)
+    plan = plan_view(floor, review, record.rules_in_force.simulation if is_as_simulated else None)
+    return shown | {"plan": plan, "question": question and question.question}
 
 
 def _conditions(record: Record) -> dict[str, Any]:
@@ -132,7 +134,7 @@ def _remarks(offers: Offers, has_ended: bool) -> list[str]:
 
 def _points(offers: Offers, picked: Offer) -> list[dict[str, Any]]:
     """Give each offer's figures. Its `share` runs from 0 for the slowest to 1 for the fastest."""
-    listed = offers.listed()
+    listed = offers.shown(picked.name)
     recommended = offers.recommended() or picked
     rates = [1 / (own.cycle_time or 1) for own in listed]
     spread = max(rates) - min(rates)
@@ -140,19 +142,20 @@ def _points(offers: Offers, picked: Offer) -> list[dict[str, Any]]:
     for offer, rate in zip(listed, rates, strict=True):
         result = offer.result
         notes = ["recommended"] * (offer.name == recommended.name)
-        notes += ["meets the demand"] * offer.meets_demand
+        if result.takt:
+            notes.append("meets the demand" if offer.meets_demand else "misses the demand")
         output = f"cycle {words.number(result.objective)}"
         points.append(
             {
                 "name": offer.name,
                 "keepsPlaces": offer.keeps_places,
-                "moves": ", ".join(words.move_counts(result)),
+                "moves": words.move_counts(result),
                 "output": f"{words.number(result.units_per_hour)} / h"
                 if result.units_per_hour
                 else output,
                 "gain": f"{rate / rates[0] - 1:+.1%}" if offer is not listed[0] else "",
                 "share": (rate - min(rates)) / spread if spread else 1,
-                "note": ", ".join(notes),
+                "notes": notes,
                 "isShort": bool(words.alarms(result)),
                 "isPicked": offer.name == picked.name,
             }

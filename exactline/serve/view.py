@@ -11,7 +11,7 @@ from exactline.library import grids
 from exactline.library.record import Record
 from exactline.library.store import plan_text
 from exactline.serve import words
-from exactline.serve.chart import line_view, plan_view
+from exactline.serve.chart import headline, line_view, plan_view
 from exactline.serve.checking import checked
 from exactline.serve.open_line import OpenLine
 from exactline.serve.source import SETTINGS, Source
@@ -80,11 +80,7 @@ def _planning(open_line: OpenLine) -> dict[str, Any]:
     result = result and {
         name: value for name, value in result.items() if name not in _SHOWN_ELSEWHERE
     }
-    plan = plan_view(work, checked(work)) if work.plan else None
-    if plan:
-        figures, alarms = words.simulated_figures(simulation)
-        plan["figures"] |= figures
-        plan["alarms"] += alarms
+    plan = plan_view(work, checked(work), simulation) if work.plan else None
     if plan and (gain := (result or {}).get("today", {}).get("gain")) is not None:
         plan["figures"]["Output against the sheet's plan"] = f"{gain:+.1%}"
     assumptions = (work.line if isinstance(work.problem, Line) else work.problem).assumptions
@@ -122,9 +118,7 @@ def _scenario(record: Record, place: int, shown: Workspace, plan: Any) -> dict[s
         plan = None
         if work.plan:
             review = checked(replace(work, today=None))
-            figures, alarms = words.simulated_figures(scenario.simulation)
-            figures, alarms = words.figures(review) | figures, words.alarms(review) + alarms
-            plan = {"violations": review.violations, "figures": figures, "alarms": alarms}
+            plan = {"violations": review.violations, **headline(review, scenario.simulation)}
         if before and isinstance(work.plan, Plan):
             moves = words.moves(exactline.review(work.problem, work.plan, today=before), work.line)
     state = "no plan" if not plan else "breaks rules" if plan["violations"] else "valid"

@@ -93,12 +93,12 @@ def simulated_figures(found: Simulation | None) -> tuple[dict[str, str], list[st
     """Give what a simulation adds to a plan's figures, and the labels of those that are bad news."""
     if found is None:
         return {}, []
-    shown = {"Simulated units per hour": number(found.units_per_hour)}
+    shown = {"Simulated / h": number(found.units_per_hour)}
     if not found.units_per_hour:
-        shown = {"Simulated time between units": duration(found.interval, found.unit)}
+        shown = {"Simulated interval": duration(found.interval, found.unit)}
     if not found.demand or found.demand.chance is None:
         return shown, []
-    label = "Simulated shifts that meet it"
+    label = "Shifts that meet it"
     return shown | {label: f"{found.demand.chance:.0%}"}, [label] * (
         found.demand.chance < _SAFE_CHANCE
     )

@@ -129,7 +129,7 @@ def test_scenarios_stand_side_by_side_and_are_simulated(page):
     page.wait_for_selector("#clear-slots")
     key(page, "#scenario-0")
     key(page, "#detail-comparison")
-    expect(page.get_by_role("table", name="Figures")).to_contain_text("Simulated units per hour–")
+    expect(page.get_by_role("table", name="Figures")).to_contain_text("Simulated / h–")
 
 
 def test_a_refused_field_stays_and_blocks_solve(page):

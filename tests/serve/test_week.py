@@ -111,7 +111,9 @@ def test_a_dead_end_leads_to_a_loop_whose_laps_follow_a_move(page):
     solve(page, page.locator("#as-loop").click)
     expect(page.get_by_role("img", name="A loop")).to_be_visible()
     assert_accessible(page)
-    task(page, "J14").click()
+    page.fill("#laps", "any")
+    change(page, lambda: page.keyboard.press("Enter"))
+    task(page, "J01").click()
     page.locator(".station.allowed .load button").first.click()
     expect(page.locator("#verdict")).to_contain_text("keeps all rules")
 

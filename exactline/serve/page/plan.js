@@ -22,6 +22,7 @@ export function results(state) {
   const isWrong = !running && (result?.reason || plan?.violations.length > 0);
   const loop = !running && result?.loop;
   const solveAsLoop = async () => {
+    document.getElementById("flow").open = true;
     if (await act("set_options", { options: { laps: loop.laps } })) act("solve");
   };
   return [
@@ -55,9 +56,10 @@ export function results(state) {
 
 function details(state) {
   const { plan, line, scenarios } = state;
+  const isStraight = plan?.stations && !plan.stations.some(({ laps }) => laps);
   const offered = Object.entries({
     comparison: scenarios.length > 1 && ["Scenarios side by side", comparison],
-    simulation: plan?.stations && ["Simulation", simulation],
+    simulation: isStraight && ["Simulation", simulation],
     advice: line?.workers.length > 0 && ["Advice", advice],
     changes: plan?.changes?.length > 0 && [
       "Compared with today's plan",

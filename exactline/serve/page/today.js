@@ -213,15 +213,15 @@ function actions({ plan, choices, running, canGoBack, cards }) {
 
 // The columns rise from the slowest choice to the fastest, so that small differences show.
 function curve(choices) {
-  const point = ({ name, moves, output, gain, share, note, isPicked, isShort }, n) =>
+  const point = ({ name, moves, output, gain, share, notes, isPicked, isShort }, n) =>
     button(
       [
-        h("small", {}, note),
+        notes.map((note) => h("small", { class: note.startsWith("misses") && "wrong" }, note)),
         " ",
         h("i", { style: { height: `${0.4 + 3.2 * share}rem` } }),
         h("b", { class: isShort && "wrong" }, output, gain && h("small", {}, ` ${gain}`)),
         " ",
-        h("span", {}, moves),
+        h("span", {}, moves.map((own) => `${own.replace(" ", "\u00a0")}`).join(", ")),
       ],
       `point-${n}`,
       () => act("pick", { choice: name }),

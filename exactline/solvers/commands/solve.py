@@ -14,7 +14,7 @@ from exactline.problems.keywords import checked_keywords
 from exactline.problems.line import Line
 from exactline.problems.plan import Plan, as_plan
 from exactline.problems.question_words import plan_question
-from exactline.problems.request import PlanSource, Request, ShiftOptions, with_default_limits
+from exactline.problems.request import FLOW, PlanSource, Request, ShiftOptions, with_default_limits
 from exactline.problems.result import Result
 from exactline.problems.search_settings import SearchOptions, SearchSettings, split_off_search
 from exactline.problems.shop import FlowShop
@@ -172,7 +172,7 @@ def _asks_for_rotation(line: Any, request: Request | None, asked: dict[str, Any]
         request = getattr(line, "saved_request", None)
     is_single = (
         asked.get("keep_order")
-        or asked.get("keep_places")
+        or any(asked.get(name) for name in ("keep_places", *FLOW))
         or any(
             asked.get(name) is not None
             for name in ("keep", "max_moves", "on_time", "buffers", "confidence")
@@ -203,6 +203,7 @@ def _rotate(
         "on_time",
         "buffers",
         "confidence",
+        *FLOW,
     ):
         options.pop(name, None)
     return rotate(line, request, start=start, on_progress=on_progress, **options)

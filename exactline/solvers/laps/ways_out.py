@@ -8,7 +8,7 @@ from typing import Any
 
 from exactline.contexts.assignment import Assignment
 from exactline.problems.aim import Aim, aim_of
-from exactline.problems.errors import InputError, counted
+from exactline.problems.errors import InputError
 from exactline.problems.line import Line
 from exactline.problems.messages import Mention, Message
 from exactline.problems.outcomes import LapPoint, Loop
@@ -98,10 +98,10 @@ def with_loop(result: Result[Plan], loop: Loop | None, unit: str | None) -> Resu
         pace = f"{loop.units_per_hour:.4g} units an hour, at {pace}"
     reason = Message(
         result.reason or "",
-        f"; a loop of {counted(loop.laps, 'lap')} would do (",
+        "; but there is a plan with ",
         Mention("laps", loop.laps),
-        ("" if loop.is_fewest_proven else ", and perhaps fewer"),
-        f"), and reach {pace}",
+        ("" if loop.is_fewest_proven else ", and perhaps with fewer"),
+        f", which reaches {pace}",
     )
     return replace(result, reason=reason, loop=loop)
 
