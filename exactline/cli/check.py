@@ -46,7 +46,9 @@ def check(
     faults = list(result.violations)
     if as_json:
         found = {"valid": not faults, "violations": faults, "objective": result.objective}
-        run.print_json({"format": 1, **about(result.question, result.assumptions), **found})
+        run.print_json(
+            {"format": 1, **about(result.question, result.assumptions, result.unused), **found}
+        )
     else:
         print_verdict(result)
     if failures := run.save_all(output, problem, result, file):

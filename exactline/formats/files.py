@@ -23,10 +23,10 @@ from exactline.formats.grids.workbook import (
 )
 from exactline.formats.json_text import parse_json
 from exactline.formats.line_json import line_from_json
+from exactline.formats.line_workbook import read_line_workbook
 from exactline.formats.shop_json import shop_from_json, with_buffers
 from exactline.formats.stored_request import request_in_json, request_in_sheets
 from exactline.formats.tables.content.vocabulary import plain, role_of
-from exactline.formats.tables.line import read_line
 from exactline.formats.tables.options import HERE, PlantOptions, ReadOptions, TableOptions
 from exactline.formats.tables.reading import Reading
 from exactline.formats.tables.roles.size import OversizeError
@@ -34,6 +34,7 @@ from exactline.formats.tables.sheets.plan_sheet import parse_plan_sheets
 from exactline.formats.tables.sheets.skill_sources import SecondFile, is_none, with_skill_file
 from exactline.formats.tables.shop import read_shop
 from exactline.formats.text_formats import Kind, is_json, parse_plain_shop, parse_text
+from exactline.formats.ways_out import with_ways_out
 from exactline.formats.workspace_json import KEY, saved_request, workspace_part
 from exactline.problems.choices import PosedPlan
 from exactline.problems.errors import InputError, located, quoted
@@ -96,7 +97,20 @@ def inspect(source: Source, *, kind: Kind | None = None, **options: Unpack[ReadO
             )
             return _with_notes(reading, notes)
 
-        return Confirmation(read_with, _size(content)).first(options)
+        try:
+            return Confirmation(read_with, _size(content)).first(options)
+        except InputError as error:
+            if isinstance(content, Mapping) or (isinstance(content, str) and is_json(content)):
+                raise
+            raise with_ways_out(
+                error, partial(_sheets, content), read_with, _size(content), options
+            ) from None
+
+
+def sheets_of(path: Path, options: Mapping[str, Any]) -> list[Sheet]:
+    """Give a file's cells without making sense of them. A file of JSON has none."""
+    content = _load(path, options.get("sheet"), options.get("encoding"), [])
+    return [] if isinstance(content, str) and is_json(content) else _sheets(content)
 
 
 @checked_keywords
@@ -124,7 +138,7 @@ def _refuse_by_sample(
         sample: Any = workbook_sample(content, options.get("sheet"))
     else:
         # These options pick rows by their number, or by a value that may stand in a row above.
-        picks_rows = given.keys() & {"where", "skip_rows", "keep_rows"}
+        picks_rows = given.keys() & {"range", "where", "skip_rows", "keep_rows"}
         may_scatter = not any(given[name] for name in picks_rows)
         sample = None if is_json(content) else text_sample(content, may_scatter)
     if sample is None:
@@ -360,4 +374,4 @@ def _from_sheets(
         raise InputError("--precedences is for lines, and this is read as a flow shop")
     if kind == "shop" or (kind is None and has_jobs):
         return read_shop(sheets, options)
-    return read_line(sheets, options, second, skills)
+    return read_line_workbook(sheets, options, second, skills)

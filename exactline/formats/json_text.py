@@ -86,10 +86,11 @@ def list_of(value: Any, key: str) -> list[Any]:
     return list(value)
 
 
-def assumptions_of(data: Mapping[str, Any]) -> tuple[str, ...]:
-    sentences = list_of(data.get("assumptions", []), "assumptions")
+def texts_of(data: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    """Give the "assumptions" of a line or a shop, or what is "unused"."""
+    sentences = list_of(data.get(key, []), key)
     if not all(isinstance(sentence, str) and sentence.strip() for sentence in sentences):
-        raise InputError("'assumptions' must be a list of sentences")
+        raise InputError(f"'{key}' must be a list of sentences")
     return tuple(sentences)
 
 

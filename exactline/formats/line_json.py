@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from exactline.formats.json_text import (
@@ -9,16 +10,18 @@ from exactline.formats.json_text import (
     ORDER_FORMAT,
     PLANT_FORMAT,
     SHEET_FORMAT,
-    assumptions_of,
     fields_of,
     format_json,
     list_of,
+    texts_of,
 )
+from exactline.formats.tables.sheets.paces import levels_of
 from exactline.problems.errors import InputError, located
 from exactline.problems.line import Line, changed, own_variation
 from exactline.problems.plan import LAP_FORMAT
 from exactline.problems.request import VARIATION
-from exactline.problems.times import as_number, as_whole
+from exactline.problems.standard_times import standard_times, with_standard_times
+from exactline.problems.times import Number, as_number, as_whole, parse_time
 from exactline.problems.units import SECONDS, parse_duration, unit_of
 from exactline.problems.values import parse_stations
 
@@ -31,6 +34,9 @@ _OPTIONAL = (
     "stations",
     "rules",
     "assumptions",
+    "unused",
+    "standard_times",
+    "levels",
 )
 _PLANT = (
     "descriptions",
@@ -87,7 +93,26 @@ def line_from_json(data: Any) -> Line:
         unit=unit,
         **{key: data[key] for key in _PLANT if key in data},
     )
-    return changed(line, assumptions=(*assumptions_of(data), *line.assumptions))
+    with located('"standard_times"'):
+        line = with_standard_times(line, _standard_times(data.get("standard_times"), line))
+    with located('"levels"'):
+        levels = levels_of(data.get("levels"))
+    assumptions = tuple(dict.fromkeys((*texts_of(data, "assumptions"), *line.assumptions)))
+    return changed(line, assumptions=assumptions, unused=texts_of(data, "unused"), levels=levels)
+
+
+def _standard_times(given: Any, line: Line) -> list[list[Number] | None] | None:
+    """Check an entry for each task: its time, a list with one for each product model, or null."""
+    if given is None:
+        return None
+    models = len(line.mix.weights) if line.mix else 1
+    rows = [
+        own if own is None or isinstance(own, list) else [own]
+        for own in list_of(given, "standard_times")
+    ]
+    if len(rows) != len(line.tasks) or any(own is not None and len(own) != models for own in rows):
+        raise InputError("give a time for each task, or a list with one for each product model")
+    return [own and [as_number(Fraction(parse_time(time) or 0)) for time in own] for own in rows]
 
 
 def _names(data: Mapping[str, Any], key: str) -> list[Any] | None:
@@ -100,6 +125,12 @@ def _names(data: Mapping[str, Any], key: str) -> list[Any] | None:
 
 
 def format_line_json(line: Line) -> str:
+    return format_json(line_data(line))
+
+
+def line_data(line: Line) -> dict[str, Any]:
+    """Give all that a line holds, under the keys of its JSON file."""
+
     def rows(times: list[list[Any]]) -> list[Any]:
         return [row[0] for row in times] if line.identical else times
 
@@ -122,7 +153,15 @@ def format_line_json(line: Line) -> str:
         "task_spreads": line.task_spreads or None,
         **own_variation(line),
     }
-    if line.today and (line.today.has_laps_or_shares or line.today.u_line):
+    standard: list[Any] | None = None if line.identical else standard_times(line)
+    of_skills = {
+        "standard_times": standard and [own if line.mix else own and own[0] for own in standard],
+        "levels": line.levels or None,
+        "unused": line.unused or None,
+    }
+    if any(of_skills.values()) or (
+        line.today and (line.today.has_laps_or_shares or line.today.u_line)
+    ):
         version = LAP_FORMAT
     elif line.rules.worker_order:
         version = ORDER_FORMAT
@@ -143,6 +182,7 @@ def format_line_json(line: Line) -> str:
         "stations": line.stations,
         **plant,
         **of_sheet,
+        **of_skills,
         "rules": line.rules.to_dict() or None,
     }
-    return format_json({key: value for key, value in data.items() if value is not None})
+    return {key: value for key, value in data.items() if value is not None}

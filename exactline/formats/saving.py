@@ -1,6 +1,7 @@
 """Writing files so that a failure or Ctrl-C never leaves half of one."""
 
 import itertools
+import logging
 import os
 import secrets
 import tempfile
@@ -13,8 +14,8 @@ from exactline.formats.benchmark import format_benchmark
 from exactline.formats.grids.delimited import format_rows
 from exactline.formats.grids.workbook import format_workbook
 from exactline.formats.line_json import format_line_json
+from exactline.formats.line_workbook import line_sheets, lost, read_back, task_rows
 from exactline.formats.shop_json import format_shop_json
-from exactline.formats.tables.line import line_sheets
 from exactline.problems.errors import InputError
 from exactline.problems.line import Line, own_variation
 from exactline.problems.messages import Message
@@ -104,23 +105,44 @@ def _beside(path: Path) -> Path:
 
 
 def format_problem(problem: Line | FlowShop, suffix: str) -> str | bytes:
-    """Give a line or a shop in the format of a suffix, unless that would lose a part of it."""
+    """Give a line or a shop in the format of a suffix, and warn of what that leaves out.
+
+    A format that would lose a rule, the mix or the variation is refused, since the answers would change.
+    """
     if isinstance(problem, FlowShop):
         if suffix != ".json":
             raise InputError("a flow shop is written as .json")
         return format_shop_json(problem)
     if suffix == ".json":
         return format_line_json(problem)
+    if suffix == ".xlsx":
+        sheets = line_sheets(problem)
+        _say_left_out(suffix, lost(problem, read_back(sheets)))
+        return format_workbook(sheets)
     if problem.mix:
-        raise InputError("the line has product models, which only .json can hold")
-    if problem.rules and suffix != ".xlsx":
+        raise InputError("the line has product models, which only .json and .xlsx can hold")
+    if problem.rules:
         raise InputError("the line has floor rules, which only .json and .xlsx can hold")
-    if own_variation(problem) and suffix != ".xlsx":
+    if own_variation(problem):
         raise InputError(
             "the line has a spread, an allowance or an availability, which only .json and .xlsx can hold"
         )
-    if suffix == ".xlsx":
-        return format_workbook(line_sheets(problem))
     if suffix == ".csv":
-        return format_rows(line_sheets(problem)["Line"])
+        rows = task_rows(problem)
+        _say_left_out(suffix, lost(problem, read_back({"": rows})))
+        return format_rows(rows)
+    bare = Line(
+        [row[0] for row in problem.times] if problem.identical else problem.times, problem.arcs
+    )
+    renamed = ["precedences"] * (bare.tasks != problem.tasks)
+    _say_left_out(".txt", [key for key in lost(problem, bare) if key not in renamed])
     return format_benchmark(problem)
+
+
+def _say_left_out(suffix: str, keys: list[str]) -> None:
+    if keys:
+        names = {"tasks": "tasks' names", "workers": "workers' names", "today": "plan of today"}
+        parts = ", ".join(names.get(key, key) for key in keys)
+        logging.getLogger("exactline").warning(
+            "%s leaves out the line's %s; .json keeps all.", suffix, parts
+        )

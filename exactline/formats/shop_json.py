@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 from exactline.formats.json_text import (
     FORMAT,
     SHEET_FORMAT,
-    assumptions_of,
     fields_of,
     format_json,
     list_of,
+    texts_of,
 )
 from exactline.problems.arrays import Ints
 from exactline.problems.errors import InputError, counted, located, quoted
 from exactline.problems.limits import require_shop_size
 from exactline.problems.messages import Mention
+from exactline.problems.plan import LAP_FORMAT
 from exactline.problems.shop import FlowShop, Machine, Stage
 from exactline.problems.times import (
     CANNOT,
@@ -32,7 +33,7 @@ from exactline.problems.times import (
 
 
 def shop_from_json(data: Any) -> FlowShop:
-    data = fields_of(data, ["jobs", "stages"], ["format", "assumptions"])
+    data = fields_of(data, ["jobs", "stages"], ["format", "assumptions", "unused"])
     jobs, entries = list_of(data["jobs"], "jobs"), list_of(data["stages"], "stages")
     require_shop_size(jobs=len(jobs), stages=len(entries))
     if not jobs or not entries:
@@ -54,7 +55,8 @@ def shop_from_json(data: Any) -> FlowShop:
             raise InputError(
                 f"stage {quoted(stage.name)} is skipped, so it needs unlimited buffers beside it"
             )
-    return replace(shop, assumptions=(*assumptions_of(data), *shop.assumptions))
+    assumptions = (*texts_of(data, "assumptions"), *shop.assumptions)
+    return replace(shop, assumptions=assumptions, unused=texts_of(data, "unused"))
 
 
 def plain_shop(
@@ -284,4 +286,6 @@ def format_shop_json(shop: FlowShop) -> str:
     assumed = {"assumptions": shop.assumptions} if shop.assumptions else {}
     is_new = assumed or any(stage.skipped_by for stage in shop.stages)
     version = SHEET_FORMAT if is_new else FORMAT
+    if shop.unused:
+        version, assumed["unused"] = LAP_FORMAT, shop.unused
     return format_json({"format": version, "jobs": shop.jobs, "stages": stages, **assumed})

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from exactline.library.grids import shown
 from exactline.problems.errors import counted, listed, quoted
-from exactline.problems.line import Line
+from exactline.problems.line import Line, changed
 from exactline.problems.shop import FlowShop
+from exactline.problems.standard_times import standard_times, with_standard_times
 
 _MOST_OF_A_KIND = 12
 """The most sentences about one kind of change. The rest are only counted."""
@@ -36,6 +37,24 @@ def differences(old: Line | FlowShop, new: Line | FlowShop) -> list[str]:
     return found
 
 
+def with_known_standard(new: Line | FlowShop, old: Line | FlowShop) -> Line | FlowShop:
+    """Keep the standard times and the grades, where a newer file has none and still has the same tasks."""
+    if not (isinstance(old, Line) and isinstance(new, Line)) or new.standard or new.identical:
+        return new
+    models = [line.mix and list(line.mix.weights) for line in (old, new)]
+    if (
+        not old.standard
+        or set(new.tasks) - set(old.standard.tasks)
+        or models[0] != models[1]
+        or old.unit != new.unit
+    ):
+        return new
+    kept = changed(
+        new, standard=old.standard, levels=old.levels, skills_by_machine=old.skills_by_machine
+    )
+    return with_standard_times(kept, standard_times(kept))
+
+
 def _names(old: Line, new: Line) -> Iterator[str]:
     for kind, before, after in (
         ("tasks", old.tasks, new.tasks),
@@ -44,6 +63,10 @@ def _names(old: Line, new: Line) -> Iterator[str]:
         for state, names in (("New", _beyond(after, before)), ("Gone", _beyond(before, after))):
             if names:
                 yield f"{state} among the {kind}: {listed(names)}."
+    if old.standard and not (new.standard or new.identical):
+        yield "The file has no standard times, so each person's times now stand by themselves."
+    if old.mix and not new.mix:
+        yield "The file has no product models."
     if old.unit != new.unit:
         yield f"The unit was {old.unit or 'not given'}, and is {new.unit or 'not given'}."
 

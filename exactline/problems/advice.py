@@ -88,7 +88,7 @@ class Advice:
         figures = self.today.details
         return {
             "format": RESULT_FORMAT,
-            **about(self.today.question, self.today.assumptions),
+            **about(self.today.question, self.today.assumptions, self.today.unused),
             **wall_time(self.today.wall_seconds),
             "status": self.today.status,
             **({"fault": self.today.fault} if self.today.fault else {}),

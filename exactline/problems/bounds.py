@@ -34,6 +34,7 @@ class Bounds:
     """What the bounds are about, in a plain sentence."""
     assumptions: tuple[str, ...] = ()
     wall_seconds: float | None = field(default=None, compare=False)
+    unused: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> dict[str, Number | None]:
@@ -50,7 +51,7 @@ class Bounds:
         return {
             "format": RESULT_FORMAT,
             "problem": self.problem,
-            **about(self.question, self.assumptions),
+            **about(self.question, self.assumptions, self.unused),
             **({"unit": self.unit} if self.unit else {}),
             **({"status": "infeasible"} if self.bound is None else {}),
             "bound": self.bound,

@@ -113,6 +113,8 @@ class Line:
     """What a user should know about how the line was read."""
     assumptions: tuple[str, ...]
     """What every result for this line rests on, and its file does not show."""
+    unused: tuple[str, ...]
+    """The columns, rows and sheets of the file that hold numbers, and that the line makes no use of."""
     saved_request: Request | None
     """What the workspace that the line was read from asks, beside the rules."""
 
@@ -180,6 +182,7 @@ class Line:
             rules=rules,
             notes=rounding_note(places),
             assumptions=rounding_assumption(places),
+            unused=(),
             saved_request=None,
             stands_for_all=False,
             standard=None,
@@ -333,7 +336,16 @@ def edited(line: Line, change: Callable[[LineData], None]) -> Line:
     data = line._data()
     change(data)
     new = Line(**data.arguments(), unit=line.unit, skills_by_machine=line.skills_by_machine)
-    kept = ("cycle_time", "stations", "notes", "saved_request", "standard", "levels", "today")
+    kept = (
+        "cycle_time",
+        "stations",
+        "notes",
+        "unused",
+        "saved_request",
+        "standard",
+        "levels",
+        "today",
+    )
     return changed(
         new,
         **{name: getattr(line, name) for name in (*kept, "allowance", "availability")},

@@ -16,9 +16,15 @@ def provided(assumptions: Sequence[str]) -> str:
     return f", if {', and if '.join(clauses)}" * bool(assumptions)
 
 
-def about(question: str, assumptions: Sequence[str]) -> dict[str, Any]:
+def passed_over(unused: Sequence[str]) -> str:
+    """Give the sentence that follows a verdict if the file has numbers that were not used, or nothing."""
+    return f" Not used from the file: {'; '.join(unused)}." * bool(unused)
+
+
+def about(question: str, assumptions: Sequence[str], unused: Sequence[str] = ()) -> dict[str, Any]:
     """Give the keys by which any JSON output says what it answers."""
-    return {"question": question, **({"assumptions": list(assumptions)} if assumptions else {})}
+    lists = {"assumptions": assumptions, "unused": unused}
+    return {"question": question, **{key: list(own) for key, own in lists.items() if own}}
 
 
 def wall_time(seconds: float | None) -> dict[str, float]:

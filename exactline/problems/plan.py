@@ -12,7 +12,10 @@ from exactline.problems.limits import MAX_SHARE, MAX_TASKS
 from exactline.problems.times import Number, as_whole
 
 LAP_FORMAT = 5
-"""The format version of a file whose plan has laps or shares. An earlier release would drop those."""
+"""The format version of a file with laps or shares, or with a line's standard times, grades or account.
+
+An earlier release would drop those.
+"""
 
 _SHARE_TOLERANCE = Fraction(2, 5 * MAX_SHARE**2)
 """A share this close to a fraction of at most MAX_SHARE parts is taken for it. No two are as close."""

@@ -23,6 +23,7 @@ from exactline.problems.outcomes import (
     Today,
     TraceEntry,
     WorkerMove,
+    passed_over,
     provided,
     wall_time,
 )
@@ -73,6 +74,8 @@ class Result(Generic[PlanType]):
     """What was solved, in a plain sentence."""
     assumptions: tuple[str, ...] = ()
     """What the result rests on, and the file does not show."""
+    unused: tuple[str, ...] = ()
+    """The columns, rows and sheets of the file that hold numbers and were not used."""
     fault: str | None = None
     """Set if a bound of ours proved false. The plan is valid, but the result then claims nothing."""
 
@@ -198,7 +201,8 @@ class Result(Generic[PlanType]):
         rows = [list(map(str, row)) for row in (self.plan.rows() if self.plan else [])]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return "\n".join([self._headline(), *filter(None, [self.question]), *table])
+        remarks = filter(None, [passed_over(self.unused).strip(), self.question])
+        return "\n".join([self._headline(), *remarks, *table])
 
     def _repr_html_(self) -> str:
         """Show the result as a table in a notebook."""
@@ -209,7 +213,8 @@ class Result(Generic[PlanType]):
         )
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self._headline())}</p>'
-            f"<p>{html.escape(self.question)}</p><table>{''.join(rows)}</table></div>"
+            f"<p>{html.escape(self.question + passed_over(self.unused))}</p>"
+            f"<table>{''.join(rows)}</table></div>"
         )
 
 

@@ -53,6 +53,8 @@ class FlowShop:
     """What a user should know about how the shop was read."""
     assumptions: tuple[str, ...] = ()
     """What every result for this shop rests on, and its file does not show."""
+    unused: tuple[str, ...] = ()
+    """The columns, rows and sheets of the file that hold numbers, and that the shop makes no use of."""
 
     def times_of(self, job: int) -> dict[str, Number | None]:
         """Give a job's least time at each stage that has machines."""

@@ -91,6 +91,8 @@ class Simulation(Outcome):
     """What was left open, such as slots that were not placed in the time."""
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
+    unused: tuple[str, ...] = ()
+    """As in a result."""
 
     def to_dict(self) -> dict[str, Any]:
         own = {key: value for key, value in vars(self).items() if value not in (None, ())}
@@ -103,4 +105,8 @@ class Simulation(Outcome):
             own["demand"] = self.demand.to_dict()
         if self.placements:
             own["placements"] = [p.to_dict() for p in self.placements]
-        return {"format": RESULT_FORMAT, **own, **about(self.question, self.assumptions)}
+        return {
+            "format": RESULT_FORMAT,
+            **own,
+            **about(self.question, self.assumptions, self.unused),
+        }

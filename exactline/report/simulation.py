@@ -1,6 +1,6 @@
 """A simulation in words and tables, for the terminal, the page and spreadsheets."""
 
-from exactline.problems.outcomes import provided
+from exactline.problems.outcomes import passed_over, provided
 from exactline.problems.simulation import Simulation
 from exactline.problems.texts import escaped
 from exactline.report import words
@@ -15,7 +15,8 @@ def sentences(found: Simulation) -> list[str]:
         *said,
         f"Bottleneck: station {slowest.station}{who}, busy for {slowest.busy:.0%} of the time.",
         words.asked(found.question),
-        f"Estimated from {found.units:,} units, and not proven{escaped(provided(found.assumptions))}.",
+        f"Estimated from {found.units:,} units, and not proven{escaped(provided(found.assumptions))}."
+        + escaped(passed_over(found.unused)),
     ]
 
 

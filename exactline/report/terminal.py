@@ -13,7 +13,7 @@ from rich.text import Text
 from exactline.problems.checker import Verdict
 from exactline.problems.errors import counted
 from exactline.problems.messages import Message
-from exactline.problems.outcomes import provided
+from exactline.problems.outcomes import passed_over, provided
 from exactline.problems.plan import Plan, Rotation
 from exactline.problems.result import Result
 from exactline.problems.shop import Schedule
@@ -191,7 +191,7 @@ def print_verdict(result: Result[Any]) -> None:
     for remark in words.demand_remarks(result):
         say(remark)
     name = {Rotation: "variety", Schedule: "makespan"}.get(type(plan), "cycle time")
-    say(words.asked(result.question))
+    say(words.asked(result.question) + passed_over(result.unused))
     ifs = provided(result.assumptions)
     if verdict.valid:
         say(f"The plan is valid, with {name} {words.number(verdict.objective)}{ifs}.", "green")
@@ -235,6 +235,7 @@ def print_reading(reading: "Reading") -> None:
     ]
     print_table([*map(str.capitalize, keys), *columns], rows, range(len(keys), len(rows[0])))
     assumed = [f"Assumed: {sentence}" for sentence in reading.problem.assumptions]
+    assumed += filter(None, [passed_over(reading.problem.unused).strip()])
     for note in (repr(reading.problem).strip("<>") + ".", *reading.problem.notes, *assumed):
         say(note)
 
@@ -255,6 +256,8 @@ def print_bounds(found: "Bounds") -> None:
     say(
         ("Proven infeasible" if found.bound is None else best) + provided(found.assumptions), "bold"
     )
+    if found.unused:
+        say(passed_over(found.unused).strip())
 
 
 def print_advice(advice: "Advice") -> None:

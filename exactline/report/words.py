@@ -7,7 +7,7 @@ from exactline.problems.aim import Aim
 from exactline.problems.errors import counted
 from exactline.problems.line import Line, as_planned
 from exactline.problems.messages import Message
-from exactline.problems.outcomes import ScarceSkill, provided
+from exactline.problems.outcomes import ScarceSkill, passed_over, provided
 from exactline.problems.plan import Plan, Rotation, Station
 from exactline.problems.request import Request
 from exactline.problems.result import Result
@@ -115,7 +115,11 @@ def bottlenecks(plan: Plan) -> list[int]:
 
 
 def verdict(result: Result[Any], worded: Callable[[Message], str] = Message.for_page) -> str:
-    """Say what is proven, or why there is no plan, and on what that rests."""
+    """Say what is proven, or why there is no plan, on what that rests, and what it passes over."""
+    return _claim(result, worded) + escaped(passed_over(result.unused))
+
+
+def _claim(result: Result[Any], worded: Callable[[Message], str]) -> str:
     took = f"{result.seconds:.2f} s"
     waited = result.wall_seconds or 0
     if waited > 1.5 * result.seconds + 3:

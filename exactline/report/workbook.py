@@ -54,6 +54,7 @@ def _summary(result: Result[Any]) -> Rows:
     ]
     facts += [[OPTION_ROW, option] for option in data.get("rules", ())]
     facts += [["assumption", sentence] for sentence in result.assumptions]
+    facts += [["not used", name] for name in result.unused]
     return [["figure", "value"], *([key, _rounded(value)] for key, value in facts)]
 
 

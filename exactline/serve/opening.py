@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import exactline
-from exactline import InputError, Line, Plan, Workspace
+from exactline import InputError, Line, Plan, Reading, Workspace
 from exactline.library import editing
-from exactline.library.differences import differences
+from exactline.library.differences import differences, with_known_standard
 from exactline.library.fitting import NO_RENAMES
 from exactline.library.record import Record, Scenario, record_of
 from exactline.serve import source as sources
@@ -35,6 +35,7 @@ def show(
         name = Path(source.files["line"].name).stem
         open_line.go(Snapshot(record=record_of(name, work, source.origin), source=source))
     else:
+        work = replace(work, problem=with_known_standard(work.problem, old.problem))
         changes = differences(old.problem, work.problem)
         record = _updated(old, work, changes)
         if record.scenario.options != old.scenario.options:
@@ -168,4 +169,17 @@ def set_reading(open_line: OpenLine, name: str, value: str | bool) -> None:
         _read_with(open_line, {name: given})
 
 
-ACTIONS = (choose, confirm, forget, set_role, set_reading)
+def mark_table(open_line: OpenLine, sheet: str, area: str, roles: dict[str, str]) -> None:
+    """Read the file by the cells and the columns' roles that the user has marked, and by nothing else."""
+    source = open_line.now.source
+    if not source.files:
+        raise InputError("open a file first")
+    marked = {
+        "sheet": sheet,
+        "encoding": source.options.get("encoding"),
+        **Reading.options_of(area, roles),
+    }
+    show(open_line, replace(source, options={k: v for k, v in marked.items() if v}).read())
+
+
+ACTIONS = (mark_table, choose, confirm, forget, set_role, set_reading)

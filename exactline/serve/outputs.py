@@ -57,7 +57,11 @@ def _of_the_scenario(open_line: OpenLine, path: Path, stem: str, suffix: str) ->
         result = now.result if now.result and now.result.plan else record.result()
         assumptions = (work.line if isinstance(work.problem, Line) else work.problem).assumptions
         result = replace(
-            result, simulation=record.scenario.simulation, assumptions=assumptions, details={}
+            result,
+            simulation=record.scenario.simulation,
+            assumptions=assumptions,
+            unused=work.problem.unused,
+            details={},
         )
         layout: Any = "report" if stem == "plan" else stem
         exactline.write(path, work.problem, result, product=record.name, layout=layout)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import exactline
+from exactline.library.previews import preview
 from exactline.library.record import Origin
 
 PARTS = ("line", "skills", "precedences")
@@ -57,6 +58,12 @@ class Source:
     def corrections(self) -> list[Any]:
         """The other readings on offer. Trying them takes a moment, so it is done once."""
         return self.reading.corrections() if self.reading else []
+
+    @cached_property
+    def preview(self) -> dict[str, Any] | None:
+        """The cells of a file that was not read, on which the user can mark the table."""
+        is_unread = self.files and self.reading is None
+        return preview(self.files["line"].path, self.options) if is_unread else None
 
     def confirmed(self, correction: int | None) -> "Source":
         if self.reading is None:

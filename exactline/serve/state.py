@@ -100,7 +100,7 @@ class ServerState:
     def open_file(self, file: Upload, origin: Origin) -> OpenLine:
         source = Source({"line": file}, origin=origin).read()
         open_line = self._new_open_line()
-        if source.error and self.line_for(None).now.record:
+        if source.error and not source.preview and self.line_for(None).now.record:
             raise InputError(source.error)
         opening.show(open_line, source)
         return self._opened(open_line)

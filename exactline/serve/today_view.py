@@ -25,6 +25,7 @@ def today_view(open_line: OpenLine) -> dict[str, Any]:
         "line": line_view(floor.line),
         "away": floor.options.get("absent", ()),
         "staff": floor.options.get("stations"),
+        "unused": list(floor.problem.unused),
         "conditions": _conditions(record),
         "canGoBack": is_unusual and not usual_faults,
         "history": [

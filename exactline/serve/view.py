@@ -94,6 +94,7 @@ def _planning(open_line: OpenLine) -> dict[str, Any]:
         "plan": plan,
         "result": result,
         "verdict": words.verdict(result, plan, assumptions),
+        "unused": list(work.problem.unused),
         "scarcity": words.scarcity(result),
         "question": (result or plan or {}).get("question"),
         "proof": words.proof(result),
@@ -159,6 +160,7 @@ def _source(source: Source, record: Record | None) -> dict[str, Any] | None:
         else record and (record.origin.name or record.name),
         "isOpen": bool(source.files),
         "error": source.error,
+        "preview": source.preview,
         "settings": {name: source.options.get(name) for name in SETTINGS},
         "form": SETTINGS,
         "doubt": doubt

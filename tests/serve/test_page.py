@@ -103,3 +103,17 @@ def test_an_assumed_reading_is_confirmed_remembered_and_forgotten(page):
     press(page, "Forget my answer")
     press(page, "Each task waits for the one before it")
     expect(page.locator("#reading summary h2")).to_contain_text("2 precedences")
+
+
+def test_a_file_that_fails_is_shown_as_its_grid_and_marked(page, tmp_path):
+    text = "Front,,\nStep,Who,Takes\ncut,Al,10\nsew,Bo,20\nBack,,\nStep,Tool,Needs\nhem,awl,oil\n"
+    (path := tmp_path / "sections.csv").write_text(text)
+    page.set_input_files("#file", path)
+    cells = page.locator("#marking td")
+    cells.nth(3).drag_to(cells.nth(11), steps=3)
+    expect(page.locator("#mark-area")).to_have_value("A2:C4")
+    page.select_option("#mark-A", "task")
+    page.select_option("#mark-C", "time")
+    assert_accessible(page)
+    press(page, "Read this table")
+    expect(page.locator("#reading summary h2")).to_contain_text("2 tasks")

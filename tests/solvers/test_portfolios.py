@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import exactline
-from exactline.problems.features import Feature, features
+from exactline.problems.features import PLACES, Feature, features
 from exactline.runtime.budget import Budget
 from exactline.solvers.balancing import job_for, parts_of
 from exactline.solvers.steps.portfolio import Row, assemble
@@ -90,4 +90,4 @@ def test_a_table_has_a_row_for_every_feature_that_auto_declares(problem):
     auto = importlib.import_module(f"exactline.solvers.{problem}.auto")
     tables = [own for own in vars(auto).values() if isinstance(own, tuple)]
     rows = [own for table in tables for own in table if isinstance(own, Row)]
-    assert any(own.supports >= auto.SUPPORTS for own in rows)
+    assert any(own.supports >= auto.SUPPORTS - PLACES for own in rows)  # Places have `in_places`.

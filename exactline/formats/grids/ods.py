@@ -5,6 +5,7 @@ import itertools
 from xml.etree import ElementTree
 
 from exactline.formats.grids.sheets import UNCOMPUTED, Markings, require_cells
+from exactline.problems.limits import MAX_TASKS
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -32,6 +33,8 @@ def scan_ods(content: bytes) -> dict[str, Markings]:
                     require_cells(rows.stop, rows.stop * width)
                     _mark(markings, cell, rows, columns)
                 column = columns.stop
+            if element.get(_TABLE + "visibility", "visible") != "visible":
+                markings.hidden_rows.update(rows[:MAX_TASKS])
             row = rows.stop
             element.clear()
         elif element.tag == _TABLE + "table":

@@ -1,7 +1,7 @@
 """A sheet of text cells, which is what every kind of spreadsheet file is first turned into."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from exactline.problems.errors import InputError, listed, quoted
@@ -41,6 +41,8 @@ class Sheet:
     """Whether rows and columns are swapped, compared with the file."""
     merged: Sequence[Area] = ()
     hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    """The rows that a user does not see, counted as the file has them."""
 
     def cell(self, row: int, column: int) -> str:
         cells = self.rows[row]
@@ -92,11 +94,20 @@ class Markings:
     percentages: dict[tuple[int, int], int] = field(default_factory=dict)
     """Cells that show a percent sign, each with the factor by which their number is shown."""
     merged: list[Area] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
 
 
 def letters(column: int) -> str:
     """Give a spreadsheet's name for a column: "A" for 0, and "AA" for 26."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def column_index(name: str) -> int:
+    """Undo `letters`."""
+    number = 0
+    for letter in name:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def trimmed(cell: str) -> str:

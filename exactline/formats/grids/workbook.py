@@ -103,7 +103,8 @@ def _scan_xls(data: bytes) -> dict[str, Markings]:
     percent = {key: percent_factor(form.format_str or "") for key, form in book.format_map.items()}
     found = {}
     for sheet in book.sheets():
-        markings = found[sheet.name] = Markings()
+        hidden = {row for row, about in sheet.rowinfo_map.items() if about.hidden}
+        markings = found[sheet.name] = Markings(hidden_rows=hidden)
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -132,7 +133,14 @@ def _sheet(source: Any, markings: Markings) -> Sheet:
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = fault
-    return Sheet(source.name, rows, merged=source.merged_cell_ranges or markings.merged)
+    merged = source.merged_cell_ranges or markings.merged
+    return Sheet(source.name, rows, merged=merged, hidden_rows=markings.hidden_rows)
+
+
+def as_sheets(tables: Mapping[str, Iterable[Sequence[object]]]) -> list[Sheet]:
+    """Give tables as they would be loaded from the workbook that `format_workbook` makes of them."""
+    texts = _Texts()
+    return [Sheet(name, [texts.of(list(row)) for row in rows]) for name, rows in tables.items()]
 
 
 def frame_sheet(frame: Any) -> Sheet:

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from exactline.formats.grids.sheets import UNCOMPUTED, Markings, require_cells
+from exactline.formats.grids.sheets import UNCOMPUTED, Markings, column_index, require_cells
 
 _BUILT_IN_PERCENT_FORMATS = ("9", "10")
 """The ids of Excel's own number formats 0% and 0.00%, which a file does not spell out."""
@@ -20,6 +20,7 @@ _FORMULA = re.compile(
 _CELL = re.compile(rb"""<(?:\w+:)?c(?=\s)(?=[^>]*?\br=["']([A-Z]+)(\d+)["'])([^>]*)>""")
 """Matches a cell's opening tag. The groups are its column's letters, its row, and all attributes."""
 _FILLED = re.compile(rb"""c r=["']([A-Z]+)(\d+)["'][^>/]*>""")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row(?=[^>]*\shidden=["'](?:1|true))[^>]*?\sr=["'](\d+)""")
 _STYLE = re.compile(rb"""\ss=["'](\d+)["']""")
 
 
@@ -45,7 +46,11 @@ def scan_xlsx(archive: zipfile.ZipFile) -> dict[str, Markings]:
     styles = _percent_styles(archive)
     return {
         name: Markings(
-            dict(_faults(xml, formulas[name], never_calculated)), _cells_in_styles(xml, styles)
+            dict(_faults(xml, formulas[name], never_calculated)),
+            _cells_in_styles(xml, styles),
+            hidden_rows={int(row) - 1 for row in _HIDDEN_ROW.findall(xml)}
+            if b"hidden=" in xml
+            else set(),
         )
         for name, xml in sources.items()
     }
@@ -105,18 +110,11 @@ def _cell_around(xml: bytes, offset: int) -> re.Match[bytes] | None:
 
 
 def _position(cell: re.Match[bytes]) -> tuple[int, int]:
-    return int(cell[2]) - 1, _column(cell[1])
-
-
-def _column(letters: bytes) -> int:
-    """Give the index of a column from its letters: 0 for "A", and 26 for "AA"."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number - 1
+    return int(cell[2]) - 1, column_index(cell[1].decode())
 
 
 def _require_size(xml: bytes) -> None:
     if cells := _FILLED.findall(xml):
         rows = int(cells[-1][1])
-        require_cells(rows, rows * (max(map(_column, {letters for letters, _ in cells})) + 1))
+        columns = (column_index(letters.decode()) for letters in {letters for letters, _ in cells})
+        require_cells(rows, rows * (max(columns) + 1))

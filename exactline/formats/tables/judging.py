@@ -9,16 +9,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from exactline.formats.tables import account
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.references import may_refer
 from exactline.formats.tables.content.vocabulary import Role, mentions
-from exactline.formats.tables.layout.table import Column, Numbers, handles, labels, numbers_of
+from exactline.formats.tables.layout.table import Numbers, handles, labels
 from exactline.formats.tables.options import NONE, Assumption, Choice, LineOptions
 from exactline.formats.tables.reading import LEFT_OUT
 from exactline.formats.tables.roles import figures
 from exactline.formats.tables.roles.draft import Draft
 from exactline.problems.errors import counted
-from exactline.problems.line import Line
 
 _ENOUGH_TASKS = 6
 """The fewest tasks from which the spread of the times says anything."""
@@ -28,9 +28,10 @@ _SIDES = frozenset(["l", "r", "e", "b", "left", "right", "either", "both"])
 """What a column holds that gives each task's side of a two-sided line."""
 
 
-def judge_line(line: Line, draft: Draft, options: LineOptions) -> list[Assumption]:
+def judge_line(draft: Draft, options: LineOptions) -> list[Assumption]:
     """List what a reading rests on. Raises a `Doubt` where the numbers are plainly no times."""
-    return [*_about_times(line, draft), *_about_order(draft, options), *_left_out(draft)]
+    of_columns = [*_texts_left_out(draft), *account.assumptions(draft)]
+    return [*_about_times(draft), *_about_order(draft, options), *of_columns]
 
 
 def judge_shop(draft: Draft, options: LineOptions) -> list[Assumption]:
@@ -69,7 +70,7 @@ def _is_our_form(draft: Draft) -> bool:
     return draft.table.headings[:1] == ["task"] and "predecessors" in draft.table.headings
 
 
-def _about_times(line: Line, draft: Draft) -> Iterator[Assumption]:
+def _about_times(draft: Draft) -> Iterator[Assumption]:
     """Yield the assumption that the chosen numbers are times, unless the file shows it."""
     chosen = draft.chosen
     values = _values(draft)
@@ -88,7 +89,7 @@ def _about_times(line: Line, draft: Draft) -> Iterator[Assumption]:
         yield Assumption(
             f"{sentence}, although {why}.", topic="times", corrections=fixes, is_suspect=True
         )
-    elif not chosen.is_named and not _hangs_together(line, draft, values):
+    elif not chosen.is_named and not _hangs_together(draft, values):
         yield Assumption(f"{sentence}.", topic="times", corrections=tuple(_other_readings(draft)))
 
 
@@ -147,13 +148,13 @@ def _unlike_a_line(draft: Draft, values: Numbers) -> str | None:
     return None
 
 
-def _hangs_together(line: Line, draft: Draft, values: Numbers) -> bool:
+def _hangs_together(draft: Draft, values: Numbers) -> bool:
     """Whether the tasks are linked and, if there are several columns of times, these are people's."""
     if _is_our_form(draft):
         return True
     headings = [column.heading for column in draft.chosen.columns]
-    if not line.arcs or len(headings) == 1:
-        return bool(line.arcs)
+    if not draft.is_linked or len(headings) == 1:
+        return draft.is_linked
     are_named = bool(draft.table.announcing(*words.TASK_ROLES, Role.PREDECESSORS)) and all(
         words.could_be_name(heading) or mentions(words.PERSON, heading) for heading in headings
     )
@@ -181,50 +182,17 @@ def _about_order(draft: Draft, options: LineOptions) -> Iterator[Assumption]:
         yield Assumption("The tasks may go in any order.", topic="order", corrections=(chain,))
 
 
-def _left_out(draft: Draft) -> Iterator[Assumption]:
-    """Yield an assumption for each column that was left out, and would change the answer."""
+def _texts_left_out(draft: Draft) -> Iterator[Assumption]:
+    """Yield an assumption for each column of sides or of constraints, which would change the answer."""
     for column in draft.table.columns:
-        if draft.role_of(column) == LEFT_OUT and (meaning := _bearing(draft, column)):
-            yield Assumption(
-                f"The column {column.label} may be left out, so that {meaning}.",
-                topic=column.heading,
-            )
-
-
-def _bearing(draft: Draft, column: Column) -> str | None:
-    """Say what leaving a column out takes for granted, or give None if it changes nothing."""
-    heading = column.heading
-    entries = {cell.casefold() for cell in column.entries}
-    if not entries or (column.is_running and not mentions(words.HEAD_COUNT, heading)):
-        return None
-    if len(entries) > 1 and (mentions(words.SIDE, heading) or entries <= _SIDES):
-        return "any task can be done from either side of the line"
-    if mentions(words.CONSTRAINT, heading) and any(map(may_refer, entries)):
-        return "any tasks may share any station"
-    if not column.is_numeric:
-        return None
-    numbers = column.numbers[~np.isnan(column.numbers)]
-    if mentions(words.HEAD_COUNT, heading) and column.announced is not Role.WORKER:
-        return "each task takes one worker" if (numbers > 1).any() else None
-    if mentions(words.REPEATS, heading) and (numbers != 1).any() and len(entries) > 1:
-        return "each task is done once for each unit"
-    if mentions(words.ALLOWANCE, heading):
-        return "the times need no allowance" if numbers.any() and not _is_standard(draft) else None
-    if mentions(words.RATING, heading) and figures.rating_scale(numbers) and len(entries) > 1:
-        is_pace = numbers.max() > 10 or (numbers % 1).any()
-        return "the times need no rating" if is_pace and not _is_standard(draft) else None
-    # Under a heading in any language, a count of people or of repeats is mostly 1.
-    is_count = not (numbers % 1).any() and 1 < numbers.max() <= 6 and np.mean(numbers == 1) >= 0.5
-    if is_count and (column.announced in (None, Role.WORKER)) and not _is_station(column):
-        return "each task is done once, by one worker"
-    return None
-
-
-def _is_standard(draft: Draft) -> bool:
-    """Whether the times are headed as standard times, which include rating and allowance."""
-    return mentions(words.STANDARD, *(column.heading for column in draft.chosen.columns))
-
-
-def _is_station(column: Column) -> bool:
-    """Whether numbers only rise down the rows, as those of today's stations or workers do."""
-    return bool((np.diff(numbers_of([column])[:, 0]) >= 0).all())
+        entries = {cell.casefold() for cell in column.entries}
+        if draft.role_of(column) != LEFT_OUT or column.is_running:
+            continue
+        if len(entries) > 1 and (mentions(words.SIDE, column.heading) or entries <= _SIDES):
+            meaning = "any task can be done from either side of the line"
+        elif mentions(words.CONSTRAINT, column.heading) and any(map(may_refer, entries)):
+            meaning = "any tasks may share any station"
+        else:
+            continue
+        sentence = f"The column {column.label} may be left out, so that {meaning}."
+        yield Assumption(sentence, topic=column.heading)

@@ -6,6 +6,7 @@ from typing import cast
 
 from exactline.formats.benchmark import line_at
 from exactline.formats.grids.sheets import Sheet, find_sheet, same_name
+from exactline.formats.tables import account
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.judging import judge_line
 from exactline.formats.tables.layout.finding import upright, with_headings_settled
@@ -27,7 +28,6 @@ from exactline.formats.tables.sheets.main_sheet import has_times, main_table, sh
 from exactline.formats.tables.sheets.pairs import Pairs, find_pairs, speaks_of, split_off_pairs
 from exactline.formats.tables.sheets.rule_sheet import (
     read_settings,
-    rule_rows,
     rule_table,
     with_sheet_rules,
 )
@@ -42,11 +42,7 @@ from exactline.formats.tables.sheets.skills import with_skills
 from exactline.problems.errors import InputError, counted, listed, located, quoted
 from exactline.problems.limits import MAX_ARCS, MAX_TASKS, require_size
 from exactline.problems.line import Line, changed, own_variation
-from exactline.problems.line_input import MANUAL
 from exactline.problems.messages import Message
-from exactline.problems.shares import percent
-
-Rows = list[list[object]]
 
 
 def read_line(
@@ -69,7 +65,8 @@ def read_line(
     rest = [sheet for sheet in rest if sheet is not rated]
     table = main_table(rest, options)
     others = [sheet for sheet in rest if sheet.name != table.sheet.name]
-    table, block = split_off_pairs(with_headings_settled(table, options))
+    found = with_headings_settled(table, options)
+    table, block = split_off_pairs(found)
     outer = _OuterLinks(others, block, second, options)
     draft = read_table(upright(table, options, outer.cited()), options, outer.read)
     notes = draft.notes + outer.notes
@@ -96,11 +93,12 @@ def read_line(
     line = with_sheet_rules(line, rule_tables)
     if line.rules or own_variation(line):
         notes.append(f"Floor rules from sheet {listed(rule_sheets)}.")
-    assumed = (*judge_line(line, draft, options), *draft.assumed, *outer.assumed)
     line = _with_today(line, draft, options.get("station_column") is not None, notes)
-    parts = sheet_parts(sheets, table, options, roles, notes)
+    assumed = (*judge_line(draft, options), *draft.assumed, *outer.assumed)
+    parts = sheet_parts(sheets, table, options, roles)
+    unused = (*account.unused(sheets, parts, found, draft), *outer.unused, *line.unused)
     is_lone = any(why == ONLY_NAME for _, why in draft.roles.values())
-    line = changed(line, notes=(*notes, *line.notes), stands_for_all=is_lone)
+    line = changed(line, notes=(*notes, *line.notes), unused=unused, stands_for_all=is_lone)
     return Reading(
         line,
         sheets=parts,
@@ -124,6 +122,9 @@ def _with_today(line: Line, draft: Draft, is_asked_for: bool, notes: list[str]) 
         if is_asked_for:
             raise
         notes.append(Message("Today's plan was left out: ", error.message, "."))
+        for column in draft.today.stations:
+            if column not in draft.chosen.columns:
+                draft.roles[column.index] = LEFT_OUT, "today's plan has a flaw"
         return line
     staff = counted(sum(len(station.workers) for station in today.stations), "worker")
     notes.append(f"Today's plan has {counted(len(today.stations), 'station')} and {staff}.")
@@ -141,6 +142,7 @@ class _OuterLinks:
     notes: list[str] = field(default_factory=list)
     roles: dict[str, tuple[str, str]] = field(default_factory=dict)
     assumed: list[Assumption] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
 
     def cited(self) -> set[str]:
         """Give the cells of the narrow sheets, which tell tasks from workers."""
@@ -169,6 +171,12 @@ class _OuterLinks:
                 pairs = _in_second_file(sheets, keys)
                 found.append((name, pairs, pairs.arcs(self.options)))
         self.assumed = [one for _, pairs, arcs in found for one in _about_places(pairs.key, arcs)]
+        self.unused = [
+            f"{account.name_of(column)} ({source})"
+            for source, pairs, _ in found
+            for column in pairs.table.columns[1:]
+            if column not in pairs.columns and column.is_numeric and not column.is_running
+        ]
         for source, pairs, arcs in found:
             self.notes.append(
                 f"{counted(len(arcs), 'precedence')} from {source}: {pairs.description}."
@@ -277,41 +285,3 @@ def _sheets_doubt(sure: list[Pairs], unsure: list[Pairs]) -> Doubt:
     meaning = "Something else, to be left out (--apart and --together give such rules)"
     choices.append(Choice(meaning, {"precedence_sheets": ",".join(known) or NONE}))
     return Doubt(f"sheet {listed(names)} relates the tasks, and may hold precedences", choices)
-
-
-def _today_columns(line: Line) -> dict[str, Sequence[object]]:
-    """Give the columns that hold today's plan, by heading. There are none unless it has every task."""
-    stations = enumerate(line.today.stations, 1) if line.today else ()
-    place = {
-        task: (number, station.workers) for number, station in stations for task in station.tasks
-    }
-    if not all(task in place for task in line.tasks):
-        return {}
-    numbers, crews = zip(*(place[task] for task in line.tasks), strict=True)
-    if line.identical:
-        return {"station": numbers, "head count": [len(crew) or 1 for crew in crews]}
-    return {"station": numbers, "current worker": [";".join(crew) for crew in crews]}
-
-
-def line_sheets(line: Line) -> dict[str, Rows]:
-    """Lay a line out as the sheets that `read_line` reads."""
-    before: dict[str, list[str]] = {task: [] for task in line.tasks}
-    for earlier, later in line.precedences:
-        before[later].append(earlier)
-    unit = f" ({line.unit})" if line.unit else ""
-    plant: dict[str, Sequence[object]] = {
-        "description": line.descriptions,
-        "machine": line.machines,
-        "strain": line.strain,
-    }
-    spreads = [None if share is None else percent(share) for share in line.task_spreads]
-    plant |= {"category": line.categories, "spread": spreads, **_today_columns(line)}
-    plant = {heading: cells for heading, cells in plant.items() if cells}
-    if line.machines:
-        plant["machine"] = tuple(machine or MANUAL for machine in line.machines)
-    rows: Rows = [
-        ["task", *plant, "predecessors", *(name + unit for name in line.workers or ["time"])]
-    ]
-    for task, times, *cells in zip(line.tasks, line.times, *plant.values(), strict=True):
-        rows.append([task, *cells, ";".join(before[task]), *times])
-    return {"Line": rows, "Rules": rule_rows(line)}

@@ -26,6 +26,7 @@ class TableOptions(TypedDict, total=False):
     """
 
     sheet: str | None
+    range: str | None
     no_header: bool
     header_row: int | None
     tasks_in: Literal["rows", "columns"] | None
@@ -43,6 +44,9 @@ class TableOptions(TypedDict, total=False):
     spread_column: str | None
     variance_column: str | None
     station_column: Several | None
+    multiply_by: Several | None
+    divide_by: Several | None
+    rates: str | None
     in_order: bool
     where: Mapping[str, object] | Several | None
     precedence_sheets: Several | None
@@ -80,6 +84,12 @@ class ReadOptions(LineOptions, total=False):
 READING = register(
     {
         "sheet": Field("Sheet", "The sheet with the times.", "NAME"),
+        "range": Field(
+            "Cells of the table",
+            "The table is here, with its headings in the first row.",
+            "A5:H60",
+            example="A5:H60",
+        ),
         "encoding": Field("Code page", "The text's code page, such as gbk.", "NAME"),
         "no_header": Field("The first row is data", "The first row is data.", default=False),
         "header_row": Field("Row of the headings", "The row of the headings.", "N", kind=int),
@@ -118,6 +128,21 @@ READING = register(
             "Column of today's stations",
             "Today's station of each task, or a column for each.",
             "NAME",
+        ),
+        "multiply_by": Field(
+            "Multiply the times by",
+            "A column of quantities, shares or repeats.",
+            "COLUMN",
+            is_repeated=True,
+        ),
+        "divide_by": Field(
+            "Divide the times by", "A column of batch sizes or paces.", "COLUMN", is_repeated=True
+        ),
+        "rates": Field(
+            "The numbers are units in one",
+            "The numbers are units an hour or a minute.",
+            "h|min|none",
+            example="h or min",
         ),
         "in_order": Field(
             "Each task waits for the one before",
@@ -218,8 +243,8 @@ class Assumption(NamedTuple):
 
 
 _NO_READING = (
-    "No reading of it is likely to be right. Copy the data into the template, which "
-    "'exactline example template -o line.xlsx' saves."
+    "No reading of it is likely to be right. Describe the table with --range and a role for each column, or "
+    "copy the data into the template, which 'exactline example template -o line.xlsx' saves."
 )
 
 

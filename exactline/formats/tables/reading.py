@@ -1,5 +1,6 @@
 """The reading: what was made of every sheet, column and row of a file, and why."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -28,8 +29,11 @@ _SINGLE_ROLES = {
     "spread": "spread_column",
     "variance": "variance_column",
     "station": "station_column",
+    "worker name": "worker_name_column",
 }
 """The option that gives a column each role, for the roles that are not about times."""
+_SCALING_ROLES = {"multiplier": "multiply_by", "divisor": "divide_by"}
+"""The option that lists the columns of each role that scales the times."""
 _TIME_ROLES = {
     "time": "time_column",
     "worker": "worker_columns",
@@ -118,11 +122,14 @@ class Reading:
     def options_for(self, place: str, role: str) -> dict[str, Any]:
         """Give the reading options that put a column in a role. None takes an option back."""
         old = next((part.role for part in self.columns if part.place == place), None)
-        if old is None or role not in (*_SINGLE_ROLES, *_TIME_ROLES, LEFT_OUT):
+        if old is None or role not in (*_SINGLE_ROLES, *_SCALING_ROLES, *_TIME_ROLES, LEFT_OUT):
             raise InputError(f"{quoted(place)} cannot be given the role {quoted(role)}")
         options: dict[str, Any] = {_SINGLE_ROLES[old]: NONE} if old in _SINGLE_ROLES else {}
         if role in _SINGLE_ROLES:
             options[_SINGLE_ROLES[role]] = place
+        for own in {old, role} & _SCALING_ROLES.keys():
+            alike = [p.place for p in self.columns if (role if p.place == place else p.role) == own]
+            options[_SCALING_ROLES[own]] = ",".join(alike) or None
         others = [part for part in self.columns if part.role in _TIME_ROLES and part.place != place]
         if role in _TIME_ROLES:
             kind = role
@@ -141,6 +148,20 @@ class Reading:
             return options
         value = ",".join(f"{name}=1" if kind == "model" else name for name in places)
         return options | dict.fromkeys(_TIME_ROLES.values()) | {_TIME_ROLES[kind]: value}
+
+    @staticmethod
+    def options_of(area: str, roles: Mapping[str, str]) -> dict[str, Any]:
+        """Give the reading options for a table in an `area`, with roles for columns by their letters."""
+        names = _SINGLE_ROLES | _SCALING_ROLES | _TIME_ROLES
+        places: dict[str, list[str]] = {}
+        for letter, role in roles.items():
+            if role not in names:
+                raise InputError(f"column {quoted(letter)} cannot be given the role {quoted(role)}")
+            places.setdefault(names[role], []).append(f"column {letter}" + "=1" * (role == "model"))
+        options = {name: ",".join(own) for name, own in places.items()}
+        if roles:
+            options["kind"] = "shop" if "stage" in roles.values() else "line"
+        return {"range": area or None, **options}
 
     def first_tasks(self) -> list[dict[str, Any]]:
         """Give the first few tasks, or jobs, as they were understood."""
@@ -176,4 +197,5 @@ class Reading:
             "first_tasks": self.first_tasks(),
             "notes": [Message(note).for_terminal() for note in problem.notes],
             **({"assumptions": list(problem.assumptions)} if problem.assumptions else {}),
+            **({"unused": list(problem.unused)} if problem.unused else {}),
         }

@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from exactline.formats.grids.sheets import Sheet
 from exactline.formats.shop_json import plain_shop
+from exactline.formats.tables import account
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.references import unified
 from exactline.formats.tables.judging import judge_shop
@@ -31,9 +32,10 @@ def read_shop(sheets: Sequence[Sheet], options: LineOptions) -> Reading:
     # In a spreadsheet, no time at a stage means that the job does not go there.
     skips = (frozenset(job for job, time in enumerate(own) if not time) for own in times)
     shop = replace(shop, stages=tuple(map(_skipped_by, shop.stages, skips)))
-    parts = sheet_parts(sheets, table, options, {}, draft.notes)
-    shop = replace(shop, notes=(*draft.notes, *shop.notes))
-    assumed = (*judge_shop(draft, options), *draft.assumed)
+    parts = sheet_parts(sheets, table, options, {})
+    unused = tuple(account.unused(sheets, parts, table, draft))
+    shop = replace(shop, notes=(*draft.notes, *shop.notes), unused=unused)
+    assumed = (*judge_shop(draft, options), *account.assumptions(draft), *draft.assumed)
     return Reading(
         shop,
         sheets=parts,

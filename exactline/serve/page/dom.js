@@ -129,6 +129,8 @@ export const printLink = (text, name, attributes = {}) =>
     text,
   );
 
+export const unusedNote = ({ unused }) =>
+  unused?.length > 0 && h("p", { id: "unused" }, `Not used from the file: ${unused.join("; ")}.`);
 export const unseen = (text) => h("span", { class: "unseen" }, text);
 export const list = (items, attributes = {}) =>
   h(

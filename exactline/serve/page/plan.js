@@ -4,7 +4,7 @@ import { advice } from "./advice.js";
 import { act } from "./api.js";
 import { chart } from "./chart.js";
 import { rotation, schedule } from "./details.js";
-import { button, draw, figures, h, list } from "./dom.js";
+import { button, draw, figures, h, list, unusedNote } from "./dom.js";
 import { graphEditor } from "./graph.js";
 import { comparison, tabs } from "./scenarios.js";
 import { simulation } from "./simulation.js";
@@ -41,6 +41,7 @@ export function results(state) {
         ),
         loop &&
           button(`Plan a loop of ${loop.laps} laps`, "as-loop", solveAsLoop, { class: "main" }),
+        unusedNote(state),
         scarcity && h("p", { id: "scarcity" }, scarcity),
         question && h("p", { class: "hint" }, `Question: ${question} ${proof}`),
       ),

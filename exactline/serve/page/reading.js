@@ -2,6 +2,7 @@
 
 import { act, actOn, address, upload } from "./api.js";
 import { button, choice, field, fileField, folding, h, list, panel, table, tick } from "./dom.js";
+import { marking } from "./marking.js";
 
 const ROLES = [
   "task",
@@ -12,12 +13,16 @@ const ROLES = [
   "worker",
   "reading",
   "model",
+  "stage",
   "machine",
   "strain",
   "category",
   "spread",
   "variance",
   "station",
+  "worker name",
+  "multiplier",
+  "divisor",
   "left out",
 ];
 const ROLE_NAMES = {
@@ -25,9 +30,37 @@ const ROLE_NAMES = {
   worker: "a worker's times",
   reading: "stopwatch reading",
   model: "a model's times",
+  stage: "a stage's times (flow shop)",
+  multiplier: "multiplies the times",
+  divisor: "divides the times",
 };
+const named = (roles) => roles.map((own) => [own, ROLE_NAMES[own] ?? own]);
+
+// Where a file was not read: its cells to mark the table on, and the further options folded away.
+const waysOut = (source) => [
+  marking(source, named(ROLES.slice(0, -1))),
+  h(
+    "details",
+    {
+      id: "other-ways",
+      open: Boolean(document.getElementById("other-ways")?.open ?? !source.preview),
+    },
+    h("summary", {}, "Other settings"),
+    options(source),
+  ),
+];
 // These options are always in sight, and the others folded away.
-const USUAL = ["unit", "mix", "levels", "sheet", "header_row", "tasks_in", "encoding", "buffers"];
+const USUAL = [
+  "range",
+  "unit",
+  "mix",
+  "levels",
+  "sheet",
+  "header_row",
+  "tasks_in",
+  "encoding",
+  "buffers",
+];
 
 const templateHint = () =>
   h(
@@ -80,18 +113,18 @@ export function notices({ source, running, differences, misfits = [], place }) {
       return panel(
         "This table does not read as a line",
         h("p", { class: "wrong" }, `${doubt.question}.`),
-        templateHint(),
-        options(source),
+        source.preview ? null : templateHint(),
+        waysOut(source),
       );
     return panel(
       "One question about this file",
       h("p", {}, `${doubt.question}. Which is it?`),
       choices,
-      options(source),
+      waysOut(source),
     );
   }
   if (error)
-    return panel("This file could not be read", h("p", { class: "wrong" }, error), options(source));
+    return panel("This file could not be read", h("p", { class: "wrong" }, error), waysOut(source));
   return [
     differences &&
       panel(
@@ -150,7 +183,7 @@ export function reading({ source, running, name }) {
 }
 
 function heading({ place, name, role, why }, n) {
-  const roles = [...new Set([...ROLES, role])].map((own) => [own, ROLE_NAMES[own] ?? own]);
+  const roles = named([...new Set([...ROLES, role])]);
   return [
     choice(name || place, `role-${n}`, roles, role, (own) =>
       act("set_role", { column: place, role: own }),

@@ -16,6 +16,7 @@ import {
   table,
   tick,
   unseen,
+  unusedNote,
 } from "./dom.js";
 
 const chosen = (id) => document.getElementById(id).value.trim();
@@ -140,6 +141,7 @@ export function today(state) {
           "div",
           {},
           h("p", { class: isWrong && "wrong" }, h("b", {}, choices ? verdict : (busy ?? verdict))),
+          unusedNote(state),
           remarks?.length > 0 && h("p", { id: "remarks" }, remarks.join(" ")),
         ),
         plan && actions(state),

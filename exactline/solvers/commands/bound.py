@@ -57,5 +57,6 @@ def bound(
         request=request,
         question=reporter.question,
         assumptions=line.assumptions,
+        unused=line.unused,
         wall_seconds=reporter.wall_seconds,
     )

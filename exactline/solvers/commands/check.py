@@ -93,7 +93,9 @@ def review(
     if isinstance(problem, FlowShop):
         result = _given("flowshop", _check_shop(problem, plan, request, options), as_schedule(plan))
         question = shop_question(problem, "Whether this schedule is valid")
-        return replace(result, question=question, assumptions=problem.assumptions)
+        return replace(
+            result, question=question, assumptions=problem.assumptions, unused=problem.unused
+        )
     plan = as_rotation(plan) or as_plan(plan)
     line, request = _settled(problem, plan, request, options, given.request)
     verdict = _verdict(line, request, plan)

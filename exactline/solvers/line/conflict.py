@@ -245,7 +245,7 @@ class _Shrinker:
             arcs = np.argwhere(unpack(self.order[rows], len(line.tasks))[:, rows]).tolist()
             line = part_of(line, rows, ((before, after) for before, after in arcs))
         budget = replace(job.context.budget, seconds=min(self._seconds_left(), 0.5), threads=1)
-        part = type(job)(line, job.request, budget).varied(budget, aim=Aim.ANY_PLAN)
+        part = job.for_line(line, budget).varied(budget, aim=Aim.ANY_PLAN)
         part.run(job.methods.choose("auto"))
         self.run.interrupted |= part.context.interrupted
         return _has_no_plan(part)

@@ -56,6 +56,10 @@ class LineJob(Job[Plan]):
 
         return build_line_model(self.context, formulation, highest)
 
+    def for_line(self, line: Line, budget: Budget) -> "LineJob":
+        """Make a job that asks the same of another line."""
+        return type(self)(line, self.request, budget)
+
     def varied(self, budget: Budget, **changes: Any) -> Self:
         """Make a job on the same reduced line, with other values in some fields of its `Problem`."""
         other = copy.copy(self)

@@ -86,6 +86,10 @@ class ProofJob(LineJob):
         self._failure: OSError | None = None
         self._outcome: ProofFile | None = None
 
+    def for_line(self, line: Line, budget: Budget) -> LineJob:
+        """The proof is about this line alone."""
+        return LineJob(line, self.request, budget)
+
     def _learn(self) -> None:
         """Copy the inner job's incumbent to this job's context."""
         if (best := self.inner.context.incumbent) is not None:

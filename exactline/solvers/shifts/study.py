@@ -250,4 +250,5 @@ class Study:
             unit=line.unit,
             question=f"The output of an unpaced line, with {conditions}.",
             assumptions=assumptions,
+            unused=line.unused,
         )

@@ -73,7 +73,11 @@ class ShopJob(Job[Schedule]):
             self.shop,
         )
         return replace(
-            result, bounds=bounds, question=shop_question(shop), assumptions=shop.assumptions
+            result,
+            bounds=bounds,
+            question=shop_question(shop),
+            assumptions=shop.assumptions,
+            unused=shop.unused,
         )
 
 

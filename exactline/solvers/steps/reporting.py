@@ -51,6 +51,7 @@ class Reporter:
             request=request,
             question=self.question,
             assumptions=line.assumptions,
+            unused=line.unused,
             wall_seconds=None if result.method == "given" else self.wall_seconds,
             unit=line.unit,
             takt=None if takt is None else _rounded(takt),

@@ -144,7 +144,7 @@ def test_a_plants_skill_matrix_serves_a_line_that_uses_a_part(read, tmp_path):
     skills.write_text("worker,bandsaw,drill,lathe" + rows)
     line = read(PLANT, skills=skills)
     assert exactline.solve(line).objective == 50
-    assert "no use for the skills 'lathe'" in " ".join(line.notes)
+    assert line.unused == ("lathe (skills)",)
     skills.write_text("worker,band saw,drill,lathe" + rows)
     with pytest.raises(Doubt) as doubt:
         read(PLANT, skills=skills)

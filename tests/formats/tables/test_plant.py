@@ -132,7 +132,7 @@ def test_the_sewing_example_and_its_template(cli, tmp_path):
     line = exactline.example("sewing")
     assert cli("example", "sewing", "-o", "sewing.xlsx").returncode == 0
     exactline.write(tmp_path / "sewing.json", line)
-    assert json.loads((tmp_path / "sewing.json").read_text("utf-8"))["format"] == 3
+    assert json.loads((tmp_path / "sewing.json").read_text("utf-8"))["format"] == 5
     for name in ("sewing.xlsx", "sewing.json"):
         again = exactline.read(tmp_path / name)
         assert (again.times, again.rules, again.mix.times()) == (

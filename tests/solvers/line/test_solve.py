@@ -178,7 +178,10 @@ def test_workers_who_change_places_are_listed():
         "stations": [{"workers": [w], "tasks": [t]} for w, t in zip("XYZ", "abc", strict=True)]
     }
     result = solve(line, keep=today, max_moves=2)
-    assert result.details["worker_moves"] == [{"worker": "X", "from": 1, "to": 2}]
+    assert result.details["worker_moves"] == [
+        {"worker": "Y", "from": 2, "to": 1},
+        {"worker": "X", "from": 1, "to": 2},
+    ]
 
 
 def test_plans_may_be_given_as_paths_and_written_without_a_result(workshop, tmp_path):

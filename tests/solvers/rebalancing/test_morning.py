@@ -126,8 +126,8 @@ def test_the_floor_gets_what_changes(cli, tmp_path):
     assert done.returncode == 0
     assert "sew (seams), from Bo" in done.stdout
     page = (tmp_path / "page.html").read_text("utf-8")
-    assert (page.count('class="card"'), page.count("<mark>New</mark>")) == (1, 1)
-    assert "<h3>Ana</h3>" in page
+    assert (page.count('class="card"'), page.count("<mark>New</mark>")) == (2, 1)
+    assert "<h3>Ana</h3>" in page  # She gains a task, and Cy moves up a station.
     assert "<b>cloth" not in page
     assert {"Changes", "Choices"} <= set(
         CalamineWorkbook.from_path(tmp_path / "plan.xlsx").sheet_names

@@ -75,7 +75,7 @@ _TIME = _words(
 _UNIT = "|".join(SPELLINGS[unit] for unit in ("ms", "s", "min", "h")).replace("hrs?", "hrs")
 _GLUED_TIME = re.compile(
     rf"\w*(?:time|duration|zeit|dauer)(?:{_UNIT})|(?:std |standard )?(?:secs?|seconds|minutes) (?:per )?\w+"
-    r"|(?:std|standard) (?:mins?|minutes|secs?|seconds)"
+    r"|(?:std|standard|sam) (?:mins?|minutes|secs?|seconds)"
 )
 _BARE_TIME = re.compile(rf"sam|t|ti|{_UNIT}")
 _WORKER = re.compile(
@@ -85,7 +85,7 @@ _WORKER = re.compile(
     r"(?: (?:name|id|atual|actual|actuel))?"
 )
 STATION = _words(r"\w*stations? estac(?:ao|oes|ion|iones) postos? puestos? postes? arbeitsplatz ws")
-_NOT_A_TIME = _words(r"total cumul\w+ acumul\w+ takt\w* idle start end finish")
+NOT_A_TIME = _words(r"total cumul\w+ acumul\w+ takt\w* idle start end finish")
 _EXTRA = _words(
     r"machines? maquinas? maschinen? equip\w+ tools? ferramentas? herramientas? outils?"
     r" werkzeuge? notes? notas? comments? coment\w+ commentaires? remarks? remarques? observ\w+ obs"
@@ -127,7 +127,7 @@ PRODUCT = _words(
 RATING = _words(
     r"skills? competen\w+ kompetenz\w* ratings? efficien\w+ eficien\w+ proficien\w+ performance"
     r" levels? grades? niveau nivel qualifi\w+ polyvalence polivalencia habilidad\w* leistungsgrad"
-    r" percent eff effy perf oee productivity scores? verim\w* rendement rendimiento desempe\w+",
+    r" pace percent eff effy perf oee productivity scores? verim\w* rendement rendimiento desempe\w+",
     "技能 效率 熟练",
 )
 SKILLS = _words(
@@ -151,7 +151,7 @@ ALLOWANCE = _words(r"allowances? pfd suplementos? tolerancias? verteilzeit\w* ma
 STANDARD_MINUTES = _words(r"sam smv")
 NO_STAGE = _words(
     r"due deadline release priority weight qty quantit\w+ menge costs? price profit demand total sum"
-    r" date delivery penalty size"
+    r" date delivery penalty size set.?ups? change.?overs? \w*rust(?:en|zeit)"
 )
 STAGE = _words(r"machines? stages? maquinas? maschinen?")
 JOB = _words(
@@ -184,7 +184,12 @@ HEAD_COUNT = _words(
     "人数 人员",
 )
 REPEATS = _words(
-    r"freq\w* frecuencia haufigkeit repeats? repetitions? qty quantit\w+ cantidad menge"
+    r"freq\w* frecuencia haufigkeit repeats? repetitions? qty quantit\w+ cantidad menge shares?"
+)
+BATCH = _words(r"batch\w* lots? lotes? losgro\w+ bundles? cavit\w+")
+BADGE = _words(
+    r"badge\w* matricul\w+ cracha personalnummer"
+    r" (?:emp\w*|staff|personnel|worker|operator).(?:id|no|number|code)"
 )
 STANDARD = _words(r"standard\w* std sam smv normal basic padrao estandar")
 SHARE = re.compile(r"(?:shares?|mix|demand|volume|qty|quantity|weight|ratio|percent)(?: \w+)?")
@@ -203,6 +208,20 @@ _TRAILING_UNIT = re.compile(
     rf"\s*[(\[]\s*(?:(?:in|em|en)\s+)?({_UNIT})\.?\s*[)\]]$|[\s_,/]+(?:(?:in|em|en)\s+)?(?=\w\w)({_UNIT})\.?$",
     re.IGNORECASE,
 )
+
+
+_RATE = re.compile(
+    r"\s*[(\[]?\b(?:\w+\s*(?:/|\s(?:per|por|pro)\s)\s*(h|hrs?|hour|hora|stunde|min|minute)|[up]ph)\b[)\]]?$",
+    re.I,
+)
+
+
+def split_rate(heading: str) -> tuple[str, str | None]:
+    """Split "Ana (pcs/h)" into "Ana" and "h"."""
+    found = _RATE.search(heading[:200])
+    if not found or mentions(_TIME, heading):
+        return heading, None
+    return heading[: found.start()], "min" if (found[1] or "").lower().startswith("m") else "h"
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
@@ -230,7 +249,7 @@ def role_of(heading: str) -> Role | None:
     for role, found in (
         (Role.PREDECESSORS, _PREDECESSORS.search(core)),
         (Role.SUCCESSORS, _SUCCESSORS.search(core)),
-        (Role.EXTRA, _NOT_A_TIME.search(core)),
+        (Role.EXTRA, NOT_A_TIME.search(core)),
         (Role.STATION, STATION.search(core)),
         (
             Role.TIME,

@@ -23,6 +23,7 @@ from exactline.formats.tables.content.vocabulary import (
     series_stem,
     split_unit,
 )
+from exactline.formats.tables.layout.areas import cropped
 from exactline.formats.tables.layout.table import SAMPLE_ROWS, Table
 from exactline.formats.tables.options import Choice, TableOptions
 from exactline.problems.errors import InputError, counted, quoted
@@ -31,6 +32,7 @@ from exactline.problems.units import unit_of
 
 _HEADER_SEARCH_ROWS = 60
 """The header is looked for among this many filled rows at the top of a sheet."""
+UNUSED_ROW = "an unused row of the form"
 _LISTS = (Role.PREDECESSORS, Role.SUCCESSORS)
 """The roles of the columns whose cells list tasks."""
 
@@ -41,6 +43,8 @@ def find_table(sheet: Sheet, options: TableOptions) -> Table | None:
     `with_headings_settled` may later find that this row is data. An empty sheet gives None.
     """
     sheet = _unmerged(sheet)
+    if area := options.get("range"):
+        sheet = cropped(sheet, area)
     filled = list(itertools.islice(sheet.filled_rows(), _HEADER_SEARCH_ROWS))
     if (wanted := options.get("header_row")) is not None:
         if options.get("no_header"):
@@ -49,6 +53,8 @@ def find_table(sheet: Sheet, options: TableOptions) -> Table | None:
         if not rows:
             raise InputError(f"--header-row: there is nothing in row {quoted(wanted)}")
         return _headed(sheet, rows[0])
+    if area:
+        return headless(sheet, filled[0]) if options.get("no_header") else _headed(sheet, filled[0])
     # A lone cell is a title, unless it heads the second of two columns under a blank corner.
     rows = [
         row
@@ -142,7 +148,11 @@ def _headed(sheet: Sheet, header: int) -> Table:
     table.captions += filter(None, spanning)
     repeats = [row for row in body if sheet.rows[row] == sheet.rows[header]]
     is_data = all(map(looks_like_time, filter(None, sheet.rows[header])))
-    return table if is_data else table.without(dict.fromkeys(repeats, "repeats the headings"))
+    table = table if is_data else table.without(dict.fromkeys(repeats, "repeats the headings"))
+    # Formulas are often filled far down, and give 0 where there is no task.
+    zeros = itertools.takewhile(lambda row: set(sheet.rows[row]) <= {"", "0"}, reversed(table.body))
+    blank = [row for row in zeros if "" in sheet.rows[row][:2] or len(body) > SAMPLE_ROWS]
+    return table.without(dict.fromkeys(blank, UNUSED_ROW))
 
 
 def _with_units(headings: list[str], cells: list[str]) -> list[str] | None:
@@ -174,7 +184,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 def with_headings_settled(table: Table, options: TableOptions) -> Table:
     """Give the table without headings, if the row that was taken for them is the first task."""
-    if table.header is None or options.get("header_row") is not None:
+    if table.header is None or options.get("header_row") is not None or options.get("range"):
         return table
     sheet = table.sheet
     over_numbers = [column.heading for column in table.columns if column.is_numeric]

@@ -35,6 +35,8 @@ class Draft:
     times: Times = field(default_factory=list)
     arcs: list[Arc] = field(default_factory=list)
     has_links: bool = False
+    is_linked: bool = False
+    """Whether the file itself has precedences. An option's chain is no evidence about the table."""
     plant: dict[str, Any] = field(default_factory=dict)
     """Further arguments of the `Line`, such as its unit and its machines."""
     roles: dict[int, tuple[str, str]] = field(default_factory=dict)

@@ -110,7 +110,9 @@ def odd_columns(columns: Sequence[Column]) -> dict[Column, str]:
         )
         ratios = ratios[(ratios > 0) & (ratios < 1e11)]
         heading = column.heading
-        has_own_unit = bool(split_unit(heading)[1]) or any(map(has_unit, column.entries[:1]))
+        has_own_unit = bool(split_unit(heading)[1] or words.split_rate(heading)[1]) or any(
+            map(has_unit, column.entries[:1])
+        )
         is_far = max(np.sum(ratios > _FAR_OFF), np.sum(ratios < 1 / _FAR_OFF)) > 0.8 * len(ratios)
         if is_percent(column):
             found[column] = "holds percentages"

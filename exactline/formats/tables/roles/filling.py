@@ -3,13 +3,25 @@
 from typing import Any
 
 from exactline.formats.tables.content.references import Names, unified
-from exactline.formats.tables.content.vocabulary import STANDARD_MINUTES, Role, mentions, split_unit
+from exactline.formats.tables.content.vocabulary import (
+    STANDARD_MINUTES,
+    Role,
+    mentions,
+    split_rate,
+    split_unit,
+)
 from exactline.formats.tables.layout.table import Column
-from exactline.formats.tables.options import LineOptions
+from exactline.formats.tables.options import Assumption, LineOptions
 from exactline.formats.tables.reading import LEFT_OUT
 from exactline.formats.tables.roles import tasks
 from exactline.formats.tables.roles.draft import Draft
-from exactline.formats.tables.roles.time_cells import Times, read_times
+from exactline.formats.tables.roles.time_cells import (
+    CANNOT_MARK,
+    Times,
+    read_times,
+    scaled,
+    scaling_columns,
+)
 from exactline.formats.tables.roles.time_columns import (
     TimeColumns,
 )
@@ -35,6 +47,11 @@ def fill_times(draft: Draft, worker: Column | None, options: LineOptions, is_sho
     names = draft.tasks
     chosen = draft.chosen
     draft.times, reader = read_times(table, chosen, options)
+    for column, role in scaling_columns(table, options):
+        draft.times = scaled(draft.times, column, role, options.get("decimal"))
+    if chosen.kind == "worker" and any(CANNOT_MARK in column.cells for column in chosen.columns):
+        sentence = f"A time of {CANNOT_MARK} means that the worker cannot do the task."
+        draft.assumed.append(Assumption(sentence, topic=CANNOT_MARK))
     in_minutes = chosen.kind == "time" and mentions(STANDARD_MINUTES, chosen.columns[0].heading)
     draft.plant["unit"] = reader.unit or ("min" if in_minutes else None)
     if chosen.kind == "model":
@@ -45,7 +62,7 @@ def fill_times(draft: Draft, worker: Column | None, options: LineOptions, is_sho
         if draft.role_of(worker) == "model name":
             _mix_rows(draft, parse_weights(options.get("mix")))
     elif chosen.kind in ("worker", "stage"):
-        headings = [split_unit(column.heading)[0] for column in chosen.columns]
+        headings = [split_unit(split_rate(column.heading)[0])[0] for column in chosen.columns]
         draft.workers = [heading or str(n) for n, heading in enumerate(headings, 1)]
     elif [None] in draft.times:
         place = draft.times.index([None])
@@ -116,4 +133,7 @@ def _widen(draft: Draft, column: Column) -> None:
     draft.tasks = list(task_number)
     draft.workers = list(worker_number)
     draft.times = times
+    if draft.role_of(column) == "worker name" and len(seen) == len(worker_number) > 1:
+        sentence = f"Each one under {column.label} can do just the task in their row, and no other."
+        draft.assumed.append(Assumption(sentence, topic=column.heading))
     draft.rows = [first_row[task] for task in draft.tasks]

@@ -23,6 +23,7 @@ _SURE_REFERENCES = 4
 """
 _MARKS = frozenset({"1", "1.0", "x", "true", "yes", "y", "✓", "✔", "*"})
 _NO_MARKS = frozenset({"", "0", "0.0", "-", "false", "no", "n"})
+_YES_OR_NO = frozenset({"true", "false", "yes", "no"})
 
 
 class Link(NamedTuple):
@@ -127,6 +128,8 @@ def headed_links(table: Table, options: TableOptions) -> list[Link] | None:
     for column in headed:
         lists_earlier = column.announced is Role.PREDECESSORS
         if words.counts_something(column.heading) and column.is_numeric and len(headed) > 1:
+            continue
+        if column.entries and {cell.lower() for cell in column.entries} <= _YES_OR_NO:
             continue
         found.append(Link(column, lists_earlier, "its heading"))
         for after, other in enumerate(table.columns[table.columns.index(column) + 1 :], 1):

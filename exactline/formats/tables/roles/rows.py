@@ -12,7 +12,8 @@ import numpy as np
 from exactline.formats.tables.content.cells import is_cannot, looks_like_time, rough_value
 from exactline.formats.tables.content.references import may_refer
 from exactline.formats.tables.content.vocabulary import Role, is_signature, is_summary, series_stem
-from exactline.formats.tables.layout.finding import is_remark
+from exactline.formats.tables.layout.areas import runs
+from exactline.formats.tables.layout.finding import UNUSED_ROW, is_remark
 from exactline.formats.tables.layout.table import Column, Numbers, Table, numbers_of
 from exactline.formats.tables.options import Choice, Doubt, TableOptions, several
 from exactline.problems.errors import InputError, listed, quoted
@@ -23,7 +24,6 @@ _LEAST_PARTS = 3
 """The fewest rows whose sum counts as a sign of a total. With fewer, it is often chance."""
 
 _TOTAL = "a total or a summary"
-_UNUSED = "an unused row of the form"
 
 
 class _Suspect(NamedTuple):
@@ -59,9 +59,11 @@ def labelled_rows(
     codes = sum(bool(re.fullmatch(r"\S{0,4}\d+\w?", cell)) for cell in first.cells)
     is_coded = codes > 0.6 * len(table.body)
     label_width = max(column.index for column in [*names, *links]) + 2
-    found = {}
+    found = dict.fromkeys(_other_blocks(table, names, times), "another block, under the table")
     after_total = False
     for row, name in zip(table.body, first.cells, strict=True):
+        if row in found:
+            continue
         cells = sheet.rows[row]
         references = [sheet.cell(row, column.index) for column in links]
         is_linked = any(may_refer(cell) and not is_summary(cell) for cell in references)
@@ -77,12 +79,31 @@ def labelled_rows(
         if not is_code and any(map(is_summary, texts[:1] if name else texts)):
             found[row], after_total = _TOTAL, True
         elif not is_timed and not is_marked and not is_code and is_aside:
-            found[row] = "a remark or a section title" if texts else _UNUSED
+            found[row] = "a remark or a section title" if texts else UNUSED_ROW
         elif not is_linked and _is_unused(table, row, names, times):
-            found[row] = _UNUSED
+            found[row] = UNUSED_ROW
         else:
             after_total = False
     return found
+
+
+def _other_blocks(table: Table, names: Sequence[Column], times: Sequence[Column]) -> list[int]:
+    """Give the rows under the last block that has times, unless they may be tasks that lack theirs.
+
+    They are no tasks if they have words where the times stand, or are labels with a number each.
+    """
+    sheet = table.sheet
+    rows: list[int] = []
+    for block in reversed(runs(table.body)):
+        if any(looks_like_time(sheet.cell(row, c.index)) for row in block for c in times):
+            has_words = not all(is_cannot(sheet.cell(row, c.index)) for row in rows for c in times)
+            pairs = (list(filter(None, sheet.rows[row])) for row in rows)
+            are_figures = not any(column.is_numeric for column in names) and all(
+                len(own) == 2 and looks_like_time(own[1]) for own in pairs
+            )
+            return rows if has_words or are_figures else []
+        rows += block
+    return []
 
 
 def _is_unused(table: Table, row: int, names: Sequence[Column], times: Sequence[Column]) -> bool:

@@ -62,12 +62,12 @@ def _from_column(
             cause = f"the {role} {quoted(cell)} is not a number of 0 or more"
             raise sheet.error(row, column.index, cause) from None
         mean = statistics.fmean([float(time) for time in times if time is not None] or [0])
-        if value is None or not mean:
+        is_share = role == SPREAD and (is_percentage(cell) or "%" in column.heading)
+        if value is None or not (mean or is_share):
             shares.append(None)
             continue
-        share = (value**0.5 if role == VARIANCE else value) * factor / mean
-        if role == SPREAD and (is_percentage(cell) or "%" in column.heading):
-            share = value / 100
+        deviation = value**0.5 if role == VARIANCE else value
+        share = value / 100 if is_share else deviation * factor / mean
         if share > _WIDEST:
             cause = f"the {role} {quoted(cell)} means a deviation of over {_WIDEST} times the task's time"
             raise sheet.error(row, column.index, cause)

@@ -22,7 +22,9 @@ from exactline.formats.tables.roles.draft import Draft, summary
 from exactline.formats.tables.roles.filling import fill_times
 from exactline.formats.tables.roles.links import Arc, Key
 from exactline.formats.tables.roles.plant_columns import named_columns, plant_columns, read_plant
+from exactline.formats.tables.roles.shares import shared_tasks
 from exactline.formats.tables.roles.spreads import read_spreads
+from exactline.formats.tables.roles.time_cells import scaling_columns
 from exactline.formats.tables.roles.time_columns import (
     TimeColumns,
     chosen_times,
@@ -55,7 +57,13 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
         size.require_few_columns(table)
     _refuse_by_sample(table, options, is_shop)
     table = _task_rows(table, options, is_shop)
+    shared = None if is_shop else shared_tasks(table, options)
+    table = shared.table if shared else table
     draft = Draft(table)
+    for column, role in scaling_columns(table, options):
+        draft.give([column], role, "an option")
+    if shared:
+        draft.give([shared.shares], "share", "it adds up to 1 over each task's rows")
     headed = linking.headed_links(table, options)
     chosen = chosen_times(table, options)
     stations = named_stations(table, options)
@@ -85,14 +93,20 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
     draft.chosen = chosen = chosen or line_times(table, draft.free_columns(), bool(long))
     linked = {name for arc in draft.arcs for name in arc}
     summaries = {} if long else rows.summary_rows(table, written, chosen.columns, linked, options)
+    if task and long and long.announced is Role.WORKER:
+        summaries = tasks.vacant_posts(task, long)
     if summaries:
-        return read_table(table.without(summaries), options, outer)
+        return read_table(
+            (shared.shares.table if shared else table).without(summaries), options, outer
+        )
     if task:
         tasks.require_names(table, task, "job" if is_shop else "task", may_be_blank=not long)
     draft.tasks = names
     draft.rows = table.body
     if not is_shop and not long:
         _find_today(draft, stations)
+        if draft.today and shared:
+            draft.today.shared = shared
     fill_times(draft, long, options, is_shop)
     draft.plant |= read_plant(plant, draft.rows, options.get("decimal"), draft.notes)
     if not long:
@@ -100,8 +114,19 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
     if not is_shop:
         draft.plant["task_spreads"] = read_spreads(draft, plant, options) or None
         _read_order(draft, options)
+        _take_back_unread(draft, plant)
     draft.notes.insert(0, summary(draft, chosen, is_shop))
     return draft
+
+
+def _take_back_unread(draft: Draft, plant: dict[str, Column]) -> None:
+    """Leave out the columns that had a role and then could not be read, or gave way to another."""
+    has_spreads = draft.plant["task_spreads"]
+    is_read = {"strain": "strain" in draft.plant, "spread": has_spreads}
+    is_read["variance"] = has_spreads and "spread" not in plant
+    for role, column in plant.items():
+        if column.is_numeric and not is_read.get(role, True):
+            draft.roles[column.index] = LEFT_OUT, f"it could not be used as the {role}"
 
 
 def _find_tasks(
@@ -228,6 +253,7 @@ def _read_order(draft: Draft, options: LineOptions) -> None:
     ):
         draft.arcs = draft.arcs + order.chain(draft.tasks, draft.rows, column)
         draft.has_links = True
+        draft.is_linked |= order.says_sequence(column)
         by = f"the numbers under {column.label}" if column else "the rows"
         undo = (
             ""
@@ -271,11 +297,12 @@ def _task_rows(table: Table, options: LineOptions, is_shop: bool) -> Table:
     links = [link.column for link in linking.headed_links(table, options) or ()]
     chosen = chosen_times(table, options)
     times = chosen.columns if chosen else []
-    taken = [*links, *times, *selection.wanted_values(table, options)]
+    scaling = [column for column, _ in scaling_columns(table, options)]
+    taken = [*links, *times, *scaling, *selection.wanted_values(table, options)]
     names = _candidates(table, options, taken, is_shop) if table.body else []
     # Without names, a total has its label under the stations.
     names = names or [c for c in table.columns if names_station(c.heading) and c not in times][:1]
-    others = [column for column in table.columns if column not in names + links]
+    others = [column for column in table.columns if column not in names + links + scaling]
     numeric = [column for column in others if column.is_numeric and not column.is_running]
     usual = [column for column in others if is_shop or column.announced in (None, Role.TIME)]
     times = times or [c for c in usual if c.is_numeric or not c.entries] or numeric
@@ -332,5 +359,6 @@ def _read_links(
         draft.give([key.column], "reference", "the precedences refer to it")
     arcs, used = outer(keys, bool(draft.arcs))
     draft.arcs = draft.arcs + arcs
+    draft.is_linked = bool(draft.arcs)
     draft.has_links = draft.has_links or bool(used)
     draft.give([key.column for key in used], "reference", "the precedences refer to it")

@@ -184,6 +184,13 @@ def long_form(
     return None
 
 
+def vacant_posts(task: Column, worker: Column) -> dict[int, str]:
+    """Find the rows of a long table that name no worker, for a task that somebody else has."""
+    rows = list(zip(task.table.body, task.cells, worker.cells, strict=True))
+    staffed = {name for _, name, who in rows if who}
+    return {row: "a vacant post" for row, name, who in rows if not who and name in staffed}
+
+
 def _long_shop(
     table: Table, jobs: list[Column], texts: list[Column]
 ) -> tuple[Column, Column] | None:

@@ -10,10 +10,11 @@ from exactline.formats.tables.content.references import Names, unified
 from exactline.formats.tables.content.vocabulary import Role, mentions, split_unit
 from exactline.formats.tables.layout.table import Column, Table
 from exactline.formats.tables.options import NONE, TableOptions
+from exactline.formats.tables.roles.shares import SharedTasks
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.limits import MAX_WORKERS
 from exactline.problems.line import Line
-from exactline.problems.plan import Plan, Station
+from exactline.problems.plan import Plan, Station, as_plan
 
 
 def named_stations(table: Table, options: TableOptions) -> list[Column] | None:
@@ -58,6 +59,7 @@ class TodayColumns:
     """One column that names each task's station, or a column for each station."""
     workers: Column | None = None
     head_count: Column | None = None
+    shared: SharedTasks | None = None
 
     def places(self, rows: Sequence[int]) -> dict[str, list[int]]:
         """Give each station's tasks by position, from the front of the line."""
@@ -74,6 +76,8 @@ class TodayColumns:
                     )
                 found[marked[0].label].append(task)
             return {name: tasks for name, tasks in found.items() if tasks}
+        if self.shared:
+            first = Column(self.shared.shares.table, first.index, first.heading)
         name_in = dict(zip(first.table.body, unified(first.filled_down), strict=True))
         found = {}
         for task, row in enumerate(rows):
@@ -81,19 +85,31 @@ class TodayColumns:
                 raise sheet.error(row, first.index, "the task has no station")
             found.setdefault(name_in[row], []).append(task)
         # Stations such as "Bench 10" go by their numbers, and others as they first appear.
-        is_series = len({re.sub(r"\d+", "0", name) for name in found}) == 1
+        is_series = (
+            not mentions(words.BADGE, first.heading)
+            and len({re.sub(r"\d+", "0", name) for name in found}) == 1
+        )
         return dict(sorted(found.items(), key=lambda s: _numbers(s[0]))) if is_series else found
 
     def plan(self, line: Line, rows: Sequence[int]) -> Plan:
         """Build today's plan. `rows` has each task's row in the sheet."""
         rank = {task: place for place, task in enumerate(line.order)}
+        split = self.shared.pieces if self.shared else {}
+        pieces = [
+            (task, *own) for task, row in enumerate(rows) for own in split.get(row, [(row, 1)])
+        ]
+        pieces.sort(key=lambda piece: piece[1])
         stations = list[Station]()
-        for name, tasks in self.places(rows).items():
-            own_rows = [rows[task] for task in tasks]
+        for name, places in self.places([row for _, row, _ in pieces]).items():
+            own_pieces = [pieces[place] for place in places]
+            own_rows = [row for _, row, _ in own_pieces]
             crew = self._crew(line, name, own_rows, sum(len(s.workers) for s in stations))
-            in_order = sorted(tasks, key=rank.__getitem__)
-            stations.append(Station(crew, tuple(line.tasks[task] for task in in_order)))
-        return Plan(tuple(stations))
+            shares: dict[str, float] = {}
+            for task, _, share in sorted(own_pieces, key=lambda piece: rank[piece[0]]):
+                shares[line.tasks[task]] = shares.get(line.tasks[task], 0) + share
+            parts = {task: share for task, share in shares.items() if share < 1 - 1e-9}
+            stations.append(Station(crew, tuple(shares), shares=parts))
+        return as_plan(Plan(tuple(stations)))
 
     def _crew(self, line: Line, station: str, rows: list[int], before: int) -> tuple[str, ...]:
         """Give a station's workers. `before` counts those at the stations in front of it.
@@ -134,6 +150,15 @@ def today_columns(
     if stations is None:
         headed = [c for c in free if words.names_station(c.heading) and c.has_data]
         stations = headed[:1] or [column for column in people if not column.is_numeric][:1]
+        # Namesakes are told apart by their badges.
+        badges = [c for c in free if mentions(words.BADGE, c.heading) and "" not in c.cells]
+        if (
+            stations
+            and not headed
+            and badges
+            and len(set(badges[0].cells)) > len(set(stations[0].cells))
+        ):
+            stations = badges[:1]
     if not stations:
         return None
     found = TodayColumns(stations, next((c for c in people if not c.is_numeric), None))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from exactline.formats.grids.sheets import Sheet, find_sheet
 from exactline.formats.tables.content.vocabulary import Role
+from exactline.formats.tables.layout.areas import area_of, runs
 from exactline.formats.tables.layout.finding import find_table
 from exactline.formats.tables.layout.table import Table
 from exactline.formats.tables.options import Choice, Doubt, TableOptions
@@ -35,7 +36,22 @@ def main_table(sheets: Sequence[Sheet], options: TableOptions, is_shop: bool = F
             f"found no table; one has a header such as {example} "
             f"and then a row for each {'job' if is_shop else 'task'}"
         )
-    return table
+    return table if options.get("range") else _one_of_twins(table, options)
+
+
+def _one_of_twins(table: Table, options: TableOptions) -> Table:
+    """Among tables side by side with the same headings, take the one that the options name, or ask."""
+    twins = runs(column.index for column in table.columns)
+    headings = {tuple(table.headings[index] for index in own) for own in twins}
+    if table.header is None or len(twins) < 2 or len(twins[0]) < 2 or len(headings) > 1:
+        return table
+    areas = [area_of(table.sheet, [table.header, *table.body], own) for own in twins]
+    name = options.get("time_column") or options.get("task_column")
+    for own, area in zip(twins, areas, strict=True):
+        if name and table.find(name, "--time-column").index in own:
+            return find_table(table.sheet, options | TableOptions(range=area)) or table
+    choices = [Choice(f"Read the one in {area}", {"range": area}) for area in areas]
+    raise table.doubt("several tables stand side by side", choices)
 
 
 def has_times(table: Table) -> bool:
@@ -86,14 +102,12 @@ def sheet_parts(
     main: Table,
     options: TableOptions,
     roles: Mapping[str, tuple[str, str]],
-    notes: list[str],
 ) -> list[Part]:
-    """Account for every sheet, and note those that have data and were left out."""
+    """Give every sheet's role, with the reason."""
     if not sheets[0].name:  # A text file or a data frame has no sheets to account for.
         return []
     is_chosen = options.get("sheet") is not None
     parts = []
-    unused = []
     for number, sheet in enumerate(sheets, 1):
         if sheet.name == main.sheet.name:
             role = "times"
@@ -111,8 +125,4 @@ def sheet_parts(
                 else "it has neither the times nor pairs of tasks"
             )
         parts.append(Part(place=f"sheet {number}", name=sheet.name, role=role, why=why))
-        if role == LEFT_OUT and why != "it is empty":
-            unused.append(sheet.name)
-    if unused:
-        notes.append(f"Left out sheet {listed(unused)}; exactline inspect says why.")
     return parts

@@ -1,8 +1,9 @@
 """The cells of a skill table: percent of standard pace, or grades that stand for it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from exactline.formats.tables.content.cells import (
@@ -15,7 +16,7 @@ from exactline.formats.tables.content.cells import (
 from exactline.formats.tables.layout.table import Column, Table
 from exactline.formats.tables.options import Choice, Doubt
 from exactline.problems.errors import InputError, listed, quoted
-from exactline.problems.times import parse_time
+from exactline.problems.times import Number, as_number, parse_time
 
 Pace = Decimal | None
 """A worker's speed in percent of standard. None means that they cannot do the work."""
@@ -32,7 +33,7 @@ _ILUO = "iluo"
 def read_paces(table: Table, columns: Sequence[Column], levels: Any) -> list[list[Pace]]:
     """Give each column's paces."""
     cells = {cell for column in columns for cell in column.cells}
-    grades = None if levels is None else _levels(levels)
+    grades = None if levels is None else {_grade(grade): pace for grade, pace in _entries(levels)}
     if grades is None and (guess := _guessed_levels(cells)):
         raise _grades_doubt(table, guess)
     reader = TimeReader({None: cells}, table.sheet.delimiter, None, takes_percent=True)
@@ -53,27 +54,33 @@ def read_paces(table: Table, columns: Sequence[Column], levels: Any) -> list[lis
     ]
 
 
+def levels_of(levels: Any) -> dict[str, Number]:
+    """Give the percent for each grade of --levels, under the grade as it is written."""
+    return {
+        str(grade).strip(): as_number(Fraction(pace or 0)) for grade, pace in _entries(levels or {})
+    }
+
+
 def _grade(text: object) -> str:
     """Spell a grade so that case, the decimal mark and a final ".0" do not matter."""
     return str(text).strip().casefold().replace(",", ".").removesuffix(".0")
 
 
-def _levels(levels: Any) -> dict[str, Pace]:
+def _entries(levels: Any) -> Iterator[tuple[object, Pace]]:
     """Read --levels as the pace for each grade."""
     entries = (
         levels.items()
         if isinstance(levels, Mapping)
         else (e.rpartition("=")[::2] for e in str(levels).split(","))
     )
-    found = {}
     for grade, percent in entries:
         try:
-            found[_grade(grade)] = pace = parse_time(str(percent).strip().removesuffix("%"))
+            pace = parse_time(str(percent).strip().removesuffix("%"))
         except InputError:
             pace = None
         if pace is None or not _grade(grade):
             raise InputError("--levels gives each grade a percent, such as 1=50,2=75,3=100")
-    return found
+        yield grade, pace
 
 
 def _guessed_levels(cells: set[str]) -> dict[str, float]:

@@ -10,6 +10,7 @@ from exactline.formats.tables.content.references import Names
 from exactline.formats.tables.content.vocabulary import plain
 from exactline.formats.tables.layout.finding import find_table
 from exactline.formats.tables.layout.table import Table
+from exactline.formats.tables.options import LineOptions
 from exactline.problems.errors import InputError, located, quoted
 from exactline.problems.line import Line, changed, own_variation, require_spread_names, with_rules
 from exactline.problems.request import VARIATION
@@ -18,8 +19,15 @@ from exactline.problems.shares import normal_share, normal_spreads
 
 _HEADINGS = {"rule", "rules", "regra", "regla", "regle", "regel"}
 _BY_WORD = {word: rule for rule in RULES.values() for word in rule.spellings.split()}
-_SETTINGS = {"mix": "mix", "unit": "unit", "level": "levels", "levels": "levels"}
-"""The reading option that a row sets, by the row's first word."""
+_SETTINGS = {
+    "mix": "mix",
+    "unit": "unit",
+    "level": "levels",
+    "levels": "levels",
+    "format": "format",
+    "read": "",
+}
+"""The reading option that a row sets, by the row's first word. A row "read" names its own."""
 _NO = {"no", "false", "0", "nao", "non", "nein"}
 
 
@@ -46,6 +54,8 @@ def read_settings(tables: Sequence[Table]) -> dict[str, str]:
     for _, word, cells in _rows(tables):
         if name := _SETTINGS.get(plain(word)):
             found.setdefault(name, []).append("=".join(cells).replace("%", ""))
+        elif plain(word) == "read" and len(cells) == 2 and cells[0] in LineOptions.__annotations__:
+            found[cells[0]] = [cells[1]]
     return {name: ",".join(entries) for name, entries in found.items()}
 
 

@@ -13,21 +13,19 @@ from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.references import Names
 from exactline.formats.tables.content.vocabulary import TASK_ROLES, Role
 from exactline.formats.tables.layout.finding import find_table
-from exactline.formats.tables.layout.table import Column, Table, labels
+from exactline.formats.tables.layout.table import Column, Table
 from exactline.formats.tables.options import Choice, PlantOptions, several
 from exactline.formats.tables.roles.tasks import require_names
-from exactline.formats.tables.sheets.paces import read_paces
+from exactline.formats.tables.sheets.paces import levels_of, read_paces
+from exactline.formats.tables.sheets.skill_rows import Subject, skills_in_rows
 from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.limits import require_size
-from exactline.problems.line import Line, with_paces
+from exactline.problems.line import Line, changed, with_paces
 from exactline.problems.line_input import MANUAL
 
 _LIKE_A_SLIP = 0.75
 """The similarity, from 0 to 1 as difflib gives it, from which a name may be a misspelling of another.
 """
-
-Subject = int | str
-"""What a rating is for: a task by its position, or a type of machine by its name, "" for manual."""
 
 
 def _pairs(text: str | None) -> list[tuple[str, str]]:
@@ -89,25 +87,39 @@ def with_skills(line: Line, sheet: Sheet, options: PlantOptions) -> Line:
     if table is None or len(table.columns) < 2 or not table.body:
         raise InputError("found no skill table; one has a header such as worker,lockstitch,manual")
     subjects = _Subjects(line, options.get("same_skills"))
-    ratings = _by_worker(table, subjects, options.get("workers_in"))
-    rated, unused = _known(ratings, subjects, options)
-    rows = read_paces(ratings.table, list(rated.values()), options.get("levels"))
-    paces = dict(zip(rated, rows, strict=True))
+    levels = options.get("levels")
+    if not options.get("workers_in") and (in_rows := skills_in_rows(table, subjects.find, levels)):
+        workers, paces, unused = in_rows
+    else:
+        ratings = _by_worker(table, subjects, options.get("workers_in"))
+        rated, strangers = _known(ratings, subjects, options)
+        paces = dict(
+            zip(rated, read_paces(ratings.table, list(rated.values()), levels), strict=True)
+        )
+        others = (c for c, _ in ratings.subjects if c.is_numeric and not c.is_running)
+        left = dict.fromkeys([*strangers, *(c for c in others if c not in rated.values())])
+        workers, unused = ratings.workers, [c.heading or c.label for c in left]
     by_machine = any(isinstance(subject, str) for subject in paces)
-    notes = [f"Skills by {'machine' if by_machine else 'task'}, for {listed(ratings.workers)}."]
-    if unused:
-        notes.append(f"The line has no use for the skills {labels(unused)}.")
+    notes = [f"Skills by {'machine' if by_machine else 'task'}, for {listed(workers)}."]
+    line = changed(
+        line,
+        unused=(*line.unused, *(f"{name} (skills)" for name in unused)),
+        levels=levels_of(levels),
+    )
     machines = line.machines or [""] * len(line.tasks)
     unrated = [t for t, machine in enumerate(machines) if t not in paces and machine not in paces]
     if by_machine and unrated and not any(machines[task] for task in unrated):
-        paces[""] = [Decimal(100)] * len(ratings.workers)
+        paces[""] = [Decimal(100)] * len(workers)
         notes.append("The skills have no column manual, so all do manual tasks at standard pace.")
     elif unrated:
         task = next((task for task in unrated if machines[task] and by_machine), unrated[0])
         about = f", or for its machine {quoted(machines[task])}" if machines[task] else ""
-        raise table.error(f"the skills have no rating for task {quoted(line.tasks[task])}{about}")
+        spare = f"; they rate {listed(unused)}, which the line does not have" if unused else ""
+        raise table.error(
+            f"the skills have no rating for task {quoted(line.tasks[task])}{about}{spare}"
+        )
     by_task = [paces[task if task in paces else machine] for task, machine in enumerate(machines)]
-    return with_paces(line, ratings.workers, by_task, by_machine, notes)
+    return with_paces(line, workers, by_task, by_machine, notes)
 
 
 def _subject_column(table: Table, subjects: _Subjects) -> Column:
@@ -137,9 +149,11 @@ def _by_worker(table: Table, subjects: _Subjects, workers_in: str | None) -> _Ra
     down = _subject_column(table, subjects)
     if (workers_in or _workers_in(table, down, subjects)) == "columns":
         table = _turned_about(table, down)
-    table = _without_totals(
-        table, next((c for c in table.columns if not c.is_numeric), table.columns[0])
-    )
+    # A saved workbook says this of its own skills, where somebody is called as a total is.
+    if (workers_in, table.headings[0]) != ("rows", "worker"):
+        table = _without_totals(
+            table, next((c for c in table.columns if not c.is_numeric), table.columns[0])
+        )
     leading = [column for column in table.columns if subjects.find(column.heading) is None]
     if not leading:
         raise table.error("no column of the skill table names the workers")

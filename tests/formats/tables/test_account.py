@@ -1,0 +1,277 @@
+"""Every number in a file is used, follows from what is used, or is named. And there is always a way out."""
+
+import random
+import shlex
+
+import pytest
+import xlsxwriter
+
+import exactline
+from exactline import Doubt, InputError
+from exactline.formats.grids.workbook import format_workbook
+from exactline.report.words import verdict
+
+PLAIN = [
+    ["Task", "Predecessors", "Time (s)"],
+    ["saw", "", 31],
+    ["drill", "saw", 17],
+    ["sand", "saw", 44],
+    ["glue", "drill;sand", 23],
+    ["oil", "glue", 12],
+    ["pack", "oil", 29],
+]
+HEADINGS = [
+    "Zorp",
+    "",
+    "Batch",
+    "Setup (s)",
+    "Cost",
+    "Menge",
+    "Weight (kg)",
+    "Qty",
+    "换型",
+    "Rating %",
+]
+
+
+def text_of(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def workbook(read, options=None, **sheets):
+    return read(format_workbook(sheets), "line.xlsx", **options or {})
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_added_numbers_are_used_or_named(read, seed):
+    rng, rows = random.Random(seed), [list(row) for row in PLAIN]
+    draw = rng.choice([lambda: rng.randint(2, 900), lambda: rng.choice([1, 1, 2.5]), lambda: 480])
+    sheets, heading = {"Line": rows}, rng.choice(HEADINGS)
+    block = [
+        [f"label {n}", "", draw() + 1][:: rng.choice([1, 2])] for n in range(rng.randint(1, 3))
+    ]
+    match seed % 4:
+        case 0:
+            place = rng.randint(1, 3)
+            for row in rows:
+                row.insert(place, draw() if row[0] != "Task" else heading)
+            name = heading or f"column {'ABCD'[place]}"
+        case 1:
+            rows[:0], name = [*block, []], "1"
+        case 2:
+            rows += [[], [], *block]
+            name = "10"
+        case _:
+            sheets["Aside"], name = block, "'Aside'"
+    try:
+        line = workbook(read, **sheets)
+    except InputError as error:
+        assert getattr(error, "choices", None) or "--range A1:C7" in error.message.for_terminal()
+        return
+    is_used = line.times != read(text_of(PLAIN)).times
+    assert is_used or any(name in entry for entry in line.unused), (rows, line.unused)
+
+
+def test_a_plain_file_and_what_follows_from_it_need_no_word(read):
+    so_far, rows = 0, [["No.", *PLAIN[0], "Cumulative"]]
+    for number, row in enumerate(PLAIN[1:], 1):
+        rows.append([number, *row, so_far := so_far + row[2]])
+    line = read(text_of([*rows, ["", "Total", "", so_far, ""]]), strict=True)
+    assert (line.unused, line.assumptions, len(line.tasks)) == ((), (), 6)
+
+
+def test_the_result_and_its_verdict_name_what_was_not_used(read):
+    rows = [[*row, 7 * n + n * n if n else "Cost"] for n, row in enumerate(PLAIN)]
+    line = read(text_of([["Order", 8812], *rows]), strict=True)
+    result = exactline.solve(line, stations=2)
+    assert result.to_dict()["unused"] == ["Cost", "row 1 ('Order')"]
+    assert "Not used from the file: Cost; row 1" in verdict(result)
+    assert exactline.bound(line, stations=2).to_dict()["unused"] == ["Cost", "row 1 ('Order')"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named", "fix", "times"),
+    [
+        (
+            "Step,Shift_Time_Min,Avg_Cycle_Min\na,420,1.5\nb,420,2.5\nc,420,2\n",
+            {"in_order": True},
+            "Avg_Cycle_Min",
+            {"time_column": "Avg_Cycle_Min"},
+            [1.5, 2.5, 2],
+        ),
+        (
+            "centre,work_hours_per_unit,swap_hours_per_lot\nA,2.5,1\nB,3,2.5\nC,1.5,0.5\n",
+            {"in_order": True},
+            "work_hours_per_unit",
+            {"time_column": "work_hours_per_unit"},
+            [2.5, 3, 1.5],
+        ),
+        (
+            "Task,Predecessors,Time,Lot size\na,,40,8\nb,a,3,1\nc,b,24,12\n",
+            {},
+            "Lot size",
+            {"divide_by": "Lot size"},
+            [5, 3, 2],
+        ),
+        (
+            "Operation,SMV,Share\na,2,0.75\nb,1,1\na,2,0.25\n",
+            {"in_order": True},
+            "Share",
+            {"multiply_by": "Share"},
+            [1.5, 1, 0.5],
+        ),
+    ],
+)
+def test_what_could_be_or_scale_the_times_is_assumed_and_corrected(
+    tmp_path, text, options, named, fix, times
+):
+    (path := tmp_path / "line.csv").write_text(text)
+    reading = exactline.inspect(path, **options)
+    assert named in reading.problem.unused
+    assert any(named in sentence for sentence in reading.problem.assumptions)
+    assert fix in [dict(choice.options) for choice in reading.corrections()]
+    assert [time for (time,) in exactline.read(path, **options, **fix).times] == times
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "unit", "times"),
+    [
+        ("op,after,sam_seconds\na,,34\nb,a,41\n", {}, "s", [[34], [41]]),
+        (
+            "Task,Predecessors,Al (pcs/h),Bo (pcs/h)\na,,120,90\nb,a,60,\n",
+            {},
+            "s",
+            [[30, 40], [60, None]],
+        ),
+        ("Task,Predecessors,Al,Bo\na,,2,3\nb,a,4,6\n", {"rates": "min"}, "s", [[30, 20], [15, 10]]),
+        ("Task,Predecessors,Al,Bo\na,,20,-1\nb,a,-1,30\n", {}, None, [[20, None], [None, 30]]),
+        ("id,minutes,depends_on,requires_jig\nA,6,,False\nB,9,A,True\n", {}, "min", [[6], [9]]),
+        ("Task,Time,Pace %\na,8,80\nb,6,120\n", {"divide_by": "Pace %"}, None, [[10], [5]]),
+        ("Task,Time,n,m\na,8,2,4\nb,6,,3\n", {"multiply_by": ["n", "m"]}, None, [[64], [18]]),
+    ],
+)
+def test_the_times(read, text, options, unit, times):
+    line = read(text, **options)
+    assert (line.unit, line.times, line.unused) == (unit, times, ())
+
+
+def test_hidden_rows_are_named_and_can_be_left_out(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "line.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(PLAIN):
+            sheet.write_row(number, 0, row)
+        sheet.set_row(6, options={"hidden": True})
+    reading = exactline.inspect(path)
+    assert reading.problem.assumptions == ("What is hidden counts too: row 7 ('pack').",)
+    (fix,) = reading.corrections()
+    assert exactline.read(path, **fix.options).tasks[-1] == "oil"
+
+
+def test_staffing_is_not_taken_for_skills_without_a_word(read):
+    text = "Operation,Operator,SMV,Pace %\nhem,A,0.8,80\nhem,B,0.8,110\nhem,,0.8,\ntack,C,0.3,95\n"
+    line = read(text, in_order=True)
+    assert (line.workers, line.unused) == (("A", "B", "C"), ("Pace %", "row 4 ('hem')"))
+    assert "can do just the task in their row" in " ".join(line.assumptions)
+
+
+def test_a_shop_names_its_quantities_and_asks_about_a_setup(read):
+    text = "Job,Qty,Print,Fold\nA,10,4,6\nB,25,5,2\nC,5,3,5\n"
+    shop = read(text, worker_columns="Print,Fold")
+    assert exactline.schedule(shop).unused == ("Qty",)
+    assert read(text, multiply_by="Qty").times_of(1) == {"Print": 125, "Fold": 50}
+    with pytest.raises(Doubt, match="'Changeover' may hold something else"):
+        read(text.replace("Qty", "Changeover"))
+
+
+def test_namesakes_with_other_badges_are_other_workers(read):
+    line = read(
+        "Operation,Badge,Operator,Time\na,K9,Al,40\nb,K2,Bo,35\nc,K5,Al,38\n", in_order=True
+    )
+    assert [station.tasks for station in line.today.stations] == [("a",), ("b",), ("c",)]
+
+
+@pytest.mark.parametrize("who", ["Station", "Operator"])
+def test_a_column_of_shares_is_todays_plan(read, who):
+    text = f"Operation,{who},SMV,Share\na,P1,2,100%\nb,P1,3,25%\nb,P2,3,75%\nc,P2,1,100%\n"
+    line = read(text, in_order=True, strict=True)
+    assert (line.tasks, line.unused) == (("a", "b", "c"), ())
+    assert [station.shares for station in line.today.stations] == [{"b": 0.25}, {"b": 0.75}]
+    assert exactline.check(line).objective == 3.25
+    assert exactline.Workspace.of(line).review().violations == ()
+
+
+@pytest.mark.parametrize(
+    ("skills", "options", "times"),
+    [
+        ("worker,task,pace %\nAl,a,100\nAl,b,50\nBo,b,200\n", {}, [[10, None], [40, 10]]),
+        (
+            "Machine,Name,Grade\nsaw,Al,A\njig,Al,B\njig,Bo,A\n",
+            {"levels": "A=100,B=50"},
+            [[10, None], [40, 20]],
+        ),
+        ('Worker,Trained on,Pace\nAl,"saw, jig",0.5\nBo,jig;laser,2\n', {}, [[20, None], [40, 10]]),
+        ('Worker,Skills\nAl,"a, b"\nBo,b\n', {}, [[10, None], [20, 20]]),
+    ],
+)
+def test_skills_in_rows(read, tmp_path, skills, options, times):
+    (path := tmp_path / "skills.csv").write_text(skills)
+    line = read("task,predecessors,machine,time\na,,saw,10\nb,a,jig,20\n", skills=path, **options)
+    assert (line.workers, line.times) == (("Al", "Bo"), times)
+    assert line.unused == ("laser (skills)",) * ("laser" in skills)
+
+
+def test_blocks_under_the_table_and_zeros_filled_down_are_no_tasks(read):
+    below = [[], ["People", 3], [], ["Bundle", "Signed", "Remarks"], [1], [2]]
+    assert len(workbook(read, Line=PLAIN + below).tasks) == 6
+    zeros = [["", "", "", 0]] * 6500
+    assert len(workbook(read, Line=[[*PLAIN[0], "Cell"], *PLAIN[1:], *zeros]).tasks) == 6
+
+
+def test_tables_side_by_side_are_told_apart(read):
+    rows = [[task, time, "", f"{task} 2", time + 1] for task, _, time in PLAIN[1:]]
+    rows.insert(0, ["Task", "Time", "", "Task", "Time"])
+    with pytest.raises(Doubt) as doubt:
+        workbook(read, Line=rows)
+    assert [choice.options for choice in doubt.value.choices] == [
+        {"range": "A1:B7"},
+        {"range": "D1:E7"},
+    ]
+    line = workbook(read, {"time_column": "E"}, Line=rows)
+    assert (line.time("saw 2"), line.unused) == (32, ("column B",))
+
+
+def test_an_error_offers_the_blocks_ready_to_run(read):
+    rows = [
+        ["Front"],
+        *PLAIN,
+        ["Back"],
+        ["Step", "Tool", "Takes"],
+        ["x", "awl", 3],
+        ["y", "awl", 4],
+    ]
+    with pytest.raises(Doubt) as doubt:
+        workbook(read, Line=rows)
+    lines = [workbook(read, choice.options, Line=rows) for choice in doubt.value.choices]
+    assert [len(line.tasks) for line in lines] == [6, 2]
+    assert lines[0].unused == ("rows 11 to 12 ('x')",)
+
+
+def test_an_error_in_a_lone_table_says_how_to_describe_it(read):
+    with pytest.raises(InputError, match="cell C3") as error:
+        read(text_of(PLAIN).replace("17", "soon"))
+    words = shlex.split(error.value.message.for_terminal().rpartition("as in ")[2])
+    assert words == ["--range", "A1:C7", "--task-column", "Task", "--time-column", "Time (s)"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"range": "A1"}, "two corners"),
+        ({"range": "F20:G30"}, "nothing in"),
+        ({"rates": "day"}, "give h or min"),
+        ({"divide_by": "n"}, "cell C3: a time cannot be divided by 0"),
+    ],
+)
+def test_bad_options(read, options, cause):
+    with pytest.raises(InputError, match=cause):
+        read("Task,Time,n\na,8,2\nb,6,0\n", **options)
