@@ -28,7 +28,7 @@ plugins:
 nav:
   - index.md
   - Tutorials: [tutorial-planner.md, tutorial-researcher.md]
-  - Planning: [lines.md, rebalancing.md, workspace.md, plant.md, variation.md, files.md, rotation.md, flowshops.md, machines.md]
+  - Planning: [lines.md, rebalancing.md, workspace.md, plant.md, loops.md, variation.md, files.md, rotation.md, flowshops.md, machines.md]
   - Research: [methods.md, parameters.md, features.md, proofs.md, models.md, formulations.md, experiments.md, results.md, references.md]
   - Python: [python.md, extending.md, examples.md, reference.md]
   - Development: [architecture.md, contributing.md]

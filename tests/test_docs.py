@@ -57,6 +57,15 @@ def test_the_planners_tutorial(cli, tmp_path):
         assert [line for line in shown.splitlines() if line not in printed] == [], printed
 
 
+def test_the_page_on_loops(cli):
+    text = (ROOT / "docs" / "loops.md").read_text("utf-8")
+    steps = re.findall(r"\$ exactline (.*?)\n(.*?)(?=\$ |```)", text, re.S)
+    assert len(steps) == 5
+    for command, shown in steps:
+        printed = " ".join(cli(*shlex.split(command)).stdout.split())
+        assert [line for line in shown.splitlines() if " ".join(line.split()) not in printed] == []
+
+
 def test_the_researchers_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = ROOT / "docs" / "tutorial-researcher.md"

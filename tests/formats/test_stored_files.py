@@ -74,3 +74,17 @@ def test_an_order_of_the_workers_in_format_4():
         ("Ana",),
         ("Bruno",),
     ]
+
+
+@pytest.mark.parametrize("name", ["skilled.json", "skilled.xlsx"])
+def test_standard_times_grades_and_a_loop_in_format_5(name):
+    line = exactline.read(STORED / name)
+    assert (line.standard.times, line.levels) == ([[40], [20], [10]], {"L": 50, "U": 100})
+    assert (line.time("sand", "Bruno"), line.unused) == (33, ("Cost",))
+    assert (line.today.laps, line.today.shared_tasks) == (2, ("saw",))
+
+
+@pytest.mark.parametrize("name", ["loop.json", "loop.csv"])
+def test_a_plan_of_format_5(name):
+    line = exactline.read(STORED / "skilled.json")
+    assert exactline.read_plan(STORED / name).without_loads() == line.today

@@ -161,3 +161,12 @@ def test_sqlite_gets_its_options_by_keyword(tmp_path, monkeypatch):
     connect = sqlite3.connect
     monkeypatch.setattr(sqlite3, "connect", lambda file, **options: connect(file, **options))
     assert Library(tmp_path).lines() == []
+
+
+def test_a_stored_library_of_format_2_opens_whole(tmp_path):
+    shutil.copy(STORED.with_name("library-2.sqlite"), tmp_path / "library.sqlite")
+    record = Library(tmp_path).store.load(1)
+    assert (record.away, record.conditions.demand) == (("Bruno",), "20/h")
+    assert record.printed.plan == record.today == record.floor_plan != record.usual
+    assert record.scenario.simulation.buffers == record.scenario.slots
+    assert record.floor.review().violations == ()
