@@ -39,28 +39,37 @@ _OWN_TIMES, _TODAY, _ABOUT = "Own times", "Today", "About"
 
 def line_sheets(line: Line) -> dict[str, Rows]:
     """Lay a line out, and add to the sheets until reading them gives the same line."""
-    sheets = {"Line": task_rows(line, is_standard=_is_rated(line)), "Rules": rule_rows(line)}
-    if _is_rated(line):
-        sheets["Skills"] = _skill_rows(line)
-        sheets["Rules"] += [["level", *entry] for entry in line.levels.items()]
-    if line.mix and (line.identical or _is_rated(line)):
-        sheets["Rules"] += [["mix", *entry] for entry in line.mix.weights.items()]
-    found = read_back(sheets)
-    if found is None or found.assumptions or _outline(found) != _outline(line):
-        sheets["Rules"] += _roles(line, sheets["Line"])
-        found = read_back(sheets)
-    more = {}
-    if found and _outline(found) == _outline(line):
+    sheets, found = _usual_sheets(line)
+    if line.today and (found is None or line.today != found.today):
+        sheets, found = _usual_sheets(changed(line, today=None))
+        sheets[_TODAY] = _today_rows(line.today)
+    if found:
         more = {_OWN_TIMES: _own_times(line, found), _ABOUT: _about(line, found)}
-        if line.today and line.today != found.today:
-            more[_TODAY] = _today_rows(line.today)
-            sheets["Line"] = task_rows(changed(line, today=None), _is_rated(line))
-            sheets["Rules"] = [row for row in sheets["Rules"] if row[0] != "read"]
-            sheets["Rules"] += _roles(changed(line, today=None), sheets["Line"])
-    sheets |= {name: rows for name, rows in more.items() if len(rows) > 1}
+        sheets |= {name: rows for name, rows in more.items() if len(rows) > 1}
     if len(sheets) > 2 or len(sheets["Rules"]) > len(rule_rows(line)):
         sheets["Rules"].insert(1, ["format", LAP_FORMAT])
     return sheets
+
+
+def _usual_sheets(line: Line) -> tuple[dict[str, Rows], Line | None]:
+    """Give the sheets that any plant may have, and the line that they read as, if it has the same names.
+
+    The reader is told no more than it needs, since what it is told goes stale when the sheets are edited.
+    """
+    tasks, rules = task_rows(line, is_standard=_is_rated(line)), rule_rows(line)
+    sheets = {"Line": tasks, "Rules": rules}
+    if _is_rated(line):
+        sheets["Skills"] = _skill_rows(line)
+        rules += [["level", *entry] for entry in line.levels.items()]
+    if line.mix and (line.identical or _is_rated(line)):
+        rules += [["mix", *entry] for entry in line.mix.weights.items()]
+    every_row = ["read", "keep_rows", ",".join(map(str, range(2, len(tasks) + 1)))]
+    for told in [], _roles(line, tasks), [every_row]:
+        rules += told
+        found = read_back(sheets)
+        if found and not found.assumptions and _outline(found) == _outline(line):
+            break
+    return sheets, found if found and _outline(found) == _outline(line) else None
 
 
 def read_back(sheets: dict[str, Rows]) -> Line | None:
@@ -164,7 +173,6 @@ def _roles(line: Line, rows: Rows) -> Rows:
         "worker_name_column": NONE,
     }
     roles |= {"sheet": "Line", "header_row": "1", "tasks_in": "rows"}
-    roles["keep_rows"] = ",".join(map(str, range(2, len(rows) + 1)))
     if line.workers and not _is_rated(line):
         roles["worker_columns"] = times
     elif not line.mix:

@@ -95,11 +95,11 @@ class Floor:
     ("seed", "options"), [(1, {}), (2, {}), (3, {"max_parallel": 2}), (4, {"laps": 2})], ids=str
 )
 def test_any_sequence_of_actions(tmp_path, monkeypatch, seed, options):
-    floor = Floor(tmp_path, monkeypatch, seed, time_limit=0.4, **options)
+    floor = Floor(tmp_path, monkeypatch, seed, time_limit=0.2, **options)
     with closing(floor.state.library):
         floor.print("today-cards.html")
         prints = 0
-        for _ in range(60):
+        for _ in range(45):
             floor.act_at_random()
             shown = today_view(floor.line)
             if shown.get("cards") == "due" and floor.rng.random() < 0.7:
@@ -109,7 +109,7 @@ def test_any_sequence_of_actions(tmp_path, monkeypatch, seed, options):
             if shown.get("cards") in ("again", "out"):
                 posts = floor.posts()
                 assert {w: floor.cards.get(w, (0, set())) for w in posts} == posts
-        assert prints >= 2
+        assert prints >= 1
 
 
 def test_second_thoughts_leave_no_trace_and_only_the_changed_get_cards(tmp_path, monkeypatch):

@@ -3,6 +3,7 @@
 Where an unused column could itself be the times, or could scale them, the reading is also assumed.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -21,6 +22,8 @@ from exactline.formats.tables.roles.shares import A_SHARE
 from exactline.formats.tables.roles.time_columns import A_READING
 from exactline.problems.errors import quoted
 
+_AMOUNT = re.compile(r"[^\w\s#-]\s?\d[\d.,' ]{0,20}|\d[\d.,']{0,20}(?:\s\D{1,5}|[^\w\s.):])")
+"""Matches a number with a currency, or with a unit that is not one of time."""
 _MOST_RUNS = 6
 """The most runs of rows that are named one by one. More are named by their first and last row."""
 
@@ -62,7 +65,7 @@ def name_of(column: Column) -> str:
 
 
 def _has_numbers(cells: Iterable[str]) -> bool:
-    return any(rough_value(cell) > 0 for cell in cells)
+    return any(rough_value(cell) > 0 or _AMOUNT.fullmatch(cell) for cell in cells)
 
 
 def unused_columns(draft: Draft) -> list[Column]:
@@ -73,7 +76,7 @@ def unused_columns(draft: Draft) -> list[Column]:
         for column in draft.table.columns
         if draft.role_of(column) == LEFT_OUT
         and _has_numbers(column.cells)
-        and (column.is_numeric or not column.is_key)
+        and (column.is_numeric or not column.is_key or _AMOUNT.fullmatch(column.cells[0]))
         and not (column.is_running and column.index < times[0].index)
         and not (
             draft.chosen.passed_over.get(column) == A_READING and draft.plant.get("task_spreads")

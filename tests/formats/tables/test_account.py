@@ -81,7 +81,7 @@ def test_a_plain_file_and_what_follows_from_it_need_no_word(read):
 
 
 def test_the_result_and_its_verdict_name_what_was_not_used(read):
-    rows = [[*row, 7 * n + n * n if n else "Cost"] for n, row in enumerate(PLAIN)]
+    rows = [[*row, f"${7 * n}.50" if n else "Cost"] for n, row in enumerate(PLAIN)]
     line = read(text_of([["Order", 8812], *rows]), strict=True)
     result = exactline.solve(line, stations=2)
     assert result.to_dict()["unused"] == ["Cost", "row 1 ('Order')"]
@@ -203,7 +203,11 @@ def test_a_column_of_shares_is_todays_plan(read, who):
 @pytest.mark.parametrize(
     ("skills", "options", "times"),
     [
-        ("worker,task,pace %\nAl,a,100\nAl,b,50\nBo,b,200\n", {}, [[10, None], [40, 10]]),
+        (
+            "worker,task,pace %\nAl,a,100\nAl,b,50\nBo,b,200\nTotal,,350\n",
+            {},
+            [[10, None], [40, 10]],
+        ),
         (
             "Machine,Name,Grade\nsaw,Al,A\njig,Al,B\njig,Bo,A\n",
             {"levels": "A=100,B=50"},

@@ -40,7 +40,7 @@ def test_a_heuristic_never_claims_more_than_is_so(method):
     ):
         line = random_line(seed, workers=(2, 4), identical=is_identical)
         best = optimum(all_plans(line, 2), **question)
-        result = exactline.solve(line, method=method, threads=1, work_limit=2, **question)
+        result = exactline.solve(line, method=method, threads=1, work_limit=0.7, **question)
         if result.plan is None:
             nobody = any(all(time is None for time in row) for row in line.times)
             assert result.status == ("infeasible" if nobody else "unknown")

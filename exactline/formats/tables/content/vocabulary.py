@@ -218,7 +218,7 @@ _RATE = re.compile(
 
 def split_rate(heading: str) -> tuple[str, str | None]:
     """Split "Ana (pcs/h)" into "Ana" and "h"."""
-    found = _RATE.search(heading[:200])
+    found = _RATE.search(heading[:200].replace("\uff08", "(").replace("\uff09", ")"))
     if not found or mentions(_TIME, heading):
         return heading, None
     return heading[: found.start()], "min" if (found[1] or "").lower().startswith("m") else "h"

@@ -25,6 +25,11 @@ def skills_in_rows(
     """Give the workers, their paces by subject, and what is not used. None means that this is a matrix."""
     if sum(find(column.heading) is not None for column in table.columns) > 1:
         return None
+    rows = ((row, next(filter(None, table.sheet.rows[row]))) for row in table.body)
+    totals = {
+        row: "a total" for row, label in rows if words.is_summary(label) and find(label) is None
+    }
+    table = table.without(totals)
     listing = [c for c in table.columns if _names_subjects(c, find)]
     listing.sort(key=lambda column: (column.announced is Role.WORKER, column.is_numeric))
     others = [column for column in table.columns if column not in listing[:1]]
