@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactline.formats.grids.sheets import Sheet
 from exactline.formats.tables.content import vocabulary as words
@@ -43,9 +44,6 @@ def unused(sheets: Sequence[Sheet], parts: Sequence[Part], found: Table, draft: 
         if column not in {own.index for own in found.columns}
         and _has_numbers(whole.cell(row, column) for row in found.body)
     ]
-    left_out = [
-        row for row, why in table.left_out.items() if why != A_SHARE and not _follows(table, row)
-    ]
     others = [
         f"{'hidden ' * sheet.hidden}sheet {quoted(sheet.name)}"
         for sheet, part in zip(sheets, parts, strict=False)
@@ -54,7 +52,7 @@ def unused(sheets: Sequence[Sheet], parts: Sequence[Part], found: Table, draft: 
     return [
         *map(name_of, unused_columns(draft)),
         *cut_off,
-        *_blocks(table.sheet, left_out),
+        *_blocks(table.sheet, _unused_rows(table)),
         *_blocks(whole, [row for row in outside if _has_numbers(whole.rows[row])]),
         *others,
     ]
@@ -85,20 +83,30 @@ def unused_columns(draft: Draft) -> list[Column]:
     ]
 
 
-def _follows(table: Table, row: int) -> bool:
-    """Whether each number in a row that is left out counts it, or is a sum or mean of its column."""
-    above = max((own for own in table.left_out if own < row), default=-1)
-    in_section = np.array([above < own < row for own in table.body], bool)
-    for column in table.columns:
-        if (
-            value := rough_value(table.sheet.cell(row, column.index))
-        ) > 0 and not column.is_running:
-            numbers = np.nan_to_num(column.numbers)
-            if not np.isclose(
-                [numbers.sum(), numbers.mean(), numbers[in_section].sum()], value, 2e-3
-            ).any():
-                return False
-    return True
+def _unused_rows(table: Table) -> Iterator[int]:
+    """Yield the rows that are left out, and have a number that neither counts them nor sums others up."""
+    columns = [column for column in table.columns if not column.is_running]
+    body = np.array(table.body)
+    above = -1
+    for row, why in sorted(table.left_out.items()):
+        numbered = (c for c in columns if _has_numbers([table.sheet.cell(row, c.index)]))
+        # Rows that an option has left out may be a great many, and are no totals.
+        is_chosen = why.startswith("--")
+        if why != A_SHARE and any(
+            is_chosen or not _sums_up(column, row, (above < body) & (body < row))
+            for column in numbered
+        ):
+            yield row
+        above = row
+
+
+def _sums_up(column: Column, row: int, in_section: NDArray[np.bool_]) -> bool:
+    """Whether a cell is the sum or the mean of its column, or the sum of the section above it."""
+    numbers = np.nan_to_num(column.numbers)
+    value = rough_value(column.table.sheet.cell(row, column.index))
+    return bool(
+        np.isclose([numbers.sum(), numbers.mean(), numbers[in_section].sum()], value, 2e-3).any()
+    )
 
 
 def _blocks(sheet: Sheet, rows: Iterable[int]) -> list[str]:
