@@ -57,7 +57,10 @@ def with_ways_out(
     if isinstance(error, Doubt) or not found:
         return error
     words = command_line((choices[0] if choices else found[0][-1]).arguments())
-    advice = "; if the table was misunderstood, describe it, as in "
+    # A clause that names a command is left out in the page, where the table is marked by hand.
+    advice = (
+        "; exactline inspect and the other commands also take a description of the table, as in "
+    )
     return InputError(error.message, advice, Message.literal(words))
 
 

@@ -265,6 +265,7 @@ def test_an_error_in_a_lone_table_says_how_to_describe_it(read):
         read(text_of(PLAIN).replace("17", "soon"))
     words = shlex.split(error.value.message.for_terminal().rpartition("as in ")[2])
     assert words == ["--range", "A1:C7", "--task-column", "Task", "--time-column", "Time (s)"]
+    assert error.value.message.for_page().endswith("write a number such as 12.5")
 
 
 @pytest.mark.parametrize(
