@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactline import InputError, Result, Workspace
-from exactline.library.record import Record
+from exactline.library.record import Record, is_today, now
 from exactline.library.store import Store
 from exactline.library.undoing import merged
 from exactline.serve.offers import Offers
@@ -79,6 +79,7 @@ class OpenLine:
         self._tabs = {"": self.tab}
         self._shown_last = 0
         """The index of the scenario that the library has as the current one."""
+        self._last_seen = now()
         self.changed_in = 0
         """The revision of the latest change that a page must have seen to make one of its own."""
         self.picked: str | None = None
@@ -127,6 +128,11 @@ class OpenLine:
         self.tab = self._tabs.pop(tab, Tab())
         self._tabs = dict([*self._tabs.items(), (tab, self.tab)][-_MOST_TABS:])
         if record := self.now.record:
+            if not is_today(self._last_seen):
+                # Overnight, yesterday's plan may have become the floor's, and a record caches that.
+                self.now = self.now._replace(record=replace(record), offers=None)
+                self._last_seen = now()
+                self.version += 1
             names = [own.name for own in record.scenarios]
             self._show(names.index(scenario) if scenario in names else self._shown_last)
 

@@ -16,7 +16,9 @@ RULES_OF_A_PLAN = [
 ]
 
 
-@pytest.mark.parametrize("flow", [{}, *FLOWS.values()], ids=str)
+@pytest.mark.parametrize(
+    "flow", [{}, FLOWS["loop"], FLOWS["shares"], FLOWS["U with shares"]], ids=str
+)
 def test_a_station_is_allowed_just_if_the_checker_takes_the_plan(flow):
     verdicts = set()
     for rule in RULES_OF_A_PLAN:

@@ -11,7 +11,7 @@ import pytest
 import exactline
 from exactline import InputError
 from exactline.library import record as records
-from exactline.serve import entering, morning, outputs, planning
+from exactline.serve import entering, morning, open_line, outputs, planning
 from exactline.serve.state import ServerState
 from exactline.serve.today_view import today_view
 
@@ -24,7 +24,7 @@ class Floor:
     def __init__(self, folder, monkeypatch, seed, **options):
         self.rng = rng = random.Random(seed)
         self.day = 1
-        for module in (records, morning):
+        for module in (records, morning, open_line):
             monkeypatch.setattr(module, "now", lambda: f"2030-01-{self.day:02}T07:00:00")
         times = [[rng.choice([None, *range(2, 9)]) for _ in TEAM] for _ in range(7)]
         arcs = [(n, rng.randrange(n + 1, 7)) for n in range(6) if rng.random() < 0.6]
@@ -133,5 +133,5 @@ def test_without_printing_the_floor_has_the_last_plan_of_an_earlier_day(tmp_path
     floor.do(morning.accept)
     assert today_view(floor.line)["plan"]["changes"]
     floor.day += 1
-    floor.line.load(1)
+    floor.line.look_from("", None)
     assert today_view(floor.line)["plan"]["changes"] == []

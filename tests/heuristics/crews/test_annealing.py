@@ -2,6 +2,7 @@
 
 import itertools
 
+import highspy
 import pytest
 
 import exactline
@@ -66,6 +67,8 @@ def test_a_work_limit_repeats(method):
 @pytest.mark.parametrize("backend", ["cpsat", "highs"])
 def test_the_exact_step_joins_stations_and_cuts_off_cycles(backend):
     """The quickest stations, a with d and b with c, fit no order."""
+    # HiGHS fixes its number of threads for each calling thread, and other tests have used this one.
+    highspy.Highs.resetGlobalScheduler(True)
     times = {"a": [1, 9], "b": [9, 1], "c": [9, 1], "d": [1, 9]}
     line = exactline.Line(list(times.values()), [(0, 1), (2, 3)])
     context = CrewJob(line, Request(max_parallel=2), Budget()).context

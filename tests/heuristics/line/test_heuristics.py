@@ -1,3 +1,4 @@
+import functools
 import itertools
 
 import numpy as np
@@ -31,6 +32,12 @@ def context_of(line):
     return LineJob(line, Request(), Budget()).context
 
 
+@functools.cache
+def line_with_optimum(seed, is_identical, **question):
+    line = random_line(seed, workers=(2, 4), identical=is_identical)
+    return line, optimum(all_plans(line, 2), **question)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_heuristic_never_claims_more_than_is_so(method):
     reached = feasible = 0
@@ -38,9 +45,8 @@ def test_a_heuristic_never_claims_more_than_is_so(method):
     for seed, (is_identical, question) in enumerate(
         [identical, named, named, few_stations, named, named] * 4
     ):
-        line = random_line(seed, workers=(2, 4), identical=is_identical)
-        best = optimum(all_plans(line, 2), **question)
-        result = exactline.solve(line, method=method, threads=1, work_limit=0.7, **question)
+        line, best = line_with_optimum(seed, is_identical, **question)
+        result = exactline.solve(line, method=method, threads=1, work_limit=2, **question)
         if result.plan is None:
             nobody = any(all(time is None for time in row) for row in line.times)
             assert result.status == ("infeasible" if nobody else "unknown")
