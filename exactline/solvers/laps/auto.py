@@ -10,13 +10,12 @@ from exactline.contexts import techniques
 from exactline.contexts.laps import LapContext
 from exactline.heuristics.laps.annealing import annealing
 from exactline.problems import features
-from exactline.problems.errors import InputError
-from exactline.runtime import clock
-from exactline.runtime.scheduler import SLICE, Steps, Subsolver
+from exactline.runtime.scheduler import SLICE, Subsolver
 from exactline.search.chain import chain
 from exactline.search.u_line import beam as u_beam
 from exactline.solvers.laps import relaxation
 from exactline.solvers.steps.portfolio import Row, assemble, prefixed
+from exactline.solvers.steps.turns import model_in_turns
 
 SUPPORTS = features.ANY_FLOW
 
@@ -24,8 +23,6 @@ _MOST_MODEL_PAIRS = 3000
 """With more pairs of a task and a station, CP-SAT would only take a thread from the annealer."""
 _MODEL_DELAY_PER_PAIR = 30_000
 """The work that the annealer does first, for each such pair. A tiny line goes to CP-SAT at once."""
-_FIRST_TURN = 1.0
-"""The seconds of CP-SAT's first turn. Each next one is twice as long."""
 
 
 @dataclass(frozen=True)
@@ -60,17 +57,6 @@ class Run:
 _PLAIN_U = features.PLAIN | features.OTHER_AIMS | {features.Feature.U_LINE}
 
 
-def model_in_turns(context: LapContext, threads: int = 1) -> Steps:
-    """Run CP-SAT in ever longer turns, each from the latest incumbent and bound."""
-    model, seconds = clock.load("exactline.solvers.laps.model"), _FIRST_TURN
-    while not context.stopped:
-        try:
-            yield from model.improve(context, model.Parameters(warm_start=False), threads, seconds)
-        except InputError:
-            return  # The line is too large for a model, and the others go on alone.
-        seconds *= 2
-
-
 PORTFOLIO: tuple[Row[Run], ...] = (
     Row(
         name="search on the U",
@@ -98,7 +84,7 @@ PORTFOLIO: tuple[Row[Run], ...] = (
     ),
     Row(
         name="model",
-        search=lambda run, _: model_in_turns(run.context),
+        search=lambda run, _: model_in_turns("exactline.solvers.laps.model", run.context),
         supports=techniques.LAP_SEARCH.supports,
         used_if=lambda run: run.pairs <= _MOST_MODEL_PAIRS,
         share=lambda run, _: 0.3 if run.has_u_search else 1 if run.context.problem.parts > 1 else 2,

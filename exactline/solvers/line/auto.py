@@ -13,8 +13,6 @@ from exactline.contexts.line import LineContext
 from exactline.heuristics.line import keeping, windows
 from exactline.heuristics.line.annealing import annealing
 from exactline.problems import features
-from exactline.problems.errors import InputError
-from exactline.runtime import clock
 from exactline.runtime.attribution import labelled
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.search.beam import beam
@@ -24,9 +22,11 @@ from exactline.search.exact.logbook import LOGBOOKS
 from exactline.search.feasibility import ascend, descend, limited
 from exactline.search.network import network_for
 from exactline.solvers.steps.portfolio import Row, assemble
+from exactline.solvers.steps.turns import model_in_turns
 
 SUPPORTS = features.SERIAL_LINE
 
+_MODEL = "exactline.solvers.line.model"
 PROVABLE_TASKS, _LARGE_TASKS = 110, 200
 """From the first number of tasks to the second, the time passes from the proof to the annealer."""
 _HEAD_START, _HEAD_START_PER_PAIR = 8.0 * SLICE, 2_000
@@ -87,17 +87,6 @@ class Run:
 
 def _helping_annealer(run: Run, lane: int) -> Steps:
     return annealing.improve(run.context, annealing.Parameters(), lane, is_helper=True)
-
-
-def _model(context: LineContext, threads: int = 1, seconds: float = 1.0) -> Steps:
-    """Run CP-SAT in ever longer turns, each from the latest incumbent and bound, and yield after each."""
-    model = clock.load("exactline.solvers.line.model")
-    while not context.stopped:
-        try:
-            yield from model.improve(context, model.Parameters(warm_start=False), threads, seconds)
-        except InputError:
-            return  # The line is too large for a model, and the searches go on alone.
-        seconds *= 2
 
 
 # Under a non-hereditary feature, the station searches solve the relaxation without it. Their bounds
@@ -237,7 +226,7 @@ PORTFOLIO: tuple[Row[Run], ...] = (
     # Where the station searches solve only a relaxation, CP-SAT closes the gap.
     Row(
         name="model",
-        search=lambda run, _: _model(run.context),
+        search=lambda run, _: model_in_turns(_MODEL, run.context),
         supports=features.SERIAL_LINE,
         used_if=lambda run: not run.context.problem.is_hereditary,
         share=1,
@@ -276,7 +265,9 @@ def _for_an_order(context: LineContext, parameters: Parameters) -> Steps:
     yield from labelled("beam", beam.first_plan(context))
     prover = exact.Prover(network_for(context), parameters, 1, context.budget.memory // 2)
     search, turn = labelled("exact search", descend(context, prover, 0)), 1
-    model_turns = labelled("model", _model(context, context.budget.threads, seconds=2.0))
+    model_turns = labelled(
+        "model", model_in_turns(_MODEL, context, context.budget.threads, seconds=2.0)
+    )
     while not context.stopped:
         yield from limited(search, turn**2 * _ORDER_SEARCH_WORK)
         if not context.stopped:

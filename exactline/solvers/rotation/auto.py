@@ -12,7 +12,7 @@ from exactline.problems import features
 from exactline.runtime.scheduler import SLICE, Steps, Subsolver
 from exactline.solvers.rotation import model
 from exactline.solvers.rotation.model import BackendParameters as Parameters
-from exactline.solvers.steps.exactly import in_turns
+from exactline.solvers.steps.turns import in_turns
 
 __all__ = ["Parameters", "subsolvers"]
 

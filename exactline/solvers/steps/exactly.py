@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from exactline.models.backends.session import Backend, session_for, whole
 from exactline.models.program import Program, Values
 from exactline.runtime.context import Context
-from exactline.runtime.scheduler import SLICE, Steps
+from exactline.runtime.scheduler import Steps
 
 
 class RoundedModel(Protocol):
@@ -50,12 +50,3 @@ def solve_exactly(
             return
         for solution in failed:
             model.cut_off(solution)
-
-
-def in_turns(context: Context[Any, Any], solve: Callable[[float], Steps]) -> Steps:
-    """On a single thread a model takes turns with the others, each twice as long as the last."""
-    seconds = 1.0 if context.budget.threads == 1 else context.seconds_left
-    while not context.stopped:
-        yield from solve(seconds)
-        seconds *= 2
-        yield SLICE

@@ -12,8 +12,8 @@ from exactline.solvers.crews.auto import SUPPORTS, Parameters
 from exactline.solvers.crews.beam import HEAD_START
 from exactline.solvers.crews.exact import make_prover
 from exactline.solvers.line import auto as line_auto
-from exactline.solvers.steps.exactly import in_turns
 from exactline.solvers.steps.portfolio import Row, assemble, prefixed
+from exactline.solvers.steps.turns import in_turns
 from exactline.solvers.takt import exact, model
 from exactline.solvers.takt.beam import regrouping
 
