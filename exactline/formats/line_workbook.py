@@ -64,8 +64,11 @@ def _usual_sheets(line: Line) -> tuple[dict[str, Rows], Line | None]:
     if line.mix and (line.identical or _is_rated(line)):
         rules += [["mix", *entry] for entry in line.mix.weights.items()]
     every_row = ["read", "keep_rows", ",".join(map(str, range(2, len(tasks) + 1)))]
-    for told in [], _roles(line, tasks), [every_row]:
-        rules += told
+    # Headings go on naming a column that is moved. Letters also serve where a heading is ambiguous.
+    letters = [Sheet("", []).column_name(column) for column in range(len(tasks[0]))]
+    by_heading, by_letter = (_roles(line, tasks[0], names) for names in (tasks[0], letters))
+    for told in [], by_heading, by_letter, [*by_letter, every_row]:
+        sheets["Rules"] = rules + told
         found = read_back(sheets)
         if found and not found.assumptions and _outline(found) == _outline(line):
             break
@@ -156,13 +159,13 @@ def _skill_rows(line: Line) -> Rows:
     return [["worker", *rows], *map(list, zip(line.workers, *rows.values(), strict=True))]
 
 
-def _roles(line: Line, rows: Rows) -> Rows:
-    """Give the rules that say what each column holds, for names that the reader would take amiss."""
-    header = rows[0]
-    sheet = Sheet("", [])
+def _roles(line: Line, header: list[str], names: list[str]) -> Rows:
+    """Give the rules that say what each column holds, for a line that the reader would take amiss.
+
+    They call the columns by `names`.
+    """
     first = header.index("predecessors")
-    place = {heading: sheet.column_name(n) for n, heading in enumerate(header[: first + 1])}
-    times = f"{sheet.column_name(first + 1)}..{sheet.column_name(len(header) - 1)}"
+    place = dict(zip(header[: first + 1], names, strict=False))
     roles = {
         f"{own}_column": place.get(own, NONE)
         for own in ("task", "description", "machine", "strain", "category", "spread", "station")
@@ -174,9 +177,9 @@ def _roles(line: Line, rows: Rows) -> Rows:
     }
     roles |= {"sheet": "Line", "header_row": "1", "tasks_in": "rows"}
     if line.workers and not _is_rated(line):
-        roles["worker_columns"] = times
+        roles["worker_columns"] = f"{names[first + 1]}..{names[-1]}"
     elif not line.mix:
-        roles["time_column"] = sheet.column_name(first + 1)
+        roles["time_column"] = names[first + 1]
     if _is_rated(line):
         roles["workers_in"] = "rows"
     return [["read", name, value] for name, value in roles.items()]

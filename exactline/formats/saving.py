@@ -117,7 +117,9 @@ def format_problem(problem: Line | FlowShop, suffix: str) -> str | bytes:
         return format_line_json(problem)
     if suffix == ".xlsx":
         sheets = line_sheets(problem)
-        _say_left_out(suffix, lost(problem, read_back(sheets)))
+        if warning := _say_left_out(suffix, lost(problem, read_back(sheets))):
+            # Whoever downloads the workbook from the page sees no log.
+            sheets = {"Left out": [[warning]], **sheets}
         return format_workbook(sheets)
     if problem.mix:
         raise InputError("the line has product models, which only .json and .xlsx can hold")
@@ -139,10 +141,12 @@ def format_problem(problem: Line | FlowShop, suffix: str) -> str | bytes:
     return format_benchmark(problem)
 
 
-def _say_left_out(suffix: str, keys: list[str]) -> None:
-    if keys:
-        names = {"tasks": "tasks' names", "workers": "workers' names", "today": "plan of today"}
-        parts = ", ".join(names.get(key, key) for key in keys)
-        logging.getLogger("exactline").warning(
-            "%s leaves out the line's %s; .json keeps all.", suffix, parts
-        )
+def _say_left_out(suffix: str, keys: list[str]) -> str:
+    """Log what a format leaves out, if anything, and give that sentence."""
+    if not keys:
+        return ""
+    names = {"tasks": "tasks' names", "workers": "workers' names", "today": "plan of today"}
+    parts = ", ".join(names.get(key, key) for key in keys)
+    warning = f"{suffix} leaves out the line's {parts}; .json keeps all."
+    logging.getLogger("exactline").warning("%s", warning)
+    return warning

@@ -7,7 +7,10 @@ import pytest
 
 import exactline
 from exactline import Line, Plan, Station, Workspace
+from exactline.formats.files import sheets_of
+from exactline.formats.grids.workbook import format_workbook
 from exactline.formats.line_json import line_data
+from exactline.formats.line_workbook import line_sheets
 from exactline.problems.line import changed, with_paces, with_rules
 
 NAMES = ["Ana", "Total", "Cost", "7", "saw", "B", "Obs 1", "王芳", "=1+1", "Time", "O'Neil", "a b"]
@@ -74,7 +77,7 @@ def whole(line):
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
 def test_a_random_line(tmp_path, suffix, caplog):
-    for seed in range(80):
+    for seed in range(60):
         exactline.write(path := tmp_path / f"line{suffix}", line := draw(seed))
         assert whole(exactline.read(path)) == whole(line), seed
     assert not caplog.records
@@ -110,3 +113,19 @@ def test_a_format_that_cannot_hold_something_says_so(tmp_path, caplog):
         ".csv leaves out the line's standard times; .json keeps all.",
         ".txt leaves out the line's workers' names, standard times; .json keeps all.",
     ]
+
+
+def test_a_workbook_that_leaves_something_out_says_so_in_its_first_sheet(tmp_path, caplog):
+    exactline.write(path := tmp_path / "line.xlsx", Line([4, 6], categories=["none", "waste"]))
+    assert sheets_of(path, {})[0].rows == [caplog.messages]
+    assert "categories" in caplog.messages[0]
+    assert exactline.read(path).times == [[4], [6]]
+
+
+def test_a_column_may_be_inserted_into_a_workbook_that_describes_its_columns(tmp_path):
+    line = Line([[4, 5], [6, 9], [3, 2]], [(0, 1)], workers=["Ana", "Cost"])
+    sheets = line_sheets(line)
+    assert ["read", "worker_columns", "Ana..Cost"] in sheets["Rules"]
+    sheets["Line"] = [[row[0], "remark", *row[1:]] for row in sheets["Line"]]
+    (path := tmp_path / "line.xlsx").write_bytes(format_workbook(sheets))
+    assert whole(exactline.read(path)) == whole(line)

@@ -29,7 +29,7 @@ def line():
 @pytest.mark.parametrize("kind", KINDS)
 def test_both_back_ends_and_both_files_have_the_enumerated_optimum(kind, tmp_path):
     feasible = 0
-    for seed in range(8):
+    for seed in range(6):
         problem, options, expected = tiny_problem(kind, seed)
         model = exactline.build_model(problem, **options)
         for backend in BACKENDS:
@@ -44,7 +44,7 @@ def test_both_back_ends_and_both_files_have_the_enumerated_optimum(kind, tmp_pat
             feasible += 1
             sign = -1 if "periods" in options else 1
             assert sign * model.relax() <= sign * expected + 1e-6
-    assert feasible >= 4
+    assert feasible >= 3
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import threading
@@ -23,6 +24,8 @@ from exactline.solvers.commands.warm_ups import WARM_UPS
 from exactline.solvers.steps.settling import plan_request
 from tests.conftest import PROGRAM, refused, run_python
 from tests.runtime.programs import BOUND
+
+ROOT = Path(__file__).parents[2]
 
 
 def compiler_processes(cache):
@@ -75,9 +78,24 @@ def test_the_plain_construction_has_a_plan_for_each_example(name, options):
 def test_prepare_leaves_nothing_to_compile(cli):
     assert json.loads(cli("prepare", "--json").stdout)["prepared"]
     assert not compilers.missing(WARM_UPS)
-    code = "import exactline as e; e.solve(e.example('sewing'), max_parallel=2, time_limit=2)"
-    code += "; e.schedule(e.example('bakery'))"
-    assert "Compiling" not in run_python(code).stderr
+    kernels = [
+        (".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("exactline."), name)
+        for folder in ("exactline", "heuristics")
+        for path in (ROOT / folder).rglob("*.py")
+        for name in re.findall(r"^@kernel\ndef (\w+)", path.read_text("utf-8"), re.M)
+    ]
+    assert len(kernels) > 30
+    code = f"""
+import importlib, exactline
+from exactline.solvers.commands.warm_ups import WARM_UPS
+for warm_up in WARM_UPS.values():
+    warm_up()
+exactline.solve(exactline.example('sewing'), max_parallel=2, time_limit=1)
+for module, name in {kernels}:
+    assert getattr(importlib.import_module('exactline.' + module), name).signatures, name
+"""
+    done = run_python(code)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.mark.parametrize(

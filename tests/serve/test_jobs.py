@@ -170,6 +170,7 @@ def test_a_morning_on_a_tablet_takes_five_taps(page):
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Print the changed cards").tap()
     expect(opened.value.locator(".card").first).to_contain_text(re.compile(r"Desk lamp.*20\d\d-"))
+    opened.value.close()  # A tab in the background draws only about one frame a second.
     expect(page.locator("#verdict")).to_contain_text("Today's plan, accepted on")
     for selector in "#here-0", "#here-5", "#usual":
         page.tap(selector)
@@ -200,6 +201,7 @@ def test_a_second_tab_follows_and_keeps_its_own_line(page):
     other.click("#to-lines")
     press(other, "Stool")
     other.wait_for_selector("#demand")
+    page.bring_to_front()
     page.fill("#max_parallel", "")
     solve(page)
     page.click("#download-title")

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from exactline.formats.grids.sheets import Sheet
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.cells import has_unit, rough_value
+from exactline.formats.tables.content.references import may_refer
 from exactline.formats.tables.content.vocabulary import Role, mentions
 from exactline.formats.tables.layout.areas import runs
 from exactline.formats.tables.layout.table import Column, Table
@@ -25,6 +26,8 @@ from exactline.problems.errors import quoted
 
 _AMOUNT = re.compile(r"[^\w\s#-]\s?\d[\d.,' ]{0,20}|\d[\d.,']{0,20}(?:\s\D{1,5}|[^\w\s.):])")
 """Matches a number with a currency, or with a unit that is not one of time."""
+_SIDES = frozenset(["l", "r", "e", "b", "left", "right", "either", "both"])
+"""What a column holds that gives each task's side of a two-sided line."""
 _MOST_RUNS = 6
 """The most runs of rows that are named one by one. More are named by their first and last row."""
 
@@ -71,9 +74,8 @@ def unused_columns(draft: Draft) -> list[Column]:
     times = draft.chosen.columns
     return [
         column
-        for column in draft.table.columns
-        if draft.role_of(column) == LEFT_OUT
-        and _has_numbers(column.cells)
+        for column in draft.left_out()
+        if _has_numbers(column.cells)
         and (column.is_numeric or not column.is_key or _AMOUNT.fullmatch(column.cells[0]))
         and not (column.is_running and column.index < times[0].index)
         and not (
@@ -133,18 +135,19 @@ def assumptions(draft: Draft) -> Iterator[Assumption]:
     """Yield what leaving out each column takes for granted, and that hidden rows count."""
     for column in unused_columns(draft):
         if _could_be_times(draft, column):
-            mine = draft.chosen.columns[0].label
-            meaning = f"the times are those under {mine}"
-            fixes = [Choice(f"{column.label} holds the times", {"time_column": column.handle})]
+            fix = Choice(f"{column.label} holds the times", {"time_column": column.handle})
+            yield _left_out(
+                column, f"the times are those under {draft.chosen.columns[0].label}", fix
+            )
         elif meaning := _as_a_factor(draft, column):
             fixes = [
                 Choice(f"Multiply the times by {column.label}", {"multiply_by": column.handle}),
                 Choice(f"Divide the times by {column.label}", {"divide_by": column.handle}),
-            ] * (not mentions(words.ALLOWANCE, column.heading))
-        else:
-            continue
-        sentence = f"The column {column.label} may be left out, so that {meaning}."
-        yield Assumption(sentence, topic=column.heading, corrections=tuple(fixes))
+            ]
+            # An allowance is added to the times, so neither of these would be right.
+            yield _left_out(
+                column, meaning, *([] if mentions(words.ALLOWANCE, column.heading) else fixes)
+            )
     sheet = draft.table.sheet
     if hidden := [row for row in draft.table.body if row in sheet.hidden_rows and not sheet.turned]:
         skipped = ",".join(map(sheet.row_label, sorted([*hidden, *draft.table.left_out])))
@@ -154,18 +157,31 @@ def assumptions(draft: Draft) -> Iterator[Assumption]:
         )
 
 
+def texts_left_out(draft: Draft) -> Iterator[Assumption]:
+    """Yield an assumption for each column of sides or of constraints, which would change the answer."""
+    for column in draft.left_out():
+        entries = {cell.casefold() for cell in column.entries}
+        if column.is_running:
+            continue
+        if len(entries) > 1 and (mentions(words.SIDE, column.heading) or entries <= _SIDES):
+            yield _left_out(column, "any task can be done from either side of the line")
+        elif mentions(words.CONSTRAINT, column.heading) and any(map(may_refer, entries)):
+            yield _left_out(column, "any tasks may share any station")
+
+
+def _left_out(column: Column, meaning: str, *corrections: Choice) -> Assumption:
+    sentence = f"The column {column.label} may be left out, so that {meaning}."
+    return Assumption(sentence, topic=column.heading, corrections=corrections)
+
+
 def _could_be_times(draft: Draft, column: Column) -> bool:
     """Whether a column has as good a claim to the times as the one that was taken without an option."""
     chosen = draft.chosen
-    if (
-        chosen.is_named
-        or chosen.kind != "time"
-        or not column.is_numeric
-        or len(set(column.entries)) < 2
-    ):
-        return False
     heading = column.heading
-    if mentions(words.NOT_A_TIME, heading) or mentions(words.STATION, heading):
+    is_open = chosen.kind == "time" and not chosen.is_named
+    is_varied = column.is_numeric and len(set(column.entries)) > 1
+    is_figure = mentions(words.NOT_A_TIME, heading) or mentions(words.STATION, heading)
+    if not (is_open and is_varied) or is_figure:
         return False
     own = chosen.columns[0]
     is_constant = len(own.entries) > 2 and len(set(own.entries)) == 1
@@ -195,8 +211,5 @@ def _as_a_factor(draft: Draft, column: Column) -> str:
         return "the times need no rating" if is_pace and (draft.workers or not is_standard) else ""
     # Under a heading in any language, a factor is often 1. Today's stations only rise.
     is_factor = np.mean(numbers == 1) >= 1 / 3 and (np.diff(numbers) < 0).any()
-    return (
-        "each task is done once, by one worker"
-        if is_factor and column.announced in (None, Role.WORKER)
-        else ""
-    )
+    is_unexplained = column.announced in (None, Role.WORKER)
+    return "each task is done once, by one worker" if is_factor and is_unexplained else ""

@@ -11,11 +11,9 @@ import numpy as np
 
 from exactline.formats.tables import account
 from exactline.formats.tables.content import vocabulary as words
-from exactline.formats.tables.content.references import may_refer
 from exactline.formats.tables.content.vocabulary import Role, mentions
 from exactline.formats.tables.layout.table import Numbers, handles, labels
 from exactline.formats.tables.options import NONE, Assumption, Choice, LineOptions
-from exactline.formats.tables.reading import LEFT_OUT
 from exactline.formats.tables.roles import figures
 from exactline.formats.tables.roles.draft import Draft
 from exactline.problems.errors import counted
@@ -24,13 +22,11 @@ _ENOUGH_TASKS = 6
 """The fewest tasks from which the spread of the times says anything."""
 _SHARE_OF_TASKS = 0.6
 """In real times by worker, the tasks explain more than this share of the variance."""
-_SIDES = frozenset(["l", "r", "e", "b", "left", "right", "either", "both"])
-"""What a column holds that gives each task's side of a two-sided line."""
 
 
 def judge_line(draft: Draft, options: LineOptions) -> list[Assumption]:
     """List what a reading rests on. Raises a `Doubt` where the numbers are plainly no times."""
-    of_columns = [*_texts_left_out(draft), *account.assumptions(draft)]
+    of_columns = [*account.texts_left_out(draft), *account.assumptions(draft)]
     return [*_about_times(draft), *_about_order(draft, options), *of_columns]
 
 
@@ -47,13 +43,8 @@ def judge_shop(draft: Draft, options: LineOptions) -> list[Assumption]:
     ):
         return []
     turn = Choice("Each row is a stage", {"tasks_in": "columns"})
-    return [
-        Assumption(
-            "Each row is a job, with its time at each stage in turn.",
-            topic="jobs",
-            corrections=(turn,),
-        )
-    ]
+    sentence = "Each row is a job, with its time at each stage in turn."
+    return [Assumption(sentence, topic="jobs", corrections=(turn,))]
 
 
 def _says_times(draft: Draft) -> bool:
@@ -63,11 +54,6 @@ def _says_times(draft: Draft) -> bool:
     texts = [*table.captions, table.columns[0].heading, *(column.heading for column in columns)]
     is_headed = all(column.announced is Role.TIME for column in columns)
     return bool(draft.plant.get("unit")) or is_headed or words.mentions_time(*texts)
-
-
-def _is_our_form(draft: Draft) -> bool:
-    """Whether the table is headed as the template is."""
-    return draft.table.headings[:1] == ["task"] and "predecessors" in draft.table.headings
 
 
 def _about_times(draft: Draft) -> Iterator[Assumption]:
@@ -84,7 +70,7 @@ def _about_times(draft: Draft) -> Iterator[Assumption]:
         if not chosen.is_named:
             raise figures.ratings_doubt(draft.table, why)
         yield Assumption(f"{sentence}, although {why}.", topic="times", is_suspect=True)
-    elif not _is_our_form(draft) and (why := _unlike_a_line(draft, values)):
+    elif not draft.table.is_template and (why := _unlike_a_line(draft, values)):
         fixes = tuple(_other_readings(draft))
         yield Assumption(
             f"{sentence}, although {why}.", topic="times", corrections=fixes, is_suspect=True
@@ -150,7 +136,7 @@ def _unlike_a_line(draft: Draft, values: Numbers) -> str | None:
 
 def _hangs_together(draft: Draft, values: Numbers) -> bool:
     """Whether the tasks are linked and, if there are several columns of times, these are people's."""
-    if _is_our_form(draft):
+    if draft.table.is_template:
         return True
     headings = [column.heading for column in draft.chosen.columns]
     if not draft.is_linked or len(headings) == 1:
@@ -180,19 +166,3 @@ def _about_order(draft: Draft, options: LineOptions) -> Iterator[Assumption]:
     if not draft.has_links and options.get("predecessor_column") != NONE:
         chain = Choice("Each task waits for the one before it", {"in_order": True})
         yield Assumption("The tasks may go in any order.", topic="order", corrections=(chain,))
-
-
-def _texts_left_out(draft: Draft) -> Iterator[Assumption]:
-    """Yield an assumption for each column of sides or of constraints, which would change the answer."""
-    for column in draft.table.columns:
-        entries = {cell.casefold() for cell in column.entries}
-        if draft.role_of(column) != LEFT_OUT or column.is_running:
-            continue
-        if len(entries) > 1 and (mentions(words.SIDE, column.heading) or entries <= _SIDES):
-            meaning = "any task can be done from either side of the line"
-        elif mentions(words.CONSTRAINT, column.heading) and any(map(may_refer, entries)):
-            meaning = "any tasks may share any station"
-        else:
-            continue
-        sentence = f"The column {column.label} may be left out, so that {meaning}."
-        yield Assumption(sentence, topic=column.heading)

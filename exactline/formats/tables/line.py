@@ -94,19 +94,12 @@ def read_line(
     if line.rules or own_variation(line):
         notes.append(f"Floor rules from sheet {listed(rule_sheets)}.")
     line = _with_today(line, draft, options.get("station_column") is not None, notes)
-    assumed = (*judge_line(draft, options), *draft.assumed, *outer.assumed)
+    assumed = [*judge_line(draft, options), *outer.assumed]
     parts = sheet_parts(sheets, table, options, roles)
     unused = (*account.unused(sheets, parts, found, draft), *outer.unused, *line.unused)
     is_lone = any(why == ONLY_NAME for _, why in draft.roles.values())
     line = changed(line, notes=(*notes, *line.notes), unused=unused, stands_for_all=is_lone)
-    return Reading(
-        line,
-        sheets=parts,
-        columns=draft.column_parts(),
-        rows=draft.row_parts(),
-        cells=draft.first_cells(),
-        assumed=assumed,
-    )
+    return draft.reading(line, parts, assumed)
 
 
 def _with_today(line: Line, draft: Draft, is_asked_for: bool, notes: list[str]) -> Line:

@@ -299,3 +299,10 @@ def several(value: Sequence[object] | str | None, known: Callable[[str], object]
         found.append(",".join(parts[:size]).strip())
         parts = parts[size:]
     return found
+
+
+def pairs_in(value: Mapping[Any, Any] | str | None) -> list[tuple[Any, Any]]:
+    """Give the pairs of a dict, or of a text such as "A=B,C=D"."""
+    if isinstance(value, Mapping):
+        return list(value.items())
+    return [entry.rpartition("=")[::2] for entry in str(value).split(",")] if value else []

@@ -35,15 +35,7 @@ def read_shop(sheets: Sequence[Sheet], options: LineOptions) -> Reading:
     parts = sheet_parts(sheets, table, options, {})
     unused = tuple(account.unused(sheets, parts, table, draft))
     shop = replace(shop, notes=(*draft.notes, *shop.notes), unused=unused)
-    assumed = (*judge_shop(draft, options), *account.assumptions(draft), *draft.assumed)
-    return Reading(
-        shop,
-        sheets=parts,
-        columns=draft.column_parts(),
-        rows=draft.row_parts(),
-        cells=draft.first_cells(),
-        assumed=assumed,
-    )
+    return draft.reading(shop, parts, [*judge_shop(draft, options), *account.assumptions(draft)])
 
 
 def _skipped_by(stage: Stage, jobs: frozenset[int]) -> Stage:

@@ -12,7 +12,7 @@ import numpy as np
 from exactline.bounds.line import columns
 from exactline.contexts.crews import CrewFeasibilityProblem
 from exactline.contexts.problem import FeasibilityProblem
-from exactline.formats.shop_json import shop_from_json
+from exactline.formats.shop_json import plain_shop, shop_from_json, with_buffers
 from exactline.problems.line import Line
 from exactline.problems.request import Request
 from exactline.runtime import compilers, kernel_cache
@@ -62,6 +62,9 @@ def _crew_search() -> None:
 def _heuristics() -> None:
     for method in LINE_METHODS.keys() - {"auto", "model", "grasp-ip"}:
         solve(_line(40, 8), method=method, **_BRIEFLY)
+    # These start with a long construction, which must be over before their own kernels run.
+    for method in ("tabu", "clustering"):
+        solve(_line(12, 4), method=method, pure=True, **_BRIEFLY)
 
 
 def _identical() -> None:
@@ -88,6 +91,11 @@ def _shops() -> None:
             shop = shop_from_json({"jobs": [f"job {n}" for n in range(15)], "stages": own})
             for method in SHOP_METHODS.keys() - {"model"}:
                 schedule(shop, method=method, **_BRIEFLY)
+    schedule(shop, method="ils", params={"local_search": "naderi"}, **_BRIEFLY)
+    # Only identical machines with unlimited buffers get the annealer that justifies schedules.
+    times = np.random.default_rng(0).integers(1, 99, (5, 40)).tolist()
+    jobs, names = [f"job {n}" for n in range(40)], list("ABCDE")
+    schedule(with_buffers(plain_shop(jobs, names, times, [3] * 5), "unlimited"), **_BRIEFLY)
 
 
 def _proof() -> None:

@@ -260,6 +260,32 @@ def test_an_error_offers_the_blocks_ready_to_run(read):
     assert lines[0].unused == ("rows 11 to 12 ('x')",)
 
 
+def test_the_largest_block_is_offered_first_and_a_block_of_data_keeps_its_first_row(read):
+    aside = [["fold", 4.45], ["press", 9.04], ["wrap", 4.29]]
+    sheets = {"Aside": aside, "Line": [*PLAIN, ["ship", "invoice", 5]]}
+    with pytest.raises(Doubt, match="unknown task 'invoice'") as doubt:
+        workbook(read, **sheets)
+    first, second = doubt.value.choices
+    assert first.meaning.endswith("'Time (s)' holds the times, without its precedences")
+    assert len(workbook(read, first.options, **sheets).tasks) == 7
+    assert workbook(read, second.options, **sheets).tasks == ("fold", "press", "wrap")
+
+
+def test_a_forms_blank_rows_and_figures_under_its_total_are_no_tasks(read):
+    rows = [["Opération", "Poste", "Prédécesseur", "SAM", "Activité"]]
+    rows += [[row[0], 10 + n, 9 + n if n else "", row[2], "80%"] for n, row in enumerate(PLAIN[1:])]
+    rows += [["", "", "", 0, ""], ["Total", "", "", 156, ""], ["", "", "", 75, ""]]
+    line = workbook(read, Line=rows)
+    assert (len(line.tasks), len(line.arcs), line.unused) == (6, 5, ("Activité", "row 10"))
+
+
+def test_percentages_name_no_tasks(read):
+    line = read(
+        "Opération,SAM,Activité\nplier,3,80%\ncoudre,5,90%\nplier,4,90%\nlaver,2,80%\nposer,6,80%\n"
+    )
+    assert (len(line.tasks), line.workers, line.unused) == (5, (), ("Activité",))
+
+
 def test_an_error_in_a_lone_table_says_how_to_describe_it(read):
     with pytest.raises(InputError, match="cell C3") as error:
         read(text_of(PLAIN).replace("17", "soon"))

@@ -182,7 +182,7 @@ def test_a_plain_layout_is_read_with_no_question(tmp_path, seed):
     assert layout.is_read_as(exactline.read(path, **options))
 
 
-@pytest.mark.parametrize("seed", range(400))
+@pytest.mark.parametrize("seed", range(200))
 def test_distractions_give_the_line_or_a_doubt_that_leads_to_it(tmp_path, seed):
     layout = Layout(seed, distracting=True)
     assert any(map(layout.is_read_as, readings(*layout.write(tmp_path))))

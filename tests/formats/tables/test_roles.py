@@ -237,3 +237,49 @@ def test_the_reading_accounts_for_everything(tmp_path):
         ("Lamp", "left out"),
         ("Total", "left out"),
     ]
+
+
+ANA, BO = [25, 14, 40, 33, 8, 21], [27, 12, 45, 30, 9, 26]
+
+
+@pytest.mark.parametrize(
+    ("heading", "numbers", "cause"),
+    [
+        ("Zorp", range(11, 17), "counts the rows"),
+        ("Zorp (kg)", [9, 30, 22, 41, 7, 12], "has a unit"),
+    ],
+)
+def test_a_column_of_something_else_among_the_workers_is_asked_about(read, heading, numbers, cause):
+    with pytest.raises(Doubt, match=cause):
+        read(table(f"Ana,Bo,{heading}", ANA, BO, numbers))
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (
+            [["name", *"ABCDEFGHIJ"], ["x", *range(211, 221)], ["y", *range(340, 350)]],
+            "10 workers for 2",
+        ),
+        ([["name", "Zorp"], *zip("uvwxyz", range(1, 7), strict=True)], "only counts the rows"),
+    ],
+)
+def test_numbers_that_make_an_unlikely_line_are_suspect(read, rows, cause):
+    assert cause in " ".join(read(delimited(rows)).assumptions)
+
+
+def test_a_count_of_predecessors_is_no_predecessor(read):
+    assert is_the_chain(read(table("time,No. of predecessors", TIMES, [0, 1, 1, 1, 1, 1])))
+
+
+def test_row_numbers_in_front_of_a_named_column_of_tasks_are_no_worker(read):
+    rows = [["Zorp", "Thing", "Ana", "Bo"], *zip(range(1, 7), "uvwxyz", ANA, BO, strict=True)]
+    assert read(delimited(rows), task_column="Thing").workers == ("Ana", "Bo")
+
+
+def test_precedences_that_count_the_tasks_from_an_unknown_start_are_assumed(read, tmp_path):
+    (pairs := tmp_path / "pairs.csv").write_text("from,to\n2,3\n3,4\n")
+    line = read(
+        delimited([["task", "time"], *zip("uvwxyz", TIMES, strict=True)]), precedences=pairs
+    )
+    assert line.assumptions == ("The precedences count the tasks, with 1 for 'u'.",)

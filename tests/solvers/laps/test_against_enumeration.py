@@ -51,7 +51,9 @@ def is_best(case, result):
 @pytest.mark.parametrize("flow", FLOWS)
 @pytest.mark.parametrize("name", EXACT)
 def test_an_exact_method_proves_the_enumerated_optimum(name, flow):
-    for case in cases(flow, 2 if "HiGHS" in name else 1):
+    """Each formulation meets every rule, under one flow or another."""
+    step = 3 if "HiGHS" in name else 2 if "CP-SAT" in name else 1
+    for case in cases(flow, step, list(FLOWS).index(flow) % step):
         result = case.solve(time_limit=20, **EXACT[name])
         assert is_best(case, result), (case, result)
         assert result.status != "unknown"

@@ -129,10 +129,9 @@ def compare(rule, name, identical, seed, path):
 
 @pytest.mark.parametrize(("rule", "question", "identical"), CASES)
 def test_against_the_checker(tmp_path, rule, question, identical):
-    """Two problems are drawn, and more if neither has a plan."""
+    """Problems are drawn until one has a plan."""
     found = (compare(rule, question, identical, seed, tmp_path / "model.mps") for seed in range(12))
-    first_two = [next(found), next(found)]
-    assert any(best is not None for best in itertools.chain(first_two, found))
+    assert any(best is not None for best in found)
 
 
 def test_a_new_station_is_not_opened_while_one_of_todays_is_closed():

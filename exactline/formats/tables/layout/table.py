@@ -18,7 +18,7 @@ from exactline.formats.tables.content.cells import (
 )
 from exactline.formats.tables.content.references import Names
 from exactline.formats.tables.content.vocabulary import Role, role_of, split_unit
-from exactline.formats.tables.options import Choice, Doubt, Several, several
+from exactline.formats.tables.options import NONE, Choice, Doubt, Several, several
 from exactline.problems.errors import InputError, listed, quoted
 
 Numbers = NDArray[np.float64]
@@ -45,9 +45,7 @@ class Column:
 
     @cached_property
     def cells(self) -> list[str]:
-        rows = self.table.sheet.rows
-        index = self.index
-        return [rows[r][index] if index < len(rows[r]) else "" for r in self.table.body]
+        return list(self.each_cell())
 
     def each_cell(self) -> Iterator[str]:
         """Give the `cells` one by one, for a reader that needs only the first of a great many."""
@@ -150,6 +148,11 @@ class Table:
         columns = (Column(self, index, heading) for index, heading in enumerate(self.headings))
         return [column for column in columns if column.heading or column.has_data]
 
+    @property
+    def is_template(self) -> bool:
+        """Whether the table is headed as our template is."""
+        return self.headings[:1] == ["task"] and "predecessors" in self.headings
+
     def announcing(self, *roles: Role) -> list[Column]:
         """List the columns whose headings announce these roles, in the order of the roles."""
         return [column for role in roles for column in self.columns if column.announced is role]
@@ -182,6 +185,10 @@ class Table:
                 f"{option}: there is no column {quoted(name)}; the columns are {known}"
             )
         return found[0]
+
+    def is_none(self, name: object) -> bool:
+        """Whether an option says that there is no such column, rather than naming one "none"."""
+        return name == NONE and not self.has(NONE)
 
     def has(self, name: str) -> bool:
         """Whether a name is the heading or the letter of a column."""

@@ -6,18 +6,15 @@ from typing import Any
 
 from exactline.formats.tables.layout.table import Column, Table, labels
 from exactline.formats.tables.options import Assumption
-from exactline.formats.tables.reading import FIRST_TASKS, LEFT_OUT, Part
+from exactline.formats.tables.reading import FIRST_TASKS, LEFT_OUT, Part, Reading
 from exactline.formats.tables.roles import rows
 from exactline.formats.tables.roles.links import Arc
 from exactline.formats.tables.roles.time_cells import Times
-from exactline.formats.tables.roles.time_columns import (
-    ONLY_NAME,
-    TimeColumns,
-)
-from exactline.formats.tables.roles.today import (
-    TodayColumns,
-)
+from exactline.formats.tables.roles.time_columns import ONLY_NAME, TimeColumns
+from exactline.formats.tables.roles.today import TodayColumns
 from exactline.problems.errors import counted, listed, quoted
+from exactline.problems.line import Line
+from exactline.problems.shop import FlowShop
 
 IDENTICAL = ", so the workers are identical"
 """The clause of the summary that is taken out again if skills give the line its workers."""
@@ -43,9 +40,7 @@ class Draft:
     """Each column's role and the reason, by its index."""
     notes: list[str] = field(default_factory=list)
     assumed: list[Assumption] = field(default_factory=list)
-    chosen: TimeColumns = field(
-        default_factory=lambda: TimeColumns(kind="time", columns=[], why="")
-    )
+    chosen: TimeColumns = field(default_factory=lambda: TimeColumns("time", [], why=""))
     today: TodayColumns | None = None
 
     def give(self, columns: Sequence[Column | None], role: str, why: str) -> None:
@@ -61,13 +56,17 @@ class Draft:
     def free_columns(self) -> list[Column]:
         return [column for column in self.table.columns if column.index not in self.roles]
 
-    def column_parts(self) -> list[Part]:
-        name = self.table.sheet.column_name
-        return [Part(name(c.index), c.heading, *self.roles[c.index]) for c in self.table.columns]
+    def left_out(self) -> list[Column]:
+        return [column for column in self.table.columns if self.role_of(column) == LEFT_OUT]
 
-    def first_cells(self) -> list[list[str]]:
-        rows = self.table.body[:FIRST_TASKS]
-        return [[self.table.sheet.cell(row, c.index) for c in self.table.columns] for row in rows]
+    def reading(
+        self, problem: Line | FlowShop, sheets: list[Part], assumed: Sequence[Assumption]
+    ) -> Reading:
+        """Give the reading of a problem that was made from this draft."""
+        sheet, columns = self.table.sheet, self.table.columns
+        roles = [Part(sheet.column_name(c.index), c.heading, *self.roles[c.index]) for c in columns]
+        cells = [[sheet.cell(r, c.index) for c in columns] for r in self.table.body[:FIRST_TASKS]]
+        return Reading(problem, sheets, roles, self.row_parts(), cells, (*assumed, *self.assumed))
 
     def row_parts(self) -> list[Part]:
         table = self.table
@@ -77,10 +76,10 @@ class Draft:
         ]
 
 
-def summary(draft: Draft, chosen: TimeColumns, is_shop: bool) -> str:
+def summary(draft: Draft, is_shop: bool) -> str:
     """Say in one sentence what was read from the table, and what was left out."""
     table = draft.table
-    sheet = draft.table.sheet
+    sheet, chosen = table.sheet, draft.chosen
     source = f" from sheet {quoted(sheet.name)}" if sheet.name else ""
     parts = [f"Read {counted(len(draft.tasks), 'job' if is_shop else 'task')}{source}"]
     if table.header is None:
@@ -96,7 +95,7 @@ def summary(draft: Draft, chosen: TimeColumns, is_shop: bool) -> str:
         how = "times in" if chosen.kind in ("time", "station") else "the mean of"
         times = f"{how} {labels(chosen.columns) if chosen.columns[1:] else chosen.columns[0].label}"
         parts.append(times if is_shop else times + IDENTICAL)
-    if ignored := [column for column in table.columns if draft.role_of(column) == LEFT_OUT]:
+    if ignored := draft.left_out():
         parts.append(f"ignored {'rows' if sheet.turned else 'columns'} {labels(ignored)}")
     titles = sum(row < (table.header or 0) for row in table.left_out)
     if skipped := [part for part in draft.row_parts()[titles:] if part.why != "--where"]:

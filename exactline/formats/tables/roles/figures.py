@@ -11,13 +11,7 @@ import numpy as np
 from exactline.formats.tables.content import vocabulary as words
 from exactline.formats.tables.content.cells import has_unit, is_percentage
 from exactline.formats.tables.content.vocabulary import mentions, series_stem, split_unit
-from exactline.formats.tables.layout.table import (
-    SAMPLE_ROWS,
-    Column,
-    Numbers,
-    Table,
-    numbers_of,
-)
+from exactline.formats.tables.layout.table import SAMPLE_ROWS, Column, Numbers, Table, numbers_of
 from exactline.formats.tables.options import Doubt
 
 _LEAST_ROWS = 3

@@ -22,9 +22,7 @@ from exactline.formats.tables.roles.time_cells import (
     scaled,
     scaling_columns,
 )
-from exactline.formats.tables.roles.time_columns import (
-    TimeColumns,
-)
+from exactline.formats.tables.roles.time_columns import TimeColumns
 from exactline.problems.errors import quoted
 from exactline.problems.limits import require_size
 from exactline.problems.mix import parse_weights, weighted_mean

@@ -120,7 +120,7 @@ def headed_links(table: Table, options: TableOptions) -> list[Link] | None:
         return [
             Link(column, lists_earlier, option)
             for name, option, lists_earlier in given
-            if name != NONE or table.has(name)
+            if not table.is_none(name)
             for column in table.find_all(name, option)
         ]
     found = []

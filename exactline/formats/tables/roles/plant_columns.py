@@ -9,7 +9,6 @@ from exactline.formats.tables.content.cells import TimeReader, is_cannot, is_fau
 from exactline.formats.tables.content.references import may_refer, unified
 from exactline.formats.tables.content.vocabulary import Role, mentions
 from exactline.formats.tables.layout.table import Column, Table
-from exactline.formats.tables.options import NONE
 from exactline.problems.errors import InputError, quoted
 
 DESCRIPTION = "description"
@@ -29,7 +28,7 @@ def named_columns(table: Table, options: Mapping[str, Any]) -> dict[str, Column 
         for role in (DESCRIPTION, MACHINE, STRAIN, CATEGORY, SPREAD, VARIANCE)
     }
     return {
-        role: None if name == NONE and not table.has(name) else table.find(name, f"--{role}-column")
+        role: None if table.is_none(name) else table.find(name, f"--{role}-column")
         for role, name in names.items()
         if name is not None
     }

@@ -4,8 +4,9 @@ A row stays whenever it could be a task. It is better to report it than to lose 
 """
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from exactline.formats.tables.layout.finding import UNUSED_ROW, is_remark
 from exactline.formats.tables.layout.table import Column, Numbers, Table, numbers_of
 from exactline.formats.tables.options import Choice, Doubt, TableOptions, several
 from exactline.problems.errors import InputError, listed, quoted
+from exactline.problems.fields import flag_of
 
 _SURE_PARTS = 5
 """A row that is the sum of at least this many others is taken for a total without asking."""
@@ -36,16 +38,28 @@ class _Suspect(NamedTuple):
     """How many rows they add up, if they are the sum of all the others."""
 
 
-def chosen_rows(table: Table, options: TableOptions, option: str) -> list[int]:
+RowOption = Literal["skip_rows", "keep_rows"]
+
+
+def chosen_rows(table: Table, options: TableOptions, option: RowOption) -> list[int]:
     """Give the rows that --skip-rows or --keep-rows names."""
-    given = options.get("skip_rows") if option == "skip-rows" else options.get("keep_rows")
+    given = options.get(option)
     wanted = several([given] if isinstance(given, int) else given, lambda _: False)
     if not wanted:
         return []
     rows = {table.sheet.row_label(row): row for row in table.sheet.filled_rows()}
     if unknown := [label for label in wanted if label not in rows]:
-        raise InputError(f"--{option}: there is nothing in row {quoted(unknown[0])}")
+        raise InputError(f"{flag_of(option)}: there is nothing in row {quoted(unknown[0])}")
     return [rows[label] for label in wanted]
+
+
+def with_rows(
+    table: Table, options: TableOptions, option: RowOption, rows: list[int]
+) -> dict[str, str]:
+    """Give an option that names more rows than it does now."""
+    return {
+        option: ",".join(map(table.sheet.row_label, chosen_rows(table, options, option) + rows))
+    }
 
 
 def labelled_rows(
@@ -78,6 +92,8 @@ def labelled_rows(
         is_aside = not name or is_coded or after_total or is_remark(cells)
         if not is_code and any(map(is_summary, texts[:1] if name else texts)):
             found[row], after_total = _TOTAL, True
+        elif after_total and not any(sheet.cell(row, column.index) for column in names):
+            found[row] = "it has no name, and stands under a total"
         elif not is_timed and not is_marked and not is_code and is_aside:
             found[row] = "a remark or a section title" if texts else UNUSED_ROW
         elif not is_linked and _is_unused(table, row, names, times):
@@ -113,6 +129,8 @@ def _is_unused(table: Table, row: int, names: Sequence[Column], times: Sequence[
     times = [column for column in times if column.announced is Role.TIME] or times
     if any(rough_value(sheet.cell(row, column.index)) > 0 for column in times):
         return False
+    if not any(sheet.cell(row, column.index) for column in names):
+        return True
     written = [column for column in names if not column.is_numeric]
     if written:
         has_number = any(column.is_running for column in names)
@@ -135,29 +153,25 @@ def summary_rows(
     options: TableOptions,
 ) -> dict[int, str]:
     """Find the rows whose times are those of other rows added up, whatever their label says."""
-    kept = set(chosen_rows(table, options, "keep-rows"))
+    kept = set(chosen_rows(table, options, "keep_rows"))
     values = np.nan_to_num(numbers_of(times))
     stems = [series_stem(name) for name in names]
+    series = {stem for stem, count in Counter(stems).items() if stem is not None and count > 1}
+    # Where the other tasks are linked, a numbered row that stands alone is as suspect as any.
+    are_linked = 2 * len(linked) > len(names)
     is_free = [
-        name not in linked and row not in kept and (stem is None or stems.count(stem) < 2)
+        name not in linked
+        and row not in kept
+        and (stem not in series or (are_linked and name.isdecimal()))
         for row, name, stem in zip(table.body, names, stems, strict=True)
     ]
-    is_numbered = [name.isdecimal() and name not in linked for name in names]
-    # Where the other tasks are linked, a numbered row that stands alone is as suspect as any.
-    if 2 * len(linked) > len(names):
-        is_free = [
-            free or (numbered and row not in kept)
-            for row, free, numbered in zip(table.body, is_free, is_numbered, strict=True)
-        ]
-    for suspect in _suspects(values, is_free, len(linked) == len(names) - 1):
-        places = suspect.places
-        parts = suspect.parts
+    for places, cause, parts in _suspects(values, is_free, len(linked) == len(names) - 1):
         rows = [table.body[place] for place in places]
         is_alone = len(linked) == len(names) - len(rows)
         is_unnamed = not any(names[place] for place in places) and parts > 0
         if parts >= _SURE_PARTS or (parts >= _LEAST_PARTS and is_alone) or is_unnamed:
             return dict.fromkeys(rows, "the sum of other rows")
-        raise _doubt(table, rows, suspect.cause, options)
+        raise _doubt(table, rows, cause, options)
     if footer := _footer(table, is_free, len(linked)):
         raise _doubt(table, footer, "stands under the table's end", options)
     return {}
@@ -240,19 +254,14 @@ def _footer(table: Table, is_free: list[bool], linked: int) -> list[int]:
 
 def _doubt(table: Table, rows: list[int], cause: str, options: TableOptions) -> Doubt:
     """Ask whether rows are tasks or summaries."""
-    sheet = table.sheet
-
-    def adding(option: str) -> str:
-        return ",".join(map(sheet.row_label, chosen_rows(table, options, option) + rows))
-
     names = listed(row_title(table, row) for row in rows)
     subject = f"each of {names}" if len(rows) > 1 else names
     question = f"{subject} {cause}, so it may not be a task"
     choices = [
-        Choice("Leave out as a summary", {"skip_rows": adding("skip-rows")}),
-        Choice("Keep as a task", {"keep_rows": adding("keep-rows")}),
+        Choice("Leave out as a summary", with_rows(table, options, "skip_rows", rows)),
+        Choice("Keep as a task", with_rows(table, options, "keep_rows", rows)),
     ]
-    return Doubt(f"{sheet.place(rows[0])}: {question}", choices)
+    return Doubt(f"{table.sheet.place(rows[0])}: {question}", choices)
 
 
 def row_title(table: Table, row: int) -> str:

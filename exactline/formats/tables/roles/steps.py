@@ -6,12 +6,7 @@ from dataclasses import replace
 
 from exactline.formats.grids.samples import SCATTERED_ROWS, scattered
 from exactline.formats.tables.content.references import unified
-from exactline.formats.tables.content.vocabulary import (
-    STATION,
-    Role,
-    mentions,
-    names_station,
-)
+from exactline.formats.tables.content.vocabulary import STATION, Role, mentions, names_station
 from exactline.formats.tables.layout.finding import require_even_rows
 from exactline.formats.tables.layout.table import Column, Table, handles, labels
 from exactline.formats.tables.options import NONE, Assumption, Choice, LineOptions
@@ -31,11 +26,7 @@ from exactline.formats.tables.roles.time_columns import (
     line_times,
     stage_times,
 )
-from exactline.formats.tables.roles.today import (
-    named_stations,
-    staircase,
-    today_columns,
-)
+from exactline.formats.tables.roles.today import named_stations, staircase, today_columns
 from exactline.problems.errors import InputError, listed
 
 OuterLinks = Callable[[Sequence[Key], bool], tuple[list[Arc], list[Key]]]
@@ -49,7 +40,7 @@ the keys that they refer to.
 def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> Draft:
     """Read a line, or a shop if there can be no precedences outside the table."""
     is_shop = outer is None
-    skipped = rows.chosen_rows(table, options, "skip-rows")
+    skipped = rows.chosen_rows(table, options, "skip_rows")
     table = table.without(dict.fromkeys(skipped, "--skip-rows"))
     require_even_rows(table)
     table = selection.selected(table, options)
@@ -115,7 +106,7 @@ def read_table(table: Table, options: LineOptions, outer: OuterLinks | None) -> 
         draft.plant["task_spreads"] = read_spreads(draft, plant, options) or None
         _read_order(draft, options)
         _take_back_unread(draft, plant)
-    draft.notes.insert(0, summary(draft, chosen, is_shop))
+    draft.notes.insert(0, summary(draft, is_shop))
     return draft
 
 
@@ -182,10 +173,9 @@ def _find_staircase(
     """Find a column for each station. It holds the times too, unless another column does."""
     table = draft.table
     why = "--station-column"
-    is_our_form = table.headings[:1] == ["task"] and "predecessors" in table.headings
     if stations is None and (found := staircase(draft.free_columns())):
         is_headed = all(mentions(STATION, column.heading) for column in found)
-        if is_headed or not is_our_form:
+        if is_headed or not table.is_template:
             stations = found
             why = "each task stands under just one of these"
             draft.give(stations, "station", why)
@@ -220,7 +210,7 @@ def _own_up_to_names(draft: Draft, written: Sequence[str], options: LineOptions)
     sheet = draft.table.sheet
     if twice := [name for name, count in Counter(written).items() if name and count > 1]:
         draft.notes.append(f"Rows that share a name are told apart by their row: {listed(twice)}.")
-    kept = rows.chosen_rows(table, options, "keep-rows")
+    kept = rows.chosen_rows(table, options, "keep_rows")
     pairs = zip(table.body, written, strict=True)
     odd = [
         row
@@ -228,38 +218,27 @@ def _own_up_to_names(draft: Draft, written: Sequence[str], options: LineOptions)
         if row not in kept and (not name or (row > 0 and sheet.rows[row] == sheet.rows[row - 1]))
     ]
     if odd:
-        places = ", ".join(map(sheet.row_name, odd[:5]))
-        if len(odd) > 5:
-            places += ", ..."
-        skipped = ",".join(
-            map(sheet.row_label, rows.chosen_rows(table, options, "skip-rows") + odd)
-        )
+        places = ", ".join(map(sheet.row_name, odd[:5])) + (", ..." if odd[5:] else "")
+        fix = Choice("Leave it out", rows.with_rows(table, options, "skip_rows", odd))
         sentence = (
             f"A row with no name, or the same as the one above, is a task of its own: {places}."
         )
-        draft.assumed.append(
-            Assumption(sentence, corrections=(Choice("Leave it out", {"skip_rows": skipped}),))
-        )
+        draft.assumed.append(Assumption(sentence, corrections=(fix,)))
 
 
 def _read_order(draft: Draft, options: LineOptions) -> None:
     """Chain the tasks if an option says so, or if sequence numbers are all the order there is."""
     column = order.sequence_column(draft.table, draft.rows)
     is_free = options.get("predecessor_column") == NONE
-    if options.get("in_order") and is_free:
+    is_asked = bool(options.get("in_order"))
+    if is_asked and is_free:
         raise InputError("give --in-order or --predecessor-column=none, not both")
-    if options.get("in_order") or (
-        order.says_sequence(column) and not (draft.has_links or is_free)
-    ):
+    if is_asked or (order.says_sequence(column) and not (draft.has_links or is_free)):
         draft.arcs = draft.arcs + order.chain(draft.tasks, draft.rows, column)
         draft.has_links = True
         draft.is_linked |= order.says_sequence(column)
         by = f"the numbers under {column.label}" if column else "the rows"
-        undo = (
-            ""
-            if options.get("in_order")
-            else "; --predecessor-column=none lets them go in any order"
-        )
+        undo = "" if is_asked else "; --predecessor-column=none lets them go in any order"
         draft.notes.append(f"Each task waits for the one before it, by {by}{undo}.")
         if column and draft.role_of(column) == LEFT_OUT:
             draft.roles[column.index] = "sequence", "its heading"
@@ -308,7 +287,7 @@ def _task_rows(table: Table, options: LineOptions, is_shop: bool) -> Table:
     times = times or [c for c in usual if c.is_numeric or not c.entries] or numeric
     if names and times:
         found = rows.labelled_rows(table, names, times, links)
-        kept = rows.chosen_rows(table, options, "keep-rows")
+        kept = rows.chosen_rows(table, options, "keep_rows")
         table = table.without({row: why for row, why in found.items() if row not in kept})
     if not table.body:
         raise table.error(f"there is a header, but no {'job' if is_shop else 'task'} below it")

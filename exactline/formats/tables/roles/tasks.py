@@ -11,6 +11,7 @@ from exactline.formats.tables.content.references import may_refer, unified
 from exactline.formats.tables.content.vocabulary import TASK_ROLES, Role, mentions
 from exactline.formats.tables.layout.table import Column, Table
 from exactline.formats.tables.options import NONE, Choice, TableOptions
+from exactline.formats.tables.roles.figures import is_percent
 from exactline.formats.tables.roles.links import either_key
 from exactline.formats.tables.roles.plant_columns import is_category
 from exactline.formats.tables.roles.selection import is_in_blocks, one_group_each
@@ -23,8 +24,8 @@ _FAR_OFF = 20
 def task_candidates(table: Table, options: TableOptions, taken: Sequence[Column]) -> list[Column]:
     """List the columns that may name the tasks, the likeliest first."""
     if (name := options.get("task_column")) is not None:
-        return [] if name == NONE and not table.has(name) else [table.find(name, "--task-column")]
-    free = [c for c in table.columns if c not in taken and not is_category(c)]
+        return [] if table.is_none(name) else [table.find(name, "--task-column")]
+    free = [c for c in table.columns if c not in taken and not (is_category(c) or is_percent(c))]
     found = [column for column in table.announcing(*TASK_ROLES) if column in free]
     # After the first column, "N" and "No" are more likely to be workers than row numbers.
     first = min((column.index for column in found), default=0)
@@ -120,7 +121,7 @@ def long_form(
 ) -> tuple[Column, Column] | None:
     """Give the columns of the tasks and of the workers, if a task has a row for each worker."""
     if (name := options.get("worker_name_column")) is not None:
-        if name == NONE and not table.has(name):
+        if table.is_none(name):
             return None
         worker = table.find(name, "--worker-name-column")
         tasks = [column for column in candidates if column is not worker]

@@ -196,12 +196,8 @@ def _lone_column(column: Column, passed: dict[Column, str], is_long: bool) -> Ti
     if (has_gaps or is_person) and not is_long:
         return TimeColumns("worker", [column], "times under a name", passed)
     # This is how a line with one worker is written.
-    headings = column.table.headings
-    if (
-        column.heading.istitle()
-        and headings[:1] == ["task"]
-        and headings[-2:-1] == ["predecessors"]
-    ):
+    table = column.table
+    if column.heading.istitle() and table.is_template and table.headings[-2] == "predecessors":
         return TimeColumns("worker", [column], ONLY_NAME, passed)
     return TimeColumns("time", [column], "the only column that can hold them", passed)
 

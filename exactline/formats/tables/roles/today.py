@@ -9,7 +9,7 @@ from exactline.formats.tables.content.cells import is_cannot, rough_value
 from exactline.formats.tables.content.references import Names, unified
 from exactline.formats.tables.content.vocabulary import Role, mentions, split_unit
 from exactline.formats.tables.layout.table import Column, Table
-from exactline.formats.tables.options import NONE, TableOptions
+from exactline.formats.tables.options import TableOptions
 from exactline.formats.tables.roles.shares import SharedTasks
 from exactline.problems.errors import InputError, quoted
 from exactline.problems.limits import MAX_WORKERS
@@ -21,9 +21,7 @@ def named_stations(table: Table, options: TableOptions) -> list[Column] | None:
     """Give the columns that --station-column names. None means that it is not given."""
     if (names := options.get("station_column")) is None:
         return None
-    return (
-        [] if names == NONE and not table.has(NONE) else table.find_all(names, "--station-column")
-    )
+    return [] if table.is_none(names) else table.find_all(names, "--station-column")
 
 
 def _is_marked(cell: str) -> bool:
@@ -152,13 +150,8 @@ def today_columns(
         stations = headed[:1] or [column for column in people if not column.is_numeric][:1]
         # Namesakes are told apart by their badges.
         badges = [c for c in free if mentions(words.BADGE, c.heading) and "" not in c.cells]
-        if (
-            stations
-            and not headed
-            and badges
-            and len(set(badges[0].cells)) > len(set(stations[0].cells))
-        ):
-            stations = badges[:1]
+        if stations and not headed:
+            stations = [max([*stations, *badges[:1]], key=lambda column: len(set(column.cells)))]
     if not stations:
         return None
     found = TodayColumns(stations, next((c for c in people if not c.is_numeric), None))

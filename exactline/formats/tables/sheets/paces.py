@@ -1,7 +1,7 @@
 """The cells of a skill table: percent of standard pace, or grades that stand for it."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -14,7 +14,7 @@ from exactline.formats.tables.content.cells import (
     rough_value,
 )
 from exactline.formats.tables.layout.table import Column, Table
-from exactline.formats.tables.options import Choice, Doubt
+from exactline.formats.tables.options import Choice, Doubt, pairs_in
 from exactline.problems.errors import InputError, listed, quoted
 from exactline.problems.times import Number, as_number, parse_time
 
@@ -56,9 +56,7 @@ def read_paces(table: Table, columns: Sequence[Column], levels: Any) -> list[lis
 
 def levels_of(levels: Any) -> dict[str, Number]:
     """Give the percent for each grade of --levels, under the grade as it is written."""
-    return {
-        str(grade).strip(): as_number(Fraction(pace or 0)) for grade, pace in _entries(levels or {})
-    }
+    return {str(grade).strip(): as_number(Fraction(pace or 0)) for grade, pace in _entries(levels)}
 
 
 def _grade(text: object) -> str:
@@ -68,12 +66,7 @@ def _grade(text: object) -> str:
 
 def _entries(levels: Any) -> Iterator[tuple[object, Pace]]:
     """Read --levels as the pace for each grade."""
-    entries = (
-        levels.items()
-        if isinstance(levels, Mapping)
-        else (e.rpartition("=")[::2] for e in str(levels).split(","))
-    )
-    for grade, percent in entries:
+    for grade, percent in pairs_in(levels):
         try:
             pace = parse_time(str(percent).strip().removesuffix("%"))
         except InputError:

@@ -67,9 +67,8 @@ def ratings_beside(draft: Draft) -> Sheet:
     table = draft.table
     columns = [
         c
-        for c in table.columns
-        if draft.role_of(c) == LEFT_OUT
-        and c.announced is None
+        for c in draft.left_out()
+        if c.announced is None
         and c.heading
         and (c.is_numeric or all(len(cell) < 3 for cell in c.cells))
     ]

@@ -14,7 +14,7 @@ from exactline.formats.tables.content.references import Names
 from exactline.formats.tables.content.vocabulary import TASK_ROLES, Role
 from exactline.formats.tables.layout.finding import find_table
 from exactline.formats.tables.layout.table import Column, Table
-from exactline.formats.tables.options import Choice, PlantOptions, several
+from exactline.formats.tables.options import Choice, PlantOptions, pairs_in, several
 from exactline.formats.tables.roles.tasks import require_names
 from exactline.formats.tables.sheets.paces import levels_of, read_paces
 from exactline.formats.tables.sheets.skill_rows import Subject, skills_in_rows
@@ -26,11 +26,6 @@ from exactline.problems.line_input import MANUAL
 _LIKE_A_SLIP = 0.75
 """The similarity, from 0 to 1 as difflib gives it, from which a name may be a misspelling of another.
 """
-
-
-def _pairs(text: str | None) -> list[tuple[str, str]]:
-    """Split "A=B,C=D" into its pairs."""
-    return [entry.rpartition("=")[::2] for entry in text.split(",")] if text else []
 
 
 class _Subjects:
@@ -49,8 +44,7 @@ class _Subjects:
             **{name: task for task, name in enumerate(line.tasks)},
         }
         self.names = Names(self.meanings)
-        pairs = same.items() if isinstance(same, Mapping) else _pairs(same)
-        for spelling, name in pairs:
+        for spelling, name in pairs_in(same):
             if (subject := self.find(name.strip())) is None:
                 raise InputError(f"--same-skills: the line has no task or machine {quoted(name)}")
             self.meanings[spelling.strip()] = subject
@@ -255,8 +249,7 @@ def _known(
         # "OP11" and "OP12" are two operations, however alike they look.
         alike = [n for n in missing if re.findall(r"\d+", n) == re.findall(r"\d+", heading)]
         for name in difflib.get_close_matches(heading, alike, 1, _LIKE_A_SLIP):
-            same = options.get("same_skills")
-            pairs = [*(same.items() if isinstance(same, Mapping) else _pairs(same))]
+            pairs = pairs_in(options.get("same_skills"))
             spelt = ",".join(map("=".join, [*pairs, (column.heading, missing[name])]))
             raise table.doubt(
                 f"the skill table has {column.label}, and no rating for {quoted(missing[name])}",
