@@ -24,8 +24,11 @@ from exactline.formats.tables.roles.shares import A_SHARE
 from exactline.formats.tables.roles.time_columns import A_READING
 from exactline.problems.errors import quoted
 
-_AMOUNT = re.compile(r"[^\w\s#-]\s?\d[\d.,' ]{0,20}|\d[\d.,']{0,20}(?:\s\D{1,5}|[^\w\s.):])")
-"""Matches a number with a currency, or with a unit that is not one of time."""
+_AMOUNT = re.compile(
+    r"[^\w\s#-]\s?\d[\d.,' ]{0,20}|\d[\d.,']{0,20}(?:\s\D{1,5}|[a-z]{2,5}|x|[^\w\s.):])"
+    r"|x\s?\d+|\d{1,3}[-/]\d{1,3}"
+)
+"""Matches a number with a currency or with a unit that is not one of time, and "4x", "2-3" or "1/10"."""
 _SIDES = frozenset(["l", "r", "e", "b", "left", "right", "either", "both"])
 """What a column holds that gives each task's side of a two-sided line."""
 _MOST_RUNS = 6
@@ -77,7 +80,11 @@ def unused_columns(draft: Draft) -> list[Column]:
         for column in draft.left_out()
         if _has_numbers(column.cells)
         and (column.is_numeric or not column.is_key or _AMOUNT.fullmatch(column.cells[0]))
-        and not (column.is_running and column.index < times[0].index)
+        and not (
+            column.is_running
+            and column.index < times[0].index
+            and column.announced is not Role.EXTRA
+        )
         and not (
             draft.chosen.passed_over.get(column) == A_READING and draft.plant.get("task_spreads")
         )
@@ -186,9 +193,8 @@ def _could_be_times(draft: Draft, column: Column) -> bool:
     own = chosen.columns[0]
     is_constant = len(own.entries) > 2 and len(set(own.entries)) == 1
     has_time_unit = bool(words.unit_within(heading)) and not words.split_rate(heading)[1]
-    return (
-        is_constant or has_time_unit or words.mentions_time(heading) or has_unit(column.entries[0])
-    )
+    says_time = has_time_unit or words.mentions_time(heading) or has_unit(column.entries[0])
+    return says_time or is_constant or mentions(words.SIDE_TIME, own.heading)
 
 
 def _as_a_factor(draft: Draft, column: Column) -> str:
@@ -199,7 +205,7 @@ def _as_a_factor(draft: Draft, column: Column) -> str:
         return ""
     if mentions(words.HEAD_COUNT, heading) and column.announced is not Role.WORKER:
         return "each task takes one worker" if (numbers > 1).any() else ""
-    is_varied = len(set(column.entries)) > 1
+    is_varied = len(set(column.cells)) > 1
     if mentions(words.BATCH, heading) or (mentions(words.REPEATS, heading) and is_varied):
         return "each task is done once for each unit"
     # Standard times include rating and allowance, unless each row is one worker's.
@@ -209,7 +215,8 @@ def _as_a_factor(draft: Draft, column: Column) -> str:
     if mentions(words.RATING, heading) and figures.rating_scale(numbers) and is_varied:
         is_pace = numbers.max() > 10 or (numbers % 1).any()
         return "the times need no rating" if is_pace and (draft.workers or not is_standard) else ""
-    # Under a heading in any language, a factor is often 1. Today's stations only rise.
+    # Under a heading in any language, a factor is often 1. Today's stations only rise, and a flag is 0 or 1.
     is_factor = np.mean(numbers == 1) >= 1 / 3 and (np.diff(numbers) < 0).any()
+    is_factor &= not np.isin(numbers, (0, 1)).all()
     is_unexplained = column.announced in (None, Role.WORKER)
     return "each task is done once, by one worker" if is_factor and is_unexplained else ""

@@ -27,7 +27,7 @@ _SHARE_OF_TASKS = 0.6
 def judge_line(draft: Draft, options: LineOptions) -> list[Assumption]:
     """List what a reading rests on. Raises a `Doubt` where the numbers are plainly no times."""
     of_columns = [*account.texts_left_out(draft), *account.assumptions(draft)]
-    return [*_about_times(draft), *_about_order(draft, options), *of_columns]
+    return [*_about_times(draft, options), *_about_order(draft, options), *of_columns]
 
 
 def judge_shop(draft: Draft, options: LineOptions) -> list[Assumption]:
@@ -56,7 +56,7 @@ def _says_times(draft: Draft) -> bool:
     return bool(draft.plant.get("unit")) or is_headed or words.mentions_time(*texts)
 
 
-def _about_times(draft: Draft) -> Iterator[Assumption]:
+def _about_times(draft: Draft, options: LineOptions) -> Iterator[Assumption]:
     """Yield the assumption that the chosen numbers are times, unless the file shows it."""
     chosen = draft.chosen
     values = _values(draft)
@@ -64,8 +64,14 @@ def _about_times(draft: Draft) -> Iterator[Assumption]:
     is_by_worker = draft.workers is not None
     what = "each worker's time" if is_by_worker else "each task's time"
     sentence = f"The numbers under {labels(columns, 4)} are {what}"
+    headings = [column.heading for column in columns]
+    if all(mentions(words.BATCH, own) for own in headings) and not options.get("divide_by"):
+        yield Assumption(f"{sentence} for a single unit.", topic="batch")
     if _says_times(draft) or chosen.kind == "station":
         return
+    if mentions(words.RATE, *headings, *draft.table.captions[1:]) and not options.get("rates"):
+        rates = (Choice(f"They are units in one {own}", {"rates": own}) for own in ("h", "min"))
+        yield Assumption(f"{sentence}, and no rates.", topic="rates", corrections=tuple(rates))
     if why := _as_ratings(draft, values):
         if not chosen.is_named:
             raise figures.ratings_doubt(draft.table, why)

@@ -306,3 +306,91 @@ def test_an_error_in_a_lone_table_says_how_to_describe_it(read):
 def test_bad_options(read, options, cause):
     with pytest.raises(InputError, match=cause):
         read("Task,Time,n\na,8,2\nb,6,0\n", **options)
+
+
+def with_columns(headings, *columns, title=""):
+    rows = zip("ABCD", ["", *"ABC"], *columns, strict=True)
+    return title + text_of([["Task", "Pred", headings], *rows])
+
+
+RATES, SETUPS, RUNS = [120, 60, 90, 200], [15, 30, 10, 20], [2.5, 1.5, 3.5, 1]
+
+
+@pytest.mark.parametrize("heading", ["Target/Hr", "Units per hour", "UPH"])
+def test_a_lone_column_of_units_an_hour_gives_the_times(read, heading):
+    assert read(with_columns(heading, RATES), strict=True).times == [[30], [60], [40], [18]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        with_columns("Throughput", RATES),
+        with_columns("Unidades/día", RATES),
+        with_columns("Pieces per shift", RATES),
+        with_columns("Ana,Bo", RATES, [100, 70, 80, 150], title="Output per hour,,,\n"),
+    ],
+)
+def test_what_is_headed_as_a_rate_is_assumed_to_be_times_until_an_option_says(read, text):
+    assert read(text).assumptions[0].endswith("and no rates.")
+    assert read(text, rates="h").times[0][0] == 30
+    assert read(text, rates="none", strict=True).times[0][0] == 120
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (with_columns("Minutes per 100 pcs", RATES), "for a single unit"),
+        (with_columns("Time per batch", RATES), "for a single unit"),
+        (with_columns("setup_time,run", SETUPS, RUNS), "'run' may be left out"),
+        (with_columns("Time,Units per cycle", RATES, [4] * 4), "once for each unit"),
+        (with_columns("Time,Qty", RATES, ["", 4, "", ""]), "once for each unit"),
+        (
+            "Op,Pred,SMV,Operator\nA,,1,Al\nB,A,2,Bo\nB,A,2,Cy\nC,B,3,Al\n",
+            "just the tasks in their rows",
+        ),
+        (with_columns("Qty,Time", [1, 2, 3, 4], RATES), "once for each unit"),
+    ],
+)
+def test_what_may_replace_or_scale_the_times_is_assumed(read, text, words):
+    assert words in read(text).assumptions[0]
+
+
+@pytest.mark.parametrize(
+    "headings", ["Setup,Run", "Walk,Hand", "Min,Sec", "Count,Ana", "Shift,Ana"]
+)
+def test_figures_and_the_parts_of_a_time_are_not_taken_for_workers(read, headings):
+    with pytest.raises(Doubt, match="may not be a worker"):
+        read(with_columns(headings, SETUPS, [12, 25, 14, 16]))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["1x", "4x", "1x", "2x"],
+        ["2kg", "1kg", "7kg", "9kg"],
+        ["1/1", "1/10", "1/1", "2-3"],
+        [1, 0, 1, 0],
+    ],
+)
+def test_amounts_and_flags_are_named_without_a_question(read, cells):
+    assert read(with_columns("Time,Zorp", RATES, cells), strict=True).unused == ("Zorp",)
+
+
+def test_a_title_that_only_names_the_line_speaks_of_no_rate(read):
+    text = with_columns("Ana,Bo", RATES, [100, 70, 80, 150], title="Production line 3,,,\n")
+    assert read(text, strict=True).workers == ("Ana", "Bo")
+
+
+def test_ones_and_zeros_under_a_heading_of_precedences_name_no_task(read):
+    line = read("Task,Time,Depends on previous\nA,5,0\nB,7,1\nC,3,1\nD,4,1\n")
+    assert (line.arcs, line.unused) == ((), ("Depends on previous",))
+    assert read("Task,Time,Pred\n1,5,0\n2,7,1\n3,3,1\n4,4,1\n").arcs == ((0, 1), (0, 2), (0, 3))
+
+
+def test_a_total_over_numbered_tasks_is_left_out_when_an_option_names_every_other_column(read):
+    rows = [
+        ["工序", "Ana", "Bo"],
+        ["Total", 21, 26],
+        *zip((1, 2, 3, 4), (5, 7, 3, 6), (6, 9, 4, 7), strict=True),
+    ]
+    assert read(text_of(rows), worker_columns="Ana,Bo").tasks == ("1", "2", "3", "4")

@@ -186,7 +186,23 @@ HEAD_COUNT = _words(
 REPEATS = _words(
     r"freq\w* frecuencia haufigkeit repeats? repetitions? qty quantit\w+ cantidad menge shares?"
 )
-BATCH = _words(r"batch\w* lots? lotes? losgro\w+ bundles? cavit\w+")
+BATCH = _words(
+    r"batch\w* lots? lotes? losgro\w+ bundles? cavit\w+ dozens? (?:per|por|pro|for)\s+\d\d+"
+    r" (?:units|pieces|pcs|parts).per.(?:cycle|run|shot)"
+)
+RATE = _words(
+    r"throughput output capacit\w+$ capacidad\w*$ production$ produc(?:ao|cion)$ cadence speed$ [up]ph"
+    r" (?:units|pieces|pcs|parts|unidades|pecas|piezas|stuck|stk|target)(?:.(?:per|por|pro|par|a|an))?"
+    r".(?:h|hr|hour|hora|heure|stunde|min|minute|shift|turno|schicht|day|dia|jour|tag)",
+    "产量 产能",
+)
+"""Words for a count of units in some time. The larger such a number, the faster the work."""
+SIDE_TIME = _words(
+    r"set.?ups? change.?overs? \w*rust(?:en|zeit) walk(?:ing)? wait(?:ing)? queue available lead.time"
+)
+"""Words for a time that is not that of the work itself."""
+FIGURE = re.compile(r"count|pieces|repeats|batch|lot|shift|standard|std|sec|seconds")
+"""Whole headings that are written as a name is, and that nobody is called."""
 BADGE = _words(
     r"badge\w* matricul\w+ cracha personalnummer"
     r" (?:emp\w*|staff|personnel|worker|operator).(?:id|no|number|code)"

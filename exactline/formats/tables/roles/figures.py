@@ -110,8 +110,12 @@ def odd_columns(columns: Sequence[Column]) -> dict[Column, str]:
         is_far = max(np.sum(ratios > _FAR_OFF), np.sum(ratios < 1 / _FAR_OFF)) > 0.8 * len(ratios)
         if is_percent(column):
             found[column] = "holds percentages"
+        elif words.FIGURE.fullmatch(words.plain(heading)):
+            found[column] = "is headed as a figure"
         elif mentions(words.PERSON, heading) or has_own_unit:
             continue
+        elif mentions(words.SIDE_TIME, heading):
+            found[column] = "is headed as a part of the time"
         elif not heading:
             found[column] = "has no heading"
         elif len(ratios) >= _LEAST_ROWS and is_far:

@@ -129,7 +129,7 @@ def headed_links(table: Table, options: TableOptions) -> list[Link] | None:
         lists_earlier = column.announced is Role.PREDECESSORS
         if words.counts_something(column.heading) and column.is_numeric and len(headed) > 1:
             continue
-        if column.entries and {cell.lower() for cell in column.entries} <= _YES_OR_NO:
+        if _is_flag(column):
             continue
         found.append(Link(column, lists_earlier, "its heading"))
         for after, other in enumerate(table.columns[table.columns.index(column) + 1 :], 1):
@@ -137,6 +137,14 @@ def headed_links(table: Table, options: TableOptions) -> list[Link] | None:
                 break
             found.append(Link(other, lists_earlier, f"it continues {column.label}"))
     return found or None
+
+
+def _is_flag(column: Column) -> bool:
+    """Whether a column only says yes or no. It may do so by 1 and 0, unless some task could be called 1."""
+    others = (other for other in column.table.columns if other is not column)
+    if set(column.cells) == {"0", "1"} and len(column.cells) > 3:
+        return not any(other.is_key and other.names.find("1") for other in others)
+    return bool(column.entries) and {cell.lower() for cell in column.entries} <= _YES_OR_NO
 
 
 def unheaded_links(names: list[str], keys: Sequence[Key], free: Sequence[Column]) -> list[Link]:

@@ -37,7 +37,9 @@ def task_candidates(table: Table, options: TableOptions, taken: Sequence[Column]
     follows_index = is_index and lead.is_running and len(rest) > 1 and rest[0] in unknown
     if follows_index and not found and (rest[0].is_running or not rest[0].is_numeric):
         found.append(rest[0])
-    if lead in unknown and (not lead.is_numeric or is_index or (lead.is_running and len(free) > 1)):
+    # A column that counts the rows names them, unless it is the only one that could hold the times.
+    is_counter = lead.is_running and any(c.announced is not Role.PREDECESSORS for c in rest)
+    if lead in unknown and (not lead.is_numeric or is_index or is_counter):
         found.append(lead)
     # Under headings of another language, the names are the first text that tells the rows apart.
     if all(column.is_numeric for column in found):

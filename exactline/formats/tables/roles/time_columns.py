@@ -161,10 +161,12 @@ def _beside_a_time(
 
 
 def _under_other_headings(table: Table, free: Sequence[Column]) -> TimeColumns:
-    """Ask, where every column of numbers is headed as something else."""
+    """Ask, where every column of numbers is headed as something else. A lone rate gives the times."""
     numeric = [column for column in free if column.is_numeric and not column.is_running]
     if not numeric:
         raise table.error("no column holds times; name them with --time-column or --worker-columns")
+    if len(numeric) == 1 and words.split_rate(numeric[0].heading)[1]:
+        return TimeColumns("time", numeric, "its heading gives units in a time")
     question = f"no column is known to hold times, though {labels(numeric)} could"
     raise table.doubt(question, _choices(numeric, [numeric]))
 
@@ -193,6 +195,7 @@ def _lone_column(column: Column, passed: dict[Column, str], is_long: bool) -> Ti
     """
     has_gaps = any(map(is_cannot, column.cells)) and _may_be_worker(column)
     is_person = mentions(words.PERSON, column.heading) or column.heading == "1"
+    is_person &= not mentions(words.RATE, column.heading)
     if (has_gaps or is_person) and not is_long:
         return TimeColumns("worker", [column], "times under a name", passed)
     # This is how a line with one worker is written.
