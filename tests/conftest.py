@@ -12,14 +12,13 @@ import pytest
 from hypothesis import settings
 
 import exactline
+from tests.commands import run_command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 # A bound that passes a solution fails the test, here and in every command that a test starts.
 os.environ["EXACTLINE_STRICT"] = "1"
-
-PROGRAM = [sys.executable, "-m", "exactline"]
 
 
 @contextmanager
@@ -84,8 +83,7 @@ def hard_line():
 @pytest.fixture
 def cli(tmp_path):
     def run(*arguments):
-        command = [*PROGRAM, *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
+        done = run_command(list(map(str, arguments)), tmp_path)
         assert "Traceback" not in done.stderr
         return done
 

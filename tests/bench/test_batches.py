@@ -16,7 +16,7 @@ from exactline.bench import batch
 from exactline.bench.cases import find_cases
 from exactline.bench.settings import Setting
 from exactline.bench.summary import summarise
-from tests.conftest import PROGRAM
+from tests.commands import PROGRAM
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import highspy
 import pytest
 
 import exactline
-from tests.conftest import PROGRAM
+from tests.commands import PROGRAM
 
 
 def test_from_an_example_to_a_checked_plan(cli, tmp_path):

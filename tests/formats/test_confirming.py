@@ -8,7 +8,7 @@ import pytest
 
 import exactline
 from exactline import Doubt
-from tests.conftest import PROGRAM
+from tests.commands import PROGRAM
 
 LIST = "Operation,SMV\nfuse,0.5\nstitch,0.6\njoin,0.3\nsteam,0.2\n"
 

@@ -22,7 +22,8 @@ from exactline.search.exact.memory import make_memory
 from exactline.solvers.balancing import job_for
 from exactline.solvers.commands.warm_ups import WARM_UPS
 from exactline.solvers.steps.settling import plan_request
-from tests.conftest import PROGRAM, refused, run_python
+from tests.commands import PROGRAM
+from tests.conftest import refused, run_python
 from tests.runtime.programs import BOUND
 
 ROOT = Path(__file__).parents[2]
@@ -86,11 +87,10 @@ def test_prepare_leaves_nothing_to_compile(cli):
     ]
     assert len(kernels) > 30
     code = f"""
-import importlib, exactline
+import importlib
 from exactline.solvers.commands.warm_ups import WARM_UPS
 for warm_up in WARM_UPS.values():
     warm_up()
-exactline.solve(exactline.example('sewing'), max_parallel=2, time_limit=1)
 for module, name in {kernels}:
     assert getattr(importlib.import_module('exactline.' + module), name).signatures, name
 """

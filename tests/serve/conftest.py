@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.conftest import PROGRAM
+from tests.commands import PROGRAM
 
 
 @contextmanager

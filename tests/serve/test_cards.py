@@ -99,7 +99,7 @@ def test_any_sequence_of_actions(tmp_path, monkeypatch, seed, options):
     with closing(floor.state.library):
         floor.print("today-cards.html")
         prints = 0
-        for _ in range(30):
+        for _ in range(45):
             floor.act_at_random()
             shown = today_view(floor.line)
             if shown.get("cards") == "due" and floor.rng.random() < 0.7:

@@ -44,7 +44,7 @@ def hand_out(page, cards, button="Print the changed cards"):
 def test_a_week(page):
     press(page, "Sewing line")
     page.fill("#demand", "270/8h")
-    page.fill("#time_limit", "1.5")
+    page.fill("#time_limit", "1")
     solve(page)
     page.click("#make-usual")
     cards = {}

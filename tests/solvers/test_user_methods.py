@@ -9,7 +9,8 @@ import threading
 import pytest
 
 import exactline
-from tests.conftest import PROGRAM, refused
+from tests.commands import PROGRAM
+from tests.conftest import refused
 from tests.own_methods import endless, failing, random_answer, sampling
 
 NAMED = exactline.generate(8, 3, impossible=0, seed=1)

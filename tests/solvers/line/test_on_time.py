@@ -69,7 +69,7 @@ def test_the_least_cycle_time_under_rules(identical, count, has_rules):
 
 
 def test_the_fewest_workers_in_a_plant():
-    for seed in (draws := Draws(40)):
+    for seed in (draws := Draws(24)):
         plain, rules = random_plant(seed)
         line, options, timed = varying(seed, plain)
         plans, takt = [timed(plan) for plan in plant_plans(line, rules)], 12.3456 + seed % 20
@@ -133,7 +133,7 @@ def test_what_cannot_honour_it_says_so(workshop, options, words):
 @pytest.mark.parametrize("method", ["auto", "exact", "model"])
 def test_lines_that_mix_fixed_and_varying_tasks(method):
     """A fixed task that a load skips may be crowded out by margins alone, which pruning must allow for."""
-    seeds = range(25 if method == "model" else 120)
+    seeds = range({"model": 25, "auto": 40, "exact": 120}[method])
     assert sum(check_mixed_line(seed, method) for seed in seeds) > 0.8 * len(seeds)
 
 

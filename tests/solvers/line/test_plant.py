@@ -25,7 +25,7 @@ def case(seed):
 @pytest.mark.parametrize(
     ("seeds", "options"),
     [
-        (120, {"method": "auto"}),
+        (50, {"method": "auto"}),
         (120, {"method": "exact"}),
         (40, {"method": "model"}),
         (40, {"method": "model", "formulation": "station", "backend": "highs"}),

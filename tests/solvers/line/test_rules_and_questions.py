@@ -75,13 +75,16 @@ def draw_question(rng, name, staff):
 def objectives(line, plans, name, question, rules):
     for plan in plans:
         verdict = exactline.check(line, plan, **question, **rules)
-        if verdict:
+        if verdict and name not in ("product", "stations"):
+            yield verdict.objective
+        elif verdict:
             free = rules | {"everyone_works": False}
             used = next(n for n in range(1, 6) if exactline.check(line, plan, stations=n, **free))
-            if name == "product":
-                yield verdict.objective * max(used, question["stations"][0])
-            else:
-                yield used if name == "stations" else verdict.objective
+            yield (
+                used
+                if name == "stations"
+                else verdict.objective * max(used, question["stations"][0])
+            )
 
 
 def exported_optimum(line, path, question, rules):

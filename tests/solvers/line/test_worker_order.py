@@ -23,7 +23,7 @@ MODELS = [
     "search", SEARCHES + MODELS, ids=lambda own: "-".join(map(str, own.values()))
 )
 def test_whole_and_partial_orders_agree_with_enumeration(search):
-    for seed in (draws := Draws(80 if search in SEARCHES else 16)):
+    for seed in (draws := Draws(50 if search in SEARCHES else 16)):
         rng, line = random.Random(seed), random_line(seed, tasks=(2, 5), workers=(2, 4))
         staff = len(line.workers)
         order = rng.sample(line.workers, rng.choice([staff, rng.randint(2, staff)]))

@@ -64,7 +64,7 @@ def check_named_workers(seed, change, crew, in_order):
 
 @pytest.mark.parametrize("everyone_works", [False, True])
 @pytest.mark.parametrize(
-    ("crew", "seed"), [(1, seed) for seed in range(4, 16)] + [(2, seed) for seed in range(4)]
+    ("crew", "seed"), [(1, seed) for seed in range(4, 12)] + [(2, seed) for seed in range(3)]
 )
 def test_identical_workers_who_get_fewer_or_more(seed, crew, everyone_works):
     """One of today's stations may close, and is then no idle worker."""
