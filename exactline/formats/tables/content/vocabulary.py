@@ -149,9 +149,10 @@ BARE_SPREAD = re.compile(r"sd|s d|std|sigma|\u03c3|(?:time|duration) (?:sd|std|s
 VARIANCE = _words(r"variances? varianz varianza variancia", "方差")
 ALLOWANCE = _words(r"allowances? pfd suplementos? tolerancias? verteilzeit\w* majoration", "宽放")
 STANDARD_MINUTES = _words(r"sam smv")
+_SETUP = r"set.?ups? change.?overs? \w*rust(?:en|zeit)"
 NO_STAGE = _words(
     r"due deadline release priority weight qty quantit\w+ menge costs? price profit demand total sum"
-    r" date delivery penalty size set.?ups? change.?overs? \w*rust(?:en|zeit)"
+    f" date delivery penalty size {_SETUP}"
 )
 STAGE = _words(r"machines? stages? maquinas? maschinen?")
 JOB = _words(
@@ -197,9 +198,7 @@ RATE = _words(
     "产量 产能",
 )
 """Words for a count of units in some time. The larger such a number, the faster the work."""
-SIDE_TIME = _words(
-    r"set.?ups? change.?overs? \w*rust(?:en|zeit) walk(?:ing)? wait(?:ing)? queue available lead.time"
-)
+SIDE_TIME = _words(f"{_SETUP} walk(?:ing)? wait(?:ing)? queue available lead.time")
 """Words for a time that is not that of the work itself."""
 FIGURE = re.compile(r"count|pieces|repeats|batch|lot|shift|standard|std|sec|seconds")
 """Whole headings that are written as a name is, and that nobody is called."""

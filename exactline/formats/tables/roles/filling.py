@@ -132,10 +132,11 @@ def _widen(draft: Draft, column: Column) -> None:
     draft.workers = list(worker_number)
     draft.times = times
     # Today's staffing lists each person once, or a few names beside each task's standard time.
-    is_standard = all(len(set(row) - {None}) < 2 for row in times)
-    is_staffing = len(seen) == len(worker_number) or (is_standard and len(seen) < 1.5 * len(times))
+    has_one_each = len(seen) == len(worker_number)
+    is_sparse = len(seen) < 1.5 * len(times)
+    is_staffing = has_one_each or (is_sparse and all(len(set(row) - {None}) < 2 for row in times))
     if draft.role_of(column) == "worker name" and is_staffing and len(worker_number) > 1:
-        own = "task in their row" if len(seen) == len(worker_number) else "tasks in their rows"
+        own = "task in their row" if has_one_each else "tasks in their rows"
         sentence = f"Each one under {column.label} can do just the {own}, and no other."
         draft.assumed.append(Assumption(sentence, topic=column.heading))
     draft.rows = [first_row[task] for task in draft.tasks]

@@ -92,7 +92,7 @@ def labelled_rows(
         is_aside = not name or is_coded or after_total or is_remark(cells)
         if not is_code and any(map(is_summary, texts[:1] if name else texts)):
             found[row], after_total = _TOTAL, True
-        elif after_total and not any(sheet.cell(row, column.index) for column in names):
+        elif after_total and _is_nameless(table, row, names):
             found[row] = "it has no name, and stands under a total"
         elif not is_timed and not is_marked and not is_code and is_aside:
             found[row] = "a remark or a section title" if texts else UNUSED_ROW
@@ -122,6 +122,10 @@ def _other_blocks(table: Table, names: Sequence[Column], times: Sequence[Column]
     return []
 
 
+def _is_nameless(table: Table, row: int, names: Sequence[Column]) -> bool:
+    return not any(table.sheet.cell(row, column.index) for column in names)
+
+
 def _is_unused(table: Table, row: int, names: Sequence[Column], times: Sequence[Column]) -> bool:
     """Whether a row has no time but 0, and no name but for the number that the form gave it."""
     sheet = table.sheet
@@ -129,7 +133,7 @@ def _is_unused(table: Table, row: int, names: Sequence[Column], times: Sequence[
     times = [column for column in times if column.announced is Role.TIME] or times
     if any(rough_value(sheet.cell(row, column.index)) > 0 for column in times):
         return False
-    if not any(sheet.cell(row, column.index) for column in names):
+    if _is_nameless(table, row, names):
         return True
     written = [column for column in names if not column.is_numeric]
     if written:
